@@ -1,0 +1,1 @@
+"""Regions, calibration, demand, payoff and sequences, in NumPy alone."""

@@ -1,0 +1,141 @@
+"""Which regions must launch, when they may, and after which others."""
+
+import math
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from ssrd.errors import InputError
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.city import City
+from ssrd.model.names import RegionNames
+from ssrd.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Launch windows, already narrowed by the order. Date T + 1 stands for never."""
+
+    earliest: Ints  # (N,)
+    latest: Ints  # (N,)
+    order: tuple[tuple[int, int], ...]  # (first, then), sorted so that chains run forward
+    stated: bool  # whether the user gave any constraint
+
+
+def read_limits(city: City, served: Bools, settings: Settings) -> Limits:
+    """Collect the constraints of the table and the settings, and explain any contradiction."""
+    names, horizon, given = RegionNames(city), settings.horizon, settings.constraints
+    earliest = np.zeros(len(served), np.int64)
+    latest = np.full(len(served), horizon + 1 if settings.optional else horizon)
+    starts = _dates(city, names, city.not_before, given.not_before, "not_before")
+    ends = _dates(city, names, city.no_later_than, given.no_later_than, "no_later_than")
+    for region, date in starts:
+        if not served[region]:
+            earliest[region] = max(earliest[region], min(date, horizon + 1))
+    for region, date in ends:
+        if not served[region]:
+            latest[region] = min(latest[region], date, horizon)
+    order = _order(city, names, served, given.order)
+    _narrow(city, earliest, latest, order, horizon)
+    _check_capacity(city, earliest, latest, ~served & (latest <= horizon), settings)
+    stated = bool(order) or any(not served[region] for region, _ in starts + ends)
+    return Limits(earliest, latest, order, stated)
+
+
+def _dates(
+    city: City, names: RegionNames, column: Floats | None, text: str | None, kind: str
+) -> list[tuple[int, int]]:
+    dates = [] if column is None else [(i, d) for i, d in enumerate(column) if not np.isnan(d)]
+    for clause in _clauses(text):
+        regions, colon, date = clause.rpartition(":")
+        if not (colon and date.strip().isdecimal()):
+            raise InputError(f'constraints.{kind} takes "region:date; ...", not {clause!r}.')
+        dates += [(region, int(date)) for region in names.rows(regions, f"constraints.{kind}")]
+    for region, date in dates:
+        if not 0 <= date < 1000 or date != int(date):
+            raise InputError(
+                f"{kind} of {city.names[region]} is {date:g}. "
+                "Dates count whole steps from today, which is 0; they are not calendar years."
+            )
+    return [(region, int(date)) for region, date in dates]
+
+
+def _clauses(text: str | None) -> list[str]:
+    return [clause.strip() for clause in (text or "").split(";") if clause.strip()]
+
+
+def _order(
+    city: City, names: RegionNames, served: Bools, text: str | None
+) -> tuple[tuple[int, int], ...]:
+    pairs = set()
+    for then, cell in enumerate(city.after or ()):
+        for clause in _clauses(cell):
+            where = f"The `after` entry of {city.names[then]}"
+            pairs |= {(first, then) for first in names.rows(clause, where)}
+    for clause in _clauses(text):
+        groups = names.groups(clause, "constraints.order")
+        if len(groups) < 2:
+            raise InputError(f'constraints.order takes "first > then; ...", not {clause!r}.')
+        for firsts, thens in zip(groups, groups[1:], strict=False):
+            pairs |= {(first, then) for first in firsts for then in thens}
+    # A served region has launched, so an order that involves it is history.
+    open_pairs = sorted(pair for pair in pairs if not served[list(pair)].any())
+    sorter: TopologicalSorter[int] = TopologicalSorter()
+    for first, then in open_pairs:
+        sorter.add(then, first)
+    try:
+        rank = {region: place for place, region in enumerate(sorter.static_order())}
+    except CycleError as error:
+        circle = " > ".join(city.names[region] for region in error.args[1])
+        raise InputError(f"The order runs in a circle: {circle}. Drop one of these.") from None
+    return tuple(sorted(open_pairs, key=lambda pair: rank[pair[0]]))
+
+
+def _narrow(
+    city: City, earliest: Ints, latest: Ints, order: tuple[tuple[int, int], ...], horizon: int
+) -> None:
+    """Push the windows along the order, in place."""
+    waits_for = {}
+    for first, then in order:
+        if earliest[first] >= earliest[then]:
+            earliest[then] = min(earliest[first] + 1, horizon + 1)
+            waits_for[then] = first
+    for region in np.flatnonzero(earliest > latest):
+        chain = [int(region)]
+        while chain[0] in waits_for:
+            chain.insert(0, waits_for[chain[0]])
+        reason = f"not_before holds {city.names[chain[0]]} back"
+        if len(chain) > 1:
+            steps = " > ".join(city.names[link] for link in chain)
+            reason = f"the order is {steps}, starting at date {earliest[chain[0]]} at best"
+        raise InputError(
+            f"{city.names[region]} must launch by date {latest[region]}, but cannot: {reason}. "
+            "Relax one of these constraints, or lengthen the horizon."
+        )
+    for first, then in reversed(order):
+        if latest[then] <= horizon:
+            latest[first] = min(latest[first], latest[then] - 1)
+
+
+def _check_capacity(
+    city: City, earliest: Ints, latest: Ints, required: Bools, settings: Settings
+) -> None:
+    """No span of dates may hold more regions than k a date."""
+    k, horizon, count = settings.k, settings.horizon, int(required.sum())
+    if count > k * horizon:
+        raise InputError(
+            f"{count} regions do not fit in {horizon} portfolios (the horizon) of at most k={k}. "
+            f"The smallest k that works is {math.ceil(count / horizon)}; "
+            f"or set horizon={math.ceil(count / k)}"
+            + ("." if settings.optional else ", or optional=true.")
+        )
+    for start in np.unique(earliest[required]):
+        for end in np.unique(latest[required & (latest >= start)]):
+            inside = np.flatnonzero(required & (earliest >= start) & (latest <= end))
+            if len(inside) > k * (end - start + 1):
+                raise InputError(
+                    f"{', '.join(city.names[region] for region in inside)} must all launch from "
+                    f"date {start} to {end}, where k={k} allows only {k * (end - start + 1)}. "
+                    "Raise k or relax their dates."
+                )

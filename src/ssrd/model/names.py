@@ -1,0 +1,58 @@
+"""Finding regions in what users type: a name, an id, or `r6` for row 6."""
+
+import difflib
+import re
+
+from ssrd.errors import InputError
+from ssrd.model.city import City
+
+
+class RegionNames:
+    """Reads lists of regions, even where a name holds one of the separators."""
+
+    def __init__(self, city: City) -> None:
+        self._names = city.names
+        rows = [f"r{row + 1}" for row in range(len(city.names))]
+        # Later spellings win, so a name beats an id and an id beats a row number.
+        spellings = (rows, city.ids or (), city.names)
+        self._exact = {text.strip(): row for texts in spellings for row, text in enumerate(texts)}
+        self._folded = {text.casefold(): row for text, row in self._exact.items()}
+
+    def _find(self, text: str) -> int | None:
+        return self._exact.get(text.strip(), self._folded.get(text.strip().casefold()))
+
+    def groups(self, text: str, where: str) -> list[list[int]]:
+        """`"A > B+C"` as rows: [[0], [1, 2]]. `where` names the text in errors."""
+        pieces = re.split(r"([>+])", text)
+        groups: list[list[int]] = [[]]
+        start = 0
+        while start < len(pieces):
+            for stop in range(len(pieces), start, -2):
+                row = self._find("".join(pieces[start:stop]))
+                if row is not None:
+                    break
+            else:
+                raise self._unknown(pieces[start].strip(), where)
+            groups[-1].append(row)
+            if pieces[stop : stop + 1] == [">"]:
+                groups.append([])
+            start = stop + 1
+        return groups
+
+    def rows(self, text: str, where: str) -> list[int]:
+        """`"A+B"` as rows."""
+        groups = self.groups(text, where)
+        if len(groups) > 1:
+            raise InputError(f"{where} lists regions with '+', not '>': {text!r}.")
+        return groups[0]
+
+    def _unknown(self, text: str, where: str) -> InputError:
+        if not text:
+            return InputError(f"{where} has an empty place. Put a region on each side of > and +.")
+        close = difflib.get_close_matches(text, self._names, n=1)
+        hint = (
+            f"Did you mean {close[0]!r}?"
+            if close
+            else f"Use names, ids or r1..r{len(self._names)}, joined by '+'."
+        )
+        return InputError(f"{where} names {text!r}, which is not a region. {hint}")

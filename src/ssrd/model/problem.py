@@ -1,0 +1,71 @@
+"""The calibrated problem that every valuation and solver works on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ssrd.model.arrays import Bools, Floats
+from ssrd.model.city import City
+from ssrd.model.constraints import Limits
+from ssrd.model.spillover import JumpLaw
+from ssrd.settings import Settings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """A city under given settings. Rates and demand are per year; arrays are (N,) or (N, N)."""
+
+    city: City
+    settings: Settings
+    od: Floats  # latent demand, one row per origin
+    drift: Floats
+    volatility: Floats
+    jump_rate: Floats
+    jumps: JumpLaw
+    intra_cost: float
+    inter_cost: float
+    launch_cost: Floats
+    served: Bools
+    limits: Limits
+    trips: Floats  # the demand that pays: `od`, less what fare and travel time deter
+    crowding: float  # 0 without congestion
+    defaults: dict[str, str]  # each quantity that the data did not give, and what stands in
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"Problem({self.city.source!r}, {self.size} regions, "
+            f"k={self.settings.k}, horizon={self.settings.horizon})"
+        )
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.city.names
+
+    @property
+    def size(self) -> int:
+        return len(self.names)
+
+    @property
+    def step_years(self) -> float:
+        return 1 / self.settings.steps_per_year
+
+    @cached_property
+    def demand(self) -> Floats:
+        """Baseline demand b, the row sums of the OD matrix."""
+        return np.asarray(self.od.sum(axis=1))
+
+    @cached_property
+    def candidates(self) -> tuple[int, ...]:
+        """The regions that are not served yet."""
+        return tuple(np.flatnonzero(~self.served).tolist())
+
+    @cached_property
+    def max_portfolio(self) -> int:
+        return min(self.settings.k, len(self.candidates))
+
+    def step_growth(self, intensity: float) -> Floats:
+        """A step's factor on expected demand: exp(dt (mu + lambda (E[max(0, 1 + f eta)] - 1)))."""
+        jump_drift = self.jump_rate * (self.jumps.mean_factor(intensity) - 1)
+        return np.exp(self.step_years * (self.drift + jump_drift))

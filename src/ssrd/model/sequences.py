@@ -1,0 +1,139 @@
+"""Sequences of portfolios: reading, checking, counting and listing them."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import chain, combinations
+
+import numpy as np
+
+from ssrd.errors import InputError
+from ssrd.model.arrays import Ints
+from ssrd.model.names import RegionNames
+from ssrd.model.problem import Problem
+
+Portfolio = tuple[int, ...]
+"""Rows of the regions that launch together, ascending."""
+Sequence = tuple[Portfolio, ...]
+Schedule = tuple[int | None, ...]
+"""A date for each portfolio; None is never."""
+
+
+def canonical(portfolios: Iterable[Iterable[int]]) -> Sequence:
+    """Each portfolio sorted and empty ones dropped, so that equal sequences compare equal."""
+    return tuple(filter(None, (tuple(sorted(portfolio)) for portfolio in portfolios)))
+
+
+def parse_sequence(problem: Problem, text: str) -> Sequence:
+    """Read and check `"r6 > r1+r4 > r2"`."""
+    sequence = canonical(RegionNames(problem.city).groups(text, "The sequence"))
+    if fault := find_fault(problem, sequence):
+        raise InputError(fault)
+    return sequence
+
+
+def find_fault(problem: Problem, sequence: Sequence) -> str | None:
+    """Why `sequence` is not a feasible rollout, or None."""
+    settings, limits = problem.settings, problem.limits
+
+    def listed(regions: Iterable[int]) -> str:
+        return ", ".join(problem.names[region] for region in regions)
+
+    uses = Counter(chain.from_iterable(sequence))
+    if repeated := [region for region, count in uses.items() if count > 1]:
+        return f"The sequence repeats {listed(repeated)}. A region launches once."
+    if served := [region for region in uses if problem.served[region]]:
+        return f"The sequence launches {listed(served)}, already served. Leave served regions out."
+    missing = [region for region in problem.candidates if region not in uses]
+    if due := [region for region in missing if limits.latest[region] <= settings.horizon]:
+        cure = "a deadline requires them" if settings.optional else "or set optional=true"
+        return f"The sequence omits {listed(due)}. Add them ({cure})."
+    if (largest := max(map(len, sequence), default=0)) > settings.k:
+        return f"A portfolio has {largest} regions, but k={settings.k}. Split it or raise k."
+    if len(sequence) > settings.horizon:
+        return (
+            f"The sequence has {len(sequence)} portfolios, but horizon={settings.horizon}. "
+            "Merge some or raise the horizon."
+        )
+    place = {region: index for index, portfolio in enumerate(sequence) for region in portfolio}
+    for first, then in limits.order:
+        if then in place and place.get(first, len(sequence)) >= place[then]:
+            return (
+                f"{listed([then])} may launch only after {listed([first])}; the sequence differs."
+            )
+    date = -1
+    for portfolio in sequence:
+        date = max(date + 1, *(limits.earliest[region] for region in portfolio))
+        due_by = min(limits.latest[region] for region in portfolio)
+        if due_by < date and due_by <= settings.horizon:
+            return (
+                f"The portfolio of {listed(portfolio)} is due by date {due_by}, but in this "
+                f"sequence it cannot launch before date {date}."
+            )
+    return None
+
+
+def size_profiles(problem: Problem) -> Iterator[tuple[int, ...]]:
+    """Every list of portfolio sizes that a sequence can have."""
+    k, optional = problem.max_portfolio, problem.settings.optional
+
+    def extend(sizes: tuple[int, ...], left: int) -> Iterator[tuple[int, ...]]:
+        if sizes and (optional or not left):
+            yield sizes
+        room = problem.settings.horizon - len(sizes)
+        if room and (optional or left <= k * room):
+            for size in range(1, min(k, left) + 1):
+                yield from extend((*sizes, size), left - size)
+
+    return extend((), len(problem.candidates))
+
+
+def count_sequences(problem: Problem) -> int:
+    """How many sequences there are, before the user's constraints."""
+    regions, total = len(problem.candidates), 0
+    ways = {regions: 1}  # regions left -> ways to get there with the portfolios so far
+    for _ in range(min(problem.settings.horizon, regions)):
+        following: Counter[int] = Counter()
+        for left, count in ways.items():
+            for size in range(1, min(problem.max_portfolio, left) + 1):
+                following[left - size] += count * math.comb(left, size)
+        ways = following
+        total += sum(ways.values()) if problem.settings.optional else ways[0]
+    return total
+
+
+def stream_orders(regions: Ints, sizes: tuple[int, ...], batch: int) -> Iterator[Ints]:
+    """All sequences with these sizes, as rows of regions in launch order, `batch` at a time.
+
+    A sequence's number is read in a mixed radix, whose digit h picks portfolio h from the
+    regions that are left.
+    """
+    lefts = len(regions) - np.cumsum((0, *sizes[:-1]))
+    tables = [_choices(int(left), size) for left, size in zip(lefts, sizes, strict=True)]
+    total = math.prod(map(len, tables))
+    for start in range(0, total, batch):
+        number = np.arange(start, min(start + batch, total))
+        orders = np.tile(regions, (len(number), 1))
+        for left, table in zip(lefts, tables, strict=True):
+            number, digit = np.divmod(number, len(table))
+            orders[:, -left:] = np.take_along_axis(orders[:, -left:], table[digit], axis=1)
+        yield orders[:, : sum(sizes)]
+
+
+@cache
+def _choices(left: int, size: int) -> Ints:
+    """One row per choice of `size` of `left` places: the chosen ones, then the others."""
+    places = range(left)
+    return np.array(
+        [
+            (*chosen, *(place for place in places if place not in chosen))
+            for chosen in combinations(places, size)
+        ]
+    )
+
+
+def split_order(order: Iterable[int], sizes: Iterable[int]) -> Sequence:
+    """Cut regions in launch order into portfolios."""
+    regions = iter(order)
+    return canonical([next(regions) for _ in range(size)] for size in sizes)

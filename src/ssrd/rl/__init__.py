@@ -1,0 +1,1 @@
+"""The environment, the networks and the learning algorithms."""

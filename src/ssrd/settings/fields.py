@@ -1,0 +1,140 @@
+"""Settings that carry their own meaning and range, and are checked when they are made."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from types import NoneType
+from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin
+
+from ssrd.errors import InputError
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What a setting means and which values it takes. Bounds are inclusive."""
+
+    meaning: str
+    low: float | None = None
+    high: float | None = None
+    choices: tuple[str, ...] = ()
+
+
+def setting(
+    default: T,
+    meaning: str,
+    low: float | None = None,
+    high: float | None = None,
+    choices: tuple[str, ...] = (),
+) -> T:
+    """Declare a field of a `Section`."""
+    return field(default=default, metadata={"spec": Spec(meaning, low, high, choices)})
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One setting of a section, under its dotted name."""
+
+    name: str
+    value: Any
+    annotation: Any
+    spec: Spec
+
+    @property
+    def kind(self) -> Any:
+        """bool, int, float, str or tuple."""
+        if get_origin(self.annotation) is tuple:
+            return tuple
+        return (get_args(self.annotation) or (self.annotation,))[0]
+
+    @property
+    def allowed(self) -> str:
+        """The range in words."""
+        if self.spec.choices:
+            return "one of " + ", ".join(self.spec.choices)
+        if self.kind in (bool, str):
+            return "true or false" if self.kind is bool else "text"
+        noun = {int: "a whole number", float: "a number", tuple: "[low, high], each"}[self.kind]
+        return f"{noun} from {self.spec.low:g} to {self.spec.high:g}"
+
+    def checked(self) -> Any:
+        """The value in its declared type."""
+        if self.value is None and NoneType in get_args(self.annotation):
+            return None
+        value = self._convert(self.value, self.kind)
+        if value is None:
+            raise InputError(f"{self.name} must be {self.allowed}, not {self.value!r}.")
+        return value
+
+    def _convert(self, value: Any, kind: Any) -> Any:
+        if kind is bool:
+            return value if isinstance(value, bool) else None
+        if kind is str:
+            known = not self.spec.choices or value in self.spec.choices
+            return value if isinstance(value, str) and known else None
+        if kind is tuple:
+            pair = value if isinstance(value, list | tuple) and len(value) == 2 else (None, None)
+            low, high = (self._convert(end, float) for end in pair)
+            return None if low is None or high is None or low > high else (low, high)
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            return None
+        low = -math.inf if self.spec.low is None else self.spec.low
+        high = math.inf if self.spec.high is None else self.spec.high
+        number: Any = value
+        return kind(number) if low <= number <= high and kind(number) == number else None
+
+
+@dataclass(frozen=True)
+class Section:
+    """A frozen group of settings. `prefix` is its name on the command line, with the dot."""
+
+    prefix: ClassVar[str] = ""
+
+    def __post_init__(self) -> None:
+        for entry in self._own_entries():
+            object.__setattr__(self, entry.name.removeprefix(self.prefix), entry.checked())
+
+    def _own_entries(self) -> Iterator[Entry]:
+        for item in fields(self):
+            if "spec" in item.metadata:
+                value = getattr(self, item.name)
+                yield Entry(self.prefix + item.name, value, item.type, item.metadata["spec"])
+
+    def entries(self) -> Iterator[Entry]:
+        """Every setting here and in the sections below."""
+        yield from self._own_entries()
+        for item in fields(self):
+            if "spec" not in item.metadata:
+                yield from getattr(self, item.name).entries()
+
+    def updated(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with `changes`, whose keys are dotted (`"costs.launch"`) or nested."""
+        values = {item.name: getattr(self, item.name) for item in fields(self)}
+        for key, value in changes.items():
+            name, _, rest = key.partition(".")
+            current = values.get(name)
+            if isinstance(current, Section):
+                values[name] = current.updated({rest: value} if rest else current._expand(value))
+            elif name in values and not rest:
+                values[name] = value
+            else:
+                raise self.unknown(self.prefix + key)
+        return replace(self, **values)
+
+    def _expand(self, value: Any) -> Mapping[str, Any]:
+        """The changes that giving `value` to the whole section stands for."""
+        if isinstance(value, Mapping):
+            return value
+        names = ", ".join(entry.name for entry in self.entries())
+        raise InputError(f"{self.prefix[:-1]} is a group of settings. Set one of: {names}.")
+
+    def unknown(self, name: str) -> InputError:
+        """The error for a setting that does not exist."""
+        names = [entry.name for entry in self.entries()]
+        close = [known for known in names if known.endswith("." + name)]
+        close = close or difflib.get_close_matches(name, names, n=1)
+        hint = f"Did you mean {' or '.join(close)}?" if close else "`ssrd settings` lists them."
+        return InputError(f"Unknown setting {name!r}. {hint}")

@@ -1,0 +1,73 @@
+"""Settings of demand, costs and constraints."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ssrd.settings.fields import Section, setting
+
+FAMILIES = ("gamma", "lognormal", "normal", "laplace", "none")
+MAX_AMOUNT = 1e15
+MAX_SEED = 2**32 - 1
+
+
+@dataclass(frozen=True)
+class Calibration(Section):
+    prefix = "calibration."
+    demand_per_person: float = setting(0.001, "Yearly demand per inhabitant", 1e-9, 1e6)
+    intra_share: float = setting(0.3, "Share of a region's demand that stays in it", 0, 1)
+    drift_range: tuple[float, float] = setting((0.005, 0.04), "Range of derived drifts", -1, 1)
+    volatility_range: tuple[float, float] = setting(
+        (0.18, 0.55), "Range of derived volatilities", 0, 3
+    )
+    jump_rate_range: tuple[float, float] = setting((0.2, 1.2), "Range of derived jump rates", 0, 20)
+    regime_low: float = setting(0.5, "Factor that a regime's L stands for", 0, 10)
+    regime_high: float = setting(1.5, "Factor that a regime's H stands for", 0, 10)
+
+
+@dataclass(frozen=True)
+class Spillover(Section):
+    prefix = "spillover."
+    family: str = setting("gamma", "Law of a jump; `spillover=NAME` sets it", choices=FAMILIES)
+    strength: float = setting(1.0, "Size of jumps: f(I) = strength * I^exponent", 0, 100)
+    exponent: float = setting(0.0, "0 is stationary spillover; 1 grows with the network", 0, 3)
+    shape: float = setting(0.15, "Gamma shape; the other families match its moments", 1e-3, 100)
+    scale: float = setting(0.45, "Gamma scale", 1e-6, 100)
+    seed: int | None = setting(None, "If set, draws shape and scale per region", 0, MAX_SEED)
+    shape_range: tuple[float, float] = setting((0.1, 0.2), "Range of drawn shapes", 1e-3, 100)
+    scale_range: tuple[float, float] = setting((0.4, 0.5), "Range of drawn scales", 1e-6, 100)
+
+    def _expand(self, value: Any) -> Mapping[str, Any]:
+        return value if isinstance(value, Mapping) else {"family": value}
+
+
+@dataclass(frozen=True)
+class Costs(Section):
+    prefix = "costs."
+    intra: float | None = setting(None, "Cost per region; null takes the share", 0, MAX_AMOUNT)
+    inter: float | None = setting(None, "Cost per link; null takes the share", 0, MAX_AMOUNT)
+    intra_share: float = setting(0.4, "Cost per region, as a share of mean local demand", 0, 100)
+    inter_share: float = setting(0.15, "Cost per link, as a share of mean pair demand", 0, 100)
+    launch: float = setting(0.0, "Cost of launching a region without a launch_cost", 0, MAX_AMOUNT)
+    end_factor: float = setting(1.0, "Region and link costs at the horizon over today's", 0.01, 100)
+    scale_effect: float = setting(0.0, "Link costs fall by 1 / (1 + this * regions)", 0, 100)
+
+
+@dataclass(frozen=True)
+class Congestion(Section):
+    prefix = "congestion."
+    enabled: bool | None = setting(None, "Ridership responds to fare and time; null: in brooklyn*")
+    sensitivity: float = setting(0.005, "Loss of ridership per unit of generalised cost", 0, 10)
+    fare: float = setting(2.42, "Fare per trip", 0, 1e4)
+    value_of_time: float = setting(0.293 / 60, "Money per minute", 0, 100)
+    speed: float = setting(19.31, "Speed in km/h", 0.1, 500)
+    peak_multiplier: float = setting(1.3, "Factor on travel times", 0.1, 10)
+    wait_scale: float = setting(0.8, "Wait = this * ridership^(1/3) * speed^(-2/3)", 0, 100)
+
+
+@dataclass(frozen=True)
+class Constraints(Section):
+    prefix = "constraints."
+    order: str | None = setting(None, 'Regions that go only after others: "A > B; A > C+D"')
+    not_before: str | None = setting(None, 'Earliest dates, in steps: "A:2; B+C:1"')
+    no_later_than: str | None = setting(None, 'Latest dates, in steps: "A:3"')

@@ -1,0 +1,1 @@
+"""The value of a sequence as a compound real option."""
