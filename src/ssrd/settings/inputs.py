@@ -2,19 +2,63 @@
 
 from dataclasses import dataclass
 
+from ssrd.errors import InputError
 from ssrd.settings.fields import Section, setting
+
+AREA_UNITS = ("km2", "ha", "m2", "mi2", "acre", "ft2")
+MAX_ZONES = 5000
 
 
 @dataclass(frozen=True)
 class Columns(Section):
+    """Each takes a header, `#3` for the third column, or `none` to leave the quantity unread."""
+
     prefix = "columns."
     name: str | None = setting(None, "Column of region names")
+    id: str | None = setting(None, "Column of region ids, as the OD and history files use them")
+    area: str | None = setting(None, "Column of areas")
+    population: str | None = setting(None, "Column of inhabitants")
+    density: str | None = setting(None, "Column of inhabitants per unit of area")
+    demand: str | None = setting(None, "Column of yearly demand")
+    drift: str | None = setting(None, "Column of yearly growth rates of demand")
+    volatility: str | None = setting(None, "Column of yearly volatilities of demand")
+    jump_rate: str | None = setting(None, "Column of spillover jumps a year")
+    launch_cost: str | None = setting(None, "Column of launch costs")
+    served: str | None = setting(None, "Column that marks the regions already served")
+    lon: str | None = setting(None, "Column of longitudes")
+    lat: str | None = setting(None, "Column of latitudes")
+    after: str | None = setting(None, "Column of the regions that must launch first")
+    not_before: str | None = setting(None, "Column of earliest dates, in steps")
+    no_later_than: str | None = setting(None, "Column of latest dates, in steps")
+    origin: str | None = setting(None, "Column of origins in a long OD table")
+    destination: str | None = setting(None, "Column of destinations in a long OD table")
+    trips: str | None = setting(None, "Column of trips in a long OD table, or matrix of an OMX")
+    year: str | None = setting(None, "Column of years in an OD or history table")
+    history: str | None = setting(None, "Column of demand in a long history table")
 
 
 @dataclass(frozen=True)
 class Input(Section):
     prefix = "input."
     encoding: str | None = setting(None, "Text encoding; null detects it")
+    decimal: str | None = setting(
+        None,
+        "Decimal mark of numbers such as 1,234 that read both ways",
+        choices=("point", "comma"),
+    )
+    sheet: str | None = setting(None, "Sheet of the regions' workbook; null finds it")
+    area_unit: str | None = setting(
+        None, "Unit of areas; null reads the header", choices=AREA_UNITS
+    )
+    crs: str | None = setting(None, "Coordinate system of the regions, such as EPSG:2263")
+    keep: str | None = setting(None, 'Plan for these regions only: "A+B+C"')
+    busiest: int | None = setting(None, "Plan for this many of the busiest regions", 1, MAX_ZONES)
+    od_sheet: str | None = setting(None, "Sheet of the OD workbook; null finds it")
+    od_rows: str | None = setting(
+        None, "What a matrix's rows are; null: origins", choices=("origins", "destinations")
+    )
+    od_year: int | None = setting(None, "Year of an OD table; null takes its latest", 1000, 9999)
+    od_scale: float = setting(1.0, "Factor that makes the OD file's trips yearly", 1e-9, 1e9)
 
 
 @dataclass(frozen=True)
@@ -22,3 +66,11 @@ class History(Section):
     prefix = "history."
     first_year: int | None = setting(None, "First year to estimate from", 1000, 9999)
     last_year: int | None = setting(None, "Last year to estimate from", 1000, 9999)
+    sheet: str | None = setting(None, "Sheet of the history workbook; null finds it")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.first_year and self.last_year and self.first_year > self.last_year:
+            raise InputError(
+                f"history.first_year={self.first_year} is after history.last_year={self.last_year}."
+            )

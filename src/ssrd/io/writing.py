@@ -1,0 +1,53 @@
+"""Writing files whole or not at all, and CSV that is safe to open in a spreadsheet."""
+
+import csv
+import io
+import os
+import shutil
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from ssrd.errors import InputError
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_text(path: str | Path, text: str) -> None:
+    """Write UTF-8, making missing folders. A reader sees the old file or the new, never a part."""
+    try:
+        content = text.encode("utf-8", errors="replace")
+        if Path(path).is_char_device() or Path(path).is_fifo():
+            Path(path).write_bytes(content)  # Such as /dev/stdout, which must not be replaced.
+        else:
+            _replace(Path(os.path.realpath(path)), content)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot write {path}: {reason}. Choose another place.") from None
+
+
+def _replace(target: Path, content: bytes) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.parent / f".ssrd-{os.urandom(8).hex()}.tmp"
+    try:
+        draft.write_bytes(content)
+        with suppress(FileNotFoundError):
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    """Write a table. Pass numbers as numbers: text that looks like a formula gets an apostrophe."""
+    write_text(path, "".join(map(_line, (header, *rows))))
+
+
+def _line(row: Iterable[object]) -> str:
+    # The writer quotes only the line breaks of its own terminator, so it needs CR LF here.
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\r\n").writerow(
+        f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+        for cell in row
+    )
+    return buffer.getvalue().removesuffix("\r\n") + "\n"
