@@ -74,16 +74,25 @@ def find_fault(problem: Problem, sequence: Sequence) -> str | None:
     return None
 
 
+def size_bounds(problem: Problem, left: int, placed: int) -> tuple[int, int]:
+    """The least and most regions that the next portfolio may hold after `placed` portfolios.
+
+    Unless launches are optional, the rest of the `left` regions must still fit afterwards.
+    """
+    settings = problem.settings
+    room_afterwards = left if settings.optional else settings.k * (settings.horizon - placed - 1)
+    return max(1, left - room_afterwards), min(settings.k, left)
+
+
 def size_profiles(problem: Problem) -> Iterator[tuple[int, ...]]:
     """Every list of portfolio sizes that a sequence can have."""
-    k, optional = problem.max_portfolio, problem.settings.optional
 
     def extend(sizes: tuple[int, ...], left: int) -> Iterator[tuple[int, ...]]:
-        if sizes and (optional or not left):
+        if sizes and (problem.settings.optional or not left):
             yield sizes
-        room = problem.settings.horizon - len(sizes)
-        if room and (optional or left <= k * room):
-            for size in range(1, min(k, left) + 1):
+        if len(sizes) < problem.settings.horizon:
+            least, most = size_bounds(problem, left, len(sizes))
+            for size in range(least, most + 1):
                 yield from extend((*sizes, size), left - size)
 
     return extend((), len(problem.candidates))

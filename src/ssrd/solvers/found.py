@@ -1,0 +1,71 @@
+"""What a solver is: a function from a valuer to the sequences that it found."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from ssrd.errors import InputError
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import Sequence
+from ssrd.valuation.valuer import Valuer
+
+SHORTLIST = 200
+"""How many sequences a solver hands over. On few paths the true best may rank well below first."""
+
+Progress = Callable[[str, float], None]
+"""Told what is being done, and the share of it that is done."""
+
+
+@dataclass(frozen=True)
+class TracePoint:
+    """The best value known after so much work, on the shared paths."""
+
+    evaluations: int
+    seconds: float
+    value: float
+
+
+class Monitor:
+    """A solver's clock, progress bar and trace."""
+
+    def __init__(self, progress: Progress | None = None) -> None:
+        self.progress: Progress = progress or (lambda task, share: None)
+        self.trace: list[TracePoint] = []
+        self._start = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start
+
+    def record(self, evaluations: int, value: float) -> None:
+        """Add to the trace if `value` is the best so far."""
+        if not self.trace or value > self.trace[-1].value:
+            self.trace.append(TracePoint(evaluations, self.seconds, float(value)))
+
+
+class Saveable(Protocol):
+    def save(self, path: str | Path) -> None: ...
+
+
+@dataclass(frozen=True)
+class Found:
+    candidates: list[Sequence]  # best first; the finalists are refitted and may change places
+    method: str  # one sentence for the reader: what was done, and what it does and does not prove
+    proven: bool = False
+    settled: bool = False  # the first candidate is the answer, and the rest are only alternatives
+    greedy: Sequence | None = None
+    curves: dict[str, list[tuple[int, float]]] = field(default_factory=dict)  # (episode, value)
+    agent: Saveable | None = None
+
+
+Solver = Callable[[Valuer, Monitor], Found]
+
+
+def refuse_constraints(problem: Problem) -> None:
+    if problem.limits.stated:
+        raise InputError(
+            f"solver={problem.settings.solver} cannot honour constraints (after, not_before, "
+            "no_later_than). Use solver=auto, exact, search or enumerate."
+        )

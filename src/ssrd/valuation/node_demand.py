@@ -1,0 +1,115 @@
+"""Demand at a node of the lattice, on all paths at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.valuation.compiled import kernel, vector_kernel
+from ssrd.valuation.lattice import NO_JUMPS, Lattice
+from ssrd.valuation.paths import Diffusion
+from ssrd.valuation.terms import Layers, gather_layer
+
+UNSET = -2
+
+
+class NodeDemand(NamedTuple):
+    """Terms and jump products, each computed when a node first asks for it."""
+
+    diffusion: Diffusion
+    factors: Floats  # (levels, T, N, P) each step's product of jumps
+    terms: Floats  # (T + 1, terms, P)
+    gathered: Bools  # (T + 1, H + 1) which layers of `terms` are filled
+    products: Floats  # (rows, N, P) M along the history last asked for; row 0 is all ones
+    history: Ints  # (T + 1,) that history, ended by UNSET
+    row: Ints  # (T + 1,) the row of `products` that holds M at each date
+
+
+def node_demand(diffusion: Diffusion, factors: Floats, terms: Floats, layers: Layers) -> NodeDemand:
+    levels, steps, regions, paths = factors.shape
+    products = np.empty((1 + steps * bool(levels), regions, paths))
+    products[0] = 1
+    return NodeDemand(
+        diffusion,
+        factors,
+        terms,
+        gathered=np.zeros((steps + 1, len(layers.size)), np.bool_),
+        products=products,
+        history=np.full(steps + 1, UNSET),
+        row=np.zeros(steps + 1, np.int64),
+    )
+
+
+@vector_kernel
+def move_to(demand: NodeDemand, lattice: Lattice, node: int) -> None:
+    """Bring M to the node. Only steps that differ from the last node's are multiplied anew."""
+    date = lattice.date[node]
+    for step in range(date):
+        level = lattice.history[node, step]
+        if demand.history[step] == level:
+            continue
+        demand.history[step], demand.history[step + 1] = level, UNSET
+        if level == NO_JUMPS:
+            demand.row[step + 1] = demand.row[step]
+            continue
+        demand.row[step + 1] = step + 1
+        for origin in range(demand.products.shape[1]):
+            product, factor = demand.products[step + 1, origin], demand.factors[level, step, origin]
+            earlier = demand.products[demand.row[step], origin]
+            for path in range(len(product)):
+                product[path] = earlier[path] * factor[path]
+
+
+@kernel
+def _ensure_layer(demand: NodeDemand, layers: Layers, order: Ints, date: int, layer: int) -> None:
+    if not demand.gathered[date, layer]:
+        gather_layer(demand.diffusion, layers, order, date, layer, demand.terms)
+        demand.gathered[date, layer] = True
+
+
+@vector_kernel
+def _add_term(weight: float, product: Floats, term: Floats, total: Floats) -> None:
+    for path in range(len(total)):
+        total[path] += weight * product[path] * term[path]
+
+
+@kernel
+def evaluate_form(
+    demand: NodeDemand,
+    layers: Layers,
+    order: Ints,
+    date: int,
+    form: Floats,
+    total: Floats,
+) -> None:
+    """total = sum_hi w_hi M_i R_hi + w_0. Most weights are exactly zero, and cost nothing."""
+    products, constant = demand.products[demand.row[date]], form[-1]
+    for path in range(len(total)):
+        total[path] = constant
+    for layer in range(len(layers.size)):
+        for place in range(layers.size[layer]):
+            term = layers.start[layer] + place
+            if form[term] != 0:
+                _ensure_layer(demand, layers, order, date, layer)
+                _add_term(form[term], products[order[place]], demand.terms[date, term], total)
+
+
+@kernel
+def layer_demand(
+    demand: NodeDemand,
+    layers: Layers,
+    order: Ints,
+    date: int,
+    first: int,
+    stop: int,
+    total: Floats,
+) -> None:
+    """total = X_first + ... + X_{stop - 1}."""
+    products = demand.products[demand.row[date]]
+    for path in range(len(total)):
+        total[path] = 0
+    for layer in range(first, min(stop, len(layers.size))):
+        _ensure_layer(demand, layers, order, date, layer)
+        for place in range(layers.size[layer]):
+            term = demand.terms[date, layers.start[layer] + place]
+            _add_term(1.0, products[order[place]], term, total)

@@ -1,0 +1,51 @@
+"""What sequences with the same portfolio sizes share, built once per problem."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ssrd.model.payoff import payoff_table
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import Sequence
+from ssrd.valuation.lattice import Lattice, build_lattice, jump_levels
+from ssrd.valuation.terms import Layers, Rollout, build_layers, build_rollouts
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    lattice: Lattice
+    layers: Layers
+    levels: tuple[float, ...]  # the values of f that the lattice's levels stand for
+
+    @property
+    def terms(self) -> int:
+        return int(self.layers.start[-1])
+
+    def working_bytes(self, paths: int) -> float:
+        """About what fitting one rule holds: terms, jump factors and products, and forms."""
+        (nodes, regions), dates = self.lattice.growth.shape, self.lattice.history.shape[1] + 1
+        jumps = regions * (4 * len(self.levels) + 8) * bool(self.levels)
+        vectors = 8 * (int(self.lattice.slot.max()) + 20)
+        return float(paths * (dates * (4 * self.terms + jumps) + vectors) + 16 * nodes * self.terms)
+
+
+class Shapes:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.payoff = payoff_table(problem)
+        # Long horizons have large lattices, so fewer of them are kept.
+        keep = 4096 if problem.settings.horizon <= 6 else 32
+        self._lattice = lru_cache(keep)(lambda intensities: build_lattice(problem, intensities))
+        self.of_sizes = lru_cache(keep)(self._build)
+
+    def _build(self, sizes: tuple[int, ...]) -> Shape:
+        layers = build_layers(self.problem, sizes)
+        intensities = tuple(map(self.problem.jumps.intensity, layers.size.tolist()))
+        return Shape(self._lattice(intensities), layers, tuple(jump_levels(intensities)))
+
+    def of_sequence(self, sequence: Sequence) -> tuple[Shape, Rollout]:
+        shape = self.of_sizes(tuple(map(len, sequence)))
+        launches = np.array([sum(sequence, ())], np.int64)
+        rollouts = build_rollouts(self.problem, shape.layers, launches)
+        return shape, Rollout(*(rows[0] for rows in rollouts))

@@ -1,0 +1,129 @@
+"""Option values of many sequences on one set of shared paths."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ssrd.errors import InputError
+from ssrd.model.arrays import Floats, Ints
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import Sequence
+from ssrd.valuation.backward import empty_sweep, value_batch
+from ssrd.valuation.closed_form import empty_anchor
+from ssrd.valuation.compiled import in_threads, thread_count
+from ssrd.valuation.memory import require_memory
+from ssrd.valuation.node_demand import node_demand
+from ssrd.valuation.paths import Diffusion, Paths, Purpose
+from ssrd.valuation.shapes import Shape, Shapes
+from ssrd.valuation.terms import Rollout, build_rollouts
+
+# Work is counted in operations on one path, of which a core does a few billion a second.
+SMALLEST_TASK = 3e6
+LARGEST_TASK = 1e9
+FACTOR_CACHE_BYTES = 2**26
+
+
+def require_finite(values: Floats | float) -> None:
+    if not np.isfinite(values).all():
+        raise InputError(
+            "Simulated demand overflows. Lower spillover.strength, spillover.exponent, "
+            "the volatilities or the horizon."
+        )
+
+
+class Valuer:
+    """Values sequences on shared paths, and remembers them.
+
+    A sequence that leaves regions out is valued as a whole rollout of its own regions.
+    """
+
+    def __init__(self, problem: Problem, purpose: Purpose = Purpose.SEARCH) -> None:
+        roa = problem.settings.roa
+        count = roa.paths if purpose is Purpose.SEARCH else max(roa.paths, roa.refit_paths)
+        self.problem = problem
+        self.paths = Paths(problem, purpose, count)
+        self.shapes = Shapes(problem)
+        self.known: dict[Sequence, float] = {}
+        self.evaluations = 0
+        """Distinct sequences valued so far."""
+        entry = 4 * count * problem.size * problem.settings.horizon**2
+        self._factors = lru_cache(max(1, FACTOR_CACHE_BYTES // entry))(self._draw_factors)
+        self._jumps = lru_cache(1)(self.paths.whole_jumps)
+
+    @cached_property
+    def _diffusion(self) -> Diffusion:
+        size = self.paths.count * self.paths.bytes_per_path
+        require_memory(size, f"{self.paths.count:,} shared paths", "roa.paths or the regions")
+        return self.paths.whole_diffusion()
+
+    def _draw_factors(self, levels: tuple[float, ...]) -> Floats:
+        return self._jumps().factors(levels)
+
+    def release_paths(self) -> None:
+        """Free the paths' memory. They are drawn again, the same, if they are needed."""
+        vars(self).pop("_diffusion", None)
+        self._factors.cache_clear()
+
+    def values(self, sequences: Iterable[Sequence]) -> Floats:
+        """The option value of each sequence, whose portfolios must be sorted and not empty."""
+        sequences = list(sequences)
+        by_sizes = defaultdict(list)
+        for sequence in dict.fromkeys(sequences):
+            if sequence not in self.known:
+                by_sizes[tuple(map(len, sequence))].append(sequence)
+        for sizes, group in by_sizes.items():
+            launches = np.array([sum(sequence, ()) for sequence in group], np.int64)
+            self.known.update(zip(group, self.value_rows(sizes, launches).tolist(), strict=True))
+        return np.array([self.known[sequence] for sequence in sequences])
+
+    def best(self, count: int, among: Iterable[Sequence] | None = None) -> list[Sequence]:
+        """The most valuable of the remembered sequences, best first. Ties keep their order."""
+        pool = self.known if among is None else dict.fromkeys(among)
+        return heapq.nlargest(count, pool, key=self.known.__getitem__)
+
+    def work(self, shape: Shape) -> float:
+        """About how many operations one valuation takes."""
+        lattice, regions = shape.lattice, int(shape.layers.size[-1])
+        per_node = shape.terms / 2 + 20 + 150 * (self.problem.crowding > 0)
+        per_path = regions**2 * self.problem.settings.horizon / 2 + len(lattice.date) * per_node
+        return self.paths.count * per_path
+
+    def value_rows(self, sizes: tuple[int, ...], launches: Ints) -> Floats:
+        """Values, not remembered, of the sequences of these `sizes` in the rows of `launches`."""
+        problem, shape, paths = self.problem, self.shapes.of_sizes(sizes), self.paths.count
+        roa, threads = problem.settings.roa, thread_count(problem)
+        work = self.work(shape)
+        task = np.clip(work * len(launches) / threads, SMALLEST_TASK, LARGEST_TASK)
+        rows = int(np.ceil(task / work))
+        busy = min(threads, -(-len(launches) // rows))
+        require_memory(
+            busy * shape.working_bytes(paths) + paths * self.paths.bytes_per_path,
+            f"Valuing sequences on {paths:,} paths",
+            "roa.paths, roa.threads or the horizon",
+        )
+        diffusion, factors = self._diffusion, self._factors(shape.levels)
+        rollouts = build_rollouts(problem, shape.layers, launches)
+        values = np.empty(len(launches))
+
+        def run(start: int) -> None:
+            part = slice(start, start + rows)
+            terms = np.empty((len(diffusion.demand), shape.terms, paths), np.float32)
+            value_batch(
+                problem.trips,
+                shape.lattice,
+                self.shapes.payoff,
+                shape.layers,
+                Rollout(*(array[part] for array in rollouts)),
+                empty_anchor(shape.lattice, shape.layers, problem.settings.optional),
+                node_demand(diffusion, factors, terms, shape.layers),
+                empty_sweep(shape.lattice, roa.estimator == "anchored", roa.basis, paths),
+                values[part],
+            )
+
+        in_threads(run, range(0, len(launches), rows), threads)
+        require_finite(values)
+        self.evaluations += len(launches)
+        return values
