@@ -1,0 +1,49 @@
+"""A policy for one problem: roll it out, save it and load it."""
+
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import torch
+
+from ssrd.model.arrays import Bools, Ints
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import Sequence
+from ssrd.rl.checkpoints import read_policy, write_policy
+from ssrd.rl.environment import Environment, Observation, as_sequences
+from ssrd.rl.networks import Scorer
+from ssrd.rl.runtime import find_device, one_thread
+
+
+class Agent:
+    """Made by `train` or `Agent.load`."""
+
+    def __init__(self, environment: Environment, policy: Scorer) -> None:
+        self.environment, self.policy = environment, policy
+
+    def greedy(self) -> Sequence:
+        """The sequence that takes the likeliest size and regions at every step."""
+        return as_sequences(self.play(0, np.random.default_rng(0)))[0]
+
+    def sample(self, count: int, seed: int) -> list[Sequence]:
+        """`count` sequences drawn from the policy."""
+        return as_sequences(self.play(count, np.random.default_rng(seed))[1:])
+
+    def play(self, count: int, rng: np.random.Generator) -> Bools:
+        """Portfolios (1 + count, H, N): the greedy episode, then `count` drawn ones."""
+
+        def choose(seen: Observation, rows: Ints) -> Bools:
+            portfolios = self.policy.portfolios(seen)
+            return np.where(rows[:, None] == 0, portfolios.greedy(), portfolios.sample(rng))
+
+        with one_thread(), torch.inference_mode():
+            return self.environment.run(1 + count, choose)
+
+    def save(self, path: str | Path) -> None:
+        write_policy(Path(path), self.environment.problem, self.policy)
+
+    @classmethod
+    def load(cls, path: str | Path, problem: Problem) -> Self:
+        """The agent saved at `path`, for a problem with the same regions and limits."""
+        device = find_device(problem.settings.device)
+        return cls(Environment(problem), read_policy(Path(path), problem).to(device))

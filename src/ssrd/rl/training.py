@@ -1,0 +1,90 @@
+"""The loop that all four agents share: play a batch, value it, learn from it."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+
+from ssrd.errors import InputError
+from ssrd.model.sequences import Sequence
+from ssrd.rl.agent import Agent
+from ssrd.rl.environment import Environment, as_sequences, step_rewards
+from ssrd.rl.networks import Architecture, Critic, Scorer
+from ssrd.rl.ppo import Ppo
+from ssrd.rl.runtime import find_device, one_thread, seeded
+from ssrd.rl.sac import Sac
+from ssrd.settings import LEARNERS
+from ssrd.valuation.valuer import Valuer
+
+
+@dataclass(frozen=True)
+class Training:
+    agent: Agent
+    sequences: list[Sequence]  # one for each training episode, then the final rollouts
+    greedy: Sequence
+    curves: dict[str, list[tuple[int, float]]]  # name -> (episodes so far, value) after each batch
+
+
+def build_learner(environment: Environment, rng: np.random.Generator) -> Ppo | Sac:
+    """Two algorithms times two encoders."""
+    problem, settings = environment.problem, environment.problem.settings
+    if settings.solver not in LEARNERS:
+        raise InputError(f"solver={settings.solver} does not learn. Use {', '.join(LEARNERS)}.")
+    device = find_device(settings.device)
+    architecture = Architecture(
+        transformer=settings.solver in ("tppo", "tsac"),
+        regions=problem.size,
+        max_portfolio=problem.max_portfolio,
+        width=settings.rl.width,
+        layers=settings.rl.layers,
+    )
+    with seeded(settings.seed):
+        policy = Scorer(architecture).to(device)
+        if settings.solver in ("tppo", "ppo"):
+            return Ppo(environment, policy, Critic(architecture).to(device))
+        return Sac(environment, policy, [Scorer(architecture).to(device) for _ in range(2)], rng)
+
+
+def train(valuer: Valuer, report: Callable[[int, float], None] | None = None) -> Training:
+    """Train the agent that `settings.solver` names, for exactly `settings.episodes` episodes.
+
+    `report` is told the episodes so far and the best value so far, after each batch and once more
+    after the final rollouts.
+    """
+    settings, environment = valuer.problem.settings, Environment(valuer.problem)
+    rng = np.random.default_rng(settings.seed)
+    learner = build_learner(environment, rng)
+    agent = Agent(environment, learner.policy)
+    curves: dict[str, list[tuple[int, float]]] = defaultdict(list)
+    sequences: list[Sequence] = []
+    greedy: list[Sequence] = []
+    best = -np.inf
+
+    while (done := len(sequences)) < settings.episodes:
+        chosen = agent.play(min(settings.rl.batch, settings.episodes - done), rng)
+        likeliest, *batch = as_sequences(chosen)
+        greedy.append(likeliest)
+        sequences += batch
+        rewards = step_rewards(valuer, batch, environment.steps)
+        with one_thread(), torch.enable_grad():
+            measures = learner.learn(chosen[1:], rewards, done / settings.episodes)
+        values = valuer.values(batch)
+        best = max(best, float(values.max()))
+        for name, value in {"reward": values.mean(), "best_value": best, **measures}.items():
+            curves[name].append((len(sequences), float(value)))
+        if report:
+            report(len(sequences), best)
+
+    final = as_sequences(agent.play(max(0, settings.rl.final_rollouts - 1), rng))
+    sequences += final[: settings.rl.final_rollouts]
+    best = float(valuer.values(sequences).max())
+    if report:
+        report(settings.episodes, best)
+    # The greedy sequences along the way are valued only now, and are neither learned from nor
+    # returned, so the curve buys the agent nothing. Each follows the update before its batch.
+    greedy_values = valuer.values([*greedy[1:], final[0]]).tolist()
+    marks = [episodes for episodes, _ in curves["reward"]]
+    curves["greedy_value"] = list(zip(marks, greedy_values, strict=True))
+    return Training(agent, sequences, final[0], dict(curves))

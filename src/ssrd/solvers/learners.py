@@ -1,0 +1,25 @@
+"""TPPO, PPO, SAC and TSAC as solvers."""
+
+from ssrd.rl import train
+from ssrd.solvers.found import SHORTLIST, Found, Monitor, refuse_constraints
+from ssrd.valuation.valuer import Valuer
+
+
+def solve_learner(valuer: Valuer, monitor: Monitor) -> Found:
+    settings = valuer.problem.settings
+    refuse_constraints(valuer.problem)
+    name = settings.solver.upper()
+
+    def report(episodes: int, best: float) -> None:
+        monitor.record(valuer.evaluations, best)
+        monitor.progress(f"Training {name}", episodes / settings.episodes)
+
+    training = train(valuer, report)
+    return Found(
+        valuer.best(SHORTLIST, training.sequences),
+        f"The best sequence that {name} met in {settings.episodes:,} training episodes and "
+        f"{settings.rl.final_rollouts:,} final rollouts. Not proven best.",
+        greedy=training.greedy,
+        curves=training.curves,
+        agent=training.agent,
+    )
