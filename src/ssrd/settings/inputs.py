@@ -50,6 +50,12 @@ class Input(Section):
     area_unit: str | None = setting(
         None, "Unit of areas; null reads the header", choices=AREA_UNITS
     )
+    density_unit: str | None = setting(
+        None, "Unit of area that densities are per; null reads the header", choices=AREA_UNITS
+    )
+    population_scale: float | None = setting(
+        None, "People per unit of population, such as 1000; null reads the header", 1e-9, 1e9
+    )
     crs: str | None = setting(None, "Coordinate system of the regions, such as EPSG:2263")
     keep: str | None = setting(None, 'Plan for these regions only: "A+B+C"')
     busiest: int | None = setting(None, "Plan for this many of the busiest regions", 1, MAX_ZONES)

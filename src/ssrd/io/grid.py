@@ -1,0 +1,52 @@
+"""Cells as a file holds them, before anything is known about a header."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_GUARDED = re.compile(r"""="(.*)"|'([=+\-@].*|[\d.,]+)""")
+_NUMBER = re.compile(r"[^\w,;|]{0,3}\d(?:[\d.,'’ ]*\d)?(?:[eE][+-]?\d+)?(?: ?[%€$£¥万])?\)?")
+
+
+class Stored(str):
+    """A number that the file stores as a number, so that its point is a decimal point."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Empty rows are kept, so that `rows[i]` is what a spreadsheet calls row i + 1."""
+
+    rows: list[list[str]]
+    delimiter: str | None = None
+    sheet: str = ""
+
+
+def clean(text: str) -> str:
+    """A cell without padding, invisible marks, or the guards that keep it text in a spreadsheet."""
+    if not (text.isascii() and text.isprintable()):
+        text = _UNPRINTABLE.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text)))
+    text = " ".join(text.split())
+    guarded = _GUARDED.fullmatch(text)
+    return (guarded[1] or guarded[2] or "") if guarded else text
+
+
+def to_cell(value: object) -> str:
+    """A value of a workbook or of JSON as a cell."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return Stored(repr(value).removesuffix(".0"))
+    return "" if value is None else clean(str(value))
+
+
+def looks_numeric(cell: str) -> bool:
+    """Enough to tell data from headers and notes; `numerals` does the real reading."""
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def filled(row: list[str]) -> int:
+    return len(row) - row.count("")

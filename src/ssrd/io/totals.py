@@ -1,0 +1,74 @@
+"""Telling totals from regions and zones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ssrd.io.log import quoted
+from ssrd.io.table import Table
+from ssrd.io.vocabulary import AVERAGES, MAYBE_TOTALS, TOTALS
+from ssrd.io.words import fold, squash
+from ssrd.model.arrays import Floats
+
+# Published totals are rounded apart from their parts.
+TOLERANCE = 0.005
+
+
+def is_total(label: str) -> bool:
+    """`Total`, `合计` or `Average`: never the name of a place."""
+    word = squash(label)
+    return word in TOTALS or word in AVERAGES
+
+
+def may_be_total(label: str) -> bool:
+    """`All`, `Bronx total` or no label at all."""
+    words = set(fold(label).split())
+    chinese = any(term in label for term in TOTALS if not term.isascii())
+    return not label or chinese or not (words.isdisjoint(TOTALS) and words.isdisjoint(MAYBE_TOTALS))
+
+
+def drop_totals(table: Table, name: int, amounts: Sequence[Floats]) -> Table:
+    """A table of regions without its total rows. `amounts` are the columns that add up."""
+    names = table.cells(name)
+    values = np.array(amounts).reshape(len(amounts), len(names)).T
+    totals = {
+        row
+        for row, cells in enumerate(table.rows)
+        if is_total(names[row] or next(filter(None, cells), ""))
+    }
+    suspects = [row for row, text in enumerate(names) if row not in totals and may_be_total(text)]
+    breaks = sorted({-1, *totals, *suspects, len(names)})
+    plain = np.delete(values, breaks[1:-1], axis=0)
+    for row in suspects:
+        before, after = breaks[breaks.index(row) - 1], breaks[breaks.index(row) + 1]
+        groups = (plain, values[before + 1 : row], values[row + 1 : after])
+        if any(len(group) > 1 and _sums_matched(values[row], group) for group in groups):
+            totals.add(row)
+        elif TOTALS.intersection(fold(names[row]).split()):
+            table.log.warn(
+                f"kept {table.where(row)}, {quoted(names[row])}, as a region, since it is not the "
+                "sum of other rows. Delete it if it is a total."
+            )
+    rest = [row for row in range(len(names)) if row not in totals]
+    totals |= _whole_city(table, names, values, rest)
+    return table.without(totals, "totals")
+
+
+def _sums_matched(row: Floats, parts: Floats) -> int:
+    """In how many columns `row` is the sum of `parts`."""
+    return int(np.sum((row > 0) & np.isclose(parts.sum(axis=0), row, rtol=TOLERANCE, atol=0)))
+
+
+def _whole_city(table: Table, names: list[str], values: Floats, rows: list[int]) -> set[int]:
+    """A first or last row under the city's own name. Few numbers may add up by chance."""
+    for row in rows[:1] + rows[-1:]:
+        others = [other for other in rows if other != row]
+        matched = _sums_matched(values[row], values[others])
+        if len(others) < 2 or not 0 < matched == np.count_nonzero(values[row]):
+            continue
+        what = f"{table.where(row)}, {quoted(names[row])}, is the sum of the other rows"
+        if len(others) >= (3 if matched > 1 else 5):
+            table.log.warn(f"{what}, and was skipped as a total.")
+            return {row}
+        table.log.warn(f"{what}. Delete it if it is a total.")
+    return set()
