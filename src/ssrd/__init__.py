@@ -1,1 +1,50 @@
-"""Sequential service region design: where and when to launch, and what that is worth."""
+"""Sequential service region design: where and when to launch, and what that is worth.
+
+problem = ssrd.load("shanghai7", k=3)
+result = ssrd.solve(problem)
+print(ssrd.describe(problem, result))
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ssrd.app.api import describe, load, solve, value, write_report
+    from ssrd.app.records import read_result
+    from ssrd.errors import InputError
+    from ssrd.model.city import City
+    from ssrd.model.problem import Problem
+    from ssrd.solvers.result import Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "City",
+    "InputError",
+    "Problem",
+    "Result",
+    "describe",
+    "load",
+    "read_result",
+    "solve",
+    "value",
+    "write_report",
+]
+
+_HOMES = {
+    "City": "ssrd.model.city",
+    "InputError": "ssrd.errors",
+    "Problem": "ssrd.model.problem",
+    "Result": "ssrd.solvers.result",
+    "read_result": "ssrd.app.records",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `ssrd --help` does not wait for NumPy and numba.
+    if name not in __all__:
+        raise AttributeError(f"module 'ssrd' has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "ssrd.app.api")), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,12 +1,14 @@
 """From what is known about a city to a problem: fill in demand, rates and costs, and check them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
-from ssrd.model.constraints import read_limits
+from ssrd.model.constraints import check_capacity, read_limits
 from ssrd.model.names import RegionNames
 from ssrd.model.problem import Problem
 from ssrd.model.spillover import JumpLaw
@@ -28,8 +30,11 @@ RANGES = {
 MAX_EXPECTED_DEMAND = 1e28
 
 
-def calibrate(city: City, settings: Settings) -> Problem:
-    """What the city gives is kept; the rest follows the formulas of docs/model.md."""
+def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
+    """What the city gives is kept; the rest follows the formulas of docs/model.md.
+
+    Unless it is `to_plan`, a problem without a feasible rollout draws a warning, not an error.
+    """
     _check_city(city)
     defaults: dict[str, str] = {}
     od = _od_matrix(city, settings, defaults)
@@ -59,7 +64,13 @@ def calibrate(city: City, settings: Settings) -> Problem:
         defaults=defaults,
         warnings=city.warnings + _warnings(city, od, settings, defaults),
     )
-    _check_growth(problem)
+    try:
+        check_capacity(city, served, problem.limits, settings)
+        _check_growth(problem)
+    except InputError as error:
+        if to_plan:
+            raise
+        return replace(problem, warnings=(*problem.warnings, str(error)))
     return problem
 
 

@@ -38,7 +38,6 @@ def read_limits(city: City, served: Bools, settings: Settings) -> Limits:
             latest[region] = min(latest[region], date, horizon)
     order = _order(city, names, served, given.order)
     _narrow(city, earliest, latest, order, horizon)
-    _check_capacity(city, earliest, latest, ~served & (latest <= horizon), settings)
     stated = bool(order) or any(not served[region] for region, _ in starts + ends)
     return Limits(earliest, latest, order, stated)
 
@@ -118,10 +117,10 @@ def _narrow(
             latest[first] = min(latest[first], latest[then] - 1)
 
 
-def _check_capacity(
-    city: City, earliest: Ints, latest: Ints, required: Bools, settings: Settings
-) -> None:
+def check_capacity(city: City, served: Bools, limits: Limits, settings: Settings) -> None:
     """No span of dates may hold more regions than k a date."""
+    earliest, latest = limits.earliest, limits.latest
+    required = ~served & (latest <= settings.horizon)
     k, horizon, count = settings.k, settings.horizon, int(required.sum())
     if count > k * horizon:
         raise InputError(

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import lru_cache
 from itertools import chain, combinations
 
 import numpy as np
@@ -25,9 +25,14 @@ def canonical(portfolios: Iterable[Iterable[int]]) -> Sequence:
     return tuple(filter(None, (tuple(sorted(portfolio)) for portfolio in portfolios)))
 
 
-def parse_sequence(problem: Problem, text: str) -> Sequence:
-    """Read and check `"r6 > r1+r4 > r2"`."""
-    sequence = canonical(RegionNames(problem.city).groups(text, "The sequence"))
+def parse_sequence(problem: Problem, given: str | Iterable[Iterable[str]]) -> Sequence:
+    """Read and check `"r6 > r1+r4 > r2"`, or the same as lists of names."""
+    names, where = RegionNames(problem.city), "The sequence"
+    sequence = canonical(
+        names.groups(given, where)
+        if isinstance(given, str)
+        else [names.rows(p if isinstance(p, str) else "+".join(p), where) for p in given]
+    )
     if fault := find_fault(problem, sequence):
         raise InputError(fault)
     return sequence
@@ -130,19 +135,43 @@ def stream_orders(regions: Ints, sizes: tuple[int, ...], batch: int) -> Iterator
         yield orders[:, : sum(sizes)]
 
 
-@cache
+@lru_cache(64)
 def _choices(left: int, size: int) -> Ints:
     """One row per choice of `size` of `left` places: the chosen ones, then the others."""
     places = range(left)
-    return np.array(
-        [
-            (*chosen, *(place for place in places if place not in chosen))
-            for chosen in combinations(places, size)
-        ]
+    rows = (
+        (*chosen, *(place for place in places if place not in chosen))
+        for chosen in combinations(places, size)
     )
+    return np.fromiter(chain.from_iterable(rows), np.int16).reshape(-1, left)
 
 
 def split_order(order: Iterable[int], sizes: Iterable[int]) -> Sequence:
     """Cut regions in launch order into portfolios."""
     regions = iter(order)
     return canonical([next(regions) for _ in range(size)] for size in sizes)
+
+
+def sequence_of_dates(problem: Problem, dates: Ints) -> Sequence:
+    """The sequence of a plan that gives each region a date. Dates outside 0..T do not launch."""
+    launching = np.unique(dates[(dates >= 0) & (dates <= problem.settings.horizon)])
+    return tuple(tuple(np.flatnonzero(dates == date).tolist()) for date in launching)
+
+
+def launch_in_order(problem: Problem, ranking: Iterable[int]) -> tuple[Sequence, Schedule] | None:
+    """Launch k regions a date, by `ranking`, as soon as allowed.
+
+    If that breaks a deadline, the most urgent go first. None if that fails too.
+    """
+    limits, horizon, ranked = problem.limits, problem.settings.horizon, list(ranking)
+    for queue in (ranked, sorted(ranked, key=lambda region: limits.latest[region])):
+        dates, schedule = np.full(problem.size, horizon + 1), []
+        for date in range(horizon + 1):
+            blocked = {then for first, then in limits.order if dates[first] >= date}
+            ready = [r for r in queue if limits.earliest[r] <= date < dates[r] and r not in blocked]
+            if ready and len(schedule) < horizon:
+                dates[ready[: problem.settings.k]] = date
+                schedule.append(date)
+        if np.all((dates <= limits.latest) | problem.served):
+            return sequence_of_dates(problem, dates), tuple(schedule)
+    return None

@@ -53,14 +53,24 @@ class Saveable(Protocol):
 class Found:
     candidates: list[Sequence]  # best first; the finalists are refitted and may change places
     method: str  # one sentence for the reader: what was done, and what it does and does not prove
-    proven: bool = False
+    floor: Sequence | None = None  # the best fixed plan found; only a clear gain displaces it
+    proven: bool = False  # no fixed plan beats `floor`
     settled: bool = False  # the first candidate is the answer, and the rest are only alternatives
+    solver: str | None = None  # the one that `auto` picked
     greedy: Sequence | None = None
     curves: dict[str, list[tuple[int, float]]] = field(default_factory=dict)  # (episode, value)
+    value_sample: list[float] = field(default_factory=list)  # of all sequences, ascending
     agent: Saveable | None = None
 
 
 Solver = Callable[[Valuer, Monitor], Found]
+
+
+def no_rollout_found() -> InputError:
+    return InputError(
+        "No rollout was found that meets the order, the dates and k together. "
+        "Relax a constraint, or raise k or the horizon."
+    )
 
 
 def refuse_constraints(problem: Problem) -> None:

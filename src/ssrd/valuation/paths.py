@@ -70,6 +70,11 @@ class Paths:
     def bytes_per_path(self) -> int:
         return 4 * (self.problem.settings.horizon + 1) * max(1, int(self._pair.max()) + 1)
 
+    @property
+    def work(self) -> float:
+        """Drawing a number takes about 50 of the valuation's operations."""
+        return 50 * self.count * self.bytes_per_path / 4
+
     @cached_property
     def blocks(self) -> list[range]:
         size = int(np.clip(BLOCK_BYTES // self.bytes_per_path // 64 * 64, 64, 2048))

@@ -20,10 +20,11 @@ from ssrd.valuation.paths import Diffusion, Paths, Purpose
 from ssrd.valuation.shapes import Shape, Shapes
 from ssrd.valuation.terms import Rollout, build_rollouts
 
-# Work is counted in operations on one path, of which a core does a few billion a second.
+# Work is counted in operations on one path, of which a core does some ten billion a second.
 SMALLEST_TASK = 3e6
 LARGEST_TASK = 1e9
 FACTOR_CACHE_BYTES = 2**26
+REFINED_BYTES = 2**27
 
 
 def require_finite(values: Floats | float) -> None:
@@ -62,9 +63,18 @@ class Valuer:
     def _draw_factors(self, levels: tuple[float, ...]) -> Floats:
         return self._jumps().factors(levels)
 
+    @cached_property
+    def refined(self) -> "Valuer | None":
+        """A valuer on the refit paths, if there are any and they are few enough to hold whole."""
+        refined = Valuer(self.problem, Purpose.REFIT)
+        fits = refined.paths.count * refined.paths.bytes_per_path <= REFINED_BYTES
+        refined.shapes = self.shapes
+        return refined if fits and self.problem.settings.roa.refit_paths else None
+
     def release_paths(self) -> None:
         """Free the paths' memory. They are drawn again, the same, if they are needed."""
         vars(self).pop("_diffusion", None)
+        vars(self).pop("refined", None)
         self._factors.cache_clear()
 
     def values(self, sequences: Iterable[Sequence]) -> Floats:
@@ -84,8 +94,9 @@ class Valuer:
         pool = self.known if among is None else dict.fromkeys(among)
         return heapq.nlargest(count, pool, key=self.known.__getitem__)
 
-    def work(self, shape: Shape) -> float:
-        """About how many operations one valuation takes."""
+    def work(self, sizes: Iterable[int]) -> float:
+        """About how many operations it takes to value a sequence with these portfolio sizes."""
+        shape = self.shapes.of_sizes(tuple(sizes))
         lattice, regions = shape.lattice, int(shape.layers.size[-1])
         per_node = shape.terms / 2 + 20 + 150 * (self.problem.crowding > 0)
         per_path = regions**2 * self.problem.settings.horizon / 2 + len(lattice.date) * per_node
@@ -95,7 +106,7 @@ class Valuer:
         """Values, not remembered, of the sequences of these `sizes` in the rows of `launches`."""
         problem, shape, paths = self.problem, self.shapes.of_sizes(sizes), self.paths.count
         roa, threads = problem.settings.roa, thread_count(problem)
-        work = self.work(shape)
+        work = self.work(sizes)
         task = np.clip(work * len(launches) / threads, SMALLEST_TASK, LARGEST_TASK)
         rows = int(np.ceil(task / work))
         busy = min(threads, -(-len(launches) // rows))

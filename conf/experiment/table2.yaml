@@ -1,0 +1,7 @@
+# @package _global_
+tracking:
+  experiment: table2
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params: ${grid:table2}

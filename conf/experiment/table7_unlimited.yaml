@@ -1,0 +1,7 @@
+# @package _global_
+tracking:
+  experiment: table7_unlimited
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params: ${grid:table7_unlimited}

@@ -1,0 +1,2 @@
+# @package _global_
+# The defaults: a launch pays once, and every region must launch.

@@ -1,0 +1,3 @@
+from ssrd.app.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,129 @@
+"""Between the command line and typed settings: one Hydra configuration for all commands."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import yaml
+from hydra import compose, initialize_config_dir
+from hydra.core.config_store import ConfigStore
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException, OverrideParseException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from ssrd.app.locations import CONF, PARAMS, group_options
+from ssrd.errors import InputError
+from ssrd.settings import Settings
+from ssrd.settings.jobs import Job
+
+MODEL_GROUPS = ("regime", "spillover", "solver", "preset")
+JOB_GROUPS = ("scenario", "experiment", "launcher")
+SWEPT_TEXT = ("regions", "od", "history_file")  # under -m, a comma separates files
+
+
+@dataclass(frozen=True)
+class _RunSettings(Job, Settings):
+    """All names that `ssrd run` knows."""
+
+
+def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for key, value in tree.items():
+        is_branch = isinstance(value, Mapping)
+        flat.update(flatten(value, f"{prefix}{key}.") if is_branch else {prefix + key: value})
+    return flat
+
+
+def read_params() -> dict[str, Any]:
+    params: dict[str, Any] = yaml.safe_load(PARAMS.read_text(encoding="utf-8"))
+    return params
+
+
+def _grid(section: str) -> DictConfig:
+    """A section of params.yaml in the form of Hydra's sweeper."""
+    params = read_params()
+    axes = flatten(params["common"]) | flatten(params[section])
+    lists = {key: value if isinstance(value, list) else [value] for key, value in axes.items()}
+    return OmegaConf.create(
+        {
+            key: ",".join("null" if value is None else str(value) for value in values)
+            for key, values in lists.items()
+        }
+    )
+
+
+ConfigStore.instance().store("settings", asdict(_RunSettings()))
+OmegaConf.register_new_resolver("grid", _grid, replace=True)
+
+
+def prepare_overrides(overrides: list[str], *, job: bool, sweep: bool = False) -> list[str]:
+    """Check names before Hydra does, for clearer errors, and quote text that it would reject."""
+    known = _RunSettings() if job else Settings()
+    entries = {entry.name: entry for entry in known.entries()}
+    prepared = []
+    for override in overrides:
+        key, _, text = override.partition("=")
+        name = key.lstrip("+")
+        if name in MODEL_GROUPS + JOB_GROUPS * job:
+            _check_options(name, text, sweep)
+        elif name in entries:
+            if entries[name].kind is str and not entries[name].spec.choices:
+                pieces = text.split(",") if sweep and name in SWEPT_TEXT else [text]
+                text = ",".join(map(_quoted, pieces))
+        elif job and name.startswith(("hydra.", "hydra/")):
+            name = key
+        elif name in JOB_GROUPS or name in {entry.name for entry in Job().entries()}:
+            raise InputError(f"{name} is a setting of `ssrd run`. See this command's --help.")
+        else:
+            raise known.unknown(name)
+        prepared.append(f"{name}={text}")
+    return prepared
+
+
+def _check_options(group: str, text: str, sweep: bool) -> None:
+    options = group_options(group)
+    if sweep and "(" in text:  # glob() or choice()
+        return
+    for option in text.split(",") if sweep else [text]:
+        if option not in options:
+            cure = " For a file, use regions=FILE." * (group == "scenario")
+            raise InputError(f"{group} must be one of {', '.join(options)}, not {option!r}.{cure}")
+
+
+def _quoted(text: str) -> str:
+    if text == "null":
+        return text
+    if quoted := re.fullmatch(r"""(["'])((?:(?!\1).)*)\1""", text):
+        text = quoted[2]
+    literal = re.sub(r"(\\*)\$\{", r"\1\1\\${", text)  # or OmegaConf would interpolate it
+    return QuotedString(literal, Quote.single).with_quotes()
+
+
+@contextmanager
+def hydra_errors() -> Iterator[None]:
+    """Turn Hydra's complaints about the command line into a line for the user."""
+    try:
+        yield
+    except OverrideParseException as error:
+        raise InputError(f"Cannot read the value in {error.override!r}.") from None
+    except (HydraException, OmegaConfBaseException) as error:
+        reason = str(error).strip().splitlines()[0]
+        if reason.startswith("Ambiguous value"):
+            reason += ". Write numbers without commas; only `ssrd run -m` sweeps over a list."
+        elif "hydra/launcher/submitit" in reason:
+            reason = "This launcher needs the extra `slurm` (hydra-submitit-launcher)."
+        raise InputError(reason) from None
+
+
+def compose_settings(overrides: list[str]) -> Settings:
+    with hydra_errors(), initialize_config_dir(str(CONF), version_base="1.3"):
+        return split_config(compose("config", prepare_overrides(overrides, job=False)))[1]
+
+
+def split_config(config: DictConfig) -> tuple[Job, Settings]:
+    tree: Any = OmegaConf.to_container(config, resolve=True)
+    job = Job().updated({item.name: tree.pop(item.name) for item in fields(Job)})
+    return job, Settings().updated(tree)

@@ -1,0 +1,33 @@
+"""A result as one self-contained HTML page, without scripts."""
+
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from ssrd.model.problem import Problem
+from ssrd.report import charts, story, text
+from ssrd.settings import Settings
+from ssrd.solvers.result import Result
+from ssrd.solvers.sensitivity import Sensitivity
+
+
+def render_page(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> str:
+    templates = Environment(
+        loader=PackageLoader("ssrd.report", "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pairs = zip(problem.settings.entries(), Settings().entries(), strict=True)
+    return templates.get_template("page.html").render(
+        problem=problem,
+        result=result,
+        story=story,
+        text=text,
+        charts=charts,
+        sensitivities=sensitivities,
+        largest_change=max(max(abs(each.lower), abs(each.higher)) for each in sensitivities) or 1,
+        changed=[f"{ours.name}={ours.value}" for ours, usual in pairs if ours != usual],
+        version=version("ssrd"),
+    )

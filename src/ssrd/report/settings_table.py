@@ -1,0 +1,30 @@
+"""Every setting, for `ssrd settings` and the manual."""
+
+import json
+
+from ssrd.report.console import Screen
+from ssrd.settings import Settings
+from ssrd.settings.jobs import Job
+
+HEADER = ("Setting", "Default", "Meaning", "Range")
+
+
+def settings_rows() -> list[tuple[str, ...]]:
+    return [
+        (
+            entry.name,
+            f"{entry.value:g}"
+            if isinstance(entry.value, float)
+            else json.dumps(entry.value).strip('"'),
+            prefix + entry.spec.meaning,
+            entry.allowed,
+        )
+        for section, prefix in ((Settings(), ""), (Job(), "`ssrd run` only. "))
+        for entry in section.entries()
+    ]
+
+
+def print_settings() -> None:
+    screen = Screen()
+    screen.lines("preset=planner sets payoff, optional and tail_years for an operator's money.")
+    screen.table(HEADER, settings_rows())

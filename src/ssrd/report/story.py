@@ -1,0 +1,212 @@
+"""A result in plain words and small tables, which the terminal and the page both show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssrd.model.problem import Problem
+from ssrd.report.text import (
+    amount,
+    chance,
+    date_label,
+    listing,
+    sequence_text,
+    step_name,
+    with_error,
+)
+from ssrd.solvers.result import Comparison, Result
+from ssrd.solvers.sensitivity import Sensitivity
+
+BASELINES = {
+    "fastest": "Everything, as fast as allowed",
+    "myopia_l": "Smallest demand first (Myopia-L)",
+    "myopia_h": "Largest demand first (Myopia-H)",
+    "nothing": "Doing nothing",
+}
+MOST_TRIGGERS = 4
+
+
+@dataclass(frozen=True)
+class Table:
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+    numeric: tuple[int, ...] = ()  # columns to align right
+
+
+def subtitle(problem: Problem) -> str:
+    settings, served = problem.settings, int(problem.served.sum())
+    return (
+        f"{problem.city.source}: " * bool(problem.city.source)
+        + f"{problem.size} region{'s' * (problem.size > 1)}"
+        + f", {served} already served" * bool(served)
+        + f"; at most {settings.k} launch{'es' * (settings.k > 1)} a {step_name(problem)}, "
+        f"until {date_label(problem, settings.horizon)}"
+    )
+
+
+def timing(problem: Problem, probabilities: list[float]) -> str:
+    """When a stage launches, if it does: the span that holds the middle 80% of its launches."""
+    if not any(probabilities):
+        return "never"
+    shares = np.cumsum(probabilities) / sum(probabilities)
+    first, last = np.searchsorted(shares, [0.1, 0.9]).tolist()
+    if first == last:
+        return date_label(problem, first)
+    return f"{date_label(problem, first)} to {last if first else date_label(problem, last)}"
+
+
+def launch_chance(probabilities: list[float]) -> float:
+    return round(sum(probabilities), 9)
+
+
+def recommendation(problem: Problem, result: Result) -> list[str]:
+    """What to launch now, what follows, and what may never pay."""
+    stages = list(zip(result.sequence, result.launch_probability, strict=True))
+    starts_now = bool(stages) and stages[0][1][0] > 0.5
+    lines = [f"Launch {listing(stages[0][0])} now." if starts_now else "Launch nothing now."]
+    for names, probabilities in stages[starts_now:]:
+        likelihood, when = launch_chance(probabilities), timing(problem, probabilities)
+        if likelihood >= 0.995:
+            lines.append(f"Then launch {listing(names)}, in {when}.")
+        elif likelihood >= 0.5:
+            lines.append(
+                f"Then launch {listing(names)} if demand holds up (a {chance(likelihood)} chance), "
+                f"in {when}."
+            )
+        elif likelihood > 0:
+            lines.append(
+                f"{listing(names)} may never pay: launch only if demand takes off "
+                f"(a {chance(likelihood)} chance), in {when}."
+            )
+    launched = {name for names, chances in stages if any(chances) for name in names}
+    if unused := [
+        problem.names[row] for row in problem.candidates if problem.names[row] not in launched
+    ]:
+        reason = (
+            "not in this sequence"
+            if result.solver == "given" and not set(unused) & set(sum(result.sequence, []))
+            else "no launch was found that pays and fits within the horizon"
+        )
+        lines.append(f"Leave out {listing(unused)}: {reason}.")
+    return lines
+
+
+def value_lines(problem: Problem, result: Result) -> list[str]:
+    nothing, percentiles = result.baselines["nothing"], result.spread.percentiles
+    flexibility = with_error(result.value - result.fixed_value, result.std_error)
+    lines = [
+        f"The best fixed schedule for this sequence is worth {amount(result.fixed_value)}; "
+        + (
+            f"staying flexible adds {flexibility}."
+            if result.adaptive
+            else "staying flexible adds nothing measurable."
+        )
+    ]
+    if nothing.value:
+        lines.append(
+            f"Today's network alone is worth {amount(nothing.value)}, so the rollout adds "
+            f"{with_error(-nothing.difference, nothing.difference_error)}."
+        )
+    if any(percentiles) or result.spread.loss_probability:
+        lines.append(
+            f"In 9 futures of 10 the rollout gains between {amount(percentiles[4])} and "
+            f"{amount(percentiles[94])}. The chance of a loss is "
+            f"{chance(result.spread.loss_probability)}."
+        )
+    if result.greedy_value is not None:
+        lines.append(f"The policy's greedy sequence is worth {amount(result.greedy_value)}.")
+    if nothing.difference > 3 * nothing.difference_error and nothing.difference > 0:
+        cure = "Deadlines force it." if problem.settings.optional else "optional=true lets it stop."
+        lines.append(f"This rollout is worth less than doing nothing. {cure}")
+    return lines
+
+
+def stages_table(problem: Problem, result: Result) -> Table:
+    rows: list[tuple[str, ...]] = [
+        (
+            str(stage + 1),
+            " + ".join(names),
+            timing(problem, probabilities),
+            chance(launch_chance(probabilities)),
+            date_label(problem, date),
+        )
+        for stage, (names, probabilities, date) in enumerate(
+            zip(result.sequence, result.launch_probability, result.schedule, strict=True)
+        )
+    ]
+    return Table(("Stage", "Regions", "When", "Chance", "Fixed schedule"), rows, (3,))
+
+
+def comparison_table(result: Result) -> Table:
+    def row(label: str, other: Comparison) -> tuple[str, ...]:
+        return label, amount(other.value), with_error(other.difference, other.difference_error, "+")
+
+    rows: list[tuple[str, ...]] = [("This rollout", amount(result.value), "")]
+    rows += [row(_contrast(result, other), other) for other in result.alternatives]
+    rows += [
+        row(BASELINES[name], result.baselines[name])
+        for name in BASELINES
+        if name in result.baselines
+    ]
+    return Table(("Rollout", "Value", "Difference"), rows, (1, 2))
+
+
+def _contrast(result: Result, other: Comparison) -> str:
+    """The other sequence or, if that is shorter to say, the regions that it moves."""
+    ours, theirs = (
+        {name: stage + 1 for stage, names in enumerate(each.sequence) for name in names}
+        for each in (result, other)
+    )
+    moves = [
+        f"{name} in stage {theirs[name]}" if name in theirs else f"without {name}"
+        for name in ours | theirs
+        if ours.get(name) != theirs.get(name)
+    ]
+    whole, changes = sequence_text(other.sequence), ", ".join(moves)
+    return "Instead: " + (changes if len(changes) < len(whole) else whole)
+
+
+def trigger_lines(problem: Problem, result: Result) -> list[str]:
+    """Levels for the first stage whose launch turns on its own demand."""
+    triggers = [each for each in result.triggers if each.portfolio == result.triggers[0].portfolio]
+    if not triggers:
+        return [
+            "No single level of demand decides a launch: "
+            + ("the rule weighs several regions." if result.adaptive else "the dates are fixed.")
+        ]
+    first = triggers[0]
+    shown = sorted(set(np.linspace(0, len(triggers) - 1, MOST_TRIGGERS).round().astype(int)))
+    levels = [
+        f"{amount(triggers[i].demand)} in {date_label(problem, triggers[i].date)}" for i in shown
+    ]
+    return [
+        f"Stage {first.portfolio + 1} ({listing(result.sequence[first.portfolio])}) would add a "
+        f"demand of {amount(first.demand_today)} a year today. When it is next, launch it if that "
+        f"has reached about {' or '.join(levels)}."
+    ]
+
+
+def sensitivity_table(sensitivities: list[Sensitivity]) -> Table:
+    rows: list[tuple[str, ...]] = [
+        (each.assumption, each.step, amount(each.lower, "+"), amount(each.higher, "+"), each.source)
+        for each in sensitivities
+    ]
+    return Table(("Assumption", "Moved by", "If lower", "If higher", "Comes from"), rows, (2, 3))
+
+
+def default_lines(problem: Problem) -> list[str]:
+    labels = {"od": "OD matrix", "intra_cost": "cost per region", "inter_cost": "cost per link"}
+    return [
+        f"{labels.get(name, name.replace('_', ' '))}: {how}"
+        for name, how in problem.defaults.items()
+    ]
+
+
+def method_line(problem: Problem, result: Result) -> str:
+    picked = " (picked by size)" * (problem.settings.solver == "auto")
+    solver = "" if result.solver == "given" else f"Solver: {result.solver}{picked}. "
+    return (
+        f"{solver}{result.method} Values are today's money, from "
+        f"{problem.settings.roa.test_paths:,} simulated futures. ± is one standard error of the "
+        "simulation; it leaves out any error in the assumptions."
+    )

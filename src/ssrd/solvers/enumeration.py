@@ -1,0 +1,91 @@
+"""Valuing every sequence, in batches, while keeping only the best."""
+
+import heapq
+from decimal import Decimal
+
+import numpy as np
+
+from ssrd.errors import InputError
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import (
+    Sequence,
+    count_sequences,
+    size_profiles,
+    split_order,
+    stream_orders,
+)
+from ssrd.solvers.found import SHORTLIST, Found, Monitor, no_rollout_found
+from ssrd.valuation.terms import build_layers, build_rollouts
+from ssrd.valuation.valuer import Valuer
+
+MAX_WORK = 10**13  # a quarter of an hour or so
+BATCH_WORK = 5e9
+MAX_BATCH = 20_000
+OPTIONAL_SHORTLIST = 5000  # where launches barely pay, the shared paths say little
+SAMPLE = 5000
+"""About this many values, drawn at random, describe the distribution of all."""
+
+
+def enumeration_work(valuer: Valuer) -> int:
+    problem = valuer.problem
+    regions = min(len(problem.candidates), problem.max_portfolio * problem.settings.horizon)
+    portfolios = max(
+        -(-regions // problem.max_portfolio), min(regions, problem.settings.horizon - 1)
+    )
+    typical = map(len, np.array_split(np.arange(regions), portfolios))
+    return count_sequences(problem) * int(valuer.work(typical))
+
+
+def solve_by_enumeration(valuer: Valuer, monitor: Monitor) -> Found:
+    problem = valuer.problem
+    total = count_sequences(problem)
+    if enumeration_work(valuer) > MAX_WORK:
+        size = f"{total:,}" if total < 10**12 else f"{Decimal(total):.1e}"
+        raise InputError(
+            f"solver=enumerate cannot finish {size} sequences. "
+            "Use solver=exact (up to about 22 regions) or solver=search."
+        )
+    best: list[tuple[float, Sequence]] = []
+    sample: list[Floats] = []
+    keep = OPTIONAL_SHORTLIST if problem.settings.optional else SHORTLIST
+    listed, stride = 0, -(-total // SAMPLE)
+    rng = np.random.default_rng(problem.settings.seed)
+    for sizes in size_profiles(problem):
+        batch = int(np.clip(BATCH_WORK / valuer.work(sizes), 2, MAX_BATCH))
+        for launches in stream_orders(np.array(problem.candidates), sizes, batch):
+            listed += len(launches)
+            if problem.limits.stated:
+                launches = launches[_allowed(problem, sizes, launches)]
+            if len(launches):
+                values = valuer.value_rows(sizes, launches)
+                bar = best[-1][0] if len(best) == keep else -np.inf
+                rows = [row for row in np.argsort(-values)[:keep] if values[row] > bar]
+                best += [(values[row], split_order(launches[row].tolist(), sizes)) for row in rows]
+                best = heapq.nlargest(keep, best, key=lambda entry: entry[0])
+                sample.append(values[rng.random(len(values)) * stride < 1])
+                monitor.record(valuer.evaluations, best[0][0])
+            monitor.progress(f"Valuing {total:,} sequences", listed / total)
+    if not best:
+        raise no_rollout_found()
+    valuer.known.update({sequence: float(value) for value, sequence in best})
+    return Found(
+        [sequence for _, sequence in best],
+        f"All {valuer.evaluations:,} sequences were valued, so this is the best up to the noise of "
+        "the simulation, which is not a proof.",
+        value_sample=np.sort(np.concatenate(sample)).tolist(),
+    )
+
+
+def _allowed(problem: Problem, sizes: tuple[int, ...], launches: Ints) -> Bools:
+    """Which rows meet the user's constraints."""
+    limits, absent = problem.limits, len(sizes)
+    stage = np.full((len(launches), problem.size), absent)
+    np.put_along_axis(stage, launches, np.repeat(np.arange(absent), sizes)[None], axis=1)
+    rollouts = build_rollouts(problem, build_layers(problem, sizes), launches)
+    required = ~problem.served & (limits.latest <= problem.settings.horizon)
+    allowed = np.all(rollouts.earliest <= rollouts.latest, axis=1)
+    allowed &= np.all(stage[:, required] < absent, axis=1)
+    for first, then in limits.order:
+        allowed &= (stage[:, first] < stage[:, then]) | (stage[:, then] == absent)
+    return np.asarray(allowed)

@@ -1,0 +1,99 @@
+"""From a solver's candidates to the rules worth reporting.
+
+The shared paths are enough to compare sequences but too few to fit a rule when launches barely
+pay. So finalists are refitted on more paths, and checked against their fixed schedule on others.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ssrd.model.arrays import Floats
+from ssrd.model.sequences import Sequence
+from ssrd.solvers.found import Found
+from ssrd.valuation.metrics import mean_and_error
+from ssrd.valuation.paths import Paths, Purpose
+from ssrd.valuation.rules import Rule, fit_rules, run_rules
+from ssrd.valuation.valuer import Valuer
+
+FINALISTS = 5
+OPTIONAL_FINALISTS = 12  # where launches barely pay, even the refit paths rank them poorly
+RERANKING_WORK = 3e10
+REFIT_WORK = 3e10
+CHEAP_VALIDATION_PATHS = 20_000
+CHEAP_VALIDATION_BYTES = 2e8
+CLEAR_GAIN = 3.0
+"""Standard errors by which a rule must beat its fixed schedule, or a sequence the incumbent."""
+
+
+@dataclass(frozen=True, eq=False)
+class Validated:
+    rule: Rule
+    samples: Floats  # unbiased estimates of its value, one per validation path
+
+    def clearly_beats(self, other: "Validated") -> bool:
+        gain, error = mean_and_error(self.samples - other.samples)
+        return gain > CLEAR_GAIN * error + 1e-9 * abs(float(other.samples.mean()))
+
+
+def pick_finalists(valuer: Valuer, found: Found) -> list[Sequence]:
+    """The few candidates to refit, after ranking the shortlist again on the refit paths."""
+    candidates, roa, judge = found.candidates, valuer.problem.settings.roa, valuer
+    if len(candidates) == 1 and found.floor in (None, *candidates):
+        return candidates
+    work = valuer.work(map(len, candidates[0])) * max(roa.refit_paths / roa.paths, 1)
+    optional = valuer.problem.settings.optional
+    count = int(np.clip(REFIT_WORK / work, 3, OPTIONAL_FINALISTS if optional else FINALISTS))
+    affordable = (
+        int(RERANKING_WORK / work) if optional else min(int(RERANKING_WORK / 10 / work), 50)
+    )
+    if valuer.refined and affordable > count:
+        judge = valuer.refined
+        judge.values(candidates[:affordable])
+        candidates = judge.best(affordable, candidates[:affordable])
+    if optional:
+        # Sequences that differ only in what never launches are the same rollout.
+        distinct: dict[object, Sequence] = {}
+        for sequence in candidates:
+            value = judge.known.get(sequence)
+            distinct.setdefault(sequence if value is None else f"{value:.9e}", sequence)
+        candidates = list(distinct.values())
+    first = found.candidates[:1] if found.settled else candidates[:1]
+    floor = [] if found.floor is None else [found.floor]
+    return list(dict.fromkeys(first + floor + candidates))[:count]
+
+
+def settle_rules(valuer: Valuer, sequences: list[Sequence]) -> dict[Sequence, Validated]:
+    """Each sequence's refitted rule, or its fixed schedule where that is not clearly worse."""
+    problem, shapes, roa = valuer.problem, valuer.shapes, valuer.problem.settings.roa
+    valuer.release_paths()
+    if not roa.refit_paths:
+        rules = fit_rules(shapes, sequences, valuer.paths)
+        return {rule.sequence: Validated(rule, np.array([rule.fitted_value])) for rule in rules}
+    count = max(roa.refit_paths, roa.paths)
+    rules = fit_rules(shapes, sequences, Paths(problem, Purpose.REFIT, count))
+    if CHEAP_VALIDATION_PATHS * valuer.paths.bytes_per_path <= CHEAP_VALIDATION_BYTES:
+        count = max(count, CHEAP_VALIDATION_PATHS)
+    fixed = [replace(rule, fits=None) for rule in rules]
+    # Without crowding a fixed schedule's premium is zero, and needs no paths.
+    simulated = rules + fixed * (problem.crowding > 0)
+    outcomes = run_rules(shapes, simulated, Paths(problem, Purpose.VALIDATION, count))
+    premiums = {rule: outcome.premium for rule, outcome in zip(simulated, outcomes, strict=True)}
+    settled = {}
+    for pair in zip(rules, fixed, strict=True):
+        adaptive, schedule = (
+            Validated(rule, rule.linear_value + premiums.get(rule, np.zeros(count)))
+            for rule in pair
+        )
+        settled[pair[0].sequence] = adaptive if adaptive.clearly_beats(schedule) else schedule
+    return settled
+
+
+def pick_winner(found: Found, finalists: list[Validated]) -> Validated:
+    best = max(finalists, key=lambda finalist: finalist.samples.mean())
+    if found.settled:
+        return finalists[0]
+    for finalist in finalists:
+        if finalist.rule.sequence == found.floor and not best.clearly_beats(finalist):
+            return finalist
+    return best
