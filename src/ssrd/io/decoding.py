@@ -18,6 +18,7 @@ _LATIN = ["cp1250", "cp850", "mac_roman"]
 _OTHERS = ["gb18030", "big5", "cp932", "cp949", "cp1251", "cp1253", "cp1255", "cp1256", "cp1252"]
 _SAMPLE = 200_000
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_CYRILLIC = re.compile(r"(?:[\x00-\x7f№]|(?<![A-Za-z])[А-ЯЁ]?[а-яё]++(?![А-ЯЁ]))++")
 _SYMBOL_IN_WORD = re.compile(r"[a-z][„”†‡‰‚ƒ™›¢£¤¥§©¬®±¶¹³¼½¾¿ŠŸŒŽ][a-z]")
 
 
@@ -60,7 +61,7 @@ def _evident(content: bytes) -> str | None:
 
 
 def _guess(content: bytes, log: Log) -> str:
-    """Statistical detectors fail on a few short names, so the two usual cases are tried first."""
+    """Statistical detectors fail on a few short names, so the usual cases are tried first."""
     lines = (line for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(islice(lines, 200))
     words = re.findall(rb"[A-Za-z\x80-\xff]{2,}", sample)
@@ -69,10 +70,17 @@ def _guess(content: bytes, log: Log) -> str:
     western, chinese = _attempt(sample, "cp1252"), _attempt(sample, "gb18030")
     if latin and western and not _SYMBOL_IN_WORD.search(western):
         return "cp1252"
+    russian = _attempt(sample, "cp1251") or ""
+    if not latin and _CYRILLIC.fullmatch(russian) and re.search("[а-я]{3}", russian):
+        return "cp1251"
+    korean = set(re.sub(r"[\x00-\x7f]", "", _attempt(sample, "euc_kr") or ""))
+    if len(korean) >= 12 and all("가" <= sign <= "힣" for sign in korean):
+        return "cp949"  # Half of all Chinese signs read as Hangul too, but not a dozen in a row.
     if not latin and chinese:
         signs = re.sub(r"[\x00-\x7f]", "", chinese)
-        common = len(signs.encode("gb2312", errors="ignore")) / 2
-        if common >= 0.7 * len(signs):
+        han = re.sub("[^\u4e00-\u9fff（），：、。]", "", signs)
+        common = len(han.encode("gb2312", errors="ignore")) / 2
+        if common >= 0.6 * len(signs):
             return "gb18030"
 
     from charset_normalizer import from_bytes

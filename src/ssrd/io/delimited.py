@@ -3,10 +3,11 @@
 import csv
 import io
 import re
+from collections import Counter
 from functools import cache
 from itertools import chain
 
-from ssrd.io.grid import Grid, clean, filled, looks_numeric
+from ssrd.io.grid import Grid, clean, looks_numeric
 from ssrd.io.log import Log
 
 MAX_LINES = 5_000_000
@@ -67,29 +68,30 @@ def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
 
 
 def _find_delimiter(lines: list[str]) -> str:
-    """The right one leaves the most digits in whole numbers, whatever titles and notes hold."""
-
-    def merit(delimiter: str) -> tuple[int, int]:
-        rows = [row for row in _sample(lines, delimiter) if filled(row) > 1]
-        numbers = "".join(cell for row in rows for cell in row if _starts_numeric(cell))
-        return sum(map(str.isdigit, numbers)), len(rows)
-
-    best = max(_DELIMITERS, key=merit)
-    if merit(best)[1]:
-        return best
-    spaced = [row for row in _sample(lines, " ") if any(row)]
-    tabular = spaced and all(filled(row) > 1 for row in spaced) and looks_numeric(spaced[-1][-1])
-    return " " if tabular else ","
-
-
-def _starts_numeric(cell: str) -> bool:
-    return looks_numeric(re.sub(r" ?[^\W\d]{1,9}2?$", "", cell))
+    """Each line votes with its cells. Prose, with a space after every mark, has little say."""
+    votes: Counter[str] = Counter()
+    for line in lines:
+        splits = {mark: _cells(line, mark) for mark in _DELIMITERS if mark in line}
+        splits = {mark: cells for mark, cells in splits.items() if len(cells) > 1}
+        if splits:
+            mark = max(splits, key=lambda mark: _digits_in_numbers(splits[mark]))
+            prose = mark == "，" or line.count(mark) == line.count(f"{mark} ")
+            votes[mark] += len(splits[mark]) * (1 if prose else 10)
+    if votes:
+        return max(_DELIMITERS, key=votes.__getitem__)
+    rows = [_cells(line, " ") for line in lines if line.strip()]
+    if rows and all(len(row) > 1 for row in rows) and looks_numeric(rows[-1][-1]):
+        return " "
+    return max(",;\t", key="".join(lines).count)
 
 
-def _sample(lines: list[str], delimiter: str) -> list[list[str]]:
-    """Each line is split alone, so that a wrong delimiter's quotes cannot swallow the rest."""
-    readers = (
-        csv.reader([line[:20_000].strip(" ")], delimiter=delimiter, skipinitialspace=True)
-        for line in lines
-    )
-    return [[clean(cell) for cell in next(reader)] for reader in readers]
+def _digits_in_numbers(cells: list[str]) -> int:
+    """The right delimiter leaves numbers whole: `A;1,5` has two digits at `;` and one at `,`."""
+    bare = (re.sub(r" ?[^\W\d]{1,9}2?$", "", clean(cell)) for cell in cells if "\t" not in cell)
+    return sum(sum(map(str.isdigit, cell)) for cell in bare if looks_numeric(cell))
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    """The filled ones. Each line is split alone, so that a stray quote cannot swallow the rest."""
+    row = next(csv.reader([line[:5000].strip()], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in row if cell.strip()]

@@ -19,7 +19,7 @@ _FOREIGN = {
     b"SQLite format 3": "a GeoPackage or SQLite database. Export it as GeoJSON or CSV",
     b"\x00\x00\x27\x0a": "a shapefile. Export it as GeoJSON",
 }
-_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_JSON = re.compile(r'^\s*(\{\s*["}]|\[\s*[\[{\]])|"type"\s*:\s*"FeatureCollection"')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|kml)", re.IGNORECASE)
 _TNTP = re.compile(r"^\s*(<NUMBER OF ZONES>|Origin\s+\d+\s+\d+\s*:)", re.IGNORECASE | re.MULTILINE)
 
@@ -56,7 +56,7 @@ def open_file(path: str | Path, encoding: str | None, log: Log) -> File:
         raise log.error("is empty.")
     if _MARKUP.match(text):
         raise log.error("is HTML or XML. Save it as CSV, XLSX or GeoJSON.")
-    if _JSON.match(text):
+    if _JSON.search(text[:2000]):
         return File("GeoJSON", log, text=text)
     return File("TNTP" if _TNTP.search(text[:2000]) else "CSV", log, text=text)
 

@@ -19,7 +19,7 @@ _NOTE = re.compile(
     r"notas?|bron|units?|(数据|资料)?来源|备?注|说明|单位) ?\d? ?[:：]|©|copyright\b",
     re.IGNORECASE,
 )
-_FOOTNOTE = re.compile(r"[#*†~¹²³]|//|[(\[]\w[)\]] |\d\) |[-_=]{3}")
+_FOOTNOTE = re.compile(r"[#*†~¹²³]|//|[(\[]\w[)\]] |\d\) |\W{3,}$")
 
 
 def top_rows(grid: Grid) -> list[int]:
@@ -156,7 +156,7 @@ def _find_notes(rows: list[list[str]], body: list[int], log: Log) -> set[int]:
     """A row that may as well be a region without its numbers is kept, so that it is reported."""
     sample = [rows[index] for index in body[:SAMPLE_ROWS]]
     counts = sorted(count for row in sample if (count := sum(map(looks_numeric, row))))
-    usual = counts[len(counts) // 2] if 2 * len(counts) >= len(sample) or len(counts) > 1 else 0
+    usual = counts[len(counts) // 2] if counts else 0
     width = max(map(filled, sample), default=0)
     longest = max((len(_lead(row)) for row in sample if filled(row) == width), default=0)
 

@@ -10,7 +10,7 @@ from ssrd.io.headers import Match, match
 from ssrd.io.log import counted, listed, quoted
 from ssrd.io.numerals import Kind, read_numbers
 from ssrd.io.table import Table, is_called
-from ssrd.io.totals import is_total, may_be_total
+from ssrd.io.totals import is_sum, is_total, may_be_total
 from ssrd.io.vocabulary import DATES, MAYBE_TOTALS, MEASURES, TOTALS
 from ssrd.io.words import fold, mentions, year_in
 from ssrd.io.zones import Key, coverage
@@ -33,7 +33,10 @@ def read_long(table: Table, keys: Sequence[Key]) -> Flows:
     trips = np.ones(len(table.rows)) if value is None else read_values(table, value)
     if value is not None:
         _warn_if_not_yearly(table, value)
-    flows = Flows.from_pairs(table.cells(origin), table.cells(destination), np.nan_to_num(trips))
+    trips, last = np.nan_to_num(trips), table.rows[-1]
+    if not (last[origin] or last[destination]) and is_sum(trips[-1], trips[:-1]):
+        table, trips = table.without([len(trips) - 1], "a total"), trips[:-1]
+    flows = Flows.from_pairs(table.cells(origin), table.cells(destination), trips)
     if "" in flows.zones and not flows.totals()[flows.zones.index("")]:
         for row, cells in enumerate(table.rows):
             for column in (origin, destination):

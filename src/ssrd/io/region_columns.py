@@ -101,7 +101,7 @@ def _is_distinct(table: Table, column: int) -> bool:
 
 def _name(table: Table, free: list[int], ids: list[int]) -> int:
     """Of `Borough` and `Neighbourhood`, the name is the one that tells the rows apart."""
-    found = table.candidates("name", lambda column: column in free and bool(table.sample(column)))
+    found = table.candidates("name", lambda column: column in free)
     if found and not table.is_set("name") and match(table.headers[found[0]], "name") < Match.EXACT:
         varied = table.candidates("name", lambda column: column in free and _varies(table, column))
         found = varied or ([] if ids else found)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ssrd.io.log import quoted
 from ssrd.io.table import Table
-from ssrd.io.vocabulary import AVERAGES, MAYBE_TOTALS, TOTALS
+from ssrd.io.vocabulary import AVERAGES, MAYBE_TOTALS, SUBTOTALS, TOTALS
 from ssrd.io.words import fold, squash
 from ssrd.model.arrays import Floats
 
@@ -15,9 +15,9 @@ TOLERANCE = 0.005
 
 
 def is_total(label: str) -> bool:
-    """`Total`, `合计` or `Average`: never the name of a place."""
+    """`Total`, `Average` or `East subtotal`: never the name of a place."""
     word = squash(label)
-    return word in TOTALS or word in AVERAGES
+    return word in TOTALS or word in AVERAGES or any(part in word for part in SUBTOTALS)
 
 
 def may_be_total(label: str) -> bool:
@@ -25,6 +25,10 @@ def may_be_total(label: str) -> bool:
     words = set(fold(label).split())
     chinese = any(term in label for term in TOTALS if not term.isascii())
     return not label or chinese or not (words.isdisjoint(TOTALS) and words.isdisjoint(MAYBE_TOTALS))
+
+
+def is_sum(total: float, parts: Floats) -> bool:
+    return bool(_sums_matched(np.array([total]), parts[:, None]))
 
 
 def drop_totals(table: Table, name: int, amounts: Sequence[Floats]) -> Table:

@@ -59,7 +59,8 @@ ROLES = {
     "name": _role(_PLACES, _NAMES, "file"),
     "id": _role("tract msoa lsoa zip zipcode postcode ags insee", _IDS),
     "area": _role(
-        "landarea totalarea surfacearea size aland sup 土地面积 行政区域面积 区域面积 辖区面积",
+        "landarea totalarea surfacearea size aland aland10 aland20 sup "
+        "土地面积 行政区域面积 区域面积 辖区面积",
         "area flache flaeche superficie surface oppervlakte powierzchnia areal площадь 面积 面積",
         f"{_STATISTICS} {_DENSITY} {_NAMES} {_IDS} type water green park floor built urban forest "
         "wasser 水域 绿地 建筑 耕地 建成区 人均",
@@ -108,14 +109,15 @@ ROLES = {
     "no_later_than": _role("nolaterthan notlaterthan"),
     "origin": _role(
         "o ozone otaz oid hgeocode geocode1 von de desde da van 从",
-        "origin origins orig from source src start pickup pu home residence quelle herkunft wohnort "
-        "origine origen origem depart herkomst 起点 出发 出发地 起始 起點",
+        "origin origins orig from source src start pickup pu home residence quelle herkunft "
+        "wohnort origine origen origem depart herkomst 起点 出发 出发地 起始 起點",
         _MEASURES,
     ),
     "destination": _role(
         "d dzone dtaz did wgeocode geocode2 nach vers hacia naar 到",
         "destination destinations dest to target dst end dropoff do work workplace ziel "
-        "arbeitsort destino destinazione arrivee bestemming 终点 到达 目的地 讫点 終點",
+        "arbeitsort destino destinazione arrivee bestemming "
+        "终点 到达 目的地 讫点 終點",
         _MEASURES,
     ),
     "trips": _role(_COUNT_WORDS, _COUNTS, f"{_MEASURES} % percent pct share rate moe error id"),
@@ -146,6 +148,7 @@ TOTALS = terms(
 )
 # These are also names of places and codes of stations, so the numbers must bear them out.
 MAYBE_TOTALS = terms("all sum sums suma somme somma ensemble overall citywide whole alle tot 全部")
+SUBTOTALS = terms("subtotal grandtotal zwischensumme 小计 合计 总计")
 AVERAGES = terms("average mean median durchschnitt mittelwert moyenne promedio 平均 平均值")
 
 YES = terms("yes y true t 1 x ja j oui si sim tak wahr vrai served launched да 是 有 已开通")

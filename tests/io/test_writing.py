@@ -1,0 +1,49 @@
+"""Atomic writes, and CSV for spreadsheets."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ssrd.errors import InputError
+from ssrd.io import read_city, write_csv, write_text
+from ssrd.settings import Settings
+
+
+def test_text_never_becomes_a_formula_and_numbers_stay_numbers(tmp_path):
+    path = tmp_path / "new" / "plan.csv"
+    texts = ["=1+1", "+A", "-A", "@A", "\tA", "\rA"]
+    write_csv(path, ["=name"], [texts, [-1.5, np.float64(-2), np.int64(3), None, "东,\nA"]])
+    with path.open(encoding="utf-8", newline="") as stream:
+        assert list(csv.reader(stream)) == [
+            ["'=name"],
+            [f"'{text}" for text in texts],
+            ["-1.5", "-2.0", "3", "", "东,\nA"],
+        ]
+
+
+def test_a_guarded_name_reads_back_as_it_was(tmp_path):
+    write_csv(tmp_path / "city.csv", ["name", "demand"], [["=A", 1]])
+    assert read_city(tmp_path / "city.csv", None, None, Settings()).names == ("=A",)
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
+    path = tmp_path / "plan.txt"
+    write_text(path, "old")
+
+    def run_out_of_space(self, content):
+        self.write_text("ne")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", run_out_of_space)
+    with pytest.raises(InputError, match="No space left"):
+        write_text(path, "new")
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("plan.txt", "old")]
+
+
+@pytest.mark.parametrize("place", [".", "file/below"])
+def test_an_unwritable_place_is_the_users_mistake(tmp_path, place):
+    (tmp_path / "file").touch()
+    with pytest.raises(InputError, match="Cannot write"):
+        write_text(tmp_path / place, "text")
