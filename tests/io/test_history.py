@@ -29,11 +29,12 @@ def wide(first_year, **series):
         "2,2017/18,9,5\n2,2018/19,9,5\n2,2019/20,9,5\n",
         "Yearly trips\nzone,2019,2018,2017\nA,132,110,100\nB,5,5,5\nTotal,137,115,105\n",
         "name,trips_2017,trips_2018,trips_2019,area_2020\nA,100,110,132,1\nB,5,5,5,1\n",
+        "name,2017,2018,2019 (p),2017-2019\nA,100,110,132,342\nB,5,5,5,15\n",
         "year,B,A,Total\n2017,5,100,105\n2018,5,110,115\n2019,5,132,137\n",
         "year,origin,destination,trips\n2017,A,A,40\n2017,A,B,60\n2017,A,Total,100\n2018,A,B,110\n"
         "2019,A,B,132\n2017,B,A,5\n2018,B,A,5\n2019,B,A,5\n",
     ],
-    ids=["long", "ids", "wide", "prefixed", "transposed", "OD"],
+    ids=["long", "ids", "wide", "prefixed", "remarks", "transposed", "OD"],
 )
 def test_every_form_gives_the_estimate_worked_by_hand(read, history):
     city = read(REGIONS, history=history)

@@ -40,6 +40,8 @@ FORMS = {
     "long": LONG,
     "no header": PAIRS,
     "short header": "O,D,Ton\n" + PAIRS,
+    "codes as headers": "h_geocode,w_geocode,S000\n" + PAIRS,
+    "taxi": "PULocationID,DOLocationID,trip_count\n" + PAIRS,
     "German": "Von,Nach,Fahrten\n" + PAIRS,
     "Chinese": "起点,终点,出行量\n" + PAIRS,
     "a year as header": "from_zone,to_zone,2019\n" + PAIRS,
@@ -58,6 +60,8 @@ FORMS = {
     "ids and names": "id,name,1,2,3\n1,A,5,10,0\n2,B,20,0,30\n3,C,0,40,7\n",
     "pivot": "Sum of trips,Destination\nOrigin,1,2,3\n1,5,10,\n2,20,,30\n3,,40,7\n",
     "to by from": "to\\from,1,2,3\n1,5,20,0\n2,10,0,40\n3,0,30,7\n",
+    "captions": ",,Origin,,\n,,1,2,3\nDestination,1,5,20,0\n,2,10,0,40\n,3,0,30,7\n",
+    "exits by entries": "Exit stations,Entry stations\n,1,2,3\n1,5,20,0\n2,10,0,40\n3,0,30,7\n",
     "TNTP": TNTP,
     "OMX": omx(demand=TRIPS),
     "OMX reversed": omx([("taz", [b"3", b"2", b"1"])], demand=np.flip(TRIPS)),
@@ -91,6 +95,11 @@ def test_repeated_pairs_are_summed_with_a_note(read):
 
 def test_a_breakdown_is_not_added_to_its_total(read):
     assert read(od="o,d,mode,n\nA,B,Car,1\nA,B,Bus,2\nA,B,All modes,3\n").od[0, 1] == 3
+
+
+def test_other_columns_do_not_filter_the_rows_by_accident(read):
+    text = "o,d,n,operator,start_time\nA,B,1,All Star Cabs,1930\nB,A,5,Metro,2000\n"
+    assert read(od=text).od.sum() == 6
 
 
 def test_two_value_columns_are_left_to_the_user(read, refusal):

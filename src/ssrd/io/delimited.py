@@ -7,11 +7,13 @@ from collections import Counter
 from functools import cache
 from itertools import chain
 
-from ssrd.io.grid import Grid, clean, looks_numeric
+from ssrd.io.grid import Grid, clean, filled, looks_numeric
 from ssrd.io.log import Log
+from ssrd.settings.inputs import MAX_ZONES
 
 MAX_LINES = 5_000_000
 MAX_CELLS = 50_000_000
+MAX_COLUMNS = MAX_ZONES + 10  # A matrix has labels and totals too.
 
 # Rarest in ordinary text first, since the earliest wins a tie.
 _DELIMITERS = {
@@ -54,6 +56,10 @@ def _split(text: str, delimiter: str, log: Log) -> list[list[str]]:
     for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
         if "\n" in "".join(row) and any(_holds_rows(cell, delimiter, len(row)) for cell in row):
             raise log.error(f'row {len(rows) + 1} opens a quote (") that it does not close.')
+        if len(row) > MAX_COLUMNS and filled(row) > MAX_COLUMNS:
+            raise log.error(
+                f"row {len(rows) + 1} is past the limit of {MAX_ZONES:,} zones or columns."
+            )
         rows.append(list(map(cleaned, row)))
     if rows[-1] != [_END]:
         raise log.error(f'row {len(rows)} opens a quote (") that it does not close.')

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+_PLAIN = re.compile(r"[\w.,]*", re.ASCII)
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _GUARDED = re.compile(r"""="(.*)"|'([=+\-@].*|[\d.,]+)""")
@@ -27,6 +28,8 @@ class Grid:
 
 def clean(text: str) -> str:
     """A cell without padding, invisible marks, or the guards that keep it text in a spreadsheet."""
+    if _PLAIN.fullmatch(text):
+        return text
     if not (text.isascii() and text.isprintable()):
         text = _UNPRINTABLE.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text)))
     text = " ".join(text.split())

@@ -57,7 +57,8 @@ def _label_spellings(header: str, words: list[str], role: str) -> set[str]:
     if role == "id" and fold(header).rpartition(" ")[2] in ID_WORDS and PLACES.intersection(words):
         return {"id"}
     optional = {"name": NAME_WORDS, "id": PLACES}.get(role, PLACES | NAME_WORDS | ID_WORDS)
-    return {squash(header), "".join(word for word in fold(header).split() if word not in optional)}
+    kept = (word for word in fold(header).split() if word not in optional | {"of", "stations"})
+    return {squash(header), "".join(kept)}
 
 
 def _ends_as_label(header: str, role: str) -> bool:

@@ -19,7 +19,7 @@ _NOTE = re.compile(
     r"notas?|bron|units?|(数据|资料)?来源|备?注|说明|单位) ?\d? ?[:：]|©|copyright\b",
     re.IGNORECASE,
 )
-_FOOTNOTE = re.compile(r"[#*†~¹²³]|//|[(\[]\w[)\]] |\d\) |\W{3,}$")
+_FOOTNOTE = re.compile(r"[#*†~¹²³]|//|[(\[]\w[)\]] |\d\) |[\W_]{3,}$|(?i:sources?|notes?)$")
 
 
 def top_rows(grid: Grid) -> list[int]:
@@ -130,7 +130,7 @@ def _is_lower_tier(rows: list[list[str]], index: int) -> bool:
     if not any(row[: first + 1]):
         return not _has_numbers(row) or "" in header[first:] or len(row) > len(header)
     units = sum(bool(area_unit(c) or scale(c) or is_percent(c)) or c in PEOPLE for c in row[1:])
-    roles = sum(any(match(cell, role) >= Match.SYNONYM for role in ROLES) for cell in row)
+    roles = sum(any(match(cell, role) for role in ROLES) for cell in row)
     below = next((cells for cells in rows[index + 1 : index + 5] if any(cells)), [])
     return not _has_numbers(row) and _has_numbers(below) and (units > 0 or roles > 1)
 
@@ -178,7 +178,7 @@ def _find_notes(rows: list[list[str]], body: list[int], log: Log) -> set[int]:
             prose = re.search(r"[:：。]|\w{3}\.$", lead) or (
                 len(lead) > longest and _is_wordy(lead)
             )
-            if prose or (apart and not _has_numbers(row)):
+            if prose or (apart and not _has_values(row)):
                 notes.add(index)
                 if not (prose and apart):
                     log.warn(f"took row {index + 1}, {quoted(lead)}, for a note.")

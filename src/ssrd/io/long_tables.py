@@ -1,6 +1,6 @@
 """Tables with a row for each pair of zones, or for each region and year."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def read_long(table: Table, keys: Sequence[Key]) -> Flows:
     )
     table = without_grand_totals(table, (origin, destination))
     table = _one_year(table, year)
-    table = without_breakdown(table, {origin, destination, value, year})
+    table = without_breakdown(table, (origin, destination), (value, year))
     trips = np.ones(len(table.rows)) if value is None else read_values(table, value)
     if value is not None:
         _warn_if_not_yearly(table, value)
@@ -81,7 +81,9 @@ def year_column(table: Table) -> int | None:
 
     def dated(column: int) -> bool:
         cells = table.sample(column)
-        return 2 * sum(year_in(cell) is not None for cell in cells) > len(cells)
+        clock = "time" in fold(table.headers[column])  # where 1930 is half past seven
+        years = [cell for cell in cells if year_in(cell) and not (clock and len(cell) < 7)]
+        return 2 * len(years) > len(cells)
 
     if found := table.candidates("year"):
         return table.one("year", found)
@@ -180,13 +182,22 @@ def without_grand_totals(table: Table, labels: Sequence[int]) -> Table:
     return table.without(rows, "totals")
 
 
-def without_breakdown(table: Table, taken: Collection[int | None]) -> Table:
+def without_breakdown(table: Table, labels: Sequence[int], taken: Sequence[int | None]) -> Table:
     """Where a column such as `mode` has rows for `All` too, adding the others would count twice."""
+
+    def subjects(rows: Iterable[list[str]]) -> set[tuple[str, ...]]:
+        return {tuple(cells[label] for label in labels) for cells in rows}
+
     for column in table.columns:
-        values = set() if column in taken else set(table.cells(column))
+        values = set() if column in (*labels, *taken) else set(table.cells(column))
         if not 1 < len(values) < 50 or _is_label(table.headers[column]):
             continue
-        wholes = [v for v in values if fold(v).partition(" ")[0] in TOTALS | MAYBE_TOTALS]
+        wholes = [
+            value
+            for value in values
+            if fold(value).partition(" ")[0] in TOTALS | MAYBE_TOTALS | {"daily"}
+            and subjects(row for row in table.rows if row[column] == value) == subjects(table.rows)
+        ]
         if len(wholes) > 1:
             raise table.log.error(
                 f"column {table.title(column)} has several totals: {listed(sorted(wholes))}. "

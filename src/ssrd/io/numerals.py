@@ -32,6 +32,8 @@ BLANKS = DASHES | {
     "k.a.",
 }
 
+# Most cells: whole numbers, and decimals that cannot be thousands.
+_PLAIN = re.compile(r"\d+(\.(?:\d\d?|\d{4,}))?", re.ASCII)
 _CURRENCY = r"(?:(?:US|R)?\$|[€£¥₹元]|USD|EUR|GBP|CHF|CNY|RMB)"
 _DRESSED = re.compile(
     rf"([+-]?) ?(?:{_CURRENCY} ?)?([+-]?[\d.,' _]*?[\d.,](?:[eE][+-]?\d+)?) ?([%万亿]?) ?"
@@ -68,6 +70,8 @@ def readings(cell: str) -> Readings:
     if isinstance(cell, Stored):
         value = float(cell.removesuffix("%")) / (100 if cell.endswith("%") else 1)
         return Readings(value, value)
+    if plain := _PLAIN.fullmatch(cell):
+        return Readings(float(cell), None if plain[1] else float(cell))
     text = unicodedata.normalize("NFKC", cell).translate(_SPELLINGS)
     text = re.sub(r"^\((.*)\)$", r"-\1", text)  # An accountant's minus.
     parts = _DRESSED.fullmatch(text) if len(text) < 60 else None

@@ -55,8 +55,14 @@ def _long_header(grid: Grid, settings: Settings, log: Log) -> int | None:
 
 
 def _corner(grid: Grid, long_header: int | None) -> tuple[int, int] | None:
-    """A matrix may have zones called `O` and `D`, but no matrix starts below a long header."""
-    rows = [row for row in top_rows(grid) if long_header is None or row <= long_header]
+    """What reads as a long header may be zones called `O` and `D`, or a matrix's captions."""
+    rows = [
+        row
+        for row in top_rows(grid)
+        if long_header is None
+        or row <= long_header
+        or (row == long_header + 1 and grid.rows[long_header][0] and not grid.rows[row][0])
+    ]
     return find_corner(grid, rows[:25])
 
 

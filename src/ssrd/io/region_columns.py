@@ -51,6 +51,8 @@ def choose_columns(table: Table, has_outlines: bool) -> dict[str, int]:
             found = _better_than_outlines(table, role, found)
         if (column := table.one(role, found)) is not None:
             chosen[role] = column
+    if _density_is_spare(table, chosen):
+        del chosen["density"]
     free = [column for column in table.columns if column not in chosen.values()]
     ids = table.candidates("id", lambda column: column in free and _is_distinct(table, column))
     name = _name(table, free, ids)
@@ -80,6 +82,14 @@ def _candidates(table: Table, role: str, chosen: dict[str, int]) -> list[int]:
         ):
             return stated[:1]  # One quantity in several units.
     return found
+
+
+def _density_is_spare(table: Table, chosen: dict[str, int]) -> bool:
+    """Beside area and population, `Cafe density` is no reason for a failed cross-check."""
+    if table.is_set("density") or not chosen.keys() >= {"area", "population", "density"}:
+        return False
+    density, population = (match(table.headers[chosen[r]], r) for r in ("density", "population"))
+    return density is Match.HINT and population > density
 
 
 def _dated(table: Table, columns: list[int]) -> bool:

@@ -1,7 +1,9 @@
 """A table or GeoJSON of regions."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -41,6 +43,7 @@ def read_regions(file: File, settings: Settings, has_od: bool) -> tuple[City, li
     if file.format == "GeoJSON":
         table, shapes = read_geojson(file.text, settings, log)
     else:
+        _check_length(sum(1 for _ in islice(re.finditer(r"\w.*", file.text), 10**5)) // 10, log)
         grid = read_grid(
             file, settings.input.sheet, "input.sheet", lambda g, log: _fit(_cut(g, settings, log))
         )
@@ -64,9 +67,14 @@ def read_regions(file: File, settings: Settings, has_od: bool) -> tuple[City, li
     return city, _keys(table, columns)
 
 
-def _cut(grid: Grid, settings: Settings, log: Log) -> Table:
-    if sum(map(any, grid.rows)) > MAX_ZONES + 200:  # Titles and notes need some room.
+def _check_length(regions: int, log: Log) -> None:
+    """Called early on a generous share of the lines, to refuse a huge file before it is parsed."""
+    if regions > MAX_ZONES:
         raise log.error(f"is past the limit of {MAX_ZONES:,} regions. Is it an OD table (--od)?")
+
+
+def _cut(grid: Grid, settings: Settings, log: Log) -> Table:
+    _check_length(sum(map(any, grid.rows)) // 2, log)
     return cut_table(grid, find_header(grid, REGION_ROLES, settings, log), settings, log)
 
 
@@ -105,8 +113,7 @@ def _amounts(table: Table, columns: dict[str, int]) -> list[Floats]:
 
 
 def _city(table: Table, columns: dict[str, int], shapes: list[Shape]) -> City:
-    if len(table.rows) > MAX_ZONES:
-        raise table.log.error(f"is past the limit of {MAX_ZONES:,} regions.")
+    _check_length(len(table.rows), table.log)
     names = _labels(table, columns["name"], "name")
     drawn = any(shape.outline for shape in shapes)
     area, population = read_sizes(

@@ -31,6 +31,7 @@ from ssrd.model.arrays import Floats, Ints
 from ssrd.settings import Settings
 
 _ROLES = ("name", "id", "origin", "destination", "year", "history")
+_NOT_STEM = re.compile(r"\d|[(\[].{1,12}[)\]]$")  # A year may carry a remark, as in `2023 (p)`.
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def _long(table: Table, year: int, keys: Sequence[Key]) -> Series:
     as_od = not table.is_set("history") and table.settings.columns.trips in table.headers
     value = value_column(table, "trips" if as_od else "history", {year, *labels})
     table = without_grand_totals(table, [*labels, year])
-    table = without_breakdown(table, {year, value, *labels})
+    table = without_breakdown(table, [*labels, year], [value])
     table.log.note(
         f"regions from {table.title(labels[0])}, years from {table.title(year)}, demand "
         + ("one for each row" if value is None else f"from {table.title(value)}")
@@ -124,8 +125,8 @@ def _warn_of_repeats(zones: list[str], years: Ints, log: Log) -> None:
 
 def _year_columns(table: Table, keys: Sequence[Key]) -> Series:
     """A row for each region. `columns.history` tells `trips_2019` from `stations_2019`."""
-    dated = {c: year for c in table.columns if (year := year_in(table.headers[c]))}
-    stems = {column: squash(re.sub(r"\d", "", table.headers[column])) for column in dated}
+    dated = {c: year for c in table.columns if (year := _header_year(table.headers[c]))}
+    stems = {column: squash(_NOT_STEM.sub("", table.headers[column])) for column in dated}
     families = [stem for stem, count in Counter(stems.values()).items() if count > 1]
     if not families:
         raise table.missing("year")
@@ -137,12 +138,20 @@ def _year_columns(table: Table, keys: Sequence[Key]) -> Series:
         )
     columns = [column for column in dated if stems[column] == found[0]]
     region = _region_column(table, keys, list(dated))
+    if unused := [table.headers[c] for c in table.columns if c not in (region, *columns)]:
+        table.log.note(f"columns not used: {listed(unused)}.")
     table = without_grand_totals(table, [region])
     table.log.note(f"regions from {table.title(region)}, with a column for each year.")
     zones = table.cells(region) * len(columns)
     years = np.repeat([dated[column] for column in columns], len(table.rows))
     _warn_of_repeats(zones, years, table.log)
     return Series(zones, years, _block(table, columns))
+
+
+def _header_year(header: str) -> int | None:
+    """`2019-2020` is a fiscal year, but `2015-2020` a total or a change."""
+    years = [int(year) for year in re.findall(r"\d{4}", header)]
+    return None if years and max(years) - min(years) > 1 else year_in(header)
 
 
 def _has_zone_columns(table: Table, year: int, keys: Sequence[Key]) -> bool:

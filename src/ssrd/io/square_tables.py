@@ -8,7 +8,7 @@ import numpy as np
 
 from ssrd.io.flows import Flows, check_zone_count
 from ssrd.io.grid import Grid, filled
-from ssrd.io.headers import match
+from ssrd.io.headers import Match, match
 from ssrd.io.layout import cut_table
 from ssrd.io.log import Log, counted, listed, quoted
 from ssrd.io.numerals import DASHES, Kind, decimal_mark, is_blank, read_numbers
@@ -20,6 +20,7 @@ from ssrd.settings import Settings
 from ssrd.settings.inputs import MAX_ZONES
 
 _MOST_LABEL_COLUMNS = 4
+_ENDS = ("origin", "destination")
 
 
 def find_corner(grid: Grid, rows: Iterable[int]) -> tuple[int, int] | None:
@@ -72,7 +73,8 @@ def read_square(grid: Grid, corner: tuple[int, int], settings: Settings, log: Lo
         raise log.error(f"{row} has trips but no zone. Label it, or delete it.")
     if lone := [zone for zone in flows.zones if zone in suspects]:
         log.warn(f"these zones have a row or a column, but not both: {listed(lone)}.")
-    return flows.transposed() if _rows_are_destinations(table, side) else flows
+    above = grid.rows[header - 1] if header else []
+    return flows.transposed() if _rows_are_destinations(table, side, above) else flows
 
 
 def _zone_columns(table: Table, side: int) -> list[int]:
@@ -108,19 +110,20 @@ def _read_cells(table: Table, columns: list[int]) -> Floats:
     return trips
 
 
-def _rows_are_destinations(table: Table, side: int) -> bool:
-    """A corner such as `to \\ from` names the rows first."""
-    corner, chosen = table.headers[side], table.settings.input.od_rows
-    ends = [
-        role
-        for word in fold(corner).split()
-        for role in ("origin", "destination")
-        if match(word, role)
+def _rows_are_destinations(table: Table, side: int, above: list[str]) -> bool:
+    """Going by the captions of the axes. A corner such as `to \\ from` names the rows first."""
+    captions = [
+        *table.headers[: side + 1],
+        *table.rows[0][:side],
+        *(cell for cell in above if max(match(cell, role) for role in _ENDS) >= Match.SYNONYM),
     ]
+    words = fold(" ".join(captions)).split()
+    ends = [role for word in words for role in _ENDS if match(word, role) >= Match.SYNONYM]
+    chosen = table.settings.input.od_rows
     if chosen is None and ends[:1] == ["destination"]:
         chosen = "destinations" if "origin" in ends else "origins"
         table.log.warn(
-            f"the corner says {quoted(corner)}, and rows were read as {chosen}. "
+            f"given the captions {listed(filter(None, captions))}, rows were read as {chosen}. "
             "If that is wrong, set input.od_rows."
         )
     table.log.note(f"a matrix whose rows are {chosen or 'origins'}.")

@@ -86,6 +86,8 @@ class Table:
         text = getattr(self.settings.columns, role)
         found = [column for column in self.columns if self.headers[column] == text.strip()]
         found = found or [c for c in self.columns if is_called(self.headers[c], c, text)]
+        # Without its unit, or the second row of its header.
+        found = found or [c for c in self.columns if self.headers[c].startswith(f"{text} ")]
         if not found and text.casefold() != "none":
             raise self.log.error(f"columns.{role}={text} is none of {listed(self.headers, 40)}.")
         return found

@@ -15,9 +15,10 @@ TOLERANCE = 0.005
 
 
 def is_total(label: str) -> bool:
-    """`Total`, `Average` or `East subtotal`: never the name of a place."""
+    """`Total`, `City average` or `East subtotal`: never the name of a place."""
     word = squash(label)
-    return word in TOTALS or word in AVERAGES or any(part in word for part in SUBTOTALS)
+    average = fold(label).rpartition(" ")[2] in AVERAGES
+    return word in TOTALS or average or any(part in word for part in SUBTOTALS)
 
 
 def may_be_total(label: str) -> bool:
@@ -42,17 +43,22 @@ def drop_totals(table: Table, name: int, amounts: Sequence[Floats]) -> Table:
     }
     suspects = [row for row, text in enumerate(names) if row not in totals and may_be_total(text)]
     breaks = sorted({-1, *totals, *suspects, len(names)})
-    plain = np.delete(values, breaks[1:-1], axis=0)
+    rows = np.setdiff1d(np.arange(len(names)), breaks)
+    plain = values[rows]
     for row in suspects:
         before, after = breaks[breaks.index(row) - 1], breaks[breaks.index(row) + 1]
         groups = (plain, values[before + 1 : row], values[row + 1 : after])
         if any(len(group) > 1 and _sums_matched(values[row], group) for group in groups):
             totals.add(row)
         elif TOTALS.intersection(fold(names[row]).split()):
-            table.log.warn(
-                f"kept {table.where(row)}, {quoted(names[row])}, as a region, since it is not the "
-                "sum of other rows. Delete it if it is a total."
-            )
+            # A city's total may cover more than the listed regions, or give no numbers at all.
+            covers = np.all((values[row] == 0) | (values[row] >= plain.sum(axis=0)))
+            what = f"{table.where(row)}, {quoted(names[row])}, is not the sum of other rows"
+            if covers and not (len(plain) and rows[0] < row < rows[-1]):
+                totals.add(row)
+                table.log.warn(f"{what}, but was skipped as a total.")
+            else:
+                table.log.warn(f"{what}, and was kept. Delete it if it is a total.")
     rest = [row for row in range(len(names)) if row not in totals]
     totals |= _whole_city(table, names, values, rest)
     return table.without(totals, "totals")

@@ -37,12 +37,12 @@ _AREAS = {
 }
 _SCALES = {
     1e8: _spelled("100 millions?", "亿|億"),
-    1e6: _spelled("million[a-z]*|millones|milioni|mio|mln|mn|m$|1 000 000|1000000", "百万|百萬"),
+    1e6: _spelled("million[a-z]*|millones|milioni|mio|mln|mn|1 000 000|1000000", "百万|百萬"),
     1e5: _spelled("lakhs?|100 ?000 ?s?|100 k|hundred thousands?", "十万"),
     1e4: _spelled("(?:ten|tens of|10) ?thousands?|10 ?000 ?s?|10 k|10 ?4|1 e 4|wan", "万|萬"),
     1e3: _spelled(
-        "thousands?|thous?|ths|thsd|(?:1 ?)?000 ?s?|k|tsd|tausend|milliers?|miles|milhares|mil|"
-        "migliaia|duizend(?:en)?|tys|тыс",
+        "thousands?|thous?|ths|thsd|(?:1 ?)?000 ?s?|k|tsd|tausend|milliers?|en miles|miles de|"
+        "milhares|mil|migliaia|duizend(?:en)?|tys|тыс",
         "千",
     ),
 }
@@ -58,7 +58,7 @@ def area_unit(text: str) -> str | None:
 
 def scale(text: str) -> float | None:
     """1000 for `Population (thousands)`."""
-    rest = _without(fold(text), *_AREAS.values())
+    rest = _without(_folded(text), *_AREAS.values())
     return next((factor for factor, pattern in _SCALES.items() if pattern.search(rest)), None)
 
 
@@ -71,7 +71,13 @@ def is_less_than_yearly(text: str) -> bool:
 
 
 def without_units(text: str) -> str:
-    return _without(fold(text), *_AREAS.values(), *_SCALES.values(), _PERCENT)
+    return _without(_folded(text), *_AREAS.values(), *_SCALES.values(), _PERCENT)
+
+
+def _folded(text: str) -> str:
+    """Settles what only punctuation tells: `(m)` is millions, but `pop_m` and `S000` are codes."""
+    text = re.sub(r"\([$€£]?m\)", " million ", text, flags=re.IGNORECASE)
+    return fold(re.sub(r"\b([A-Za-z]{1,2})0+\b", r"\1", text.replace("(miles)", "mil")))
 
 
 def _without(text: str, *patterns: re.Pattern[str]) -> str:

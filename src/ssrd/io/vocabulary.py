@@ -60,20 +60,21 @@ ROLES = {
     "id": _role("tract msoa lsoa zip zipcode postcode ags insee", _IDS),
     "area": _role(
         "landarea totalarea surfacearea size aland aland10 aland20 sup "
-        "土地面积 行政区域面积 区域面积 辖区面积",
+        "土地面积 行政区域面积 区域面积 行政区划面积 辖区面积",
         "area flache flaeche superficie surface oppervlakte powierzchnia areal площадь 面积 面積",
         f"{_STATISTICS} {_DENSITY} {_NAMES} {_IDS} type water green park floor built urban forest "
         "wasser 水域 绿地 建筑 耕地 建成区 人均",
     ),
     "population": _role(
         "people persons totpop poptotal popestimate ew einw hab einwohnerzahl residentpopulation "
-        "populationsize usualresidents 常住人口 户籍人口 总人口 人口数 人口数量 人口总数 人數 人数",
+        "populationsize usualresidents allages 年末常住人口 年末总人口 "
+        "常住人口 户籍人口 总人口 人口数 人口数量 人口总数 人數 人数",
         "population pop inhabitants residents einwohner bevolkerung bevoelkerung habitants "
         "habitantes populacao popolazione abitanti residenti inwoners bevolking ludnosc "
         "poblacion befolkning folkmangd население 人口",
-        f"{_STATISTICS} {_DENSITY} male female men women age aged under over children working "
-        "employed foreign white black asian hispanic poverty urban rural daytime mannlich weiblich "
-        "男性 女性 外来 流动 就业 老年 城镇 乡村",
+        f"{_STATISTICS} {_DENSITY} male female men women age aged under over plus children "
+        "working employed foreign white black asian hispanic poverty urban rural daytime "
+        "mannlich weiblich 男性 女性 外来 流动 就业 老年 城镇 乡村",
     ),
     "density": _role(
         "populationdensity popdensity popdens popden bevolkerungsdichte bevoelkerungsdichte "
@@ -110,13 +111,13 @@ ROLES = {
     "origin": _role(
         "o ozone otaz oid hgeocode geocode1 von de desde da van 从",
         "origin origins orig from source src start pickup pu home residence quelle herkunft "
-        "wohnort origine origen origem depart herkomst 起点 出发 出发地 起始 起點",
+        "wohnort entry origine origen origem depart herkomst 起点 出发 出发地 起始 起點",
         _MEASURES,
     ),
     "destination": _role(
         "d dzone dtaz did wgeocode geocode2 nach vers hacia naar 到",
         "destination destinations dest to target dst end dropoff do work workplace ziel "
-        "arbeitsort destino destinazione arrivee bestemming "
+        "arbeitsort exit destino destinazione arrivee bestemming "
         "终点 到达 目的地 讫点 終點",
         _MEASURES,
     ),

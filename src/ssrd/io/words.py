@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _WORD = re.compile(r"[a-z]+|\d+|[^\W\da-z_]+|%")
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
