@@ -36,7 +36,7 @@ def read_sizes(
     if density is None:
         return area, population
     if area is None:
-        if population is None or not np.all(density * population > 0):
+        if population is None or not np.all(np.minimum(density, population) > 1e-9):
             table.log.warn("density is unused without an area. Name one with columns.area.")
             return None, population
         table.log.note("area is population over density.")

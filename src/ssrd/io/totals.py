@@ -41,10 +41,10 @@ def drop_totals(table: Table, name: int, amounts: Sequence[Floats]) -> Table:
         for row, cells in enumerate(table.rows)
         if is_total(names[row] or next(filter(None, cells), ""))
     }
-    suspects = [row for row, text in enumerate(names) if row not in totals and may_be_total(text)]
+    rows = [row for row in range(len(names)) if row not in totals]
+    suspects = [row for row in rows if may_be_total(names[row])]
     breaks = sorted({-1, *totals, *suspects, len(names)})
-    rows = np.setdiff1d(np.arange(len(names)), breaks)
-    plain = values[rows]
+    plain = np.delete(values, breaks[1:-1], axis=0)
     for row in suspects:
         before, after = breaks[breaks.index(row) - 1], breaks[breaks.index(row) + 1]
         groups = (plain, values[before + 1 : row], values[row + 1 : after])
@@ -54,12 +54,12 @@ def drop_totals(table: Table, name: int, amounts: Sequence[Floats]) -> Table:
             # A city's total may cover more than the listed regions, or give no numbers at all.
             covers = np.all((values[row] == 0) | (values[row] >= plain.sum(axis=0)))
             what = f"{table.where(row)}, {quoted(names[row])}, is not the sum of other rows"
-            if covers and not (len(plain) and rows[0] < row < rows[-1]):
+            if covers and row in (rows[0], rows[-1]):
                 totals.add(row)
                 table.log.warn(f"{what}, but was skipped as a total.")
             else:
                 table.log.warn(f"{what}, and was kept. Delete it if it is a total.")
-    rest = [row for row in range(len(names)) if row not in totals]
+    rest = [row for row in rows if row not in totals]
     totals |= _whole_city(table, names, values, rest)
     return table.without(totals, "totals")
 
