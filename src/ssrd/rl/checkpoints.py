@@ -35,7 +35,7 @@ def write_policy(path: Path, problem: Problem, policy: Scorer) -> None:
         "transformer": policy.architecture.transformer,
         "width": policy.architecture.width,
         "layers": policy.architecture.layers,
-        "weights": {name: weights.cpu() for name, weights in policy.state_dict().items()},
+        "weights": {name: weights.cpu().clone() for name, weights in policy.state_dict().items()},
     }
     buffer = io.BytesIO()
     torch.save(content, buffer)

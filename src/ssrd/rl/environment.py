@@ -48,8 +48,10 @@ class Environment:
 
     def observe(self, launched: Bools, step: Ints) -> Observation:
         """What the agent sees once `step` (B,) portfolios have `launched` (B, N) their regions."""
-        share, time = launched.mean(axis=1), step / self.steps
-        nodes = np.broadcast_arrays(launched, share[:, None], time[:, None], self._demand)
+        # Shares are stretched to -1.5..1.5, so that one step stands out from the next.
+        share, time = 3 * (launched.mean(axis=1) - 0.5), 3 * (step / self.steps - 0.5)
+        status = np.where(launched, 1.0, -1.0)
+        nodes = np.broadcast_arrays(status, share[:, None], time[:, None], self._demand)
         overall = np.broadcast_arrays(time, share, self._mean_demand)
         states = zip((~launched).sum(axis=1).tolist(), step.tolist(), strict=True)
         bounds = np.array([size_bounds(self.problem, left, placed) for left, placed in states])
@@ -92,16 +94,10 @@ def as_sequences(chosen: Bools) -> list[Sequence]:
 
 
 def step_rewards(valuer: Valuer, sequences: list[Sequence], steps: int) -> Floats:
-    """r_h = V(l_h+1) - V(l_h), with V(l_0) = 0, as (B, H). A row adds up to its final value.
-
-    Under `rl.reward=final` the last step is paid all of it, and no partial sequence is valued.
-    """
+    """r_h = V(l_h+1) - V(l_h), with V(l_0) = 0, as (B, H). A row adds up to its final value."""
     live = np.arange(steps) < np.array([len(sequence) for sequence in sequences])[:, None]
-    rewards = np.zeros(live.shape)
-    if valuer.problem.settings.rl.reward == "final":
-        rewards[np.arange(len(live)), live.sum(axis=1) - 1] = valuer.values(sequences)
-        return rewards
-    rewards[live] = valuer.values(
+    values = np.zeros(live.shape)
+    values[live] = valuer.values(
         sequence[: step + 1] for sequence in sequences for step in range(len(sequence))
     )
-    return np.asarray(np.diff(rewards, axis=1, prepend=0) * live)
+    return np.asarray(np.diff(values, axis=1, prepend=0) * live)

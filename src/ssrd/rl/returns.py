@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import torch
+from torch import Tensor
 
 from ssrd.model.arrays import Bools, Floats
 
@@ -28,13 +30,6 @@ def advantages(
     return sums_to_go(errors, gamma * gae_lambda)
 
 
-def padded(values: Floats, live: Bools) -> Floats:
-    """One value for each step taken, laid out as (B, H)."""
-    table = np.zeros(live.shape)
-    table[live] = values
-    return table
-
-
 @dataclass(frozen=True)
 class Units:
     """A critic's output y stands for the return `centre + spread * y`, in any currency."""
@@ -48,8 +43,11 @@ class Units:
         # One episode, or equal regions, leave no spread to go by.
         return cls(centre, max(float(returns.std()), 0.01 * abs(centre)) or 1.0)
 
-    def to_money(self, outputs: Floats) -> Floats:
-        return self.centre + self.spread * outputs
+    def to_money(self, outputs: Tensor, live: Bools) -> Floats:
+        """From one output for each step taken to returns (B, H)."""
+        returns = np.zeros(live.shape)
+        returns[live] = self.centre + self.spread * outputs.detach().double().numpy()
+        return returns
 
-    def to_outputs(self, returns: Floats) -> Floats:
-        return (returns - self.centre) / self.spread
+    def to_outputs(self, returns: Floats, live: Bools) -> Tensor:
+        return torch.from_numpy((returns[live] - self.centre) / self.spread)
