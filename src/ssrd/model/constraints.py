@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 import numpy as np
 
@@ -76,7 +77,7 @@ def _order(
         groups = names.groups(clause, "constraints.order")
         if len(groups) < 2:
             raise InputError(f'constraints.order takes "first > then; ...", not {clause!r}.')
-        for firsts, thens in zip(groups, groups[1:], strict=False):
+        for firsts, thens in pairwise(groups):
             pairs |= {(first, then) for first in firsts for then in thens}
     # A served region has launched, so an order that involves it is history.
     open_pairs = sorted(pair for pair in pairs if not served[list(pair)].any())

@@ -165,7 +165,7 @@ def launch_in_order(problem: Problem, ranking: Iterable[int]) -> tuple[Sequence,
     """
     limits, horizon, ranked = problem.limits, problem.settings.horizon, list(ranking)
     for queue in (ranked, sorted(ranked, key=lambda region: limits.latest[region])):
-        dates, schedule = np.full(problem.size, horizon + 1), []
+        dates, schedule = np.full(problem.size, horizon + 1), list[int]()
         for date in range(horizon + 1):
             blocked = {then for first, then in limits.order if dates[first] >= date}
             ready = [r for r in queue if limits.earliest[r] <= date < dates[r] and r not in blocked]

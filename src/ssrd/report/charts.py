@@ -7,7 +7,6 @@ import numpy as np
 
 from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
-from ssrd.report.text import amount
 from ssrd.solvers.result import Result
 
 MAP_SIZE = 600
@@ -84,7 +83,7 @@ def city_map(problem: Problem, result: Result) -> CityMap | None:
     scale = (MAP_SIZE - 2 * MAP_MARGIN) / max(extent.max(), 1e-9)
 
     def place(points: Floats) -> Floats:
-        return np.round((points - corner) * scale + MAP_MARGIN, 1)
+        return np.asarray(np.round((points - corner) * scale + MAP_MARGIN, 1))
 
     paint = {
         name: stage_paint
@@ -107,7 +106,8 @@ def city_map(problem: Problem, result: Result) -> CityMap | None:
             if problem.served[row]
             else paint.get(name, Paint(LEFT_OUT, "#111")),
             " ".join(_path(place(ring)) for ring in outlines[row]) or None,
-            *place(centres)[row].tolist(),
+            x=float(place(centres)[row, 0]),
+            y=float(place(centres)[row, 1]),
             radius=round(float(radii[row]), 1),
         )
         for row, name in enumerate(problem.names)
@@ -146,13 +146,10 @@ def dot_plot(percentiles: list[float]) -> DotPlot | None:
     magnitude = 10 ** math.floor(math.log10((high - low) / 4))
     step = next(m * magnitude for m in (1, 2, 5, 10) if (high - low) / (m * magnitude) <= 5)
     values = step * np.arange(math.ceil(first * width / step), math.floor(high / step) + 1)
-    ticks = [(100 * (value / width - first) / span, _tick(value)) for value in values]
+    ticks = [(100 * (value / width - first) / span, _tick(value, step)) for value in values]
     return DotPlot(dots, int(heights.max()) + 1, ticks)
 
 
-def _tick(value: float) -> str:
-    for size, suffix in ((1e9, "bn"), (1e6, "m")):
-        if size <= abs(value) < 1e15:
-            return f"{value / size:,.5g}{suffix}"
-    text = amount(value)
-    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+def _tick(value: float, step: float) -> str:
+    size, suffix = (1e9, "bn") if step >= 1e8 else (1e6, "m") if step >= 1e5 else (1, "")
+    return f"{value / size:,.7g}{suffix}" if value else "0"

@@ -46,8 +46,11 @@ def print_inspection(problem: Problem) -> None:
     shown = [*totals[:3], "drift", "volatility", "jump_rate", totals[3]]
     shown = [key for key in shown if key == "demand" or any(region[key] for region in regions)]
     rows = [
-        (f"r{row + 1}", region["name"] + " (served)" * region["served"])
-        + tuple(amount(region[key]) if key in totals else f"{region[key]:.3f}" for key in shown)
+        (
+            f"r{row + 1}",
+            region["name"] + " (served)" * region["served"],
+            *(amount(region[key]) if key in totals else f"{region[key]:.3f}" for key in shown),
+        )
         for row, region in enumerate(regions)
     ]
     sums = (
@@ -56,9 +59,9 @@ def print_inspection(problem: Problem) -> None:
     screen.table(("", "name", *shown), [*rows, ("", "Total", *sums)], tuple(range(2, 9)))
     screen.lines(
         "",
-        f"{int((problem.od > 0).sum()):,} of {problem.size**2:,} pairs have demand. Cost per region "
-        f"(c_intra): {amount(problem.intra_cost)}. Cost per link (c_inter): "
-        f"{amount(problem.inter_cost)}.",
+        f"{int((problem.od > 0).sum()):,} of {problem.size**2:,} pairs have demand. "
+        f"Cost per region (c_intra): {amount(problem.intra_cost)}. "
+        f"Cost per link (c_inter): {amount(problem.inter_cost)}.",
     )
     if problem.defaults:
         screen.heading("Filled in by default")

@@ -70,13 +70,13 @@ def recommendation(problem: Problem, result: Result) -> list[str]:
             lines.append(f"Then launch {listing(names)}, in {when}.")
         elif likelihood >= 0.5:
             lines.append(
-                f"Then launch {listing(names)} if demand holds up (a {chance(likelihood)} chance), "
+                f"Then launch {listing(names)} if demand holds up ({chance(likelihood)} likely), "
                 f"in {when}."
             )
         elif likelihood > 0:
             lines.append(
                 f"{listing(names)} may never pay: launch only if demand takes off "
-                f"(a {chance(likelihood)} chance), in {when}."
+                f"({chance(likelihood)} likely), in {when}."
             )
     launched = {name for names, chances in stages if any(chances) for name in names}
     if unused := [
@@ -84,7 +84,7 @@ def recommendation(problem: Problem, result: Result) -> list[str]:
     ]:
         reason = (
             "not in this sequence"
-            if result.solver == "given" and not set(unused) & set(sum(result.sequence, []))
+            if result.solver == "given" and all(map(set(unused).isdisjoint, result.sequence))
             else "no launch was found that pays and fits within the horizon"
         )
         lines.append(f"Leave out {listing(unused)}: {reason}.")

@@ -25,7 +25,7 @@ def amount(value: float, sign: str = "") -> str:
 
 
 def with_error(value: float, error: float, sign: str = "") -> str:
-    if error < 5e-7:
+    if error < 5e-7 or error < 1e-6 * abs(value):
         return amount(value, sign) + " ± 0" * (not sign)
     decimals = min(6, max(0, 1 - math.floor(math.log10(error))))
     return f"{value:{sign},.{decimals}f} ± {error:,.{decimals}f}"

@@ -62,7 +62,7 @@ class CountProfiles:
         return groups
 
     def stage_work(self, date: int, keys: Iterable[Key]) -> float:
-        work = 3.0 * 2**self.regions
+        work = 3.0 * (1 << self.regions)
         for key in keys:
             top = max((count for count, _ in self.following(date, key)), default=0)
             subsets = sum(math.comb(self.regions, count) for count in range(key[0], top))
@@ -85,7 +85,7 @@ class CountProfiles:
         return work
 
     def memory(self) -> float:
-        return 8.0 * 2**self.regions * (6 + 2 * self.horizon)
+        return 8.0 * (1 << self.regions) * (6 + 2 * self.horizon)
 
 
 class SubsetProgramme:
@@ -175,12 +175,12 @@ class SubsetProgramme:
                 table = self._best[self._of_size(target[0])] - cost
                 tables[target] = np.maximum(tables.get(target, table), table)
         due = int(np.sum(1 << np.flatnonzero(limits.latest[self._rows] <= date)))
-        for (count, _), table in tables.items():
+        for (count, _), values in tables.items():
             subsets = self._of_size(count)
-            table += payoff.earn[date] * demand[subsets]
-            table -= payoff.discount[date] * self._launch_cost[subsets]
+            values += payoff.earn[date] * demand[subsets]
+            values -= payoff.discount[date] * self._launch_cost[subsets]
             if due:
-                table[subsets & due != due] = -np.inf
+                values[subsets & due != due] = -np.inf
         return tables
 
     def _trace_back(self, last: _Stage, key: Key, subset: int) -> Ints:

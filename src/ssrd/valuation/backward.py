@@ -18,9 +18,9 @@ from ssrd.model.arrays import Floats, Ints
 from ssrd.model.payoff import Payoff
 from ssrd.valuation.cash import revenue, ridership
 from ssrd.valuation.closed_form import LAUNCH, WAIT, Anchor, action_cost, solve_anchor
-from ssrd.valuation.compiled import kernel, vector_kernel
+from ssrd.valuation.compiled import body, kernel, step, vector_step
 from ssrd.valuation.lattice import Lattice
-from ssrd.valuation.node_demand import NodeDemand, evaluate_form, layer_demand, move_to
+from ssrd.valuation.node_demand import NodeDemand, evaluate_form, fill, layer_demand, move_to
 from ssrd.valuation.regression import FIT_HEADER, Regression, empty_regression, regress
 from ssrd.valuation.terms import Layers, Rollout
 
@@ -39,6 +39,7 @@ class Sweep(NamedTuple):
     edge: Floats
     state: Floats  # X_h
     network: Floats
+    worth: Floats
     target: Floats
     member: Floats
     advantage: Floats  # of launching over waiting
@@ -47,7 +48,8 @@ class Sweep(NamedTuple):
 
 def empty_sweep(lattice: Lattice, anchored: bool, basis: int, paths: int) -> Sweep:
     nodes, slots = len(lattice.date), lattice.slot.max() + 1
-    edge, state, network, target, advantage = np.zeros((5, paths))
+    edge, state, network, worth = np.zeros((4, paths), np.float32)
+    target, advantage = np.zeros((2, paths))
     return Sweep(
         anchored=anchored,
         fits=np.zeros((nodes, 2, FIT_HEADER + basis)),
@@ -57,6 +59,7 @@ def empty_sweep(lattice: Lattice, anchored: bool, basis: int, paths: int) -> Swe
         edge=edge,
         state=state,
         network=network,
+        worth=worth,
         target=target,
         member=np.ones(paths),
         advantage=advantage,
@@ -64,7 +67,7 @@ def empty_sweep(lattice: Lattice, anchored: bool, basis: int, paths: int) -> Swe
     )
 
 
-@kernel
+@step
 def _carry_cash(
     payoff: Payoff, layers: Layers, anchor: Anchor, sweep: Sweep, date: int, launched: int
 ) -> None:
@@ -72,24 +75,34 @@ def _carry_cash(
     waiting, launching = sweep.cash[WAIT], sweep.cash[LAUNCH]
     wait_cost = launch_cost = 0.0
     if not sweep.anchored:
-        wait_cost = action_cost(payoff, layers, anchor, date, launched, np.int64(WAIT))
+        wait_cost = action_cost(payoff, layers, anchor, date, launched, WAIT)
         if launched < len(anchor.launch_cost):
-            launch_cost = action_cost(payoff, layers, anchor, date, launched, np.int64(LAUNCH))
+            launch_cost = action_cost(payoff, layers, anchor, date, launched, LAUNCH)
     for path in range(len(waiting)):
-        network, grown = sweep.network[path], sweep.network[path] + sweep.state[path]
+        network = np.float64(sweep.network[path])
+        grown = network + sweep.state[path]
         before = ridership(network, payoff.crowding) - sweep.anchored * network
         after = ridership(grown, payoff.crowding) - sweep.anchored * grown
         waiting[path] = revenue(payoff, date, before, before) - wait_cost
         launching[path] = revenue(payoff, date, before, after) - launch_cost
 
 
-@vector_kernel
+@vector_step
 def _follow(later: Floats, cash: Floats, carried: Floats) -> None:
     for path in range(len(carried)):
         carried[path] = later[path] + cash[path]
 
 
-@vector_kernel
+@vector_step
+def _departs(edge: Floats, default: int) -> bool:
+    """Whether the edge alone would take any path away from the default."""
+    launches = np.int32(0)
+    for path in range(len(edge)):
+        launches = np.int32(launches + (edge[path] >= 0))
+    return bool(launches != default * len(edge))
+
+
+@vector_step
 def _compare(sweep: Sweep, waiting: Floats, launching: Floats) -> None:
     """Split the case for launching into what is known now and what must be regressed."""
     wait_cash, launch_cash = sweep.cash[WAIT], sweep.cash[LAUNCH]
@@ -99,12 +112,12 @@ def _compare(sweep: Sweep, waiting: Floats, launching: Floats) -> None:
         sweep.target[path] = launching[path] - waiting[path]
 
 
-@vector_kernel
+@vector_step
 def _regress_by_sign(sweep: Sweep, node: int, may_stop: bool) -> None:
-    """Fit the paying and the losing paths apart. `sweep.member` holds the worth on entry."""
+    """Fit the paying and the losing paths apart."""
     member, fits = sweep.member, sweep.fits[node]
     for path in range(len(member)):
-        member[path] = member[path] > 0
+        member[path] = sweep.worth[path] > 0
     regress(sweep.state, sweep.target, member, sweep.regression, fits[PAYING], sweep.advantage)
     if may_stop:
         # With nothing left to unlock, a launch at a loss is wrong whatever a fit would say.
@@ -117,7 +130,7 @@ def _regress_by_sign(sweep: Sweep, node: int, may_stop: bool) -> None:
     regress(sweep.state, sweep.target, member, sweep.regression, fits[LOSING], sweep.advantage)
 
 
-@vector_kernel
+@vector_step
 def _choose(sweep: Sweep, default: int, waiting: Floats, launching: Floats, carried: Floats) -> int:
     """Carry each path's chosen child, with the edge if it departs from the default.
 
@@ -133,8 +146,8 @@ def _choose(sweep: Sweep, default: int, waiting: Floats, launching: Floats, carr
     return carrying
 
 
-@kernel
-def fit_rule(
+@body
+def _fit_rule(
     lattice: Lattice,
     payoff: Payoff,
     layers: Layers,
@@ -164,10 +177,12 @@ def fit_rule(
         # Where both children carry nothing, the regression is exactly zero.
         regresses = optional or wait_row != nothing or launch_row != nothing
         following = launched + 1
-        if regresses or carries_cash:
+        if (regresses and date > 0) or carries_cash:  # today's state is the same on all paths
             layer_demand(demand, layers, order, date, following, following + 1, sweep.state)
+        elif regresses:
+            fill(sweep.state, 0.0)
         if carries_cash:
-            layer_demand(demand, layers, order, date, np.int64(0), following, sweep.network)
+            layer_demand(demand, layers, order, date, 0, following, sweep.network)
             _carry_cash(payoff, layers, anchor, sweep, date, launched)
         if not free:
             _follow(sweep.carried[default_row], sweep.cash[default], carried)
@@ -175,10 +190,15 @@ def fit_rule(
 
         waiting, launching = sweep.carried[wait_row], sweep.carried[launch_row]
         if sweep.anchored:
-            evaluate_form(demand, layers, order, date, anchor.edge[node], sweep.edge)
+            evaluate_form(demand, layers, order, date, anchor.edge[node], anchor.today, sweep.edge)
+        if not (regresses or carries_cash or _departs(sweep.edge, default)):
+            sweep.row[node] = nothing
+            continue
         _compare(sweep, waiting, launching)
         if optional:
-            evaluate_form(demand, layers, order, date, anchor.worth[node], sweep.member)
+            evaluate_form(
+                demand, layers, order, date, anchor.worth[node], anchor.today, sweep.worth
+            )
             is_last = following == len(rollout.latest)
             _regress_by_sign(sweep, node, is_last and rollout.latest[launched] == never)
         elif regresses:
@@ -189,7 +209,7 @@ def fit_rule(
     return _mean(sweep.carried[sweep.row[len(lattice.date) - 1]])
 
 
-@vector_kernel
+@vector_step
 def _mean(values: Floats) -> float:
     total = 0.0
     for path in range(len(values)):
@@ -209,12 +229,15 @@ def value_batch(
     sweep: Sweep,
     values: Floats,
 ) -> None:
-    """The option value of each row of `rollouts`, on the paths that its rule is fitted on."""
+    """The option value of each row of `rollouts`, on the paths that its rule is fitted on.
+
+    The last row's rule is left in `sweep.fits`. Without a diffusion, the terms must be given.
+    """
     for row in range(len(values)):
         rollout = Rollout(rollouts.order[row], rollouts.earliest[row], rollouts.latest[row])
         for date in range(len(demand.gathered)):
             for layer in range(len(layers.size)):
-                demand.gathered[date, layer] = False
+                demand.gathered[date, layer] = len(demand.diffusion.demand) == 0
         fixed_value = solve_anchor(trips, lattice, payoff, layers, rollout, anchor)
-        carried = fit_rule(lattice, payoff, layers, rollout, anchor, demand, sweep)
+        carried = _fit_rule(lattice, payoff, layers, rollout, anchor, demand, sweep)
         values[row] = sweep.anchored * fixed_value + carried

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssrd.model.payoff import Payoff
-from ssrd.valuation.compiled import kernel
+from ssrd.valuation.compiled import kernel, step
 
 TOLERANCE = 1e-3
 MAX_ITERATIONS = 100
@@ -28,7 +28,7 @@ def ridership(demand: float, crowding: float) -> float:
     return side**3
 
 
-@kernel
+@step
 def revenue(payoff: Payoff, date: int, before: float, after: float) -> float:
     """Today's worth of a date at which the network's ridership goes from `before` to `after`."""
     amount: float = payoff.earn[date] * after - payoff.forgo[date] * before

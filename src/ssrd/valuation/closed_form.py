@@ -15,7 +15,7 @@ import numpy as np
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.payoff import Payoff
 from ssrd.model.sequences import Schedule
-from ssrd.valuation.compiled import kernel
+from ssrd.valuation.compiled import kernel, step
 from ssrd.valuation.lattice import END, Lattice
 from ssrd.valuation.terms import Layers, Rollout, gather_today
 
@@ -30,9 +30,11 @@ class Anchor(NamedTuple):
     edge: Floats  # (nodes, terms + 1) "launch, then the default" less "wait, then the default"
     worth: Floats  # the same less "stop for good"; no rows unless launches are optional
     launch_cost: Floats  # (H,)
-    today: Floats  # (terms,) scratch, like all below
-    onward: Floats  # (slots, terms + 1) the default's form
-    stopped: Floats  # (slots, terms + 1) the form of never launching again
+    today: Floats  # (terms,)
+    origin: Ints  # (terms,)
+    step_growth: Floats  # (H + 1, terms + 1) by portfolios launched; 1 for the constant
+    onward: Floats  # (slots + 1, terms + 1) scratch: the default's form; the last row stays zero
+    stopped: Floats  # the same for never launching again
     actions: Floats  # (2, terms + 1)
 
 
@@ -45,13 +47,15 @@ def empty_anchor(lattice: Lattice, layers: Layers, optional: bool) -> Anchor:
         worth=np.empty((nodes * optional, terms + 1)),
         launch_cost=np.empty(len(layers.size) - 1),
         today=np.empty(terms),
-        onward=np.empty((slots, terms + 1)),
-        stopped=np.empty((slots, terms + 1)),
+        origin=np.empty(terms, np.int64),
+        step_growth=np.ones((len(layers.size), terms + 1)),
+        onward=np.zeros((slots + 1, terms + 1)),
+        stopped=np.zeros((slots + 1, terms + 1)),
         actions=np.empty((2, terms + 1)),
     )
 
 
-@kernel
+@step
 def action_cost(
     payoff: Payoff, layers: Layers, anchor: Anchor, date: int, launched: int, action: int
 ) -> float:
@@ -63,34 +67,55 @@ def action_cost(
     return cost
 
 
-@kernel
+@step
 def _step_back(
     lattice: Lattice,
     payoff: Payoff,
     layers: Layers,
-    order: Ints,
     anchor: Anchor,
     node: int,
     action: int,
     later: Floats,
     form: Floats,
-) -> float:
-    """Fill `form` for `action` followed by the child's row of `later`. Returns its mean value."""
+) -> None:
+    """Fill `form` for `action`, followed by the child's row of `later`."""
     date, launched, child = lattice.date[node], lattice.launched[node], lattice.child[node, action]
-    after = launched + action
-    form[-1] = -action_cost(payoff, layers, anchor, date, launched, action)
-    if child != END:
-        form[-1] += later[lattice.slot[child], -1]
+    onward = later[-1 if child == END else lattice.slot[child]]
+    growth = anchor.step_growth[launched + action]
+    for term in range(len(form)):
+        form[term] = growth[term] * onward[term]
+    kept = payoff.earn[date] - payoff.forgo[date]
+    for term in range(layers.start[launched + 1] if kept else 0):
+        form[term] += kept
+    for term in range(layers.start[launched + 1], layers.start[launched + 1 + action]):
+        form[term] += payoff.earn[date]
+    form[-1] -= action_cost(payoff, layers, anchor, date, launched, action)
+
+
+@step
+def _expected_value(lattice: Lattice, anchor: Anchor, node: int, form: Floats) -> float:
     value: float = form[-1]
-    for layer in range(len(layers.size)):
-        paid = payoff.earn[date] * (layer <= after) - payoff.forgo[date] * (layer <= launched)
-        for place in range(layers.size[layer]):
-            term, origin = layers.start[layer] + place, order[place]
-            form[term] = paid
-            if child != END:
-                form[term] += lattice.step_growth[after, origin] * later[lattice.slot[child], term]
-            value += form[term] * anchor.today[term] * lattice.growth[node, origin]
+    growth = lattice.growth[node]
+    for term in range(len(anchor.today)):
+        value += form[term] * anchor.today[term] * growth[anchor.origin[term]]
     return value
+
+
+@step
+def _prepare(
+    trips: Floats, lattice: Lattice, payoff: Payoff, layers: Layers, order: Ints, anchor: Anchor
+) -> None:
+    gather_today(trips, layers, order, anchor.today)
+    for layer in range(len(layers.size)):
+        for place in range(layers.size[layer]):
+            anchor.origin[layers.start[layer] + place] = order[place]
+    for launched in range(len(layers.size)):
+        for term in range(len(anchor.origin)):
+            anchor.step_growth[launched, term] = lattice.step_growth[launched, anchor.origin[term]]
+    for portfolio in range(len(anchor.launch_cost)):
+        anchor.launch_cost[portfolio] = 0
+        for place in range(layers.size[portfolio], layers.size[portfolio + 1]):
+            anchor.launch_cost[portfolio] += payoff.launch_cost[order[place]]
 
 
 @kernel
@@ -103,41 +128,38 @@ def solve_anchor(
     anchor: Anchor,
 ) -> float:
     """Fill `anchor`, and return the best fixed schedule's value before any crowding."""
-    order, portfolios, optional = rollout.order, len(rollout.latest), len(anchor.worth) > 0
-    gather_today(trips, layers, order, anchor.today)
-    for portfolio in range(portfolios):
-        anchor.launch_cost[portfolio] = 0
-        for place in range(layers.size[portfolio], layers.size[portfolio + 1]):
-            anchor.launch_cost[portfolio] += payoff.launch_cost[order[place]]
-
-    best = 0.0
+    _prepare(trips, lattice, payoff, layers, rollout.order, anchor)
+    portfolios, optional = len(rollout.latest), len(anchor.worth) > 0
+    waiting, launching = anchor.actions[WAIT], anchor.actions[LAUNCH]
     for node in range(len(lattice.date)):
-        date, launched, slot = lattice.date[node], lattice.launched[node], lattice.slot[node]
+        date, launched = lattice.date[node], lattice.launched[node]
+        onward, stopped = anchor.onward[lattice.slot[node]], anchor.stopped[lattice.slot[node]]
         may_wait = launched == portfolios or date < rollout.latest[launched]
         may_launch = launched < portfolios and date >= rollout.earliest[launched]
-        best, anchor.default[node] = -np.inf, WAIT if may_wait else LAUNCH
-        for action in range(WAIT if may_wait else LAUNCH, 1 + may_launch):
-            form = anchor.actions[action]
-            value = _step_back(
-                lattice, payoff, layers, order, anchor, node, action, anchor.onward, form
-            )
-            if value > best:
-                best, anchor.default[node] = value, action
+        anchor.free[node] = free = may_wait and may_launch
+        default = WAIT if may_wait else LAUNCH
+        for action in range(default, default + 1 + free):
+            form = anchor.actions[action] if free else onward
+            _step_back(lattice, payoff, layers, anchor, node, action, anchor.onward, form)
         if optional:
-            form = anchor.stopped[slot]
-            _step_back(
-                lattice, payoff, layers, order, anchor, node, np.int64(WAIT), anchor.stopped, form
-            )
-        anchor.free[node] = may_wait and may_launch
-        for term in range(anchor.edge.shape[1]):
-            anchor.onward[slot, term] = anchor.actions[anchor.default[node], term]
-            if anchor.free[node]:
-                anchor.edge[node, term] = anchor.actions[LAUNCH, term] - anchor.actions[WAIT, term]
-                if optional:
-                    anchor.worth[node, term] = (
-                        anchor.actions[LAUNCH, term] - anchor.stopped[slot, term]
-                    )
-    return best
+            _step_back(lattice, payoff, layers, anchor, node, WAIT, anchor.stopped, stopped)
+        if free:
+            _subtract(launching, waiting, anchor.edge[node])
+            if optional:
+                _subtract(launching, stopped, anchor.worth[node])
+            if _expected_value(lattice, anchor, node, anchor.edge[node]) > 0:
+                default = LAUNCH
+            for term in range(len(onward)):
+                onward[term] = anchor.actions[default, term]
+        anchor.default[node] = default
+    root = len(lattice.date) - 1
+    return _expected_value(lattice, anchor, root, anchor.onward[lattice.slot[root]])
+
+
+@step
+def _subtract(left: Floats, right: Floats, difference: Floats) -> None:
+    for term in range(len(difference)):
+        difference[term] = left[term] - right[term]
 
 
 def default_schedule(lattice: Lattice, anchor: Anchor) -> Schedule:

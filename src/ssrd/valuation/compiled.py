@@ -22,28 +22,40 @@ Item = TypeVar("Item")
 Output = TypeVar("Output")
 
 
+# Callers own all memory, so kernels skip numba's runtime (`_nrt`), whose atomic reference counts
+# would make threads queue on the arrays that they share.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
 def kernel(function: Function) -> Function:
-    """Compile with exact floating-point semantics."""
-    return _compile(function, fastmath=False)
-
-
-def vector_kernel(function: Function) -> Function:
-    """Compile a loop over paths: sums may be reordered, but NaN and infinity still propagate."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
-
-
-def _compile(function: Function, fastmath: bool | set[str]) -> Function:
+    """Compile a function that Python calls."""
     folder, usual = _cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder or usual
     try:
-        # Callers own all memory, so kernels skip numba's runtime (`_nrt`), whose atomic
-        # reference counts would make threads queue on the arrays that they share.
-        compiler = numba.njit(
-            cache=bool(folder), nogil=True, fastmath=fastmath, error_model="numpy", _nrt=False
-        )
+        compiler = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
         return cast(Function, compiler(function))
     finally:
         numba.config.CACHE_DIR = usual
+
+
+def step(function: Function) -> Function:
+    """A part of a kernel, inlined to spare passing it large tuples. Python cannot call it."""
+    return _part(function, forceinline=True, fastmath=False)
+
+
+def vector_step(function: Function) -> Function:
+    """A step over paths: its sums may be reordered, but NaN and infinity still propagate."""
+    return _part(function, forceinline=True, fastmath={"reassoc", "contract", "nsz"})
+
+
+def body(function: Function) -> Function:
+    """A large step with one caller, which is compiled only as a part of that caller."""
+    return _part(function, inline="always")
+
+
+def _part(function: Function, **options: Any) -> Function:
+    compiler = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS, **options)
+    return cast(Function, compiler(function))
 
 
 @cache

@@ -54,7 +54,7 @@ def run_rule(
     """Fill `outcomes` from `terms`, (T + 1, terms, P). `product` is scratch for M, by place."""
     optional, horizon = len(anchor.worth) > 0, len(terms) - 1
     for path in range(len(outcomes.cash)):
-        node, launched = len(lattice.date) - 1, np.int64(0)
+        node, launched = len(lattice.date) - 1, 0
         for place in range(len(order)):
             product[place] = 1
         for date in range(horizon + 1):
@@ -81,8 +81,8 @@ def run_rule(
                 if anchored:
                     known = edge + (known - payoff.earn[date] * state) * (payoff.crowding > 0)
                 else:
-                    known -= action_cost(payoff, layers, anchor, date, launched, np.int64(LAUNCH))
-                    known += action_cost(payoff, layers, anchor, date, launched, np.int64(WAIT))
+                    known -= action_cost(payoff, layers, anchor, date, launched, LAUNCH)
+                    known += action_cost(payoff, layers, anchor, date, launched, WAIT)
                 group = LOSING if optional and worth + anchor.worth[node, -1] <= 0 else PAYING
                 action = LAUNCH if known + predict(fits[node, group], state) >= 0 else WAIT
                 outcomes.premium[path] += (action - default) * edge

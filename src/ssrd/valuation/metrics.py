@@ -24,7 +24,7 @@ def launch_probability(outcomes: Outcomes) -> Floats:
     """(H, T + 1)"""
     paths, dates = outcomes.riders.shape
     counts = [np.bincount(each - NEVER, minlength=dates + 1)[1:] for each in outcomes.dates.T]
-    return np.reshape(counts, (-1, dates)) / paths
+    return np.asarray(np.reshape(counts, (-1, dates)) / paths)
 
 
 def npv_and_profitability(
@@ -54,7 +54,7 @@ def npv_and_profitability(
 
 
 def launch_levels(outcomes: Outcomes) -> list[tuple[int, int, float, float]]:
-    """(portfolio, date, demand, agreement) wherever one level of X_h tells launching from waiting."""
+    """(portfolio, date, demand, agreement) wherever a level of X_h tells launch from wait."""
     levels = []
     previous = np.full(len(outcomes.dates), -1)
     for portfolio, launch in enumerate(outcomes.dates.T):

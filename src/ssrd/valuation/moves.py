@@ -12,7 +12,7 @@ import numpy as np
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.payoff import Payoff
 from ssrd.model.problem import Problem
-from ssrd.valuation.compiled import kernel, vector_kernel
+from ssrd.valuation.compiled import kernel, step, vector_step
 
 ROUNDING = 1e-11
 
@@ -28,7 +28,7 @@ class Board(NamedTuple):
     capacity: int
     slot: Ints  # (N,) the plan
     reach: Floats  # (T + 3, N)
-    count: Ints  # (T + 3,) regions per slot
+    filled: Ints  # (T + 3,) regions per slot
     launch_cost: Floats  # (T + 3,)
     score: Floats  # (3,) the plan's faults and value, and the evaluations spent
     scratch: Floats  # (2, N)
@@ -48,7 +48,7 @@ def empty_board(problem: Problem) -> Board:
         capacity=problem.max_portfolio,
         slot=np.zeros(size, np.int64),
         reach=np.zeros((slots, size)),
-        count=np.zeros(slots, np.int64),
+        filled=np.zeros(slots, np.int64),
         launch_cost=np.zeros(slots),
         score=np.zeros(3),
         scratch=np.zeros((2, size)),
@@ -59,43 +59,43 @@ def empty_board(problem: Problem) -> Board:
 def improve_plan(board: Board, payoff: Payoff, slots: Ints, regions: Ints, budget: float) -> None:
     """Descend from `slots`, trying `regions` in their order. The result is left on the board."""
     board.slot[:] = slots
-    members = np.arange(len(board.count))[:, None] == slots
+    members = np.arange(len(board.filled))[:, None] == slots
     board.reach[:] = members @ board.arrivals
-    board.count[:] = members.sum(axis=1)
+    board.filled[:] = members.sum(axis=1)
     board.launch_cost[:] = members @ payoff.launch_cost
     board.score[:] = np.inf, 0, 0
     _descend(board, payoff, regions, float(budget))
 
 
-@vector_kernel
+@vector_step
 def _shift(board: Board, payoff: Payoff, region: int, slot: int) -> None:
     old, arrivals = board.slot[region], board.arrivals[region]
     left, joined = board.reach[old], board.reach[slot]
     for origin in range(len(arrivals)):
         left[origin] -= arrivals[origin]
         joined[origin] += arrivals[origin]
-    board.count[old] -= 1
-    board.count[slot] += 1
+    board.filled[old] -= 1
+    board.filled[slot] += 1
     board.launch_cost[old] -= payoff.launch_cost[region]
     board.launch_cost[slot] += payoff.launch_cost[region]
     board.slot[region] = slot
 
 
-@vector_kernel
+@vector_step
 def _value(board: Board, payoff: Payoff) -> float:
     growth, toward_network = board.scratch[0], board.scratch[1]
     for origin in range(len(growth)):
         growth[origin], toward_network[origin] = 1, board.reach[0, origin]
-    value, size = 0.0, board.count[0]
+    value, size = 0.0, board.filled[0]
     for date in range(len(payoff.earn)):
-        added, reach = board.count[date + 1], board.reach[date + 1]
-        step, before, after = board.step_growth[size + added], 0.0, 0.0
+        added, reach = board.filled[date + 1], board.reach[date + 1]
+        factor, before, after = board.step_growth[size + added], 0.0, 0.0
         for origin in range(len(growth)):
             old, new = toward_network[origin], toward_network[origin] + reach[origin]
             before += growth[origin] * old if board.slot[origin] <= date else 0.0
             after += growth[origin] * new if board.slot[origin] <= date + 1 else 0.0
             toward_network[origin] = new
-            growth[origin] *= step[origin]
+            growth[origin] *= factor[origin]
         value += payoff.earn[date] * after - payoff.forgo[date] * before
         value -= payoff.network_cost[date, size, min(added, board.capacity)]
         value -= payoff.discount[date] * board.launch_cost[date + 1]
@@ -103,20 +103,20 @@ def _value(board: Board, payoff: Payoff) -> float:
     return value
 
 
-@kernel
+@step
 def _faults(board: Board) -> int:
     """Regions past the capacity, broken orders, and a portfolio at every one of the T + 1 dates."""
-    never, faults, crowded = len(board.count) - 1, 0, True
+    never, faults, crowded = len(board.filled) - 1, 0, True
     for slot in range(1, never):
-        faults += max(0, board.count[slot] - board.capacity)
-        crowded = crowded and board.count[slot] > 0
+        faults += max(0, board.filled[slot] - board.capacity)
+        crowded = crowded and board.filled[slot] > 0
     for pair in range(len(board.order)):
         first, then = board.slot[board.order[pair, 0]], board.slot[board.order[pair, 1]]
         faults += first - then + 1 if first >= then and then != never else 0
     return faults + crowded
 
 
-@kernel
+@step
 def _is_better(board: Board, payoff: Payoff) -> bool:
     """Score the plan on the board, and keep the score if it beats the last one kept."""
     score, faults = board.score, _faults(board)
@@ -130,7 +130,7 @@ def _is_better(board: Board, payoff: Payoff) -> bool:
     return True
 
 
-@kernel
+@step
 def _try_exchange(board: Board, payoff: Payoff, region: int, slot: int, partner: int) -> bool:
     """Move `region` to `slot`, and `partner`, unless it is -1, the other way."""
     home = board.slot[region]
@@ -149,7 +149,7 @@ def _try_exchange(board: Board, payoff: Payoff, region: int, slot: int, partner:
     return False
 
 
-@kernel
+@step
 def _try_portfolio(board: Board, payoff: Payoff, source: int, target: int, merge: bool) -> bool:
     """Merge one slot into another, or swap the two: a retiming if `target` is empty."""
     for region in range(len(board.slot)):
@@ -167,7 +167,7 @@ def _try_portfolio(board: Board, payoff: Payoff, source: int, target: int, merge
 
 @kernel
 def _descend(board: Board, payoff: Payoff, regions: Ints, budget: float) -> None:
-    never, alone, improved = len(board.count) - 1, np.int64(-1), _is_better(board, payoff)
+    never, alone, improved = len(board.filled) - 1, -1, _is_better(board, payoff)
     while improved:
         improved = False
         for place, region in enumerate(regions):
@@ -176,11 +176,11 @@ def _descend(board: Board, payoff: Payoff, regions: Ints, budget: float) -> None
                     improved |= _try_exchange(board, payoff, region, board.slot[partner], partner)
             for slot in range(1, never + 1):
                 if board.score[2] < budget and (
-                    slot == never or board.count[slot] < board.capacity
+                    slot == never or board.filled[slot] < board.capacity
                 ):
                     improved |= _try_exchange(board, payoff, region, slot, alone)
         for source in range(1, never + 1):
             for target in range(1, never + 1):
                 for merge in (False, True):
-                    if board.score[2] < budget and source != target and board.count[source]:
+                    if board.score[2] < budget and source != target and board.filled[source]:
                         improved |= _try_portfolio(board, payoff, source, target, merge)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.model.arrays import Bools, Floats, Ints
-from ssrd.valuation.compiled import kernel, vector_kernel
+from ssrd.valuation.compiled import step, vector_step
 from ssrd.valuation.lattice import NO_JUMPS, Lattice
 from ssrd.valuation.paths import Diffusion
 from ssrd.valuation.terms import Layers, gather_layer
@@ -27,7 +27,7 @@ class NodeDemand(NamedTuple):
 
 def node_demand(diffusion: Diffusion, factors: Floats, terms: Floats, layers: Layers) -> NodeDemand:
     levels, steps, regions, paths = factors.shape
-    products = np.empty((1 + steps * bool(levels), regions, paths))
+    products = np.empty((1 + steps * bool(levels), regions, paths), np.float32)
     products[0] = 1
     return NodeDemand(
         diffusion,
@@ -40,52 +40,63 @@ def node_demand(diffusion: Diffusion, factors: Floats, terms: Floats, layers: La
     )
 
 
-@vector_kernel
+@vector_step
 def move_to(demand: NodeDemand, lattice: Lattice, node: int) -> None:
     """Bring M to the node. Only steps that differ from the last node's are multiplied anew."""
     date = lattice.date[node]
-    for step in range(date):
-        level = lattice.history[node, step]
-        if demand.history[step] == level:
+    for past in range(date):
+        level = lattice.history[node, past]
+        if demand.history[past] == level:
             continue
-        demand.history[step], demand.history[step + 1] = level, UNSET
+        demand.history[past], demand.history[past + 1] = level, UNSET
         if level == NO_JUMPS:
-            demand.row[step + 1] = demand.row[step]
+            demand.row[past + 1] = demand.row[past]
             continue
-        demand.row[step + 1] = step + 1
+        demand.row[past + 1] = past + 1
         for origin in range(demand.products.shape[1]):
-            product, factor = demand.products[step + 1, origin], demand.factors[level, step, origin]
-            earlier = demand.products[demand.row[step], origin]
+            product, factor = demand.products[past + 1, origin], demand.factors[level, past, origin]
+            earlier = demand.products[demand.row[past], origin]
             for path in range(len(product)):
                 product[path] = earlier[path] * factor[path]
 
 
-@kernel
+@step
 def _ensure_layer(demand: NodeDemand, layers: Layers, order: Ints, date: int, layer: int) -> None:
     if not demand.gathered[date, layer]:
         gather_layer(demand.diffusion, layers, order, date, layer, demand.terms)
         demand.gathered[date, layer] = True
 
 
-@vector_kernel
+@vector_step
 def _add_term(weight: float, product: Floats, term: Floats, total: Floats) -> None:
+    single = np.float32(weight)
     for path in range(len(total)):
-        total[path] += weight * product[path] * term[path]
+        total[path] += single * product[path] * term[path]
 
 
-@kernel
+@vector_step
+def fill(vector: Floats, value: float) -> None:
+    for path in range(len(vector)):
+        vector[path] = value
+
+
+@step
 def evaluate_form(
     demand: NodeDemand,
     layers: Layers,
     order: Ints,
     date: int,
     form: Floats,
+    today: Floats,
     total: Floats,
 ) -> None:
     """total = sum_hi w_hi M_i R_hi + w_0. Most weights are exactly zero, and cost nothing."""
     products, constant = demand.products[demand.row[date]], form[-1]
-    for path in range(len(total)):
-        total[path] = constant
+    for term in range(len(today) if date == 0 else 0):
+        constant += form[term] * today[term]
+    fill(total, constant)
+    if date == 0:
+        return
     for layer in range(len(layers.size)):
         for place in range(layers.size[layer]):
             term = layers.start[layer] + place
@@ -94,7 +105,7 @@ def evaluate_form(
                 _add_term(form[term], products[order[place]], demand.terms[date, term], total)
 
 
-@kernel
+@step
 def layer_demand(
     demand: NodeDemand,
     layers: Layers,
@@ -106,8 +117,7 @@ def layer_demand(
 ) -> None:
     """total = X_first + ... + X_{stop - 1}."""
     products = demand.products[demand.row[date]]
-    for path in range(len(total)):
-        total[path] = 0
+    fill(total, 0.0)
     for layer in range(first, min(stop, len(layers.size))):
         _ensure_layer(demand, layers, order, date, layer)
         for place in range(layers.size[layer]):

@@ -103,7 +103,8 @@ class ReferenceValuer:
 
             def launch_less(form: Form) -> Floats:
                 weights = (forms[1][0] - form[0]).ravel()
-                return weights @ demand.reshape(len(weights), -1) + (forms[1][1] - form[1])
+                total: Floats = weights @ demand.reshape(len(weights), -1)
+                return total + (forms[1][1] - form[1])
 
             expected = today * self.growth(history)
             default = int(np.argmax([np.vdot(w, expected) + constant for w, constant in forms]))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.model.arrays import Floats
-from ssrd.valuation.compiled import kernel, vector_kernel
+from ssrd.valuation.compiled import kernel, step, vector_step
 
 FIT_HEADER = 2
 PATHS_PER_COEFFICIENT = 3
@@ -28,7 +28,7 @@ def empty_regression(basis: int, paths: int) -> Regression:
     return Regression(np.empty(paths), np.empty((basis, paths)), np.empty((basis, basis)))
 
 
-@vector_kernel
+@vector_step
 def _dot(left: Floats, right: Floats) -> float:
     total = 0.0
     for path in range(len(left)):
@@ -36,7 +36,7 @@ def _dot(left: Floats, right: Floats) -> float:
     return total
 
 
-@vector_kernel
+@kernel
 def regress(
     state: Floats, target: Floats, member: Floats, work: Regression, fit: Floats, total: Floats
 ) -> None:
@@ -77,7 +77,7 @@ def regress(
             total[path] += weight * column[path]
 
 
-@kernel
+@step
 def _solve(gram: Floats, beta: Floats, basis: int) -> None:
     """Cholesky in place. Degrees from the first that adds nothing new get a zero coefficient."""
     rank = basis
@@ -105,7 +105,7 @@ def _solve(gram: Floats, beta: Floats, basis: int) -> None:
         beta[row] /= gram[row, row]
 
 
-@kernel
+@step
 def predict(fit: Floats, state: float) -> float:
     score = (state - fit[0]) * fit[1]
     total, hermite, older = 0.0, 1.0, 0.0

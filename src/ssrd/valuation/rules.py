@@ -10,7 +10,7 @@ import numpy as np
 
 from ssrd.model.arrays import Floats
 from ssrd.model.sequences import Schedule, Sequence
-from ssrd.valuation.backward import empty_sweep, fit_rule
+from ssrd.valuation.backward import empty_sweep, value_batch
 from ssrd.valuation.closed_form import Anchor, default_schedule, empty_anchor, solve_anchor
 from ssrd.valuation.compiled import in_threads, thread_count
 from ssrd.valuation.forward import Outcomes, empty_outcomes, run_rule
@@ -85,13 +85,14 @@ def _fit_together(shapes: Shapes, rules: list[Rule], paths: Paths, jumps: Jumps)
         shape, anchored = rule.shape, settings.roa.estimator == "anchored"
         unused = Diffusion(np.empty((0, 0, 0), np.float32), np.empty((0, 0), np.int64))
         demand = node_demand(unused, jumps.factors(shape.levels), terms.pop(rule), shape.layers)
-        demand.gathered[:] = True
         sweep = empty_sweep(shape.lattice, anchored, settings.roa.basis, paths.count)
-        carried = fit_rule(
-            shape.lattice, shapes.payoff, shape.layers, rule.rollout, rule.anchor, demand, sweep
+        batch, value = Rollout._make(array[None] for array in rule.rollout), np.empty(1)
+        trips, payoff = shapes.problem.trips, shapes.payoff
+        value_batch(
+            trips, shape.lattice, payoff, shape.layers, batch, rule.anchor, demand, sweep, value
         )
-        require_finite(carried)
-        return replace(rule, fits=sweep.fits, fitted_value=anchored * rule.linear_value + carried)
+        require_finite(value)
+        return replace(rule, fits=sweep.fits, fitted_value=float(value[0]))
 
     in_threads(gather, paths.blocks, threads)
     return in_threads(fit, rules, threads)

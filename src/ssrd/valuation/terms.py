@@ -11,7 +11,7 @@ import numpy as np
 
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
-from ssrd.valuation.compiled import kernel, vector_kernel
+from ssrd.valuation.compiled import kernel, step, vector_step
 from ssrd.valuation.paths import Diffusion
 
 
@@ -51,14 +51,14 @@ def build_rollouts(problem: Problem, layers: Layers, launches: Ints) -> Rollout:
     return Rollout(order, np.ascontiguousarray(earliest), np.ascontiguousarray(latest))
 
 
-@kernel
+@step
 def _first_destination(layers: Layers, layer: int, place: int) -> int:
     """A new region opens its pairs with the whole network, an older one only with the new."""
     before = layers.size[layer - 1] if layer else 0
     return int(before) if place < before else 0
 
 
-@kernel
+@step
 def gather_today(trips: Floats, layers: Layers, order: Ints, terms: Floats) -> None:
     """Fill `terms`, (terms,), from today's matrix."""
     for layer in range(len(layers.size)):
@@ -69,21 +69,27 @@ def gather_today(trips: Floats, layers: Layers, order: Ints, terms: Floats) -> N
             terms[layers.start[layer] + place] = total
 
 
-@vector_kernel
+@vector_step
 def gather_layer(
     diffusion: Diffusion, layers: Layers, order: Ints, date: int, layer: int, terms: Floats
 ) -> None:
     """Fill one layer at one date of `terms`, (T + 1, terms, P)."""
     for place in range(layers.size[layer]):
-        term = terms[date, layers.start[layer] + place]
-        for path in range(len(term)):
-            term[path] = 0
+        term, pairs = terms[date, layers.start[layer] + place], diffusion.pair[order[place]]
+        filled = False
         for other in range(_first_destination(layers, layer, place), layers.size[layer]):
-            pair = diffusion.pair[order[place], order[other]]
-            if pair >= 0:
-                demand = diffusion.demand[date, pair]
+            if pairs[order[other]] < 0:
+                continue
+            demand = diffusion.demand[date, pairs[order[other]]]
+            if filled:
                 for path in range(len(term)):
                     term[path] += demand[path]
+            else:
+                for path in range(len(term)):
+                    term[path] = demand[path]
+            filled = True
+        for path in range(0 if filled else len(term)):
+            term[path] = 0
 
 
 @kernel

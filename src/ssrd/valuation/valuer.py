@@ -17,7 +17,7 @@ from ssrd.valuation.compiled import in_threads, thread_count
 from ssrd.valuation.memory import require_memory
 from ssrd.valuation.node_demand import node_demand
 from ssrd.valuation.paths import Diffusion, Paths, Purpose
-from ssrd.valuation.shapes import Shape, Shapes
+from ssrd.valuation.shapes import Shapes
 from ssrd.valuation.terms import Rollout, build_rollouts
 
 # Work is counted in operations on one path, of which a core does some ten billion a second.
