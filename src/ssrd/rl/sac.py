@@ -18,8 +18,9 @@ from ssrd.rl.networks import Scorer
 from ssrd.rl.optimiser import Adam, exploration, gather_weights
 from ssrd.rl.returns import Units, advantages, sums_to_go
 
-REPLAY_CAPACITY = 2000  # episodes
-REPLAY_BATCH = 16  # episodes
+# In episodes. Old ones would spend the critics' precision on sequences long since left behind.
+REPLAY_CAPACITY = 256
+REPLAY_BATCH = 32
 TARGET_RATE = 0.1
 TEMPERATURE_RATE = 0.1
 # In the critics' units. The bounds stop a target that cannot be met from driving it away.
