@@ -99,3 +99,6 @@ estimators:
   enumeration_paths: 300
   seeds: 20
   test_paths: 20000
+
+report:
+  boundaries: null  # a GeoJSON file of Brooklyn's 2010 PUMAs draws Figure 6 with polygons

@@ -18,6 +18,7 @@ from ssrd.valuation.valuer import Valuer
 
 FINALISTS = 5
 OPTIONAL_FINALISTS = 12  # where launches barely pay, even the refit paths rank them poorly
+RERANKED = 20
 RERANKING_WORK = 3e10
 REFIT_WORK = 3e10
 CHEAP_VALIDATION_PATHS = 20_000
@@ -44,9 +45,7 @@ def pick_finalists(valuer: Valuer, found: Found) -> list[Sequence]:
     work = valuer.work(map(len, candidates[0])) * max(roa.refit_paths / roa.paths, 1)
     optional = valuer.problem.settings.optional
     count = int(np.clip(REFIT_WORK / work, 3, OPTIONAL_FINALISTS if optional else FINALISTS))
-    affordable = (
-        int(RERANKING_WORK / work) if optional else min(int(RERANKING_WORK / 10 / work), 50)
-    )
+    affordable = int(min(RERANKING_WORK / work, len(candidates) if optional else RERANKED))
     if valuer.refined and affordable > count:
         judge = valuer.refined
         judge.values(candidates[:affordable])
@@ -72,11 +71,14 @@ def settle_rules(valuer: Valuer, sequences: list[Sequence]) -> dict[Sequence, Va
         return {rule.sequence: Validated(rule, np.array([rule.fitted_value])) for rule in rules}
     count = max(roa.refit_paths, roa.paths)
     rules = fit_rules(shapes, sequences, Paths(problem, Purpose.REFIT, count))
-    if CHEAP_VALIDATION_PATHS * valuer.paths.bytes_per_path <= CHEAP_VALIDATION_BYTES:
+    cheap = CHEAP_VALIDATION_PATHS * valuer.paths.bytes_per_path <= CHEAP_VALIDATION_BYTES
+    if cheap and problem.settings.optional:
         count = max(count, CHEAP_VALIDATION_PATHS)
     fixed = [replace(rule, fits=None) for rule in rules]
-    # Without crowding a fixed schedule's premium is zero, and needs no paths.
-    simulated = rules + fixed * (problem.crowding > 0)
+    # Without crowding a fixed schedule's premium is zero, and so is that of a rule that found
+    # nothing to gain: neither needs paths.
+    gaining = [rule for rule in rules if rule.fitted_value > rule.linear_value]
+    simulated = rules + fixed if problem.crowding else gaining
     outcomes = run_rules(shapes, simulated, Paths(problem, Purpose.VALIDATION, count))
     premiums = {rule: outcome.premium for rule, outcome in zip(simulated, outcomes, strict=True)}
     settled = {}

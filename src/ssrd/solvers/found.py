@@ -41,7 +41,7 @@ class Monitor:
 
     def record(self, evaluations: int, value: float) -> None:
         """Add to the trace if `value` is the best so far."""
-        if not self.trace or value > self.trace[-1].value:
+        if not self.trace or value - 1e-10 * abs(value) > self.trace[-1].value:
             self.trace.append(TracePoint(evaluations, self.seconds, float(value)))
 
 

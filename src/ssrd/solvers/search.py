@@ -16,9 +16,9 @@ from ssrd.solvers.plan_search import PlanSearch
 from ssrd.valuation.rules import fixed_rule
 from ssrd.valuation.valuer import Valuer
 
-MOVES_PER_PAIR = 6000
-MOVE_WORK = 1.5e10  # caps the default budget, in regions times dates per move
-SIMULATION_WORK = 3e10  # caps the option values that the default budget takes
+MOVES_PER_PAIR = 4000
+MOVE_WORK = 8e9  # caps the default budget, in regions times dates per move
+SIMULATION_WORK = 2e10  # caps the option values that the default budget takes
 SIMULATED_SHARE = 0.02
 LAUNCH_COST_FACTORS = (0.85, 0.7, 0.5, 0.0)
 """A plan that would pay if launches were cheaper may pay on the paths where demand is high."""

@@ -17,8 +17,8 @@ from ssrd.valuation.valuer import Valuer
 
 SHARE = 0.2
 POINT = 0.01
-WORK = 1e9  # per valuation
-FEWEST_PATHS, MOST_PATHS = 100, 5000
+WORK = 2e8  # per valuation
+FEWEST_PATHS, MOST_PATHS = 100, 2000
 NOTABLE_FLEXIBILITY = 0.002
 
 Variation = Callable[[int], Problem]

@@ -21,7 +21,7 @@ from ssrd.valuation.shapes import Shape, Shapes
 from ssrd.valuation.terms import Rollout, gather_paths
 from ssrd.valuation.valuer import require_finite
 
-FITTING_BYTES = 4e8
+FITTING_BYTES = 3e8
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +100,8 @@ def _fit_together(shapes: Shapes, rules: list[Rule], paths: Paths, jumps: Jumps)
 
 def run_rules(shapes: Shapes, rules: list[Rule], paths: Paths) -> list[Outcomes]:
     """What each rule does on `paths`."""
+    if not rules:
+        return []
     dates = shapes.problem.settings.horizon + 1
     require_memory(
         len(rules) * paths.count * (10 * dates + 16),

@@ -98,7 +98,8 @@ class Valuer:
         """About how many operations it takes to value a sequence with these portfolio sizes."""
         shape = self.shapes.of_sizes(tuple(sizes))
         lattice, regions = shape.lattice, int(shape.layers.size[-1])
-        per_node = shape.terms / 2 + 20 + 150 * (self.problem.crowding > 0)
+        per_node = (shape.terms / 2 + 20) * (1 + 2 * self.problem.settings.optional)
+        per_node += 300 * (self.problem.crowding > 0)
         per_path = regions**2 * self.problem.settings.horizon / 2 + len(lattice.date) * per_node
         return self.paths.count * per_path
 

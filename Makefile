@@ -1,0 +1,48 @@
+# For PyTorch's CPU build: make setup PIP_ARGS="--extra-index-url <its CPU index>"
+PYTHON ?= python3
+PIP_ARGS ?=
+PORT ?= 5000
+
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+export DVC_NO_ANALYTICS := 1
+export MLFLOW_DISABLE_TELEMETRY := true
+export MLFLOW_MODEL_CATALOG_URI :=
+
+.PHONY: setup reproduce taste ui test test-slow lint bench
+
+setup: .venv/ready
+
+.venv/ready: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet -c constraints.txt $(PIP_ARGS) -e ".[dev]"
+	@echo "Compiling the kernels"
+	.venv/bin/python -m ssrd plan shanghai4 --json > /dev/null
+	touch $@
+
+reproduce: setup
+	.venv/bin/dvc repro
+
+taste: setup
+	.venv/bin/python -m pipelines.taste taste
+	cd taste && ../.venv/bin/dvc repro
+	@echo "A trial on small grids, not a finding: taste/results/REPORT.md"
+
+ui: setup
+	MLFLOW_SERVER_ENABLE_JOB_EXECUTION=false .venv/bin/mlflow server --host 127.0.0.1 --port $(PORT) \
+		--workers 1 --backend-store-uri "$${MLFLOW_TRACKING_URI:-sqlite:///mlflow.db}"
+
+test: setup
+	.venv/bin/pytest -q -n 2 -m "not slow"
+
+test-slow: setup
+	.venv/bin/pytest -q -n 2 -m slow
+
+lint: setup
+	.venv/bin/ruff check
+	.venv/bin/ruff format --check
+	.venv/bin/mypy
+	.venv/bin/lint-imports
+
+bench: setup
+	.venv/bin/python -m pip install --quiet -c constraints.txt $(PIP_ARGS) -e ".[bench]"
+	.venv/bin/python -m benchmarks

@@ -1,0 +1,1 @@
+"""What only the paper needs: its tables, figures, claims and report."""

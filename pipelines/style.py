@@ -1,0 +1,63 @@
+"""One look for all figures. Colours are Okabe and Ito's, which colour-blind readers tell apart."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+METHODS = {
+    "tppo": ("TPPO", "#0072B2", "o", "-"),
+    "ppo": ("PPO", "#56B4E9", "s", "--"),
+    "sac": ("SAC", "#E69F00", "^", "--"),
+    "tsac": ("TSAC", "#D55E00", "v", "-"),
+    "random": ("Random search", "#8C8C8C", "x", ":"),
+    "best": ("Best known", "#000000", "", "--"),
+    "myopia_l": ("Myopia-L", "#009E73", "D", "-."),
+    "myopia_h": ("Myopia-H", "#CC79A7", "P", "-."),
+}
+NEUTRAL = "#4A6378"
+RAMP = "cividis"
+WIDTH = 7.2  # inches: two columns of a journal
+
+mpl.rcParams.update(
+    {
+        "font.size": 8.5,
+        "axes.titlesize": 9,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "lines.linewidth": 1.3,
+        "lines.markersize": 4,
+        "pdf.fonttype": 42,
+    }
+)
+
+
+def line_style(method: str, *, markers: bool = True) -> dict[str, Any]:
+    label, colour, marker, dashes = METHODS[method]
+    return {"label": label, "color": colour, "marker": marker * markers, "linestyle": dashes}
+
+
+def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
+    """A figure and its (rows, columns) array of axes."""
+    figure = Figure((WIDTH, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def shared_legend(figure: Figure) -> None:
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=len(entries))
+
+
+def scenario_title(scenario: str) -> str:
+    return f"{scenario[:-1].title()}, {scenario[-1]} regions"
+
+
+def save_figure(figure: Figure, stem: Path) -> None:
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(stem.with_suffix(".png"), dpi=170)
+    figure.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
