@@ -7,4 +7,5 @@ hydra:
   sweeper:
     params:
       solver: tsac,sac
-      rl.entropy: 0.6,0.8,1.0
+      rl.entropy: 0.8,0.9,1.0
+      rl.learning_rate: 0.003,0.008

@@ -42,7 +42,7 @@ class Portfolios:
 
     def log_prob(self, chosen: Tensor, state: Tensor) -> Tensor:
         """log P(z) of the portfolios `chosen` (M, N), each in its `state` (M,)."""
-        return portfolio_scores(self._log_scale, self._logits, chosen, state)
+        return portfolio_scores((self._log_scale, self._logits), chosen, state)
 
     @cached_property
     def inclusion(self) -> Tensor:
@@ -85,10 +85,9 @@ class Portfolios:
         return np.asarray(rank < size[:, None])
 
 
-def portfolio_scores(
-    size_scores: Tensor, region_scores: Tensor, chosen: Tensor, state: Tensor
-) -> Tensor:
+def portfolio_scores(scores: tuple[Tensor, Tensor], chosen: Tensor, state: Tensor) -> Tensor:
     """size_scores[|z|] + sum of region_scores over z, for each z of `chosen` in its `state`."""
+    size_scores, region_scores = scores
     return size_scores[state, chosen.sum(dim=1) - 1] + (region_scores[state] * chosen).sum(dim=1)
 
 

@@ -79,13 +79,18 @@ class Environment:
 
         Episodes share more states the more the policy has learned, and a network needs each once.
         """
-        live = chosen.any(axis=2)
+        live = steps_taken(chosen)
         launched = (np.logical_or.accumulate(chosen, axis=1) ^ chosen)[live] | self.problem.served
         step = np.nonzero(live)[1]
         keys = np.column_stack([step, np.packbits(launched, axis=1)]).astype(np.uint16, order="C")
         rows = keys.view(f"V{keys.strides[0]}").ravel()
         _, first, state = np.unique(rows, return_index=True, return_inverse=True)
         return self.observe(launched[first], step[first]), state
+
+
+def steps_taken(chosen: Bools) -> Bools:
+    """Which of the steps (B, H) come before their episode's end."""
+    return np.asarray(chosen.any(axis=2))
 
 
 def as_sequences(chosen: Bools) -> list[Sequence]:

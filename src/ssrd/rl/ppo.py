@@ -4,7 +4,7 @@ import numpy as np
 import torch
 
 from ssrd.model.arrays import Bools, Floats
-from ssrd.rl.environment import Environment
+from ssrd.rl.environment import Environment, steps_taken
 from ssrd.rl.networks import Critic, Scorer
 from ssrd.rl.optimiser import Adam, exploration
 from ssrd.rl.returns import Units, advantages, sums_to_go
@@ -27,7 +27,7 @@ class Ppo:
         The networks share no weights and Adam ignores a loss's scale, so c_1 drops out. Returns
         the measures as they stood before the last step.
         """
-        rl, live = self.rl, chosen.any(axis=2)
+        rl, live = self.rl, steps_taken(chosen)
         seen, rows = self.environment.visited(chosen)
         state, actions = torch.from_numpy(rows), torch.from_numpy(chosen[live])
         units = self.units = self.units or Units.of(sums_to_go(rewards, rl.gamma)[live])

@@ -13,7 +13,7 @@ import torch
 
 from ssrd.model.arrays import Bools, Floats
 from ssrd.rl.distribution import portfolio_scores
-from ssrd.rl.environment import Environment, Observation
+from ssrd.rl.environment import Environment, Observation, steps_taken
 from ssrd.rl.networks import Scorer
 from ssrd.rl.optimiser import Adam, exploration, gather_weights
 from ssrd.rl.returns import Units, advantages, sums_to_go
@@ -48,7 +48,7 @@ class Sac:
 
     def learn(self, chosen: Bools, rewards: Floats, progress: float) -> dict[str, float]:
         """Remember portfolios (B, H, N) and rewards (B, H), then update on replayed episodes."""
-        live = chosen.any(axis=2)
+        live = steps_taken(chosen)
         units = self.units = self.units or Units.of(sums_to_go(rewards, self.rl.gamma)[live])
         self.replay.extend(zip(chosen, rewards, strict=True))
         logs = []
@@ -61,7 +61,7 @@ class Sac:
     def _update(
         self, chosen: Bools, rewards: Floats, units: Units, progress: float
     ) -> dict[str, float]:
-        live = chosen.any(axis=2)
+        live = steps_taken(chosen)
         seen, rows = self.environment.visited(chosen)
         state, actions = torch.from_numpy(rows), torch.from_numpy(chosen[live])
         portfolios = self.policy.portfolios(seen)
@@ -75,13 +75,13 @@ class Sac:
             expected = torch.minimum(*(portfolios.expectation(*terms) for terms in slow))
             values = units.to_money((expected + self.temperature * entropy)[state], live)
             taken = units.to_money(
-                torch.minimum(*(portfolio_scores(*terms, actions, state) for terms in slow)), live
+                torch.minimum(*(portfolio_scores(terms, actions, state) for terms in slow)), live
             )
         errors = advantages(rewards, values, taken, self.rl.gamma, self.rl.gae_lambda)
         goal = units.to_outputs(taken + errors, live)
 
         scores = [critic(seen) for critic in self.critics]
-        fitted = torch.stack([portfolio_scores(*terms, actions, state) for terms in scores])
+        fitted = torch.stack([portfolio_scores(terms, actions, state) for terms in scores])
         critic_loss = (fitted - goal).square().mean()
         self.critic_optimiser.descend(critic_loss, progress)
 
