@@ -45,12 +45,13 @@ def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figu
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
-def shared_legend(figure: Figure) -> None:
-    entries = {}
+def shared_legend(figure: Figure, columns: int | None = None) -> None:
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=len(entries))
+    columns = columns or len(entries)
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
 
 def scenario_title(scenario: str) -> str:

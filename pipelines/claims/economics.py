@@ -25,10 +25,9 @@ def stable_order(evidence: Evidence) -> Claim:
         for first, second in combinations(runs["stages"], 2)
     ]
     stability = float(np.mean(correlations)) if correlations else np.nan
-    sizes = np.concatenate(
-        [np.unique_counts(s).counts for s in best[best["k"] > 2]["stages"]] or [[]]
-    )
-    small = float(np.mean(sizes <= 2)) if len(sizes) else np.nan
+    roomy = best.loc[best["k"] > 2, "stages"]
+    sizes = pd.Series([size for stages in roomy for size in np.unique_counts(stages).counts])
+    small = float((sizes <= 2).mean())
     return Claim(
         "The best order is stable in k, and mostly launches one or two regions at a time",
         "Tables 2 and 3",
@@ -82,9 +81,9 @@ def peak_in_k(evidence: Evidence) -> Claim:
             ),
             Check("it is lower at 6", bool(change < -NEGLIGIBLE), f"{change:+.2f}%"),
         ],
-        "A larger k allows every sequence of a smaller one, so the optimum cannot fall, under any "
-        "reading. The paper's fall is of the size of its own noise (Table 2 has 415.52 at k = 2 and "
-        "386.62 at k = 4), and its point about diminishing returns stands.",
+        "A larger k allows every sequence of a smaller one, so the optimum cannot fall, under "
+        "any reading. The paper's fall is of the size of its own noise (Table 2 has 415.52 at "
+        "k = 2 and 386.62 at k = 4), and its point about diminishing returns stands.",
     )
 
 
@@ -143,7 +142,7 @@ def spillover(evidence: Evidence) -> Claim:
     leads = ", ".join(f"{lead:.1f}%" for lead in table.groupby("strength")["lead"].mean())
     case = ["family", "exponent"]
     return Claim(
-        "Value rises with spillover strength; growing spillover beats stationary; TPPO's lead widens",
+        "Value rises with spillover strength; growing beats stationary; TPPO's lead widens",
         "Table 6",
         [
             everywhere("TPPO's value rises with strength", _rises(table, "tppo", "strength", case)),
@@ -169,7 +168,7 @@ def staging(evidence: Evidence) -> Claim:
             figures = ", ".join(f"{lead:+.0f}%" for lead in leads)
             checks.append(everywhere(f"TPPO beats {rival} on {name}", leads > 0, figures))
     return Claim(
-        "Staged deployment beats all-in on E[NPV] and profitability; TPPO beats both myopias on them",
+        "On E[NPV] and profitability, staging beats all-in, and TPPO beats both myopias",
         "E[NPV] +29% to +35% and +8% to +11%",
         checks,
         "The printed E[NPV] sums a profit at every date, so launching early wins it, while a rule "

@@ -15,7 +15,7 @@ def counts(evidence: Evidence) -> Claim:
         "The sequence counts of Tables 2 and 3",
         "66 to 25,410",
         [everywhere("every count is equal", rows["sequences"] == rows["paper_sequences"])],
-        "Our sequences differ from the paper's. Our reading of a feasible sequence is then the cause.",
+        "Our sequences differ from the paper's. Our reading of feasibility is the cause.",
     )
 
 
@@ -62,7 +62,7 @@ def best_learner(evidence: Evidence) -> Claim:
 
     def leads(test: str, score: str, ahead: list[str], behind: list[str]) -> Check:
         """By two standard errors of the difference over seeds, for every pair and city."""
-        over_seeds = scores.groupby(["solver", "scenario"])[score].agg(["mean", "sem"]).fillna(0)
+        over_seeds = scores.groupby(["solver", "scenario"])[score].agg(["mean", "sem"])
         mean, error = over_seeds["mean"], over_seeds["sem"]
         cases = [
             mean[other] - mean[one] > 2 * np.hypot(error[one], error[other])

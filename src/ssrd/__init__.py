@@ -2,7 +2,7 @@
 
 problem = ssrd.load("shanghai7", k=3)
 result = ssrd.solve(problem)
-print(ssrd.describe(problem, result))
+print(ssrd.describe(result))
 """
 
 from importlib import import_module

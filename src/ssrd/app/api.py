@@ -45,14 +45,22 @@ def value(problem: Problem, sequence: str | Iterable[Iterable[str]], **settings:
     return value_sequence(problem, parse_sequence(problem, sequence))
 
 
-def describe(problem: Problem, result: Result) -> str:
+def describe(result: Result) -> str:
     """The text that `ssrd plan` prints."""
+    problem = _problem_of(result)
     return result_text(problem, result, measure_sensitivities(problem, result))
 
 
-def write_report(problem: Problem, result: Result, path: str | Path) -> None:
+def write_report(result: Result, path: str | Path) -> None:
     """Write the page of `--report`."""
+    problem = _problem_of(result)
     write_text(path, render_page(problem, result, measure_sensitivities(problem, result)))
+
+
+def _problem_of(result: Result) -> Problem:
+    if result.problem is None:
+        raise InputError("A stored result has no city. Use ssrd.value(problem, result.sequence).")
+    return result.problem
 
 
 def load_problem(

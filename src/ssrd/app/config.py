@@ -21,6 +21,7 @@ from ssrd.settings.jobs import Job
 
 MODEL_GROUPS = ("regime", "spillover", "solver", "preset")
 JOB_GROUPS = ("scenario", "experiment", "launcher")
+_FAST_SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 SWEPT_TEXT = ("regions", "od", "history_file")  # under -m, a comma separates files
 
 
@@ -38,7 +39,7 @@ def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def read_params() -> dict[str, Any]:
-    params: dict[str, Any] = yaml.safe_load(PARAMS.read_text(encoding="utf-8"))
+    params: dict[str, Any] = yaml.load(PARAMS.read_bytes(), _FAST_SAFE_LOADER)
     return params
 
 

@@ -14,20 +14,23 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(" ", text)
 
 
+def _decimals(value: float, digits: int) -> int:
+    """The decimals that show `digits` significant digits, up to six."""
+    return min(6, max(0, digits - 1 - math.floor(math.log10(abs(value))))) if value else 6
+
+
 def amount(value: float, sign: str = "") -> str:
     """At least four significant digits, and no decimals on large amounts."""
     if abs(value) >= 1e15:
         return f"{value:{sign}.3e}"
-    if abs(value) < 5e-7:
-        return "0"
-    decimals = min(6, max(0, 3 - math.floor(math.log10(abs(value)))))
-    return f"{value:{sign},.{decimals}f}"
+    return f"{value:{sign},.{_decimals(value, 4)}f}" if abs(value) >= 5e-7 else "0"
 
 
 def with_error(value: float, error: float, sign: str = "") -> str:
-    if error < 5e-7 or error < 1e-6 * abs(value):
+    """To two digits of the error. A difference, which has a `sign`, omits an error of zero."""
+    decimals = min(_decimals(error, 2), _decimals(value, 5))
+    if not round(error, decimals):
         return amount(value, sign) + " ± 0" * (not sign)
-    decimals = min(6, max(0, 1 - math.floor(math.log10(error))))
     return f"{value:{sign},.{decimals}f} ± {error:,.{decimals}f}"
 
 

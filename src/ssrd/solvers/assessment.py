@@ -70,6 +70,7 @@ def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:
         curves=found.curves,
         value_sample=found.value_sample,
         warnings=list(problem.warnings),
+        problem=problem,
         agent=found.agent,
     )
 

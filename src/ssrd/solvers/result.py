@@ -1,10 +1,11 @@
 """The one result type: plain data, the same in Python and in JSON."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Self
 
 from ssrd.errors import InputError
+from ssrd.model.problem import Problem
 from ssrd.solvers.found import Saveable, TracePoint
 
 FORMAT_VERSION = 1
@@ -72,16 +73,20 @@ class Result(Rollout):
     curves: dict[str, list[tuple[int, float]]]
     value_sample: list[float]
     warnings: list[str]
+    problem: Problem | None = field(default=None, compare=False)
     agent: Saveable | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         text = " > ".join("+".join(portfolio) for portfolio in self.sequence)
         return f"Result({text!r}, value={self.value:.6g} ± {self.std_error:.2g})"
 
+    def __str__(self) -> str:
+        return f"{self!r}\nBest fixed schedule: {self.schedule}, worth {self.fixed_value:.6g}"
+
     def to_dict(self) -> dict[str, Any]:
-        """Plain types for JSON, without the agent."""
-        data = asdict(replace(self, agent=None))
-        del data["agent"]
+        """Plain types for JSON, without the problem and the agent."""
+        data = asdict(replace(self, problem=None, agent=None))
+        del data["problem"], data["agent"]
         return {"format_version": FORMAT_VERSION, **data}
 
     @classmethod
@@ -93,8 +98,8 @@ class Result(Rollout):
                 f"{FORMAT_VERSION}. Upgrade ssrd, or check that it is a result."
             )
         try:
-            fields = {name: data[name] for name in cls.__dataclass_fields__ if name != "agent"}
-            fields.update(
+            values = {item.name: data[item.name] for item in fields(cls) if item.compare}
+            values.update(
                 spread=Spread(**data["spread"]),
                 triggers=[Trigger(**each) for each in data["triggers"]],
                 alternatives=[Comparison(**each) for each in data["alternatives"]],
@@ -104,4 +109,4 @@ class Result(Rollout):
             )
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"This result is incomplete: {error}.") from None
-        return cls(**fields)
+        return cls(**values)

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import UserProvidedCacheLocator
 
 from ssrd.model.problem import Problem
 
@@ -27,15 +28,24 @@ Output = TypeVar("Output")
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 
+class SharedCache(UserProvidedCacheLocator):  # type: ignore[misc]
+    """Lets copies of the same sources, such as DVC's temporary ones, share compiled kernels."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return "kernels"
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    folder, usual = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder or usual
+    config, folder = numba.config, _cache_folder()
+    usual = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = folder, f"{__name__}.SharedCache"
     try:
         compiler = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
         return cast(Function, compiler(function))
     finally:
-        numba.config.CACHE_DIR = usual
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = usual
 
 
 def step(function: Function) -> Function:
@@ -66,7 +76,7 @@ def _cache_folder() -> str | None:
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     try:
         base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-        folder = Path(base or Path.home() / ".cache") / "ssrd" / digest
+        folder = Path(base or Path.home() / ".cache") / "ssrd" / f"{numba.__version__}-{digest}"
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, RuntimeError):

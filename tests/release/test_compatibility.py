@@ -1,0 +1,81 @@
+"""What programs and stored files rely on. Names may be added; none of these may go or change."""
+
+import inspect
+import json
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+import ssrd
+from ssrd.app.cli import main
+from ssrd.app.config import flatten
+from ssrd.settings import Settings
+from ssrd.settings.jobs import Job
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+STORED = json.loads((SAMPLES / "result_v1.json").read_text())
+SIGNATURES = {
+    "load": ["regions", "od", "history_file", "settings"],
+    "solve": ["problem", "settings"],
+    "value": ["problem", "sequence", "settings"],
+    "describe": ["result"],
+    "write_report": ["result", "path"],
+    "read_result": ["path"],
+}
+CITY = (
+    "names ids area_km2 population demand od drift volatility jump_rate launch_cost served lon lat"
+)
+PROBLEM = "city settings names od demand drift volatility jump_rate intra_cost inter_cost"
+
+
+def test_the_python_interface():
+    assert set(ssrd.__all__) >= {*SIGNATURES, "City", "InputError", "Problem", "Result"}
+    for name, parameters in SIGNATURES.items():
+        assert list(inspect.signature(getattr(ssrd, name)).parameters) == parameters
+    assert [field.name for field in fields(ssrd.City)][:13] == CITY.split()
+    assert {*PROBLEM.split(), "launch_cost", "served"} <= set(dir(ssrd.load("shanghai4")))
+
+
+def test_stored_settings_still_exist():
+    known = {entry.name for section in (Settings(), Job()) for entry in section.entries()}
+    assert known >= {*STORED["config"], "roa.threads", "output"}
+    assert known >= {"tracking.enabled", "tracking.experiment", "tracking.uri"}
+
+
+def test_a_stored_job_opens_whole_and_its_config_runs_again():
+    result = ssrd.read_result(SAMPLES / "result_v1.json")
+    assert json.loads(json.dumps(result.to_dict())) | {"config": STORED["config"]} == STORED
+    assert ssrd.solve(ssrd.load(**STORED["config"])).fixed_value == pytest.approx(
+        result.fixed_value
+    )
+
+
+def test_the_json_keys(capsys):
+    main(["plan", "shanghai4", "--json"])
+    plan = flatten(json.loads(capsys.readouterr().out))
+    assert set(plan) >= {*flatten(STORED | {"config": {}, "curves": {}}), "sensitivities"}
+    assert set(plan["sensitivities"][0]) >= {"assumption", "step", "lower", "higher", "source"}
+    main(["inspect", "shanghai4", "--json"])
+    found = json.loads(capsys.readouterr().out)
+    assert set(found) >= {"regions", "od", "c_intra", "c_inter", "notes", "defaults", "warnings"}
+    assert set(found["regions"][0]) >= {"name", "id", *CITY.split()[2:]} - {"od"}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"format_version": 2}', "version 2"),
+        ('{"format_version": 1}', "incomplete"),
+        ("{", "Cannot read"),
+    ],
+)
+def test_a_file_that_is_no_result_is_refused(text, cause, tmp_path):
+    (tmp_path / "result.json").write_text(text)
+    with pytest.raises(ssrd.InputError, match=cause):
+        ssrd.read_result(tmp_path / "result.json")
+
+
+def test_every_number_has_a_range():
+    numbers = [entry for entry in Settings().entries() if entry.kind in (int, float, tuple)]
+    assert numbers and all(entry.spec.low < entry.spec.high for entry in numbers)
