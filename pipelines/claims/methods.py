@@ -109,8 +109,8 @@ def beats_myopias(evidence: Evidence) -> Claim:
         "TPPO beats Myopia-L by about 14% and Myopia-H by about 52%",
         "13.9% and 51.6%",
         checks,
-        "No sequence leads the myopias by that much here, the proven best included, and keeping the "
-        "best of many noisy estimates inflates a lead (see the estimator study). Our reading could "
-        "be the cause: the paper does not say how its myopias size or time their portfolios, and "
-        "ours get optimal timing.",
+        "No sequence leads the myopias by that much here, the proven best included, and keeping "
+        "the best of many noisy estimates inflates a lead (see the estimator study). Our reading "
+        "could be the cause: the paper does not say how its myopias size or time their portfolios, "
+        "and ours get optimal timing.",
     )

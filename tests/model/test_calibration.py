@@ -83,3 +83,12 @@ def test_a_problem_that_cannot_be_planned_names_its_cause(settings, cause):
 def test_a_volatility_in_percent_is_refused():
     with pytest.raises(ssrd.InputError, match="volatility of B is 25"):
         ssrd.load(still_city(np.eye(2), volatility=[0.2, 25]))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    ["congestion.fare=9", "costs.intra_share=0.1 costs.intra=5", "search.seconds=1 solver=exact"],
+)
+def test_a_setting_without_effect_draws_a_warning(settings):
+    (warning,) = ssrd.load("shanghai4", **parse(settings)).warnings
+    assert warning.startswith(settings.split("=")[0] + " is unused")

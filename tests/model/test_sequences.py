@@ -35,6 +35,23 @@ def test_names_beat_row_numbers_and_may_hold_separators():
     assert parse_sequence(problem, "10+7>a>8") == ((0, 3), (2,), (1,))
 
 
+def test_lists_and_constraints_take_names_whole():
+    city = ssrd.City(("A", "B", "A+B", "x;y"), demand=np.ones(4))
+    problem = ssrd.load(city, optional=True, constraints={"not_before": "x;y:2; A:1"})
+    assert parse_sequence(problem, [["A", "B"]]) == ((0, 1),)
+    assert problem.limits.earliest.tolist() == [1, 0, 0, 2]
+
+
+def test_a_deadline_past_the_horizon_binds_nothing():
+    problem = ssrd.load("shanghai4", optional=True, constraints={"no_later_than": "r1:20"})
+    assert parse_sequence(problem, "r2") == ((1,),) and "past the horizon" in problem.warnings[0]
+
+
+def test_an_order_needs_a_stage_for_each_link():
+    with pytest.raises(ssrd.InputError, match="needs 3 stages"):
+        ssrd.load("shanghai4", horizon=2, constraints={"order": "r1 > r2 > r3"})
+
+
 @pytest.mark.parametrize(
     ("text", "settings", "cause"),
     [

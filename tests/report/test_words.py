@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 import ssrd
@@ -32,7 +34,15 @@ def test_the_recommendation_says_what_goes_now_later_and_maybe_never():
     problem = ssrd.load(city, **BARE | settings | {"costs": {"intra": 100, "inter": 0}})
     lines = story.recommendation(problem, ssrd.solve(problem))
     assert lines[:2] == ["Launch A now.", "Then launch B, in year 1."]
-    assert lines[2].startswith("C may never pay") and lines[3].startswith("Leave out D")
+    assert lines[2].startswith("C may never pay") and lines[3].endswith("sequence: D.")
+
+
+def test_flexibility_is_measured_against_the_best_fixed_plan_of_any_sequence():
+    problem = ssrd.load("shanghai4", optional=True, costs={"launch": 1000})
+    result = ssrd.solve(problem, solver="enumerate")
+    assert result.best_fixed_value == pytest.approx(ssrd.solve(problem, solver="exact").fixed_value)
+    other = replace(result, best_fixed_value=result.fixed_value + 10)
+    assert story.flexibility(other) == pytest.approx(result.value - result.fixed_value - 10)
 
 
 def test_a_forced_loss_is_called_one():

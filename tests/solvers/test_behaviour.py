@@ -120,3 +120,21 @@ def test_sensitivities_by_hand():
     assert found["Growth of demand"].higher == pytest.approx(200 * np.expm1(0.05))
     assert (found["Margin"].source, found["Demand today"].source) == ("your setting", "your data")
     assert list(found)[-1] == "Volatility"
+
+
+@pytest.mark.parametrize(
+    ("scenario", "settings"),
+    [("shanghai4", ""), ("brooklyn7", "congestion.sensitivity=0.1 congestion.value_of_time=0.3")],
+)
+def test_a_sensitivity_is_what_a_rerun_would_give(scenario, settings):
+    result = ssrd.solve(ssrd.load(scenario, solver="myopia_l", **parse(settings)))
+    found = {each.assumption: each for each in measure_sensitivities(result.problem, result)}
+    rerun = ssrd.value(result.problem, result.sequence, margin=1.2)
+    assert found["Margin"].higher == pytest.approx(rerun.value - result.value, rel=0.01)
+
+
+def test_a_changed_calibration_is_the_users_setting():
+    problem = ssrd.load("shanghai4", calibration={"demand_per_person": 2}, spillover="normal")
+    found = measure_sensitivities(problem, ssrd.solve(problem))
+    yours = {each.assumption for each in found if each.source == "your setting"}
+    assert yours == {"Demand today", "Spillover"}

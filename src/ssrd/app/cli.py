@@ -95,12 +95,14 @@ def _is_setting(word: str) -> bool:
     return bool(re.match(r"\+*[\w./]+=", word)) and not os.path.isfile(word)  # noqa: PTH113
 
 
-def _dispatch(argv: list[str] | None) -> None:
-    options, words = build_parser().parse_known_args(argv)
+def _dispatch(argv: list[str]) -> None:
+    split = argv.index("--") if "--" in argv else len(argv)  # what follows is never a setting
+    options, words = build_parser().parse_known_args(argv[:split])
     overrides = [word for word in words if _is_setting(word)]
-    operands = [word for word in words if not _is_setting(word) and word != "--"]
+    operands = [word for word in words if not _is_setting(word)]
     if unknown := [word for word in operands if re.fullmatch(r"--?[a-z][\w.-]*(=.*)?", word)]:
         raise InputError(f"Unknown option {unknown[0]}. Settings are written as name=value.")
+    operands += argv[split + 1 :]
     most = {"plan": 1, "inspect": 1, "value": 2}.get(options.command, 0)
     if len(operands) > most:
         raise InputError(
@@ -129,12 +131,12 @@ def _dispatch(argv: list[str] | None) -> None:
     )
     if options.command == "inspect":
         return inspect(request)
-    return plan(request, sequence, Path(options.report) if options.report else None)
+    return plan(request, sequence, None if options.report is None else Path(options.report))
 
 
 def main(argv: list[str] | None = None) -> int:
     try:
-        _dispatch(argv)
+        _dispatch(sys.argv[1:] if argv is None else argv)
     except InputError as error:
         from ssrd.report.text import printable
 

@@ -72,9 +72,10 @@ def _solve_once(job: Job, settings: Settings, stored: Path) -> tuple[Record, boo
 def _job_name(overrides: list[str]) -> str:
     """The job's place in its sweep, such as `shanghai7 k=3 solver=tppo`."""
     common = {f"{key}={value}" for key, value in flatten(read_params()["common"]).items()}
+    in_experiment = any(override.startswith("experiment=") for override in overrides)
     parts = [
         override.removeprefix("scenario=").replace("'", "")
         for override in overrides
-        if override not in common and not override.startswith(NOT_IN_NAMES)
+        if not (in_experiment and override in common) and not override.startswith(NOT_IN_NAMES)
     ]
     return " ".join(parts) or "defaults"

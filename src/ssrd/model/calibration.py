@@ -46,6 +46,8 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
     launch_cost = _given_or(city.launch_cost, np.full(len(od), settings.costs.launch))
     if city.launch_cost is None and settings.costs.launch == 0:
         defaults["launch_cost"] = "zero"
+    limits = read_limits(city, served, settings)
+    warnings = _warnings(od, settings, defaults) + _unused_settings(city, settings, congested)
     problem = Problem(
         city=city,
         settings=settings,
@@ -58,11 +60,11 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
         inter_cost=inter_cost,
         launch_cost=launch_cost,
         served=served,
-        limits=read_limits(city, served, settings),
+        limits=limits,
         trips=od * trip_share(city, congestion) if congested else od,
         crowding=crowding(congestion) if congested else 0.0,
         defaults=defaults,
-        warnings=city.warnings + _warnings(city, od, settings, defaults),
+        warnings=city.warnings + limits.warnings + warnings,
     )
     try:
         check_capacity(city, served, problem.limits, settings)
@@ -179,9 +181,7 @@ def _served(city: City, settings: Settings) -> Bools:
     return served
 
 
-def _warnings(
-    city: City, od: Floats, settings: Settings, defaults: dict[str, str]
-) -> tuple[str, ...]:
+def _warnings(od: Floats, settings: Settings, defaults: dict[str, str]) -> tuple[str, ...]:
     warnings = []
     if settings.costs.intra is None and not np.trace(od):
         warnings.append(
@@ -192,13 +192,25 @@ def _warnings(
         warnings.append(
             f"Without area and density, {', '.join(middle)} take the middle of their ranges."
         )
-    if (
-        city.launch_cost is not None
-        and settings.costs.launch
-        and not np.isnan(city.launch_cost).any()
-    ):
-        warnings.append("costs.launch is unused: every region has its own launch_cost.")
     return tuple(warnings)
+
+
+def _unused_settings(city: City, settings: Settings, congested: bool) -> tuple[str, ...]:
+    own_costs = city.launch_cost is not None and not np.isnan(city.launch_cost).any()
+    reasons = {
+        "costs.launch": own_costs and "every region has its own launch_cost",
+        "costs.intra_share": settings.costs.intra is not None and "costs.intra is set",
+        "costs.inter_share": settings.costs.inter is not None and "costs.inter is set",
+        "tail_years": settings.payoff == "once" and "it belongs to payoff=stream",
+        "congestion.": not congested and "congestion.enabled is not true",
+        "search.": settings.solver not in ("auto", "search") and "it belongs to solver=search",
+    }
+    return tuple(
+        f"{entry.name} is unused: {reason}."
+        for entry in settings.changed()
+        for prefix, reason in reasons.items()
+        if reason and entry.name.startswith(prefix) and entry.name != "congestion.enabled"
+    )
 
 
 def _check_growth(problem: Problem) -> None:

@@ -22,6 +22,7 @@ class Limits:
     latest: Ints  # (N,)
     order: tuple[tuple[int, int], ...]  # (first, then), sorted so that chains run forward
     stated: bool  # whether the user gave any constraint
+    warnings: tuple[str, ...]
 
 
 def read_limits(city: City, served: Bools, settings: Settings) -> Limits:
@@ -34,24 +35,26 @@ def read_limits(city: City, served: Bools, settings: Settings) -> Limits:
     for region, date in starts:
         if not served[region]:
             earliest[region] = max(earliest[region], min(date, horizon + 1))
+    beyond = sorted({city.names[region] for region, date in ends if date > horizon})
     for region, date in ends:
-        if not served[region]:
-            latest[region] = min(latest[region], date, horizon)
+        if not served[region] and date <= horizon:
+            latest[region] = min(latest[region], date)
     order = _order(city, names, served, given.order)
     _narrow(city, earliest, latest, order, horizon)
     stated = bool(order) or any(not served[region] for region, _ in starts + ends)
-    return Limits(earliest, latest, order, stated)
+    warning = f"no_later_than of {', '.join(beyond)} is past the horizon, so it binds nothing."
+    return Limits(earliest, latest, order, stated, (warning,) * bool(beyond))
 
 
 def _dates(
     city: City, names: RegionNames, column: Floats | None, text: str | None, kind: str
 ) -> list[tuple[int, int]]:
     dates = [] if column is None else [(i, d) for i, d in enumerate(column) if not np.isnan(d)]
-    for clause in _clauses(text):
+    for clause in names.clauses(text):
         regions, colon, date = clause.rpartition(":")
         if not (colon and date.strip().isdecimal()):
             raise InputError(f'constraints.{kind} takes "region:date; ...", not {clause!r}.')
-        dates += [(region, int(date)) for region in names.rows(regions, f"constraints.{kind}")]
+        dates += [(region, float(date)) for region in names.rows(regions, f"constraints.{kind}")]
     for region, date in dates:
         if not 0 <= date < 1000 or date != int(date):
             raise InputError(
@@ -61,19 +64,15 @@ def _dates(
     return [(region, int(date)) for region, date in dates]
 
 
-def _clauses(text: str | None) -> list[str]:
-    return [clause.strip() for clause in (text or "").split(";") if clause.strip()]
-
-
 def _order(
     city: City, names: RegionNames, served: Bools, text: str | None
 ) -> tuple[tuple[int, int], ...]:
     pairs = set()
     for then, cell in enumerate(city.after or ()):
-        for clause in _clauses(cell):
+        for clause in names.clauses(cell):
             where = f"The `after` entry of {city.names[then]}"
             pairs |= {(first, then) for first in names.rows(clause, where)}
-    for clause in _clauses(text):
+    for clause in names.clauses(text):
         groups = names.groups(clause, "constraints.order")
         if len(groups) < 2:
             raise InputError(f'constraints.order takes "first > then; ...", not {clause!r}.')
@@ -130,6 +129,14 @@ def check_capacity(city: City, served: Bools, limits: Limits, settings: Settings
             f"or set horizon={math.ceil(count / k)}"
             + ("." if settings.optional else ", or optional=true.")
         )
+    chains: dict[int, list[int]] = {}
+    for first, then in limits.order:
+        chains[then] = max(chains.get(then, []), [*chains.get(first, [first]), then], key=len)
+        if required[then] and len(chains[then]) > horizon:
+            raise InputError(
+                f"The order {' > '.join(city.names[link] for link in chains[then])} needs "
+                f"{len(chains[then])} stages, but horizon={horizon} allows {horizon}. Lengthen it."
+            )
     for start in np.unique(earliest[required]):
         for end in np.unique(latest[required & (latest >= start)]):
             inside = np.flatnonzero(required & (earliest >= start) & (latest <= end))

@@ -46,6 +46,18 @@ class RegionNames:
             raise InputError(f"{where} lists regions with '+', not '>': {text!r}.")
         return groups[0]
 
+    def row(self, name: object, where: str) -> int:
+        row = self._find(str(name))
+        if row is None:
+            raise self._unknown(str(name), where)
+        return row
+
+    def clauses(self, text: str | None) -> list[str]:
+        """The parts of `text` between semicolons, other than those inside a name."""
+        kept = sorted((name for name in self._names if ";" in name), key=len, reverse=True)
+        parts = re.findall("(?:" + "|".join([*map(re.escape, kept), "[^;]"]) + ")+", text or "")
+        return [part.strip() for part in parts if part.strip()]
+
     def _unknown(self, text: str, where: str) -> InputError:
         if not text:
             return InputError(f"{where} has an empty place. Put a region on each side of > and +.")

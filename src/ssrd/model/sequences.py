@@ -28,11 +28,11 @@ def canonical(portfolios: Iterable[Iterable[int]]) -> Sequence:
 def parse_sequence(problem: Problem, given: str | Iterable[Iterable[str]]) -> Sequence:
     """Read and check `"r6 > r1+r4 > r2"`, or the same as lists of names."""
     names, where = RegionNames(problem.city), "The sequence"
-    sequence = canonical(
-        names.groups(given, where)
-        if isinstance(given, str)
-        else [names.rows(p if isinstance(p, str) else "+".join(p), where) for p in given]
-    )
+    if isinstance(given, str):
+        sequence = canonical(names.groups(given, where))
+    else:
+        portfolios = ([each] if isinstance(each, str) else each for each in given)
+        sequence = canonical([names.row(name, where) for name in each] for each in portfolios)
     if fault := find_fault(problem, sequence):
         raise InputError(fault)
     return sequence

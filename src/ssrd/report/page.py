@@ -6,7 +6,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ssrd.model.problem import Problem
 from ssrd.report import charts, story, text
-from ssrd.settings import Settings
 from ssrd.solvers.result import Result
 from ssrd.solvers.sensitivity import Sensitivity
 
@@ -19,7 +18,6 @@ def render_page(problem: Problem, result: Result, sensitivities: list[Sensitivit
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pairs = zip(problem.settings.entries(), Settings().entries(), strict=True)
     return templates.get_template("page.html").render(
         problem=problem,
         result=result,
@@ -28,6 +26,6 @@ def render_page(problem: Problem, result: Result, sensitivities: list[Sensitivit
         charts=charts,
         sensitivities=sensitivities,
         largest_change=max(max(abs(each.lower), abs(each.higher)) for each in sensitivities) or 1,
-        changed=[f"{ours.name}={ours.value}" for ours, usual in pairs if ours != usual],
+        changed=[f"{entry.name}={entry.value}" for entry in problem.settings.changed()],
         version=version("ssrd"),
     )

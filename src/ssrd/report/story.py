@@ -40,6 +40,7 @@ def subtitle(problem: Problem) -> str:
         + f"{problem.size} region{'s' * (problem.size > 1)}"
         + f", {served} already served" * bool(served)
         + f"; at most {settings.k} launch{'es' * (settings.k > 1)} a {step_name(problem)}, "
+        f"in up to {settings.horizon} stage{'s' * (settings.horizon > 1)} "
         f"until {date_label(problem, settings.horizon)}"
     )
 
@@ -78,29 +79,31 @@ def recommendation(problem: Problem, result: Result) -> list[str]:
                 f"{listing(names)} may never pay: launch only if demand takes off "
                 f"({chance(likelihood)} likely), in {when}."
             )
-    launched = {name for names, chances in stages if any(chances) for name in names}
-    if unused := [
-        problem.names[row] for row in problem.candidates if problem.names[row] not in launched
-    ]:
-        reason = (
-            "not in this sequence"
-            if result.solver == "given" and all(map(set(unused).isdisjoint, result.sequence))
-            else "no launch was found that pays and fits within the horizon"
-        )
-        lines.append(f"Leave out {listing(unused)}: {reason}.")
+    if idle := [name for names, chances in stages if not any(chances) for name in names]:
+        lines.append(f"Leave out {listing(idle)}: in this sequence, launching never pays.")
+    placed = {name for names in result.sequence for name in names}
+    if absent := [problem.names[r] for r in problem.candidates if problem.names[r] not in placed]:
+        lines.append(f"Not in this sequence: {listing(absent)}.")
     return lines
+
+
+def best_fixed(result: Result) -> float:
+    """The most that fixing all dates today is known to earn, with this sequence or another."""
+    known = result.best_fixed_value
+    return result.fixed_value if known is None else max(known, result.fixed_value)
+
+
+def flexibility(result: Result) -> float:
+    return result.value - best_fixed(result) if result.adaptive else 0.0
 
 
 def value_lines(problem: Problem, result: Result) -> list[str]:
     nothing, percentiles = result.baselines["nothing"], result.spread.percentiles
-    flexibility = with_error(result.value - result.fixed_value, result.std_error)
+    scope = "for this sequence" if result.best_fixed_value is None else "found"
+    gain = with_error(flexibility(result), result.std_error)
     lines = [
-        f"The best fixed schedule for this sequence is worth {amount(result.fixed_value)}; "
-        + (
-            f"staying flexible adds {flexibility}."
-            if result.adaptive
-            else "staying flexible adds nothing measurable."
-        )
+        f"The best fixed schedule {scope} is worth {amount(best_fixed(result))}; "
+        f"staying flexible adds {gain if result.adaptive else 'nothing measurable'}."
     ]
     if nothing.value:
         lines.append(
@@ -116,7 +119,12 @@ def value_lines(problem: Problem, result: Result) -> list[str]:
     if result.greedy_value is not None:
         lines.append(f"The policy's greedy sequence is worth {amount(result.greedy_value)}.")
     if nothing.difference > 3 * nothing.difference_error and nothing.difference > 0:
-        cure = "Deadlines force it." if problem.settings.optional else "optional=true lets it stop."
+        cure = "optional=true lets it stop."
+        if problem.settings.optional:
+            forced = problem.limits.latest.min() <= problem.settings.horizon
+            cure = (
+                "Deadlines force it." if forced else "Raise roa.refit_paths to fit a better rule."
+            )
         lines.append(f"This rollout is worth less than doing nothing. {cure}")
     return lines
 

@@ -58,7 +58,7 @@ class Entry:
         if self.kind in (bool, str):
             return "true or false" if self.kind is bool else "text"
         noun = {int: "a whole number", float: "a number", tuple: "[low, high], each"}[self.kind]
-        return f"{noun} from {self.spec.low:g} to {self.spec.high:g}"
+        return f"{noun} from {self.spec.low:.10g} to {self.spec.high:.10g}"
 
     def checked(self) -> Any:
         """The value in its declared type."""
@@ -109,6 +109,11 @@ class Section:
         for item in fields(self):
             if "spec" not in item.metadata:
                 yield from getattr(self, item.name).entries()
+
+    def changed(self) -> list[Entry]:
+        """The settings that differ from their defaults."""
+        pairs = zip(self.entries(), type(self)().entries(), strict=True)
+        return [ours for ours, usual in pairs if ours.value != usual.value]
 
     def updated(self, changes: Mapping[str, Any]) -> Self:
         """A copy with `changes`, whose keys are dotted (`"costs.launch"`) or nested."""

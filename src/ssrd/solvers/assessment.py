@@ -11,7 +11,7 @@ from ssrd.solvers.finalists import pick_finalists, pick_winner, settle_rules
 from ssrd.solvers.found import Found, Monitor
 from ssrd.solvers.myopia import MYOPIAS, myopic_sequence, rank_by_demand
 from ssrd.solvers.result import Comparison, Result, Rollout, Spread, Trigger
-from ssrd.valuation.forward import Outcomes
+from ssrd.valuation.forward import NEVER, Outcomes
 from ssrd.valuation.metrics import (
     launch_levels,
     launch_probability,
@@ -50,7 +50,9 @@ def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:
     return Result(
         **asdict(test.rollout(winner)),
         launch_probability=launch_probability(outcomes).tolist(),
-        adaptive=bool(np.ptp(outcomes.dates, axis=0).any()),
+        adaptive=bool(
+            np.any(outcomes.dates != [NEVER if d is None else d for d in winner.schedule])
+        ),
         spread=Spread(float(np.mean(gains < 0)), np.percentile(gains, range(1, 100)).tolist()),
         triggers=_triggers(problem, winner, outcomes),
         alternatives=sorted(

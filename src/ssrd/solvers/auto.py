@@ -6,10 +6,9 @@ from ssrd.solvers.enumeration import enumeration_work, solve_by_enumeration
 from ssrd.solvers.exact import solve_exactly
 from ssrd.solvers.found import Found, Monitor
 from ssrd.solvers.search import solve_by_search
-from ssrd.solvers.subset_programme import CountProfiles
+from ssrd.solvers.subset_programme import QUICK_PROOF, CountProfiles
 from ssrd.valuation.valuer import Valuer
 
-QUICK_PROOF = 6e9
 QUICK_ENUMERATION = 3e9
 
 

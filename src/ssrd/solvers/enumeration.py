@@ -11,11 +11,14 @@ from ssrd.model.problem import Problem
 from ssrd.model.sequences import (
     Sequence,
     count_sequences,
+    sequence_of_dates,
     size_profiles,
     split_order,
     stream_orders,
 )
 from ssrd.solvers.found import SHORTLIST, Found, Monitor, no_rollout_found
+from ssrd.solvers.neighbours import with_options
+from ssrd.solvers.subset_programme import QUICK_PROOF, CountProfiles, SubsetProgramme
 from ssrd.valuation.terms import build_layers, build_rollouts
 from ssrd.valuation.valuer import Valuer
 
@@ -73,8 +76,17 @@ def solve_by_enumeration(valuer: Valuer, monitor: Monitor) -> Found:
         [sequence for _, sequence in best],
         f"All {valuer.evaluations:,} sequences were valued, so this is the best up to the noise of "
         "the simulation, which is not a proof.",
+        floor=_floor(problem),
         value_sample=np.sort(np.concatenate(sample)).tolist(),
     )
+
+
+def _floor(problem: Problem) -> Sequence | None:
+    """With optional launches, noise could push the best fixed plan off the shortlist."""
+    if not problem.settings.optional or CountProfiles(problem).work() > QUICK_PROOF:
+        return None
+    solution = SubsetProgramme(problem).solve(lambda task, share: None)
+    return solution and with_options(problem, sequence_of_dates(problem, solution[1]))
 
 
 def _allowed(problem: Problem, sizes: tuple[int, ...], launches: Ints) -> Bools:

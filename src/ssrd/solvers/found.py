@@ -68,7 +68,7 @@ Solver = Callable[[Valuer, Monitor], Found]
 
 def no_rollout_found() -> InputError:
     return InputError(
-        "No rollout was found that meets the order, the dates and k together. "
+        "No rollout was found that meets the order, the dates and k in at most `horizon` stages. "
         "Relax a constraint, or raise k or the horizon."
     )
 

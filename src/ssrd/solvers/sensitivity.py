@@ -15,11 +15,12 @@ from ssrd.valuation.rules import fixed_rule
 from ssrd.valuation.shapes import Shapes
 from ssrd.valuation.valuer import Valuer
 
+DEFAULT = "the paper's default"
 SHARE = 0.2
 POINT = 0.01
 WORK = 2e8  # per valuation
 FEWEST_PATHS, MOST_PATHS = 100, 2000
-NOTABLE_FLEXIBILITY = 0.002
+BEYOND_CLOSED_FORM = 0.002  # the share of the value above which variations are simulated
 
 Variation = Callable[[int], Problem]
 """The problem with one assumption lowered (-1) or raised (+1)."""
@@ -35,13 +36,14 @@ class Sensitivity:
 
 
 def measure_sensitivities(
-    problem: Problem, result: Result, typed: Collection[str] | None = None
+    problem: Problem, result: Result, typed: Collection[str] = ()
 ) -> list[Sensitivity]:
     """Largest first. `typed` names the settings that the user gave, if that is known."""
     row = {name: row for row, name in enumerate(problem.names)}
     sequence = canonical([row[name] for name in portfolio] for portfolio in result.sequence)
     flexibility = result.adaptive * abs(result.value - result.fixed_value)
-    if problem.settings.optional or flexibility > NOTABLE_FLEXIBILITY * abs(result.value):
+    crowded = abs(_fixed_value(sequence, problem) - result.fixed_value)
+    if problem.settings.optional or flexibility + crowded > BEYOND_CLOSED_FORM * abs(result.value):
         valuer = Valuer(problem)
         paths = WORK * valuer.paths.count / (valuer.work(map(len, sequence)) + valuer.paths.work)
         measure = partial(_option_value, sequence, int(np.clip(paths, FEWEST_PATHS, MOST_PATHS)))
@@ -63,32 +65,31 @@ def _option_value(sequence: Sequence, paths: int, problem: Problem) -> float:
     """Every variation sees the same random numbers, so differences are sharper than values."""
     settings = problem.settings.updated({"roa": {"paths": paths, "estimator": "anchored"}})
     value = Valuer(replace(problem, settings=settings)).values([sequence])[0]
-    return max(float(value), _fixed_value(sequence, problem))
+    return float(value if problem.crowding else max(value, _fixed_value(sequence, problem)))
 
 
 def _assumptions(
-    problem: Problem, typed: Collection[str] | None
+    problem: Problem, typed: Collection[str]
 ) -> Iterator[tuple[str, str, str, Variation]]:
     settings, share, point = problem.settings, f"{SHARE:.0%}", "1 point"
 
-    def of_data(*quantities: str) -> str:
-        filled = [problem.defaults.get(quantity) for quantity in quantities]
-        if not any(filled):
-            return "your data"
-        in_part = not all(filled) or any("of the regions" in how for how in filled if how)
-        return "partly the paper's default" if in_part else "the paper's default"
-
     def of_settings(*names: str) -> str:
         changed = attrgetter(*names)(settings) != attrgetter(*names)(Settings())
-        if typed is None:
-            return "your setting" if changed else "the paper's default"
         if set(names) & set(typed):
             return "your setting"
-        return "the preset" if changed else "the paper's default"
+        if changed and "preset" in typed and names == ("tail_years",):
+            return "the preset"
+        return "your setting" if changed else DEFAULT
 
-    def scaled(*fields: str) -> Variation:
+    def of_data(quantity: str, *names: str) -> str:
+        if quantity not in problem.defaults:
+            return "your data"
+        in_part = "of the regions" in problem.defaults[quantity]
+        return "partly " * in_part + of_settings(*names)
+
+    def scaled(*fields: str, base: Variation = lambda sign: problem) -> Variation:
         return lambda sign: replace(
-            problem, **{field: getattr(problem, field) * (1 + sign * SHARE) for field in fields}
+            base(sign), **{field: getattr(problem, field) * (1 + sign * SHARE) for field in fields}
         )
 
     def setting(name: str, step: float) -> Variation:
@@ -106,13 +107,19 @@ def _assumptions(
         strength = problem.jumps.strength * (1 + sign * SHARE)
         return replace(problem, jumps=replace(problem.jumps, strength=strength))
 
-    yield "Demand today", share, of_data("demand"), scaled("od", "trips")
-    yield "Margin", share, of_settings("margin"), setting("margin", SHARE * settings.margin)
-    yield "Growth of demand", point, of_data("drift"), drift
-    yield "Volatility", share, of_data("volatility"), scaled("volatility")
+    # Costs that are shares of the margin on demand move with both, as they would in a rerun.
+    shares = [cost for cost in ("intra_cost", "inter_cost") if cost in problem.defaults]
+    source = of_data("demand", "calibration.demand_per_person")
+    source = source.replace(DEFAULT, "our default")  # the paper gives no scale
+    yield "Demand today", share, source, scaled("od", "trips", *shares)
+    margin = scaled(*shares, base=setting("margin", SHARE * settings.margin))
+    yield "Margin", share, of_settings("margin"), margin
+    yield "Growth of demand", point, of_data("drift", "calibration.drift_range", "regime"), drift
+    source = of_data("volatility", "calibration.volatility_range", "regime")
+    yield "Volatility", share, source, scaled("volatility")
     yield "Discount rate", point, of_settings("discount_rate"), setting("discount_rate", POINT)
     if problem.jumps.kind != "no":
-        names = ("spillover.strength", "spillover.shape", "spillover.scale")
+        names = (f"spillover.{n}" for n in ("family", "strength", "exponent", "shape", "scale"))
         yield "Spillover", share, of_settings(*names), spillover
     if problem.launch_cost.any():
         source = "your setting" if problem.city.launch_cost is None else "your data"

@@ -21,6 +21,7 @@ from ssrd.solvers.found import Progress
 from ssrd.valuation.subsets import add_regions, fill_subset_sums
 
 MAX_REGIONS = 26
+QUICK_PROOF = 6e9  # steps: a few seconds
 PYTHON_OVERHEAD = 50_000  # per table, in steps of the kernel
 
 Key = tuple[int, bool]
