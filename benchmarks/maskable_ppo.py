@@ -25,7 +25,7 @@ from ssrd.valuation.valuer import Valuer
 
 TUNING = [Instance(f"generated{size}-{15 + size}", 4, 500) for size in (6, 7, 8, 9)]
 RATES, ENTROPIES = (0.001, 0.003, 0.01), (0.0, 0.03)
-RATE, ENTROPY = 0.003, 0.0  # first in the ranking of --tune
+RATE, ENTROPY = 0.001, 0.03  # the least sum of returned and greedy gap under --tune
 COPIES = 8
 
 
