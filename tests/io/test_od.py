@@ -209,7 +209,7 @@ def test_one_of_several_omx_matrices_must_be_chosen(read, refusal):
 
 def test_omx_without_its_extra_says_what_to_install(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
-    assert "ssrd[omx]" in refusal(od=FORMS["OMX"])
+    assert "pip install h5py" in refusal(od=FORMS["OMX"])
 
 
 def test_the_busiest_zones_keep_their_order_and_their_trips(read):

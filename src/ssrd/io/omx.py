@@ -17,7 +17,7 @@ def read_omx(content: bytes, matrix: str | None, keys: list[Key], log: Log) -> F
     try:
         import h5py
     except ImportError:
-        raise log.error("is an OMX file, which needs h5py: pip install 'ssrd[omx]'.") from None
+        raise log.error("is an OMX file, which needs the extra `omx`: pip install h5py.") from None
     try:
         with h5py.File(io.BytesIO(content), "r") as file:
             dataset = _matrix(file, matrix, log)

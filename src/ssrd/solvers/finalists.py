@@ -4,7 +4,7 @@ The shared paths are enough to compare sequences but too few to fit a rule when 
 pay. So finalists are refitted on more paths, and checked against their fixed schedule on others.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ssrd.model.sequences import Sequence
 from ssrd.solvers.found import Found
 from ssrd.valuation.metrics import mean_and_error
 from ssrd.valuation.paths import Paths, Purpose
-from ssrd.valuation.rules import Rule, fit_rules, run_rules
+from ssrd.valuation.rules import Rule, fit_rules, fixed_rule, run_rules
 from ssrd.valuation.valuer import Valuer
 
 FINALISTS = 5
@@ -21,6 +21,8 @@ OPTIONAL_FINALISTS = 12  # where launches barely pay, even the refit paths rank 
 RERANKED = 20
 RERANKING_WORK = 3e10
 REFIT_WORK = 3e10
+COSTLY_REFIT = 5e9
+NEGLIGIBLE_PREMIUM = 1e-5
 CHEAP_VALIDATION_PATHS = 20_000
 CHEAP_VALIDATION_BYTES = 2e8
 CLEAR_GAIN = 3.0
@@ -65,30 +67,47 @@ def pick_finalists(valuer: Valuer, found: Found) -> list[Sequence]:
 def settle_rules(valuer: Valuer, sequences: list[Sequence]) -> dict[Sequence, Validated]:
     """Each sequence's refitted rule, or its fixed schedule where that is not clearly worse."""
     problem, shapes, roa = valuer.problem, valuer.shapes, valuer.problem.settings.roa
-    valuer.release_paths()
     if not roa.refit_paths:
+        valuer.release_paths()
         rules = fit_rules(shapes, sequences, valuer.paths)
         return {rule.sequence: Validated(rule, np.array([rule.fitted_value])) for rule in rules}
-    count = max(roa.refit_paths, roa.paths)
-    rules = fit_rules(shapes, sequences, Paths(problem, Purpose.REFIT, count))
-    cheap = CHEAP_VALIDATION_PATHS * valuer.paths.bytes_per_path <= CHEAP_VALIDATION_BYTES
-    if cheap and problem.settings.optional:
-        count = max(count, CHEAP_VALIDATION_PATHS)
-    fixed = [replace(rule, fits=None) for rule in rules]
+    refit = Paths(problem, Purpose.REFIT, max(roa.refit_paths, roa.paths))
+    fixed = [fixed_rule(shapes, sequence) for sequence in sequences]
+    promising = [rule.sequence for rule in fixed if _deserves_refit(valuer, rule, refit)]
+    valuer.release_paths()
+    fitted = fit_rules(shapes, promising, refit) if promising else []
+
     # Without crowding a fixed schedule's premium is zero, and so is that of a rule that found
     # nothing to gain: neither needs paths.
-    gaining = [rule for rule in rules if rule.fitted_value > rule.linear_value]
-    simulated = rules + fixed if problem.crowding else gaining
-    outcomes = run_rules(shapes, simulated, Paths(problem, Purpose.VALIDATION, count))
-    premiums = {rule: outcome.premium for rule, outcome in zip(simulated, outcomes, strict=True)}
-    settled = {}
-    for pair in zip(rules, fixed, strict=True):
-        adaptive, schedule = (
-            Validated(rule, rule.linear_value + premiums.get(rule, np.zeros(count)))
-            for rule in pair
-        )
-        settled[pair[0].sequence] = adaptive if adaptive.clearly_beats(schedule) else schedule
+    if not problem.crowding:
+        fitted = [rule for rule in fitted if rule.fitted_value > rule.linear_value]
+    simulated, paths = fitted + fixed * (problem.crowding > 0), _validation_paths(refit)
+    premiums = dict(
+        zip(simulated, (o.premium for o in run_rules(shapes, simulated, paths)), strict=True)
+    )
+    settled: dict[Sequence, Validated] = {}
+    for rule in fixed + fitted:
+        validated = Validated(rule, rule.linear_value + premiums.get(rule, np.zeros(paths.count)))
+        if rule.sequence not in settled or validated.clearly_beats(settled[rule.sequence]):
+            settled[rule.sequence] = validated
     return settled
+
+
+def _deserves_refit(valuer: Valuer, rule: Rule, refit: Paths) -> bool:
+    """A costly refit is skipped if adapting gains nothing even on the paths that flatter it."""
+    problem = valuer.problem
+    if refit.work < COSTLY_REFIT or problem.crowding or problem.settings.optional:
+        return True
+    premium = valuer.values([rule.sequence])[0] - rule.linear_value
+    anchored = problem.settings.roa.estimator == "anchored"
+    return not anchored or bool(premium > NEGLIGIBLE_PREMIUM * abs(rule.linear_value))
+
+
+def _validation_paths(refit: Paths) -> Paths:
+    """More if they are cheap and launches are optional: a small gain then matters."""
+    cheap = CHEAP_VALIDATION_PATHS * refit.bytes_per_path <= CHEAP_VALIDATION_BYTES
+    least = CHEAP_VALIDATION_PATHS * (cheap and refit.problem.settings.optional)
+    return Paths(refit.problem, Purpose.VALIDATION, max(refit.count, least))
 
 
 def pick_winner(found: Found, finalists: list[Validated]) -> Validated:

@@ -21,6 +21,7 @@ from ssrd.solvers.found import Progress
 from ssrd.valuation.subsets import add_regions, fill_subset_sums
 
 MAX_REGIONS = 26
+CACHED_REGIONS = 18  # larger tables outgrow the processor's cache, and each step slows
 QUICK_PROOF = 6e9  # steps: a few seconds
 PYTHON_OVERHEAD = 50_000  # per table, in steps of the kernel
 
@@ -68,7 +69,7 @@ class CountProfiles:
             top = max((count for count, _ in self.following(date, key)), default=0)
             subsets = sum(math.comb(self.regions, count) for count in range(key[0], top))
             work += (self.regions + 10) * subsets + PYTHON_OVERHEAD
-        return work
+        return work * max(1, (self.regions - CACHED_REGIONS) / 2)
 
     def work(self) -> float:
         """Steps of the whole programme; a core takes about a billion a second."""
