@@ -14,6 +14,7 @@ from ssrd.model.sequences import Sequence, size_profiles, split_order, stream_or
 from ssrd.solvers.enumeration import solve_by_enumeration
 from ssrd.solvers.found import Monitor
 from ssrd.solvers.registry import load_kernels
+from ssrd.valuation.compiled import in_threads
 from ssrd.valuation.reference import ReferenceValuer
 from ssrd.valuation.rules import fixed_rule
 from ssrd.valuation.valuer import Valuer
@@ -38,7 +39,7 @@ def _all_sequences(valuer: Valuer) -> list[Sequence]:
 
 def _value_all(valuer: Valuer) -> Callable[[], object]:
     batches = _batches(valuer)
-    return lambda: [valuer.value_rows(sizes, rows) for sizes, rows in batches]
+    return lambda: valuer.value_batches(batches)
 
 
 def against_reference(label: str) -> list[str]:
@@ -47,7 +48,10 @@ def against_reference(label: str) -> list[str]:
     sample = sequences[::SAMPLE_EVERY]
     np.testing.assert_allclose(one.values(sample), [reference.value(s) for s in sample], rtol=1e-5)
     single, double, numpy = best_seconds(
-        _value_all(one), _value_all(two), lambda: [reference.value(each) for each in sample]
+        _value_all(one),
+        _value_all(two),
+        lambda: [reference.value(each) for each in sample],
+        rounds=9,
     )
     kernel, numpy = 1e6 * single / len(sequences), 1e6 * numpy / len(sample)
     return [
@@ -88,9 +92,21 @@ def _passes(valuer: Valuer, sequence: Sequence) -> int:
 
 def _stream(rows: Floats, total: Floats, repeats: int) -> None:
     for _ in range(repeats):
-        for row in rows:
+        for index in range(len(rows)):
+            row = rows[index]
             for path in range(len(total)):
                 total[path] += np.float32(0.5) * row[path]
+
+
+def two_core_ceiling() -> float:
+    """What a second thread adds to a loop that shares nothing and never holds the GIL."""
+    stream = numba.njit(fastmath=True, nogil=True)(_stream)
+
+    def spin(_: int) -> None:
+        stream(np.ones((7, 320), np.float32), np.zeros(320, np.float32), 400_000)
+
+    one, two = best_seconds(*(partial(in_threads, spin, range(2), n) for n in (1, 2)), rounds=9)
+    return one / two
 
 
 def against_limits() -> list[list[str]]:
@@ -118,6 +134,7 @@ if __name__ == "__main__":
         ["Case", "NumPy µs", "Kernel µs", "Ratio", "Two cores over one", "Seconds on two"],
         map(against_reference, CASES),
     )
+    print(f"\nTwo threads run a bare loop {two_core_ceiling():.2f} times as fast as one.")
     print_table("solver=enumerate", ["Instance", "Sequences", "Seconds", "Peak MB"], enumerations())
     print_table(
         "The kernel's floors",

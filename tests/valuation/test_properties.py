@@ -7,7 +7,7 @@ import ssrd
 from ssrd.model.sequences import parse_sequence
 from ssrd.solvers.random_search import draw_sequence
 from ssrd.valuation.forward import NEVER, empty_outcomes
-from ssrd.valuation.metrics import mean_and_error
+from ssrd.valuation.metrics import anchored_samples, mean_and_error
 from ssrd.valuation.paths import Paths, Purpose
 from ssrd.valuation.reference import ReferenceValuer
 from ssrd.valuation.rules import fit_rules, run_on_block, run_rules
@@ -122,3 +122,14 @@ def test_a_job_too_large_for_memory_is_refused(name, monkeypatch):
     monkeypatch.setattr("ssrd.valuation.memory.usable_bytes", lambda: 5e8)
     with pytest.raises(ssrd.InputError, match=f"GB.*roa.{name}"):
         ssrd.solve(ssrd.load("shanghai7", roa={name: 10**7}))
+
+
+def test_blending_with_raw_cash_flows_keeps_the_mean_and_lowers_the_error():
+    valuer = Valuer(ssrd.load("shanghai4", optional=True, costs={"launch": 1050}))
+    rules = fit_rules(valuer.shapes, [((0,), (1, 2, 3))], valuer.paths)
+    (outcomes,) = run_rules(valuer.shapes, rules, Paths(valuer.problem, Purpose.TEST, 40_000))
+    anchored = rules[0].linear_value + outcomes.premium
+    blended = anchored_samples(rules[0].linear_value, outcomes)
+    gap, error = mean_and_error(blended - anchored)
+    assert abs(gap) < 4 * error
+    assert blended.std() < min(anchored.std(), outcomes.cash.std())

@@ -9,6 +9,7 @@ pays, in today's money,
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,19 +27,43 @@ class Payoff(NamedTuple):
     crowding: float
 
 
+class Flows(NamedTuple):
+    """What a network of n regions nets in one step, in today's money: earn[t] S - cost[t, n].
+
+    The paper's E[NPV] and profitability are sums of these, whatever the payoff.
+    """
+
+    earn: Floats  # (T + 1,)
+    cost: Floats  # (T + 1, N + 1)
+    tail: float  # how many times the last flow counts
+
+
+def flow_table(problem: Problem) -> Flows:
+    one_step = replace(problem.settings, payoff="stream", tail_years=problem.step_years)
+    table = payoff_table(replace(problem, settings=one_step))
+    return Flows(table.earn, table.network_cost[:, :, 0].copy(), _tail(problem))
+
+
+def _step_discount(problem: Problem) -> float:
+    return float((1 + problem.settings.discount_rate) ** -problem.step_years)
+
+
+def _tail(problem: Problem) -> float:
+    """The last flow repeats step by step, discounted; a tail may end within a step."""
+    length = problem.settings.tail_years * problem.settings.steps_per_year
+    steps = np.arange(math.ceil(length))
+    return float(np.sum(np.minimum(1, length - steps) * _step_discount(problem) ** steps))
+
+
 def payoff_table(problem: Problem) -> Payoff:
     settings = problem.settings
     dates = np.arange(settings.horizon + 1)
-    step_discount = (1 + settings.discount_rate) ** -problem.step_years
-    discount = step_discount**dates
+    discount = _step_discount(problem) ** dates
     once = settings.payoff == "once"
     weight = discount.copy()
     if not once:
         weight *= problem.step_years
-        # The last flow repeats step by step; a tail may end within a step.
-        tail = settings.tail_years * settings.steps_per_year
-        steps = np.arange(math.ceil(tail))
-        weight[-1] *= np.sum(np.minimum(1, tail - steps) * step_discount**steps)
+        weight[-1] *= _tail(problem)
 
     before = np.arange(problem.size + 1)[:, None]
     after = before + np.arange(problem.max_portfolio + 1)

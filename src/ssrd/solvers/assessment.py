@@ -13,10 +13,10 @@ from ssrd.solvers.myopia import MYOPIAS, myopic_sequence, rank_by_demand
 from ssrd.solvers.result import Comparison, Result, Rollout, Spread, Trigger
 from ssrd.valuation.forward import NEVER, Outcomes
 from ssrd.valuation.metrics import (
+    anchored_samples,
     launch_levels,
     launch_probability,
     mean_and_error,
-    npv_and_profitability,
 )
 from ssrd.valuation.paths import Paths, Purpose
 from ssrd.valuation.rules import Rule, fixed_rule, run_rules
@@ -105,7 +105,7 @@ class _Test:
     def _samples(self, rule: Rule) -> Floats:
         if self._problem.settings.roa.estimator == "plain":
             return self.outcomes[rule].cash
-        return rule.linear_value + self.outcomes[rule].premium
+        return anchored_samples(rule.linear_value, self.outcomes[rule])
 
     def rollout(self, rule: Rule) -> Rollout:
         problem, fixed_value = self._problem, rule.linear_value
@@ -116,7 +116,8 @@ class _Test:
             *mean_and_error(self._samples(rule)),
             fixed_value,
             list(rule.schedule),
-            *npv_and_profitability(problem, rule.sequence, self.outcomes[rule]),
+            float(self.outcomes[rule].npv.mean()),
+            float(self.outcomes[rule].profitability.mean()),
         )
 
     def comparison(self, rule: Rule, winner: Rule) -> Comparison:

@@ -1,6 +1,6 @@
 """Valuing every sequence, in batches, while keeping only the best."""
 
-import heapq
+from collections.abc import Iterator
 from decimal import Decimal
 
 import numpy as np
@@ -20,10 +20,10 @@ from ssrd.solvers.found import SHORTLIST, Found, Monitor, no_rollout_found
 from ssrd.solvers.neighbours import with_options
 from ssrd.solvers.subset_programme import QUICK_PROOF, CountProfiles, SubsetProgramme
 from ssrd.valuation.terms import build_layers, build_rollouts
-from ssrd.valuation.valuer import Valuer
+from ssrd.valuation.valuer import Batch, Valuer
 
 MAX_WORK = 10**13  # a quarter of an hour or so
-BATCH_WORK = 5e9
+ROUND_WORK = 1e10
 MAX_BATCH = 20_000
 OPTIONAL_SHORTLIST = 5000  # where launches barely pay, the shared paths say little
 SAMPLE = 5000
@@ -54,21 +54,20 @@ def solve_by_enumeration(valuer: Valuer, monitor: Monitor) -> Found:
     keep = OPTIONAL_SHORTLIST if problem.settings.optional else SHORTLIST
     listed, stride = 0, -(-total // SAMPLE)
     rng = np.random.default_rng(problem.settings.seed)
-    for sizes in size_profiles(problem):
-        batch = int(np.clip(BATCH_WORK / valuer.work(sizes), 2, MAX_BATCH))
-        for launches in stream_orders(np.array(problem.candidates), sizes, batch):
-            listed += len(launches)
-            if problem.limits.stated:
-                launches = launches[_allowed(problem, sizes, launches)]
-            if len(launches):
-                values = valuer.value_rows(sizes, launches)
-                bar = best[-1][0] if len(best) == keep else -np.inf
-                rows = [row for row in np.argsort(-values)[:keep] if values[row] > bar]
-                best += [(values[row], split_order(launches[row].tolist(), sizes)) for row in rows]
-                best = heapq.nlargest(keep, best, key=lambda entry: entry[0])
-                sample.append(values[rng.random(len(values)) * stride < 1])
-                monitor.record(valuer.evaluations, best[0][0])
-            monitor.progress(f"Valuing {total:,} sequences", listed / total)
+    for batches in _rounds(valuer):
+        listed += sum(len(launches) for _, launches in batches)
+        if problem.limits.stated:
+            batches = [(sizes, rows[_allowed(problem, sizes, rows)]) for sizes, rows in batches]
+        for (sizes, launches), values in zip(batches, valuer.value_batches(batches), strict=True):
+            bar = best[-1][0] if len(best) == keep else -np.inf
+            rows = np.flatnonzero(values > bar)
+            rows = rows[np.argsort(-values[rows], kind="stable")[:keep]]
+            best += [(values[row], split_order(launches[row].tolist(), sizes)) for row in rows]
+            best = sorted(best, key=lambda entry: -entry[0])[:keep] if len(rows) else best
+            sample.append(values[rng.random(len(values)) * stride < 1])
+        if best:
+            monitor.record(valuer.evaluations, best[0][0])
+        monitor.progress(f"Valuing {total:,} sequences", listed / total)
     if not best:
         raise no_rollout_found()
     valuer.known.update({sequence: float(value) for value, sequence in best})
@@ -79,6 +78,20 @@ def solve_by_enumeration(valuer: Valuer, monitor: Monitor) -> Found:
         floor=_floor(problem),
         value_sample=np.sort(np.concatenate(sample)).tolist(),
     )
+
+
+def _rounds(valuer: Valuer) -> Iterator[list[Batch]]:
+    """All sequences, in groups of batches that keep the cores busy for a moment."""
+    batches, work = [], 0.0
+    for sizes in size_profiles(valuer.problem):
+        rows = int(np.clip(ROUND_WORK / valuer.work(sizes), 2, MAX_BATCH))
+        for launches in stream_orders(np.array(valuer.problem.candidates), sizes, rows):
+            batches.append((sizes, launches))
+            work += valuer.work(sizes) * len(launches)
+            if work >= ROUND_WORK:
+                yield batches
+                batches, work = [], 0.0
+    yield batches
 
 
 def _floor(problem: Problem) -> Sequence | None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.model.arrays import Floats, Ints
-from ssrd.model.payoff import Payoff
+from ssrd.model.payoff import Flows, Payoff
 from ssrd.valuation.backward import LOSING, PAYING
 from ssrd.valuation.cash import revenue, ridership
 from ssrd.valuation.closed_form import LAUNCH, WAIT, Anchor, action_cost
@@ -23,7 +23,8 @@ class Outcomes(NamedTuple):
     dates: Ints  # (P, H) when each portfolio launched, or NEVER
     cash: Floats  # (P,) the sum of raw cash flows
     premium: Floats  # (P,) over the linear fixed value: with it, the mean of `cash`, less noise
-    riders: Floats  # (P, T + 1) the network's ridership after each date's decision
+    npv: Floats  # (P,) the sum of the network's flows, less launch costs
+    profitability: Floats  # (P,) the sum of flow over ridership; 0 at a date without any
     offered: Floats  # (P, T + 1) the demand X_h of the portfolio that was next
 
 
@@ -32,7 +33,8 @@ def empty_outcomes(paths: int, portfolios: int, dates: int) -> Outcomes:
         np.full((paths, portfolios), NEVER, np.int16),
         np.zeros(paths),
         np.zeros(paths),
-        np.empty((paths, dates), np.float32),
+        np.zeros(paths),
+        np.zeros(paths),
         np.empty((paths, dates), np.float32),
     )
 
@@ -41,6 +43,7 @@ def empty_outcomes(paths: int, portfolios: int, dates: int) -> Outcomes:
 def run_rule(
     lattice: Lattice,
     payoff: Payoff,
+    flows: Flows,
     layers: Layers,
     order: Ints,
     anchor: Anchor,
@@ -91,10 +94,14 @@ def run_rule(
             cost = action_cost(payoff, layers, anchor, date, launched, action)
             outcomes.cash[path] += revenue(payoff, date, before, after) - cost
             outcomes.premium[path] += revenue(payoff, date, before - network, after - uncrowded)
-            outcomes.riders[path, date], outcomes.offered[path, date] = after, state
+            outcomes.offered[path, date] = state
             if action == LAUNCH:
                 outcomes.dates[path, launched] = date
+                outcomes.npv[path] -= payoff.discount[date] * anchor.launch_cost[launched]
             launched += action
+            flow = flows.earn[date] * after - flows.cost[date, layers.size[launched]]
+            outcomes.npv[path] += flow * (flows.tail if date == horizon else 1)
+            outcomes.profitability[path] += flow / after if after > 0 else 0.0
             node = END if node == END else lattice.child[node, action]
             if date < horizon and lattice.level[launched] != NO_JUMPS:
                 for place in range(len(order)):

@@ -1,17 +1,13 @@
 """Summaries of what a rule did."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ssrd.model.arrays import Bools, Floats
-from ssrd.model.payoff import payoff_table
-from ssrd.model.problem import Problem
-from ssrd.model.sequences import Sequence
 from ssrd.valuation.forward import NEVER, Outcomes
 
 FEWEST_PATHS = 30
 LEAST_AGREEMENT = 0.9
+LEVEL_PATHS = 10_000  # enough to place a level
 
 
 def mean_and_error(samples: Floats) -> tuple[float, float]:
@@ -20,48 +16,43 @@ def mean_and_error(samples: Floats) -> tuple[float, float]:
     return float(samples.mean()), float(samples.std(ddof=1) / np.sqrt(len(samples)))
 
 
+def anchored_samples(linear_value: float, outcomes: Outcomes) -> Floats:
+    """Unbiased estimates of a rule's value, one per path.
+
+    The anchored accounting and the raw cash flows have the same mean, so any blend has it too.
+    Each half of the paths takes the blend that has the least variance on the other half.
+    """
+    samples = linear_value + outcomes.premium
+    control = outcomes.cash - samples
+    halves = slice(0, None, 2), slice(1, None, 2)
+    for half, other in zip(halves, halves[::-1], strict=True):
+        if (
+            len(samples) >= FEWEST_PATHS
+            and np.ptp(outcomes.premium[other])
+            and np.ptp(control[other])
+        ):
+            covariance = np.cov(control[other], outcomes.premium[other])
+            samples[half] += np.clip(-covariance[0, 1] / covariance[0, 0], 0, 1) * control[half]
+    return samples
+
+
 def launch_probability(outcomes: Outcomes) -> Floats:
     """(H, T + 1)"""
-    paths, dates = outcomes.riders.shape
+    paths, dates = outcomes.offered.shape
     counts = [np.bincount(each - NEVER, minlength=dates + 1)[1:] for each in outcomes.dates.T]
     return np.asarray(np.reshape(counts, (-1, dates)) / paths)
-
-
-def npv_and_profitability(
-    problem: Problem, sequence: Sequence, outcomes: Outcomes
-) -> tuple[float, float]:
-    """The paper's E[NPV] and profitability: its equations of section 5.4.1, whatever the payoff.
-
-    E[NPV] is the mean of the stream of flows. Profitability is the mean of
-    sum_t d^t dt flow_t / ridership_t, in which a date without ridership counts as 0.
-    """
-    stream = payoff_table(replace(problem, settings=replace(problem.settings, payoff="stream")))
-    riders, dates = outcomes.riders, np.arange(outcomes.riders.shape[1])
-    size = np.full(riders.shape, problem.served.sum())
-    launch_costs = 0.0
-    for portfolio, launch in zip(sequence, outcomes.dates.T, strict=True):
-        size += len(portfolio) * ((launch[:, None] <= dates) & (launch[:, None] != NEVER))
-        discount = np.mean(stream.discount[launch] * (launch != NEVER))
-        launch_costs += float(discount * problem.launch_cost[list(portfolio)].sum())
-    flows = stream.earn * riders - stream.network_cost[dates, size, 0]
-
-    # The tail weighs the last flow in the NPV, but has no place in a ratio.
-    single_step = replace(problem.settings, payoff="stream", tail_years=problem.step_years)
-    untailed = payoff_table(replace(problem, settings=single_step))
-    net = untailed.earn * riders - untailed.network_cost[dates, size, 0]
-    ratios = np.divide(net, riders, out=np.zeros(riders.shape), where=riders > 0)
-    return float(flows.sum(axis=1).mean()) - launch_costs, float(ratios.sum(axis=1).mean())
 
 
 def launch_levels(outcomes: Outcomes) -> list[tuple[int, int, float, float]]:
     """(portfolio, date, demand, agreement) wherever a level of X_h tells launch from wait."""
     levels = []
-    previous = np.full(len(outcomes.dates), -1)
-    for portfolio, launch in enumerate(outcomes.dates.T):
+    dates, offered = outcomes.dates[:LEVEL_PATHS], outcomes.offered[:LEVEL_PATHS]
+    previous = np.full(len(dates), -1)
+    for portfolio, launch in enumerate(dates.T):
         launch = np.where(launch == NEVER, np.iinfo(launch.dtype).max, launch)
-        for date in range(outcomes.offered.shape[1]):
+        for date in range(offered.shape[1]):
             is_next = (previous < date) & (launch >= date)
-            if split := _best_split(outcomes.offered[is_next, date], launch[is_next] == date):
+            if split := _best_split(offered[is_next, date], launch[is_next] == date):
                 levels.append((portfolio, date, *split))
         previous = launch
     return levels

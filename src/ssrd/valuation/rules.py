@@ -104,7 +104,7 @@ def run_rules(shapes: Shapes, rules: list[Rule], paths: Paths) -> list[Outcomes]
         return []
     dates = shapes.problem.settings.horizon + 1
     require_memory(
-        len(rules) * paths.count * (10 * dates + 16),
+        len(rules) * paths.count * (6 * dates + 32),
         f"The outcomes of {paths.count:,} paths",
         "roa.test_paths or roa.refit_paths",
     )
@@ -131,6 +131,7 @@ def run_on_block(
     run_rule(
         shape.lattice,
         shapes.payoff,
+        shapes.flows,
         shape.layers,
         order,
         anchor,

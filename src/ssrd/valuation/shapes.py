@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ssrd.model.payoff import payoff_table
+from ssrd.model.payoff import flow_table, payoff_table
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import Sequence
 from ssrd.valuation.lattice import Lattice, build_lattice, jump_levels
@@ -33,7 +33,7 @@ class Shape:
 class Shapes:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.payoff = payoff_table(problem)
+        self.payoff, self.flows = payoff_table(problem), flow_table(problem)
         # Long horizons have large lattices, so fewer of them are kept.
         keep = 4096 if problem.settings.horizon <= 6 else 32
         self._lattice = lru_cache(keep)(lambda intensities: build_lattice(problem, intensities))

@@ -1,6 +1,7 @@
 """Option values of many sequences on one set of shared paths."""
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
@@ -18,13 +19,16 @@ from ssrd.valuation.memory import require_memory
 from ssrd.valuation.node_demand import node_demand
 from ssrd.valuation.paths import Diffusion, Paths, Purpose
 from ssrd.valuation.shapes import Shapes
-from ssrd.valuation.terms import Rollout, build_rollouts
+from ssrd.valuation.terms import build_rollouts
 
 # Work is counted in operations on one path, of which a core does some ten billion a second.
-SMALLEST_TASK = 3e6
+SMALLEST_TASK = 3e7
 LARGEST_TASK = 1e9
 FACTOR_CACHE_BYTES = 2**26
 REFINED_BYTES = 2**27
+
+Batch = tuple[tuple[int, ...], Ints]
+"""Portfolio sizes, and a row for each sequence with these sizes: its regions in launch order."""
 
 
 def require_finite(values: Floats | float) -> None:
@@ -56,8 +60,6 @@ class Valuer:
 
     @cached_property
     def _diffusion(self) -> Diffusion:
-        size = self.paths.count * self.paths.bytes_per_path
-        require_memory(size, f"{self.paths.count:,} shared paths", "roa.paths or the regions")
         return self.paths.whole_diffusion()
 
     def _draw_factors(self, levels: tuple[float, ...]) -> Floats:
@@ -84,9 +86,12 @@ class Valuer:
         for sequence in dict.fromkeys(sequences):
             if sequence not in self.known:
                 by_sizes[tuple(map(len, sequence))].append(sequence)
-        for sizes, group in by_sizes.items():
-            launches = np.array([sum(sequence, ()) for sequence in group], np.int64)
-            self.known.update(zip(group, self.value_rows(sizes, launches).tolist(), strict=True))
+        batches = [
+            (sizes, np.array([sum(sequence, ()) for sequence in group], np.int64))
+            for sizes, group in by_sizes.items()
+        ]
+        for group, values in zip(by_sizes.values(), self.value_batches(batches), strict=True):
+            self.known.update(zip(group, values.tolist(), strict=True))
         return np.array([self.known[sequence] for sequence in sequences])
 
     def best(self, count: int, among: Iterable[Sequence] | None = None) -> list[Sequence]:
@@ -103,39 +108,46 @@ class Valuer:
         per_path = regions**2 * self.problem.settings.horizon / 2 + len(lattice.date) * per_node
         return self.paths.count * per_path
 
-    def value_rows(self, sizes: tuple[int, ...], launches: Ints) -> Floats:
-        """Values, not remembered, of the sequences of these `sizes` in the rows of `launches`."""
-        problem, shape, paths = self.problem, self.shapes.of_sizes(sizes), self.paths.count
-        roa, threads = problem.settings.roa, thread_count(problem)
-        work = self.work(sizes)
-        task = np.clip(work * len(launches) / threads, SMALLEST_TASK, LARGEST_TASK)
-        rows = int(np.ceil(task / work))
-        busy = min(threads, -(-len(launches) // rows))
+    def value_batches(self, batches: list[Batch]) -> list[Floats]:
+        """The values of each batch, on all cores. They are not remembered."""
+        if not batches:
+            return []
+        works = [self.work(sizes) for sizes, _ in batches]
+        total = sum(work * len(rows) for work, (_, rows) in zip(works, batches, strict=True))
+        threads = thread_count(self.problem) if total > 2 * SMALLEST_TASK else 1
+        largest = max(
+            self.shapes.of_sizes(sizes).working_bytes(self.paths.count) for sizes, _ in batches
+        )
         require_memory(
-            busy * shape.working_bytes(paths) + paths * self.paths.bytes_per_path,
-            f"Valuing sequences on {paths:,} paths",
+            threads * largest + self.paths.count * self.paths.bytes_per_path,
+            f"Valuing sequences on {self.paths.count:,} paths",
             "roa.paths, roa.threads or the horizon",
         )
-        diffusion, factors = self._diffusion, self._factors(shape.levels)
-        rollouts = build_rollouts(problem, shape.layers, launches)
-        values = np.empty(len(launches))
-
-        def run(start: int) -> None:
-            part = slice(start, start + rows)
-            terms = np.empty((len(diffusion.demand), shape.terms, paths), np.float32)
-            value_batch(
-                problem.trips,
-                shape.lattice,
-                self.shapes.payoff,
-                shape.layers,
-                Rollout(*(array[part] for array in rollouts)),
-                empty_anchor(shape.lattice, shape.layers, problem.settings.optional),
-                node_demand(diffusion, factors, terms, shape.layers),
-                empty_sweep(shape.lattice, roa.estimator == "anchored", roa.basis, paths),
-                values[part],
-            )
-
-        in_threads(run, range(0, len(launches), rows), threads)
-        require_finite(values)
-        self.evaluations += len(launches)
+        task_work = min(max(total / threads / 4, SMALLEST_TASK), LARGEST_TASK)
+        values, tasks = [np.empty(len(rows)) for _, rows in batches], []
+        for (sizes, rows), work, out in zip(batches, works, values, strict=True):
+            step = math.ceil(task_work / work)
+            parts = (slice(start, start + step) for start in range(0, len(rows), step))
+            tasks += [(self._diffusion, sizes, rows[part], out[part]) for part in parts]
+        in_threads(lambda task: self._run(*task), tasks, threads)
+        self.evaluations += sum(map(len, values))
         return values
+
+    def _run(
+        self, diffusion: Diffusion, sizes: tuple[int, ...], launches: Ints, values: Floats
+    ) -> None:
+        problem, shape, paths = self.problem, self.shapes.of_sizes(sizes), self.paths.count
+        roa, lattice, layers = problem.settings.roa, shape.lattice, shape.layers
+        terms = np.empty((len(diffusion.demand), shape.terms, paths), np.float32)
+        value_batch(
+            problem.trips,
+            lattice,
+            self.shapes.payoff,
+            layers,
+            build_rollouts(problem, layers, launches),
+            empty_anchor(lattice, layers, problem.settings.optional),
+            node_demand(diffusion, self._factors(shape.levels), terms, layers),
+            empty_sweep(lattice, roa.estimator == "anchored", roa.basis, paths),
+            values,
+        )
+        require_finite(values)
