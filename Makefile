@@ -15,6 +15,7 @@ setup: .venv/ready
 .venv/ready: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet -c constraints.txt $(PIP_ARGS) -e ".[dev]"
+	.venv/bin/python -m compileall -q src
 	@echo "Compiling the kernels"
 	.venv/bin/python -m ssrd plan shanghai4 --json > /dev/null
 	touch $@

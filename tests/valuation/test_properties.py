@@ -133,3 +133,9 @@ def test_blending_with_raw_cash_flows_keeps_the_mean_and_lowers_the_error():
     gap, error = mean_and_error(blended - anchored)
     assert abs(gap) < 4 * error
     assert blended.std() < min(anchored.std(), outcomes.cash.std())
+
+
+def test_a_city_too_large_for_memory_is_refused(monkeypatch):
+    monkeypatch.setattr("ssrd.valuation.memory.usable_bytes", lambda: 1e8)
+    with pytest.raises(ssrd.InputError, match=r"300 regions.*input.busiest"):
+        ssrd.value(ssrd.load("generated300-0", optional=True), "r1")

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from ssrd import __version__
+from ssrd.app.startup import collect_garbage_rarely
 from ssrd.errors import InputError
 
 SCENARIOS = "shanghai4..shanghai8, beijing6..beijing9, brooklyn7, brooklyn8"
@@ -135,6 +136,7 @@ def _dispatch(argv: list[str]) -> None:
 
 
 def main(argv: list[str] | None = None) -> int:
+    collect_garbage_rarely()
     try:
         _dispatch(sys.argv[1:] if argv is None else argv)
     except InputError as error:

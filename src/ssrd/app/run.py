@@ -14,6 +14,7 @@ from ssrd.app.api import load_problem
 from ssrd.app.config import flatten, hydra_errors, prepare_overrides, read_params, split_config
 from ssrd.app.locations import CONF
 from ssrd.app.records import Record, file_stem, job_config, job_key, publish, read_record, to_json
+from ssrd.app.startup import collect_garbage_rarely
 from ssrd.app.tracking import track
 from ssrd.errors import InputError
 from ssrd.io import write_text
@@ -41,6 +42,7 @@ def run(overrides: list[str], flags: list[str]) -> None:
 
 
 def run_job(config: DictConfig) -> None:
+    collect_garbage_rarely()  # a worker is a process of its own
     job, settings = split_config(config)
     name, key = _job_name(HydraConfig.get().overrides.task), job_key(job, settings)
     stored = Path(job.output) / ".jobs" / f"{key}.json"

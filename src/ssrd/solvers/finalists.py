@@ -21,7 +21,7 @@ OPTIONAL_FINALISTS = 12  # where launches barely pay, even the refit paths rank 
 RERANKED = 20
 RERANKING_WORK = 3e10
 REFIT_WORK = 3e10
-COSTLY_REFIT = 5e9
+LARGE_CITY_BYTES = 80_000  # of one path: some 60 regions over five steps
 NEGLIGIBLE_PREMIUM = 1e-5
 CHEAP_VALIDATION_PATHS = 20_000
 CHEAP_VALIDATION_BYTES = 2e8
@@ -73,7 +73,7 @@ def settle_rules(valuer: Valuer, sequences: list[Sequence]) -> dict[Sequence, Va
         return {rule.sequence: Validated(rule, np.array([rule.fitted_value])) for rule in rules}
     refit = Paths(problem, Purpose.REFIT, max(roa.refit_paths, roa.paths))
     fixed = [fixed_rule(shapes, sequence) for sequence in sequences]
-    promising = [rule.sequence for rule in fixed if _deserves_refit(valuer, rule, refit)]
+    promising = [rule.sequence for rule in fixed if _deserves_refit(valuer, rule)]
     valuer.release_paths()
     fitted = fit_rules(shapes, promising, refit) if promising else []
 
@@ -82,9 +82,8 @@ def settle_rules(valuer: Valuer, sequences: list[Sequence]) -> dict[Sequence, Va
     if not problem.crowding:
         fitted = [rule for rule in fitted if rule.fitted_value > rule.linear_value]
     simulated, paths = fitted + fixed * (problem.crowding > 0), _validation_paths(refit)
-    premiums = dict(
-        zip(simulated, (o.premium for o in run_rules(shapes, simulated, paths)), strict=True)
-    )
+    outcomes = run_rules(shapes, simulated, paths)
+    premiums = {rule: each.premium for rule, each in zip(simulated, outcomes, strict=True)}
     settled: dict[Sequence, Validated] = {}
     for rule in fixed + fitted:
         validated = Validated(rule, rule.linear_value + premiums.get(rule, np.zeros(paths.count)))
@@ -93,10 +92,14 @@ def settle_rules(valuer: Valuer, sequences: list[Sequence]) -> dict[Sequence, Va
     return settled
 
 
-def _deserves_refit(valuer: Valuer, rule: Rule, refit: Paths) -> bool:
-    """A costly refit is skipped if adapting gains nothing even on the paths that flatter it."""
+def _deserves_refit(valuer: Valuer, rule: Rule) -> bool:
+    """In a large city, not if adapting gains nothing even on the paths that flatter it."""
     problem = valuer.problem
-    if refit.work < COSTLY_REFIT or problem.crowding or problem.settings.optional:
+    if (
+        valuer.paths.bytes_per_path < LARGE_CITY_BYTES
+        or problem.crowding
+        or problem.settings.optional
+    ):
         return True
     premium = valuer.values([rule.sequence])[0] - rule.linear_value
     anchored = problem.settings.roa.estimator == "anchored"

@@ -20,6 +20,7 @@ from ssrd.solvers.plan_search import PlanSearch
 from ssrd.solvers.random_search import solve_random
 from ssrd.solvers.result import Result
 from ssrd.solvers.search import solve_by_search
+from ssrd.valuation.memory import require_memory
 from ssrd.valuation.valuer import Valuer
 
 SOLVERS: dict[str, Solver] = {
@@ -47,6 +48,12 @@ def solve_problem(problem: Problem, progress: Progress | None = None) -> Result:
         progress("Loading the kernels (the first run compiles them)", 0)
     load_kernels()
     valuer, monitor = Valuer(problem), Monitor(progress)
+    shared = valuer.paths
+    require_memory(
+        shared.count * shared.bytes_per_path,
+        f"{shared.count:,} shared paths of {problem.size:,} regions",
+        "roa.paths, the horizon or the number of regions (input.busiest)",
+    )
     return assess(valuer, solver(valuer, monitor), monitor)
 
 

@@ -17,6 +17,7 @@ from ssrd.model.problem import Problem
 from ssrd.valuation.compiled import in_threads, thread_count
 
 BLOCK_BYTES = 2**24
+SMALLEST_BLOCK, LARGEST_BLOCK = 64, 2048  # paths
 
 
 class Purpose(IntEnum):
@@ -66,7 +67,7 @@ class Paths:
         has_demand = self.problem.trips > 0
         return np.where(has_demand, np.cumsum(has_demand).reshape(has_demand.shape) - 1, -1)
 
-    @property
+    @cached_property
     def bytes_per_path(self) -> int:
         return 4 * (self.problem.settings.horizon + 1) * max(1, int(self._pair.max()) + 1)
 
@@ -77,7 +78,8 @@ class Paths:
 
     @cached_property
     def blocks(self) -> list[range]:
-        size = int(np.clip(BLOCK_BYTES // self.bytes_per_path // 64 * 64, 64, 2048))
+        fitting = BLOCK_BYTES // self.bytes_per_path // SMALLEST_BLOCK * SMALLEST_BLOCK
+        size = min(max(fitting, SMALLEST_BLOCK), LARGEST_BLOCK)
         return [range(start, min(start + size, self.count)) for start in range(0, self.count, size)]
 
     def _generator(self, block: range, part: int) -> np.random.Generator:

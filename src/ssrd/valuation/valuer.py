@@ -17,7 +17,7 @@ from ssrd.valuation.closed_form import empty_anchor
 from ssrd.valuation.compiled import in_threads, thread_count
 from ssrd.valuation.memory import require_memory
 from ssrd.valuation.node_demand import node_demand
-from ssrd.valuation.paths import Diffusion, Paths, Purpose
+from ssrd.valuation.paths import SMALLEST_BLOCK, Diffusion, Paths, Purpose
 from ssrd.valuation.shapes import Shapes
 from ssrd.valuation.terms import build_rollouts
 
@@ -50,6 +50,12 @@ class Valuer:
         count = roa.paths if purpose is Purpose.SEARCH else max(roa.paths, roa.refit_paths)
         self.problem = problem
         self.paths = Paths(problem, purpose, count)
+        # Each thread holds a block of paths.
+        require_memory(
+            (thread_count(problem) + 1) * SMALLEST_BLOCK * self.paths.bytes_per_path,
+            f"Simulating {problem.size:,} regions",
+            "their number (input.busiest) or the horizon",
+        )
         self.shapes = Shapes(problem)
         self.known: dict[Sequence, float] = {}
         self.evaluations = 0
@@ -124,7 +130,8 @@ class Valuer:
             "roa.paths, roa.threads or the horizon",
         )
         task_work = min(max(total / threads / 4, SMALLEST_TASK), LARGEST_TASK)
-        values, tasks = [np.empty(len(rows)) for _, rows in batches], []
+        values: list[Floats] = [np.empty(len(rows)) for _, rows in batches]
+        tasks = []
         for (sizes, rows), work, out in zip(batches, works, values, strict=True):
             step = math.ceil(task_work / work)
             parts = (slice(start, start + step) for start in range(0, len(rows), step))

@@ -1,0 +1,15 @@
+"""Start-up time of a process that belongs to ssrd."""
+
+import atexit
+import gc
+from functools import cache
+
+
+@cache
+def collect_garbage_rarely() -> None:
+    """Importing numba, torch and MLflow makes millions of objects, none of them garbage.
+
+    At Python's usual pace, looking through them again and again is a third of a short command.
+    """
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
