@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon
 
 from pipelines.runs import of_solver
 from pipelines.style import (
-    METHODS,
     NEUTRAL,
     RAMP,
     line_style,
@@ -84,7 +84,7 @@ def figure4(dates: pd.DataFrame) -> Figure:
             axes.plot(
                 regions[attribute], regions["date"], marker, c=NEUTRAL, mfc="none", label=label
             )
-        axes.set_title(f"Correlation {dates['date'].corr(dates[attribute]):.2f}")
+        axes.set_title(f"Correlation {dates['date'].corr(dates[attribute]):z.2f}")
         axes.set(xlabel=f"{attribute.title()} (share of the largest)", xlim=(0, 1.05))
     row[0].set_ylabel("Mean launch year under TPPO")
     shared_legend(figure)
@@ -123,7 +123,7 @@ def figure6(runs: pd.DataFrame, boundaries: str | None) -> Figure:
     """Discs to scale at the centroids, or the polygons of `boundaries`, matched by PUMA number."""
     shown = of_solver(runs, "tppo").query("payoff == 'once'").drop_duplicates("scenario")
     mapped = None if boundaries is None else read_city(boundaries, None, None, Settings())
-    figure, (row,) = panels(1, len(shown), 4.0, sharex=True, sharey=True)
+    figure, (row,) = panels(1, len(shown), 3.6, sharex=True, sharey=True)
     for axes, run in zip(row, shown.to_dict("records"), strict=True):
         city = load_scenario(run["scenario"])
         centres = np.column_stack([np.asarray(city.lon), np.asarray(city.lat)])
@@ -135,9 +135,8 @@ def figure6(runs: pd.DataFrame, boundaries: str | None) -> Figure:
             else:
                 shapes = [Circle((x, y), np.sqrt(np.asarray(city.area_km2)[index] / np.pi))]
             for shape in shapes:
-                shape.set(
-                    facecolor=METHODS["tppo"][1], alpha=0.1 + 0.09 * run["dates"][index], ec="k"
-                )
+                shade = colormaps["Blues"](0.12 + 0.08 * run["dates"][index])
+                shape.set(facecolor=shade, edgecolor="white", linewidth=0.8)
                 axes.add_patch(shape)
             label = f"{name}\nyear {run['dates'][index]:.0f}".replace("n Heights ", "n Heights\n")
             axes.text(x, y, label.replace("-", "-\n"), ha="center", va="center", size=6)
@@ -182,6 +181,6 @@ def estimator_noise(study: pd.DataFrame) -> Figure:
         axes.set(xscale="log", xlabel="Paths", ylim=(-0.0002, 100))
         axes.set_yscale("symlog", linthresh=0.001, linscale=0.6)
         axes.set_title(f"{'Growing' if exponent else 'Stationary'} spillover")
-    row[0].set_ylabel("Deviation of the estimate (% of value)")
+    row[0].set_ylabel("Spread of the estimate (%)")
     shared_legend(figure)
     return figure

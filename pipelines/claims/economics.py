@@ -56,7 +56,7 @@ def small_regions_first(evidence: Evidence) -> Claim:
         [
             Check(f"with demand it is {STRONG} or more", demand >= STRONG, f"{demand:.2f}"),
             Check(
-                f"with density it is within {WEAK} of zero", abs(density) < WEAK, f"{density:.2f}"
+                f"with density it is within {WEAK} of zero", abs(density) < WEAK, f"{density:z.2f}"
             ),
         ],
         "Demand and its growth are both derived from area and density, so the two correlations "

@@ -84,12 +84,18 @@ def best_learner(evidence: Evidence) -> Claim:
                 others,
             ),
             leads("so is its gap in the last tenth", "final_reward_gap", ["tppo"], others),
-            leads("both PPOs end above both SACs", "final_reward_gap", ["tppo", "ppo"], others[1:]),
+            leads(
+                "both PPOs gain faster than both SACs",
+                "mean_reward_gap",
+                ["tppo", "ppo"],
+                others[1:],
+            ),
+            leads("both end above them", "final_reward_gap", ["tppo", "ppo"], others[1:]),
         ],
-        "With equal tuning, the agents are closer than the paper's figure suggests, and on one "
-        "small city attention has little to add to a plain network. Our reading could be the "
-        "cause: the paper gives neither hyperparameters nor its discrete SAC, and its rewards are "
-        "far noisier than ours.",
+        "With equal tuning all four agents end close to the optimum, and on one small city "
+        "attention has little to add to a plain network. Our reading could be the cause: the paper "
+        "gives neither hyperparameters nor its discrete SAC, and our exploration schedules shape "
+        "these curves.",
     )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import ssrd
+import ssrd.rl
 from ssrd.app.cli import main
 from ssrd.app.config import flatten
 from ssrd.settings import Settings
@@ -35,6 +36,11 @@ def test_the_python_interface():
         assert list(inspect.signature(getattr(ssrd, name)).parameters) == parameters
     assert [field.name for field in fields(ssrd.City)][:13] == CITY.split()
     assert {*PROBLEM.split(), "launch_cost", "served"} <= set(dir(ssrd.load("shanghai4")))
+
+
+def test_the_learners_interface():
+    assert set(ssrd.rl.__all__) >= {"Agent", "RolloutEnv", "Training", "train"}
+    assert set(dir(ssrd.rl.Agent)) >= {"greedy", "sample", "save", "load"}
 
 
 def test_stored_settings_still_exist():

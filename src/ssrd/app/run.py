@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -33,6 +34,8 @@ def run(overrides: list[str], flags: list[str]) -> None:
         overrides = [*overrides, "regions=null"]
     prepared = prepare_overrides(overrides, job=True, sweep=sweep)
     os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra would print the error and exit 1 itself
+    # joblib takes a worker that has loaded torch for one that leaks, and replaces it unharmed.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs")
     sys.argv = ["ssrd run", *flags, *prepared]
     try:
         with hydra_errors():
