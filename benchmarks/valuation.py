@@ -14,7 +14,6 @@ from ssrd.model.sequences import Sequence, size_profiles, split_order, stream_or
 from ssrd.solvers.enumeration import solve_by_enumeration
 from ssrd.solvers.found import Monitor
 from ssrd.solvers.registry import load_kernels
-from ssrd.valuation.compiled import in_threads
 from ssrd.valuation.reference import ReferenceValuer
 from ssrd.valuation.rules import fixed_rule
 from ssrd.valuation.valuer import Valuer
@@ -98,17 +97,6 @@ def _stream(rows: Floats, total: Floats, repeats: int) -> None:
                 total[path] += np.float32(0.5) * row[path]
 
 
-def two_core_ceiling() -> float:
-    """What a second thread adds to a loop that shares nothing and never holds the GIL."""
-    stream = numba.njit(fastmath=True, nogil=True)(_stream)
-
-    def spin(_: int) -> None:
-        stream(np.ones((7, 320), np.float32), np.zeros(320, np.float32), 400_000)
-
-    one, two = best_seconds(*(partial(in_threads, spin, range(2), n) for n in (1, 2)), rounds=9)
-    return one / two
-
-
 def against_limits() -> list[list[str]]:
     valuer = Valuer(ssrd.load("shanghai7", roa={"threads": 1}))
     sequences = _all_sequences(valuer)
@@ -123,7 +111,9 @@ def against_limits() -> list[list[str]]:
     floors = [1e6 * seconds / (10_000 * len(far)) * passes * 300 / 320 for seconds in limits]
     return [
         [name, f"{passes:.0f}", f"{floor:.1f}", f"{kernel / floor:.1f}"]
-        for name, floor in zip(("memory traffic", "arithmetic"), floors, strict=True)
+        for name, floor in zip(
+            ("rows as many as the paths fill", "rows in the first-level cache"), floors, strict=True
+        )
     ]
 
 
@@ -134,7 +124,6 @@ if __name__ == "__main__":
         ["Case", "NumPy µs", "Kernel µs", "Ratio", "Two cores over one", "Seconds on two"],
         map(against_reference, CASES),
     )
-    print(f"\nTwo threads run a bare loop {two_core_ceiling():.2f} times as fast as one.")
     print_table("solver=enumerate", ["Instance", "Sequences", "Seconds", "Peak MB"], enumerations())
     print_table(
         "The kernel's floors",

@@ -123,7 +123,7 @@ def figure6(runs: pd.DataFrame, boundaries: str | None) -> Figure:
     """Discs to scale at the centroids, or the polygons of `boundaries`, matched by PUMA number."""
     shown = of_solver(runs, "tppo").query("payoff == 'once'").drop_duplicates("scenario")
     mapped = None if boundaries is None else read_city(boundaries, None, None, Settings())
-    figure, (row,) = panels(1, len(shown), 3.6, sharex=True, sharey=True)
+    figure, (row,) = panels(1, len(shown), 3.9, sharex=True, sharey=True)
     for axes, run in zip(row, shown.to_dict("records"), strict=True):
         city = load_scenario(run["scenario"])
         centres = np.column_stack([np.asarray(city.lon), np.asarray(city.lat)])

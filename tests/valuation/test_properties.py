@@ -1,3 +1,4 @@
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -139,3 +140,11 @@ def test_a_city_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr("ssrd.valuation.memory.usable_bytes", lambda: 1e8)
     with pytest.raises(ssrd.InputError, match=r"300 regions.*input.busiest"):
         ssrd.value(ssrd.load("generated300-0", optional=True), "r1")
+
+
+def test_a_dropped_valuer_frees_its_paths_without_the_garbage_collector():
+    valuer = Valuer(ssrd.load("shanghai4"))
+    valuer.values([((0, 1), (2, 3))])
+    watched = weakref.ref(valuer), weakref.ref(valuer.shapes)
+    del valuer
+    assert [each() for each in watched] == [None, None]

@@ -75,9 +75,7 @@ def _experiment(client: "MlflowClient", name: str, folder: Path | None) -> str:
     experiment = client.get_experiment_by_name(name)
     if experiment is None:
         artifacts = None if folder is None else (folder / "mlartifacts").as_uri()
-        # The tag makes the UI open on the table of runs.
-        tags = {"mlflow.experimentKind": "custom_model_development"}
-        return client.create_experiment(name, artifacts, tags)
+        return client.create_experiment(name, artifacts)
     if experiment.lifecycle_stage == "deleted":
         client.restore_experiment(experiment.experiment_id)
     return str(experiment.experiment_id)

@@ -21,7 +21,7 @@ from ssrd.valuation.shapes import Shape, Shapes
 from ssrd.valuation.terms import Rollout, gather_paths
 from ssrd.valuation.valuer import require_finite
 
-FITTING_BYTES = 3e8
+FITTING_BYTES = 4e8  # of terms that are gathered in one pass over the paths
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,9 @@ def fit_rules(shapes: Shapes, sequences: list[Sequence], paths: Paths) -> list[R
         f"Fitting a rule on {paths.count:,} paths",
         "roa.refit_paths, roa.paths or the horizon",
     )
-    together, jumps = max(1, int(FITTING_BYTES // largest)), paths.whole_jumps()
+    dates = shapes.problem.settings.horizon + 1
+    terms = 4 * dates * paths.count * max(1, *(rule.shape.terms for rule in rules))
+    together, jumps = max(1, int(FITTING_BYTES // terms)), paths.whole_jumps()
     return [
         rule
         for start in range(0, len(rules), together)
@@ -95,7 +97,8 @@ def _fit_together(shapes: Shapes, rules: list[Rule], paths: Paths, jumps: Jumps)
         return replace(rule, fits=sweep.fits, fitted_value=float(value[0]))
 
     in_threads(gather, paths.blocks, threads)
-    return in_threads(fit, rules, threads)
+    scratch = max(rule.shape.working_bytes(paths.count) for rule in rules)
+    return in_threads(fit, rules, min(threads, max(1, int(FITTING_BYTES // scratch))))
 
 
 def run_rules(shapes: Shapes, rules: list[Rule], paths: Paths) -> list[Outcomes]:

@@ -1,7 +1,7 @@
 """What sequences with the same portfolio sizes share, built once per problem."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -36,13 +36,14 @@ class Shapes:
         self.payoff, self.flows = payoff_table(problem), flow_table(problem)
         # Long horizons have large lattices, so fewer of them are kept.
         keep = 4096 if problem.settings.horizon <= 6 else 32
-        self._lattice = lru_cache(keep)(lambda intensities: build_lattice(problem, intensities))
-        self.of_sizes = lru_cache(keep)(self._build)
+        lattice_of = lru_cache(keep)(partial(build_lattice, problem))
 
-    def _build(self, sizes: tuple[int, ...]) -> Shape:
-        layers = build_layers(self.problem, sizes)
-        intensities = tuple(map(self.problem.jumps.intensity, layers.size.tolist()))
-        return Shape(self._lattice(intensities), layers, tuple(jump_levels(intensities)))
+        def build(sizes: tuple[int, ...]) -> Shape:
+            layers = build_layers(problem, sizes)
+            intensities = tuple(map(problem.jumps.intensity, layers.size.tolist()))
+            return Shape(lattice_of(intensities), layers, tuple(jump_levels(intensities)))
+
+        self.of_sizes = lru_cache(keep)(build)
 
     def of_sequence(self, sequence: Sequence) -> tuple[Shape, Rollout]:
         shape = self.of_sizes(tuple(map(len, sequence)))

@@ -61,15 +61,14 @@ class Valuer:
         self.evaluations = 0
         """Distinct sequences valued so far."""
         entry = 4 * count * problem.size * problem.settings.horizon**2
-        self._factors = lru_cache(max(1, FACTOR_CACHE_BYTES // entry))(self._draw_factors)
-        self._jumps = lru_cache(1)(self.paths.whole_jumps)
+        # These do not refer to the valuer, so its paths are freed as soon as it is dropped.
+        jumps = lru_cache(1)(self.paths.whole_jumps)
+        kept = max(1, FACTOR_CACHE_BYTES // entry)
+        self._factors = lru_cache(kept)(lambda levels: jumps().factors(levels))
 
     @cached_property
     def _diffusion(self) -> Diffusion:
         return self.paths.whole_diffusion()
-
-    def _draw_factors(self, levels: tuple[float, ...]) -> Floats:
-        return self._jumps().factors(levels)
 
     @cached_property
     def refined(self) -> "Valuer | None":
