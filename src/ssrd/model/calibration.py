@@ -190,7 +190,7 @@ def _warnings(od: Floats, settings: Settings, defaults: dict[str, str]) -> tuple
         )
     if middle := [name for name, how in defaults.items() if how.startswith("the middle")]:
         warnings.append(
-            f"Without area and density, {', '.join(middle)} take the middle of their ranges."
+            f"Without area or population, {', '.join(middle)} take the middle of their ranges."
         )
     return tuple(warnings)
 
