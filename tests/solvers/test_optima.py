@@ -82,7 +82,9 @@ def test_search_reaches_the_proven_optimum(seed):
     assert search.best_fixed_value == pytest.approx(exact.fixed_value, rel=1e-4)
 
 
-@pytest.mark.parametrize(("regions", "cost"), [(4, 1000), (4, 1200), (5, 1300), (5, 1600)])
+@pytest.mark.parametrize(
+    ("regions", "cost"), [(4, 1000), (4, 1200), (5, 1300), (5, 1600), (6, 1300)]
+)
 def test_search_matches_enumeration_where_flexibility_is_most_of_the_value(regions, cost):
     problem = ssrd.load(f"shanghai{regions}", optional=True, costs={"launch": cost})
     best, search = (ssrd.solve(problem, solver=solver) for solver in ("enumerate", "search"))

@@ -33,7 +33,9 @@ def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:
     rivals = {myopia: myopic_sequence(problem, myopia) for myopia in MYOPIAS}
     others = [each for each in (*rivals.values(), found.greedy) if each is not None]
     settled = settle_rules(valuer, list(dict.fromkeys(finalists + others)))
-    winner = pick_winner(found, [settled[sequence] for sequence in finalists]).rule
+    winner = pick_winner(
+        found, [settled[each] for each in finalists], problem.settings.optional
+    ).rule
     baselines = {name: settled[each].rule for name, each in rivals.items() if each is not None}
     baselines |= _fixed_baselines(valuer, winner)
 

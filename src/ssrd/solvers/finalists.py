@@ -113,11 +113,14 @@ def _validation_paths(refit: Paths) -> Paths:
     return Paths(refit.problem, Purpose.VALIDATION, max(refit.count, least))
 
 
-def pick_winner(found: Found, finalists: list[Validated]) -> Validated:
-    best = max(finalists, key=lambda finalist: finalist.samples.mean())
+def pick_winner(found: Found, finalists: list[Validated], optional: bool) -> Validated:
+    """The best on the validation paths, but noise alone does not displace the best fixed plan."""
     if found.settled:
         return finalists[0]
+    best = max(finalists, key=lambda finalist: finalist.samples.mean())
     for finalist in finalists:
-        if finalist.rule.sequence == found.floor and not best.clearly_beats(finalist):
+        # An optional plan that adapts owes its value to a guessed tail, and has no such claim.
+        has_claim = not optional or finalist.rule.fits is None
+        if finalist.rule.sequence == found.floor and has_claim and not best.clearly_beats(finalist):
             return finalist
     return best
