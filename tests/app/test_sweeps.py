@@ -2,6 +2,7 @@ import os
 import signal
 import socket
 import subprocess
+from functools import partial
 
 import psutil
 import pytest
@@ -79,7 +80,11 @@ def test_submitit_gives_the_values_of_joblib(tmp_path):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_sweep_resumes(tmp_path, stop):
     sweep = f"ssrd run -m {SMALL} seed=range(12)"
-    with subprocess.Popen(sweep.split(), cwd=tmp_path, start_new_session=True) as process:
+    # A suite that runs in the background would hand down its deafness to Ctrl-C.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        sweep.split(), cwd=tmp_path, start_new_session=True, preexec_fn=listen
+    ) as process:
         wait_until(lambda: len(result_files(tmp_path / "runs/adhoc")) >= 3)
         workers = psutil.Process(process.pid).children(recursive=True)
         os.killpg(process.pid, stop)
