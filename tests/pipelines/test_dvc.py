@@ -19,7 +19,8 @@ def workspace(tmp_path, monkeypatch):
 
 
 def stages_run(command, folder):
-    return re.findall(r"Running stage '(.+)'", shell(command, folder).stdout)
+    """DVC runs independent stages in any order."""
+    return set(re.findall(r"Running stage '(.+)'", shell(command, folder).stdout))
 
 
 def change_params(folder, section, **changes):
@@ -39,14 +40,14 @@ def test_repro_fills_mlflow_and_reruns_only_what_a_parameter_touches(workspace):
     change_params(workspace, "table2", scenario="shanghai4")
     change_params(workspace, "table3", scenario="shanghai4", k=2)
     repro = "dvc repro prepare sweep@table2 sweep@table3"
-    assert stages_run(repro, workspace) == ["prepare", "sweep@table2", "sweep@table3"]
+    assert stages_run(repro, workspace) == {"prepare", "sweep@table2", "sweep@table3"}
     runs = {run.data.params["solver"]: run for run in logged_runs(workspace, "table3")}
     assert set(runs) == {"tppo", "random", "enumerate"}
     assert runs["enumerate"].data.metrics["evaluations"] == 66
     assert {"entropy", "kl", "clip_fraction", "greedy_value"} <= set(runs["tppo"].data.metrics)
 
     change_params(workspace, "table2", k=[2, 3])
-    assert stages_run(repro, workspace) == ["sweep@table2"]
+    assert stages_run(repro, workspace) == {"sweep@table2"}
     assert len(list((workspace / "runs/table2").glob("*.json"))) == 2
     assert sorted(run.data.params["k"] for run in logged_runs(workspace, "table2")) == [
         "2",
@@ -60,7 +61,7 @@ def test_the_whole_pipeline_writes_the_report(workspace):
     shell(
         "git init -q && git add -A && git -c user.name=t -c user.email=t@t commit -qm t", workspace
     )
-    assert stages_run("dvc repro", workspace)[-1] == "report"
+    assert len(stages_run("dvc repro", workspace)) == len(SWEEPS) + 3
     report = (workspace / "results/REPORT.md").read_text()
     assert len(re.findall(r"\*\*(holds|holds in part|does not hold)\*\* \|", report)) == 13
     for link in re.findall(r"!\[.*\]\((.+)\)", report):
@@ -69,4 +70,4 @@ def test_the_whole_pipeline_writes_the_report(workspace):
     assert sum(metrics[""]["data"]["results/metrics.json"]["data"]["claims"].values()) == 13
     commit = shell("git rev-parse HEAD", workspace).stdout.strip()
     assert logged_runs(workspace, "table2")[0].data.tags["mlflow.source.git.commit"] == commit
-    assert stages_run("dvc repro", workspace) == []
+    assert stages_run("dvc repro", workspace) == set()
