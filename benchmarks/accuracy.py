@@ -1,15 +1,15 @@
 """The paths that `plain` needs to be as precise as `anchored` is on 300."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 import ssrd
 from benchmarks.measure import print_table
-from ssrd.model.sequences import parse_sequence
+from ssrd.model.sequences import Sequence, parse_sequence
 from ssrd.valuation.valuer import Valuer
 
-SEQUENCE = "r6 > r1+r4+r7 > r2+r3+r5"
 SEEDS = 100
 PATHS = (300, 3000, 30_000)
 CASES: dict[str, dict[str, Any]] = {
@@ -19,13 +19,17 @@ CASES: dict[str, dict[str, Any]] = {
 }
 
 
+@cache
+def best_sequence(case: str) -> Sequence:
+    problem = ssrd.load("shanghai7", **CASES[case])
+    return parse_sequence(problem, ssrd.solve(problem, solver="exact").sequence)
+
+
 def deviation(case: str, estimator: str, paths: int) -> float:
     """Of the estimate over seeds, in percent of its mean."""
     roa = {"estimator": estimator, "paths": paths}
     problems = [ssrd.load("shanghai7", seed=seed, roa=roa, **CASES[case]) for seed in range(SEEDS)]
-    values = [
-        Valuer(problem).values([parse_sequence(problem, SEQUENCE)])[0] for problem in problems
-    ]
+    values = [Valuer(problem).values([best_sequence(case)])[0] for problem in problems]
     return float(100 * np.std(values, ddof=1) / np.mean(values))
 
 

@@ -13,7 +13,7 @@ from ssrd.solvers.registry import find_solver, load_kernels
 from ssrd.valuation.valuer import Valuer
 
 PLOT = Path("docs/images/gap_against_time.png")
-EPISODES = 2000
+EPISODES = 500
 INSTANCES: dict[str, tuple[ssrd.City | str, int]] = {
     "Beijing, 9 regions": ("beijing9", 4),
     "Generated, 18 regions": (generate_city(18, seed=0, measured_od=True), 4),
