@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 import ssrd
 from tests.problems import BARE, parse, still_city
@@ -115,6 +116,15 @@ def test_the_chance_of_a_loss_comes_from_raw_cash_flows():
     result = ssrd.value(problem, "A", costs={"intra": 100}, constraints={"not_before": "A:1"})
     assert result.std_error == 0
     assert result.spread.loss_probability == pytest.approx(0.5398, abs=0.015)  # Phi(sigma / 2)
+
+
+def test_the_percentiles_are_those_of_the_lognormal():
+    problem = ssrd.load(still_city([[100]], volatility=[0.2]), **BARE, horizon=1)
+    late = {"costs": {"intra": 100}, "constraints": {"not_before": "A:1"}}
+    result = ssrd.value(problem, "A", **late, roa={"test_paths": 200_000})
+    exact = 100 * np.exp(0.2 * norm.ppf(np.arange(1, 100) / 100) - 0.2**2 / 2) - 100
+    # The 99th percentile has the largest standard error, 0.26.
+    np.testing.assert_allclose(result.spread.percentiles, exact, atol=1)
 
 
 @pytest.mark.parametrize("estimator", ["anchored", "plain"])
