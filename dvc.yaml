@@ -40,6 +40,7 @@ stages:
         - conf/solver
         - conf/spillover
         - src/ssrd/app
+        - src/ssrd/assessment
         - src/ssrd/io
         - src/ssrd/model
         - src/ssrd/rl
@@ -56,6 +57,7 @@ stages:
     deps:
       - pipelines/estimators.py
       - pipelines/output.py
+      - src/ssrd/assessment
       - src/ssrd/io
       - src/ssrd/model
       - src/ssrd/settings

@@ -7,7 +7,7 @@ import numpy as np
 
 import ssrd
 from benchmarks.measure import print_table
-from ssrd.model.sequences import Sequence, parse_sequence
+from ssrd.model.sequences import LaunchSequence, parse_sequence
 from ssrd.valuation.valuer import Valuer
 
 SEEDS = 100
@@ -20,7 +20,7 @@ CASES: dict[str, dict[str, Any]] = {
 
 
 @cache
-def best_sequence(case: str) -> Sequence:
+def best_sequence(case: str) -> LaunchSequence:
     problem = ssrd.load("shanghai7", **CASES[case])
     return parse_sequence(problem, ssrd.solve(problem, solver="exact").sequence)
 

@@ -46,21 +46,24 @@ SUITES = {
     ],
     # Used in neither development nor tuning. Half have an uneven OD matrix.
     "unseen": [
-        Instance(generate_city(size, 1000 + uneven, measured_od=uneven), k, episodes)
+        Instance(generate_city(size, seed, measured_od=uneven), k, episodes)
         for size, k, episodes in ((7, 3, 500), (8, 3, 1000), (9, 4, 1000))
-        for uneven in (False, True)
+        for seed, uneven in ((1000, False), (1001, True))
     ],
 }
 SPILLOVERS = {"stationary": 0, "growing": 1}
 
 
 def load(instance: Instance, exponent: int, solver: str, seed: int) -> Problem:
+    episodes = instance.episodes
+    if solver == "random":  # the learners also get their final rollouts
+        episodes += Learning().final_rollouts
     return ssrd.load(
         instance.city,
         k=instance.k,
         solver=solver,
         seed=seed,
-        episodes=instance.episodes + Learning().final_rollouts * (solver == "random"),
+        episodes=episodes,
         spillover={"exponent": exponent, "seed": 0},
         roa={"seed": 0, "threads": 1},
     )

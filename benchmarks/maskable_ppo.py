@@ -18,7 +18,7 @@ from sb3_contrib import MaskablePPO
 from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
 from benchmarks.learners import SPILLOVERS, SUITES, Instance, measure, print_header, print_row
-from ssrd.model.sequences import Sequence
+from ssrd.model.sequences import LaunchSequence
 from ssrd.rl import RolloutEnv
 from ssrd.solvers.found import SHORTLIST, Found, Monitor
 from ssrd.valuation.valuer import Valuer
@@ -29,14 +29,14 @@ RATE, ENTROPY = 0.001, 0.03  # the least sum of returned and greedy gap under --
 COPIES = 8
 
 
-def play(model: Any, environment: RolloutEnv, greedy: bool) -> Sequence:
+def play(model: Any, environment: RolloutEnv, greedy: bool) -> LaunchSequence:
     observation, info = environment.reset()
     while info["action_mask"].any():
         action, _ = model.predict(
             observation, action_masks=info["action_mask"], deterministic=greedy
         )
         observation, _, _, _, info = environment.step(int(action))
-    sequence: Sequence = info["sequence"]
+    sequence: LaunchSequence = info["sequence"]
     return sequence
 
 
@@ -62,7 +62,7 @@ def solve_by_peer(
         seed=settings.seed,
         device="cpu",
     )
-    seen: list[Sequence] = []
+    seen: list[LaunchSequence] = []
 
     def within_budget(state: dict[str, Any], _: object) -> bool:
         ends = zip(state["infos"], state["dones"], strict=True)

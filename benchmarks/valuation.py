@@ -10,12 +10,12 @@ import numpy as np
 import ssrd
 from benchmarks.measure import best_seconds, peak_megabytes, print_table
 from ssrd.model.arrays import Floats, Ints
-from ssrd.model.sequences import Sequence, size_profiles, split_order, stream_orders
+from ssrd.model.sequences import LaunchSequence, size_profiles, split_order, stream_orders
 from ssrd.solvers.enumeration import solve_by_enumeration
 from ssrd.solvers.found import Monitor
 from ssrd.solvers.registry import load_kernels
-from ssrd.valuation.reference import ReferenceValuer
-from ssrd.valuation.rules import fixed_rule
+from ssrd.valuation.lsmc.reference import ReferenceValuer
+from ssrd.valuation.lsmc.rules import fixed_rule
 from ssrd.valuation.valuer import Valuer
 
 SAMPLE_EVERY = 50
@@ -32,7 +32,7 @@ def _batches(valuer: Valuer) -> list[tuple[tuple[int, ...], Ints]]:
     return [(sizes, rows) for sizes in profiles for rows in stream_orders(regions, sizes, 20_000)]
 
 
-def _all_sequences(valuer: Valuer) -> list[Sequence]:
+def _all_sequences(valuer: Valuer) -> list[LaunchSequence]:
     return [split_order(row, sizes) for sizes, rows in _batches(valuer) for row in rows.tolist()]
 
 
@@ -69,13 +69,13 @@ def enumerations() -> Iterator[list[str]]:
         yield [f"{scenario}, k = {k}", f"{valuer.evaluations:,}", f"{seconds:.2f}", f"{memory:.0f}"]
 
 
-def _passes(valuer: Valuer, sequence: Sequence) -> int:
+def _passes(valuer: Valuer, sequence: LaunchSequence) -> int:
     """Multiply-adds over all paths that the edges need: jump products, pair sums and terms.
 
     The closed form, the comparisons and any regression come on top, so this is a floor.
     """
-    rule = fixed_rule(valuer.shapes, sequence)
-    lattice, layers = rule.shape.lattice, rule.shape.layers
+    rule = fixed_rule(valuer.scaffolds, sequence)
+    lattice, layers = rule.scaffold.lattice, rule.scaffold.layers
     pairs = np.diff(layers.size**2, prepend=0)
     gathered, histories, terms = set(), set[tuple[int, ...]](), 0
     for node in np.flatnonzero(rule.anchor.free & (lattice.date > 0)):

@@ -13,11 +13,11 @@ import ssrd
 from pipelines.output import save_table
 from pipelines.runs import RUNS
 from ssrd.app.config import read_params
-from ssrd.model.sequences import Sequence, parse_sequence
+from ssrd.model.sequences import LaunchSequence, parse_sequence
 from ssrd.solvers.enumeration import solve_by_enumeration
 from ssrd.solvers.found import Monitor
-from ssrd.valuation.paths import Paths, Purpose
-from ssrd.valuation.rules import fit_rules, fixed_rule, run_rules
+from ssrd.valuation.futures.paths import Paths, Purpose
+from ssrd.valuation.lsmc.rules import fit_rules, fixed_rule, run_rules
 from ssrd.valuation.valuer import Valuer
 
 FOLDER = RUNS / "estimators"
@@ -33,23 +33,24 @@ def _valuer(problem: ssrd.Problem, estimator: str, paths: int, seed: int) -> Val
     )
 
 
-def measure_noise(valuers: list[Valuer], best: Sequence, test_paths: int) -> dict[str, float]:
+def measure_noise(valuers: list[Valuer], best: LaunchSequence, test_paths: int) -> dict[str, float]:
     """In percent of the best fixed schedule's exact value."""
     estimates, earned = [], []
     for valuer in valuers:
-        (rule,) = fit_rules(valuer.shapes, [best], valuer.paths)
+        (rule,) = fit_rules(valuer.scaffolds, [best], valuer.paths)
         (outcomes,) = run_rules(
-            valuer.shapes, [rule], Paths(valuer.problem, Purpose.TEST, test_paths)
+            valuer.scaffolds, [rule], Paths(valuer.problem, Purpose.TEST, test_paths)
         )
         estimates.append(100 * rule.fitted_value / rule.linear_value)
         earned.append(100 * outcomes.premium.mean() / rule.linear_value)
     return {"spread": float(np.std(estimates, ddof=1)), "rule_loss": -float(np.mean(earned))}
 
 
-def measure_picks(valuers: list[Valuer], best: Sequence) -> dict[str, float]:
+def measure_picks(valuers: list[Valuer], best: LaunchSequence) -> dict[str, float]:
     """How often enumeration picks `best`, and what its picks lose in fixed value."""
     picks = [solve_by_enumeration(valuer, Monitor()).candidates[0] for valuer in valuers]
-    values = np.array([fixed_rule(valuers[0].shapes, each).linear_value for each in [best, *picks]])
+    scaffolds = valuers[0].scaffolds
+    values = np.array([fixed_rule(scaffolds, each).linear_value for each in [best, *picks]])
     return {
         "picks_best": 100 * picks.count(best) / len(picks),
         "pick_loss": float(100 * (1 - values[1:].mean() / values[0])),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ssrd.app.records import Record, read_record
+from ssrd.app.experiments.records import Record, read_record
 from ssrd.io.scenarios import load_scenario
 
 RUNS, RESULTS = Path("runs"), Path("results")

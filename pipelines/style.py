@@ -36,7 +36,9 @@ mpl.rcParams.update(
 
 def line_style(method: str, *, markers: bool = True) -> dict[str, Any]:
     label, colour, marker, dashes = METHODS[method]
-    return {"label": label, "color": colour, "marker": marker * markers, "linestyle": dashes}
+    if not markers:
+        marker = ""
+    return {"label": label, "color": colour, "marker": marker, "linestyle": dashes}
 
 
 def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ssrd.app.records import read_record
+from ssrd.app.experiments.records import read_record
 from ssrd.settings.learning import TUNED
 
 TUNED_SETTINGS = ["rl.learning_rate", "rl.entropy"]
@@ -58,7 +58,7 @@ def main() -> None:
         default = (rate, entropy) == (TUNED[solver].learning_rate, TUNED[solver].entropy)
         print(
             f"| {solver} | {rate:g} | {entropy:g} | {count} | {returned:.3f}% | {greedy:.3f}% | "
-            f"{'default' * default} |"
+            f"{'default' if default else ''} |"
         )
 
 

@@ -5,7 +5,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from ssrd.app.tracking import connect
+from ssrd.app.experiments.tracking import connect
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ssrd.app.api import describe, load, solve, value, write_report
-    from ssrd.app.records import read_result
+    from ssrd.app.experiments.records import read_result
+    from ssrd.assessment.result import Result
     from ssrd.errors import InputError
     from ssrd.model.city import City
     from ssrd.model.problem import Problem
-    from ssrd.solvers.result import Result
 
 __version__ = "0.1.0"
 __all__ = [
@@ -34,8 +34,8 @@ _HOMES = {
     "City": "ssrd.model.city",
     "InputError": "ssrd.errors",
     "Problem": "ssrd.model.problem",
-    "Result": "ssrd.solvers.result",
-    "read_result": "ssrd.app.records",
+    "Result": "ssrd.assessment.result",
+    "read_result": "ssrd.app.experiments.records",
 }
 
 

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 import ssrd
-from ssrd.app import records
+from ssrd.app.experiments import records
 from ssrd.settings import Settings
 from ssrd.settings.jobs import Job
 from tests.commands import logged_runs, result_files, shell, store, wait_until

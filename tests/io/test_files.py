@@ -9,7 +9,8 @@ import zipfile
 import pytest
 
 from ssrd.errors import InputError
-from ssrd.io import files, read_city
+from ssrd.io import read_city
+from ssrd.io.formats import files
 from ssrd.settings import Settings
 
 CLEAN = "name,demand\nA,1\n"

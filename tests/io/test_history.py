@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ssrd.io.growth import estimate_growth
+from ssrd.model.estimation.growth import estimate_growth
 
 REGIONS = "name,id,demand\nA,01,1\nB,02,1\n"
 # A grows by 10% and then by 20%, and B not at all.

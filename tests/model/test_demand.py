@@ -4,8 +4,8 @@ from scipy.optimize import brentq
 
 import ssrd
 from ssrd.model.congestion import travel_minutes
-from ssrd.valuation.cash import ridership
-from ssrd.valuation.paths import Paths, Purpose
+from ssrd.valuation.futures.paths import Paths, Purpose
+from ssrd.valuation.lsmc.cash import ridership
 from tests.problems import BARE, still_city
 
 FAMILIES = ["gamma", "lognormal", "normal", "laplace"]

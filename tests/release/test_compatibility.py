@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import pkgutil
 from dataclasses import fields
 from pathlib import Path
 
@@ -41,6 +42,22 @@ def test_the_python_interface():
 def test_the_learners_interface():
     assert set(ssrd.rl.__all__) >= {"Agent", "RolloutEnv", "Training", "train"}
     assert set(dir(ssrd.rl.Agent)) >= {"greedy", "sample", "save", "load"}
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "ssrd.app.cli:main",
+        "ssrd.valuation.valuer:Valuer",
+        "ssrd.model.sequences:launch_in_order",
+        "ssrd.solvers.found:Found",
+        "ssrd.solvers.found:Monitor",
+        "ssrd.solvers.found:refuse_constraints",
+        "ssrd.solvers.registry:find_solver",
+    ],
+)
+def test_what_the_manual_needs_stays_where_it_is(name):
+    assert callable(pkgutil.resolve_name(name))
 
 
 def test_stored_settings_still_exist():

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import torch
 
-from ssrd.rl.distribution import Portfolios
+from ssrd.rl.networks.distribution import Portfolios
 
 
 def log_probs(portfolios, listed, regions):

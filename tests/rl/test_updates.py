@@ -8,12 +8,12 @@ import torch
 
 import ssrd
 from ssrd.rl import train
+from ssrd.rl.algorithms.optimiser import GRADIENT_MEMORY, MAX_GRADIENT_NORM, SQUARE_MEMORY, Adam
+from ssrd.rl.algorithms.ppo import standardised
+from ssrd.rl.algorithms.returns import advantages
+from ssrd.rl.algorithms.sac import greatest_entropy
 from ssrd.rl.environment import Environment
-from ssrd.rl.optimiser import GRADIENT_MEMORY, MAX_GRADIENT_NORM, SQUARE_MEMORY, Adam
-from ssrd.rl.ppo import standardised
-from ssrd.rl.returns import advantages
 from ssrd.rl.runtime import seeded
-from ssrd.rl.sac import greatest_entropy
 from ssrd.valuation.valuer import Valuer
 
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import ssrd
+from ssrd.assessment.sensitivity import measure_sensitivities
 from ssrd.model.generated import generate_city
 from ssrd.model.sequences import find_fault, parse_sequence
 from ssrd.solvers.neighbours import neighbours
 from ssrd.solvers.random_search import draw_sequence
-from ssrd.solvers.sensitivity import measure_sensitivities
 from tests.problems import BARE, parse, still_city
 from tests.reference_values import BEST, REVERSED
 

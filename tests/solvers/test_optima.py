@@ -4,8 +4,8 @@ import pytest
 import ssrd
 from ssrd.model.generated import generate_city
 from ssrd.model.sequences import find_fault
-from ssrd.valuation.rules import fixed_rule
-from ssrd.valuation.shapes import Shapes
+from ssrd.valuation.fixed.scaffolds import Scaffolds
+from ssrd.valuation.lsmc.rules import fixed_rule
 from tests.problems import all_sequences, parse, random_problem, rows_of
 from tests.reference_values import OPTIMA
 
@@ -30,9 +30,9 @@ def test_reference_optima(solver, scenario, settings, best, myopia_l, myopia_h):
 
 
 def best_fixed_value(problem):
-    shapes, sequences = Shapes(problem), all_sequences(problem)
+    scaffolds, sequences = Scaffolds(problem), all_sequences(problem)
     sequences += [()] * (not find_fault(problem, ()))
-    return max((fixed_rule(shapes, each).linear_value for each in sequences), default=None)
+    return max((fixed_rule(scaffolds, each).linear_value for each in sequences), default=None)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -7,11 +7,11 @@ import pytest
 import ssrd
 from ssrd.model.sequences import parse_sequence
 from ssrd.solvers.random_search import draw_sequence
-from ssrd.valuation.forward import NEVER, empty_outcomes
-from ssrd.valuation.metrics import anchored_samples, mean_and_error
-from ssrd.valuation.paths import Paths, Purpose
-from ssrd.valuation.reference import ReferenceValuer
-from ssrd.valuation.rules import fit_rules, run_on_block, run_rules
+from ssrd.valuation.futures.paths import Paths, Purpose
+from ssrd.valuation.lsmc.forward import NEVER, empty_outcomes
+from ssrd.valuation.lsmc.metrics import anchored_samples, mean_and_error
+from ssrd.valuation.lsmc.reference import ReferenceValuer
+from ssrd.valuation.lsmc.rules import fit_rules, run_on_block, run_rules
 from ssrd.valuation.valuer import Valuer
 from tests.problems import all_sequences, parse, random_problem
 from tests.reference_values import BEST
@@ -41,8 +41,8 @@ def test_the_kernel_equals_the_numpy_reference(seed):
 def test_the_rule_run_forward_earns_what_was_carried_back(seed):
     valuer = Valuer(varied_problem(seed))
     sequence = draw_sequence(valuer.problem, np.random.default_rng(seed))
-    (rule,) = fit_rules(valuer.shapes, [sequence], valuer.paths)
-    (outcomes,) = run_rules(valuer.shapes, [rule], valuer.paths)
+    (rule,) = fit_rules(valuer.scaffolds, [sequence], valuer.paths)
+    (outcomes,) = run_rules(valuer.scaffolds, [rule], valuer.paths)
     plain = valuer.problem.settings.roa.estimator == "plain"
     earned = outcomes.cash if plain else rule.linear_value + outcomes.premium
     tolerance = 1e-6 * valuer.problem.od.sum()
@@ -53,21 +53,21 @@ def test_the_rule_run_forward_earns_what_was_carried_back(seed):
 def test_raw_cash_flows_agree_with_the_anchored_value(seed):
     valuer = Valuer(varied_problem(seed))
     sequence = draw_sequence(valuer.problem, np.random.default_rng(seed))
-    (rule,) = fit_rules(valuer.shapes, [sequence], valuer.paths)
-    (outcomes,) = run_rules(valuer.shapes, [rule], Paths(valuer.problem, Purpose.TEST, 40_000))
+    (rule,) = fit_rules(valuer.scaffolds, [sequence], valuer.paths)
+    (outcomes,) = run_rules(valuer.scaffolds, [rule], Paths(valuer.problem, Purpose.TEST, 40_000))
     gap, error = mean_and_error(outcomes.cash - rule.linear_value - outcomes.premium)
     assert abs(gap) <= 4 * error + 1e-6 * valuer.problem.od.sum()
 
 
 def test_no_decision_depends_on_later_demand():
     valuer = Valuer(ssrd.load("shanghai7", **COSTLY))
-    (rule,) = fit_rules(valuer.shapes, [parse_sequence(valuer.problem, BEST)], valuer.paths)
+    (rule,) = fit_rules(valuer.scaffolds, [parse_sequence(valuer.problem, BEST)], valuer.paths)
     paths = Paths(valuer.problem, Purpose.TEST, 2000)
     diffusion, jumps = paths.whole_diffusion(), paths.whole_jumps()
 
     def launch_dates(diffusion, jumps):
         outcomes = empty_outcomes(2000, 3, 6)
-        run_on_block(valuer.shapes, rule, diffusion, jumps, outcomes)
+        run_on_block(valuer.scaffolds, rule, diffusion, jumps, outcomes)
         return np.where(outcomes.dates == NEVER, 99, outcomes.dates)
 
     original = launch_dates(diffusion, jumps)
@@ -102,9 +102,9 @@ def test_a_sequence_is_valued_once():
 
 def test_the_standard_error_matches_the_scatter_between_test_paths():
     valuer = Valuer(ssrd.load("shanghai7", **COSTLY))
-    rules = fit_rules(valuer.shapes, [parse_sequence(valuer.problem, BEST)], valuer.paths)
+    rules = fit_rules(valuer.scaffolds, [parse_sequence(valuer.problem, BEST)], valuer.paths)
     others = (ssrd.load("shanghai7", **COSTLY, seed=seed) for seed in range(40))
-    runs = (run_rules(valuer.shapes, rules, Paths(each, Purpose.TEST, 2500)) for each in others)
+    runs = (run_rules(valuer.scaffolds, rules, Paths(each, Purpose.TEST, 2500)) for each in others)
     means, errors = np.transpose([mean_and_error(outcomes.premium) for (outcomes,) in runs])
     assert means.std(ddof=1) == pytest.approx(errors.mean(), rel=0.35)
 
@@ -127,8 +127,8 @@ def test_a_job_too_large_for_memory_is_refused(name, monkeypatch):
 
 def test_blending_with_raw_cash_flows_keeps_the_mean_and_lowers_the_error():
     valuer = Valuer(ssrd.load("shanghai4", optional=True, costs={"launch": 1050}))
-    rules = fit_rules(valuer.shapes, [((0,), (1, 2, 3))], valuer.paths)
-    (outcomes,) = run_rules(valuer.shapes, rules, Paths(valuer.problem, Purpose.TEST, 40_000))
+    rules = fit_rules(valuer.scaffolds, [((0,), (1, 2, 3))], valuer.paths)
+    (outcomes,) = run_rules(valuer.scaffolds, rules, Paths(valuer.problem, Purpose.TEST, 40_000))
     anchored = rules[0].linear_value + outcomes.premium
     blended = anchored_samples(rules[0].linear_value, outcomes)
     gap, error = mean_and_error(blended - anchored)
@@ -145,6 +145,6 @@ def test_a_city_too_large_for_memory_is_refused(monkeypatch):
 def test_a_dropped_valuer_frees_its_paths_without_the_garbage_collector():
     valuer = Valuer(ssrd.load("shanghai4"))
     valuer.values([((0, 1), (2, 3))])
-    watched = weakref.ref(valuer), weakref.ref(valuer.shapes)
+    watched = weakref.ref(valuer), weakref.ref(valuer.scaffolds)
     del valuer
     assert [each() for each in watched] == [None, None]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ssrd
-from ssrd.valuation.paths import Paths, Purpose
+from ssrd.valuation.futures.paths import Paths, Purpose
 from tests.reference_values import BEST
 
 

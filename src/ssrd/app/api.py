@@ -10,6 +10,9 @@ from typing import Any
 import yaml
 
 from ssrd.app.locations import CONF, group_options
+from ssrd.assessment.result import Result
+from ssrd.assessment.sensitivity import measure_sensitivities
+from ssrd.assessment.solving import solve_problem, value_sequence
 from ssrd.errors import InputError
 from ssrd.io import read_city, write_text
 from ssrd.model.calibration import calibrate
@@ -20,39 +23,122 @@ from ssrd.model.sequences import parse_sequence
 from ssrd.report.page import render_page
 from ssrd.report.terminal import result_text
 from ssrd.settings import Settings
-from ssrd.solvers.registry import solve_problem, value_sequence
-from ssrd.solvers.result import Result
-from ssrd.solvers.sensitivity import measure_sensitivities
 
-File = str | Path | None
+FileName = str | Path | None
 
 
 def load(
-    regions: City | File = None, od: File = None, history_file: File = None, **settings: Any
+    regions: City | FileName = None,
+    od: FileName = None,
+    history_file: FileName = None,
+    **settings: Any,
 ) -> Problem:
-    """Read and calibrate a scenario, a file or a `City`."""
+    """Read a city and fill in what its data leave open.
+
+    Args:
+        regions: A bundled scenario such as `"shanghai7"`, a made-up city such as
+            `"generated50-0"`, the path of a table or GeoJSON file, or a `City`. It may be left
+            out if `od` is given.
+        od: The path of a file of yearly trips between the regions.
+        history_file: The path of a file of yearly demand by region, from which growth and
+            volatility are estimated.
+        **settings: Any setting that `ssrd settings` lists, such as `k=3`, `horizon=5`,
+            `discount_rate=0.08` or `preset="planner"`. A group takes a dict, as in
+            `costs={"launch": 1000}`.
+
+    Returns:
+        The problem, ready for `solve` or `value`. Read its `warnings`: nothing prints them.
+
+    Raises:
+        InputError: A file cannot be read, a setting is unknown or out of range, or the limits
+            leave no feasible rollout.
+
+    Example:
+        >>> load("shanghai7", k=3, costs={"launch": 1000})
+        Problem('shanghai7', 7 regions, k=3, horizon=5)
+    """
     return load_problem(regions, od, history_file, _updated(Settings(), settings))
 
 
 def solve(problem: Problem, **settings: Any) -> Result:
-    """Find the best rollout. `settings`, such as `solver`, apply to this call alone."""
+    """Find the best rollout, and value it on futures that the search has not seen.
+
+    Args:
+        problem: What `load` returned.
+        **settings: Changes for this call alone, such as `solver="search"` or `k=2`. Settings of
+            how files are read (`columns`, `input`, `history`) belong to `load`.
+
+    Returns:
+        The rollout with its value, its risk, and the alternatives that came closest.
+
+    Raises:
+        InputError: A setting is wrong, the solver cannot honour the problem's limits, or the job
+            is too large to finish.
+
+    Example:
+        >>> result = solve(load("shanghai7", k=3))
+        >>> result.sequence[0], round(result.fixed_value)
+        (['Hongkou'], 7301)
+    """
     return solve_problem(_with_settings(problem, settings))
 
 
 def value(problem: Problem, sequence: str | Iterable[Iterable[str]], **settings: Any) -> Result:
-    """Value `"A > B+C"`, or `[["A"], ["B", "C"]]`, with its best timing."""
+    """Value your own sequence of launches, with its best timing.
+
+    Args:
+        problem: What `load` returned.
+        sequence: The portfolios in order, as `"A > B+C"` or `[["A"], ["B", "C"]]`. A region is
+            given by its name, its id, or its row, as in `r6`.
+        **settings: Changes for this call alone, as for `solve`.
+
+    Returns:
+        A result like that of `solve`.
+
+    Raises:
+        InputError: The sequence names an unknown region, repeats or omits one, or breaks a limit.
+
+    Example:
+        >>> value(load("shanghai7", k=3), "r6 > r1+r4+r7 > r2+r3+r5").schedule
+        [0, 4, 5]
+    """
     problem = _with_settings(problem, settings)
     return value_sequence(problem, parse_sequence(problem, sequence))
 
 
 def describe(result: Result) -> str:
-    """The text that `ssrd plan` prints."""
+    """The text that `ssrd plan` prints: the advice, its value, and what moves that.
+
+    Args:
+        result: What `solve` or `value` returned.
+
+    Returns:
+        Plain text of several lines.
+
+    Raises:
+        InputError: The result was read from a file, and so has no city.
+
+    Example:
+        >>> "Launch Hongkou now." in describe(solve(load("shanghai7")))
+        True
+    """
     problem = _problem_of(result)
     return result_text(problem, result, measure_sensitivities(problem, result))
 
 
 def write_report(result: Result, path: str | Path) -> None:
-    """Write the page of `--report`."""
+    """Write the page of `--report`: one HTML file that works offline and prints.
+
+    Args:
+        result: What `solve` or `value` returned.
+        path: Where to write. A file that is there is replaced, whole or not at all.
+
+    Raises:
+        InputError: The result was read from a file, or `path` cannot be written.
+
+    Example:
+        >>> write_report(solve(load("shanghai4")), "plan.html")
+    """
     problem = _problem_of(result)
     write_text(path, render_page(problem, result, measure_sensitivities(problem, result)))
 
@@ -64,7 +150,12 @@ def _problem_of(result: Result) -> Problem:
 
 
 def load_problem(
-    regions: City | File, od: File, history: File, settings: Settings, *, to_plan: bool = True
+    regions: City | FileName,
+    od: FileName,
+    history: FileName,
+    settings: Settings,
+    *,
+    to_plan: bool = True,
 ) -> Problem:
     generated = re.fullmatch(r"generated([1-9]\d{0,2})-(\d{1,9})", str(regions))
     if generated and not Path(generated[0]).exists():

@@ -64,11 +64,12 @@ def prepare_overrides(overrides: list[str], *, job: bool, sweep: bool = False) -
     """Check names before Hydra does, for clearer errors, and quote text that it would reject."""
     known = _RunSettings() if job else Settings()
     entries = {entry.name: entry for entry in known.entries()}
+    groups = MODEL_GROUPS + JOB_GROUPS if job else MODEL_GROUPS
     prepared = []
     for override in overrides:
         key, _, text = override.partition("=")
         name = key.lstrip("+")
-        if name in MODEL_GROUPS + JOB_GROUPS * job:
+        if name in groups:
             _check_options(name, text, sweep)
         elif name in entries:
             if entries[name].kind is str and not entries[name].spec.choices:
@@ -90,7 +91,7 @@ def _check_options(group: str, text: str, sweep: bool) -> None:
         return
     for option in text.split(",") if sweep else [text]:
         if option not in options:
-            cure = " For a file, use regions=FILE." * (group == "scenario")
+            cure = " For a file, use regions=FILE." if group == "scenario" else ""
             raise InputError(f"{group} must be one of {', '.join(options)}, not {option!r}.{cure}")
 
 

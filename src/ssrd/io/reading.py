@@ -6,15 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from ssrd.errors import InputError
-from ssrd.io.files import open_file
-from ssrd.io.flows import city_of, with_flows
+from ssrd.io.formats.files import open_file
 from ssrd.io.history import with_history
-from ssrd.io.log import Log
-from ssrd.io.od import read_od
-from ssrd.io.regions import read_regions
+from ssrd.io.messages import Messages
+from ssrd.io.regions import choose_rows, read_regions, take_rows
 from ssrd.io.scenarios import SCENARIOS, load_scenario
-from ssrd.io.subset import choose_rows, take_rows
-from ssrd.io.zones import Key, keys_of
+from ssrd.io.tables.zones import Labelling, keys_of
+from ssrd.io.trips import city_of, read_od, with_trips
 from ssrd.model.city import City
 from ssrd.settings import Settings
 
@@ -30,30 +28,30 @@ def read_city(
     One of `regions` and `od` is needed. `docs/inputs.md` describes the formats. Whatever is wrong
     with a file raises `InputError`.
     """
-    log, encoding = Log(), settings.input.encoding
+    messages, encoding = Messages(), settings.input.encoding
     if regions is not None:
-        city, keys = _read_regions(regions, od is not None, settings, log)
+        city, keys = _read_regions(regions, od is not None, settings, messages)
         if od is not None:
-            file = open_file(od, encoding, log)
-            city = with_flows(city, keys, read_od(file, keys, settings), file.log)
+            file = open_file(od, encoding, messages)
+            city = with_trips(city, keys, read_od(file, keys, settings), file.messages)
     elif od is not None:
-        file = open_file(od, encoding, log)
-        city = city_of(read_od(file, [], settings), file.log)
+        file = open_file(od, encoding, messages)
+        city = city_of(read_od(file, [], settings), file.messages)
         keys = keys_of(city)
     else:
         raise InputError(
             f"Name a file of regions, an OD file with --od, or one of {', '.join(SCENARIOS)}."
         )
     rows = choose_rows(city, settings.input)
-    city = take_rows(city, rows, log)
+    city = take_rows(city, rows, messages)
     if history is not None:
-        city = with_history(city, keys, rows, open_file(history, encoding, log), settings)
-    return replace(city, notes=tuple(log.notes), warnings=tuple(log.warnings))
+        city = with_history(city, keys, rows, open_file(history, encoding, messages), settings)
+    return replace(city, notes=tuple(messages.notes), warnings=tuple(messages.warnings))
 
 
 def _read_regions(
-    regions: str | Path, has_od: bool, settings: Settings, log: Log
-) -> tuple[City, list[Key]]:
+    regions: str | Path, has_od: bool, settings: Settings, messages: Messages
+) -> tuple[City, list[Labelling]]:
     name = str(regions)
     if name in SCENARIOS:
         city = load_scenario(name)
@@ -66,4 +64,4 @@ def _read_regions(
             + (f"Did you mean {close[0]}? " if close else "")
             + f"The scenarios are {', '.join(SCENARIOS)}."
         )
-    return read_regions(open_file(regions, settings.input.encoding, log), settings, has_od)
+    return read_regions(open_file(regions, settings.input.encoding, messages), settings, has_od)

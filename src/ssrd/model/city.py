@@ -10,10 +10,31 @@ Ring = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True, eq=False)
 class City:
-    """Regions in row order. Arrays are (N,), and None where the source does not give them.
+    """Your own data about a city, to pass to `ssrd.load` in place of a file.
 
-    A NaN in `drift`, `volatility`, `jump_rate`, `launch_cost` or a date leaves that one region
-    to the default.
+    Every array has one entry for each region, in the order of `names`, and is None if unknown.
+    One of `od`, `demand` and `population` is needed. A NaN in `drift`, `volatility`, `jump_rate`,
+    `launch_cost` or a date leaves that one region to the default. `load` checks the values, and
+    raises `InputError` for a wrong length or range.
+
+    Attributes:
+        names: A different name for each region.
+        ids: Other labels by which sequences and settings may call the regions.
+        area_km2, population: The size of each region.
+        demand: Yearly demand that starts in each region.
+        od: Yearly trips, (N, N), with a row for each origin. It replaces `demand`.
+        drift, volatility: Yearly rates of demand's growth, such as 0.03 and 0.15.
+        jump_rate: Jumps of spillover a year.
+        launch_cost: What it costs to open each region.
+        served: Whether each region is in the network already.
+        lon, lat: Each region's centre, in degrees.
+        after, not_before, no_later_than: Limits on the order and the dates of launches.
+
+    Example:
+        >>> import numpy as np, ssrd
+        >>> city = City(("Harbour", "Old Town"), demand=np.array([900.0, 400.0]))
+        >>> ssrd.load(city).demand.round().tolist()
+        [900.0, 400.0]
     """
 
     names: tuple[str, ...]

@@ -43,7 +43,7 @@ def read_limits(city: City, served: Bools, settings: Settings) -> Limits:
     _narrow(city, earliest, latest, order, horizon)
     stated = bool(order) or any(not served[region] for region, _ in starts + ends)
     warning = f"no_later_than of {', '.join(beyond)} is past the horizon, so it binds nothing."
-    return Limits(earliest, latest, order, stated, (warning,) * bool(beyond))
+    return Limits(earliest, latest, order, stated, (warning,) if beyond else ())
 
 
 def _dates(

@@ -27,7 +27,7 @@ class Payoff(NamedTuple):
     crowding: float
 
 
-class Flows(NamedTuple):
+class NetFlows(NamedTuple):
     """What a network of n regions nets in one step, in today's money: earn[t] S - cost[t, n].
 
     The paper's E[NPV] and profitability are sums of these, whatever the payoff.
@@ -38,10 +38,10 @@ class Flows(NamedTuple):
     tail: float  # how many times the last flow counts
 
 
-def flow_table(problem: Problem) -> Flows:
+def net_flow_table(problem: Problem) -> NetFlows:
     one_step = replace(problem.settings, payoff="stream", tail_years=problem.step_years)
     table = payoff_table(replace(problem, settings=one_step))
-    return Flows(table.earn, table.network_cost[:, :, 0].copy(), _tail(problem))
+    return NetFlows(table.earn, table.network_cost[:, :, 0].copy(), _tail(problem))
 
 
 def _step_discount(problem: Problem) -> float:
@@ -67,15 +67,17 @@ def payoff_table(problem: Problem) -> Payoff:
 
     before = np.arange(problem.size + 1)[:, None]
     after = before + np.arange(problem.max_portfolio + 1)
-    regions = after - once * before
-    links = (after * (after - 1) - once * before * (before - 1)) / 2
+    paid_for = before if once else np.zeros_like(before)  # regions that cost nothing again
+    regions = after - paid_for
+    links = (after * (after - 1) - paid_for * (paid_for - 1)) / 2
     link_cost = problem.inter_cost / (1 + settings.costs.scale_effect * after)
     cost = problem.intra_cost * regions + link_cost * links
     inflation = settings.costs.end_factor ** (dates / settings.horizon)
+    earn = settings.margin * weight
     return Payoff(
         discount=discount,
-        earn=settings.margin * weight,
-        forgo=settings.margin * weight * once,
+        earn=earn,
+        forgo=earn.copy() if once else np.zeros_like(earn),
         network_cost=(weight * inflation)[:, None, None] * cost,
         launch_cost=problem.launch_cost,
         crowding=problem.crowding,

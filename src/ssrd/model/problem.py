@@ -14,7 +14,26 @@ from ssrd.settings import Settings
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """A city under given settings. Rates and demand are per year; arrays are (N,) or (N, N)."""
+    """A city under given settings, with everything filled in. `ssrd.load` makes one.
+
+    Rates and demand are per year. Arrays are (N,) in the order of `names`, or (N, N).
+
+    Attributes:
+        city: The data as they were read.
+        settings: Every setting, given or default.
+        od: Demand today, with a row for each origin. `demand` holds its row sums.
+        drift, volatility, jump_rate: How each origin's demand moves.
+        intra_cost, inter_cost: The cost of an open region, and of a link between two.
+        launch_cost: What it costs to open each region.
+        served: Which regions are in the network already.
+        warnings: What to check in the input.
+
+    Example:
+        >>> import ssrd
+        >>> problem = ssrd.load("shanghai4", k=2)
+        >>> problem.od.shape, problem.settings.k
+        ((4, 4), 2)
+    """
 
     city: City
     settings: Settings

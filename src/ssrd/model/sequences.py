@@ -15,17 +15,17 @@ from ssrd.model.problem import Problem
 
 Portfolio = tuple[int, ...]
 """Rows of the regions that launch together, ascending."""
-Sequence = tuple[Portfolio, ...]
+LaunchSequence = tuple[Portfolio, ...]
 Schedule = tuple[int | None, ...]
 """A date for each portfolio; None is never."""
 
 
-def canonical(portfolios: Iterable[Iterable[int]]) -> Sequence:
+def canonical(portfolios: Iterable[Iterable[int]]) -> LaunchSequence:
     """Each portfolio sorted and empty ones dropped, so that equal sequences compare equal."""
     return tuple(filter(None, (tuple(sorted(portfolio)) for portfolio in portfolios)))
 
 
-def parse_sequence(problem: Problem, given: str | Iterable[Iterable[str]]) -> Sequence:
+def parse_sequence(problem: Problem, given: str | Iterable[Iterable[str]]) -> LaunchSequence:
     """Read and check `"r6 > r1+r4 > r2"`, or the same as lists of names."""
     names, where = RegionNames(problem.city), "The sequence"
     if isinstance(given, str):
@@ -38,7 +38,7 @@ def parse_sequence(problem: Problem, given: str | Iterable[Iterable[str]]) -> Se
     return sequence
 
 
-def find_fault(problem: Problem, sequence: Sequence) -> str | None:
+def find_fault(problem: Problem, sequence: LaunchSequence) -> str | None:
     """Why `sequence` is not a feasible rollout, or None."""
     settings, limits = problem.settings, problem.limits
 
@@ -146,19 +146,21 @@ def _choices(left: int, size: int) -> Ints:
     return np.fromiter(chain.from_iterable(rows), np.int16).reshape(-1, left)
 
 
-def split_order(order: Iterable[int], sizes: Iterable[int]) -> Sequence:
+def split_order(order: Iterable[int], sizes: Iterable[int]) -> LaunchSequence:
     """Cut regions in launch order into portfolios."""
     regions = iter(order)
     return canonical([next(regions) for _ in range(size)] for size in sizes)
 
 
-def sequence_of_dates(problem: Problem, dates: Ints) -> Sequence:
+def sequence_of_dates(problem: Problem, dates: Ints) -> LaunchSequence:
     """The sequence of a plan that gives each region a date. Dates outside 0..T do not launch."""
     launching = np.unique(dates[(dates >= 0) & (dates <= problem.settings.horizon)])
     return tuple(tuple(np.flatnonzero(dates == date).tolist()) for date in launching)
 
 
-def launch_in_order(problem: Problem, ranking: Iterable[int]) -> tuple[Sequence, Schedule] | None:
+def launch_in_order(
+    problem: Problem, ranking: Iterable[int]
+) -> tuple[LaunchSequence, Schedule] | None:
     """Launch k regions a date, by `ranking`, as soon as allowed.
 
     If that breaks a deadline, the most urgent go first. None if that fails too.

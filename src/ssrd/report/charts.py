@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ssrd.assessment.result import Result
 from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
-from ssrd.solvers.result import Result
 
 MAP_SIZE = 600
 MAP_MARGIN = 30

@@ -48,7 +48,7 @@ def print_inspection(problem: Problem) -> None:
     rows = [
         (
             f"r{row + 1}",
-            region["name"] + " (served)" * region["served"],
+            f"{region['name']} (served)" if region["served"] else region["name"],
             *(amount(region[key]) if key in totals else f"{region[key]:.3f}" for key in shown),
         )
         for row, region in enumerate(regions)

@@ -4,10 +4,10 @@ from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ssrd.assessment.result import Result
+from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
 from ssrd.report import charts, story, text
-from ssrd.solvers.result import Result
-from ssrd.solvers.sensitivity import Sensitivity
 
 
 def render_page(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> str:

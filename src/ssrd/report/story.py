@@ -4,18 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ssrd.assessment.result import Comparison, Result
+from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
 from ssrd.report.text import (
     amount,
     chance,
+    count_of,
     date_label,
     listing,
     sequence_text,
     step_name,
     with_error,
 )
-from ssrd.solvers.result import Comparison, Result
-from ssrd.solvers.sensitivity import Sensitivity
 
 BASELINES = {
     "fastest": "Everything, as fast as allowed",
@@ -27,7 +28,7 @@ MOST_TRIGGERS = 4
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     header: tuple[str, ...]
     rows: list[tuple[str, ...]]
     numeric: tuple[int, ...] = ()  # columns to align right
@@ -35,12 +36,14 @@ class Table:
 
 def subtitle(problem: Problem) -> str:
     settings, served = problem.settings, int(problem.served.sum())
+    city = count_of(problem.size, "region", "regions")
+    if problem.city.source:
+        city = f"{problem.city.source}: {city}"
+    if served:
+        city += f", {served} already served"
     return (
-        f"{problem.city.source}: " * bool(problem.city.source)
-        + f"{problem.size} region{'s' * (problem.size > 1)}"
-        + f", {served} already served" * bool(served)
-        + f"; at most {settings.k} launch{'es' * (settings.k > 1)} a {step_name(problem)}, "
-        f"in up to {settings.horizon} stage{'s' * (settings.horizon > 1)} "
+        f"{city}; at most {count_of(settings.k, 'launch', 'launches')} a {step_name(problem)}, "
+        f"in up to {count_of(settings.horizon, 'stage', 'stages')} "
         f"until {date_label(problem, settings.horizon)}"
     )
 
@@ -65,7 +68,7 @@ def recommendation(problem: Problem, result: Result) -> list[str]:
     stages = list(zip(result.sequence, result.launch_probability, strict=True))
     starts_now = bool(stages) and stages[0][1][0] > 0.5
     lines = [f"Launch {listing(stages[0][0])} now." if starts_now else "Launch nothing now."]
-    for names, probabilities in stages[starts_now:]:
+    for names, probabilities in stages[1:] if starts_now else stages:
         likelihood, when = launch_chance(probabilities), timing(problem, probabilities)
         if likelihood >= 0.995:
             lines.append(f"Then launch {listing(names)}, in {when}.")
@@ -129,7 +132,7 @@ def value_lines(problem: Problem, result: Result) -> list[str]:
     return lines
 
 
-def stages_table(problem: Problem, result: Result) -> Table:
+def stages_table(problem: Problem, result: Result) -> TextTable:
     rows: list[tuple[str, ...]] = [
         (
             str(stage + 1),
@@ -142,10 +145,10 @@ def stages_table(problem: Problem, result: Result) -> Table:
             zip(result.sequence, result.launch_probability, result.schedule, strict=True)
         )
     ]
-    return Table(("Stage", "Regions", "When", "Chance", "Fixed schedule"), rows, (3,))
+    return TextTable(("Stage", "Regions", "When", "Chance", "Fixed schedule"), rows, (3,))
 
 
-def comparison_table(result: Result) -> Table:
+def comparison_table(result: Result) -> TextTable:
     def row(label: str, other: Comparison) -> tuple[str, ...]:
         return label, amount(other.value), with_error(other.difference, other.difference_error, "+")
 
@@ -156,7 +159,7 @@ def comparison_table(result: Result) -> Table:
         for name in BASELINES
         if name in result.baselines
     ]
-    return Table(("Rollout", "Value", "Difference"), rows, (1, 2))
+    return TextTable(("Rollout", "Value", "Difference"), rows, (1, 2))
 
 
 def _contrast(result: Result, other: Comparison) -> str:
@@ -194,12 +197,14 @@ def trigger_lines(problem: Problem, result: Result) -> list[str]:
     ]
 
 
-def sensitivity_table(sensitivities: list[Sensitivity]) -> Table:
+def sensitivity_table(sensitivities: list[Sensitivity]) -> TextTable:
     rows: list[tuple[str, ...]] = [
         (each.assumption, each.step, amount(each.lower, "+"), amount(each.higher, "+"), each.source)
         for each in sensitivities
     ]
-    return Table(("Assumption", "Moved by", "If lower", "If higher", "Comes from"), rows, (2, 3))
+    return TextTable(
+        ("Assumption", "Moved by", "If lower", "If higher", "Comes from"), rows, (2, 3)
+    )
 
 
 def default_lines(problem: Problem) -> list[str]:
@@ -211,7 +216,7 @@ def default_lines(problem: Problem) -> list[str]:
 
 
 def method_line(problem: Problem, result: Result) -> str:
-    picked = " (picked by size)" * (problem.settings.solver == "auto")
+    picked = " (picked by size)" if problem.settings.solver == "auto" else ""
     solver = "" if result.solver == "given" else f"Solver: {result.solver}{picked}. "
     return (
         f"{solver}{result.method} Values are today's money, from "

@@ -4,12 +4,12 @@ import io
 from dataclasses import astuple
 from typing import IO
 
+from ssrd.assessment.result import Result
+from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
 from ssrd.report import story
 from ssrd.report.console import Screen
 from ssrd.report.text import with_error
-from ssrd.solvers.result import Result
-from ssrd.solvers.sensitivity import Sensitivity
 
 
 def print_result(

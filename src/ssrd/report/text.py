@@ -30,7 +30,7 @@ def with_error(value: float, error: float, sign: str = "") -> str:
     """To two digits of the error. A difference, which has a `sign`, omits an error of zero."""
     decimals = min(_decimals(error, 2), _decimals(value, 5))
     if not round(error, decimals):
-        return amount(value, sign) + " ± 0" * (not sign)
+        return amount(value, sign) if sign else f"{amount(value)} ± 0"
     return f"{value:{sign},.{decimals}f} ± {error:,.{decimals}f}"
 
 
@@ -39,6 +39,10 @@ def chance(probability: float) -> str:
     if 0 < probability < 0.005:
         return "<1%"
     return ">99%" if 0.995 <= probability < 1 else f"{probability:.0%}"
+
+
+def count_of(count: int, one: str, many: str) -> str:
+    return f"{count} {one if count == 1 else many}"
 
 
 def step_name(problem: Problem) -> str:

@@ -10,7 +10,7 @@ import torch
 
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
-from ssrd.rl.networks import Architecture, Scorer
+from ssrd.rl.networks.heads import Architecture, Scorer
 from ssrd.rl.runtime import seeded
 from ssrd.settings.learning import Learning
 

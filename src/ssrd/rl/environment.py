@@ -1,6 +1,6 @@
 """The paper's decision process: a state is what has launched, an action is the next portfolio.
 
-Shapes: B episodes or states, H steps, N regions, K the largest portfolio.
+Scaffolds: B episodes or states, H steps, N regions, K the largest portfolio.
 """
 
 from collections.abc import Callable
@@ -11,7 +11,7 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import Sequence, canonical, size_bounds
+from ssrd.model.sequences import LaunchSequence, canonical, size_bounds
 from ssrd.valuation.valuer import Valuer
 
 NODE_FEATURES = 4
@@ -93,12 +93,12 @@ def steps_taken(chosen: Bools) -> Bools:
     return np.asarray(chosen.any(axis=2))
 
 
-def as_sequences(chosen: Bools) -> list[Sequence]:
+def as_sequences(chosen: Bools) -> list[LaunchSequence]:
     """Episodes (B, H, N) as sequences."""
     return [canonical(row.nonzero()[0].tolist() for row in episode) for episode in chosen]
 
 
-def step_rewards(valuer: Valuer, sequences: list[Sequence], steps: int) -> Floats:
+def step_rewards(valuer: Valuer, sequences: list[LaunchSequence], steps: int) -> Floats:
     """r_h = V(l_h+1) - V(l_h), with V(l_0) = 0, as (B, H). A row adds up to its final value."""
     live = np.arange(steps) < np.array([len(sequence) for sequence in sequences])[:, None]
     values = np.zeros(live.shape)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import Sequence, size_bounds
+from ssrd.model.sequences import LaunchSequence, size_bounds
 from ssrd.rl.environment import Environment
 from ssrd.valuation.valuer import Valuer
 
@@ -27,6 +27,20 @@ class RolloutEnv(gymnasium.Env[Vector, np.int64]):
     An observation is, for each region, whether it is launched; for each, whether it is in the open
     portfolio; for each, its standardised local demand; then the time, the share launched and the
     mean local demand.
+
+    Args:
+        problem: What `ssrd.load` returned.
+
+    Raises:
+        InputError: From `step`, if the action is not a number from 0 to N.
+
+    Example:
+        >>> import ssrd
+        >>> environment = RolloutEnv(ssrd.load("shanghai4", k=1))
+        >>> observation, info = environment.reset()
+        >>> observation, reward, finished, truncated, info = environment.step(2)
+        >>> info["sequence"], finished
+        (((2,),), False)
     """
 
     PATIENCE = 100
@@ -44,7 +58,7 @@ class RolloutEnv(gymnasium.Env[Vector, np.int64]):
     def _start(self) -> None:
         self._launched = self.problem.served.copy()
         self._open = np.zeros(self.problem.size, bool)
-        self._sequence: Sequence = ()
+        self._sequence: LaunchSequence = ()
         self._value = 0.0
         self._refused = 0
 

@@ -8,22 +8,24 @@ import numpy as np
 import torch
 
 from ssrd.errors import InputError
-from ssrd.model.sequences import Sequence
+from ssrd.model.sequences import LaunchSequence
 from ssrd.rl.agent import Agent
+from ssrd.rl.algorithms.ppo import Ppo
+from ssrd.rl.algorithms.sac import Sac
 from ssrd.rl.environment import Environment, as_sequences, step_rewards
-from ssrd.rl.networks import Architecture, Critic, Scorer
-from ssrd.rl.ppo import Ppo
+from ssrd.rl.networks.heads import Architecture, Critic, Scorer
 from ssrd.rl.runtime import find_device, one_thread, seeded
-from ssrd.rl.sac import Sac
 from ssrd.settings import LEARNERS
 from ssrd.valuation.valuer import Valuer
 
 
 @dataclass(frozen=True)
 class Training:
+    """What `train` returns."""
+
     agent: Agent
-    sequences: list[Sequence]  # one for each training episode, then the final rollouts
-    greedy: Sequence
+    sequences: list[LaunchSequence]  # one for each training episode, then the final rollouts
+    greedy: LaunchSequence
     curves: dict[str, list[tuple[int, float]]]  # name -> (episodes so far, value) after each batch
 
 
@@ -50,16 +52,31 @@ def build_learner(environment: Environment, rng: np.random.Generator) -> Ppo | S
 def train(valuer: Valuer, report: Callable[[int, float], None] | None = None) -> Training:
     """Train the agent that `settings.solver` names, for exactly `settings.episodes` episodes.
 
-    `report` is told the episodes so far and the best value so far, after each batch and once more
-    after the final rollouts.
+    Args:
+        valuer: Holds the problem with its settings, and gives each sequence its reward.
+        report: Is told the episodes so far and the best value so far, after each batch and once
+            more after the final rollouts.
+
+    Returns:
+        The agent, every sequence that it played, and its learning curves.
+
+    Raises:
+        InputError: `solver` is not one of the learners, or `device` is not available.
+
+    Example:
+        >>> import ssrd
+        >>> from ssrd.valuation.valuer import Valuer
+        >>> training = train(Valuer(ssrd.load("shanghai4", solver="tppo", episodes=32)))
+        >>> [episodes for episodes, _ in training.curves["reward"]]
+        [16, 32]
     """
     settings, environment = valuer.problem.settings, Environment(valuer.problem)
     rng = np.random.default_rng(settings.seed)
     learner = build_learner(environment, rng)
     agent = Agent(environment, learner.policy)
     curves: dict[str, list[tuple[int, float]]] = defaultdict(list)
-    sequences: list[Sequence] = []
-    greedy: list[Sequence] = []
+    sequences: list[LaunchSequence] = []
+    greedy: list[LaunchSequence] = []
     best = -np.inf
 
     while (done := len(sequences)) < settings.episodes:

@@ -1,1 +1,1 @@
-"""Ways to choose a sequence, and their one result type."""
+"""Ways to choose a sequence."""

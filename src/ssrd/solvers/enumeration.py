@@ -9,7 +9,7 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import (
-    Sequence,
+    LaunchSequence,
     count_sequences,
     sequence_of_dates,
     size_profiles,
@@ -19,7 +19,7 @@ from ssrd.model.sequences import (
 from ssrd.solvers.found import SHORTLIST, Found, Monitor, no_rollout_found
 from ssrd.solvers.neighbours import with_options
 from ssrd.solvers.subset_programme import QUICK_PROOF, CountProfiles, SubsetProgramme
-from ssrd.valuation.terms import build_layers, build_rollouts
+from ssrd.valuation.fixed.terms import build_launch_orders, build_layers
 from ssrd.valuation.valuer import Batch, Valuer
 
 MAX_WORK = 10**13  # a quarter of an hour or so
@@ -49,7 +49,7 @@ def solve_by_enumeration(valuer: Valuer, monitor: Monitor) -> Found:
             f"solver=enumerate cannot finish {size} sequences. "
             "Use solver=exact (up to about 22 regions) or solver=search."
         )
-    best: list[tuple[float, Sequence]] = []
+    best: list[tuple[float, LaunchSequence]] = []
     sample: list[Floats] = []
     keep = OPTIONAL_SHORTLIST if problem.settings.optional else SHORTLIST
     listed, stride = 0, -(-total // SAMPLE)
@@ -75,7 +75,7 @@ def solve_by_enumeration(valuer: Valuer, monitor: Monitor) -> Found:
         [sequence for _, sequence in best],
         f"All {valuer.evaluations:,} sequences were valued, so this is the best up to the noise of "
         "the simulation, which is not a proof.",
-        floor=_floor(problem),
+        best_fixed=_best_fixed(problem),
         value_sample=np.sort(np.concatenate(sample)).tolist(),
     )
 
@@ -94,7 +94,7 @@ def _rounds(valuer: Valuer) -> Iterator[list[Batch]]:
     yield batches
 
 
-def _floor(problem: Problem) -> Sequence | None:
+def _best_fixed(problem: Problem) -> LaunchSequence | None:
     """With optional launches, noise could push the best fixed plan off the shortlist."""
     if not problem.settings.optional or CountProfiles(problem).work() > QUICK_PROOF:
         return None
@@ -107,9 +107,9 @@ def _allowed(problem: Problem, sizes: tuple[int, ...], launches: Ints) -> Bools:
     limits, absent = problem.limits, len(sizes)
     stage = np.full((len(launches), problem.size), absent)
     np.put_along_axis(stage, launches, np.repeat(np.arange(absent), sizes)[None], axis=1)
-    rollouts = build_rollouts(problem, build_layers(problem, sizes), launches)
+    launch_orders = build_launch_orders(problem, build_layers(problem, sizes), launches)
     required = ~problem.served & (limits.latest <= problem.settings.horizon)
-    allowed = np.all(rollouts.earliest <= rollouts.latest, axis=1)
+    allowed = np.all(launch_orders.earliest <= launch_orders.latest, axis=1)
     allowed &= np.all(stage[:, required] < absent, axis=1)
     for first, then in limits.order:
         allowed &= (stage[:, first] < stage[:, then]) | (stage[:, then] == absent)

@@ -44,4 +44,6 @@ def solve_exactly(valuer: Valuer, monitor: Monitor) -> Found:
         "is proven best."
     )
     others = [sequence for sequence in valuer.best(SHORTLIST) if sequence != plan]
-    return Found([plan, *others], method, floor=plan, proven=not problem.crowding, settled=True)
+    return Found(
+        [plan, *others], method, best_fixed=plan, proven=not problem.crowding, settled=True
+    )

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import Sequence
+from ssrd.model.sequences import LaunchSequence
 from ssrd.valuation.valuer import Valuer
 
 SHORTLIST = 200
@@ -51,13 +51,15 @@ class Saveable(Protocol):
 
 @dataclass(frozen=True)
 class Found:
-    candidates: list[Sequence]  # best first; the finalists are refitted and may change places
+    candidates: list[LaunchSequence]  # best first; the finalists are refitted and may change places
     method: str  # one sentence for the reader: what was done, and what it does and does not prove
-    floor: Sequence | None = None  # the best fixed plan found; only a clear gain displaces it
-    proven: bool = False  # no fixed plan beats `floor`
+    best_fixed: LaunchSequence | None = (
+        None  # the best fixed plan found; only a clear gain displaces it
+    )
+    proven: bool = False  # no fixed plan beats `best_fixed`
     settled: bool = False  # the first candidate is the answer, and the rest are only alternatives
     solver: str | None = None  # the one that `auto` picked
-    greedy: Sequence | None = None
+    greedy: LaunchSequence | None = None
     curves: dict[str, list[tuple[int, float]]] = field(default_factory=dict)  # (episode, value)
     value_sample: list[float] = field(default_factory=list)  # of all sequences, ascending
     agent: Saveable | None = None

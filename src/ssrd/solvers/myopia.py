@@ -2,7 +2,7 @@
 
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import Sequence, launch_in_order
+from ssrd.model.sequences import LaunchSequence, launch_in_order
 from ssrd.solvers.found import Found, Monitor
 from ssrd.valuation.valuer import Valuer
 
@@ -15,7 +15,7 @@ def rank_by_demand(problem: Problem, myopia: str) -> list[int]:
     return sorted(problem.candidates, key=lambda row: sign * float(f"{problem.demand[row]:.11e}"))
 
 
-def myopic_sequence(problem: Problem, myopia: str) -> Sequence | None:
+def myopic_sequence(problem: Problem, myopia: str) -> LaunchSequence | None:
     """None where no such order meets the constraints."""
     plan = launch_in_order(problem, rank_by_demand(problem, myopia))
     return None if plan is None else plan[0]

@@ -6,7 +6,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import Sequence, canonical, find_fault
+from ssrd.model.sequences import LaunchSequence, canonical, find_fault
 from ssrd.valuation.valuer import Valuer
 
 OUT = -1
@@ -15,27 +15,29 @@ BATCH_WORK = 2e9
 
 
 def neighbours(
-    problem: Problem, sequence: Sequence, rng: np.random.Generator
-) -> Iterator[Sequence]:
+    problem: Problem, sequence: LaunchSequence, rng: np.random.Generator
+) -> Iterator[LaunchSequence]:
     """Feasible sequences one move away, in random order.
 
-    Portfolio h sits at stage 2 h + 1, so an even stage opens a new portfolio between two others.
+    Portfolio h sits at position 2 h + 1, so an even position opens a new one between two others.
     """
-    stage = dict.fromkeys(problem.candidates, OUT)
-    stage.update(
+    position = dict.fromkeys(problem.candidates, OUT)
+    position.update(
         {region: 2 * h + 1 for h, portfolio in enumerate(sequence) for region in portfolio}
     )
-    stages = [*range(2 * len(sequence) + 1), *[OUT] * problem.settings.optional]
-    moves = [{region: target} for region in stage for target in stages]  # move, add or drop
-    moves += [{a: stage[b], b: stage[a]} for a, b in combinations(stage, 2)]  # swap
+    positions = list(range(2 * len(sequence) + 1))
+    if problem.settings.optional:
+        positions.append(OUT)
+    moves = [{region: target} for region in position for target in positions]  # move, add or drop
+    moves += [{a: position[b], b: position[a]} for a, b in combinations(position, 2)]  # swap
     for portfolio in sequence:
-        own = stage[portfolio[0]]
-        moves += [dict.fromkeys(portfolio, target) for target in stages]  # merge or reorder
+        own = position[portfolio[0]]
+        moves += [dict.fromkeys(portfolio, target) for target in positions]  # merge or reorder
         moves += [dict.fromkeys(portfolio[::2], own + side) for side in (-1, 1)]  # split
     seen = {sequence}
     for index in rng.permutation(len(moves)):
         portfolios: list[list[int]] = [[] for _ in range(2 * len(sequence) + 2)]
-        for region, place in (stage | moves[index]).items():
+        for region, place in (position | moves[index]).items():
             portfolios[place].append(region)
         neighbour = canonical(portfolios[:OUT])
         if neighbour and neighbour not in seen and not find_fault(problem, neighbour):
@@ -44,8 +46,8 @@ def neighbours(
 
 
 def climb(
-    valuer: Valuer, start: Sequence, rng: np.random.Generator, allowance: Callable[[], float]
-) -> Sequence:
+    valuer: Valuer, start: LaunchSequence, rng: np.random.Generator, allowance: Callable[[], float]
+) -> LaunchSequence:
     """Move to better neighbours until there is none. `allowance` says how many more to value."""
     current, value = start, valuer.values([start])[0]
     nearby = neighbours(valuer.problem, current, rng)
@@ -58,7 +60,7 @@ def climb(
     return current
 
 
-def with_options(problem: Problem, plan: Sequence) -> Sequence:
+def with_options(problem: Problem, plan: LaunchSequence) -> LaunchSequence:
     """`plan`, followed by the most promising regions that it leaves out.
 
     A fixed schedule may ignore them, but a rule can launch them if their demand takes off.

@@ -7,8 +7,8 @@ import numpy as np
 from ssrd.model.arrays import Ints
 from ssrd.model.payoff import Payoff
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import Schedule, Sequence, sequence_of_dates
-from ssrd.valuation.moves import empty_board, improve_plan
+from ssrd.model.sequences import LaunchSequence, Schedule, sequence_of_dates
+from ssrd.valuation.fixed.moves import empty_board, improve_plan
 
 DESCENT_WORK = 1e9  # between two looks at the clock
 PATIENCE = 30  # kicks without a gain, after which a worse plan is accepted
@@ -24,7 +24,7 @@ class PlanSearch:
         self._never = problem.settings.horizon + 2
         self.evaluations = 0
 
-    def slots_of(self, sequence: Sequence, schedule: Schedule) -> Ints:
+    def slots_of(self, sequence: LaunchSequence, schedule: Schedule) -> Ints:
         slots = np.full(self._problem.size, self._never)
         for portfolio, date in zip(sequence, schedule, strict=True):
             slots[list(portfolio)] = self._never if date is None else date + 1
@@ -36,9 +36,9 @@ class PlanSearch:
         starts: list[Ints],
         allowance: Callable[[], float],
         improved: Callable[[float], None] = lambda value: None,
-    ) -> list[Sequence]:
+    ) -> list[LaunchSequence]:
         """The feasible local optima, best first. `allowance` gives the evaluations left."""
-        board, optima = self._board, dict[Sequence, float]()
+        board, optima = self._board, dict[LaunchSequence, float]()
         most = DESCENT_WORK / board.reach.size
         pending, current, score, stale = list(starts), starts[0], (-np.inf, -np.inf), 0
         while pending or allowance() > 0:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import Sequence, size_bounds, split_order
+from ssrd.model.sequences import LaunchSequence, size_bounds, split_order
 from ssrd.solvers.found import SHORTLIST, Found, Monitor, refuse_constraints
 from ssrd.valuation.valuer import Valuer
 
 BATCH = 20
 
 
-def draw_sequence(problem: Problem, rng: np.random.Generator) -> Sequence:
+def draw_sequence(problem: Problem, rng: np.random.Generator) -> LaunchSequence:
     left, sizes = len(problem.candidates), list[int]()
     while left and len(sizes) < problem.settings.horizon:
         sizes.append(int(rng.integers(*size_bounds(problem, left, len(sizes)), endpoint=True)))
@@ -22,7 +22,7 @@ def solve_random(valuer: Valuer, monitor: Monitor) -> Found:
     problem, episodes = valuer.problem, valuer.problem.settings.episodes
     refuse_constraints(problem)
     rng = np.random.default_rng(problem.settings.seed)
-    drawn: list[Sequence] = []
+    drawn: list[LaunchSequence] = []
     curves: dict[str, list[tuple[int, float]]] = {"reward": [], "best_value": []}
     while len(drawn) < episodes:
         batch = [draw_sequence(problem, rng) for _ in range(min(BATCH, episodes - len(drawn)))]

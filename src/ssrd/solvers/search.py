@@ -8,12 +8,12 @@ import numpy as np
 
 from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import Sequence, launch_in_order, parse_sequence
+from ssrd.model.sequences import LaunchSequence, launch_in_order, parse_sequence
 from ssrd.solvers.found import SHORTLIST, Found, Monitor, no_rollout_found
 from ssrd.solvers.myopia import MYOPIAS, rank_by_demand
 from ssrd.solvers.neighbours import climb, neighbours, with_options
 from ssrd.solvers.plan_search import PlanSearch
-from ssrd.valuation.rules import fixed_rule
+from ssrd.valuation.lsmc.rules import fixed_rule
 from ssrd.valuation.valuer import Valuer
 
 MOVES_PER_PAIR = 4000
@@ -52,9 +52,9 @@ def solve_by_search(valuer: Valuer, monitor: Monitor) -> Found:
     given = [parse_sequence(problem, settings.search.start)] if settings.search.start else []
 
     plans = PlanSearch(problem, rng)
-    starts = [plans.slots_of(s, fixed_rule(valuer.shapes, s).schedule) for s in given]
+    starts = [plans.slots_of(s, fixed_rule(valuer.scaffolds, s).schedule) for s in given]
     starts = starts or _myopic_starts(problem, plans)
-    payoff, moves = valuer.shapes.payoff, evaluations * (1 - SIMULATED_SHARE)
+    payoff, moves = valuer.scaffolds.payoff, evaluations * (1 - SIMULATED_SHARE)
     factors = LAUNCH_COST_FACTORS if settings.optional and problem.launch_cost.any() else ()
 
     def phase(share: float) -> _Phase:
@@ -76,8 +76,8 @@ def solve_by_search(valuer: Valuer, monitor: Monitor) -> Found:
     )
     if not optima:
         raise no_rollout_found()
-    floor = with_options(problem, optima[0])
-    seeds = [floor, *given]
+    best_fixed = with_options(problem, optima[0])
+    seeds = [best_fixed, *given]
     for index, factor in enumerate(factors):
         cheaper = payoff._replace(launch_cost=factor * payoff.launch_cost)
         hopeful = plans.run(cheaper, starts, phase(first_share + 0.1 * (index + 1)).left)
@@ -86,14 +86,14 @@ def solve_by_search(valuer: Valuer, monitor: Monitor) -> Found:
 
     simulated = evaluations * SIMULATED_SHARE
     if not (settings.search.evaluations or settings.search.seconds):
-        simulated = min(simulated, SIMULATION_WORK / valuer.work(map(len, floor)))
+        simulated = min(simulated, SIMULATION_WORK / valuer.work(map(len, best_fixed)))
     budget = _Phase(monitor, lambda: valuer.evaluations, simulated, seconds, "Searching rules")
     candidates = _search_option_value(valuer, seeds, rng, budget, plans.evaluations)
     method = (
         f"A local search over {plans.evaluations:,} fixed plans, then over the option values of "
         f"{valuer.evaluations:,} sequences. Not proven best."
     )
-    return Found(candidates, method, floor=floor)
+    return Found(candidates, method, best_fixed=best_fixed)
 
 
 def _default_evaluations(problem: Problem) -> float:
@@ -107,15 +107,19 @@ def _myopic_starts(problem: Problem, plans: PlanSearch) -> list[Ints]:
 
 
 def _search_option_value(
-    valuer: Valuer, seeds: list[Sequence], rng: np.random.Generator, budget: _Phase, moves: int
-) -> list[Sequence]:
+    valuer: Valuer,
+    seeds: list[LaunchSequence],
+    rng: np.random.Generator,
+    budget: _Phase,
+    moves: int,
+) -> list[LaunchSequence]:
     """Climb from the best seed and, if adapting to demand matters, from many other places."""
 
-    def climb_from(start: Sequence, reserve: float) -> None:
+    def climb_from(start: LaunchSequence, reserve: float) -> None:
         climb(valuer, start, rng, lambda: budget.left() - reserve)
         budget.monitor.record(moves + valuer.evaluations, max(valuer.known.values()))
 
-    fixed_value = fixed_rule(valuer.shapes, seeds[0]).linear_value
+    fixed_value = fixed_rule(valuer.scaffolds, seeds[0]).linear_value
     for seed in seeds:
         if not valuer.known or budget.left() > 0:
             valuer.values([seed])
@@ -147,7 +151,7 @@ def _search_option_value(
     return refined.best(SHORTLIST)
 
 
-def _kicked(valuer: Valuer, rng: np.random.Generator) -> Sequence:
+def _kicked(valuer: Valuer, rng: np.random.Generator) -> LaunchSequence:
     sequence = valuer.best(1)[0]
     for _ in range(rng.integers(2, 6)):
         sequence = next(neighbours(valuer.problem, sequence, rng), sequence)

@@ -18,25 +18,25 @@ from ssrd.model.arrays import Floats, Ints
 from ssrd.model.payoff import payoff_table
 from ssrd.model.problem import Problem
 from ssrd.solvers.found import Progress
-from ssrd.valuation.subsets import add_regions, fill_subset_sums
+from ssrd.valuation.fixed.subsets import add_regions, fill_subset_sums
 
 MAX_REGIONS = 26
 CACHED_REGIONS = 18  # larger tables outgrow the processor's cache, and each step slows
 QUICK_PROOF = 6e9  # steps: a few seconds
 PYTHON_OVERHEAD = 50_000  # per table, in steps of the kernel
 
-Key = tuple[int, bool]
+Progression = tuple[int, bool]
 """Regions launched, and whether a date has passed without a launch: one must, since H <= T."""
 
 
 @dataclass(frozen=True, eq=False)
-class _Stage:
+class _Frontier:
     """The best value of every network before the decision at `date`, for one history of f."""
 
     date: int
     growth: Floats  # (N,) expected demand over today's
-    tables: dict[Key, Floats]  # one entry per subset of the key's size
-    parent: "_Stage | None"
+    tables: dict[Progression, Floats]  # one entry per subset of the key's size
+    parent: "_Frontier | None"
 
 
 class CountProfiles:
@@ -50,20 +50,22 @@ class CountProfiles:
     def horizon(self) -> int:
         return self.problem.settings.horizon
 
-    def following(self, date: int, key: Key) -> Iterator[Key]:
+    def following(self, date: int, key: Progression) -> Iterator[Progression]:
         (count, paused), k = key, self.problem.max_portfolio
         for size in range(min(k, self.regions - count) + 1):
-            launch_dates_left = self.horizon - date - (not paused and size > 0)
+            launch_dates_left = self.horizon - date
+            if size > 0 and not paused:
+                launch_dates_left -= 1  # one of the later dates must stay empty
             if launch_dates_left >= 0 and count + size + k * launch_dates_left >= self._required:
                 yield count + size, paused or size == 0
 
-    def by_intensity(self, keys: Iterable[Key]) -> dict[float, list[Key]]:
+    def by_intensity(self, keys: Iterable[Progression]) -> dict[float, list[Progression]]:
         groups, served = defaultdict(list), self.problem.size - self.regions
         for key in sorted(keys):
             groups[self.problem.jumps.intensity(served + key[0])].append(key)
         return groups
 
-    def stage_work(self, date: int, keys: Iterable[Key]) -> float:
+    def frontier_work(self, date: int, keys: Iterable[Progression]) -> float:
         work = 3.0 * (1 << self.regions)
         for key in keys:
             top = max((count for count, _ in self.following(date, key)), default=0)
@@ -75,15 +77,15 @@ class CountProfiles:
         """Steps of the whole programme; a core takes about a billion a second."""
         if self.regions > MAX_REGIONS:
             return math.inf
-        work, stages = 0.0, Counter[tuple[Key, ...]]([((0, False),)])
+        work, frontiers = 0.0, Counter[tuple[Progression, ...]]([((0, False),)])
         for date in range(self.horizon + 1):
-            later = Counter[tuple[Key, ...]]()
-            for keys, histories in stages.items():
-                work += histories * self.stage_work(date, keys)
+            later = Counter[tuple[Progression, ...]]()
+            for keys, histories in frontiers.items():
+                work += histories * self.frontier_work(date, keys)
                 after = {following for key in keys for following in self.following(date, key)}
                 for group in self.by_intensity(after).values():
                     later[tuple(group)] += histories
-            stages = later
+            frontiers = later
         return work
 
     def memory(self) -> float:
@@ -111,23 +113,23 @@ class SubsetProgramme:
     def solve(self, progress: Progress) -> tuple[float, Ints] | None:
         """The best value, and each region's date (T + 1: none). None if nothing is feasible."""
         problem, profiles = self._problem, self._profiles
-        pending = [_Stage(0, np.ones(problem.size), {(0, False): np.zeros(1)}, None)]
+        pending = [_Frontier(0, np.ones(problem.size), {(0, False): np.zeros(1)}, None)]
         best_value, best_end = -np.inf, None
         done, total = 0.0, profiles.work()
         while pending:
-            stage = pending.pop()
-            tables = self._advance(stage)
-            if stage.date < profiles.horizon:
+            frontier = pending.pop()
+            tables = self._advance(frontier)
+            if frontier.date < profiles.horizon:
                 for intensity, keys in profiles.by_intensity(tables).items():
-                    growth = stage.growth * problem.step_growth(intensity)
+                    growth = frontier.growth * problem.step_growth(intensity)
                     kept = {key: tables[key] for key in keys}
-                    pending.append(_Stage(stage.date + 1, growth, kept, stage))
+                    pending.append(_Frontier(frontier.date + 1, growth, kept, frontier))
             else:
                 for key, table in tables.items():
                     if table.max() > best_value:
                         subset = int(self._of_size(key[0])[table.argmax()])
-                        best_value, best_end = float(table.max()), (stage, key, subset)
-            done += profiles.stage_work(stage.date, stage.tables)
+                        best_value, best_end = float(table.max()), (frontier, key, subset)
+            done += profiles.frontier_work(frontier.date, frontier.tables)
             progress("Proving the best fixed plan", done / total)
         return None if best_end is None else (best_value, self._trace_back(*best_end))
 
@@ -150,27 +152,29 @@ class SubsetProgramme:
         single = expected[rows, rows] + both_ways[rows][:, served].sum(axis=1)
         return self._sums(expected[served][:, served].sum(), single, both_ways[rows][:, rows])
 
-    def _leaving(self, stage: _Stage, key: Key, demand: Floats) -> Floats:
+    def _leaving(self, frontier: _Frontier, key: Progression, demand: Floats) -> Floats:
         """The part of the value after this date that depends on the network before it."""
         subsets, payoff = self._of_size(key[0]), self._payoff
-        sunk = payoff.discount[stage.date] * self._launch_cost[subsets]
-        return np.asarray(stage.tables[key] - payoff.forgo[stage.date] * demand[subsets] + sunk)
+        sunk = payoff.discount[frontier.date] * self._launch_cost[subsets]
+        return np.asarray(
+            frontier.tables[key] - payoff.forgo[frontier.date] * demand[subsets] + sunk
+        )
 
     def _network_cost(self, date: int, before: int, after: int) -> float:
         served = self._problem.size - len(self._rows)
         return float(self._payoff.network_cost[date, served + before, after - before])
 
-    def _advance(self, stage: _Stage) -> dict[Key, Floats]:
-        """The best value of every network after the stage's decision."""
-        date, payoff, limits = stage.date, self._payoff, self._problem.limits
-        demand = self._demand(stage.growth)
+    def _advance(self, frontier: _Frontier) -> dict[Progression, Floats]:
+        """The best value of every network after the frontier's decision."""
+        date, payoff, limits = frontier.date, self._payoff, self._problem.limits
+        demand = self._demand(frontier.growth)
         joining = self._joining[limits.earliest[self._rows[self._joining]] <= date]
-        tables: dict[Key, Floats] = {}
-        for key in stage.tables:
+        tables: dict[Progression, Floats] = {}
+        for key in frontier.tables:
             targets = list(self._profiles.following(date, key))
             count, top = key[0], max((count for count, _ in targets), default=key[0])
             self._best[self._of_size(count + 1, top + 1)] = -np.inf
-            self._best[self._of_size(count)] = self._leaving(stage, key, demand)
+            self._best[self._of_size(count)] = self._leaving(frontier, key, demand)
             add_regions(self._of_size(count, top), joining, self._needs, self._best)
             for target in targets:
                 cost = self._network_cost(date, count, target[0])
@@ -185,24 +189,24 @@ class SubsetProgramme:
                 values[subsets & due != due] = -np.inf
         return tables
 
-    def _trace_back(self, last: _Stage, key: Key, subset: int) -> Ints:
+    def _trace_back(self, last: _Frontier, key: Progression, subset: int) -> Ints:
         limits, bits = self._problem.limits, 1 << np.arange(len(self._rows))
         dates = np.full(self._problem.size, self._profiles.horizon + 1)
-        stage: _Stage | None = last
-        while stage is not None:
-            demand, options = self._demand(stage.growth), []
+        frontier: _Frontier | None = last
+        while frontier is not None:
+            demand, options = self._demand(frontier.growth), []
             inside = bits & subset > 0
-            dates[self._rows[inside]] = stage.date
+            dates[self._rows[inside]] = frontier.date
             # What may not launch at this date, or is waited for, was in the network before it.
-            too_early = bits[inside & (limits.earliest[self._rows] > stage.date)]
+            too_early = bits[inside & (limits.earliest[self._rows] > frontier.date)]
             held = int(np.bitwise_or.reduce([*too_early, *self._needs[inside], 0]))
-            for source in stage.tables:
-                if key in self._profiles.following(stage.date, source):
+            for source in frontier.tables:
+                if key in self._profiles.following(frontier.date, source):
                     subsets = self._of_size(source[0])
-                    cost = self._network_cost(stage.date, source[0], key[0])
-                    values = self._leaving(stage, source, demand) - cost
+                    cost = self._network_cost(frontier.date, source[0], key[0])
+                    values = self._leaving(frontier, source, demand) - cost
                     values[(subsets & ~subset != 0) | (subsets & held != held)] = -np.inf
                     options.append((values.max(), source, int(subsets[values.argmax()])))
             _, key, subset = max(options)
-            stage = stage.parent
+            frontier = frontier.parent
         return dates

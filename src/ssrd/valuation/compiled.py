@@ -48,22 +48,22 @@ def kernel(function: Function) -> Function:
         config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = usual
 
 
-def step(function: Function) -> Function:
+def part(function: Function) -> Function:
     """A part of a kernel, inlined to spare passing it large tuples. Python cannot call it."""
-    return _part(function, forceinline=True, fastmath=False)
+    return _compile_part(function, forceinline=True, fastmath=False)
 
 
-def vector_step(function: Function) -> Function:
-    """A step over paths: its sums may be reordered, but NaN and infinity still propagate."""
-    return _part(function, forceinline=True, fastmath={"reassoc", "contract", "nsz"})
+def vector_part(function: Function) -> Function:
+    """A part that loops over paths. Its sums may be reordered; NaN and infinity still propagate."""
+    return _compile_part(function, forceinline=True, fastmath={"reassoc", "contract", "nsz"})
 
 
-def body(function: Function) -> Function:
-    """A large step with one caller, which is compiled only as a part of that caller."""
-    return _part(function, inline="always")
+def large_part(function: Function) -> Function:
+    """A large part with one caller, which is compiled only as a part of that caller."""
+    return _compile_part(function, inline="always")
 
 
-def _part(function: Function, **options: Any) -> Function:
+def _compile_part(function: Function, **options: Any) -> Function:
     compiler = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS, **options)
     return cast(Function, compiler(function))
 
@@ -72,7 +72,7 @@ def _part(function: Function, **options: Any) -> Function:
 def _cache_folder() -> str | None:
     """A writable folder named for all kernel sources: numba only watches a kernel's own file."""
     here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parent / "model" / "payoff.py"]
+    sources = [*sorted(here.rglob("*.py")), here.parent / "model" / "payoff.py"]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     try:
         base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")

@@ -8,18 +8,18 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ssrd.errors import InputError
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import Sequence
-from ssrd.valuation.backward import empty_sweep, value_batch
-from ssrd.valuation.closed_form import empty_anchor
+from ssrd.model.sequences import LaunchSequence
 from ssrd.valuation.compiled import in_threads, thread_count
+from ssrd.valuation.fixed.closed_form import empty_anchor
+from ssrd.valuation.fixed.scaffolds import Scaffolds
+from ssrd.valuation.fixed.terms import build_launch_orders
+from ssrd.valuation.futures.paths import SMALLEST_BLOCK, Diffusion, Paths, Purpose
+from ssrd.valuation.lsmc.backward import empty_pass, value_batch
+from ssrd.valuation.lsmc.node_demand import node_demand
 from ssrd.valuation.memory import require_memory
-from ssrd.valuation.node_demand import node_demand
-from ssrd.valuation.paths import SMALLEST_BLOCK, Diffusion, Paths, Purpose
-from ssrd.valuation.shapes import Shapes
-from ssrd.valuation.terms import build_rollouts
+from ssrd.valuation.overflow import require_finite
 
 # Work is counted in operations on one path, of which a core does some ten billion a second.
 SMALLEST_TASK = 3e7
@@ -31,18 +31,24 @@ Batch = tuple[tuple[int, ...], Ints]
 """Portfolio sizes, and a row for each sequence with these sizes: its regions in launch order."""
 
 
-def require_finite(values: Floats | float) -> None:
-    if not np.isfinite(values).all():
-        raise InputError(
-            "Simulated demand overflows. Lower spillover.strength, spillover.exponent, "
-            "the volatilities or the horizon."
-        )
-
-
 class Valuer:
     """Values sequences on shared paths, and remembers them.
 
     A sequence that leaves regions out is valued as a whole rollout of its own regions.
+
+    Args:
+        problem: What `ssrd.load` returns. `roa.paths` sets the number of shared paths.
+        purpose: Which random stream the paths come from. Solvers keep the default.
+
+    Raises:
+        InputError: The city is too large for the memory.
+
+    Example:
+        >>> import ssrd
+        >>> valuer = Valuer(ssrd.load("shanghai4"))
+        >>> first, second = valuer.values([((0,), (1, 2, 3)), ((1, 2, 3), (0,))])
+        >>> valuer.evaluations
+        2
     """
 
     def __init__(self, problem: Problem, purpose: Purpose = Purpose.SEARCH) -> None:
@@ -56,8 +62,8 @@ class Valuer:
             f"Simulating {problem.size:,} regions",
             "their number (input.busiest) or the horizon",
         )
-        self.shapes = Shapes(problem)
-        self.known: dict[Sequence, float] = {}
+        self.scaffolds = Scaffolds(problem)
+        self.known: dict[LaunchSequence, float] = {}
         self.evaluations = 0
         """Distinct sequences valued so far."""
         entry = 4 * count * problem.size * problem.settings.horizon**2
@@ -75,7 +81,7 @@ class Valuer:
         """A valuer on the refit paths, if there are any and they are few enough to hold whole."""
         refined = Valuer(self.problem, Purpose.REFIT)
         fits = refined.paths.count * refined.paths.bytes_per_path <= REFINED_BYTES
-        refined.shapes = self.shapes
+        refined.scaffolds = self.scaffolds
         return refined if fits and self.problem.settings.roa.refit_paths else None
 
     def release_paths(self) -> None:
@@ -84,7 +90,7 @@ class Valuer:
         vars(self).pop("refined", None)
         self._factors.cache_clear()
 
-    def values(self, sequences: Iterable[Sequence]) -> Floats:
+    def values(self, sequences: Iterable[LaunchSequence]) -> Floats:
         """The option value of each sequence, whose portfolios must be sorted and not empty."""
         sequences = list(sequences)
         by_sizes = defaultdict(list)
@@ -99,17 +105,22 @@ class Valuer:
             self.known.update(zip(group, values.tolist(), strict=True))
         return np.array([self.known[sequence] for sequence in sequences])
 
-    def best(self, count: int, among: Iterable[Sequence] | None = None) -> list[Sequence]:
+    def best(
+        self, count: int, among: Iterable[LaunchSequence] | None = None
+    ) -> list[LaunchSequence]:
         """The most valuable of the remembered sequences, best first. Ties keep their order."""
         pool = self.known if among is None else dict.fromkeys(among)
         return heapq.nlargest(count, pool, key=self.known.__getitem__)
 
     def work(self, sizes: Iterable[int]) -> float:
         """About how many operations it takes to value a sequence with these portfolio sizes."""
-        shape = self.shapes.of_sizes(tuple(sizes))
-        lattice, regions = shape.lattice, int(shape.layers.size[-1])
-        per_node = (shape.terms / 2 + 20) * (1 + 2 * self.problem.settings.optional)
-        per_node += 300 * (self.problem.crowding > 0)
+        scaffold = self.scaffolds.of_sizes(tuple(sizes))
+        lattice, regions = scaffold.lattice, int(scaffold.layers.size[-1])
+        per_node = scaffold.terms / 2 + 20
+        if self.problem.settings.optional:
+            per_node *= 3  # a second form, and a second regression
+        if self.problem.crowding:
+            per_node += 300
         per_path = regions**2 * self.problem.settings.horizon / 2 + len(lattice.date) * per_node
         return self.paths.count * per_path
 
@@ -121,7 +132,7 @@ class Valuer:
         total = sum(work * len(rows) for work, (_, rows) in zip(works, batches, strict=True))
         threads = thread_count(self.problem) if total > 2 * SMALLEST_TASK else 1
         largest = max(
-            self.shapes.of_sizes(sizes).working_bytes(self.paths.count) for sizes, _ in batches
+            self.scaffolds.of_sizes(sizes).working_bytes(self.paths.count) for sizes, _ in batches
         )
         require_memory(
             threads * largest + self.paths.count * self.paths.bytes_per_path,
@@ -142,18 +153,18 @@ class Valuer:
     def _run(
         self, diffusion: Diffusion, sizes: tuple[int, ...], launches: Ints, values: Floats
     ) -> None:
-        problem, shape, paths = self.problem, self.shapes.of_sizes(sizes), self.paths.count
-        roa, lattice, layers = problem.settings.roa, shape.lattice, shape.layers
-        terms = np.empty((len(diffusion.demand), shape.terms, paths), np.float32)
+        problem, scaffold, paths = self.problem, self.scaffolds.of_sizes(sizes), self.paths.count
+        roa, lattice, layers = problem.settings.roa, scaffold.lattice, scaffold.layers
+        terms = np.empty((len(diffusion.demand), scaffold.terms, paths), np.float32)
         value_batch(
             problem.trips,
             lattice,
-            self.shapes.payoff,
+            self.scaffolds.payoff,
             layers,
-            build_rollouts(problem, layers, launches),
+            build_launch_orders(problem, layers, launches),
             empty_anchor(lattice, layers, problem.settings.optional),
-            node_demand(diffusion, self._factors(shape.levels), terms, layers),
-            empty_sweep(lattice, roa.estimator == "anchored", roa.basis, paths),
+            node_demand(diffusion, self._factors(scaffold.levels), terms, layers),
+            empty_pass(lattice, roa.estimator == "anchored", roa.basis, paths),
             values,
         )
         require_finite(values)

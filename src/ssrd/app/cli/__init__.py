@@ -1,0 +1,5 @@
+"""The `ssrd` command."""
+
+from ssrd.app.cli.arguments import main
+
+__all__ = ["main"]

@@ -1,0 +1,160 @@
+"""The command line. It imports nothing heavy until a command runs, so that --help is instant."""
+
+import argparse
+import os
+import re
+import sys
+from pathlib import Path
+
+from ssrd import __version__
+from ssrd.app.startup import collect_garbage_rarely
+from ssrd.errors import InputError
+
+SCENARIOS = "shanghai4..shanghai8, beijing6..beijing9, brooklyn7, brooklyn8"
+COMMON_SETTINGS = f"""
+REGIONS is a CSV, TSV, XLSX or GeoJSON file, or a bundled scenario:
+{SCENARIOS}.
+With --od it may be left out.
+
+common settings (`ssrd settings` lists them all):
+  k=3 horizon=5 steps_per_year=1    regions per date, last date, dates per year
+  preset=planner                    income at every date, and no duty to launch
+  margin=1 costs.launch=0           money per trip, and per launch
+  discount_rate=0.01                per year
+  served="A+B"                      regions that are already in the network
+  solver=auto                       or exact, search, enumerate, random, myopia_h,
+                                    myopia_l, tppo, ppo, sac, tsac
+"""
+COMMANDS = {
+    "plan": (
+        "find the best rollout",
+        "[REGIONS] [options] [setting=value ...]",
+        "ssrd plan shanghai7 k=3",
+        "ssrd plan districts.csv --od trips.csv --report plan.html preset=planner margin=2",
+    ),
+    "value": (
+        "value your own rollout",
+        "[REGIONS] SEQUENCE [options] [setting=value ...]",
+        'ssrd value shanghai7 "r6 > r1+r4+r7 > r2+r3+r5"',
+        'ssrd value districts.csv "Centre > North+East" --json',
+    ),
+    "inspect": (
+        "show how the input was read and calibrated",
+        "[REGIONS] [options] [setting=value ...]",
+        'ssrd inspect districts.xlsx "columns.area=Area (km2)"',
+    ),
+    "run": (
+        "run an experiment, or a sweep with -m, and log it to MLflow",
+        "[-m] [setting=value ...]",
+        "ssrd run scenario=beijing9 k=4 solver=tppo",
+        "ssrd run -m regions=districts.csv k=2,3,4 regime=LL,HH",
+        "ssrd run -m experiment=table3",
+    ),
+    "settings": ("list every setting, with its default and range", "", "ssrd settings"),
+}
+
+
+def _examples(lines: list[str]) -> str:
+    return "examples:\n" + "".join(f"  {line}\n" for line in lines)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(
+        prog="ssrd",
+        description="Where and when to launch a service across a city, and what that is worth.",
+        epilog=_examples([command[2] for command in COMMANDS.values()]),
+        formatter_class=layout,
+    )
+    parser.add_argument("--version", action="version", version=f"ssrd {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, (summary, usage, *examples) in COMMANDS.items():
+        reads_files = "REGIONS" in usage
+        epilog = _examples(examples)
+        if reads_files:
+            epilog += COMMON_SETTINGS
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=summary[0].upper() + summary[1:] + ".",
+            usage=f"ssrd {name} {usage}",
+            epilog=epilog,
+            formatter_class=layout,
+        )
+        if reads_files:
+            command.add_argument("--od", metavar="FILE", help="trips between regions")
+            command.add_argument("--history", metavar="FILE", help="yearly demand per region")
+            command.add_argument("--json", action="store_true", help="print JSON, for programs")
+        if name in ("plan", "value"):
+            command.add_argument(
+                "--report", metavar="FILE.html", help="write a page to show others"
+            )
+        if name == "run":
+            command.add_argument("-m", "--multirun", action="store_true", help="sweep over lists")
+            command.add_argument("--cfg", choices=["job", "hydra", "all"], help="show the config")
+    return parser
+
+
+def _is_setting(word: str) -> bool:
+    return bool(re.match(r"\+*[\w./]+=", word)) and not os.path.isfile(word)  # noqa: PTH113
+
+
+def _dispatch(argv: list[str]) -> None:
+    split = argv.index("--") if "--" in argv else len(argv)  # what follows is never a setting
+    options, words = build_parser().parse_known_args(argv[:split])
+    overrides = [word for word in words if _is_setting(word)]
+    operands = [word for word in words if not _is_setting(word)]
+    if unknown := [word for word in operands if re.fullmatch(r"--?[a-z][\w.-]*(=.*)?", word)]:
+        raise InputError(f"Unknown option {unknown[0]}. Settings are written as name=value.")
+    operands += argv[split + 1 :]
+    most = {"plan": 1, "inspect": 1, "value": 2}.get(options.command, 0)
+    if len(operands) > most:
+        raise InputError(
+            f"Unexpected {operands[most]!r}. Settings are written as name=value, "
+            "and text with spaces needs quotes."
+        )
+    if options.command == "run":
+        from ssrd.app.experiments.run import run
+
+        flags = ["--multirun"] if options.multirun else []
+        if options.cfg:
+            flags.append(f"--cfg={options.cfg}")
+        return run(overrides, flags)
+    if options.command == "settings":
+        from ssrd.report.settings_table import print_settings
+
+        return print_settings()
+
+    from ssrd.app.cli.commands import Request, inspect, plan
+
+    needed = 1 if options.od else 2  # with --od, the regions may be left out
+    if options.command == "value" and len(operands) < needed:
+        raise InputError('Give the regions and a sequence: ssrd value shanghai4 "r1 > r2+r3+r4".')
+    sequence = operands.pop() if options.command == "value" else None
+    if not operands and not options.od:
+        raise InputError(f"Give a regions file, an OD file with --od, or one of {SCENARIOS}.")
+    request = Request(
+        next(iter(operands), None), options.od, options.history, overrides, options.json
+    )
+    if options.command == "inspect":
+        return inspect(request)
+    return plan(request, sequence, None if options.report is None else Path(options.report))
+
+
+def main(argv: list[str] | None = None) -> int:
+    collect_garbage_rarely()
+    try:
+        _dispatch(sys.argv[1:] if argv is None else argv)
+    except InputError as error:
+        from ssrd.report.text import printable
+
+        print("ssrd:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("ssrd: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`; Python would complain again while it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 0

@@ -1,0 +1,1 @@
+"""`ssrd run`: Hydra's jobs, their result files, and MLflow."""

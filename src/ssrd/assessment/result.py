@@ -1,0 +1,137 @@
+"""The one result type: plain data, the same in Python and in JSON."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any, Self
+
+from ssrd.errors import InputError
+from ssrd.model.problem import Problem
+from ssrd.solvers.found import Saveable, TracePoint
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Rollout:
+    """A sequence with its rule, run on the test paths."""
+
+    sequence: list[list[str]]
+    value: float
+    std_error: float
+    fixed_value: float
+    schedule: list[int | None]
+    expected_npv: float
+    profitability: float
+
+
+@dataclass(frozen=True)
+class Comparison(Rollout):
+    """Another rollout on the same paths. The difference is its value less the result's."""
+
+    difference: float
+    difference_error: float
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Raw discounted cash flows over the test paths, less those of doing nothing."""
+
+    loss_probability: float
+    percentiles: list[float]  # the 1st to the 99th
+
+
+@dataclass(frozen=True)
+class Trigger:
+    """At `date`, the rule launches `portfolio` (from 0), if it is next, above about `demand`."""
+
+    portfolio: int
+    date: int
+    demand: float  # a year, on the pairs that the portfolio opens
+    demand_today: float
+    agreement: float  # with the rule: the mean of the hit rates on launches and on waits
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Rollout):
+    """A valued rollout, as `ssrd.solve` and `ssrd.value` return it. Money is today's.
+
+    The attributes are the keys of `--json`, which docs/settings.md lists in full.
+
+    Attributes:
+        sequence: The portfolios in launch order, each a list of names.
+        value, std_error: What following the rule is worth, and the simulation's error in that.
+        fixed_value, schedule: The exact value and the dates of the sequence's best fixed schedule.
+        launch_probability: For each portfolio, the chance that it launches at each date.
+        spread: The chance of a loss, and the percentiles of the gain over doing nothing.
+        alternatives, baselines: Other rollouts, valued on the same futures.
+        warnings: What to check in the input.
+        problem, agent: What was solved, and a learner's policy. A stored result has neither.
+
+    Example:
+        >>> import ssrd
+        >>> result = ssrd.solve(ssrd.load("shanghai7"))
+        >>> result.schedule, result.proven
+        ([0, 4, 5], True)
+        >>> Result.from_dict(result.to_dict()) == result
+        True
+    """
+
+    launch_probability: list[list[float]]
+    adaptive: bool
+    spread: Spread
+    triggers: list[Trigger]
+    alternatives: list[Comparison]
+    baselines: dict[str, Comparison]
+    solver: str
+    method: str
+    proven: bool
+    best_fixed_value: float | None
+    evaluations: int
+    seconds: float
+    trace: list[TracePoint]
+    greedy_sequence: list[list[str]] | None
+    greedy_value: float | None
+    curves: dict[str, list[tuple[int, float]]]
+    value_sample: list[float]
+    warnings: list[str]
+    problem: Problem | None = field(default=None, compare=False)
+    agent: Saveable | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        text = " > ".join("+".join(portfolio) for portfolio in self.sequence)
+        return f"Result({text!r}, value={self.value:.6g} ± {self.std_error:.2g})"
+
+    def __str__(self) -> str:
+        return f"{self!r}\nBest fixed schedule: {self.schedule}, worth {self.fixed_value:.6g}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain types for JSON, without the problem and the agent."""
+        data = asdict(replace(self, problem=None, agent=None))
+        del data["problem"], data["agent"]
+        return {"format_version": FORMAT_VERSION, **data}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """The result in `to_dict`'s output, or in what `--json` printed.
+
+        Raises:
+            InputError: A key is missing, or the format version is unknown.
+        """
+        if (version := data.get("format_version")) != FORMAT_VERSION:
+            raise InputError(
+                f"This result has format version {version!r}, and this ssrd reads "
+                f"{FORMAT_VERSION}. Upgrade ssrd, or check that it is a result."
+            )
+        try:
+            values = {item.name: data[item.name] for item in fields(cls) if item.compare}
+            values.update(
+                spread=Spread(**data["spread"]),
+                triggers=[Trigger(**each) for each in data["triggers"]],
+                alternatives=[Comparison(**each) for each in data["alternatives"]],
+                baselines={name: Comparison(**each) for name, each in data["baselines"].items()},
+                trace=[TracePoint(**each) for each in data["trace"]],
+                curves={name: list(map(tuple, curve)) for name, curve in data["curves"].items()},
+            )
+        except (KeyError, TypeError, AttributeError) as error:
+            raise InputError(f"This result is incomplete: {error}.") from None
+        return cls(**values)

@@ -1,0 +1,1 @@
+"""From bytes to cells or shapes: encodings, CSV, workbooks and GeoJSON."""

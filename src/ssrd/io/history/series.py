@@ -1,0 +1,179 @@
+"""Yearly demand by zone, from a long, a wide or an OD table."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssrd.io.formats.files import File
+from ssrd.io.formats.grid import Grid
+from ssrd.io.formats.sheets import read_grid
+from ssrd.io.messages import Messages, listed, plural
+from ssrd.io.tables.headers import Match, match
+from ssrd.io.tables.layout import cut_table, find_header
+from ssrd.io.tables.long import (
+    read_values,
+    read_years,
+    value_column,
+    without_breakdown,
+    without_grand_totals,
+    year_column,
+    zone_column,
+)
+from ssrd.io.tables.numerals import Kind, decimal_mark, read_numbers
+from ssrd.io.tables.table import Table
+from ssrd.io.tables.words import squash, year_in
+from ssrd.io.tables.zones import Labelling, coverage
+from ssrd.io.trips.trips import Trips
+from ssrd.model.arrays import Floats, Ints
+from ssrd.settings import Settings
+
+_ROLES = ("name", "id", "origin", "destination", "year", "history")
+_NOT_STEM = re.compile(r"\d|[(\[].{1,12}[)\]]$")  # A year may carry a remark, as in `2023 (p)`.
+
+
+@dataclass(frozen=True)
+class Series:
+    """One entry for each number in the file. Blanks are NaN."""
+
+    zones: list[str]
+    years: Ints
+    demand: Floats
+
+
+def read_series(file: File, keys: Sequence[Labelling], settings: Settings) -> Series:
+    grid = read_grid(
+        file,
+        settings.history.sheet,
+        "history.sheet",
+        lambda grid, messages: _fit(_cut(grid, settings, messages)),
+    )
+    table = _cut(grid, settings, file.messages)
+    year = year_column(table)
+    if year is None:
+        series = _year_columns(table, keys)
+    elif _has_zone_columns(table, year, keys):
+        series = _zone_columns(table, year)
+    else:
+        series = _long(table, year, keys)
+    table.messages.raise_faults()
+    return series
+
+
+def _cut(grid: Grid, settings: Settings, messages: Messages) -> Table:
+    return cut_table(grid, find_header(grid, _ROLES, settings, messages), settings, messages)
+
+
+def _fit(table: Table) -> int:
+    return int(year_column(table) is not None or len(set(map(year_in, table.headers)) - {None}) > 2)
+
+
+def _region_column(table: Table, keys: Sequence[Labelling], taken: Sequence[int]) -> int:
+    """The column whose cells name the most regions. A header that says so breaks a tie."""
+
+    def merit(column: int) -> tuple[int, Match]:
+        header = table.headers[column]
+        return coverage(keys, table.cells(column)), max(match(header, "name"), match(header, "id"))
+
+    free = [column for column in table.columns if column not in taken]
+    if not free:
+        raise table.messages.error("has no column of regions.")
+    return max(free, key=merit)
+
+
+def _long(table: Table, year: int, keys: Sequence[Labelling]) -> Series:
+    if all(
+        any(match(header, role) for header in table.headers) for role in ("origin", "destination")
+    ) or any(header == table.settings.columns.origin for header in table.headers):
+        origin = zone_column(table, "origin", keys)
+        labels = [origin, zone_column(table, "destination", keys, beside=origin)]
+    else:
+        labels = [_region_column(table, keys, [year])]
+    as_od = not table.is_set("history") and table.settings.columns.trips in table.headers
+    value = value_column(table, "trips" if as_od else "history", {year, *labels})
+    table = without_grand_totals(table, [*labels, year])
+    table = without_breakdown(table, [*labels, year], [value])
+    table.messages.note(
+        f"regions from {table.title(labels[0])}, years from {table.title(year)}, demand "
+        + ("one for each row" if value is None else f"from {table.title(value)}")
+        + (", summed by origin." if len(labels) > 1 else ".")
+    )
+    zones, years = table.cells(labels[0]), read_years(table, year)
+    demand = np.ones(len(zones)) if value is None else read_values(table, value, required=False)
+    if len(labels) == 1:
+        _warn_of_repeats(zones, years, table.messages)
+        return Series(zones, years, demand)
+    flows = Trips.from_pairs(zones, table.cells(labels[1]), np.nan_to_num(demand))
+    return Series(zones, years, np.where(flows.within(~flows.totals()), demand, np.nan))
+
+
+def _warn_of_repeats(zones: list[str], years: Ints, messages: Messages) -> None:
+    """Months add up to a year only if every year has them all."""
+    counts = Counter(zip(zones, years.tolist(), strict=True))
+    usual = Counter(counts.values()).most_common(1)[0][0]
+    if max(counts.values()) > 1:
+        messages.note("rows of the same region and year were summed.")
+    if odd := sorted({year for (_, year), count in counts.items() if count != usual}):
+        messages.warn(
+            f"most regions have {usual} {plural('row', usual)} a year, but not all in "
+            f"{listed(odd)}. Check for repeats or partial years; history.first_year and "
+            "history.last_year leave years out."
+        )
+
+
+def _year_columns(table: Table, keys: Sequence[Labelling]) -> Series:
+    """A row for each region. `columns.history` tells `trips_2019` from `stations_2019`."""
+    dated = {c: year for c in table.columns if (year := _header_year(table.headers[c]))}
+    stems = {column: squash(_NOT_STEM.sub("", table.headers[column])) for column in dated}
+    families = [stem for stem, count in Counter(stems.values()).items() if count > 1]
+    if not families:
+        raise table.missing("year")
+    wanted = table.settings.columns.history
+    found = [stem for stem in families if wanted is None or stem == squash(wanted)]
+    if len(found) != 1:
+        raise table.messages.error(
+            f"has yearly columns of {listed(families)}. Choose one with columns.history."
+        )
+    columns = [column for column in dated if stems[column] == found[0]]
+    region = _region_column(table, keys, list(dated))
+    if unused := [table.headers[c] for c in table.columns if c not in (region, *columns)]:
+        table.messages.note(f"columns not used: {listed(unused)}.")
+    table = without_grand_totals(table, [region])
+    table.messages.note(f"regions from {table.title(region)}, with a column for each year.")
+    zones = table.cells(region) * len(columns)
+    years = np.repeat([dated[column] for column in columns], len(table.rows))
+    _warn_of_repeats(zones, years, table.messages)
+    return Series(zones, years, _block(table, columns))
+
+
+def _header_year(header: str) -> int | None:
+    """`2019-2020` is a fiscal year, but `2015-2020` a total or a change."""
+    years = [int(year) for year in re.findall(r"\d{4}", header)]
+    return None if years and max(years) - min(years) > 1 else year_in(header)
+
+
+def _has_zone_columns(table: Table, year: int, keys: Sequence[Labelling]) -> bool:
+    years = table.cells(year)
+    return coverage(keys, table.headers) > 0 and len(set(years)) == len(years)
+
+
+def _zone_columns(table: Table, year: int) -> Series:
+    """A row for each year."""
+    table = without_grand_totals(table, [year])
+    columns = [column for column in table.columns if column != year and table.is_numeric(column)]
+    if not columns:
+        raise table.messages.error("has no numbers beside the years.")
+    table.messages.note(f"years from {table.title(year)}, with a column for each region.")
+    zones = [table.headers[column] for column in columns for _ in table.rows]
+    years = np.tile(read_years(table, year), len(columns))
+    _warn_of_repeats(zones, years, table.messages)
+    return Series(zones, years, _block(table, columns))
+
+
+def _block(table: Table, columns: list[int]) -> Floats:
+    """Column after column, under one decimal mark."""
+    cells = (cell for column in columns for cell in table.cells(column))
+    mark = decimal_mark(table, cells, Kind.AMOUNT, "the table")
+    return np.concatenate([read_numbers(table, c, required=False, mark=mark) for c in columns])

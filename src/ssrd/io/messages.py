@@ -1,0 +1,71 @@
+"""What the readers have to tell the user: notes, warnings and faults."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from ssrd.errors import InputError
+
+_MOST_FAULTS = 20
+
+
+@dataclass(frozen=True)
+class Messages:
+    """Each message starts with the name of the file it is about."""
+
+    source: str = ""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    _faults: list[str] = field(default_factory=list)
+
+    def about(self, source: str) -> "Messages":
+        """The same lists, signed by another file."""
+        return replace(self, source=source)
+
+    def note(self, message: str) -> None:
+        self.notes.append(self._signed(message))
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(self._signed(message))
+
+    def error(self, message: str) -> InputError:
+        return InputError(self._signed(message))
+
+    def fault(self, message: str) -> None:
+        """Hold a mistake back until `raise_faults`, so that one run reports them all."""
+        self._faults.append(message)
+
+    def raise_faults(self) -> None:
+        if not self._faults:
+            return
+        lines = [self._signed(fault) for fault in self._faults[:_MOST_FAULTS]]
+        if len(self._faults) > _MOST_FAULTS:
+            lines.append(f"... and {len(self._faults) - _MOST_FAULTS:,} more.")
+        raise InputError("\n".join(lines))
+
+    def _signed(self, message: str) -> str:
+        return f"{self.source}: {message}" if self.source else message
+
+
+def quoted(text: str) -> str:
+    """A cell as messages show it: short, and with control characters spelled out."""
+    return repr(text if len(text) <= 70 else text[:67] + "...")
+
+
+def listed(items: Iterable[str | int], most: int = 8) -> str:
+    """`'A', 'B' and 3 more`."""
+    every = list(items)
+    shown = ", ".join(quoted(item) if isinstance(item, str) else str(item) for item in every[:most])
+    return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
+
+
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {plural(noun, count)}"
+
+
+def total_text(value: float) -> str:
+    """A total, to two decimals at most."""
+    return f"{value:,.2f}".rstrip("0").rstrip(".")

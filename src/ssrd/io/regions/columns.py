@@ -1,0 +1,161 @@
+"""Which column of a regions table is which."""
+
+import re
+from dataclasses import replace
+
+from ssrd.io.formats.grid import looks_numeric
+from ssrd.io.messages import listed
+from ssrd.io.regions.sizes import stated_area_unit
+from ssrd.io.tables import units
+from ssrd.io.tables.headers import Match, essence, match
+from ssrd.io.tables.numerals import is_blank
+from ssrd.io.tables.table import Table
+from ssrd.io.tables.totals import may_be_total
+from ssrd.io.tables.vocabulary import NAME_WORDS, PEOPLE
+from ssrd.io.tables.words import mentions
+
+QUANTITIES = ("area", "density", "population", "demand")
+DETAILS = (
+    *("drift", "volatility", "jump_rate", "launch_cost", "served"),
+    *("lon", "lat", "after", "not_before", "no_later_than"),
+)
+REGION_ROLES = ("name", "id", *QUANTITIES, *DETAILS)
+
+_WITH_UNIT = re.compile(r"([\d.,' ]*\d) ?([^\W\d]\D{0,20}2?)")
+
+
+def lift_units(table: Table) -> Table:
+    """Move a unit that every cell of a column repeats, as in `12 km²`, into the header."""
+    for column in table.columns:
+        parts = [_WITH_UNIT.fullmatch(cell) for cell in table.cells(column) if not is_blank(cell)]
+        suffixes = {part and part[2] for part in parts}
+        unit = suffixes.pop() if len(suffixes) == 1 else None
+        header = table.headers[column]
+        if not unit or not any(match(header, role) for role in QUANTITIES):
+            continue
+        if units.area_unit(unit) or units.scale(unit) or unit in PEOPLE:
+            headers, rows = list(table.headers), [list(row) for row in table.rows]
+            headers[column] = header if unit in header else f"{header} ({unit})"
+            for row in rows:
+                row[column] = row[column].removesuffix(unit).strip()
+            table = replace(table, headers=headers, rows=rows)
+    return table
+
+
+def choose_columns(table: Table, has_outlines: bool) -> dict[str, int]:
+    """The column of each role that the table fills. There is always a name."""
+    chosen: dict[str, int] = {}
+    for role in (*QUANTITIES, *DETAILS):
+        found = _candidates(table, role, chosen)
+        if has_outlines and not table.is_set(role):
+            found = _better_than_outlines(table, role, found)
+        if (column := table.one(role, found)) is not None:
+            chosen[role] = column
+    if _density_is_spare(table, chosen):
+        del chosen["density"]
+    free = [column for column in table.columns if column not in chosen.values()]
+    ids = table.candidates("id", lambda column: column in free and _is_distinct(table, column))
+    name = _name(table, free, ids)
+    ids = [column for column in ids if column != name]
+    chosen = {"name": name} | ({"id": ids[0]} if ids else {}) | chosen
+    _report(table, chosen)
+    return chosen
+
+
+def _candidates(table: Table, role: str, chosen: dict[str, int]) -> list[int]:
+    def fits(column: int) -> bool:
+        # `Area` may as well hold names, but `area_km2` holding words is a fault to report.
+        sure = role in DETAILS or match(table.headers[column], role) is Match.EXACT
+        numeric = any(map(looks_numeric, table.sample(column)))
+        return column not in chosen.values() and (sure or numeric)
+
+    found = table.candidates(role, fits)
+    if role in ("area", "density") and len(found) > 1:
+        stated = [column for column in found if units.area_unit(table.headers[column])]
+        meanings = {tuple(essence(table.headers[column])) for column in found}
+        spelled = {units.area_unit(table.headers[column]) for column in stated}
+        if (
+            stated
+            and len(meanings) == 1
+            and len(spelled) == len(stated)
+            and not _dated(table, found)
+        ):
+            return stated[:1]  # One quantity in several units.
+    return found
+
+
+def _density_is_spare(table: Table, chosen: dict[str, int]) -> bool:
+    """Beside area and population, `Cafe density` is no reason for a failed cross-check."""
+    if table.is_set("density") or not chosen.keys() >= {"area", "population", "density"}:
+        return False
+    density, population = (match(table.headers[chosen[r]], r) for r in ("density", "population"))
+    return density is Match.HINT and population > density
+
+
+def _dated(table: Table, columns: list[int]) -> bool:
+    return len({tuple(re.findall(r"\d{4}", table.headers[column])) for column in columns}) > 1
+
+
+def _better_than_outlines(table: Table, role: str, found: list[int]) -> list[int]:
+    """Outlines give way only to one area in a stated unit: `Shape_Area` may be in any."""
+    if role == "area":
+        stated = [column for column in found if stated_area_unit(table, column)]
+        return stated if len(stated) == 1 else []
+    return [] if role in ("lon", "lat") else found
+
+
+def _is_distinct(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.cells(column) if not may_be_total(cell)]
+    return len(set(cells)) == len(cells) > len(table.rows) / 2 or len(table.rows) == len(cells) == 1
+
+
+def _name(table: Table, free: list[int], ids: list[int]) -> int:
+    """Of `Borough` and `Neighbourhood`, the name is the one that tells the rows apart."""
+    found = table.candidates("name", lambda column: column in free)
+    if found and not table.is_set("name") and match(table.headers[found[0]], "name") < Match.EXACT:
+        varied = table.candidates("name", lambda column: column in free and _varies(table, column))
+        found = varied or ([] if ids else found)
+        for prefer in (
+            lambda column: _is_distinct(table, column),
+            lambda column: not table.is_numeric(column),
+            lambda column: mentions(table.headers[column], NAME_WORDS),
+        ):
+            found = list(filter(prefer, found)) or found
+    if not found:
+        distinct = [column for column in free if _varies(table, column) and column not in ids]
+        texts = [column for column in distinct if not table.is_numeric(column)]
+        first = [column for column in distinct[:1] if not any(map(table.sample, range(column)))]
+        found = texts if len(texts) == 1 else ids[:1] or texts or first
+    name = table.one("name", found)
+    if name is None:
+        raise table.missing("name")
+    return name
+
+
+def _varies(table: Table, column: int) -> bool:
+    """Distinct but for a few repeats, which are then reported as faults."""
+    return 2 * len(set(table.cells(column)) - {""}) > len(table.rows)
+
+
+def _report(table: Table, chosen: dict[str, int]) -> None:
+    pairs = ", ".join(f"{role} from {table.title(column)}" for role, column in chosen.items())
+    table.messages.note(f"{pairs}.")
+    unused = [column for column in table.columns if column not in chosen.values()]
+    if headers := [table.headers[column] for column in unused if table.headers[column]]:
+        table.messages.note(f"columns not used: {listed(headers, 12)}.")
+    for role in QUANTITIES:
+        if role not in chosen or table.is_set(role):
+            continue
+        rivals = [
+            table.headers[column]
+            for column in unused
+            if match(table.headers[column], role) is Match.SYNONYM and table.is_numeric(column)
+        ]
+        message = f"took {role} from column {table.title(chosen[role])}"
+        grade = match(table.headers[chosen[role]], role)
+        if grade is Match.HINT:
+            table.messages.warn(
+                f"{message}. If that is wrong, set columns.{role}, or set it to none."
+            )
+        elif rivals:
+            table.messages.note(f"{message}, not {listed(rivals)}; columns.{role} changes that.")

@@ -1,0 +1,273 @@
+"""A table or GeoJSON of regions."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from ssrd.io.formats.files import File
+from ssrd.io.formats.geojson import Footprint, read_geojson
+from ssrd.io.formats.grid import Grid
+from ssrd.io.formats.projection import on_the_globe, projection
+from ssrd.io.formats.sheets import read_grid
+from ssrd.io.messages import Messages, counted, listed, quoted, total_text
+from ssrd.io.regions.columns import QUANTITIES, REGION_ROLES, choose_columns, lift_units
+from ssrd.io.regions.sizes import read_sizes
+from ssrd.io.tables import units
+from ssrd.io.tables.headers import Match, match
+from ssrd.io.tables.layout import cut_table, find_header
+from ssrd.io.tables.numerals import Kind, is_blank, read_numbers, rough_numbers
+from ssrd.io.tables.table import Table
+from ssrd.io.tables.totals import drop_totals
+from ssrd.io.tables.vocabulary import NO, YES
+from ssrd.io.tables.words import squash
+from ssrd.io.tables.zones import Labelling
+from ssrd.model.arrays import Bools, Floats
+from ssrd.model.calibration import RANGES
+from ssrd.model.city import City
+from ssrd.settings import Settings
+from ssrd.settings.inputs import MAX_ZONES
+from ssrd.settings.model import MAX_AMOUNT
+
+_TICKS = ("✓", "✔", "√", "☑", "✅")
+
+
+def read_regions(file: File, settings: Settings, has_od: bool) -> tuple[City, list[Labelling]]:
+    """The city, and every column by which another file might call its regions."""
+    messages = file.messages
+    if file.format in ("TNTP", "OMX"):
+        raise messages.error(
+            f"is a {file.format} matrix, not a table of regions. Pass it with --od."
+        )
+    footprints: list[Footprint] = []
+    if file.format == "GeoJSON":
+        grid, footprints = read_geojson(file.text, settings, messages)
+        headers, *rows = grid.rows
+        numbers = list(range(1, len(rows) + 1))
+        table = Table(headers, rows, numbers, settings, messages, noun="feature")
+    else:
+        _check_length(
+            sum(1 for _ in islice(re.finditer(r"\w.*", file.text), 10**5)) // 10, messages
+        )
+        grid = read_grid(
+            file,
+            settings.input.sheet,
+            "input.sheet",
+            lambda g, messages: _fit(_cut(g, settings, messages)),
+        )
+        table = _cut(grid, settings, messages)
+    if _is_od(table):
+        raise messages.error(
+            "has origins and destinations, so it is an OD table. Pass it with --od."
+        )
+    table = lift_units(table)
+    columns = choose_columns(table, has_outlines=any(footprint.outline for footprint in footprints))
+    if not footprints:  # A feature is a place, whatever it is called.
+        table = drop_totals(table, columns["name"], _amounts(table, columns))
+    if not table.rows:
+        raise messages.error("has totals, but no regions.")
+    city = _city(table, columns, footprints)
+    messages.raise_faults()
+    if not has_od and city.population is None and city.demand is None:
+        raise messages.error(
+            f"found no demand, population, or area and density among {listed(table.headers, 40)}. "
+            "Name a column with columns.population or columns.demand, or add trips with --od."
+        )
+    _note_totals(city, messages)
+    return city, _keys(table, columns)
+
+
+def _check_length(regions: int, messages: Messages) -> None:
+    """Called early on a generous share of the lines, to refuse a huge file before it is parsed."""
+    if regions > MAX_ZONES:
+        raise messages.error(
+            f"is past the limit of {MAX_ZONES:,} regions. Is it an OD table (--od)?"
+        )
+
+
+def _cut(grid: Grid, settings: Settings, messages: Messages) -> Table:
+    _check_length(sum(map(any, grid.rows)) // 2, messages)
+    return cut_table(grid, find_header(grid, REGION_ROLES, settings, messages), settings, messages)
+
+
+def _is_od(table: Table) -> bool:
+    return all(
+        any(match(header, role) >= Match.SYNONYM for header in table.headers)
+        for role in ("origin", "destination")
+    ) and not any(match(header, "name") is Match.EXACT for header in table.headers)
+
+
+def _fit(table: Table) -> int:
+    """Sheets that could each give a plan tie, however many columns they have."""
+    has = {role for role in QUANTITIES if table.candidates(role, table.is_numeric)}
+    if _is_od(table):
+        return 0
+    names = table.candidates("name")
+    yearly = names and len(set(table.cells(names[0]))) <= len(table.rows) / 2
+    complete = bool(has & {"population", "demand"}) or has >= {"area", "density"}
+    return 2 if complete and not yearly else int(bool(has or names))
+
+
+def _amounts(table: Table, columns: dict[str, int]) -> list[Floats]:
+    """The columns that a total row adds up."""
+    values = {
+        role: rough_numbers(table.cells(columns[role]), kind)
+        for role, kind in (
+            *(("area", Kind.AMOUNT), ("density", Kind.AMOUNT)),
+            *(("population", Kind.COUNT), ("demand", Kind.AMOUNT)),
+        )
+        if role in columns
+    }
+    density = values.pop("density", None)
+    if density is not None and "area" in values:
+        values.setdefault("population", values["area"] * density)
+    return list(values.values())
+
+
+def _city(table: Table, columns: dict[str, int], footprints: list[Footprint]) -> City:
+    _check_length(len(table.rows), table.messages)
+    names = _labels(table, columns["name"], "name")
+    drawn = any(footprint.outline for footprint in footprints)
+    area, population = read_sizes(
+        table,
+        columns,
+        np.array([footprint.area_km2 for footprint in footprints]) if drawn else None,
+    )
+    lon, lat = _centers(table, columns, footprints)
+    city = City(
+        names,
+        area_km2=area,
+        population=population,
+        demand=_amount(table, columns, "demand"),
+        drift=_rate(table, columns, "drift", Kind.RATE),
+        volatility=_rate(table, columns, "volatility", Kind.RATE),
+        jump_rate=_rate(table, columns, "jump_rate", Kind.SMALL),
+        launch_cost=_amount(table, columns, "launch_cost"),
+        lon=lon,
+        lat=lat,
+        outlines=tuple(footprint.outline for footprint in footprints) if drawn else None,
+        not_before=_dates(table, columns.get("not_before")),
+        no_later_than=_dates(table, columns.get("no_later_than")),
+        source=table.messages.source,
+    )
+    if "id" in columns and (table.is_set("id") or _is_key(table.cells(columns["id"]))):
+        city = replace(city, ids=_labels(table, columns["id"], "id"))
+    if "served" in columns:
+        city = replace(city, served=_served(table, columns["served"]))
+    if "after" in columns:
+        known = {*names, *(city.ids or ())}  # `NA` may be a region.
+        cells = table.cells(columns["after"])
+        after = ("" if is_blank(cell) and cell not in known else str(cell) for cell in cells)
+        city = replace(city, after=tuple(after))
+    return city
+
+
+def _labels(table: Table, column: int, role: str) -> tuple[str, ...]:
+    places = defaultdict(list)
+    for row, cell in enumerate(table.cells(column)):
+        if cell:
+            places[cell].append(table.places[row])
+        else:
+            table.fault(row, column, f"the {role} is missing.")
+    for label, rows in places.items():
+        if len(rows) > 1:
+            table.messages.fault(
+                f"{table.noun}s {listed(rows)} have the duplicate {role} {quoted(label)}. "
+                f"Make them differ, or choose another column with columns.{role}."
+            )
+    return tuple(map(str, table.cells(column)))
+
+
+def _amount(table: Table, columns: dict[str, int], role: str) -> Floats | None:
+    if role not in columns:
+        return None
+    column = columns[role]
+    factor = units.scale(table.headers[column]) or 1
+    if factor != 1:
+        table.messages.note(f"{role} is in units of {factor:,g}.")
+    if role == "demand" and units.is_less_than_yearly(table.headers[column]):
+        table.messages.warn(f"demand counts per year, which column {table.title(column)} may not.")
+    values = read_numbers(table, column, required=role == "demand")
+    return _unless_empty(table, column, values * factor)
+
+
+def _rate(table: Table, columns: dict[str, int], role: str, kind: Kind) -> Floats | None:
+    if role not in columns:
+        return None
+    values = read_numbers(table, columns[role], kind, RANGES[role], required=False)
+    return _unless_empty(table, columns[role], values)
+
+
+def _unless_empty(table: Table, column: int, values: Floats) -> Floats | None:
+    if not np.isnan(values).all():
+        return values
+    table.messages.warn(f"column {table.title(column)} holds no numbers, so the default is used.")
+    return None
+
+
+def _dates(table: Table, column: int | None) -> Floats | None:
+    if column is None:
+        return None
+    dates = read_numbers(table, column, Kind.SMALL, required=False)
+    for row in np.flatnonzero((dates % 1 > 0) | (dates >= 1000)).tolist():
+        table.fault(row, column, f"{dates[row]:g} is not a whole number of steps from today (0).")
+    return dates
+
+
+def _served(table: Table, column: int) -> Bools:
+    served = []
+    for row, cell in enumerate(table.cells(column)):
+        word = squash(cell.removesuffix(".0").removesuffix(",0"))
+        served.append(word in YES or cell.startswith(_TICKS))
+        if not (served[-1] or word in NO or is_blank(cell)):
+            table.fault(row, column, f"{quoted(cell)} is neither yes nor no.")
+    return np.array(served)
+
+
+def _centers(
+    table: Table, columns: dict[str, int], footprints: list[Footprint]
+) -> tuple[Floats, Floats] | tuple[None, None]:
+    if "lon" in columns and "lat" in columns:
+        crs = None if footprints else table.settings.input.crs
+        kind, limits = (Kind.AMOUNT, (MAX_AMOUNT,) * 2) if crs else (Kind.SMALL, (180, 90))
+        axes = [
+            read_numbers(table, columns[role], kind, (-limit, limit), required=False)
+            for role, limit in zip(("lon", "lat"), limits, strict=True)
+        ]
+        points = projection(crs, table.messages)(np.column_stack(axes))
+    elif footprints:
+        points = np.array([(footprint.lon, footprint.lat) for footprint in footprints])
+    else:
+        if "lon" in columns or "lat" in columns:
+            table.messages.warn("has only one of lon and lat. Set columns.lon and columns.lat.")
+        return None, None
+    if lost := [table.places[row] for row, point in enumerate(points) if not on_the_globe(point)]:
+        table.messages.warn(f"has no position in {table.noun}s {listed(lost)}, so none is used.")
+        return None, None
+    return points[:, 0], points[:, 1]
+
+
+def _note_totals(city: City, messages: Messages) -> None:
+    totals = ((city.area_km2, "km2"), (city.population, "people"), (city.demand, "of demand"))
+    parts = [f"{total_text(values.sum())} {unit}" for values, unit in totals if values is not None]
+    messages.note(", ".join((counted(len(city.names), "region"), *parts)) + ".")
+
+
+def _is_key(cells: list[str]) -> bool:
+    return all(cells) and len(set(cells)) == len(cells)
+
+
+def _keys(table: Table, columns: dict[str, int]) -> list[Labelling]:
+    labels = [columns[role] for role in ("name", "id") if role in columns]
+    others = [] if table.is_set("id") else [c for c in table.columns if c not in columns.values()]
+    return [
+        Labelling(
+            table.title(column),
+            tuple(map(str, table.cells(column))),
+            column in labels or any(match(table.headers[column], role) for role in ("name", "id")),
+        )
+        for column in labels + others
+        if _is_key(table.cells(column))
+    ]

@@ -1,0 +1,165 @@
+"""Area, population and density: their units, and whether the three agree."""
+
+import re
+
+import numpy as np
+
+from ssrd.io.messages import listed, quoted
+from ssrd.io.tables import units
+from ssrd.io.tables.numerals import Kind, is_blank, read_numbers
+from ssrd.io.tables.table import Table
+from ssrd.io.tables.units import KM2_PER
+from ssrd.io.tables.words import squash
+from ssrd.model.arrays import Floats
+
+# Rounding and the gap between two years stay below the first; a wrong unit is above the second.
+_ROW_TOLERANCE = 1.1
+_UNIT_TOLERANCE = 1.5
+_MOST_PER_HECTARE = 3000
+_SCALE_REMARK = re.compile(
+    r"[万千]人|(\bin|\ben|\(|units?:) ?(ten.)?(thousands?|millions?|tausend|milliers|1[,. ]?000)\b",
+    re.IGNORECASE,
+)
+
+
+def read_sizes(
+    table: Table, columns: dict[str, int], measured: Floats | None
+) -> tuple[Floats | None, Floats | None]:
+    """Area in km² and people. Any two of the three give the third; `measured` is the outlines'."""
+    area, unit = _area(table, columns.get("area"), measured)
+    population = density = None
+    if "population" in columns:
+        derivable = area is not None and "density" in columns
+        population = _population(table, columns["population"], required=not derivable)
+    if "density" in columns:
+        density = _density(table, columns["density"], unit, area, population)
+    if density is None:
+        return area, population
+    if area is None:
+        if population is None or not np.all(np.minimum(density, population) > 1e-9):
+            table.messages.warn("density is unused without an area. Name one with columns.area.")
+            return None, population
+        table.messages.note("area is population over density.")
+        return population / density, population
+    if population is None:
+        table.messages.note("population is area times density.")
+        return area, area * density
+    _cross_check(table, columns, area * density, population)
+    for row in np.flatnonzero(np.isnan(population) & np.isnan(density)).tolist():
+        if is_blank(table.rows[row][columns["population"]]):
+            table.fault(row, columns["population"], "the number is missing.")
+    if blank := [table.places[row] for row in np.flatnonzero(np.isnan(population))]:
+        table.messages.warn(
+            f"population is missing in rows {listed(blank)}; took area times density."
+        )
+    return area, np.where(np.isnan(population), area * density, population)
+
+
+def stated_area_unit(table: Table, column: int) -> str | None:
+    header = table.headers[column]
+    census = "m2" if re.fullmatch(r"aland\d*", squash(header)) else None
+    return table.settings.input.area_unit or units.area_unit(header) or census
+
+
+def _area(table: Table, column: int | None, measured: Floats | None) -> tuple[Floats | None, str]:
+    if column is None:
+        if measured is not None:
+            table.messages.note("areas are measured from the outlines.")
+            for row in np.flatnonzero(np.isnan(measured)).tolist():
+                table.messages.fault(f"{table.where(row)} has no polygon, and so no area.")
+        return measured, "km2"
+    values = read_numbers(table, column)
+    for row in np.flatnonzero(values == 0).tolist():
+        table.fault(row, column, "an area must be more than zero.")
+    unit = stated_area_unit(table, column)
+    if unit is None:
+        remarked = {units.area_unit(remark) for remark in table.remarks} - {None}
+        unit = (remarked.pop() if len(remarked) == 1 else None) or "km2"
+        table.messages.warn(
+            f"column {table.title(column)} states no unit, and was read in {unit}. "
+            "If that is wrong, set input.area_unit."
+        )
+    factor = units.scale(table.headers[column]) or 1
+    table.messages.note(f"area is in {unit}" + (f", times {factor:g}." if factor != 1 else "."))
+    area = values * factor * KM2_PER[unit]
+    if measured is not None and (rows := _apart(area, measured, _UNIT_TOLERANCE)):
+        table.messages.warn(
+            f"column {table.title(column)} is far from the outlines' areas in features "
+            f"{listed(table.places[row] for row in rows)}. columns.area=none takes the outlines'."
+        )
+    return area, unit
+
+
+def _population(table: Table, column: int, required: bool) -> Floats:
+    factor = table.settings.input.population_scale or units.scale(table.headers[column])
+    remark = None if factor else next(filter(None, map(_SCALE_REMARK.search, table.remarks)), None)
+    kind = Kind.AMOUNT if remark or factor not in (None, 1) else Kind.COUNT
+    values = read_numbers(table, column, kind, required=required)
+    known = values[~np.isnan(values)]
+    cure = "If that is wrong, set input.population_scale."
+    if remark:
+        # The remark may be about another column, and then the numbers are too large for it.
+        factor = units.scale(remark[0]) or 1
+        factor = factor if np.all(known * factor < 5e7) else 1
+        table.messages.warn(
+            f"read population in units of {factor:g}, given {quoted(remark.string)}. {cure}"
+        )
+    elif not factor and np.any(known % 1) and np.median(known) < 1000:
+        table.messages.warn(
+            f"column {table.title(column)} has small fractions, but was read as people. {cure}"
+        )
+    if factor not in (None, 1):
+        table.messages.note(f"population is in units of {factor:,g} people.")
+    return values * (factor or 1)
+
+
+def _density(
+    table: Table, column: int, area_unit: str, area: Floats | None, population: Floats | None
+) -> Floats:
+    header = table.headers[column]
+    values = read_numbers(table, column, required=population is None or area is None)
+    values = values * (units.scale(header) or 1)
+    unit = table.settings.input.density_unit or units.area_unit(header)
+    if unit is None and area is not None and population is not None:
+        options = ("km2", area_unit, "ha", "mi2")
+        unit = min(options, key=lambda u: len(_apart(area * values / KM2_PER[u], population, 1.2)))
+    if unit is None and area_unit not in ("km2", "m2"):
+        if area_unit != "ha" or not np.any(values > _MOST_PER_HECTARE):
+            raise table.messages.error(
+                f"areas are in {area_unit}, so column {table.title(column)} could be per "
+                f"{area_unit} or per km2. Set input.density_unit to one of the two."
+            )
+        table.messages.warn(
+            f"read column {table.title(column)} per km2, though areas are in hectares."
+        )
+    table.messages.note(f"density is people per {unit or 'km2'}.")
+    return values / KM2_PER[unit or "km2"]
+
+
+def _apart(first: Floats, second: Floats, ratio: float) -> list[int]:
+    return [int(row) for row in np.flatnonzero((first > ratio * second) | (second > ratio * first))]
+
+
+def _cross_check(
+    table: Table, columns: dict[str, int], implied: Floats, population: Floats
+) -> None:
+    rows = _apart(implied, population, _ROW_TOLERANCE)
+    if not rows:
+        table.messages.note("area, population and density agree.")
+        return
+    far = _apart(implied, population, _UNIT_TOLERANCE)
+    row = (far or rows)[0]
+    example = (
+        f"in {table.where(row)}, area times density is {implied[row]:,.0f} people, but column "
+        f"{table.title(columns['population'])} gives {population[row]:,.0f}"
+    )
+    if len(far) > max(1, len(population) / 2):
+        table.messages.fault(
+            f"area, population and density disagree: {example}. Set input.area_unit, "
+            "input.population_scale or input.density_unit, or drop one with columns.density=none."
+        )
+    else:
+        table.messages.warn(
+            f"area, population and density disagree in {table.noun}s "
+            f"{listed(table.places[row] for row in rows)}: {example}. The population is used."
+        )

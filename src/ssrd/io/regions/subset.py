@@ -1,0 +1,71 @@
+"""Keeping a part of a city."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from ssrd.errors import InputError
+from ssrd.io.messages import Messages, total_text
+from ssrd.model.arrays import Floats
+from ssrd.model.city import City
+from ssrd.model.names import RegionNames
+from ssrd.settings.inputs import Input
+
+
+def choose_rows(city: City, settings: Input) -> list[int]:
+    """The rows that `input.keep` and then `input.busiest` leave, in the file's order."""
+    rows = list(range(len(city.names)))
+    if settings.keep is not None:
+        rows = sorted(set(RegionNames(city).rows(settings.keep, "input.keep")))
+    if settings.busiest is not None:
+        activity = _activity(city)
+        rows = sorted(sorted(rows, key=lambda row: -activity[row])[: settings.busiest])
+    return rows
+
+
+def _activity(city: City) -> Floats:
+    """Trips that start or end in each region, or else whatever stands for its demand."""
+    if city.od is not None:
+        trips: Floats = city.od.sum(axis=0) + city.od.sum(axis=1) - city.od.diagonal()
+        return trips
+    activity = city.population if city.demand is None else city.demand
+    assert activity is not None, "The readers refuse a city without any demand."
+    return activity
+
+
+def take_rows(city: City, rows: list[int], messages: Messages) -> City:
+    if len(rows) == len(city.names):
+        return city
+    message = f"Kept {len(rows)} of the {len(city.names)} regions"
+    changes: dict[str, Any] = {}
+    for item in fields(city):
+        value = getattr(city, item.name)
+        if isinstance(value, np.ndarray):
+            changes[item.name] = value[np.ix_(rows, rows)] if value.ndim == 2 else value[rows]
+        elif value is not None and item.name in ("names", "ids", "outlines"):
+            changes[item.name] = tuple(value[row] for row in rows)
+    if city.after is not None:
+        changes["after"] = tuple(_after(city, city.after[row], row, rows) for row in rows)
+    if city.od is not None:
+        trips = changes["od"].sum()
+        if not trips:
+            raise InputError("No trips run among the kept regions. Keep more of them.")
+        message += f", with {total_text(trips)} trips among them ({trips / city.od.sum():.1%})"
+    messages.note(f"{message}.")
+    return replace(city, **changes)
+
+
+def _after(city: City, cell: str, row: int, kept: list[int]) -> str:
+    """Spelled out in names, because `r6` would mean another region once rows are gone."""
+    names, where = RegionNames(city), f"The `after` entry of {city.names[row]}"
+    firsts = [
+        first for part in cell.split(";") if part.strip() for first in names.rows(part, where)
+    ]
+    firsts = [first for first in firsts if city.served is None or not city.served[first]]
+    for first in firsts:
+        if first not in kept:
+            raise InputError(
+                f"{where} needs {city.names[first]}, which input.keep or input.busiest leaves out."
+            )
+    return "+".join(city.names[first] for first in firsts)

@@ -1,0 +1,160 @@
+"""The headers that people give to each column."""
+
+from dataclasses import dataclass
+
+from ssrd.io.tables.words import word_set
+
+
+@dataclass(frozen=True)
+class Role:
+    """A header fills a role if it is a synonym, or else if it holds a hint and no veto."""
+
+    synonyms: frozenset[str]
+    hints: frozenset[str]
+    vetoes: frozenset[str]
+
+
+def _role(synonyms: str, hints: str = "", vetoes: str = "") -> Role:
+    """`hints` are synonyms too."""
+    return Role(word_set(f"{synonyms} {hints}"), word_set(hints), word_set(vetoes))
+
+
+_PLACES = """
+    region district zone borough boro neighborhood neighbourhood nbhd ward area county city town
+    municipality suburb quarter subdistrict locality location place station community market
+    communitydistrict communityarea localauthority geography province state territory
+    bezirk stadtbezirk stadtteil ortsteil gemeinde kreis gebiet stadt ort viertel quartier commune
+    arrondissement ville secteur distrito barrio municipio zona comuna ciudad bairro quartiere
+    comune regione regiao wijk buurt gemeente stadsdeel dzielnica kommun kommune район
+    区域 地区 区 区县 区市 县区 行政区 行政区划 市辖区 城区 街道 城市 片区 小区 區域 地區 行政區
+"""
+_NAMES = (
+    "name nom nombre nome naam namn navn nazwa bezeichnung libelle label название 名称 名稱 区名"
+)
+_IDS = "id code geoid geocode fips puma taz key codigo codice kod schlussel 代码 编码 编号 代碼"
+_DENSITY = "density dens dichte densite densidad densita densidade dichtheid gestosc плотность 密度"
+_STATISTICS = """
+    % percent pct share rate ratio change growth increase rank index moe margin error se cv median
+    mean average avg per anteil taux 比重 比例 占比 增长
+"""
+_MEASURES = """
+    lat lon lng long latitude longitude x y time date hour year distance dist km duration minutes
+    cost fare price speed length 时间 距离 经度 纬度
+"""
+_COUNTS = """
+    trips flow flows demand count volume journeys rides ridership riders passengers commuters orders
+    deliveries entries boardings fahrten wege pendler nachfrage anzahl deplacements trajets flux
+    viajes viagens viaggi spostamenti ritten aantal 出行量 出行次数 流量 客流 客流量 订单 需求 人次
+"""
+_COUNT_WORDS = (
+    "trip value total all allmodes n freq frequency weight od s000 wert valeur valor 数量"
+)
+
+PLACES = word_set(_PLACES)
+NAME_WORDS = word_set(_NAMES + " nm")
+ID_WORDS = word_set(_IDS + " cd no nr number num nummer")
+MEASURES = word_set(_MEASURES)
+
+ROLES = {
+    "name": _role(_PLACES, _NAMES, "file"),
+    "id": _role("tract msoa lsoa zip zipcode postcode ags insee", _IDS),
+    "area": _role(
+        "landarea totalarea surfacearea size aland aland10 aland20 sup "
+        "土地面积 行政区域面积 区域面积 行政区划面积 辖区面积",
+        "area flache flaeche superficie surface oppervlakte powierzchnia areal площадь 面积 面積",
+        f"{_STATISTICS} {_DENSITY} {_NAMES} {_IDS} type water green park floor built urban forest "
+        "wasser 水域 绿地 建筑 耕地 建成区 人均",
+    ),
+    "population": _role(
+        "people persons totpop poptotal popestimate ew einw hab einwohnerzahl residentpopulation "
+        "populationsize usualresidents allages 年末常住人口 年末总人口 "
+        "常住人口 户籍人口 总人口 人口数 人口数量 人口总数 人數 人数",
+        "population pop inhabitants residents einwohner bevolkerung bevoelkerung habitants "
+        "habitantes populacao popolazione abitanti residenti inwoners bevolking ludnosc "
+        "poblacion befolkning folkmangd население 人口",
+        f"{_STATISTICS} {_DENSITY} male female men women age aged under over plus children "
+        "working employed foreign white black asian hispanic poverty urban rural daytime "
+        "mannlich weiblich 男性 女性 外来 流动 就业 老年 城镇 乡村",
+    ),
+    "density": _role(
+        "populationdensity popdensity popdens popden bevolkerungsdichte bevoelkerungsdichte "
+        "einwohnerdichte densitepopulation densidadpoblacion bevolkingsdichtheid "
+        "人口密度 常住人口密度",
+        _DENSITY,
+        "% rank change job jobs employment housing household dwelling road street "
+        "building 路网 建筑",
+    ),
+    "demand": _role(
+        "baselinedemand basedemand",
+        "demand nachfrage demande demanda domanda vraag 需求 需求量",
+        f"{_STATISTICS.replace(' per ', ' ')} drift volatility",
+    ),
+    "drift": _role(
+        "drift mu μ driftrate demanddrift demandgrowth demandgrowthrate 漂移率 需求增长率"
+    ),
+    "volatility": _role(
+        "volatility sigma σ demandvolatility volatilitat volatilite volatilidad volatilita 波动率"
+    ),
+    "jump_rate": _role("jumprate jumpintensity lambda λ 跳跃率 跳跃强度"),
+    "launch_cost": _role(
+        "launchcost launchcosts setupcost openingcost startupcost startkosten coutlancement "
+        "costelanzamiento 启动成本 开通成本"
+    ),
+    "served": _role(
+        "served alreadyserved isserved launched bedient desservi servido 已开通 已服务"
+    ),
+    "lon": _role("lon lng long longitude longitud langengrad intptlon intptlong centroidlon 经度"),
+    "lat": _role("lat latitude latitud breitengrad intptlat centroidlat 纬度"),
+    "after": _role("after onlyafter launchafter"),
+    "not_before": _role("notbefore"),
+    "no_later_than": _role("nolaterthan notlaterthan"),
+    "origin": _role(
+        "o ozone otaz oid hgeocode geocode1 von de desde da van 从",
+        "origin origins orig from source src start pickup pu home residence quelle herkunft "
+        "wohnort entry origine origen origem depart herkomst 起点 出发 出发地 起始 起點",
+        _MEASURES,
+    ),
+    "destination": _role(
+        "d dzone dtaz did wgeocode geocode2 nach vers hacia naar 到",
+        "destination destinations dest to target dst end dropoff do work workplace ziel "
+        "arbeitsort exit destino destinazione arrivee bestemming "
+        "终点 到达 目的地 讫点 終點",
+        _MEASURES,
+    ),
+    "trips": _role(_COUNT_WORDS, _COUNTS, f"{_MEASURES} % percent pct share rate moe error id"),
+    "year": _role(
+        "year yr fy fiscalyear calendaryear jahr annee ano anno jaar rok год 年份 年度 年"
+    ),
+}
+ROLES["history"] = ROLES["trips"]
+
+DATES = word_set("date period month quarter time datum fecha 日期 月份 时间")
+
+# Words that a header may add without changing what its column holds.
+FILLERS = word_set(
+    """
+    total tot the of in de du des la en del per je pro par por number no num count est estimate
+    estimated annual yearly year a census mid gesamt insgesamt totale usd eur euro euros gbp cny rmb
+    deg degrees steps step 年 年末 年底 末 人 元
+    """
+)
+PEOPLE = word_set("people persons person inhabitants residents pers inh hab ew einw 人")
+
+TOTALS = word_set(
+    """
+    total totals grandtotal subtotal rowtotal columntotal coltotal totalgeneral totale totaal totalt
+    totaux insgesamt gesamt summe gesamtsumme zwischensumme gesamtergebnis zusammen razem ogolem
+    итого всего 合计 总计 小计 共计 总和 全市 合計 總計 総数
+    """
+)
+# These are also names of places and codes of stations, so the numbers must bear them out.
+MAYBE_TOTALS = word_set(
+    "all sum sums suma somme somma ensemble overall citywide whole alle tot 全部"
+)
+SUBTOTALS = word_set("subtotal grandtotal zwischensumme 小计 合计 总计")
+AVERAGES = word_set("average mean median durchschnitt mittelwert moyenne promedio 平均 平均值")
+
+YES = word_set("yes y true t 1 x ja j oui si sim tak wahr vrai served launched да 是 有 已开通")
+NO = word_set(
+    "no n false f 0 nein non nee nao nie falsch faux unserved notserved notyet нет 否 无 未开通"
+)

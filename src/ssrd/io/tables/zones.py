@@ -1,0 +1,92 @@
+"""Matching the zones of another file to the regions: by id or name, never by position."""
+
+import difflib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ssrd.io.messages import Messages, counted, listed, quoted
+from ssrd.io.tables.words import label_key
+from ssrd.model.arrays import Ints
+from ssrd.model.city import City
+
+
+@dataclass(frozen=True)
+class Labelling:
+    """A column that tells the regions apart. It is `declared` if its header says id or name."""
+
+    title: str
+    labels: tuple[str, ...]
+    declared: bool = True
+
+    @cached_property
+    def _exact(self) -> dict[str, int]:
+        return {label: row for row, label in enumerate(self.labels)}
+
+    @cached_property
+    def _loose(self) -> dict[str, int]:
+        keys = [label_key(label) for label in self.labels]
+        counts = Counter(keys)
+        return {key: row for row, key in enumerate(keys) if counts[key] == 1}
+
+    def rows(self, zones: Iterable[str]) -> list[int]:
+        """The region of each zone, or -1."""
+        return [self._exact.get(zone, self._loose.get(label_key(zone), -1)) for zone in zones]
+
+    def coverage(self, zones: Iterable[str]) -> int:
+        return len(set(self.rows(zones)) - {-1})
+
+
+def keys_of(city: City) -> list[Labelling]:
+    return [Labelling("'name'", city.names), *([Labelling("'id'", city.ids)] if city.ids else [])]
+
+
+def coverage(keys: Sequence[Labelling], zones: Iterable[str]) -> int:
+    """How many regions these labels could name."""
+    distinct = set(zones)
+    return max((key.coverage(distinct) for key in keys), default=0)
+
+
+def match_zones(
+    zones: Sequence[str], keys: Sequence[Labelling], messages: Messages
+) -> tuple[Ints, Labelling]:
+    """The region of each zone, or -1, by the key that finds the most regions."""
+    merits = [(key.coverage(zones), key.declared) for key in keys]
+    best = [key for key, merit in zip(keys, merits, strict=True) if merit == max(merits)]
+    key, found = best[0], max(merits)[0]
+    if 2 * found < min(len(zones), len(key.labels)) or not found:
+        raise messages.error(
+            f"{found or 'none'} of its {counted(len(zones), 'zone')} ({listed(zones, 4)}) match "
+            f"the regions ({listed(keys[0].labels, 4)}). Zones are matched by name or id, not by "
+            "position: give the regions a column with these labels, and name it with columns.id."
+        )
+    rows = key.rows(zones)
+    if rival := next((other for other in best[1:] if other.rows(zones) != rows), None):
+        raise messages.error(
+            f"its zones match the regions' columns {key.title} and {rival.title} in different "
+            "ways. Choose with columns.id."
+        )
+    message = f"zones are matched to the regions by their column {key.title}."
+    if key.declared:
+        messages.note(message)
+    else:
+        messages.warn(f"{message} If that is not their id, set columns.id.")
+    # A file may name some zones and number others.
+    for other in keys[:2]:
+        if other.declared:
+            taken = set(rows)
+            pairs = zip(rows, other.rows(zones), strict=True)
+            rows = [new if row < 0 and new not in taken else row for row, new in pairs]
+    return np.array(rows), key
+
+
+def misspelling(strays: Sequence[str], missed: Sequence[str]) -> str:
+    """A hint, if a zone without a region reads much like a region without a zone."""
+    for label in missed[:20]:
+        close = difflib.get_close_matches(label, strays[:1000], n=1, cutoff=0.8)
+        if close and not any(map(str.isdigit, label)):
+            return f" Is {quoted(close[0])} meant to be {quoted(label)}?"
+    return ""

@@ -1,0 +1,115 @@
+"""An OD file of any format."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ssrd.io.formats.files import File
+from ssrd.io.formats.grid import Grid, filled, looks_numeric
+from ssrd.io.formats.sheets import read_grid
+from ssrd.io.messages import Messages, counted, listed, total_text
+from ssrd.io.tables.layout import cut_table, find_header, top_rows
+from ssrd.io.tables.table import Table
+from ssrd.io.tables.zones import Labelling
+from ssrd.io.trips.long import read_long
+from ssrd.io.trips.omx import read_omx
+from ssrd.io.trips.square import find_corner, read_square
+from ssrd.io.trips.tntp import read_tntp
+from ssrd.io.trips.trips import Trips
+from ssrd.settings import Settings
+
+_ROLES = ("origin", "destination", "trips", "year")
+
+
+def read_od(file: File, keys: list[Labelling], settings: Settings) -> Trips:
+    """`keys` label the regions, if any are known, and settle which labels of the file to use."""
+    messages, given = file.messages, settings.input
+    if file.format in ("TNTP", "OMX"):
+        flows = (
+            read_tntp(file.text, messages)
+            if file.format == "TNTP"
+            else read_omx(file.content, settings.columns.trips, keys, messages)
+        )
+        flows = flows.transposed() if given.od_rows == "destinations" else flows
+    else:
+        grid = read_grid(
+            file,
+            given.od_sheet,
+            "input.od_sheet",
+            lambda grid, messages: _fit(grid, settings, messages),
+        )
+        flows = _read_table(grid, keys, settings, messages)
+    if not flows.trips.any():
+        raise messages.error("has no trips.")
+    pairs = np.unique(flows.origins * len(flows.zones) + flows.destinations)
+    if repeats := len(flows.trips) - len(pairs):
+        messages.note(f"repeated pairs were summed ({counted(repeats, 'repeat')}).")
+    messages.note(f"{counted(len(flows.zones), 'zone')}, {total_text(flows.trips.sum())} trips.")
+    if given.od_scale != 1:
+        messages.note(f"trips are multiplied by {given.od_scale:g}.")
+    return replace(flows, trips=flows.trips * given.od_scale)
+
+
+def _long_header(grid: Grid, settings: Settings, messages: Messages) -> int | None:
+    header = find_header(grid, _ROLES, settings, messages)
+    probe = Table(grid.rows[header], [], [], settings, messages)
+    ends = [probe.candidates(role) for role in ("origin", "destination")]
+    return header if all(ends) and len({*ends[0], *ends[1]}) > 1 else None
+
+
+def _corner(grid: Grid, long_header: int | None) -> tuple[int, int] | None:
+    """What reads as a long header may be zones called `O` and `D`, or a matrix's captions."""
+    rows = [
+        row
+        for row in top_rows(grid)
+        if long_header is None
+        or row <= long_header
+        or (row == long_header + 1 and grid.rows[long_header][0] and not grid.rows[row][0])
+    ]
+    return find_corner(grid, rows[:25])
+
+
+def _fit(grid: Grid, settings: Settings, messages: Messages) -> int:
+    header = _long_header(grid, settings, messages)
+    return int(header is not None or _corner(grid, header) is not None)
+
+
+def _read_table(grid: Grid, keys: list[Labelling], settings: Settings, messages: Messages) -> Trips:
+    header = _long_header(grid, settings, messages)
+    if corner := _corner(grid, header):
+        return read_square(grid, corner, settings, messages)
+    if settings.input.od_rows == "destinations":
+        raise messages.error(
+            "input.od_rows is for a matrix. To turn a long table around, swap columns.origin and "
+            "columns.destination."
+        )
+    if header is not None and not _is_data(grid, header):
+        return read_long(cut_table(grid, header, settings, messages), keys)
+    first = top_rows(grid)[0]
+    if not _is_data(grid, first):
+        headers = grid.rows[find_header(grid, _ROLES, settings, messages)]
+        raise messages.error(
+            f"is neither a matrix with the same zones along the top and down the side, nor has it "
+            f"an origin and a destination among {listed(headers, 20)}. Name them with "
+            "columns.origin and columns.destination."
+        )
+    headers = ["origin", "destination", "trips"]
+    if header is None:
+        messages.warn("has no header, and was read as origin, destination, trips.")
+    places = [index + 1 for index, row in enumerate(grid.rows) if any(row)]
+    rows = [grid.rows[place - 1][:3] for place in places]
+    return read_long(Table(headers, rows, places, settings, messages, grid.delimiter), keys)
+
+
+def _is_data(grid: Grid, first: int) -> bool:
+    """Whether the file is rows of origin, destination and trips from `first` on, with no header."""
+    row = grid.rows[first]
+    if len(row) < 3 or not looks_numeric(row[2]) or first != top_rows(grid)[0]:
+        return False
+    rows = [cells for cells in grid.rows if any(cells)]
+    if not all(filled(cells) == filled(cells[:3]) == 3 for cells in rows):
+        return False
+    # A header such as `from,to,2019` ends in a number too, but its words do not come again.
+    labels = {cell for cells in rows[1:] for cell in cells[:2]}
+    square = len(rows) == 3 and all(looks_numeric(cell) for cells in rows for cell in cells)
+    return bool(labels.intersection(row[:2])) and not square

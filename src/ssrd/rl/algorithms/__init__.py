@@ -1,0 +1,1 @@
+"""PPO and SAC, and what they share."""

@@ -1,0 +1,1 @@
+"""Plans with fixed dates, whose values are exact."""

@@ -1,0 +1,138 @@
+"""Simulated demand, drawn once and shared by every sequence.
+
+Demand on a pair is a diffusion, which launches do not affect, times its origin's product of jumps,
+which they do. So a path stores the diffusion and the raw jumps, and a rollout scales the jumps.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrd.model.arrays import Floats, Ints
+from ssrd.model.problem import Problem
+from ssrd.valuation.compiled import in_threads, thread_count
+
+BLOCK_BYTES = 2**24
+SMALLEST_BLOCK, LARGEST_BLOCK = 64, 2048  # paths
+
+
+class Purpose(IntEnum):
+    """Each purpose has its own random stream, so no path serves two of them."""
+
+    SEARCH = 0
+    REFIT = 1
+    VALIDATION = 2
+    TEST = 3
+
+
+class Diffusion(NamedTuple):
+    demand: Floats  # (T + 1, pairs, P) float32; pairs without demand are left out
+    pair: Ints  # (N, N) the row of each pair, or -1
+
+
+@dataclass(frozen=True, eq=False)
+class Jumps:
+    """Every jump on P paths."""
+
+    shape: tuple[int, int, int]  # (T, N, P)
+    step_origin: Ints  # step * N + origin
+    path: Ints
+    eta: Floats
+
+    def factors(self, intensities: Iterable[float]) -> Floats:
+        """prod max(0, 1 + f eta) over each step's jumps, for each f: (levels, T, N, P)."""
+        levels = list(intensities)
+        factors = np.ones((len(levels), *self.shape), np.float32)
+        cells = self.step_origin * self.shape[2] + self.path
+        for level, intensity in zip(factors, levels, strict=True):
+            sizes = np.maximum(0, 1 + intensity * self.eta).astype(np.float32)
+            np.multiply.at(level.reshape(-1), cells, sizes)
+        return factors
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """`count` paths in blocks. A block depends on the seed and its place, never on threads."""
+
+    problem: Problem
+    purpose: Purpose
+    count: int
+
+    @cached_property
+    def _pair(self) -> Ints:
+        has_demand = self.problem.trips > 0
+        return np.where(has_demand, np.cumsum(has_demand).reshape(has_demand.shape) - 1, -1)
+
+    @cached_property
+    def bytes_per_path(self) -> int:
+        return 4 * (self.problem.settings.horizon + 1) * max(1, int(self._pair.max()) + 1)
+
+    @property
+    def work(self) -> float:
+        """Drawing a number takes about 50 of the valuation's operations."""
+        return 50 * self.count * self.bytes_per_path / 4
+
+    @cached_property
+    def blocks(self) -> list[range]:
+        fitting = BLOCK_BYTES // self.bytes_per_path // SMALLEST_BLOCK * SMALLEST_BLOCK
+        size = min(max(fitting, SMALLEST_BLOCK), LARGEST_BLOCK)
+        return [range(start, min(start + size, self.count)) for start in range(0, self.count, size)]
+
+    def _generator(self, block: range, part: int) -> np.random.Generator:
+        settings = self.problem.settings
+        seed = settings.seed if settings.roa.seed is None else settings.roa.seed
+        key = np.random.SeedSequence(seed, spawn_key=(self.purpose, block.start, part))
+        return np.random.Generator(np.random.SFC64(key))
+
+    def diffusion(self, block: range) -> Diffusion:
+        """Q(t + 1) = Q(t) exp((mu - sigma^2 / 2) dt + sigma sqrt(dt) Z), with Z per pair."""
+        problem, rng = self.problem, self._generator(block, 0)
+        origins, destinations = np.nonzero(self._pair >= 0)
+        spread = problem.volatility * np.sqrt(problem.step_years)
+        trend = problem.drift * problem.step_years - spread**2 / 2
+        spread, trend = (x[origins, None].astype(np.float32) for x in (spread, trend))
+        demand = np.empty((problem.settings.horizon + 1, len(origins), len(block)), np.float32)
+        demand[0] = problem.trips[origins, destinations, None]
+        steps = demand[1:]
+        rng.standard_normal(dtype=np.float32, out=steps)
+        steps *= spread
+        steps += trend
+        np.exp(steps, out=steps)
+        for date in range(1, len(demand)):
+            demand[date] *= demand[date - 1]
+        return Diffusion(demand, self._pair)
+
+    def whole_diffusion(self) -> Diffusion:
+        shape = (self.problem.settings.horizon + 1, int(self._pair.max()) + 1, self.count)
+        demand = np.empty(shape, np.float32)
+
+        def fill(block: range) -> None:
+            demand[:, :, block.start : block.stop] = self.diffusion(block).demand
+
+        in_threads(fill, self.blocks, thread_count(self.problem))
+        return Diffusion(demand, self._pair)
+
+    def jumps(self, block: range) -> Jumps:
+        problem, rng = self.problem, self._generator(block, 1)
+        shape = (problem.settings.horizon, problem.size, len(block))
+        rate = problem.jump_rate * problem.step_years
+        if problem.jumps.kind == "no":
+            rate = np.zeros_like(rate)
+        # A Poisson total scattered evenly over paths is a Poisson count on each of them.
+        totals = rng.poisson(rate * len(block), shape[:2]).ravel()
+        step_origin = np.repeat(np.arange(len(totals)), totals)
+        path = rng.integers(len(block), size=len(step_origin))
+        return Jumps(shape, step_origin, path, problem.jumps.draw(rng, step_origin % problem.size))
+
+    def whole_jumps(self) -> Jumps:
+        parts = [self.jumps(block) for block in self.blocks]
+        return Jumps(
+            (*parts[0].shape[:2], self.count),
+            np.concatenate([part.step_origin for part in parts]),
+            np.concatenate([p.path + b.start for p, b in zip(parts, self.blocks, strict=True)]),
+            np.concatenate([part.eta for part in parts]),
+        )

@@ -1,0 +1,1 @@
+"""The paper's method: a rule for one sequence, by least-squares Monte Carlo."""

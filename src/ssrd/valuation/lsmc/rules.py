@@ -1,0 +1,162 @@
+"""Rules that decide as demand unfolds: fitting them, and running them on other paths.
+
+Paths are simulated in blocks and reduced to terms at once, so that the pairs of a large city are
+never held for all paths.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ssrd.model.arrays import Floats
+from ssrd.model.sequences import LaunchSequence, Schedule
+from ssrd.valuation.compiled import in_threads, thread_count
+from ssrd.valuation.fixed.closed_form import Anchor, default_schedule, empty_anchor, solve_anchor
+from ssrd.valuation.fixed.scaffolds import Scaffold, Scaffolds
+from ssrd.valuation.fixed.terms import LaunchOrder, gather_paths
+from ssrd.valuation.futures.paths import Diffusion, Jumps, Paths
+from ssrd.valuation.lsmc.backward import empty_pass, value_batch
+from ssrd.valuation.lsmc.forward import Outcomes, PathDemand, RuleArrays, empty_outcomes, run_rule
+from ssrd.valuation.lsmc.node_demand import node_demand
+from ssrd.valuation.memory import require_memory
+from ssrd.valuation.overflow import require_finite
+
+FITTING_BYTES = 4e8  # of terms that are gathered in one pass over the paths
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    sequence: LaunchSequence
+    scaffold: Scaffold
+    launch_order: LaunchOrder
+    anchor: Anchor
+    schedule: Schedule  # the best fixed one
+    linear_value: float  # that schedule's exact value, before any crowding
+    fits: Floats | None = None  # None keeps to the schedule
+    fitted_value: float = np.nan  # on the paths that it was fitted on
+
+
+def fixed_rule(
+    scaffolds: Scaffolds, sequence: LaunchSequence, schedule: Schedule | None = None
+) -> Rule:
+    """The rule that keeps to `schedule`, or to the sequence's best fixed schedule."""
+    problem = scaffolds.problem
+    scaffold, launch_order = scaffolds.of_sequence(sequence)
+    if schedule is not None:
+        never = problem.settings.horizon + 1
+        dates = np.array([never if date is None else date for date in schedule], np.int64)
+        launch_order = LaunchOrder(launch_order.order, dates, dates)
+    require_memory(
+        scaffold.working_bytes(0), "This sequence's lattice", "the horizon or the regions"
+    )
+    anchor = empty_anchor(scaffold.lattice, scaffold.layers, problem.settings.optional)
+    value = solve_anchor(
+        problem.trips, scaffold.lattice, scaffolds.payoff, scaffold.layers, launch_order, anchor
+    )
+    require_finite(value)
+    return Rule(
+        sequence, scaffold, launch_order, anchor, default_schedule(scaffold.lattice, anchor), value
+    )
+
+
+def fit_rules(scaffolds: Scaffolds, sequences: list[LaunchSequence], paths: Paths) -> list[Rule]:
+    """One rule per sequence, all fitted on `paths`."""
+    rules = [fixed_rule(scaffolds, sequence) for sequence in sequences]
+    largest = max(rule.scaffold.working_bytes(paths.count) for rule in rules)
+    require_memory(
+        largest,
+        f"Fitting a rule on {paths.count:,} paths",
+        "roa.refit_paths, roa.paths or the horizon",
+    )
+    dates = scaffolds.problem.settings.horizon + 1
+    terms = 4 * dates * paths.count * max(1, *(rule.scaffold.terms for rule in rules))
+    together, jumps = max(1, int(FITTING_BYTES // terms)), paths.whole_jumps()
+    return [
+        rule
+        for start in range(0, len(rules), together)
+        for rule in _fit_together(scaffolds, rules[start : start + together], paths, jumps)
+    ]
+
+
+def _fit_together(
+    scaffolds: Scaffolds, rules: list[Rule], paths: Paths, jumps: Jumps
+) -> list[Rule]:
+    settings, threads = scaffolds.problem.settings, thread_count(scaffolds.problem)
+    terms = {
+        rule: np.empty((settings.horizon + 1, rule.scaffold.terms, paths.count), np.float32)
+        for rule in rules
+    }
+
+    def gather(block: range) -> None:
+        diffusion = paths.diffusion(block)
+        for rule in rules:
+            part = gather_paths(diffusion, rule.scaffold.layers, rule.launch_order.order)
+            terms[rule][:, :, block.start : block.stop] = part
+
+    def fit(rule: Rule) -> Rule:
+        scaffold, anchored = rule.scaffold, settings.roa.estimator == "anchored"
+        unused = Diffusion(np.empty((0, 0, 0), np.float32), np.empty((0, 0), np.int64))
+        demand = node_demand(
+            unused, jumps.factors(scaffold.levels), terms.pop(rule), scaffold.layers
+        )
+        backward = empty_pass(scaffold.lattice, anchored, settings.roa.basis, paths.count)
+        batch, value = LaunchOrder._make(array[None] for array in rule.launch_order), np.empty(1)
+        trips, payoff = scaffolds.problem.trips, scaffolds.payoff
+        value_batch(
+            trips,
+            scaffold.lattice,
+            payoff,
+            scaffold.layers,
+            batch,
+            rule.anchor,
+            demand,
+            backward,
+            value,
+        )
+        require_finite(value)
+        return replace(rule, fits=backward.fits, fitted_value=float(value[0]))
+
+    in_threads(gather, paths.blocks, threads)
+    scratch = max(rule.scaffold.working_bytes(paths.count) for rule in rules)
+    return in_threads(fit, rules, min(threads, max(1, int(FITTING_BYTES // scratch))))
+
+
+def run_rules(scaffolds: Scaffolds, rules: list[Rule], paths: Paths) -> list[Outcomes]:
+    """What each rule does on `paths`."""
+    if not rules:
+        return []
+    dates = scaffolds.problem.settings.horizon + 1
+    require_memory(
+        len(rules) * paths.count * (6 * dates + 32),
+        f"The outcomes of {paths.count:,} paths",
+        "roa.test_paths or roa.refit_paths",
+    )
+    outcomes = [empty_outcomes(paths.count, len(rule.sequence), dates) for rule in rules]
+
+    def run(block: range) -> None:
+        diffusion, jumps = paths.diffusion(block), paths.jumps(block)
+        for rule, whole in zip(rules, outcomes, strict=True):
+            part = Outcomes._make(array[block.start : block.stop] for array in whole)
+            run_on_block(scaffolds, rule, diffusion, jumps, part)
+
+    in_threads(run, paths.blocks, thread_count(scaffolds.problem))
+    for outcome in outcomes:
+        require_finite(outcome.cash + outcome.premium)
+    return outcomes
+
+
+def run_on_block(
+    scaffolds: Scaffolds, rule: Rule, diffusion: Diffusion, jumps: Jumps, outcomes: Outcomes
+) -> None:
+    scaffold, order, anchor, fits = rule.scaffold, rule.launch_order.order, rule.anchor, rule.fits
+    if fits is None:
+        anchor, fits = anchor._replace(free=np.zeros_like(anchor.free)), np.empty((0, 0, 0))
+    anchored = scaffolds.problem.settings.roa.estimator == "anchored"
+    lattice, layers = scaffold.lattice, scaffold.layers
+    arrays = RuleArrays(
+        lattice, scaffolds.payoff, scaffolds.flows, layers, order, anchor, fits, anchored
+    )
+    terms = gather_paths(diffusion, layers, order)
+    run_rule(
+        arrays, PathDemand(terms, jumps.factors(scaffold.levels), np.empty(len(order))), outcomes
+    )
