@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-ALL = ["valuation", "accuracy", "american_put", "growth", "commands", "solvers"]
+ALL = ["valuation", "accuracy", "american_put", "growth", "commands", "solvers", "policy"]
 ALL += ["learners", "maskable_ppo"]
 
 for name in sys.argv[1:] or ALL:

@@ -1,5 +1,6 @@
 # @package _global_
-# Money as an operator sees it. Add your own `margin` and `costs.launch` (or a launch_cost column).
+# The paper's model with income at every date. For a real decision, use preset=business.
 payoff: stream
 optional: true
 tail_years: 5
+model: paper

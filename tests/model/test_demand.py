@@ -23,7 +23,7 @@ def test_simulated_demand_grows_as_the_closed_form_says(family):
     problem = ssrd.load("shanghai4", spillover=family, horizon=2, steps_per_year=2)
     paths = Paths(problem, Purpose.TEST, 100_000)
     intensity = 7  # large enough for max(0, .) to matter
-    demand, pair = paths.whole_diffusion()
+    demand, pair, _ = paths.whole_diffusion()
     jumps = paths.whole_jumps().factors([intensity])[0].prod(axis=0)
     growth = demand[2, pair[:, 0]] / problem.od[:, :1] * jumps
     error = growth.std(axis=1) / np.sqrt(paths.count)
@@ -32,7 +32,7 @@ def test_simulated_demand_grows_as_the_closed_form_says(family):
 
 def test_pairs_diffuse_independently_with_their_origins_volatility():
     problem = ssrd.load("shanghai4")
-    demand, pair = Paths(problem, Purpose.TEST, 40_000).whole_diffusion()
+    demand, pair, _ = Paths(problem, Purpose.TEST, 40_000).whole_diffusion()
     steps = np.log(demand[1, pair[3]] / demand[0, pair[3]])
     np.testing.assert_allclose(np.cov(steps), problem.volatility[3] ** 2 * np.eye(4), atol=0.01)
 

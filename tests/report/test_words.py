@@ -4,7 +4,7 @@ import pytest
 
 import ssrd
 from ssrd.report import story
-from ssrd.report.charts import dot_plot
+from ssrd.report.page.charts import dot_plot
 from ssrd.report.text import amount, chance, printable, with_error
 from tests.problems import BARE, still_city
 

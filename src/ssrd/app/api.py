@@ -7,9 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from ssrd.app.locations import CONF, group_options
+from ssrd.app.locations import preset_values
 from ssrd.assessment.result import Result
 from ssrd.assessment.sensitivity import measure_sensitivities
 from ssrd.assessment.solving import solve_problem, value_sequence
@@ -19,7 +17,7 @@ from ssrd.model.calibration import calibrate
 from ssrd.model.city import City
 from ssrd.model.generated import generate_city
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import parse_sequence
+from ssrd.model.sequences import parse_schedule, parse_sequence
 from ssrd.report.page import render_page
 from ssrd.report.terminal import result_text
 from ssrd.settings import Settings
@@ -43,7 +41,7 @@ def load(
         history_file: The path of a file of yearly demand by region, from which growth and
             volatility are estimated.
         **settings: Any setting that `ssrd settings` lists, such as `k=3`, `horizon=5`,
-            `discount_rate=0.08` or `preset="planner"`. A group takes a dict, as in
+            `discount_rate=0.08` or `preset="business"`. A group takes a dict, as in
             `costs={"launch": 1000}`.
 
     Returns:
@@ -90,7 +88,8 @@ def value(problem: Problem, sequence: str | Iterable[Iterable[str]], **settings:
         problem: What `load` returned.
         sequence: The portfolios in order, as `"A > B+C"` or `[["A"], ["B", "C"]]`. A region is
             given by its name, its id, or its row, as in `r6`.
-        **settings: Changes for this call alone, as for `solve`.
+        **settings: Changes for this call alone, as for `solve`. Also `dates`, such as `[0, 2]`,
+            to launch each portfolio at exactly that step.
 
     Returns:
         A result like that of `solve`.
@@ -102,8 +101,11 @@ def value(problem: Problem, sequence: str | Iterable[Iterable[str]], **settings:
         >>> value(load("shanghai7", k=3), "r6 > r1+r4+r7 > r2+r3+r5").schedule
         [0, 4, 5]
     """
+    dates = settings.pop("dates", None)
     problem = _with_settings(problem, settings)
-    return value_sequence(problem, parse_sequence(problem, sequence))
+    portfolios = parse_sequence(problem, sequence)
+    schedule = None if dates is None else parse_schedule(problem, portfolios, dates)
+    return value_sequence(problem, portfolios, schedule=schedule)
 
 
 def describe(result: Result) -> str:
@@ -169,12 +171,8 @@ def load_problem(
 
 def _updated(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     changes = dict(changes)
-    if preset := changes.pop("preset", None):
-        if preset not in (presets := group_options("preset")):
-            raise InputError(f"preset must be one of {', '.join(presets)}, not {preset!r}.")
-        text = (CONF / "preset" / f"{preset}.yaml").read_text(encoding="utf-8")
-        settings = settings.updated(yaml.safe_load(text) or {})
-    return settings.updated(changes)
+    preset = changes.pop("preset", None)
+    return settings.chosen(changes, preset_values(preset) if preset else None)
 
 
 def _with_settings(problem: Problem, changes: Mapping[str, Any]) -> Problem:

@@ -1,7 +1,7 @@
 """Between the command line and typed settings: one Hydra configuration for all commands."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields
 from typing import Any
@@ -14,7 +14,7 @@ from hydra.errors import HydraException, OverrideParseException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from ssrd.app.locations import CONF, PARAMS, group_options
+from ssrd.app.locations import CONF, PARAMS, group_options, preset_values
 from ssrd.errors import InputError
 from ssrd.settings import Settings
 from ssrd.settings.jobs import Job
@@ -56,7 +56,8 @@ def _grid(section: str) -> DictConfig:
     )
 
 
-ConfigStore.instance().store("settings", asdict(_RunSettings()))
+_DEFAULTS = {name: value for name, value in asdict(_RunSettings()).items() if name != "given"}
+ConfigStore.instance().store("settings", _DEFAULTS)
 OmegaConf.register_new_resolver("grid", _grid, replace=True)
 
 
@@ -122,10 +123,22 @@ def hydra_errors() -> Iterator[None]:
 
 def compose_settings(overrides: list[str]) -> Settings:
     with hydra_errors(), initialize_config_dir(str(CONF), version_base="1.3"):
-        return split_config(compose("config", prepare_overrides(overrides, job=False)))[1]
+        prepared = prepare_overrides(overrides, job=False)
+        return split_config(compose("config", prepared), prepared)[1]
 
 
-def split_config(config: DictConfig) -> tuple[Job, Settings]:
+def split_config(config: DictConfig, overrides: Iterable[str]) -> tuple[Job, Settings]:
+    """`overrides` tell a default that the user typed from one that was left alone."""
     tree: Any = OmegaConf.to_container(config, resolve=True)
     job = Job().updated({item.name: tree.pop(item.name) for item in fields(Job)})
-    return job, Settings().updated(tree)
+    typed = dict(override.lstrip("+").partition("=")[::2] for override in overrides)
+    if "spillover" in typed:
+        typed["spillover.family"] = typed["spillover"]
+    preset = preset_values(typed["preset"]) if "preset" in typed else {}
+    untouched = Settings().updated(preset)
+    changes = {
+        entry.name: entry.value
+        for entry in Settings().updated(tree).entries()
+        if entry.name in typed or entry.value != untouched.get(entry.name)
+    }
+    return job, Settings().chosen(changes, preset)

@@ -4,11 +4,14 @@ from dataclasses import asdict
 
 import numpy as np
 
+from ssrd.assessment.assumptions import assumed_settings
+from ssrd.assessment.cash import spread_of
 from ssrd.assessment.finalists import pick_finalists, pick_winner, settle_rules
-from ssrd.assessment.result import Comparison, Result, Rollout, Spread, Trigger
+from ssrd.assessment.result import Comparison, Result, Rollout, Trigger
+from ssrd.assessment.sequence_outlook import cash_outlook, region_outlooks
 from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import launch_in_order
+from ssrd.model.sequences import Schedule, launch_in_order
 from ssrd.solvers.found import Found, Monitor
 from ssrd.solvers.myopia import MYOPIAS, myopic_sequence, rank_by_demand
 from ssrd.valuation.futures.paths import Paths, Purpose
@@ -25,17 +28,24 @@ from ssrd.valuation.valuer import Valuer
 ALTERNATIVES = 4
 
 
-def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:
-    """Refit the finalists, choose among them, and value the choice on the test paths."""
+def assess(
+    valuer: Valuer, found: Found, monitor: Monitor, schedule: Schedule | None = None
+) -> Result:
+    """Refit the finalists, choose among them, and value the choice on the test paths.
+
+    With a `schedule`, the one candidate keeps to those dates.
+    """
     problem, seconds, evaluations = valuer.problem, monitor.seconds, valuer.evaluations
     monitor.progress("Refitting the finalists", 0)
     finalists = pick_finalists(valuer, found)
     rivals = {myopia: myopic_sequence(problem, myopia) for myopia in MYOPIAS}
     others = [each for each in (*rivals.values(), found.greedy) if each is not None]
     settled = settle_rules(valuer, list(dict.fromkeys(finalists + others)))
-    winner = pick_winner(
-        found, [settled[each] for each in finalists], problem.settings.optional
-    ).rule
+    if schedule is None:
+        validated = [settled[each] for each in finalists]
+        winner = pick_winner(found, validated, problem.settings.optional).rule
+    else:
+        winner = fixed_rule(valuer.scaffolds, finalists[0], schedule)
     baselines = {name: settled[each].rule for name, each in rivals.items() if each is not None}
     baselines |= _fixed_baselines(valuer, winner)
 
@@ -44,21 +54,29 @@ def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:
     alternatives = [settled[each].rule for each in ranked if each != winner.sequence][:ALTERNATIVES]
     reported = [settled[each].rule for each in (found.greedy, found.best_fixed) if each is not None]
     test = _Test(valuer, [winner, *alternatives, *reported, *baselines.values()])
-    outcomes = test.outcomes[winner]
+    outcomes, nothing = test.outcomes[winner], baselines["nothing"]
+    rollout, idle_value = test.rollout(winner), test.rollout(nothing).value
     greedy = None if found.greedy is None else test.rollout(settled[found.greedy].rule)
     best_fixed = None if found.best_fixed is None else test.rollout(settled[found.best_fixed].rule)
     displaced = best_fixed is not None and found.best_fixed != winner.sequence
     method = found.method
     if displaced:
         method += " Adapting to demand favours this sequence over the best fixed plan's."
-    gains = outcomes.cash - test.outcomes[baselines["nothing"]].cash
+    chances = launch_probability(outcomes)
+    starts_now = len(chances) > 0 and chances[0, 0] > 0.5
+    cash_flow, funding = cash_outlook(
+        problem,
+        valuer.scaffolds.payoff,
+        (winner, outcomes, rollout.value),
+        (nothing, test.outcomes[nothing], idle_value),
+    )
     return Result(
-        **asdict(test.rollout(winner)),
-        launch_probability=launch_probability(outcomes).tolist(),
+        **asdict(rollout),
+        launch_probability=chances.tolist(),
         adaptive=bool(
             np.any(outcomes.dates != [NEVER if d is None else d for d in winner.schedule])
         ),
-        spread=Spread(float(np.mean(gains < 0)), np.percentile(gains, range(1, 100)).tolist()),
+        spread=spread_of(outcomes.cash - test.outcomes[nothing].cash),
         triggers=_triggers(problem, winner, outcomes),
         alternatives=sorted(
             (test.comparison(rule, winner) for rule in alternatives), key=lambda each: -each.value
@@ -78,6 +96,14 @@ def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:
         warnings=list(problem.warnings),
         problem=problem,
         agent=found.agent,
+        launch_now=rollout.sequence[0] if starts_now else [],
+        close_now=[],
+        added_value=rollout.value - idle_value,
+        regions=region_outlooks(problem, winner.sequence, chances),
+        cash_flow=cash_flow,
+        funding=funding,
+        closures=[],
+        assumed=assumed_settings(problem),
     )
 
 

@@ -4,11 +4,30 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Self
 
+from ssrd.assessment.decision import (
+    CashStep,
+    Closure,
+    Funding,
+    Pilot,
+    RegionOutlook,
+    Reversal,
+    SettingValue,
+)
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
 from ssrd.solvers.found import Saveable, TracePoint
 
 FORMAT_VERSION = 1
+"""Keys are only ever added within a version. `_LATER_KEYS` are those, with their records' types."""
+_LATER_KEYS: dict[str, type | None] = {
+    **dict.fromkeys(("launch_now", "close_now", "added_value", "assumed")),
+    "regions": RegionOutlook,
+    "cash_flow": CashStep,
+    "funding": Funding,
+    "closures": Closure,
+    "pilot": Pilot,
+    "reversals": Reversal,
+}
 
 
 @dataclass(frozen=True)
@@ -30,6 +49,7 @@ class Comparison(Rollout):
 
     difference: float
     difference_error: float
+    close_now: list[str] | None = None  # only in the business model
 
 
 @dataclass(frozen=True)
@@ -58,6 +78,12 @@ class Result(Rollout):
     The attributes are the keys of `--json`, which docs/settings.md lists in full.
 
     Attributes:
+        launch_now, close_now: Today's decision, as names.
+        added_value: `value` less that of leaving today's network as it is.
+        regions, cash_flow, funding: The outlook for each region, the cash of each step, and the
+            most that is ever out of pocket.
+        assumed, reversals: The defaults that bear on the answer, and the assumptions that would
+            change today's decision.
         sequence: The portfolios in launch order, each a list of names.
         value, std_error: What following the rule is worth, and the simulation's error in that.
         fixed_value, schedule: The exact value and the dates of the sequence's best fixed schedule.
@@ -96,6 +122,17 @@ class Result(Rollout):
     warnings: list[str]
     problem: Problem | None = field(default=None, compare=False)
     agent: Saveable | None = field(default=None, compare=False)
+    # A result stored by version 0.1 has None for all that follow.
+    launch_now: list[str] | None = None
+    close_now: list[str] | None = None
+    added_value: float | None = None
+    regions: list[RegionOutlook] | None = None
+    cash_flow: list[CashStep] | None = None
+    funding: Funding | None = None
+    closures: list[Closure] | None = None
+    pilot: Pilot | None = None
+    assumed: dict[str, SettingValue] | None = None
+    reversals: list[Reversal] | None = None
 
     def __repr__(self) -> str:
         text = " > ".join("+".join(portfolio) for portfolio in self.sequence)
@@ -108,6 +145,11 @@ class Result(Rollout):
         """Plain types for JSON, without the problem and the agent."""
         data = asdict(replace(self, problem=None, agent=None))
         del data["problem"], data["agent"]
+        if self.launch_now is None:  # so that an older result is written as it was read
+            data = {key: value for key, value in data.items() if key not in _LATER_KEYS}
+        for other in (*data["alternatives"], *data["baselines"].values()):
+            if other["close_now"] is None:
+                del other["close_now"]
         return {"format_version": FORMAT_VERSION, **data}
 
     @classmethod
@@ -123,7 +165,9 @@ class Result(Rollout):
                 f"{FORMAT_VERSION}. Upgrade ssrd, or check that it is a result."
             )
         try:
-            values = {item.name: data[item.name] for item in fields(cls) if item.compare}
+            names = (item.name for item in fields(cls) if item.compare)
+            values = {name: data[name] for name in names if name not in _LATER_KEYS}
+            values |= {name: _revived(data.get(name), kind) for name, kind in _LATER_KEYS.items()}
             values.update(
                 spread=Spread(**data["spread"]),
                 triggers=[Trigger(**each) for each in data["triggers"]],
@@ -135,3 +179,9 @@ class Result(Rollout):
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"This result is incomplete: {error}.") from None
         return cls(**values)
+
+
+def _revived(stored: Any, kind: type | None) -> Any:
+    if stored is None or kind is None:
+        return stored
+    return [kind(**each) for each in stored] if isinstance(stored, list) else kind(**stored)

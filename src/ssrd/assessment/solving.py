@@ -2,20 +2,32 @@
 
 from dataclasses import replace
 
+from ssrd.assessment.business.solving import (
+    AT_GIVEN_DATES,
+    LOADING,
+    WITH_BEST_TIMING,
+    solve_business,
+    value_business,
+)
 from ssrd.assessment.final_run import assess
 from ssrd.assessment.result import Result
+from ssrd.assessment.reversals import find_reversals, network_after
+from ssrd.assessment.sequence_judge import sequence_judge
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import LaunchSequence
+from ssrd.model.sequences import LaunchSequence, Schedule, sequence_of_names
 from ssrd.solvers.found import Found, Monitor, Progress
+from ssrd.solvers.myopia import MYOPIAS
 from ssrd.solvers.registry import find_solver, load_kernels
 from ssrd.valuation.memory import require_memory
 from ssrd.valuation.valuer import Valuer
 
 
 def solve_problem(problem: Problem, progress: Progress | None = None) -> Result:
+    if problem.settings.is_business:
+        return solve_business(problem, Monitor(progress))
     solver = find_solver(problem.settings.solver)
     if progress:
-        progress("Loading the kernels (the first run compiles them)", 0)
+        progress(LOADING, 0)
     load_kernels()
     valuer, monitor = Valuer(problem), Monitor(progress)
     shared = valuer.paths
@@ -24,11 +36,26 @@ def solve_problem(problem: Problem, progress: Progress | None = None) -> Result:
         f"{shared.count:,} shared paths of {problem.size:,} regions",
         "roa.paths, the horizon or the number of regions (input.busiest)",
     )
-    return assess(valuer, solver(valuer, monitor), monitor)
+    result = assess(valuer, solver(valuer, monitor), monitor)
+    # A baseline makes no claim to be the best decision, so nothing can reverse it.
+    is_advice = problem.settings.solver not in MYOPIAS and not problem.city.bundled
+    if not (is_advice and problem.settings.reversals):
+        return result
+    plan = sequence_of_names(problem, result.sequence), tuple(result.schedule)
+    decision = network_after(problem, result.launch_now or [], []) & ~problem.served
+    judge = sequence_judge(problem, plan, decision)
+    return replace(result, reversals=find_reversals(problem, judge, monitor.progress))
 
 
 def value_sequence(
-    problem: Problem, sequence: LaunchSequence, progress: Progress | None = None
+    problem: Problem,
+    sequence: LaunchSequence,
+    progress: Progress | None = None,
+    schedule: Schedule | None = None,
 ) -> Result:
-    found = Found([sequence], "Your own sequence, with its best timing.", solver="given")
-    return replace(assess(Valuer(problem), found, Monitor(progress)), seconds=0.0)
+    """With its best timing, or at exactly the dates of `schedule`."""
+    if problem.settings.is_business:
+        return value_business(problem, sequence, schedule, Monitor(progress))
+    method = AT_GIVEN_DATES if schedule else WITH_BEST_TIMING
+    found = Found([sequence], method, solver="given")
+    return replace(assess(Valuer(problem), found, Monitor(progress), schedule), seconds=0.0)

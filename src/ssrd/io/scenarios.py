@@ -27,7 +27,8 @@ def load_scenario(name: str) -> City:
 
     names, area = tuple(row["name"] for row in rows), column("area_km2")
     if table != "brooklyn":
-        return City(names, area_km2=area, population=area * column("density"), source=name)
+        people = area * column("density")
+        return City(names, area_km2=area, population=people, source=name, bundled=True)
     population = column("population")
     latent = BROOKLYN_DAILY_COMMUTES[size] * PEAK_SHARE * MARKET_SHARE
     return City(
@@ -40,4 +41,5 @@ def load_scenario(name: str) -> City:
         lat=column("lat"),
         congested=True,
         source=name,
+        bundled=True,
     )

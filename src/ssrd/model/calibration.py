@@ -6,17 +6,22 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
+from ssrd.model.business.inputs import by_region, missing_inputs, some_names
+from ssrd.model.business.limits import check_business, out_of_reach
+from ssrd.model.business.neighbours import find_neighbours
 from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
 from ssrd.model.constraints import check_capacity, read_limits
 from ssrd.model.names import RegionNames
 from ssrd.model.problem import Problem
+from ssrd.model.rates import choose_shocks, fill_rates
 from ssrd.model.spillover import JumpLaw
+from ssrd.model.unused import refuse_what_cannot_be_honoured, unused_columns, unused_settings
 from ssrd.settings import Settings
 from ssrd.settings.model import MAX_AMOUNT
 
 # The lattice grows as T, T^2 and 2^T under the three kinds of spillover.
-MAX_HORIZON = {"no": 600, "stationary": 60, "growing": 12}
+LATTICE_HORIZON = {"no": 600, "stationary": 60, "growing": 12}
 RANGES = {
     "area_km2": (1e-9, 1e9),
     "population": (0, MAX_AMOUNT),
@@ -25,6 +30,9 @@ RANGES = {
     "volatility": (0, 3),
     "jump_rate": (0, 20),
     "launch_cost": (0, MAX_AMOUNT),
+    "margin": (0, 1e9),
+    "running_cost": (0, MAX_AMOUNT),
+    "exit_cost": (-MAX_AMOUNT, MAX_AMOUNT),
 }
 # Paths are held in single precision, which ends at 3e38; their tails need the room between.
 MAX_EXPECTED_DEMAND = 1e28
@@ -36,19 +44,53 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
     Unless it is `to_plan`, a problem without a feasible rollout draws a warning, not an error.
     """
     _check_city(city)
-    defaults: dict[str, str] = {}
-    od = _od_matrix(city, settings, defaults)
-    drift, volatility, jump_rate = _rates(city, settings, defaults)
-    intra_cost, inter_cost = _network_costs(od, settings, defaults)
-    served = _served(city, settings)
     congestion = settings.congestion
     congested = city.congested if congestion.enabled is None else congestion.enabled
-    launch_cost = _given_or(city.launch_cost, np.full(len(od), settings.costs.launch))
-    if city.launch_cost is None and settings.costs.launch == 0:
-        defaults["launch_cost"] = "zero"
-    limits = read_limits(city, served, settings)
-    warnings = _warnings(od, settings, defaults) + _unused_settings(city, settings, congested)
-    problem = Problem(
+    refuse_what_cannot_be_honoured(settings, congested)
+    served = _served(city, settings)
+    missing = missing_inputs(city, settings, served) if settings.is_business else None
+    if missing and to_plan:
+        raise InputError(missing)
+    problem = _fill_in(city, settings, served, congested)
+    warnings = [
+        *city.warnings,
+        *problem.limits.warnings,
+        *_warnings(problem),
+        *unused_settings(city, settings, congested),
+        *unused_columns(city, settings),
+    ]
+    if missing:
+        warnings.append(missing)
+    try:
+        check_capacity(city, served, problem.limits, settings)
+        if settings.is_business:
+            check_business(problem)
+        _check_growth(problem)
+    except InputError as error:
+        if to_plan:
+            raise
+        warnings.append(str(error))
+    return replace(problem, warnings=tuple(warnings))
+
+
+def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> Problem:
+    defaults: dict[str, str] = {}
+    od = _od_matrix(city, settings, defaults)
+    drift, volatility, jump_rate = fill_rates(city, settings, defaults)
+    shocks, correlation = choose_shocks(city, settings, defaults)
+    if settings.is_business:
+        margin, running_cost, exit_cost = (
+            by_region(city, settings, column) for column in ("margin", "running_cost", "exit_cost")
+        )
+        intra_cost, inter_cost = float(running_cost.mean()), settings.costs.inter or 0.0
+    else:
+        intra_cost, inter_cost = _network_costs(od, settings, defaults)
+        margin, running_cost, exit_cost = (
+            np.full(len(od), amount) for amount in (settings.margin, intra_cost, 0.0)
+        )
+        if city.launch_cost is None and settings.costs.launch == 0:
+            defaults["launch_cost"] = "zero"
+    return Problem(
         city=city,
         settings=settings,
         od=od,
@@ -56,24 +98,22 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
         volatility=volatility,
         jump_rate=jump_rate,
         jumps=JumpLaw.from_settings(settings.spillover, len(od)),
+        shocks=shocks,
+        correlation=correlation,
         intra_cost=intra_cost,
         inter_cost=inter_cost,
-        launch_cost=launch_cost,
+        launch_cost=by_region(city, settings, "launch_cost"),
+        margin=margin,
+        running_cost=running_cost,
+        exit_cost=exit_cost,
+        neighbours=find_neighbours(city) if settings.contiguous else (),
         served=served,
-        limits=limits,
-        trips=od * trip_share(city, congestion) if congested else od,
-        crowding=crowding(congestion) if congested else 0.0,
+        limits=read_limits(city, served, settings),
+        trips=od * trip_share(city, settings.congestion) if congested else od,
+        crowding=crowding(settings.congestion) if congested else 0.0,
         defaults=defaults,
-        warnings=city.warnings + limits.warnings + warnings,
+        warnings=(),
     )
-    try:
-        check_capacity(city, served, problem.limits, settings)
-        _check_growth(problem)
-    except InputError as error:
-        if to_plan:
-            raise
-        return replace(problem, warnings=(*problem.warnings, str(error)))
-    return problem
 
 
 def _check_city(city: City) -> None:
@@ -118,44 +158,14 @@ def _od_matrix(city: City, settings: Settings, defaults: dict[str, str]) -> Floa
         )
     if size == 1:
         return demand[:, None]
+    if (calibration.od_model or ("local" if settings.is_business else "even")) == "local":
+        defaults["od"] = "a region's demand counts once it opens, whatever else is open"
+        return np.diag(demand)
     share = calibration.intra_share
     defaults["od"] = f"{share:.0%} of a region's demand stays in it; the rest is spread evenly"
     od = np.repeat(((1 - share) * demand / (size - 1))[:, None], size, axis=1)
     np.fill_diagonal(od, share * demand)
     return od
-
-
-def _spread(values: Floats) -> Floats:
-    """(x - min x) / (max x - min x), or 0.5 where all are equal up to rounding."""
-    width = np.ptp(values)
-    return (values - values.min()) / width if width > 1e-12 else np.full(len(values), 0.5)
-
-
-def _rates(city: City, settings: Settings, defaults: dict[str, str]) -> list[Floats]:
-    """Drift, volatility and jump rate, each placed in its range by area A and density D."""
-    places, origin = [np.full(len(city.names), 0.5)] * 3, "the middle of"
-    if city.area_km2 is not None and city.population is not None and np.any(city.population):
-        area, density = city.area_km2 / np.max(city.area_km2), city.population / city.area_km2
-        density = density / density.max()
-        places = [_spread(x) for x in (density * (1 - area), density + 1 - area, density * area)]
-        origin = "placed by area and density in"
-    calibration = settings.calibration
-    factor = {"L": calibration.regime_low, "M": 1.0, "H": calibration.regime_high}
-    rates = []
-    for name, place, level in zip(
-        ("drift", "volatility", "jump_rate"), places, settings.regime + "M", strict=True
-    ):
-        low, high = getattr(calibration, f"{name}_range")
-        given = getattr(city, name)
-        if given is None or np.isnan(given).any():
-            scope = "" if given is None else f", for {np.isnan(given).sum()} of the regions"
-            defaults[name] = f"{origin} {low:g} to {high:g}{scope}"
-        rates.append(factor[level] * _given_or(given, low + (high - low) * place))
-    return rates
-
-
-def _given_or(given: Floats | None, default: Floats) -> Floats:
-    return default if given is None else np.where(np.isnan(given), default, given)
 
 
 def _network_costs(od: Floats, settings: Settings, defaults: dict[str, str]) -> tuple[float, float]:
@@ -176,48 +186,45 @@ def _served(city: City, settings: Settings) -> Bools:
     served = np.zeros(len(city.names), bool) if city.served is None else np.array(city.served, bool)
     if settings.served:
         served[RegionNames(city).rows(settings.served, "served")] = True
-    if served.all():
+    if served.all() and not settings.closable:
         raise InputError("Every region is marked as served, so there is nothing to plan.")
     return served
 
 
-def _warnings(od: Floats, settings: Settings, defaults: dict[str, str]) -> tuple[str, ...]:
-    warnings = []
-    if settings.costs.intra is None and not np.trace(od):
+def _warnings(problem: Problem) -> list[str]:
+    settings, history, warnings = problem.settings, problem.city.history, []
+    if not settings.is_business and settings.costs.intra is None and not np.trace(problem.od):
         warnings.append(
             "The OD matrix has an empty diagonal, so c_intra is zero. Set costs.intra to charge "
             "for each region."
         )
-    if middle := [name for name, how in defaults.items() if how.startswith("the middle")]:
+    if middle := [name for name, how in problem.defaults.items() if how.startswith("the middle")]:
         warnings.append(
             f"Without area or population, {', '.join(middle)} take the middle of their ranges."
         )
-    return tuple(warnings)
-
-
-def _unused_settings(city: City, settings: Settings, congested: bool) -> tuple[str, ...]:
-    own_costs = city.launch_cost is not None and not np.isnan(city.launch_cost).any()
-    reasons = {
-        "costs.launch": own_costs and "every region has its own launch_cost",
-        "costs.intra_share": settings.costs.intra is not None and "costs.intra is set",
-        "costs.inter_share": settings.costs.inter is not None and "costs.inter is set",
-        "tail_years": settings.payoff == "once" and "it belongs to payoff=stream",
-        "congestion.": not congested and "congestion.enabled is not true",
-        "search.": settings.solver not in ("auto", "search") and "it belongs to solver=search",
-    }
-    return tuple(
-        f"{entry.name} is unused: {reason}."
-        for entry in settings.changed()
-        for prefix, reason in reasons.items()
-        if reason and entry.name.startswith(prefix) and entry.name != "congestion.enabled"
-    )
+    idle = ~problem.served & (problem.od.sum(axis=0) + problem.demand == 0)
+    if idle.any():
+        warnings.append(f"{some_names(problem.city, idle)}: no demand, so a launch earns nothing.")
+    if history is not None:
+        grows_as_before = history.estimated["drift"].any() and settings.drift is None
+        if grows_as_before and problem.jumps.kind != "no":
+            warnings.append(
+                "Growth estimated from a history already holds any spillover, so adding the "
+                "model's counts it twice. Set spillover=none."
+            )
+        if problem.shocks == "pair":
+            warnings.append(
+                "With shocks=pair the history's volatilities cancel within each region, and its "
+                "correlation is not used. The risk is understated."
+            )
+    return warnings + (out_of_reach(problem) if settings.is_business else [])
 
 
 def _check_growth(problem: Problem) -> None:
     horizon, kind = problem.settings.horizon, problem.jumps.kind
-    if horizon > MAX_HORIZON[kind]:
+    if horizon > LATTICE_HORIZON[kind] and not problem.settings.is_business:
         raise InputError(
-            f"horizon={horizon} is past the limit of {MAX_HORIZON[kind]} steps under {kind} "
+            f"horizon={horizon} is past the limit of {LATTICE_HORIZON[kind]} steps under {kind} "
             "spillover. Take fewer, longer steps, or a simpler spillover."
         )
     with np.errstate(over="ignore"):

@@ -2,10 +2,20 @@
 
 from dataclasses import dataclass
 
-from ssrd.model.arrays import Bools, Floats
+from ssrd.model.arrays import Bools, Floats, Ints
 
 Ring = tuple[tuple[float, float], ...]
 """A closed line of (longitude, latitude) points."""
+
+
+@dataclass(frozen=True, eq=False)
+class DemandHistory:
+    """Yearly demand as it was observed, and which of the city's rates were estimated from it."""
+
+    years: Ints  # (Y,) rising
+    demand: Floats  # (N, Y), NaN where unknown
+    estimated: dict[str, Bools]  # for `drift` and `volatility`, (N,)
+    correlation: float | None  # None where no two regions share enough years
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +36,9 @@ class City:
         drift, volatility: Yearly rates of demand's growth, such as 0.03 and 0.15.
         jump_rate: Jumps of spillover a year.
         launch_cost: What it costs to open each region.
+        margin, running_cost, exit_cost: Money per unit of demand, per year open, and on closing.
+            Only `preset=business` uses them. NaN leaves a region to the setting.
+        neighbours: For each region, those that it borders, as `"A+B"`.
         served: Whether each region is in the network already.
         lon, lat: Each region's centre, in degrees.
         after, not_before, no_later_than: Limits on the order and the dates of launches.
@@ -58,3 +71,10 @@ class City:
     source: str = ""  # a scenario's or file's name, for titles
     notes: tuple[str, ...] = ()  # how the input was read
     warnings: tuple[str, ...] = ()  # what the user should check
+    margin: Floats | None = None
+    running_cost: Floats | None = None
+    exit_cost: Floats | None = None
+    neighbours: tuple[str, ...] | None = None
+    history: DemandHistory | None = None
+    business_faults: tuple[str, ...] = ()  # in columns that only the business model needs
+    bundled: bool = False  # one of the paper's cities or a made-up one, and so nobody's decision

@@ -121,6 +121,22 @@ def check_capacity(city: City, served: Bools, limits: Limits, settings: Settings
     """No span of dates may hold more regions than k a date."""
     earliest, latest = limits.earliest, limits.latest
     required = ~served & (latest <= settings.horizon)
+    k = settings.k
+    if not settings.is_business:
+        _check_portfolios(city, required, limits, settings)
+    for start in np.unique(earliest[required]):
+        for end in np.unique(latest[required & (latest >= start)]):
+            inside = np.flatnonzero(required & (earliest >= start) & (latest <= end))
+            if len(inside) > k * (end - start + 1):
+                raise InputError(
+                    f"{', '.join(city.names[region] for region in inside)} must all launch from "
+                    f"date {start} to {end}, where k={k} allows only {k * (end - start + 1)}. "
+                    "Raise k or relax their dates."
+                )
+
+
+def _check_portfolios(city: City, required: Bools, limits: Limits, settings: Settings) -> None:
+    """The paper's sequences have at most T portfolios, although there are T + 1 dates."""
     k, horizon, count = settings.k, settings.horizon, int(required.sum())
     if count > k * horizon:
         raise InputError(
@@ -137,12 +153,3 @@ def check_capacity(city: City, served: Bools, limits: Limits, settings: Settings
                 f"The order {' > '.join(city.names[link] for link in chains[then])} needs "
                 f"{len(chains[then])} stages, but horizon={horizon} allows {horizon}. Lengthen it."
             )
-    for start in np.unique(earliest[required]):
-        for end in np.unique(latest[required & (latest >= start)]):
-            inside = np.flatnonzero(required & (earliest >= start) & (latest <= end))
-            if len(inside) > k * (end - start + 1):
-                raise InputError(
-                    f"{', '.join(city.names[region] for region in inside)} must all launch from "
-                    f"date {start} to {end}, where k={k} allows only {k * (end - start + 1)}. "
-                    "Raise k or relax their dates."
-                )

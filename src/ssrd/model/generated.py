@@ -30,4 +30,5 @@ def generate_city(regions: int, seed: int, *, measured_od: bool = False) -> City
         lon=position[:, 0] / 111,
         lat=position[:, 1] / 111,
         source=f"generated city {seed}",
+        bundled=True,
     )

@@ -42,9 +42,15 @@ class Problem:
     volatility: Floats
     jump_rate: Floats
     jumps: JumpLaw
+    shocks: str  # `region` or `pair`
+    correlation: float  # between the shocks of two regions
     intra_cost: float
     inter_cost: float
     launch_cost: Floats
+    margin: Floats  # these three differ by region only in the business model
+    running_cost: Floats
+    exit_cost: Floats
+    neighbours: tuple[tuple[int, ...], ...]  # by row; empty unless `contiguous`
     served: Bools
     limits: Limits
     trips: Floats  # the demand that pays: `od`, less what fare and travel time deter

@@ -38,6 +38,41 @@ def parse_sequence(problem: Problem, given: str | Iterable[Iterable[str]]) -> La
     return sequence
 
 
+def sequence_of_names(problem: Problem, names: Iterable[Iterable[str]]) -> LaunchSequence:
+    """A result's sequence as rows."""
+    row = {name: row for row, name in enumerate(problem.names)}
+    return canonical([row[name] for name in portfolio] for portfolio in names)
+
+
+def parse_schedule(
+    problem: Problem, sequence: LaunchSequence, given: str | Iterable[int]
+) -> Schedule:
+    """Read and check `"0,2"`, or the same as numbers: a date for each portfolio."""
+    words = given.split(",") if isinstance(given, str) else list(map(str, given))
+    if not all(word.strip().isdecimal() for word in words):
+        raise InputError(f"The dates must be whole steps from today, such as 0,2, not {given!r}.")
+    dates, limits, horizon = list(map(int, words)), problem.limits, problem.settings.horizon
+    if len(dates) != len(sequence):
+        raise InputError(
+            f"The sequence has {len(sequence)} stages, but there are {len(dates)} dates. "
+            "Give one for each."
+        )
+    if dates != sorted(set(dates)):
+        raise InputError("The dates must rise. Join regions that launch together with +.")
+    if dates and dates[-1] > horizon:
+        raise InputError(
+            f"Date {dates[-1]} is past horizon={horizon}. Dates count steps from today, which is 0."
+        )
+    for portfolio, date in zip(sequence, dates, strict=True):
+        for region in portfolio:
+            if not limits.earliest[region] <= date <= limits.latest[region]:
+                raise InputError(
+                    f"{problem.names[region]} may launch from date {limits.earliest[region]} to "
+                    f"{min(limits.latest[region], horizon)}, not at {date}."
+                )
+    return tuple(dates)
+
+
 def find_fault(problem: Problem, sequence: LaunchSequence) -> str | None:
     """Why `sequence` is not a feasible rollout, or None."""
     settings, limits = problem.settings, problem.limits
@@ -56,7 +91,7 @@ def find_fault(problem: Problem, sequence: LaunchSequence) -> str | None:
         return f"The sequence omits {listed(due)}. Add them ({cure})."
     if (largest := max(map(len, sequence), default=0)) > settings.k:
         return f"A portfolio has {largest} regions, but k={settings.k}. Split it or raise k."
-    if len(sequence) > settings.horizon:
+    if len(sequence) > (settings.horizon + 1 if settings.is_business else settings.horizon):
         return (
             f"The sequence has {len(sequence)} portfolios, but horizon={settings.horizon}. "
             "Merge some or raise the horizon."

@@ -1,8 +1,12 @@
 """How the input was read and calibrated."""
 
+from dataclasses import asdict
 from typing import Any
 
+from ssrd.model.city import DemandHistory
+from ssrd.model.estimation.backtest import YEARS_AHEAD, backtest
 from ssrd.model.problem import Problem
+from ssrd.report.assumption_words import backtest_line
 from ssrd.report.console import Screen
 from ssrd.report.story import default_lines
 from ssrd.report.text import amount
@@ -18,6 +22,9 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         "volatility": problem.volatility,
         "jump_rate": problem.jump_rate,
         "launch_cost": problem.launch_cost,
+        "margin": problem.margin,
+        "running_cost": problem.running_cost,
+        "exit_cost": problem.exit_cost,
         "served": problem.served,
         "lon": city.lon,
         "lat": city.lat,
@@ -32,9 +39,22 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         "od": problem.od.tolist(),
         "c_intra": problem.intra_cost,
         "c_inter": problem.inter_cost,
+        "shocks": problem.shocks,
+        "correlation": problem.correlation,
+        "neighbours": [[problem.names[row] for row in rows] for rows in problem.neighbours],
+        "backtest": None if city.history is None else _backtest_data(problem, city.history),
         "notes": list(city.notes),
         "defaults": problem.defaults,
         "warnings": list(problem.warnings),
+    }
+
+
+def _backtest_data(problem: Problem, history: DemandHistory) -> dict[str, Any]:
+    forecasts = backtest(history, problem.settings.seed)
+    return {
+        "held": sum(each.held for each in forecasts),
+        "cases": len(forecasts),
+        "forecasts": [asdict(each) for each in forecasts],
     }
 
 
@@ -44,6 +64,9 @@ def print_inspection(problem: Problem) -> None:
     screen.lines(*problem.city.notes)
     totals = ["area_km2", "population", "demand", "launch_cost"]
     shown = [*totals[:3], "drift", "volatility", "jump_rate", totals[3]]
+    if problem.settings.is_business:
+        totals += ["running_cost", "exit_cost"]
+        shown += ["margin", "running_cost", "exit_cost"]
     shown = [key for key in shown if key == "demand" or any(region[key] for region in regions)]
     rows = [
         (
@@ -56,13 +79,30 @@ def print_inspection(problem: Problem) -> None:
     sums = (
         amount(sum(region[key] for region in regions)) if key in totals else "" for key in shown
     )
-    screen.table(("", "name", *shown), [*rows, ("", "Total", *sums)], tuple(range(2, 9)))
-    screen.lines(
-        "",
-        f"{int((problem.od > 0).sum()):,} of {problem.size**2:,} pairs have demand. "
-        f"Cost per region (c_intra): {amount(problem.intra_cost)}. "
-        f"Cost per link (c_inter): {amount(problem.inter_cost)}.",
-    )
+    screen.table(("", "name", *shown), [*rows, ("", "Total", *sums)], tuple(range(2, 12)))
+    screen.lines("", f"{int((problem.od > 0).sum()):,} of {problem.size**2:,} pairs have demand.")
+    if not problem.settings.is_business:
+        screen.lines(
+            f"Cost per region (c_intra): {amount(problem.intra_cost)}. "
+            f"Cost per link (c_inter): {amount(problem.inter_cost)}."
+        )
+    if problem.shocks == "region":
+        screen.lines(f"Each region has one shock; their correlation is {problem.correlation:.2f}.")
+    if problem.neighbours:
+        screen.lines(f"{sum(map(len, problem.neighbours)) // 2} pairs of regions are neighbours.")
+    if problem.city.history is not None:
+        _print_backtest(screen, problem, problem.city.history)
     if problem.defaults:
         screen.heading("Filled in by default")
         screen.lines(*default_lines(problem))
+
+
+def _print_backtest(screen: Screen, problem: Problem, history: DemandHistory) -> None:
+    forecasts = backtest(history, problem.settings.seed)
+    screen.heading("Backtest")
+    screen.lines(backtest_line(forecasts))
+    for ahead in YEARS_AHEAD:
+        if cases := [each for each in forecasts if each.year - each.made_in == ahead]:
+            missed = ", ".join(str(each.year) for each in cases if not each.held)
+            held = f"{ahead} ahead: {sum(each.held for each in cases)} of {len(cases)}"
+            screen.lines(f"{held}; it missed {missed}." if missed else f"{held}.")

@@ -26,5 +26,8 @@ def settings_rows() -> list[tuple[str, ...]]:
 
 def print_settings() -> None:
     screen = Screen()
-    screen.lines("preset=planner sets payoff, optional and tail_years for an operator's money.")
+    screen.lines(
+        "These are the paper's defaults. preset=business has its own (see docs/business.md), and "
+        "preset=planner sets payoff, optional and tail_years."
+    )
     screen.table(HEADER, settings_rows())

@@ -1,13 +1,12 @@
 """A result in plain words and small tables, which the terminal and the page both show."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ssrd.assessment.result import Comparison, Result
 from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
 from ssrd.report.text import (
+    TextTable,
     amount,
     chance,
     count_of,
@@ -25,13 +24,6 @@ BASELINES = {
     "nothing": "Doing nothing",
 }
 MOST_TRIGGERS = 4
-
-
-@dataclass(frozen=True)
-class TextTable:
-    header: tuple[str, ...]
-    rows: list[tuple[str, ...]]
-    numeric: tuple[int, ...] = ()  # columns to align right
 
 
 def subtitle(problem: Problem) -> str:
@@ -56,7 +48,8 @@ def timing(problem: Problem, probabilities: list[float]) -> str:
     first, last = np.searchsorted(shares, [0.1, 0.9]).tolist()
     if first == last:
         return date_label(problem, first)
-    return f"{date_label(problem, first)} to {last if first else date_label(problem, last)}"
+    needs_no_unit = first > 0 and problem.settings.start_year is None
+    return f"{date_label(problem, first)} to {last if needs_no_unit else date_label(problem, last)}"
 
 
 def launch_chance(probabilities: list[float]) -> float:
@@ -90,6 +83,16 @@ def recommendation(problem: Problem, result: Result) -> list[str]:
     return lines
 
 
+def model_line(problem: Problem) -> str:
+    """Whose money this is, since the paper's is easily taken for an operator's."""
+    if problem.settings.payoff == "once":
+        return "Income is counted once, as in the paper. preset=business counts it every year."
+    return (
+        "This is the paper's model of demand and costs. For a real decision use preset=business, "
+        "which adds doubt about demand and uses no formula of the paper's."
+    )
+
+
 def best_fixed(result: Result) -> float:
     """The most that fixing all dates today is known to earn, with this sequence or another."""
     known = result.best_fixed_value
@@ -119,6 +122,8 @@ def value_lines(problem: Problem, result: Result) -> list[str]:
             f"{amount(percentiles[94])}. The chance of a loss is "
             f"{chance(result.spread.loss_probability)}."
         )
+        if problem.correlation == 0 and problem.size > 1:
+            lines[-1] += " The regions' shocks are independent here, which understates it."
     if result.greedy_value is not None:
         lines.append(f"The policy's greedy sequence is worth {amount(result.greedy_value)}.")
     if nothing.difference > 3 * nothing.difference_error and nothing.difference > 0:
@@ -208,7 +213,11 @@ def sensitivity_table(sensitivities: list[Sensitivity]) -> TextTable:
 
 
 def default_lines(problem: Problem) -> list[str]:
-    labels = {"od": "OD matrix", "intra_cost": "cost per region", "inter_cost": "cost per link"}
+    labels = {
+        "od": "trips between regions",
+        "intra_cost": "cost per region",
+        "inter_cost": "cost per link",
+    }
     return [
         f"{labels.get(name, name.replace('_', ' '))}: {how}"
         for name, how in problem.defaults.items()

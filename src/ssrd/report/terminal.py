@@ -7,7 +7,8 @@ from typing import IO
 from ssrd.assessment.result import Result
 from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
-from ssrd.report import story
+from ssrd.report import business_story, story
+from ssrd.report.assumption_words import assumed_table, default_reversal_lines, own_reversal_lines
 from ssrd.report.console import Screen
 from ssrd.report.text import with_error
 
@@ -15,10 +16,44 @@ from ssrd.report.text import with_error
 def print_result(
     problem: Problem, result: Result, sensitivities: list[Sensitivity], file: IO[str] | None = None
 ) -> None:
-    screen = Screen(file)
+    if problem.settings.is_business:
+        _print_business_case(Screen(file), problem, result, sensitivities)
+    else:
+        _print_rollout(Screen(file), problem, result, sensitivities)
+
+
+def _print_business_case(
+    screen: Screen, problem: Problem, result: Result, sensitivities: list[Sensitivity]
+) -> None:
+    screen.lines(business_story.subtitle(problem), style="dim")
+    screen.heading(business_story.decision(result))
+    screen.lines(*default_reversal_lines(result))
+    screen.lines("", *business_story.money_lines(problem, result))
+    screen.lines(*business_story.flexibility_lines(problem, result))
+    if lines := own_reversal_lines(result):
+        screen.lines("", *lines)
+    screen.heading(business_story.funding_line(problem, result))
+    screen.lines(business_story.cash_note(problem), style="dim")
+    for table in (
+        business_story.cash_table(problem, result),
+        business_story.region_table(problem, result),
+        business_story.alternatives_table(problem, result),
+        business_story.sensitivity_table(sensitivities),
+        assumed_table(result),
+    ):
+        if table.rows:
+            screen.table(*astuple(table))
+    screen.lines("", *business_story.method_lines(problem, result), style="dim")
+
+
+def _print_rollout(
+    screen: Screen, problem: Problem, result: Result, sensitivities: list[Sensitivity]
+) -> None:
     first, *rest = story.recommendation(problem, result)
-    screen.lines(story.subtitle(problem), style="dim")
+    screen.lines(story.subtitle(problem), story.model_line(problem), style="dim")
     screen.heading(first)
+    if lines := default_reversal_lines(result):
+        screen.lines(*lines, "")
     screen.lines(*rest)
     screen.heading(f"Value: {with_error(result.value, result.std_error)}")
     screen.lines(*story.value_lines(problem, result))

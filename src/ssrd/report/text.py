@@ -2,11 +2,20 @@
 
 import math
 import re
+from dataclasses import dataclass
 
 from ssrd.model.problem import Problem
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_LARGE_UNITS = ((1e9, " billion"), (1e6, " million"))
 _STEP_NAMES = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week", 365: "day"}
+
+
+@dataclass(frozen=True)
+class TextTable:
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+    numeric: tuple[int, ...] = ()  # columns to align right
 
 
 def printable(text: str) -> str:
@@ -52,12 +61,55 @@ def step_name(problem: Problem) -> str:
 def date_label(problem: Problem, date: int | None) -> str:
     if date is None:
         return "never"
-    return f"{step_name(problem)} {date}" if date else "now"
+    if date == 0:
+        return "now"
+    start, steps = problem.settings.start_year, problem.settings.steps_per_year
+    if start is None:
+        return f"{step_name(problem)} {date}"
+    year, step = divmod(date, steps)
+    return str(start + year) if steps == 1 else f"{step_name(problem)} {step + 1} of {start + year}"
+
+
+def year_label(problem: Problem, year: int) -> str:
+    """The year that starts so many years from today."""
+    return str(year + (problem.settings.start_year or 0))
+
+
+def rounded(value: float, error: float = 0.0) -> float:
+    """To three significant digits, or to as few as one if the error supports no more."""
+    if abs(value) < 1e-7:
+        return 0.0
+    leading = math.floor(math.log10(abs(value)))
+    supported = math.floor(math.log10(2 * error)) if error > 0 else leading - 2
+    return round(value, -min(max(leading - 2, supported), leading))
+
+
+def money(problem: Problem, value: float, error: float = 0.0, sign: str = "") -> str:
+    """`-£1.24 million`, `312,000 EUR`."""
+    size, currency = abs(rounded(value, error)), problem.settings.currency or ""
+    unit, word = next((each for each in _LARGE_UNITS if size >= each[0]), (1, ""))
+    text = f"{size / unit:,.10g}{word}"
+    if currency:
+        text = f"{text} {currency}" if currency[-1].isalpha() else currency + text
+    if size == 0:
+        return text
+    return f"-{text}" if value < 0 else sign + text
+
+
+def figure(value: float, error: float = 0.0) -> str:
+    """A rounded amount for a table's column, which names its unit once."""
+    return f"{rounded(value, error):,.15g}"
 
 
 def listing(names: list[str]) -> str:
     comma = "; " if any("," in name for name in names) else ", "
     return " and ".join(filter(None, [comma.join(names[:-1]), *names[-1:]]))
+
+
+def short_listing(names: list[str], most: int = 6) -> str:
+    if len(names) <= most:
+        return listing(names)
+    return listing([*names[: most - 1], f"{len(names) - most + 1} others"])
 
 
 def sequence_text(sequence: list[list[str]]) -> str:

@@ -1,11 +1,15 @@
 """Every setting, with its default, meaning and range. Hydra's configuration is built from these."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
+from ssrd.settings.business import BUSINESS_DEFAULTS, HORIZON_YEARS, NO_LIMIT, Doubt, Replan
 from ssrd.settings.fields import Section, setting
 from ssrd.settings.inputs import Columns, History, Input
 from ssrd.settings.learning import Learning
 from ssrd.settings.model import (
+    MAX_AMOUNT,
     MAX_SEED,
     Calibration,
     Congestion,
@@ -15,15 +19,22 @@ from ssrd.settings.model import (
 )
 from ssrd.settings.solving import Roa, Search
 
+MAX_HORIZON = 600
 LEARNERS = ("tppo", "ppo", "sac", "tsac")
-SOLVERS = ("auto", "enumerate", "exact", "search", "random", "myopia_h", "myopia_l", *LEARNERS)
+SOLVERS = (
+    *("auto", "enumerate", "exact", "search", "replan", "random", "myopia_h", "myopia_l"),
+    *LEARNERS,
+)
 REGIMES = tuple(drift + volatility for drift in "LMH" for volatility in "LMH")
 
 
 @dataclass(frozen=True)
 class Settings(Section):
-    k: int = setting(3, "Most regions launched at one date", 1, 10**4)
-    horizon: int = setting(5, "Last date, in steps", 1, 600)
+    model: str = setting(
+        "paper", "Whose money and risk; `preset=` sets it", choices=("paper", "business")
+    )
+    k: int = setting(3, "Most regions launched at one date", 1, NO_LIMIT)
+    horizon: int = setting(5, "Last date, in steps", 1, MAX_HORIZON)
     steps_per_year: int = setting(1, "4 makes a step a quarter", 1, 365)
     discount_rate: float = setting(0.01, "Per year; 0.08 is 8%", -0.5, 1)
     regime: str = setting("MM", "Scales drift (first letter) and volatility", choices=REGIMES)
@@ -34,6 +45,27 @@ class Settings(Section):
     margin: float = setting(1.0, "Money per unit of demand", 1e-9, 1e9)
     tail_years: float = setting(1.0, "Years for which a stream's last flow lasts", 0, 100)
     served: str | None = setting(None, 'Regions already in the network: "A+B"')
+    drift: float | None = setting(None, "Yearly growth of demand without a drift column", -1, 1)
+    volatility: float | None = setting(None, "Yearly volatility without such a column", 0, 3)
+    shocks: str | None = setting(
+        None,
+        "What gets a shock of its own; null: region, if any volatility is yours",
+        choices=("region", "pair"),
+    )
+    correlation: float | None = setting(
+        None, "Between the shocks of two regions; null: from the history", 0, 1
+    )
+    years: float | None = setting(None, "Years over which money is counted", 0.01, 100)
+    flows_at: str | None = setting(
+        None, "When in a step its cash arrives", choices=("start", "middle", "end")
+    )
+    ramp_years: float = setting(0.0, "Years that a new region's demand takes to build up", 0, 50)
+    closable: bool = setting(False, "An open region may close, and open again")
+    contiguous: bool = setting(False, "The network must stay connected")
+    budget: float | None = setting(None, "Most spent on launches at one date", 0, MAX_AMOUNT)
+    currency: str | None = setting(None, "Shown with amounts, such as EUR or £")
+    start_year: int | None = setting(None, "Calendar year of today, shown with dates", 1900, 2200)
+    reversals: bool = setting(True, "Look for assumptions that would change today's decision")
     solver: str = setting("auto", "How the sequence is chosen", choices=SOLVERS)
     episodes: int = setting(500, "Budget of the learners and of `random`", 1, 10**7)
     device: str = setting("cpu", "torch device of the learners")
@@ -42,11 +74,39 @@ class Settings(Section):
     calibration: Calibration = field(default_factory=Calibration)
     spillover: Spillover = field(default_factory=Spillover)
     costs: Costs = field(default_factory=Costs)
+    doubt: Doubt = field(default_factory=Doubt)
     congestion: Congestion = field(default_factory=Congestion)
     constraints: Constraints = field(default_factory=Constraints)
     roa: Roa = field(default_factory=Roa)
     search: Search = field(default_factory=Search)
+    replan: Replan = field(default_factory=Replan)
     rl: Learning = field(default_factory=Learning)
     columns: Columns = field(default_factory=Columns)
     input: Input = field(default_factory=Input)
     history: History = field(default_factory=History)
+
+    given: frozenset[str] = field(default=frozenset(), compare=False)
+    """The names that the user set. Every other value is a default, or comes from a preset."""
+
+    @property
+    def is_business(self) -> bool:
+        return self.model == "business"
+
+    def chosen(self, changes: Mapping[str, Any], preset: Mapping[str, Any] | None = None) -> Self:
+        """A copy with a preset's values, then the user's `changes`, then the model's defaults."""
+        settings, usual = self, Settings()
+        if self.is_business:
+            settings = self.updated({name: usual.get(name) for name in self._business_defaults()})
+        settings = settings.updated(preset or {}).updated(changes)
+        given = self.given | self.names_in(changes)
+        settings = replace(
+            settings, given=frozenset(name for name in given if settings.get(name) is not None)
+        )
+        if settings.is_business:
+            return settings.updated(settings._business_defaults())
+        return settings
+
+    def _business_defaults(self) -> dict[str, Any]:
+        horizon = min(HORIZON_YEARS * self.steps_per_year, MAX_HORIZON)
+        defaults = BUSINESS_DEFAULTS | {"horizon": horizon}
+        return {name: value for name, value in defaults.items() if name not in self.given}

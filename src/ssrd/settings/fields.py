@@ -5,6 +5,7 @@ import math
 import numbers
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
+from operator import attrgetter
 from types import NoneType
 from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin
 
@@ -107,8 +108,12 @@ class Section:
         """Every setting here and in the sections below."""
         yield from self._own_entries()
         for item in fields(self):
-            if "spec" not in item.metadata:
-                yield from getattr(self, item.name).entries()
+            if isinstance(section := getattr(self, item.name), Section):
+                yield from section.entries()
+
+    def get(self, name: str) -> Any:
+        """The value of the setting with this dotted name."""
+        return attrgetter(name)(self)
 
     def changed(self) -> list[Entry]:
         """The settings that differ from their defaults."""
@@ -117,7 +122,7 @@ class Section:
 
     def updated(self, changes: Mapping[str, Any]) -> Self:
         """A copy with `changes`, whose keys are dotted (`"costs.launch"`) or nested."""
-        values = {item.name: getattr(self, item.name) for item in fields(self)}
+        values = {item.name: getattr(self, item.name) for item in fields(self) if item.compare}
         for key, value in changes.items():
             name, _, rest = key.partition(".")
             current = values.get(name)
@@ -128,6 +133,18 @@ class Section:
             else:
                 raise self.unknown(self.prefix + key)
         return replace(self, **values)
+
+    def names_in(self, changes: Mapping[str, Any]) -> set[str]:
+        """The dotted names to which `changes` gives a value other than null."""
+        names = set()
+        for key, value in changes.items():
+            name, _, rest = key.partition(".")
+            current = getattr(self, name)
+            if isinstance(current, Section):
+                names |= current.names_in({rest: value} if rest else current._expand(value))
+            elif value is not None:
+                names.add(self.prefix + name)
+        return names
 
     def _expand(self, value: Any) -> Mapping[str, Any]:
         """The changes that giving `value` to the whole section stands for."""

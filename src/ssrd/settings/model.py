@@ -16,6 +16,11 @@ class Calibration(Section):
     prefix = "calibration."
     demand_per_person: float = setting(0.001, "Yearly demand per inhabitant", 1e-9, 1e6)
     intra_share: float = setting(0.3, "Share of a region's demand that stays in it", 0, 1)
+    od_model: str | None = setting(
+        None,
+        "Trips without an OD file; null: even, or local in the business model",
+        choices=("local", "even"),
+    )
     drift_range: tuple[float, float] = setting((0.005, 0.04), "Range of derived drifts", -1, 1)
     volatility_range: tuple[float, float] = setting(
         (0.18, 0.55), "Range of derived volatilities", 0, 3
@@ -49,6 +54,9 @@ class Costs(Section):
     intra_share: float = setting(0.4, "Cost per region, as a share of mean local demand", 0, 100)
     inter_share: float = setting(0.15, "Cost per link, as a share of mean pair demand", 0, 100)
     launch: float = setting(0.0, "Cost of launching a region without a launch_cost", 0, MAX_AMOUNT)
+    exit: float = setting(
+        0.0, "Cost of closing a region without an exit_cost", -MAX_AMOUNT, MAX_AMOUNT
+    )
     end_factor: float = setting(1.0, "Region and link costs at the horizon over today's", 0.01, 100)
     scale_effect: float = setting(0.0, "Link costs fall by 1 / (1 + this * regions)", 0, 100)
 

@@ -38,7 +38,7 @@ class SharedCache(UserProvidedCacheLocator):  # type: ignore[misc]
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    config, folder = numba.config, _cache_folder()
+    config, folder = numba.config, _cache_folder(".policy." in function.__module__)
     usual = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
     config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = folder, f"{__name__}.SharedCache"
     try:
@@ -63,16 +63,27 @@ def large_part(function: Function) -> Function:
     return _compile_part(function, inline="always")
 
 
+def routine(function: Function) -> Function:
+    """A large part with several callers. It is compiled once, and a call costs some 100 ns."""
+    return _compile_part(function)
+
+
 def _compile_part(function: Function, **options: Any) -> Function:
     compiler = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS, **options)
     return cast(Function, compiler(function))
 
 
 @cache
-def _cache_folder() -> str | None:
-    """A writable folder named for all kernel sources: numba only watches a kernel's own file."""
+def _cache_folder(of_policy: bool) -> str | None:
+    """A writable folder named for the kernels' sources: numba only watches a kernel's own file."""
     here = Path(__file__).parent
-    sources = [*sorted(here.rglob("*.py")), here.parent / "model" / "payoff.py"]
+    folders = ("futures", "policy") if of_policy else ("futures", "fixed", "lsmc")
+    sources = [path for folder in folders for path in sorted((here / folder).glob("*.py"))]
+    sources += [
+        Path(__file__),
+        here.parent / "model/payoff.py",
+        here.parent / "model/business/money.py",
+    ]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     try:
         base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")

@@ -17,26 +17,26 @@ REGIONS is a CSV, TSV, XLSX or GeoJSON file, or a bundled scenario:
 With --od it may be left out.
 
 common settings (`ssrd settings` lists them all):
-  k=3 horizon=5 steps_per_year=1    regions per date, last date, dates per year
-  preset=planner                    income at every date, and no duty to launch
-  margin=1 costs.launch=0           money per trip, and per launch
-  discount_rate=0.01                per year
+  preset=business                   your own money and risk; without it, the paper's
+  margin=2                          money per trip or order
+  costs.launch=9000 costs.intra=500 per launch, and per open region and year
+  k=3 budget=30000                  most launches, and most spent on them, per date
+  horizon=5 steps_per_year=1        last date, and dates per year
+  discount_rate=0.1 years=10        per year; and how long money is counted
   served="A+B"                      regions that are already in the network
-  solver=auto                       or exact, search, enumerate, random, myopia_h,
-                                    myopia_l, tppo, ppo, sac, tsac
 """
 COMMANDS = {
     "plan": (
         "find the best rollout",
         "[REGIONS] [options] [setting=value ...]",
         "ssrd plan shanghai7 k=3",
-        "ssrd plan districts.csv --od trips.csv --report plan.html preset=planner margin=2",
+        "ssrd plan districts.csv --od trips.csv --report plan.html preset=business margin=2",
     ),
     "value": (
         "value your own rollout",
         "[REGIONS] SEQUENCE [options] [setting=value ...]",
         'ssrd value shanghai7 "r6 > r1+r4+r7 > r2+r3+r5"',
-        'ssrd value districts.csv "Centre > North+East" --json',
+        'ssrd value districts.csv "Centre > North+East" --dates 0,2 --json',
     ),
     "inspect": (
         "show how the input was read and calibrated",
@@ -89,6 +89,10 @@ def build_parser() -> argparse.ArgumentParser:
             command.add_argument(
                 "--report", metavar="FILE.html", help="write a page to show others"
             )
+        if name == "value":
+            command.add_argument(
+                "--dates", metavar="0,2", help="launch each stage at exactly this step"
+            )
         if name == "run":
             command.add_argument("-m", "--multirun", action="store_true", help="sweep over lists")
             command.add_argument("--cfg", choices=["job", "hydra", "all"], help="show the config")
@@ -138,7 +142,8 @@ def _dispatch(argv: list[str]) -> None:
     )
     if options.command == "inspect":
         return inspect(request)
-    return plan(request, sequence, None if options.report is None else Path(options.report))
+    dates = options.dates if options.command == "value" else None
+    return plan(request, sequence, dates, None if options.report is None else Path(options.report))
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -18,7 +18,7 @@ from ssrd.assessment.solving import solve_problem, value_sequence
 from ssrd.errors import InputError
 from ssrd.io import write_text
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import parse_sequence
+from ssrd.model.sequences import parse_schedule, parse_sequence
 from ssrd.report.inspection import inspection_data, print_inspection
 from ssrd.report.page import render_page
 from ssrd.report.terminal import print_result
@@ -50,8 +50,8 @@ def inspect(request: Request) -> None:
         print_inspection(problem)
 
 
-def plan(request: Request, sequence: str | None, report: Path | None) -> None:
-    """Find a rollout, or value `sequence`."""
+def plan(request: Request, sequence: str | None, dates: str | None, report: Path | None) -> None:
+    """Find a rollout, or value `sequence`, perhaps at given `dates`."""
     if report is not None:
         _check_report(request, report)
     problem = request.load(to_plan=True)
@@ -59,10 +59,11 @@ def plan(request: Request, sequence: str | None, report: Path | None) -> None:
         if sequence is None:
             result = solve_problem(problem, progress)
         else:
-            result = value_sequence(problem, parse_sequence(problem, sequence), progress)
+            portfolios = parse_sequence(problem, sequence)
+            schedule = None if dates is None else parse_schedule(problem, portfolios, dates)
+            result = value_sequence(problem, portfolios, progress, schedule)
         progress("Varying the assumptions", 0.8)
-        typed = {override.partition("=")[0].lstrip("+") for override in request.overrides}
-        sensitivities = measure_sensitivities(problem, result, typed)
+        sensitivities = measure_sensitivities(problem, result)
     if request.as_json:
         _print_json(result.to_dict() | {"sensitivities": [asdict(each) for each in sensitivities]})
     else:

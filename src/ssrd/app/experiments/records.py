@@ -17,7 +17,7 @@ from typing import Any
 from ssrd.app.locations import PACKAGE
 from ssrd.assessment.result import Result
 from ssrd.errors import InputError
-from ssrd.io import write_text
+from ssrd.io import SCENARIOS, write_text
 from ssrd.settings import LEARNERS, Settings
 from ssrd.settings.jobs import Job
 
@@ -47,6 +47,9 @@ def job_config(job: Job, settings: Settings) -> dict[str, Any]:
 def job_key(job: Job, settings: Settings) -> str:
     """Changes with the settings, the content of the input files, the code and its libraries."""
     digest = hashlib.sha256(to_json(job_config(job, settings)).encode(errors="replace"))
+    if job.regions not in SCENARIOS or settings.is_business:
+        # The result says which of its settings were assumed.
+        digest.update(to_json(sorted(settings.given - {"roa.threads"})).encode())
     for name in (job.regions, job.od, job.history_file):
         if name and Path(name).is_file():
             with Path(name).open("rb") as file:

@@ -54,8 +54,9 @@ def run(overrides: list[str], flags: list[str]) -> None:
 
 def run_job(config: DictConfig) -> None:
     collect_garbage_rarely()  # a worker is a process of its own
-    job, settings = split_config(config)
-    name, key = _job_name(HydraConfig.get().overrides.task), job_key(job, settings)
+    overrides = HydraConfig.get().overrides.task
+    job, settings = split_config(config, overrides)
+    name, key = _job_name(overrides), job_key(job, settings)
     stored = Path(job.output) / ".jobs" / f"{key}.json"
     stored.parent.mkdir(parents=True, exist_ok=True)
     try:

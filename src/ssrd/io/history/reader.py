@@ -13,8 +13,8 @@ from ssrd.io.tables.totals import is_total
 from ssrd.io.tables.zones import Labelling, match_zones, misspelling
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.calibration import RANGES
-from ssrd.model.city import City
-from ssrd.model.estimation.growth import FEWEST_YEARS, Growth, estimate_growth
+from ssrd.model.city import City, DemandHistory
+from ssrd.model.estimation.growth import FEWEST_YEARS, Growth, estimate_correlation, estimate_growth
 from ssrd.settings import Settings
 from ssrd.settings.inputs import History
 
@@ -51,8 +51,17 @@ def with_history(
     drift, volatility = np.full((2, len(city.names)), np.nan)
     for row, growth in usable.items():
         drift[row], volatility[row] = growth.drift, growth.volatility
+    correlation = estimate_correlation(years, demand[list(usable)])
+    if correlation is not None:
+        messages.note(f"the regions' yearly changes have a mean correlation of {correlation:.2f}.")
+    estimated = {
+        rate: ~np.isnan(drift) & (True if given is None else np.isnan(given))
+        for rate, given in (("drift", city.drift), ("volatility", city.volatility))
+    }
     return replace(
         city,
+        history=DemandHistory(years, demand, estimated, correlation),
+        bundled=False,
         drift=_unless_given(city, "drift", drift, messages),
         volatility=_unless_given(city, "volatility", volatility, messages),
     )

@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 
 from ssrd.io.formats.grid import looks_numeric
-from ssrd.io.messages import listed
+from ssrd.io.messages import listed, plural
 from ssrd.io.regions.sizes import stated_area_unit
 from ssrd.io.tables import units
 from ssrd.io.tables.headers import Match, essence, match
 from ssrd.io.tables.numerals import is_blank
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import may_be_total
-from ssrd.io.tables.vocabulary import NAME_WORDS, PEOPLE
+from ssrd.io.tables.vocabulary import MONEY_OR_DEMAND, NAME_WORDS, PEOPLE
 from ssrd.io.tables.words import mentions
 
 QUANTITIES = ("area", "density", "population", "demand")
@@ -19,7 +19,8 @@ DETAILS = (
     *("drift", "volatility", "jump_rate", "launch_cost", "served"),
     *("lon", "lat", "after", "not_before", "no_later_than"),
 )
-REGION_ROLES = ("name", "id", *QUANTITIES, *DETAILS)
+BUSINESS_ROLES = ("margin", "running_cost", "exit_cost", "neighbours")
+REGION_ROLES = ("name", "id", *QUANTITIES, *DETAILS, *BUSINESS_ROLES)
 
 _WITH_UNIT = re.compile(r"([\d.,' ]*\d) ?([^\W\d]\D{0,20}2?)")
 
@@ -58,6 +59,12 @@ def choose_columns(table: Table, has_outlines: bool) -> dict[str, int]:
     name = _name(table, free, ids)
     ids = [column for column in ids if column != name]
     chosen = {"name": name} | ({"id": ids[0]} if ids else {}) | chosen
+    for role in BUSINESS_ROLES:
+        found = _candidates(table, role, chosen)
+        # A model that has no use for the column has no need to ask which one is meant.
+        if len(found) == 1 or (found and table.settings.is_business):
+            table.one(role, found)
+            chosen[role] = found[0]
     _report(table, chosen)
     return chosen
 
@@ -65,7 +72,7 @@ def choose_columns(table: Table, has_outlines: bool) -> dict[str, int]:
 def _candidates(table: Table, role: str, chosen: dict[str, int]) -> list[int]:
     def fits(column: int) -> bool:
         # `Area` may as well hold names, but `area_km2` holding words is a fault to report.
-        sure = role in DETAILS or match(table.headers[column], role) is Match.EXACT
+        sure = role not in QUANTITIES or match(table.headers[column], role) is Match.EXACT
         numeric = any(map(looks_numeric, table.sample(column)))
         return column not in chosen.values() and (sure or numeric)
 
@@ -137,12 +144,26 @@ def _varies(table: Table, column: int) -> bool:
     return 2 * len(set(table.cells(column)) - {""}) > len(table.rows)
 
 
+def _looks_like_money_or_demand(table: Table, column: int) -> bool:
+    header = table.headers[column]
+    if "margin of error" in header.casefold() or not table.is_numeric(column):
+        return False
+    signed = any(sign in text for text in (header, *table.sample(column)[:5]) for sign in "$€£¥")
+    return signed or mentions(header, MONEY_OR_DEMAND)
+
+
 def _report(table: Table, chosen: dict[str, int]) -> None:
     pairs = ", ".join(f"{role} from {table.title(column)}" for role, column in chosen.items())
     table.messages.note(f"{pairs}.")
     unused = [column for column in table.columns if column not in chosen.values()]
     if headers := [table.headers[column] for column in unused if table.headers[column]]:
         table.messages.note(f"columns not used: {listed(headers, 12)}.")
+    if costly := [table.headers[c] for c in unused if _looks_like_money_or_demand(table, c)]:
+        table.messages.warn(
+            f"{plural('column', len(costly))} {listed(costly)} may hold money or demand, and "
+            "took no part. To use one, name it with columns.demand, columns.margin, "
+            "columns.launch_cost, columns.running_cost or columns.exit_cost."
+        )
     for role in QUANTITIES:
         if role not in chosen or table.is_set(role):
             continue

@@ -13,9 +13,14 @@ from ssrd.io.formats.grid import Grid
 from ssrd.io.formats.projection import on_the_globe, projection
 from ssrd.io.formats.sheets import read_grid
 from ssrd.io.messages import Messages, counted, listed, quoted, total_text
+from ssrd.io.regions.amounts import (
+    read_amounts,
+    read_rates,
+    read_region_lists,
+    with_business_columns,
+)
 from ssrd.io.regions.columns import QUANTITIES, REGION_ROLES, choose_columns, lift_units
 from ssrd.io.regions.sizes import read_sizes
-from ssrd.io.tables import units
 from ssrd.io.tables.headers import Match, match
 from ssrd.io.tables.layout import cut_table, find_header
 from ssrd.io.tables.numerals import Kind, is_blank, read_numbers, rough_numbers
@@ -25,7 +30,6 @@ from ssrd.io.tables.vocabulary import NO, YES
 from ssrd.io.tables.words import squash
 from ssrd.io.tables.zones import Labelling
 from ssrd.model.arrays import Bools, Floats
-from ssrd.model.calibration import RANGES
 from ssrd.model.city import City
 from ssrd.settings import Settings
 from ssrd.settings.inputs import MAX_ZONES
@@ -70,6 +74,7 @@ def read_regions(file: File, settings: Settings, has_od: bool) -> tuple[City, li
         raise messages.error("has totals, but no regions.")
     city = _city(table, columns, footprints)
     messages.raise_faults()
+    city = with_business_columns(city, table, columns)
     if not has_od and city.population is None and city.demand is None:
         raise messages.error(
             f"found no demand, population, or area and density among {listed(table.headers, 40)}. "
@@ -140,11 +145,11 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint]) ->
         names,
         area_km2=area,
         population=population,
-        demand=_amount(table, columns, "demand"),
-        drift=_rate(table, columns, "drift", Kind.RATE),
-        volatility=_rate(table, columns, "volatility", Kind.RATE),
-        jump_rate=_rate(table, columns, "jump_rate", Kind.SMALL),
-        launch_cost=_amount(table, columns, "launch_cost"),
+        demand=read_amounts(table, columns, "demand"),
+        drift=read_rates(table, columns, "drift", Kind.RATE),
+        volatility=read_rates(table, columns, "volatility", Kind.RATE),
+        jump_rate=read_rates(table, columns, "jump_rate", Kind.SMALL),
+        launch_cost=read_amounts(table, columns, "launch_cost"),
         lon=lon,
         lat=lat,
         outlines=tuple(footprint.outline for footprint in footprints) if drawn else None,
@@ -157,10 +162,7 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint]) ->
     if "served" in columns:
         city = replace(city, served=_served(table, columns["served"]))
     if "after" in columns:
-        known = {*names, *(city.ids or ())}  # `NA` may be a region.
-        cells = table.cells(columns["after"])
-        after = ("" if is_blank(cell) and cell not in known else str(cell) for cell in cells)
-        city = replace(city, after=tuple(after))
+        city = replace(city, after=read_region_lists(table, columns["after"], city))
     return city
 
 
@@ -178,33 +180,6 @@ def _labels(table: Table, column: int, role: str) -> tuple[str, ...]:
                 f"Make them differ, or choose another column with columns.{role}."
             )
     return tuple(map(str, table.cells(column)))
-
-
-def _amount(table: Table, columns: dict[str, int], role: str) -> Floats | None:
-    if role not in columns:
-        return None
-    column = columns[role]
-    factor = units.scale(table.headers[column]) or 1
-    if factor != 1:
-        table.messages.note(f"{role} is in units of {factor:,g}.")
-    if role == "demand" and units.is_less_than_yearly(table.headers[column]):
-        table.messages.warn(f"demand counts per year, which column {table.title(column)} may not.")
-    values = read_numbers(table, column, required=role == "demand")
-    return _unless_empty(table, column, values * factor)
-
-
-def _rate(table: Table, columns: dict[str, int], role: str, kind: Kind) -> Floats | None:
-    if role not in columns:
-        return None
-    values = read_numbers(table, columns[role], kind, RANGES[role], required=False)
-    return _unless_empty(table, columns[role], values)
-
-
-def _unless_empty(table: Table, column: int, values: Floats) -> Floats | None:
-    if not np.isnan(values).all():
-        return values
-    table.messages.warn(f"column {table.title(column)} holds no numbers, so the default is used.")
-    return None
 
 
 def _dates(table: Table, column: int | None) -> Floats | None:

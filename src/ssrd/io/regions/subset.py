@@ -47,6 +47,8 @@ def take_rows(city: City, rows: list[int], messages: Messages) -> City:
             changes[item.name] = tuple(value[row] for row in rows)
     if city.after is not None:
         changes["after"] = tuple(_after(city, city.after[row], row, rows) for row in rows)
+    if city.neighbours is not None:
+        changes["neighbours"] = tuple(_neighbours(city, city.neighbours[r], r, rows) for r in rows)
     if city.od is not None:
         trips = changes["od"].sum()
         if not trips:
@@ -69,3 +71,13 @@ def _after(city: City, cell: str, row: int, kept: list[int]) -> str:
                 f"{where} needs {city.names[first]}, which input.keep or input.busiest leaves out."
             )
     return "+".join(city.names[first] for first in firsts)
+
+
+def _neighbours(city: City, cell: str, row: int, kept: list[int]) -> str:
+    """Those that are kept, spelled out in names."""
+    names, where = RegionNames(city), f"The `neighbours` entry of {city.names[row]}"
+    try:
+        others = [other for clause in names.clauses(cell) for other in names.rows(clause, where)]
+    except InputError:
+        return cell  # the fault is reported if the neighbours are ever needed
+    return "+".join(city.names[other] for other in others if other in kept)

@@ -100,6 +100,16 @@ ROLES = {
         "launchcost launchcosts setupcost openingcost startupcost startkosten coutlancement "
         "costelanzamiento 启动成本 开通成本"
     ),
+    "margin": _role(
+        "margin unitmargin contributionmargin marginorder margintrip marginride margindelivery "
+        "marginunit deckungsbeitrag marge margen 单位毛利"
+    ),
+    "running_cost": _role(
+        "runningcost runningcosts operatingcost operatingcosts fixedcost fixedcosts opex "
+        "betriebskosten 运营成本"
+    ),
+    "exit_cost": _role("exitcost exitcosts closingcost closingcosts closurecost 退出成本"),
+    "neighbours": _role("neighbours neighbors borders adjacent nachbarn voisins vecinos 相邻"),
     "served": _role(
         "served alreadyserved isserved launched bedient desservi servido 已开通 已服务"
     ),
@@ -128,6 +138,14 @@ ROLES = {
 }
 ROLES["history"] = ROLES["trips"]
 
+MONEY_OR_DEMAND = word_set(
+    _COUNTS
+    + """
+    cost costs capex opex rent wage wages salary salaries price fare fee fees margin profit revenue
+    revenues sales turnover budget investment subsidy salvage expense expenses spend customers
+    bookings usd eur gbp cny kosten umsatz preis miete cout prix coste costo precio 成本 收入 利润
+    """
+)
 DATES = word_set("date period month quarter time datum fecha 日期 月份 时间")
 
 # Words that a header may add without changing what its column holds.

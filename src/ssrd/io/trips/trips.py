@@ -134,5 +134,13 @@ def with_trips(city: City, keys: Sequence[Labelling], flows: Trips, messages: Me
     if strays:
         messages.note(f"{total_text(od.sum())} trips are among the regions.")
     if city.demand is not None:
-        messages.note("its trips replace the regions' own demand.")
-    return replace(city, od=od, ids=city.ids if key.labels == city.names else key.labels)
+        message = "its trips replace the regions' own demand"
+        if np.allclose(city.demand, od.sum(axis=1), rtol=0.01):
+            messages.note(f"{message}.")
+        else:
+            messages.warn(
+                f"{message}, which is not used: {total_text(od.sum())} trips in place of "
+                f"{total_text(city.demand.sum())}."
+            )
+    ids = city.ids if key.labels == city.names else key.labels
+    return replace(city, od=od, ids=ids, bundled=False)

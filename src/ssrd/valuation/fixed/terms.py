@@ -59,14 +59,19 @@ def _first_destination(layers: Layers, layer: int, place: int) -> int:
 
 
 @part
+def _term_today(trips: Floats, layers: Layers, order: Ints, layer: int, place: int) -> float:
+    total = 0.0
+    for other in range(_first_destination(layers, layer, place), layers.size[layer]):
+        total += trips[order[place], order[other]]
+    return total
+
+
+@part
 def gather_today(trips: Floats, layers: Layers, order: Ints, terms: Floats) -> None:
     """Fill `terms`, (terms,), from today's matrix."""
     for layer in range(len(layers.size)):
         for place in range(layers.size[layer]):
-            total = 0.0
-            for other in range(_first_destination(layers, layer, place), layers.size[layer]):
-                total += trips[order[place], order[other]]
-            terms[layers.start[layer] + place] = total
+            terms[layers.start[layer] + place] = _term_today(trips, layers, order, layer, place)
 
 
 @vector_part
@@ -74,6 +79,30 @@ def gather_layer(
     diffusion: Diffusion, layers: Layers, order: Ints, date: int, layer: int, terms: Floats
 ) -> None:
     """Fill one layer at one date of `terms`, (T + 1, terms, P)."""
+    if len(diffusion.trips):
+        _scale_origins(diffusion, layers, order, date, layer, terms)
+    else:
+        _sum_pairs(diffusion, layers, order, date, layer, terms)
+
+
+@vector_part
+def _scale_origins(
+    diffusion: Diffusion, layers: Layers, order: Ints, date: int, layer: int, terms: Floats
+) -> None:
+    for place in range(layers.size[layer]):
+        today = np.float32(_term_today(diffusion.trips, layers, order, layer, place))
+        term, growth = (
+            terms[date, layers.start[layer] + place],
+            diffusion.demand[date, order[place]],
+        )
+        for path in range(len(term)):
+            term[path] = today * growth[path]
+
+
+@vector_part
+def _sum_pairs(
+    diffusion: Diffusion, layers: Layers, order: Ints, date: int, layer: int, terms: Floats
+) -> None:
     for place in range(layers.size[layer]):
         term, pairs = terms[date, layers.start[layer] + place], diffusion.pair[order[place]]
         filled = False

@@ -4,6 +4,7 @@ Demand on a pair is a diffusion, which launches do not affect, times its origin'
 which they do. So a path stores the diffusion and the raw jumps, and a rollout scales the jumps.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
@@ -30,8 +31,14 @@ class Purpose(IntEnum):
 
 
 class Diffusion(NamedTuple):
-    demand: Floats  # (T + 1, pairs, P) float32; pairs without demand are left out
-    pair: Ints  # (N, N) the row of each pair, or -1
+    """Demand before any jumps, in single precision. Either `pair` or `trips` is empty."""
+
+    demand: Floats  # (T + 1, rows, P)
+    pair: Ints  # (N, N) with shocks by pair: the row of each pair's demand, or -1 if it has none
+    trips: Floats  # (N, N) with shocks by region: today's demand; row i is origin i's growth
+
+
+NO_PAIRS, NO_TRIPS = np.empty((0, 0), np.int64), np.empty((0, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +76,11 @@ class Paths:
 
     @cached_property
     def bytes_per_path(self) -> int:
-        return 4 * (self.problem.settings.horizon + 1) * max(1, int(self._pair.max()) + 1)
+        return 4 * (self.problem.settings.horizon + 1) * max(1, self._rows)
+
+    @cached_property
+    def _rows(self) -> int:
+        return self.problem.size if self.problem.shocks == "region" else int(self._pair.max()) + 1
 
     @property
     def work(self) -> float:
@@ -82,42 +93,55 @@ class Paths:
         size = min(max(fitting, SMALLEST_BLOCK), LARGEST_BLOCK)
         return [range(start, min(start + size, self.count)) for start in range(0, self.count, size)]
 
-    def _generator(self, block: range, part: int) -> np.random.Generator:
+    def generator(self, block: range, part: int) -> np.random.Generator:
         settings = self.problem.settings
         seed = settings.seed if settings.roa.seed is None else settings.roa.seed
         key = np.random.SeedSequence(seed, spawn_key=(self.purpose, block.start, part))
         return np.random.Generator(np.random.SFC64(key))
 
     def diffusion(self, block: range) -> Diffusion:
-        """Q(t + 1) = Q(t) exp((mu - sigma^2 / 2) dt + sigma sqrt(dt) Z), with Z per pair."""
-        problem, rng = self.problem, self._generator(block, 0)
-        origins, destinations = np.nonzero(self._pair >= 0)
-        spread = problem.volatility * np.sqrt(problem.step_years)
-        trend = problem.drift * problem.step_years - spread**2 / 2
-        spread, trend = (x[origins, None].astype(np.float32) for x in (spread, trend))
-        demand = np.empty((problem.settings.horizon + 1, len(origins), len(block)), np.float32)
-        demand[0] = problem.trips[origins, destinations, None]
+        """Q(t + 1) = Q(t) exp((mu - sigma^2 / 2) dt + sigma sqrt(dt) Z).
+
+        With shocks by pair, each pair has its own Z. With shocks by region, origin i's pairs share
+        sqrt(rho) Z + sqrt(1 - rho) Z_i.
+        """
+        problem, rng = self.problem, self.generator(block, 0)
+        demand = np.empty((problem.settings.horizon + 1, self._rows, len(block)), np.float32)
         steps = demand[1:]
         rng.standard_normal(dtype=np.float32, out=steps)
-        steps *= spread
-        steps += trend
+        if problem.shocks == "region":
+            origins, demand[0] = np.arange(problem.size), 1
+            citywide = rng.standard_normal((len(steps), 1, len(block)), np.float32)
+            steps *= math.sqrt(1 - problem.correlation)
+            steps += math.sqrt(problem.correlation) * citywide
+        else:
+            origins, destinations = np.nonzero(self._pair >= 0)
+            demand[0] = problem.trips[origins, destinations, None]
+        spread = problem.volatility * np.sqrt(problem.step_years)
+        trend = problem.drift * problem.step_years - spread**2 / 2
+        steps *= spread[origins, None].astype(np.float32)
+        steps += trend[origins, None].astype(np.float32)
         np.exp(steps, out=steps)
         for date in range(1, len(demand)):
             demand[date] *= demand[date - 1]
-        return Diffusion(demand, self._pair)
+        return self._labelled(demand)
+
+    def _labelled(self, demand: Floats) -> Diffusion:
+        if self.problem.shocks == "region":
+            return Diffusion(demand, NO_PAIRS, self.problem.trips)
+        return Diffusion(demand, self._pair, NO_TRIPS)
 
     def whole_diffusion(self) -> Diffusion:
-        shape = (self.problem.settings.horizon + 1, int(self._pair.max()) + 1, self.count)
-        demand = np.empty(shape, np.float32)
+        demand = np.empty((self.problem.settings.horizon + 1, self._rows, self.count), np.float32)
 
         def fill(block: range) -> None:
             demand[:, :, block.start : block.stop] = self.diffusion(block).demand
 
         in_threads(fill, self.blocks, thread_count(self.problem))
-        return Diffusion(demand, self._pair)
+        return self._labelled(demand)
 
     def jumps(self, block: range) -> Jumps:
-        problem, rng = self.problem, self._generator(block, 1)
+        problem, rng = self.problem, self.generator(block, 1)
         shape = (problem.settings.horizon, problem.size, len(block))
         rate = problem.jump_rate * problem.step_years
         if problem.jumps.kind == "no":

@@ -26,6 +26,7 @@ class Outcomes(NamedTuple):
     npv: Floats  # (P,) the sum of the network's flows, less launch costs
     profitability: Floats  # (P,) the sum of flow over ridership; 0 at a date without any
     offered: Floats  # (P, T + 1) the demand X_h of the portfolio that was next
+    income: Floats  # (P, T + 1)
 
 
 def empty_outcomes(paths: int, portfolios: int, dates: int) -> Outcomes:
@@ -35,6 +36,7 @@ def empty_outcomes(paths: int, portfolios: int, dates: int) -> Outcomes:
         np.zeros(paths),
         np.zeros(paths),
         np.zeros(paths),
+        np.empty((paths, dates), np.float32),
         np.empty((paths, dates), np.float32),
     )
 
@@ -169,6 +171,7 @@ def _book(
     outcomes.cash[path] += revenue(payoff, date, before, after) - cost
     outcomes.premium[path] += revenue(payoff, date, before - view.network, after - uncrowded)
     outcomes.offered[path, date] = view.state
+    outcomes.income[path, date] = revenue(payoff, date, before, after)
     flow = flows.earn[date] * after - flows.cost[date, regions]
     is_last = date == len(flows.earn) - 1
     outcomes.npv[path] += flow * flows.tail if is_last else flow

@@ -60,9 +60,12 @@ class ReferenceValuer:
     def __init__(self, paths: Paths) -> None:
         self.problem = problem = paths.problem
         self.payoff = payoff_table(problem)
-        demand, pair = paths.whole_diffusion()
-        self.demand = np.zeros((len(demand), *pair.shape, paths.count), np.float32)
-        self.demand[:, pair >= 0] = demand  # (T + 1, N, N, P)
+        rows, pair, _ = paths.whole_diffusion()
+        self.demand = np.zeros((len(rows), *problem.trips.shape, paths.count), np.float32)
+        if problem.shocks == "region":
+            self.demand[:] = rows[:, :, None] * problem.trips[:, :, None]  # (T + 1, N, N, P)
+        else:
+            self.demand[:, pair >= 0] = rows
         self.jumps = paths.whole_jumps()
         self.step_growth = cache(problem.step_growth)
         self.growth = cache(self._growth)

@@ -14,7 +14,7 @@ from ssrd.valuation.compiled import in_threads, thread_count
 from ssrd.valuation.fixed.closed_form import Anchor, default_schedule, empty_anchor, solve_anchor
 from ssrd.valuation.fixed.scaffolds import Scaffold, Scaffolds
 from ssrd.valuation.fixed.terms import LaunchOrder, gather_paths
-from ssrd.valuation.futures.paths import Diffusion, Jumps, Paths
+from ssrd.valuation.futures.paths import NO_PAIRS, NO_TRIPS, Diffusion, Jumps, Paths
 from ssrd.valuation.lsmc.backward import empty_pass, value_batch
 from ssrd.valuation.lsmc.forward import Outcomes, PathDemand, RuleArrays, empty_outcomes, run_rule
 from ssrd.valuation.lsmc.node_demand import node_demand
@@ -95,7 +95,7 @@ def _fit_together(
 
     def fit(rule: Rule) -> Rule:
         scaffold, anchored = rule.scaffold, settings.roa.estimator == "anchored"
-        unused = Diffusion(np.empty((0, 0, 0), np.float32), np.empty((0, 0), np.int64))
+        unused = Diffusion(np.empty((0, 0, 0), np.float32), NO_PAIRS, NO_TRIPS)
         demand = node_demand(
             unused, jumps.factors(scaffold.levels), terms.pop(rule), scaffold.layers
         )
@@ -127,7 +127,7 @@ def run_rules(scaffolds: Scaffolds, rules: list[Rule], paths: Paths) -> list[Out
         return []
     dates = scaffolds.problem.settings.horizon + 1
     require_memory(
-        len(rules) * paths.count * (6 * dates + 32),
+        len(rules) * paths.count * (10 * dates + 32),
         f"The outcomes of {paths.count:,} paths",
         "roa.test_paths or roa.refit_paths",
     )

@@ -1,0 +1,148 @@
+"""The business model's policy: against exact optima, beside simpler ways to plan, and its speed."""
+
+import json
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+import ssrd
+from benchmarks.exact_policy import solve_exactly
+from benchmarks.measure import print_table, run_command
+from benchmarks.towns import large_town, solvable_town
+from ssrd.io import write_csv
+from ssrd.solvers.replan.fixed_plan import best_fixed_plan
+from ssrd.valuation.futures.paths import Purpose
+from ssrd.valuation.policy.planner import Planner
+
+TOWNS = range(1000, 1060)  # none of these was used in developing the policy
+COMPARED = range(1000, 1020)
+QUICK = {"reversals": False}
+
+
+def against_optima() -> Iterator[list[str]]:
+    gaps: dict[str, list[float]] = {"Policy": [], "Best fixed plan": []}
+    scores, wrong_fixed = [], 0
+    for seed in TOWNS:
+        problem = solvable_town(seed)
+        exact, result = solve_exactly(problem), ssrd.solve(problem, **QUICK)
+        gaps["Policy"].append(100 * (1 - result.value / exact.value))
+        gaps["Best fixed plan"].append(100 * (1 - exact.best_fixed_value / exact.value))
+        scores.append((result.value - exact.value) / max(result.std_error, 1e-4 * exact.value))
+        wrong_fixed += abs((result.best_fixed_value or 0) - exact.best_fixed_value) > 1
+    for name, values in gaps.items():
+        figures = np.mean(values), np.median(values), max(values)
+        yield [name, *(f"{each:.2f}" for each in figures), str(sum(gap > 2 for gap in values))]
+    print(
+        f"\nThe policy is at most {max(scores):.1f} standard errors above an optimum. "
+        f"The search missed {wrong_fixed} of {len(TOWNS)} best fixed plans."
+    )
+
+
+def in_fixed_order(problem: ssrd.Problem, fixed: ssrd.Result) -> float:
+    """The best rule found that adapts the dates, but not the order of the regions.
+
+    The orders tried are the best fixed plan's and the policy's, each followed by the other regions
+    in the order in which the policy tends to open them, `k` at a time and one at a time.
+    """
+    policy = ssrd.solve(problem, **QUICK)
+    tendency = sorted(policy.regions or [], key=lambda region: -sum(region.open_probability))
+    values = [fixed.value]
+    for head in (fixed.sequence, policy.sequence, policy.sequence[:1]):
+        rest = [each.name for each in tendency if not any(each.name in stage for stage in head)]
+        for size in {1, 2, min(problem.settings.k, problem.size)}:
+            cuts = [*range(0, len(rest), size), len(rest)]
+            sequence = [*head, *(rest[start:stop] for start, stop in pairwise(cuts))]
+            try:
+                values.append(ssrd.value(problem, sequence[: problem.settings.horizon + 1]).value)
+            except ssrd.InputError:  # this order breaks a limit
+                continue
+    return max(values)
+
+
+def beside_simpler_plans() -> Iterator[list[str]]:
+    shares: dict[str, list[float]] = {}
+    for seed in COMPARED:
+        problem = solvable_town(seed)
+        problem = replace(problem, settings=problem.settings.chosen(QUICK))
+        fixed, optimum = ssrd.solve(problem, solver="search"), solve_exactly(problem).value
+        values = {
+            "Best fixed plan": fixed.value,
+            "Best rule with a fixed order": in_fixed_order(problem, fixed),
+            "Re-planning with no hurdle": _without_hurdles(problem),
+            "Policy": ssrd.solve(problem).value,
+        }
+        for name, value in values.items():
+            shares.setdefault(name, []).append(100 * value / optimum)
+    for name, each in shares.items():
+        yield [name, f"{np.mean(each):.1f}", f"{min(each):.1f}"]
+
+
+def _without_hurdles(problem: ssrd.Problem) -> float:
+    """Step 1 alone: carry out the first date of the best fixed plan, at every date."""
+    planner = Planner(problem)
+    policy = planner.policy(best_fixed_plan(planner).course, planner.no_hurdles)
+    return float(planner.samples([policy], Purpose.TEST, range(40_960)).mean())
+
+
+def whole_command(regions: int, linked: bool, settings: str) -> list[str]:
+    city = large_town(regions, linked=linked)
+    assert (
+        city.demand is not None and city.launch_cost is not None and city.running_cost is not None
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        table, trips = Path(folder, "regions.csv"), Path(folder, "trips.csv")
+        columns = city.names, city.demand, city.launch_cost, city.running_cost
+        write_csv(
+            table, ["name", "demand", "launch_cost", "running_cost"], zip(*columns, strict=True)
+        )
+        command = [sys.executable, "-m", "ssrd", "plan", str(table), "--json", *settings.split()]
+        if city.od is not None:
+            rows = ([name, *row] for name, row in zip(city.names, city.od.tolist(), strict=True))
+            write_csv(trips, ["", *city.names], rows)
+            command += ["--od", str(trips)]
+        output, seconds, megabytes = run_command(command)
+    result = json.loads(output)
+    error = 100 * result["std_error"] / result["added_value"]
+    trips_text = "between regions" if linked else "local"
+    return [
+        str(regions),
+        trips_text,
+        f"`{settings}`",
+        f"{seconds:.1f}",
+        f"{megabytes:.0f}",
+        f"{error:.2f}",
+    ]
+
+
+def whole_commands() -> Iterator[list[str]]:
+    business = "preset=business margin=4"
+    whole_command(4, False, business)  # compiles, if that is still to do
+    for regions, k in ((18, 4), (100, 25), (260, 50)):
+        yield whole_command(regions, False, business)
+        yield whole_command(regions, True, f"{business} k={k}")
+        yield whole_command(regions, True, f"{business} k={k} closable=true ramp_years=1")
+    yield whole_command(18, True, f"{business} k=2 steps_per_year=4")
+    yield whole_command(
+        100, True, "preset=planner margin=4 k=25 columns.running_cost=none reversals=false"
+    )
+    yield whole_command(100, True, "preset=planner margin=4 k=25 columns.running_cost=none")
+
+
+if __name__ == "__main__":
+    parts = sys.argv[1:] or ["optima", "simpler", "speed"]
+    if "optima" in parts:
+        header = ["", "Mean gap %", "Median", "Largest", "Towns past 2%"]
+        print_table(f"Against the exact optima of {len(TOWNS)} towns", header, against_optima())
+    if "simpler" in parts:
+        header = ["", "Mean, % of the optimum", "Least"]
+        print_table(
+            f"Beside simpler plans, in {len(COMPARED)} towns", header, beside_simpler_plans()
+        )
+    if "speed" in parts:
+        header = ["Regions", "Trips", "Settings", "Seconds", "Peak MB", "Error, % of added value"]
+        print_table("ssrd plan, from start to exit", header, whole_commands())

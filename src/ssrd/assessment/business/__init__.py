@@ -1,0 +1,1 @@
+"""From the business model's policy to a result."""

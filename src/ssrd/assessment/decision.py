@@ -1,0 +1,73 @@
+"""The parts of a result that a planner acts on. docs/settings.md describes each field."""
+
+from dataclasses import dataclass
+
+SettingValue = bool | int | float | str | list[float] | None
+
+
+@dataclass(frozen=True)
+class RegionOutlook:
+    name: str
+    open_probability: list[float]  # after the decision at each date
+    demand_today: float
+    adds: float | None  # its share of the added value; None in the paper's model
+    opens_above: float | None  # expected yearly demand, with all else as expected
+    opens_at: int | None  # the date that `opens_above` is for
+
+
+@dataclass(frozen=True)
+class CashStep:
+    """Means over the futures, in the money of the step's own day. Bands hold 9 futures in 10."""
+
+    step: int
+    income: float
+    running_cost: float
+    launch_cost: float
+    exit_cost: float
+    present_value: float
+    cash_so_far: float
+    cash_so_far_low: float
+    cash_so_far_high: float
+    added_so_far: float  # the same, less the cash of leaving today's network as it is
+    added_so_far_low: float
+    added_so_far_high: float
+
+
+@dataclass(frozen=True)
+class Funding:
+    """The cash that the plan needs beyond today's network's, undiscounted."""
+
+    today: float
+    peak: float  # the mean over futures of the most that is ever out of pocket
+    peak_high: float  # one future in twenty needs more
+    payback_years: float | None  # when the mean of the added cash is back at zero for good
+
+
+@dataclass(frozen=True)
+class Closure:
+    date: int
+    names: list[str]
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """Today's launches, as a way to learn the level of demand."""
+
+    names: list[str]
+    worth: float  # the value, less what it would be if launches taught nothing
+    worth_error: float
+    instead: list[str]  # what would launch today if they taught nothing
+
+
+@dataclass(frozen=True)
+class Reversal:
+    """At `value`, and not at `current`, another decision is clearly better than today's."""
+
+    assumption: str  # a setting; or a column, if `relative`
+    current: SettingValue
+    value: SettingValue
+    relative: bool  # whether `value` is a factor on each region's own figure
+    assumed: bool  # whether `current` is a default that the user did not set
+    launch_now: list[str]
+    close_now: list[str]
+    regret: float  # what keeping to today's decision would then lose

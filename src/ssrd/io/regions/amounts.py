@@ -1,0 +1,85 @@
+"""The regions' columns of demand, money, rates, and lists of other regions."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ssrd.errors import InputError
+from ssrd.io.messages import Messages
+from ssrd.io.regions.columns import BUSINESS_ROLES
+from ssrd.io.tables import units
+from ssrd.io.tables.numerals import Kind, is_blank, read_numbers
+from ssrd.io.tables.table import Table
+from ssrd.model.arrays import Floats
+from ssrd.model.calibration import RANGES
+from ssrd.model.city import City
+from ssrd.settings.model import MAX_AMOUNT
+
+
+def read_amounts(table: Table, columns: dict[str, int], role: str) -> Floats | None:
+    if role not in columns:
+        return None
+    column = columns[role]
+    factor = units.scale(table.headers[column]) or 1
+    if factor != 1:
+        table.messages.note(f"{role} is in units of {factor:,g}.")
+    if role in ("demand", "running_cost") and units.is_less_than_yearly(table.headers[column]):
+        table.messages.warn(f"{role} counts per year, which column {table.title(column)} may not.")
+    bounds = (-MAX_AMOUNT if role == "exit_cost" else 0, MAX_AMOUNT)
+    values = read_numbers(table, column, bounds=bounds, required=role == "demand")
+    return _unless_empty(table, column, values * factor)
+
+
+def read_rates(table: Table, columns: dict[str, int], role: str, kind: Kind) -> Floats | None:
+    if role not in columns:
+        return None
+    values = read_numbers(table, columns[role], kind, RANGES[role], required=False)
+    return _unless_empty(table, columns[role], values)
+
+
+def _unless_empty(table: Table, column: int, values: Floats) -> Floats | None:
+    if not np.isnan(values).all():
+        return values
+    table.messages.warn(f"column {table.title(column)} holds no numbers, so the default is used.")
+    return None
+
+
+def read_region_lists(table: Table, column: int, city: City) -> tuple[str, ...]:
+    """Cells such as `A+B`, with blanks as empty text."""
+    known = {*city.names, *(city.ids or ())}  # `NA` may be a region.
+    cells = table.cells(column)
+    return tuple("" if is_blank(cell) and cell not in known else str(cell) for cell in cells)
+
+
+def with_business_columns(city: City, table: Table, columns: dict[str, int]) -> City:
+    """A fault in one of these stops only the business model, since no other reads them."""
+    found: dict[str, Any] = {}
+    faults = []
+    for role in (role for role in BUSINESS_ROLES if role in columns):
+        shared = table.messages
+        own_faults = Messages(shared.source, shared.notes, shared.warnings)
+        try:
+            found[role] = _business_column(replace(table, messages=own_faults), columns, role, city)
+        except InputError as error:
+            if table.settings.is_business:
+                raise
+            faults.append(str(error))
+            shared.warn(
+                f"column {table.title(columns[role])} is not used; preset=business needs it."
+            )
+    return replace(city, business_faults=tuple(faults), **found)
+
+
+def _business_column(table: Table, columns: dict[str, int], role: str, city: City) -> Any:
+    column = columns[role]
+    if role == "neighbours":
+        return read_region_lists(table, column, city)
+    if units.is_percent(table.headers[column]):
+        raise table.messages.error(
+            f"column {table.title(column)} is a percentage, but {role} is an amount of money. "
+            f"Convert it, or set columns.{role}=none."
+        )
+    amounts = read_amounts(table, columns, role)
+    table.messages.raise_faults()
+    return amounts

@@ -1,0 +1,66 @@
+"""What the business model must be told, since no default could stand in for it."""
+
+import numpy as np
+
+from ssrd.errors import InputError
+from ssrd.model.arrays import Bools, Floats
+from ssrd.model.city import City
+from ssrd.model.unused import SETTING_OF_COLUMN
+from ssrd.settings import Settings
+
+_REQUIRED = {
+    "margin": "the margin on one trip or order",
+    "launch_cost": "what a launch costs",
+    "running_cost": "what an open region costs a year",
+}
+
+
+def missing_inputs(city: City, settings: Settings, served: Bools) -> str | None:
+    """One message that asks for all that is required and missing."""
+    questions = list(city.business_faults)
+    from_population = city.population is not None and (
+        "calibration.demand_per_person" in settings.given
+    )
+    if city.od is None and city.demand is None and not from_population:
+        questions.append(
+            "yearly demand: a column `demand`, an OD file with --od, or "
+            "calibration.demand_per_person=NUMBER"
+        )
+    for column, meaning in _REQUIRED.items():
+        name, values = SETTING_OF_COLUMN[column], getattr(city, column)
+        blank = np.ones(len(served), bool) if values is None else np.isnan(values)
+        if column == "launch_cost" and not settings.closable:
+            blank &= ~served  # only a region that can close could launch again
+        if blank.any() and name not in settings.given:
+            where = f"a column `{column}`"
+            if values is not None:
+                where = f"fill in `{column}` for {some_names(city, blank)}"
+            questions.append(f"{meaning}: {name}=NUMBER, or {where}")
+    if not questions:
+        return None
+    lines = "".join(f"\n  - {question}" for question in questions)
+    return f"preset=business needs your own figures (a cost may be 0):{lines}"
+
+
+def by_region(city: City, settings: Settings, column: str) -> Floats:
+    """The column's amounts, with its setting where it is absent or blank, (N,)."""
+    amounts = np.full(len(city.names), settings.get(SETTING_OF_COLUMN[column]) or 0.0)
+    own = getattr(city, column)
+    return amounts if own is None else np.where(np.isnan(own), amounts, own)
+
+
+def check_salvage(city: City, launch_cost: Floats, exit_cost: Floats) -> None:
+    pays = (exit_cost < 0) & (-exit_cost >= launch_cost)
+    if pays.any():
+        first = int(np.argmax(pays))
+        raise InputError(
+            f"The salvage of {some_names(city, pays)} is not below the launch cost "
+            f"({-exit_cost[first]:,.10g} against {launch_cost[first]:,.10g}), so opening and "
+            "closing would make money from nothing. A negative exit cost is a salvage."
+        )
+
+
+def some_names(city: City, chosen: Bools, most: int = 6) -> str:
+    names = [name for name, wanted in zip(city.names, chosen, strict=True) if wanted]
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -1,0 +1,127 @@
+"""Settings and columns that a model cannot honour or does not use. None passes in silence."""
+
+import numpy as np
+
+from ssrd.errors import InputError
+from ssrd.model.city import City
+from ssrd.settings import Settings
+
+BUSINESS_SETTINGS = (
+    *("years", "flows_at", "ramp_years", "closable", "contiguous", "budget", "costs.exit"),
+    *("doubt.city", "doubt.region"),
+)
+BUSINESS_COLUMNS = ("margin", "running_cost", "exit_cost")
+BUSINESS_SOLVERS = ("auto", "replan", "search")
+SETTING_OF_COLUMN = {
+    "margin": "margin",
+    "launch_cost": "costs.launch",
+    "running_cost": "costs.intra",
+    "exit_cost": "costs.exit",
+}
+
+
+def refuse_what_cannot_be_honoured(settings: Settings, congested: bool) -> None:
+    """Going on without one of these would answer another question than the one asked."""
+    if not settings.is_business:
+        asked = [entry.name for entry in settings.changed() if entry.name in BUSINESS_SETTINGS]
+        if settings.solver == "replan":
+            asked.append("solver=replan")
+        if asked:
+            raise InputError(
+                f"The paper's model cannot honour {', '.join(asked)}. Use preset=business."
+            )
+        return
+    if congested:
+        raise InputError("preset=business cannot honour congestion. Set congestion.enabled=false.")
+    if settings.shocks == "pair":
+        raise InputError("preset=business cannot honour shocks=pair: a region moves as a whole.")
+    if settings.solver not in BUSINESS_SOLVERS:
+        raise InputError(
+            f"solver={settings.solver} cannot honour preset=business. Use solver=replan, or "
+            "solver=search for the best plan with fixed dates."
+        )
+
+
+def unused_settings(city: City, settings: Settings, congested: bool) -> list[str]:
+    reasons = _reasons(city, settings, congested)
+    warnings = []
+    for entry in settings.changed():
+        if settings.is_business and entry.name not in settings.given:
+            continue
+        reason = reasons.get(entry.name) or reasons.get(entry.name.partition(".")[0] + ".")
+        if reason and entry.name not in ("congestion.enabled", "spillover.family"):
+            warnings.append(f"{entry.name} is unused: {reason}.")
+    return warnings
+
+
+def _reasons(city: City, settings: Settings, congested: bool) -> dict[str, str]:
+    """Why a setting, or a group that ends in a dot, would have no effect."""
+    reasons = {}
+    for column, name in (
+        SETTING_OF_COLUMN | {"drift": "drift", "volatility": "volatility"}
+    ).items():
+        if _fills_every_row(city, column) and (
+            settings.is_business or column not in BUSINESS_COLUMNS
+        ):
+            reasons[name] = f"every region has its own {column}"
+    for cost in ("intra", "inter"):
+        if settings.get(f"costs.{cost}") is not None:
+            reasons[f"costs.{cost}_share"] = f"costs.{cost} is set"
+    if city.od is not None:
+        reasons["calibration.od_model"] = "the OD file gives the trips"
+    if city.od is not None or city.demand is not None:
+        reasons["calibration.demand_per_person"] = "the files give the demand"
+    if not congested:
+        reasons["congestion."] = "congestion.enabled is not true"
+    if settings.solver not in ("auto", "search"):
+        reasons["search."] = "it belongs to solver=search"
+    if settings.is_business:
+        return reasons | _business_reasons(settings)
+    if settings.payoff == "once":
+        reasons["tail_years"] = "it belongs to payoff=stream"
+    return reasons | {"replan.": "it belongs to preset=business"}
+
+
+def _fills_every_row(city: City, column: str) -> bool:
+    values = getattr(city, column)
+    if values is None or np.isnan(values).any():
+        return False
+    estimated = city.history.estimated.get(column) if city.history else None
+    return estimated is None or not estimated.any()
+
+
+def _business_reasons(settings: Settings) -> dict[str, str]:
+    of_the_paper = (
+        *("payoff", "costs.intra_share", "costs.inter_share", "episodes", "rl.", "search."),
+        *("calibration.drift_range", "calibration.volatility_range"),
+        *("roa.estimator", "roa.paths", "roa.refit_paths", "roa.basis"),
+    )
+    reasons = dict.fromkeys(of_the_paper, "preset=business does not read it")
+    reasons["tail_years"] = "preset=business counts money over `years`"
+    if settings.calibration.od_model != "even":
+        reasons["calibration.intra_share"] = "it belongs to calibration.od_model=even"
+    if settings.spillover.family == "none":
+        reasons["spillover."] = "spillover is off; spillover=gamma turns it on"
+    if not settings.closable:
+        reasons["costs.exit"] = "no region may close unless closable=true"
+    return reasons
+
+
+def unused_columns(city: City, settings: Settings) -> list[str]:
+    if not settings.is_business:
+        return [
+            f"The column {column} is not used: the paper's model has no {column} by region. "
+            "preset=business uses it."
+            for column in BUSINESS_COLUMNS
+            if getattr(city, column) is not None
+        ]
+    warnings = []
+    if city.exit_cost is not None and not settings.closable:
+        warnings.append(
+            "The column exit_cost is not used: no region may close unless closable=true."
+        )
+    if city.neighbours is not None and not settings.contiguous:
+        warnings.append("The column neighbours is not used unless contiguous=true.")
+    if city.jump_rate is not None and settings.spillover.family == "none":
+        warnings.append("The column jump_rate is not used: spillover is off.")
+    return warnings

@@ -1,0 +1,150 @@
+"""Assumptions in plain words: what was assumed, and what would change today's decision."""
+
+from ssrd.assessment.decision import Reversal, SettingValue
+from ssrd.assessment.result import Result
+from ssrd.model.estimation.backtest import Forecast
+from ssrd.report.text import TextTable, short_listing
+
+LABELS = {
+    "k": "Most launches at one date",
+    "budget": "Most spent on launches at one date",
+    "horizon": "Last date for a decision, in steps from today",
+    "years": "Years over which money is counted",
+    "discount_rate": "Discount rate",
+    "flows_at": "When in a step its cash arrives",
+    "ramp_years": "Years for a new region's demand to build up",
+    "closable": "A region may close",
+    "contiguous": "The network must stay connected",
+    "doubt.city": "Error in the level of demand, shared by all new regions",
+    "doubt.region": "Further error in each new region's level",
+    "drift": "Yearly growth of demand",
+    "volatility": "Yearly swing of demand",
+    "correlation": "How far the regions swing together (0 to 1)",
+    "margin": "Margin on one trip or order",
+    "launch_cost": "Launch costs",
+    "running_cost": "Running costs",
+    "costs.launch": "Cost of a launch",
+    "costs.intra": "Yearly cost of an open region",
+    "costs.inter": "Yearly cost of each pair of open regions",
+    "costs.exit": "Cost of closing a region",
+    "calibration.od_model": "Where a region's demand goes",
+    "calibration.intra_share": "Share of a region's demand that stays in it",
+    "calibration.demand_per_person": "Yearly demand per inhabitant",
+    "costs.intra_share": "Cost per region, as a share of mean local income",
+    "costs.inter_share": "Cost per link, as a share of mean pair income",
+    "spillover.family": "Spillover from launches",
+    "spillover.strength": "Strength of spillover",
+    "payoff": "How often a launch pays",
+    "optional": "The rollout may stop for good",
+    "tail_years": "Years that the last date's income lasts",
+}
+PERCENTAGES = (
+    *("discount_rate", "drift", "volatility", "doubt.city", "doubt.region"),
+    *("calibration.intra_share", "costs.intra_share", "costs.inter_share"),
+)
+MOST_REVERSALS = 6
+
+
+def label(name: str) -> str:
+    return LABELS.get(name, name)
+
+
+def value_text(name: str, value: SettingValue) -> str:
+    if value is None:
+        return "no limit" if name in ("k", "budget") else "the paper's formula"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return f"{100 * value:.3g}%" if name in PERCENTAGES else f"{value:,.10g}"
+    return "it stays in the region" if value == "local" else str(value)
+
+
+def as_typed(name: str, value: SettingValue) -> str:
+    text = f"{value:.10g}" if isinstance(value, float) else str(value).lower()
+    return f"{name.removesuffix('.family')}={text}"
+
+
+def action_text(launch_now: list[str], close_now: list[str], most: int = 6) -> str:
+    """`launch A and B, and close C`."""
+    parts = [f"launch {short_listing(launch_now, most)}"] if launch_now else []
+    if close_now:
+        parts.append(f"close {short_listing(close_now, most)}")
+    return ", and ".join(parts) or "launch nothing"
+
+
+def other_action(result: Result, launch_now: list[str], close_now: list[str]) -> str:
+    """Another decision or, if that is shorter to say, how it differs from the result's."""
+    ours, closing = result.launch_now or [], result.close_now or []
+    changes = {
+        "also launch {}": [name for name in launch_now if name not in ours],
+        "hold back {}": [name for name in ours if name not in launch_now],
+        "also close {}": [name for name in close_now if name not in closing],
+        "keep {} open": [name for name in closing if name not in close_now],
+    }
+    if len(launch_now) + len(close_now) <= max(3, sum(map(len, changes.values()))):
+        return action_text(launch_now, close_now)
+    return ", and ".join(
+        form.format(short_listing(names)) for form, names in changes.items() if names
+    )
+
+
+def reversal_line(result: Result, reversal: Reversal) -> str:
+    name, value = reversal.assumption, reversal.value
+    if reversal.relative:
+        assert isinstance(value, float)
+        change = f"{100 * abs(value - 1):.2g}% {'higher' if value > 1 else 'lower'}"
+    else:
+        change = f"{value_text(name, value)} in place of {value_text(name, reversal.current)}"
+    if reversal.assumed:
+        change += f" ({as_typed(name, value)})"
+    action = other_action(result, reversal.launch_now, reversal.close_now)
+    return f"{label(name)}: {change}. Then {action} today."
+
+
+def default_reversal_lines(result: Result) -> list[str]:
+    """What is said right after the decision, if a default decides it."""
+    reversals = [each for each in result.reversals or [] if each.assumed]
+    if not reversals:
+        return []
+    subject = "a default" if len({each.assumption for each in reversals}) == 1 else "defaults"
+    return [f"This decision rests on {subject} that you did not set:", *_bullets(result, reversals)]
+
+
+def own_reversal_lines(result: Result) -> list[str]:
+    if result.reversals is None:
+        return []
+    if not result.reversals:
+        return ["No one assumption, moved within a plausible range, clearly changes this decision."]
+    reversals = [each for each in result.reversals if not each.assumed]
+    if not reversals:
+        return []
+    return ["Among your own figures, these would change it:", *_bullets(result, reversals)]
+
+
+def _bullets(result: Result, reversals: list[Reversal]) -> list[str]:
+    lines = [f"- {reversal_line(result, each)}" for each in reversals[:MOST_REVERSALS]]
+    if rest := reversals[MOST_REVERSALS:]:
+        names = dict.fromkeys(each.assumption for each in rest)
+        lines.append(f"- With less at stake: {', '.join(names)}.")
+    return lines
+
+
+def assumed_table(result: Result) -> TextTable:
+    rows: list[tuple[str, ...]] = [
+        (label(name), value_text(name, value), name)
+        for name, value in (result.assumed or {}).items()
+    ]
+    return TextTable(("We assumed", "Value", "Setting"), rows)
+
+
+def backtest_line(forecasts: list[Forecast]) -> str:
+    if not forecasts:
+        return "The history is too short to test the 90% band on: that takes six years."
+    held = sum(each.held for each in forecasts)
+    line = (
+        "Estimated on earlier years alone, the 90% band held the city's total one to three years "
+        f"on in {held} of {len(forecasts)} cases ({held / len(forecasts):.0%})."
+    )
+    if held < 0.8 * len(forecasts):
+        line += " So the history understates the risk; consider a higher volatility."
+    return line

@@ -1,0 +1,1 @@
+"""`solver=replan`: today's action and the hurdles of the business model's policy."""

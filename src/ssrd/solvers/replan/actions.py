@@ -1,0 +1,99 @@
+"""Candidates for today's action. An action is given by the network that is open after it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.business.limits import broken_limit
+from ssrd.model.problem import Problem
+from ssrd.valuation.policy.draft import Hurdles
+from ssrd.valuation.policy.planner import Planner, Policy
+from ssrd.valuation.policy.town import OPEN, course_of, holding
+
+MOST_SWAPPED = 4
+
+
+def is_allowed(problem: Problem, network: Bools) -> bool:
+    """Whether today's action keeps every limit. Later deadlines are not looked at."""
+    launching, closing = network & ~problem.served, problem.served & ~network
+    too_early = launching & (problem.limits.earliest > 0)  # the order has narrowed this already
+    if too_early.any() or (closing.any() and not problem.settings.closable):
+        return False
+    return broken_limit(problem, launching, network) is None
+
+
+def starting_with(
+    planner: Planner, networks: Iterable[Bools], hurdles: Hurdles, guide: Ints
+) -> list[Policy]:
+    """A policy for each distinct action that is allowed. `guide` is a good course to start from."""
+    policies = []
+    for network in {each.tobytes(): each for each in networks}.values():
+        if is_allowed(planner.problem, network):
+            policy = planner.policy(_start(planner, network, guide), hurdles)
+            if not planner.overdue(policy.course).any():
+                policies.append(policy)
+    return policies
+
+
+def _start(planner: Planner, network: Bools, guide: Ints) -> Ints:
+    """`guide` with another first date, if that is allowed; or else no launch after today."""
+    problem, is_open = planner.problem, guide[:, :-1] >= OPEN
+    differs = is_open[:, 0] != network
+    is_open[differs] = network[differs, None]
+    before = np.column_stack([problem.served, is_open[:, :-1]])
+    dates = zip((is_open & ~before).T, is_open.T, strict=True)
+    may_break_order = bool(problem.limits.order) and differs.any()
+    if may_break_order or any(broken_limit(problem, *date) for date in dates):
+        return holding(planner.town, network)
+    return course_of(planner.town, is_open)
+
+
+def bolder_and_warier(
+    planner: Planner, course: Ints, hurdles: Hurdles, stakes: Floats, shares: Iterable[float]
+) -> list[Bools]:
+    """What the search does today if each launch is charged another share of its stake."""
+    charged = (hurdles._replace(blind=share * stakes) for share in shares)
+    return [planner.improved(course, each)[:, 0] >= OPEN for each in charged]
+
+
+def single_launches(planner: Planner, hurdles: Hurdles, guide: Ints, most: int) -> list[Policy]:
+    """The regions that cost least to try alone, best first."""
+    served, alone = planner.problem.served, np.eye(planner.problem.size, dtype=bool)
+    networks = served | alone[planner.town.outlook.teaches]
+    return _by_score(planner, starting_with(planner, networks, hurdles, guide))[:most]
+
+
+def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
+    """The best actions with one region more or fewer, or with one in place of another."""
+    assert policy.hurdles is not None
+    network, alone = policy.network, np.eye(planner.problem.size, dtype=bool)
+    toggled = _by_score(
+        planner, starting_with(planner, network ^ alone, policy.hurdles, policy.course)
+    )
+    drops = [each.network for each in toggled if (network & ~each.network).any()]
+    money, launches = planner.town.money, policy.course[:, :-1] >= OPEN
+    promise = money.earning[:, -1].sum() * money.reach - money.launch_cost
+    promise -= money.costing.sum() * money.running_cost
+    # Those that the course launches soonest, then the most promising.
+    outside = [r for r in np.lexsort((-promise, -launches.sum(axis=1))) if not network[r]]
+    rests = drops or list((network ^ alone)[network & ~planner.problem.served])
+    swaps = [
+        rest | alone[region] for rest in rests[:MOST_SWAPPED] for region in outside[:MOST_SWAPPED]
+    ]
+    swapped = starting_with(planner, swaps, policy.hurdles, policy.course)
+    return _by_score(planner, toggled + swapped)[:most]
+
+
+def _by_score(planner: Planner, policies: list[Policy]) -> list[Policy]:
+    return sorted(
+        policies, key=lambda each: -planner.score(each.course, each.hurdles or planner.no_hurdles)
+    )
+
+
+def distinct(policies: Iterable[Policy]) -> list[Policy]:
+    """The first policy for each action."""
+    found: dict[bytes, Policy] = {}
+    for policy in policies:
+        found.setdefault(policy.network.tobytes(), policy)
+    return list(found.values())

@@ -1,0 +1,105 @@
+"""Choosing the policy: today's action by simulation, and the hurdles of later dates."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ssrd.solvers.found import Progress
+from ssrd.solvers.replan.actions import (
+    bolder_and_warier,
+    distinct,
+    nearby,
+    single_launches,
+    starting_with,
+)
+from ssrd.solvers.replan.fixed_plan import best_course
+from ssrd.solvers.replan.race import CLEARLY, Effort, race
+from ssrd.solvers.replan.tuning import HurdleMaker, Shifts, tune_later_pilot, tune_shifts
+from ssrd.valuation.futures.paths import Purpose
+from ssrd.valuation.policy.planner import Planner, Policy
+
+KICKS = 40
+EXTRA_SHARES = (-0.3, -0.1, 0.1, 0.3, 0.6, 1.2)
+PILOTS = 5
+NEARBY = 8
+WAITING_IS_CLOSE = 0.25  # of the added value: tuning a later pilot could make up such a lag
+
+
+@dataclass(frozen=True)
+class Choice:
+    policy: Policy
+    best_fixed: Policy
+    effort: Effort
+    shifts: Shifts
+    rivals: tuple[Policy, ...] = ()  # with other first actions, best first
+
+
+def choose_policy(planner: Planner, best_fixed: Policy, progress: Progress) -> Choice:
+    maker = HurdleMaker(planner)
+    hurdles = maker.shifted(maker.first_guess)
+    own = planner.policy(best_course(planner, hurdles, best_fixed.course, KICKS), hurdles)
+    effort = Effort.measure(planner, own)
+
+    progress("Trying today's actions", 0.1)
+    networks = [best_fixed.network, planner.problem.served]
+    networks += bolder_and_warier(planner, own.course, hurdles, maker.stakes, EXTRA_SHARES)
+    learns = planner.problem.settings.doubt.city > 0
+    pilots = single_launches(planner, hurdles, own.course, PILOTS) if learns else []
+    field = distinct([own, *starting_with(planner, networks, hurdles, own.course), *pilots])
+    standings = race(planner, field, effort.share(0.12), Purpose.SEARCH)
+    ranked = [field[place] for place in standings.ranked()]
+
+    progress("Tuning the hurdles", 0.3)
+    shifts, tunes = maker.first_guess, planner.problem.settings.replan.hurdles
+    if tunes:
+        shifts = tune_shifts(planner, maker, ranked[0], effort.share(0.25))
+    added = standings.first_value + standings.leads.max() - planner.as_it_is.value
+    for policy, lead in zip(field, standings.leads, strict=True):
+        waits = not (policy.network & planner.town.outlook.teaches).any()
+        if tunes and pilots and waits and standings.leads.max() - lead <= WAITING_IS_CLOSE * added:
+            pilot = _best_pilot(planner, ranked)
+            shifts = tune_later_pilot(planner, maker, policy, shifts, pilot, effort.share(0.15))
+            break
+    hurdles = maker.shifted(shifts)
+    ranked = [planner.policy(each.course, hurdles) for each in ranked]
+
+    progress("Comparing the closest actions", 0.5)
+    waiting = [each for each in ranked if np.array_equal(each.network, planner.problem.served)]
+    field = distinct([*ranked[:3], *waiting, *nearby(planner, ranked[0], NEARBY)])
+    standings = race(planner, field, effort.share(0.15), Purpose.REFIT)
+    winner, *rivals = distinct([*(field[place] for place in standings.ranked()), *ranked])
+    return validated(planner, Choice(winner, best_fixed, effort, shifts, tuple(rivals)))
+
+
+def _best_pilot(planner: Planner, ranked: list[Policy]) -> int:
+    launches = (np.flatnonzero(each.network & planner.town.outlook.teaches) for each in ranked)
+    return int(next(regions[0] for regions in launches if len(regions) == 1))
+
+
+def choose_timing(planner: Planner, best_fixed: Policy) -> Choice:
+    """For a given sequence: whether its first portfolio launches today, and when the others do."""
+    maker = HurdleMaker(planner)
+    hurdles = maker.shifted(maker.first_guess)
+    decisive = np.full_like(maker.stakes, planner.town.money.scale)
+    courses = [
+        planner.improved(best_fixed.course, hurdles._replace(blind=sign * decisive))
+        for sign in (0, -1, 1)  # as it likes, launching today, and waiting
+    ]
+    field = distinct(planner.policy(course, hurdles) for course in courses)
+    effort = Effort.measure(planner, field[0])
+    leader = field[race(planner, field, effort.share(0.1), Purpose.SEARCH).winner]
+    shifts = maker.first_guess
+    if planner.problem.settings.replan.hurdles:
+        shifts = tune_shifts(planner, maker, leader, effort.share(0.2))
+    policy = planner.policy(leader.course, maker.shifted(shifts))
+    return validated(planner, Choice(policy, best_fixed, effort, shifts))
+
+
+def validated(planner: Planner, choice: Choice) -> Choice:
+    """The best fixed plan stays unless the policy clearly beats it, on paths of their own."""
+    policies = [choice.best_fixed, choice.policy]
+    standings = race(planner, policies, choice.effort.share(0.3), Purpose.VALIDATION)
+    if standings.leads[1] > CLEARLY * standings.errors[1] + 1e-9 * planner.town.money.scale:
+        return choice
+    rivals = distinct([choice.best_fixed, choice.policy, *choice.rivals])[1:]
+    return replace(choice, policy=choice.best_fixed, rivals=tuple(rivals))

@@ -1,0 +1,139 @@
+"""Plans and policies for one problem: making them, and valuing them on simulated futures."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import LaunchSequence
+from ssrd.valuation.compiled import in_threads, thread_count
+from ssrd.valuation.futures.paths import Paths, Purpose
+from ssrd.valuation.futures.regional import Futures, certain_future, draw_futures
+from ssrd.valuation.overflow import require_finite
+from ssrd.valuation.policy.draft import WORK, Hurdles, empty_draft
+from ssrd.valuation.policy.hurdles import no_hurdles
+from ssrd.valuation.policy.replanning import appraise, replan
+from ssrd.valuation.policy.simulation import follow_policy
+from ssrd.valuation.policy.town import OPEN, UNOPENED, build_town, holding
+
+Output = TypeVar("Output")
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """Today's course, and how it is revised later."""
+
+    course: Ints  # (N, T + 2)
+    value: float  # of the course, if it is never revised; exact
+    hurdles: Hurdles | None = None  # None never revises it
+
+    @property
+    def network(self) -> Bools:
+        """Who is open after today's decision."""
+        return np.asarray(self.course[:, 0] >= OPEN)
+
+
+class Planner:
+    """With a `sequence`, only its portfolios launch, each as a whole and in their order."""
+
+    def __init__(self, problem: Problem, sequence: LaunchSequence | None = None) -> None:
+        self.problem, self.town = problem, build_town(problem, sequence)
+        self.no_hurdles = no_hurdles(self.town)
+        self.block = 128 if problem.size <= 40 else 16
+        """Paths that are drawn together. Larger cities afford few, which must fill all cores."""
+        self._draft = empty_draft(self.town)
+        self.as_it_is = self.fixed(holding(self.town, problem.served))
+
+    def fixed(self, course: Ints) -> Policy:
+        """The policy that keeps to `course`."""
+        return Policy(course, self._appraise(course, self.no_hurdles)[0])
+
+    def score(self, course: Ints, hurdles: Hurdles) -> float:
+        """The course's value less its hurdles, and less a vast price for any missed deadline."""
+        return self._appraise(course, hurdles)[1]
+
+    def _appraise(self, course: Ints, hurdles: Hurdles) -> tuple[float, float]:
+        self._draft.course[:], self._draft.belief[:] = course, 1
+        value, score = appraise(self.town, hurdles, self._draft)
+        require_finite(value)
+        return value, score
+
+    def overdue(self, course: Ints) -> Bools:
+        """The regions whose deadline the course misses."""
+        latest = self.town.bounds.latest
+        due = latest <= self.problem.settings.horizon
+        return np.asarray(due & (course[np.arange(len(latest)), latest] == UNOPENED))
+
+    @property
+    def work(self) -> float:
+        """Steps that the searches for today have taken so far."""
+        return float(self._draft.totals[WORK])
+
+    def improved(
+        self, course: Ints, hurdles: Hurdles, date: int = 0, belief: Floats | None = None
+    ) -> Ints:
+        """The search's course from `date` on, with demand as expected or at `belief`."""
+        draft, teaches = self._draft, self.town.outlook.teaches
+        draft.course[:] = course
+        draft.belief[:] = self.expected_demand(course, date) if belief is None else belief
+        blind = not (course[teaches, :date] >= OPEN).any()
+        replan(self.town, hurdles, draft, date, blind)
+        return draft.course.copy()
+
+    def expected_demand(self, course: Ints, date: int) -> Floats:
+        """Over today's, (N,)."""
+        growth = self.town.outlook.step_growth
+        sizes = (course[:, :date] >= OPEN).sum(axis=0)
+        return np.asarray(growth[np.minimum(sizes, len(growth) - 1)].prod(axis=0))
+
+    def policy(self, course: Ints, hurdles: Hurdles) -> Policy:
+        """The policy that makes the first date of `course` today, and re-plans from then on."""
+        course = self.improved(course, hurdles, 1)
+        return Policy(course, self.fixed(course).value, hurdles)
+
+    def expected_course(self, policy: Policy) -> Policy:
+        """What the policy does if demand does just what is expected."""
+        course = policy.course
+        if policy.hurdles is not None:
+            for date in range(1, self.problem.settings.horizon + 1):
+                course = self.improved(course, policy.hurdles, date)
+        return self.fixed(course)
+
+    def follow(self, policy: Policy, futures: Futures) -> tuple[Ints, Floats, float]:
+        """The policy's course and value on each path, and the work that this took."""
+        count, draft = len(futures.growth), empty_draft(self.town)
+        courses, premiums = np.tile(policy.course, (count, 1, 1)), np.zeros(count)
+        if policy.hurdles is not None:
+            lift = np.empty(self.problem.size)
+            follow_policy(self.town, policy.hurdles, draft, futures, lift, courses, premiums)
+        require_finite(premiums)
+        return courses, policy.value + premiums, float(draft.totals[WORK])
+
+    def over_blocks(
+        self, function: Callable[[Futures], Output], purpose: Purpose, paths: range
+    ) -> list[Output]:
+        """`function` of each block of these paths, on all cores. They start at a whole block."""
+        source = Paths(self.problem, purpose, paths.stop)
+        blocks = [
+            range(start, min(start + self.block, paths.stop)) for start in paths[:: self.block]
+        ]
+        return in_threads(
+            lambda block: function(draw_futures(source, block)), blocks, thread_count(self.problem)
+        )
+
+    def certain_future(self, course: Ints) -> Futures:
+        """The future in which demand does just what is expected under `course`."""
+        dates = range(self.problem.settings.horizon + 1)
+        growth = np.array([self.expected_demand(course, date) for date in dates])
+        return certain_future(self.problem, growth)
+
+    def samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
+        """Unbiased estimates of each policy's value, (policies, P)."""
+
+        def run(futures: Futures) -> Floats:
+            return np.array([self.follow(policy, futures)[1] for policy in policies])
+
+        return np.concatenate(self.over_blocks(run, purpose, paths), axis=1)

@@ -1,0 +1,86 @@
+"""The best course for the remaining dates at expected demand, by local search.
+
+Regions respond one at a time until none would change. Where launches compete for a date, two
+regions then trade places. Districts may pay only together, and no single move finds that, so the
+search starts again from several other courses.
+"""
+
+from ssrd.valuation.compiled import kernel, part
+from ssrd.valuation.policy.draft import (
+    Draft,
+    Hurdles,
+    copy_course,
+    rebuild,
+    score,
+    value,
+)
+from ssrd.valuation.policy.response import NOISE, respond
+from ssrd.valuation.policy.starts import AS_PLANNED, STARTS, is_useful, rank_regions, restart
+from ssrd.valuation.policy.timing import retime
+from ssrd.valuation.policy.town import Town
+from ssrd.valuation.policy.trades import trade_places
+
+
+@kernel
+def replan(
+    town: Town, hurdles: Hurdles, draft: Draft, date: int, blind: bool
+) -> tuple[float, float]:
+    """Improve `draft.course` from `date` on, for `draft.belief`.
+
+    Returns the expected cash of the course as it was, and as it is now. `blind` says that no
+    launch has revealed a level of demand yet. The draft's tables are left out of date.
+    """
+    money, spills = town.money, len(town.outlook.step_growth) > 1
+    _set_first_hurdles(hurdles, draft, date, blind)
+    rebuild(town, hurdles, draft, date)
+    copy_course(draft.course, draft.best, date)
+    before = best_value = value(draft)
+    best_score = score(money, draft)
+    if not town.separable:
+        rank_regions(town, draft, date)
+    for start in range(STARTS):
+        if start != AS_PLANNED:
+            if not (is_useful(town, start) and restart(town, hurdles, draft, date, start)):
+                continue
+            if spills:  # growth depends on the course
+                rebuild(town, hurdles, draft, date)
+        _descend(town, hurdles, draft, date)
+        if spills:
+            rebuild(town, hurdles, draft, date)
+        if score(money, draft) > best_score + NOISE * money.scale:
+            best_score, best_value = score(money, draft), value(draft)
+            copy_course(draft.course, draft.best, date)
+    copy_course(draft.best, draft.course, date)
+    return before, best_value
+
+
+@part
+def _set_first_hurdles(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -> None:
+    for region in range(len(draft.course)):
+        for period in range(date, hurdles.launch.shape[1]):
+            draft.first_hurdle[region, period] = hurdles.launch[region, period]
+        draft.first_hurdle[region, date] += hurdles.present[region, date]
+        if blind:
+            draft.first_hurdle[region, date] += hurdles.blind[region, date]
+
+
+@part
+def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
+    while True:
+        changed = respond(town, hurdles, draft, date, 0, len(draft.rank))
+        if town.separable:
+            return
+        if len(town.bounds.portfolio):
+            changed |= retime(town, hurdles, draft, date)
+        elif not changed:
+            changed = trade_places(town, hurdles, draft, date)
+        if not changed:
+            return
+
+
+@kernel
+def appraise(town: Town, hurdles: Hurdles, draft: Draft) -> tuple[float, float]:
+    """The expected cash of `draft.course` from today on, and its score."""
+    _set_first_hurdles(hurdles, draft, 0, True)
+    rebuild(town, hurdles, draft, 0)
+    return value(draft), score(town.money, draft)

@@ -1,0 +1,197 @@
+"""What must hold on every path, in every town."""
+
+from dataclasses import fields, replace
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy.sparse.csgraph import connected_components
+
+import ssrd
+from ssrd.model.business.money import build_calendar
+from ssrd.solvers.replan.fixed_plan import best_fixed_plan
+from ssrd.solvers.replan.tuning import HurdleMaker, Shifts
+from ssrd.valuation.futures.controls import Controls
+from ssrd.valuation.futures.paths import Paths, Purpose
+from ssrd.valuation.futures.regional import draw_futures
+from ssrd.valuation.lsmc.metrics import mean_and_error
+from ssrd.valuation.policy.ledger import keep_ledger
+from ssrd.valuation.policy.planner import Planner
+from ssrd.valuation.policy.town import OPEN, UNOPENED, course_of
+from tests.business.towns import CERTAIN, QUICK, grocery, tangled_town, town
+
+
+def a_policy(problem, count):
+    planner = Planner(problem)
+    hurdles = HurdleMaker(planner).shifted(Shifts(launch=-0.3))
+    policy = planner.policy(planner.improved(best_fixed_plan(planner).course, hurdles), hurdles)
+    return planner, policy, draw_futures(Paths(problem, Purpose.TEST, count), range(count))
+
+
+def breaks_a_limit(problem, is_open):
+    """`is_open` is (N, T + 1). Written apart from the product's own checks."""
+    settings, served = problem.settings, problem.served
+    before = np.column_stack([served, is_open[:, :-1]])
+    launches = is_open & ~before
+    first = np.where(served, -1, np.where(is_open.any(axis=1), is_open.argmax(axis=1), 99))
+    faults = [
+        launches.sum(axis=0).max() > settings.k,
+        (problem.launch_cost @ launches).max() > (settings.budget or np.inf),
+        (before & ~is_open).any() and not settings.closable,
+    ]
+    if settings.constraints.order:
+        b, c, d, e = first[1:5]
+        faults += [b >= c and c < 99, d < 2, e > 3]
+    if settings.contiguous:
+        borders = np.array([np.isin(range(problem.size), each) for each in problem.neighbours])
+        in_pieces = connected_components(borders[served][:, served])[0] > 1
+        for network in is_open.T:
+            count, piece = connected_components(borders[network][:, network])
+            faults.append(len(set(piece[served[network]])) < count if in_pieces else count > 1)
+    return any(faults)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_limit_holds_on_every_path(seed):
+    problem = tangled_town(seed)
+    planner, policy, futures = a_policy(problem, 400)
+    courses = np.unique(planner.follow(policy, futures)[0], axis=0)
+    assert not any(breaks_a_limit(problem, course[:, :-1] >= OPEN) for course in courses[::3])
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_true_cash_agrees_with_the_search_and_its_beliefs(seed):
+    problem = tangled_town(seed)
+    planner, policy, futures = a_policy(problem, 6000)
+    courses, values, _ = planner.follow(policy, futures)
+    ledger = keep_ledger(planner.town, build_calendar(problem), futures, courses)
+    cash = ledger.present_value.sum(axis=1)
+    gap, error = mean_and_error(cash - values)
+    assert abs(gap) <= 4 * error + 1e-9
+    np.testing.assert_allclose(ledger.by_region.sum(axis=1), cash, atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_decision_depends_on_later_demand_or_an_unseen_level(seed):
+    planner, policy, futures = a_policy(tangled_town(seed), 200)
+    courses, rng = planner.follow(policy, futures)[0], np.random.default_rng(seed)
+    for date in range(1, 5):
+        growth = futures.growth.copy()
+        growth[:, date + 1 :] *= rng.uniform(0.2, 3, growth[:, date + 1 :].shape)
+        unseen = courses[:, :, date - 1] == UNOPENED
+        error = np.where(unseen, rng.normal(size=unseen.shape), futures.error)
+        step = np.repeat(np.arange(200 * 4) % 4, np.diff(futures.jump_start))
+        jumps = np.where(step >= date, 1.0, futures.jump_size)
+        changed = futures._replace(growth=growth, error=error, jump_size=jumps)
+        other = planner.follow(policy, changed)[0]
+        assert np.array_equal(other[:, :, : date + 1], courses[:, :, : date + 1])
+
+
+def test_decisions_do_depend_on_what_has_been_seen():
+    planner, policy, futures = a_policy(grocery(), 200)
+    opened = [
+        (planner.follow(policy, each)[0][:, :, 1] >= OPEN).sum()
+        for each in (futures, futures._replace(error=futures.error + 0.5))
+    ]
+    assert opened[1] > opened[0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_control_variates_have_a_mean_of_zero(seed):
+    problem = tangled_town(seed)
+    futures = draw_futures(Paths(problem, Purpose.TEST, 40_000), range(40_000))
+    controls = Controls(problem, problem.demand, problem.running_cost).of(futures)
+    assert np.all(np.abs(controls.mean(axis=0)) < 4.5 * controls.std(axis=0) / 200)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_search_finds_the_best_of_all_fixed_plans(seed):
+    """Three regions and three dates, with closing, opening again, ramps and links."""
+    rng = np.random.default_rng(seed)
+    settings = {"horizon": 2, "years": 3, "closable": True, "costs.exit": -15, "k": 2}
+    settings |= {"ramp_years": rng.choice([0, 1.5]), "served": "A", "discount_rate": 0.1}
+    od, drift = rng.uniform(0, 40, (3, 3)), rng.uniform(-0.7, 0.7, 3)
+    planner = Planner(town([1, 1, 1], 20, 45, od, settings, drift=drift))
+    plans = (np.reshape(bits, (3, 3)) for bits in product((False, True), repeat=9))
+    allowed = (plan for plan in plans if not breaks_a_limit(planner.problem, plan))
+    best = max(planner.fixed(course_of(planner.town, plan)).value for plan in allowed)
+    assert best_fixed_plan(planner).value == pytest.approx(best)
+
+
+def test_with_no_uncertainty_the_value_is_a_spreadsheets():
+    settings = CERTAIN | {"k": 1, "horizon": 2, "years": 4, "discount_rate": 0.1, "drift": 0.05}
+    problem = town([0, 0], 50, 20, [[100, 10], [20, 60]], settings | {"ramp_years": 2, "margin": 2})
+    result = ssrd.solve(problem)
+    growth = np.exp(0.05 * np.array([0, 1, 2, 2]))
+    income = 2 * growth * (100 * np.array([0.25, 0.75, 1, 1]) + 90 * np.array([0, 0.25, 0.75, 1]))
+    running = np.array([20, 40, 40, 40])
+    value = ((income - running) / 1.1 ** np.array([0.5, 1.5, 2.5, 3.5])).sum() - 50 - 50 / 1.1
+    assert (result.sequence, result.schedule) == ([["A"], ["B"]], [0, 1])
+    assert (result.value, result.std_error) == (pytest.approx(value), 0)
+    assert [step.income for step in result.cash_flow] == pytest.approx(income)
+    assert [step.running_cost for step in result.cash_flow] == pytest.approx(running)
+    assert [step.launch_cost for step in result.cash_flow] == [50, 50, 0, 0]
+    last = result.cash_flow[-1]
+    assert last.cash_so_far_low == pytest.approx(last.cash_so_far)
+    # 20 short after a year; then 50 more goes out, and the second year brings it back.
+    assert (result.funding.today, result.funding.peak) == pytest.approx((50, 70))
+    assert result.funding.payback_years == pytest.approx(1 + 70 / (income[1] - 40))
+
+
+def test_a_served_region_that_loses_money_closes():
+    settings = CERTAIN | {"served": "A+B", "closable": True, "costs.exit": 5}
+    result = ssrd.solve(town([100, 10], 50, 20, settings=settings))
+    assert (result.launch_now, result.close_now) == ([], ["B"])
+    assert (result.value, result.added_value) == pytest.approx((800 - 5, 100 - 5))
+
+
+def test_districts_that_pay_only_together_are_found():
+    result = ssrd.solve(town([0, 0, 0], 10, 60, np.full((3, 3), 25), CERTAIN))
+    assert result.launch_now == ["A", "B", "C"]
+
+
+def test_a_losing_region_is_opened_as_a_bridge():
+    settings = CERTAIN | {"served": "A", "contiguous": True}
+    problem = town([30, 5, 5, 100], 10, 20, settings=settings, neighbours=("B", "C", "D", ""))
+    assert ssrd.solve(problem).launch_now == ["B", "C", "D"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_parts_of_a_result_add_up(seed):
+    result = ssrd.solve(tangled_town(seed, **QUICK))
+    assert sum(step.present_value for step in result.cash_flow) == pytest.approx(result.value)
+    assert sum(region.adds for region in result.regions) == pytest.approx(result.added_value)
+    assert result.value >= result.best_fixed_value - 3 * result.std_error - 1e-9
+    assert ssrd.Result.from_dict(result.to_dict()) == result
+    assert "now." in ssrd.describe(result)
+
+
+def test_results_do_not_depend_on_the_threads():
+    problem = tangled_town(1, replan={"effort": 0.05})
+    one, three = (ssrd.solve(problem, roa={"threads": threads}) for threads in (1, 3))
+    assert replace(one, seconds=0, trace=[]) == replace(three, seconds=0, trace=[])
+
+
+def test_results_do_not_depend_on_the_unit_of_money():
+    scale = 2.0**-20
+    costs = {"costs.launch": 250_000 * scale, "costs.intra": 170_000 * scale}
+    usual, small = (
+        ssrd.solve(grocery(**QUICK)),
+        ssrd.solve(grocery(margin=4 * scale, **costs | QUICK)),
+    )
+    assert small.value == pytest.approx(usual.value * scale, rel=1e-9)
+    assert small.launch_now == usual.launch_now
+
+
+def test_results_do_not_depend_on_the_order_of_rows_beyond_noise():
+    problem = tangled_town(3, reversals=False, replan={"effort": 0.3})
+    city, flipped = problem.city, {}
+    for column in fields(city):
+        values = getattr(city, column.name)
+        if isinstance(values, np.ndarray):
+            flipped[column.name] = np.flip(values)
+    other = replace(city, names=city.names[::-1], neighbours=city.neighbours[::-1], **flipped)
+    given = {name: problem.settings.get(name) for name in problem.settings.given}
+    first, second = ssrd.solve(problem), ssrd.solve(ssrd.load(other, preset="business", **given))
+    assert abs(first.value - second.value) < 4 * np.hypot(first.std_error, second.std_error)
+    assert first.best_fixed_value == pytest.approx(second.best_fixed_value)

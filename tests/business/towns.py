@@ -1,0 +1,89 @@
+"""Small business cases for the tests."""
+
+import numpy as np
+
+import ssrd
+
+QUICK = {"reversals": False, "replan": {"effort": 0.05}, "roa": {"test_paths": 2000}}
+CERTAIN = {"volatility": 0, "doubt": {"city": 0, "region": 0}}
+GROCERY = {
+    "Centre": 90_000,
+    "Northside": 70_000,
+    "Riverside": 60_000,
+    "University": 52_000,
+    "Westfield": 45_000,
+    "Eastgate": 38_000,
+    "Hillcrest": 25_000,
+    "Farmland": 8_000,
+}
+
+
+def grocery(demand=GROCERY, **settings):
+    city = ssrd.City(tuple(demand), demand=np.array(list(demand.values()), float))
+    costs = {"costs.launch": 250_000, "costs.intra": 170_000}
+    usual = {"preset": "business", "k": 2, "margin": 4, "discount_rate": 0.1} | costs
+    return ssrd.load(city, **usual | settings)
+
+
+def town(demand, launch_cost=0, running_cost=0, od=None, settings=(), **columns):
+    """Regions A, B, ... with a margin of 1 and no discounting."""
+    size = len(demand)
+    city = ssrd.City(
+        tuple("ABCDEFGH"[:size]),
+        demand=np.array(demand, float),
+        od=None if od is None else np.array(od, float),
+        launch_cost=np.full(size, launch_cost, float),
+        running_cost=np.full(size, running_cost, float),
+        **columns,
+    )
+    return ssrd.load(
+        city, **{"preset": "business", "margin": 1, "discount_rate": 0} | dict(settings)
+    )
+
+
+def tangled_town(seed, **changes):
+    """A seeded draw over the whole model. Six regions lie on a grid of two rows."""
+    rng = np.random.default_rng(seed)
+
+    def sometimes(chance=0.5):
+        return bool(rng.random() < chance)
+
+    demand = rng.uniform(60, 140, 6)
+    shares = rng.uniform(0, 1, (6, 6)) + 3 * np.eye(6)
+    city = ssrd.City(
+        tuple("ABCDEF"),
+        demand=demand,
+        od=demand[:, None] * shares / shares.sum(axis=1, keepdims=True) if sometimes() else None,
+        margin=rng.uniform(0.9, 1.4, 6),
+        drift=rng.uniform(-0.1, 0.1, 6),
+        volatility=rng.uniform(0.1, 0.4, 6),
+        launch_cost=rng.uniform(50, 150, 6),
+        running_cost=rng.uniform(40, 90, 6),
+        neighbours=("B+D", "C+E", "F", "E", "F", ""),
+    )
+    steps = int(rng.choice([1, 2]))
+    settings = {
+        "preset": "business",
+        "seed": seed,
+        "steps_per_year": steps,
+        "horizon": 4,
+        "years": rng.choice([4 / steps, 5.25, 10]),
+        "flows_at": str(rng.choice(["start", "middle", "end"])),
+        "ramp_years": rng.choice([0, 0.5, 1.5, 7]),
+        "k": int(rng.choice([1, 2, 6])),
+        "budget": 200 if sometimes() else None,
+        "closable": sometimes(),
+        "contiguous": sometimes(),
+        "served": rng.choice([None, "A", "A+F"]),
+        "spillover": "gamma" if sometimes(0.3) else "none",
+        "spillover.exponent": rng.choice([0, 1]),
+        "costs": {
+            "exit": rng.choice([-20, 10]),
+            "inter": rng.choice([0, 2]),
+            "end_factor": rng.choice([1, 1.2]),
+            "scale_effect": rng.choice([0, 0.2]),
+        },
+    }
+    if sometimes():
+        settings["constraints"] = {"order": "B > C", "not_before": "D:2", "no_later_than": "E:3"}
+    return ssrd.load(city, **settings | changes)
