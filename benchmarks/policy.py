@@ -19,8 +19,8 @@ from ssrd.solvers.replan.fixed_plan import best_fixed_plan
 from ssrd.valuation.futures.paths import Purpose
 from ssrd.valuation.policy.planner import Planner
 
-TOWNS = range(1000, 1060)  # none of these was used in developing the policy
-COMPARED = range(1000, 1020)
+TOWNS = range(3000, 3060)  # none of these was used in developing the policy
+COMPARED = range(3000, 3015)
 QUICK = {"reversals": False}
 
 

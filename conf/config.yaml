@@ -7,6 +7,7 @@ defaults:
   - spillover: gamma
   - solver: auto
   - preset: paper
+  - reading: network
   - experiment: null
   - launcher: joblib
 

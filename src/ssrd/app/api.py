@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ssrd.app.locations import preset_values
+from ssrd.app.locations import option_values
 from ssrd.assessment.result import Result
 from ssrd.assessment.sensitivity import measure_sensitivities
 from ssrd.assessment.solving import solve_problem, value_sequence
@@ -55,7 +55,7 @@ def load(
         >>> load("shanghai7", k=3, costs={"launch": 1000})
         Problem('shanghai7', 7 regions, k=3, horizon=5)
     """
-    return load_problem(regions, od, history_file, _updated(Settings(), settings))
+    return load_problem(regions, od, history_file, chosen_settings(Settings(), settings))
 
 
 def solve(problem: Problem, **settings: Any) -> Result:
@@ -169,16 +169,18 @@ def load_problem(
     return calibrate(regions, settings, to_plan=to_plan)
 
 
-def _updated(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+def chosen_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     changes = dict(changes)
     preset = changes.pop("preset", None)
-    return settings.chosen(changes, preset_values(preset) if preset else None)
+    if isinstance(changes.get("reading"), str):
+        settings = settings.chosen(option_values("reading", changes.pop("reading")))
+    return settings.chosen(changes, option_values("preset", preset) if preset else None)
 
 
 def _with_settings(problem: Problem, changes: Mapping[str, Any]) -> Problem:
     if not changes:
         return problem
-    old, new = problem.settings, _updated(problem.settings, changes)
+    old, new = problem.settings, chosen_settings(problem.settings, changes)
     if (old.columns, old.input, old.history) != (new.columns, new.input, new.history):
         raise InputError("columns, input and history say how files are read: give them to `load`.")
     return calibrate(problem.city, new)

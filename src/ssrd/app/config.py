@@ -14,12 +14,12 @@ from hydra.errors import HydraException, OverrideParseException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from ssrd.app.locations import CONF, PARAMS, group_options, preset_values
+from ssrd.app.locations import CONF, PARAMS, group_options, option_values
 from ssrd.errors import InputError
 from ssrd.settings import Settings
 from ssrd.settings.jobs import Job
 
-MODEL_GROUPS = ("regime", "spillover", "solver", "preset")
+MODEL_GROUPS = ("regime", "spillover", "solver", "preset", "reading")
 JOB_GROUPS = ("scenario", "experiment", "launcher")
 _FAST_SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 SWEPT_TEXT = ("regions", "od", "history_file")  # under -m, a comma separates files
@@ -134,7 +134,7 @@ def split_config(config: DictConfig, overrides: Iterable[str]) -> tuple[Job, Set
     typed = dict(override.lstrip("+").partition("=")[::2] for override in overrides)
     if "spillover" in typed:
         typed["spillover.family"] = typed["spillover"]
-    preset = preset_values(typed["preset"]) if "preset" in typed else {}
+    preset = option_values("preset", typed["preset"]) if "preset" in typed else {}
     untouched = Settings().updated(preset)
     changes = {
         entry.name: entry.value

@@ -17,7 +17,8 @@ def group_options(group: str) -> list[str]:
     return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
 
 
-def preset_values(preset: str) -> dict[str, Any]:
-    if preset not in (presets := group_options("preset")):
-        raise InputError(f"preset must be one of {', '.join(presets)}, not {preset!r}.")
-    return yaml.safe_load((CONF / "preset" / f"{preset}.yaml").read_text(encoding="utf-8")) or {}
+def option_values(group: str, option: str) -> dict[str, Any]:
+    """The settings that an option such as `preset=planner` stands for."""
+    if option not in (options := group_options(group)):
+        raise InputError(f"{group} must be one of {', '.join(options)}, not {option!r}.")
+    return yaml.safe_load((CONF / group / f"{option}.yaml").read_text(encoding="utf-8")) or {}

@@ -11,9 +11,9 @@ from ssrd.assessment.result import Comparison, Result, Rollout, Trigger
 from ssrd.assessment.sequence_outlook import cash_outlook, region_outlooks
 from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import Schedule, launch_in_order
+from ssrd.model.sequences import launch_in_order
 from ssrd.solvers.found import Found, Monitor
-from ssrd.solvers.myopia import MYOPIAS, myopic_sequence, rank_by_demand
+from ssrd.solvers.myopia import MYOPIAS, myopic_plan, rank_by_demand
 from ssrd.valuation.futures.paths import Paths, Purpose
 from ssrd.valuation.lsmc.forward import NEVER, Outcomes
 from ssrd.valuation.lsmc.metrics import (
@@ -28,25 +28,27 @@ from ssrd.valuation.valuer import Valuer
 ALTERNATIVES = 4
 
 
-def assess(
-    valuer: Valuer, found: Found, monitor: Monitor, schedule: Schedule | None = None
-) -> Result:
-    """Refit the finalists, choose among them, and value the choice on the test paths.
-
-    With a `schedule`, the one candidate keeps to those dates.
-    """
+def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:
+    """Refit the finalists, choose among them, and value the choice on the test paths."""
     problem, seconds, evaluations = valuer.problem, monitor.seconds, valuer.evaluations
     monitor.progress("Refitting the finalists", 0)
     finalists = pick_finalists(valuer, found)
-    rivals = {myopia: myopic_sequence(problem, myopia) for myopia in MYOPIAS}
-    others = [each for each in (*rivals.values(), found.greedy) if each is not None]
+    rivals = {myopia: plan for myopia in MYOPIAS if (plan := myopic_plan(problem, myopia))}
+    others = [sequence for sequence, schedule in rivals.values() if schedule is None]
+    if found.greedy is not None:
+        others.append(found.greedy)
     settled = settle_rules(valuer, list(dict.fromkeys(finalists + others)))
-    if schedule is None:
+    if found.schedule is None:
         validated = [settled[each] for each in finalists]
         winner = pick_winner(found, validated, problem.settings.optional).rule
     else:
-        winner = fixed_rule(valuer.scaffolds, finalists[0], schedule)
-    baselines = {name: settled[each].rule for name, each in rivals.items() if each is not None}
+        winner = fixed_rule(valuer.scaffolds, finalists[0], found.schedule)
+    baselines = {
+        name: settled[sequence].rule
+        if dates is None
+        else fixed_rule(valuer.scaffolds, sequence, dates)
+        for name, (sequence, dates) in rivals.items()
+    }
     baselines |= _fixed_baselines(valuer, winner)
 
     monitor.progress("Valuing on fresh paths", 0.5)
@@ -148,6 +150,8 @@ class _Test:
             list(rule.schedule),
             float(self.outcomes[rule].npv.mean()),
             float(self.outcomes[rule].profitability.mean()),
+            expected_npv_once=float(self.outcomes[rule].npv_once.mean()),
+            profitability_once=float(self.outcomes[rule].profitability_once.mean()),
         )
 
     def comparison(self, rule: Rule, winner: Rule) -> Comparison:

@@ -21,6 +21,7 @@ FORMAT_VERSION = 1
 """Keys are only ever added within a version. `_LATER_KEYS` are those, with their records' types."""
 _LATER_KEYS: dict[str, type | None] = {
     **dict.fromkeys(("launch_now", "close_now", "added_value", "assumed")),
+    **dict.fromkeys(("expected_npv_once", "profitability_once")),
     "regions": RegionOutlook,
     "cash_flow": CashStep,
     "funding": Funding,
@@ -41,6 +42,9 @@ class Rollout:
     schedule: list[int | None]
     expected_npv: float
     profitability: float
+    # The same two with each launch counted once; only in the paper's model.
+    expected_npv_once: float | None = field(default=None, kw_only=True)
+    profitability_once: float | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -148,8 +152,9 @@ class Result(Rollout):
         if self.launch_now is None:  # so that an older result is written as it was read
             data = {key: value for key, value in data.items() if key not in _LATER_KEYS}
         for other in (*data["alternatives"], *data["baselines"].values()):
-            if other["close_now"] is None:
-                del other["close_now"]
+            for key in ("close_now", "expected_npv_once", "profitability_once"):
+                if other[key] is None:
+                    del other[key]
         return {"format_version": FORMAT_VERSION, **data}
 
     @classmethod

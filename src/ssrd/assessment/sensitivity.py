@@ -14,6 +14,7 @@ from ssrd.assessment.result import Result
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, sequence_of_names
 from ssrd.settings import Settings
+from ssrd.solvers.myopia import MYOPIAS
 from ssrd.valuation.fixed.scaffolds import Scaffolds
 from ssrd.valuation.lsmc.rules import fixed_rule
 from ssrd.valuation.valuer import Valuer
@@ -56,7 +57,8 @@ def measure_sensitivities(problem: Problem, result: Result) -> list[Sensitivity]
 def _sequence_measure(
     problem: Problem, result: Result, sequence: LaunchSequence
 ) -> Callable[[Problem], float]:
-    if result.method == AT_GIVEN_DATES:
+    hasty = result.solver in MYOPIAS and problem.settings.myopia.timing == "consecutive"
+    if hasty or result.method == AT_GIVEN_DATES:
         return lambda varied: (
             fixed_rule(Scaffolds(varied), sequence, tuple(result.schedule)).linear_value
         )

@@ -57,5 +57,5 @@ def value_sequence(
     if problem.settings.is_business:
         return value_business(problem, sequence, schedule, Monitor(progress))
     method = AT_GIVEN_DATES if schedule else WITH_BEST_TIMING
-    found = Found([sequence], method, solver="given")
-    return replace(assess(Valuer(problem), found, Monitor(progress), schedule), seconds=0.0)
+    found = Found([sequence], method, solver="given", schedule=schedule)
+    return replace(assess(Valuer(problem), found, Monitor(progress)), seconds=0.0)

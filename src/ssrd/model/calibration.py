@@ -20,8 +20,12 @@ from ssrd.model.unused import refuse_what_cannot_be_honoured, unused_columns, un
 from ssrd.settings import Settings
 from ssrd.settings.model import MAX_AMOUNT
 
-# The lattice grows as T, T^2 and 2^T under the three kinds of spillover.
-LATTICE_HORIZON = {"no": 600, "stationary": 60, "growing": 12}
+# The lattice grows as T without spillover, T^2 with the stationary kind, and else as 2^T.
+LATTICE_HORIZON = {"no": 600, "stationary": 60, "growing": 12, "launch-triggered": 12}
+READING_ORIGINS = {
+    "after_results": "chosen after seeing results",
+    "fitted": "fitted to the paper's results",
+}
 RANGES = {
     "area_km2": (1e-9, 1e9),
     "population": (0, MAX_AMOUNT),
@@ -202,6 +206,8 @@ def _warnings(problem: Problem) -> list[str]:
         warnings.append(
             f"Without area or population, {', '.join(middle)} take the middle of their ranges."
         )
+    if origin := READING_ORIGINS.get(settings.reading.origin):
+        warnings.append(f"reading={settings.reading.name} was {origin}.")
     idle = ~problem.served & (problem.od.sum(axis=0) + problem.demand == 0)
     if idle.any():
         warnings.append(f"{some_names(problem.city, idle)}: no demand, so a launch earns nothing.")
@@ -222,6 +228,8 @@ def _warnings(problem: Problem) -> list[str]:
 
 def _check_growth(problem: Problem) -> None:
     horizon, kind = problem.settings.horizon, problem.jumps.kind
+    if kind != "no" and problem.jumps.trigger == "launch":
+        kind = "launch-triggered"
     if horizon > LATTICE_HORIZON[kind] and not problem.settings.is_business:
         raise InputError(
             f"horizon={horizon} is past the limit of {LATTICE_HORIZON[kind]} steps under {kind} "

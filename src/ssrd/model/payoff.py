@@ -36,12 +36,16 @@ class NetFlows(NamedTuple):
     earn: Floats  # (T + 1,)
     cost: Floats  # (T + 1, N + 1)
     tail: float  # how many times the last flow counts
+    launch_earn: Floats  # `earn` and `network_cost` of payoff=once, for the other accounting
+    launch_cost: Floats
 
 
 def net_flow_table(problem: Problem) -> NetFlows:
     one_step = replace(problem.settings, payoff="stream", tail_years=problem.step_years)
     table = payoff_table(replace(problem, settings=one_step))
-    return NetFlows(table.earn, table.network_cost[:, :, 0].copy(), _tail(problem))
+    once = payoff_table(replace(problem, settings=replace(problem.settings, payoff="once")))
+    cost = table.network_cost[:, :, 0].copy()
+    return NetFlows(table.earn, cost, _tail(problem), once.earn, once.network_cost)
 
 
 def _step_discount(problem: Problem) -> float:

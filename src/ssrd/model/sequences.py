@@ -105,6 +105,11 @@ def find_fault(problem: Problem, sequence: LaunchSequence) -> str | None:
     date = -1
     for portfolio in sequence:
         date = max(date + 1, *(limits.earliest[region] for region in portfolio))
+        if settings.timing == "consecutive" and date != place[portfolio[0]]:
+            return (
+                f"With timing=consecutive, {listed(portfolio)} would launch at date "
+                f"{place[portfolio[0]]}, which is too early."
+            )
         due_by = min(limits.latest[region] for region in portfolio)
         if due_by < date and due_by <= settings.horizon:
             return (
@@ -194,21 +199,28 @@ def sequence_of_dates(problem: Problem, dates: Ints) -> LaunchSequence:
 
 
 def launch_in_order(
-    problem: Problem, ranking: Iterable[int]
+    problem: Problem, ranking: Iterable[int], *, fewest: bool = False
 ) -> tuple[LaunchSequence, Schedule] | None:
-    """Launch k regions a date, by `ranking`, as soon as allowed.
+    """Launch k regions a date, or the `fewest` that leave room, by `ranking`, as soon as allowed.
 
     If that breaks a deadline, the most urgent go first. None if that fails too.
     """
     limits, horizon, ranked = problem.limits, problem.settings.horizon, list(ranking)
+    k, consecutive = problem.settings.k, problem.settings.timing == "consecutive"
     for queue in (ranked, sorted(ranked, key=lambda region: limits.latest[region])):
         dates, schedule = np.full(problem.size, horizon + 1), list[int]()
         for date in range(horizon + 1):
             blocked = {then for first, then in limits.order if dates[first] >= date}
             ready = [r for r in queue if limits.earliest[r] <= date < dates[r] and r not in blocked]
             if ready and len(schedule) < horizon:
-                dates[ready[: problem.settings.k]] = date
+                size = k
+                if fewest:
+                    left = sum(dates[region] > horizon for region in queue)
+                    size = min(k, max(1, left - k * (horizon - len(schedule) - 1)))
+                dates[ready[:size]] = date
                 schedule.append(date)
+            elif consecutive:
+                break
         if np.all((dates <= limits.latest) | problem.served):
             return sequence_of_dates(problem, dates), tuple(schedule)
     return None

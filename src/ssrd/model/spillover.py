@@ -22,6 +22,7 @@ class JumpLaw:
     exponent: float
     shape: Floats  # (N,)
     scale: Floats  # (N,)
+    trigger: str
 
     @classmethod
     def from_settings(cls, spillover: Spillover, regions: int) -> Self:
@@ -31,7 +32,7 @@ class JumpLaw:
             low, high = zip(spillover.shape_range, spillover.scale_range, strict=True)
             shape, scale = np.random.default_rng(spillover.seed).uniform(low, high, (regions, 2)).T
         strength = 0.0 if spillover.family == "none" else spillover.strength
-        return cls(spillover.family, strength, spillover.exponent, shape, scale)
+        return cls(spillover.family, strength, spillover.exponent, shape, scale, spillover.trigger)
 
     @property
     def kind(self) -> str:
@@ -40,9 +41,14 @@ class JumpLaw:
             return "no"
         return "stationary" if self.exponent == 0 else "growing"
 
-    def intensity(self, served: int) -> float:
-        """f(I) = strength * I^exponent, and f(0) = 0."""
-        return float(self.strength * served**self.exponent) if served else 0.0
+    def intensity(self, served: int, after_launch: bool = True) -> float:
+        """f(I) = strength * I^exponent in a step that the trigger lets jump, and else 0."""
+        jumps = {"network": served > 0, "launch": after_launch, "always": True}[self.trigger]
+        return float(self.strength * served**self.exponent) if jumps else 0.0
+
+    def intensities(self, served: int) -> tuple[float, float]:
+        """f after waiting and after launching, with `served` regions open afterwards."""
+        return self.intensity(served, False), self.intensity(served, True)
 
     def mean_factor(self, intensity: float) -> Floats:
         """E[max(0, 1 + f eta)] per origin, (N,)."""

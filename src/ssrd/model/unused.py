@@ -33,6 +33,11 @@ def refuse_what_cannot_be_honoured(settings: Settings, congested: bool) -> None:
         return
     if congested:
         raise InputError("preset=business cannot honour congestion. Set congestion.enabled=false.")
+    if settings.timing != "optimal" or settings.spillover.trigger == "launch":
+        raise InputError(
+            "preset=business cannot honour timing=consecutive or spillover.trigger=launch, which "
+            "are readings of the paper."
+        )
     if settings.shocks == "pair":
         raise InputError("preset=business cannot honour shocks=pair: a region moves as a whole.")
     if settings.solver not in BUSINESS_SOLVERS:
@@ -92,7 +97,15 @@ def _fills_every_row(city: City, column: str) -> bool:
 
 def _business_reasons(settings: Settings) -> dict[str, str]:
     of_the_paper = (
-        *("payoff", "costs.intra_share", "costs.inter_share", "episodes", "rl.", "search."),
+        *(
+            "payoff",
+            "costs.intra_share",
+            "costs.inter_share",
+            "episodes",
+            "rl.",
+            "search.",
+            "myopia.",
+        ),
         *("calibration.drift_range", "calibration.volatility_range"),
         *("roa.estimator", "roa.paths", "roa.refit_paths", "roa.basis"),
     )

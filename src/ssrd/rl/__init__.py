@@ -1,4 +1,4 @@
-"""The four learners, and a Gymnasium environment for agents of your own."""
+"""The learners, and a Gymnasium environment for agents of your own."""
 
 from ssrd.rl.agent import Agent
 from ssrd.rl.gymnasium_env import RolloutEnv

@@ -33,6 +33,7 @@ def write_policy(path: Path, problem: Problem, policy: Scorer) -> None:
         "format_version": FORMAT_VERSION,
         "problem": _decision_process(problem),
         "transformer": policy.architecture.transformer,
+        "standard": policy.architecture.standard,
         "width": policy.architecture.width,
         "layers": policy.architecture.layers,
         "weights": {name: weights.cpu().clone() for name, weights in policy.state_dict().items()},
@@ -77,6 +78,7 @@ def read_policy(path: Path, problem: Problem) -> Scorer:
             min(trained_on["k"], len(trained_on["regions"])),
             sizes.width,
             sizes.layers,
+            bool(content.get("standard", False)),
         )
         with seeded(0):
             policy = Scorer(architecture)

@@ -1,4 +1,4 @@
-"""The loop that all four agents share: play a batch, value it, learn from it."""
+"""The loop that all agents share: play a batch, value it, learn from it."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -41,10 +41,11 @@ def build_learner(environment: Environment, rng: np.random.Generator) -> Ppo | S
         max_portfolio=problem.max_portfolio,
         width=settings.rl.width,
         layers=settings.rl.layers,
+        standard=settings.solver == "standard_ppo",
     )
     with seeded(settings.seed):
         policy = Scorer(architecture).to(device)
-        if settings.solver in ("tppo", "ppo"):
+        if settings.solver in ("tppo", "ppo", "standard_ppo"):
             return Ppo(environment, policy, Critic(architecture).to(device))
         return Sac(environment, policy, [Scorer(architecture).to(device) for _ in range(2)], rng)
 

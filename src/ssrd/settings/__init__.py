@@ -15,12 +15,13 @@ from ssrd.settings.model import (
     Congestion,
     Constraints,
     Costs,
+    Reading,
     Spillover,
 )
-from ssrd.settings.solving import Roa, Search
+from ssrd.settings.solving import Myopia, Roa, Search
 
 MAX_HORIZON = 600
-LEARNERS = ("tppo", "ppo", "sac", "tsac")
+LEARNERS = ("tppo", "ppo", "standard_ppo", "sac", "tsac")
 SOLVERS = (
     *("auto", "enumerate", "exact", "search", "replan", "random", "myopia_h", "myopia_l"),
     *LEARNERS,
@@ -42,6 +43,11 @@ class Settings(Section):
         "once", "A launch pays once, or at every date", choices=("once", "stream")
     )
     optional: bool = setting(False, "The rollout may stop for good")
+    timing: str = setting(
+        "optimal",
+        "Portfolios wait for their best date, or launch one a step from today",
+        choices=("optimal", "consecutive"),
+    )
     margin: float = setting(1.0, "Money per unit of demand", 1e-9, 1e9)
     tail_years: float = setting(1.0, "Years for which a stream's last flow lasts", 0, 100)
     served: str | None = setting(None, 'Regions already in the network: "A+B"')
@@ -79,6 +85,8 @@ class Settings(Section):
     constraints: Constraints = field(default_factory=Constraints)
     roa: Roa = field(default_factory=Roa)
     search: Search = field(default_factory=Search)
+    myopia: Myopia = field(default_factory=Myopia)
+    reading: Reading = field(default_factory=Reading)
     replan: Replan = field(default_factory=Replan)
     rl: Learning = field(default_factory=Learning)
     columns: Columns = field(default_factory=Columns)

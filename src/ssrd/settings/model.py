@@ -34,6 +34,11 @@ class Calibration(Section):
 class Spillover(Section):
     prefix = "spillover."
     family: str = setting("gamma", "Law of a jump; `spillover=NAME` sets it", choices=FAMILIES)
+    trigger: str = setting(
+        "network",
+        "Jumps come while anything is open, in the step after a launch, or always",
+        choices=("network", "launch", "always"),
+    )
     strength: float = setting(1.0, "Size of jumps: f(I) = strength * I^exponent", 0, 100)
     exponent: float = setting(0.0, "0 is stationary spillover; 1 grows with the network", 0, 3)
     shape: float = setting(0.15, "Gamma shape; the other families match its moments", 1e-3, 100)
@@ -79,3 +84,16 @@ class Constraints(Section):
     order: str | None = setting(None, 'Regions that go only after others: "A > B; A > C+D"')
     not_before: str | None = setting(None, 'Earliest dates, in steps: "A:2; B+C:1"')
     no_later_than: str | None = setting(None, 'Latest dates, in steps: "A:3"')
+
+
+@dataclass(frozen=True)
+class Reading(Section):
+    """A label only: the files in conf/reading hold the settings that a reading stands for."""
+
+    prefix = "reading."
+    name: str = setting("network", "A reading of the paper; `reading=NAME` sets it")
+    origin: str = setting(
+        "prior",
+        "Whether it was chosen before seeing results, after, or fitted to the paper's",
+        choices=("prior", "after_results", "fitted"),
+    )

@@ -28,3 +28,18 @@ class Search(Section):
     evaluations: int | None = setting(None, "Budget of evaluations; null goes by size", 1, 1e12)
     seconds: float | None = setting(None, "Budget of time; such a run is not repeatable", 0.01, 1e6)
     start: str | None = setting(None, "A sequence to start from")
+
+
+@dataclass(frozen=True)
+class Myopia(Section):
+    prefix = "myopia."
+    size: str = setting(
+        "full",
+        "The myopias' portfolios: k regions, or the fewest that the horizon allows",
+        choices=("full", "fewest"),
+    )
+    timing: str = setting(
+        "optimal",
+        "The myopias' dates: as `timing` allows, or one a step from today",
+        choices=("optimal", "consecutive"),
+    )

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import LaunchSequence
+from ssrd.model.sequences import LaunchSequence, Schedule
 from ssrd.valuation.valuer import Valuer
 
 SHORTLIST = 200
@@ -63,6 +63,7 @@ class Found:
     curves: dict[str, list[tuple[int, float]]] = field(default_factory=dict)  # (episode, value)
     value_sample: list[float] = field(default_factory=list)  # of all sequences, ascending
     agent: Saveable | None = None
+    schedule: Schedule | None = None  # dates that the one candidate must keep to
 
 
 Solver = Callable[[Valuer, Monitor], Found]

@@ -1,8 +1,8 @@
-"""Myopia-H and Myopia-L: full portfolios in the order of baseline demand."""
+"""Myopia-H and Myopia-L: portfolios in the order of baseline demand."""
 
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import LaunchSequence, launch_in_order
+from ssrd.model.sequences import LaunchSequence, Schedule, launch_in_order
 from ssrd.solvers.found import Found, Monitor
 from ssrd.valuation.valuer import Valuer
 
@@ -15,17 +15,30 @@ def rank_by_demand(problem: Problem, myopia: str) -> list[int]:
     return sorted(problem.candidates, key=lambda row: sign * float(f"{problem.demand[row]:.11e}"))
 
 
-def myopic_sequence(problem: Problem, myopia: str) -> LaunchSequence | None:
-    """None where no such order meets the constraints."""
-    plan = launch_in_order(problem, rank_by_demand(problem, myopia))
-    return None if plan is None else plan[0]
+def myopic_plan(problem: Problem, myopia: str) -> tuple[LaunchSequence, Schedule | None] | None:
+    """The sequence, with its dates unless they are left to the valuation.
+
+    None where no such order meets the constraints.
+    """
+    settings = problem.settings.myopia
+    plan = launch_in_order(
+        problem, rank_by_demand(problem, myopia), fewest=settings.size == "fewest"
+    )
+    if plan is None or settings.timing == "consecutive":
+        return plan
+    return plan[0], None
 
 
 def solve_myopia(valuer: Valuer, monitor: Monitor) -> Found:
-    myopia = valuer.problem.settings.solver
-    sequence = myopic_sequence(valuer.problem, myopia)
-    if sequence is None:
-        raise InputError(f"solver={myopia} cannot honour these constraints. Use solver=auto.")
+    settings = valuer.problem.settings
+    plan = myopic_plan(valuer.problem, settings.solver)
+    if plan is None:
+        raise InputError(
+            f"solver={settings.solver} cannot honour these constraints. Use solver=auto."
+        )
+    sequence, schedule = plan
     value = valuer.values([sequence])[0]
     monitor.record(valuer.evaluations, value)
-    return Found([sequence], f"Full portfolios, {MYOPIAS[myopia]} demand first. A baseline.")
+    size = "Full" if settings.myopia.size == "full" else "Small"
+    method = f"{size} portfolios, {MYOPIAS[settings.solver]} demand first. A baseline."
+    return Found([sequence], method, schedule=schedule)

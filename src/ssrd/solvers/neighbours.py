@@ -65,6 +65,8 @@ def with_options(problem: Problem, plan: LaunchSequence) -> LaunchSequence:
 
     A fixed schedule may ignore them, but a rule can launch them if their demand takes off.
     """
+    if problem.settings.timing == "consecutive":
+        return plan  # whatever is in the sequence launches
     promise = problem.settings.margin * (problem.trips + problem.trips.T).sum(axis=1) / 2
     promise -= problem.launch_cost
     left = sorted(set(problem.candidates).difference(*plan), key=lambda row: (-promise[row], row))

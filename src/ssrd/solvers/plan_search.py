@@ -43,6 +43,8 @@ class PlanSearch:
         pending, current, score, stale = list(starts), starts[0], (-np.inf, -np.inf), 0
         while pending or allowance() > 0:
             slots = pending.pop() if pending else self._kick(current)
+            if board.consecutive:
+                slots = self._without_gaps(slots)
             slots = np.clip(slots, board.first, board.last)
             budget = min(allowance(), most)
             improve_plan(board, payoff, slots, self._rng.permutation(self._regions), budget)
@@ -58,6 +60,12 @@ class PlanSearch:
                 optima[sequence] = max(value, optima.get(sequence, -np.inf))
                 improved(value)
         return sorted(optima, key=lambda sequence: -optima[sequence])
+
+    def _without_gaps(self, slots: Ints) -> Ints:
+        launching = (slots > 0) & (slots < self._never) & ~self._problem.served
+        slots = slots.copy()
+        slots[launching] = 1 + np.unique(slots[launching], return_inverse=True)[1]
+        return slots
 
     def _kick(self, slots: Ints) -> Ints:
         kicks = (self._scatter, self._rotate, self._split, self._retime, self._resize, self._recut)

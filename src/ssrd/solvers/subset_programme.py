@@ -11,6 +11,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +26,16 @@ CACHED_REGIONS = 18  # larger tables outgrow the processor's cache, and each ste
 QUICK_PROOF = 6e9  # steps: a few seconds
 PYTHON_OVERHEAD = 50_000  # per table, in steps of the kernel
 
-Progression = tuple[int, bool]
-"""Regions launched, and whether a date has passed without a launch: one must, since H <= T."""
+
+class Progression(NamedTuple):
+    """What the later dates need to know of a plan, beside its regions."""
+
+    launched: int
+    paused: bool  # whether a date has passed without a launch: one must, since H <= T
+    jumps_follow: bool  # whether the last date's launch, if that is the trigger, sets off jumps
+
+
+START = Progression(0, False, False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,25 +60,32 @@ class CountProfiles:
         return self.problem.settings.horizon
 
     def following(self, date: int, key: Progression) -> Iterator[Progression]:
-        (count, paused), k = key, self.problem.max_portfolio
-        for size in range(min(k, self.regions - count) + 1):
-            launch_dates_left = self.horizon - date
-            if size > 0 and not paused:
+        problem, k = self.problem, self.problem.max_portfolio
+        consecutive = problem.settings.timing == "consecutive"
+        most = 0 if consecutive and key.paused else min(k, self.regions - key.launched)
+        for size in range(most + 1):
+            paused, launch_dates_left = key.paused or size == 0, self.horizon - date
+            if not paused:
                 launch_dates_left -= 1  # one of the later dates must stay empty
-            if launch_dates_left >= 0 and count + size + k * launch_dates_left >= self._required:
-                yield count + size, paused or size == 0
+            elif consecutive:
+                launch_dates_left = 0
+            launched = key.launched + size
+            if launch_dates_left >= 0 and launched + k * launch_dates_left >= self._required:
+                yield Progression(launched, paused, size > 0 and problem.jumps.trigger == "launch")
 
     def by_intensity(self, keys: Iterable[Progression]) -> dict[float, list[Progression]]:
         groups, served = defaultdict(list), self.problem.size - self.regions
         for key in sorted(keys):
-            groups[self.problem.jumps.intensity(served + key[0])].append(key)
+            groups[self.problem.jumps.intensity(served + key.launched, key.jumps_follow)].append(
+                key
+            )
         return groups
 
     def frontier_work(self, date: int, keys: Iterable[Progression]) -> float:
         work = 3.0 * (1 << self.regions)
         for key in keys:
-            top = max((count for count, _ in self.following(date, key)), default=0)
-            subsets = sum(math.comb(self.regions, count) for count in range(key[0], top))
+            top = max((each.launched for each in self.following(date, key)), default=0)
+            subsets = sum(math.comb(self.regions, count) for count in range(key.launched, top))
             work += (self.regions + 10) * subsets + PYTHON_OVERHEAD
         return work * max(1, (self.regions - CACHED_REGIONS) / 2)
 
@@ -77,7 +93,7 @@ class CountProfiles:
         """Steps of the whole programme; a core takes about a billion a second."""
         if self.regions > MAX_REGIONS:
             return math.inf
-        work, frontiers = 0.0, Counter[tuple[Progression, ...]]([((0, False),)])
+        work, frontiers = 0.0, Counter[tuple[Progression, ...]]([(START,)])
         for date in range(self.horizon + 1):
             later = Counter[tuple[Progression, ...]]()
             for keys, histories in frontiers.items():
@@ -113,7 +129,7 @@ class SubsetProgramme:
     def solve(self, progress: Progress) -> tuple[float, Ints] | None:
         """The best value, and each region's date (T + 1: none). None if nothing is feasible."""
         problem, profiles = self._problem, self._profiles
-        pending = [_Frontier(0, np.ones(problem.size), {(0, False): np.zeros(1)}, None)]
+        pending = [_Frontier(0, np.ones(problem.size), {START: np.zeros(1)}, None)]
         best_value, best_end = -np.inf, None
         done, total = 0.0, profiles.work()
         while pending:
@@ -127,7 +143,7 @@ class SubsetProgramme:
             else:
                 for key, table in tables.items():
                     if table.max() > best_value:
-                        subset = int(self._of_size(key[0])[table.argmax()])
+                        subset = int(self._of_size(key.launched)[table.argmax()])
                         best_value, best_end = float(table.max()), (frontier, key, subset)
             done += profiles.frontier_work(frontier.date, frontier.tables)
             progress("Proving the best fixed plan", done / total)
@@ -154,7 +170,7 @@ class SubsetProgramme:
 
     def _leaving(self, frontier: _Frontier, key: Progression, demand: Floats) -> Floats:
         """The part of the value after this date that depends on the network before it."""
-        subsets, payoff = self._of_size(key[0]), self._payoff
+        subsets, payoff = self._of_size(key.launched), self._payoff
         sunk = payoff.discount[frontier.date] * self._launch_cost[subsets]
         return np.asarray(
             frontier.tables[key] - payoff.forgo[frontier.date] * demand[subsets] + sunk
@@ -172,16 +188,19 @@ class SubsetProgramme:
         tables: dict[Progression, Floats] = {}
         for key in frontier.tables:
             targets = list(self._profiles.following(date, key))
-            count, top = key[0], max((count for count, _ in targets), default=key[0])
+            count, top = (
+                key.launched,
+                max((each.launched for each in targets), default=key.launched),
+            )
             self._best[self._of_size(count + 1, top + 1)] = -np.inf
             self._best[self._of_size(count)] = self._leaving(frontier, key, demand)
             add_regions(self._of_size(count, top), joining, self._needs, self._best)
             for target in targets:
-                cost = self._network_cost(date, count, target[0])
-                table = self._best[self._of_size(target[0])] - cost
+                cost = self._network_cost(date, count, target.launched)
+                table = self._best[self._of_size(target.launched)] - cost
                 tables[target] = np.maximum(tables.get(target, table), table)
         due = int(np.sum(1 << np.flatnonzero(limits.latest[self._rows] <= date)))
-        for (count, _), values in tables.items():
+        for (count, *_), values in tables.items():
             subsets = self._of_size(count)
             values += payoff.earn[date] * demand[subsets]
             values -= payoff.discount[date] * self._launch_cost[subsets]
@@ -202,8 +221,8 @@ class SubsetProgramme:
             held = int(np.bitwise_or.reduce([*too_early, *self._needs[inside], 0]))
             for source in frontier.tables:
                 if key in self._profiles.following(frontier.date, source):
-                    subsets = self._of_size(source[0])
-                    cost = self._network_cost(frontier.date, source[0], key[0])
+                    subsets = self._of_size(source.launched)
+                    cost = self._network_cost(frontier.date, source.launched, key.launched)
                     values = self._leaving(frontier, source, demand) - cost
                     values[(subsets & ~subset != 0) | (subsets & held != held)] = -np.inf
                     options.append((values.max(), source, int(subsets[values.argmax()])))

@@ -17,10 +17,25 @@ class Architecture:
     max_portfolio: int
     width: int
     layers: int
+    standard: bool = False  # one plain network: no tokens, fusion head or skip connection
 
     def encoder(self, outputs: int) -> nn.Module:
         kind = TransformerEncoder if self.transformer else MlpEncoder
         return kind(self.regions, self.width, self.layers, outputs)
+
+    def plain(self, outputs: int) -> nn.Sequential:
+        """PPO's usual network: by default, two tanh layers of 64 on the flat features."""
+        inputs, hidden = self.regions * NODE_FEATURES + GLOBAL_FEATURES, 2 * self.width
+        network = nn.Sequential(nn.Linear(inputs, hidden), nn.Tanh())
+        for _ in range(self.layers):
+            network.extend([nn.Linear(hidden, hidden), nn.Tanh()])
+        network.append(nn.Linear(hidden, outputs))
+        _start_at_zero(network[-1])
+        return network
+
+
+def _flat(nodes: Tensor, overall: Tensor) -> Tensor:
+    return torch.cat([nodes.flatten(1), overall], dim=1)
 
 
 def _features(seen: Observation, network: nn.Module) -> tuple[Tensor, Tensor]:
@@ -45,6 +60,9 @@ class Scorer(nn.Module):
         super().__init__()
         width = architecture.width
         self.architecture = architecture
+        if architecture.standard:
+            self.network = architecture.plain(architecture.max_portfolio + architecture.regions)
+            return
         self.encoder = architecture.encoder(1 + architecture.regions)
         self.quantity_head = perceptron(width, width, architecture.max_portfolio)
         self.embed_raw = perceptron(NODE_FEATURES, width, width)
@@ -56,6 +74,12 @@ class Scorer(nn.Module):
     def forward(self, seen: Observation) -> tuple[Tensor, Tensor]:
         """Scores (B, K) of sizes and (B, N) of regions, on the CPU."""
         nodes, overall = _features(seen, self)
+        if self.architecture.standard:
+            scores, sizes = (
+                self.network(_flat(nodes, overall)).cpu(),
+                self.architecture.max_portfolio,
+            )
+            return scores[:, :sizes], scores[:, sizes:]
         tokens = self.encoder(nodes, overall)
         fused = self.fuse(torch.cat([tokens[:, 1:], self.embed_raw(nodes)], dim=2))
         return self.quantity_head(tokens[:, 0]).cpu(), self.selection_head(fused).squeeze(2).cpu()
@@ -72,6 +96,10 @@ class Critic(nn.Module):
 
     def __init__(self, architecture: Architecture) -> None:
         super().__init__()
+        self.standard = architecture.standard
+        if self.standard:
+            self.network = architecture.plain(1)
+            return
         self.encoder = architecture.encoder(1)
         self.value_head = perceptron(architecture.width + GLOBAL_FEATURES, architecture.width, 1)
         _start_at_zero(self.value_head[-1])
@@ -79,6 +107,9 @@ class Critic(nn.Module):
     def forward(self, seen: Observation) -> Tensor:
         """Values (B,), on the CPU."""
         nodes, overall = _features(seen, self)
-        whole = self.encoder(nodes, overall)[:, 0]
-        values: Tensor = self.value_head(torch.cat([whole, overall], dim=1))
+        if self.standard:
+            values: Tensor = self.network(_flat(nodes, overall))
+        else:
+            whole = self.encoder(nodes, overall)[:, 0]
+            values = self.value_head(torch.cat([whole, overall], dim=1))
         return values.squeeze(1).cpu()

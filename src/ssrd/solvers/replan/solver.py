@@ -22,7 +22,7 @@ KICKS = 40
 EXTRA_SHARES = (-0.3, -0.1, 0.1, 0.3, 0.6, 1.2)
 PILOTS = 5
 NEARBY = 8
-WAITING_IS_CLOSE = 0.25  # of the added value: tuning a later pilot could make up such a lag
+CLOSE = 0.25  # of the added value: tuning could make up such a lag
 
 
 @dataclass(frozen=True)
@@ -50,25 +50,36 @@ def choose_policy(planner: Planner, best_fixed: Policy, progress: Progress) -> C
     ranked = [field[place] for place in standings.ranked()]
 
     progress("Tuning the hurdles", 0.3)
-    shifts, tunes = maker.first_guess, planner.problem.settings.replan.hurdles
-    if tunes:
-        shifts = tune_shifts(planner, maker, ranked[0], effort.share(0.25))
-    added = standings.first_value + standings.leads.max() - planner.as_it_is.value
-    for policy, lead in zip(field, standings.leads, strict=True):
-        waits = not (policy.network & planner.town.outlook.teaches).any()
-        if tunes and pilots and waits and standings.leads.max() - lead <= WAITING_IS_CLOSE * added:
-            pilot = _best_pilot(planner, ranked)
-            shifts = tune_later_pilot(planner, maker, policy, shifts, pilot, effort.share(0.15))
-            break
-    hurdles = maker.shifted(shifts)
-    ranked = [planner.policy(each.course, hurdles) for each in ranked]
+    # Hurdles that suit waiting need not suit acting today, so each gets its own if it could win.
+    best_lead = standings.leads.max()
+    added = standings.first_value + best_lead - planner.as_it_is.value
+    contenders: dict[bool, Policy] = {}
+    for place in standings.ranked():
+        if not contenders or best_lead - standings.leads[place] <= CLOSE * added:
+            contenders.setdefault(_waits(planner, field[place]), field[place])
+    shifts = dict.fromkeys((False, True), maker.first_guess)
+    for waits, policy in contenders.items() if planner.problem.settings.replan.hurdles else ():
+        shifts[waits] = tune_shifts(planner, maker, policy, effort.share(0.3 / len(contenders)))
+        if waits and pilots:
+            pilot, paths = _best_pilot(planner, ranked), effort.share(0.12)
+            shifts[waits] = tune_later_pilot(planner, maker, policy, shifts[waits], pilot, paths)
+
+    def tuned(policy: Policy) -> Policy:
+        return planner.policy(policy.course, maker.shifted(shifts[_waits(planner, policy)]))
 
     progress("Comparing the closest actions", 0.5)
-    waiting = [each for each in ranked if np.array_equal(each.network, planner.problem.served)]
-    field = distinct([*ranked[:3], *waiting, *nearby(planner, ranked[0], NEARBY)])
+    close = [*ranked[:3], *contenders.values(), *nearby(planner, tuned(ranked[0]), NEARBY)]
+    field = [tuned(policy) for policy in distinct(close)]
     standings = race(planner, field, effort.share(0.15), Purpose.REFIT)
-    winner, *rivals = distinct([*(field[place] for place in standings.ranked()), *ranked])
-    return validated(planner, Choice(winner, best_fixed, effort, shifts, tuple(rivals)))
+    winner, *rivals = distinct(
+        [*(field[place] for place in standings.ranked()), *map(tuned, ranked)]
+    )
+    choice = Choice(winner, best_fixed, effort, shifts[_waits(planner, winner)], tuple(rivals))
+    return validated(planner, choice)
+
+
+def _waits(planner: Planner, policy: Policy) -> bool:
+    return bool(np.array_equal(policy.network, planner.problem.served))
 
 
 def _best_pilot(planner: Planner, ranked: list[Policy]) -> int:

@@ -13,7 +13,7 @@ from ssrd.valuation.policy.planner import Planner, Policy
 COARSE_MOVES = {
     "launch": (-0.7, -0.4, -0.18, 0.18, 0.35),
     "present": (-0.25, -0.1, 0.12),
-    "closure": (-0.15, 0.2),
+    "closure": (-0.15, 0.2, 0.5),
 }
 FINE_MOVE = 0.1
 PILOT_BONUSES = (0.15, 0.4, 0.8, 1.3)

@@ -32,7 +32,7 @@ class Anchor(NamedTuple):
     launch_cost: Floats  # (H,)
     today: Floats  # (terms,)
     origin: Ints  # (terms,)
-    step_growth: Floats  # (H + 1, terms + 1) by portfolios launched; 1 for the constant
+    step_growth: Floats  # (H + 1, 2, terms + 1) like the lattice's; 1 for the constant
     onward: Floats  # (slots + 1, terms + 1) scratch: the default's form; the last row stays zero
     stopped: Floats  # the same for never launching again
     actions: Floats  # (2, terms + 1)
@@ -48,7 +48,7 @@ def empty_anchor(lattice: Lattice, layers: Layers, optional: bool) -> Anchor:
         launch_cost=np.empty(len(layers.size) - 1),
         today=np.empty(terms),
         origin=np.empty(terms, np.int64),
-        step_growth=np.ones((len(layers.size), terms + 1)),
+        step_growth=np.ones((len(layers.size), 2, terms + 1)),
         onward=np.zeros((slots + 1, terms + 1)),
         stopped=np.zeros((slots + 1, terms + 1)),
         actions=np.empty((2, terms + 1)),
@@ -81,7 +81,7 @@ def _step_back(
     """Fill `form` for `action`, followed by the child's row of `later`."""
     date, launched, child = lattice.date[node], lattice.launched[node], lattice.child[node, action]
     onward = later[-1 if child == END else lattice.slot[child]]
-    growth = anchor.step_growth[launched + action]
+    growth = anchor.step_growth[launched + action, action]
     for term in range(len(form)):
         form[term] = growth[term] * onward[term]
     kept = payoff.earn[date] - payoff.forgo[date]
@@ -112,8 +112,13 @@ def _prepare(
         for place in range(layers.size[layer]):
             anchor.origin[layers.start[layer] + place] = order[place]
     for launched in range(len(layers.size)):
-        for term in range(len(anchor.origin)):
-            anchor.step_growth[launched, term] = lattice.step_growth[launched, anchor.origin[term]]
+        for action in range(2):
+            by_term, by_origin = (
+                anchor.step_growth[launched, action],
+                lattice.step_growth[launched, action],
+            )
+            for term in range(len(anchor.origin)):
+                by_term[term] = by_origin[anchor.origin[term]]
     for portfolio in range(len(anchor.launch_cost)):
         anchor.launch_cost[portfolio] = 0
         for place in range(layers.size[portfolio], layers.size[portfolio + 1]):

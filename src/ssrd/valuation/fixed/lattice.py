@@ -12,6 +12,8 @@ END = -1
 NO_JUMPS = -1
 """The level of a step in which f is zero."""
 
+StepIntensities = tuple[tuple[float, float], ...]
+"""By portfolios launched, f in a step that follows waiting and in one that follows a launch."""
 _Node = tuple[tuple[int, ...], int]  # the level of f in each step so far, portfolios launched
 
 
@@ -24,19 +26,19 @@ class Lattice(NamedTuple):
     history: Ints  # (nodes, T) the level of f in each step so far
     slot: Ints  # (nodes,) the row of scratch space that holds the node until its parents are done
     growth: Floats  # (nodes, N) expected demand over today's, per origin
-    level: Ints  # (H + 1,) the level of f by portfolios launched
-    step_growth: Floats  # (H + 1, N) a step's factor on expected demand, by portfolios launched
+    level: Ints  # (H + 1, 2) the level of f by portfolios launched, after waiting or launching
+    step_growth: Floats  # (H + 1, 2, N) a step's factor on expected demand, by the same
 
 
-def jump_levels(intensities: tuple[float, ...]) -> list[float]:
+def jump_levels(intensities: StepIntensities) -> list[float]:
     """The distinct values of f that cause jumps. A level is an index into them."""
-    return sorted(set(intensities) - {0.0})
+    return sorted({intensity for pair in intensities for intensity in pair} - {0.0})
 
 
-def build_lattice(problem: Problem, intensities: tuple[float, ...]) -> Lattice:
+def build_lattice(problem: Problem, intensities: StepIntensities) -> Lattice:
     """The lattice of all sequences for which f is `intensities[h]` after h portfolios."""
     horizon, levels = problem.settings.horizon, jump_levels(intensities)
-    level = [levels.index(intensity) if intensity else NO_JUMPS for intensity in intensities]
+    level = [[levels.index(f) if f else NO_JUMPS for f in pair] for pair in intensities]
     children = _reachable(problem, level)
     # Backward dictionary order is depth first, so few nodes are alive at once.
     nodes = sorted(children, reverse=True)
@@ -56,28 +58,29 @@ def build_lattice(problem: Problem, intensities: tuple[float, ...]) -> Lattice:
         slot=_assign_slots(child),
         growth=np.exp(np.einsum("nl,li->ni", steps_at, log_growth, order="C")),
         level=np.array(level),
-        step_growth=np.array([problem.step_growth(intensity) for intensity in intensities]),
+        step_growth=np.array([list(map(problem.step_growth, pair)) for pair in intensities]),
     )
 
 
-def _reachable(problem: Problem, level: list[int]) -> dict[_Node, list[_Node | None]]:
+def _reachable(problem: Problem, level: list[list[int]]) -> dict[_Node, list[_Node | None]]:
     """Every node, with its children after waiting and after launching."""
     settings, portfolios = problem.settings, len(level) - 1
 
-    def node_after(steps: tuple[int, ...], launched: int) -> _Node | None:
+    def node_after(steps: tuple[int, ...], before: int, launches: int) -> _Node | None:
+        launched = before + launches
         dates_left = settings.horizon - len(steps)
         too_late = not settings.optional and portfolios - launched > dates_left
         paid_up = settings.payoff == "once" and launched == portfolios
         if launched > portfolios or dates_left == 0 or too_late or paid_up:
             return None
-        return (*steps, level[launched]), launched
+        return (*steps, level[launched][launches]), launched
 
     children: dict[_Node, list[_Node | None]] = {}
     pending: list[_Node] = [((), 0)]
     while pending:
         node = pending.pop()
         if node not in children:
-            children[node] = [node_after(node[0], node[1] + launch) for launch in (0, 1)]
+            children[node] = [node_after(*node, launches) for launches in (0, 1)]
             pending += filter(None, children[node])
     return children
 

@@ -21,11 +21,12 @@ class Board(NamedTuple):
     """The problem as the moves read it, and the plan that they are made on."""
 
     arrivals: Floats  # (N, N) the transposed OD matrix
-    step_growth: Floats  # (N + 1, N) by regions in the network
+    step_growth: Floats  # (N + 1, 2, N) by regions in the network, after waiting or launching
     first: Ints  # (N,) each region's first allowed slot
     last: Ints  # (N,)
     order: Ints  # (pairs, 2) first, then
     capacity: int
+    consecutive: bool
     slot: Ints  # (N,) the plan
     reach: Floats  # (T + 3, N)
     filled: Ints  # (T + 3,) regions per slot
@@ -40,12 +41,13 @@ def empty_board(problem: Problem) -> Board:
     return Board(
         arrivals=np.ascontiguousarray(problem.trips.T),
         step_growth=np.array(
-            [problem.step_growth(problem.jumps.intensity(served)) for served in range(size + 1)]
+            [list(map(problem.step_growth, problem.jumps.intensities(n))) for n in range(size + 1)]
         ),
         first=np.where(problem.served, 0, limits.earliest + 1),
         last=np.where(problem.served, 0, limits.latest + 1),
         order=np.array(limits.order, np.int64).reshape(-1, 2),
         capacity=problem.max_portfolio,
+        consecutive=problem.settings.timing == "consecutive",
         slot=np.zeros(size, np.int64),
         reach=np.zeros((slots, size)),
         filled=np.zeros(slots, np.int64),
@@ -89,7 +91,7 @@ def _value(board: Board, payoff: Payoff) -> float:
     value, size = 0.0, board.filled[0]
     for date in range(len(payoff.earn)):
         added, reach = board.filled[date + 1], board.reach[date + 1]
-        factor, before, after = board.step_growth[size + added], 0.0, 0.0
+        factor, before, after = board.step_growth[size + added, min(added, 1)], 0.0, 0.0
         for origin in range(len(growth)):
             old, new = toward_network[origin], toward_network[origin] + reach[origin]
             before += growth[origin] * old if board.slot[origin] <= date else 0.0
@@ -105,11 +107,13 @@ def _value(board: Board, payoff: Payoff) -> float:
 
 @part
 def _faults(board: Board) -> int:
-    """Regions past the capacity, broken orders, and a portfolio at every one of the T + 1 dates."""
+    """Regions past the capacity, broken orders or timing, and a portfolio at all T + 1 dates."""
     never, faults, no_empty_date = len(board.filled) - 1, 0, True
     for slot in range(1, never):
         faults += max(0, board.filled[slot] - board.capacity)
         no_empty_date = no_empty_date and board.filled[slot] > 0
+        if board.consecutive and slot > 1 and board.filled[slot] and not board.filled[slot - 1]:
+            faults += 1
     for pair in range(len(board.order)):
         first, then = board.slot[board.order[pair, 0]], board.slot[board.order[pair, 1]]
         faults += first - then + 1 if first >= then and then != never else 0

@@ -40,7 +40,7 @@ class Scaffolds:
 
         def build(sizes: tuple[int, ...]) -> Scaffold:
             layers = build_layers(problem, sizes)
-            intensities = tuple(map(problem.jumps.intensity, layers.size.tolist()))
+            intensities = tuple(map(problem.jumps.intensities, layers.size.tolist()))
             return Scaffold(lattice_of(intensities), layers, tuple(jump_levels(intensities)))
 
         self.of_sizes = lru_cache(keep)(build)

@@ -41,6 +41,9 @@ def build_launch_orders(problem: Problem, layers: Layers, launches: Ints) -> Lau
     cuts = layers.size[:-1] - layers.size[0]
     earliest = np.maximum.reduceat(limits.earliest[launches], cuts, axis=1)
     latest = np.minimum.reduceat(limits.latest[launches], cuts, axis=1)
+    if problem.settings.timing == "consecutive":
+        dates = np.arange(len(cuts))
+        earliest, latest = np.maximum(earliest, dates), np.minimum(latest, dates)
     for portfolio in range(len(cuts) - 2, -1, -1):
         following = latest[:, portfolio + 1]
         due = np.where(following <= horizon, following - 1, following)

@@ -25,6 +25,8 @@ class Outcomes(NamedTuple):
     premium: Floats  # (P,) over the linear fixed value: with it, the mean of `cash`, less noise
     npv: Floats  # (P,) the sum of the network's flows, less launch costs
     profitability: Floats  # (P,) the sum of flow over ridership; 0 at a date without any
+    npv_once: Floats  # (P,) the same two, with each launch's flow counted only at its own date
+    profitability_once: Floats  # (P,)
     offered: Floats  # (P, T + 1) the demand X_h of the portfolio that was next
     income: Floats  # (P, T + 1)
 
@@ -32,6 +34,8 @@ class Outcomes(NamedTuple):
 def empty_outcomes(paths: int, portfolios: int, dates: int) -> Outcomes:
     return Outcomes(
         np.full((paths, portfolios), NEVER, np.int16),
+        np.zeros(paths),
+        np.zeros(paths),
         np.zeros(paths),
         np.zeros(paths),
         np.zeros(paths),
@@ -93,7 +97,7 @@ def run_rule(rule: RuleArrays, demand: PathDemand, outcomes: Outcomes) -> None:
                 launched += 1
             if node != END:
                 node = lattice.child[node, action]
-            level = lattice.level[launched]
+            level = lattice.level[launched, action]
             if date < horizon and level != NO_JUMPS:
                 for place in range(len(rule.order)):
                     demand.product[place] *= demand.factors[level, date, rule.order[place], path]
@@ -166,7 +170,14 @@ def _book(
         after, uncrowded = view.riders_if_launched, view.network + view.state
         regions = rule.layers.size[launched + 1]
         outcomes.dates[path, launched] = date
-        outcomes.npv[path] -= payoff.discount[date] * rule.anchor.launch_cost[launched]
+        outlay = payoff.discount[date] * rule.anchor.launch_cost[launched]
+        outcomes.npv[path] -= outlay
+        held = rule.layers.size[launched]
+        gain = flows.launch_earn[date] * (after - before)
+        gain -= flows.launch_cost[date, held, regions - held]
+        outcomes.npv_once[path] += gain - outlay
+        if after > before:
+            outcomes.profitability_once[path] += gain / (after - before)
     cost = action_cost(payoff, rule.layers, rule.anchor, date, launched, action)
     outcomes.cash[path] += revenue(payoff, date, before, after) - cost
     outcomes.premium[path] += revenue(payoff, date, before - view.network, after - uncrowded)

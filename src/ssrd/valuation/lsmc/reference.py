@@ -131,7 +131,8 @@ class _Recursion:
             return Worth(self.no_value, self.no_value, self.zeros)
         if left == 0:
             return self._without_choice(history, launched, launched)
-        if left > settings.horizon - date and not settings.optional:  # the deadline has come
+        at_deadline = left > settings.horizon - date and not settings.optional
+        if at_deadline or settings.timing == "consecutive":
             return self._without_choice(history, launched, launched + 1)
         return self._with_choice(history, launched)
 
@@ -171,7 +172,7 @@ class _Recursion:
         weights = (what this date pays for each layer) + (a step's growth) * (the child's weights)
         """
         payoff, date = self.payoff, len(history)
-        intensity = self.problem.jumps.intensity(self.regions[after])
+        intensity = self.problem.jumps.intensity(self.regions[after], after > launched)
         child = self.solve((*history, intensity), after)
         growth, cost = self.valuer.step_growth(intensity), self._cost(date, launched, after)
         paid = np.zeros(self.layers.shape)

@@ -127,7 +127,7 @@ def run_rules(scaffolds: Scaffolds, rules: list[Rule], paths: Paths) -> list[Out
         return []
     dates = scaffolds.problem.settings.horizon + 1
     require_memory(
-        len(rules) * paths.count * (10 * dates + 32),
+        len(rules) * paths.count * (10 * dates + 48),
         f"The outcomes of {paths.count:,} paths",
         "roa.test_paths or roa.refit_paths",
     )
