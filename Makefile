@@ -22,6 +22,7 @@ setup: .venv/ready
 
 reproduce: setup
 	.venv/bin/dvc repro
+	@.venv/bin/python -m pipelines.compare
 
 taste: setup
 	.venv/bin/python -m pipelines.taste taste

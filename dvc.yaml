@@ -19,6 +19,8 @@ stages:
       - table3
       - figure3_shanghai
       - figure3_beijing
+      - aligned_shanghai
+      - aligned_beijing
       - table4
       - table5
       - table6
@@ -35,6 +37,7 @@ stages:
         - conf/config.yaml
         - conf/experiment/${item}.yaml
         - conf/preset/paper.yaml
+        - conf/reading
         - conf/regime
         - conf/scenario
         - conf/solver
@@ -49,6 +52,18 @@ stages:
         - src/ssrd/valuation
       outs:
         - runs/${item}: {cache: false}
+
+  readings:
+    cmd: PYTHONPATH=src python -m pipelines.readings
+    params: [common, readings, table2, table3, table4, table5, table6, table7_unlimited, table7, figure7_scale, figure7_costs]
+    deps:
+      - conf/reading
+      - pipelines/readings.py
+      - pipelines/runs.py
+      - pipelines/output.py
+      - src/ssrd
+    outs:
+      - runs/readings: {cache: false}
 
   estimators:
     cmd: PYTHONPATH=src python -m pipelines.estimators
@@ -77,6 +92,8 @@ stages:
       - runs/table3
       - runs/figure3_shanghai
       - runs/figure3_beijing
+      - runs/aligned_shanghai
+      - runs/aligned_beijing
       - runs/table4
       - runs/table5
       - runs/table6
@@ -84,6 +101,7 @@ stages:
       - runs/table7
       - runs/figure7_scale
       - runs/figure7_costs
+      - runs/readings
       - runs/estimators
     outs:
       - results/REPORT.md: {cache: false}

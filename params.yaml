@@ -20,14 +20,31 @@ table3:
 figure3_shanghai:
   scenario: shanghai7
   k: 3
-  solver: [tsac, sac, tppo, ppo, random, auto]
+  solver: [tsac, sac, tppo, ppo, standard_ppo, random, auto]
   seed: [0, 1, 2, 3, 4]
   episodes: 1000
 
 figure3_beijing:
   scenario: beijing9
   k: 4
-  solver: [tsac, sac, tppo, ppo, random, auto]
+  solver: [tsac, sac, tppo, ppo, standard_ppo, random, auto]
+  seed: [0, 1, 2, 3, 4]
+  episodes: 2000
+
+# The paper aligns hyperparameters. These give its other three agents TPPO's.
+aligned_shanghai:
+  scenario: shanghai7
+  k: 3
+  solver: [tsac, sac, standard_ppo]
+  rl: {learning_rate: 0.002, updates: 4}
+  seed: [0, 1, 2, 3, 4]
+  episodes: 1000
+
+aligned_beijing:
+  scenario: beijing9
+  k: 4
+  solver: [tsac, sac, standard_ppo]
+  rl: {learning_rate: 0.002, updates: 4}
   seed: [0, 1, 2, 3, 4]
   episodes: 2000
 
@@ -90,15 +107,21 @@ figure7_costs:
   seed: [0]
   episodes: 500
 
-# Not a sweep: `python -m pipelines.estimators` reads this.
+# The sections from here on are not sweeps: the modules of `pipelines` read them.
+
+# The instances of Tables 2 to 7 and Figure 7, solved under each reading in conf/reading.
+readings:
+  names: [network, always, launch, consecutive, regional, hasty, strong]
+  closest: launch  # TPPO is also trained under it, on Tables 3 and 4
+  noise: {scenario: shanghai7, k: 3, paths: 300, seeds: 200}
+
 estimators:
   scenario: shanghai7
   k: 3
-  exponents: [0, 1]
   paths: [100, 300, 1000, 3000]
-  enumeration_paths: 300
   seeds: 20
   test_paths: 20000
+  enumeration: {scenario: shanghai5, k: 2, paths: 300, seeds: 10}
 
 report:
   boundaries: null  # a GeoJSON file of Brooklyn's 2010 PUMAs draws Figure 6 with polygons

@@ -1,77 +1,155 @@
-"""The estimator study: how noisy each estimator is, and what its noise costs.
+"""The estimator study: how noisy and how biased each estimator is, and what that costs.
 
 Rules are fitted as the paper does, on the shared paths with no refit. Their worth on fresh paths
-is measured with the anchored accounting, which is unbiased for any rule.
+is measured with an accounting that is unbiased for any rule. All figures are percentages of the
+best fixed plan's exact value.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
 
 import ssrd
 from pipelines.output import save_table
 from pipelines.runs import RUNS
 from ssrd.app.config import read_params
-from ssrd.model.sequences import LaunchSequence, parse_sequence
-from ssrd.solvers.enumeration import solve_by_enumeration
-from ssrd.solvers.found import Monitor
+from ssrd.app.experiments.records import job_key
+from ssrd.app.experiments.tracking import TrackedRun, log_run
+from ssrd.model.arrays import Floats
+from ssrd.model.sequences import (
+    LaunchSequence,
+    parse_sequence,
+    size_profiles,
+    split_order,
+    stream_orders,
+)
+from ssrd.settings import Settings
+from ssrd.settings.jobs import Job
+from ssrd.valuation.fixed.scaffolds import Scaffolds
 from ssrd.valuation.futures.paths import Paths, Purpose
+from ssrd.valuation.lsmc.printed import PrintedAlgorithm
 from ssrd.valuation.lsmc.rules import fit_rules, fixed_rule, run_rules
 from ssrd.valuation.valuer import Valuer
 
 FOLDER = RUNS / "estimators"
-ESTIMATORS = ("plain", "anchored")
+CASES: dict[str, dict[str, Any]] = {
+    "stationary": {},
+    "growing": {"spillover.exponent": 1},
+    "always": {"reading": "always"},  # the only one that Algorithm 1 as printed can run on
+}
 
 
-def _valuer(problem: ssrd.Problem, estimator: str, paths: int, seed: int) -> Valuer:
-    roa = {"estimator": estimator, "paths": paths, "seed": seed}
-    return Valuer(
-        ssrd.load(
-            problem.city, k=problem.settings.k, spillover=vars(problem.settings.spillover), roa=roa
+def _problem(
+    instance: dict[str, Any], case: str, estimator: str, paths: int, seed: int
+) -> ssrd.Problem:
+    roa: dict[str, Any] = {"paths": paths, "seed": seed}
+    if estimator != "printed":
+        roa["estimator"] = estimator
+    return ssrd.load(instance["scenario"], k=instance["k"], roa=roa, **CASES[case])
+
+
+def _estimate_and_lead(
+    problem: ssrd.Problem, estimator: str, best: LaunchSequence, test_paths: int
+) -> tuple[float, float]:
+    """The estimator's own value, and what its rule earns over the best fixed schedule."""
+    if estimator == "printed":
+        rng, algorithm = (
+            np.random.default_rng(problem.settings.roa.seed),
+            PrintedAlgorithm(problem, best),
         )
-    )
+        printed = algorithm.fit(rng, problem.settings.roa.paths)
+        dates = [date or 0 for date in fixed_rule(Scaffolds(problem), best).schedule]
+        return printed.value, algorithm.lead_over(printed, dates, rng, test_paths)
+    valuer = Valuer(problem)
+    (rule,) = fit_rules(valuer.scaffolds, [best], valuer.paths)
+    (outcomes,) = run_rules(valuer.scaffolds, [rule], Paths(problem, Purpose.TEST, test_paths))
+    return rule.fitted_value, float(outcomes.premium.mean())
 
 
-def measure_noise(valuers: list[Valuer], best: LaunchSequence, test_paths: int) -> dict[str, float]:
-    """In percent of the best fixed schedule's exact value."""
-    estimates, earned = [], []
-    for valuer in valuers:
-        (rule,) = fit_rules(valuer.scaffolds, [best], valuer.paths)
-        (outcomes,) = run_rules(
-            valuer.scaffolds, [rule], Paths(valuer.problem, Purpose.TEST, test_paths)
-        )
-        estimates.append(100 * rule.fitted_value / rule.linear_value)
-        earned.append(100 * outcomes.premium.mean() / rule.linear_value)
-    return {"spread": float(np.std(estimates, ddof=1)), "rule_loss": -float(np.mean(earned))}
-
-
-def measure_picks(valuers: list[Valuer], best: LaunchSequence) -> dict[str, float]:
-    """How often enumeration picks `best`, and what its picks lose in fixed value."""
-    picks = [solve_by_enumeration(valuer, Monitor()).candidates[0] for valuer in valuers]
-    scaffolds = valuers[0].scaffolds
-    values = np.array([fixed_rule(scaffolds, each).linear_value for each in [best, *picks]])
+def measure_noise(
+    params: dict[str, Any], case: str, estimator: str, paths: int
+) -> dict[str, float]:
+    exact = ssrd.solve(ssrd.load(params["scenario"], k=params["k"], **CASES[case]))
+    problems = [_problem(params, case, estimator, paths, seed) for seed in range(params["seeds"])]
+    best = parse_sequence(problems[0], exact.sequence)
+    outcomes = [
+        _estimate_and_lead(each, estimator, best, params["test_paths"]) for each in problems
+    ]
+    estimates, leads = 100 * np.transpose(outcomes) / exact.fixed_value
     return {
-        "picks_best": 100 * picks.count(best) / len(picks),
-        "pick_loss": float(100 * (1 - values[1:].mean() / values[0])),
+        "bias": estimates.mean() - 100,
+        "spread": estimates.std(ddof=1),
+        "rule_loss": -leads.mean(),
     }
 
 
-def study(params: dict[str, Any]) -> pd.DataFrame:
-    rows = []
-    for exponent in params["exponents"]:
-        problem = ssrd.load(params["scenario"], k=params["k"], spillover={"exponent": exponent})
-        best = parse_sequence(problem, ssrd.solve(problem).sequence)
-        for estimator in ESTIMATORS:
+def _all_values(problem: ssrd.Problem, estimator: str, sequences: list[LaunchSequence]) -> Floats:
+    if estimator != "printed":
+        return Valuer(problem).values(sequences)
+    rng, paths = np.random.default_rng(problem.settings.roa.seed), problem.settings.roa.paths
+    return np.array([PrintedAlgorithm(problem, each).fit(rng, paths).value for each in sequences])
+
+
+def measure_picks(instance: dict[str, Any], case: str, estimator: str) -> dict[str, float]:
+    """How often enumeration picks the best sequence, what its picks lose, and what it claims."""
+    problems = [
+        _problem(instance, case, estimator, instance["paths"], seed)
+        for seed in range(instance["seeds"])
+    ]
+    sequences = [
+        split_order(order, sizes)
+        for sizes in size_profiles(problems[0])
+        for orders in stream_orders(np.array(problems[0].candidates), sizes, 1000)
+        for order in orders.tolist()
+    ]
+    scaffolds = Scaffolds(problems[0])
+    exact = np.array([fixed_rule(scaffolds, each).linear_value for each in sequences])
+    estimates = np.array([_all_values(each, estimator, sequences) for each in problems])
+    picked = exact[estimates.argmax(axis=1)]
+    return {
+        "picks_best": 100 * np.mean(picked >= exact.max() * (1 - 1e-9)),
+        "pick_loss": 100 * (1 - picked.mean() / exact.max()),
+        "pick_bias": 100 * (estimates.max(axis=1).mean() / exact.max() - 1),
+    }
+
+
+def _rows(params: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    for case in CASES:
+        for estimator in (
+            ("printed", "plain", "anchored") if case == "always" else ("plain", "anchored")
+        ):
             for paths in params["paths"]:
-                valuers = [_valuer(problem, estimator, paths, s) for s in range(params["seeds"])]
-                row = {"exponent": exponent, "estimator": estimator, "paths": paths}
-                row |= measure_noise(valuers, best, params["test_paths"])
-                if paths == params["enumeration_paths"]:
-                    row |= measure_picks(valuers, best)
-                rows.append(row)
-    return pd.DataFrame(rows)
+                yield {"case": case, "estimator": estimator, "paths": paths}
+
+
+def _measure(params: dict[str, Any], row: dict[str, Any]) -> dict[str, float]:
+    measures = measure_noise(params, **row)
+    if row["paths"] == params["enumeration"]["paths"]:
+        measures |= measure_picks(params["enumeration"], row["case"], row["estimator"])
+    return measures
+
+
+def main() -> None:
+    every = read_params()
+    params, workers = every["estimators"], 1 if every["common"].get("launcher") == "serial" else -1
+    rows, job = list(_rows(params)), Job().updated({"tracking.experiment": "estimators"})
+    measured = Parallel(workers)(delayed(_measure)(params, row) for row in rows)
+    for row, measures in zip(rows, measured, strict=True):
+        name = " ".join(f"{axis}={value}" for axis, value in row.items())
+        described = {
+            "scenario": params["scenario"],
+            "k": params["k"],
+            "seeds": params["seeds"],
+        } | row
+        key = job_key(Job(regions=f"{name} {params}"), Settings())
+        points = [(metric, 0, float(value)) for metric, value in measures.items()]
+        log_run(job, TrackedRun(name, key, described, points))
+    study = [row | measures for row, measures in zip(rows, measured, strict=True)]
+    save_table(pd.DataFrame(study), FOLDER / "study.csv")
 
 
 if __name__ == "__main__":
-    save_table(study(read_params()["estimators"]), FOLDER / "study.csv")
+    main()

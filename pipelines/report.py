@@ -2,72 +2,98 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from jinja2 import StrictUndefined, Template
 
-from pipelines import figures, tables
-from pipelines.claims import judge
-from pipelines.claims.verdict import Claim, Evidence
+from pipelines import learning, tables
+from pipelines.claims import check_table, judge, verdict_table
+from pipelines.claims.verdict import DEPENDS, FAILS, HOLDS, Evidence, Judgement
+from pipelines.figures import agents, regions, values
+from pipelines.marks import marks
 from pipelines.output import markdown, save_table
-from pipelines.runs import RESULTS, RUNS, Sweeps, best_runs, read_sweeps
-from pipelines.style import save_figure
+from pipelines.runs import RESULTS, RUNS, Sweeps, of_solver, optima, read_readings, read_sweeps
+from pipelines.style import reading_origin, save_figure
 from ssrd.app.config import read_params
 from ssrd.io import write_text
 
 TEMPLATE = Path(__file__).with_name("report.md.jinja")
+Tables = dict[str, pd.DataFrame]
 
 
-def gather_evidence(sweeps: Sweeps, published: Evidence) -> Evidence:
-    searched = pd.concat(
-        [sweeps[name] for name in ("table2", "table3", "table4")], ignore_index=True
-    )
-    return published | {
-        "timings": tables.timings(sweeps),
-        "learning_scores": tables.learning_scores(tables.figure3_runs(sweeps)),
-        "best_runs": best_runs(searched),
-        "beijing_dates": tables.launch_dates(sweeps["table5"]),
-        "co_launches": tables.co_launches(sweeps["table5"]),
-    }
+def gather_evidence(
+    sweeps: Sweeps, readings: Sweeps, published: Tables, names: list[str]
+) -> dict[str, Evidence]:
+    """By reading. The named sweeps run under the first, which is the default."""
+    # No reading changes which sequences are feasible.
+    counts = pd.concat([published["table2"], published["table3"]]).dropna(subset="paper_sequences")
+    table3 = pd.concat([sweeps["table3"], readings["table3"]])
+    evidence = {}
+    for name in names:
+        evidence[name] = {sweep: optima(runs, name) for sweep, runs in readings.items()}
+        evidence[name]["counts"] = counts
+        if len(of_solver(own := table3[table3["reading"] == name], "tppo")):
+            evidence[name]["trained"] = own
+    evidence[names[0]]["learning_scores"] = published["figure3_runs"]
+    return evidence
 
 
-def draw_figures(sweeps: Sweeps, evidence: Evidence, boundaries: str | None) -> None:
+def draw_figures(
+    sweeps: Sweeps, readings: Sweeps, published: Tables, params: dict[str, Any]
+) -> None:
+    shown = [params["readings"]["names"][0], params["readings"]["closest"]]
     drawn = {
-        "table2": figures.value_histograms(sweeps["table2"]),
-        "figure3": figures.figure3(tables.figure3_runs(sweeps)),
-        "figure4": figures.figure4(evidence["figure4"]),
-        "figure5": figures.figure5(sweeps["table5"]),
-        "figure6": figures.figure6(sweeps["table7"], boundaries),
-        "figure7": figures.figure7(evidence["figure7_scale"], evidence["figure7_costs"]),
-        "estimators": figures.estimator_noise(evidence["estimators"]),
+        "table2": values.value_histograms(sweeps["table2"]),
+        "figure3": agents.curves(learning.agent_runs(sweeps)),
+        "figure3_intervals": agents.intervals(published["figure3"]),
+        "figure4": regions.figure4(published["figure4"], shown),
+        "figure5": regions.figure5(readings["table5"], shown),
+        "figure6": regions.figure6(readings["table7"], shown, params["report"]["boundaries"]),
+        "figure7": values.figure7(published["figure7_scale"], published["figure7_costs"]),
+        "estimators": values.estimator_noise(published["estimators"]),
     }
     for name, figure in drawn.items():
         save_figure(figure, RESULTS / "figures" / name)
 
 
-def headline_metrics(evidence: Evidence, claims: list[Claim]) -> dict[str, dict[str, float]]:
+def headline_metrics(published: Tables, judgements: list[Judgement]) -> dict[str, dict[str, float]]:
     gaps = ["tppo_gap", "greedy_gap", "random_gap"]
     metrics = {
-        name: {gap: round(float(evidence[name][gap].mean()), 4) for gap in gaps}
-        for name in ("table3", "table4", "table5", "table6")
+        name: {str(k): round(v, 4) for k, v in published[name][gaps].mean().dropna().items()}
+        for name in ("table3", "table4", "table5", "table6", "table3_closest", "table4_closest")
     }
-    verdicts = [claim.verdict for claim in claims]
-    names = {"hold": "holds", "hold_in_part": "holds in part", "do_not_hold": "does not hold"}
+    verdicts = [each.verdict for each in judgements]
+    names = {"hold": HOLDS, "hold_in_part": DEPENDS, "do_not_hold": FAILS}
     return metrics | {"claims": {name: verdicts.count(verdict) for name, verdict in names.items()}}
 
 
+def _with_origins(table: pd.DataFrame) -> pd.DataFrame:
+    """A reading that was chosen after seeing results, or fitted, says so in every file."""
+    if "reading" not in table:
+        return table
+    origins = {name: reading_origin(name) for name in set(table["reading"]) - {"paper"}}
+    return table.assign(reading_origin=table["reading"].map(origins))
+
+
 def main() -> None:
-    sweeps, params = read_sweeps(), read_params()
-    published = tables.all_tables(sweeps) | {
-        "estimators": pd.read_csv(RUNS / "estimators/study.csv")
+    sweeps, readings, params = read_sweeps(), read_readings(), read_params()
+    names, closest = params["readings"]["names"], params["readings"]["closest"]
+    scores = learning.learning_scores(learning.agent_runs(sweeps))
+    published = tables.all_tables(sweeps, readings, closest) | {
+        "figure3": learning.score_intervals(scores),
+        "figure3_runs": scores,
+        "marks": marks(readings, pd.read_csv(RUNS / "readings/noise.csv")),
+        "estimators": pd.read_csv(RUNS / "estimators/study.csv"),
+        "jobs": tables.jobs(sweeps, readings),
     }
-    evidence = gather_evidence(sweeps, published)
-    claims = judge(evidence)
-    metrics = headline_metrics(evidence, claims)
+    judgements = judge(gather_evidence(sweeps, readings, published, names))
+    published |= {"verdicts": verdict_table(judgements), "checks": check_table(judgements)}
+    metrics = headline_metrics(published, judgements)
     for name, table in published.items():
-        save_table(table, RESULTS / "tables" / f"{name}.csv")
-    save_table(evidence["timings"], RESULTS / "timings.csv")
-    draw_figures(sweeps, evidence, params["report"]["boundaries"])
+        save_table(_with_origins(table), RESULTS / "tables" / f"{name}.csv")
+    save_table(tables.timings(sweeps), RESULTS / "timings.csv")
+    draw_figures(sweeps, readings, published, params)
     write_text(RESULTS / "metrics.json", json.dumps(metrics, indent=2) + "\n")
     template = Template(
         TEMPLATE.read_text(encoding="utf-8"),
@@ -75,9 +101,19 @@ def main() -> None:
         trim_blocks=True,
         keep_trailing_newline=True,
     )
-    regions = pd.read_csv(RESULTS / "scenarios/table_a1.csv")
+    signs = {
+        "": "",
+        "chosen after seeing results": "\\*",
+        "fitted to the paper's results": "\\*\\*",
+    }
+    labels = {name: name + signs[reading_origin(name)] for name in names}
     text = template.render(
-        evidence, claims=claims, metrics=metrics, params=params, regions=regions, markdown=markdown
+        published,
+        judgements=judgements,
+        metrics=metrics,
+        params=params,
+        labels=labels,
+        markdown=markdown,
     )
     write_text(RESULTS / "REPORT.md", text)
 

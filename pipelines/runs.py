@@ -11,10 +11,14 @@ from ssrd.io.scenarios import load_scenario
 
 RUNS, RESULTS = Path("runs"), Path("results")
 SWEEPS = (
-    *("table2", "table3", "figure3_shanghai", "figure3_beijing", "table4", "table5", "table6"),
+    *("table2", "table3", "figure3_shanghai", "figure3_beijing"),
+    *("aligned_shanghai", "aligned_beijing", "table4", "table5", "table6"),
     *("table7_unlimited", "table7", "figure7_scale", "figure7_costs"),
 )
+READ_AGAIN = (*SWEEPS[:2], *SWEEPS[6:])
+"""The sweeps whose instances are solved under each reading."""
 AXES = {
+    "reading": "reading.name",
     "scenario": "regions",
     "k": "k",
     "regime": "regime",
@@ -34,11 +38,15 @@ def read_sweeps(folder: Path = RUNS) -> Sweeps:
     return {name: read_sweep(folder / name) for name in SWEEPS}
 
 
+def read_readings(folder: Path = RUNS) -> Sweeps:
+    return {name: read_sweep(folder / "readings" / name) for name in READ_AGAIN}
+
+
 def read_sweep(folder: Path) -> pd.DataFrame:
     """`best` is the best value that any job or myopia reached on the row's instance."""
     paths = sorted(folder.glob("*.json"))
     if not paths:
-        raise SystemExit(f"{folder} has no results. Run `ssrd run -m experiment={folder.name}`.")
+        raise SystemExit(f"{folder} has no results. Run `dvc repro`.")
     runs = pd.DataFrame([_row(read_record(path)) for path in paths])
     reached = runs[["value", "myopia_h", "myopia_l"]].max(axis=1)
     runs["best"] = reached.groupby([runs[axis] for axis in AXES]).transform("max")
@@ -60,6 +68,7 @@ def _row(record: Record) -> dict[str, Any]:
         "solver": config["solver"],
         "seed": config["seed"],
         "value": result.value,
+        "std_error": result.std_error,
         "greedy_value": result.greedy_value,
         "myopia_h": result.baselines["myopia_h"].value,
         "myopia_l": result.baselines["myopia_l"].value,
@@ -76,6 +85,10 @@ def of_solver(runs: pd.DataFrame, solver: str) -> pd.DataFrame:
     return runs[runs["solver"] == solver]
 
 
-def best_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """The best job of each instance."""
-    return runs.loc[runs.groupby(list(AXES))["value"].idxmax()]
+def optima(runs: pd.DataFrame, reading: str | None = None) -> pd.DataFrame:
+    """The proven or searched optimum of each instance, with its lead in percent on each myopia."""
+    rows = of_solver(runs, "auto")
+    if reading is not None:
+        rows = rows[rows["reading"] == reading]
+    leads = {f"lead_{side}": 100 * (rows["best"] / rows[f"myopia_{side}"] - 1) for side in "lh"}
+    return rows.assign(**leads).reset_index(drop=True)

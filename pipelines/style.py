@@ -6,15 +6,22 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from ssrd.app.locations import option_values
+from ssrd.model.calibration import READING_ORIGINS
+
 METHODS = {
     "tppo": ("TPPO", "#0072B2", "o", "-"),
-    "ppo": ("PPO", "#56B4E9", "s", "--"),
+    "standard_ppo": ("Standard PPO", "#009E73", "s", "-"),
+    "ppo": ("PPO with TPPO's heads", "#000000", "x", ":"),
     "sac": ("SAC", "#E69F00", "^", "--"),
-    "tsac": ("TSAC", "#D55E00", "v", "-"),
+    "tsac": ("TSAC", "#CC79A7", "v", "--"),
     "random": ("Random search", "#8C8C8C", "x", ":"),
     "best": ("Best known", "#000000", "", "--"),
     "myopia_l": ("Myopia-L", "#009E73", "D", "-."),
     "myopia_h": ("Myopia-H", "#CC79A7", "P", "-."),
+    "printed": ("Algorithm 1 as printed", "#D55E00", "^", ":"),
+    "plain": ("plain", "#0072B2", "o", "--"),
+    "anchored": ("anchored", "#009E73", "s", "-"),
 }
 NEUTRAL = "#4A6378"
 RAMP = "cividis"
@@ -58,6 +65,16 @@ def shared_legend(figure: Figure, columns: int | None = None) -> None:
 
 def scenario_title(scenario: str) -> str:
     return f"{scenario[:-1].title()}, {scenario[-1]} regions"
+
+
+def reading_origin(reading: str) -> str:
+    """Empty, unless the reading was chosen after seeing results or fitted."""
+    return READING_ORIGINS.get(option_values("reading", reading)["reading"]["origin"], "")
+
+
+def reading_title(reading: str) -> str:
+    origin = reading_origin(reading)
+    return f"reading={reading} ({origin})" if origin else f"reading={reading}"
 
 
 def save_figure(figure: Figure, stem: Path) -> None:

@@ -5,13 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pipelines.runs import Sweeps, of_solver
+from pipelines.runs import AXES, Sweeps, of_solver, optima
 from ssrd.io.scenarios import load_scenario
 
 PAPER = Path(__file__).parent / "paper"
 INSTANCE = ["scenario", "k"]
-AGENTS = ["tppo", "ppo", "sac", "tsac"]
-FINAL_SHARE = 0.1
 
 
 def beside_paper(ours: pd.DataFrame, table: str, keys: list[str]) -> pd.DataFrame:
@@ -68,8 +66,8 @@ def table6(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def table7(unlimited: pd.DataFrame, limited: pd.DataFrame) -> pd.DataFrame:
-    """`value` is in the payoff that the row was chosen for; E[NPV] always measures the stream."""
-    names = {"tppo": "TPPO", "random": "Random", "auto": "Search"}
+    """`value` is in the payoff that the row was chosen for. `_once` counts each launch once."""
+    names = {"tppo": "TPPO", "random": "Random", "auto": "Optimum"}
     rivals = {
         "unlimited": {"fastest": "All-in"},
         "limited": {"myopia_h": "Myopia-H", "myopia_l": "Myopia-L"},
@@ -77,73 +75,36 @@ def table7(unlimited: pd.DataFrame, limited: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for setting, runs in (("unlimited", unlimited), ("limited", limited)):
         for run in runs.to_dict("records"):
-            rollouts = {names.get(run["solver"], run["solver"]): run["result"]}
-            if run["solver"] == "tppo":
+            rollouts = {names[run["solver"]]: run["result"]}
+            if run["solver"] == "auto":
                 rollouts |= {n: run["result"].baselines[key] for key, n in rivals[setting].items()}
             rows += [
-                (
-                    setting,
-                    run["scenario"],
-                    run["payoff"],
-                    name,
-                    r.value,
-                    r.expected_npv,
-                    r.profitability,
-                )
-                for name, r in rollouts.items()
+                {"setting": setting, "scenario": run["scenario"], "chosen_for": run["payoff"]}
+                | {"strategy": name, "value": rollout.value, "npv": rollout.expected_npv}
+                | {"profitability": rollout.profitability, "npv_once": rollout.expected_npv_once}
+                | {"profitability_once": rollout.profitability_once}
+                for name, rollout in rollouts.items()
             ]
     keys = ["setting", "scenario", "chosen_for", "strategy"]
-    ours = pd.DataFrame(rows, columns=[*keys, "value", "npv", "profitability"])
-    table = beside_paper(ours.groupby(keys).mean().reset_index(), "table7", [*keys[:2], "strategy"])
+    ours = pd.DataFrame(rows).groupby(keys).mean().reset_index()
+    # The paper's TPPO stands beside our optimum too, since that is what it seeks.
+    ours["papers_strategy"] = ours["strategy"].replace("Optimum", "TPPO")
+    paper = pd.read_csv(PAPER / "table7.csv").rename(columns={"strategy": "papers_strategy"})
+    table = ours.merge(paper, how="left").drop(columns="papers_strategy")
     table.loc[table["chosen_for"] != "once", ["paper_npv", "paper_profitability"]] = np.nan
     return table.sort_values(keys, ascending=[False, True, True, True], ignore_index=True)
 
 
-def learning_curves(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each curve's points, as gaps to the best known value."""
-    return pd.DataFrame(
-        [
-            (
-                run["scenario"],
-                run["solver"],
-                run["seed"],
-                curve,
-                episode,
-                100 * (1 - value / run["best"]),
-            )
-            for run in runs.to_dict("records")
-            for curve in ("reward", "greedy_value", "best_value")
-            for episode, value in run["result"].curves.get(curve, [])
-        ],
-        columns=["scenario", "solver", "seed", "curve", "episode", "gap"],
-    )
-
-
-def learning_scores(runs: pd.DataFrame) -> pd.DataFrame:
-    """Per seed: the gap of the training reward over all episodes, and over the last tenth."""
-    keys = ["scenario", "solver", "seed"]
-    rewards = learning_curves(runs).query("curve == 'reward'")
-    last = rewards["episode"] > (1 - FINAL_SHARE) * rewards.groupby(keys)["episode"].transform(
-        "max"
-    )
-    scores = {
-        "mean_reward_gap": rewards.groupby(keys)["gap"].mean(),
-        "final_reward_gap": rewards[last].groupby(keys)["gap"].mean(),
-    }
-    returned = runs[[*keys, "greedy_gap", "gap"]].rename(columns={"gap": "returned_gap"})
-    return pd.DataFrame(scores).reset_index().merge(returned)
-
-
 def launch_dates(runs: pd.DataFrame) -> pd.DataFrame:
-    """One row per region and TPPO run. Attributes are shares of the instance's largest."""
+    """One row per region and run. Attributes are shares of the instance's largest."""
     frames = []
-    for run in of_solver(runs, "tppo").to_dict("records"):
+    for run in runs.to_dict("records"):
         city = load_scenario(run["scenario"])
         people, area = np.asarray(city.population), np.asarray(city.area_km2)
         attributes = {"demand": people, "area": area, "density": people / area}
         frames.append(
             pd.DataFrame(
-                {key: run[key] for key in ("scenario", "k", "regime", "seed")}
+                {key: run[key] for key in ("reading", "scenario", "k", "regime")}
                 | {"region": city.names, "date": run["dates"]}
                 | {name: values / values.max() for name, values in attributes.items()}
             )
@@ -152,38 +113,45 @@ def launch_dates(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def co_launches(runs: pd.DataFrame) -> pd.DataFrame:
-    """The share of TPPO's runs in which two regions are in one portfolio."""
-    tppo = of_solver(runs, "tppo")
-    names = list(load_scenario(tppo["scenario"].iloc[0]).names)
-    together = np.mean([np.equal.outer(stages, stages) for stages in tppo["stages"]], axis=0)
+    """The share of the runs in which two regions are in one portfolio."""
+    names = list(load_scenario(runs["scenario"].iloc[0]).names)
+    together = np.mean([np.equal.outer(stages, stages) for stages in runs["stages"]], axis=0)
     np.fill_diagonal(together, np.nan)
     return pd.DataFrame(together, names, names)
 
 
-def figure3_runs(sweeps: Sweeps) -> pd.DataFrame:
-    return pd.concat([sweeps["figure3_shanghai"], sweeps["figure3_beijing"]], ignore_index=True)
+def best_sequences(readings: Sweeps) -> pd.DataFrame:
+    """The optima of Tables 2 and 3 under each reading, beside the paper's."""
+    columns = ["reading", *INSTANCE, "value", "sequence"]
+    tables = [beside_paper(optima(readings[n])[columns], n, INSTANCE) for n in ("table2", "table3")]
+    return pd.concat(tables, ignore_index=True)[[*columns, "paper_sequence"]]
 
 
-def all_tables(sweeps: Sweeps) -> dict[str, pd.DataFrame]:
-    agents = figure3_runs(sweeps)
-    scores = learning_scores(agents).drop(columns="seed")
-    curves = learning_curves(agents).query("curve == 'reward'")
+def all_tables(sweeps: Sweeps, readings: Sweeps, closest: str) -> dict[str, pd.DataFrame]:
+    trained = {name: runs[runs["reading"] == closest] for name, runs in readings.items()}
     return {
         "table2": table2(sweeps["table2"]),
         "table3": table3(sweeps["table3"]),
+        "table3_closest": table3(trained["table3"]),
         "table4": table4(sweeps["table4"]),
+        "table4_closest": table4(trained["table4"]),
         "table5": table5(sweeps["table5"]),
         "table5_by_k": versus(sweeps["table5"], ["k"]),
         "table6": table6(sweeps["table6"]),
         "table7": table7(sweeps["table7_unlimited"], sweeps["table7"]),
-        "figure3": scores.groupby(["scenario", "solver"]).mean().reset_index(),
-        "figure3_curves": curves.groupby(["scenario", "solver", "episode"])["gap"]
-        .mean()
-        .reset_index(),
-        "figure4": launch_dates(sweeps["table4"]),
+        "best_sequences": best_sequences(readings),
+        "figure4": launch_dates(optima(readings["table4"])),
         "figure7_scale": versus(sweeps["figure7_scale"], ["scenario", "scale_effect"]),
         "figure7_costs": versus(sweeps["figure7_costs"], ["scenario", "end_factor"]),
     }
+
+
+def jobs(sweeps: Sweeps, readings: Sweeps) -> pd.DataFrame:
+    """Every job on one line: the long grids, and what `pipelines.compare` checks."""
+    every = sweeps | {f"readings/{name}": runs for name, runs in readings.items()}
+    runs = pd.concat(every, names=["sweep", None]).reset_index("sweep")
+    values = ["value", "std_error", "myopia_l", "myopia_h", "sequence"]
+    return runs[["sweep", *AXES, "solver", "seed", *values]]
 
 
 def timings(sweeps: Sweeps) -> pd.DataFrame:

@@ -17,7 +17,7 @@ class Tuning(NamedTuple):
 TUNED = {
     "tppo": Tuning(learning_rate=0.002, entropy=0.1, updates=4),
     "ppo": Tuning(learning_rate=0.006, entropy=0.1, updates=4),
-    "standard_ppo": Tuning(learning_rate=0.006, entropy=0.1, updates=4),
+    "standard_ppo": Tuning(learning_rate=0.006, entropy=0.2, updates=4),
     "sac": Tuning(learning_rate=0.003, entropy=0.9, updates=8),
     "tsac": Tuning(learning_rate=0.003, entropy=0.9, updates=8),
 }

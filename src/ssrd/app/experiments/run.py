@@ -3,33 +3,19 @@
 import os
 import sys
 import warnings
-from contextlib import suppress
 from pathlib import Path
 
 import hydra
-from filelock import FileLock
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from ssrd.app.api import load_problem
 from ssrd.app.config import flatten, hydra_errors, prepare_overrides, read_params, split_config
+from ssrd.app.experiments.jobs import run_job
 from ssrd.app.experiments.records import (
-    Record,
     file_stem,
-    job_config,
-    job_key,
-    publish,
-    read_record,
-    to_json,
 )
-from ssrd.app.experiments.tracking import track
 from ssrd.app.locations import CONF
-from ssrd.app.startup import collect_garbage_rarely
-from ssrd.assessment.solving import solve_problem
 from ssrd.errors import InputError
-from ssrd.io import write_text
-from ssrd.settings import Settings
-from ssrd.settings.jobs import Job
 
 NOT_IN_NAMES = ("experiment", "launcher", "output", "tracking.", "roa.threads")
 
@@ -47,41 +33,20 @@ def run(overrides: list[str], flags: list[str]) -> None:
     sys.argv = ["ssrd run", *flags, *prepared]
     try:
         with hydra_errors():
-            hydra.main(str(CONF), "config", version_base="1.3")(run_job)()
+            hydra.main(str(CONF), "config", version_base="1.3")(_run_config)()
     except OSError as error:
         raise InputError(f"{error}. Choose a writable place with output=FOLDER.") from None
 
 
-def run_job(config: DictConfig) -> None:
-    collect_garbage_rarely()  # a worker is a process of its own
+def _run_config(config: DictConfig) -> None:
     overrides = HydraConfig.get().overrides.task
     job, settings = split_config(config, overrides)
-    name, key = _job_name(overrides), job_key(job, settings)
-    stored = Path(job.output) / ".jobs" / f"{key}.json"
-    stored.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        # A killed sweep's worker may still be finishing this job.
-        with FileLock(stored.with_suffix(".lock")):
-            record, reused = _solve_once(job, settings, stored)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    publish(record, Path(job.output) / file_stem(job.tracking.experiment), name)
-    track(job, name, key, record, [p for p in (stored, stored.with_suffix(".pt")) if p.exists()])
+    name, folder = _job_name(overrides), Path(job.output) / file_stem(job.tracking.experiment)
+    record, reused = run_job(job, settings, name, folder)
     for warning in record.result.warnings:
         print(f"warning: {warning}", file=sys.stderr)
-    result = record.result
     note = " (finished earlier)" if reused else ""
-    print(f"{name}: {result.value:.2f} ± {result.std_error:.2f}{note}", flush=True)
-
-
-def _solve_once(job: Job, settings: Settings, stored: Path) -> tuple[Record, bool]:
-    with suppress(InputError):  # missing or damaged
-        return read_record(stored), True
-    result = solve_problem(load_problem(job.regions, job.od, job.history_file, settings))
-    if result.agent is not None:
-        result.agent.save(stored.with_suffix(".pt"))
-    write_text(stored, to_json(Record(job_config(job, settings), result).to_dict()))
-    return read_record(stored), False
+    print(f"{name}: {record.result.value:.2f} ± {record.result.std_error:.2f}{note}", flush=True)
 
 
 def _job_name(overrides: list[str]) -> str:

@@ -7,9 +7,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import yaml
 from filelock import FileLock
@@ -41,8 +42,32 @@ def connect(uri: str) -> "MlflowClient":
     return MlflowClient(uri)
 
 
+@dataclass(frozen=True)
+class TrackedRun:
+    """What one run holds. Its `key` says whether the experiment has it already."""
+
+    name: str
+    key: str
+    params: dict[str, Any]
+    points: list[tuple[str, int, float]]  # metric, step, value
+    seconds: float = 0.0
+    tags: dict[str, str] = field(default_factory=dict)
+    files: tuple[Path, ...] = ()
+
+
 def track(job: Job, name: str, key: str, record: Record, files: list[Path]) -> None:
-    """Log the job, unless the experiment has it already."""
+    result = record.result
+    points = [(metric, 0, value) for metric, value in _summary(result).items()]
+    points += [(metric, *point) for metric, curve in result.curves.items() for point in curve]
+    points += [("trace", point.evaluations, point.value) for point in result.trace]
+    params = record.config | {"scenario": record.config["regions"]}
+    tags = {"sequence": " > ".join(map("+".join, result.sequence))[:5000]}
+    log_run(job, TrackedRun(name, key, params, points, result.seconds, tags, tuple(files)))
+
+
+def log_run(job: Job, run: TrackedRun) -> None:
+    """Log the run, unless the experiment has it already."""
+    key = run.key
     uri = job.tracking.uri or default_uri()
     if not job.tracking.enabled or uri in _failed_stores:
         return
@@ -60,7 +85,7 @@ def track(job: Job, name: str, key: str, record: Record, files: list[Path]) -> N
             _close_abandoned(client, tags["ssrd.writer"])
             same = f"tags.`ssrd.key` = '{key}' and attributes.status = 'FINISHED'"
             if not client.search_runs([experiment], same, max_results=1):
-                _log(client, experiment, name, tags | _git_tags(), record, files)
+                _log(client, experiment, tags | _git_tags(), run)
     except Exception as error:  # MLflow passes on the errors of many libraries
         _failed_stores.add(uri)
         reason = str(error).partition("\n")[0][:200]
@@ -89,37 +114,27 @@ def _close_abandoned(client: "MlflowClient", writer: str) -> None:
         client.set_terminated(run.info.run_id, "KILLED")
 
 
-def _log(
-    client: "MlflowClient",
-    experiment: str,
-    name: str,
-    tags: dict[str, str],
-    record: Record,
-    files: list[Path],
-) -> None:
+def _log(client: "MlflowClient", experiment: str, tags: dict[str, str], run: TrackedRun) -> None:
     from mlflow.entities import Metric, Param
 
-    result, now = record.result, int(1000 * time.time())
-    points = [(metric, 0, value) for metric, value in _summary(result).items()]
-    points += [(metric, *point) for metric, curve in result.curves.items() for point in curve]
-    points += [("trace", point.evaluations, point.value) for point in result.trace]
-    params = record.config | {"scenario": record.config["regions"]}
-    tags = tags | {"sequence": " > ".join(map("+".join, result.sequence))[:5000]}
-    run = client.create_run(experiment, now - int(1000 * result.seconds), tags, name).info.run_id
+    now = int(1000 * time.time())
+    start = now - int(1000 * run.seconds)
+    identity = client.create_run(experiment, start, tags | run.tags, run.name).info.run_id
     status = "FAILED"
     try:
-        client.log_batch(run, params=[Param(key, str(value)) for key, value in params.items()])
-        client.log_batch(run, [Metric(metric, value, now, step) for metric, step, value in points])
+        client.log_batch(identity, params=[Param(k, str(v)) for k, v in run.params.items()])
+        client.log_batch(identity, [Metric(m, value, now, step) for m, step, value in run.points])
         with tempfile.TemporaryDirectory() as folder:
-            config = yaml.safe_dump(record.config, sort_keys=False, allow_unicode=True)
-            Path(folder, "config.yaml").write_text(config, encoding="utf-8")
-            for file in files:
+            config = {name: value for name, value in run.params.items() if name != "scenario"}
+            text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
+            Path(folder, "config.yaml").write_text(text, encoding="utf-8")
+            for file in run.files:
                 target = "result.json" if file.suffix == ".json" else "agent.pt"
                 Path(folder, target).write_bytes(file.read_bytes())
-            client.log_artifacts(run, folder)
+            client.log_artifacts(identity, folder)
         status = "FINISHED"
     finally:
-        client.set_terminated(run, status)
+        client.set_terminated(identity, status)
 
 
 def _summary(result: Result) -> dict[str, float]:
@@ -129,12 +144,15 @@ def _summary(result: Result) -> dict[str, float]:
         "fixed_value": result.fixed_value,
         "expected_npv": result.expected_npv,
         "profitability": result.profitability,
+        "added_value": result.added_value,
+        "expected_npv_once": result.expected_npv_once,
+        "profitability_once": result.profitability_once,
+        "final_greedy_value": result.greedy_value,
         "evaluations": result.evaluations,
         "seconds": result.seconds,
     }
-    if result.greedy_value is not None:
-        metrics["final_greedy_value"] = result.greedy_value
-    return metrics | {f"{name}_value": each.value for name, each in result.baselines.items()}
+    metrics |= {f"{name}_value": each.value for name, each in result.baselines.items()}
+    return {name: value for name, value in metrics.items() if value is not None}
 
 
 @cache

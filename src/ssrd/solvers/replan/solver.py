@@ -22,7 +22,7 @@ KICKS = 40
 EXTRA_SHARES = (-0.3, -0.1, 0.1, 0.3, 0.6, 1.2)
 PILOTS = 5
 NEARBY = 8
-CLOSE = 0.25  # of the added value: tuning could make up such a lag
+CLOSE = 0.25  # of the added value: tuning could make up such a lag of waiting
 
 
 @dataclass(frozen=True)
@@ -44,23 +44,26 @@ def choose_policy(planner: Planner, best_fixed: Policy, progress: Progress) -> C
     networks = [best_fixed.network, planner.problem.served]
     networks += bolder_and_warier(planner, own.course, hurdles, maker.stakes, EXTRA_SHARES)
     learns = planner.problem.settings.doubt.city > 0
-    pilots = single_launches(planner, hurdles, own.course, PILOTS) if learns else []
+    # One region alone can be a pilot, or the first step toward a network.
+    starts_small = learns or (planner.town.money.linked and _waits(planner, own))
+    pilots = single_launches(planner, hurdles, own.course, PILOTS) if starts_small else []
     field = distinct([own, *starting_with(planner, networks, hurdles, own.course), *pilots])
     standings = race(planner, field, effort.share(0.12), Purpose.SEARCH)
     ranked = [field[place] for place in standings.ranked()]
 
     progress("Tuning the hurdles", 0.3)
-    # Hurdles that suit waiting need not suit acting today, so each gets its own if it could win.
+    # Hurdles that suit waiting need not suit acting today, so each gets its own.
     best_lead = standings.leads.max()
     added = standings.first_value + best_lead - planner.as_it_is.value
     contenders: dict[bool, Policy] = {}
     for place in standings.ranked():
-        if not contenders or best_lead - standings.leads[place] <= CLOSE * added:
-            contenders.setdefault(_waits(planner, field[place]), field[place])
+        waits = _waits(planner, field[place])
+        if not (waits and contenders and best_lead - standings.leads[place] > CLOSE * added):
+            contenders.setdefault(waits, field[place])
     shifts = dict.fromkeys((False, True), maker.first_guess)
     for waits, policy in contenders.items() if planner.problem.settings.replan.hurdles else ():
-        shifts[waits] = tune_shifts(planner, maker, policy, effort.share(0.3 / len(contenders)))
-        if waits and pilots:
+        shifts[waits] = tune_shifts(planner, maker, policy, effort.share(0.35 / len(contenders)))
+        if waits and learns and pilots:
             pilot, paths = _best_pilot(planner, ranked), effort.share(0.12)
             shifts[waits] = tune_later_pilot(planner, maker, policy, shifts[waits], pilot, paths)
 

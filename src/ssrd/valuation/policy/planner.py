@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import TypeVar
 
 import numpy as np
@@ -20,6 +21,8 @@ from ssrd.valuation.policy.simulation import follow_policy
 from ssrd.valuation.policy.town import OPEN, UNOPENED, build_town, holding
 
 Output = TypeVar("Output")
+BLOCKS = ((10, 128), (40, 64), (np.inf, 16))  # up to so many regions, so many paths
+FEW_BLOCKS = 4  # for each thread
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ class Planner:
     def __init__(self, problem: Problem, sequence: LaunchSequence | None = None) -> None:
         self.problem, self.town = problem, build_town(problem, sequence)
         self.no_hurdles = no_hurdles(self.town)
-        self.block = 128 if problem.size <= 40 else 16
+        self.block = next(paths for most, paths in BLOCKS if problem.size <= most)
         """Paths that are drawn together. Larger cities afford few, which must fill all cores."""
         self._draft = empty_draft(self.town)
         self.as_it_is = self.fixed(holding(self.town, problem.served))
@@ -132,8 +135,15 @@ class Planner:
 
     def samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
         """Unbiased estimates of each policy's value, (policies, P)."""
-
-        def run(futures: Futures) -> Floats:
-            return np.array([self.follow(policy, futures)[1] for policy in policies])
-
-        return np.concatenate(self.over_blocks(run, purpose, paths), axis=1)
+        threads = thread_count(self.problem)
+        if len(paths) > FEW_BLOCKS * threads * self.block:
+            blocks = self.over_blocks(
+                lambda futures: np.array([self.follow(each, futures)[1] for each in policies]),
+                purpose,
+                paths,
+            )
+            return np.concatenate(blocks, axis=1)
+        # Too few blocks to keep the cores busy, so each policy is a task of its own.
+        drawn = self.over_blocks(lambda futures: futures, purpose, paths)
+        rows = in_threads(lambda task: self.follow(*task)[1], product(policies, drawn), threads)
+        return np.concatenate(rows).reshape(len(policies), len(paths))

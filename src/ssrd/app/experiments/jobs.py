@@ -1,0 +1,43 @@
+"""One job of a sweep: solve a problem unless it was solved before, store it, and log it."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from filelock import FileLock
+
+from ssrd.app.api import load_problem
+from ssrd.app.experiments.records import Record, job_config, job_key, publish, read_record, to_json
+from ssrd.app.experiments.tracking import track
+from ssrd.app.startup import collect_garbage_rarely
+from ssrd.assessment.solving import solve_problem
+from ssrd.errors import InputError
+from ssrd.io import write_text
+from ssrd.settings import Settings
+from ssrd.settings.jobs import Job
+
+
+def run_job(job: Job, settings: Settings, name: str, folder: Path) -> tuple[Record, bool]:
+    """The record, which is also written into `folder`, and whether it was finished earlier."""
+    collect_garbage_rarely()  # a worker is a process of its own
+    key = job_key(job, settings)
+    stored = Path(job.output) / ".jobs" / f"{key}.json"
+    stored.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        # A killed sweep's worker may still be finishing this job.
+        with FileLock(stored.with_suffix(".lock")):
+            record, reused = _solve_once(job, settings, stored)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    publish(record, folder, name)
+    track(job, name, key, record, [p for p in (stored, stored.with_suffix(".pt")) if p.exists()])
+    return record, reused
+
+
+def _solve_once(job: Job, settings: Settings, stored: Path) -> tuple[Record, bool]:
+    with suppress(InputError):  # missing or damaged
+        return read_record(stored), True
+    result = solve_problem(load_problem(job.regions, job.od, job.history_file, settings))
+    if result.agent is not None:
+        result.agent.save(stored.with_suffix(".pt"))
+    write_text(stored, to_json(Record(job_config(job, settings), result).to_dict()))
+    return read_record(stored), False
