@@ -135,6 +135,9 @@ def whole_commands() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     parts = sys.argv[1:] or ["optima", "simpler", "speed"]
+    if "speed" in parts:  # first, since a child starts with its parent's peak memory
+        header = ["Regions", "Trips", "Settings", "Seconds", "Peak MB", "Error, % of added value"]
+        print_table("ssrd plan, from start to exit", header, whole_commands())
     if "optima" in parts:
         header = ["", "Mean gap %", "Median", "Largest", "Towns past 2%"]
         print_table(f"Against the exact optima of {len(TOWNS)} towns", header, against_optima())
@@ -143,6 +146,3 @@ if __name__ == "__main__":
         print_table(
             f"Beside simpler plans, in {len(COMPARED)} towns", header, beside_simpler_plans()
         )
-    if "speed" in parts:
-        header = ["Regions", "Trips", "Settings", "Seconds", "Peak MB", "Error, % of added value"]
-        print_table("ssrd plan, from start to exit", header, whole_commands())

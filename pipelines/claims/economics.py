@@ -91,8 +91,11 @@ def regimes_reward_k(evidence: Evidence) -> list[Check]:
 
 def beijing_pattern(evidence: Evidence) -> list[Check]:
     together = co_launches(evidence["table5"])
-    dates = pd.Series(np.mean(list(evidence["table5"]["dates"]), axis=0), dtype=float)
-    named, pair = dates.iloc[[3, 4, 8]], together.to_numpy()[3, 4]
+    dates = np.array(list(evidence["table5"]["dates"]), dtype=float).mean(axis=0)
+    named, pair = (
+        pd.Series(dates[[3, 4, 8]], index=[3, 4, 8], dtype=float),
+        together.to_numpy()[3, 4],
+    )
     years = f"years {', '.join(f'{date:.1f}' for date in named)} against {dates.mean():.1f}"
     most = "no pair shares a portfolio more often than 4 and 5"
     return [

@@ -1,5 +1,8 @@
 """The one error that users are meant to see."""
 
+import shlex
+from dataclasses import dataclass
+
 
 class InputError(ValueError):
     """A mistake in a file, a setting or a sequence. The message names the cause and the cure.
@@ -12,3 +15,28 @@ class InputError(ValueError):
         ...     print(error)
         Unknown setting 'horizn'. Did you mean horizon?
     """
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that only the user can settle, with the setting that settles it."""
+
+    text: str
+    setting: str
+    options: tuple[str, ...] = ()  # none where the answer is a number of the user's own
+
+
+class OpenQuestionsError(InputError):
+    """All open questions at once, with the settings to paste."""
+
+    def __init__(self, questions: list[Question], heading: str = "") -> None:
+        self.questions = questions
+        lines = [f"  - {each.text}" if heading else each.text for each in questions]
+        pasted = [shlex.quote(f"{q.setting}={q.options[0]}") for q in questions if q.options]
+        if pasted:
+            which = "the first of each" if len(pasted) > 1 else "the first"
+            lines.append(f"To take {which}, add: {' '.join(pasted)}")
+        super().__init__("\n".join([heading, *lines] if heading else lines))
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)  # as it comes back from a sweep's worker

@@ -22,7 +22,7 @@ def read(tmp_path_factory):
             if content is not None:
                 paths[-1].write_bytes(content.encode() if isinstance(content, str) else content)
         changes = {key.replace("_", ".", 1): value for key, value in settings.items()}
-        return read_city(*paths, Settings().updated(changes))
+        return read_city(*paths, Settings().chosen(changes))
 
     return read
 

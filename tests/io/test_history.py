@@ -87,10 +87,31 @@ def test_a_subset_takes_its_own_series(read):
     assert read(REGIONS, history=history, input_keep="B").drift == approx([DRIFT])
 
 
-def test_a_partial_year_of_months_is_pointed_out(read):
+def test_a_partial_year_of_months_is_left_out(read):
     months = [(year, month) for year in range(2016, 2020) for month in range(1, 13)][:-2]
     history = "name,month,trips\n" + "".join(f"A,{year}-{month:02},5\n" for year, month in months)
-    assert "12 rows a year, but not all in 2019" in read(REGIONS, history=history).warnings[0]
+    city = read(REGIONS, history=history)
+    assert (city.drift[0], city.volatility[0]) == (0, 0)
+    assert "left out partial years, with fewer than the usual 12 dates: 2019" in city.warnings[0]
+
+
+def test_of_an_average_and_a_total_the_total_is_the_history(read):
+    rows = [f"A,01/01/{2017 + n},300,{total}\n" for n, total in enumerate([100, 110, 132])]
+    city = read(REGIONS, history="zone,date,avg_weekday_rides,yeartotal\n" + "".join(rows))
+    assert city.drift[0] == approx(DRIFT)
+
+
+def test_excels_day_numbers_are_dates(read):
+    history = "region,date,trips\nA,43465,100\nA,43830,110\nA,44196,132\n"
+    assert read(REGIONS, history=history).drift[0] == approx(DRIFT)
+
+
+def test_json_records_are_a_table(read):
+    rows = [
+        f'{{"Year": {2018 + n}, "Region": "A", "Count": {x}}}'
+        for n, x in enumerate([100, 110, 132])
+    ]
+    assert read(REGIONS, history=f"[{', '.join(rows)}]").drift[0] == approx(DRIFT)
 
 
 def test_two_families_of_yearly_columns_are_left_to_the_user(read, refusal):

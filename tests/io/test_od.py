@@ -207,6 +207,13 @@ def test_one_of_several_omx_matrices_must_be_chosen(read, refusal):
     assert read(od=content, columns_trips="Car").od.tolist() == TRIPS
 
 
+def test_the_mark_for_missing_trips_is_found_in_single_precision(read):
+    buffer = io.BytesIO(omx(demand=np.float32([[1, 99999.99, 0], [2, 0, 0], [0, 0, 3]])))
+    with h5py.File(buffer, "a") as file:
+        file["data/demand"].attrs["NA"] = np.float64(99999.99)
+    assert read(od=buffer.getvalue()).od.sum() == 6
+
+
 def test_omx_without_its_extra_says_what_to_install(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
     assert "pip install h5py" in refusal(od=FORMS["OMX"])

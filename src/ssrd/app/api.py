@@ -5,7 +5,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ssrd.app.locations import option_values
 from ssrd.assessment.result import Result
@@ -23,26 +23,31 @@ from ssrd.report.terminal import result_text
 from ssrd.settings import Settings
 
 FileName = str | Path | None
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    Source = DataFrame | FileName
 
 
 def load(
-    regions: City | FileName = None,
-    od: FileName = None,
-    history_file: FileName = None,
+    regions: "City | Source" = None,
+    od: "Source" = None,
+    history_file: "Source" = None,
     **settings: Any,
 ) -> Problem:
     """Read a city and fill in what its data leave open.
 
     Args:
         regions: A bundled scenario such as `"shanghai7"`, a made-up city such as
-            `"generated50-0"`, the path of a table or GeoJSON file, or a `City`. It may be left
-            out if `od` is given.
-        od: The path of a file of yearly trips between the regions.
-        history_file: The path of a file of yearly demand by region, from which growth and
-            volatility are estimated.
+            `"generated50-0"`, the path of a table or a map, a pandas or GeoPandas frame, or a
+            `City`. It may be left out if `od` is given.
+        od: Yearly trips between the regions, or a log of trips: a path or a frame. A log may also
+            be a folder or a pattern.
+        history_file: Yearly demand by region, or a log, from which growth and volatility are
+            estimated: a path or a frame.
         **settings: Any setting that `ssrd settings` lists, such as `k=3`, `horizon=5`,
             `discount_rate=0.08` or `preset="business"`. A group takes a dict, as in
-            `costs={"launch": 1000}`.
+            `costs={"launch": 1000}`. Also `outlines`, a map to join to the regions.
 
     Returns:
         The problem, ready for `solve` or `value`. Read its `warnings`: nothing prints them.
@@ -55,7 +60,12 @@ def load(
         >>> load("shanghai7", k=3, costs={"launch": 1000})
         Problem('shanghai7', 7 regions, k=3, horizon=5)
     """
-    return load_problem(regions, od, history_file, chosen_settings(Settings(), settings))
+    outlines = settings.pop("outlines", None)
+    if isinstance(outlines, str | Path):
+        settings["input.outlines"], outlines = str(outlines), None
+    return load_problem(
+        regions, od, history_file, chosen_settings(Settings(), settings), outlines=outlines
+    )
 
 
 def solve(problem: Problem, **settings: Any) -> Result:
@@ -152,20 +162,23 @@ def _problem_of(result: Result) -> Problem:
 
 
 def load_problem(
-    regions: City | FileName,
-    od: FileName,
-    history: FileName,
+    regions: "City | Source",
+    od: "Source",
+    history: "Source",
     settings: Settings,
     *,
+    outlines: "Source" = None,
     to_plan: bool = True,
 ) -> Problem:
-    generated = re.fullmatch(r"generated([1-9]\d{0,2})-(\d{1,9})", str(regions))
+    generated = isinstance(regions, str) and re.fullmatch(
+        r"generated([1-9]\d{0,2})-(\d{1,9})", regions
+    )
     if generated and not Path(generated[0]).exists():
         regions = generate_city(int(generated[1]), seed=int(generated[2]))
     if not isinstance(regions, City):
-        regions = read_city(regions, od, history, settings)
-    elif od or history:
-        raise InputError("An OD or history file goes with a regions file or a bundled scenario.")
+        regions = read_city(regions, od, history, settings, outlines)
+    elif any(each is not None for each in (od, history, outlines, settings.input.outlines)):
+        raise InputError("An OD, history or outlines file goes with a file, a frame or a scenario.")
     return calibrate(regions, settings, to_plan=to_plan)
 
 

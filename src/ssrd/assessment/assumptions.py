@@ -8,6 +8,7 @@ import numpy as np
 from ssrd.assessment.decision import SettingValue
 from ssrd.model.business.limits import check_business
 from ssrd.model.calibration import calibrate
+from ssrd.model.estimation.od import uses_mean_trip
 from ssrd.model.problem import Problem
 from ssrd.model.unused import SETTING_OF_COLUMN
 from ssrd.settings import business
@@ -39,6 +40,8 @@ def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
     """The settings that took a default which bears on the answer, with that default."""
     settings = problem.settings
     candidates = _business_defaults(problem) if settings.is_business else _paper_defaults(problem)
+    if uses_mean_trip(problem.gravity):
+        candidates["calibration.mean_trip_km"] = settings.calibration.mean_trip_km
     return {name: value for name, value in candidates.items() if name not in settings.given}
 
 
@@ -84,7 +87,7 @@ def _paper_defaults(problem: Problem) -> dict[str, SettingValue]:
         "inter_cost": "costs.inter_share",
         "launch_cost": "costs.launch",
     }
-    if settings.calibration.od_model == "local":
+    if settings.calibration.od_model in ("local", "gravity"):
         del of_quantity["od"]
     names += [name for quantity, name in of_quantity.items() if quantity in problem.defaults]
     values = {name: settings.get(name) for name in names}
@@ -106,9 +109,17 @@ def _spillover_defaults(problem: Problem, names: tuple[str, ...]) -> dict[str, S
 def doubtful_assumptions(problem: Problem) -> list[Assumption]:
     """In the business model, all that could be off. In the paper's, the defaults among them."""
     assumed = assumed_settings(problem)
+    km = problem.settings.calibration.mean_trip_km
+    trips = (
+        [_between("calibration.mean_trip_km", km, km / 2, 2 * km, 2)]
+        if uses_mean_trip(problem.gravity)
+        else []
+    )
     if problem.settings.is_business:
-        return list(_business_assumptions(problem, assumed))
-    return [each for each in _paper_assumptions(problem) if is_default(each.name, assumed)]
+        return [*_business_assumptions(problem, assumed), *trips]
+    return [
+        each for each in (*_paper_assumptions(problem), *trips) if is_default(each.name, assumed)
+    ]
 
 
 def is_default(name: str, assumed: dict[str, SettingValue]) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from ssrd.errors import InputError
+from ssrd.errors import InputError, OpenQuestionsError, Question
 
 _MOST_FAULTS = 20
 
@@ -15,6 +15,7 @@ class Messages:
     source: str = ""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
     _faults: list[str] = field(default_factory=list)
 
     def about(self, source: str) -> "Messages":
@@ -28,7 +29,28 @@ class Messages:
         self.warnings.append(self._signed(message))
 
     def error(self, message: str) -> InputError:
+        """Open questions come first, since a provisional answer may have caused the error."""
+        if self.questions:
+            return OpenQuestionsError(self.questions)
         return InputError(self._signed(message))
+
+    def ask(self, message: str, setting: str, options: Iterable[str]) -> None:
+        """Reading goes on with the first option, so that one run finds all the questions."""
+        if all(question.setting != setting for question in self.questions):
+            self.questions.append(Question(self._signed(message), setting, tuple(options)))
+
+    def raise_questions(self) -> None:
+        if self.questions:
+            raise OpenQuestionsError(self.questions)
+
+    def apart(self) -> "Messages":
+        """For an attempt that may be given up. `adopt` keeps what it said."""
+        return Messages(self.source)
+
+    def adopt(self, other: "Messages") -> None:
+        self.notes.extend(other.notes)
+        self.warnings.extend(other.warnings)
+        self.questions.extend(other.questions)
 
     def fault(self, message: str) -> None:
         """Hold a mistake back until `raise_faults`, so that one run reports them all."""
@@ -37,6 +59,7 @@ class Messages:
     def raise_faults(self) -> None:
         if not self._faults:
             return
+        self.raise_questions()
         lines = [self._signed(fault) for fault in self._faults[:_MOST_FAULTS]]
         if len(self._faults) > _MOST_FAULTS:
             lines.append(f"... and {len(self._faults) - _MOST_FAULTS:,} more.")

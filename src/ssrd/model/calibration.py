@@ -6,12 +6,13 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
-from ssrd.model.business.inputs import by_region, missing_inputs, some_names
+from ssrd.model.business.inputs import by_region, missing_inputs
 from ssrd.model.business.limits import check_business, out_of_reach
 from ssrd.model.business.neighbours import find_neighbours
 from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
 from ssrd.model.constraints import check_capacity, read_limits
+from ssrd.model.estimation.od import od_matrix, od_warnings
 from ssrd.model.names import RegionNames
 from ssrd.model.problem import Problem
 from ssrd.model.rates import choose_shocks, fill_rates
@@ -36,6 +37,7 @@ RANGES = {
     "launch_cost": (0, MAX_AMOUNT),
     "margin": (0, 1e9),
     "running_cost": (0, MAX_AMOUNT),
+    "attraction": (0, MAX_AMOUNT),
     "exit_cost": (-MAX_AMOUNT, MAX_AMOUNT),
 }
 # Paths are held in single precision, which ends at 3e38; their tails need the room between.
@@ -54,17 +56,18 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
     served = _served(city, settings)
     missing = missing_inputs(city, settings, served) if settings.is_business else None
     if missing and to_plan:
-        raise InputError(missing)
+        raise missing
     problem = _fill_in(city, settings, served, congested)
     warnings = [
         *city.warnings,
         *problem.limits.warnings,
         *_warnings(problem),
+        *od_warnings(city, settings, problem.od, served, problem.gravity),
         *unused_settings(city, settings, congested),
         *unused_columns(city, settings),
     ]
     if missing:
-        warnings.append(missing)
+        warnings.append(str(missing))
     try:
         check_capacity(city, served, problem.limits, settings)
         if settings.is_business:
@@ -79,7 +82,7 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
 
 def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> Problem:
     defaults: dict[str, str] = {}
-    od = _od_matrix(city, settings, defaults)
+    od, gravity = od_matrix(city, settings, served, defaults)
     drift, volatility, jump_rate = fill_rates(city, settings, defaults)
     shocks, correlation = choose_shocks(city, settings, defaults)
     if settings.is_business:
@@ -115,6 +118,7 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         limits=read_limits(city, served, settings),
         trips=od * trip_share(city, settings.congestion) if congested else od,
         crowding=crowding(settings.congestion) if congested else 0.0,
+        gravity=gravity,
         defaults=defaults,
         warnings=(),
     )
@@ -143,33 +147,6 @@ def _check_city(city: City) -> None:
         np.shape(city.od) == (size, size) and np.all((city.od >= 0) & (city.od <= MAX_AMOUNT))
     ):
         raise InputError(f"The OD matrix must be {size} by {size}, from 0 to {MAX_AMOUNT:g}.")
-
-
-def _od_matrix(city: City, settings: Settings, defaults: dict[str, str]) -> Floats:
-    """Q_ii = s b_i and Q_ij = (1 - s) b_i / (N - 1), unless the matrix is given."""
-    if city.od is not None:
-        return np.array(city.od, dtype=float, order="C")
-    calibration, size = settings.calibration, len(city.names)
-    if city.demand is not None:
-        demand = np.asarray(city.demand, dtype=float)
-    elif city.population is not None:
-        demand = calibration.demand_per_person * np.asarray(city.population, dtype=float)
-        defaults["demand"] = f"{calibration.demand_per_person:g} a year per inhabitant"
-    else:
-        raise InputError(
-            "Nothing gives the regions' demand. Add a column of demand or of population "
-            "(or area and density), or an OD matrix with --od."
-        )
-    if size == 1:
-        return demand[:, None]
-    if (calibration.od_model or ("local" if settings.is_business else "even")) == "local":
-        defaults["od"] = "a region's demand counts once it opens, whatever else is open"
-        return np.diag(demand)
-    share = calibration.intra_share
-    defaults["od"] = f"{share:.0%} of a region's demand stays in it; the rest is spread evenly"
-    od = np.repeat(((1 - share) * demand / (size - 1))[:, None], size, axis=1)
-    np.fill_diagonal(od, share * demand)
-    return od
 
 
 def _network_costs(od: Floats, settings: Settings, defaults: dict[str, str]) -> tuple[float, float]:
@@ -208,9 +185,6 @@ def _warnings(problem: Problem) -> list[str]:
         )
     if origin := READING_ORIGINS.get(settings.reading.origin):
         warnings.append(f"reading={settings.reading.name} was {origin}.")
-    idle = ~problem.served & (problem.od.sum(axis=0) + problem.demand == 0)
-    if idle.any():
-        warnings.append(f"{some_names(problem.city, idle)}: no demand, so a launch earns nothing.")
     if history is not None:
         grows_as_before = history.estimated["drift"].any() and settings.drift is None
         if grows_as_before and problem.jumps.kind != "no":

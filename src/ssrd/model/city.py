@@ -1,7 +1,11 @@
 """What is known about a city before any modelling: the readers' output."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
+import numpy as np
+
+from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
 
 Ring = tuple[tuple[float, float], ...]
@@ -23,6 +27,7 @@ class City:
     """Your own data about a city, to pass to `ssrd.load` in place of a file.
 
     Every array has one entry for each region, in the order of `names`, and is None if unknown.
+    Lists do too. pandas columns are aligned by their index, with `names` or with its own index.
     One of `od`, `demand` and `population` is needed. A NaN in `drift`, `volatility`, `jump_rate`,
     `launch_cost` or a date leaves that one region to the default. `load` checks the values, and
     raises `InputError` for a wrong length or range.
@@ -75,6 +80,56 @@ class City:
     running_cost: Floats | None = None
     exit_cost: Floats | None = None
     neighbours: tuple[str, ...] | None = None
+    attraction: Floats | None = None  # what draws trips to each region, for the gravity model
     history: DemandHistory | None = None
     business_faults: tuple[str, ...] = ()  # in columns that only the business model needs
     bundled: bool = False  # one of the paper's cities or a made-up one, and so nobody's decision
+
+    def __post_init__(self) -> None:
+        index = self.names.index if _is_pandas(self.names) else None
+        object.__setattr__(self, "names", tuple(map(str, self.names)))
+        for column in fields(self)[1:]:
+            values = getattr(self, column.name)
+            if _is_pandas(values):
+                values = _aligned(values, self.names, index, column.name)
+            elif not isinstance(values, list) or column.name == "outlines":
+                continue
+            object.__setattr__(self, column.name, _plain(values, column.name))
+
+
+def _is_pandas(values: Any) -> bool:
+    return hasattr(values, "iloc")
+
+
+def _aligned(values: Any, names: tuple[str, ...], index: Any, name: str) -> Any:
+    """A pandas column or matrix, in the order of `names`."""
+    for axis, labels in enumerate(values.axes):
+        texts = list(map(str, labels))
+        if index is not None and labels.equals(index):
+            continue
+        if sorted(texts) == sorted(names):
+            place = {text: row for row, text in enumerate(texts)}
+            values = values.take([place[each] for each in names], axis=axis)
+        elif (
+            index is not None and index.is_unique and set(labels) == set(index) and labels.is_unique
+        ):
+            values = values.reindex(index, axis=axis)
+        elif index is not None and axis == 0:
+            raise InputError(
+                f"{name} and names have different indexes, so their rows cannot be paired."
+            )
+    return values
+
+
+def _plain(values: Any, name: str) -> Any:
+    if name in ("ids", "after", "neighbours", "notes", "warnings"):
+        texts = values.fillna("") if _is_pandas(values) else values
+        return tuple(map(str, texts))
+    try:
+        numbers = np.array(values, float)
+    except (TypeError, ValueError):
+        kind = "true or false" if name == "served" else "numbers"
+        raise InputError(
+            f"{name} must hold {kind}. To read text, pass the whole frame to load."
+        ) from None
+    return np.nan_to_num(numbers).astype(bool) if name == "served" else numbers

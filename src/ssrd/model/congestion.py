@@ -23,14 +23,23 @@ def travel_minutes(city: City, congestion: Congestion) -> Floats:
             "Congestion needs each region's lon, lat and area_km2 for its travel times. "
             "Add them, or set congestion.enabled=false."
         )
-    lon, lat = np.radians(city.lon), np.radians(city.lat)
+    distance = distances_km(city.lon, city.lat, city.area_km2)
+    return np.asarray(60 * distance / congestion.speed * congestion.peak_multiplier)
+
+
+def distances_km(longitude: Floats, latitude: Floats, area_km2: Floats | None) -> Floats:
+    """(N, N). Without areas, a region's disc reaches halfway to its nearest neighbour."""
+    lon, lat = np.radians(longitude), np.radians(latitude)
     haversine = (
         np.sin((lat[:, None] - lat) / 2) ** 2
         + np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
     )
     distance = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine))
-    np.fill_diagonal(distance, np.sqrt(city.area_km2 / np.pi) / 2)
-    return np.asarray(60 * distance / congestion.speed * congestion.peak_multiplier)
+    if area_km2 is not None:
+        np.fill_diagonal(distance, np.sqrt(area_km2 / np.pi) / 2)
+    elif len(distance) > 1:
+        np.fill_diagonal(distance, np.sort(distance, axis=1)[:, 1] / 4)
+    return np.asarray(distance)
 
 
 def trip_share(city: City, congestion: Congestion) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
 from ssrd.model.constraints import Limits
+from ssrd.model.estimation.gravity import GravityFit
 from ssrd.model.spillover import JumpLaw
 from ssrd.settings import Settings
 
@@ -55,6 +56,7 @@ class Problem:
     limits: Limits
     trips: Floats  # the demand that pays: `od`, less what fare and travel time deter
     crowding: float  # 0 without congestion
+    gravity: GravityFit | None  # where that model made or completed `od`
     defaults: dict[str, str]  # each quantity that the data did not give, and what stands in
     warnings: tuple[str, ...]
 

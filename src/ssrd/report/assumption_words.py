@@ -28,6 +28,7 @@ LABELS = {
     "costs.inter": "Yearly cost of each pair of open regions",
     "costs.exit": "Cost of closing a region",
     "calibration.od_model": "Where a region's demand goes",
+    "calibration.mean_trip_km": "Mean length of a trip, in km",
     "calibration.intra_share": "Share of a region's demand that stays in it",
     "calibration.demand_per_person": "Yearly demand per inhabitant",
     "costs.intra_share": "Cost per region, as a share of mean local income",

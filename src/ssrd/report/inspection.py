@@ -1,5 +1,6 @@
 """How the input was read and calibrated."""
 
+import math
 from dataclasses import asdict
 from typing import Any
 
@@ -43,6 +44,7 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         "correlation": problem.correlation,
         "neighbours": [[problem.names[row] for row in rows] for rows in problem.neighbours],
         "backtest": None if city.history is None else _backtest_data(problem, city.history),
+        "gravity": problem.gravity and asdict(problem.gravity),
         "notes": list(city.notes),
         "defaults": problem.defaults,
         "warnings": list(problem.warnings),
@@ -58,6 +60,13 @@ def _backtest_data(problem: Problem, history: DemandHistory) -> dict[str, Any]:
     }
 
 
+def _name(problem: Problem, region: dict[str, Any]) -> str:
+    name, fit = str(region["name"]), problem.gravity
+    if fit is not None and fit.fitted_pairs and name in fit.filled_regions:
+        return f"{name} (filled in)"
+    return f"{name} (served)" if region["served"] else name
+
+
 def print_inspection(problem: Problem) -> None:
     screen, regions = Screen(), inspection_data(problem)["regions"]
     screen.lines(f"{problem.city.source}: {problem.size} regions", style="bold")
@@ -71,7 +80,7 @@ def print_inspection(problem: Problem) -> None:
     rows = [
         (
             f"r{row + 1}",
-            f"{region['name']} (served)" if region["served"] else region["name"],
+            _name(problem, region),
             *(amount(region[key]) if key in totals else f"{region[key]:.3f}" for key in shown),
         )
         for row, region in enumerate(regions)
@@ -85,6 +94,11 @@ def print_inspection(problem: Problem) -> None:
         screen.lines(
             f"Cost per region (c_intra): {amount(problem.intra_cost)}. "
             f"Cost per link (c_inter): {amount(problem.inter_cost)}."
+        )
+    if fit := problem.gravity:
+        screen.lines(
+            f"Gravity model: trips fall by {1 - math.exp(-fit.decay_per_km):.0%} for each km, and "
+            f"average {fit.mean_trip_km:.3g} km. It filled in {amount(fit.filled_trips)} trips."
         )
     if problem.shocks == "region":
         screen.lines(f"Each region has one shock; their correlation is {problem.correlation:.2f}.")

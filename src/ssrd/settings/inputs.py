@@ -28,6 +28,7 @@ class Columns(Section):
     running_cost: str | None = setting(None, "Column of yearly running costs")
     exit_cost: str | None = setting(None, "Column of the costs of closing")
     neighbours: str | None = setting(None, "Column of each region's neighbours")
+    attraction: str | None = setting(None, "Column of what draws trips to a region, such as jobs")
     served: str | None = setting(None, "Column that marks the regions already served")
     lon: str | None = setting(None, "Column of longitudes")
     lat: str | None = setting(None, "Column of latitudes")
@@ -38,6 +39,11 @@ class Columns(Section):
     destination: str | None = setting(None, "Column of destinations in a long OD table")
     trips: str | None = setting(None, "Column of trips in a long OD table, or matrix of an OMX")
     year: str | None = setting(None, "Column of years in an OD or history table")
+    time: str | None = setting(None, "Column of the times at which a log's trips start")
+    origin_lon: str | None = setting(None, "Column of a log's starting longitudes")
+    origin_lat: str | None = setting(None, "Column of a log's starting latitudes")
+    destination_lon: str | None = setting(None, "Column of a log's ending longitudes")
+    destination_lat: str | None = setting(None, "Column of a log's ending latitudes")
     history: str | None = setting(None, "Column of demand in a long history table")
 
 
@@ -50,7 +56,12 @@ class Input(Section):
         "Decimal mark of numbers such as 1,234 that read both ways",
         choices=("point", "comma"),
     )
-    sheet: str | None = setting(None, "Sheet of the regions' workbook; null finds it")
+    sheet: str | None = setting(None, "Sheet or layer of the regions' file; null finds it")
+    header_row: int | None = setting(None, "Row of the regions' header; null finds it", 1, 10**6)
+    rows: str | None = setting(None, 'Read only these rows of the regions: "2-40+45"')
+    drop: str | None = setting(None, 'Leave out these rows, by number or by a cell: "7+Total"')
+    where: str | None = setting(None, 'Read only rows with these cells: "year=2020; type!=sea"')
+    outlines: str | None = setting(None, "A file of outlines to join to the regions (--outlines)")
     area_unit: str | None = setting(
         None, "Unit of areas; null reads the header", choices=AREA_UNITS
     )
@@ -64,11 +75,21 @@ class Input(Section):
     keep: str | None = setting(None, 'Plan for these regions only: "A+B+C"')
     busiest: int | None = setting(None, "Plan for this many of the busiest regions", 1, MAX_ZONES)
     od_sheet: str | None = setting(None, "Sheet of the OD workbook; null finds it")
+    od_where: str | None = setting(None, "Like `where`, for a long OD table or a log")
+    date_order: str | None = setting(
+        None,
+        "Of dates such as 01/02/2024 that read both ways",
+        choices=("day_first", "month_first"),
+    )
     od_rows: str | None = setting(
         None, "What a matrix's rows are; null: origins", choices=("origins", "destinations")
     )
-    od_year: int | None = setting(None, "Year of an OD table; null takes its latest", 1000, 9999)
-    od_scale: float = setting(1.0, "Factor that makes the OD file's trips yearly", 1e-9, 1e9)
+    od_year: int | None = setting(
+        None, "Year of an OD table or a log; null takes its latest", 1000, 9999
+    )
+    od_scale: float = setting(
+        1.0, "Factor that makes the OD file's trips yearly; a log finds its own", 1e-9, 1e9
+    )
 
 
 @dataclass(frozen=True)
@@ -77,6 +98,7 @@ class History(Section):
     first_year: int | None = setting(None, "First year to estimate from", 1000, 9999)
     last_year: int | None = setting(None, "Last year to estimate from", 1000, 9999)
     sheet: str | None = setting(None, "Sheet of the history workbook; null finds it")
+    where: str | None = setting(None, "Like `input.where`, for the history")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -18,9 +18,10 @@ class Calibration(Section):
     intra_share: float = setting(0.3, "Share of a region's demand that stays in it", 0, 1)
     od_model: str | None = setting(
         None,
-        "Trips without an OD file; null: even, or local in the business model",
-        choices=("local", "even"),
+        "Trips that no file gives; null: even, or local in the business model",
+        choices=("local", "even", "gravity"),
     )
+    mean_trip_km: float = setting(5.0, "Mean length of a trip, for the gravity model", 0.01, 1000)
     drift_range: tuple[float, float] = setting((0.005, 0.04), "Range of derived drifts", -1, 1)
     volatility_range: tuple[float, float] = setting(
         (0.18, 0.55), "Range of derived volatilities", 0, 3

@@ -12,7 +12,8 @@ from ssrd.errors import InputError
 
 SCENARIOS = "shanghai4..shanghai8, beijing6..beijing9, brooklyn7, brooklyn8"
 COMMON_SETTINGS = f"""
-REGIONS is a CSV, TSV, XLSX or GeoJSON file, or a bundled scenario:
+REGIONS is a table (CSV, Excel, ODS, Parquet), a map (GeoJSON, Shapefile,
+GeoPackage, KML, TopoJSON), or a bundled scenario:
 {SCENARIOS}.
 With --od it may be left out.
 
@@ -82,7 +83,10 @@ def build_parser() -> argparse.ArgumentParser:
             formatter_class=layout,
         )
         if reads_files:
-            command.add_argument("--od", metavar="FILE", help="trips between regions")
+            command.add_argument(
+                "--od", metavar="FILE", help="trips between regions, or a log of trips"
+            )
+            command.add_argument("--outlines", metavar="FILE", help="a map of the regions")
             command.add_argument("--history", metavar="FILE", help="yearly demand per region")
             command.add_argument("--json", action="store_true", help="print JSON, for programs")
         if name in ("plan", "value"):
@@ -137,6 +141,8 @@ def _dispatch(argv: list[str]) -> None:
     sequence = operands.pop() if options.command == "value" else None
     if not operands and not options.od:
         raise InputError(f"Give a regions file, an OD file with --od, or one of {SCENARIOS}.")
+    if options.outlines:
+        overrides.append(f"input.outlines={options.outlines}")
     request = Request(
         next(iter(operands), None), options.od, options.history, overrides, options.json
     )

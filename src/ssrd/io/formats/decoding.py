@@ -77,9 +77,8 @@ def _guess(content: bytes, messages: Messages) -> str:
     russian = _attempt(sample, "cp1251") or ""
     if not latin and _CYRILLIC.fullmatch(russian) and re.search("[а-я]{3}", russian):
         return "cp1251"
-    korean = set(re.sub(r"[\x00-\x7f]", "", _attempt(sample, "euc_kr") or ""))
-    if len(korean) >= 12 and all("가" <= sign <= "힣" for sign in korean):
-        return "cp949"  # Half of all Chinese signs read as Hangul too, but not a dozen in a row.
+    if _is_korean(_attempt(sample, "euc_kr") or ""):
+        return "cp949"
     if not latin and chinese:
         signs = re.sub(r"[\x00-\x7f]", "", chinese)
         han = re.sub("[^\u4e00-\u9fff（），：、。]", "", signs)
@@ -95,6 +94,16 @@ def _guess(content: bytes, messages: Messages) -> str:
             "is not text in a known encoding. Save it as UTF-8, or set input.encoding."
         )
     return match.encoding if match else "cp1252"
+
+
+def _is_korean(text: str) -> bool:
+    """Half of all Chinese signs read as Hangul too, but not a dozen, nor as districts' endings."""
+    words = re.findall(r"[^\x00-\x7f]+", text)
+    signs = set("".join(words))
+    places = sum(word[-1] in "구군시동도읍면리" for word in words)
+    return all("가" <= sign <= "힣" for sign in signs) and (
+        len(signs) >= 12 or 2 * places > len(words)
+    )
 
 
 def _attempt(sample: bytes, encoding: str) -> str | None:

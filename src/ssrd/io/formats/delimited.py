@@ -69,6 +69,8 @@ def _split(text: str, delimiter: str, messages: Messages) -> list[list[str]]:
 def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
     """Whether two stray quotes have made one cell of several rows."""
     first, newline, _ = cell.partition("\n")
+    if re.match(r"\s*[\w ]*[(\[{]", first) and cell.rstrip().endswith((")", "]", "}")):
+        return False  # an outline or a list, in brackets from end to end
     rest = first.split(delimiter)[1:]
     return bool(newline) and len(rest) >= width - 1 > 0 and any(map(looks_numeric, rest))
 

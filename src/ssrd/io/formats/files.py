@@ -2,9 +2,9 @@
 
 import io
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from ssrd.errors import InputError
 from ssrd.io.formats.decoding import decode
@@ -12,53 +12,94 @@ from ssrd.io.messages import Messages, listed
 
 MAX_BYTES = 256 * 2**20
 
-_FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook. Save it as .xlsx or CSV",
-    b"%PDF": "a PDF. Export the table as CSV",
-    b"PAR1": "a Parquet file. Export it as CSV",
-    b"SQLite format 3": "a GeoPackage or SQLite database. Export it as GeoJSON or CSV",
-    b"\x00\x00\x27\x0a": "a shapefile. Export it as GeoJSON",
+Format = Literal[
+    "CSV", "XLSX", "XLS or ODS", "Parquet", "JSON records", "data frame",
+    "GeoJSON", "TopoJSON", "KML", "GeoPackage", "Shapefile", "TNTP", "OMX",
+]  # fmt: skip
+MAPS = ("GeoJSON", "TopoJSON", "KML", "GeoPackage", "Shapefile")
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+_SIGNATURES: dict[bytes, Format] = {
+    b"\x89HDF": "OMX",
+    b"\xd0\xcf\x11\xe0": "XLS or ODS",
+    b"PAR1": "Parquet",
+    b"SQLite format 3\0": "GeoPackage",
 }
+_SHAPEFILE = b"\x00\x00\x27\x0a"
 _JSON = re.compile(r'^\s*(\{\s*["}]|\[\s*[\[{\]])|"type"\s*:\s*"FeatureCollection"')
-_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|kml)", re.IGNORECASE)
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|table|kml|OGRVRT)", re.IGNORECASE)
 _TNTP = re.compile(r"^\s*(<NUMBER OF ZONES>|Origin\s+\d+\s+\d+\s*:)", re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class File:
-    """Binary formats fill `content`, and text formats `text`."""
+    """Binary formats fill `content`, text formats `text`, and a shapefile `parts`, by suffix."""
 
-    format: Literal["CSV", "XLSX", "GeoJSON", "TNTP", "OMX"]
+    format: Format
     messages: Messages
     content: bytes = b""
     text: str = ""
+    parts: dict[str, bytes] = field(default_factory=dict)
+    frame: Any = None
 
 
-def open_file(path: str | Path, encoding: str | None, messages: Messages) -> File:
-    """Extensions are ignored, since exports so often carry the wrong one."""
-    content = _read_bytes(path, messages.about(str(path)))
-    messages = messages.about(Path(path).name)
+def is_frame(source: object) -> bool:
+    """Without importing pandas, which only those who pass a frame need."""
+    return hasattr(source, "columns") and hasattr(source, "iloc")
+
+
+def open_file(source: Any, encoding: str | None, messages: Messages) -> File:
+    """A path or a data frame. Extensions are ignored, since exports often carry the wrong one."""
+    if is_frame(source):
+        return File("data frame", messages.about("data frame"), frame=source)
+    if not isinstance(source, str | Path):
+        raise InputError(f"Expected a path or a data frame, not {type(source).__name__}.")
+    content = _read_bytes(source, messages.about(str(source)))
+    messages = messages.about(Path(source).name)
+    if content.startswith(_SHAPEFILE):
+        return File(
+            "Shapefile", messages, parts=_beside(Path(source).expanduser(), content, messages)
+        )
     try:
-        content = _unpacked(content, messages)
+        unpacked = _unpacked(content, messages)
     except InputError:
         raise
     except Exception as error:  # Each compression method fails in a way of its own.
         raise messages.error(f"is a damaged or locked archive ({error}). Save it again.") from None
-    if content.startswith(b"PK\x03\x04"):
-        return File("XLSX", messages, content)
-    if content.startswith(b"\x89HDF"):
-        return File("OMX", messages, content)
-    for signature, advice in _FOREIGN.items():
-        if content.startswith(signature):
-            raise messages.error(f"is {advice}.")
-    text = decode(content, encoding, messages)
+    if isinstance(unpacked, File):
+        return unpacked
+    for signature, kind in _SIGNATURES.items():
+        if unpacked.startswith(signature):
+            return File(kind, messages, unpacked)
+    if unpacked.startswith(b"%PDF"):
+        raise messages.error("is a PDF. Export the table as CSV.")
+    text = decode(unpacked, encoding, messages)
+    return File(_text_format(text, messages), messages, text=text)
+
+
+def _text_format(text: str, messages: Messages) -> Format:
     if not text or text.isspace():
         raise messages.error("is empty.")
     if _MARKUP.match(text):
+        if re.search(r"<(\w+:)?kml[\s>]", text[:2000]):
+            return "KML"
         raise messages.error("is HTML or XML. Save it as CSV, XLSX or GeoJSON.")
     if _JSON.search(text[:2000]):
-        return File("GeoJSON", messages, text=text)
-    return File("TNTP" if _TNTP.search(text[:2000]) else "CSV", messages, text=text)
+        if text.lstrip().startswith("["):
+            return "JSON records"
+        return "TopoJSON" if re.search(r'"type"\s*:\s*"Topology"', text) else "GeoJSON"
+    return "TNTP" if _TNTP.search(text[:2000]) else "CSV"
+
+
+def shapefile_parts(path: Path) -> list[Path]:
+    """A shapefile is several files with one name."""
+    suffixes = (form for suffix in SHAPEFILE_PARTS[1:] for form in (suffix, suffix.upper()))
+    return [part for part in map(path.with_suffix, suffixes) if part.is_file()]
+
+
+def _beside(path: Path, content: bytes, messages: Messages) -> dict[str, bytes]:
+    parts = {part.suffix.lower(): _read_bytes(part, messages) for part in shapefile_parts(path)}
+    return parts | {".shp": content}
 
 
 def _read_bytes(path: str | Path, messages: Messages) -> bytes:
@@ -87,8 +128,8 @@ def _check_size(size: int, messages: Messages, state: str = "") -> None:
         )
 
 
-def _unpacked(content: bytes, messages: Messages) -> bytes:
-    """What a gzip or a zip of one file holds. A workbook is a zip too, and stays one."""
+def _unpacked(content: bytes, messages: Messages) -> bytes | File:
+    """What a gzip or a zip of one file holds. Workbooks and shapefiles come as zips too."""
     if content.startswith(b"\x1f\x8b"):
         import gzip
 
@@ -102,11 +143,15 @@ def _unpacked(content: bytes, messages: Messages) -> bytes:
     _check_size(sum(member.file_size for member in archive.infolist()), messages, " once unpacked")
     names = [name for name in archive.namelist() if not re.match(r"__MACOSX/|.*/$", name)]
     if "[Content_Types].xml" in names:
-        return content
+        return File("XLSX", messages, content)
     if "content.xml" in names:
-        raise messages.error("is an OpenDocument file. Save it as .xlsx or CSV.")
-    if any(name.lower().endswith(".shp") for name in names):
-        raise messages.error("is a zipped shapefile. Export it as GeoJSON.")
+        return File("XLS or ODS", messages, content)
+    stems = [name[:-4] for name in names if name.lower().endswith(".shp")]
+    if len(stems) == 1:
+        own = (name for name in names if name[:-4] == stems[0])
+        parts = {name[-4:].lower(): name for name in own if name[-4:].lower() in SHAPEFILE_PARTS}
+        return File("Shapefile", messages, parts={s: archive.read(n) for s, n in parts.items()})
+    names = [name for name in names if name.lower().endswith(".kml")] or names  # a KMZ has icons
     if len(names) != 1:
         raise messages.error(f"is an archive of {listed(names)}. Unpack it and name one file.")
     content = archive.read(names[0])

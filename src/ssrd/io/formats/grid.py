@@ -1,8 +1,12 @@
 """Cells as a file holds them, before anything is known about a header."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
 
 _PLAIN = re.compile(r"[\w.,]*", re.ASCII)
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
@@ -38,9 +42,15 @@ def clean(text: str) -> str:
 
 
 def to_cell(value: object) -> str:
-    """A value of a workbook or of JSON as a cell."""
+    """A value of a workbook, a frame or JSON as a cell."""
+    if isinstance(value, np.generic):
+        value = float(str(value)) if isinstance(value, np.floating) else value.item()
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, bytes) or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, Decimal):
+        return Stored(f"{value:f}")
     if isinstance(value, int | float):
         return Stored(repr(value).removesuffix(".0"))
     return "" if value is None else clean(str(value))

@@ -12,7 +12,7 @@ Projection = Callable[[Floats], Floats]
 
 
 def projection(crs: str | None, messages: Messages) -> Projection:
-    if crs is None:
+    if crs is None or crs == "EPSG:4326":
         return lambda points: points
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
@@ -24,7 +24,7 @@ def projection(crs: str | None, messages: Messages) -> Projection:
             f"the coordinate system {quoted(crs)} is unknown. Set input.crs to a code such as "
             "EPSG:27700."
         ) from None
-    messages.note(f"coordinates in {crs}.")
+    messages.note(f"coordinates in {quoted(crs) if len(crs) > 40 else crs}.")
     return lambda points: np.column_stack(
         transformer.transform(points[:, 0].tolist(), points[:, 1].tolist())
     )

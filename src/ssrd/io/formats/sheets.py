@@ -5,8 +5,10 @@ from collections.abc import Callable
 from ssrd.errors import InputError
 from ssrd.io.formats.delimited import read_delimited
 from ssrd.io.formats.files import File
+from ssrd.io.formats.frames import frame_grid, read_parquet
+from ssrd.io.formats.geojson import read_records
 from ssrd.io.formats.grid import Grid
-from ssrd.io.formats.workbook import read_workbook
+from ssrd.io.formats.workbook import read_other_workbook, read_workbook
 from ssrd.io.messages import Messages, listed, quoted
 
 
@@ -17,9 +19,16 @@ def read_grid(
     messages = file.messages
     if file.format == "CSV":
         return read_delimited(file.text, messages)
-    if file.format != "XLSX":
-        raise messages.error(f"is {file.format}, but a CSV or XLSX table is needed here.")
-    grids = read_workbook(file.content, sheet, setting, messages)
+    if file.format == "Parquet":
+        return read_parquet(file.content, messages)
+    if file.format == "JSON records":
+        return read_records(file.text, messages)
+    if file.format == "data frame":
+        return frame_grid(file.frame)
+    if file.format not in ("XLSX", "XLS or ODS"):
+        raise messages.error(f"is {file.format}, but a table such as CSV or XLSX is needed here.")
+    read = read_workbook if file.format == "XLSX" else read_other_workbook
+    grids = read(file.content, sheet, setting, messages)
     grids = [grid for grid in grids if any(map(any, grid.rows))]
     if not grids:
         raise messages.error("is empty.")
@@ -28,8 +37,9 @@ def read_grid(
         fits = [_quietly(fit, grid) for grid in grids]
         best = [grid for grid, value in zip(grids, fits, strict=True) if value == max(fits)]
     if len(best) > 1:
-        sheets = listed((grid.sheet for grid in best), 30)
-        raise messages.error(f"the table could be on any of the sheets {sheets}. Set {setting}.")
+        sheets = [grid.sheet for grid in best]
+        message = f"the table could be on any of the sheets {listed(sheets, 30)}. Set {setting}."
+        messages.ask(message, setting, sheets)
     others = [grid.sheet for grid in grids if grid is not best[0]]
     messages.note(
         f"sheet {quoted(best[0].sheet)}" + (f", not {listed(others)}." if others else ".")

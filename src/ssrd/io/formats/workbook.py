@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""Workbooks: XLSX, with the number formats that carry meaning; and XLS and ODS."""
 
 import io
 import re
@@ -61,3 +61,37 @@ def _shown(value: object, number_format: str) -> str:
         if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
             return Stored(f"{value * 100:.15g}%")
     return to_cell(value)
+
+
+def read_other_workbook(
+    content: bytes, sheet: str | None, setting: str, messages: Messages
+) -> list[Grid]:
+    """XLS and ODS. Their number formats are not read, so an id loses its padding zeros."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        if sheet is not None:
+            names = [
+                n for n in book.sheet_names if n.strip().casefold() == sheet.strip().casefold()
+            ]
+            if not names:
+                raise messages.error(
+                    f"{setting}={sheet} is none of {listed(book.sheet_names, 30)}."
+                )
+        grids = []
+        for name in names:
+            page = book.get_sheet_by_name(name)
+            if page.height * page.width > MAX_CELLS:
+                raise messages.error(f"sheet {name!r} is past the limit of {MAX_CELLS:,} cells.")
+            rows = page.to_python(skip_empty_area=False)
+            grids.append(Grid([list(map(to_cell, row)) for row in rows], sheet=name))
+        return grids
+    except InputError:
+        raise
+    except Exception as error:  # calamine has an error for each format
+        raise messages.error(
+            f"is a damaged or password-protected workbook, an old .xls or an .ods ({error}). "
+            "Save it as .xlsx or CSV."
+        ) from None

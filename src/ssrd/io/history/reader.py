@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ssrd.io.formats.files import File
 from ssrd.io.history.series import Series, read_series
 from ssrd.io.messages import Messages, counted, listed
 from ssrd.io.tables.totals import is_total
@@ -23,11 +23,16 @@ _SHORT_SERIES = 6
 
 
 def with_history(
-    city: City, keys: Sequence[Labelling], kept: Sequence[int], file: File, settings: Settings
+    city: City,
+    whole: City,
+    keys: Sequence[Labelling],
+    kept: Sequence[int],
+    source: Any,
+    settings: Settings,
+    messages: Messages,
 ) -> City:
-    """`city` holds the rows `kept` of the regions that `keys` label."""
-    messages = file.messages
-    series = read_series(file, keys, settings)
+    """`city` holds the rows `kept` of the `whole` city, whose regions `keys` label."""
+    series, messages = read_series(source, whole, keys, settings, messages)
     years, demand = _by_region(series, keys, messages)
     years, demand = _within_years(years, demand[list(kept)], settings.history, messages)
     estimates = {
@@ -83,7 +88,8 @@ def _by_region(
     demand = np.full((len(key.labels), len(years)), np.nan)
     demand[rows[known], columns[known]] = 0
     np.add.at(demand, (rows[known], columns[known]), series.demand[known])
-    return years, demand
+    observed = ~np.isnan(demand).all(axis=0)
+    return (years[observed], demand[:, observed]) if observed.any() else (years, demand)
 
 
 def _within_years(

@@ -4,12 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
-from ssrd.io.formats.files import File
 from ssrd.io.formats.grid import Grid
-from ssrd.io.formats.sheets import read_grid
+from ssrd.io.logs import TripLog, Use, count_years, open_trips
 from ssrd.io.messages import Messages, listed, plural
 from ssrd.io.tables.headers import Match, match
 from ssrd.io.tables.layout import cut_table, find_header
@@ -23,14 +24,17 @@ from ssrd.io.tables.long import (
     zone_column,
 )
 from ssrd.io.tables.numerals import Kind, decimal_mark, read_numbers
+from ssrd.io.tables.selection import where
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.words import squash, year_in
 from ssrd.io.tables.zones import Labelling, coverage
 from ssrd.io.trips.trips import Trips
-from ssrd.model.arrays import Floats, Ints
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.city import City
 from ssrd.settings import Settings
 
 _ROLES = ("name", "id", "origin", "destination", "year", "history")
+WHOLE_YEAR = 0.95  # of the dates, so that a daily series may lack its holidays
 _NOT_STEM = re.compile(r"\d|[(\[].{1,12}[)\]]$")  # A year may carry a remark, as in `2023 (p)`.
 
 
@@ -43,14 +47,24 @@ class Series:
     demand: Floats
 
 
-def read_series(file: File, keys: Sequence[Labelling], settings: Settings) -> Series:
-    grid = read_grid(
-        file,
-        settings.history.sheet,
-        "history.sheet",
-        lambda grid, messages: _fit(_cut(grid, settings, messages)),
+def read_series(
+    source: Any, city: City, keys: Sequence[Labelling], settings: Settings, messages: Messages
+) -> tuple[Series, Messages]:
+    """With the messages that are signed by its file."""
+    use = Use(
+        "history.sheet", "history.where", lambda g, quiet: _fit(_cut(g, settings, quiet)), True
     )
-    table = _cut(grid, settings, file.messages)
+    opened = open_trips(source, use, list(keys), settings, messages)
+    if isinstance(opened, TripLog):
+        counts = count_years(opened, city)
+        zones, years = [zone for zone, _ in counts], np.array([year for _, year in counts])
+        return Series(zones, years, np.array(list(counts.values()), float)), opened.messages
+    file, grid = opened
+    if grid is None:
+        raise file.messages.error(
+            f"is {file.format}, but a table such as CSV or XLSX is needed here."
+        )
+    table = where(_cut(grid, settings, file.messages), settings.history.where, "history.where")
     year = year_column(table)
     if year is None:
         series = _year_columns(table, keys)
@@ -59,7 +73,7 @@ def read_series(file: File, keys: Sequence[Labelling], settings: Settings) -> Se
     else:
         series = _long(table, year, keys)
     table.messages.raise_faults()
-    return series
+    return series, file.messages
 
 
 def _cut(grid: Grid, settings: Settings, messages: Messages) -> Table:
@@ -102,11 +116,30 @@ def _long(table: Table, year: int, keys: Sequence[Labelling]) -> Series:
     )
     zones, years = table.cells(labels[0]), read_years(table, year)
     demand = np.ones(len(zones)) if value is None else read_values(table, value, required=False)
+    # A pair without trips has no row, so an OD table's periods are counted over all its zones.
+    groups = zones if len(labels) == 1 else [""] * len(zones)
+    whole = _in_whole_years(groups, years, table.cells(year), table.messages)
+    demand = np.where(whole, demand, np.nan)
     if len(labels) == 1:
-        _warn_of_repeats(zones, years, table.messages)
+        _warn_of_repeats(list(compress(zones, whole)), years[whole], table.messages)
         return Series(zones, years, demand)
     flows = Trips.from_pairs(zones, table.cells(labels[1]), np.nan_to_num(demand))
     return Series(zones, years, np.where(flows.within(~flows.totals()), demand, np.nan))
+
+
+def _in_whole_years(zones: list[str], years: Ints, dates: list[str], messages: Messages) -> Bools:
+    """False for the rows of a year that has fewer months, or days, than most years have."""
+    keys = list(zip(zones, years.tolist(), strict=True))
+    periods = Counter(key for key, _ in set(zip(keys, dates, strict=True)))
+    usual = max(periods.values(), key=Counter(periods.values()).__getitem__)
+    usual = max(usual, int(np.median(list(periods.values()))))
+    whole = np.array([periods[key] >= WHOLE_YEAR * usual for key in keys])
+    if not whole.all():
+        messages.warn(
+            f"left out partial years, with fewer than the usual {usual} dates: "
+            f"{listed(np.unique(years[~whole]).tolist())}."
+        )
+    return whole
 
 
 def _warn_of_repeats(zones: list[str], years: Ints, messages: Messages) -> None:

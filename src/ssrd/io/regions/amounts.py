@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ssrd.errors import InputError
-from ssrd.io.messages import Messages
 from ssrd.io.regions.columns import BUSINESS_ROLES
 from ssrd.io.tables import units
 from ssrd.io.tables.numerals import Kind, is_blank, read_numbers
@@ -58,16 +57,20 @@ def with_business_columns(city: City, table: Table, columns: dict[str, int]) -> 
     faults = []
     for role in (role for role in BUSINESS_ROLES if role in columns):
         shared = table.messages
-        own_faults = Messages(shared.source, shared.notes, shared.warnings)
+        attempt = shared.apart()
         try:
-            found[role] = _business_column(replace(table, messages=own_faults), columns, role, city)
+            found[role] = _business_column(replace(table, messages=attempt), columns, role, city)
         except InputError as error:
             if table.settings.is_business:
+                shared.adopt(attempt)
+                shared.raise_questions()
                 raise
             faults.append(str(error))
             shared.warn(
                 f"column {table.title(columns[role])} is not used; preset=business needs it."
             )
+        else:
+            shared.adopt(attempt)
     return replace(city, business_faults=tuple(faults), **found)
 
 
@@ -82,4 +85,6 @@ def _business_column(table: Table, columns: dict[str, int], role: str, city: Cit
         )
     amounts = read_amounts(table, columns, role)
     table.messages.raise_faults()
+    if not table.settings.is_business:
+        table.messages.raise_questions()
     return amounts

@@ -11,13 +11,13 @@ from ssrd.io.tables.headers import Match, essence, match
 from ssrd.io.tables.numerals import is_blank
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import may_be_total
-from ssrd.io.tables.vocabulary import MONEY_OR_DEMAND, NAME_WORDS, PEOPLE
-from ssrd.io.tables.words import mentions
+from ssrd.io.tables.vocabulary import MONEY_OR_DEMAND, NAME_WORDS, PEOPLE, ROLES, TRIP_WORDS
+from ssrd.io.tables.words import mentions, year_in
 
 QUANTITIES = ("area", "density", "population", "demand")
 DETAILS = (
     *("drift", "volatility", "jump_rate", "launch_cost", "served"),
-    *("lon", "lat", "after", "not_before", "no_later_than"),
+    *("lon", "lat", "after", "not_before", "no_later_than", "attraction"),
 )
 BUSINESS_ROLES = ("margin", "running_cost", "exit_cost", "neighbours")
 REGION_ROLES = ("name", "id", *QUANTITIES, *DETAILS, *BUSINESS_ROLES)
@@ -43,13 +43,14 @@ def lift_units(table: Table) -> Table:
     return table
 
 
-def choose_columns(table: Table, has_outlines: bool) -> dict[str, int]:
+def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, int]:
     """The column of each role that the table fills. There is always a name."""
     chosen: dict[str, int] = {}
     for role in (*QUANTITIES, *DETAILS):
         found = _candidates(table, role, chosen)
         if has_outlines and not table.is_set(role):
             found = _better_than_outlines(table, role, found)
+        found = _with_later_rivals(table, role, found)
         if (column := table.one(role, found)) is not None:
             chosen[role] = column
     if _density_is_spare(table, chosen):
@@ -65,6 +66,8 @@ def choose_columns(table: Table, has_outlines: bool) -> dict[str, int]:
         if len(found) == 1 or (found and table.settings.is_business):
             table.one(role, found)
             chosen[role] = found[0]
+    if not has_od:
+        chosen = _with_size(table, chosen)
     _report(table, chosen)
     return chosen
 
@@ -89,6 +92,46 @@ def _candidates(table: Table, role: str, chosen: dict[str, int]) -> list[int]:
         ):
             return stated[:1]  # One quantity in several units.
     return found
+
+
+def _with_later_rivals(table: Table, role: str, found: list[int]) -> list[int]:
+    """An old census does not win by its plainer header over a later or undated estimate."""
+    if role not in ("population", "demand") or table.is_set(role) or len(found) != 1:
+        return found
+    year = year_in(table.headers[found[0]])
+    rivals = [
+        column
+        for column, header in enumerate(table.headers)
+        if year
+        and match(header, role)
+        and table.is_numeric(column)
+        and (year_in(header) or 9999) > year
+    ]
+    return [*rivals, *found]
+
+
+def _with_size(table: Table, columns: dict[str, int]) -> dict[str, int]:
+    """Where no header says which column gives the demand: by the title, or else by asking."""
+    if columns.keys() & {"population", "demand"} or "density" in columns:
+        return columns
+    free = [c for c in table.columns if c not in columns.values() and table.is_numeric(c)]
+    years = {year_in(table.headers[c]) or 0: c for c in free if table.headers[c].isdecimal()}
+    titled = any(mentions(remark, ROLES["population"].hints) for remark in table.remarks)
+    if titled and free and len(years) == len(free) and all(years):
+        latest = years[max(years)]
+        table.messages.warn(
+            f"took column {table.title(latest)} for the population, going by the title. "
+            "If that is wrong, set columns.population."
+        )
+        return columns | {"population": latest}
+    message = f"found no demand, population, or area and density among {listed(table.headers, 40)}."
+    if not free:
+        raise table.messages.error(f"{message} Add a column of one, or trips with --od.")
+    free.sort(key=lambda column: not mentions(table.headers[column], ROLES["population"].hints))
+    role = "demand" if mentions(table.headers[free[0]], TRIP_WORDS) else "population"
+    others = "columns.demand" if role == "population" else "columns.population"
+    table.ask_which(role, free, f"{message} {others} or trips with --od would also do.")
+    return columns | {role: free[0]}
 
 
 def _density_is_spare(table: Table, chosen: dict[str, int]) -> bool:

@@ -1,15 +1,18 @@
-"""A table or GeoJSON of regions."""
+"""A table or a map of regions."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
+from ssrd.errors import InputError
 from ssrd.io.formats.files import File
-from ssrd.io.formats.geojson import Footprint, read_geojson
+from ssrd.io.formats.footprints import Footprint
 from ssrd.io.formats.grid import Grid
+from ssrd.io.formats.maps import is_map, read_map
 from ssrd.io.formats.projection import on_the_globe, projection
 from ssrd.io.formats.sheets import read_grid
 from ssrd.io.messages import Messages, counted, listed, quoted, total_text
@@ -20,10 +23,12 @@ from ssrd.io.regions.amounts import (
     with_business_columns,
 )
 from ssrd.io.regions.columns import QUANTITIES, REGION_ROLES, choose_columns, lift_units
+from ssrd.io.regions.rows import kept_early, latest_year, merge_parts
 from ssrd.io.regions.sizes import read_sizes
 from ssrd.io.tables.headers import Match, match
 from ssrd.io.tables.layout import cut_table, find_header
 from ssrd.io.tables.numerals import Kind, is_blank, read_numbers, rough_numbers
+from ssrd.io.tables.selection import chosen_rows, where
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import drop_totals
 from ssrd.io.tables.vocabulary import NO, YES
@@ -38,63 +43,96 @@ from ssrd.settings.model import MAX_AMOUNT
 _TICKS = ("✓", "✔", "√", "☑", "✅")
 
 
-def read_regions(file: File, settings: Settings, has_od: bool) -> tuple[City, list[Labelling]]:
-    """The city, and every column by which another file might call its regions."""
+class Regions(NamedTuple):
+    city: City
+    keys: list[Labelling]  # every column by which another file might call the regions
+    kept: bool = False  # whether `input.keep` and `input.busiest` have acted already
+
+
+def read_regions(file: File, settings: Settings, has_od: bool) -> Regions:
     messages = file.messages
     if file.format in ("TNTP", "OMX"):
         raise messages.error(
             f"is a {file.format} matrix, not a table of regions. Pass it with --od."
         )
-    footprints: list[Footprint] = []
-    if file.format == "GeoJSON":
-        grid, footprints = read_geojson(file.text, settings, messages)
-        headers, *rows = grid.rows
-        numbers = list(range(1, len(rows) + 1))
-        table = Table(headers, rows, numbers, settings, messages, noun="feature")
-    else:
-        _check_length(
-            sum(1 for _ in islice(re.finditer(r"\w.*", file.text), 10**5)) // 10, messages
-        )
-        grid = read_grid(
-            file,
-            settings.input.sheet,
-            "input.sheet",
-            lambda g, messages: _fit(_cut(g, settings, messages)),
-        )
-        table = _cut(grid, settings, messages)
+    table, footprints = _read_table(file, settings)
     if _is_od(table):
         raise messages.error(
             "has origins and destinations, so it is an OD table. Pass it with --od."
         )
-    table = lift_units(table)
-    columns = choose_columns(table, has_outlines=any(footprint.outline for footprint in footprints))
-    if not footprints:  # A feature is a place, whatever it is called.
+    table = lift_units(latest_year(where(table, settings.input.where, "input.where")))
+    columns = choose_columns(table, any(each.outline for each in footprints.values()), has_od)
+    if footprints:  # A feature is a place, whatever it is called.
+        table, footprints = merge_parts(table, columns, footprints)
+    else:
         table = drop_totals(table, columns["name"], _amounts(table, columns))
     if not table.rows:
         raise messages.error("has totals, but no regions.")
-    city = _city(table, columns, footprints)
-    messages.raise_faults()
+    if settings.input.keep is None and (settings.input.busiest is None or has_od):
+        return _regions(table, columns, footprints, has_od)
+    # The other files are best matched to all the regions. But a row that is left out is not judged.
+    attempt = messages.apart()
+    try:
+        regions = _regions(replace(table, messages=attempt), columns, footprints, has_od)
+    except InputError:
+        return _regions(kept_early(table, columns), columns, footprints, has_od)._replace(kept=True)
+    messages.adopt(attempt)
+    return regions
+
+
+def _read_table(file: File, settings: Settings) -> tuple[Table, dict[int, Footprint]]:
+    """With each feature's footprint by its number."""
+    messages, given = file.messages, settings.input
+    if is_map(file):
+        grid, footprints = read_map(file, given.sheet, given.crs)
+        headers, *rows = chosen_rows(grid, 0, given, messages, first=0).rows
+        numbers = [number for number, row in enumerate(rows, 1) if row]
+        table = Table(
+            headers, list(filter(None, rows)), numbers, settings, messages, noun="feature"
+        )
+        return table, dict(enumerate(footprints, 1))
+    if not any((given.rows, given.drop, given.where, given.keep, given.busiest)):
+        lines = sum(1 for _ in islice(re.finditer(r"\w.*", file.text), 10**6))
+        _check_length(lines // 100, messages)
+    grid = read_grid(
+        file, given.sheet, "input.sheet", lambda g, quiet: _fit(_cut(g, settings, quiet))
+    )
+    return _cut(grid, settings, messages), {}
+
+
+def _regions(
+    table: Table, columns: dict[str, int], footprints: dict[int, Footprint], has_od: bool
+) -> Regions:
+    city = _city(
+        table, columns, [footprints[place] for place in table.places] if footprints else []
+    )
+    table.messages.raise_faults()
     city = with_business_columns(city, table, columns)
     if not has_od and city.population is None and city.demand is None:
-        raise messages.error(
+        raise table.messages.error(
             f"found no demand, population, or area and density among {listed(table.headers, 40)}. "
             "Name a column with columns.population or columns.demand, or add trips with --od."
         )
-    _note_totals(city, messages)
-    return city, _keys(table, columns)
+    _note_totals(city, table.messages)
+    return Regions(city, _keys(table, columns))
 
 
 def _check_length(regions: int, messages: Messages) -> None:
     """Called early on a generous share of the lines, to refuse a huge file before it is parsed."""
     if regions > MAX_ZONES:
         raise messages.error(
-            f"is past the limit of {MAX_ZONES:,} regions. Is it an OD table (--od)?"
+            f"is past the limit of {MAX_ZONES:,} regions. Is it an OD table (--od)? If not, choose "
+            "some with input.where, input.rows, input.keep or input.busiest."
         )
 
 
 def _cut(grid: Grid, settings: Settings, messages: Messages) -> Table:
-    _check_length(sum(map(any, grid.rows)) // 2, messages)
-    return cut_table(grid, find_header(grid, REGION_ROLES, settings, messages), settings, messages)
+    stated = settings.input.header_row
+    if stated is not None and not any(grid.rows[stated - 1 : stated] and grid.rows[stated - 1]):
+        raise messages.error(f"input.header_row={stated} is an empty row.")
+    header = find_header(grid, REGION_ROLES, settings, messages) if stated is None else stated - 1
+    grid = chosen_rows(grid, header, settings.input, messages)
+    return cut_table(grid, header, settings, messages, tiers=stated is None)
 
 
 def _is_od(table: Table) -> bool:
@@ -133,7 +171,7 @@ def _amounts(table: Table, columns: dict[str, int]) -> list[Floats]:
 
 def _city(table: Table, columns: dict[str, int], footprints: list[Footprint]) -> City:
     _check_length(len(table.rows), table.messages)
-    names = _labels(table, columns["name"], "name")
+    names = _labels(_with_distinct_names(table, columns), columns["name"], "name")
     drawn = any(footprint.outline for footprint in footprints)
     area, population = read_sizes(
         table,
@@ -150,6 +188,7 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint]) ->
         volatility=read_rates(table, columns, "volatility", Kind.RATE),
         jump_rate=read_rates(table, columns, "jump_rate", Kind.SMALL),
         launch_cost=read_amounts(table, columns, "launch_cost"),
+        attraction=read_amounts(table, columns, "attraction"),
         lon=lon,
         lat=lat,
         outlines=tuple(footprint.outline for footprint in footprints) if drawn else None,
@@ -166,6 +205,20 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint]) ->
     return city
 
 
+def _with_distinct_names(table: Table, columns: dict[str, int]) -> Table:
+    """Regions that share a name, but have ids of their own, are called by both."""
+    name, counts = columns["name"], Counter(table.cells(columns["name"]))
+    shared = [label for label, count in counts.items() if label and count > 1]
+    if not shared or "id" not in columns or not _is_key(table.cells(columns["id"])):
+        return table
+    table.messages.warn(f"several regions are called {listed(shared)}, so their ids were added.")
+    rows = [list(row) for row in table.rows]
+    for row in rows:
+        if row[name] in shared:
+            row[name] = f"{row[name]} ({row[columns['id']]})"
+    return replace(table, rows=rows)
+
+
 def _labels(table: Table, column: int, role: str) -> tuple[str, ...]:
     places = defaultdict(list)
     for row, cell in enumerate(table.cells(column)):
@@ -177,7 +230,7 @@ def _labels(table: Table, column: int, role: str) -> tuple[str, ...]:
         if len(rows) > 1:
             table.messages.fault(
                 f"{table.noun}s {listed(rows)} have the duplicate {role} {quoted(label)}. "
-                f"Make them differ, or choose another column with columns.{role}."
+                f"Make them differ, choose another column with columns.{role}, or set input.drop."
             )
     return tuple(map(str, table.cells(column)))
 

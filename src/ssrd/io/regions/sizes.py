@@ -125,9 +125,11 @@ def _density(
         unit = min(options, key=lambda u: len(_apart(area * values / KM2_PER[u], population, 1.2)))
     if unit is None and area_unit not in ("km2", "m2"):
         if area_unit != "ha" or not np.any(values > _MOST_PER_HECTARE):
-            raise table.messages.error(
+            table.messages.ask(
                 f"areas are in {area_unit}, so column {table.title(column)} could be per "
-                f"{area_unit} or per km2. Set input.density_unit to one of the two."
+                f"{area_unit} or per km2. Set input.density_unit to one of the two.",
+                "input.density_unit",
+                (area_unit, "km2"),
             )
         table.messages.warn(
             f"read column {table.title(column)} per km2, though areas are in hectares."

@@ -5,7 +5,16 @@ from enum import IntEnum
 from functools import lru_cache
 
 from ssrd.io.tables.units import area_unit, without_units
-from ssrd.io.tables.vocabulary import FILLERS, ID_WORDS, NAME_WORDS, PEOPLE, PLACES, ROLES
+from ssrd.io.tables.vocabulary import (
+    FILLERS,
+    ID_WORDS,
+    NAME_WORDS,
+    PEOPLE,
+    PLACES,
+    ROLES,
+    TRIP_WORDS,
+    YEARLY,
+)
 from ssrd.io.tables.words import fold, mentions, squash
 
 _LONGEST_HEADER = 120
@@ -33,6 +42,8 @@ def match(header: str, role: str) -> Match:
             return Match.SYNONYM
     if role == "area" and area_unit(header) and squash(without_units(header)) in ("", "land"):
         return Match.SYNONYM
+    if role == "demand" and "".join(words) in TRIP_WORDS and mentions(header, YEARLY):
+        return Match.SYNONYM  # `Orders per year`
     spellings = {squash(header), "".join(words), "".join(w for w in words if w not in PEOPLE)}
     if role in ("name", "id", "origin", "destination"):
         spellings = _label_spellings(header, words, role)

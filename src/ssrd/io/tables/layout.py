@@ -7,6 +7,7 @@ from itertools import islice, zip_longest
 from ssrd.io.formats.grid import Grid, filled, looks_numeric
 from ssrd.io.messages import Messages, listed, plural, quoted
 from ssrd.io.tables.headers import Match, match
+from ssrd.io.tables.numerals import is_blank
 from ssrd.io.tables.table import SAMPLE_ROWS, Table
 from ssrd.io.tables.units import area_unit, is_percent, scale
 from ssrd.io.tables.vocabulary import PEOPLE, ROLES
@@ -63,15 +64,20 @@ def find_header(grid: Grid, roles: Sequence[str], settings: Settings, messages: 
 def cut_table(
     grid: Grid, header: int, settings: Settings, messages: Messages, tiers: bool = True
 ) -> Table:
-    """The table under row `header`. With `tiers`, a header may take two rows."""
+    """The table under row `header`. With `tiers`, a header may take several rows."""
     first = last = header
     if tiers and _is_lower_tier(grid.rows, header + 1):
         last += 1
     elif tiers and header and _is_upper_tier(grid.rows[header - 1], grid.rows[header]):
         first -= 1
     headers = _join_tiers(grid.rows[first], grid.rows[last]) if last > first else grid.rows[header]
+    while tiers and _repeats_stub(grid.rows, header, last + 1):
+        last += 1
+        levels = zip_longest(*grid.rows[header : last + 1], fillvalue="")
+        headers = [" ".join(dict.fromkeys(filter(None, level))) for level in levels]
     titles = [index for index in range(first) if any(grid.rows[index])]
     body = [index for index in range(last + 1, len(grid.rows)) if any(grid.rows[index])]
+    body = _until_next_table(grid.rows, header, body, messages)
     notes = _find_notes(grid.rows, body, messages)
     repeats = {index for index in body if grid.rows[index] == grid.rows[header]}
     body = [index for index in body if index not in notes and index not in repeats]
@@ -105,6 +111,44 @@ def cut_table(
     )
 
 
+def _until_next_table(
+    rows: list[list[str]], header: int, body: list[int], messages: Messages
+) -> list[int]:
+    """After an empty row, words where the table has numbers are the header of another."""
+    numeric: set[int] = set()
+    apart = False
+    for place, index in enumerate(body):
+        row = rows[index]
+        apart = apart or not any(rows[index - 1])
+        if _has_values(row):
+            numeric |= {
+                column
+                for column, cell in enumerate(row)
+                if place < SAMPLE_ROWS and looks_numeric(cell)
+            }
+            apart = False
+        elif (
+            apart
+            and filled(row) > 1
+            and row != rows[header]
+            and _has_values_below(rows, body[place:])
+        ):
+            cells = [row[column] for column in numeric if column < len(row)]
+            if any(
+                len(cell) > 3 and not is_blank(cell) and not looks_numeric(cell) for cell in cells
+            ):
+                messages.warn(
+                    f"another table seems to start in row {index + 1}, and was not read. "
+                    "input.header_row and input.rows choose otherwise."
+                )
+                return body[:place]
+    return body
+
+
+def _has_values_below(rows: list[list[str]], indices: list[int]) -> bool:
+    return any(_has_values(rows[index]) for index in indices[:SAMPLE_ROWS])
+
+
 def _padded(row: list[str], width: int) -> list[str]:
     return row if len(row) == width else (row + [""] * width)[:width]
 
@@ -134,7 +178,17 @@ def _is_lower_tier(rows: list[list[str]], index: int) -> bool:
     units = sum(bool(area_unit(c) or scale(c) or is_percent(c)) or c in PEOPLE for c in row[1:])
     roles = sum(any(match(cell, role) for role in ROLES) for cell in row)
     below = next((cells for cells in rows[index + 1 : index + 5] if any(cells)), [])
-    return not _has_numbers(row) and _has_numbers(below) and (units > 0 or roles > 1)
+    # A census prints codes, and below them what each means.
+    above_numbers = [cell for cell, under in zip(row, below, strict=False) if looks_numeric(under)]
+    describes = len(above_numbers) > 1 and all(" " in cell or "!" in cell for cell in above_numbers)
+    return not _has_numbers(row) and _has_numbers(below) and (units > 0 or roles > 1 or describes)
+
+
+def _repeats_stub(rows: list[list[str]], header: int, index: int) -> bool:
+    """An export that fills merged cells repeats the first heading in every row of the header."""
+    if index >= len(rows) or rows[index] == rows[header] or _has_values(rows[index]):
+        return False
+    return bool(rows[header][0]) and rows[index][:1] == rows[header][:1] and filled(rows[index]) > 1
 
 
 def _is_upper_tier(above: list[str], header: list[str]) -> bool:
@@ -177,7 +231,7 @@ def _find_notes(rows: list[list[str]], body: list[int], messages: Messages) -> s
             apart = index > end
         elif index > end:
             apart = apart or not any(rows[index - 1])
-            prose = re.search(r"[:：。]|\w{3}\.$", lead) or (
+            prose = re.search(r"[:：。](?!\d\d)|\w{3}\.$", lead) or (
                 len(lead) > longest and _is_wordy(lead)
             )
             if prose or (apart and not _has_values(row)):

@@ -1,6 +1,8 @@
 """Tables with a row for each pair of zones, or for each region and year."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -10,17 +12,26 @@ from ssrd.io.tables.headers import Match, match
 from ssrd.io.tables.numerals import Kind, read_numbers
 from ssrd.io.tables.table import Table, is_called
 from ssrd.io.tables.totals import is_total, may_be_total
-from ssrd.io.tables.vocabulary import DATES, MAYBE_TOTALS, MEASURES, TOTALS
-from ssrd.io.tables.words import fold, mentions, year_in
+from ssrd.io.tables.vocabulary import AVERAGES, DATES, MAYBE_TOTALS, MEASURES, TOTALS
+from ssrd.io.tables.words import fold, mentions, squash, word_set, year_in
 from ssrd.io.tables.zones import Labelling, coverage
 from ssrd.model.arrays import Floats, Ints
 
+EXCEL_EPOCH = date(1899, 12, 30)
+_AVERAGE_WORDS = AVERAGES | word_set("avg")
+
 
 def zone_column(
-    table: Table, role: str, keys: Sequence[Labelling], beside: int | None = None
+    table: Table,
+    role: str,
+    keys: Sequence[Labelling],
+    beside: int | None = None,
+    excluded: Collection[int] = (),
 ) -> int:
     """Of `origin_id` and `origin_name`, the one that matches the regions."""
-    found = table.candidates(role, lambda column: column != beside and bool(table.sample(column)))
+    found = table.candidates(
+        role, lambda c: c != beside and c not in excluded and bool(table.sample(c))
+    )
     if not found:
         raise table.missing(role)
     if found == [beside]:
@@ -30,7 +41,7 @@ def zone_column(
         found = [c for c, count in zip(found, covered, strict=True) if count == max(covered)]
         combinations = len(set(zip(*map(table.cells, found), strict=True)))
         if any(len(set(table.cells(column))) != combinations for column in found):
-            raise table.ambiguous(role, found)
+            table.ask_which(role, found)
     if beside is None:
         return found[0]
     origins = set(table.cells(beside))
@@ -46,7 +57,7 @@ def year_column(table: Table) -> int | None:
     def dated(column: int) -> bool:
         cells = table.sample(column)
         clock = "time" in fold(table.headers[column])  # where 1930 is half past seven
-        years = [cell for cell in cells if year_in(cell) and not (clock and len(cell) < 7)]
+        years = [cell for cell in cells if _year_of(cell) and not (clock and len(cell) < 7)]
         return 2 * len(years) > len(cells)
 
     if found := table.candidates("year"):
@@ -55,9 +66,16 @@ def year_column(table: Table) -> int | None:
     return next((c for c in table.columns if mentions(table.headers[c], words) and dated(c)), None)
 
 
+def _year_of(cell: str) -> int | None:
+    """In a column of dates, a number such as 43465 is Excel's count of days."""
+    if re.fullmatch(r"[2-6]\d{4}(\.\d+)?", cell):
+        return (EXCEL_EPOCH + timedelta(float(cell))).year
+    return year_in(cell)
+
+
 def read_years(table: Table, column: int) -> Ints:
     cells = table.cells(column)
-    years = {cell: year_in(cell) or 0 for cell in set(cells)}
+    years = {cell: _year_of(cell) or 0 for cell in set(cells)}
     for row, cell in enumerate(cells):
         if not years[cell]:
             table.fault(row, column, f"{quoted(cell)} is not a year of four digits.")
@@ -75,6 +93,13 @@ def value_column(table: Table, role: str, taken: Collection[int | None]) -> int 
     if table.is_set(role):
         return table.one(role, found)
     numeric = [c for c in table.columns if fits(c) and not _is_label(table.headers[c])]
+    totals = [c for c in numeric if c not in found and "total" in squash(table.headers[c])]
+    if found and totals and all(mentions(table.headers[c], _AVERAGE_WORDS) for c in found):
+        table.messages.warn(
+            f"took the total {table.title(totals[0])}, not the average {table.title(found[0])}. "
+            f"If that is wrong, set columns.{role}."
+        )
+        return table.one(role, totals)
     if not found:
         found = [column for column in numeric if not mentions(table.headers[column], MEASURES)]
     if not found:

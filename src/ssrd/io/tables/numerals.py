@@ -123,6 +123,12 @@ def read_numbers(
     percents = np.array([cell.endswith(("%", "％")) for cell in cells])
     if kind is Kind.RATE and is_percent(table.headers[column]):
         values = np.where(percents, values, values / 100)
+        stored = all(isinstance(cell, Stored) for cell in cells if cell)
+        if stored and not percents.any() and 0 < np.nanmax(np.abs(values), initial=0) < 0.005:
+            table.messages.warn(
+                f"read column {table.title(column)} as percentages, so all are below 0.5%. If its "
+                "cells are fractions shown as percentages, take the % out of the header."
+            )
     low, high = bounds
     wrong = ~((low <= values) & (values <= high)) | (percents & (kind is not Kind.RATE))
     for row in np.flatnonzero(wrong).tolist():
@@ -162,10 +168,13 @@ def decimal_mark(table: Table, cells: Iterable[str], kind: Kind, what: str) -> s
     mark, sure = _infer_mark(table, texts, doubtful, kind)
     if mark is None:
         point, comma = readings(doubtful)
-        raise table.messages.error(
+        table.messages.ask(
             f"{quoted(doubtful)} in {what} could be {point:g} or {comma:g}. "
-            "Set input.decimal=point for the first, or input.decimal=comma for the second."
+            "Set input.decimal=point for the first, or input.decimal=comma for the second.",
+            "input.decimal",
+            ("point", "comma"),
         )
+        return "point"
     message = f"read {quoted(doubtful)} in {what} as {getattr(readings(doubtful), mark):g}."
     if sure:
         table.messages.note(message)

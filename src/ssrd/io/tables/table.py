@@ -1,7 +1,7 @@
 """A table with a header, and the choice of its columns."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ssrd.errors import InputError
@@ -95,19 +95,24 @@ class Table:
         return found
 
     def one(self, role: str, columns: list[int]) -> int | None:
-        """The only one of `columns`. Copies of a column count once."""
+        """The only one of `columns`, or else a question. Copies of a column count once."""
         if any(self.cells(column) != self.cells(columns[0]) for column in columns[1:]):
-            raise self.ambiguous(role, columns)
+            self.ask_which(role, columns)
         return columns[0] if columns else None
 
-    def ambiguous(self, role: str, columns: Iterable[int]) -> InputError:
+    def ask_which(self, role: str, columns: Sequence[int], message: str = "") -> None:
         titles = []
         for column in columns:
             repeated = self.headers.count(self.headers[column]) > 1
             titles.append(self.title(column) + (f" (#{column + 1})" if repeated else ""))
-        return self.messages.error(
-            f"{role} could be column {' or '.join(titles[:12])}. Choose with columns.{role}."
-        )
+        message = message or f"{role} could be column {' or '.join(titles[:12])}."
+        options = map(self.as_typed, columns)
+        self.messages.ask(f"{message} Choose with columns.{role}.", f"columns.{role}", options)
+
+    def as_typed(self, column: int) -> str:
+        """What a `columns.*` setting must say to mean this column."""
+        header = self.headers[column]
+        return header if header and self.headers.count(header) == 1 else f"#{column + 1}"
 
     def missing(self, role: str) -> InputError:
         return self.messages.error(

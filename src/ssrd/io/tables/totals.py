@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ssrd.io.messages import quoted
+from ssrd.io.messages import listed, quoted
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.vocabulary import AVERAGES, MAYBE_TOTALS, SUBTOTALS, TOTALS
 from ssrd.io.tables.words import fold, squash
@@ -12,6 +12,7 @@ from ssrd.model.arrays import Floats
 
 # Published totals are rounded apart from their parts.
 TOLERANCE = 0.005
+MOST_SUBTOTALS = 100
 
 
 def is_total(label: str) -> bool:
@@ -58,9 +59,12 @@ def drop_totals(table: Table, name: int, amounts: Sequence[Floats]) -> Table:
                 totals.add(row)
                 table.messages.warn(f"{what}, but was skipped as a total.")
             else:
-                table.messages.warn(f"{what}, and was kept. Delete it if it is a total.")
+                table.messages.warn(f"{what}, and was kept. input.drop leaves it out.")
     rest = [row for row in rows if row not in totals]
-    totals |= _whole_city(table, names, values, rest)
+    stated = [values[row] for row in sorted(totals) if values[row].any()]
+    totals |= _plain_subtotals(table, names, values, rest, stated) or _whole_city(
+        table, names, values, rest
+    )
     return table.without(totals, "totals")
 
 
@@ -80,5 +84,59 @@ def _whole_city(table: Table, names: list[str], values: Floats, rows: list[int])
         if len(others) >= (3 if matched > 1 else 5):
             table.messages.warn(f"{what}, and was skipped as a total.")
             return {row}
-        table.messages.warn(f"{what}. Delete it if it is a total.")
+        table.messages.warn(f"{what}. If it is a total, set input.drop.")
     return set()
+
+
+def _plain_subtotals(
+    table: Table, names: list[str], values: Floats, rows: list[int], stated: list[Floats]
+) -> set[int]:
+    """Boroughs among their wards. With them, the rows count everyone twice.
+
+    That is proven by a grand total, either `stated` or in the first or last row.
+    """
+    if not values.size or len(rows) < 6:
+        return set()
+    options = [(total, rows, set[int]()) for total in stated]
+    options += [(values[rows[-1]], rows[:-1], {rows[-1]}), (values[rows[0]], rows[1:], {rows[0]})]
+    for total, others, grand in options:
+        if not _is_sum_throughout(2 * total, values[others]):
+            continue
+        found = {others[place] for place in _subtotal_places(values[others], TOLERANCE)}
+        if found:
+            labels = listed(names[row] for row in sorted(found | grand))
+            table.messages.warn(f"{labels} are sums of the other rows, and were skipped as totals.")
+            return found | grand
+        if not grand:
+            table.messages.warn(
+                "its rows add up to twice their total. If some are subtotals, set input.drop."
+            )
+    if found := {rows[place] for place in _subtotal_places(values[rows], 1e-9)}:
+        labels = listed(names[row] for row in sorted(found))
+        table.messages.warn(
+            f"{labels} are sums of the other rows. If they are subtotals, set input.drop."
+        )
+    return set()
+
+
+def _is_sum_throughout(row: Floats, parts: Floats, tolerance: float = TOLERANCE) -> bool:
+    return bool(row.any() and np.allclose(parts.sum(axis=0), row, rtol=tolerance, atol=0))
+
+
+def _subtotal_places(values: Floats, tolerance: float) -> list[int]:
+    """Two or more rows that sum all the others: each after its parts, each before, or together."""
+    for order in (np.arange(len(values)), np.arange(len(values))[::-1]):
+        ordered, places, start = values[order], [], 0
+        running = np.zeros(values.shape[1])
+        for place, row in enumerate(ordered):
+            if place - start >= 2 and _is_sum_throughout(row, running[None], tolerance):
+                places.append(int(order[place]))
+                start, running = place + 1, np.zeros(values.shape[1])
+            else:
+                running = running + row
+        if len(places) > 1 and start == len(values):
+            return places
+        for count in range(2, min(len(values) // 3, MOST_SUBTOTALS) + 1):
+            if _is_sum_throughout(ordered[-count:].sum(axis=0), ordered[:-count], tolerance):
+                return [int(place) for place in order[-count:]]
+    return []

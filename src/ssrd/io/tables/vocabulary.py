@@ -27,10 +27,12 @@ _PLACES = """
     arrondissement ville secteur distrito barrio municipio zona comuna ciudad bairro quartiere
     comune regione regiao wijk buurt gemeente stadsdeel dzielnica kommun kommune район
     区域 地区 区 区县 区市 县区 行政区 行政区划 市辖区 城区 街道 城市 片区 小区 區域 地區 行政區
+    자치구 지역 시군구 행정구역
 """
-_NAMES = (
-    "name nom nombre nome naam namn navn nazwa bezeichnung libelle label название 名称 名稱 区名"
-)
+_NAMES = """
+    name nom nombre nome naam namn navn nazwa bezeichnung libelle label название
+    名称 名稱 区名 이름
+"""
 _IDS = "id code geoid geocode fips puma taz key codigo codice kod schlussel 代码 编码 编号 代碼"
 _DENSITY = "density dens dichte densite densidad densita densidade dichtheid gestosc плотность 密度"
 _STATISTICS = """
@@ -57,11 +59,12 @@ MEASURES = word_set(_MEASURES)
 
 ROLES = {
     "name": _role(_PLACES, _NAMES, "file"),
-    "id": _role("tract msoa lsoa zip zipcode postcode ags insee", _IDS),
+    "id": _role("tract msoa lsoa zip zipcode postcode ags insee locationid zoneid", _IDS),
     "area": _role(
         "landarea totalarea surfacearea size aland aland10 aland20 sup "
         "土地面积 行政区域面积 区域面积 行政区划面积 辖区面积",
-        "area flache flaeche superficie surface oppervlakte powierzchnia areal площадь 面积 面積",
+        "area flache flaeche superficie surface oppervlakte powierzchnia areal площадь "
+        "面积 面積 면적",
         f"{_STATISTICS} {_DENSITY} {_NAMES} {_IDS} type water green park floor built urban forest "
         "wasser 水域 绿地 建筑 耕地 建成区 人均",
     ),
@@ -71,7 +74,7 @@ ROLES = {
         "常住人口 户籍人口 总人口 人口数 人口数量 人口总数 人數 人数",
         "population pop inhabitants residents einwohner bevolkerung bevoelkerung habitants "
         "habitantes populacao popolazione abitanti residenti inwoners bevolking ludnosc "
-        "poblacion befolkning folkmangd население 人口",
+        "poblacion befolkning folkmangd население 人口 인구",
         f"{_STATISTICS} {_DENSITY} male female men women age aged under over plus children "
         "working employed foreign white black asian hispanic poverty urban rural daytime "
         "mannlich weiblich 男性 女性 外来 流动 就业 老年 城镇 乡村",
@@ -110,6 +113,7 @@ ROLES = {
     ),
     "exit_cost": _role("exitcost exitcosts closingcost closingcosts closurecost 退出成本"),
     "neighbours": _role("neighbours neighbors borders adjacent nachbarn voisins vecinos 相邻"),
+    "attraction": _role("attraction attractions"),
     "served": _role(
         "served alreadyserved isserved launched bedient desservi servido 已开通 已服务"
     ),
@@ -138,6 +142,8 @@ ROLES = {
 }
 ROLES["history"] = ROLES["trips"]
 
+TRIP_WORDS = word_set("trips rides orders journeys deliveries flow flows demand ridership fahrten")
+YEARLY = word_set("year yearly annual annually pa jahr")
 MONEY_OR_DEMAND = word_set(
     _COUNTS
     + """
@@ -162,7 +168,7 @@ TOTALS = word_set(
     """
     total totals grandtotal subtotal rowtotal columntotal coltotal totalgeneral totale totaal totalt
     totaux insgesamt gesamt summe gesamtsumme zwischensumme gesamtergebnis zusammen razem ogolem
-    итого всего 合计 总计 小计 共计 总和 全市 合計 總計 総数
+    итого всего 合计 总计 小计 共计 总和 全市 合計 總計 総数 全国 합계 소계
     """
 )
 # These are also names of places and codes of stations, so the numbers must bear them out.

@@ -15,13 +15,18 @@ from ssrd.io.tables.long import (
     year_column,
     zone_column,
 )
+from ssrd.io.tables.selection import where
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import is_sum
+from ssrd.io.tables.vocabulary import TRIP_WORDS
+from ssrd.io.tables.words import mentions
 from ssrd.io.tables.zones import Labelling
 from ssrd.io.trips.trips import Trips
+from ssrd.model.arrays import Floats
 
 
 def read_long(table: Table, keys: Sequence[Labelling]) -> Trips:
+    table = where(table, table.settings.input.od_where, "input.od_where")
     origin = zone_column(table, "origin", keys)
     destination = zone_column(table, "destination", keys, beside=origin)
     year = year_column(table)
@@ -37,6 +42,7 @@ def read_long(table: Table, keys: Sequence[Labelling]) -> Trips:
     trips = np.ones(len(table.rows)) if value is None else read_values(table, value)
     if value is not None:
         _warn_if_not_yearly(table, value)
+        _ask_if_rows_are_trips(table, (origin, destination), value, trips)
     trips, last = np.nan_to_num(trips), table.rows[-1]
     if not (last[origin] or last[destination]) and is_sum(trips[-1], trips[:-1]):
         table, trips = table.without([len(trips) - 1], "a total"), trips[:-1]
@@ -48,6 +54,19 @@ def read_long(table: Table, keys: Sequence[Labelling]) -> Trips:
                     table.fault(row, column, "the zone is missing.")
     table.messages.raise_faults()
     return flows.without_totals(table.messages)
+
+
+def _ask_if_rows_are_trips(table: Table, ends: tuple[int, int], value: int, trips: Floats) -> None:
+    """Pairs that repeat, beside fractions under a vague header, may be single trips and fares."""
+    pairs = set(zip(*map(table.cells, ends), strict=True))
+    vague = not table.is_set("trips") and not mentions(table.headers[value], TRIP_WORDS)
+    if vague and len(pairs) < 0.8 * len(trips) and np.mean(trips % 1 > 0) > 0.5:
+        table.messages.ask(
+            f"each row could be one trip, or column {table.title(value)} could count them. Set "
+            "columns.trips to none, or to that column.",
+            "columns.trips",
+            ("none", table.as_typed(value)),
+        )
 
 
 def _warn_if_not_yearly(table: Table, column: int) -> None:

@@ -29,6 +29,8 @@ def read_omx(
             trips = np.asarray(dataset, dtype=float)
             if "NA" in dataset.attrs:  # The format's mark for a pair without a value.
                 missing = np.asarray(dataset.attrs["NA"], dtype=float)
+                if dataset.dtype.kind == "f":  # a matrix in single precision has rounded the mark
+                    missing = missing.astype(dataset.dtype).astype(float)
                 trips[np.isclose(trips, missing, rtol=0, atol=0, equal_nan=True)] = 0
     except InputError:
         raise
@@ -51,9 +53,9 @@ def _matrix(file: Any, wanted: str | None, messages: Messages) -> Any:
     found = [name for name in names if wanted is None or name.casefold() == wanted.casefold()]
     found = [wanted] if wanted in names else found
     if len(found) != 1:
-        raise messages.error(
-            f"holds the matrices {listed(names, 40)}. Choose one with columns.trips."
-        )
+        message = f"holds the matrices {listed(names, 40)}. Choose one with columns.trips."
+        messages.ask(message, "columns.trips", names)
+        found = names
     dataset = file["data"][found[0]]
     if len(dataset.shape) != 2 or dataset.shape[0] != dataset.shape[1] or not dataset.size:
         raise messages.error(

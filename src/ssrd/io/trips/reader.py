@@ -1,12 +1,13 @@
 """An OD file of any format."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ssrd.io.formats.files import File
 from ssrd.io.formats.grid import Grid, filled, looks_numeric
-from ssrd.io.formats.sheets import read_grid
+from ssrd.io.logs import TripLog, Use, count_pairs, open_trips
 from ssrd.io.messages import Messages, counted, listed, total_text
 from ssrd.io.tables.layout import cut_table, find_header, top_rows
 from ssrd.io.tables.table import Table
@@ -16,38 +17,53 @@ from ssrd.io.trips.omx import read_omx
 from ssrd.io.trips.square import find_corner, read_square
 from ssrd.io.trips.tntp import read_tntp
 from ssrd.io.trips.trips import Trips
+from ssrd.model.city import City
 from ssrd.settings import Settings
 
 _ROLES = ("origin", "destination", "trips", "year")
 
 
-def read_od(file: File, keys: list[Labelling], settings: Settings) -> Trips:
-    """`keys` label the regions, if any are known, and settle which labels of the file to use."""
-    messages, given = file.messages, settings.input
-    if file.format in ("TNTP", "OMX"):
-        flows = (
-            read_tntp(file.text, messages)
-            if file.format == "TNTP"
-            else read_omx(file.content, settings.columns.trips, keys, messages)
-        )
-        flows = flows.transposed() if given.od_rows == "destinations" else flows
+def read_od(
+    source: Any, city: City | None, keys: list[Labelling], settings: Settings, messages: Messages
+) -> tuple[Trips, Messages]:
+    """The yearly trips, and the messages that are signed by their file.
+
+    `keys` label the city's regions, if any are known, and settle which labels of the file to use.
+    """
+    use = Use("input.od_sheet", "input.od_where", lambda grid, quiet: _fit(grid, settings, quiet))
+    opened, scale = open_trips(source, use, keys, settings, messages), settings.input.od_scale
+    if isinstance(opened, TripLog):
+        messages = opened.messages
+        if settings.input.od_rows == "destinations":
+            raise messages.error("is a log, and input.od_rows is for a matrix.")
+        pairs, scale = count_pairs(opened, city)
+        origins, destinations = ([pair[end] for pair in pairs] for end in (0, 1))
+        trips = Trips.from_pairs(origins, destinations, np.array(list(pairs.values()), float))
     else:
-        grid = read_grid(
-            file,
-            given.od_sheet,
-            "input.od_sheet",
-            lambda grid, messages: _fit(grid, settings, messages),
-        )
-        flows = _read_table(grid, keys, settings, messages)
-    if not flows.trips.any():
+        messages, trips = opened[0].messages, _read_totals(*opened, keys, settings)
+    if not trips.trips.any():
         raise messages.error("has no trips.")
-    pairs = np.unique(flows.origins * len(flows.zones) + flows.destinations)
-    if repeats := len(flows.trips) - len(pairs):
+    if settings.input.od_scale != 1:
+        messages.note(f"trips are multiplied by {scale:g}.")
+    return replace(trips, trips=trips.trips * scale), messages
+
+
+def _read_totals(file: File, grid: Grid | None, keys: list[Labelling], settings: Settings) -> Trips:
+    messages = file.messages
+    if grid is not None:
+        trips = _read_table(grid, keys, settings, messages)
+    else:
+        if file.format == "TNTP":
+            trips = read_tntp(file.text, messages)
+        else:
+            trips = read_omx(file.content, settings.columns.trips, keys, messages)
+        if settings.input.od_rows == "destinations":
+            trips = trips.transposed()
+    pairs = np.unique(trips.origins * len(trips.zones) + trips.destinations)
+    if repeats := len(trips.trips) - len(pairs):
         messages.note(f"repeated pairs were summed ({counted(repeats, 'repeat')}).")
-    messages.note(f"{counted(len(flows.zones), 'zone')}, {total_text(flows.trips.sum())} trips.")
-    if given.od_scale != 1:
-        messages.note(f"trips are multiplied by {given.od_scale:g}.")
-    return replace(flows, trips=flows.trips * given.od_scale)
+    messages.note(f"{counted(len(trips.zones), 'zone')}, {total_text(trips.trips.sum())} trips.")
+    return trips
 
 
 def _long_header(grid: Grid, settings: Settings, messages: Messages) -> int | None:

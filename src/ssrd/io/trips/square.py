@@ -13,13 +13,14 @@ from ssrd.io.tables.layout import cut_table
 from ssrd.io.tables.numerals import DASHES, Kind, decimal_mark, is_blank, read_numbers
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import is_total, may_be_total
-from ssrd.io.tables.words import fold, label_key
+from ssrd.io.tables.words import fold, label_key, squash, word_set
 from ssrd.io.trips.trips import Trips, check_zone_count
 from ssrd.model.arrays import Floats
 from ssrd.settings import Settings
 from ssrd.settings.inputs import MAX_ZONES
 
 _MOST_LABEL_COLUMNS = 4
+_ARRIVALS = word_set("exits arrivals alightings attractions dropoffs totalexits totalarrivals")
 _ENDS = ("origin", "destination")
 
 
@@ -50,6 +51,8 @@ def read_square(
     grid: Grid, corner: tuple[int, int], settings: Settings, messages: Messages
 ) -> Trips:
     header, side = corner
+    if settings.input.od_where:
+        raise messages.error("is a matrix, and input.od_where is for a long table or a log.")
     if side < 0:
         rows = [["", *row] if index == header else row for index, row in enumerate(grid.rows)]
         grid, side = replace(grid, rows=rows), 0
@@ -126,6 +129,13 @@ def _rows_are_destinations(table: Table, side: int, above: list[str]) -> bool:
         chosen = "destinations" if "origin" in ends else "origins"
         table.messages.warn(
             f"given the captions {listed(filter(None, captions))}, rows were read as {chosen}. "
+            "If that is wrong, set input.od_rows."
+        )
+    margins = [squash(table.headers[-1]), squash(table.rows[-1][side])]
+    if chosen is None and margins[0] in _ARRIVALS and margins[1] not in _ARRIVALS:
+        chosen = "destinations"
+        table.messages.warn(
+            f"each row sums to {quoted(table.headers[-1])}, so rows were read as destinations. "
             "If that is wrong, set input.od_rows."
         )
     table.messages.note(f"a matrix whose rows are {chosen or 'origins'}.")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssrd.errors import InputError
+from ssrd.errors import InputError, OpenQuestionsError, Question
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
 from ssrd.model.unused import SETTING_OF_COLUMN
@@ -15,17 +15,18 @@ _REQUIRED = {
 }
 
 
-def missing_inputs(city: City, settings: Settings, served: Bools) -> str | None:
+def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError | None:
     """One message that asks for all that is required and missing."""
-    questions = list(city.business_faults)
+    if city.business_faults:
+        return InputError("\n".join(city.business_faults))
+    questions = []
     from_population = city.population is not None and (
         "calibration.demand_per_person" in settings.given
     )
     if city.od is None and city.demand is None and not from_population:
-        questions.append(
-            "yearly demand: a column `demand`, an OD file with --od, or "
-            "calibration.demand_per_person=NUMBER"
-        )
+        name = "calibration.demand_per_person"
+        text = f"yearly demand: a column `demand`, an OD file with --od, or {name}=NUMBER"
+        questions.append(Question(text, name))
     for column, meaning in _REQUIRED.items():
         name, values = SETTING_OF_COLUMN[column], getattr(city, column)
         blank = np.ones(len(served), bool) if values is None else np.isnan(values)
@@ -35,11 +36,12 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> str | None:
             where = f"a column `{column}`"
             if values is not None:
                 where = f"fill in `{column}` for {some_names(city, blank)}"
-            questions.append(f"{meaning}: {name}=NUMBER, or {where}")
+            questions.append(Question(f"{meaning}: {name}=NUMBER, or {where}", name))
     if not questions:
         return None
-    lines = "".join(f"\n  - {question}" for question in questions)
-    return f"preset=business needs your own figures (a cost may be 0):{lines}"
+    return OpenQuestionsError(
+        questions, "preset=business needs your own figures (a cost may be 0):"
+    )
 
 
 def by_region(city: City, settings: Settings, column: str) -> Floats:

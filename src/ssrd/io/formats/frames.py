@@ -1,0 +1,88 @@
+"""pandas frames and Parquet files as cells, and the one way to DuckDB."""
+
+import glob
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ssrd.io.formats.grid import Grid, to_cell
+from ssrd.io.messages import Messages
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+MAX_CELLS = 50_000_000
+MEMORY_LIMIT = "600MB"
+
+
+def with_index(frame: Any) -> Any:
+    """An index of labels is a column. One that only counts the rows, sorted or not, is not."""
+    counts_rows = frame.index.dtype.kind in "iu" and not any(frame.index.names)
+    is_matrix = len(frame.columns) > 1 and set(frame.columns) == set(frame.index)
+    if counts_rows and not is_matrix:
+        return frame
+    names = [name or "" for name in frame.index.names]
+    return frame.reset_index(names=names, allow_duplicates=True)
+
+
+def frame_grid(frame: Any) -> Grid:
+    frame = with_index(frame)
+    headers = [
+        " ".join(map(to_cell, name)).strip() if isinstance(name, tuple) else to_cell(name)
+        for name in frame.columns
+    ]
+    values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return Grid([headers, *(list(map(to_cell, row)) for row in values)])
+
+
+@contextmanager
+def database(messages: Messages) -> "Iterator[tuple[DuckDBPyConnection, Path]]":
+    """A connection that installs nothing, and a folder for its spills and our copies."""
+    import duckdb
+
+    with tempfile.TemporaryDirectory() as folder:
+        config: dict[str, Any] = {
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "memory_limit": MEMORY_LIMIT,
+            "temp_directory": folder,
+        }
+        try:
+            with duckdb.connect(config=config) as connection:
+                connection.execute("SET enable_progress_bar = false")
+                connection.execute("SET TimeZone = 'UTC'")  # not the machine's
+                yield connection, Path(folder)
+        except duckdb.Error as error:
+            reason = str(error).partition("\n")[0].replace(folder, "")
+            raise messages.error(f"cannot be read ({reason}).") from None
+
+
+def literal(path: Path) -> str:
+    """A local file's name as DuckDB takes it, which is as a pattern."""
+    return glob.escape(str(path.absolute()))
+
+
+def parquet_grid(connection: "DuckDBPyConnection", path: Path, most_rows: int) -> Grid:
+    """Dates come as text, as they would from a CSV file."""
+    source = "read_parquet($file, hive_partitioning = false)"
+    described = connection.execute(f"DESCRIBE FROM {source}", {"file": literal(path)}).fetchall()
+    kept = [
+        (f"CAST(#{place} AS VARCHAR)" if kind.startswith("TIME") else f"#{place}", name)
+        for place, (name, kind, *_) in enumerate(described, 1)
+    ]
+    query = f"SELECT {', '.join(column for column, _ in kept)} FROM {source} LIMIT {most_rows}"
+    rows = connection.execute(query, {"file": literal(path)}).fetchall()
+    headers = ["" if name.startswith("__index_level") else to_cell(name) for _, name in kept]
+    return Grid([headers, *(list(map(to_cell, row)) for row in rows)])
+
+
+def read_parquet(content: bytes, messages: Messages) -> Grid:
+    with database(messages) as (connection, folder):
+        (folder / "table").write_bytes(content)
+        most_rows = MAX_CELLS // len(parquet_grid(connection, folder / "table", 0).rows[0])
+        count = "SELECT count(*) FROM read_parquet(?)"
+        if connection.execute(count, [literal(folder / "table")]).fetchall()[0][0] > most_rows:
+            raise messages.error(f"is past the limit of {MAX_CELLS:,} cells for a table.")
+        return parquet_grid(connection, folder / "table", most_rows)

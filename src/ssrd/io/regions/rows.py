@@ -1,0 +1,113 @@
+"""One row for each region: of several years the latest, and of several parts their whole."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from ssrd.io.formats.footprints import Footprint, joined
+from ssrd.io.formats.grid import to_cell
+from ssrd.io.messages import listed
+from ssrd.io.tables.headers import match
+from ssrd.io.tables.numerals import Kind, read_numbers, rough_numbers
+from ssrd.io.tables.table import Table
+from ssrd.io.tables.vocabulary import DATES
+from ssrd.io.tables.words import mentions
+from ssrd.model.city import City
+from ssrd.model.names import RegionNames
+
+ADDED_UP = (
+    "area",
+    "population",
+    "demand",
+    "launch_cost",
+    "running_cost",
+    "exit_cost",
+    "attraction",
+)
+
+
+def latest_year(table: Table) -> Table:
+    """A table with a row for each region and year."""
+    for column, header in enumerate(table.headers):
+        cells = table.cells(column)
+        dated = match(header, "year") or mentions(header, DATES) or header.endswith(("年", "년"))
+        if not dated or not all(re.fullmatch(r"(18|19|20)\d\d", cell) for cell in cells):
+            continue
+        texts = (c for c in table.columns if not table.is_numeric(c) and table.sample(c))
+        repeats = all(len(set(table.cells(c))) < len(cells) for c in texts)
+        labelled = any(
+            len(set(zip(table.cells(c), cells, strict=True)))
+            == len(cells)
+            > len(set(table.cells(c)))
+            for c in table.columns
+            if not table.is_numeric(c) or match(table.headers[c], "id")
+        )
+        if len(set(cells)) > 1 and repeats and labelled:
+            table.messages.warn(
+                f"holds the years {min(cells)} to {max(cells)}. Took {max(cells)} alone; "
+                f'"input.where={header}={min(cells)}" would take another.'
+            )
+            earlier = [row for row, cell in enumerate(cells) if cell != max(cells)]
+            return table.without(earlier, "earlier years")
+    return table
+
+
+def merge_parts(
+    table: Table, columns: dict[str, int], footprints: dict[int, Footprint]
+) -> tuple[Table, dict[int, Footprint]]:
+    """Features with one name and one id are parts of one region. `footprints` are by place."""
+    groups = defaultdict(list)
+    for row, name in enumerate(table.cells(columns["name"])):
+        groups[name].append(row)
+    ids = [c for c in table.columns if match(table.headers[c], "id") or c == columns.get("id")]
+    shares_id = any(
+        len(set(table.cells(c)))
+        == len(set(zip(table.cells(c), table.cells(columns["name"]), strict=True)))
+        == len(groups)
+        for c in ids
+    )
+    if len(groups) == len(table.rows) or not shares_id:
+        return table, footprints
+    split = {name: rows for name, rows in groups.items() if len(rows) > 1}
+    rows, footprints = [list(row) for row in table.rows], dict(footprints)
+    for role, column in columns.items():
+        for name, parts in split.items():
+            cells = {table.rows[row][column] for row in parts} - {""}
+            if role in ADDED_UP and len(cells) > 1:
+                amounts = read_numbers(
+                    table, column, Kind.AMOUNT, (-np.inf, np.inf), required=False
+                )
+                rows[parts[0]][column] = to_cell(np.nansum(amounts[parts]))
+            elif len(cells) > 1 and role not in ("id", "lon", "lat"):
+                table.fault(parts[0], column, f"the parts of {name} differ. Make them one feature.")
+            elif cells and role not in ("id", "lon", "lat"):
+                rows[parts[0]][column] = cells.pop()
+    for parts in split.values():
+        footprints[table.places[parts[0]]] = joined([footprints[table.places[r]] for r in parts])
+    table.messages.warn(
+        f"joined the parts of {listed(split)}. Their amounts were added up, except where every "
+        "part has the same, which counts once."
+    )
+    others = [row for parts in split.values() for row in parts[1:]]
+    return replace(table, rows=rows).without(others, "further parts"), footprints
+
+
+def kept_early(table: Table, columns: dict[str, int]) -> Table:
+    """`input.keep` and `input.busiest`, for a table whose other rows would be refused."""
+    settings, names = table.settings.input, table.cells(columns["name"])
+    rows = list(range(len(names)))
+    if settings.keep is not None:
+        ids = tuple(table.cells(columns["id"])) if "id" in columns else None
+        chosen = set(RegionNames(City(tuple(names), ids)).rows(settings.keep, "input.keep"))
+        # A name that two rows share keeps both, so that the duplicate is reported.
+        by_name = {
+            names[row] for row in chosen if names[row].casefold() in settings.keep.casefold()
+        }
+        rows = [row for row in rows if row in chosen or names[row] in by_name]
+    size = columns.get("demand", columns.get("population"))
+    if settings.busiest is not None and size is not None:
+        activity = rough_numbers(table.cells(size), Kind.COUNT)
+        rows = sorted(rows, key=lambda row: -activity[row])[: settings.busiest]
+    return table.without(set(range(len(names))) - set(rows), "input.keep or input.busiest")

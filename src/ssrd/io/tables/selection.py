@@ -1,0 +1,93 @@
+"""The user's own choice of rows, which acts before any row is judged."""
+
+import re
+from dataclasses import dataclass, replace
+
+from ssrd.errors import InputError
+from ssrd.io.formats.grid import Grid
+from ssrd.io.messages import Messages, counted, listed
+from ssrd.io.tables.table import Table, is_called
+from ssrd.io.tables.words import label_key
+from ssrd.settings.inputs import Input
+
+_SPAN = re.compile(r"(\d+)\s*(?:(-)\s*(\d*))?")
+
+
+@dataclass(frozen=True)
+class Condition:
+    column: int
+    values: tuple[str, ...]
+    negated: bool
+
+    def holds(self, cell: str) -> bool:
+        return (label_key(cell) in map(label_key, self.values)) != self.negated
+
+
+def parse_conditions(text: str | None, headers: list[str], setting: str) -> list[Condition]:
+    """`year=2020; borough=Bronx+Queens; type!=sea`."""
+    conditions = []
+    for clause in filter(str.strip, (text or "").split(";")):
+        parts = re.fullmatch(r"\s*(.+?)\s*(!?)=\s*(.*?)\s*", clause)
+        if parts is None:
+            raise InputError(f'{setting} takes "column=value; ...", not {clause.strip()!r}.')
+        found = [
+            place for place, header in enumerate(headers) if is_called(header, place, parts[1])
+        ]
+        if len(found) != 1:
+            raise InputError(
+                f"{setting} names {parts[1]!r}, but the columns are {listed(headers, 40)}."
+            )
+        values = (parts[3], *map(str.strip, parts[3].split("+")))
+        conditions.append(Condition(found[0], values, bool(parts[2])))
+    return conditions
+
+
+def where(table: Table, text: str | None, setting: str) -> Table:
+    for condition in parse_conditions(text, table.headers, setting):
+        cells = table.cells(condition.column)
+        holds = {cell: condition.holds(cell) for cell in dict.fromkeys(cells)}
+        known = f"column {table.title(condition.column)} holds {listed(holds, 12)}"
+        if not any(holds.values()):
+            raise table.messages.error(f"{setting} leaves no row: {known}.")
+        keys = set(map(label_key, holds))
+        absent = [value for value in condition.values[1:] if label_key(value) not in keys]
+        if absent and label_key(condition.values[0]) not in keys:
+            table.messages.warn(f"{setting} names {listed(absent)}, but {known}.")
+        table = table.without([row for row, cell in enumerate(cells) if not holds[cell]], setting)
+    return table
+
+
+def chosen_rows(
+    grid: Grid, header: int, settings: Input, messages: Messages, first: int = 1
+) -> Grid:
+    """The grid with the rows that `input.rows` and `input.drop` leave out made empty.
+
+    `first` is the number that the user knows the grid's first row by.
+    """
+    if settings.rows is None and settings.drop is None:
+        return grid
+    body = {index for index in range(header + 1, len(grid.rows)) if any(grid.rows[index])}
+    kept = body if settings.rows is None else _named(grid, body, settings.rows, "input.rows", first)
+    if settings.drop is not None:
+        kept = kept - _named(grid, body, settings.drop, "input.drop", first)
+    messages.note(f"input.rows and input.drop leave out {counted(len(body - kept), 'row')}.")
+    left_out = body - kept
+    return replace(grid, rows=[[] if i in left_out else row for i, row in enumerate(grid.rows)])
+
+
+def _named(grid: Grid, body: set[int], text: str, setting: str, first: int) -> set[int]:
+    """Rows by number, by span such as `5-9` or `40-`, or by the whole text of one cell."""
+    rows: set[int] = set()
+    only_numbers = re.fullmatch(r"[\d\s,+-]+", text)
+    for item in map(str.strip, re.split(r"[+,]" if only_numbers else r"\+", text)):
+        if span := _SPAN.fullmatch(item):
+            last = int(span[3] or len(grid.rows) + first) if span[2] else int(span[1])
+            found = {index for index in body if int(span[1]) <= index + first <= last}
+        else:
+            found = {
+                i for i in body if item.casefold() in map(str.casefold, filter(None, grid.rows[i]))
+            }
+        if not found:
+            raise InputError(f"{setting} names {item!r}, which is no row below the header.")
+        rows |= found
+    return rows

@@ -1,0 +1,93 @@
+"""Today's OD matrix: the user's, or one made from each region's demand."""
+
+import numpy as np
+
+from ssrd.errors import InputError
+from ssrd.model.arrays import Bools, Floats
+from ssrd.model.business.inputs import some_names
+from ssrd.model.city import City
+from ssrd.model.estimation.gravity import (
+    FEWEST_COVERED,
+    GravityFit,
+    complete_by_gravity,
+    covered_regions,
+    spread_by_gravity,
+)
+from ssrd.settings import Settings
+
+
+def od_matrix(
+    city: City, settings: Settings, served: Bools, defaults: dict[str, str]
+) -> tuple[Floats, GravityFit | None]:
+    """What stands in for missing data is added to `defaults`."""
+    calibration, size = settings.calibration, len(city.names)
+    model = calibration.od_model or ("local" if settings.is_business else "even")
+    if city.od is not None:
+        od = np.array(city.od, dtype=float, order="C")
+        covered = covered_regions(city, od, served)
+        if model != "gravity" or covered.all():
+            return od, None
+        return complete_by_gravity(city, od, covered, calibration.mean_trip_km)
+    demand = _demand(city, settings, defaults)
+    if size == 1:
+        return demand[:, None], None
+    if model == "gravity":
+        od, fit = spread_by_gravity(city, demand, calibration.mean_trip_km)
+        defaults["od"] = f"a gravity model, with a mean trip of {fit.mean_trip_km:.3g} km"
+        return od, fit
+    if model == "local":
+        defaults["od"] = "a region's demand counts once it opens, whatever else is open"
+        return np.diag(demand), None
+    # Q_ii = s b_i and Q_ij = (1 - s) b_i / (N - 1)
+    share = calibration.intra_share
+    defaults["od"] = f"{share:.0%} of a region's demand stays in it; the rest is spread evenly"
+    od = np.repeat(((1 - share) * demand / (size - 1))[:, None], size, axis=1)
+    np.fill_diagonal(od, share * demand)
+    return od, None
+
+
+def _demand(city: City, settings: Settings, defaults: dict[str, str]) -> Floats:
+    if city.demand is not None:
+        return np.asarray(city.demand, dtype=float)
+    if city.population is None:
+        raise InputError(
+            "Nothing gives the regions' demand. Add a column of demand or of population "
+            "(or area and density), or an OD matrix with --od."
+        )
+    per_person = settings.calibration.demand_per_person
+    defaults["demand"] = f"{per_person:g} a year per inhabitant"
+    return np.asarray(per_person * city.population, dtype=float)
+
+
+def uses_mean_trip(fit: GravityFit | None) -> bool:
+    return fit is not None and fit.fitted_pairs < FEWEST_COVERED**2
+
+
+def od_warnings(
+    city: City, settings: Settings, od: Floats, served: Bools, fit: GravityFit | None
+) -> list[str]:
+    warnings, wanted = [], settings.calibration.mean_trip_km
+    if fit is None and city.od is not None:
+        if (uncovered := ~covered_regions(city, od, served) & ~served).any():
+            warnings.append(
+                f"Next to no trips start in {some_names(city, uncovered)}, so a launch there earns "
+                "next to nothing. If the file covers only today's network, set "
+                "calibration.od_model=gravity to fill them in."
+            )
+    elif (idle := ~served & (od.sum(axis=0) + od.sum(axis=1) == 0)).any():
+        warnings.append(f"{some_names(city, idle)}: no demand, so a launch earns nothing.")
+    if fit is not None and fit.common_part is not None:
+        warnings.append(
+            f"{fit.filled_trips:,.0f} of the {od.sum():,.0f} trips a year are estimates: those to "
+            f"and from {some_names(city, np.isin(city.names, fit.filled_regions))}. The gravity "
+            f"model matches {fit.common_part:.0%} of the trips on the {fit.fitted_pairs} pairs "
+            "that it was fitted on, and will do worse elsewhere."
+        )
+    elif fit is not None and not np.isclose(fit.mean_trip_km, wanted, rtol=0.01):
+        warnings.append(
+            f"Among these regions the mean trip cannot be {wanted:g} km; it is "
+            f"{fit.mean_trip_km:.3g} km. Check calibration.mean_trip_km."
+        )
+    if city.attraction is not None and fit is None:
+        warnings.append("The column attraction is used only to fill in trips by gravity.")
+    return warnings

@@ -1,0 +1,182 @@
+"""Logs of trips: a row is a trip, the period sets the scale, and nothing is dropped in silence."""
+
+import gzip
+import json
+import math
+from datetime import date, timedelta
+
+import duckdb
+import numpy as np
+import pytest
+from pytest import approx
+
+from ssrd.errors import InputError
+from ssrd.io import read_city
+from ssrd.io.formats.frames import database
+from ssrd.io.logs import opening
+from ssrd.io.messages import Messages
+from ssrd.settings import Settings
+
+REGIONS = "name,population\nAsh,500\nElm,300\n"
+HEADER = "pickup_time,from,to,fare\n"
+
+
+def days(first, count, each=1, pair="Ash,Elm", form="%Y-%m-%d"):
+    dates = (date.fromisoformat(first) + timedelta(n) for n in range(count))
+    return "".join(f"{day.strftime(form)} 08:15,{pair},9.5\n" * each for day in dates)
+
+
+def said(city):
+    return " ".join([*city.warnings, *city.notes])
+
+
+@pytest.mark.parametrize("header", ["total", "fare", "trip_miles", "passenger_count", "order_id"])
+def test_a_row_is_one_trip_whatever_other_numbers_it_has(read, header):
+    log = f"time,from,to,{header}\n2024-05-02 08:00,Ash,Elm,7\n2024-05-02 09:10,Ash,Elm,12\n"
+    assert read(REGIONS, log, input_od_scale=1).od.tolist() == [[0, 2], [0, 0]]
+
+
+def test_a_column_that_plainly_counts_trips_is_summed(read):
+    log = "day,from,to,trips\n2024-05-02,Ash,Elm,7\n2024-05-03,Ash,Elm,13\n"
+    assert read(REGIONS, log).od[0, 1] == approx(10 * 365)
+
+
+def test_a_column_that_might_count_trips_is_asked_about(refusal):
+    log = "day,from,to,s000\n2024-05-02,Ash,Elm,7\n2024-05-03,Ash,Elm,13\n"
+    assert "columns.trips=none" in refusal(REGIONS, log)
+
+
+def test_a_month_is_scaled_to_a_year_and_says_so(read):
+    city = read(REGIONS, HEADER + days("2023-04-01", 30, each=4))
+    assert city.od[0, 1] == approx(4 * 365)
+    assert "covers 30 days from 2023-04-01 to 2023-04-30" in city.warnings[0]
+
+
+def test_the_users_scale_replaces_the_periods(read):
+    assert read(REGIONS, HEADER + days("2023-04-01", 30), input_od_scale=2).od[0, 1] == 60
+
+
+def test_stray_dates_do_not_stretch_the_period(read):
+    strays = days("2009-01-01", 1) + days("2023-03-31", 1) + days("2088-01-01", 1)
+    city = read(REGIONS, HEADER + strays + days("2023-04-01", 30, each=100))
+    assert city.od[0, 1] == approx(100 * 365)
+    assert "left out 3 with a stray date" in said(city)
+
+
+def test_months_that_are_missing_do_not_thin_the_year(read):
+    log = HEADER + days("2023-01-01", 31, each=50) + days("2023-07-01", 31, each=50)
+    assert read(REGIONS, log).od[0, 1] == approx(50 * 365)
+
+
+def test_of_several_years_the_latest_twelve_months_count_or_the_year_asked_for(read, refusal):
+    log = HEADER + days("2021-01-01", 546) + days("2022-07-01", 365, each=2)
+    assert read(REGIONS, log).od[0, 1] == approx(730)
+    assert read(REGIONS, log, input_od_year=2021).od[0, 1] == approx(365)
+    assert "none of its years" in refusal(REGIONS, log, input_od_year=2019)
+
+
+def test_what_is_dropped_is_counted_by_reason(read):
+    faulty = "2023-04-02 08:00,,Elm,1\n" * 2 + "soon,Ash,Elm,1\n" + "2023-04-02 08:00,Ash,Oak,1\n"
+    city = read(REGIONS, HEADER + days("2023-04-01", 30) + faulty, input_od_scale=1)
+    assert city.od.sum() == 30
+    for part in ("2 with no zone", "1 with no time that can be read", "'Oak'"):
+        assert part in said(city)
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y/%m/%d", "%m/%d/%y"])
+def test_the_order_of_dates_is_proved_by_the_dates(read, form):
+    city = read(REGIONS, HEADER + days("2023-04-01", 30, form=form))
+    assert "from 2023-04-01 to 2023-04-30" in said(city)
+
+
+def test_dates_that_read_both_ways_are_asked_about(read, refusal):
+    log = HEADER + "01/02/2023 08:00,Ash,Elm,1\n03/04/2023 09:00,Ash,Elm,1\n"
+    assert "input.date_order" in refusal(REGIONS, log)
+    assert "to 2023-04-03" in said(read(REGIONS, log, input_date_order="day_first"))
+
+
+def test_a_filter_acts_on_a_log(read):
+    rows = [f"2023-04-01 08:0{n},Ash,Elm,{state}\n" for n, state in enumerate(["done", "off"] * 2)]
+    log = "time,from,to,state\n" + "".join(rows)
+    assert read(REGIONS, log, input_od_scale=1, input_od_where="state=done").od.sum() == 2
+
+
+def test_orders_with_one_place_stay_in_their_region(read):
+    log = "created_at,district,basket\n2023-04-01 08:00,Elm,31\n2023-04-01 09:03,Elm,12\n"
+    assert read(REGIONS, log, input_od_scale=1).od.tolist() == [[0, 0], [0, 2]]
+
+
+def test_a_long_log_is_a_history_of_its_whole_years(read):
+    years = [days(f"{2021 + n}-01-01", 365, each=2**n) for n in range(3)]
+    city = read(REGIONS, history=HEADER + "".join(years) + days("2024-01-01", 40, each=8))
+    assert (city.drift[0], city.volatility[0]) == approx((math.log(2), 0), abs=1e-9)
+    assert "partial years: 2024" in said(city)
+
+
+def square(name, west, hole=False):
+    def ring(low, high):
+        corners = [(low, low), (high, low), (high, high), (low, high), (low, low)]
+        return [[west + x, 50 + y] for x, y in corners]
+
+    rings = [ring(0, 0.1), *([ring(0.04, 0.06)] if hole else [])]
+    geometry = {"type": "Polygon", "coordinates": rings}
+    return {"type": "Feature", "properties": {"name": name}, "geometry": geometry}
+
+
+def test_coordinates_are_placed_in_the_outlines(read, refusal):
+    features = [square("Ash", 10, hole=True), square("Elm", 10.1)]
+    outlines = json.dumps({"type": "FeatureCollection", "features": features})
+    ends = ["10.01,50.01,10.15,50.05"] * 2 + ["10.15,50.05,10.11,50.02"]
+    ends += ["10.05,50.05,10.15,50.05", "0,0,10.15,50.05", ",,10.15,50.05"]  # a hole, 0 and none
+    log = "time,start_lng,start_lat,end_lng,end_lat\n"
+    log += "".join(f"2023-04-01 08:00,{row}\n" for row in ends)
+    city = read(outlines, log, input_od_scale=1)
+    assert city.od.tolist() == [[0, 2], [0, 1]]
+    assert "3 with an end outside every outline" in said(city)
+    assert "--outlines" in refusal(REGIONS, log)
+
+
+@pytest.fixture
+def regions(tmp_path):
+    (tmp_path / "regions.txt").write_text(REGIONS)
+    return tmp_path / "regions.txt"
+
+
+def test_a_folder_or_a_pattern_of_files_in_any_format_is_one_log(tmp_path, regions):
+    folder = tmp_path / "it's [2023]"
+    folder.mkdir()
+    (folder / "04.csv").write_text(HEADER + days("2023-04-01", 30))
+    (tmp_path / "may").write_text(HEADER + days("2023-05-01", 31, pair="Elm,Ash"))
+    duckdb.read_csv(str(tmp_path / "may")).write_parquet(str(tmp_path / "05.parquet"))
+    (tmp_path / "05.parquet").rename(folder / "05.parquet")
+    (folder / "notes.txt").write_text("not a log")
+    city = read_city(regions, folder, None, Settings())
+    assert city.od * 61 / 365 == approx(np.array([[0, 30], [31, 0]]))
+    assert "did not read 'notes.txt'" in said(city)
+    april = read_city(regions, str(tmp_path / "it*" / "*.csv"), None, Settings())
+    assert april.od.tolist() == [[0, approx(365)], [0, 0]]
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_streamed_file_reads_as_a_small_one_does(read, monkeypatch, pack):
+    log = (HEADER + days("2023-04-01", 40, each=3) + "2023-04-02 08:00,,Elm,1\n").encode()
+    small = read(REGIONS, pack(log))
+    monkeypatch.setattr(opening, "STREAMED_BYTES", 0)
+    monkeypatch.setattr(opening, "open_file", None)  # so that only streaming can succeed
+    streamed = read(REGIONS, pack(log))
+    assert np.array_equal(streamed.od, small.od)
+    assert streamed.warnings == small.warnings
+
+
+def test_a_broken_line_in_a_streamed_file_is_an_error(tmp_path, regions, monkeypatch):
+    monkeypatch.setattr(opening, "STREAMED_BYTES", 0)
+    monkeypatch.setattr(opening, "SAMPLE_BYTES", 500)
+    (tmp_path / "log.csv").write_text(HEADER + days("2023-04-01", 40) + "1,2,3,4,5,6\n")
+    with pytest.raises(InputError, match="Line: 42"):
+        read_city(regions, tmp_path / "log.csv", None, Settings())
+
+
+def test_duckdb_installs_and_loads_nothing():
+    query = "SELECT value FROM duckdb_settings() WHERE name LIKE 'auto%_known_extensions'"
+    with database(Messages()) as (connection, _):
+        assert connection.execute(query).fetchall() == [("false",), ("false",)]
