@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 ALL = ["valuation", "accuracy", "american_put", "growth", "commands", "solvers", "policy"]
-ALL += ["logs", "learners", "maskable_ppo"]
+ALL += ["logs", "workbench", "learners", "maskable_ppo"]
 
 for name in sys.argv[1:] or ALL:
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

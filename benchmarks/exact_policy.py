@@ -30,7 +30,7 @@ class Optimum:
 
 
 def solve_exactly(problem: Problem) -> Optimum:
-    settings, doubt = problem.settings, problem.settings.doubt
+    settings, doubt = problem.settings, problem.doubt
     assert not (settings.ramp_years or problem.served.any() or problem.limits.stated)
     assert problem.jumps.kind == "no" and settings.optional
     if problem.correlation == 1 and doubt.region == 0 and not np.ptp(problem.volatility):

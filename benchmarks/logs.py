@@ -61,7 +61,8 @@ def count_bare(path: str) -> float:
 
 
 def count_ours(path: str) -> float:
-    od = read_city(Path(path).with_name("city.geojson"), path, None, Settings()).od
+    regions = "city.geojson" if "points" in Path(path).name else "city.csv"
+    od = read_city(Path(path).with_name(regions), path, None, Settings()).od
     assert od is not None
     return float(od.sum())
 
@@ -77,6 +78,7 @@ def measure(step: str, path: Path, rows: int) -> tuple[float, float]:
 
 def compare(folder: Path) -> Iterator[list[str]]:
     write_city(folder / "city.geojson")
+    (folder / "city.csv").write_text("\n".join(["id", *map(str, range(SIDE**2))]))
     for name in ("zones.csv", "zones.parquet", "points.csv", "points.parquet"):
         path, has_zones = folder / name, name.startswith("zones")
         rows = ROWS if has_zones else ROWS_WITH_POINTS

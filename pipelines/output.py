@@ -32,8 +32,8 @@ def _cell(column: str, value: str | float) -> str:
         return f"{value:g}"
     if isinstance(value, int) or column.endswith(("sequences", "valued")):
         return f"{value:,.0f}"
-    if column.endswith(("spread", "loss")):
-        return f"{round(value, 4) + 0:.4f}"
+    if column.endswith(("spread", "loss", "bias")):
+        return f"{value:z.3f}"
     return (
         f"{value:,.0f}"
         if abs(value) >= 1000 and "paper" not in column

@@ -11,7 +11,7 @@ from joblib import Parallel, delayed
 import ssrd
 from pipelines.output import save_table
 from pipelines.runs import READ_AGAIN, RUNS
-from ssrd.app.api import chosen_settings
+from ssrd.app.choices import chosen_settings
 from ssrd.app.config import flatten, read_params
 from ssrd.app.experiments.jobs import run_job
 from ssrd.model.sequences import parse_sequence

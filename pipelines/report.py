@@ -9,7 +9,7 @@ from jinja2 import StrictUndefined, Template
 
 from pipelines import learning, tables
 from pipelines.claims import check_table, judge, verdict_table
-from pipelines.claims.verdict import DEPENDS, FAILS, HOLDS, Evidence, Judgement
+from pipelines.claims.verdict import CHOICES, DEPENDS, FAILS, HOLDS, Evidence, Judgement
 from pipelines.figures import agents, regions, values
 from pipelines.marks import marks
 from pipelines.output import markdown, save_table
@@ -113,6 +113,7 @@ def main() -> None:
         metrics=metrics,
         params=params,
         labels=labels,
+        changes=CHOICES,
         markdown=markdown,
     )
     write_text(RESULTS / "REPORT.md", text)

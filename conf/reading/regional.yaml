@@ -1,5 +1,5 @@
 # @package _global_
-# One Brownian motion for each origin. Chosen after seeing results: it gives the paper's noise.
+# One Brownian motion for each origin. Chosen after seeing results: its noise is nearer the paper's.
 reading:
   name: regional
   origin: after_results

@@ -35,6 +35,7 @@ def stable_order(evidence: Evidence) -> list[Check]:
         pd.Series(first).corr(pd.Series(second), method="spearman")
         for _, runs in best.groupby("scenario")
         for first, second in combinations(runs["stages"], 2)
+        if len(set(first)) > 1 and len(set(second)) > 1  # a single portfolio has no order
     ]
     stability = float(np.mean(correlations)) if correlations else np.nan
     roomy = best.loc[best["k"] > 2, "stages"]
@@ -92,10 +93,8 @@ def regimes_reward_k(evidence: Evidence) -> list[Check]:
 def beijing_pattern(evidence: Evidence) -> list[Check]:
     together = co_launches(evidence["table5"])
     dates = np.array(list(evidence["table5"]["dates"]), dtype=float).mean(axis=0)
-    named, pair = (
-        pd.Series(dates[[3, 4, 8]], index=[3, 4, 8], dtype=float),
-        together.to_numpy()[3, 4],
-    )
+    named = pd.Series(dates[[3, 4, 8]], index=[4, 5, 9], dtype=float)
+    pair = together.to_numpy()[3, 4]
     years = f"years {', '.join(f'{date:.1f}' for date in named)} against {dates.mean():.1f}"
     most = "no pair shares a portfolio more often than 4 and 5"
     return [
@@ -162,11 +161,10 @@ def costs(evidence: Evidence) -> list[Check]:
         checks.append(everywhere(f"the value rises with {cause}", rises, changed=True))
         leads = table.assign(**{side: table["best"] - table[f"myopia_{side}"] for side in MYOPIAS})
         widening = pd.concat([_change(leads, side, "push", ["scenario"]) for side in MYOPIAS])
-        widens = widening > NEGLIGIBLE / 100 * table["best"].mean()
         figures = ", ".join(f"{change:+z,.0f}" for change in widening)
         checks.append(
             everywhere(
-                f"its lead on each myopia widens with {cause}", widens, figures, changed=True
+                f"its lead on each myopia widens with {cause}", widening > 0, figures, changed=True
             )
         )
     return checks

@@ -22,7 +22,9 @@ def near_optimal(evidence: Evidence) -> list[Check]:
     gap = of_solver(evidence["trained"], "tppo")["gap"].mean()
     return [
         Check(
-            "the mean gap over instances and seeds is at most that", gap <= PAPER_GAP, f"{gap:.2f}%"
+            "the mean gap over instances and seeds is at most the paper's",
+            gap <= PAPER_GAP,
+            f"{gap:.2f}%",
         )
     ]
 

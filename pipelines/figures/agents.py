@@ -9,10 +9,10 @@ from pipelines.style import METHODS, line_style, panels, scenario_title, shared_
 
 PROTOCOLS = {"aligned": "Aligned hyperparameters", "tuned": "Each agent tuned"}
 SCORE_TITLES = {
-    "training_gap": "Gap over all episodes",
-    "final_gap": "Gap in the last tenth",
-    "setback": "Setback of the greedy sequence",
-    "returned_gap": "Gap of the result",
+    "training_gap": "Gap over\nall episodes",
+    "final_gap": "Gap in the\nlast tenth",
+    "setback": "Setback of the\ngreedy sequence",
+    "returned_gap": "Gap of\nthe result",
 }
 POINTS = 20  # batches are averaged down to about this many
 SMALLEST_GAP = 0.01
@@ -64,6 +64,7 @@ def intervals(table: pd.DataFrame) -> Figure:
                 xlim=(0, 1.08 * table.loc[table["score"] == score, "high"].max() + 1e-9),
             )
             if protocol == "tuned":
-                axes.set_xlabel(title.replace(" of the g", " of the\ng") + " (%)")
+                axes.set_xlabel(f"{title} (%)")
         row[0].set_ylabel(label.replace(" h", "\nh"))
+    figure.align_ylabels()
     return figure

@@ -128,11 +128,12 @@ def figure6(runs: pd.DataFrame, readings: list[str], boundaries: str | None) -> 
                     va="top",
                     size=6.5,
                 )
-            axes.margins(0.12, 0.17)
+            axes.margins(0.2, 0.22)
             axes.set(aspect=1, title=f"{scenario_title(scenario)}\n{reading_title(reading)}")
         row[0].set_ylabel("km north of Williamsburg")
     for axes in grid[-1]:
         axes.set_xlabel("km east of Williamsburg")
+    figure.supxlabel("Each mark is a district's centroid, with its year of launch.", size="medium")
     return figure
 
 

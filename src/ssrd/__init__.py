@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ssrd.app.api import describe, load, solve, value, write_report
+    from ssrd.app.api import describe, export, load, solve, value, write_report
     from ssrd.app.experiments.records import read_result
     from ssrd.assessment.result import Result
     from ssrd.errors import InputError
@@ -23,6 +23,7 @@ __all__ = [
     "Problem",
     "Result",
     "describe",
+    "export",
     "load",
     "read_result",
     "solve",

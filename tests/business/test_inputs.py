@@ -3,6 +3,7 @@
 import json
 import shlex
 
+import numpy as np
 import pytest
 
 import ssrd
@@ -155,3 +156,18 @@ def test_outlines_that_share_a_border_are_neighbours_but_corners_are_not(tmp_pat
     costs = {"launch": 0, "intra": 0}
     problem = ssrd.load(path, preset="business", margin=1, costs=costs, contiguous=True)
     assert problem.neighbours == ((1,), (0, 2), (1,))
+
+
+def test_what_a_pilot_showed_moves_the_others_by_bayes_rule():
+    city = ssrd.City(names=("A", "B", "C"), demand=np.full(3, 100.0))
+    money = {"margin": 1, "costs": {"launch": 1, "intra": 1}, "doubt": {"city": 0.4, "region": 0.2}}
+    problem = ssrd.load(city, preset="business", served="C", observed="A:1.3", **money)
+    # The posterior of the city's error a, on a grid, given ln 1.3 = a + b - (0.4^2 + 0.2^2) / 2.
+    a = np.linspace(-3, 3, 6001)
+    weights = np.exp(-((a / 0.4) ** 2) / 2 - ((np.log(1.3) + 0.1 - a) / 0.2) ** 2 / 2)
+    level = np.average(np.exp(a - 0.08), weights=weights)
+    assert problem.demand == pytest.approx([130, 100 * level, 100])
+    assert problem.doubt.city**2 == pytest.approx(np.cov(a, aweights=weights, ddof=0))
+    assert problem.served.tolist() == [True, False, True]
+    with pytest.raises(ssrd.InputError, match="multiple"):
+        ssrd.load(city, preset="business", observed="A:83000", **money)

@@ -61,9 +61,9 @@ def test_the_whole_pipeline_writes_the_report(workspace):
     shell(
         "git init -q && git add -A && git -c user.name=t -c user.email=t@t commit -qm t", workspace
     )
-    assert len(stages_run("dvc repro", workspace)) == len(SWEEPS) + 3
+    assert len(stages_run("dvc repro", workspace)) == len(SWEEPS) + 4
     report = (workspace / "results/REPORT.md").read_text()
-    assert len(re.findall(r"\*\*(holds|holds in part|does not hold)\*\* \|", report)) == 13
+    assert len(re.findall(r"\| \*\*(holds under|depends on|fails under) ", report)) == 13
     for link in re.findall(r"!\[.*\]\((.+)\)", report):
         assert (workspace / "results" / link).stat().st_size > 10_000
     metrics = json.loads(shell("dvc metrics show --json", workspace).stdout)
@@ -71,3 +71,5 @@ def test_the_whole_pipeline_writes_the_report(workspace):
     commit = shell("git rev-parse HEAD", workspace).stdout.strip()
     assert logged_runs(workspace, "table2")[0].data.tags["mlflow.source.git.commit"] == commit
     assert stages_run("dvc repro", workspace) == set()
+    for experiment in ("readings", "estimators"):
+        assert logged_runs(workspace, experiment)

@@ -1,9 +1,10 @@
-import os
-import shutil
+import re
 from dataclasses import replace
+from itertools import combinations
 
+import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
+from shapely import box
 
 import ssrd
 from ssrd.io.scenarios import load_scenario
@@ -17,17 +18,6 @@ NAMES = (
     "Smith &amp; Sons",
     "Park Slope",
 )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("google-chrome")
-    if not chromium and not os.environ.get("CI"):
-        pytest.skip("needs Chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=chromium, args=["--disable-background-networking"]
-        )
 
 
 @pytest.mark.parametrize(("steps", "polygons"), [(1, False), (4, True)])
@@ -66,3 +56,36 @@ def test_the_page_is_offline_fits_a_phone_and_keeps_names_as_text(
     assert page.locator("#timeline .stage").count() == 2
     assert page.locator("#spread rect").count() == 99
     assert page.pdf().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("size", [7, 40])
+def test_the_business_case_fits_a_phone_and_no_name_on_its_map_covers_another(
+    browser, tmp_path, size
+):
+    random = np.random.default_rng(size)
+    names = [*NAMES, *(f"West Whitmore {number}" for number in range(size - len(NAMES)))]
+    lon, lat = random.normal(0, 0.05, (2, size))
+    city = ssrd.City(names=names, demand=random.uniform(2e4, 9e4, size), lon=lon, lat=lat + 40)
+    money = {"margin": 4, "costs": {"launch": 25e4, "intra": 17e4}, "currency": "€"}
+    problem = ssrd.load(city, preset="business", start_year=2027, k=3, **money)
+    result = ssrd.solve(problem, reversals=size < 10, replan={"effort": 0.02})
+    ssrd.write_report(result, tmp_path / "plan.html")
+
+    page = browser.new_page(viewport={"width": 360, "height": 700})
+    page.goto((tmp_path / "plan.html").as_uri())
+    assert page.locator("script, img").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.locator("#cash-chart polygon").count() == 1
+    assert page.locator("#regions tbody tr").count() == size
+    words = page.inner_text("body") + ssrd.describe(result)
+    assert "10 years from 2027" in words and "€750,000" in words
+    assert not re.search(
+        "portfolio|spillover|myopi|option|rollout|paper|policy|hurdle", words, re.I
+    )
+
+    page.set_viewport_size({"width": 1000, "height": 700})
+    boxes = page.locator("#map text").evaluate_all(
+        "all => all.map(t => t.getBBox()).map(b => [b.x, b.y, b.x + b.width, b.y + b.height])"
+    )
+    assert len(boxes) >= 0.7 * size
+    assert not any(box(*one).intersects(box(*other)) for one, other in combinations(boxes, 2))

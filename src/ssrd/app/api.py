@@ -2,12 +2,13 @@
 `load("shanghai7", k=4, spillover="normal", costs={"launch": 1000})`.
 """
 
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ssrd.app.locations import option_values
+from ssrd.app.choices import chosen_settings
+from ssrd.app.studies.reading import choose_inputs
+from ssrd.app.studies.study import GENERATED
 from ssrd.assessment.result import Result
 from ssrd.assessment.sensitivity import measure_sensitivities
 from ssrd.assessment.solving import solve_problem, value_sequence
@@ -18,6 +19,7 @@ from ssrd.model.city import City
 from ssrd.model.generated import generate_city
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import parse_schedule, parse_sequence
+from ssrd.report.export import write_export
 from ssrd.report.page import render_page
 from ssrd.report.terminal import result_text
 from ssrd.settings import Settings
@@ -39,15 +41,16 @@ def load(
 
     Args:
         regions: A bundled scenario such as `"shanghai7"`, a made-up city such as
-            `"generated50-0"`, the path of a table or a map, a pandas or GeoPandas frame, or a
-            `City`. It may be left out if `od` is given.
+            `"generated50-0"`, the path of a table, a map or a study, a pandas or GeoPandas frame,
+            or a `City`. It may be left out if `od` is given.
         od: Yearly trips between the regions, or a log of trips: a path or a frame. A log may also
             be a folder or a pattern.
         history_file: Yearly demand by region, or a log, from which growth and volatility are
             estimated: a path or a frame.
         **settings: Any setting that `ssrd settings` lists, such as `k=3`, `horizon=5`,
             `discount_rate=0.08` or `preset="business"`. A group takes a dict, as in
-            `costs={"launch": 1000}`. Also `outlines`, a map to join to the regions.
+            `costs={"launch": 1000}`. Also `outlines`, a map to join to the regions, and
+            `scenario`, the name of one in a study.
 
     Returns:
         The problem, ready for `solve` or `value`. Read its `warnings`: nothing prints them.
@@ -63,9 +66,9 @@ def load(
     outlines = settings.pop("outlines", None)
     if isinstance(outlines, str | Path):
         settings["input.outlines"], outlines = str(outlines), None
-    return load_problem(
-        regions, od, history_file, chosen_settings(Settings(), settings), outlines=outlines
-    )
+    scenario = settings.pop("scenario", None)
+    inputs = choose_inputs(regions, od, history_file, settings, scenario)
+    return load_problem(*inputs, outlines=outlines)
 
 
 def solve(problem: Problem, **settings: Any) -> Result:
@@ -155,6 +158,24 @@ def write_report(result: Result, path: str | Path) -> None:
     write_text(path, render_page(problem, result, measure_sensitivities(problem, result)))
 
 
+def export(result: Result, path: str | Path) -> None:
+    """Write a file of `--export`, for a spreadsheet or a GIS.
+
+    Args:
+        result: What `solve` or `value` returned.
+        path: Ends in `.xlsx` for the business case with live discounting, or in `.csv`, `.geojson`
+            or `.gpkg` for a record of each region. A file that is there is replaced.
+
+    Raises:
+        InputError: The format is unknown or needs what the problem lacks, the result was read
+            from a file, or `path` cannot be written.
+
+    Example:
+        >>> export(solve(load("shanghai4")), "regions.csv")
+    """
+    write_export(_problem_of(result), result, Path(path))
+
+
 def _problem_of(result: Result) -> Problem:
     if result.problem is None:
         raise InputError("A stored result has no city. Use ssrd.value(problem, result.sequence).")
@@ -170,24 +191,24 @@ def load_problem(
     outlines: "Source" = None,
     to_plan: bool = True,
 ) -> Problem:
-    generated = isinstance(regions, str) and re.fullmatch(
-        r"generated([1-9]\d{0,2})-(\d{1,9})", regions
-    )
+    return calibrate(load_city(regions, od, history, settings, outlines), settings, to_plan=to_plan)
+
+
+def load_city(
+    regions: "City | Source",
+    od: "Source",
+    history: "Source",
+    settings: Settings,
+    outlines: "Source" = None,
+) -> City:
+    generated = isinstance(regions, str) and GENERATED.fullmatch(regions)
     if generated and not Path(generated[0]).exists():
         regions = generate_city(int(generated[1]), seed=int(generated[2]))
     if not isinstance(regions, City):
         regions = read_city(regions, od, history, settings, outlines)
     elif any(each is not None for each in (od, history, outlines, settings.input.outlines)):
         raise InputError("An OD, history or outlines file goes with a file, a frame or a scenario.")
-    return calibrate(regions, settings, to_plan=to_plan)
-
-
-def chosen_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:
-    changes = dict(changes)
-    preset = changes.pop("preset", None)
-    if isinstance(changes.get("reading"), str):
-        settings = settings.chosen(option_values("reading", changes.pop("reading")))
-    return settings.chosen(changes, option_values("preset", preset) if preset else None)
+    return regions
 
 
 def _with_settings(problem: Problem, changes: Mapping[str, Any]) -> Problem:

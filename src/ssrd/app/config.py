@@ -14,6 +14,7 @@ from hydra.errors import HydraException, OverrideParseException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from ssrd.app.choices import chosen_settings
 from ssrd.app.locations import CONF, PARAMS, group_options, option_values
 from ssrd.errors import InputError
 from ssrd.settings import Settings
@@ -22,7 +23,7 @@ from ssrd.settings.jobs import Job
 MODEL_GROUPS = ("regime", "spillover", "solver", "preset", "reading")
 JOB_GROUPS = ("scenario", "experiment", "launcher")
 _FAST_SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-SWEPT_TEXT = ("regions", "od", "history_file")  # under -m, a comma separates files
+SWEPT_TEXT = ("regions", "od", "history_file", "study_scenario")  # -m splits these at commas
 
 
 @dataclass(frozen=True)
@@ -121,24 +122,28 @@ def hydra_errors() -> Iterator[None]:
         raise InputError(reason) from None
 
 
-def compose_settings(overrides: list[str]) -> Settings:
+def typed_changes(overrides: list[str]) -> dict[str, Any]:
+    """What the command line sets, by dotted name."""
     with hydra_errors(), initialize_config_dir(str(CONF), version_base="1.3"):
         prepared = prepare_overrides(overrides, job=False)
         return split_config(compose("config", prepared), prepared)[1]
 
 
-def split_config(config: DictConfig, overrides: Iterable[str]) -> tuple[Job, Settings]:
-    """`overrides` tell a default that the user typed from one that was left alone."""
+def compose_settings(overrides: list[str]) -> Settings:
+    return chosen_settings(Settings(), typed_changes(overrides))
+
+
+def split_config(config: DictConfig, overrides: Iterable[str]) -> tuple[Job, dict[str, Any]]:
+    """The job, and the changes to the settings. `overrides` tell which defaults were typed."""
     tree: Any = OmegaConf.to_container(config, resolve=True)
     job = Job().updated({item.name: tree.pop(item.name) for item in fields(Job)})
     typed = dict(override.lstrip("+").partition("=")[::2] for override in overrides)
     if "spillover" in typed:
         typed["spillover.family"] = typed["spillover"]
-    preset = option_values("preset", typed["preset"]) if "preset" in typed else {}
-    untouched = Settings().updated(preset)
-    changes = {
+    preset = {"preset": typed["preset"]} if "preset" in typed else {}
+    untouched = Settings().updated(option_values("preset", typed["preset"]) if preset else {})
+    return job, preset | {
         entry.name: entry.value
         for entry in Settings().updated(tree).entries()
         if entry.name in typed or entry.value != untouched.get(entry.name)
     }
-    return job, Settings().chosen(changes, preset)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from ssrd.assessment.decision import (
     CashStep,
@@ -16,6 +16,9 @@ from ssrd.assessment.decision import (
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
 from ssrd.solvers.found import Saveable, TracePoint
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FORMAT_VERSION = 1
 """Keys are only ever added within a version. `_LATER_KEYS` are those, with their records' types."""
@@ -156,6 +159,21 @@ class Result(Rollout):
                 if other[key] is None:
                     del other[key]
         return {"format_version": FORMAT_VERSION, **data}
+
+    def to_frames(self) -> "dict[str, DataFrame]":
+        """`regions`, `open_probability` (a column for each date) and `cash_flow`. Needs pandas.
+
+        Raises:
+            InputError: The result was stored by version 0.1, and has none of these.
+        """
+        import pandas as pd
+
+        if self.regions is None or self.cash_flow is None:
+            raise InputError("A result of version 0.1 has no tables. Value its sequence again.")
+        regions = pd.DataFrame(map(asdict, self.regions)).set_index("name")
+        chances = pd.DataFrame(regions.pop("open_probability").tolist(), regions.index)
+        cash = pd.DataFrame(map(asdict, self.cash_flow)).set_index("step")
+        return {"regions": regions, "open_probability": chances, "cash_flow": cash}
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:

@@ -1,7 +1,7 @@
 """Readers, and the bundled scenarios."""
 
-from ssrd.io.reading import read_city
+from ssrd.io.reading import read_city, source_files
 from ssrd.io.scenarios import SCENARIOS
 from ssrd.io.writing import write_csv, write_text
 
-__all__ = ["SCENARIOS", "read_city", "write_csv", "write_text"]
+__all__ = ["SCENARIOS", "read_city", "source_files", "write_csv", "write_text"]

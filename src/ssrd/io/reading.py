@@ -3,11 +3,13 @@
 import difflib
 import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ssrd.errors import InputError
-from ssrd.io.formats.files import is_frame, open_file
+from ssrd.io.formats.files import is_frame, open_file, shapefile_parts
 from ssrd.io.history import with_history
+from ssrd.io.logs import files_of
 from ssrd.io.messages import Messages
 from ssrd.io.regions import (
     Regions,
@@ -62,6 +64,15 @@ def read_city(
         city = with_history(city, whole, keys, rows, history, settings, messages)
     messages.raise_questions()
     return replace(city, notes=tuple(messages.notes), warnings=tuple(messages.warnings))
+
+
+def source_files(name: str) -> list[Path]:
+    """What reading `name` opens: a file, those of a folder or a pattern, or a shapefile's parts."""
+    path = Path(os.path.expanduser(name))  # noqa: PTH111
+    several = files_of(name)
+    if several is not None:
+        return several
+    return [path, *shapefile_parts(path)] if path.suffix.lower() == ".shp" else [path]
 
 
 def _read_regions(regions: Source, has_od: bool, settings: Settings, messages: Messages) -> Regions:

@@ -15,8 +15,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def write_text(path: str | Path, text: str) -> None:
     """Write UTF-8, making missing folders. A reader sees the old file or the new, never a part."""
+    write_bytes(path, text.encode("utf-8", errors="replace"))
+
+
+def write_bytes(path: str | Path, content: bytes) -> None:
     try:
-        content = text.encode("utf-8", errors="replace")
         if Path(path).is_char_device() or Path(path).is_fifo():
             Path(path).write_bytes(content)  # Such as /dev/stdout, which must not be replaced.
         else:

@@ -9,6 +9,7 @@ from ssrd.model.arrays import Bools, Floats
 from ssrd.model.business.inputs import by_region, missing_inputs
 from ssrd.model.business.limits import check_business, out_of_reach
 from ssrd.model.business.neighbours import find_neighbours
+from ssrd.model.business.observed import expected_levels, observed_levels
 from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
 from ssrd.model.constraints import check_capacity, read_limits
@@ -69,7 +70,8 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
     if missing:
         warnings.append(str(missing))
     try:
-        check_capacity(city, served, problem.limits, settings)
+        if to_plan or "k" in settings.given:
+            check_capacity(city, served, problem.limits, settings)
         if settings.is_business:
             check_business(problem)
         _check_growth(problem)
@@ -83,6 +85,8 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
 def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> Problem:
     defaults: dict[str, str] = {}
     od, gravity = od_matrix(city, settings, served, defaults)
+    levels = observed_levels(city, settings)
+    od = od * expected_levels(levels, served, settings.doubt)[:, None]
     drift, volatility, jump_rate = fill_rates(city, settings, defaults)
     shocks, correlation = choose_shocks(city, settings, defaults)
     if settings.is_business:
@@ -115,6 +119,7 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         exit_cost=exit_cost,
         neighbours=find_neighbours(city) if settings.contiguous else (),
         served=served,
+        observed=tuple(levels),
         limits=read_limits(city, served, settings),
         trips=od * trip_share(city, settings.congestion) if congested else od,
         crowding=crowding(settings.congestion) if congested else 0.0,
@@ -167,6 +172,7 @@ def _served(city: City, settings: Settings) -> Bools:
     served = np.zeros(len(city.names), bool) if city.served is None else np.array(city.served, bool)
     if settings.served:
         served[RegionNames(city).rows(settings.served, "served")] = True
+    served[list(observed_levels(city, settings))] = True
     if served.all() and not settings.closable:
         raise InputError("Every region is marked as served, so there is nothing to plan.")
     return served

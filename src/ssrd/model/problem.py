@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from ssrd.model.arrays import Bools, Floats
+from ssrd.model.business.observed import doubt_left
 from ssrd.model.city import City
 from ssrd.model.constraints import Limits
 from ssrd.model.estimation.gravity import GravityFit
 from ssrd.model.spillover import JumpLaw
 from ssrd.settings import Settings
+from ssrd.settings.business import Doubt
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +55,7 @@ class Problem:
     exit_cost: Floats
     neighbours: tuple[tuple[int, ...], ...]  # by row; empty unless `contiguous`
     served: Bools
+    observed: tuple[int, ...]  # the served regions whose demand has corrected the others'
     limits: Limits
     trips: Floats  # the demand that pays: `od`, less what fare and travel time deter
     crowding: float  # 0 without congestion
@@ -82,6 +85,10 @@ class Problem:
     def demand(self) -> Floats:
         """Baseline demand b, the row sums of the OD matrix."""
         return np.asarray(self.od.sum(axis=1))
+
+    @cached_property
+    def doubt(self) -> Doubt:
+        return doubt_left(self.settings.doubt, len(self.observed))
 
     @cached_property
     def candidates(self) -> tuple[int, ...]:

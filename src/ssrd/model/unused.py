@@ -8,7 +8,7 @@ from ssrd.settings import Settings
 
 BUSINESS_SETTINGS = (
     *("years", "flows_at", "ramp_years", "closable", "contiguous", "budget", "costs.exit"),
-    *("doubt.city", "doubt.region"),
+    *("doubt.city", "doubt.region", "observed"),
 )
 BUSINESS_COLUMNS = ("margin", "running_cost", "exit_cost")
 BUSINESS_SOLVERS = ("auto", "replan", "search")

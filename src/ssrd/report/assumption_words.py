@@ -3,11 +3,18 @@
 from ssrd.assessment.decision import Reversal, SettingValue
 from ssrd.assessment.result import Result
 from ssrd.model.estimation.backtest import Forecast
+from ssrd.model.problem import Problem
 from ssrd.report.text import TextTable, short_listing
+from ssrd.settings import Settings
 
 LABELS = {
     "k": "Most launches at one date",
     "budget": "Most spent on launches at one date",
+    "steps_per_year": "Decisions a year (steps)",
+    "currency": "Shown with amounts",
+    "start_year": "Calendar year of today",
+    "observed": "Demand seen, as a multiple of your file's",
+    "served": "Regions that are open today",
     "horizon": "Last date for a decision, in steps from today",
     "years": "Years over which money is counted",
     "discount_rate": "Discount rate",
@@ -23,6 +30,7 @@ LABELS = {
     "margin": "Margin on one trip or order",
     "launch_cost": "Launch costs",
     "running_cost": "Running costs",
+    "exit_cost": "Costs of closing",
     "costs.launch": "Cost of a launch",
     "costs.intra": "Yearly cost of an open region",
     "costs.inter": "Yearly cost of each pair of open regions",
@@ -44,15 +52,41 @@ PERCENTAGES = (
     *("calibration.intra_share", "costs.intra_share", "costs.inter_share"),
 )
 MOST_REVERSALS = 6
+_NO_ASSUMPTIONS = (
+    "columns.",
+    "input.outlines",
+    "roa.",
+    "replan.",
+    "reversals",
+    "currency",
+    "model",
+)
 
 
 def label(name: str) -> str:
     return LABELS.get(name, name)
 
 
+def hint(name: str) -> str:
+    """What a setting means and how it is written, beside a place to type it."""
+    entry = next((each for each in Settings().entries() if each.name == name), None)
+    if entry is None:
+        return ""
+    if name not in LABELS or name in ("served", "observed"):
+        return entry.spec.meaning.replace("; null", "; blank")
+    text = LABELS[name]
+    if name in PERCENTAGES:
+        return f"{text} (0.1 is 10%)"
+    if entry.spec.choices:
+        return f"{text} ({', '.join(entry.spec.choices)})"
+    return f"{text} (blank: no limit)" if name in ("k", "budget") else text
+
+
 def value_text(name: str, value: SettingValue) -> str:
     if value is None:
         return "no limit" if name in ("k", "budget") else "the paper's formula"
+    if name.endswith("_year"):
+        return str(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
@@ -130,12 +164,28 @@ def _bullets(result: Result, reversals: list[Reversal]) -> list[str]:
     return lines
 
 
-def assumed_table(result: Result) -> TextTable:
-    rows: list[tuple[str, ...]] = [
-        (label(name), value_text(name, value), name)
-        for name, value in (result.assumed or {}).items()
-    ]
-    return TextTable(("We assumed", "Value", "Setting"), rows)
+def assumptions_table(problem: Problem, result: Result) -> TextTable:
+    """The user's own figures, those of their files, and then ours."""
+    city, settings = problem.city, problem.settings
+    rows: list[tuple[str, ...]] = []
+    for entry in settings.entries():
+        if entry.name in settings.given and not entry.name.startswith(_NO_ASSUMPTIONS):
+            title = LABELS.get(entry.name, entry.spec.meaning.partition(":")[0].partition(";")[0])
+            rows.append((title, value_text(entry.name, entry.value), "yours", entry.name))
+    for column in ("margin", "launch_cost", "running_cost", "exit_cost", "drift", "volatility"):
+        if getattr(city, column) is not None and not (
+            column in PERCENTAGES and column in settings.given
+        ):
+            values = getattr(problem, column)
+            ends = dict.fromkeys(value_text(column, float(x)) for x in (min(values), max(values)))
+            rows.append((label(column), " to ".join(ends), "your files", column))
+    if city.history is not None and "correlation" not in {*settings.given, *(result.assumed or {})}:
+        rows.append(
+            (label("correlation"), f"{problem.correlation:.2f}", "your files", "correlation")
+        )
+    for name, value in (result.assumed or {}).items():
+        rows.append((label(name), value_text(name, value), "ours", name))
+    return TextTable(("Assumption", "Value", "Whose", "Name"), rows)
 
 
 def backtest_line(forecasts: list[Forecast]) -> str:

@@ -195,8 +195,16 @@ def region_advice(problem: Problem, result: Result, row: int, region: RegionOutl
 def trigger_text(problem: Problem, region: RegionOutlook) -> str:
     if region.opens_above is None or region.opens_at is None:
         return ""
-    level = f"above {figure(region.opens_above)}" if region.opens_above else "any"
-    return f"{level} in {date_label(problem, region.opens_at)}"
+    date = date_label(problem, region.opens_at)
+    if not region.opens_above:
+        return f"any in {date}"
+    change = region.opens_above / region.demand_today - 1
+    return f"above {figure(region.opens_above / _file_scale(problem))} ({change:+z.0%}) in {date}"
+
+
+def _file_scale(problem: Problem) -> float:
+    """Yearly demand over that in the user's file, which may be a day's or a sample's."""
+    return 1.0 if problem.city.od is None else problem.settings.input.od_scale
 
 
 def ordered_regions(problem: Problem, result: Result) -> list[tuple[int, RegionOutlook]]:
@@ -216,14 +224,15 @@ def region_table(problem: Problem, result: Result) -> TextTable:
             region.name,
             region_advice(problem, result, row, region),
             chance(region.open_probability[-1]),
-            figure(region.demand_today),
+            figure(region.demand_today / _file_scale(problem)),
             trigger_text(problem, region),
             figure(region.adds or 0, result.std_error / 2),
         )
         for row, region in ordered_regions(problem, result)
     ]
     last = date_label(problem, problem.settings.horizon)
-    header = ("Region", "Advice", f"Open in {last}", "Demand a year", "Opens if demand is", "Adds")
+    demand = "Demand a year" if _file_scale(problem) == 1 else "Demand in your file"
+    header = ("Region", "Advice", f"Open in {last}", demand, "Opens if demand is", "Adds")
     return TextTable(header, rows, (2, 3, 5))
 
 
@@ -241,7 +250,9 @@ def alternatives_table(problem: Problem, result: Result) -> TextTable:
 
 def sensitivity_table(sensitivities: list[Sensitivity]) -> TextTable:
     # They come from fewer futures than the value does.
-    noise = max(max(abs(each.lower), abs(each.higher)) for each in sensitivities) / 200
+    noise = (
+        max((abs(x) for each in sensitivities for x in (each.lower, each.higher)), default=0) / 200
+    )
     rows: list[tuple[str, ...]] = [
         (
             each.assumption,

@@ -8,7 +8,11 @@ from ssrd.assessment.result import Result
 from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
 from ssrd.report import business_story, story
-from ssrd.report.assumption_words import assumed_table, default_reversal_lines, own_reversal_lines
+from ssrd.report.assumption_words import (
+    assumptions_table,
+    default_reversal_lines,
+    own_reversal_lines,
+)
 from ssrd.report.console import Screen
 from ssrd.report.text import with_error
 
@@ -39,7 +43,7 @@ def _print_business_case(
         business_story.region_table(problem, result),
         business_story.alternatives_table(problem, result),
         business_story.sensitivity_table(sensitivities),
-        assumed_table(result),
+        assumptions_table(problem, result),
     ):
         if table.rows:
             screen.table(*astuple(table))

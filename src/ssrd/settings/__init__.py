@@ -51,6 +51,9 @@ class Settings(Section):
     margin: float = setting(1.0, "Money per unit of demand", 1e-9, 1e9)
     tail_years: float = setting(1.0, "Years for which a stream's last flow lasts", 0, 100)
     served: str | None = setting(None, 'Regions already in the network: "A+B"')
+    observed: str | None = setting(
+        None, 'Regions just opened, with their demand as a multiple of your file\'s: "A:1.3; B:0.8"'
+    )
     drift: float | None = setting(None, "Yearly growth of demand without a drift column", -1, 1)
     volatility: float | None = setting(None, "Yearly volatility without such a column", 0, 3)
     shocks: str | None = setting(

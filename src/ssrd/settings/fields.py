@@ -3,7 +3,9 @@
 import difflib
 import math
 import numbers
+import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
 from types import NoneType
@@ -12,6 +14,15 @@ from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin
 from ssrd.errors import InputError
 
 T = TypeVar("T")
+LARGEST_RATE = 3
+# What users try, from the names of columns and of plain speech.
+_OTHER_NAMES = {
+    "launch_cost": "costs.launch",
+    "running_cost": "costs.intra",
+    "exit_cost": "costs.exit",
+    "growth": "drift",
+    "demand": "calibration.demand_per_person",
+}
 
 
 @dataclass(frozen=True)
@@ -67,8 +78,24 @@ class Entry:
             return None
         value = self._convert(self.value, self.kind)
         if value is None:
-            raise InputError(f"{self.name} must be {self.allowed}, not {self.value!r}.")
+            fault = f"{self.name} must be {self.allowed}, not {self.value!r}."
+            raise InputError(fault + self._hint())
         return value
+
+    def _hint(self) -> str:
+        """For a percentage in place of a share, or an amount with separators or a currency."""
+        text = str(self.value)
+        typed = re.fullmatch(r"[$€£¥]? ?(-?[\d.,' ]+?) ?(%?)", text)
+        if self.kind not in (int, float) or not typed:
+            return ""
+        if not typed[2] and isinstance(self.value, str):
+            return " Write plain digits, with a point for decimals."
+        with suppress(ValueError):
+            share = float(typed[1]) / 100
+            is_share = typed[2] or (self.spec.high or math.inf) <= LARGEST_RATE
+            if is_share and self._convert(share, self.kind) is not None:
+                return f" For {typed[1]}%, write {self.name}={share:.10g}."
+        return ""
 
     def _convert(self, value: Any, kind: Any) -> Any:
         if kind is bool:
@@ -157,6 +184,9 @@ class Section:
         """The error for a setting that does not exist."""
         names = [entry.name for entry in self.entries()]
         close = [known for known in names if known.endswith("." + name)]
+        if (meant := _OTHER_NAMES.get(name.removesuffix("s"))) in names:
+            column = "".join(f" To name a column instead, use {each}." for each in close)
+            return InputError(f"Unknown setting {name!r}. Did you mean {meant}?{column}")
         close = close or difflib.get_close_matches(name, names, n=1)
         hint = f"Did you mean {' or '.join(close)}?" if close else "`ssrd settings` lists them."
         return InputError(f"Unknown setting {name!r}. {hint}")

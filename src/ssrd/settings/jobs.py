@@ -15,7 +15,10 @@ class Tracking(Section):
 
 @dataclass(frozen=True)
 class Job(Section):
-    regions: str | None = setting(None, "A regions file or scenario; `scenario=NAME` sets it")
+    regions: str | None = setting(
+        None, "A regions file, a study or a city; `scenario=NAME` sets it"
+    )
+    study_scenario: str | None = setting(None, "One of the study's scenarios")
     od: str | None = setting(None, "An OD file")
     history_file: str | None = setting(None, "A file of yearly demand")
     output: str = setting("runs", "Folder of the result files")

@@ -12,8 +12,8 @@ from ssrd.errors import InputError
 
 SCENARIOS = "shanghai4..shanghai8, beijing6..beijing9, brooklyn7, brooklyn8"
 COMMON_SETTINGS = f"""
-REGIONS is a table (CSV, Excel, ODS, Parquet), a map (GeoJSON, Shapefile,
-GeoPackage, KML, TopoJSON), or a bundled scenario:
+REGIONS is a study (.yaml), a table (CSV, Excel, ODS, Parquet), a map (GeoJSON,
+Shapefile, GeoPackage, KML, TopoJSON), or a bundled scenario:
 {SCENARIOS}.
 With --od it may be left out.
 
@@ -27,17 +27,33 @@ common settings (`ssrd settings` lists them all):
   served="A+B"                      regions that are already in the network
 """
 COMMANDS = {
+    "init": (
+        "start a study: your files and every assumption, in one file to edit",
+        "[REGIONS] [options] [setting=value ...]",
+        "ssrd init districts.csv margin=4 --output study.yaml",
+    ),
     "plan": (
         "find the best rollout",
         "[REGIONS] [options] [setting=value ...]",
         "ssrd plan shanghai7 k=3",
-        "ssrd plan districts.csv --od trips.csv --report plan.html preset=business margin=2",
+        "ssrd plan study.yaml --report plan.html --export plan.xlsx",
+        "ssrd plan districts.csv --od trips.csv preset=business margin=2",
     ),
     "value": (
         "value your own rollout",
         "[REGIONS] SEQUENCE [options] [setting=value ...]",
         'ssrd value shanghai7 "r6 > r1+r4+r7 > r2+r3+r5"',
         'ssrd value districts.csv "Centre > North+East" --dates 0,2 --json',
+    ),
+    "compare": (
+        "set a study's scenarios side by side",
+        "STUDY [SCENARIO ...] [--json] [setting=value ...]",
+        "ssrd compare study.yaml",
+    ),
+    "serve": (
+        "work on a study in the browser",
+        "[STUDY] [--port N] [--no-browser]",
+        "ssrd serve study.yaml",
     ),
     "inspect": (
         "show how the input was read and calibrated",
@@ -46,7 +62,7 @@ COMMANDS = {
     ),
     "run": (
         "run an experiment, or a sweep with -m, and log it to MLflow",
-        "[-m] [setting=value ...]",
+        "[-m] [STUDY] [setting=value ...]",
         "ssrd run scenario=beijing9 k=4 solver=tppo",
         "ssrd run -m regions=districts.csv k=2,3,4 regime=LL,HH",
         "ssrd run -m experiment=table3",
@@ -82,25 +98,40 @@ def build_parser() -> argparse.ArgumentParser:
             epilog=epilog,
             formatter_class=layout,
         )
-        if reads_files:
-            command.add_argument(
-                "--od", metavar="FILE", help="trips between regions, or a log of trips"
-            )
-            command.add_argument("--outlines", metavar="FILE", help="a map of the regions")
-            command.add_argument("--history", metavar="FILE", help="yearly demand per region")
-            command.add_argument("--json", action="store_true", help="print JSON, for programs")
-        if name in ("plan", "value"):
-            command.add_argument(
-                "--report", metavar="FILE.html", help="write a page to show others"
-            )
-        if name == "value":
-            command.add_argument(
-                "--dates", metavar="0,2", help="launch each stage at exactly this step"
-            )
-        if name == "run":
-            command.add_argument("-m", "--multirun", action="store_true", help="sweep over lists")
-            command.add_argument("--cfg", choices=["job", "hydra", "all"], help="show the config")
+        _add_options(name, command)
     return parser
+
+
+def _add_options(name: str, command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    if name in ("init", "plan", "value", "inspect"):
+        add("--od", metavar="FILE", help="trips between regions, or a log of trips")
+        add("--outlines", metavar="FILE", help="a map of the regions")
+        add("--history", metavar="FILE", help="yearly demand per region")
+    if name in ("plan", "value", "inspect"):
+        add("--scenario", metavar="NAME", help="one of the study's scenarios")
+    if name in ("plan", "value", "inspect", "compare"):
+        add("--json", action="store_true", help="print JSON, for programs")
+    if name in ("plan", "value"):
+        add("--report", metavar="FILE.html", type=_path, help="write a page to show others")
+        formats = "write .xlsx, .csv, .geojson or .gpkg; may be repeated"
+        add("--export", metavar="FILE", type=_path, action="append", default=[], help=formats)
+    if name == "value":
+        add("--dates", metavar="0,2", help="launch each stage at exactly this step")
+    if name == "init":
+        add(
+            "--output", metavar="FILE", type=_path, default="study.yaml", help="study.yaml if unset"
+        )
+    if name == "serve":
+        add("--port", metavar="N", type=int, default=8050, help="8050 if unset; 0 picks a free one")
+        add("--no-browser", action="store_true", help="only print the address")
+    if name == "run":
+        add("-m", "--multirun", action="store_true", help="sweep over lists")
+        add("--cfg", choices=["job", "hydra", "all"], help="show the config")
+
+
+def _path(text: str) -> Path:
+    return Path(os.path.expanduser(text))  # noqa: PTH111  (unlike Path's, it takes any text)
 
 
 def _is_setting(word: str) -> bool:
@@ -115,25 +146,44 @@ def _dispatch(argv: list[str]) -> None:
     if unknown := [word for word in operands if re.fullmatch(r"--?[a-z][\w.-]*(=.*)?", word)]:
         raise InputError(f"Unknown option {unknown[0]}. Settings are written as name=value.")
     operands += argv[split + 1 :]
-    most = {"plan": 1, "inspect": 1, "value": 2}.get(options.command, 0)
+    most = {"value": 2, "compare": len(operands), "settings": 0}.get(options.command, 1)
+    if options.command == "run" and not "".join(operands[:1]).lower().endswith((".yaml", ".yml")):
+        most = 0
     if len(operands) > most:
         raise InputError(
             f"Unexpected {operands[most]!r}. Settings are written as name=value, "
             "and text with spaces needs quotes."
         )
-    if options.command == "run":
-        from ssrd.app.experiments.run import run
+    match options.command:
+        case "run":
+            from ssrd.app.experiments.run import run
 
-        flags = ["--multirun"] if options.multirun else []
-        if options.cfg:
-            flags.append(f"--cfg={options.cfg}")
-        return run(overrides, flags)
-    if options.command == "settings":
-        from ssrd.report.settings_table import print_settings
+            flags = ["--multirun"] if options.multirun else []
+            flags += [f"--cfg={options.cfg}"] if options.cfg else []
+            run([*(f"regions={study}" for study in operands), *overrides], flags)
+        case "settings":
+            from ssrd.report.settings_table import print_settings
 
-        return print_settings()
+            print_settings()
+        case "compare":
+            from ssrd.app.cli.study_commands import compare
 
+            if not operands:
+                raise InputError("Give a study: ssrd compare study.yaml. `ssrd init` makes one.")
+            compare(operands[0], operands[1:], overrides, options.json)
+        case "serve":
+            from ssrd.app.workbench.server import serve
+
+            if overrides:
+                raise InputError(f"Put {overrides[0]} in the study, or set it in the browser.")
+            serve(_path(next(iter(operands), "study.yaml")), options.port, not options.no_browser)
+        case _:
+            _on_regions(options, operands, overrides)
+
+
+def _on_regions(options: argparse.Namespace, operands: list[str], overrides: list[str]) -> None:
     from ssrd.app.cli.commands import Request, inspect, plan
+    from ssrd.app.cli.study_commands import init
 
     needed = 1 if options.od else 2  # with --od, the regions may be left out
     if options.command == "value" and len(operands) < needed:
@@ -143,13 +193,14 @@ def _dispatch(argv: list[str]) -> None:
         raise InputError(f"Give a regions file, an OD file with --od, or one of {SCENARIOS}.")
     if options.outlines:
         overrides.append(f"input.outlines={options.outlines}")
-    request = Request(
-        next(iter(operands), None), options.od, options.history, overrides, options.json
-    )
+    files = next(iter(operands), None), options.od, options.history
+    if options.command == "init":
+        return init(Request(*files, overrides), options.output)
+    request = Request(*files, overrides, options.json, options.scenario)
     if options.command == "inspect":
         return inspect(request)
     dates = options.dates if options.command == "value" else None
-    return plan(request, sequence, dates, None if options.report is None else Path(options.report))
+    return plan(request, sequence, dates, options.report, options.export)
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -12,13 +12,16 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from ssrd.app.api import load_problem
-from ssrd.app.config import compose_settings
+from ssrd.app.config import typed_changes
+from ssrd.app.studies.reading import choose_inputs, read_study
+from ssrd.app.studies.study import FILES, Inputs, is_study
 from ssrd.assessment.sensitivity import measure_sensitivities
 from ssrd.assessment.solving import solve_problem, value_sequence
 from ssrd.errors import InputError
-from ssrd.io import write_text
+from ssrd.io import source_files, write_text
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import parse_schedule, parse_sequence
+from ssrd.report.export import check_export, write_export
 from ssrd.report.inspection import inspection_data, print_inspection
 from ssrd.report.page import render_page
 from ssrd.report.terminal import print_result
@@ -32,14 +35,22 @@ class Request:
     od: str | None
     history: str | None
     overrides: list[str]
-    as_json: bool
+    as_json: bool = False
+    scenario: str | None = None
+
+    def inputs(self) -> Inputs:
+        changes = typed_changes(self.overrides)
+        return choose_inputs(self.regions, self.od, self.history, changes, self.scenario)
 
     def load(self, *, to_plan: bool) -> Problem:
-        settings = compose_settings(self.overrides)
-        problem = load_problem(self.regions, self.od, self.history, settings, to_plan=to_plan)
-        for warning in problem.warnings:
-            print(f"warning: {printable(warning)}", file=sys.stderr)
+        problem = load_problem(*self.inputs(), to_plan=to_plan)
+        print_warnings(problem.warnings)
         return problem
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
 
 
 def inspect(request: Request) -> None:
@@ -50,12 +61,19 @@ def inspect(request: Request) -> None:
         print_inspection(problem)
 
 
-def plan(request: Request, sequence: str | None, dates: str | None, report: Path | None) -> None:
+def plan(
+    request: Request,
+    sequence: str | None,
+    dates: str | None,
+    report: Path | None,
+    exports: list[Path],
+) -> None:
     """Find a rollout, or value `sequence`, perhaps at given `dates`."""
-    if report is not None:
-        _check_report(request, report)
+    _check_outputs(request, report, exports)
     problem = request.load(to_plan=True)
-    with _progress_bar() as progress:
+    for path in exports:
+        check_export(problem, path)
+    with progress_bar() as progress:
         if sequence is None:
             result = solve_problem(problem, progress)
         else:
@@ -64,22 +82,39 @@ def plan(request: Request, sequence: str | None, dates: str | None, report: Path
             result = value_sequence(problem, portfolios, progress, schedule)
         progress("Varying the assumptions", 0.8)
         sensitivities = measure_sensitivities(problem, result)
-    if request.as_json:
-        _print_json(result.to_dict() | {"sensitivities": [asdict(each) for each in sensitivities]})
-    else:
-        print_result(problem, result, sensitivities)
-    if report is not None:
-        write_text(report, render_page(problem, result, sensitivities))
-        print(f"Wrote {printable(str(report))}", file=sys.stderr)
+    try:  # files first, since a closed pipe ends the command; but their failure must not hide it
+        if report is not None:
+            write_text(report, render_page(problem, result, sensitivities))
+        for path in exports:
+            write_export(problem, result, path)
+    finally:
+        if request.as_json:
+            _print_json(result.to_dict() | {"sensitivities": list(map(asdict, sensitivities))})
+        else:
+            print_result(problem, result, sensitivities)
+    for path in filter(None, [report, *exports]):
+        print(f"Wrote {printable(str(path))}", file=sys.stderr)
 
 
-def _check_report(request: Request, report: Path) -> None:
+def _check_outputs(request: Request, report: Path | None, exports: list[Path]) -> None:
     """Before the work, so that a slip costs neither time nor a file."""
-    if report.suffix.lower() not in (".html", ".htm") or report.is_dir():
+    if report is None and not exports:
+        return
+    if report is not None and (report.suffix.lower() not in (".html", ".htm") or report.is_dir()):
         raise InputError(f"--report takes the name of an .html file, not {report}.")
-    inputs = [Path(name) for name in (request.regions, request.od, request.history) if name]
-    if report.resolve() in [path.resolve() for path in inputs]:
-        raise InputError(f"--report would overwrite the input {report}. Choose another name.")
+    *sources, settings = request.inputs()
+    if request.regions is not None and is_study(request.regions):  # and its other scenarios' files
+        study = read_study(request.regions)
+        cases = (study.choices, *study.scenarios.values())
+        sources += [study.place(case.get(role)) for case in cases for role in FILES]
+    inputs = {
+        path.resolve()
+        for source in filter(None, [*sources, settings.input.outlines])
+        for path in source_files(source)
+    }
+    for option, path in (("--report", report), *(("--export", each) for each in exports)):
+        if path is not None and path.resolve() in inputs:
+            raise InputError(f"{option} would overwrite the input {path}. Choose another name.")
 
 
 def _print_json(data: dict[str, Any]) -> None:
@@ -87,7 +122,7 @@ def _print_json(data: dict[str, Any]) -> None:
 
 
 @contextmanager
-def _progress_bar() -> Iterator[found.Progress]:
+def progress_bar() -> Iterator[found.Progress]:
     console = Console(stderr=True)
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
     with Progress(

@@ -11,10 +11,9 @@ from omegaconf import DictConfig
 
 from ssrd.app.config import flatten, hydra_errors, prepare_overrides, read_params, split_config
 from ssrd.app.experiments.jobs import run_job
-from ssrd.app.experiments.records import (
-    file_stem,
-)
+from ssrd.app.experiments.records import file_stem
 from ssrd.app.locations import CONF
+from ssrd.app.studies.reading import choose_inputs
 from ssrd.errors import InputError
 
 NOT_IN_NAMES = ("experiment", "launcher", "output", "tracking.", "roa.threads")
@@ -40,7 +39,11 @@ def run(overrides: list[str], flags: list[str]) -> None:
 
 def _run_config(config: DictConfig) -> None:
     overrides = HydraConfig.get().overrides.task
-    job, settings = split_config(config, overrides)
+    job, changes = split_config(config, overrides)
+    *files, settings = choose_inputs(
+        job.regions, job.od, job.history_file, changes, job.study_scenario
+    )
+    job = job.updated(dict(zip(("regions", "od", "history_file"), files, strict=True)))
     name, folder = _job_name(overrides), Path(job.output) / file_stem(job.tracking.experiment)
     record, reused = run_job(job, settings, name, folder)
     for warning in record.result.warnings:

@@ -1,10 +1,11 @@
 """Today's decision under other assumptions, from a short race among a few actions."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ssrd.assessment.decision import Pilot
 from ssrd.assessment.reversals import MATERIAL, Better, Judge, region_names
-from ssrd.model.calibration import calibrate
 from ssrd.model.problem import Problem
 from ssrd.solvers.replan.actions import bolder_and_warier, distinct, starting_with
 from ssrd.solvers.replan.fixed_plan import best_course
@@ -29,7 +30,7 @@ def _field(problem: Problem, choice: Choice) -> tuple[Planner, list[Policy]]:
     if planner.overdue(own).any():
         own = best_course(planner, hurdles, own, 100)
     networks = [choice.policy.network]
-    learns = problem.settings.doubt.city > 0
+    learns = problem.doubt.city > 0
     networks += bolder_and_warier(planner, own, hurdles, maker.stakes, (0, 0.5) if learns else (0,))
     networks += [each.network for each in choice.rivals[:RIVALS]]
     if learns:
@@ -79,12 +80,12 @@ def value_of_learning(planner: Planner, choice: Choice, added_value: float) -> P
 
     Cash is linear in demand, so doubt that nothing resolves is worth the same as no doubt at all.
     """
-    problem, doubt = planner.problem, planner.problem.settings.doubt
+    problem, doubt = planner.problem, planner.problem.doubt
     launches = choice.policy.network & planner.town.outlook.teaches
     if choice.policy.hurdles is None or not launches.any() or not (doubt.city or doubt.region):
         return None
     certain = problem.settings.chosen({"doubt": {"city": 0, "region": 0}})
-    sure, field = _field(calibrate(problem.city, certain), choice)
+    sure, field = _field(replace(problem, settings=certain), choice)
     assert field[0].hurdles is not None
     field = distinct([*field, sure.policy(holding(sure.town, problem.served), field[0].hurdles)])
     field = [each for each in field if not sure.overdue(each.course).any()]

@@ -23,10 +23,10 @@ from ssrd.valuation.policy.town import course_of
 
 LOADING = "Loading the kernels (the first run compiles them)"
 POLICY = (
-    "At each date the policy plans the remaining dates anew, and carries out the first. Today's "
+    "At each date the remaining dates are planned anew, and the first is carried out. Today's "
     "action was chosen by simulation. Not proven best."
 )
-KEPT_FIXED = "No policy clearly beat the best plan with fixed dates that a local search found."
+KEPT_FIXED = "No plan that adapts clearly beat the best plan with fixed dates that we found."
 FIXED = "The best plan with fixed dates that a local search found. Not proven best."
 AT_GIVEN_DATES = "Your own plan, at exactly your dates."
 WITH_BEST_TIMING = "Your own sequence, with its best timing."

@@ -114,11 +114,13 @@ class _Tally:
             )
         by_pair = "" if log.columns.has_points else ", (month, origin, destination)"
         ends = "NULL AS month" if log.columns.has_points else "month, origin, destination"
+        valid, total = f"count(*) FILTER ({_COUNTED})", f"sum(trips) FILTER ({_COUNTED})"
+        if all(part.columns.count is None for part in log.parts):  # the same, and quicker
+            valid = total = "count(*)"
         self._sql(
             f"""CREATE TABLE tally AS
             SELECT day, {ends}, grouping(day) = 0 AS daily, count(*) AS n,
-                count(*) FILTER ({_COUNTED}) AS counted,
-                CAST(sum(trips) FILTER ({_COUNTED}) AS DOUBLE) AS trips
+                {valid} AS counted, CAST({total} AS DOUBLE) AS trips
             FROM (SELECT *, year(day) * 12 + month(day) - 1 AS month FROM trips)
             GROUP BY GROUPING SETS ((day){by_pair})"""
         )

@@ -26,6 +26,7 @@ class Calendar(NamedTuple):
     period: Ints  # (U,) the date whose network and demand hold in the step
     earning_years: Floats  # (U, A) length * mean ramp, by a pair's age at the period's date
     costing_years: Floats  # (U,) length * the change in costs (`costs.end_factor`)
+    paid_at: Floats  # (U,) years from today to the step's income and running costs
     flow_discount: Floats  # (U,)
     date_discount: Floats  # (T + 1,) for launch and exit costs
 
@@ -55,6 +56,7 @@ def build_calendar(problem: Problem) -> Calendar:
         period=period,
         earning_years=earning_years,
         costing_years=length * settings.costs.end_factor ** (period / horizon),
+        paid_at=paid_at,
         flow_discount=(1 + settings.discount_rate) ** -paid_at,
         date_discount=(1 + settings.discount_rate) ** -(np.arange(horizon + 1) * step),
     )

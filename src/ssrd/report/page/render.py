@@ -1,6 +1,8 @@
 """A result as one self-contained HTML page, without scripts."""
 
+from functools import cache
 from importlib.metadata import version
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -8,33 +10,46 @@ from ssrd.assessment.result import Result
 from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
 from ssrd.report import assumption_words, business_story, story, text
-from ssrd.report.page import charts
+from ssrd.report.page import charts, maps
+from ssrd.report.page.cash_chart import cash_chart
 
 
-def render_page(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> str:
-    templates = Environment(
+@cache
+def templates() -> Environment:
+    return Environment(
         loader=PackageLoader("ssrd.report.page", "templates"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    settings = problem.settings
-    shown = settings.given if settings.is_business else {each.name for each in settings.changed()}
-    return templates.get_template("page.html").render(
-        problem=problem,
-        result=result,
-        story=story,
-        business=business_story,
-        words=assumption_words,
-        text=text,
-        charts=charts,
-        sensitivities=sensitivities,
-        largest_change=max(max(abs(each.lower), abs(each.higher)) for each in sensitivities) or 1,
-        changed=[
-            f"{entry.name}={entry.value}"
-            for entry in problem.settings.entries()
-            if entry.name in shown
-        ],
+
+
+def page_context(
+    problem: Problem, result: Result, sensitivities: list[Sensitivity]
+) -> dict[str, Any]:
+    changes = [abs(change) for each in sensitivities for change in (each.lower, each.higher)]
+    return {
+        "problem": problem,
+        "result": result,
+        "sensitivities": sensitivities,
+        "largest_change": max(changes, default=0) or 1,
+        "story": story,
+        "business": business_story,
+        "words": assumption_words,
+        "text": text,
+        "charts": charts,
+        "maps": maps,
+        "cash_chart": cash_chart,
+    }
+
+
+def render_page(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> str:
+    # The business case has a table of its settings.
+    changed = [] if problem.settings.is_business else problem.settings.changed()
+    page = templates().get_template("page.html")
+    return page.render(
+        page_context(problem, result, sensitivities),
+        changed=[f"{entry.name}={entry.value}" for entry in changed],
         version=version("ssrd"),
     )

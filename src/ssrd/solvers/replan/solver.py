@@ -43,7 +43,7 @@ def choose_policy(planner: Planner, best_fixed: Policy, progress: Progress) -> C
     progress("Trying today's actions", 0.1)
     networks = [best_fixed.network, planner.problem.served]
     networks += bolder_and_warier(planner, own.course, hurdles, maker.stakes, EXTRA_SHARES)
-    learns = planner.problem.settings.doubt.city > 0
+    learns = planner.problem.doubt.city > 0
     # One region alone can be a pilot, or the first step toward a network.
     starts_small = learns or (planner.town.money.linked and _waits(planner, own))
     pilots = single_launches(planner, hurdles, own.course, PILOTS) if starts_small else []

@@ -23,7 +23,7 @@ class Controls:
 
     def __init__(self, problem: Problem, income: Floats, break_even: Floats) -> None:
         """`income` is each region's yearly income today, and `break_even` what it would need."""
-        horizon, doubt = problem.settings.horizon, problem.settings.doubt
+        horizon, doubt = problem.settings.horizon, problem.doubt
         self._dates = np.unique(np.linspace(1, horizon, MOST_DATES).round().astype(int))
         years = self._dates * problem.step_years
         self._city_step = problem.volatility.mean() * np.sqrt(

@@ -31,7 +31,7 @@ def draw_futures(paths: Paths, block: range) -> Futures:
     see the same futures. Drawing date by date keeps that so when their horizons differ.
     """
     problem, count = paths.problem, len(block)
-    horizon, doubt = problem.settings.horizon, problem.settings.doubt
+    horizon, doubt = problem.settings.horizon, problem.doubt
     normals = paths.generator(block, 0).standard_normal((horizon + 1, count, problem.size + 1))
     errors, steps = normals[0], normals[1:].transpose(1, 0, 2)
     shocks = np.sqrt(problem.correlation) * steps[:, :, :1]
@@ -64,7 +64,7 @@ def _jumps_by_path(paths: Paths, block: range) -> tuple[Ints, Ints, Floats]:
 
 def certain_future(problem: Problem, growth: Floats) -> Futures:
     """One future in which demand has this `growth`, (T + 1, N), and every level is 1."""
-    horizon, doubt = problem.settings.horizon, problem.settings.doubt
+    horizon, doubt = problem.settings.horizon, problem.doubt
     error = np.full((1, problem.size), (doubt.city**2 + doubt.region**2) / 2)
     no_jumps = np.zeros(horizon + 1, np.int64), np.empty(0, np.int64), np.empty(0)
     return Futures(growth[None].copy(), error, np.zeros((1, horizon)), np.zeros(1), *no_jumps)

@@ -48,7 +48,7 @@ def lone_hurdles(problem: Problem, town: Town) -> Hurdles:
     """
     money, hurdles, horizon = town.money, no_hurdles(town), problem.settings.horizon
     step_deviation = problem.volatility * np.sqrt(problem.step_years)
-    doubt = np.where(town.outlook.in_doubt, problem.settings.doubt.region, 0.0)
+    doubt = np.where(town.outlook.in_doubt, problem.doubt.region, 0.0)
     if not (step_deviation.any() or doubt.any()):
         return hurdles
     running = _running_cost(town)

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ssrd.cancelling import stop_if_cancelled
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence
@@ -119,6 +120,7 @@ class Planner:
         self, function: Callable[[Futures], Output], purpose: Purpose, paths: range
     ) -> list[Output]:
         """`function` of each block of these paths, on all cores. They start at a whole block."""
+        stop_if_cancelled()
         source = Paths(self.problem, purpose, paths.stop)
         blocks = [
             range(start, min(start + self.block, paths.stop)) for start in paths[:: self.block]

@@ -80,8 +80,8 @@ def build_town(problem: Problem, sequence: LaunchSequence | None = None) -> Town
         intensity=np.array([problem.jumps.intensity(n) for n in range(problem.size + 1)]),
         teaches=~problem.served & (problem.demand > 0),
         in_doubt=~problem.served,
-        city_variance=problem.settings.doubt.city**2,
-        region_variance=problem.settings.doubt.region**2,
+        city_variance=problem.doubt.city**2,
+        region_variance=problem.doubt.region**2,
     )
     rationed = bounds.capacity < problem.size or bounds.budget < money.launch_cost.sum()
     tied = money.linked or money.link_cost.any() or bounds.contiguous or len(bounds.order) > 0

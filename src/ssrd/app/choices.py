@@ -1,0 +1,52 @@
+"""From what a user chose, as values or as text, to settings."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ssrd.app.locations import option_values
+from ssrd.settings import Settings
+from ssrd.settings.fields import Entry
+
+_TRUTH = {"true": True, "yes": True, "false": False, "no": False}
+_NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+
+
+def chosen_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    changes = dict(changes)
+    preset = changes.pop("preset", None)
+    if isinstance(changes.get("reading"), str):
+        settings = settings.chosen(option_values("reading", changes.pop("reading")))
+    return settings.chosen(changes, option_values("preset", preset) if preset else None)
+
+
+def from_text(entry: Entry, text: str) -> Any:
+    """A setting's value in a file or a form. Blank is None, and a name like `No` stays text."""
+    text = text.strip()
+    if text in ("", "null"):
+        return None
+    value: Any = text
+    if entry.kind is bool:
+        value = _TRUTH.get(text.lower(), text)
+    elif entry.kind is tuple:
+        value = [_number(end.strip()) for end in text.strip("[]").split(",")]
+    elif entry.kind is not str:
+        value = _number(text)
+    return replace(entry, value=value).checked()
+
+
+def _number(text: str) -> int | float | str:
+    if not _NUMBER.fullmatch(text):
+        return text
+    return int(text) if text.isdecimal() else float(text)
+
+
+def to_text(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(to_text, value))}]"
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

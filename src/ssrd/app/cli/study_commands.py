@@ -1,0 +1,68 @@
+"""`ssrd init` and `ssrd compare`."""
+
+import json
+import os
+import shlex
+from pathlib import Path
+
+from ssrd.app.api import load_problem
+from ssrd.app.cli.commands import Request, print_warnings, progress_bar
+from ssrd.app.config import typed_changes
+from ssrd.app.studies.reading import choose_inputs, read_study
+from ssrd.app.studies.study import FILES, Study, is_study
+from ssrd.app.studies.writing import relative_to, study_text
+from ssrd.assessment.result import Result
+from ssrd.assessment.solving import solve_problem
+from ssrd.errors import InputError
+from ssrd.io import write_text
+from ssrd.report.comparison import comparison_data, print_comparison
+from ssrd.report.text import printable
+
+BASE = "base"
+
+
+def init(request: Request, output: Path) -> None:
+    if not is_study(output):
+        raise InputError(f"--output takes the name of a .yaml file, not {output}.")
+    if os.path.lexists(output):
+        raise InputError(f"{output} exists, and was left as it is. Choose another --output.")
+    if is_study(request.regions):
+        raise InputError(f"{request.regions} is a study already. Copy it to start another.")
+    changes = {"preset": "business"} | typed_changes(request.overrides)
+    inputs = choose_inputs(request.regions, request.od, request.history, changes)
+    problem = load_problem(*inputs, to_plan=False)
+    print_warnings(problem.warnings)
+    sources = request.regions, request.od, request.history, changes.pop("input.outlines", None)
+    files = {role: relative_to(output, s) for role, s in zip(FILES, sources, strict=True) if s}
+    write_text(output, study_text(Study(output, files | changes), problem))
+    print(printable(f"Wrote {output}. Check it, then run: ssrd plan {shlex.quote(str(output))}"))
+
+
+def compare(name: str, wanted: list[str], overrides: list[str], as_json: bool) -> None:
+    if not is_study(name):
+        raise InputError(f"ssrd compare takes a study's .yaml file, not {name}. See ssrd init.")
+    study, changes = read_study(name), {"reversals": False} | typed_changes(overrides)
+    if not study.scenarios:
+        raise InputError(f"{name} has no scenarios. Add some under `scenarios:`.")
+    base = f"{BASE} (the study)" if BASE in study.scenarios else BASE
+    cases = {base: None} | {each: each for each in wanted or study.scenarios}
+    problems, said = {}, set[str]()
+    for label, scenario in cases.items():  # all before any work, so that a slip costs no time
+        try:
+            problems[label] = load_problem(*study.inputs(scenario, changes))
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+        own = [warning for warning in problems[label].warnings if warning not in said]
+        masked = (changes.keys() - {"reversals"}) & study.scenarios.get(label, {}).keys()
+        own += [f"{setting} on the command line replaces its own." for setting in sorted(masked)]
+        print_warnings(own if scenario is None else [f"{label}: {warning}" for warning in own])
+        said.update(problems[label].warnings)
+    results: dict[str, Result] = {}
+    with progress_bar() as progress:
+        for done, (label, problem) in enumerate(problems.items()):
+            progress(printable(label), done / len(problems))
+            results[label] = solve_problem(problem)
+    if as_json:
+        print(json.dumps(comparison_data(results), allow_nan=False))
+    else:
+        print_comparison(results)

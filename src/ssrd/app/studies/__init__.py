@@ -1,0 +1,1 @@
+"""A study: a planner's files, assumptions and scenarios, in one YAML file."""

@@ -1,0 +1,162 @@
+"""Reading a study file. Every mistake is reported with its line."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ssrd.app.choices import chosen_settings, from_text
+from ssrd.app.locations import option_values
+from ssrd.app.studies.study import FILES, FORMAT_VERSION, Choices, Inputs, Study, is_study
+from ssrd.errors import InputError
+from ssrd.settings import Settings, business
+
+MOST_BYTES = 2**20
+_ENTRIES = {entry.name: entry for entry in Settings().entries()}
+_SPELLINGS = {"history": "history_file", "spillover": "spillover.family"}
+_SPELLINGS |= {"input.outlines": "outlines"}
+_STAND_INS = {
+    "drift": business.DRIFT,
+    "volatility": business.VOLATILITY,
+    "correlation": business.CORRELATION,
+    "calibration.od_model": "local",
+    "k": None,
+}
+
+
+def choose_inputs(
+    regions: Any, od: Any, history: Any, changes: Mapping[str, Any], scenario: str | None = None
+) -> Inputs:
+    """What a command works on. If `regions` is a study, all else that is given wins over it."""
+    if not is_study(regions):
+        if scenario is not None:
+            raise InputError(
+                f"The scenario {scenario!r} needs a study file. `ssrd init` makes one."
+            )
+        return Inputs(regions, od, history, chosen_settings(Settings(), changes))
+    inputs = read_study(regions).inputs(scenario, changes)
+    return inputs._replace(
+        od=inputs.od if od is None else od, history=inputs.history if history is None else history
+    )
+
+
+def read_study(name: str | Path) -> Study:
+    path = Path(name).expanduser()
+    reader = _Reader()
+    top = reader.mapping(_document(path), "A study")
+    version = top.pop("format_version", None)
+    if version is None or version.value != str(FORMAT_VERSION):
+        where = path.name if version is None else f"{path.name}, line {_line(version)}"
+        raise InputError(
+            f"{where}: this ssrd reads studies with `format_version: {FORMAT_VERSION}`. "
+            "Upgrade ssrd, or start one with `ssrd init`."
+        )
+    named, ours = reader.mapping(top.pop("scenarios", None), "scenarios"), top.pop("assumed", None)
+    choices = reader.choices(top)
+    scenarios = {name: reader.choices(reader.mapping(node, name)) for name, node in named.items()}
+    assumed = reader.choices(reader.mapping(ours, "assumed"))
+    if reader.faults:
+        faults = (f"{path.name}, line {line}: {fault}" for line, fault in sorted(reader.faults))
+        raise InputError("\n".join(faults))
+    if not (choices.get("regions") or choices.get("od") or choices.get("outlines")):
+        raise InputError(f"{path.name} names no regions. Add a line `regions: FILE`.")
+    changed = _changed(assumed, choices)
+    for twice in changed.keys() & choices.keys():
+        line = _line(ours) if ours else 1
+        raise InputError(
+            f"{path.name}: {twice} is set both under line {line} and outside. Keep one."
+        )
+    return Study(path, choices | changed, scenarios)
+
+
+def _changed(assumed: Choices, choices: Choices) -> Choices:
+    """A line under `assumed` is ours while it holds our value, and the user's once it is edited."""
+    steps = choices.get("steps_per_year") or assumed.get("steps_per_year") or 1
+    preset = choices.get("preset") or "business"
+    usual = chosen_settings(Settings(), {"preset": preset, "steps_per_year": steps})
+    ours = {name: usual.get(name) for name in _ENTRIES} | {"steps_per_year": 1}
+    ours |= _STAND_INS if usual.is_business else {"correlation": 0.0}
+    return {name: value for name, value in assumed.items() if value != ours.get(name)}
+
+
+def _document(path: Path) -> yaml.Node | None:
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(MOST_BYTES + 1)
+        if len(content) > MOST_BYTES:
+            raise InputError(f"{path.name} is too large for a study.")
+        node: yaml.Node | None = yaml.compose(content, yaml.SafeLoader)
+    except OSError as error:
+        raise InputError(f"Cannot read the study {path}: {error.strerror}.") from None
+    except yaml.MarkedYAMLError as error:
+        mark = error.context_mark if "scanning" in (error.context or "") else error.problem_mark
+        mark = mark or error.problem_mark
+        raise InputError(
+            f"{path.name}, line {mark.line + 1 if mark else 1}: {error.problem}. Write "
+            "`name: value`, indent with spaces, and put quotes around text with : or #."
+        ) from None
+    except (yaml.YAMLError, RecursionError):
+        raise InputError(f"{path.name} is not YAML in UTF-8. Save it as that.") from None
+    return node
+
+
+def _line(node: yaml.Node) -> int:
+    return int(node.start_mark.line) + 1
+
+
+class _Reader:
+    """Works on YAML's nodes, which know their lines and have not guessed at types."""
+
+    def __init__(self) -> None:
+        self.faults: list[tuple[int, str]] = []
+
+    def mapping(self, node: yaml.Node | None, what: str) -> dict[str, yaml.Node]:
+        if not isinstance(node, yaml.MappingNode):
+            if node is not None and node.value:
+                self.faults.append((_line(node), f"{what} takes lines of `name: value`."))
+            return {}
+        return self._distinct((str(key.value), value) for key, value in node.value)
+
+    def _distinct(self, pairs: Iterator[tuple[str, yaml.Node]]) -> dict[str, yaml.Node]:
+        nodes: dict[str, yaml.Node] = {}
+        for name, node in pairs:
+            if name in nodes:
+                fault = f"{name} was already set in line {_line(nodes[name])}. Keep one."
+                self.faults.append((_line(node), fault))
+            nodes[name] = node
+        return nodes
+
+    def choices(self, nodes: dict[str, yaml.Node]) -> Choices:
+        choices = {}
+        for name, node in self._distinct(self._leaves(nodes)).items():
+            try:
+                choices[name] = _value(name, node)
+            except InputError as error:
+                self.faults.append((_line(node), str(error)))
+        return choices
+
+    def _leaves(self, nodes: dict[str, yaml.Node]) -> Iterator[tuple[str, yaml.Node]]:
+        for name, node in nodes.items():
+            group = self.mapping(node, name) if isinstance(node, yaml.MappingNode) else {"": node}
+            for part, leaf in group.items():
+                dotted = f"{name}.{part}" if part else name
+                yield _SPELLINGS.get(dotted, dotted), leaf
+
+
+def _value(name: str, node: yaml.Node) -> Any:
+    if name not in (*FILES, "preset", "reading", *_ENTRIES):
+        raise Settings().unknown(name)
+    text = node.value
+    if not isinstance(node, yaml.ScalarNode):
+        items = node.value if isinstance(node, yaml.SequenceNode) else [node]
+        is_range = name in _ENTRIES and _ENTRIES[name].kind is tuple
+        plain = all(isinstance(item, yaml.ScalarNode) for item in items)
+        if not (plain and (is_range or name in ("served", "input.keep"))):
+            raise InputError(f"{name} takes one value. To try several, use scenarios.")
+        text = ("," if is_range else "+").join(item.value for item in items)
+    if name in _ENTRIES:
+        return from_text(_ENTRIES[name], text)
+    if name in ("preset", "reading"):
+        option_values(name, text)
+    return None if text in ("", "null") else text

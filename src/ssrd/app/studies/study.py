@@ -1,0 +1,71 @@
+"""What a study holds, and the files and settings that follow from it."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ssrd.app.choices import chosen_settings
+from ssrd.errors import InputError
+from ssrd.io import SCENARIOS
+from ssrd.io.messages import listed
+from ssrd.settings import Settings
+
+FORMAT_VERSION = 1
+FILES = ("regions", "od", "history_file", "outlines")
+GENERATED = re.compile(r"generated([1-9]\d{0,2})-(\d{1,9})")
+
+Choices = dict[str, Any]
+"""Files and settings, by dotted name. None leaves a setting to its default."""
+
+
+class Inputs(NamedTuple):
+    """Each source is a path, a frame, a `City`, the name of a bundled city, or None."""
+
+    regions: Any
+    od: Any
+    history: Any
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    choices: Choices  # paths are as written, and so relative to the study
+    scenarios: dict[str, Choices] = field(default_factory=dict)
+
+    def inputs(self, scenario: str | None = None, changes: Mapping[str, Any] = {}) -> Inputs:
+        """`changes` win over the scenario, and that over the study."""
+        if scenario is not None and scenario not in self.scenarios:
+            known = listed(self.scenarios, 20) or "none"
+            raise InputError(f"{self.path.name} has no scenario {scenario!r}. It has {known}.")
+        choices = {"preset": "business"} | self.choices | self.scenarios.get(scenario or "", {})
+        regions, od, history, outlines = (self.place(choices.pop(name, None)) for name in FILES)
+        choices |= {"input.outlines": outlines} | _dotted(changes)
+        chosen = {name: value for name, value in choices.items() if value is not None}
+        return Inputs(regions, od, history, chosen_settings(Settings(), chosen))
+
+    def place(self, written: str | None) -> str | None:
+        if written is None or is_bundled(written):
+            return written
+        return str(self.path.parent / os.path.expanduser(written))  # noqa: PTH111  (takes any text)
+
+
+def is_study(source: object) -> bool:
+    return isinstance(source, str | Path) and str(source).lower().endswith((".yaml", ".yml"))
+
+
+def is_bundled(name: str) -> bool:
+    return name in SCENARIOS or bool(GENERATED.fullmatch(name))
+
+
+def _dotted(changes: Mapping[str, Any], prefix: str = "") -> Choices:
+    flat: Choices = {}
+    for name, value in changes.items():
+        if isinstance(value, Mapping):
+            flat |= _dotted(value, f"{prefix}{name}.")
+        else:
+            flat["spillover.family" if prefix + name == "spillover" else prefix + name] = value
+    return flat

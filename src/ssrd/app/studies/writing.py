@@ -1,0 +1,82 @@
+"""A study as a short, commented file."""
+
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from ssrd.app.choices import to_text
+from ssrd.app.studies.study import FILES, FORMAT_VERSION, Choices, Study, is_bundled
+from ssrd.assessment.assumptions import assumed_settings
+from ssrd.errors import OpenQuestionsError
+from ssrd.model.business.inputs import missing_inputs
+from ssrd.model.problem import Problem
+from ssrd.report.assumption_words import hint
+
+COMMENT_COLUMN = 32
+_EXAMPLE = ["# scenarios:", "#   dear money:", "#     discount_rate: 0.15"]
+
+
+def relative_to(study: Path, name: str) -> str:
+    if is_bundled(name):
+        return name
+    return os.path.relpath(os.path.expanduser(name), study.resolve().parent)  # noqa: PTH111
+
+
+def study_text(study: Study, problem: Problem) -> str:
+    """`problem` is the study's own, which knows what was assumed and what is still missing."""
+    choices = {name: value for name, value in study.choices.items() if value is not None}
+    files = {name: choices.pop(name) for name in FILES if name in choices}
+    lines = [
+        "# A study for `ssrd plan`, `compare` and `serve`. `ssrd settings` lists all it may hold.",
+        f"format_version: {FORMAT_VERSION}",
+        *_lines({"preset": choices.pop("preset", "business")}),
+        *_section("Your files, relative to this one.", _lines(files)),
+        *_section("Required. Fill these in; a cost may be 0.", _lines(_missing(problem))),
+        *_section("Your figures.", _lines(choices)),
+        *_section(
+            "Ours: defaults, not facts about your city. A line becomes yours when you change it,\n"
+            "# or confirm it by moving it up to your figures.",
+            ["assumed:", *_lines(_assumed(problem), "  ", "ours: ")],
+        ),
+    ]
+    scenarios = ["scenarios:"] if study.scenarios else _EXAMPLE
+    for name, changes in study.scenarios.items():
+        scenarios += [f"  {_scalar(name)}:", *_lines(changes, "    ")]
+    lines += _section("Other cases, which `ssrd compare` sets beside this one.", scenarios)
+    return "\n".join(lines) + "\n"
+
+
+def _assumed(problem: Problem) -> Choices:
+    assumed = assumed_settings(problem)
+    if "steps_per_year" not in problem.settings.given:
+        assumed["steps_per_year"] = 1
+    return assumed
+
+
+def _missing(problem: Problem) -> Choices:
+    if not problem.settings.is_business:
+        return {}
+    error = missing_inputs(problem.city, problem.settings, problem.served)
+    questions = error.questions if isinstance(error, OpenQuestionsError) else []
+    return dict.fromkeys(question.setting for question in questions)
+
+
+def _section(title: str, lines: list[str]) -> list[str]:
+    return ["", f"# {title}", *lines] if lines else []
+
+
+def _lines(choices: Choices, indent: str = "", mark: str = "") -> list[str]:
+    lines = []
+    for name, value in choices.items():
+        line = f"{indent}{name}: {_scalar(value)}"
+        comment = hint(name)
+        lines.append(f"{line:{COMMENT_COLUMN}}  # {mark}{comment}" if comment else line)
+    return lines
+
+
+def _scalar(value: Any) -> str:
+    if isinstance(value, str) and not re.fullmatch(r"[\w./][\w./+ -]*(?<! )", value):
+        return json.dumps(value, ensure_ascii=False)
+    return to_text(value)

@@ -1,0 +1,1 @@
+"""`ssrd serve`: a study in the browser."""

@@ -1,0 +1,17 @@
+"""Stopping work that nobody waits for any more."""
+
+from contextvars import ContextVar
+from threading import Event
+
+stop_signal: ContextVar[Event | None] = ContextVar("stop_signal", default=None)
+"""Set by the thread whose work may be stopped."""
+
+
+class CancelledWorkError(Exception):
+    pass
+
+
+def stop_if_cancelled() -> None:
+    signal = stop_signal.get()
+    if signal is not None and signal.is_set():
+        raise CancelledWorkError

@@ -1,0 +1,80 @@
+"""Several plans side by side: a study's scenarios, or a plan and the one before it."""
+
+import math
+from typing import Any
+
+from ssrd.assessment.result import Result
+from ssrd.model.problem import Problem
+from ssrd.report.assumption_words import action_text
+from ssrd.report.console import Screen
+from ssrd.report.text import TextTable, chance, listing, money
+
+
+def _problem(result: Result) -> Problem:
+    assert result.problem is not None
+    return result.problem
+
+
+def share_futures(one: Result, other: Result) -> bool:
+    """Whether both were valued on the same random draws."""
+
+    def draws(problem: Problem) -> tuple[Any, ...]:
+        settings = problem.settings
+        seed = settings.seed if settings.roa.seed is None else settings.roa.seed
+        return seed, settings.model, settings.horizon, settings.steps_per_year, problem.names
+
+    return draws(_problem(one)) == draws(_problem(other))
+
+
+def _row(label: str, result: Result, first: Result) -> tuple[str, ...]:
+    assert result.funding and result.added_value is not None and first.added_value is not None
+    problem, error = _problem(result), math.hypot(result.std_error, first.std_error)
+    change = result.added_value - first.added_value
+    difference = money(problem, change, error, "+") if abs(change) > error else "about 0"
+    action = action_text(result.launch_now or [], result.close_now or [])
+    return (
+        label,
+        action[0].upper() + action[1:],
+        money(problem, result.funding.today),
+        money(problem, result.added_value, result.std_error),
+        "" if result is first else difference,
+        chance(result.spread.loss_probability),
+        money(problem, result.funding.peak),
+    )
+
+
+def side_by_side(results: dict[str, Result]) -> TextTable:
+    """Changes are from the first."""
+    first = next(iter(results.values()))
+    header = ("", "Today", "Costs today", "Adds", "Change", "Chance of a loss", "Peak funding")
+    rows = [_row(label, result, first) for label, result in results.items()]
+    return TextTable(header, rows, (2, 3, 4, 5, 6))
+
+
+def print_comparison(results: dict[str, Result]) -> None:
+    screen, first = Screen(), next(iter(results.values()))
+    table = side_by_side(results)
+    screen.lines(*(f"{label}: {decision} now." for label, decision, *_ in table.rows))
+    header, *rows = ((label, *figures) for label, _, *figures in (table.header, *table.rows))
+    screen.table(header, rows, tuple(range(1, len(header))))
+    always = [
+        name
+        for name in first.launch_now or []
+        if all(name in (each.launch_now or []) for each in results.values())
+    ]
+    lines = [f"Every case launches {listing(always)} now."] if always else []
+    apart = [label for label, each in results.items() if not share_futures(first, each)]
+    but = f", but for {listing(apart)}, with other dates, regions or seeds" if apart else ""
+    screen.lines(
+        "", *lines, f"Each case has its own best plan, on the same simulated futures{but}."
+    )
+
+
+def comparison_data(results: dict[str, Result]) -> dict[str, Any]:
+    first = next(iter(results.values()))
+    return {
+        "scenarios": [
+            {"name": label, "same_futures": share_futures(first, result), **result.to_dict()}
+            for label, result in results.items()
+        ]
+    }

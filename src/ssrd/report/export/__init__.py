@@ -1,0 +1,38 @@
+"""A result for a spreadsheet or a GIS. The file's extension chooses the format."""
+
+from pathlib import Path
+
+from ssrd.assessment.result import Result
+from ssrd.errors import InputError
+from ssrd.io import write_csv, write_text
+from ssrd.io.writing import write_bytes
+from ssrd.model.problem import Problem
+from ssrd.report.export.districts import district_records
+from ssrd.report.export.maps import geojson_text, geopackage_bytes
+from ssrd.report.export.workbook import workbook_bytes
+
+SUFFIXES = (".xlsx", ".csv", ".geojson", ".gpkg")
+
+
+def check_export(problem: Problem, path: Path) -> None:
+    suffix = path.suffix.lower()
+    if suffix not in SUFFIXES or path.is_dir():
+        raise InputError(f"An export's name ends in {', '.join(SUFFIXES)}; {path} does not.")
+    if suffix == ".xlsx" and not problem.settings.is_business:
+        raise InputError("The workbook's cash flows need preset=business. CSV needs no preset.")
+    if suffix in (".geojson", ".gpkg") and problem.city.lon is None:
+        raise InputError(f"{path} needs the regions' places. Add lon and lat, or --outlines.")
+
+
+def write_export(problem: Problem, result: Result, path: Path) -> None:
+    check_export(problem, path)
+    records = district_records(problem, result)
+    match path.suffix.lower():
+        case ".xlsx":
+            write_bytes(path, workbook_bytes(problem, result))
+        case ".csv":
+            write_csv(path, list(records[0]), (record.values() for record in records))
+        case ".geojson":
+            write_text(path, geojson_text(problem.city, records))
+        case _:
+            write_bytes(path, geopackage_bytes(problem.city, records))

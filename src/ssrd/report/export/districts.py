@@ -1,0 +1,28 @@
+"""A record for each region, which every export shares."""
+
+from ssrd.assessment.result import Result
+from ssrd.model.problem import Problem
+from ssrd.report.business_story import region_advice
+from ssrd.report.text import date_label
+
+District = dict[str, str | float | None]
+
+
+def district_records(problem: Problem, result: Result) -> list[District]:
+    """In the order of the user's file. Demand is yearly, and `adds` in today's money."""
+    ids, records = problem.city.ids, []
+    for row, region in enumerate(result.regions or []):
+        record: District = {"name": region.name, **({"id": ids[row]} if ids else {})}
+        record |= {
+            "advice": region_advice(problem, result, row, region),
+            "demand_today": region.demand_today,
+            "launch_cost": float(problem.launch_cost[row]),
+            "running_cost": float(problem.running_cost[row]),
+            "adds": region.adds,
+            "opens_above": region.opens_above,
+            "opens_in": None if region.opens_at is None else date_label(problem, region.opens_at),
+        }
+        for date, share in enumerate(region.open_probability):
+            record[f"open_{date_label(problem, date).replace(' ', '_')}"] = share
+        records.append(record)
+    return records
