@@ -38,7 +38,7 @@ scenarios:
   six years:
     years: 6
   longer trips:
-    calibration.mean_trip_km: 7.5
+    calibration.mean_trip_km: 6.5
   wider swings:
     volatility: 0.15
   tight budget:

@@ -34,8 +34,9 @@ def test_the_worked_example_runs_and_says_what_the_manual_says(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (tmp_path / "example.sh").write_text("\n".join(blocks("docs/planning.md", "sh")))
     output = shell("bash -e example.sh", tmp_path).stdout
-    advice = blocks("docs/planning.md", "text")[0].splitlines()[0]
-    assert advice in output and advice in (tmp_path / "examples/brooklyn/plan.html").read_text()
+    quoted = blocks("docs/planning.md", "text")
+    assert [text for text in quoted if " ".join(text.split()) not in " ".join(output.split())] == []
+    assert quoted[-1].splitlines()[0] in (tmp_path / "examples/brooklyn/plan.html").read_text()
 
 
 @pytest.mark.slow
