@@ -8,7 +8,7 @@ export DVC_NO_ANALYTICS := 1
 export MLFLOW_DISABLE_TELEMETRY := true
 export MLFLOW_MODEL_CATALOG_URI :=
 
-.PHONY: setup reproduce taste ui test test-slow lint bench
+.PHONY: setup reproduce taste ui test test-slow test-lowest lint bench
 
 setup: .venv/ready
 
@@ -38,6 +38,13 @@ test: setup
 
 test-slow: setup
 	.venv/bin/pytest -q -n 2 -m slow
+
+# The quick suite, with every dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	grep -oE '"[A-Za-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet -c .venv-lowest/lowest.txt $(PIP_ARGS) -e ".[dev]"
+	.venv-lowest/bin/pytest -q -n 2 -m "not slow"
 
 lint: setup
 	.venv/bin/ruff check

@@ -4,12 +4,11 @@ stages:
   prepare:
     cmd: PYTHONPATH=src python -m pipelines.prepare
     deps:
-      - pipelines/prepare.py
+      - conf
+      - pipelines/__init__.py
       - pipelines/output.py
-      - src/ssrd/io
-      - src/ssrd/model
-      - src/ssrd/settings
-      - src/ssrd/report/inspection.py
+      - pipelines/prepare.py
+      - src/ssrd
     outs:
       - results/scenarios: {cache: false}
 
@@ -34,22 +33,8 @@ stages:
         - common
         - ${item}
       deps:
-        - conf/config.yaml
-        - conf/experiment/${item}.yaml
-        - conf/preset/paper.yaml
-        - conf/reading
-        - conf/regime
-        - conf/scenario
-        - conf/solver
-        - conf/spillover
-        - src/ssrd/app
-        - src/ssrd/assessment
-        - src/ssrd/io
-        - src/ssrd/model
-        - src/ssrd/rl
-        - src/ssrd/settings
-        - src/ssrd/solvers
-        - src/ssrd/valuation
+        - conf
+        - src/ssrd
       outs:
         - runs/${item}: {cache: false}
 
@@ -57,7 +42,8 @@ stages:
     cmd: PYTHONPATH=src python -m pipelines.readings
     params: [common, readings, table2, table3, table4, table5, table6, table7_unlimited, table7, figure7_scale, figure7_costs]
     deps:
-      - conf/reading
+      - conf
+      - pipelines/__init__.py
       - pipelines/readings.py
       - pipelines/runs.py
       - pipelines/output.py
@@ -67,26 +53,25 @@ stages:
 
   estimators:
     cmd: PYTHONPATH=src python -m pipelines.estimators
-    params:
-      - estimators
+    params: [common, estimators]
     deps:
+      - conf
+      - pipelines/__init__.py
       - pipelines/estimators.py
       - pipelines/output.py
-      - src/ssrd/assessment
-      - src/ssrd/io
-      - src/ssrd/model
-      - src/ssrd/settings
-      - src/ssrd/solvers
-      - src/ssrd/valuation
+      - pipelines/runs.py
+      - src/ssrd
     outs:
       - runs/estimators: {cache: false}
 
   report:
     cmd: PYTHONPATH=src python -m pipelines.report
-    params:
-      - report
+    params: [report, readings, estimators, figure3_shanghai, table3, table4, table5, table6, table7]
     deps:
+      - ${report.boundaries}
+      - conf
       - pipelines
+      - src/ssrd
       - results/scenarios
       - runs/table2
       - runs/table3
@@ -110,6 +95,16 @@ stages:
       - results/timings.csv: {cache: false}
     metrics:
       - results/metrics.json: {cache: false}
+
+  log:
+    cmd: PYTHONPATH=src python -m pipelines.unlogged
+    deps:
+      - conf
+      - pipelines/__init__.py
+      - pipelines/unlogged.py
+      - src/ssrd
+      - results/REPORT.md  # so that it comes last
+      - runs/.unlogged
 
 plots:
   - value_by_k:

@@ -124,4 +124,5 @@ estimators:
   enumeration: {scenario: shanghai5, k: 2, paths: 300, seeds: 10}
 
 report:
-  boundaries: null  # a GeoJSON file of Brooklyn's 2010 PUMAs draws Figure 6 with polygons
+  # The bundled file has centroids. A map of Brooklyn's 2010 PUMAs draws Figure 6 with polygons.
+  boundaries: src/ssrd/io/data/brooklyn.csv

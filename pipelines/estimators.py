@@ -14,10 +14,11 @@ from joblib import Parallel, delayed
 
 import ssrd
 from pipelines.output import save_table
-from pipelines.runs import RUNS
+from pipelines.runs import RUNS, local_workers
 from ssrd.app.config import read_params
 from ssrd.app.experiments.records import job_key
-from ssrd.app.experiments.tracking import TrackedRun, log_run
+from ssrd.app.experiments.tracked_run import TrackedRun
+from ssrd.app.experiments.tracking import log_run
 from ssrd.model.arrays import Floats
 from ssrd.model.sequences import (
     LaunchSequence,
@@ -134,7 +135,7 @@ def _measure(params: dict[str, Any], row: dict[str, Any]) -> dict[str, float]:
 
 def main() -> None:
     every = read_params()
-    params, workers = every["estimators"], 1 if every["common"].get("launcher") == "serial" else -1
+    params, workers = every["estimators"], local_workers(every)
     rows, job = list(_rows(params)), Job().updated({"tracking.experiment": "estimators"})
     measured = Parallel(workers)(delayed(_measure)(params, row) for row in rows)
     for row, measures in zip(rows, measured, strict=True):

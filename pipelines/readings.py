@@ -10,9 +10,10 @@ from joblib import Parallel, delayed
 
 import ssrd
 from pipelines.output import save_table
-from pipelines.runs import READ_AGAIN, RUNS
+from pipelines.runs import READ_AGAIN, RUNS, local_workers
 from ssrd.app.choices import chosen_settings
 from ssrd.app.config import flatten, read_params
+from ssrd.app.experiments.grids import says_where_to_run
 from ssrd.app.experiments.jobs import run_job
 from ssrd.model.sequences import parse_sequence
 from ssrd.settings import Settings
@@ -71,7 +72,8 @@ def noise(reading: str, study: dict[str, Any], common: Point) -> float:
 def main() -> None:
     params = read_params()
     common, readings = flatten(params["common"]), params["readings"]
-    workers = 1 if common.pop("launcher", None) == "serial" else -1
+    workers = local_workers(params)
+    common = {name: value for name, value in common.items() if not says_where_to_run(name)}
     jobs = list(points(params))
     print(f"{len(jobs)} jobs under {len(readings['names'])} readings", flush=True)
     Parallel(workers)(delayed(run_point)(sweep, point, common) for sweep, point in jobs)

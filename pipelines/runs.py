@@ -34,6 +34,14 @@ AXES = {
 Sweeps = dict[str, pd.DataFrame]
 
 
+def local_workers(params: dict[str, Any]) -> int:
+    """For the stages that are no Hydra sweeps, and so have no launcher."""
+    launcher = params["common"].get("launcher", "joblib")
+    if launcher not in ("joblib", "serial"):
+        print(f"This stage runs on this machine's cores, not through {launcher}.", flush=True)
+    return 1 if launcher == "serial" else -1
+
+
 def read_sweeps(folder: Path = RUNS) -> Sweeps:
     return {name: read_sweep(folder / name) for name in SWEEPS}
 

@@ -5,7 +5,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from ssrd.app.experiments.tracking import connect
+from ssrd.app.experiments.store import connect
 
 ROOT = Path(__file__).resolve().parents[1]
 

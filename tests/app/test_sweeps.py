@@ -1,13 +1,17 @@
 import os
+import shlex
 import signal
 import socket
 import subprocess
+import sys
 from functools import partial
 
 import psutil
 import pytest
 
 import ssrd
+from ssrd.app import config
+from ssrd.app.cli import main
 from ssrd.app.experiments import records
 from ssrd.settings import Settings
 from ssrd.settings.jobs import Job
@@ -103,3 +107,119 @@ def test_a_stopped_sweep_resumes(tmp_path, stop):
     assert output.count("finished earlier") == finished
     statuses = [run.info.status for run in logged_runs(tmp_path)]
     assert statuses.count("FINISHED") == 12 and "RUNNING" not in statuses
+
+
+QUIET = "launcher=serial tracking.enabled=false"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """`ssrd run` in this process, with `params` as params.yaml. Gives what it printed."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [])
+    monkeypatch.setenv("HYDRA_FULL_ERROR", "1")
+
+    def run(words, params=None, status=0):
+        if params is not None:
+            (tmp_path / "params.yaml").write_text(params)
+            monkeypatch.setattr(config, "PARAMS", tmp_path / "params.yaml")
+        assert main(["run", *shlex.split(words)]) == status
+        return capsys.readouterr()
+
+    return run
+
+
+def test_a_launcher_in_params_is_the_one_that_runs(run):
+    params = "common: {launcher: slurm, hydra: {launcher: {partition: big}}}\ntable2: {k: [2]}"
+    shown = run("experiment=table2 --cfg hydra", params).out
+    assert "SlurmLauncher" in shown and "partition: big" in shown
+    assert "BasicLauncher" in run("experiment=table2 launcher=serial --cfg hydra").out
+
+
+def test_text_in_params_needs_no_more_quotes_than_on_the_command_line(run, tmp_path):
+    orders = "common: {constraints: {not_before: 'r1:1; r2:1'}}\n"
+    orders += "table2: {scenario: shanghai4, constraints: {order: ['r1 > r2', 'r2 > r1']}}"
+    run(f"experiment=table2 {QUIET}", orders)
+    stored = [records.read_record(path).config for path in tmp_path.glob("runs/table2/*.json")]
+    assert sorted(each["constraints.order"] for each in stored) == ["r1 > r2", "r2 > r1"]
+    assert "horizon?" in run("experiment=table2", "table2: {horizn: 3}", status=2).err
+
+
+def test_the_command_line_replaces_an_experiments_axis_under_either_name(run, tmp_path):
+    (tmp_path / "d.csv").write_text("name,demand\nA,1\nB,2\n")
+    params = "table2: {scenario: [shanghai4, beijing6], spillover: {family: none}}"
+    run(f"experiment=table2 regions=d.csv spillover=gamma,normal {QUIET}", params)
+    stored = {p.stem: records.read_record(p).config for p in tmp_path.glob("runs/table2/*.json")}
+    assert {name: each["spillover.family"] for name, each in stored.items()} == {
+        f"regions=d.csv_spillover={family}": family for family in ("gamma", "normal")
+    }
+    assert "same thing" in run("-m scenario=shanghai4,beijing6 regions=d.csv", status=2).err
+
+
+def test_files_are_found_at_home_and_told_apart_by_name_and_content(run, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    (tmp_path / "home").mkdir()
+    for name in ("x y.csv", "x_y.csv"):
+        (tmp_path / name).write_text("name,demand\nA,1\n")
+        (tmp_path / "home" / name).write_text("name,demand\nA,1\n")
+    run(f"-m 'regions=x y.csv,x_y.csv' {QUIET}")
+    assert len(result_files(tmp_path / "runs/adhoc")) == 2
+    sweep = f"-m 'regions=~/x y.csv,~/x_y.csv' output=~/out {QUIET}"
+    run(sweep)
+    (tmp_path / "home/x_y.csv").write_text("name,demand\nA,2\n")
+    assert run(sweep).out.count("finished earlier") == 1
+    assert len(result_files(tmp_path / "home/out/adhoc")) == 2 and not (tmp_path / "~").exists()
+
+
+def test_every_job_of_a_sweep_reads_what_a_pipe_held(tmp_path):
+    sweep = f"printf 'name,demand\\nA,{{}}\\n' | ssrd run -m regions=/dev/stdin k=1,2 {QUIET}"
+    first, second = (shell(sweep.format(demand), tmp_path).stdout for demand in (10, 20))
+    assert len(first.splitlines()) == 2 and "finished earlier" not in second
+
+
+def test_a_key_covers_every_file_of_a_folder_and_the_outlines(tmp_path):
+    (tmp_path / "log").mkdir()
+    job = Job(od=str(tmp_path / "log"))
+    settings, keys = Settings().updated({"input.outlines": str(tmp_path / "a.shp")}), set()
+    for name in ("log/1.csv", "log/2.csv", "a.shp", "a.dbf"):
+        (tmp_path / name).write_text("a")
+        keys.add(records.job_key(job, settings))
+    assert len(keys) == 4
+
+
+def test_every_job_that_fails_is_listed_and_the_others_run(run):
+    done = run(f"-m scenario=shanghai7,shanghai8 horizon=1,2,5 {QUIET}", status=2)
+    assert "4 jobs failed" in done.err and done.err.count("do not fit") == 4
+    assert len(done.out.splitlines()) == 2
+    assert "number of workers" in run("-m k=2,3 hydra.launcher.n_jobs=0", status=2).err
+
+
+def test_a_console_that_lacks_a_letter_is_no_error(tmp_path):
+    (tmp_path / "城市.csv").write_text("name,demand\nA,1\n")
+    done = shell(f"ssrd run regions=城市.csv {QUIET} | cat -v", tmp_path, PYTHONIOENCODING="cp1252")
+    assert done.stdout.startswith("regions=\\u57ce")
+
+
+@pytest.mark.slow
+def test_a_killed_worker_gives_advice(tmp_path):
+    sweep = f"ssrd run -m {SMALL} seed=range(40) tracking.enabled=false"
+    with subprocess.Popen(
+        sweep.split(), cwd=tmp_path, stderr=subprocess.PIPE, text=True
+    ) as process:
+        wait_until(lambda: result_files(tmp_path / "runs/adhoc"))
+        children = psutil.Process(process.pid).children()
+        next(each for each in children if "LokyProcess" in " ".join(each.cmdline())).kill()
+        errors = process.communicate()[1]
+    assert process.returncode == 2 and "worker was killed" in errors and "Traceback" not in errors
+
+
+def test_a_damaged_cache_of_kernels_mends_itself(tmp_path):
+    (tmp_path / "one.py").write_text(
+        "from ssrd.valuation.compiled import kernel\n@kernel\ndef one(): return 1\nprint(one())"
+    )
+    for damaged in ("none", "*.nbi", "*.nbc"):
+        files = list(tmp_path.rglob(damaged))
+        assert files or damaged == "none"
+        for path in files:
+            path.write_bytes(b"")
+        assert shell("python one.py", tmp_path, NUMBA_CACHE_DIR=str(tmp_path)).stdout == "1\n"

@@ -46,6 +46,7 @@ def test_a_region_may_straddle_the_date_line(read):
     city = read(collection(("MultiPolygon", [[square(179.9, 0)], [square(-180, 0)]])))
     assert city.area_km2 == approx([2 * TENTH_SQUARE], rel=1e-4)
     assert abs(city.lon[0]) == approx(180)
+    assert city.warnings == ()
 
 
 def test_a_bow_tie_is_repaired_rather_than_cancelled(read):

@@ -3,6 +3,7 @@
 import gzip
 import json
 import math
+import re
 from datetime import date, timedelta
 
 import duckdb
@@ -180,3 +181,71 @@ def test_duckdb_installs_and_loads_nothing():
     query = "SELECT value FROM duckdb_settings() WHERE name LIKE 'auto%_known_extensions'"
     with database(Messages()) as (connection, _):
         assert connection.execute(query).fetchall() == [("false",), ("false",)]
+
+
+@pytest.mark.parametrize("form", ["%d-%b-%Y", "%d %B %Y", "%d-%b-%y", '"%b %d, %Y"'])
+def test_a_month_may_be_named(read, form):
+    dates = (date(2023, 3, day).strftime(form) for day in range(1, 29))
+    log = "date,from,to,trips\n" + "".join(f"{each},Ash,Elm,10\n" for each in dates)
+    assert read(REGIONS, log).od.sum() == approx(3650)
+
+
+@pytest.mark.parametrize(
+    ("header", "dates", "days_covered"),
+    [
+        ("month", "Jan 2023;February 2023", 59),
+        ("month", "01/2023;02/2023", 59),
+        ("year,month", "2023,1;2023,2", 59),
+        ("year,month", "2022,Dec;2023,Jan", 62),
+        ("year,month,day", "2023,1,5;2023,1,6", 2),
+        ("quarter", "2023-Q1;2023-Q2", 181),
+        ("date", "2023-03-31;2023-06-30", 181),
+    ],
+)
+def test_totals_are_scaled_by_the_time_that_they_stand_for(read, header, dates, days_covered):
+    rows = "".join(f"{each},Ash,Elm,10\n" for each in dates.split(";"))
+    city = read(REGIONS, f"{header},from,to,trips\n{rows}")
+    assert city.od.sum() == approx(20 * 365 / days_covered)
+
+
+@pytest.mark.parametrize("dates", ["1;2", "KW 1;KW 2", "Jan 2023"])
+def test_times_that_scale_nothing_are_pointed_out(read, dates):
+    rows = "".join(f"{each},Ash,Elm,10\n" for each in dates.split(";"))
+    assert "count as one whole year" in said(read(REGIONS, f"month,from,to,trips\n{rows}"))
+
+
+def test_dated_totals_do_not_count_their_own_sums(read):
+    modes = [("Car", 1), ("Bus", 2), ("All modes", 3)]
+    rows = [f"2023-05-0{day},Ash,Elm,{mode},{n}\n" for day in (1, 2) for mode, n in modes]
+    assert read(REGIONS, "date,from,to,mode,trips\n" + "".join(rows)).od.sum() == approx(3 * 365)
+
+
+@pytest.mark.parametrize(
+    ("header", "values"), [("status", "done Cancelled"), ("is_cancelled", "0 1")]
+)
+def test_cancelled_orders_draw_a_warning_whose_cure_works(read, header, values):
+    rows = "".join(f"2023-04-01 08:05,Elm,{value}\n" for value in values.split())
+    log = f"created_at,zone,{header}\n{rows}"
+    cure = re.search(r"add 'input.od_where=(.*?)'", said(read(REGIONS, log)))[1]
+    city = read(REGIONS, log, input_od_where=cure, input_od_scale=1)
+    assert city.od.sum() == 1 and "count as demand" not in said(city)
+
+
+def test_rows_and_files_that_repeat_are_pointed_out(read, tmp_path, regions):
+    log = "order_id,created_at,zone\n" + "7,2023-04-01 08:05,Elm\n" * 2
+    assert "'order_id' repeats" in said(read(REGIONS, log))
+    for name in ("04.csv", "04 (1).csv"):
+        (tmp_path / name).write_text(HEADER + days("2023-04-01", 30))
+    city = read_city(regions, str(tmp_path / "*.csv"), None, Settings())
+    assert city.od.sum() == approx(365) and "is a copy of" in said(city)
+
+
+def test_a_zone_that_opened_late_is_pointed_out(read):
+    log = HEADER + days("2023-01-01", 365) + days("2023-10-01", 92, each=2, pair="Elm,Ash")
+    (warning,) = read(REGIONS, log).warnings
+    assert "Elm (2023-10 to 2023-12)" in warning and "Ash" not in warning
+
+
+def test_an_orders_date_is_not_the_customers(read):
+    rows = "".join(f"2019-01-01,2023-04-0{day},Elm\n" for day in (1, 2))
+    assert "to 2023-04-02" in said(read(REGIONS, f"customer_signup_date,ordered_on,zone\n{rows}"))

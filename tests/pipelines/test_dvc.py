@@ -1,5 +1,7 @@
 import json
 import re
+import shutil
+from pathlib import Path
 
 import pytest
 import yaml
@@ -56,12 +58,56 @@ def test_repro_fills_mlflow_and_reruns_only_what_a_parameter_touches(workspace):
     ]
 
 
+RECORD_OPENED_FILES = """
+import os, sys
+log = open(f"../opened-{os.environ['DVC_STAGE']}", "a", buffering=1)
+def record(event, arguments):
+    if event == "open" and isinstance(arguments[0], str) and arguments[1] and "r" in arguments[1]:
+        print(os.path.abspath(arguments[0]), file=log)
+sys.addaudithook(record)
+"""
+
+
+def undeclared_files(workspace):
+    """What a stage imported or read in the project, without naming it in dvc.yaml."""
+    undeclared = set()
+    for stage, entry in yaml.safe_load((workspace / "dvc.lock").read_text())["stages"].items():
+        declared = [each["path"] for each in entry["deps"] + entry.get("outs", [])]
+        declared += ["params.yaml", "runs/.jobs", "src/sitecustomize.py"]
+        opened = set((workspace.parent / f"opened-{stage}").read_text().splitlines())
+        sources = {re.sub(r"__pycache__/(\w+)\..*", r"\1.py", path) for path in opened}
+        own = [Path(path) for path in sources if Path(path).is_relative_to(workspace)]
+        assert workspace / "src/ssrd/errors.py" in own
+        for path in filter(Path.is_file, own):
+            if not any(path.is_relative_to(workspace / each) for each in declared):
+                undeclared.add((stage, str(path.relative_to(workspace))))
+    return undeclared
+
+
+@pytest.mark.slow
+def test_a_temporary_experiment_logs_to_the_projects_store(workspace):
+    config = workspace / ".dvc/config"
+    config.write_text(config.read_text().replace("no_scm = true", ""))
+    shutil.copy(ROOT / ".gitignore", workspace)
+    who = "git config user.name t && git config user.email t@t"
+    shell(f"git init -q && {who} && git add -A && git commit -qm t", workspace)
+    shell("dvc exp run --temp -n small -S table2.scenario=shanghai4 sweep@table2", workspace)
+    runs = logged_runs(workspace, "table2 (small)")
+    assert len(runs) == 2 and len(list(workspace.glob("mlartifacts/*/*/result.json"))) == 2
+
+
 @pytest.mark.slow
 def test_the_whole_pipeline_writes_the_report(workspace):
     shell(
         "git init -q && git add -A && git -c user.name=t -c user.email=t@t commit -qm t", workspace
     )
-    assert len(stages_run("dvc repro", workspace)) == len(SWEEPS) + 4
+    (workspace / "src/sitecustomize.py").write_text(RECORD_OPENED_FILES)
+    down = {"MLFLOW_TRACKING_URI": "sqlite:///dvc.yaml"}  # no database, so every stage fails to log
+    first = shell("dvc repro; echo $?", workspace, **down)
+    assert "not in MLflow yet" in first.stderr and not first.stdout.endswith("\n0\n")
+    assert stages_run("dvc repro", workspace) == {"log"}
+    assert undeclared_files(workspace) == set()
+    assert first.stdout.count("Running stage") == len(SWEEPS) + 5
     report = (workspace / "results/REPORT.md").read_text()
     assert len(re.findall(r"\| \*\*(holds under|depends on|fails under) ", report)) == 13
     for link in re.findall(r"!\[.*\]\((.+)\)", report):

@@ -47,5 +47,17 @@ def test_an_installation_works_in_an_empty_folder(origin, tmp_path):
     assert "Launch Hongkou now." in (folder / "plan é.html").read_text()
     assert "warning" not in ssrd("run -m experiment=table2").stderr
     assert len(result_files(folder / "runs/table2")) == 6 and (folder / "mlflow.db").exists()
+    assert (
+        "plan.xlsx"
+        in ssrd(
+            f"plan '{ROOT}/examples/deliveries/study.yaml' solver=search --export plan.xlsx"
+        ).stderr
+    )
+    assert (site / "ssrd/app/workbench/static/workbench.js").exists()
+
+    for name in ("src", "conf"):  # now the folder is a checkout, whose grids count
+        shutil.copytree(ROOT / name, folder / name)
+    (folder / "params.yaml").write_text("common: {}\ntable2: {scenario: shanghai4, k: 1}\n")
+    assert ssrd("run -m experiment=table2").stdout.startswith("shanghai4 k=1: ")
     assert set(site.rglob("*")) == installed  # even a user who may write there leaves it alone
     shell(f"chmod -R u+w '{site}'", tmp_path)

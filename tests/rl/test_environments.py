@@ -1,5 +1,6 @@
 """The batched environment and its Gymnasium form."""
 
+import pickle
 from collections import Counter
 
 import numpy as np
@@ -91,3 +92,16 @@ def test_masked_actions_change_nothing_and_end_in_truncation():
 def test_constraints_are_refused():
     with pytest.raises(ssrd.InputError, match="constraints"):
         RolloutEnv(ssrd.load("generated4-0", constraints={"order": "r1 > r2"}))
+
+
+def test_a_pickled_environment_goes_on_as_the_original_does_and_samples_under_its_mask():
+    environment = RolloutEnv(ssrd.load("shanghai4", k=2))
+    environment.reset()
+    environment.action_space.seed(0)
+    *_, finished, _, info = environment.step(0)
+    copy = pickle.loads(pickle.dumps(environment))
+    while not finished:
+        action = environment.action_space.sample(info["action_mask"])
+        assert info["action_mask"].dtype == bool and info["action_mask"][action]
+        _, reward, finished, _, info = environment.step(action)
+        assert copy.step(action)[1] == reward

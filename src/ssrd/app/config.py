@@ -1,5 +1,6 @@
 """Between the command line and typed settings: one Hydra configuration for all commands."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -23,7 +24,8 @@ from ssrd.settings.jobs import Job
 MODEL_GROUPS = ("regime", "spillover", "solver", "preset", "reading")
 JOB_GROUPS = ("scenario", "experiment", "launcher")
 _FAST_SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-SWEPT_TEXT = ("regions", "od", "history_file", "study_scenario")  # -m splits these at commas
+SWEPT_FILES = ("regions", "od", "history_file")
+SWEPT_TEXT = (*SWEPT_FILES, "study_scenario")  # -m splits these at commas
 
 
 @dataclass(frozen=True)
@@ -44,22 +46,8 @@ def read_params() -> dict[str, Any]:
     return params
 
 
-def _grid(section: str) -> DictConfig:
-    """A section of params.yaml in the form of Hydra's sweeper."""
-    params = read_params()
-    axes = flatten(params["common"]) | flatten(params[section])
-    lists = {key: value if isinstance(value, list) else [value] for key, value in axes.items()}
-    return OmegaConf.create(
-        {
-            key: ",".join("null" if value is None else str(value) for value in values)
-            for key, values in lists.items()
-        }
-    )
-
-
 _DEFAULTS = {name: value for name, value in asdict(_RunSettings()).items() if name != "given"}
 ConfigStore.instance().store("settings", _DEFAULTS)
-OmegaConf.register_new_resolver("grid", _grid, replace=True)
 
 
 def prepare_overrides(overrides: list[str], *, job: bool, sweep: bool = False) -> list[str]:
@@ -75,6 +63,7 @@ def prepare_overrides(overrides: list[str], *, job: bool, sweep: bool = False) -
             _check_options(name, text, sweep)
         elif name in entries:
             if entries[name].kind is str and not entries[name].spec.choices:
+                text = os.path.expanduser(text) if name == "output" else text  # noqa: PTH111
                 pieces = text.split(",") if sweep and name in SWEPT_TEXT else [text]
                 text = ",".join(map(_quoted, pieces))
         elif job and name.startswith(("hydra.", "hydra/")):

@@ -8,9 +8,18 @@ import yaml
 from ssrd.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parents[1]
-_INSTALLED = (PACKAGE / "conf").is_dir()
-CONF = PACKAGE / "conf" if _INSTALLED else PACKAGE.parents[1] / "conf"
-PARAMS = (CONF if _INSTALLED else CONF.parent) / "params.yaml"
+
+
+def _checkout() -> Path | None:
+    """The one that the user works in, whose edits count even if ssrd is installed; or else ours."""
+    marks = ("params.yaml", "conf/config.yaml", "src/ssrd")
+    folders = Path(), PACKAGE.parents[1]
+    return next((f.resolve() for f in folders if all((f / mark).exists() for mark in marks)), None)
+
+
+_CHECKOUT = _checkout()
+CONF = (_CHECKOUT or PACKAGE) / "conf"
+PARAMS = (_CHECKOUT or CONF) / "params.yaml"
 
 
 def group_options(group: str) -> list[str]:

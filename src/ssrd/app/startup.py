@@ -1,7 +1,9 @@
-"""Start-up time of a process that belongs to ssrd."""
+"""Setting up a process that belongs to ssrd."""
 
 import atexit
 import gc
+import io
+import sys
 from functools import cache
 
 
@@ -13,3 +15,9 @@ def collect_garbage_rarely() -> None:
     """
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+
+
+def print_any_text() -> None:
+    """A name that the console's encoding lacks is printed as escapes, and is no error."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")

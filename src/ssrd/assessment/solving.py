@@ -1,5 +1,6 @@
 """The two ways to a result: finding a sequence, or being given one."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from ssrd.assessment.business.solving import (
@@ -15,21 +16,25 @@ from ssrd.assessment.reversals import find_reversals, network_after
 from ssrd.assessment.sequence_judge import sequence_judge
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, Schedule, sequence_of_names
-from ssrd.solvers.found import Found, Monitor, Progress
+from ssrd.solvers.found import Curves, Found, Monitor, Progress
 from ssrd.solvers.myopia import MYOPIAS
 from ssrd.solvers.registry import find_solver, load_kernels
 from ssrd.valuation.memory import require_memory
 from ssrd.valuation.valuer import Valuer
 
 
-def solve_problem(problem: Problem, progress: Progress | None = None) -> Result:
+def solve_problem(
+    problem: Problem,
+    progress: Progress | None = None,
+    watch: Callable[[Curves], None] | None = None,
+) -> Result:
     if problem.settings.is_business:
         return solve_business(problem, Monitor(progress))
     solver = find_solver(problem.settings.solver)
     if progress:
         progress(LOADING, 0)
     load_kernels()
-    valuer, monitor = Valuer(problem), Monitor(progress)
+    valuer, monitor = Valuer(problem), Monitor(progress, watch)
     shared = valuer.paths
     require_memory(
         shared.count * shared.bytes_per_path,

@@ -64,7 +64,11 @@ def money_lines(problem: Problem, result: Result) -> list[str]:
         and not any(date is not None for date in result.schedule)
         and not result.closures
     ):
-        return ["No launch pays, now or later, so the best plan is to leave things as they are."]
+        limited = problem.limits.stated or problem.settings.budget is not None
+        which = "that your limits allow would pay" if limited else "pays"
+        return [
+            f"No launch {which}, now or later, so the best plan is to leave things as they are."
+        ]
     lines = [f"It costs {money(problem, today)} today." if today else "It costs nothing today."]
     if today < 0:
         lines = [f"It brings in {money(problem, -today)} today."]
@@ -248,7 +252,7 @@ def alternatives_table(problem: Problem, result: Result) -> TextTable:
     return TextTable(("Another decision today", "Change in value"), rows, (1,))
 
 
-def sensitivity_table(sensitivities: list[Sensitivity]) -> TextTable:
+def sensitivity_table(problem: Problem, sensitivities: list[Sensitivity]) -> TextTable:
     # They come from fewer futures than the value does.
     noise = (
         max((abs(x) for each in sensitivities for x in (each.lower, each.higher)), default=0) / 200
@@ -262,9 +266,9 @@ def sensitivity_table(sensitivities: list[Sensitivity]) -> TextTable:
         )
         for each in sensitivities
     ]
-    return TextTable(
-        ("Assumption", "Moved by", "If lower", "If higher", "Comes from"), rows, (2, 3)
-    )
+    subject = "the whole network's value" if problem.served.any() else "the value"
+    header = (f"Effect on {subject}", "Moved by", "If lower", "If higher", "Comes from")
+    return TextTable(header, rows, (2, 3))
 
 
 def signed(change: float, error: float) -> str:

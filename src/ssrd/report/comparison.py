@@ -46,9 +46,14 @@ def _row(label: str, result: Result, first: Result) -> tuple[str, ...]:
 def side_by_side(results: dict[str, Result]) -> TextTable:
     """Changes are from the first."""
     first = next(iter(results.values()))
-    header = ("", "Today", "Costs today", "Adds", "Change", "Chance of a loss", "Peak funding")
+    header = ["", "Today", "Costs today", "Adds", "Change", "Chance of a loss", "Peak funding"]
     rows = [_row(label, result, first) for label, result in results.items()]
-    return TextTable(header, rows, (2, 3, 4, 5, 6))
+    if any(_problem(each).served.any() for each in results.values()):
+        # A higher margin can lower what a plan adds, by making a closure needless.
+        header.append("Whole network")
+        values = (money(_problem(each), each.value, each.std_error) for each in results.values())
+        rows = [(*row, value) for row, value in zip(rows, values, strict=True)]
+    return TextTable(tuple(header), rows, tuple(range(2, len(header))))
 
 
 def print_comparison(results: dict[str, Result]) -> None:

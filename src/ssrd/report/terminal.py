@@ -42,7 +42,7 @@ def _print_business_case(
         business_story.cash_table(problem, result),
         business_story.region_table(problem, result),
         business_story.alternatives_table(problem, result),
-        business_story.sensitivity_table(sensitivities),
+        business_story.sensitivity_table(problem, sensitivities),
         assumptions_table(problem, result),
     ):
         if table.rows:

@@ -16,6 +16,13 @@ from ssrd.valuation.valuer import Valuer
 Vector = NDArray[np.float32]
 
 
+class MaskedDiscrete(gymnasium.spaces.Discrete):  # type: ignore[type-arg, unused-ignore]
+    """Samples under a mask of booleans too, where Gymnasium's takes only int8."""
+
+    def sample(self, mask: Any = None, *others: Any, **named: Any) -> Any:
+        return super().sample(None if mask is None else np.asarray(mask, np.int8), *others, **named)
+
+
 class RolloutEnv(gymnasium.Env[Vector, np.int64]):
     """Builds a sequence one region at a time, so there are N + 1 actions whatever `k` is.
 
@@ -49,11 +56,18 @@ class RolloutEnv(gymnasium.Env[Vector, np.int64]):
         self._environment = Environment(problem)
         self.problem = problem
         self.valuer = Valuer(problem)
-        self.action_space = gymnasium.spaces.Discrete(problem.size + 1)
+        self.action_space = MaskedDiscrete(problem.size + 1)
         # No one of N numbers lies more than sqrt(N) standard deviations from their mean.
         reach = max(float(np.sqrt(problem.size)), 1.5)
         self.observation_space = gymnasium.spaces.Box(-reach, reach, (3 * problem.size + 3,))
         self._start()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The valuer's paths follow from the problem's seed, so a copy draws them anew."""
+        return {name: value for name, value in vars(self).items() if name != "valuer"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, valuer=Valuer(state["problem"]))
 
     def _start(self) -> None:
         self._launched = self.problem.served.copy()

@@ -50,13 +50,19 @@ def build_learner(environment: Environment, rng: np.random.Generator) -> Ppo | S
         return Sac(environment, policy, [Scorer(architecture).to(device) for _ in range(2)], rng)
 
 
-def train(valuer: Valuer, report: Callable[[int, float], None] | None = None) -> Training:
+def train(
+    valuer: Valuer,
+    report: Callable[[int, float], None] | None = None,
+    *,
+    watch: Callable[[dict[str, list[tuple[int, float]]]], None] | None = None,
+) -> Training:
     """Train the agent that `settings.solver` names, for exactly `settings.episodes` episodes.
 
     Args:
         valuer: Holds the problem with its settings, and gives each sequence its reward.
         report: Is told the episodes so far and the best value so far, after each batch and once
             more after the final rollouts.
+        watch: Is shown the curves so far after each batch, all but `greedy_value`.
 
     Returns:
         The agent, every sequence that it played, and its learning curves.
@@ -94,6 +100,8 @@ def train(valuer: Valuer, report: Callable[[int, float], None] | None = None) ->
             curves[name].append((len(sequences), float(value)))
         if report:
             report(len(sequences), best)
+        if watch:
+            watch(curves)
 
     final = as_sequences(agent.play(max(0, settings.rl.final_rollouts - 1), rng))
     sequences += final[: settings.rl.final_rollouts]

@@ -17,6 +17,9 @@ SHORTLIST = 200
 Progress = Callable[[str, float], None]
 """Told what is being done, and the share of it that is done."""
 
+Curves = dict[str, list[tuple[int, float]]]
+"""By name, (episodes so far, value) after each batch."""
+
 
 @dataclass(frozen=True)
 class TracePoint:
@@ -30,7 +33,10 @@ class TracePoint:
 class Monitor:
     """A solver's clock, progress bar and trace."""
 
-    def __init__(self, progress: Progress | None = None) -> None:
+    def __init__(
+        self, progress: Progress | None = None, watch: Callable[[Curves], None] | None = None
+    ) -> None:
+        self.watch = watch  # is shown a learner's curves as they grow
         self.progress: Progress = progress or (lambda task, share: None)
         self.trace: list[TracePoint] = []
         self._start = time.perf_counter()
@@ -60,7 +66,7 @@ class Found:
     settled: bool = False  # the first candidate is the answer, and the rest are only alternatives
     solver: str | None = None  # the one that `auto` picked
     greedy: LaunchSequence | None = None
-    curves: dict[str, list[tuple[int, float]]] = field(default_factory=dict)  # (episode, value)
+    curves: Curves = field(default_factory=dict)
     value_sample: list[float] = field(default_factory=list)  # of all sequences, ascending
     agent: Saveable | None = None
     schedule: Schedule | None = None  # dates that the one candidate must keep to

@@ -14,7 +14,7 @@ def solve_learner(valuer: Valuer, monitor: Monitor) -> Found:
         monitor.record(valuer.evaluations, best)
         monitor.progress(f"Training {name}", episodes / settings.episodes)
 
-    training = train(valuer, report)
+    training = train(valuer, report, watch=monitor.watch)
     return Found(
         valuer.best(SHORTLIST, training.sequences),
         f"The best sequence that {name} met in {settings.episodes:,} training episodes and "

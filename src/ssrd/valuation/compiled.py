@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import UserProvidedCacheLocator
+from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 
 from ssrd.model.problem import Problem
 
@@ -36,14 +36,27 @@ class SharedCache(UserProvidedCacheLocator):  # type: ignore[misc]
         return "kernels"
 
 
+class MendingCache(FunctionCache):  # type: ignore[misc]
+    """A damaged file, as a crash or a full disk leaves, costs a compilation and no more."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling can fail in any way
+            self.flush()
+            return None
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
     config, folder = numba.config, _cache_folder(".policy." in function.__module__)
     usual = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
     config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = folder, f"{__name__}.SharedCache"
     try:
-        compiler = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-        return cast(Function, compiler(function))
+        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        if folder and not config.DISABLE_JIT:
+            compiled._cache = MendingCache(function)
+        return cast(Function, compiled)
     finally:
         config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = usual
 

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from ssrd import __version__
-from ssrd.app.startup import collect_garbage_rarely
+from ssrd.app.startup import collect_garbage_rarely, print_any_text
 from ssrd.errors import InputError
 
 SCENARIOS = "shanghai4..shanghai8, beijing6..beijing9, brooklyn7, brooklyn8"
@@ -205,6 +205,7 @@ def _on_regions(options: argparse.Namespace, operands: list[str], overrides: lis
 
 def main(argv: list[str] | None = None) -> int:
     collect_garbage_rarely()
+    print_any_text()
     try:
         _dispatch(sys.argv[1:] if argv is None else argv)
     except InputError as error:

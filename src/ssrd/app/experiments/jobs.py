@@ -1,13 +1,15 @@
 """One job of a sweep: solve a problem unless it was solved before, store it, and log it."""
 
-from contextlib import suppress
+import os
+from contextlib import closing, suppress
 from pathlib import Path
 
 from filelock import FileLock
 
 from ssrd.app.api import load_problem
 from ssrd.app.experiments.records import Record, job_config, job_key, publish, read_record, to_json
-from ssrd.app.experiments.tracking import track
+from ssrd.app.experiments.tracked_run import TrackedRun, finished_run, run_params
+from ssrd.app.experiments.tracking import Tracker
 from ssrd.app.startup import collect_garbage_rarely
 from ssrd.assessment.solving import solve_problem
 from ssrd.errors import InputError
@@ -22,21 +24,30 @@ def run_job(job: Job, settings: Settings, name: str, folder: Path) -> tuple[Reco
     key = job_key(job, settings)
     stored = Path(job.output) / ".jobs" / f"{key}.json"
     stored.parent.mkdir(parents=True, exist_ok=True)
+    busy = stored.with_suffix(f".{os.urandom(4).hex()}.busy")
+    tracker = Tracker(job, TrackedRun(name, key, run_params(job_config(job, settings))), busy)
     try:
         # A killed sweep's worker may still be finishing this job.
-        with FileLock(stored.with_suffix(".lock")):
-            record, reused = _solve_once(job, settings, stored)
+        with FileLock(stored.with_suffix(".lock")), FileLock(busy), closing(tracker):
+            record, reused = _solve_once(job, settings, stored, tracker)
+            publish(record, folder, name)
+            tracker.finish(finished_run(name, key, record, [stored, stored.with_suffix(".pt")]))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    publish(record, folder, name)
-    track(job, name, key, record, [p for p in (stored, stored.with_suffix(".pt")) if p.exists()])
+    finally:
+        busy.unlink(missing_ok=True)
     return record, reused
 
 
-def _solve_once(job: Job, settings: Settings, stored: Path) -> tuple[Record, bool]:
+def _solve_once(
+    job: Job, settings: Settings, stored: Path, tracker: Tracker
+) -> tuple[Record, bool]:
     with suppress(InputError):  # missing or damaged
         return read_record(stored), True
-    result = solve_problem(load_problem(job.regions, job.od, job.history_file, settings))
+    problem = load_problem(job.regions, job.od, job.history_file, settings)
+    if job_key(job, settings) != stored.stem:
+        raise InputError("an input changed while it was being read. Run this again.")
+    result = solve_problem(problem, watch=tracker.watch)
     if result.agent is not None:
         result.agent.save(stored.with_suffix(".pt"))
     write_text(stored, to_json(Record(job_config(job, settings), result).to_dict()))

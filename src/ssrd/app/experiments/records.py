@@ -8,6 +8,7 @@
 import hashlib
 import json
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -17,11 +18,22 @@ from typing import Any
 from ssrd.app.locations import PACKAGE
 from ssrd.assessment.result import Result
 from ssrd.errors import InputError
-from ssrd.io import SCENARIOS, write_text
+from ssrd.io import SCENARIOS, source_files, write_text
 from ssrd.settings import LEARNERS, Settings
 from ssrd.settings.jobs import Job
 
 LONGEST_NAME = 120
+ONLY_FOR_DISPLAY = ("report/", "app/cli/", "app/workbench/")
+LIBRARIES = (
+    "numpy",
+    "numba",
+    "duckdb",
+    "openpyxl",
+    "pyogrio",
+    "pyproj",
+    "python-calamine",
+    "shapely",
+)
 
 
 @dataclass(frozen=True)
@@ -50,27 +62,26 @@ def job_key(job: Job, settings: Settings) -> str:
     if job.regions not in SCENARIOS or settings.is_business:
         # The result says which of its settings were assumed.
         digest.update(to_json(sorted(settings.given - {"roa.threads"})).encode())
-    for name in (job.regions, job.od, job.history_file):
-        if name and Path(name).is_file():
-            with Path(name).open("rb") as file:
-                digest.update(hashlib.file_digest(file, "sha256").digest())
+    sources = job.regions, job.od, job.history_file, settings.input.outlines
+    for path in (path for name in sources if name for path in source_files(name)):
+        with suppress(OSError, ValueError):  # a bundled city; or the reader will say what is wrong
+            if path.is_file():
+                with path.open("rb") as file:
+                    digest.update(bytes(path) + hashlib.file_digest(file, "sha256").digest())
     digest.update(_code_digest(learner=settings.solver in LEARNERS))
     return digest.hexdigest()[:24]
 
 
 @cache
 def _code_digest(learner: bool) -> bytes:
+    """Of the whole package, but for the parts that cannot change a job's result."""
     digest = hashlib.sha256()
-    folders = ["settings", "model", "io", "valuation", "solvers", "assessment"]
-    libraries = ["numpy", "numba"]
-    if learner:
-        folders.append("rl")
-        libraries.append("torch")
-    for folder in folders:
-        for path in sorted((PACKAGE / folder).rglob("*")):
-            if path.suffix in (".py", ".csv"):
-                digest.update(path.read_bytes())
-    for library in libraries:
+    left_out = ONLY_FOR_DISPLAY if learner else (*ONLY_FOR_DISPLAY, "rl/")
+    for path in sorted(PACKAGE.rglob("*")):
+        name = path.relative_to(PACKAGE).as_posix()
+        if path.suffix in (".py", ".csv") and not name.startswith(left_out):
+            digest.update(name.encode() + path.read_bytes())
+    for library in (*LIBRARIES, "torch") if learner else LIBRARIES:
         digest.update(version(library).encode())
     return digest.digest()
 

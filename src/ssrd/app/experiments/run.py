@@ -1,64 +1,132 @@
 """`ssrd run`: the Hydra application. A job solves one problem, unless it was solved before."""
 
+import hashlib
 import os
+import re
+import shutil
 import sys
 import warnings
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 import hydra
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from ssrd.app.config import flatten, hydra_errors, prepare_overrides, read_params, split_config
+from ssrd.app.config import SWEPT_FILES, hydra_errors, prepare_overrides, split_config
+from ssrd.app.experiments import grids
 from ssrd.app.experiments.jobs import run_job
 from ssrd.app.experiments.records import file_stem
 from ssrd.app.locations import CONF
+from ssrd.app.startup import print_any_text
 from ssrd.app.studies.reading import choose_inputs
 from ssrd.errors import InputError
+from ssrd.io import write_text
+from ssrd.io.writing import write_bytes
+from ssrd.report.text import printable
 
 NOT_IN_NAMES = ("experiment", "launcher", "output", "tracking.", "roa.threads")
 
 
 def run(overrides: list[str], flags: list[str]) -> None:
     """`flags` are Hydra's own, such as `--multirun`."""
-    keys = {override.partition("=")[0] for override in overrides}
-    sweep = "--multirun" in flags or "experiment" in keys
-    if "od" in keys and not keys & {"regions", "scenario"}:
+    typed = dict(override.lstrip("+").partition("=")[::2] for override in overrides)
+    _check(typed)
+    sweep = "--multirun" in flags or "experiment" in typed
+    output = Path(typed.get("output", "runs").strip("'\"")).expanduser()
+    if "od" in typed and not typed.keys() & {"regions", "scenario"}:
         overrides = [*overrides, "regions=null"]
-    prepared = prepare_overrides(overrides, job=True, sweep=sweep)
+    failures = output.resolve() / ".jobs" / f"failures-{os.urandom(4).hex()}"
+
+    def run_config(config: DictConfig) -> None:
+        try:
+            _run_config(config)
+        except InputError as error:  # kept, so that the other jobs run and all are listed
+            number = HydraConfig.get().job.num if sweep else 0
+            write_text(failures / f"{number:09}", str(error))
+
     os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra would print the error and exit 1 itself
     # joblib takes a worker that has loaded torch for one that leaks, and replaces it unharmed.
     warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-    sys.argv = ["ssrd run", *flags, *prepared]
     try:
+        overrides = [_without_pipes(override, output, sweep) for override in overrides]
+        prepared = prepare_overrides(overrides, job=True, sweep=sweep)
+        if "experiment" in typed:
+            grids.check_section(typed["experiment"])
+            prepared += grids.launch_overrides(typed["experiment"], prepared)
+        sys.argv = ["ssrd run", *flags, *prepared]
         with hydra_errors():
-            hydra.main(str(CONF), "config", version_base="1.3")(_run_config)()
+            hydra.main(str(CONF), "config", version_base="1.3")(run_config)()
+        faults = [path.read_text(encoding="utf-8") for path in sorted(failures.glob("[0-9]*"))]
     except OSError as error:
         raise InputError(f"{error}. Choose a writable place with output=FOLDER.") from None
+    except RuntimeError as error:
+        if not (isinstance(error, BrokenExecutor) or type(error).__name__ == "UncompletedJobError"):
+            raise
+        raise InputError(
+            "A worker was killed, perhaps for lack of memory or time. Finished jobs are kept, so "
+            "run this again to resume, if need be with launcher=serial."
+        ) from None
+    finally:
+        shutil.rmtree(failures, ignore_errors=True)
+    if faults:
+        raise InputError("\n".join([f"{len(faults)} jobs failed:"] * (len(faults) > 1) + faults))
+
+
+def _check(typed: dict[str, str]) -> None:
+    for name in typed:
+        if (same := grids.setting_of(name)) != name and same in typed:
+            raise InputError(f"{name} and {same} set the same thing. Give one of them.")
+    for name in ("launcher", "experiment"):
+        if "," in typed.get(name, ""):
+            raise InputError(f"{name} takes one value. Run one command for each.")
+    if not re.fullmatch(r"-?[1-9]\d*", typed.get("hydra.launcher.n_jobs", "-1")):
+        raise InputError("hydra.launcher.n_jobs is a number of workers, or -1 for all cores.")
+
+
+def _without_pipes(override: str, output: Path, sweep: bool) -> str:
+    """A pipe can be read once, and only by this process. Jobs get a copy, named by its content."""
+    name, _, text = override.partition("=")
+    if name.lstrip("+") not in (*SWEPT_FILES, "input.outlines"):
+        return override
+    places = text.split(",") if sweep else [text]
+    for number, place in enumerate(places):
+        path = Path(os.path.expanduser(place))  # noqa: PTH111  (takes any text)
+        if os.path.exists(path) and (path.is_fifo() or str(path).startswith("/dev/")):  # noqa: PTH110
+            content = path.read_bytes()
+            places[number] = str(output / ".jobs/inputs" / hashlib.sha256(content).hexdigest()[:12])
+            write_bytes(places[number], content)
+    return f"{name}={','.join(places)}"
 
 
 def _run_config(config: DictConfig) -> None:
+    print_any_text()  # a worker is a process of its own
     overrides = HydraConfig.get().overrides.task
-    job, changes = split_config(config, overrides)
-    *files, settings = choose_inputs(
-        job.regions, job.od, job.history_file, changes, job.study_scenario
-    )
-    job = job.updated(dict(zip(("regions", "od", "history_file"), files, strict=True)))
-    name, folder = _job_name(overrides), Path(job.output) / file_stem(job.tracking.experiment)
+    name = _job_name(overrides)
+    try:
+        job, changes = split_config(config, overrides)
+        *files, settings = choose_inputs(
+            job.regions, job.od, job.history_file, changes, job.study_scenario
+        )
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    job = job.updated(dict(zip(SWEPT_FILES, files, strict=True)))
+    folder = Path(job.output) / file_stem(job.tracking.experiment)
     record, reused = run_job(job, settings, name, folder)
     for warning in record.result.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        print(f"warning: {printable(warning)}", file=sys.stderr)
     note = " (finished earlier)" if reused else ""
     print(f"{name}: {record.result.value:.2f} ± {record.result.std_error:.2f}{note}", flush=True)
 
 
 def _job_name(overrides: list[str]) -> str:
     """The job's place in its sweep, such as `shanghai7 k=3 solver=tppo`."""
-    common = {f"{key}={value}" for key, value in flatten(read_params()["common"]).items()}
     in_experiment = any(override.startswith("experiment=") for override in overrides)
+    common = grids.common_overrides() if in_experiment else set()
     parts = [
-        override.removeprefix("scenario=").replace("'", "")
+        # Quotes stay where they tell `'a b'` from two parts, or from `a_b`.
+        re.sub(r"='([^\s']*)'$", r"=\1", override.removeprefix("scenario="))
         for override in overrides
-        if not (in_experiment and override in common) and not override.startswith(NOT_IN_NAMES)
+        if override not in common and not override.startswith(NOT_IN_NAMES)
     ]
     return " ".join(parts) or "defaults"

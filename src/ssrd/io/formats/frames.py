@@ -48,6 +48,7 @@ def database(messages: Messages) -> "Iterator[tuple[DuckDBPyConnection, Path]]":
             "autoload_known_extensions": False,
             "memory_limit": MEMORY_LIMIT,
             "temp_directory": folder,
+            "disabled_optimizers": "type_pushdown",  # it makes TRY_CAST fail on a bad cell
         }
         try:
             with duckdb.connect(config=config) as connection:

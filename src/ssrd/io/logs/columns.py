@@ -12,12 +12,18 @@ from ssrd.io.tables.zones import Labelling, coverage
 
 ENDS = ("origin", "destination")
 _TIME_WORDS = DATES | word_set("timestamp datetime ts day started created requested at")
+_PART_NAMES = (
+    ROLES["year"].synonyms,
+    word_set("month monat mois mes 月"),
+    word_set("day tag jour dia 日"),
+)
+_OF_THE_CUSTOMER = word_set("signup sign joined registered registration birth customer member user")
 _END_WORDS = {
     "origin": ROLES["origin"].synonyms | word_set("started pick"),
     "destination": ROLES["destination"].synonyms | word_set("ended drop"),
 }
 _COUNT_WORDS = word_set("count cnt n anzahl")
-_ONE_TRIP = word_set("trip ride order journey delivery")
+ONE_TRIP = word_set("trip ride order journey delivery")
 _BESIDE_A_COUNT = word_set("num number of no total estimated")
 
 
@@ -30,6 +36,7 @@ class LogColumns:
     places: tuple[tuple[int, ...], tuple[int, ...]]  # origin, destination
     count: int | None
     single_events: bool  # whether the times, or the coordinates, show that rows are not sums
+    date_parts: tuple[int, ...] = ()  # year, month and perhaps day; `time` is then the year
 
     @property
     def has_points(self) -> bool:
@@ -40,6 +47,9 @@ def find_log_columns(table: Table, keys: list[Labelling]) -> LogColumns | None:
     """From a sample of the rows. None if this is a table of totals, by year or for no time."""
     forms = {c: form for c in table.columns if (form := _time_form(table, c))}
     time = _start_time(table, forms)
+    parts = _date_parts(table) if time is None and not table.is_set("time") else ()
+    if parts:
+        time, forms = parts[0], dict.fromkeys(parts, "parts")
     points = _points(table)
     if time is None and points is None:
         return None
@@ -50,12 +60,15 @@ def find_log_columns(table: Table, keys: list[Labelling]) -> LogColumns | None:
     if places is None or (time is None and places is zones):
         return None
     cells = [] if time is None else table.sample(time)
+    if parts:
+        cells = [" ".join(date) for date in zip(*map(table.sample, parts), strict=False)]
     single_events = places is points or (time is not None and tells_the_minute(cells, forms[time]))
     taken |= {column for place in places for column in place}
     numeric = [c for c in table.columns if c not in taken and table.is_numeric(c)]
     plain = [column for column in numeric if counts_trips(table.headers[column])]
     perhaps = [column for column in numeric if _may_count(table.headers[column])]
-    if not single_events and len({year_in(cell) for cell in cells}) == len(set(cells)) and numeric:
+    once_a_year = len({year_in(cell) for cell in cells}) == len(set(cells))
+    if numeric and once_a_year and not single_events and not parts:
         return None  # one date a year labels that year's totals
     if table.is_set("trips"):
         count = table.one("trips", table.candidates("trips"))
@@ -68,14 +81,25 @@ def find_log_columns(table: Table, keys: list[Labelling]) -> LogColumns | None:
                 "columns.trips",
                 ("none", *map(table.as_typed, perhaps)),
             )
-    return LogColumns(time, forms.get(-1 if time is None else time), places, count, single_events)
+    form = None if time is None else forms[time]
+    return LogColumns(time, form, places, count, single_events, parts)
+
+
+def _date_parts(table: Table) -> tuple[int, ...]:
+    year, month, day = (
+        [c for c in table.columns if fold(table.headers[c]) in names][:1] for names in _PART_NAMES
+    )
+    if not (year and month):
+        return ()
+    days = [column for column in day if table.is_numeric(column)]
+    return (*year, *month, *days)
 
 
 def counts_trips(header: str) -> bool:
     """`trips`, `ride_count` or `n`; but not `passenger_count`, `total` or `order_number`."""
     words = set(fold(header).split())
     counts = words & TRIP_WORDS or words & _COUNT_WORDS
-    return bool(counts) and words <= TRIP_WORDS | _COUNT_WORDS | _ONE_TRIP | _BESIDE_A_COUNT
+    return bool(counts) and words <= TRIP_WORDS | _COUNT_WORDS | ONE_TRIP | _BESIDE_A_COUNT
 
 
 def _may_count(header: str) -> bool:
@@ -98,9 +122,14 @@ def _start_time(table: Table, forms: dict[int, DateForm]) -> int | None:
             )
         return named[0] if named else None
 
-    def merit(column: int) -> tuple[bool, bool, bool]:
-        header, form = table.headers[column], forms[column]
-        return not _names_end(header, "destination"), form != "month", _names_end(header, "origin")
+    def merit(column: int) -> tuple[bool, ...]:
+        header = table.headers[column]
+        return (
+            not mentions(header, _OF_THE_CUSTOMER),
+            not _names_end(header, "destination"),
+            forms[column] not in ("month", "month first", "quarter"),
+            _names_end(header, "origin"),
+        )
 
     return max(forms, key=merit, default=None)
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 CHUNK = 200_000
 WHOLE_YEAR = 0.95
 SEASONAL_DAYS = 330
+BUSY_MONTH = 30  # trips: a zone with so many does not go two months without by chance
 _NO_ZONE = ("", "null", "nan", "none")
 _COUNTED = "trips >= 0 AND isfinite(CAST(trips AS DOUBLE))"
 
@@ -137,6 +138,8 @@ class _Tally:
         if dated:
             summed = log.columns.count is not None and not log.columns.single_events
             self.period = find_period(self._days, self._daily_rows, summed=summed)
+            if self.period.summed_over:
+                log.messages.warn(f"each date was taken for a {self.period.summed_over}'s total.")
             self._dropped["no time that can be read"] = self._rows - int(self._daily_rows.sum())
             self._dropped["a stray date"] = self._rows_outside(self.period)
         elif log.columns.time is not None:
@@ -155,11 +158,34 @@ class _Tally:
                 pairs[origin, destination] += trips
         self._report(unplaced)
         if period is not None and self.period is not None:
+            self._warn_of_part_time_zones(period)
             other_years = self._rows_outside(period) - self._rows_outside(self.period)
             if other_years:
                 self._log.messages.note(f"{counted(other_years, 'row')} are of other years.")
         self._log.messages.note(f"{total_text(sum(pairs.values()))} trips were counted.")
         return pairs
+
+    def _warn_of_part_time_zones(self, period: Period) -> None:
+        """A zone that opened or closed within the period is not scaled up, so say so."""
+        if self._log.columns.has_points:
+            return
+        months = np.unique(period.covered.astype("datetime64[M]")).astype(int) + 1970 * 12
+        zones = self._sql(
+            "SELECT origin, min(month), max(month), sum(trips) / (max(month) - min(month) + 1) "
+            f"FROM tally WHERE NOT daily AND trips > 0 AND month BETWEEN {months[0]} AND "
+            f"{months[-1]} GROUP BY ALL ORDER BY ALL"
+        ).fetchall()
+        first, last = min((z[1] for z in zones), default=0), max((z[2] for z in zones), default=0)
+        spans = [
+            f"{_zone(zone)} ({_month(start)} to {_month(end)})"
+            for zone, start, end, monthly in zones
+            if _zone(zone) and monthly >= BUSY_MONTH and max(start - first, last - end) > 1
+        ]
+        if spans:
+            self._log.messages.warn(
+                f"has trips for only a part of its period from {listed(spans)}. If they were not "
+                "served throughout, their yearly demand is too low."
+            )
 
     def origins_by_year(self) -> Counter[tuple[str, int]]:
         counts: Counter[tuple[str, int]] = Counter()
@@ -246,3 +272,7 @@ class _Tally:
 def _zone(value: object) -> str | None:
     zone = str(to_cell(value))
     return None if zone.casefold() in _NO_ZONE else zone
+
+
+def _month(number: int) -> str:
+    return f"{number // 12}-{number % 12 + 1:02}"

@@ -7,12 +7,24 @@ from typing import Literal
 from ssrd.io.messages import Messages, quoted
 
 DateForm = Literal[
-    "iso", "month", "year first", "year last", "digits", "seconds", "milliseconds", "serial"
-]
+    "iso", "month", "month first", "named", "quarter", "year first", "year last",
+    "digits", "seconds", "milliseconds", "serial", "parts",
+]  # fmt: skip
+"""`parts` are columns of their own for the year, the month and perhaps the day."""
 
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_NAMED = rf"\d\d?\W{_MONTH}\W+(?:\d{{4}}|\d\d)|{_MONTH}\W+(?:\d\d?\W+)?\d{{4}}"
+_NAMED_FORMATS = [
+    order.replace("%b", month)
+    for order in ("%d %b %y", "%d %b %Y", "%b %d %Y", "%b %Y")
+    for month in ("%b", "%B")
+]
 _FORMS: dict[DateForm, re.Pattern[str]] = {
     "iso": re.compile(r"\d{4}-\d\d-\d\d([ T].*)?"),
     "month": re.compile(r"\d{4}-\d\d"),
+    "month first": re.compile(r"[01]?\d[-/](19|20)\d\d"),
+    "named": re.compile(rf"({_NAMED})([ ,:].*)?", re.IGNORECASE),
+    "quarter": re.compile(r"\d{4}\W?Q[1-4]|Q[1-4]\W?\d{4}"),
     "year first": re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?([ T].*)?"),
     "year last": re.compile(r"\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)([ ,T].*)?"),
     # These four are just numbers, unless the header speaks of time.
@@ -52,7 +64,12 @@ def day_expression(column: str, form: DateForm, day_first: bool, two_digit_years
     """SQL for the day, which is null where the cell is no time. A time zone is left as written."""
     text, number = f"trim(CAST({column} AS VARCHAR))", f"TRY_CAST({column} AS DOUBLE)"
     order = ("%d/%m/" if day_first else "%m/%d/") + ("%y" if two_digit_years else "%Y")
+    named = f"regexp_replace(regexp_extract(lower({text}), '{_NAMED}'), '\\W+', ' ', 'g')"
+    quarter = f"3 * TRY_CAST(regexp_extract({text}, 'Q([1-4])', 1) AS INTEGER) - 2"
     return {
+        "month first": f"CAST(try_strptime({text}, ['%m/%Y', '%m-%Y']) AS DATE)",
+        "named": f"CAST(try_strptime({named}, {_NAMED_FORMATS}) AS DATE)",
+        "quarter": day_of_parts(f"regexp_extract({text}, '\\d{{4}}')", quarter),
         "iso": f"TRY_CAST({column} AS DATE)",
         "month": f"TRY_CAST({text} || '-01' AS DATE)",
         "year first": f"TRY_CAST({date_text(column)} AS DATE)",
@@ -62,6 +79,12 @@ def day_expression(column: str, form: DateForm, day_first: bool, two_digit_years
         "milliseconds": f"DATE '1970-01-01' + TRY_CAST(floor({number} / 86400000) AS INTEGER)",
         "serial": f"DATE '1899-12-30' + TRY_CAST(floor({number}) AS INTEGER)",
     }[form]
+
+
+def day_of_parts(year: str, month: str, day: str = "1") -> str:
+    """SQL for the day from its parts. The month may be a name."""
+    formats = ["%Y %m %d", "%Y %b %d", "%Y %B %d"]
+    return f"CAST(try_strptime(concat({year}, ' ', {month}, ' ', {day}), {formats}) AS DATE)"
 
 
 def is_day_first(dates: Iterable[str], stated: str | None, messages: Messages) -> bool:

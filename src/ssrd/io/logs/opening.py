@@ -1,5 +1,6 @@
 """Opening `--od` or `--history`, which may be a log, or else is a table for another reader."""
 
+import filecmp
 import glob
 import gzip
 import os
@@ -15,9 +16,11 @@ from ssrd.io.formats.frames import database, frame_grid, parquet_grid, with_inde
 from ssrd.io.formats.grid import Grid
 from ssrd.io.formats.sheets import read_grid
 from ssrd.io.logs.columns import LogColumns, find_log_columns
+from ssrd.io.logs.doubts import warn_of_rows_that_are_no_trips
 from ssrd.io.logs.parts import Part, TripLog
 from ssrd.io.messages import Messages, counted, listed
 from ssrd.io.tables.layout import cut_table, find_header
+from ssrd.io.tables.long import without_breakdown
 from ssrd.io.tables.selection import parse_conditions, where
 from ssrd.io.tables.table import SAMPLE_ROWS, Table
 from ssrd.io.tables.zones import Labelling
@@ -67,7 +70,10 @@ def open_trips(
     if others := [path.name for path in paths if path not in tables]:
         messages.warn(f"did not read {listed(others)}.")
     parts: list[Part] = []
-    for path in tables:
+    for number, path in enumerate(tables):
+        if twin := next((p for p in tables[:number] if filecmp.cmp(p, path, shallow=False)), None):
+            messages.warn(f"{path.name} is a copy of {twin.name}, and was not read.")
+            continue
         own = messages.apart()
         part = _open_one(path, replace(use, takes_dated_totals=False), keys, settings, own)
         if not isinstance(part, Part):
@@ -100,7 +106,11 @@ def _open_one(
     file.messages.questions.extend(attempt.questions)
     table = cut_table(grid, header, settings, file.messages, tiers=False)
     table = where(table, settings.get(use.where_setting), use.where_setting)
+    if columns.count is not None and not columns.has_points:  # sums may come with their totals
+        ends = [column for place in columns.places for column in place]
+        table = without_breakdown(table, ends, (columns.count, columns.time))
     _note_columns(table, columns)
+    warn_of_rows_that_are_no_trips(table, columns, use.where_setting)
     return Part(table, columns)
 
 
@@ -144,6 +154,7 @@ def _streamed(
     messages.adopt(attempt)
     table = replace(table, messages=messages.about(attempt.source))
     _note_columns(table, columns)
+    warn_of_rows_that_are_no_trips(table, columns, use.where_setting)
     conditions = parse_conditions(settings.get(use.where_setting), table.headers, use.where_setting)
     header_lines = None if sample.delimiter is None else header + 1
     return Part(table, columns, tuple(conditions), path, header_lines, frame)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ssrd.io.formats.frames import literal
 from ssrd.io.logs.columns import LogColumns
-from ssrd.io.logs.dates import date_text, day_expression, is_day_first
+from ssrd.io.logs.dates import date_text, day_expression, day_of_parts, is_day_first
 from ssrd.io.messages import Messages
 from ssrd.io.tables.numerals import Kind, read_numbers
 from ssrd.io.tables.selection import Condition
@@ -59,7 +59,9 @@ def create_view(log: TripLog, connection: "DuckDBPyConnection", folder: Path) ->
     selects = []
     for part, source in zip(log.parts, sources, strict=True):
         columns, day = part.columns, "CAST(NULL AS DATE)"
-        if columns.form is not None:
+        if columns.date_parts:
+            day = day_of_parts(*(f"c{column}" for column in columns.date_parts))
+        elif columns.form is not None:
             day = day_expression(f"c{columns.time}", columns.form, day_first, short_years)
         count = "1" if columns.count is None else f"TRY_CAST(c{columns.count} AS DOUBLE)"
         selects.append(f"SELECT {day} AS day, {count} AS trips, {_places(log, part)} FROM {source}")

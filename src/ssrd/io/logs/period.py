@@ -18,6 +18,7 @@ BUSY_DAY, SHORTEST_GAP = 10, 7  # among days with so many rows, so many empty on
 @dataclass(frozen=True)
 class Period:
     covered: Days  # rising
+    summed_over: str | None = None  # what each date stands for, if more than a day
 
     @property
     def first(self) -> np.datetime64:
@@ -60,12 +61,14 @@ def find_period(days: Days, rows: Floats, *, summed: bool) -> Period:
     gaps = np.diff(days).astype(int)
     months = days.astype("datetime64[M]")
     if len(days) > 1 and summed and len(np.unique(months)) == len(days) and gaps.min() >= 28:
-        spans = zip(
-            months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]"), strict=True
-        )
-        return Period(np.concatenate([np.arange(start, stop) for start, stop in spans]))
+        apart = np.diff(months).astype(int)
+        length = 3 if apart.min() == 3 and not (apart % 3).any() else 1
+        starts = months - months.astype(int) % length
+        spans = zip(starts.astype(days.dtype), (starts + length).astype(days.dtype), strict=True)
+        covered = np.concatenate([np.arange(start, stop) for start, stop in spans])
+        return Period(covered, "quarter" if length == 3 else "month")
     if len(days) > 1 and summed and np.all(gaps % 7 == 0) and gaps.min() == 7:
-        return Period((days[:, None] + np.arange(7)).ravel())
+        return Period((days[:, None] + np.arange(7)).ravel(), "week")
     lengths = np.append(gaps, 1)
     if summed or np.median(rows) >= BUSY_DAY:
         lengths[lengths > SHORTEST_GAP] = 1

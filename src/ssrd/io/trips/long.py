@@ -19,10 +19,12 @@ from ssrd.io.tables.selection import where
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import is_sum
 from ssrd.io.tables.vocabulary import TRIP_WORDS
-from ssrd.io.tables.words import mentions
+from ssrd.io.tables.words import fold, mentions, word_set
 from ssrd.io.tables.zones import Labelling
 from ssrd.io.trips.trips import Trips
 from ssrd.model.arrays import Floats
+
+_WITHIN_A_YEAR = word_set("date day week month quarter period datum fecha monat mois mes 日期 月份")
 
 
 def read_long(table: Table, keys: Sequence[Labelling]) -> Trips:
@@ -38,6 +40,7 @@ def read_long(table: Table, keys: Sequence[Labelling]) -> Trips:
     )
     table = without_grand_totals(table, (origin, destination))
     table = _one_year(table, year)
+    _warn_of_unread_times(table, {origin, destination, value})
     table = without_breakdown(table, (origin, destination), (value, year))
     trips = np.ones(len(table.rows)) if value is None else read_values(table, value)
     if value is not None:
@@ -74,6 +77,20 @@ def _warn_if_not_yearly(table: Table, column: int) -> None:
         table.messages.warn(
             f"trips count per year, which column {table.title(column)} may not. "
             "input.od_scale multiplies them."
+        )
+
+
+def _warn_of_unread_times(table: Table, taken: set[int | None]) -> None:
+    """Dates that can be read make a table a log, so any that are left did not scale it."""
+    timed = [
+        column
+        for column in table.columns
+        if column not in taken and set(fold(table.headers[column]).split()) & _WITHIN_A_YEAR
+    ]
+    if timed and not {"input.od_scale", "columns.time", "columns.year"} & table.settings.given:
+        table.messages.warn(
+            f"its trips count as one whole year, whatever column {table.title(timed[0])} says. "
+            "If they are not, input.od_scale multiplies them."
         )
 
 

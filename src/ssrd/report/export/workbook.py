@@ -2,6 +2,8 @@
 
 import io
 from collections.abc import Iterable, Sequence
+from itertools import chain, repeat
+from textwrap import wrap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +16,7 @@ from ssrd.report.export.districts import district_records
 from ssrd.report.text import printable, year_label
 
 AMOUNT, PERCENT, YEARS = "#,##0", "0.0%", "0.00"
+WIDTH = 14
 CASH = "'Cash flows'!"
 RATE = "Assumptions!$B$2"
 
@@ -35,7 +38,7 @@ def workbook_bytes(problem: Problem, result: Result) -> bytes:
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         _add_sheet(book, "Decision", _decision(problem, result), [34, 95])
-        _add_sheet(book, "Districts", _districts(problem, result), [24, 22, 22])
+        _add_sheet(book, "Districts", _districts(problem, result), [24, 22])
         _add_sheet(book, "Cash flows", _cash(problem, result), [8])
         _add_sheet(book, "Assumptions", _assumptions(problem, result), [58, 24, 12, 30])
     return buffer.getvalue()
@@ -46,14 +49,17 @@ def _add_sheet(book: Any, title: str, rows: Rows, widths: list[int]) -> None:
     sheet.freeze_panes(1, 0)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    sheet.set_column(len(widths), 200, 14)
+    sheet.set_column(len(widths), 200, WIDTH)
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
     for row, cells in enumerate(rows):
+        texts = zip(cells, chain(widths, repeat(WIDTH)), strict=False)
+        lines = [len(wrap(text, width - 2)) for text, width in texts if isinstance(text, str)]
+        sheet.set_row(row, 15.5 * max([1, *lines]))  # not every viewer fits a row to its text
         for column, each in enumerate(cells):
             cell = each if isinstance(each, Cell) else Cell(each)
             look = {"num_format": cell.style, "bold": row == 0, "text_wrap": True, "valign": "top"}
-            style = book.add_format(look | ({"align": "left"} if len(cells) <= 4 else {}))
+            style = book.add_format(look | {"align": "left" if column < len(widths) else "right"})
             if cell.formula:
                 sheet.write_formula(row, column, cell.formula, style, cell.value)
             elif isinstance(cell.value, str):
