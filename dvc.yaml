@@ -8,6 +8,7 @@ stages:
       - pipelines/__init__.py
       - pipelines/output.py
       - pipelines/prepare.py
+      - pipelines/runs.py
       - src/ssrd
     outs:
       - results/scenarios: {cache: false}
