@@ -159,3 +159,8 @@ def test_inspect_warns_only_of_a_k_that_was_chosen(capsys):
 def test_a_closed_pipe_does_not_lose_the_files(tmp_path):
     shell("ssrd plan shanghai4 --report a.html --export a.csv | true", tmp_path)
     assert (tmp_path / "a.html").read_text().endswith("</html>") and (tmp_path / "a.csv").exists()
+
+
+def test_a_name_is_found_however_its_accents_are_stored():
+    city = ssrd.City(names=("S\u00fcd", "Nord"), demand=[1, 2])
+    assert ssrd.load(city, served="Su\u0308d").served.tolist() == [True, False]

@@ -78,7 +78,7 @@ def test_kml_and_kmz_are_read_across_their_folders(read):
     assert_is_the_map(read(zipped({"doc.kml": kml(), "icon.png": b"x"})))
 
 
-def test_topojson_is_read(read):
+def test_topojson_is_read(read, refusal):
     geometries = [
         {"type": "Polygon", "arcs": [[n]], "properties": properties}
         for n, properties in enumerate(TABLE.to_dict("records"))
@@ -89,6 +89,7 @@ def test_topojson_is_read(read):
         "objects": {"wards": {"type": "GeometryCollection", "geometries": geometries}},
     }
     assert_is_the_map(read(json.dumps(topology)))
+    assert "not a number" in refusal(json.dumps(topology).replace("50.0", "null"))
 
 
 def test_a_file_that_a_map_names_is_not_opened(tmp_path, read, refusal):

@@ -249,3 +249,9 @@ def test_a_zone_that_opened_late_is_pointed_out(read):
 def test_an_orders_date_is_not_the_customers(read):
     rows = "".join(f"2019-01-01,2023-04-0{day},Elm\n" for day in (1, 2))
     assert "to 2023-04-02" in said(read(REGIONS, f"customer_signup_date,ordered_on,zone\n{rows}"))
+
+
+def test_a_log_that_lost_one_end_is_pointed_out(read, refusal):
+    assert "gives one end" in said(read(REGIONS, HEADER + days("2023-04-01", 3, pair=",Elm")))
+    log = HEADER + days("2023-04-01", 3, pair=",Elm") + days("2023-04-01", 3, pair="Elm,")
+    assert "6 with no zone" in refusal(REGIONS, log)

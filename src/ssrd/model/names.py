@@ -2,9 +2,14 @@
 
 import difflib
 import re
+import unicodedata
 
 from ssrd.errors import InputError
 from ssrd.model.city import City
+
+
+def _fold(text: str) -> str:
+    return unicodedata.normalize("NFC", text.casefold())
 
 
 class RegionNames:
@@ -16,10 +21,10 @@ class RegionNames:
         # Later spellings win, so a name beats an id and an id beats a row number.
         spellings = (rows, city.ids or (), city.names)
         self._exact = {text.strip(): row for texts in spellings for row, text in enumerate(texts)}
-        self._folded = {text.casefold(): row for text, row in self._exact.items()}
+        self._folded = {_fold(text): row for text, row in self._exact.items()}
 
     def _find(self, text: str) -> int | None:
-        return self._exact.get(text.strip(), self._folded.get(text.strip().casefold()))
+        return self._exact.get(text.strip(), self._folded.get(_fold(text.strip())))
 
     def groups(self, text: str, where: str) -> list[list[int]]:
         """`"A > B+C"` as rows: [[0], [1, 2]]. `where` names the text in errors."""

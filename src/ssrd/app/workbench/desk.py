@@ -28,12 +28,11 @@ FIRST_LOOK = {"solver": "search", "reversals": False, "roa.test_paths": 2048}
 
 @dataclass
 class Attempt:
-    """One request for a plan. Its thread fills it in, and raises `revision` when there is news."""
+    """One request for a plan. Its thread fills it in."""
 
     number: int
     study: Study
     stop: threading.Event = field(default_factory=threading.Event)
-    revision: int = 0
     activity: str = "Reading the files"
     share: float = 0.0
     problem: Problem | None = None
@@ -45,6 +44,10 @@ class Attempt:
     @property
     def is_final(self) -> bool:
         return self.finished and self.result is not None
+
+    @property
+    def stage(self) -> str:
+        return "finished" if self.finished else "started" if self.result is None else "first"
 
     def progress(self, activity: str, share: float) -> None:
         self.activity, self.share = activity, max(self.share, share)
@@ -63,7 +66,6 @@ class Attempt:
         finally:
             stop_signal.reset(earlier)
         self.finished = True
-        self.revision += 1
 
     def _plan(self) -> None:
         if not any(self.study.choices.get(role) for role in FILES if role != "history_file"):
@@ -72,7 +74,6 @@ class Attempt:
         problem = calibrate(self.problem.city, self.problem.settings)
         quick = replace(problem, settings=problem.settings.chosen(FIRST_LOOK))
         self.result = solve_problem(quick, lambda activity, _: self.progress(activity, 0))
-        self.revision += 1
         result = solve_problem(problem, self.progress)
         self.progress("Varying the assumptions", 0.95)
         self.sensitivities, self.result = measure_sensitivities(problem, result), result

@@ -61,11 +61,12 @@ def frame(desk: Desk) -> str:
 def state(desk: Desk, seen: str) -> dict[str, Any]:
     """Progress; and the form's values and the answer, unless the browser has `seen` them."""
     attempt = desk.attempt
-    version = f"{attempt.number}.{attempt.revision}"
+    stage = attempt.stage  # read once, since the attempt's thread may move on
+    version = f"{attempt.number}.{stage}"
     news: dict[str, Any] = {
         "version": version,
-        "working": not attempt.finished,
-        "final": attempt.is_final,
+        "working": stage != "finished",
+        "final": stage == "finished" and attempt.is_final,
         "activity": attempt.activity,
         "share": attempt.share,
         "saved": desk.is_saved,
@@ -73,7 +74,7 @@ def state(desk: Desk, seen: str) -> dict[str, Any]:
     if version == seen:
         return news
     news["values"] = {name: to_text(value) for name, value in desk.study.choices.items()}
-    if attempt.revision:  # until then the older answer stays in view, dimmed
+    if stage != "started":  # until then the older answer stays in view, dimmed
         ours = assumed_settings(attempt.problem) if attempt.problem else {}
         news["ours"] = {name: to_text(value) or "no limit" for name, value in ours.items()}
         news["answer"] = _answer(desk)

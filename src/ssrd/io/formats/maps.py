@@ -122,6 +122,8 @@ def _private_copy(file: File, folder: Path) -> tuple[str, str | None]:
     topology = {
         key: document[key] for key in ("type", "transform", "arcs", "objects") if key in document
     }
+    if re.search(r"[^\d\[\],. e+-]", json.dumps(topology.get("arcs", []))):  # GDAL would read 0
+        raise file.messages.error("has a coordinate in its arcs that is not a number.")
     (folder / "map.topojson").write_text(json.dumps(topology).replace("<", "\\u003c"))
     return f"TopoJSON:{folder / 'map.topojson'}", declared_crs(document)
 

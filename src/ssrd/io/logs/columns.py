@@ -134,6 +134,10 @@ def _start_time(table: Table, forms: dict[int, DateForm]) -> int | None:
     return max(forms, key=merit, default=None)
 
 
+def names_an_end(header: str) -> bool:
+    return any(_names_end(header, end) for end in ENDS)
+
+
 def _names_end(header: str, end: str) -> bool:
     return mentions(header, _END_WORDS[end])
 

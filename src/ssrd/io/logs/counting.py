@@ -205,6 +205,8 @@ class _Tally:
             for why, rows in (self._dropped | {where: unplaced}).items()
             if rows
         ]
+        if unplaced + sum(self._dropped.values()) >= self._rows:
+            raise self._log.messages.error(f"has no trips that count: {', '.join(reasons)}.")
         if reasons:
             self._log.messages.warn(
                 f"of {counted(self._rows, 'row')}, left out {', '.join(reasons)}."

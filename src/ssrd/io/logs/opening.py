@@ -15,7 +15,7 @@ from ssrd.io.formats.files import File, is_frame, open_file
 from ssrd.io.formats.frames import database, frame_grid, parquet_grid, with_index
 from ssrd.io.formats.grid import Grid
 from ssrd.io.formats.sheets import read_grid
-from ssrd.io.logs.columns import LogColumns, find_log_columns
+from ssrd.io.logs.columns import LogColumns, find_log_columns, names_an_end
 from ssrd.io.logs.doubts import warn_of_rows_that_are_no_trips
 from ssrd.io.logs.parts import Part, TripLog
 from ssrd.io.messages import Messages, counted, listed
@@ -185,6 +185,8 @@ def _note_columns(table: Table, columns: LogColumns) -> None:
     places = f"from {origin} to {destination}"
     if origin == destination:
         places = f"within the region of {origin}"
+        if names_an_end(table.headers[columns.places[0][0]]):
+            table.messages.warn(f"gives one end of a trip, so each was taken to stay {places}.")
     count = (
         "one for each row" if columns.count is None else f"counted by {table.title(columns.count)}"
     )

@@ -130,7 +130,8 @@ def with_trips(city: City, keys: Sequence[Labelling], flows: Trips, messages: Me
             + misspelling(strays, [key.labels[row] for row in missed])
         )
     if not od.any():
-        raise messages.error("has no trips among the regions.")
+        cause = f" No region matches {listed(strays)}." if strays else ""
+        raise messages.error(f"has no trips among the regions.{cause}")
     if strays:
         messages.note(f"{total_text(od.sum())} trips are among the regions.")
     if city.demand is not None:
