@@ -255,3 +255,10 @@ def test_a_log_that_lost_one_end_is_pointed_out(read, refusal):
     assert "gives one end" in said(read(REGIONS, HEADER + days("2023-04-01", 3, pair=",Elm")))
     log = HEADER + days("2023-04-01", 3, pair=",Elm") + days("2023-04-01", 3, pair="Elm,")
     assert "6 with no zone" in refusal(REGIONS, log)
+
+
+@pytest.mark.parametrize("time", ["T23:30:00-05:00", " 00:30:00+09", "T23:30:00.123Z", " 8:15 PM"])
+@pytest.mark.parametrize("bad_row", ["", "soon,Ash,Elm,1\n"])
+def test_a_day_is_as_written_whether_or_not_another_is_bad(read, time, bad_row):
+    log = HEADER + days("2023-04-01", 30).replace(" 08:15", time) + bad_row
+    assert "covers 30 days from 2023-04-01 to 2023-04-30" in said(read(REGIONS, log))

@@ -3,7 +3,7 @@
 import glob
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 MAX_CELLS = 50_000_000
 MEMORY_LIMIT = "600MB"
+TYPED_SCANS = "type_pushdown"  # an optimiser that is quick, but makes TRY_CAST fail on a bad cell
 
 
 def with_index(frame: Any) -> Any:
@@ -48,7 +49,7 @@ def database(messages: Messages) -> "Iterator[tuple[DuckDBPyConnection, Path]]":
             "autoload_known_extensions": False,
             "memory_limit": MEMORY_LIMIT,
             "temp_directory": folder,
-            "disabled_optimizers": "type_pushdown",  # it makes TRY_CAST fail on a bad cell
+            "disabled_optimizers": TYPED_SCANS,
         }
         try:
             with duckdb.connect(config=config) as connection:
@@ -58,6 +59,18 @@ def database(messages: Messages) -> "Iterator[tuple[DuckDBPyConnection, Path]]":
         except duckdb.Error as error:
             reason = str(error).partition("\n")[0].replace(folder, "")
             raise messages.error(f"cannot be read ({reason}).") from None
+
+
+def create_table(connection: "DuckDBPyConnection", name: str, query: str) -> None:
+    """With typed scans; and only if a cell is bad, again without."""
+    import duckdb
+
+    statement = f"CREATE TABLE IF NOT EXISTS {name} AS {query}"
+    connection.execute("SET disabled_optimizers = ''")
+    with suppress(duckdb.ConversionException):
+        connection.execute(statement)
+    connection.execute(f"SET disabled_optimizers = '{TYPED_SCANS}'")
+    connection.execute(statement)
 
 
 def literal(path: Path) -> str:

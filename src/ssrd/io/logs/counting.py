@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssrd.io.formats.frames import database
+from ssrd.io.formats.frames import create_table, database
 from ssrd.io.formats.grid import to_cell
 from ssrd.io.logs.parts import TripLog, create_view
 from ssrd.io.logs.period import YEAR, Period, find_period
@@ -118,12 +118,13 @@ class _Tally:
         valid, total = f"count(*) FILTER ({_COUNTED})", f"sum(trips) FILTER ({_COUNTED})"
         if all(part.columns.count is None for part in log.parts):  # the same, and quicker
             valid = total = "count(*)"
-        self._sql(
-            f"""CREATE TABLE tally AS
-            SELECT day, {ends}, grouping(day) = 0 AS daily, count(*) AS n,
+        create_table(
+            connection,
+            "tally",
+            f"""SELECT day, {ends}, grouping(day) = 0 AS daily, count(*) AS n,
                 {valid} AS counted, CAST({total} AS DOUBLE) AS trips
             FROM (SELECT *, year(day) * 12 + month(day) - 1 AS month FROM trips)
-            GROUP BY GROUPING SETS ((day){by_pair})"""
+            GROUP BY GROUPING SETS ((day){by_pair})""",
         )
         query = "SELECT day, n, counted FROM tally WHERE daily ORDER BY day"
         daily = self._sql(query).fetchall()
