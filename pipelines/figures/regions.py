@@ -118,9 +118,8 @@ def figure6(runs: pd.DataFrame, readings: list[str], boundaries: str | None) -> 
                         axes.add_patch(Polygon(outline, facecolor=fill, alpha=0.3, edgecolor="0.5"))
                 axes.plot(*point, "o", color=fill, markersize=14)
                 axes.text(*point, f"{year:.0f}", ha="center", va="center_baseline", c=_ink(fill))
-                label = name.replace(" ", "\n", 1).replace("-", "-\n")
                 axes.annotate(
-                    label,
+                    name,
                     point,
                     (0, -9),
                     textcoords="offset points",
@@ -128,7 +127,7 @@ def figure6(runs: pd.DataFrame, readings: list[str], boundaries: str | None) -> 
                     va="top",
                     size=6.5,
                 )
-            axes.margins(0.2, 0.22)
+            axes.margins(0.2, 0.17)
             axes.set(aspect=1, title=f"{scenario_title(scenario)}\n{reading_title(reading)}")
         row[0].set_ylabel("km north of Williamsburg")
     for axes in grid[-1]:
