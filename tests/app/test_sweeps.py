@@ -145,6 +145,11 @@ def test_text_in_params_needs_no_more_quotes_than_on_the_command_line(run, tmp_p
     assert "horizon?" in run("experiment=table2", "table2: {horizn: 3}", status=2).err
 
 
+def test_jobs_are_named_as_params_spells_them(run, tmp_path):
+    run(f"experiment=table2 {QUIET}", "table2: {scenario: shanghai4, spillover: {strength: [1.0]}}")
+    assert list(result_files(tmp_path / "runs/table2")) == ["shanghai4_spillover.strength=1.0.json"]
+
+
 def test_the_command_line_replaces_an_experiments_axis_under_either_name(run, tmp_path):
     (tmp_path / "d.csv").write_text("name,demand\nA,1\nB,2\n")
     params = "table2: {scenario: [shanghai4, beijing6], spillover: {family: none}}"

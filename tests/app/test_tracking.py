@@ -90,7 +90,7 @@ def test_what_a_failed_store_missed_is_logged_later(folder, capsys):
     assert "moved aside" in capsys.readouterr().err
     assert (tracking.log_waiting_runs(broken), tracking.log_waiting_runs(Job())) == (1, 0)
     assert logged_runs(folder)[0].data.metrics == {"value": 2.0}
-    assert not list(Path("runs", tracking.UNLOGGED).iterdir())
+    assert not list(Path("runs", tracking.UNLOGGED).glob("*.json"))
 
 
 def test_curves_are_logged_as_they_grow_and_each_point_once(folder, monkeypatch):

@@ -6,7 +6,6 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
-from ssrd.app.choices import to_text
 from ssrd.app.config import flatten, prepare_overrides, read_params
 from ssrd.errors import InputError
 
@@ -35,7 +34,7 @@ def _section(name: str) -> dict[str, Any]:
 
 
 def _override(name: str, value: Any) -> str:
-    return prepare_overrides([f"{name}={'null' if value is None else to_text(value)}"], job=True)[0]
+    return prepare_overrides([f"{name}={'null' if value is None else value}"], job=True)[0]
 
 
 def launch_overrides(section: str, typed: Iterable[str]) -> list[str]:

@@ -57,6 +57,7 @@ class Tracker:
         name = hashlib.sha256(f"{experiment} {run.name}".encode(errors="replace")).hexdigest()
         waiting = Path(self._job.output, UNLOGGED, f"{name[:24]}.json")
         waiting.parent.mkdir(parents=True, exist_ok=True)
+        waiting.with_name(".keep").touch()  # or DVC would warn of an empty dependency
         logged = self._in_store(self._complete)
         if logged:
             waiting.unlink(missing_ok=True)
