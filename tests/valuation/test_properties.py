@@ -67,7 +67,9 @@ def test_no_decision_depends_on_later_demand():
 
     def launch_dates(diffusion, jumps):
         outcomes = empty_outcomes(2000, 3, 6)
-        run_on_block(valuer.scaffolds, rule, diffusion, jumps, outcomes)
+        run_on_block(
+            valuer.scaffolds, rule, diffusion, jumps.factors(rule.scaffold.levels), outcomes
+        )
         return np.where(outcomes.dates == NEVER, 99, outcomes.dates)
 
     original = launch_dates(diffusion, jumps)

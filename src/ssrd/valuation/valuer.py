@@ -156,14 +156,15 @@ class Valuer:
         problem, scaffold, paths = self.problem, self.scaffolds.of_sizes(sizes), self.paths.count
         roa, lattice, layers = problem.settings.roa, scaffold.lattice, scaffold.layers
         terms = np.empty((len(diffusion.demand), scaffold.terms, paths), np.float32)
+        anchor = empty_anchor(lattice, layers, problem.settings.optional)
         value_batch(
             problem.trips,
             lattice,
             self.scaffolds.payoff,
             layers,
             build_launch_orders(problem, layers, launches),
-            empty_anchor(lattice, layers, problem.settings.optional),
-            node_demand(diffusion, self._factors(scaffold.levels), terms, layers),
+            anchor,
+            node_demand(diffusion, self._factors(scaffold.levels), anchor.today, terms, layers),
             empty_pass(lattice, roa.estimator == "anchored", roa.basis, paths),
             values,
         )

@@ -79,27 +79,37 @@ def gather_today(trips: Floats, layers: Layers, order: Ints, terms: Floats) -> N
 
 @vector_part
 def gather_layer(
-    diffusion: Diffusion, layers: Layers, order: Ints, date: int, layer: int, terms: Floats
+    diffusion: Diffusion,
+    layers: Layers,
+    order: Ints,
+    today: Floats,
+    date: int,
+    layer: int,
+    terms: Floats,
 ) -> None:
-    """Fill one layer at one date of `terms`, (T + 1, terms, P)."""
-    if len(diffusion.trips):
-        _scale_origins(diffusion, layers, order, date, layer, terms)
+    """Fill one layer at one date of `terms`, (T + 1, terms, P). `today` has today's terms."""
+    if diffusion.by_region:
+        _scale_origins(diffusion, layers, order, today, date, layer, terms)
     else:
         _sum_pairs(diffusion, layers, order, date, layer, terms)
 
 
 @vector_part
 def _scale_origins(
-    diffusion: Diffusion, layers: Layers, order: Ints, date: int, layer: int, terms: Floats
+    diffusion: Diffusion,
+    layers: Layers,
+    order: Ints,
+    today: Floats,
+    date: int,
+    layer: int,
+    terms: Floats,
 ) -> None:
     for place in range(layers.size[layer]):
-        today = np.float32(_term_today(diffusion.trips, layers, order, layer, place))
-        term, growth = (
-            terms[date, layers.start[layer] + place],
-            diffusion.demand[date, order[place]],
-        )
+        index = layers.start[layer] + place
+        amount, term = np.float32(today[index]), terms[date, index]
+        growth = diffusion.demand[date, order[place]]
         for path in range(len(term)):
-            term[path] = today * growth[path]
+            term[path] = amount * growth[path]
 
 
 @vector_part
@@ -126,15 +136,17 @@ def _sum_pairs(
 
 
 @kernel
-def _gather_all(diffusion: Diffusion, layers: Layers, order: Ints, terms: Floats) -> None:
+def _gather_all(
+    diffusion: Diffusion, layers: Layers, order: Ints, today: Floats, terms: Floats
+) -> None:
     for date in range(len(terms)):
         for layer in range(len(layers.size)):
-            gather_layer(diffusion, layers, order, date, layer, terms)
+            gather_layer(diffusion, layers, order, today, date, layer, terms)
 
 
-def gather_paths(diffusion: Diffusion, layers: Layers, order: Ints) -> Floats:
+def gather_paths(diffusion: Diffusion, layers: Layers, order: Ints, today: Floats) -> Floats:
     """All terms on these paths, (T + 1, terms, P)."""
     dates, _, paths = diffusion.demand.shape
     terms = np.empty((dates, layers.start[-1], paths), np.float32)
-    _gather_all(diffusion, layers, order, terms)
+    _gather_all(diffusion, layers, order, today, terms)
     return terms

@@ -31,14 +31,14 @@ class Purpose(IntEnum):
 
 
 class Diffusion(NamedTuple):
-    """Demand before any jumps, in single precision. Either `pair` or `trips` is empty."""
+    """Demand before any jumps, in single precision."""
 
     demand: Floats  # (T + 1, rows, P)
     pair: Ints  # (N, N) with shocks by pair: the row of each pair's demand, or -1 if it has none
-    trips: Floats  # (N, N) with shocks by region: today's demand; row i is origin i's growth
+    by_region: bool  # then `pair` is empty, and row i is origin i's demand over today's
 
 
-NO_PAIRS, NO_TRIPS = np.empty((0, 0), np.int64), np.empty((0, 0))
+NO_PAIRS = np.empty((0, 0), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,8 +128,8 @@ class Paths:
 
     def _labelled(self, demand: Floats) -> Diffusion:
         if self.problem.shocks == "region":
-            return Diffusion(demand, NO_PAIRS, self.problem.trips)
-        return Diffusion(demand, self._pair, NO_TRIPS)
+            return Diffusion(demand, NO_PAIRS, by_region=True)
+        return Diffusion(demand, self._pair, by_region=False)
 
     def whole_diffusion(self) -> Diffusion:
         demand = np.empty((self.problem.settings.horizon + 1, self._rows, self.count), np.float32)

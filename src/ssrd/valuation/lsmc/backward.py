@@ -211,17 +211,13 @@ def _fit_rule(
 
         waiting, launching = backward.carried[wait_row], backward.carried[launch_row]
         if backward.anchored:
-            evaluate_form(
-                demand, layers, order, date, anchor.edge[node], anchor.today, backward.edge
-            )
+            evaluate_form(demand, layers, order, date, anchor.edge[node], backward.edge)
         if not (regresses or carries_cash or _departs(backward.edge, default)):
             backward.row[node] = nothing
             continue
         _compare(backward, waiting, launching)
         if optional:
-            evaluate_form(
-                demand, layers, order, date, anchor.worth[node], anchor.today, backward.worth
-            )
+            evaluate_form(demand, layers, order, date, anchor.worth[node], backward.worth)
             is_last = following == len(launch_order.latest)
             _regress_by_sign(backward, node, is_last and launch_order.latest[launched] == never)
         elif regresses:

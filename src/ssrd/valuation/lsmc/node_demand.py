@@ -18,6 +18,7 @@ class NodeDemand(NamedTuple):
 
     diffusion: Diffusion
     factors: Floats  # (levels, T, N, P) each step's product of jumps
+    today: Floats  # (terms,) the anchor's
     terms: Floats  # (T + 1, terms, P)
     gathered: Bools  # (T + 1, H + 1) which layers of `terms` are filled
     products: Floats  # (rows, N, P) M along the history last asked for; row 0 is all ones
@@ -25,7 +26,9 @@ class NodeDemand(NamedTuple):
     row: Ints  # (T + 1,) the row of `products` that holds M at each date
 
 
-def node_demand(diffusion: Diffusion, factors: Floats, terms: Floats, layers: Layers) -> NodeDemand:
+def node_demand(
+    diffusion: Diffusion, factors: Floats, today: Floats, terms: Floats, layers: Layers
+) -> NodeDemand:
     levels, steps, regions, paths = factors.shape
     rows = 1 + steps if levels else 1
     products = np.empty((rows, regions, paths), np.float32)
@@ -33,6 +36,7 @@ def node_demand(diffusion: Diffusion, factors: Floats, terms: Floats, layers: La
     return NodeDemand(
         diffusion,
         factors,
+        today,
         terms,
         gathered=np.zeros((steps + 1, len(layers.size)), np.bool_),
         products=products,
@@ -64,7 +68,7 @@ def move_to(demand: NodeDemand, lattice: Lattice, node: int) -> None:
 @part
 def _ensure_layer(demand: NodeDemand, layers: Layers, order: Ints, date: int, layer: int) -> None:
     if not demand.gathered[date, layer]:
-        gather_layer(demand.diffusion, layers, order, date, layer, demand.terms)
+        gather_layer(demand.diffusion, layers, order, demand.today, date, layer, demand.terms)
         demand.gathered[date, layer] = True
 
 
@@ -88,14 +92,13 @@ def evaluate_form(
     order: Ints,
     date: int,
     form: Floats,
-    today: Floats,
     total: Floats,
 ) -> None:
     """total = sum_hi w_hi M_i R_hi + w_0. Most weights are exactly zero, and cost nothing."""
     products, constant = demand.products[demand.row[date]], form[-1]
     if date == 0:
-        for term in range(len(today)):
-            constant += form[term] * today[term]
+        for term in range(len(demand.today)):
+            constant += form[term] * demand.today[term]
         fill(total, constant)
         return
     fill(total, constant)

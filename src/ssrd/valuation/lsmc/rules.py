@@ -4,7 +4,9 @@ Paths are simulated in blocks and reduced to terms at once, so that the pairs of
 never held for all paths.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from ssrd.valuation.compiled import in_threads, thread_count
 from ssrd.valuation.fixed.closed_form import Anchor, default_schedule, empty_anchor, solve_anchor
 from ssrd.valuation.fixed.scaffolds import Scaffold, Scaffolds
 from ssrd.valuation.fixed.terms import LaunchOrder, gather_paths
-from ssrd.valuation.futures.paths import NO_PAIRS, NO_TRIPS, Diffusion, Jumps, Paths
+from ssrd.valuation.futures.paths import NO_PAIRS, Diffusion, Jumps, Paths
 from ssrd.valuation.lsmc.backward import empty_pass, value_batch
 from ssrd.valuation.lsmc.forward import Outcomes, PathDemand, RuleArrays, empty_outcomes, run_rule
 from ssrd.valuation.lsmc.node_demand import node_demand
@@ -22,6 +24,7 @@ from ssrd.valuation.memory import require_memory
 from ssrd.valuation.overflow import require_finite
 
 FITTING_BYTES = 4e8  # of terms that are gathered in one pass over the paths
+TILE_BYTES = 2**19  # of terms that stay in a core's own cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,14 +93,19 @@ def _fit_together(
     def gather(block: range) -> None:
         diffusion = paths.diffusion(block)
         for rule in rules:
-            part = gather_paths(diffusion, rule.scaffold.layers, rule.launch_order.order)
-            terms[rule][:, :, block.start : block.stop] = part
+            of_block = terms[rule][:, :, block.start : block.stop]
+            for tile, part in _terms_by_tile(rule, diffusion):
+                of_block[:, :, tile] = part
 
     def fit(rule: Rule) -> Rule:
         scaffold, anchored = rule.scaffold, settings.roa.estimator == "anchored"
-        unused = Diffusion(np.empty((0, 0, 0), np.float32), NO_PAIRS, NO_TRIPS)
+        unused = Diffusion(np.empty((0, 0, 0), np.float32), NO_PAIRS, by_region=False)
         demand = node_demand(
-            unused, jumps.factors(scaffold.levels), terms.pop(rule), scaffold.layers
+            unused,
+            jumps.factors(scaffold.levels),
+            rule.anchor.today,
+            terms.pop(rule),
+            scaffold.layers,
         )
         backward = empty_pass(scaffold.lattice, anchored, settings.roa.basis, paths.count)
         batch, value = LaunchOrder._make(array[None] for array in rule.launch_order), np.empty(1)
@@ -135,9 +143,10 @@ def run_rules(scaffolds: Scaffolds, rules: list[Rule], paths: Paths) -> list[Out
 
     def run(block: range) -> None:
         diffusion, jumps = paths.diffusion(block), paths.jumps(block)
+        factors = lru_cache(1)(jumps.factors)  # under stationary spillover, all rules share them
         for rule, whole in zip(rules, outcomes, strict=True):
             part = Outcomes._make(array[block.start : block.stop] for array in whole)
-            run_on_block(scaffolds, rule, diffusion, jumps, part)
+            run_on_block(scaffolds, rule, diffusion, factors(rule.scaffold.levels), part)
 
     in_threads(run, paths.blocks, thread_count(scaffolds.problem))
     for outcome in outcomes:
@@ -146,8 +155,9 @@ def run_rules(scaffolds: Scaffolds, rules: list[Rule], paths: Paths) -> list[Out
 
 
 def run_on_block(
-    scaffolds: Scaffolds, rule: Rule, diffusion: Diffusion, jumps: Jumps, outcomes: Outcomes
+    scaffolds: Scaffolds, rule: Rule, diffusion: Diffusion, factors: Floats, outcomes: Outcomes
 ) -> None:
+    """Fill `outcomes`. `factors` are the block's jumps at the rule's levels of spillover."""
     scaffold, order, anchor, fits = rule.scaffold, rule.launch_order.order, rule.anchor, rule.fits
     if fits is None:
         anchor, fits = anchor._replace(free=np.zeros_like(anchor.free)), np.empty((0, 0, 0))
@@ -156,7 +166,23 @@ def run_on_block(
     arrays = RuleArrays(
         lattice, scaffolds.payoff, scaffolds.flows, layers, order, anchor, fits, anchored
     )
-    terms = gather_paths(diffusion, layers, order)
-    run_rule(
-        arrays, PathDemand(terms, jumps.factors(scaffold.levels), np.empty(len(order))), outcomes
-    )
+    for tile, terms in _terms_by_tile(rule, diffusion):
+        demand = PathDemand(terms, np.ascontiguousarray(factors[..., tile]), np.empty(len(order)))
+        run_rule(arrays, demand, Outcomes._make(array[tile] for array in outcomes))
+
+
+def _terms_by_tile(rule: Rule, diffusion: Diffusion) -> Iterator[tuple[slice, Floats]]:
+    """The rule's terms, (T + 1, terms, paths), for a few of the block's paths at a time.
+
+    With shocks by region a block has many paths, and their terms are far larger than it is.
+    """
+    dates, _, paths = diffusion.demand.shape
+    size = paths
+    if diffusion.by_region:
+        # An odd number of 64-byte lines, or one path's terms would all fall in the same cache sets.
+        size = 16 * (TILE_BYTES // (64 * dates * max(1, rule.scaffold.terms)) | 1)
+    for start in range(0, paths, size):
+        tile = slice(start, start + size)
+        part = diffusion._replace(demand=np.ascontiguousarray(diffusion.demand[:, :, tile]))
+        layers, order = rule.scaffold.layers, rule.launch_order.order
+        yield tile, gather_paths(part, layers, order, rule.anchor.today)

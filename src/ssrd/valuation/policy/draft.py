@@ -49,6 +49,8 @@ class Draft(NamedTuple):
     launch_date: Ints  # (N,) of each region's next launch, or T + 1
     held: Floats  # (N,) what each region's present states add
     offer: Floats  # (N, T + 2) what it would add if it next launched at a date, or never
+    fallback: Floats  # (N,) its best offer at another date with room; NaN with no launch to yield
+    yielding: Floats  # (T + 1, T + 2) by a launch date and a claimant's: see `trades.py`
     allowed: Ints  # (T + 1,) flags for one region's response
     onward: Floats  # (T + 2, states) the response's values
     choice: Ints  # (T + 1, states) and its decisions
@@ -78,6 +80,8 @@ def empty_draft(town: Town) -> Draft:
         launch_date=np.zeros(size, np.int64),
         held=np.zeros(size),
         offer=np.zeros((size, dates + 1)),
+        fallback=np.zeros(size),
+        yielding=np.zeros((dates, dates + 1)),
         allowed=np.zeros(dates, np.int64),
         onward=np.zeros((dates + 1, OPEN + ages)),
         choice=np.zeros((dates, OPEN + ages), np.int8),
