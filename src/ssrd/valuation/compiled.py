@@ -77,7 +77,7 @@ def large_part(function: Function) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """A large part with several callers. It is compiled once, and a call costs some 100 ns."""
+    """A large part with several callers. It is compiled once. Borrow its large arguments."""
     return _compile_part(function)
 
 

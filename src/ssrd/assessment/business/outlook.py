@@ -1,5 +1,7 @@
 """What each region can expect, and the cash of each step."""
 
+from functools import partial
+
 import numpy as np
 
 from ssrd.assessment.business.trial import Trial
@@ -50,13 +52,14 @@ def region_outlooks(
     else:
         adds = exact_ledger(planner, policy.course).by_region
         adds -= exact_ledger(planner, planner.as_it_is.course).by_region
+    triggers = planner.each(partial(_trigger, planner, policy, course), range(problem.size))
     return [
         RegionOutlook(
             name,
             trial.open_probability[row].tolist(),
             float(problem.demand[row]),
             float(adds[row]),
-            *_trigger(planner, policy, course, row),
+            *triggers[row],
         )
         for row, name in enumerate(problem.names)
     ]

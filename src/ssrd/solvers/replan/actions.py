@@ -27,13 +27,15 @@ def starting_with(
     planner: Planner, networks: Iterable[Bools], hurdles: Hurdles, guide: Ints
 ) -> list[Policy]:
     """A policy for each distinct action that is allowed. `guide` is a good course to start from."""
-    policies = []
-    for network in {each.tobytes(): each for each in networks}.values():
-        if is_allowed(planner.problem, network):
-            policy = planner.policy(_start(planner, network, guide), hurdles)
-            if not planner.overdue(policy.course).any():
-                policies.append(policy)
-    return policies
+
+    def policy_of(network: Bools) -> Policy:
+        return planner.policy(_start(planner, network, guide), hurdles)
+
+    actions = {each.tobytes(): each for each in networks}.values()
+    policies = planner.each(
+        policy_of, (each for each in actions if is_allowed(planner.problem, each))
+    )
+    return [policy for policy in policies if not planner.overdue(policy.course).any()]
 
 
 def _start(planner: Planner, network: Bools, guide: Ints) -> Ints:

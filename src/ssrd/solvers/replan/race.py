@@ -9,9 +9,11 @@ from ssrd.valuation.futures.paths import Purpose
 from ssrd.valuation.policy.planner import Planner, Policy
 
 # Work is counted, not timed, so that a result never depends on the machine's speed. A core does
-# some 60 million steps of the search a second.
+# some 100 million steps of the search a second.
 SMALL_TOWN_WORK = 8e8  # up to six regions; the fewer they are, the more one wrong threshold costs
 WORK_PER_REGION = 1.2e7
+# Where paths are cheap, work is no limit. The more regions, the less one of them can matter.
+MOST_REGION_PATHS, AMPLE_PATHS = 6e6, 30_000
 OVERHEAD_PER_DATE = 40
 AHEAD, CLEARLY = 1.5, 2.5  # standard errors
 NEGLIGIBLE = 5e-4  # of the value that the best policy adds
@@ -31,9 +33,9 @@ class Effort:
             lambda futures: planner.follow(policy, futures)[2], Purpose.SEARCH, range(planner.block)
         )
         per_path = work / planner.block + OVERHEAD_PER_DATE * problem.settings.horizon
-        allowed = WORK_PER_REGION * problem.size * (1 + problem.size / 260)
-        allowed = max(allowed, SMALL_TOWN_WORK * min(1, 6 / problem.size))
-        return Effort(problem.settings.replan.effort * allowed / per_path)
+        allowed = max(WORK_PER_REGION * problem.size, SMALL_TOWN_WORK * min(1, 6 / problem.size))
+        useful = max(MOST_REGION_PATHS / problem.size, AMPLE_PATHS)
+        return Effort(problem.settings.replan.effort * min(allowed / per_path, useful))
 
     def share(self, share: float) -> float:
         return share * self.paths

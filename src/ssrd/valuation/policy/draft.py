@@ -122,19 +122,19 @@ def kept(money: Money, state: int) -> int:
 @part
 def link_cost(money: Money, draft: Draft, region: int, period: int) -> float:
     """What the region's links would cost in the period, beside the others that are open."""
+    if not money.has_link_cost:
+        return 0.0
     others = draft.size[period] - 1 if draft.course[region, period] >= OPEN else draft.size[period]
     cost: float = money.costing[period] * (money.link_cost[others + 1] - money.link_cost[others])
     return cost
 
 
 @vector_part
-def _spread_change(money: Money, draft: Draft, region: int, period: int, new: int) -> None:
-    """Tell every other region's gains that this one's state in the period becomes `new`."""
-    old, demand, own = (
-        draft.course[region, period],
-        draft.demand[period],
-        draft.demand[period, region],
-    )
+def _spread_change(
+    money: Money, draft: Draft, region: int, period: int, old: int, new: int
+) -> None:
+    """Tell every other region's gains that this one's state in the period goes from old to new."""
+    demand, own = draft.demand[period], draft.demand[period, region]
     inbound, outbound = money.inbound[region], money.outbound[region]
     for age in range(money.earning.shape[1]):
         weight = 0.0
@@ -185,11 +185,11 @@ def _change_states(money: Money, draft: Draft, region: int, states: Ints, date: 
                 draft.totals[FLOWS] += draft.gain[period, new - OPEN, region] - links
                 draft.size[period] += 1
             if money.linked:
-                _spread_change(money, draft, region, period, new)
+                _spread_change(money, draft, region, period, old, new)
         draft.course[region, period] = new
 
 
-@part
+@routine
 def assign(
     town: Town, hurdles: Hurdles, draft: Draft, region: int, states: Ints, date: int
 ) -> None:
@@ -213,32 +213,42 @@ def adopt(town: Town, hurdles: Hurdles, draft: Draft, course: Ints, date: int) -
 @routine
 def rebuild(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
     """Compute the tables anew, for the draft's course and beliefs."""
-    money, course, growth = town.money, draft.course, town.outlook.step_growth
+    money, growth, size = town.money, town.outlook.step_growth, len(draft.course)
     for total in (FLOWS, COSTS, HURDLES, MISSED):
         draft.totals[total] = 0
-    for region in range(len(course)):
+    for region in range(size):
         draft.demand[date, region] = draft.belief[region]
     for period in range(date, len(money.discount)):
-        demand, opened = draft.demand[period], 0
-        for region in range(len(course)):
-            draft.saved[region, period] = course[region, period]
-            if course[region, period] >= OPEN:
-                opened += 1
-            course[region, period] = CLOSED
-        for age in range(money.earning.shape[1]):
-            for region in range(len(course)):
-                income = money.earning[period, age] * demand[region] * money.local[region]
-                cost = money.costing[period] * money.running_cost[region]
-                draft.gain[period, age, region] = income - cost
+        _fill_period(money, draft, period)
         if period + 1 < len(money.discount):
-            factors = growth[min(opened, len(growth) - 1)]
-            for region in range(len(course)):
-                draft.demand[period + 1, region] = demand[region] * factors[region]
-        draft.size[period], draft.launches[period], draft.spent[period] = 0, 0, 0
-    for region in range(len(course)):
-        _change_states(money, draft, region, draft.saved[region], date)
+            now, later = draft.demand[period], draft.demand[period + 1]
+            factors = growth[min(draft.size[period], len(growth) - 1)]
+            for region in range(size):
+                later[region] = now[region] * factors[region]
+    for region in range(size):
         _count_switches(town, hurdles, draft, region, date, 1)
-    draft.totals[WORK] += len(course) * (len(money.discount) - date)
+    draft.totals[WORK] += size * (len(money.discount) - date)
+
+
+@vector_part
+def _fill_period(money: Money, draft: Draft, period: int) -> None:
+    """Fill the period's gains and counts, and add its flows to the totals."""
+    demand, costing = draft.demand[period], money.costing[period]
+    for age in range(money.earning.shape[1]):
+        gain, earning = draft.gain[period, age], money.earning[period, age]
+        for region in range(len(gain)):
+            income = earning * demand[region] * money.local[region]
+            gain[region] = income - costing * money.running_cost[region]
+    flows, opened = 0.0, 0
+    for region in range(len(demand)):
+        state = draft.course[region, period]
+        if state >= OPEN:
+            # Its gain so far has its trips with the regions before it, so each pair counts once.
+            flows, opened = flows + draft.gain[period, state - OPEN, region], opened + 1
+            if money.linked:
+                _spread_change(money, draft, region, period, CLOSED, state)
+    draft.totals[FLOWS] += flows - costing * (money.link_cost[opened] - money.link_cost[0])
+    draft.size[period], draft.launches[period], draft.spent[period] = opened, 0, 0
 
 
 @part
@@ -278,7 +288,7 @@ def can_join(bounds: Bounds, draft: Draft, region: int, period: int) -> bool:
     return bool(bounds.roots[region] if len(bounds.roots) else draft.size[period] == 0)
 
 
-@part
+@routine
 def is_connected(bounds: Bounds, draft: Draft, period: int, without: int) -> bool:
     """Whether the period's network, less the region `without`, is contiguous."""
     opened = found = 0
@@ -310,9 +320,16 @@ def first_launch(draft: Draft, region: int, date: int) -> int:
     return int(draft.launch_date[region]) if draft.course[region, date - 1] == UNOPENED else -1
 
 
-@routine
+@part
 def keeps_ties(town: Town, draft: Draft, date: int) -> bool:
     """Whether the course keeps the order and contiguity, which one region's move can break."""
+    if not (town.bounds.contiguous or len(town.bounds.order)):
+        return True  # without the cost of a call
+    return _ties_hold(town, draft, date)
+
+
+@routine
+def _ties_hold(town: Town, draft: Draft, date: int) -> bool:
     bounds, never = town.bounds, len(town.money.discount)
     for pair in range(len(bounds.order)):
         then = first_launch(draft, bounds.order[pair, 1], date)

@@ -10,8 +10,9 @@ That is exact where regions are separate. Elsewhere it is a start, and the solve
 
 import numpy as np
 
-from ssrd.model.arrays import Floats
+from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
+from ssrd.valuation.compiled import kernel
 from ssrd.valuation.policy.draft import Hurdles
 from ssrd.valuation.policy.town import Town
 
@@ -93,19 +94,34 @@ class _Lottery:
 
     def __init__(self, income: Floats, deviation: Floats, spacing: Floats) -> None:
         log_factor = np.outer(deviation, self.NODES) - deviation[:, None] ** 2 / 2  # (N, nodes)
-        shift = np.floor(log_factor / spacing[:, None]).astype(int)
-        below = np.clip(np.arange(POINTS) + shift[:, :, None], 0, POINTS - 2)
-        self._below = below + POINTS * np.arange(len(income))[:, None, None]  # (N, nodes, POINTS)
-        low, high = income.take(self._below), income.take(self._below + 1)
-        target = income[:, None] * np.exp(log_factor)[:, :, None]
-        self._share = (target - low) / np.maximum(high - low, 1e-300)
+        self._shift = np.floor(log_factor / spacing[:, None]).astype(np.int64)  # in grid points
+        self._income, self._factor = income, np.exp(log_factor)
 
     def expect(self, values: Floats) -> Floats:
         """(N, POINTS) before the lottery, from the same after it."""
-        if not values.any():
-            return values
-        low, high = values.take(self._below), values.take(self._below + 1)
-        return np.asarray(self.WEIGHTS / self.WEIGHTS.sum() @ (low + self._share * (high - low)))
+        slope = np.diff(values) / np.maximum(np.diff(self._income), 1e-300)
+        means, weights = np.zeros_like(values), self.WEIGHTS / self.WEIGHTS.sum()
+        _interpolate(self._income, values, slope, self._factor, self._shift, weights, means)
+        return means
+
+
+@kernel
+def _interpolate(
+    income: Floats,
+    values: Floats,
+    slope: Floats,
+    factor: Floats,
+    shift: Ints,
+    weights: Floats,
+    means: Floats,
+) -> None:
+    for region in range(len(income)):
+        for node in range(len(weights)):
+            for point in range(POINTS):
+                below = min(max(point + shift[region, node], 0), POINTS - 2)
+                beyond = income[region, point] * factor[region, node] - income[region, below]
+                value = values[region, below] + slope[region, below] * beyond
+                means[region, point] += weights[node] * value
 
 
 def _switch(staying: Floats, switching: Floats, *, rising: bool) -> tuple[Floats, Floats]:

@@ -1,9 +1,10 @@
 """Plans and policies for one problem: making them, and valuing them on simulated futures."""
 
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -15,15 +16,18 @@ from ssrd.valuation.compiled import in_threads, thread_count
 from ssrd.valuation.futures.paths import Paths, Purpose
 from ssrd.valuation.futures.regional import Futures, certain_future, draw_futures
 from ssrd.valuation.overflow import require_finite
-from ssrd.valuation.policy.draft import WORK, Hurdles, empty_draft
+from ssrd.valuation.policy.draft import WORK, Draft, Hurdles, empty_draft
 from ssrd.valuation.policy.hurdles import no_hurdles
 from ssrd.valuation.policy.replanning import appraise, replan
 from ssrd.valuation.policy.simulation import follow_policy
 from ssrd.valuation.policy.town import OPEN, UNOPENED, build_town, holding
 
+Item = TypeVar("Item")
 Output = TypeVar("Output")
 BLOCKS = ((10, 128), (40, 64), (np.inf, 16))  # up to so many regions, so many paths
+SEPARABLE_BLOCK = 64  # at least, since such a town's paths are quick
 FEW_BLOCKS = 4  # for each thread
+SLOW_SEARCH_REGIONS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +52,23 @@ class Planner:
         self.no_hurdles = no_hurdles(self.town)
         self.block = next(paths for most, paths in BLOCKS if problem.size <= most)
         """Paths that are drawn together. Larger cities afford few, which must fill all cores."""
-        self._draft = empty_draft(self.town)
+        if self.town.separable:
+            self.block = max(self.block, SEPARABLE_BLOCK)
+        self._scratch = threading.local()
         self.as_it_is = self.fixed(holding(self.town, problem.served))
+
+    @property
+    def _draft(self) -> Draft:
+        """Each thread has its own."""
+        if not hasattr(self._scratch, "draft"):
+            self._scratch.draft = empty_draft(self.town)
+        return cast(Draft, self._scratch.draft)
+
+    def each(self, search: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
+        """`map`, on all cores if the searches are long enough to pay for that."""
+        stop_if_cancelled()
+        is_slow = self.problem.size >= SLOW_SEARCH_REGIONS and not self.town.separable
+        return in_threads(search, items, thread_count(self.problem) if is_slow else 1)
 
     def fixed(self, course: Ints) -> Policy:
         """The policy that keeps to `course`."""
@@ -70,11 +89,6 @@ class Planner:
         latest = self.town.bounds.latest
         due = latest <= self.problem.settings.horizon
         return np.asarray(due & (course[np.arange(len(latest)), latest] == UNOPENED))
-
-    @property
-    def work(self) -> float:
-        """Steps that the searches for today have taken so far."""
-        return float(self._draft.totals[WORK])
 
     def improved(
         self, course: Ints, hurdles: Hurdles, date: int = 0, belief: Floats | None = None

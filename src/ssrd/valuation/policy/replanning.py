@@ -5,7 +5,10 @@ regions then trade places. Districts may pay only together, and no single move f
 search starts again from several other courses.
 """
 
-from ssrd.valuation.compiled import kernel, part
+import numpy as np
+
+from ssrd.valuation.compiled import kernel, large_part, routine
+from ssrd.valuation.policy.borrowing import borrowed
 from ssrd.valuation.policy.draft import (
     Draft,
     Hurdles,
@@ -30,6 +33,14 @@ def replan(
     Returns the expected cash of the course as it was, and as it is now. `blind` says that no
     launch has revealed a level of demand yet. The draft's tables are left out of date.
     """
+    return revise(borrowed(town), borrowed(hurdles), borrowed(draft), date, blind)
+
+
+@routine
+def revise(
+    town: Town, hurdles: Hurdles, draft: Draft, date: int, blind: bool
+) -> tuple[float, float]:
+    """`replan`, for a kernel that has borrowed the tuples."""
     money, spills = town.money, len(town.outlook.step_growth) > 1
     _set_first_hurdles(hurdles, draft, date, blind)
     rebuild(town, hurdles, draft, date)
@@ -40,7 +51,7 @@ def replan(
         rank_regions(town, draft, date)
     for start in range(STARTS):
         if start != AS_PLANNED:
-            if not (is_useful(town, start) and restart(town, hurdles, draft, date, start)):
+            if not (is_useful(town, date, start) and restart(town, hurdles, draft, date, start)):
                 continue
             if spills:  # growth depends on the course
                 rebuild(town, hurdles, draft, date)
@@ -54,7 +65,7 @@ def replan(
     return before, best_value
 
 
-@part
+@large_part
 def _set_first_hurdles(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -> None:
     for region in range(len(draft.course)):
         for period in range(date, hurdles.launch.shape[1]):
@@ -64,23 +75,24 @@ def _set_first_hurdles(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -
             draft.first_hurdle[region, date] += hurdles.blind[region, date]
 
 
-@part
+@large_part
 def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
-    while True:
-        changed = respond(town, hurdles, draft, date, 0, len(draft.rank))
+    moved = True
+    while moved:
+        respond(town, hurdles, draft, date, np.int64(0), len(draft.rank))
         if town.separable:
             return
         if len(town.bounds.portfolio):
-            changed |= retime(town, hurdles, draft, date)
-        elif not changed:
-            changed = trade_places(town, hurdles, draft, date)
-        if not changed:
-            return
+            moved = retime(town, hurdles, draft, date)
+        else:
+            moved = trade_places(town, hurdles, draft, date)
 
 
 @kernel
 def appraise(town: Town, hurdles: Hurdles, draft: Draft) -> tuple[float, float]:
     """The expected cash of `draft.course` from today on, and its score."""
-    _set_first_hurdles(hurdles, draft, 0, True)
-    rebuild(town, hurdles, draft, 0)
+    town, hurdles, draft = borrowed(town), borrowed(hurdles), borrowed(draft)
+    today = np.int64(0)  # numba would compile `rebuild` once more for a literal
+    _set_first_hurdles(hurdles, draft, today, True)
+    rebuild(town, hurdles, draft, today)
     return value(draft), score(town.money, draft)

@@ -7,7 +7,7 @@ This covers launching, waiting, closing and opening again, within every limit.
 
 import numpy as np
 
-from ssrd.valuation.compiled import part, routine
+from ssrd.valuation.compiled import large_part, part, routine
 from ssrd.valuation.policy.draft import (
     DEADLINE_PRICE,
     WORK,
@@ -29,28 +29,42 @@ NOISE = 1e-11  # of `Money.scale`: a smaller gain is rounding
 
 @routine
 def respond(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int, stop: int) -> bool:
-    """Let the regions of rank `start` to `stop` respond in turn. True if any of them changed."""
-    changed = False
-    for place in range(start, stop):
-        region = draft.rank[place]
-        if draft.course[region, date - 1] >= OPEN and not town.bounds.closable:
-            continue
-        if draft.course[region, date - 1] < OPEN and len(town.bounds.portfolio):
-            continue  # it launches with its portfolio
-        _mark_allowed(town, draft, region, date)
-        draft.held[region] = _held(town, hurdles, draft, region, date)
-        while True:
-            best = _induct(town, hurdles, draft, region, date)
-            if best <= draft.held[region] + NOISE * town.money.scale:
-                break
-            state = draft.course[region, date - 1]
-            for period in range(date, len(draft.allowed)):
-                state = draft.row[period] = draft.choice[period, state]
-            if not (town.bounds.contiguous and _splits_network(town, draft, region, date)):
-                assign(town, hurdles, draft, region, draft.row, date)
-                draft.held[region], changed = best, True
-                break
+    """Let the regions of rank `start` to `stop` respond in turn, until none of them would change.
+
+    True if any of them changed.
+    """
+    changed, place, unasked = False, start, stop - start
+    while unasked:
+        unasked -= 1
+        if _improve(town, hurdles, draft, draft.rank[place], date):
+            changed = True
+            if not town.separable:
+                unasked = stop - start - 1
+        place = place + 1 if place + 1 < stop else start
     return changed
+
+
+@large_part
+def _improve(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -> bool:
+    """Give the region its best states. False if it had them."""
+    before = draft.course[region, date - 1]
+    if before >= OPEN and not town.bounds.closable:
+        return False
+    if before < OPEN and len(town.bounds.portfolio):
+        return False  # it launches with its portfolio
+    _mark_allowed(town, draft, region, date)
+    draft.held[region] = _held(town, hurdles, draft, region, date)
+    while True:
+        best = _induct(town, hurdles, draft, region, date)
+        if best <= draft.held[region] + NOISE * town.money.scale:
+            return False
+        state = before
+        for period in range(date, len(draft.allowed)):
+            state = draft.row[period] = draft.choice[period, state]
+        if not (town.bounds.contiguous and _splits_network(town, draft, region, date)):
+            assign(town, hurdles, draft, region, draft.row, date)
+            draft.held[region] = best
+            return True
 
 
 @part
@@ -65,7 +79,7 @@ def _mark_allowed(town: Town, draft: Draft, region: int, date: int) -> None:
         draft.allowed[period] = flags
 
 
-@part
+@large_part
 def _splits_network(town: Town, draft: Draft, region: int, date: int) -> bool:
     """Whether `draft.row` closes the region where others depend on it. That is then forbidden."""
     splits = False
@@ -120,38 +134,40 @@ def _induct(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) 
     never, start = len(money.discount), draft.course[region, date - 1]
     earliest, latest = launch_window(town, draft, region, date)
     waited = 0.0  # the price of a deadline that passes before the region launches
-    if start == UNOPENED and date <= town.bounds.latest[region] < never:
+    deadline = town.bounds.latest[region]
+    if start == UNOPENED and date <= deadline < never:
         waited = -DEADLINE_PRICE * money.scale
     draft.offer[region, never] = waited
     for period in range(never - 1, date - 1, -1):
         flags, now, later = draft.allowed[period], period, period + 1
         links = link_cost(money, draft, region, period) if flags & MAY_BE_OPEN else np.inf
-        shut = onward[later, CLOSED] if flags & MAY_BE_CLOSED else -np.inf
-
-        closing = -np.inf
+        launching = draft.gain[period, 0, region] - links + onward[later, OPEN]
+        launching -= money.discount[period] * money.launch_cost[region]
+        first = launching - draft.first_hurdle[region, period] if period >= earliest else -np.inf
+        offer, closing = first, -np.inf
         if town.bounds.closable:
+            shut = onward[later, CLOSED] if flags & MAY_BE_CLOSED else -np.inf
             closing = shut - money.discount[period] * money.exit_cost[region]
             closing -= hurdles.closure[region, period]
+            again = launching - hurdles.relaunch[region, period]
+            if start != UNOPENED:
+                offer = again
+            if not flags & HAS_ROOM:
+                again = -np.inf
+            onward[now, CLOSED] = max(shut, again)
+            choice[period, CLOSED] = OPEN if again > shut else CLOSED
+        draft.offer[region, period] = offer + waited if period > deadline else offer
+        if not flags & HAS_ROOM:
+            first = -np.inf
+
         for state in range(OPEN, onward.shape[1]):
             older = aged(money, state)
             staying = draft.gain[period, older - OPEN, region] - links + onward[later, older]
             onward[now, state] = max(staying, closing)
             choice[period, state] = CLOSED if closing > staying else older
 
-        launching = draft.gain[period, 0, region] - links + onward[later, OPEN]
-        launching -= money.discount[period] * money.launch_cost[region]
-        again = launching - hurdles.relaunch[region, period]
-        first = launching - draft.first_hurdle[region, period] if period >= earliest else -np.inf
-        draft.offer[region, period] = first if start == UNOPENED else again
-        if period > town.bounds.latest[region]:
-            draft.offer[region, period] += waited
-        if not flags & HAS_ROOM:
-            first = again = -np.inf
-        onward[now, CLOSED] = max(shut, again)
-        choice[period, CLOSED] = OPEN if again > shut else CLOSED
-
         waiting = onward[later, UNOPENED] if flags & MAY_BE_CLOSED and period < latest else -np.inf
-        if period == town.bounds.latest[region]:
+        if period == deadline:
             waiting += waited
         onward[now, UNOPENED] = max(waiting, first)
         choice[period, UNOPENED] = OPEN if first > waiting else UNOPENED

@@ -14,8 +14,9 @@ import numpy as np
 from ssrd.model.arrays import Floats, Ints
 from ssrd.valuation.compiled import kernel, part
 from ssrd.valuation.futures.regional import Futures
+from ssrd.valuation.policy.borrowing import borrowed
 from ssrd.valuation.policy.draft import Draft, Hurdles
-from ssrd.valuation.policy.replanning import replan
+from ssrd.valuation.policy.replanning import revise
 from ssrd.valuation.policy.town import OPEN, UNOPENED, Outlook, Town
 
 
@@ -30,6 +31,7 @@ def follow_policy(
     premiums: Floats,
 ) -> None:
     """Revise `courses`, (P, N, T + 2), which all start as today's. `lift` is scratch, (N,)."""
+    town, hurdles, draft = borrowed(town), borrowed(hurdles), borrowed(draft)
     for path in range(len(courses)):
         course = courses[path]
         for region in range(len(course)):
@@ -41,7 +43,7 @@ def follow_policy(
             seen = _believe(town.outlook, draft, futures.error[path], date)
             for region in range(len(course)):
                 draft.belief[region] *= futures.growth[path, date, region] * lift[region]
-            before, after = replan(town, hurdles, draft, date, seen == 0)
+            before, after = revise(town, hurdles, draft, date, seen == 0)
             premiums[path] += after - before
             for region in range(len(course)):
                 course[region, date] = draft.course[region, date]

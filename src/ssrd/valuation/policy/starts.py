@@ -9,7 +9,7 @@
 
 import numpy as np
 
-from ssrd.valuation.compiled import part, routine
+from ssrd.valuation.compiled import large_part, part
 from ssrd.valuation.policy.draft import (
     WORK,
     Draft,
@@ -29,11 +29,13 @@ STARTS = FIRST_LEADER + 3
 
 
 @part
-def is_useful(town: Town, start: int) -> bool:
+def is_useful(town: Town, date: int, start: int) -> bool:
     """Whether the start can lead anywhere new."""
     bounds = town.bounds
     if town.separable or len(bounds.portfolio):
         return False
+    if start == DELAYED and date == len(town.money.discount) - 1:
+        return False  # at the last date, that is NOTHING again
     spills = len(town.outlook.step_growth) > 1
     pay_together = town.money.linked or bounds.contiguous or len(bounds.order) > 0 or spills
     if start >= FIRST_LEADER:
@@ -43,7 +45,7 @@ def is_useful(town: Town, start: int) -> bool:
     return pay_together or start == NOTHING
 
 
-@part
+@large_part
 def rank_regions(town: Town, draft: Draft, date: int) -> None:
     """By what each would add in a full network, for its share of a date's `k` and budget."""
     money, rank, promise = town.money, draft.rank, draft.promise
@@ -64,7 +66,7 @@ def rank_regions(town: Town, draft: Draft, date: int) -> None:
     draft.totals[WORK] += len(rank) ** 2 / 20
 
 
-@routine
+@large_part
 def restart(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int) -> bool:
     """False if there is no such start. Each keeps every limit but the deadlines."""
     if start >= FIRST_LEADER and not _lead_with(town, draft, date, start - FIRST_LEADER):
@@ -86,7 +88,7 @@ def restart(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int) -
     return True
 
 
-@part
+@large_part
 def _lead_with(town: Town, draft: Draft, date: int, skipped: int) -> bool:
     """Rank first the most promising region but `skipped` that the best course holds back."""
     leader, bar = -1, np.inf
@@ -114,7 +116,7 @@ def _rank_first(draft: Draft, region: int) -> None:
             break
 
 
-@part
+@large_part
 def _rank_chain_first(town: Town, draft: Draft, date: int, leader: int) -> None:
     """The regions on a shortest way from the present network to the leader."""
     bounds, came_from = town.bounds, draft.reached
@@ -137,7 +139,7 @@ def _rank_chain_first(town: Town, draft: Draft, date: int, leader: int) -> None:
                 found += 1
 
 
-@part
+@large_part
 def _launch_everything(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
     """Fill each date in turn with the most promising regions that may launch."""
     bounds, never = town.bounds, len(town.money.discount)

@@ -1,6 +1,6 @@
 """The dates of a given sequence, whose portfolios launch whole and in their order."""
 
-from ssrd.valuation.compiled import part, routine
+from ssrd.valuation.compiled import large_part
 from ssrd.valuation.policy.draft import (
     Draft,
     Hurdles,
@@ -15,7 +15,7 @@ from ssrd.valuation.policy.response import NOISE
 from ssrd.valuation.policy.town import NOWHERE, UNOPENED, Town
 
 
-@routine
+@large_part
 def retime(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> bool:
     """Try each waiting portfolio at each date, with the others making way. True if that paid."""
     money, portfolio, never = town.money, town.bounds.portfolio, len(town.money.discount)
@@ -44,7 +44,7 @@ def retime(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> bool:
     return improved
 
 
-@part
+@large_part
 def _make_way(
     town: Town, draft: Draft, date: int, first: int, stop: int, moved: int, target: int
 ) -> None:

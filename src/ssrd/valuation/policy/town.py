@@ -29,6 +29,7 @@ class Money(NamedTuple):
     reach: Floats  # (N,) local, and half of all that leaves or arrives
     running_cost: Floats  # (N,)
     link_cost: Floats  # (N + 1,) by regions open
+    has_link_cost: bool  # whether any of those is above zero
     launch_cost: Floats  # (N,)
     exit_cost: Floats  # (N,)
     earning: Floats  # (T + 1, A) today's worth of a period's yearly income, by the pair's age
@@ -84,7 +85,7 @@ def build_town(problem: Problem, sequence: LaunchSequence | None = None) -> Town
         region_variance=problem.doubt.region**2,
     )
     rationed = bounds.capacity < problem.size or bounds.budget < money.launch_cost.sum()
-    tied = money.linked or money.link_cost.any() or bounds.contiguous or len(bounds.order) > 0
+    tied = money.linked or money.has_link_cost or bounds.contiguous or len(bounds.order) > 0
     return Town(money, bounds, outlook, not (rationed or tied or problem.jumps.kind != "no"))
 
 
@@ -106,6 +107,7 @@ def _money(problem: Problem) -> Money:
         reach=local + (outbound.sum(axis=0) + outbound.sum(axis=1)) / 2,
         running_cost=np.array(problem.running_cost, float),
         link_cost=links,
+        has_link_cost=bool(links.any()),
         launch_cost=np.array(problem.launch_cost, float),
         exit_cost=np.array(problem.exit_cost, float),
         earning=earning,

@@ -8,7 +8,7 @@ Giving way is mostly a loss, so this bound spares most regions a look at all the
 
 import numpy as np
 
-from ssrd.valuation.compiled import part, routine
+from ssrd.valuation.compiled import large_part, part
 from ssrd.valuation.policy.draft import (
     WORK,
     Draft,
@@ -23,7 +23,7 @@ from ssrd.valuation.policy.response import NOISE, respond
 from ssrd.valuation.policy.town import OPEN, Town
 
 
-@routine
+@large_part
 def trade_places(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> bool:
     """Let each region that is kept from a better date displace one that has it, if that pays."""
     traded = False
@@ -74,7 +74,7 @@ def _may_gain(town: Town, draft: Draft, region: int, date: int) -> bool:
     return False
 
 
-@part
+@large_part
 def _best_rival(town: Town, draft: Draft, region: int, date: int) -> int:
     """The rank of the region that it would gain most by displacing, going by the offers; or -1."""
     money, home = town.money, draft.launch_date[region]
@@ -106,7 +106,7 @@ def _shared_income(town: Town, draft: Draft, region: int, rival: int, date: int)
     return income
 
 
-@part
+@large_part
 def _displace(
     town: Town, hurdles: Hurdles, draft: Draft, date: int, place: int, rival: int
 ) -> bool:
