@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ssrd.model.city import City
     from ssrd.model.problem import Problem
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "City",
     "InputError",

@@ -2,6 +2,7 @@
 
 import shlex
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 
 class InputError(ValueError):
@@ -15,6 +16,18 @@ class InputError(ValueError):
         ...     print(error)
         Unknown setting 'horizn'. Did you mean horizon?
     """
+
+
+class NotInstalledError(InputError, ImportError):
+    """A part of ssrd was asked for that the planner's install leaves out."""
+
+
+def require_full_install(part: str, *modules: str) -> None:
+    if missing := [module for module in modules if find_spec(module) is None]:
+        raise NotInstalledError(
+            f"{part} needs {' and '.join(missing)}, which the planner's install leaves out. "
+            "For the full install, run this in ssrd's own folder: pip install -c constraints.txt ."
+        )
 
 
 @dataclass(frozen=True)

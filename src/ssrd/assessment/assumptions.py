@@ -109,17 +109,21 @@ def _spillover_defaults(problem: Problem, names: tuple[str, ...]) -> dict[str, S
 def doubtful_assumptions(problem: Problem) -> list[Assumption]:
     """In the business model, all that could be off. In the paper's, the defaults among them."""
     assumed = assumed_settings(problem)
-    km = problem.settings.calibration.mean_trip_km
-    trips = (
-        [_between("calibration.mean_trip_km", km, km / 2, 2 * km, 2)]
-        if uses_mean_trip(problem.gravity)
-        else []
-    )
+    trips = [_trip_length(problem)] if uses_mean_trip(problem.gravity) else []
     if problem.settings.is_business:
         return [*_business_assumptions(problem, assumed), *trips]
     return [
         each for each in (*_paper_assumptions(problem), *trips) if is_default(each.name, assumed)
     ]
+
+
+def _trip_length(problem: Problem) -> Assumption:
+    """From half to double, but no further than the distances between the regions allow."""
+    assert problem.gravity is not None
+    km, reach = problem.settings.calibration.mean_trip_km, problem.gravity.reachable_km
+    in_effect = float(np.clip(km, *reach))
+    low, high = np.clip([in_effect / 2, 2 * in_effect], *reach).tolist()
+    return replace(_between("calibration.mean_trip_km", in_effect, low, high, 2), current=km)
 
 
 def is_default(name: str, assumed: dict[str, SettingValue]) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ssrd.assessment.assumptions import assumed_settings
 from ssrd.assessment.cash import spread_of
-from ssrd.assessment.finalists import pick_finalists, pick_winner, settle_rules
+from ssrd.assessment.finalists import is_always_refitted, pick_finalists, pick_winner, settle_rules
 from ssrd.assessment.result import Comparison, Result, Rollout, Trigger
 from ssrd.assessment.sequence_outlook import cash_outlook, region_outlooks
 from ssrd.model.arrays import Floats
@@ -22,10 +22,29 @@ from ssrd.valuation.lsmc.metrics import (
     launch_probability,
     mean_and_error,
 )
-from ssrd.valuation.lsmc.rules import Rule, fixed_rule, run_rules
+from ssrd.valuation.lsmc.rules import (
+    Rule,
+    fixed_rule,
+    require_fitting_memory,
+    require_outcome_memory,
+    run_rules,
+)
 from ssrd.valuation.valuer import Valuer
 
 ALTERNATIVES = 4
+
+
+def require_final_memory(valuer: Valuer, *, given: bool) -> None:
+    """Refuse before the search what `assess` could not hold after it."""
+    problem, roa = valuer.problem, valuer.problem.settings.roa
+    myopias = [plan for myopia in MYOPIAS if (plan := myopic_plan(problem, myopia))]
+    refitted = [fixed_rule(valuer.scaffolds, plan[0]) for plan in myopias if plan[1] is None]
+    if refitted and is_always_refitted(valuer):
+        require_fitting_memory(refitted, max(roa.refit_paths, roa.paths))
+    rules = len(myopias) + 3  # with the winner, the fastest plan, and doing nothing
+    if not (given or problem.settings.solver in MYOPIAS):
+        rules += min(ALTERNATIVES, len(problem.candidates) - 1)
+    require_outcome_memory(rules, roa.test_paths, problem.settings.horizon + 1)
 
 
 def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:

@@ -95,15 +95,17 @@ def settle_rules(
     return settled
 
 
+def is_always_refitted(valuer: Valuer) -> bool:
+    problem = valuer.problem
+    is_small = valuer.paths.bytes_per_path < LARGE_CITY_BYTES
+    return is_small or bool(problem.crowding) or problem.settings.optional
+
+
 def _deserves_refit(valuer: Valuer, rule: Rule) -> bool:
     """In a large city, not if adapting gains nothing even on the paths that flatter it."""
-    problem = valuer.problem
-    if (
-        valuer.paths.bytes_per_path < LARGE_CITY_BYTES
-        or problem.crowding
-        or problem.settings.optional
-    ):
+    if is_always_refitted(valuer):
         return True
+    problem = valuer.problem
     premium = valuer.values([rule.sequence])[0] - rule.linear_value
     anchored = problem.settings.roa.estimator == "anchored"
     return not anchored or bool(premium > NEGLIGIBLE_PREMIUM * abs(rule.linear_value))

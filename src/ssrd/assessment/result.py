@@ -13,7 +13,7 @@ from ssrd.assessment.decision import (
     Reversal,
     SettingValue,
 )
-from ssrd.errors import InputError
+from ssrd.errors import InputError, require_full_install
 from ssrd.model.problem import Problem
 from ssrd.solvers.found import Saveable, TracePoint
 
@@ -166,6 +166,7 @@ class Result(Rollout):
         Raises:
             InputError: The result was stored by version 0.1, and has none of these.
         """
+        require_full_install("to_frames", "pandas")
         import pandas as pd
 
         if self.regions is None or self.cash_flow is None:

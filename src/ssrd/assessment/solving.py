@@ -10,7 +10,7 @@ from ssrd.assessment.business.solving import (
     solve_business,
     value_business,
 )
-from ssrd.assessment.final_run import assess
+from ssrd.assessment.final_run import assess, require_final_memory
 from ssrd.assessment.result import Result
 from ssrd.assessment.reversals import find_reversals, network_after
 from ssrd.assessment.sequence_judge import sequence_judge
@@ -34,13 +34,15 @@ def solve_problem(
     if progress:
         progress(LOADING, 0)
     load_kernels()
-    valuer, monitor = Valuer(problem), Monitor(progress, watch)
+    valuer = Valuer(problem)
     shared = valuer.paths
     require_memory(
         shared.count * shared.bytes_per_path,
         f"{shared.count:,} shared paths of {problem.size:,} regions",
         "roa.paths, the horizon or the number of regions (input.busiest)",
     )
+    require_final_memory(valuer, given=False)
+    monitor = Monitor(progress, watch)
     result = assess(valuer, solver(valuer, monitor), monitor)
     # A baseline makes no claim to be the best decision, so nothing can reverse it.
     is_advice = problem.settings.solver not in MYOPIAS and not problem.city.bundled
@@ -63,4 +65,6 @@ def value_sequence(
         return value_business(problem, sequence, schedule, Monitor(progress))
     method = AT_GIVEN_DATES if schedule else WITH_BEST_TIMING
     found = Found([sequence], method, solver="given", schedule=schedule)
-    return replace(assess(Valuer(problem), found, Monitor(progress)), seconds=0.0)
+    valuer = Valuer(problem)
+    require_final_memory(valuer, given=True)
+    return replace(assess(valuer, found, Monitor(progress)), seconds=0.0)

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from ssrd.errors import require_full_install
 from ssrd.model.calibration import calibrate
 from ssrd.model.generated import generate_city
 from ssrd.settings import LEARNERS, Settings
@@ -30,6 +31,7 @@ SOLVERS: dict[str, Solver] = {
 
 def find_solver(name: str) -> Solver:
     if name in LEARNERS:
+        require_full_install(f"solver={name}", "torch", "gymnasium")
         from ssrd.solvers.learners import solve_learner  # loads torch, which takes seconds
 
         return solve_learner

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ssrd import __version__
 from ssrd.app.startup import collect_garbage_rarely, print_any_text
-from ssrd.errors import InputError
+from ssrd.errors import InputError, require_full_install
 
 SCENARIOS = "shanghai4..shanghai8, beijing6..beijing9, brooklyn7, brooklyn8"
 COMMON_SETTINGS = f"""
@@ -156,6 +156,7 @@ def _dispatch(argv: list[str]) -> None:
         )
     match options.command:
         case "run":
+            require_full_install("`ssrd run`", "mlflow")
             from ssrd.app.experiments.run import run
 
             flags = ["--multirun"] if options.multirun else []

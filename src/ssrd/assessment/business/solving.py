@@ -6,6 +6,7 @@ import numpy as np
 
 from ssrd.assessment.business.judge import fixed_judge, policy_judge, value_of_learning
 from ssrd.assessment.business.summary import summarise
+from ssrd.assessment.business.trial import require_trial_memory
 from ssrd.assessment.result import Result
 from ssrd.assessment.reversals import find_reversals
 from ssrd.errors import InputError
@@ -16,6 +17,7 @@ from ssrd.model.sequences import LaunchSequence, Schedule
 from ssrd.solvers.found import Monitor
 from ssrd.solvers.replan.fixed_plan import best_fixed_plan
 from ssrd.solvers.replan.race import Effort
+from ssrd.solvers.replan.size import refuse_if_too_large
 from ssrd.solvers.replan.solver import Choice, choose_policy, choose_timing
 from ssrd.solvers.replan.tuning import Shifts
 from ssrd.valuation.policy.planner import Planner, Policy
@@ -35,6 +37,7 @@ WITH_BEST_TIMING = "Your own sequence, with its best timing."
 def solve_business(problem: Problem, monitor: Monitor) -> Result:
     monitor.progress(LOADING, 0)
     planner = Planner(problem)
+    _refuse_at_once(planner, adapts=problem.settings.solver != "search")
     best_fixed = best_fixed_plan(planner)
     monitor.record(0, best_fixed.value)
     if problem.settings.solver == "search":
@@ -56,6 +59,7 @@ def value_business(
     monitor.progress(LOADING, 0)
     planner = Planner(problem, sequence)
     _check_limits(problem, sequence)
+    _refuse_at_once(planner, adapts=schedule is None)
     if schedule is not None:
         choice = _unchanging(planner, planner.fixed(_scheduled(planner, sequence, schedule)))
         method = AT_GIVEN_DATES
@@ -67,6 +71,12 @@ def value_business(
     return replace(
         result, seconds=0.0, best_fixed_value=None if schedule else result.best_fixed_value
     )
+
+
+def _refuse_at_once(planner: Planner, *, adapts: bool) -> None:
+    if adapts:
+        refuse_if_too_large(planner)
+    require_trial_memory(planner.problem, planner.problem.settings.roa.test_paths)
 
 
 def _unchanging(planner: Planner, plan: Policy) -> Choice:

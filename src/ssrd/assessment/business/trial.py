@@ -8,6 +8,7 @@ import numpy as np
 
 from ssrd.model.arrays import Floats
 from ssrd.model.business.money import build_calendar
+from ssrd.model.problem import Problem
 from ssrd.settings.solving import Roa
 from ssrd.valuation.futures.controls import Controls, controlled
 from ssrd.valuation.futures.paths import Purpose
@@ -68,6 +69,12 @@ def run_trial(planner: Planner, policy: Policy, affordable: float) -> Trial:
     return runner.extended_to(_whole_blocks(planner, min(wanted, MOST_PATHS)))
 
 
+def require_trial_memory(problem: Problem, count: int) -> None:
+    per_path = 8 * (4 * len(build_calendar(problem).period) + problem.size)
+    needed = 2 * min(count, LEDGER_PATHS) * per_path + 3000 * count
+    require_memory(needed, f"The outcomes of {count:,} paths", "roa.test_paths")
+
+
 def _whole_blocks(planner: Planner, paths: float) -> int:
     return math.ceil(paths / planner.block) * planner.block
 
@@ -84,9 +91,7 @@ class _Runner:
 
     def extended_to(self, count: int) -> Trial:
         planner = self._planner
-        per_path = 8 * (4 * len(self._calendar.period) + planner.problem.size)
-        needed = 2 * min(count, LEDGER_PATHS) * per_path + 3000 * count
-        require_memory(needed, f"The outcomes of {count:,} paths", "roa.test_paths")
+        require_trial_memory(planner.problem, count)
         middle = max(self._done, min(count, LEDGER_PATHS))
         self._blocks += planner.over_blocks(self._whole, Purpose.TEST, range(self._done, middle))
         self._extra += planner.over_blocks(self._values, Purpose.TEST, range(middle, count))

@@ -24,6 +24,7 @@ class GravityFit:
     filled_trips: float
     fitted_pairs: int  # zero without an OD file
     common_part: float | None  # of the fitted pairs' trips: 1 is a perfect fit
+    reachable_km: tuple[float, float]  # the least and the most that `mean_trip_km` can be set to
 
 
 def common_part(one: Floats, other: Floats) -> float:
@@ -36,7 +37,8 @@ def spread_by_gravity(city: City, demand: Floats, mean_trip_km: float) -> tuple[
     distance, attraction = _distances(city), _attraction(city, demand)
     decay = _decay_for(demand, attraction, distance, mean_trip_km)
     od = _spread(demand, attraction, distance, decay)
-    return od, GravityFit(decay, _mean_km(od, distance), list(city.names), float(od.sum()), 0, None)
+    mean_km, reach = _mean_km(od, distance), _reachable_km(demand, attraction, distance)
+    return od, GravityFit(decay, mean_km, list(city.names), float(od.sum()), 0, None, reach)
 
 
 def covered_regions(city: City, od: Floats, served: Bools) -> Bools:
@@ -84,7 +86,8 @@ def complete_by_gravity(
     filled = [name for name, known in zip(city.names, covered, strict=True) if not known]
     fit = common_part(od[seen], model[seen])
     added = float((whole - od).sum())
-    return whole, GravityFit(decay, _mean_km(whole, distance), filled, added, int(seen.sum()), fit)
+    mean_km, reach = _mean_km(whole, distance), _reachable_km(size, attraction, distance)
+    return whole, GravityFit(decay, mean_km, filled, added, int(seen.sum()), fit, reach)
 
 
 def _poisson_fit(trips: Floats, mass: Floats, features: Floats) -> Floats:
@@ -133,9 +136,21 @@ def _mean_km(od: Floats, distance: Floats) -> float:
     return float((od * distance).sum() / max(od.sum(), 1e-300))
 
 
+def _steepest_decay(distance: Floats) -> float:
+    return float(STEEPEST / max(distance.max(), 1e-9))
+
+
+def _reachable_km(demand: Floats, attraction: Floats, distance: Floats) -> tuple[float, float]:
+    shortest, longest = (
+        _mean_km(_spread(demand, attraction, distance, decay), distance)
+        for decay in (_steepest_decay(distance), 0.0)
+    )
+    return shortest, longest
+
+
 def _decay_for(demand: Floats, attraction: Floats, distance: Floats, mean_trip_km: float) -> float:
     """By bisection, since trips shorten as beta rises. A mean out of reach takes the nearer end."""
-    low, high = 0.0, STEEPEST / max(distance.max(), 1e-9)
+    low, high = 0.0, _steepest_decay(distance)
     for _ in range(50):
         middle = (low + high) / 2
         too_long = _mean_km(_spread(demand, attraction, distance, middle), distance) > mean_trip_km

@@ -20,7 +20,9 @@ def district_records(problem: Problem, result: Result) -> list[District]:
             "running_cost": float(problem.running_cost[row]),
             "adds": region.adds,
             "opens_above": region.opens_above,
-            "opens_in": None if region.opens_at is None else date_label(problem, region.opens_at),
+            "trigger_date": None
+            if region.opens_at is None
+            else date_label(problem, region.opens_at),
         }
         for date, share in enumerate(region.open_probability):
             record[f"open_{date_label(problem, date).replace(' ', '_')}"] = share

@@ -14,7 +14,7 @@ from ssrd.report.export.districts import District
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
-_TEXTS = ("name", "id", "advice", "opens_in")
+_TEXTS = ("name", "id", "advice", "trigger_date")
 
 
 def _geometries(city: City) -> "list[BaseGeometry]":

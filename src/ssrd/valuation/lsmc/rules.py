@@ -62,15 +62,21 @@ def fixed_rule(
     )
 
 
+def require_fitting_memory(rules: list[Rule], paths: int) -> None:
+    largest = max(rule.scaffold.working_bytes(paths) for rule in rules)
+    cure = "roa.refit_paths, roa.paths or the horizon"
+    require_memory(largest, f"Fitting a rule on {paths:,} paths", cure)
+
+
+def require_outcome_memory(rules: int, paths: int, dates: int) -> None:
+    cure = "roa.test_paths or roa.refit_paths"
+    require_memory(rules * paths * (10 * dates + 48), f"The outcomes of {paths:,} paths", cure)
+
+
 def fit_rules(scaffolds: Scaffolds, sequences: list[LaunchSequence], paths: Paths) -> list[Rule]:
     """One rule per sequence, all fitted on `paths`."""
     rules = [fixed_rule(scaffolds, sequence) for sequence in sequences]
-    largest = max(rule.scaffold.working_bytes(paths.count) for rule in rules)
-    require_memory(
-        largest,
-        f"Fitting a rule on {paths.count:,} paths",
-        "roa.refit_paths, roa.paths or the horizon",
-    )
+    require_fitting_memory(rules, paths.count)
     dates = scaffolds.problem.settings.horizon + 1
     terms = 4 * dates * paths.count * max(1, *(rule.scaffold.terms for rule in rules))
     together, jumps = max(1, int(FITTING_BYTES // terms)), paths.whole_jumps()
@@ -134,11 +140,7 @@ def run_rules(scaffolds: Scaffolds, rules: list[Rule], paths: Paths) -> list[Out
     if not rules:
         return []
     dates = scaffolds.problem.settings.horizon + 1
-    require_memory(
-        len(rules) * paths.count * (10 * dates + 48),
-        f"The outcomes of {paths.count:,} paths",
-        "roa.test_paths or roa.refit_paths",
-    )
+    require_outcome_memory(len(rules), paths.count, dates)
     outcomes = [empty_outcomes(paths.count, len(rule.sequence), dates) for rule in rules]
 
     def run(block: range) -> None:
