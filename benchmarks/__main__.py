@@ -1,10 +1,14 @@
-"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all of them."""
+"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all that need no files."""
 
 import subprocess
 import sys
+import time
 
-ALL = ["valuation", "accuracy", "american_put", "growth", "commands", "solvers", "policy"]
-ALL += ["logs", "workbench", "learners", "maskable_ppo"]
+ALL = ["valuation", "accuracy", "american_put", "growth", "commands", "solvers", "policy_floor"]
+ALL += ["policy", "logs", "workbench", "learners", "maskable_ppo"]
+OTHER_AGENTS = "learners --solvers ppo sac tsac --suites unseen --seeds 1"
 
-for name in sys.argv[1:] or ALL:
-    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
+for name in sys.argv[1:] or [*ALL, OTHER_AGENTS]:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-m", *f"benchmarks.{name}".split()], check=True)
+    print(f"\n({name}: {time.perf_counter() - start:.0f} s)\n", flush=True)

@@ -19,8 +19,10 @@ PLANS = [
     "generated100-0 k=25",
     "generated100-0 k=25 spillover.exponent=1",
     f"generated100-0 k=25 {COSTLY}",
+    f"generated100-0 k=25 {COSTLY} shocks=region",
     "generated100-0 k=10 horizon=10",
     "generated100-0 k=5 horizon=20",
+    f"generated1000-0 k=250 {COSTLY} shocks=region",
 ]
 
 

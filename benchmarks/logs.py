@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import duckdb
@@ -17,7 +18,7 @@ from benchmarks.measure import print_table, run_command
 from ssrd.io import read_city
 from ssrd.settings import Settings
 
-ROWS, ROWS_WITH_POINTS = 20_000_000, 2_000_000
+ROWS = 2_000_000, 20_000_000
 SIDE = 16  # the city is SIDE by SIDE zones of 0.01 degrees
 CORNERS_A_SIDE = 25
 ROUNDS = 3
@@ -36,10 +37,10 @@ def write_city(path: Path) -> None:
 
 def write_log(path: str) -> None:
     """A year of trips. Hashes of the row's number stand in for random draws."""
-    rows, places = ROWS, [f"CAST(hash(i, {n}) % {SIDE**2} AS INTEGER)" for n in range(2)]
+    rows = int(Path(path).stem.partition("-")[2])
+    places = [f"CAST(hash(i, {n}) % {SIDE**2} AS INTEGER)" for n in range(2)]
     names = ["pickup_zone", "dropoff_zone"]
     if "points" in Path(path).name:
-        rows = ROWS_WITH_POINTS
         names = ["pickup_lon", "pickup_lat", "dropoff_lon", "dropoff_lat"]
         places = [
             f"{corner} + hash(i, {n}) % {SIDE * 1000} / 1e5"
@@ -79,16 +80,23 @@ def measure(step: str, path: Path, rows: int) -> tuple[float, float]:
 def compare(folder: Path) -> Iterator[list[str]]:
     write_city(folder / "city.geojson")
     (folder / "city.csv").write_text("\n".join(["id", *map(str, range(SIDE**2))]))
-    for name in ("zones.csv", "zones.parquet", "points.csv", "points.parquet"):
-        path, has_zones = folder / name, name.startswith("zones")
-        rows = ROWS if has_zones else ROWS_WITH_POINTS
+    for places, suffix, rows in product(("zones", "points"), ("csv", "parquet"), ROWS):
+        path, has_zones = folder / f"{places}-{rows}.{suffix}", places == "zones"
         run_command([sys.executable, "-m", "benchmarks.logs", "write", str(path)])
         steps = ["ours", "bare"] if has_zones else ["ours"]
-        rounds = [[measure(step, path, rows) for step in steps] for _ in range(ROUNDS)]
+        repeats = ROUNDS if has_zones else 1
+        rounds = [[measure(step, path, rows) for step in steps] for _ in range(repeats)]
         seconds, megabytes = np.min(rounds, axis=0)[:, 0], np.max(rounds, axis=0)[0, 1]
         bare = [f"{seconds[1]:.2f}", f"{seconds[0] / seconds[1]:.1f}"] if has_zones else ["", ""]
         rate = f"{rows / seconds[0] / 1e6:.1f}"
-        yield [name, f"{rows:,}", f"{seconds[0]:.2f}", *bare, rate, f"{megabytes:.0f}"]
+        yield [
+            f"{places}, {suffix}",
+            f"{rows:,}",
+            f"{seconds[0]:.2f}",
+            *bare,
+            rate,
+            f"{megabytes:.0f}",
+        ]
         path.unlink()
 
 

@@ -126,10 +126,11 @@ def whole_commands() -> Iterator[list[str]]:
         yield whole_command(regions, False, business)
         yield whole_command(regions, True, f"{business} k={k}")
         yield whole_command(regions, True, f"{business} k={k} closable=true ramp_years=1")
+    yield whole_command(1000, False, business)
+    yield whole_command(1000, True, f"{business} k=250")
     yield whole_command(18, True, f"{business} k=2 steps_per_year=4")
-    yield whole_command(
-        100, True, "preset=planner margin=4 k=25 columns.running_cost=none reversals=false"
-    )
+    for paths in (20_000, 200_000):
+        yield whole_command(18, True, f"{business} k=4 roa.test_paths={paths}")
     yield whole_command(100, True, "preset=planner margin=4 k=25 columns.running_cost=none")
 
 

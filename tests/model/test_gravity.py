@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import ssrd
+from ssrd.assessment.assumptions import _trip_length
 from ssrd.model.congestion import distances_km
 from ssrd.model.estimation.gravity import common_part
 
@@ -66,3 +67,13 @@ def test_regions_that_a_log_does_not_cover_never_pass_in_silence(strays):
 def test_gravity_needs_positions():
     with pytest.raises(ssrd.InputError, match="position"):
         ssrd.load(ssrd.City(names=("A", "B"), demand=np.ones(2)), calibration=GRAVITY)
+
+
+@pytest.mark.parametrize("mean_km", [0.01, 7, 90])
+def test_reversals_try_only_lengths_that_the_regions_allow(mean_km):
+    problem = ssrd.load(ssrd.City(**PLACES), calibration={**GRAVITY, "mean_trip_km": mean_km})
+    length = _trip_length(problem)
+    assert length.ladders and length.current == mean_km
+    for km in sum(length.ladders, ()):
+        od = length.applied(problem, km).od
+        assert (od * DISTANCE).sum() / od.sum() == approx(km, rel=0.005)

@@ -39,6 +39,11 @@ def test_the_python_interface():
     assert {*PROBLEM.split(), "launch_cost", "served"} <= set(dir(ssrd.load("shanghai4")))
 
 
+def test_what_version_0_2_added():
+    assert list(inspect.signature(ssrd.export).parameters) == ["result", "path"]
+    assert callable(ssrd.Result.to_frames)
+
+
 def test_the_learners_interface():
     assert set(ssrd.rl.__all__) >= {"Agent", "RolloutEnv", "Training", "train"}
     assert set(dir(ssrd.rl.Agent)) >= {"greedy", "sample", "save", "load"}
@@ -72,6 +77,37 @@ def test_a_stored_job_opens_whole_and_its_config_runs_again():
     assert ssrd.solve(ssrd.load(**STORED["config"])).fixed_value == pytest.approx(
         result.fixed_value
     )
+
+
+@pytest.mark.parametrize("name", ["business", "paper"])
+def test_a_job_stored_by_version_0_2_opens_whole_and_its_config_runs_again(name, monkeypatch):
+    path = SAMPLES / f"result_v1_0.2_{name}.json"
+    stored, result = json.loads(path.read_text()), ssrd.read_result(path)
+    assert json.loads(json.dumps(result.to_dict())) | {"config": stored["config"]} == stored
+    assert result.reversals[0].assumption == stored["reversals"][0]["assumption"]
+    assert list(result.to_frames()["regions"].index) == [each["name"] for each in stored["regions"]]
+    monkeypatch.chdir(SAMPLES)
+    again = ssrd.solve(ssrd.load(**stored["config"]), reversals=False)
+    assert again.best_fixed_value == pytest.approx(result.best_fixed_value)
+    assert set(again.to_dict()) >= set(stored) - {"config"}
+
+
+def test_a_sample_fills_every_key_that_came_after_the_first_release():
+    samples = [json.loads(path.read_text()) for path in SAMPLES.glob("result_*.json")]
+    filled = {key for sample in samples for key, value in sample.items() if value}
+    keys = {field.name for field in fields(ssrd.Result) if field.compare}
+    assert filled >= keys - set(STORED)
+
+
+def test_a_stored_study_opens_with_all_its_scenarios():
+    study = SAMPLES / "study_v1.yaml"
+    base = ssrd.load(study)
+    assert (base.size, base.settings.k, base.doubt.city, base.settings.currency) == (7, 3, 0.4, "€")
+    assert ssrd.load(study, scenario="short leases").settings.closable
+    assert ssrd.load(study, scenario="sure of demand").doubt.city == 0
+    for scenario, factor in (("pilot went well", 1.3), ("pilot went badly", 0.7)):
+        later = ssrd.load(study, scenario=scenario)
+        assert later.served[0] and later.demand[0] == pytest.approx(factor * base.demand[0])
 
 
 def test_the_json_keys(capsys):

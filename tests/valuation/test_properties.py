@@ -6,6 +6,7 @@ import pytest
 
 import ssrd
 from ssrd.model.sequences import parse_sequence
+from ssrd.solvers import registry
 from ssrd.solvers.random_search import draw_sequence
 from ssrd.valuation.futures.paths import Paths, Purpose
 from ssrd.valuation.lsmc.forward import NEVER, empty_outcomes
@@ -121,7 +122,8 @@ def test_a_rule_that_barely_pays_does_not_lose(cost):
 
 
 @pytest.mark.parametrize("name", ["paths", "refit_paths", "test_paths"])
-def test_a_job_too_large_for_memory_is_refused(name, monkeypatch):
+def test_a_job_too_large_for_memory_is_refused_before_any_search(name, monkeypatch):
+    monkeypatch.setitem(registry.SOLVERS, "auto", lambda *_: pytest.fail("the search began"))
     monkeypatch.setattr("ssrd.valuation.memory.usable_bytes", lambda: 5e8)
     with pytest.raises(ssrd.InputError, match=f"GB.*roa.{name}"):
         ssrd.solve(ssrd.load("shanghai7", roa={name: 10**7}))
@@ -136,6 +138,19 @@ def test_blending_with_raw_cash_flows_keeps_the_mean_and_lowers_the_error():
     gap, error = mean_and_error(blended - anchored)
     assert abs(gap) < 4 * error
     assert blended.std() < min(anchored.std(), outcomes.cash.std())
+
+
+@pytest.mark.parametrize("exponent", [0, 1])
+def test_the_size_of_a_tile_changes_no_outcome(exponent, monkeypatch):
+    problem = ssrd.load("shanghai7", shocks="region", spillover={"exponent": exponent}, **COSTLY)
+    scaffolds, paths = Valuer(problem).scaffolds, Paths(problem, Purpose.TEST, 2100)
+    sequences = [parse_sequence(problem, text) for text in (BEST, "r1+r2 > r3+r4+r5 > r6+r7")]
+    outcomes = []
+    for tile_bytes in (1, 10**9):
+        monkeypatch.setattr("ssrd.valuation.lsmc.rules.TILE_BYTES", tile_bytes)
+        outcomes.append(run_rules(scaffolds, fit_rules(scaffolds, sequences, paths), paths))
+    np.testing.assert_equal(*outcomes)
+    assert np.ptp(outcomes[0][0].dates, axis=0).any()
 
 
 def test_a_city_too_large_for_memory_is_refused(monkeypatch):

@@ -115,7 +115,8 @@ def typed_changes(overrides: list[str]) -> dict[str, Any]:
     """What the command line sets, by dotted name."""
     with hydra_errors(), initialize_config_dir(str(CONF), version_base="1.3"):
         prepared = prepare_overrides(overrides, job=False)
-        return split_config(compose("config", prepared), prepared)[1]
+        # Nothing is launched, and the planner's install lacks the default launcher.
+        return split_config(compose("config", [*prepared, "launcher=serial"]), prepared)[1]
 
 
 def compose_settings(overrides: list[str]) -> Settings:

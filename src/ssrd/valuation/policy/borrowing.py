@@ -1,7 +1,7 @@
 """Passing a large named tuple between compiled functions by its address.
 
 numba copies every array's header at every call. For the policy's tuples that is some 400 words,
-which in a small town takes longer than the search itself.
+which in a small town is a large part of the search's time.
 """
 
 from typing import Any, TypeVar
@@ -50,7 +50,7 @@ class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
         return kind.field_type(name) if name in kind.target.fields else None
 
 
-@lower_getattr_generic(Borrowed)
+@lower_getattr_generic(Borrowed)  # type: ignore[untyped-decorator]
 def _read_field(context: Any, builder: Any, kind: Borrowed, address: Any, name: str) -> Any:
     field = cgutils.gep_inbounds(builder, address, 0, kind.target.fields.index(name))
     if isinstance(kind.field_type(name), Borrowed):
@@ -61,12 +61,12 @@ def _read_field(context: Any, builder: Any, kind: Borrowed, address: Any, name: 
     return value
 
 
-@type_callable(borrowed)
+@type_callable(borrowed)  # type: ignore[untyped-decorator]
 def _borrowed_type(context: Any) -> Any:
     return lambda fields: Borrowed(fields)
 
 
-@lower_builtin(borrowed, types.BaseNamedTuple)
+@lower_builtin(borrowed, types.BaseNamedTuple)  # type: ignore[untyped-decorator]
 def _take_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     slot = cgutils.alloca_once_value(builder, arguments[0])
     # An empty instruction that hands the address on, so that no read moves ahead of the write.

@@ -7,7 +7,7 @@ search starts again from several other courses.
 
 import numpy as np
 
-from ssrd.valuation.compiled import kernel, large_part, routine
+from ssrd.valuation.compiled import kernel, large_part, part, routine
 from ssrd.valuation.policy.borrowing import borrowed
 from ssrd.valuation.policy.draft import (
     Draft,
@@ -65,6 +65,12 @@ def revise(
     return before, best_value
 
 
+@part
+def _zero() -> int:
+    """For a literal argument, numba would compile the routine that takes it once more."""
+    return int(np.int64(0))
+
+
 @large_part
 def _set_first_hurdles(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -> None:
     for region in range(len(draft.course)):
@@ -77,9 +83,9 @@ def _set_first_hurdles(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -
 
 @large_part
 def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
-    moved = True
+    moved, first = True, _zero()
     while moved:
-        respond(town, hurdles, draft, date, np.int64(0), len(draft.rank))
+        respond(town, hurdles, draft, date, first, len(draft.rank))
         if town.separable:
             return
         if len(town.bounds.portfolio):
@@ -92,7 +98,7 @@ def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
 def appraise(town: Town, hurdles: Hurdles, draft: Draft) -> tuple[float, float]:
     """The expected cash of `draft.course` from today on, and its score."""
     town, hurdles, draft = borrowed(town), borrowed(hurdles), borrowed(draft)
-    today = np.int64(0)  # numba would compile `rebuild` once more for a literal
+    today = _zero()
     _set_first_hurdles(hurdles, draft, today, True)
     rebuild(town, hurdles, draft, today)
     return value(draft), score(town.money, draft)
