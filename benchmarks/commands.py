@@ -22,7 +22,7 @@ PLANS = [
     f"generated100-0 k=25 {COSTLY} shocks=region",
     "generated100-0 k=10 horizon=10",
     "generated100-0 k=5 horizon=20",
-    f"generated1000-0 k=250 {COSTLY} shocks=region",
+    f"generated999-0 k=250 {COSTLY} shocks=region",
 ]
 
 

@@ -54,7 +54,7 @@ one_pass: Any = numba.njit(fastmath=True)(_one_pass)
 
 
 def against_floor(regions: int, k: int | None) -> list[str]:
-    limit = {} if k is None else {"k": k}
+    limit: dict[str, Any] = {} if k is None else {"k": k}
     problem = ssrd.load(large_town(regions, linked=bool(k)), preset="business", margin=4, **limit)
     planner, count = Planner(problem), int(PAIR_PATHS / regions**2)
     maker = HurdleMaker(planner)

@@ -28,7 +28,13 @@ def test_a_town_past_the_limit_is_refused_before_any_search(linked, limit, no_se
         ssrd.value(problem, "r1")
 
 
-def test_the_limit_spares_separate_regions_and_fixed_dates():
+def test_separate_regions_have_a_higher_limit(no_search):
+    problem = ssrd.load(large_town(834, linked=False), **QUARTERS | {"steps_per_year": 12})
+    with pytest.raises(ssrd.InputError, match=r"at most 50,000\. Set input.busiest=833"):
+        ssrd.solve(problem)
+
+
+def test_the_lower_limit_spares_separate_regions_and_fixed_dates():
     refuse_if_too_large(Planner(ssrd.load(large_town(300, linked=True), **QUARTERS)))
     separate = ssrd.load(large_town(301, linked=False), **QUARTERS)
     refuse_if_too_large(Planner(separate))

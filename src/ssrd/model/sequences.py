@@ -150,8 +150,10 @@ def count_sequences(problem: Problem) -> int:
     for _ in range(min(problem.settings.horizon, regions)):
         following: Counter[int] = Counter()
         for left, count in ways.items():
+            chosen = count  # times C(left, size), each from the last, as these numbers are vast
             for size in range(1, min(problem.max_portfolio, left) + 1):
-                following[left - size] += count * math.comb(left, size)
+                chosen = chosen * (left - size + 1) // size
+                following[left - size] += chosen
         ways = following
         total += sum(ways.values()) if problem.settings.optional else ways[0]
     return total

@@ -3,17 +3,20 @@
 from ssrd.errors import InputError
 from ssrd.valuation.policy.planner import Planner
 
-# Where regions depend on each other, time grows with about the square of regions times steps.
-# At this size it is a quarter of an hour or so on two cores.
+# Time grows with about the square of regions times steps. These take a quarter of an hour or so.
 MOST_REGION_STEPS = 6000
+MOST_SEPARATE_REGION_STEPS = 50_000
 
 
 def refuse_if_too_large(planner: Planner) -> None:
     size, horizon = planner.problem.size, planner.problem.settings.horizon
-    if size * horizon > MOST_REGION_STEPS and not planner.town.separable:
+    if planner.town.separable:
+        most, where = MOST_SEPARATE_REGION_STEPS, ""
+    else:
+        most, where = MOST_REGION_STEPS, " where regions share trips, k, a budget or another limit"
+    if size * horizon > most:
         raise InputError(
-            f"{size:,} regions over {horizon} steps are too many for a plan that adapts. Where "
-            "regions share trips or compete for k or a budget, regions times steps may be at most "
-            f"{MOST_REGION_STEPS:,}. Set input.busiest={MOST_REGION_STEPS // horizon}, lower "
-            "steps_per_year or horizon, or set solver=search for a plan with fixed dates."
+            f"{size:,} regions over {horizon} steps are too many for a plan that adapts: regions "
+            f"times steps may be at most {most:,}{where}. Set input.busiest={most // horizon}, "
+            "lower steps_per_year or horizon, or set solver=search for a plan with fixed dates."
         )
