@@ -37,6 +37,7 @@ def small_params() -> dict[str, Any]:
         params[name] |= SMALLER.get(name, {})
         if "episodes" in params[name]:
             params[name] |= {"episodes": EPISODES, "seed": [0]}
+    params["report"]["trial"] = True
     params["readings"]["names"] = ["network", "launch"]
     params["readings"]["noise"]["seeds"] = 3
     params["estimators"] |= {"scenario": "shanghai5", "paths": [100, 300], "seeds": 3}

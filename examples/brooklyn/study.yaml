@@ -10,7 +10,7 @@ history_file: subway.csv
 k: 4                              # Most launches at one date (blank: no limit)
 discount_rate: 0.08               # Discount rate (0.1 is 10%)
 margin: 2                         # Margin on one trip or order
-currency: "$"                     # Shown with amounts
+currency: "$"                     # Currency sign, shown with amounts
 start_year: 2027                  # Calendar year of today
 calibration.demand_per_person: 4  # Yearly demand per inhabitant
 calibration.od_model: gravity     # Where a region's demand goes (local, even, gravity)

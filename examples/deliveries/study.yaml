@@ -9,7 +9,7 @@ regions: districts.csv
 k: 3                              # Most launches at one date (blank: no limit)
 margin: 4                         # Margin on one trip or order
 closable: false                   # A region may close
-currency: "€"                     # Shown with amounts
+currency: "€"                     # Currency sign, shown with amounts
 start_year: 2027                  # Calendar year of today
 doubt.city: 0.4                   # Error in the level of demand, shared by all new regions (0.1 is 10%)
 
@@ -35,7 +35,7 @@ assumed:
 scenarios:
   short leases:
     closable: true
-  sure of demand:
+  forecast is right:
     doubt.city: 0
   pilot went well:
     start_year: 2028

@@ -26,7 +26,8 @@ def require_full_install(part: str, *modules: str) -> None:
     if missing := [module for module in modules if find_spec(module) is None]:
         raise NotInstalledError(
             f"{part} needs {' and '.join(missing)}, which the planner's install leaves out. "
-            "For the full install, run this in ssrd's own folder: pip install -c constraints.txt ."
+            "For the full install (up to 7 GB), run this in ssrd's own folder: "
+            "pip install -c constraints.txt ."
         )
 
 

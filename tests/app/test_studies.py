@@ -164,3 +164,10 @@ def test_a_closed_pipe_does_not_lose_the_files(tmp_path):
 def test_a_name_is_found_however_its_accents_are_stored():
     city = ssrd.City(names=("S\u00fcd", "Nord"), demand=[1, 2])
     assert ssrd.load(city, served="Su\u0308d").served.tolist() == [True, False]
+
+
+def test_a_comparison_does_not_set_unlike_cases_against_each_other(study, capsys):
+    append(study, "scenarios:\n  later: {served: 'No'}\n  sure: {doubt.city: 0}\n")
+    assert main(["compare", str(study), *QUICK]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert text.count(" other start ") == 1 and "not the worth of market research" in text

@@ -101,7 +101,8 @@ def hydra_errors() -> Iterator[None]:
     try:
         yield
     except OverrideParseException as error:
-        raise InputError(f"Cannot read the value in {error.override!r}.") from None
+        hint = " Write an amount without its sign." if re.search("[£€$¥]", error.override) else ""
+        raise InputError(f"Cannot read the value in {error.override!r}.{hint}") from None
     except (HydraException, OmegaConfBaseException) as error:
         reason = str(error).strip().splitlines()[0]
         if reason.startswith("Ambiguous value"):

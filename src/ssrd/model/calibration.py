@@ -43,6 +43,7 @@ RANGES = {
 }
 # Paths are held in single precision, which ends at 3e38; their tails need the room between.
 MAX_EXPECTED_DEMAND = 1e28
+STRIKING_DRIFT = 0.4
 
 
 def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
@@ -59,12 +60,13 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
     if missing and to_plan:
         raise missing
     problem = _fill_in(city, settings, served, congested)
+    unused = unused_settings(city, settings, congested)
     warnings = [
         *city.warnings,
         *problem.limits.warnings,
         *_warnings(problem),
         *od_warnings(city, settings, problem.od, served, problem.gravity),
-        *unused_settings(city, settings, congested),
+        *(f"{name} is unused: {reason}." for name, reason in unused.items()),
         *unused_columns(city, settings),
     ]
     if missing:
@@ -188,6 +190,12 @@ def _warnings(problem: Problem) -> list[str]:
     if middle := [name for name, how in problem.defaults.items() if how.startswith("the middle")]:
         warnings.append(
             f"Without area or population, {', '.join(middle)} take the middle of their ranges."
+        )
+    if settings.is_business and np.abs(problem.drift).max() > STRIKING_DRIFT:
+        drift = problem.drift[np.abs(problem.drift).argmax()]
+        warnings.append(
+            f"A drift of {drift:.3g} changes demand by {np.expm1(drift):+.0%} every year. "
+            "Write 0.01 for 1%."
         )
     if origin := READING_ORIGINS.get(settings.reading.origin):
         warnings.append(f"reading={settings.reading.name} was {origin}.")

@@ -47,16 +47,17 @@ def refuse_what_cannot_be_honoured(settings: Settings, congested: bool) -> None:
         )
 
 
-def unused_settings(city: City, settings: Settings, congested: bool) -> list[str]:
+def unused_settings(city: City, settings: Settings, congested: bool) -> dict[str, str]:
+    """Each setting that was changed to no effect, with the reason."""
     reasons = _reasons(city, settings, congested)
-    warnings = []
+    unused = {}
     for entry in settings.changed():
         if settings.is_business and entry.name not in settings.given:
             continue
         reason = reasons.get(entry.name) or reasons.get(entry.name.partition(".")[0] + ".")
         if reason and entry.name not in ("congestion.enabled", "spillover.family"):
-            warnings.append(f"{entry.name} is unused: {reason}.")
-    return warnings
+            unused[entry.name] = reason
+    return unused
 
 
 def _reasons(city: City, settings: Settings, congested: bool) -> dict[str, str]:
@@ -65,7 +66,7 @@ def _reasons(city: City, settings: Settings, congested: bool) -> dict[str, str]:
     for column, name in (
         SETTING_OF_COLUMN | {"drift": "drift", "volatility": "volatility"}
     ).items():
-        if _fills_every_row(city, column) and (
+        if fills_every_row(city, column) and (
             settings.is_business or column not in BUSINESS_COLUMNS
         ):
             reasons[name] = f"every region has its own {column}"
@@ -89,7 +90,7 @@ def _reasons(city: City, settings: Settings, congested: bool) -> dict[str, str]:
     return reasons | {"replan.": "it belongs to preset=business"}
 
 
-def _fills_every_row(city: City, column: str) -> bool:
+def fills_every_row(city: City, column: str) -> bool:
     values = getattr(city, column)
     if values is None or np.isnan(values).any():
         return False

@@ -4,6 +4,7 @@ from ssrd.assessment.decision import Reversal, SettingValue
 from ssrd.assessment.result import Result
 from ssrd.model.estimation.backtest import Forecast
 from ssrd.model.problem import Problem
+from ssrd.model.unused import unused_settings
 from ssrd.report.text import TextTable, short_listing
 from ssrd.settings import Settings
 
@@ -11,7 +12,7 @@ LABELS = {
     "k": "Most launches at one date",
     "budget": "Most spent on launches at one date",
     "steps_per_year": "Decisions a year (steps)",
-    "currency": "Shown with amounts",
+    "currency": "Currency sign, shown with amounts",
     "start_year": "Calendar year of today",
     "observed": "Demand seen, as a multiple of your file's",
     "served": "Regions that are open today",
@@ -129,11 +130,11 @@ def reversal_line(result: Result, reversal: Reversal) -> str:
         assert isinstance(value, float)
         change = f"{100 * abs(value - 1):.2g}% {'higher' if value > 1 else 'lower'}"
     else:
-        change = f"{value_text(name, value)} in place of {value_text(name, reversal.current)}"
+        change = f"{value_text(name, value)} and not {value_text(name, reversal.current)}"
     if reversal.assumed:
         change += f" ({as_typed(name, value)})"
     action = other_action(result, reversal.launch_now, reversal.close_now)
-    return f"{label(name)}: {change}. Then {action} today."
+    return f"{label(name)}: if {change}, {action} today."
 
 
 def default_reversal_lines(result: Result) -> list[str]:
@@ -153,7 +154,10 @@ def own_reversal_lines(result: Result) -> list[str]:
     reversals = [each for each in result.reversals if not each.assumed]
     if not reversals:
         return []
-    return ["Among your own figures, these would change it:", *_bullets(result, reversals)]
+    return [
+        "The decision would change if one of your own figures were off:",
+        *_bullets(result, reversals),
+    ]
 
 
 def _bullets(result: Result, reversals: list[Reversal]) -> list[str]:
@@ -167,11 +171,13 @@ def _bullets(result: Result, reversals: list[Reversal]) -> list[str]:
 def assumptions_table(problem: Problem, result: Result) -> TextTable:
     """The user's own figures, those of their files, and then ours."""
     city, settings = problem.city, problem.settings
+    unused = unused_settings(city, settings, congested=bool(problem.crowding))
     rows: list[tuple[str, ...]] = []
     for entry in settings.entries():
         if entry.name in settings.given and not entry.name.startswith(_NO_ASSUMPTIONS):
             title = LABELS.get(entry.name, entry.spec.meaning.partition(":")[0].partition(";")[0])
-            rows.append((title, value_text(entry.name, entry.value), "yours", entry.name))
+            whose = "yours, but unused" if entry.name in unused else "yours"
+            rows.append((title, value_text(entry.name, entry.value), whose, entry.name))
     for column in ("margin", "launch_cost", "running_cost", "exit_cost", "drift", "volatility"):
         if getattr(city, column) is not None and not (
             column in PERCENTAGES and column in settings.given
@@ -188,6 +194,10 @@ def assumptions_table(problem: Problem, result: Result) -> TextTable:
     return TextTable(("Assumption", "Value", "Whose", "Name"), rows)
 
 
+def understates_risk(forecasts: list[Forecast]) -> bool:
+    return sum(each.held for each in forecasts) < 0.8 * len(forecasts)
+
+
 def backtest_line(forecasts: list[Forecast]) -> str:
     if not forecasts:
         return "The history is too short to test the 90% band on: that takes six years."
@@ -196,6 +206,6 @@ def backtest_line(forecasts: list[Forecast]) -> str:
         "Estimated on earlier years alone, the 90% band held the city's total one to three years "
         f"on in {held} of {len(forecasts)} cases ({held / len(forecasts):.0%})."
     )
-    if held < 0.8 * len(forecasts):
+    if understates_risk(forecasts):
         line += " So the history understates the risk; consider a higher volatility."
     return line

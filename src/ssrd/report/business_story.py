@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssrd.assessment.decision import CashStep, RegionOutlook
-from ssrd.assessment.result import Result
+from ssrd.assessment.decision import CashStep
+from ssrd.assessment.result import Comparison, Result
 from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.estimation.backtest import backtest
 from ssrd.model.problem import Problem
-from ssrd.report.assumption_words import action_text, backtest_line, other_action
+from ssrd.report.assumption_words import action_text, backtest_line, other_action, understates_risk
 from ssrd.report.text import (
     TextTable,
     chance,
@@ -74,14 +74,38 @@ def money_lines(problem: Problem, result: Result) -> list[str]:
         lines = [f"It brings in {money(problem, -today)} today."]
     if later := sum(step.launch_cost for step in result.cash_flow[1:]):
         lines[0] += f" Later launches are expected to cost {money(problem, later)}."
-    adds = f"The plan adds {money(problem, result.added_value, result.std_error)} in today's money"
-    if problem.served.any():
-        adds += f", beside {money(problem, as_it_is)} from today's network as it is"
-    lines.append(f"{adds}.")
+    added = money(problem, result.added_value, result.std_error)
+    lines.append(f"On average the plan adds {added} in today's money.")
     if result.added_value < 0:
         cause = "It is your own plan" if result.solver == "given" else "Deadlines force it"
         lines[-1] += f" That is less than doing nothing. {cause}."
-    return [*lines, risk_line(problem, result)]
+    if problem.served.any():
+        lines[-1] += f" Today's network, left as it is, is worth {money(problem, as_it_is)}."
+    return [*lines, risk_line(problem, result), *doubt_about_risk(problem)]
+
+
+def doubt_about_risk(problem: Problem) -> list[str]:
+    history, settings = problem.city.history, problem.settings
+    if history is None or settings.volatility is not None:
+        return []
+    if not understates_risk(backtest(history, settings.seed)):
+        return []
+    return ["The real risk is probably larger: demand has often moved more than its past foretold."]
+
+
+def close_call_lines(result: Result) -> list[str]:
+    """Other decisions for today that the simulation cannot tell from the one advised."""
+    ties = [_action(result, each) for each in result.alternatives if _is_tie(each)]
+    return [f"It is a close call. You would do about as well to {ties[0]}."] if ties else []
+
+
+def _action(result: Result, other: Comparison) -> str:
+    launches = other.sequence[0] if other.schedule[:1] == [0] else []
+    return other_action(result, launches, other.close_now or [])
+
+
+def _is_tie(other: Comparison) -> bool:
+    return abs(other.difference) < 2 * other.difference_error
 
 
 def risk_line(problem: Problem, result: Result) -> str:
@@ -93,7 +117,8 @@ def risk_line(problem: Problem, result: Result) -> str:
         line += f"; a loss averages {_rough(problem, -percentiles[percentiles < 0].mean())}"
     return (
         f"{line}. In 9 futures of 10 the plan adds between {_rough(problem, percentiles[4])} and "
-        f"{_rough(problem, percentiles[94])}."
+        f"{_rough(problem, percentiles[94])}, and in half of all futures less than "
+        f"{_rough(problem, percentiles[49])}."
     )
 
 
@@ -108,19 +133,21 @@ def flexibility_lines(problem: Problem, result: Result) -> list[str]:
         worth = money(problem, pilot.worth, pilot.worth_error)
         if pilot.instead == result.launch_now:
             lines.append(
-                f"Launching also shows how large demand really is, which is worth {worth}."
+                f"Launching also shows how large demand really is, which is {worth} of what the "
+                "plan adds."
             )
         else:
             instead = other_action(result, pilot.instead, result.close_now or [])
             lines.append(
-                f"This is a pilot: it shows how large demand really is, which is worth {worth}. "
-                f"With nothing to learn, the advice would be to {instead}."
+                f"This is a pilot: it shows how large demand really is, which is {worth} of what the "
+                f"plan adds. With nothing to learn, the advice would be to {instead}."
             )
     if result.adaptive and result.best_fixed_value is not None:
         fixed = result.best_fixed_value - result.baselines["nothing"].value
         lines.append(
-            f"Fixing every date today would add {money(problem, fixed)} at best. The rest comes "
-            f"from deciding again each {step_name(problem)}, so run this again with new figures."
+            f"A plan that fixed every date today would add only {money(problem, fixed)}. The rest "
+            f"comes from deciding again each {step_name(problem)}, so run this again with new "
+            "figures."
         )
     return lines
 
@@ -180,73 +207,12 @@ def cash_note(problem: Problem) -> str:
     )
 
 
-def region_advice(problem: Problem, result: Result, row: int, region: RegionOutlook) -> str:
-    chances = region.open_probability
-    if region.name in (result.launch_now or []):
-        return "Launch now"
-    if region.name in (result.close_now or []):
-        return "Close now"
-    if problem.served[row]:
-        return "Keep open" if chances[-1] >= 0.95 else "Keep open for now"
-    if max(chances) < 0.005:
-        return "Leave out"
-    if max(chances) < 0.5:
-        return "Only if demand is high" if max(chances) >= 0.1 else "Unlikely to pay"
-    date = int(np.argmax(np.array(chances) >= 0.5))
-    return f"{'Launch in' if chances[date] >= 0.995 else 'Likely by'} {date_label(problem, date)}"
-
-
-def trigger_text(problem: Problem, region: RegionOutlook) -> str:
-    if region.opens_above is None or region.opens_at is None:
-        return ""
-    date = date_label(problem, region.opens_at)
-    if not region.opens_above:
-        return f"any in {date}"
-    change = region.opens_above / region.demand_today - 1
-    return f"above {figure(region.opens_above / _file_scale(problem))} ({change:+z.0%}) in {date}"
-
-
-def _file_scale(problem: Problem) -> float:
-    """Yearly demand over that in the user's file, which may be a day's or a sample's."""
-    return 1.0 if problem.city.od is None else problem.settings.input.od_scale
-
-
-def ordered_regions(problem: Problem, result: Result) -> list[tuple[int, RegionOutlook]]:
-    """Today's changes first, then by how soon and how surely they open, and the served last."""
-    changing = {*(result.launch_now or []), *(result.close_now or [])}
-
-    def place(entry: tuple[int, RegionOutlook]) -> tuple[bool, bool, float]:
-        row, region = entry
-        return region.name not in changing, bool(problem.served[row]), -sum(region.open_probability)
-
-    return sorted(enumerate(result.regions or []), key=place)
-
-
-def region_table(problem: Problem, result: Result) -> TextTable:
-    rows: list[tuple[str, ...]] = [
-        (
-            region.name,
-            region_advice(problem, result, row, region),
-            chance(region.open_probability[-1]),
-            figure(region.demand_today / _file_scale(problem)),
-            trigger_text(problem, region),
-            figure(region.adds or 0, result.std_error / 2),
-        )
-        for row, region in ordered_regions(problem, result)
-    ]
-    last = date_label(problem, problem.settings.horizon)
-    demand = "Demand a year" if _file_scale(problem) == 1 else "Demand in your file"
-    header = ("Region", "Advice", f"Open in {last}", demand, "Opens if demand is", "Adds")
-    return TextTable(header, rows, (2, 3, 5))
-
-
 def alternatives_table(problem: Problem, result: Result) -> TextTable:
     rows: list[tuple[str, ...]] = []
     for other in result.alternatives:
-        launches = other.sequence[0] if other.schedule[:1] == [0] else []
-        action = other_action(result, launches, other.close_now or [])
+        action = _action(result, other)
         difference = money(problem, other.difference, other.difference_error, "+")
-        if abs(other.difference) < 2 * other.difference_error:
+        if _is_tie(other):
             difference = "no clear difference"
         rows.append((action[0].upper() + action[1:], difference))
     return TextTable(("Another decision today", "Change in value"), rows, (1,))

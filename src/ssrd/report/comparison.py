@@ -26,11 +26,23 @@ def share_futures(one: Result, other: Result) -> bool:
     return draws(_problem(one)) == draws(_problem(other))
 
 
+def _start_alike(one: Result, other: Result) -> bool:
+    """Otherwise each plan adds to another network, or in another year's money."""
+    starts = [
+        (problem.settings.start_year, [problem.names[row] for row in problem.served.nonzero()[0]])
+        for problem in map(_problem, (one, other))
+    ]
+    (year, network), (other_year, other_network) = starts
+    return network == other_network and (year == other_year or None in (year, other_year))
+
+
 def _row(label: str, result: Result, first: Result) -> tuple[str, ...]:
     assert result.funding and result.added_value is not None and first.added_value is not None
     problem, error = _problem(result), math.hypot(result.std_error, first.std_error)
     change = result.added_value - first.added_value
     difference = money(problem, change, error, "+") if abs(change) > error else "about 0"
+    if not _start_alike(result, first):
+        difference = "other start"
     action = action_text(result.launch_now or [], result.close_now or [])
     return (
         label,
@@ -68,6 +80,14 @@ def print_comparison(results: dict[str, Result]) -> None:
         if all(name in (each.launch_now or []) for each in results.values())
     ]
     lines = [f"Every case launches {listing(always)} now."] if always else []
+    alike = [each for each in results.values() if _start_alike(each, first)]
+    if len(alike) < len(results):
+        lines.append("A case with another start adds to another network or year, so has no Change.")
+    if any(_problem(each).doubt != _problem(first).doubt for each in alike):
+        lines.append(
+            "Less doubt can add less, since it also removes the chance that demand is higher than "
+            "forecast. So that Change is not the worth of market research."
+        )
     apart = [label for label, each in results.items() if not share_futures(first, each)]
     but = f", but for {listing(apart)}, with other dates, regions or seeds" if apart else ""
     screen.lines(

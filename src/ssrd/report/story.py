@@ -5,6 +5,7 @@ import numpy as np
 from ssrd.assessment.result import Comparison, Result
 from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
+from ssrd.model.unused import BUSINESS_COLUMNS
 from ssrd.report.text import (
     TextTable,
     amount,
@@ -81,6 +82,16 @@ def recommendation(problem: Problem, result: Result) -> list[str]:
     if absent := [problem.names[r] for r in problem.candidates if problem.names[r] not in placed]:
         lines.append(f"Not in this sequence: {listing(absent)}.")
     return lines
+
+
+def ignored_column_lines(problem: Problem) -> list[str]:
+    ignored = [name for name in BUSINESS_COLUMNS if getattr(problem.city, name) is not None]
+    if not ignored:
+        return []
+    return [
+        f"Do not act on this: it is the paper's model, which ignores your {listing(ignored)}. "
+        "Add preset=business, or start a study with ssrd init."
+    ]
 
 
 def model_line(problem: Problem) -> str:

@@ -7,7 +7,7 @@ from typing import IO
 from ssrd.assessment.result import Result
 from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
-from ssrd.report import business_story, story
+from ssrd.report import business_story, region_story, story
 from ssrd.report.assumption_words import (
     assumptions_table,
     default_reversal_lines,
@@ -31,16 +31,17 @@ def _print_business_case(
 ) -> None:
     screen.lines(business_story.subtitle(problem), style="dim")
     screen.heading(business_story.decision(result))
-    screen.lines(*default_reversal_lines(result))
+    screen.lines(*default_reversal_lines(result), *business_story.close_call_lines(result))
     screen.lines("", *business_story.money_lines(problem, result))
     screen.lines(*business_story.flexibility_lines(problem, result))
     if lines := own_reversal_lines(result):
         screen.lines("", *lines)
     screen.heading(business_story.funding_line(problem, result))
     screen.lines(business_story.cash_note(problem), style="dim")
+    screen.table(*astuple(business_story.cash_table(problem, result)))
+    screen.table(*astuple(region_story.region_table(problem, result)))
+    screen.lines(*region_story.region_notes(problem), style="dim")
     for table in (
-        business_story.cash_table(problem, result),
-        business_story.region_table(problem, result),
         business_story.alternatives_table(problem, result),
         business_story.sensitivity_table(problem, sensitivities),
         assumptions_table(problem, result),
@@ -56,7 +57,7 @@ def _print_rollout(
     first, *rest = story.recommendation(problem, result)
     screen.lines(story.subtitle(problem), story.model_line(problem), style="dim")
     screen.heading(first)
-    if lines := default_reversal_lines(result):
+    if lines := [*story.ignored_column_lines(problem), *default_reversal_lines(result)]:
         screen.lines(*lines, "")
     screen.lines(*rest)
     screen.heading(f"Value: {with_error(result.value, result.std_error)}")

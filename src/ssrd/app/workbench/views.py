@@ -12,6 +12,7 @@ from ssrd.app.workbench.folder import UPLOADS
 from ssrd.app.workbench.marks import mark_of
 from ssrd.assessment.assumptions import assumed_settings
 from ssrd.errors import OpenQuestionsError
+from ssrd.model.unused import SETTING_OF_COLUMN, fills_every_row
 from ssrd.report import assumption_words
 from ssrd.report.comparison import side_by_side
 from ssrd.report.page.render import page_context, templates
@@ -77,6 +78,11 @@ def state(desk: Desk, seen: str) -> dict[str, Any]:
     if stage != "started":  # until then the older answer stays in view, dimmed
         ours = assumed_settings(attempt.problem) if attempt.problem else {}
         news["ours"] = {name: to_text(value) or "no limit" for name, value in ours.items()}
+        news["in_file"] = [
+            name
+            for column, name in SETTING_OF_COLUMN.items()
+            if attempt.problem and fills_every_row(attempt.problem.city, column)
+        ]
         news["answer"] = _answer(desk)
     return news
 

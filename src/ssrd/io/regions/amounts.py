@@ -24,10 +24,26 @@ def read_amounts(table: Table, columns: dict[str, int], role: str) -> Floats | N
     if factor != 1:
         table.messages.note(f"{role} is in units of {factor:,g}.")
     if role in ("demand", "running_cost") and units.is_less_than_yearly(table.headers[column]):
-        table.messages.warn(f"{role} counts per year, which column {table.title(column)} may not.")
+        factor *= _to_yearly(table, column, role)
     bounds = (-MAX_AMOUNT if role == "exit_cost" else 0, MAX_AMOUNT)
     values = read_numbers(table, column, bounds=bounds, required=role == "demand")
     return _unless_empty(table, column, values * factor)
+
+
+def _to_yearly(table: Table, column: int, role: str) -> float:
+    """The paper's model never converts, since programs may have scaled their costs to match."""
+    factor, title = units.periods_a_year(table.headers[column]), table.title(column)
+    if factor is not None and (table.settings.is_business or role in BUSINESS_ROLES):
+        table.messages.warn(
+            f"multiplied column {title} by {factor:.4g}, to make it yearly. If it is yearly "
+            "already, change its header."
+        )
+        return factor
+    table.messages.warn(
+        f"read column {title} as the {role} of a whole year. If it is for less than a year, the "
+        "plan is wrong: put yearly figures in the file."
+    )
+    return 1.0
 
 
 def read_rates(table: Table, columns: dict[str, int], role: str, kind: Kind) -> Floats | None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ssrd.io.formats.grid import looks_numeric
 from ssrd.io.messages import listed, plural
+from ssrd.io.regions.served import doubt_served
 from ssrd.io.regions.sizes import stated_area_unit
 from ssrd.io.tables import units
 from ssrd.io.tables.headers import Match, essence, match
@@ -69,6 +70,7 @@ def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, 
     if not has_od:
         chosen = _with_size(table, chosen)
     _report(table, chosen)
+    doubt_served(table, chosen)
     return chosen
 
 

@@ -24,23 +24,20 @@ from ssrd.io.regions.amounts import (
 )
 from ssrd.io.regions.columns import QUANTITIES, REGION_ROLES, choose_columns, lift_units
 from ssrd.io.regions.rows import kept_early, latest_year, merge_parts
+from ssrd.io.regions.served import read_served
 from ssrd.io.regions.sizes import read_sizes
 from ssrd.io.tables.headers import Match, match
 from ssrd.io.tables.layout import cut_table, find_header
-from ssrd.io.tables.numerals import Kind, is_blank, read_numbers, rough_numbers
+from ssrd.io.tables.numerals import Kind, read_numbers, rough_numbers
 from ssrd.io.tables.selection import chosen_rows, where
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import drop_totals
-from ssrd.io.tables.vocabulary import NO, YES
-from ssrd.io.tables.words import squash
 from ssrd.io.tables.zones import Labelling
-from ssrd.model.arrays import Bools, Floats
+from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.settings import Settings
 from ssrd.settings.inputs import MAX_ZONES
 from ssrd.settings.model import MAX_AMOUNT
-
-_TICKS = ("✓", "✔", "√", "☑", "✅")
 
 
 class Regions(NamedTuple):
@@ -199,7 +196,7 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint]) ->
     if "id" in columns and (table.is_set("id") or _is_key(table.cells(columns["id"]))):
         city = replace(city, ids=_labels(table, columns["id"], "id"))
     if "served" in columns:
-        city = replace(city, served=_served(table, columns["served"]))
+        city = replace(city, served=read_served(table, columns["served"]))
     if "after" in columns:
         city = replace(city, after=read_region_lists(table, columns["after"], city))
     return city
@@ -242,16 +239,6 @@ def _dates(table: Table, column: int | None) -> Floats | None:
     for row in np.flatnonzero((dates % 1 > 0) | (dates >= 1000)).tolist():
         table.fault(row, column, f"{dates[row]:g} is not a whole number of steps from today (0).")
     return dates
-
-
-def _served(table: Table, column: int) -> Bools:
-    served = []
-    for row, cell in enumerate(table.cells(column)):
-        word = squash(cell.removesuffix(".0").removesuffix(",0"))
-        served.append(word in YES or cell.startswith(_TICKS))
-        if not (served[-1] or word in NO or is_blank(cell)):
-            table.fault(row, column, f"{quoted(cell)} is neither yes nor no.")
-    return np.array(served)
 
 
 def _centers(

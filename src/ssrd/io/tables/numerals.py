@@ -144,7 +144,8 @@ def _complaint(cell: str, value: float, kind: Kind, bounds: tuple[float, float],
     if readings(cell).proves not in (None, mark):
         return f"{quoted(cell)} does not fit the decimal {mark} of the other numbers."
     if math.isnan(value) or math.isinf(value):
-        return f"{quoted(cell)} is not a finite number."
+        hint = " Write it in full, such as 150000." if re.search(r"\d ?[kKmM]$", cell) else ""
+        return f"{quoted(cell)} is not a finite number.{hint}"
     if value < 0 <= low:
         return f"{quoted(cell)} is negative."
     if low <= value <= high:
@@ -179,7 +180,11 @@ def decimal_mark(table: Table, cells: Iterable[str], kind: Kind, what: str) -> s
     if sure:
         table.messages.note(message)
     else:
-        table.messages.warn(f"{message} If that is wrong, set input.decimal.")
+        other = "comma" if mark == "point" else "point"
+        table.messages.warn(
+            f"{message} If that is wrong, set input.decimal={other}. "
+            f"If it is right, input.decimal={mark} says so."
+        )
     return mark
 
 
@@ -204,7 +209,7 @@ def _infer_mark(
         mark = elsewhere.pop()
         return mark, mark == as_thousands or (mark == "point" and table.delimiter != ";")
     if table.delimiter == ",":
-        return "point", as_decimal == "point"
+        return "point", as_decimal == "point" or doubtful.startswith(("£", "$", "¥", "₹"))
     if as_decimal == "point" and table.delimiter != ";":
         return "point", False
     # Decimals that had lost their trailing zeros would not all have three digits.

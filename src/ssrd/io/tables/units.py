@@ -52,6 +52,22 @@ _SHORT_PERIOD = _spelled(
 )
 
 
+def _period(adjective: str, noun: str, chinese: str) -> re.Pattern[str]:
+    """But not `12 month` or `month 3`."""
+    return _spelled(rf"{adjective}|(?<!\d ){noun}(?! \d\d?\b)", chinese)
+
+
+_PERIODS_A_YEAR = {
+    4.0: _spelled("quarterly|per quarter", "每季"),
+    12.0: _period("monthly|monatlich|mensuel|mensual", "(?:month|monat|mois)", "月均|每月"),
+    365 / 7: _period("weekly", "(?:week|woche|semaine)", "每周"),
+    365.0: _period("daily", "day", "日均|每日|每天"),
+}
+_PART_OF_THE_TIME = _spelled(
+    "weekday|weekend|workday|working|business|peak|hourly|hour|year|yearly|annual", "工作日"
+)
+
+
 def area_unit(text: str) -> str | None:
     return next((unit for unit, pattern in _AREAS.items() if pattern.search(fold(text))), None)
 
@@ -67,7 +83,13 @@ def is_percent(text: str) -> bool:
 
 
 def is_less_than_yearly(text: str) -> bool:
-    return _SHORT_PERIOD.search(fold(text)) is not None
+    return _SHORT_PERIOD.search(fold(text)) is not None or periods_a_year(text) is not None
+
+
+def periods_a_year(text: str) -> float | None:
+    """12 for `Orders per month`. None where no one factor is sure to give a year."""
+    factors = [factor for factor, pattern in _PERIODS_A_YEAR.items() if pattern.search(fold(text))]
+    return factors[0] if len(factors) == 1 and not _PART_OF_THE_TIME.search(fold(text)) else None
 
 
 def without_units(text: str) -> str:

@@ -144,6 +144,9 @@ ROLES["history"] = ROLES["trips"]
 
 TRIP_WORDS = word_set("trips rides orders journeys deliveries flow flows demand ridership fahrten")
 YEARLY = word_set("year yearly annual annually pa jahr")
+OPEN_WORDS = word_set(
+    "open opened live active operating operational existing served launched service"
+)
 MONEY_OR_DEMAND = word_set(
     _COUNTS
     + """

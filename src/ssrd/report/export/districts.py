@@ -2,7 +2,7 @@
 
 from ssrd.assessment.result import Result
 from ssrd.model.problem import Problem
-from ssrd.report.business_story import region_advice
+from ssrd.report.region_story import region_advice
 from ssrd.report.text import date_label
 
 District = dict[str, str | float | None]

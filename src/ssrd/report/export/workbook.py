@@ -83,7 +83,10 @@ def _decision(problem: Problem, result: Result) -> Rows:
     yield "Currency", problem.settings.currency or "as in your files"
     notes = {
         "Scope": [business_story.subtitle(problem)],
-        "Risk": [business_story.risk_line(problem, result)],
+        "Risk": [
+            business_story.risk_line(problem, result),
+            *business_story.doubt_about_risk(problem),
+        ],
         "What would reverse it": assumption_words.default_reversal_lines(result)
         + assumption_words.own_reversal_lines(result),
         "Check": result.warnings,

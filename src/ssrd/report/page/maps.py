@@ -8,9 +8,9 @@ import numpy as np
 from ssrd.assessment.result import Result
 from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
-from ssrd.report.business_story import ordered_regions
 from ssrd.report.page.charts import stage_paints
 from ssrd.report.page.labels import Label, place_labels
+from ssrd.report.region_story import ordered_regions
 from ssrd.report.text import date_label
 
 MAP_SIZE = 600

@@ -36,7 +36,7 @@ async function refresh(own) {
   if (own !== poll) return; // a newer change has its own poll
   seen = state.version;
   if (state.values) showValues(state.values);
-  if (state.ours) showDefaults(state.ours);
+  if (state.ours) showDefaults(state.ours, state.in_file);
   if (state.values) answer.classList.toggle("stale", !("answer" in state));
   if ("answer" in state) showAnswer(state.answer);
   byId("progress").hidden = !state.working;
@@ -55,9 +55,10 @@ function showValues(values) {
   for (const button of all("[data-remove]")) button.hidden = !values[button.dataset.remove];
 }
 
-function showDefaults(ours) {
+function showDefaults(ours, inFile) {
   for (const field of form.querySelectorAll("[name]")) {
-    const text = field.name in ours ? `ours: ${ours[field.name]}` : "";
+    let text = field.name in ours ? `ours: ${ours[field.name]}` : "";
+    if (inFile.includes(field.name)) text = "from your file";
     if (field.options) field.options[0].textContent = text;
     else field.placeholder = text;
   }
