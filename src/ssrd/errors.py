@@ -47,6 +47,7 @@ class OpenQuestionsError(InputError):
         self.questions = questions
         lines = [f"  - {each.text}" if heading else each.text for each in questions]
         pasted = [shlex.quote(f"{q.setting}={q.options[0]}") for q in questions if q.options]
+        pasted = list(dict.fromkeys(pasted))  # one setting may settle several questions
         if pasted:
             which = "the first of each" if len(pasted) > 1 else "the first"
             lines.append(f"To take {which}, add: {' '.join(pasted)}")

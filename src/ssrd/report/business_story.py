@@ -139,8 +139,8 @@ def flexibility_lines(problem: Problem, result: Result) -> list[str]:
         else:
             instead = other_action(result, pilot.instead, result.close_now or [])
             lines.append(
-                f"This is a pilot: it shows how large demand really is, which is {worth} of what the "
-                f"plan adds. With nothing to learn, the advice would be to {instead}."
+                f"This is a pilot: it shows how large demand really is, which is {worth} of what "
+                f"the plan adds. With nothing to learn, the advice would be to {instead}."
             )
     if result.adaptive and result.best_fixed_value is not None:
         fixed = result.best_fixed_value - result.baselines["nothing"].value
