@@ -14,6 +14,7 @@ from ssrd.valuation.valuer import Valuer
 
 PLOT = Path("docs/images/gap_against_time.png")
 EPISODES = 500
+PAPER_SOLVERS = [solver for solver in SOLVERS if solver not in ("auto", "replan")]
 INSTANCES: dict[str, tuple[ssrd.City | str, int]] = {
     "Beijing, 9 regions": ("beijing9", 4),
     "Generated, 18 regions": (generate_city(18, seed=0, measured_od=True), 4),
@@ -43,7 +44,7 @@ def trace(city: ssrd.City | str, k: int, solver: str) -> list[TracePoint] | None
 def main() -> None:
     load_kernels()
     figure, (row,) = panels(1, len(INSTANCES), 3.3, sharey=True)
-    cells: dict[str, list[str]] = {solver: [] for solver in SOLVERS if solver != "auto"}
+    cells: dict[str, list[str]] = {solver: [] for solver in PAPER_SOLVERS}
     for axes, (title, instance) in zip(row, INSTANCES.items(), strict=True):
         traces = {solver: trace(*instance, solver) for solver in cells}
         best = max(points[-1].value for points in traces.values() if points)
