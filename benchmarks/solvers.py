@@ -23,7 +23,7 @@ INSTANCES: dict[str, tuple[ssrd.City | str, int]] = {
 STYLES: dict[str, dict[str, Any]] = {
     "exact": {"label": "Exact", "color": "k", "marker": "*", "markersize": 9, "linestyle": ""},
     "search": {"label": "Search", "color": "k", "linestyle": "-", "marker": "."},
-    "enumerate": {"label": "Enumerate", "color": "k", "linestyle": ":", "marker": "|"},
+    "enumerate": {"label": "Enumerate", "color": "saddlebrown", "linestyle": "-.", "marker": "|"},
 }
 
 
