@@ -47,6 +47,8 @@ def write_log(path: str) -> None:
             for n, corner in enumerate([10, 50] * 2)
         ]
     columns = ", ".join(f"{place} AS {name}" for place, name in zip(places, names, strict=True))
+    if "orders" in Path(path).name:  # these columns are checked in a second pass
+        columns += ", i AS order_id, if(hash(i, 9) % 20 = 0, 'cancelled', 'done') AS status"
     duckdb.execute("SET enable_progress_bar = false")
     duckdb.execute(
         f"""COPY (SELECT TIMESTAMP '2023-01-01' + to_seconds(i * 365 * 86400 // {rows})
@@ -80,8 +82,8 @@ def measure(step: str, path: Path, rows: int) -> tuple[float, float]:
 def compare(folder: Path) -> Iterator[list[str]]:
     write_city(folder / "city.geojson")
     (folder / "city.csv").write_text("\n".join(["id", *map(str, range(SIDE**2))]))
-    for places, suffix, rows in product(("zones", "points"), ("csv", "parquet"), ROWS):
-        path, has_zones = folder / f"{places}-{rows}.{suffix}", places == "zones"
+    for places, suffix, rows in product(("zones", "orders", "points"), ("csv", "parquet"), ROWS):
+        path, has_zones = folder / f"{places}-{rows}.{suffix}", places != "points"
         run_command([sys.executable, "-m", "benchmarks.logs", "write", str(path)])
         steps = ["ours", "bare"] if has_zones else ["ours"]
         repeats = ROUNDS if has_zones else 1

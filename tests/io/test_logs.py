@@ -14,7 +14,7 @@ from pytest import approx
 from ssrd.errors import InputError
 from ssrd.io import read_city
 from ssrd.io.formats.frames import database
-from ssrd.io.logs import opening
+from ssrd.io.logs import doubts, opening
 from ssrd.io.messages import Messages
 from ssrd.settings import Settings
 
@@ -229,6 +229,73 @@ def test_cancelled_orders_draw_a_warning_whose_cure_works(read, header, values):
     cure = re.search(r"add 'input.od_where=(.*?)'", said(read(REGIONS, log)))[1]
     city = read(REGIONS, log, input_od_where=cure, input_od_scale=1)
     assert city.od.sum() == 1 and "count as demand" not in said(city)
+
+
+@pytest.fixture(params=["small", "streamed", "parquet"])
+def read_log(request, tmp_path, regions, monkeypatch):
+    """Reads a log's files, given as text, by each of the three ways in."""
+    if request.param == "streamed":
+        monkeypatch.setattr(opening, "STREAMED_BYTES", 0)
+        monkeypatch.setattr(opening, "SAMPLE_BYTES", 2000)
+
+    def read_log(*files, where=None):
+        for number, text in enumerate(files):
+            path = tmp_path / f"log{number}.csv"
+            path.write_text(text)
+            if request.param == "parquet":
+                duckdb.read_csv(path).write_parquet(str(path.with_suffix(".parquet")))
+                path.unlink()
+        settings = Settings().chosen({"input.od_scale": 1, "input.od_where": where})
+        return read_city(regions, str(tmp_path / "log*"), None, settings)
+
+    return read_log
+
+
+def orders(numbers, cell="", day="2023-04-01"):
+    return "".join(f"{number},{day} 08:05,Elm,{cell}\n" for number in numbers)
+
+
+def cure_in(city):
+    return re.search(r"add '?input.od_where=(.*?)'?\.$", "\n".join(city.warnings), re.MULTILINE)[1]
+
+
+@pytest.mark.parametrize(
+    ("header", "done", "called_off"),
+    [
+        ("Order status", "delivered", "Cancelled by rider"),
+        ("is_cancelled", "0", "1"),
+        ("cancelled_at", "", "2023-04-01 08:07"),
+        ("Cancel reason", "", "too slow"),
+    ],
+)
+def test_cancelled_orders_are_found_at_the_end_of_a_log(read_log, header, done, called_off):
+    log = f"order_id,created_at,zone,{header}\n"
+    log += orders(range(1500), done) + orders(range(1500, 1600), called_off)
+    city = read_log(log)
+    assert city.od.sum() == 1600 and "count as demand (100 of 1,600 rows)" in said(city)
+    cured = read_log(log, where=cure_in(city))
+    assert cured.od.sum() == 1500 and "count as demand" not in said(cured)
+
+
+def test_a_cure_keeps_the_filter_that_is_there(read_log):
+    log = "order_id,created_at,zone,status\n" + orders([1, 2], "done")
+    log += orders([3], "cancelled") + orders([4], "refunded")
+    city = read_log(log, where="status!=cancelled")
+    assert read_log(log, where=cure_in(city)).od.sum() == 2
+
+
+@pytest.mark.parametrize(("compared", "tolerance"), [(10_000, 0), (1000, 5)])
+def test_exports_that_overlap_are_pointed_out(read_log, monkeypatch, compared, tolerance):
+    monkeypatch.setattr(doubts, "COMPARED_IDS", compared)
+    header = "order_id,created_at,zone,note\n"
+    city = read_log(header + orders(range(2000)), header + orders(range(1000, 3000)))
+    share = int(re.search(r"'order_id' repeats in about (\d+)%", said(city))[1])
+    assert abs(share - 25) <= tolerance  # 1,000 of 4,000 rows
+
+
+def test_blank_ids_and_numbers_that_start_anew_each_day_are_no_repeats(read_log):
+    log = "order_no,created_at,zone,status\n" + orders([*range(50), "", "", ""], "done")
+    assert "repeats" not in said(read_log(log + orders(range(50), "done", "2023-04-02")))
 
 
 def test_rows_and_files_that_repeat_are_pointed_out(read, tmp_path, regions):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ssrd.io.formats.frames import create_table, database
 from ssrd.io.formats.grid import to_cell
+from ssrd.io.logs.doubts import warn_of_rows_that_are_no_trips
 from ssrd.io.logs.parts import TripLog, create_view
 from ssrd.io.logs.period import YEAR, Period, find_period
 from ssrd.io.logs.placing import OUTSIDE, Placer
@@ -131,6 +132,7 @@ class _Tally:
         self._rows = sum(rows for _, rows, _ in daily)
         if not self._rows:
             raise log.messages.error("has no trips.")
+        warn_of_rows_that_are_no_trips(log, connection, self._rows)
         self._dropped = {"no count": self._rows - sum(counted for *_, counted in daily)}
         dated = [(day, rows) for day, rows, _ in daily if day is not None]
         self._days = np.array([day for day, _ in dated], "datetime64[D]")

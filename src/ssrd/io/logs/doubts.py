@@ -1,41 +1,150 @@
-"""Signs, among a log's first rows, that a row is not one trip that took place."""
+"""Signs that a row of a log is not one trip that took place.
+
+The first rows tell which columns could hold such signs. Those columns are then read to the end,
+because a log may be sorted by status, and two exports overlap only where they meet.
+"""
 
 import re
 import shlex
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from ssrd.io.logs.columns import ONE_TRIP, LogColumns
-from ssrd.io.messages import quoted
-from ssrd.io.tables.table import Table
-from ssrd.io.tables.words import fold, word_set
+from ssrd.io.formats.frames import create_table
+from ssrd.io.formats.grid import to_cell
+from ssrd.io.logs.columns import ONE_TRIP
+from ssrd.io.logs.parts import Part, TripLog, rows_view
+from ssrd.io.messages import counted, listed, quoted
+from ssrd.io.tables.words import fold, label_key, mentions, word_set
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+COMPARED_IDS = 200_000  # a longer log's ids are sampled, so that memory stays small
+MOST_STATES = 20  # a column with more values is free text
+REPEATS_TOLERATED = 0.01
 
 _CALLED_OFF = re.compile(
     r"\b(cancel|annul|stornier|refund|reject|abort|fail|void|no ?show)|取消", re.IGNORECASE
 )
 _YES = word_set("1 true yes y")
 _ID_WORDS = word_set("id no nr number ref uuid key")
+_STATUS_WORDS = word_set("status state outcome result statut estado stato 状态")
+_WHEN_OR_WHY = word_set("at on date time timestamp datetime reason")
+_FILLED = "filled"
 
 
-def warn_of_rows_that_are_no_trips(table: Table, columns: LogColumns, setting: str) -> None:
-    """`setting` is the filter that could leave them out."""
-    filters = fold(table.settings.get(setting) or "")
-    for column in set(table.columns) - {each for place in columns.places for each in place}:
-        header, cells = table.headers[column], table.sample(column)
-        if filters and fold(header) in filters:
-            continue
-        values = dict.fromkeys(cells)
-        called_off = [value for value in values if _CALLED_OFF.search(fold(value))]
-        if _CALLED_OFF.search(fold(header)):
-            called_off += [value for value in values if value.lower() in _YES]
-        if called_off and len(values) <= 20:
-            cure = shlex.quote(f"{setting}={header}!={'+'.join(called_off)}")
-            table.messages.warn(
-                f"rows with {quoted(called_off[0])} in column {table.title(column)} count as "
-                f"demand. To leave them out, add {cure}."
-            )
-        words = set(fold(header).split())
-        is_id = words & ONE_TRIP and words & _ID_WORDS and words <= ONE_TRIP | _ID_WORDS
-        if is_id and columns.count is None and len(values) < 0.99 * len(cells):
-            table.messages.warn(
-                f"column {table.title(column)} repeats: {len(cells):,} rows hold {len(values):,} "
-                "values. Each row counts as a trip, so demand may be too high."
-            )
+@dataclass(frozen=True)
+class _Suspects:
+    """The columns of one file that are worth reading to the end."""
+
+    states: dict[str, int]  # by header
+    trip_id: int | None
+
+
+def warn_of_rows_that_are_no_trips(
+    log: TripLog, connection: "DuckDBPyConnection", rows: int
+) -> None:
+    """`rows` is the length of the log. One without such columns is not read again."""
+    suspects = [_suspects(part) for part in log.parts]
+    headers = list(dict.fromkeys(header for each in suspects for header in each.states))
+    id_titles = [
+        part.table.title(each.trip_id)
+        for part, each in zip(log.parts, suspects, strict=True)
+        if each.trip_id is not None
+    ]
+    if not headers and not id_titles:
+        return
+    one_in = 1 + rows // COMPARED_IDS
+    files = [_signs(number, each, headers, one_in) for number, each in enumerate(suspects)]
+    query = f"SELECT *, count(*) AS n FROM ({' UNION ALL '.join(files)}) GROUP BY ALL"
+    create_table(connection, "signs", query)
+    for number, header in enumerate(headers):
+        query = f"SELECT state{number}, sum(n) FROM signs WHERE state{number} NOT NULL"
+        states = connection.execute(f"{query} GROUP BY ALL ORDER BY ALL").fetchall()
+        _warn_of_called_off(log, header, {str(to_cell(state)): n for state, n in states})
+    query = "SELECT sum(n), count(DISTINCT trip) FROM signs WHERE trip NOT NULL"
+    ((compared, different),) = connection.execute(query).fetchall()
+    if compared and different < (1 - REPEATS_TOLERATED) * compared:
+        log.messages.warn(
+            f"column {id_titles[0]} repeats in about {1 - different / compared:.0%} of the rows, "
+            "as it does where exports overlap or an order has several lines. Each row counts as "
+            "a trip, so demand may be too high."
+        )
+
+
+def _suspects(part: Part) -> _Suspects:
+    table, columns = part.table, part.columns
+    taken = {columns.time, columns.count, *columns.places[0], *columns.places[1]}
+    free = [column for column in table.columns if column not in taken]
+    states = {
+        table.headers[column]: column
+        for column in free
+        if _holds_states(table.headers[column], set(table.cells(column)))
+    }
+    ids = [column for column in free if _names_a_trip(table.headers[column])]
+    return _Suspects(states, ids[0] if ids and columns.count is None else None)
+
+
+def _holds_states(header: str, cells: set[str]) -> bool:
+    if _is_filled_when_called_off(header):
+        return True
+    if len(cells) > MOST_STATES:
+        return False
+    return mentions(header, _STATUS_WORDS) or any(map(_says_called_off, [header, *cells]))
+
+
+def _says_called_off(text: str) -> bool:
+    return bool(_CALLED_OFF.search(fold(text)))
+
+
+def _is_filled_when_called_off(header: str) -> bool:
+    """`cancelled_at` or `Cancel reason`."""
+    return _says_called_off(header) and mentions(header, _WHEN_OR_WHY)
+
+
+def _names_a_trip(header: str) -> bool:
+    words = set(fold(header).split())
+    return bool(words & ONE_TRIP and words & _ID_WORDS and words <= ONE_TRIP | _ID_WORDS)
+
+
+def _signs(file_number: int, suspects: _Suspects, headers: list[str], one_in: int) -> str:
+    """A query for `trip`, `state0`, `state1` and so on. A column that the file lacks is NULL."""
+    trip = "CAST(NULL AS UBIGINT)"
+    if suspects.trip_id is not None:
+        # Sampling by the id keeps all of its copies. With the day, a number that starts anew each
+        # day or month is no repeat.
+        cell = f"nullif(CAST(c{suspects.trip_id} AS VARCHAR), '')"
+        trip = f"if({cell} NOT NULL AND hash({cell}) % {one_in} = 0, hash({cell}, day), NULL)"
+    columns = [f"{trip} AS trip"]
+    for number, header in enumerate(headers):
+        state = "CAST(NULL AS VARCHAR)"
+        if header in suspects.states:
+            state = f"coalesce(CAST(c{suspects.states[header]} AS VARCHAR), '')"
+            if _is_filled_when_called_off(header):
+                state = f"if(trim({state}) = '', '', '{_FILLED}')"
+        columns.append(f"{state} AS state{number}")
+    return f"SELECT {', '.join(columns)} FROM {rows_view(file_number)}"
+
+
+def _warn_of_called_off(log: TripLog, header: str, rows_by_state: dict[str, int]) -> None:
+    if _is_filled_when_called_off(header):
+        # A column without a blank marks its other rows in some way that we do not know.
+        called_off = [_FILLED] if rows_by_state.keys() == {"", _FILLED} else []
+        what, condition = "a value", f"{header}="
+    else:
+        is_flag = _says_called_off(header)
+        called_off = [
+            state
+            for state in rows_by_state
+            if _says_called_off(state) or (is_flag and label_key(state) in _YES)
+        ]
+        what, condition = listed(called_off), f"{header}!={'+'.join(called_off)}"
+    if not called_off:
+        return
+    conditions = filter(None, [log.settings.get(log.where_setting), condition])
+    cure = shlex.quote(f"{log.where_setting}={'; '.join(conditions)}")
+    rows = sum(rows_by_state[state] for state in called_off)
+    log.messages.warn(
+        f"rows with {what} in column {quoted(header)} count as demand ({rows:,} of "
+        f"{counted(sum(rows_by_state.values()), 'row')}). To leave them out, add {cure}."
+    )

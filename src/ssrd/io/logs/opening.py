@@ -16,7 +16,6 @@ from ssrd.io.formats.frames import database, frame_grid, parquet_grid, with_inde
 from ssrd.io.formats.grid import Grid
 from ssrd.io.formats.sheets import read_grid
 from ssrd.io.logs.columns import LogColumns, find_log_columns, names_an_end
-from ssrd.io.logs.doubts import warn_of_rows_that_are_no_trips
 from ssrd.io.logs.parts import Part, TripLog
 from ssrd.io.messages import Messages, counted, listed
 from ssrd.io.tables.layout import cut_table, find_header
@@ -61,7 +60,7 @@ def open_trips(
     if paths is None:
         opened = _open_one(source, use, keys, settings, messages)
         if isinstance(opened, Part):
-            return TripLog([opened], settings, opened.table.messages)
+            return TripLog([opened], settings, opened.table.messages, use.where_setting)
         return opened
     messages = messages.about(Path(source).name or str(source))
     tables = [path for path in paths if path.suffix.lower() in LOG_SUFFIXES]
@@ -85,7 +84,7 @@ def open_trips(
     if len({(part.columns.has_points, part.columns.time is None) for part in parts}) > 1:
         raise messages.error("mixes logs with zones or times and logs without. Read one kind.")
     messages.note(f"{counted(len(parts), 'file')}.")
-    return TripLog(parts, settings, messages)
+    return TripLog(parts, settings, messages, use.where_setting)
 
 
 def _open_one(
@@ -110,7 +109,6 @@ def _open_one(
         ends = [column for place in columns.places for column in place]
         table = without_breakdown(table, ends, (columns.count, columns.time))
     _note_columns(table, columns)
-    warn_of_rows_that_are_no_trips(table, columns, use.where_setting)
     return Part(table, columns)
 
 
@@ -154,7 +152,6 @@ def _streamed(
     messages.adopt(attempt)
     table = replace(table, messages=messages.about(attempt.source))
     _note_columns(table, columns)
-    warn_of_rows_that_are_no_trips(table, columns, use.where_setting)
     conditions = parse_conditions(settings.get(use.where_setting), table.headers, use.where_setting)
     header_lines = None if sample.delimiter is None else header + 1
     return Part(table, columns, tuple(conditions), path, header_lines, frame)

@@ -36,6 +36,7 @@ class TripLog:
     parts: list[Part]
     settings: Settings
     messages: Messages
+    where_setting: str  # the one that filters its rows
 
     @property
     def columns(self) -> LogColumns:
@@ -57,15 +58,22 @@ def create_view(log: TripLog, connection: "DuckDBPyConnection", folder: Path) ->
     day_first = is_day_first(sorted(dates), log.settings.input.date_order, log.messages)
     short_years = 2 * sum(len(date.rpartition("/")[2]) == 2 for date in dates) > len(dates)
     selects = []
-    for part, source in zip(log.parts, sources, strict=True):
+    for number, (part, source) in enumerate(zip(log.parts, sources, strict=True)):
         columns, day = part.columns, "CAST(NULL AS DATE)"
         if columns.date_parts:
             day = day_of_parts(*(f"c{column}" for column in columns.date_parts))
         elif columns.form is not None:
             day = day_expression(f"c{columns.time}", columns.form, day_first, short_years)
         count = "1" if columns.count is None else f"TRY_CAST(c{columns.count} AS DOUBLE)"
-        selects.append(f"SELECT {day} AS day, {count} AS trips, {_places(log, part)} FROM {source}")
+        view = rows_view(number)
+        connection.execute(f"CREATE VIEW {view} AS SELECT {day} AS day, * FROM {source}")
+        selects.append(f"SELECT day, {count} AS trips, {_places(log, part)} FROM {view}")
     connection.execute(f"CREATE VIEW trips AS {' UNION ALL '.join(selects)}")
+
+
+def rows_view(file_number: int) -> str:
+    """The view, made by `create_view`, of one file's `day` and all its columns c0, c1 and so on."""
+    return f"rows{file_number}"
 
 
 def _places(log: TripLog, part: Part) -> str:
