@@ -5,6 +5,7 @@ import json
 import sqlite3
 import zipfile
 from contextlib import closing
+from pathlib import Path
 
 import duckdb
 import geopandas as gpd
@@ -111,6 +112,14 @@ def test_a_geopackage_whose_table_stands_for_another_file_is_refused(tmp_path):
         database.execute("INSERT INTO sqlite_master VALUES ('table', 'link', 'link', 0, ?)", [link])
     with pytest.raises(ssrd.InputError, match="could read other files"):
         ssrd.load(tmp_path / "a.gpkg")
+
+
+def test_xls_is_read_and_a_damaged_one_is_refused(read, refusal):
+    book = Path(__file__).with_name("districts.xls").read_bytes()  # saved by LibreOffice
+    city = read(book)
+    assert city.names == ("Ash", "Élm", "Oak")
+    assert city.population.tolist() == [500, 300, 900] and city.area_km2.tolist() == [1.5, 2.25, 4]
+    assert "damaged" in refusal(book[:2000])
 
 
 def test_ods_is_read(read):
