@@ -44,7 +44,10 @@ def test_a_guessed_encoding_is_shown_and_can_be_overruled(read):
     assert read(content, input_encoding="cp1250").names == ("Plzeň",)
 
 
-@pytest.mark.parametrize("content", [gzip.compress(CLEAN.encode()), zipped(table=CLEAN)])
+# Named, since the bytes hold the time, and parallel workers must agree on the tests' ids.
+@pytest.mark.parametrize(
+    "content", [gzip.compress(CLEAN.encode()), zipped(table=CLEAN)], ids=["gzip", "zip"]
+)
 def test_a_packed_file_is_read(read, content):
     assert read(content).names == ("A",)
 
