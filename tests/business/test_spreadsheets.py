@@ -3,6 +3,7 @@
 import pytest
 
 import ssrd
+from ssrd.assessment.assumptions import doubtful_assumptions
 from ssrd.errors import OpenQuestionsError
 from tests.business.towns import QUICK
 
@@ -68,6 +69,13 @@ def test_other_columns_of_yes_and_no_draw_a_warning(table, header, cells, warns)
         ("/week", 365 / 7),
         ("a day", 365),
         ("per quarter", 4),
+        ("(€/mo)", 12),
+        ("pcm", 12),
+        ("/wk", 365 / 7),
+        ("p.m.", 1),
+        ("per 4 weeks", 1),
+        ("last 30 days", 1),
+        ("YTD", 1),
         ("per weekday", 1),
         ("per working day", 1),
         ("12-month total", 1),
@@ -82,6 +90,94 @@ def test_figures_for_less_than_a_year_are_converted_or_doubted(table, period, fa
     assert problem.running_cost[0] == pytest.approx(60 * factor)
     assert sum("yearly" in each for each in problem.warnings) == 2
     assert ssrd.load(path, columns=columns).demand[0] == pytest.approx(100)
+
+
+def with_margin(table, header):
+    path = table(f'name,demand,launch_cost,running_cost,"{header}"', "A,100,50,60,4")
+    return ssrd.load(path, preset="business", columns={"margin": "#5"})
+
+
+@pytest.mark.parametrize(
+    ("unit", "factor"),
+    [
+        *((unit, 1e3) for unit in ("(TEUR)", "_keur", "in T€")),
+        *((unit, 1e6) for unit in ("($MM)", "€m", "MEUR", "_eur_m")),
+        *((unit, 1) for unit in ("(net, € per order)", "(EUR/m)", "p.m. EUR")),
+        ("(pence)", 0.01),
+    ],
+)
+def test_money_is_scaled_by_the_unit_in_its_header(table, unit, factor):
+    assert with_margin(table, f"Earned {unit}").margin[0] == pytest.approx(4 * factor)
+
+
+@pytest.mark.parametrize(
+    ("header", "warns"),
+    [
+        ("Margin (øre)", True),
+        ("Margin per courier", True),
+        ("Margin (€/month)", True),
+        ("Annual margin", True),
+        ("Margin (net, € per order)", False),
+        ("What we keep", False),
+    ],
+)
+def test_a_unit_that_is_not_known_draws_a_warning(table, header, warns):
+    warnings = with_margin(table, header).warnings
+    assert len(warnings) == warns and all("did not understand" in each for each in warnings)
+
+
+def test_a_monthly_running_cost_needs_no_naming(table):
+    path = table("name,Orders (last 12 months),launch_cost,Running cost (€k/month)", "A,9000,50,2")
+    problem = ssrd.load(path, **BUSINESS, columns={"demand": "#2"})
+    assert (problem.demand[0], problem.running_cost[0]) == (9000, 24_000)
+    assert len(problem.warnings) == 1
+
+
+@pytest.mark.parametrize(
+    ("title", "doubted"),
+    [
+        ("All costs in EUR thousands", "'demand', 'running_cost', 'launch_cost'."),
+        ("Monthly figures", "'demand', 'running_cost'."),
+        ("Expansion plan 2027", None),
+    ],
+)
+def test_a_title_that_may_give_the_units_draws_a_warning(table, title, doubted):
+    path = table(title, "name,demand,launch_cost,running_cost", "A,100,50,60", "B,90,40,70")
+    warnings = ssrd.load(path, **BUSINESS).warnings
+    assert len(warnings) == bool(doubted) and all(doubted in each for each in warnings)
+
+
+@pytest.mark.parametrize("row", ["A,64000,240,165", "A,64,240000,165000"])
+def test_income_and_costs_that_are_far_apart_draw_a_warning(table, row):
+    (warning,) = ssrd.load(table("name,demand,launch_cost,running_cost", row), **BUSINESS).warnings
+    assert "not in thousands" in warning
+
+
+def test_growth_is_neither_passed_over_nor_taken_for_yearly_in_silence(table):
+    path = with_column(table, "Growth (% per month)", 1.5, 2)
+    assert "columns.drift" in ssrd.load(path, **BUSINESS).warnings[0]
+    assert "whole year" in ssrd.load(path, **BUSINESS, columns={"drift": "#5"}).warnings[0]
+    assert not ssrd.load(path, **BUSINESS, columns={"drift": "none"}).warnings
+
+
+@pytest.mark.parametrize("strays", [0, 2])
+def test_a_new_region_keeps_its_forecast_beside_a_log_of_todays_network(table, tmp_path, strays):
+    path, trips = with_column(table, "served", "yes", "no"), tmp_path / "trips.csv"
+    trips.write_text(f"origin,destination,trips\nA,A,120\nB,A,{strays}")
+    problem = ssrd.load(path, trips, **BUSINESS)
+    assert problem.od.tolist() == [[120, 0], [strays, 90 - strays]]
+    assert any("does not cover B" in each for each in problem.warnings)
+    assert ssrd.load(path, trips).demand.tolist() == [120, strays]  # the paper's model
+
+
+def test_a_short_history_of_fast_growth_is_not_taken_on_trust(table, tmp_path):
+    path, history = table("name,demand,launch_cost,running_cost", "A,100,50,440"), tmp_path / "h"
+    history.write_text("name,FY23,FY24,FY25\nA,64,80,100")
+    problem = ssrd.load(path, None, history, **BUSINESS)
+    assert problem.city.history.years.tolist() == [2023, 2024, 2025]
+    assert "a drift of 22.3% a year and a volatility of 0.0%" in problem.warnings[0]
+    ends = {a.name: [ladder[-1] for ladder in a.ladders] for a in doubtful_assumptions(problem)}
+    assert min(ends["drift"]) == 0 and max(ends["volatility"]) == 0.3
 
 
 def test_pounds_with_commas_need_no_second_look(table):

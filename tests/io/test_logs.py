@@ -284,6 +284,24 @@ def test_a_cure_keeps_the_filter_that_is_there(read_log):
     assert read_log(log, where=cure_in(city)).od.sum() == 2
 
 
+def test_one_cure_serves_all_columns_and_the_states_that_still_count_are_shown(read):
+    states = ["done,paid", "lost,paid", "Returned,paid", "done,refunded"]
+    log = "order_id,created_at,zone,status,payment\n"
+    log += "".join(orders([number], state) for number, state in enumerate(states))
+    city = read(REGIONS, log)
+    assert "other values are 'done', 'lost'" in said(city)
+    assert read(REGIONS, log, input_od_where=cure_in(city), input_od_scale=1).od.sum() == 2
+
+
+@pytest.mark.parametrize(
+    ("header", "is_id"),
+    [("Order #", True), ("ID", True), ("booking_ref", True), ("rider_id", False)],
+)
+def test_repeats_are_found_under_any_usual_header(read, header, is_id):
+    log = f"{header},created_at,zone,note\n" + orders([1001, 1002, 1002])
+    assert ("repeats in about 33%" in said(read(REGIONS, log))) == is_id
+
+
 @pytest.mark.parametrize(("compared", "tolerance"), [(10_000, 0), (1000, 5)])
 def test_exports_that_overlap_are_pointed_out(read_log, monkeypatch, compared, tolerance):
     monkeypatch.setattr(doubts, "COMPARED_IDS", compared)

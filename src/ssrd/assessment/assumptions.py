@@ -8,6 +8,7 @@ import numpy as np
 from ssrd.assessment.decision import SettingValue
 from ssrd.model.business.limits import check_business
 from ssrd.model.calibration import calibrate
+from ssrd.model.estimation.growth import SHORT_SERIES
 from ssrd.model.estimation.od import uses_mean_trip
 from ssrd.model.problem import Problem
 from ssrd.model.unused import SETTING_OF_COLUMN
@@ -160,18 +161,9 @@ def _business_assumptions(
         for name, width in (("doubt.city", 0.3), ("doubt.region", 0.2)):
             doubt = settings.get(name)
             yield _between(name, doubt, max(doubt - width, 0.0), min(doubt + width, 2.0), 4)
-    history = problem.city.history
-    if problem.city.drift is None or (history is not None and history.estimated["drift"].any()):
-        drift = float(np.average(problem.drift, weights=problem.demand + 1e-300))
-        yield _between("drift", drift, max(drift - 0.04, -1.0), min(drift + 0.04, 1.0))
-    if problem.volatility.any():
-        volatility = float(problem.volatility[0])
-        if problem.city.volatility is None:
-            yield _between("volatility", volatility, volatility / 3, min(2 * volatility, 3.0), 4)
-        else:
-            yield replace(_between("volatility", 1.0, 0.5, 2.0, 4), relative=True)
-        if problem.size > 1 and "correlation" in assumed:
-            yield _between("correlation", problem.correlation, 0.0, 1.0, 2)
+    yield from _rate_assumptions(problem)
+    if problem.volatility.any() and problem.size > 1 and "correlation" in assumed:
+        yield _between("correlation", problem.correlation, 0.0, 1.0, 2)
     if "closable" in assumed:
         yield Assumption("closable", False, ((True,),))
     if "costs.exit" in assumed:
@@ -181,6 +173,38 @@ def _business_assumptions(
         yield _between("horizon", settings.horizon, max(1, settings.horizon * 3 // 5), latest, 2)
     if "flows_at" in assumed:
         yield Assumption("flows_at", "middle", (("start",), ("end",)))
+
+
+def _rate_assumptions(problem: Problem) -> Iterator[Assumption]:
+    """A few years prove little, so the range of their estimate reaches as far as our default."""
+    history, weights = problem.city.history, problem.demand + 1e-300
+    if problem.city.drift is None or (history is not None and history.estimated["drift"].any()):
+        drift = float(np.average(problem.drift, weights=weights))
+        low, high = max(drift - 0.04, -1.0), min(drift + 0.04, 1.0)
+        if _is_from_short_history(problem, "drift"):
+            low, high = min(low, business.DRIFT), max(high, business.DRIFT)
+        yield _between("drift", drift, low, high)
+    if _is_from_short_history(problem, "volatility"):
+        volatility = float(np.average(problem.volatility, weights=weights))
+        low, high = (
+            min(volatility / 2, business.VOLATILITY),
+            2 * max(volatility, business.VOLATILITY),
+        )
+        yield _between("volatility", volatility, low, min(high, 3.0), 4)
+    elif problem.volatility.any() and problem.city.volatility is None:
+        volatility = float(problem.volatility[0])
+        yield _between("volatility", volatility, volatility / 3, min(2 * volatility, 3.0), 4)
+    elif problem.volatility.any():
+        yield replace(_between("volatility", 1.0, 0.5, 2.0, 4), relative=True)
+
+
+def _is_from_short_history(problem: Problem, rate: str) -> bool:
+    """For most of the regions whose rate was estimated."""
+    history = problem.city.history
+    if history is None or problem.settings.get(rate) is not None:
+        return False
+    years = np.sum(history.demand[history.estimated[rate]] > 0, axis=1)
+    return bool(len(years) and np.median(years) < SHORT_SERIES)
 
 
 def _paper_assumptions(problem: Problem) -> Iterator[Assumption]:

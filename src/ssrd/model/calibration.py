@@ -6,7 +6,7 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
-from ssrd.model.business.inputs import by_region, missing_inputs
+from ssrd.model.business.inputs import by_region, doubts_of_scale, missing_inputs
 from ssrd.model.business.limits import check_business, out_of_reach
 from ssrd.model.business.neighbours import find_neighbours
 from ssrd.model.business.observed import expected_levels, observed_levels
@@ -71,6 +71,8 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
     ]
     if missing:
         warnings.append(str(missing))
+    elif settings.is_business:
+        warnings += doubts_of_scale(problem)
     try:
         if to_plan or "k" in settings.given:
             check_capacity(city, served, problem.limits, settings)

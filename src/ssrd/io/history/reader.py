@@ -14,12 +14,15 @@ from ssrd.io.tables.zones import Labelling, match_zones, misspelling
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.calibration import RANGES
 from ssrd.model.city import City, DemandHistory
-from ssrd.model.estimation.growth import FEWEST_YEARS, Growth, estimate_correlation, estimate_growth
+from ssrd.model.estimation.growth import (
+    FEWEST_YEARS,
+    SHORT_SERIES,
+    Growth,
+    estimate_correlation,
+    estimate_growth,
+)
 from ssrd.settings import Settings
 from ssrd.settings.inputs import History
-
-# With five changes, the standard error of a volatility is still a third of it.
-_SHORT_SERIES = 6
 
 
 def with_history(
@@ -155,10 +158,14 @@ def _warn_of_short_series(
             f"the estimates for {listed(wild)} are past what the model allows, so they keep the "
             "defaults. Choose steadier years with history.first_year and history.last_year."
         )
-    if short := [names[row] for row in usable if np.sum(demand[row] > 0) < _SHORT_SERIES]:
+    if short := [row for row in usable if np.sum(demand[row] > 0) < SHORT_SERIES]:
+        drift = np.mean([usable[row].drift for row in short])
+        volatility = np.mean([usable[row].volatility for row in short])
         messages.warn(
-            f"the series of {listed(short)} are short (under {_SHORT_SERIES} years), so their "
-            "estimates are rough. Add years, or widen history.first_year and history.last_year."
+            f"the series of {listed(names[row] for row in short)} are short (under {SHORT_SERIES} "
+            f"years), so their estimates are rough: on average a drift of {drift:.1%} a year and a "
+            f"volatility of {volatility:.1%}. A plan takes both as certain, and so understates "
+            "the risk. Add years, or set drift and volatility yourself."
         )
 
 

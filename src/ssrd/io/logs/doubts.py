@@ -24,10 +24,12 @@ MOST_STATES = 20  # a column with more values is free text
 REPEATS_TOLERATED = 0.01
 
 _CALLED_OFF = re.compile(
-    r"\b(cancel|annul|stornier|refund|reject|abort|fail|void|no ?show)|取消", re.IGNORECASE
+    r"\b(cancel|annul|stornier|refund|reject|abort|fail|void|no ?show|returned|declined|expired|"
+    r"abandoned|(un|not )(deliver|fulfil))|取消"
 )
 _YES = word_set("1 true yes y")
 _ID_WORDS = word_set("id no nr number ref uuid key")
+_TRIP_NOUNS = ONE_TRIP | word_set("booking job request transaction parcel shipment")
 _STATUS_WORDS = word_set("status state outcome result statut estado stato 状态")
 _WHEN_OR_WHY = word_set("at on date time timestamp datetime reason")
 _FILLED = "filled"
@@ -39,6 +41,12 @@ class _Suspects:
 
     states: dict[str, int]  # by header
     trip_id: int | None
+
+
+@dataclass(frozen=True)
+class _CalledOff:
+    text: str
+    condition: str  # that leaves these rows out
 
 
 def warn_of_rows_that_are_no_trips(
@@ -58,17 +66,21 @@ def warn_of_rows_that_are_no_trips(
     files = [_signs(number, each, headers, one_in) for number, each in enumerate(suspects)]
     query = f"SELECT *, count(*) AS n FROM ({' UNION ALL '.join(files)}) GROUP BY ALL"
     create_table(connection, "signs", query)
+    found = []
     for number, header in enumerate(headers):
         query = f"SELECT state{number}, sum(n) FROM signs WHERE state{number} NOT NULL"
         states = connection.execute(f"{query} GROUP BY ALL ORDER BY ALL").fetchall()
-        _warn_of_called_off(log, header, {str(to_cell(state)): n for state, n in states})
+        if called_off := _called_off(header, {str(to_cell(state)): n for state, n in states}):
+            found.append(called_off)
+    if found:
+        _warn_of_called_off(log, found)
     query = "SELECT sum(n), count(DISTINCT trip) FROM signs WHERE trip NOT NULL"
     ((compared, different),) = connection.execute(query).fetchall()
     if compared and different < (1 - REPEATS_TOLERATED) * compared:
         log.messages.warn(
             f"column {id_titles[0]} repeats in about {1 - different / compared:.0%} of the rows, "
             "as it does where exports overlap or an order has several lines. Each row counts as "
-            "a trip, so demand may be too high."
+            "a trip, so demand may be too high: take the repeats out of the log."
         )
 
 
@@ -103,8 +115,9 @@ def _is_filled_when_called_off(header: str) -> bool:
 
 
 def _names_a_trip(header: str) -> bool:
+    """`order_id`, `Order #`, or a bare `Order` or `id`."""
     words = set(fold(header).split())
-    return bool(words & ONE_TRIP and words & _ID_WORDS and words <= ONE_TRIP | _ID_WORDS)
+    return bool(words & _TRIP_NOUNS and words <= _TRIP_NOUNS | _ID_WORDS) or words == {"id"}
 
 
 def _signs(file_number: int, suspects: _Suspects, headers: list[str], one_in: int) -> str:
@@ -126,25 +139,35 @@ def _signs(file_number: int, suspects: _Suspects, headers: list[str], one_in: in
     return f"SELECT {', '.join(columns)} FROM {rows_view(file_number)}"
 
 
-def _warn_of_called_off(log: TripLog, header: str, rows_by_state: dict[str, int]) -> None:
+def _called_off(header: str, rows_by_state: dict[str, int]) -> _CalledOff | None:
     if _is_filled_when_called_off(header):
         # A column without a blank marks its other rows in some way that we do not know.
-        called_off = [_FILLED] if rows_by_state.keys() == {"", _FILLED} else []
-        what, condition = "a value", f"{header}="
+        states = [_FILLED] if rows_by_state.keys() == {"", _FILLED} else []
+        what, condition, others = "a value", f"{header}=", []
     else:
         is_flag = _says_called_off(header)
-        called_off = [
+        states = [
             state
             for state in rows_by_state
             if _says_called_off(state) or (is_flag and label_key(state) in _YES)
         ]
-        what, condition = listed(called_off), f"{header}!={'+'.join(called_off)}"
-    if not called_off:
-        return
-    conditions = filter(None, [log.settings.get(log.where_setting), condition])
-    cure = shlex.quote(f"{log.where_setting}={'; '.join(conditions)}")
-    rows = sum(rows_by_state[state] for state in called_off)
-    log.messages.warn(
+        what, condition = listed(states), f"{header}!={'+'.join(states)}"
+        others = [state for state in rows_by_state if state not in states]
+    if not states:
+        return None
+    rows = sum(rows_by_state[state] for state in states)
+    text = (
         f"rows with {what} in column {quoted(header)} count as demand ({rows:,} of "
-        f"{counted(sum(rows_by_state.values()), 'row')}). To leave them out, add {cure}."
+        f"{counted(sum(rows_by_state.values()), 'row')})"
     )
+    if len(others) > 1:  # one of them may mean the same, in words that we do not know
+        text += f"; its other values are {listed(others, MOST_STATES)}"
+    return _CalledOff(text, condition)
+
+
+def _warn_of_called_off(log: TripLog, found: list[_CalledOff]) -> None:
+    """With one cure for all, since a setting that is given twice keeps only its last value."""
+    conditions = [log.settings.get(log.where_setting), *(each.condition for each in found)]
+    cure = shlex.quote(f"{log.where_setting}={'; '.join(filter(None, conditions))}")
+    texts = ". Also, ".join(each.text for each in found)
+    log.messages.warn(f"{texts}. To leave out those called off, add {cure}.")

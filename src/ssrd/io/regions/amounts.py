@@ -7,6 +7,7 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.io.regions.columns import BUSINESS_ROLES
+from ssrd.io.regions.doubts import YEARLY_AMOUNTS
 from ssrd.io.tables import units
 from ssrd.io.tables.numerals import Kind, is_blank, read_numbers
 from ssrd.io.tables.table import Table
@@ -23,7 +24,7 @@ def read_amounts(table: Table, columns: dict[str, int], role: str) -> Floats | N
     factor = units.scale(table.headers[column]) or 1
     if factor != 1:
         table.messages.note(f"{role} is in units of {factor:,g}.")
-    if role in ("demand", "running_cost") and units.is_less_than_yearly(table.headers[column]):
+    if role in YEARLY_AMOUNTS and units.is_less_than_yearly(table.headers[column]):
         factor *= _to_yearly(table, column, role)
     bounds = (-MAX_AMOUNT if role == "exit_cost" else 0, MAX_AMOUNT)
     values = read_numbers(table, column, bounds=bounds, required=role == "demand")
@@ -39,16 +40,22 @@ def _to_yearly(table: Table, column: int, role: str) -> float:
             "already, change its header."
         )
         return factor
-    table.messages.warn(
-        f"read column {title} as the {role} of a whole year. If it is for less than a year, the "
-        "plan is wrong: put yearly figures in the file."
-    )
+    _warn_of_short_period(table, column, role)
     return 1.0
+
+
+def _warn_of_short_period(table: Table, column: int, role: str) -> None:
+    table.messages.warn(
+        f"read column {table.title(column)} as the {role} of a whole year. If it is for less than "
+        "a year, the plan is wrong: put yearly figures in the file."
+    )
 
 
 def read_rates(table: Table, columns: dict[str, int], role: str, kind: Kind) -> Floats | None:
     if role not in columns:
         return None
+    if units.is_less_than_yearly(table.headers[columns[role]]):
+        _warn_of_short_period(table, columns[role], role)
     values = read_numbers(table, columns[role], kind, RANGES[role], required=False)
     return _unless_empty(table, columns[role], values)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ssrd.io.formats.grid import looks_numeric
 from ssrd.io.messages import listed, plural
+from ssrd.io.regions.doubts import doubt_units
 from ssrd.io.regions.served import doubt_served
 from ssrd.io.regions.sizes import stated_area_unit
 from ssrd.io.tables import units
@@ -13,7 +14,7 @@ from ssrd.io.tables.numerals import is_blank
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import may_be_total
 from ssrd.io.tables.vocabulary import MONEY_OR_DEMAND, NAME_WORDS, PEOPLE, ROLES, TRIP_WORDS
-from ssrd.io.tables.words import mentions, year_in
+from ssrd.io.tables.words import mentions, word_set, year_in
 
 QUANTITIES = ("area", "density", "population", "demand")
 DETAILS = (
@@ -23,6 +24,7 @@ DETAILS = (
 BUSINESS_ROLES = ("margin", "running_cost", "exit_cost", "neighbours")
 REGION_ROLES = ("name", "id", *QUANTITIES, *DETAILS, *BUSINESS_ROLES)
 
+_GROWTH = word_set("growth cagr wachstum croissance crecimiento 增长")
 _WITH_UNIT = re.compile(r"([\d.,' ]*\d) ?([^\W\d]\D{0,20}2?)")
 
 
@@ -71,6 +73,7 @@ def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, 
         chosen = _with_size(table, chosen)
     _report(table, chosen)
     doubt_served(table, chosen)
+    doubt_units(table, chosen)
     return chosen
 
 
@@ -208,6 +211,12 @@ def _report(table: Table, chosen: dict[str, int]) -> None:
             f"{plural('column', len(costly))} {listed(costly)} may hold money or demand, and "
             "took no part. To use one, name it with columns.demand, columns.margin, "
             "columns.launch_cost, columns.running_cost or columns.exit_cost."
+        )
+    growing = [table.headers[c] for c in unused if mentions(table.headers[c], _GROWTH)]
+    if growing and table.settings.is_business and not ("drift" in chosen or table.is_set("drift")):
+        table.messages.warn(
+            f"{plural('column', len(growing))} {listed(growing)} took no part. Name the yearly "
+            "growth of demand with columns.drift, or set that to none."
         )
     for role in QUANTITIES:
         if role not in chosen or table.is_set(role):

@@ -4,7 +4,7 @@ import re
 from enum import IntEnum
 from functools import lru_cache
 
-from ssrd.io.tables.units import area_unit, without_units
+from ssrd.io.tables.units import area_unit, without_periods, without_units
 from ssrd.io.tables.vocabulary import (
     FILLERS,
     ID_WORDS,
@@ -45,6 +45,8 @@ def match(header: str, role: str) -> Match:
     if role == "demand" and "".join(words) in TRIP_WORDS and mentions(header, YEARLY):
         return Match.SYNONYM  # `Orders per year`
     spellings = {squash(header), "".join(words), "".join(w for w in words if w not in PEOPLE)}
+    if role == "running_cost":
+        spellings.add("".join(essence(without_periods(without_units(header)))))
     if role in ("name", "id", "origin", "destination"):
         spellings = _label_spellings(header, words, role)
     if not known.synonyms.isdisjoint(spellings):

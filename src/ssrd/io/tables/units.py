@@ -35,20 +35,28 @@ _AREAS = {
     "acre": _spelled("acres?|acreage|ac", "英亩"),
     "mu": re.compile("亩"),
 }
+_CODES = "(?:eur|usd|gbp|chf)"
+_MONEY = rf"(?:[$€£]|{_CODES})"
+# `(m)`, `$MM` and `MEUR`, but not `EUR/m` or `p.m. EUR`, which may mean a month.
+_MILLIONS = re.compile(rf"\(m\)|{_MONEY}[ _]?mm?\b|(?<![a-z./])mm? ?{_MONEY}", re.IGNORECASE)
 _SCALES = {
+    1e9: _spelled("billions?|bn|mrd", "十亿"),
     1e8: _spelled("100 millions?", "亿|億"),
     1e6: _spelled("million[a-z]*|millones|milioni|mio|mln|mn|1 000 000|1000000", "百万|百萬"),
     1e5: _spelled("lakhs?|100 ?000 ?s?|100 k|hundred thousands?", "十万"),
     1e4: _spelled("(?:ten|tens of|10) ?thousands?|10 ?000 ?s?|10 k|10 ?4|1 e 4|wan", "万|萬"),
     1e3: _spelled(
         "thousands?|thous?|ths|thsd|(?:1 ?)?000 ?s?|k|tsd|tausend|milliers?|en miles|miles de|"
-        "milhares|mil|migliaia|duizend(?:en)?|tys|тыс",
+        f"milhares|mil|migliaia|duizend(?:en)?|tys|тыс|[kt] ?{_CODES}",
         "千",
     ),
+    0.01: re.compile(r"\b(?:pence|cents|centimes)\b"),
 }
 _PERCENT = _spelled("%|percent|per cent|pct|prozent", "百分比")
 _SHORT_PERIOD = _spelled(
-    "daily|day|weekday|weekly|week|monthly|month|hourly|hour|quarterly", "日均|每日|每天|月均|每月"
+    r"daily|weekly|monthly|hourly|quarterly|fortnight(?:ly)?|weekdays?|p ?[mw]|[ym]td|q [1-4]|"
+    r"day|week|month|hour|(?<!365 )days|(?<!52 )(?:weeks|wks)|(?<!12 )(?:months|mths|mos)|hours",
+    "日均|每日|每天|月均|每月",
 )
 
 
@@ -58,9 +66,11 @@ def _period(adjective: str, noun: str, chinese: str) -> re.Pattern[str]:
 
 
 _PERIODS_A_YEAR = {
-    4.0: _spelled("quarterly|per quarter", "每季"),
-    12.0: _period("monthly|monatlich|mensuel|mensual", "(?:month|monat|mois)", "月均|每月"),
-    365 / 7: _period("weekly", "(?:week|woche|semaine)", "每周"),
+    4.0: _spelled("quarterly|per quarter|qtr", "每季"),
+    12.0: _period(
+        "monthly|monatlich|mtl|mensuel|mensual|pcm", "(?:month|mth|mo|monat|mois)", "月均|每月"
+    ),
+    365 / 7: _period("weekly", "(?:week|wk|woche|semaine)", "每周"),
     365.0: _period("daily", "day", "日均|每日|每天"),
 }
 _PART_OF_THE_TIME = _spelled(
@@ -96,9 +106,14 @@ def without_units(text: str) -> str:
     return _without(_folded(text), *_AREAS.values(), *_SCALES.values(), _PERCENT)
 
 
+def without_periods(text: str) -> str:
+    return _without(fold(text), *_PERIODS_A_YEAR.values(), _SHORT_PERIOD)
+
+
 def _folded(text: str) -> str:
     """Settles what only punctuation tells: `(m)` is millions, but `pop_m` and `S000` are codes."""
-    text = re.sub(r"\([$€£]?m\)", " million ", text, flags=re.IGNORECASE)
+    text = _MILLIONS.sub(" million ", text)
+    text = re.sub(r"\bT€", " thousand ", text)
     return fold(re.sub(r"\b([A-Za-z]{1,2})0+\b", r"\1", text.replace("(miles)", "mil")))
 
 

@@ -41,7 +41,9 @@ def label_key(label: str) -> str:
 
 
 def year_in(text: str) -> int | None:
-    """The year of `2019`, `FY2019`, `2019/20`, `2019-10-01` or `201910`."""
+    """The year of `2019`, `FY2019`, `FY19`, `2019/20`, `2019-10-01` or `201910`."""
     if match := _YEAR.search(text) or re.match(r"(19|20)\d\d(?=[01]\d(\d\d)?$)", text):
         return int(match[0])
+    if match := re.search(r"\bFY ?'?([0-6]\d)(?!\d)", text, re.IGNORECASE):
+        return 2000 + int(match[1])
     return int(text[0] + text[2:]) if re.fullmatch(r"(1[,.' ]9|2[,.' ]0)\d\d", text) else None

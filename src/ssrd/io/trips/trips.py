@@ -140,7 +140,7 @@ def with_trips(city: City, keys: Sequence[Labelling], flows: Trips, messages: Me
             messages.note(f"{message}.")
         else:
             messages.warn(
-                f"{message}, which is not used: {total_text(od.sum())} trips in place of "
+                f"{message}: {total_text(od.sum())} trips in place of "
                 f"{total_text(city.demand.sum())}."
             )
     ids = city.ids if key.labels == city.names else key.labels

@@ -5,6 +5,7 @@ import numpy as np
 from ssrd.errors import InputError, OpenQuestionsError, Question
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
+from ssrd.model.problem import Problem
 from ssrd.model.unused import SETTING_OF_COLUMN
 from ssrd.settings import Settings
 
@@ -13,6 +14,8 @@ _REQUIRED = {
     "launch_cost": "what a launch costs",
     "running_cost": "what an open region costs a year",
 }
+# Income and costs this many times apart point to a slip of units, such as thousands or cents.
+_FAR_APART = 50
 
 
 def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError | None:
@@ -33,7 +36,7 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError 
         if column == "launch_cost" and not settings.closable:
             blank &= ~served  # only a region that can close could launch again
         if blank.any() and name not in settings.given:
-            where = f"a column `{column}`"
+            where = f"a column `{column}` (or columns.{column}=HEADER)"
             if values is not None:
                 where = f"fill in `{column}` for {some_names(city, blank)}"
             questions.append(Question(f"{meaning}: {name}=NUMBER, or {where}", name))
@@ -49,6 +52,18 @@ def by_region(city: City, settings: Settings, column: str) -> Floats:
     amounts = np.full(len(city.names), settings.get(SETTING_OF_COLUMN[column]) or 0.0)
     own = getattr(city, column)
     return amounts if own is None else np.where(np.isnan(own), amounts, own)
+
+
+def doubts_of_scale(problem: Problem) -> list[str]:
+    income = float(problem.margin @ problem.demand)
+    costs = float(problem.launch_cost.sum() + problem.running_cost.sum())
+    if not (income and costs) or 1 / _FAR_APART < income / costs < _FAR_APART:
+        return []
+    return [
+        f"All regions together would earn {income:,.0f} a year, and cost {costs:,.0f} to launch "
+        "and run for a year. Check that demand, margin and costs are in whole units, not in "
+        "thousands or cents."
+    ]
 
 
 def check_salvage(city: City, launch_cost: Floats, exit_cost: Floats) -> None:

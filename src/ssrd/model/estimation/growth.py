@@ -8,6 +8,7 @@ import numpy as np
 from ssrd.model.arrays import Floats, Ints
 
 FEWEST_YEARS = 3
+SHORT_SERIES = 6  # with five changes, the standard error of a volatility is still a third of it
 _FEWEST_SHARED = 3  # changes; any two are perfectly correlated
 # A break is far from the region's usual change by both measures, or a halving or doubling.
 _BREAK_DEVIATIONS = 5

@@ -8,6 +8,7 @@ from ssrd.model.business.inputs import some_names
 from ssrd.model.city import City
 from ssrd.model.estimation.gravity import (
     FEWEST_COVERED,
+    STRAY_SHARE,
     GravityFit,
     complete_by_gravity,
     covered_regions,
@@ -26,7 +27,7 @@ def od_matrix(
         od = np.array(city.od, dtype=float, order="C")
         covered = covered_regions(city, od, served)
         if model != "gravity" or covered.all():
-            return od, None
+            return od + np.diag(_forecast_beyond_trips(city, settings, served)), None
         return complete_by_gravity(city, od, covered, calibration.mean_trip_km)
     demand = _demand(city, settings, defaults)
     if size == 1:
@@ -44,6 +45,19 @@ def od_matrix(
     od = np.repeat(((1 - share) * demand / (size - 1))[:, None], size, axis=1)
     np.fill_diagonal(od, share * demand)
     return od, None
+
+
+def _forecast_beyond_trips(city: City, settings: Settings, served: Bools) -> Floats:
+    """(N,) what the table's demand adds, in new regions where next to none of the trips start.
+
+    A log of today's network knows nothing of the regions that the plan is about.
+    """
+    if not settings.is_business or city.od is None or city.demand is None or not city.demand.any():
+        return np.zeros(len(served))
+    starts = city.od.sum(axis=1)
+    usual_share = min(starts.sum() / city.demand.sum(), 1)
+    unreached = ~served & (starts < STRAY_SHARE * usual_share * city.demand)
+    return np.where(unreached, city.demand - starts, 0.0)
 
 
 def _demand(city: City, settings: Settings, defaults: dict[str, str]) -> Floats:
@@ -68,11 +82,22 @@ def od_warnings(
 ) -> list[str]:
     warnings, wanted = [], settings.calibration.mean_trip_km
     if fit is None and city.od is not None:
-        if (uncovered := ~covered_regions(city, od, served) & ~served).any():
+        forecast = _forecast_beyond_trips(city, settings, served) > 0
+        if forecast.any():
+            warnings.append(
+                f"The file of trips does not cover {some_names(city, forecast)}, so the table's "
+                "demand is used there. It counts once the region opens, whatever else is open."
+            )
+        if (uncovered := ~covered_regions(city, od, served) & ~served & ~forecast).any():
             warnings.append(
                 f"Next to no trips start in {some_names(city, uncovered)}, so a launch there earns "
                 "next to nothing. If the file covers only today's network, set "
-                "calibration.od_model=gravity to fill them in."
+                "calibration.od_model=gravity to fill them in"
+                + (
+                    ", or give their forecasts in a column `demand`."
+                    if settings.is_business
+                    else "."
+                )
             )
     elif (idle := ~served & (od.sum(axis=0) + od.sum(axis=1) == 0)).any():
         warnings.append(f"{some_names(city, idle)}: no demand, so a launch earns nothing.")

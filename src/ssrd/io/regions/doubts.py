@@ -1,0 +1,79 @@
+"""Signs that a column of amounts is in a unit that was not applied.
+
+No list of units is complete, so whatever stands where a unit would, and is not known, is doubted.
+"""
+
+import re
+
+from ssrd.io.messages import listed, plural, quoted
+from ssrd.io.tables import units
+from ssrd.io.tables.headers import essence
+from ssrd.io.tables.table import Table
+from ssrd.io.tables.vocabulary import MONEY_OR_DEMAND, YEARLY
+from ssrd.io.tables.words import fold, word_set
+
+YEARLY_AMOUNTS = ("demand", "running_cost")
+_EXPECTED = {
+    "demand": "trips or orders a year",
+    "running_cost": "money a year",
+    "launch_cost": "money for one launch",
+    "margin": "money for one trip or order",
+    "exit_cost": "money for one closure",
+}
+_WHERE_UNITS_STAND = re.compile(r"(?:[(\[/,]|(?<![a-z])(?:per|in|pro|je)[ _]).*", re.IGNORECASE)
+_PLAIN = word_set(
+    """
+    forecast expected planned actual approx net gross excl incl ex vat one off time once fixed
+    district region zone p yr annum dollars pounds us chf cad aud sek nok dkk pln inr jpy
+    """
+)
+_OF_A_MARGIN = word_set("order trip ride delivery journey unit")
+
+
+def doubt_units(table: Table, columns: dict[str, int]) -> None:
+    amounts = {role: columns[role] for role in _EXPECTED if role in columns}
+    for role, column in amounts.items():
+        _doubt_header(table, column, role)
+    for remark in table.remarks:
+        _doubt_remark(table, amounts, remark)
+
+
+def _doubt_header(table: Table, column: int, role: str) -> None:
+    header = table.headers[column]
+    if role in YEARLY_AMOUNTS and _has_its_own_warning(header):
+        return
+    qualifier = _WHERE_UNITS_STAND.search(header)
+    text = units.without_units(qualifier[0]) if qualifier else ""
+    if role in YEARLY_AMOUNTS:
+        text = re.sub(r"(last )?(12 months|52 weeks|365 days)", "", units.without_periods(text))
+    words = set(essence(text))
+    if role == "margin":  # It is per order, so `Annual margin` is something else.
+        words = (words - _OF_A_MARGIN) | (YEARLY & set(fold(header).split()))
+    else:
+        words -= YEARLY
+    if words - _PLAIN - MONEY_OR_DEMAND:
+        table.messages.warn(
+            f"did not understand all of the header {table.title(column)}. If it holds a unit, "
+            f"the {role} may be wrong: give {_EXPECTED[role]}, under the header {role}."
+        )
+
+
+def _has_its_own_warning(header: str) -> bool:
+    return units.is_less_than_yearly(header) and units.periods_a_year(header) is None
+
+
+def _doubt_remark(table: Table, amounts: dict[str, int], remark: str) -> None:
+    """A title such as `All costs in thousands` does not say surely which columns it means."""
+    scaled, short = units.scale(remark), units.is_less_than_yearly(remark)
+    headers = [
+        header
+        for role, header in ((role, table.headers[column]) for role, column in amounts.items())
+        if (scaled and not units.scale(header))
+        or (short and role in YEARLY_AMOUNTS and not units.is_less_than_yearly(header))
+    ]
+    if headers:
+        table.messages.warn(
+            f"did not apply {quoted(remark)} to {plural('column', len(headers))} "
+            f"{listed(headers)}. If it gives their unit, the plan is wrong: put the unit in each "
+            "header, as in 'Running cost (thousands per month)'."
+        )
