@@ -16,6 +16,7 @@ from benchmarks.measure import print_table, run_command
 from benchmarks.towns import large_town, solvable_town
 from ssrd.io import write_csv
 from ssrd.solvers.replan.fixed_plan import best_fixed_plan
+from ssrd.solvers.replan.size import MOST_REGION_STEPS, MOST_SEPARATE_REGION_STEPS
 from ssrd.valuation.futures.paths import Purpose
 from ssrd.valuation.policy.planner import Planner
 
@@ -134,10 +135,21 @@ def whole_commands() -> Iterator[list[str]]:
     yield whole_command(100, True, "preset=planner margin=4 k=25 columns.running_cost=none")
 
 
+def at_the_limits() -> Iterator[list[str]]:
+    """The most regions times steps that are allowed, by years and by months."""
+    business = "preset=business margin=4"
+    whole_command(4, False, business)  # compiles, if that is still to do
+    yield whole_command(MOST_REGION_STEPS // 5, True, f"{business} k=300")
+    yield whole_command(MOST_REGION_STEPS // 60, True, f"{business} k=2 steps_per_year=12")
+    yield whole_command(MOST_SEPARATE_REGION_STEPS // 60, False, f"{business} steps_per_year=12")
+
+
 if __name__ == "__main__":
     parts = sys.argv[1:] or ["optima", "simpler", "speed"]
-    if "speed" in parts:  # first, since a child starts with its parent's peak memory
-        header = ["Regions", "Trips", "Settings", "Seconds", "Peak MB", "Error, % of added value"]
+    header = ["Regions", "Trips", "Settings", "Seconds", "Peak MB", "Error, % of added value"]
+    if "limits" in parts:  # only when asked for, as it is slow
+        print_table("ssrd plan at the limits on size", header, at_the_limits())
+    if "speed" in parts:  # early, since a child starts with its parent's peak memory
         print_table("ssrd plan, from start to exit", header, whole_commands())
     if "optima" in parts:
         header = ["", "Mean gap %", "Median", "Largest", "Towns past 2%"]

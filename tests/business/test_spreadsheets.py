@@ -1,5 +1,6 @@
 """Ordinary spreadsheets that must not give confident wrong advice."""
 
+import pandas as pd
 import pytest
 
 import ssrd
@@ -76,6 +77,14 @@ def test_other_columns_of_yes_and_no_draw_a_warning(table, header, cells, warns)
         ("per 4 weeks", 1),
         ("last 30 days", 1),
         ("YTD", 1),
+        ("half-yearly", 1),
+        ("November", 1),
+        ("30d", 1),
+        ("bi-weekly", 1),
+        ("(p.a., paid monthly)", 1),
+        ("(7 days a week)", 1),
+        ("per day (6 days a week)", 1),
+        ("same-day, per month", 12),
         ("per weekday", 1),
         ("per working day", 1),
         ("12-month total", 1),
@@ -103,6 +112,7 @@ def with_margin(table, header):
         *((unit, 1e3) for unit in ("(TEUR)", "_keur", "in T€")),
         *((unit, 1e6) for unit in ("($MM)", "€m", "MEUR", "_eur_m")),
         *((unit, 1) for unit in ("(net, € per order)", "(EUR/m)", "p.m. EUR")),
+        *((unit, 1) for unit in ("per 1,000 orders", "(max 500k)", "(pounds and pence)")),
         ("(pence)", 0.01),
     ],
 )
@@ -117,6 +127,8 @@ def test_money_is_scaled_by_the_unit_in_its_header(table, unit, factor):
         ("Margin per courier", True),
         ("Margin (€/month)", True),
         ("Annual margin", True),
+        ("Margin per 1,000 orders", True),
+        ("Margin per sq ft", True),
         ("Margin (net, € per order)", False),
         ("What we keep", False),
     ],
@@ -147,6 +159,21 @@ def test_a_title_that_may_give_the_units_draws_a_warning(table, title, doubted):
     assert len(warnings) == bool(doubted) and all(doubted in each for each in warnings)
 
 
+@pytest.mark.parametrize(("header", "warns"), [("Same-day demand", False), ("Demand (€)", True)])
+def test_demand_is_doubted_for_a_currency_but_not_for_a_kind_of_service(table, header, warns):
+    path = table(f"name,{header},launch_cost,running_cost", "A,100,50,60")
+    problem = ssrd.load(path, **BUSINESS, columns={"demand": "#2"})
+    assert problem.demand[0] == 100 and len(problem.warnings) == warns
+
+
+def test_a_period_in_a_column_of_its_own_or_a_sheets_name_draws_a_warning(table, tmp_path):
+    path = with_column(table, "Period", "monthly", "monthly")
+    assert "did not apply 'monthly'" in ssrd.load(path, **BUSINESS).warnings[0]
+    book = tmp_path / "book.xlsx"
+    pd.read_csv(path).drop(columns="Period").to_excel(book, sheet_name="Weekly", index=False)
+    assert "did not apply 'Weekly'" in ssrd.load(book, **BUSINESS).warnings[0]
+
+
 @pytest.mark.parametrize("row", ["A,64000,240,165", "A,64,240000,165000"])
 def test_income_and_costs_that_are_far_apart_draw_a_warning(table, row):
     (warning,) = ssrd.load(table("name,demand,launch_cost,running_cost", row), **BUSINESS).warnings
@@ -160,14 +187,24 @@ def test_growth_is_neither_passed_over_nor_taken_for_yearly_in_silence(table):
     assert not ssrd.load(path, **BUSINESS, columns={"drift": "none"}).warnings
 
 
-@pytest.mark.parametrize("strays", [0, 2])
+@pytest.mark.parametrize("strays", [0, 20])
 def test_a_new_region_keeps_its_forecast_beside_a_log_of_todays_network(table, tmp_path, strays):
     path, trips = with_column(table, "served", "yes", "no"), tmp_path / "trips.csv"
     trips.write_text(f"origin,destination,trips\nA,A,120\nB,A,{strays}")
     problem = ssrd.load(path, trips, **BUSINESS)
     assert problem.od.tolist() == [[120, 0], [strays, 90 - strays]]
     assert any("does not cover B" in each for each in problem.warnings)
+    assert any("demand in A: 120 in place of 100." in each for each in problem.warnings)
     assert ssrd.load(path, trips).demand.tolist() == [120, strays]  # the paper's model
+
+
+def test_demand_may_be_blank_where_a_log_gives_it(table, tmp_path):
+    path = table("name,demand,launch_cost,running_cost,served", "A,,50,60,yes", "B,90,40,70,no")
+    (tmp_path / "trips.csv").write_text("origin,destination,trips\nA,A,120")
+    problem = ssrd.load(path, tmp_path / "trips.csv", **BUSINESS)
+    assert problem.demand.tolist() == [120, 90] and "in place of" not in str(problem.warnings)
+    with pytest.raises(ssrd.InputError, match="the number is missing"):
+        ssrd.load(path, **BUSINESS)
 
 
 def test_a_short_history_of_fast_growth_is_not_taken_on_trust(table, tmp_path):

@@ -266,6 +266,10 @@ def cure_in(city):
         ("is_cancelled", "0", "1"),
         ("cancelled_at", "", "2023-04-01 08:07"),
         ("Cancel reason", "", "too slow"),
+        ("cancelled_at", "NULL", "2023-04-01 08:07"),
+        ("cancelled_at", "\\N", "2023-04-01 08:07"),
+        ("refund_status", "not_refunded", "refunded"),
+        ("is_completed", "1", "0"),
     ],
 )
 def test_cancelled_orders_are_found_at_the_end_of_a_log(read_log, header, done, called_off):
@@ -275,6 +279,19 @@ def test_cancelled_orders_are_found_at_the_end_of_a_log(read_log, header, done, 
     assert city.od.sum() == 1600 and "count as demand (100 of 1,600 rows)" in said(city)
     cured = read_log(log, where=cure_in(city))
     assert cured.od.sum() == 1500 and "count as demand" not in said(cured)
+
+
+@pytest.mark.parametrize("header", ["cancellable", "free_cancellation"])
+def test_an_order_that_could_be_cancelled_is_not_taken_for_one_that_was(read, header):
+    log = f"order_id,created_at,zone,{header}\n" + orders([1], "1") + orders([2], "0")
+    assert "count as demand" not in said(read(REGIONS, log))
+
+
+def test_a_count_beside_an_orders_id_is_doubted(read):
+    log = "order_id,created_at,zone,total_orders\n" + orders([1, 2], "8")
+    assert "columns.trips=none" in said(read(REGIONS, log))
+    city = read(REGIONS, log, columns_trips="none", input_od_scale=1)
+    assert city.od.sum() == 2 and "columns.trips" not in said(city)
 
 
 def test_a_cure_keeps_the_filter_that_is_there(read_log):

@@ -13,7 +13,8 @@ from ssrd.io.formats.frames import create_table
 from ssrd.io.formats.grid import to_cell
 from ssrd.io.logs.columns import ONE_TRIP
 from ssrd.io.logs.parts import Part, TripLog, rows_view
-from ssrd.io.messages import counted, listed, quoted
+from ssrd.io.messages import Messages, counted, listed, quoted
+from ssrd.io.tables.numerals import BLANKS
 from ssrd.io.tables.words import fold, label_key, mentions, word_set
 
 if TYPE_CHECKING:
@@ -24,14 +25,19 @@ MOST_STATES = 20  # a column with more values is free text
 REPEATS_TOLERATED = 0.01
 
 _CALLED_OFF = re.compile(
-    r"\b(cancel|annul|stornier|refund|reject|abort|fail|void|no ?show|returned|declined|expired|"
-    r"abandoned|(un|not )(deliver|fulfil))|取消"
+    r"(?<!not )(?<!no )(?<!non )(?<!free )\b(?!\w+able\b)(cancel|annul|stornier|refund|reject|"
+    r"abort|fail|void|no ?show|returned|declined|expired|abandoned|(un|not )(deliver|fulfil))|取消"
 )
 _YES = word_set("1 true yes y")
+_NO = word_set("0 false no n")
+_TOOK_PLACE = re.compile("(is |was )?(delivered|completed?|fulfilled|successful)")
 _ID_WORDS = word_set("id no nr number ref uuid key")
-_TRIP_NOUNS = ONE_TRIP | word_set("booking job request transaction parcel shipment")
+_TRIP_NOUNS = ONE_TRIP | word_set(
+    "booking job request transaction parcel shipment tracking consignment"
+)
 _STATUS_WORDS = word_set("status state outcome result statut estado stato 状态")
 _WHEN_OR_WHY = word_set("at on date time timestamp datetime reason")
+_EMPTY = sorted({*BLANKS, "\\n", "nan", "nat"})  # how exports write that there is no value
 _FILLED = "filled"
 
 
@@ -53,6 +59,7 @@ def warn_of_rows_that_are_no_trips(
     log: TripLog, connection: "DuckDBPyConnection", rows: int
 ) -> None:
     """`rows` is the length of the log. One without such columns is not read again."""
+    _warn_of_counts_beside_ids(log.parts[0], log.messages)
     suspects = [_suspects(part) for part in log.parts]
     headers = list(dict.fromkeys(header for each in suspects for header in each.states))
     id_titles = [
@@ -84,6 +91,19 @@ def warn_of_rows_that_are_no_trips(
         )
 
 
+def _warn_of_counts_beside_ids(part: Part, messages: Messages) -> None:
+    """Beside an order's id, `total_orders` is likely the customer's, and no count of this row."""
+    table, count = part.table, part.columns.count
+    if count is None or table.is_set("trips"):
+        return
+    others = [header for column, header in enumerate(table.headers) if column != count]
+    if ids := [header for header in others if _names_a_trip(header) and fold(header) != "id"]:
+        messages.warn(
+            f"each row counts as many trips as column {table.title(count)} says, though "
+            f"{quoted(ids[0])} suggests that it is one. If so, set columns.trips=none."
+        )
+
+
 def _suspects(part: Part) -> _Suspects:
     table, columns = part.table, part.columns
     taken = {columns.time, columns.count, *columns.places[0], *columns.places[1]}
@@ -102,7 +122,16 @@ def _holds_states(header: str, cells: set[str]) -> bool:
         return True
     if len(cells) > MOST_STATES:
         return False
-    return mentions(header, _STATUS_WORDS) or any(map(_says_called_off, [header, *cells]))
+    is_status = mentions(header, _STATUS_WORDS) or _TOOK_PLACE.fullmatch(fold(header))
+    return bool(is_status) or any(map(_says_called_off, [header, *cells]))
+
+
+def _means_called_off(header: str, state: str) -> bool:
+    if label_key(state) in _YES:
+        return _says_called_off(header)
+    if label_key(state) in _NO:
+        return bool(_TOOK_PLACE.fullmatch(fold(header)))
+    return _says_called_off(state)
 
 
 def _says_called_off(text: str) -> bool:
@@ -134,7 +163,8 @@ def _signs(file_number: int, suspects: _Suspects, headers: list[str], one_in: in
         if header in suspects.states:
             state = f"coalesce(CAST(c{suspects.states[header]} AS VARCHAR), '')"
             if _is_filled_when_called_off(header):
-                state = f"if(trim({state}) = '', '', '{_FILLED}')"
+                empty = ", ".join(f"'{text}'" for text in _EMPTY)
+                state = f"if(lower(trim({state})) IN ({empty}), trim({state}), '{_FILLED}')"
         columns.append(f"{state} AS state{number}")
     return f"SELECT {', '.join(columns)} FROM {rows_view(file_number)}"
 
@@ -142,15 +172,11 @@ def _signs(file_number: int, suspects: _Suspects, headers: list[str], one_in: in
 def _called_off(header: str, rows_by_state: dict[str, int]) -> _CalledOff | None:
     if _is_filled_when_called_off(header):
         # A column without a blank marks its other rows in some way that we do not know.
-        states = [_FILLED] if rows_by_state.keys() == {"", _FILLED} else []
-        what, condition, others = "a value", f"{header}=", []
+        blanks = [state for state in rows_by_state if state != _FILLED]
+        states = [_FILLED] if blanks and _FILLED in rows_by_state else []
+        what, condition, others = "a value", f"{header}={'+'.join(blanks)}", []
     else:
-        is_flag = _says_called_off(header)
-        states = [
-            state
-            for state in rows_by_state
-            if _says_called_off(state) or (is_flag and label_key(state) in _YES)
-        ]
+        states = [state for state in rows_by_state if _means_called_off(header, state)]
         what, condition = listed(states), f"{header}!={'+'.join(states)}"
         others = [state for state in rows_by_state if state not in states]
     if not states:

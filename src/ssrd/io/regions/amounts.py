@@ -8,7 +8,7 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.io.regions.columns import BUSINESS_ROLES
 from ssrd.io.regions.doubts import YEARLY_AMOUNTS
-from ssrd.io.tables import units
+from ssrd.io.tables import periods, units
 from ssrd.io.tables.numerals import Kind, is_blank, read_numbers
 from ssrd.io.tables.table import Table
 from ssrd.model.arrays import Floats
@@ -17,23 +17,25 @@ from ssrd.model.city import City
 from ssrd.settings.model import MAX_AMOUNT
 
 
-def read_amounts(table: Table, columns: dict[str, int], role: str) -> Floats | None:
+def read_amounts(
+    table: Table, columns: dict[str, int], role: str, required: bool = False
+) -> Floats | None:
     if role not in columns:
         return None
     column = columns[role]
-    factor = units.scale(table.headers[column]) or 1
+    factor = units.scale_of_amounts(table.headers[column]) or 1
     if factor != 1:
         table.messages.note(f"{role} is in units of {factor:,g}.")
-    if role in YEARLY_AMOUNTS and units.is_less_than_yearly(table.headers[column]):
+    if role in YEARLY_AMOUNTS and periods.is_less_than_yearly(table.headers[column]):
         factor *= _to_yearly(table, column, role)
     bounds = (-MAX_AMOUNT if role == "exit_cost" else 0, MAX_AMOUNT)
-    values = read_numbers(table, column, bounds=bounds, required=role == "demand")
+    values = read_numbers(table, column, bounds=bounds, required=required)
     return _unless_empty(table, column, values * factor)
 
 
 def _to_yearly(table: Table, column: int, role: str) -> float:
     """The paper's model never converts, since programs may have scaled their costs to match."""
-    factor, title = units.periods_a_year(table.headers[column]), table.title(column)
+    factor, title = periods.periods_a_year(table.headers[column]), table.title(column)
     if factor is not None and (table.settings.is_business or role in BUSINESS_ROLES):
         table.messages.warn(
             f"multiplied column {title} by {factor:.4g}, to make it yearly. If it is yearly "
@@ -54,7 +56,7 @@ def _warn_of_short_period(table: Table, column: int, role: str) -> None:
 def read_rates(table: Table, columns: dict[str, int], role: str, kind: Kind) -> Floats | None:
     if role not in columns:
         return None
-    if units.is_less_than_yearly(table.headers[columns[role]]):
+    if periods.is_less_than_yearly(table.headers[columns[role]]):
         _warn_of_short_period(table, columns[role], role)
     values = read_numbers(table, columns[role], kind, RANGES[role], required=False)
     return _unless_empty(table, columns[role], values)

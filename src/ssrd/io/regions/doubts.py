@@ -6,7 +6,7 @@ No list of units is complete, so whatever stands where a unit would, and is not 
 import re
 
 from ssrd.io.messages import listed, plural, quoted
-from ssrd.io.tables import units
+from ssrd.io.tables import periods, units
 from ssrd.io.tables.headers import essence
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.vocabulary import MONEY_OR_DEMAND, YEARLY
@@ -34,7 +34,10 @@ def doubt_units(table: Table, columns: dict[str, int]) -> None:
     amounts = {role: columns[role] for role in _EXPECTED if role in columns}
     for role, column in amounts.items():
         _doubt_header(table, column, role)
-    for remark in table.remarks:
+    # A column such as `Period`, with one text in every row, speaks of the whole table too.
+    texts = [set(table.cells(c)) for c in table.columns if not table.is_numeric(c)]
+    constants = [cells.pop() for cells in texts if len(cells) == 1 < len(table.rows)]
+    for remark in dict.fromkeys([*table.remarks, *constants]):
         _doubt_remark(table, amounts, remark)
 
 
@@ -45,13 +48,18 @@ def _doubt_header(table: Table, column: int, role: str) -> None:
     qualifier = _WHERE_UNITS_STAND.search(header)
     text = units.without_units(qualifier[0]) if qualifier else ""
     if role in YEARLY_AMOUNTS:
-        text = re.sub(r"(last )?(12 months|52 weeks|365 days)", "", units.without_periods(text))
+        text = re.sub(r"(last )?(12 months|52 weeks|365 days)", "", periods.without_periods(text))
     words = set(essence(text))
     if role == "margin":  # It is per order, so `Annual margin` is something else.
         words = (words - _OF_A_MARGIN) | (YEARLY & set(fold(header).split()))
     else:
         words -= YEARLY
-    if words - _PLAIN - MONEY_OR_DEMAND:
+    if (
+        words - _PLAIN - MONEY_OR_DEMAND
+        or units.area_unit(header)
+        or units.scale(header) != units.scale_of_amounts(header)
+        or (role == "demand" and units.names_money(header))
+    ):
         table.messages.warn(
             f"did not understand all of the header {table.title(column)}. If it holds a unit, "
             f"the {role} may be wrong: give {_EXPECTED[role]}, under the header {role}."
@@ -59,17 +67,17 @@ def _doubt_header(table: Table, column: int, role: str) -> None:
 
 
 def _has_its_own_warning(header: str) -> bool:
-    return units.is_less_than_yearly(header) and units.periods_a_year(header) is None
+    return periods.is_less_than_yearly(header) and periods.periods_a_year(header) is None
 
 
 def _doubt_remark(table: Table, amounts: dict[str, int], remark: str) -> None:
     """A title such as `All costs in thousands` does not say surely which columns it means."""
-    scaled, short = units.scale(remark), units.is_less_than_yearly(remark)
+    scaled, short = units.scale_of_amounts(remark), periods.names_a_short_period(remark)
     headers = [
         header
         for role, header in ((role, table.headers[column]) for role, column in amounts.items())
         if (scaled and not units.scale(header))
-        or (short and role in YEARLY_AMOUNTS and not units.is_less_than_yearly(header))
+        or (short and role in YEARLY_AMOUNTS and not periods.is_less_than_yearly(header))
     ]
     if headers:
         table.messages.warn(

@@ -101,7 +101,7 @@ def _regions(
     table: Table, columns: dict[str, int], footprints: dict[int, Footprint], has_od: bool
 ) -> Regions:
     city = _city(
-        table, columns, [footprints[place] for place in table.places] if footprints else []
+        table, columns, [footprints[place] for place in table.places] if footprints else [], has_od
     )
     table.messages.raise_faults()
     city = with_business_columns(city, table, columns)
@@ -166,7 +166,7 @@ def _amounts(table: Table, columns: dict[str, int]) -> list[Floats]:
     return list(values.values())
 
 
-def _city(table: Table, columns: dict[str, int], footprints: list[Footprint]) -> City:
+def _city(table: Table, columns: dict[str, int], footprints: list[Footprint], has_od: bool) -> City:
     _check_length(len(table.rows), table.messages)
     names = _labels(_with_distinct_names(table, columns), columns["name"], "name")
     drawn = any(footprint.outline for footprint in footprints)
@@ -180,7 +180,7 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint]) ->
         names,
         area_km2=area,
         population=population,
-        demand=read_amounts(table, columns, "demand"),
+        demand=read_amounts(table, columns, "demand", required=not has_od),
         drift=read_rates(table, columns, "drift", Kind.RATE),
         volatility=read_rates(table, columns, "volatility", Kind.RATE),
         jump_rate=read_rates(table, columns, "jump_rate", Kind.SMALL),
@@ -266,7 +266,11 @@ def _centers(
 
 def _note_totals(city: City, messages: Messages) -> None:
     totals = ((city.area_km2, "km2"), (city.population, "people"), (city.demand, "of demand"))
-    parts = [f"{total_text(values.sum())} {unit}" for values, unit in totals if values is not None]
+    parts = [
+        f"{total_text(float(np.nansum(values)))} {unit}"
+        for values, unit in totals
+        if values is not None
+    ]
     messages.note(", ".join((counted(len(city.names), "region"), *parts)) + ".")
 
 

@@ -4,7 +4,8 @@ import re
 from enum import IntEnum
 from functools import lru_cache
 
-from ssrd.io.tables.units import area_unit, without_periods, without_units
+from ssrd.io.tables.periods import without_periods
+from ssrd.io.tables.units import area_unit, without_units
 from ssrd.io.tables.vocabulary import (
     FILLERS,
     ID_WORDS,

@@ -100,6 +100,7 @@ def cut_table(
                 f"Put quotes around any name or number that holds {grid.delimiter!r}."
             )
     messages.raise_faults()
+    remarks = [" ".join(filter(None, grid.rows[index])) for index in (*titles, *sorted(notes))]
     return Table(
         _padded(headers, width),
         [_padded(grid.rows[index], width) for index in body],
@@ -107,7 +108,7 @@ def cut_table(
         settings,
         messages,
         grid.delimiter,
-        tuple(" ".join(filter(None, grid.rows[index])) for index in (*titles, *sorted(notes))),
+        (*remarks, grid.sheet) if grid.sheet else tuple(remarks),
     )
 
 

@@ -24,7 +24,7 @@ class Table:
     settings: Settings
     messages: Messages
     delimiter: str | None = None
-    remarks: tuple[str, ...] = ()  # titles and footnotes
+    remarks: tuple[str, ...] = ()  # titles, footnotes and the sheet's name
     noun: str = "row"
 
     @property

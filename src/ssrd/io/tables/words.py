@@ -47,3 +47,14 @@ def year_in(text: str) -> int | None:
     if match := re.search(r"\bFY ?'?([0-6]\d)(?!\d)", text, re.IGNORECASE):
         return 2000 + int(match[1])
     return int(text[0] + text[2:]) if re.fullmatch(r"(1[,.' ]9|2[,.' ]0)\d\d", text) else None
+
+
+def spelled(latin: str, chinese: str) -> re.Pattern[str]:
+    """A pattern for folded text: whole words, or Chinese anywhere."""
+    return re.compile(rf"(?<![a-z\d])(?:{latin})(?![a-z\d])|{chinese}")
+
+
+def without(text: str, *patterns: re.Pattern[str]) -> str:
+    for pattern in patterns:
+        text = " ".join(pattern.sub(" ", text).split())
+    return text

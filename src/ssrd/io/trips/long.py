@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ssrd.io.messages import listed
-from ssrd.io.tables import units
+from ssrd.io.tables import periods
 from ssrd.io.tables.long import (
     read_values,
     read_years,
@@ -73,7 +73,7 @@ def _ask_if_rows_are_trips(table: Table, ends: tuple[int, int], value: int, trip
 
 
 def _warn_if_not_yearly(table: Table, column: int) -> None:
-    if table.settings.input.od_scale == 1 and units.is_less_than_yearly(table.headers[column]):
+    if table.settings.input.od_scale == 1 and periods.is_less_than_yearly(table.headers[column]):
         table.messages.warn(
             f"trips count per year, which column {table.title(column)} may not. "
             "input.od_scale multiplies them."

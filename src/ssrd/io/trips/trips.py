@@ -135,13 +135,7 @@ def with_trips(city: City, keys: Sequence[Labelling], flows: Trips, messages: Me
     if strays:
         messages.note(f"{total_text(od.sum())} trips are among the regions.")
     if city.demand is not None:
-        message = "its trips replace the regions' own demand"
-        if np.allclose(city.demand, od.sum(axis=1), rtol=0.01):
-            messages.note(f"{message}.")
-        else:
-            messages.warn(
-                f"{message}: {total_text(od.sum())} trips in place of "
-                f"{total_text(city.demand.sum())}."
-            )
+        messages.note("its trips replace the regions' own demand.")
+        city = replace(city, demand=np.where(np.isnan(city.demand), od.sum(axis=1), city.demand))
     ids = city.ids if key.labels == city.names else key.labels
     return replace(city, od=od, ids=ids, bundled=False)

@@ -8,13 +8,15 @@ from ssrd.model.business.inputs import some_names
 from ssrd.model.city import City
 from ssrd.model.estimation.gravity import (
     FEWEST_COVERED,
-    STRAY_SHARE,
     GravityFit,
     complete_by_gravity,
     covered_regions,
     spread_by_gravity,
 )
 from ssrd.settings import Settings
+
+# A new region with less than this share of its forecast in a file of trips is not covered by it.
+_COVERED_SHARE = 0.5
 
 
 def od_matrix(
@@ -48,7 +50,7 @@ def od_matrix(
 
 
 def _forecast_beyond_trips(city: City, settings: Settings, served: Bools) -> Floats:
-    """(N,) what the table's demand adds, in new regions where next to none of the trips start.
+    """(N,) what the table's demand adds, in new regions where few of the trips start.
 
     A log of today's network knows nothing of the regions that the plan is about.
     """
@@ -56,7 +58,7 @@ def _forecast_beyond_trips(city: City, settings: Settings, served: Bools) -> Flo
         return np.zeros(len(served))
     starts = city.od.sum(axis=1)
     usual_share = min(starts.sum() / city.demand.sum(), 1)
-    unreached = ~served & (starts < STRAY_SHARE * usual_share * city.demand)
+    unreached = ~served & (starts < _COVERED_SHARE * usual_share * city.demand)
     return np.where(unreached, city.demand - starts, 0.0)
 
 
@@ -81,8 +83,15 @@ def od_warnings(
     city: City, settings: Settings, od: Floats, served: Bools, fit: GravityFit | None
 ) -> list[str]:
     warnings, wanted = [], settings.calibration.mean_trip_km
+    forecast = (_forecast_beyond_trips(city, settings, served) > 0) & (fit is None)
+    if city.od is not None and city.demand is not None:
+        starts = (city.od if fit is None else od).sum(axis=1)
+        if (replaced := ~np.isclose(city.demand, starts, rtol=0.01) & ~forecast).any():
+            warnings.append(
+                f"The trips replace the regions' own demand in {some_names(city, replaced)}: "
+                f"{starts[replaced].sum():,.0f} in place of {city.demand[replaced].sum():,.0f}."
+            )
     if fit is None and city.od is not None:
-        forecast = _forecast_beyond_trips(city, settings, served) > 0
         if forecast.any():
             warnings.append(
                 f"The file of trips does not cover {some_names(city, forecast)}, so the table's "

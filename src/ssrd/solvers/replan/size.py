@@ -3,7 +3,7 @@
 from ssrd.errors import InputError
 from ssrd.valuation.policy.planner import Planner
 
-# Time grows with about the square of regions times steps. These take a quarter of an hour or so.
+# Time grows with about the square of regions times steps. These take some minutes.
 MOST_REGION_STEPS = 6000
 MOST_SEPARATE_REGION_STEPS = 50_000
 
