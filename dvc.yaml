@@ -1,15 +1,17 @@
 # Stages run the workspace's own `src`, so that `dvc exp run --temp` does not use the main checkout.
 # Nothing is cached by DVC: results/ is in git, and runs/.jobs keeps finished jobs for a resume.
+# A stage lists only the code that it runs, and a test compares each list with what the stage opens.
 stages:
   prepare:
     cmd: PYTHONPATH=src python -m pipelines.prepare
-    deps:
-      - conf
-      - pipelines/__init__.py
-      - pipelines/output.py
-      - pipelines/prepare.py
-      - pipelines/runs.py
-      - src/ssrd
+    deps: [
+      pipelines/__init__.py, pipelines/output.py, pipelines/prepare.py, pipelines/runs.py,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/results, src/ssrd/engines.py,
+      src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py, src/ssrd/app/choices.py,
+      src/ssrd/app/studies/__init__.py, src/ssrd/app/studies/reading.py, src/ssrd/app/studies/study.py,
+      src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py,
+    ]
     outs:
       - results/scenarios: {cache: false}
 
@@ -33,62 +35,61 @@ stages:
       params:
         - common
         - ${item}
-      deps:
-        - conf
-        - src/ssrd
+      deps: [
+        conf/config.yaml, "conf/experiment/${item}.yaml", conf/launcher, conf/preset/paper.yaml, conf/reading,
+        conf/regime, conf/scenario, conf/solver, conf/spillover,
+        src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+        src/ssrd/results, src/ssrd/__main__.py, src/ssrd/engines.py, src/ssrd/numerics, src/ssrd/paper,
+        src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py, src/ssrd/app/choices.py,
+        src/ssrd/app/studies/__init__.py, src/ssrd/app/studies/reading.py, src/ssrd/app/studies/study.py,
+        src/ssrd/app/cli/__init__.py, src/ssrd/app/cli/arguments.py, src/ssrd/app/config.py,
+        src/ssrd/app/experiments, src/ssrd/app/startup.py,
+      ]
       outs:
         - runs/${item}: {cache: false}
 
   readings:
     cmd: PYTHONPATH=src python -m pipelines.readings
     params: [common, readings, table2, table3, table4, table5, table6, table7_unlimited, table7, figure7_scale, figure7_costs]
-    deps:
-      - conf
-      - pipelines/__init__.py
-      - pipelines/readings.py
-      - pipelines/runs.py
-      - pipelines/output.py
-      - src/ssrd
+    deps: [
+      conf/reading, pipelines/__init__.py, pipelines/output.py, pipelines/readings.py, pipelines/runs.py,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/results, src/ssrd/engines.py, src/ssrd/numerics, src/ssrd/paper,
+      src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py, src/ssrd/app/choices.py,
+      src/ssrd/app/studies/__init__.py, src/ssrd/app/studies/reading.py, src/ssrd/app/studies/study.py,
+      src/ssrd/app/config.py, src/ssrd/app/experiments, src/ssrd/app/startup.py,
+    ]
     outs:
       - runs/readings: {cache: false}
 
   estimators:
     cmd: PYTHONPATH=src python -m pipelines.estimators
     params: [common, estimators]
-    deps:
-      - conf
-      - pipelines/__init__.py
-      - pipelines/estimators.py
-      - pipelines/output.py
-      - pipelines/runs.py
-      - src/ssrd
+    deps: [
+      pipelines/__init__.py, pipelines/estimators.py, pipelines/output.py, pipelines/runs.py,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/results, src/ssrd/engines.py, src/ssrd/numerics, src/ssrd/paper,
+      src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py, src/ssrd/app/choices.py,
+      src/ssrd/app/studies/__init__.py, src/ssrd/app/studies/reading.py, src/ssrd/app/studies/study.py,
+      src/ssrd/app/config.py, src/ssrd/app/experiments,
+    ]
     outs:
       - runs/estimators: {cache: false}
 
   report:
     cmd: PYTHONPATH=src python -m pipelines.report
     params: [report, readings, estimators, figure3_shanghai, table3, table4, table5, table6, table7]
-    deps:
-      - ${report.boundaries}
-      - conf
-      - pipelines
-      - src/ssrd
-      - results/scenarios
-      - runs/table2
-      - runs/table3
-      - runs/figure3_shanghai
-      - runs/figure3_beijing
-      - runs/aligned_shanghai
-      - runs/aligned_beijing
-      - runs/table4
-      - runs/table5
-      - runs/table6
-      - runs/table7_unlimited
-      - runs/table7
-      - runs/figure7_scale
-      - runs/figure7_costs
-      - runs/readings
-      - runs/estimators
+    deps: [
+      "${report.boundaries}", conf/reading, pipelines,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/results,
+      src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/choices.py, src/ssrd/app/config.py,
+      src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py,
+      results/scenarios, runs/table2, runs/table3, runs/figure3_shanghai, runs/figure3_beijing,
+      runs/aligned_shanghai, runs/aligned_beijing, runs/table4, runs/table5, runs/table6,
+      runs/table7_unlimited, runs/table7, runs/figure7_scale, runs/figure7_costs, runs/readings,
+      runs/estimators,
+    ]
     outs:
       - results/REPORT.md: {cache: false}
       - results/tables: {cache: false}
@@ -97,15 +98,15 @@ stages:
     metrics:
       - results/metrics.json: {cache: false}
 
-  log:
+  log:  # it lists the report so that it comes last
     cmd: PYTHONPATH=src python -m pipelines.unlogged
-    deps:
-      - conf
-      - pipelines/__init__.py
-      - pipelines/unlogged.py
-      - src/ssrd
-      - results/REPORT.md  # so that it comes last
-      - runs/.unlogged
+    deps: [
+      pipelines/__init__.py, pipelines/unlogged.py,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/results,
+      src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/experiments,
+      runs/.unlogged, results/REPORT.md,
+    ]
 
 plots:
   - value_by_k:

@@ -8,7 +8,7 @@ import numpy as np
 import ssrd
 from benchmarks.measure import print_table
 from ssrd.model.sequences import LaunchSequence, parse_sequence
-from ssrd.valuation.valuer import Valuer
+from ssrd.paper.valuer import Valuer
 
 SEEDS = 100
 PATHS = (300, 3000, 30_000)

@@ -16,12 +16,13 @@ import numpy as np
 import ssrd
 from ssrd.model.generated import generate_city
 from ssrd.model.problem import Problem
+from ssrd.paper.solvers.exact import solve_exactly
+from ssrd.paper.solvers.found import Solver
+from ssrd.paper.solvers.registry import find_solver
+from ssrd.paper.valuer import Valuer
+from ssrd.results.progress import Monitor
 from ssrd.settings import LEARNERS
 from ssrd.settings.learning import Learning
-from ssrd.solvers.exact import solve_exactly
-from ssrd.solvers.found import Monitor, Solver
-from ssrd.solvers.registry import find_solver
-from ssrd.valuation.valuer import Valuer
 
 
 class Instance(NamedTuple):

@@ -19,9 +19,10 @@ from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
 from benchmarks.learners import SPILLOVERS, SUITES, Instance, measure, print_header, print_row
 from ssrd.model.sequences import LaunchSequence
+from ssrd.paper.solvers.found import SHORTLIST, Found
+from ssrd.paper.valuer import Valuer
+from ssrd.results.progress import Monitor
 from ssrd.rl import RolloutEnv
-from ssrd.solvers.found import SHORTLIST, Found, Monitor
-from ssrd.valuation.valuer import Valuer
 
 TUNING = [Instance(f"generated{size}-{15 + size}", 4, 500) for size in (6, 7, 8, 9)]
 RATES, ENTROPIES = (0.001, 0.003, 0.01), (0.0, 0.03)

@@ -14,11 +14,11 @@ import ssrd
 from benchmarks.exact_policy import solve_exactly
 from benchmarks.measure import print_table, run_command
 from benchmarks.towns import large_town, solvable_town
+from ssrd.business.policy.fixed_plan import best_fixed_plan
+from ssrd.business.policy.planner import Planner
+from ssrd.business.policy.size import MOST_REGION_STEPS, MOST_SEPARATE_REGION_STEPS
 from ssrd.io import write_csv
-from ssrd.solvers.replan.fixed_plan import best_fixed_plan
-from ssrd.solvers.replan.size import MOST_REGION_STEPS, MOST_SEPARATE_REGION_STEPS
-from ssrd.valuation.futures.paths import Purpose
-from ssrd.valuation.policy.planner import Planner
+from ssrd.numerics.streams import Purpose
 
 TOWNS = range(3000, 3060)  # none of these was used in developing the policy
 COMPARED = range(3000, 3015)

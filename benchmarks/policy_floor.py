@@ -13,13 +13,13 @@ import numpy as np
 import ssrd
 from benchmarks.measure import best_seconds, print_table
 from benchmarks.towns import large_town
+from ssrd.business.course import OPEN
+from ssrd.business.futures.drawing import Futures, draw_futures
+from ssrd.business.policy.fixed_plan import best_course
+from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.model.arrays import Bools, Floats
-from ssrd.solvers.replan.fixed_plan import best_course
-from ssrd.solvers.replan.tuning import HurdleMaker
-from ssrd.valuation.futures.paths import Paths, Purpose
-from ssrd.valuation.futures.regional import draw_futures
-from ssrd.valuation.policy.planner import Planner
-from ssrd.valuation.policy.town import OPEN
+from ssrd.numerics.streams import Purpose
 
 CASES = [(18, None), (100, None), (18, 4), (100, 25), (260, 50)]  # regions; a k, if trips link them
 PAIR_PATHS = 2e6  # paths times the square of the regions
@@ -53,14 +53,20 @@ def _one_pass(
 one_pass: Any = numba.njit(fastmath=True)(_one_pass)
 
 
-def against_floor(regions: int, k: int | None) -> list[str]:
+def first_policy(regions: int, k: int | None) -> tuple[Planner, Policy, Futures]:
+    """A town's policy before any tuning, and futures to follow it through."""
     limit: dict[str, Any] = {} if k is None else {"k": k}
     problem = ssrd.load(large_town(regions, linked=bool(k)), preset="business", margin=4, **limit)
     planner, count = Planner(problem), int(PAIR_PATHS / regions**2)
     maker = HurdleMaker(planner)
     hurdles = maker.shifted(maker.first_guess)
     policy = planner.policy(best_course(planner, hurdles, planner.as_it_is.course, 0), hurdles)
-    futures = draw_futures(Paths(problem, Purpose.TEST, count), range(count))
+    return planner, policy, draw_futures(problem, Purpose.TEST, range(count))
+
+
+def against_floor(regions: int, k: int | None) -> list[str]:
+    planner, policy, futures = first_policy(regions, k)
+    problem, count = planner.problem, len(futures.growth)
     courses = planner.follow(policy, futures)[0]
     is_open = np.ascontiguousarray(courses[:, :, :-1].transpose(0, 2, 1) >= OPEN)
     money = planner.town.money

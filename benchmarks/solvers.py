@@ -7,10 +7,10 @@ import ssrd
 from benchmarks.measure import print_table
 from pipelines.style import METHODS, line_style, panels, shared_legend
 from ssrd.model.generated import generate_city
+from ssrd.paper.solvers.registry import find_solver, load_kernels
+from ssrd.paper.valuer import Valuer
+from ssrd.results.progress import Monitor, TracePoint
 from ssrd.settings import SOLVERS
-from ssrd.solvers.found import Monitor, TracePoint
-from ssrd.solvers.registry import find_solver, load_kernels
-from ssrd.valuation.valuer import Valuer
 
 PLOT = Path("docs/images/gap_against_time.png")
 EPISODES = 500

@@ -10,13 +10,14 @@ import numpy as np
 import ssrd
 from benchmarks.measure import best_seconds, peak_megabytes, print_table
 from ssrd.model.arrays import Floats, Ints
-from ssrd.model.sequences import LaunchSequence, size_profiles, split_order, stream_orders
-from ssrd.solvers.enumeration import solve_by_enumeration
-from ssrd.solvers.found import Monitor
-from ssrd.solvers.registry import load_kernels
-from ssrd.valuation.lsmc.reference import ReferenceValuer
-from ssrd.valuation.lsmc.rules import fixed_rule
-from ssrd.valuation.valuer import Valuer
+from ssrd.model.sequences import LaunchSequence
+from ssrd.paper.counting import size_profiles, split_order, stream_orders
+from ssrd.paper.lsmc.reference import ReferenceValuer
+from ssrd.paper.lsmc.rules import fixed_rule
+from ssrd.paper.solvers.enumeration import solve_by_enumeration
+from ssrd.paper.solvers.registry import load_kernels
+from ssrd.paper.valuer import Valuer
+from ssrd.results.progress import Monitor
 
 SAMPLE_EVERY = 50
 CASES: dict[str, dict[str, Any]] = {

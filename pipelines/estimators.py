@@ -20,20 +20,16 @@ from ssrd.app.experiments.records import job_key
 from ssrd.app.experiments.tracked_run import TrackedRun
 from ssrd.app.experiments.tracking import log_run
 from ssrd.model.arrays import Floats
-from ssrd.model.sequences import (
-    LaunchSequence,
-    parse_sequence,
-    size_profiles,
-    split_order,
-    stream_orders,
-)
+from ssrd.model.sequences import LaunchSequence, parse_sequence
+from ssrd.numerics.streams import Purpose
+from ssrd.paper.counting import size_profiles, split_order, stream_orders
+from ssrd.paper.fixed.scaffolds import Scaffolds
+from ssrd.paper.lsmc.printed import PrintedAlgorithm
+from ssrd.paper.lsmc.rules import fit_rules, fixed_rule, run_rules
+from ssrd.paper.paths import Paths
+from ssrd.paper.valuer import Valuer
 from ssrd.settings import Settings
 from ssrd.settings.jobs import Job
-from ssrd.valuation.fixed.scaffolds import Scaffolds
-from ssrd.valuation.futures.paths import Paths, Purpose
-from ssrd.valuation.lsmc.printed import PrintedAlgorithm
-from ssrd.valuation.lsmc.rules import fit_rules, fixed_rule, run_rules
-from ssrd.valuation.valuer import Valuer
 
 FOLDER = RUNS / "estimators"
 CASES: dict[str, dict[str, Any]] = {

@@ -16,9 +16,9 @@ from ssrd.app.config import flatten, read_params
 from ssrd.app.experiments.grids import says_where_to_run
 from ssrd.app.experiments.jobs import run_job
 from ssrd.model.sequences import parse_sequence
+from ssrd.paper.valuer import Valuer
 from ssrd.settings import Settings
 from ssrd.settings.jobs import Job
-from ssrd.valuation.valuer import Valuer
 
 FOLDER = RUNS / "readings"
 OF_TRAINING = ("solver", "seed", "episodes")

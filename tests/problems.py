@@ -7,7 +7,8 @@ import yaml
 
 import ssrd
 from ssrd.model.generated import generate_city
-from ssrd.model.sequences import find_fault, size_profiles, split_order, stream_orders
+from ssrd.model.sequences import find_fault
+from ssrd.paper.counting import size_profiles, split_order, stream_orders
 
 # No noise, growth, discounting or costs: a test turns on what it is about.
 BARE = {"spillover": "none", "discount_rate": 0, "costs": {"intra": 0, "inter": 0}}

@@ -9,12 +9,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ssrd.app.api import describe, export, load, solve, value, write_report
+    from ssrd.app.api import load, solve, value
     from ssrd.app.experiments.records import read_result
-    from ssrd.assessment.result import Result
+    from ssrd.app.outputs import describe, export, write_report
     from ssrd.errors import InputError
     from ssrd.model.city import City
     from ssrd.model.problem import Problem
+    from ssrd.results.result import Result
 
 __version__ = "0.2.0"
 __all__ = [
@@ -35,8 +36,9 @@ _HOMES = {
     "City": "ssrd.model.city",
     "InputError": "ssrd.errors",
     "Problem": "ssrd.model.problem",
-    "Result": "ssrd.assessment.result",
+    "Result": "ssrd.results.result",
     "read_result": "ssrd.app.experiments.records",
+    **dict.fromkeys(("describe", "export", "write_report"), "ssrd.app.outputs"),
 }
 
 

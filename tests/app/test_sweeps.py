@@ -51,7 +51,7 @@ def test_a_bad_job_exits_2_with_its_name(tmp_path):
 
 
 def test_a_job_is_reused_only_while_settings_files_and_code_are_the_same(tmp_path, monkeypatch):
-    table, code = tmp_path / "city.csv", tmp_path / "model/payoff.py"
+    table, code = tmp_path / "city.csv", tmp_path / "model/rates.py"
     code.parent.mkdir()
     monkeypatch.setattr(records, "PACKAGE", tmp_path)
     monkeypatch.setattr(records, "_code_digest", records._code_digest.__wrapped__)
@@ -63,6 +63,33 @@ def test_a_job_is_reused_only_while_settings_files_and_code_are_the_same(tmp_pat
 
     assert key() == key(roa={"threads": 1})
     assert len({key(), key(table_text="b"), key(code_text="b"), key(seed=1)}) == 4
+
+
+@pytest.mark.parametrize(
+    ("edited", "outdated"),
+    [
+        ("business/search/response.py", {"business"}),
+        ("paper/lsmc/backward.py", {"paper", "learner"}),
+        ("paper/rl/training.py", {"learner"}),
+        ("numerics/streams.py", {"business", "paper", "learner"}),
+        ("results/cash.py", {"business", "paper", "learner"}),
+        ("report/page/render.py", set()),
+        ("app/workbench/desk.py", set()),
+    ],
+)
+def test_an_edit_outdates_only_the_jobs_that_run_it(edited, outdated, tmp_path, monkeypatch):
+    assert (records.PACKAGE / edited).is_file()
+    monkeypatch.setattr(records, "PACKAGE", tmp_path)
+    monkeypatch.setattr(records, "_code_digest", records._code_digest.__wrapped__)
+    jobs = {"business": {"model": "business"}, "paper": {}, "learner": {"solver": "tppo"}}
+    (tmp_path / edited).parent.mkdir(parents=True)
+
+    def keys(text):
+        (tmp_path / edited).write_text(text)
+        return {name: records.job_key(Job(), Settings().updated(jobs[name])) for name in jobs}
+
+    before, after = keys("a"), keys("b")
+    assert {name for name in jobs if before[name] != after[name]} == outdated
 
 
 def test_different_job_names_get_different_files():
@@ -220,7 +247,7 @@ def test_a_killed_worker_gives_advice(tmp_path):
 
 def test_a_damaged_cache_of_kernels_mends_itself(tmp_path):
     (tmp_path / "one.py").write_text(
-        "from ssrd.valuation.compiled import kernel\n@kernel\ndef one(): return 1\nprint(one())"
+        "from ssrd.numerics.compiled import kernel\n@kernel\ndef one(): return 1\nprint(one())"
     )
     for damaged in ("none", "*.nbi", "*.nbc"):
         files = list(tmp_path.rglob(damaged))

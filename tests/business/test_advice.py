@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ssrd
-from ssrd.assessment.sensitivity import measure_sensitivities
+from ssrd.engines import measure_sensitivities
 from tests.business.towns import CERTAIN, GROCERY, QUICK, grocery, town
 
 

@@ -5,50 +5,25 @@ from itertools import product
 
 import numpy as np
 import pytest
-from scipy.sparse.csgraph import connected_components
 
 import ssrd
-from ssrd.model.business.money import build_calendar
-from ssrd.solvers.replan.fixed_plan import best_fixed_plan
-from ssrd.solvers.replan.tuning import HurdleMaker, Shifts
-from ssrd.valuation.futures.controls import Controls
-from ssrd.valuation.futures.paths import Paths, Purpose
-from ssrd.valuation.futures.regional import draw_futures
-from ssrd.valuation.lsmc.metrics import mean_and_error
-from ssrd.valuation.policy.ledger import keep_ledger
-from ssrd.valuation.policy.planner import Planner
-from ssrd.valuation.policy.town import OPEN, UNOPENED, course_of
-from tests.business.towns import CERTAIN, QUICK, grocery, tangled_town, town
+from ssrd.business.course import OPEN, UNOPENED
+from ssrd.business.futures.controls import Controls
+from ssrd.business.futures.drawing import draw_futures
+from ssrd.business.policy.fixed_plan import best_fixed_plan
+from ssrd.business.policy.planner import Planner
+from ssrd.business.policy.tuning import HurdleMaker, Shifts
+from ssrd.business.search.town import course_of
+from ssrd.numerics.estimates import mean_and_error
+from ssrd.numerics.streams import Purpose
+from tests.business.towns import CERTAIN, QUICK, breaks_a_limit, grocery, tangled_town, town
 
 
 def a_policy(problem, count):
     planner = Planner(problem)
     hurdles = HurdleMaker(planner).shifted(Shifts(launch=-0.3))
     policy = planner.policy(planner.improved(best_fixed_plan(planner).course, hurdles), hurdles)
-    return planner, policy, draw_futures(Paths(problem, Purpose.TEST, count), range(count))
-
-
-def breaks_a_limit(problem, is_open):
-    """`is_open` is (N, T + 1). Written apart from the product's own checks."""
-    settings, served = problem.settings, problem.served
-    before = np.column_stack([served, is_open[:, :-1]])
-    launches = is_open & ~before
-    first = np.where(served, -1, np.where(is_open.any(axis=1), is_open.argmax(axis=1), 99))
-    faults = [
-        launches.sum(axis=0).max() > settings.k,
-        (problem.launch_cost @ launches).max() > (settings.budget or np.inf),
-        (before & ~is_open).any() and not settings.closable,
-    ]
-    if settings.constraints.order:
-        b, c, d, e = first[1:5]
-        faults += [b >= c and c < 99, d < 2, e > 3]
-    if settings.contiguous:
-        borders = np.array([np.isin(range(problem.size), each) for each in problem.neighbours])
-        in_pieces = connected_components(borders[served][:, served])[0] > 1
-        for network in is_open.T:
-            count, piece = connected_components(borders[network][:, network])
-            faults.append(len(set(piece[served[network]])) < count if in_pieces else count > 1)
-    return any(faults)
+    return planner, policy, draw_futures(problem, Purpose.TEST, range(count))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -64,7 +39,7 @@ def test_true_cash_agrees_with_the_search_and_its_beliefs(seed):
     problem = tangled_town(seed)
     planner, policy, futures = a_policy(problem, 6000)
     courses, values, _ = planner.follow(policy, futures)
-    ledger = keep_ledger(planner.town, build_calendar(problem), futures, courses)
+    ledger = planner.ledger(futures, courses)
     cash = ledger.present_value.sum(axis=1)
     gap, error = mean_and_error(cash - values)
     assert abs(gap) <= 4 * error + 1e-9
@@ -99,7 +74,7 @@ def test_decisions_do_depend_on_what_has_been_seen():
 @pytest.mark.parametrize("seed", range(3))
 def test_control_variates_have_a_mean_of_zero(seed):
     problem = tangled_town(seed)
-    futures = draw_futures(Paths(problem, Purpose.TEST, 40_000), range(40_000))
+    futures = draw_futures(problem, Purpose.TEST, range(40_000))
     controls = Controls(problem, problem.demand, problem.running_cost).of(futures)
     assert np.all(np.abs(controls.mean(axis=0)) < 4.5 * controls.std(axis=0) / 200)
 

@@ -6,8 +6,8 @@ import pytest
 
 import ssrd
 from benchmarks.towns import large_town
-from ssrd.solvers.replan.size import refuse_if_too_large
-from ssrd.valuation.policy.planner import SLOW_SEARCH_REGIONS, Planner
+from ssrd.business.policy.planner import SLOW_SEARCH_REGIONS, Planner
+from ssrd.business.policy.size import refuse_if_too_large
 
 QUARTERS = {"preset": "business", "margin": 4, "steps_per_year": 4}
 
@@ -43,7 +43,7 @@ def test_the_lower_limit_spares_separate_regions_and_fixed_dates():
 
 
 def test_too_many_paths_are_refused_before_any_search(no_search, monkeypatch):
-    monkeypatch.setattr("ssrd.valuation.memory.usable_bytes", lambda: 5e8)
+    monkeypatch.setattr("ssrd.numerics.memory.usable_bytes", lambda: 5e8)
     problem = ssrd.load(large_town(5, linked=False), **QUARTERS)
     with pytest.raises(ssrd.InputError, match=r"GB.*roa.test_paths"):
         ssrd.solve(problem, roa={"test_paths": 10**7})

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import ssrd
-from ssrd.assessment.assumptions import doubtful_assumptions
+from ssrd.business.assessment.assumptions import doubtful_assumptions
 from ssrd.errors import OpenQuestionsError
 from tests.business.towns import QUICK
 

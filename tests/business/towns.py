@@ -1,6 +1,7 @@
 """Small business cases for the tests."""
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 import ssrd
 
@@ -87,3 +88,26 @@ def tangled_town(seed, **changes):
     if sometimes():
         settings["constraints"] = {"order": "B > C", "not_before": "D:2", "no_later_than": "E:3"}
     return ssrd.load(city, **settings | changes)
+
+
+def breaks_a_limit(problem, is_open):
+    """`is_open` is (N, T + 1). Written apart from the product's own checks."""
+    settings, served = problem.settings, problem.served
+    before = np.column_stack([served, is_open[:, :-1]])
+    launches = is_open & ~before
+    first = np.where(served, -1, np.where(is_open.any(axis=1), is_open.argmax(axis=1), 99))
+    faults = [
+        launches.sum(axis=0).max() > settings.k,
+        (problem.launch_cost @ launches).max() > (settings.budget or np.inf),
+        (before & ~is_open).any() and not settings.closable,
+    ]
+    if settings.constraints.order:
+        b, c, d, e = first[1:5]
+        faults += [b >= c and c < 99, d < 2, e > 3]
+    if settings.contiguous:
+        borders = np.array([np.isin(range(problem.size), each) for each in problem.neighbours])
+        in_pieces = connected_components(borders[served][:, served])[0] > 1
+        for network in is_open.T:
+            count, piece = connected_components(borders[network][:, network])
+            faults.append(len(set(piece[served[network]])) < count if in_pieces else count > 1)
+    return any(faults)

@@ -4,8 +4,9 @@ from scipy.optimize import brentq
 
 import ssrd
 from ssrd.model.congestion import travel_minutes
-from ssrd.valuation.futures.paths import Paths, Purpose
-from ssrd.valuation.lsmc.cash import ridership
+from ssrd.numerics.streams import Purpose
+from ssrd.paper.lsmc.cash import ridership
+from ssrd.paper.paths import Paths
 from tests.problems import BARE, still_city
 
 FAMILIES = ["gamma", "lognormal", "normal", "laplace"]

@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 import ssrd
-from ssrd.assessment.assumptions import _trip_length
 from ssrd.model.congestion import distances_km
 from ssrd.model.estimation.gravity import common_part
+from ssrd.results.assumptions import _trip_length
 
 GRAVITY = {"od_model": "gravity"}
 SIZE = 12

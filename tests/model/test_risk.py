@@ -9,9 +9,9 @@ import ssrd
 from ssrd.model.city import DemandHistory
 from ssrd.model.estimation.backtest import backtest
 from ssrd.model.estimation.growth import estimate_correlation
-from ssrd.solvers.random_search import draw_sequence
-from ssrd.valuation.lsmc.reference import ReferenceValuer
-from ssrd.valuation.valuer import Valuer
+from ssrd.paper.lsmc.reference import ReferenceValuer
+from ssrd.paper.solvers.random_search import draw_sequence
+from ssrd.paper.valuer import Valuer
 from tests.problems import BARE, random_problem, still_city
 
 YEARS = np.arange(2000, 2016)

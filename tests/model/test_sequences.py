@@ -3,7 +3,8 @@ import pytest
 
 import ssrd
 from ssrd.model.generated import generate_city
-from ssrd.model.sequences import count_sequences, launch_in_order, parse_sequence
+from ssrd.model.sequences import launch_in_order, parse_sequence
+from ssrd.paper.counting import count_sequences
 from tests.problems import all_sequences, parse
 
 COUNTS = [

@@ -38,6 +38,14 @@ def test_every_sweep_has_a_grid_a_config_and_a_stage():
     assert {f"runs/{name}" for name in SWEEPS} <= set(stages["report"]["deps"])
 
 
+def test_no_stage_depends_on_the_business_engine_the_page_or_the_workbench():
+    stages = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"].values()
+    declared = {Path(path) for stage in stages for path in stage.get("do", stage)["deps"]}
+    for name in ("business", "report", "app/workbench"):
+        folder = Path("src/ssrd", name)
+        assert not any(each.is_relative_to(folder) or each in folder.parents for each in declared)
+
+
 def test_repro_fills_mlflow_and_reruns_only_what_a_parameter_touches(workspace):
     change_params(workspace, "table2", scenario="shanghai4")
     change_params(workspace, "table3", scenario="shanghai4", k=2)
@@ -47,6 +55,11 @@ def test_repro_fills_mlflow_and_reruns_only_what_a_parameter_touches(workspace):
     assert set(runs) == {"tppo", "random", "enumerate"}
     assert runs["enumerate"].data.metrics["evaluations"] == 66
     assert {"entropy", "kl", "clip_fraction", "greedy_value"} <= set(runs["tppo"].data.metrics)
+
+    for name in ("business", "report", "app/workbench"):
+        for path in (workspace / "src/ssrd" / name).rglob("*.*"):
+            path.write_bytes(path.read_bytes() + b"\n")
+    assert stages_run(repro, workspace) == set()
 
     change_params(workspace, "table2", k=[2, 3])
     assert stages_run(repro, workspace) == {"sweep@table2"}
@@ -68,20 +81,23 @@ sys.addaudithook(record)
 """
 
 
-def undeclared_files(workspace):
-    """What a stage imported or read in the project, without naming it in dvc.yaml."""
-    undeclared = set()
+def misdeclared(workspace):
+    """What a stage imported or read without naming it in dvc.yaml, and code named but not run."""
+    undeclared, needless = set(), set()
     for stage, entry in yaml.safe_load((workspace / "dvc.lock").read_text())["stages"].items():
         declared = [each["path"] for each in entry["deps"] + entry.get("outs", [])]
-        declared += ["params.yaml", "runs/.jobs", "src/sitecustomize.py"]
         opened = set((workspace.parent / f"opened-{stage}").read_text().splitlines())
         sources = {re.sub(r"__pycache__/(\w+)\..*", r"\1.py", path) for path in opened}
         own = [Path(path) for path in sources if Path(path).is_relative_to(workspace)]
         assert workspace / "src/ssrd/errors.py" in own
+        allowed = [*declared, "params.yaml", "runs/.jobs", "src/sitecustomize.py"]
         for path in filter(Path.is_file, own):
-            if not any(path.is_relative_to(workspace / each) for each in declared):
+            if not any(path.is_relative_to(workspace / each) for each in allowed):
                 undeclared.add((stage, str(path.relative_to(workspace))))
-    return undeclared
+        for each in (each for each in declared if each.startswith(("src", "pipelines"))):
+            if not any(path.is_relative_to(workspace / each) for path in own):
+                needless.add((stage, each))
+    return undeclared, needless
 
 
 @pytest.mark.slow
@@ -106,7 +122,7 @@ def test_the_whole_pipeline_writes_the_report(workspace):
     first = shell("dvc repro; echo $?", workspace, **down)
     assert "not in MLflow yet" in first.stderr and not first.stdout.endswith("\n0\n")
     assert stages_run("dvc repro", workspace) == {"log"}
-    assert undeclared_files(workspace) == set()
+    assert misdeclared(workspace) == (set(), set())
     assert first.stdout.count("Running stage") == len(SWEEPS) + 5
     report = (workspace / "results/REPORT.md").read_text()
     assert len(re.findall(r"\| \*\*(holds under|depends on|fails under) ", report)) == 13

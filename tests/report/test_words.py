@@ -3,9 +3,10 @@ from dataclasses import replace
 import pytest
 
 import ssrd
+from ssrd.io.writing import printable
 from ssrd.report import story
 from ssrd.report.page.charts import dot_plot
-from ssrd.report.text import amount, chance, printable, with_error
+from ssrd.report.text import amount, chance, with_error
 from tests.problems import BARE, still_city
 
 

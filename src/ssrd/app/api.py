@@ -9,19 +9,14 @@ from typing import TYPE_CHECKING, Any
 from ssrd.app.choices import chosen_settings
 from ssrd.app.studies.reading import choose_inputs
 from ssrd.app.studies.study import GENERATED
-from ssrd.assessment.result import Result
-from ssrd.assessment.sensitivity import measure_sensitivities
-from ssrd.assessment.solving import solve_problem, value_sequence
+from ssrd.engines import pose_problem, solve_problem, value_sequence
 from ssrd.errors import InputError
-from ssrd.io import read_city, write_text
-from ssrd.model.calibration import calibrate
+from ssrd.io import read_city
 from ssrd.model.city import City
 from ssrd.model.generated import generate_city
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import parse_schedule, parse_sequence
-from ssrd.report.export import write_export
-from ssrd.report.page import render_page
-from ssrd.report.terminal import result_text
+from ssrd.results.result import Result
 from ssrd.settings import Settings
 
 FileName = str | Path | None
@@ -121,67 +116,6 @@ def value(problem: Problem, sequence: str | Iterable[Iterable[str]], **settings:
     return value_sequence(problem, portfolios, schedule=schedule)
 
 
-def describe(result: Result) -> str:
-    """The text that `ssrd plan` prints: the advice, its value, and what moves that.
-
-    Args:
-        result: What `solve` or `value` returned.
-
-    Returns:
-        Plain text of several lines.
-
-    Raises:
-        InputError: The result was read from a file, and so has no city.
-
-    Example:
-        >>> "Launch Hongkou now." in describe(solve(load("shanghai7")))
-        True
-    """
-    problem = _problem_of(result)
-    return result_text(problem, result, measure_sensitivities(problem, result))
-
-
-def write_report(result: Result, path: str | Path) -> None:
-    """Write the page of `--report`: one HTML file that works offline and prints.
-
-    Args:
-        result: What `solve` or `value` returned.
-        path: Where to write. A file that is there is replaced, whole or not at all.
-
-    Raises:
-        InputError: The result was read from a file, or `path` cannot be written.
-
-    Example:
-        >>> write_report(solve(load("shanghai4")), "plan.html")
-    """
-    problem = _problem_of(result)
-    write_text(path, render_page(problem, result, measure_sensitivities(problem, result)))
-
-
-def export(result: Result, path: str | Path) -> None:
-    """Write a file of `--export`, for a spreadsheet or a GIS.
-
-    Args:
-        result: What `solve` or `value` returned.
-        path: Ends in `.xlsx` for the business case with live discounting, or in `.csv`, `.geojson`
-            or `.gpkg` for a record of each region. A file that is there is replaced.
-
-    Raises:
-        InputError: The format is unknown or needs what the problem lacks, the result was read
-            from a file, or `path` cannot be written.
-
-    Example:
-        >>> export(solve(load("shanghai4")), "regions.csv")
-    """
-    write_export(_problem_of(result), result, Path(path))
-
-
-def _problem_of(result: Result) -> Problem:
-    if result.problem is None:
-        raise InputError("A stored result has no city. Use ssrd.value(problem, result.sequence).")
-    return result.problem
-
-
 def load_problem(
     regions: "City | Source",
     od: "Source",
@@ -191,7 +125,9 @@ def load_problem(
     outlines: "Source" = None,
     to_plan: bool = True,
 ) -> Problem:
-    return calibrate(load_city(regions, od, history, settings, outlines), settings, to_plan=to_plan)
+    return pose_problem(
+        load_city(regions, od, history, settings, outlines), settings, to_plan=to_plan
+    )
 
 
 def load_city(
@@ -217,4 +153,4 @@ def _with_settings(problem: Problem, changes: Mapping[str, Any]) -> Problem:
     old, new = problem.settings, chosen_settings(problem.settings, changes)
     if (old.columns, old.input, old.history) != (new.columns, new.input, new.history):
         raise InputError("columns, input and history say how files are read: give them to `load`.")
-    return calibrate(problem.city, new)
+    return pose_problem(problem.city, new)

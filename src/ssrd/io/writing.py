@@ -1,8 +1,9 @@
-"""Writing files whole or not at all, and CSV that is safe to open in a spreadsheet."""
+"""Writing files whole or not at all, and text that is safe in a spreadsheet or a terminal."""
 
 import csv
 import io
 import os
+import re
 import shutil
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -11,6 +12,7 @@ from pathlib import Path
 from ssrd.errors import InputError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def write_text(path: str | Path, text: str) -> None:
@@ -54,3 +56,8 @@ def _line(row: Iterable[object]) -> str:
         for cell in row
     )
     return buffer.getvalue().removesuffix("\r\n") + "\n"
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a name could steer a terminal."""
+    return _CONTROLS.sub(" ", text)

@@ -6,19 +6,22 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
-from ssrd.model.business.inputs import by_region, doubts_of_scale, missing_inputs
-from ssrd.model.business.limits import check_business, out_of_reach
-from ssrd.model.business.neighbours import find_neighbours
-from ssrd.model.business.observed import expected_levels, observed_levels
 from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
 from ssrd.model.constraints import check_capacity, read_limits
+from ssrd.model.estimation.observed import expected_levels, observed_levels
 from ssrd.model.estimation.od import od_matrix, od_warnings
 from ssrd.model.names import RegionNames
+from ssrd.model.neighbours import find_neighbours
 from ssrd.model.problem import Problem
 from ssrd.model.rates import choose_shocks, fill_rates
 from ssrd.model.spillover import JumpLaw
-from ssrd.model.unused import refuse_what_cannot_be_honoured, unused_columns, unused_settings
+from ssrd.model.unused import (
+    SETTING_OF_COLUMN,
+    refuse_what_cannot_be_honoured,
+    unused_columns,
+    unused_settings,
+)
 from ssrd.settings import Settings
 from ssrd.settings.model import MAX_AMOUNT
 
@@ -51,14 +54,8 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
 
     Unless it is `to_plan`, a problem without a feasible rollout draws a warning, not an error.
     """
-    _check_city(city)
-    congestion = settings.congestion
-    congested = city.congested if congestion.enabled is None else congestion.enabled
-    refuse_what_cannot_be_honoured(settings, congested)
-    served = _served(city, settings)
-    missing = missing_inputs(city, settings, served) if settings.is_business else None
-    if missing and to_plan:
-        raise missing
+    check_request(city, settings)
+    served, congested = served_regions(city, settings), _is_congested(city, settings)
     problem = _fill_in(city, settings, served, congested)
     unused = unused_settings(city, settings, congested)
     warnings = [
@@ -69,21 +66,25 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
         *(f"{name} is unused: {reason}." for name, reason in unused.items()),
         *unused_columns(city, settings),
     ]
-    if missing:
-        warnings.append(str(missing))
-    elif settings.is_business:
-        warnings += doubts_of_scale(problem)
     try:
         if to_plan or "k" in settings.given:
             check_capacity(city, served, problem.limits, settings)
-        if settings.is_business:
-            check_business(problem)
         _check_growth(problem)
     except InputError as error:
         if to_plan:
             raise
         warnings.append(str(error))
     return replace(problem, warnings=tuple(warnings))
+
+
+def check_request(city: City, settings: Settings) -> None:
+    """Refuse figures that are out of range, and settings that the model cannot honour."""
+    _check_city(city)
+    refuse_what_cannot_be_honoured(settings, _is_congested(city, settings))
+
+
+def _is_congested(city: City, settings: Settings) -> bool:
+    return city.congested if settings.congestion.enabled is None else settings.congestion.enabled
 
 
 def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> Problem:
@@ -95,7 +96,7 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
     shocks, correlation = choose_shocks(city, settings, defaults)
     if settings.is_business:
         margin, running_cost, exit_cost = (
-            by_region(city, settings, column) for column in ("margin", "running_cost", "exit_cost")
+            _by_region(city, settings, column) for column in ("margin", "running_cost", "exit_cost")
         )
         intra_cost, inter_cost = float(running_cost.mean()), settings.costs.inter or 0.0
     else:
@@ -117,7 +118,7 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         correlation=correlation,
         intra_cost=intra_cost,
         inter_cost=inter_cost,
-        launch_cost=by_region(city, settings, "launch_cost"),
+        launch_cost=_by_region(city, settings, "launch_cost"),
         margin=margin,
         running_cost=running_cost,
         exit_cost=exit_cost,
@@ -131,6 +132,13 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         defaults=defaults,
         warnings=(),
     )
+
+
+def _by_region(city: City, settings: Settings, column: str) -> Floats:
+    """The column's amounts, with its setting where it is absent or blank, (N,)."""
+    amounts = np.full(len(city.names), settings.get(SETTING_OF_COLUMN[column]) or 0.0)
+    own = getattr(city, column)
+    return amounts if own is None else np.where(np.isnan(own), amounts, own)
 
 
 def _check_city(city: City) -> None:
@@ -172,7 +180,7 @@ def _network_costs(od: Floats, settings: Settings, defaults: dict[str, str]) -> 
     return float(intra), float(inter)
 
 
-def _served(city: City, settings: Settings) -> Bools:
+def served_regions(city: City, settings: Settings) -> Bools:
     served = np.zeros(len(city.names), bool) if city.served is None else np.array(city.served, bool)
     if settings.served:
         served[RegionNames(city).rows(settings.served, "served")] = True
@@ -213,7 +221,7 @@ def _warnings(problem: Problem) -> list[str]:
                 "With shocks=pair the history's volatilities cancel within each region, and its "
                 "correlation is not used. The risk is understated."
             )
-    return warnings + (out_of_reach(problem) if settings.is_business else [])
+    return warnings
 
 
 def _check_growth(problem: Problem) -> None:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from ssrd.errors import InputError
+from ssrd.model.arrays import Bools
 from ssrd.model.city import City
 
 
@@ -73,3 +74,9 @@ class RegionNames:
             else f"Use names, ids or r1..r{len(self._names)}, joined by '+'."
         )
         return InputError(f"{where} names {text!r}, which is not a region. {hint}")
+
+
+def some_names(city: City, chosen: Bools, most: int = 6) -> str:
+    names = [name for name, wanted in zip(city.names, chosen, strict=True) if wanted]
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ssrd.model.arrays import Bools, Floats
-from ssrd.model.business.observed import doubt_left
 from ssrd.model.city import City
 from ssrd.model.constraints import Limits
 from ssrd.model.estimation.gravity import GravityFit
+from ssrd.model.estimation.observed import doubt_left
 from ssrd.model.spillover import JumpLaw
 from ssrd.settings import Settings
 from ssrd.settings.business import Doubt

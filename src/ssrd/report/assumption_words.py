@@ -1,11 +1,11 @@
 """Assumptions in plain words: what was assumed, and what would change today's decision."""
 
-from ssrd.assessment.decision import Reversal, SettingValue
-from ssrd.assessment.result import Result
 from ssrd.model.estimation.backtest import Forecast
 from ssrd.model.problem import Problem
 from ssrd.model.unused import unused_settings
 from ssrd.report.text import TextTable, short_listing
+from ssrd.results.decision import Reversal, SettingValue
+from ssrd.results.result import Result
 from ssrd.settings import Settings
 
 LABELS = {

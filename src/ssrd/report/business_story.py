@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssrd.assessment.decision import CashStep
-from ssrd.assessment.result import Comparison, Result
-from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.estimation.backtest import backtest
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, backtest_line, other_action, understates_risk
@@ -20,6 +17,9 @@ from ssrd.report.text import (
     step_name,
     year_label,
 )
+from ssrd.results.decision import CashStep
+from ssrd.results.result import Comparison, Result
+from ssrd.results.sensitivity import Sensitivity
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from ssrd.assessment.result import Result
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text
 from ssrd.report.console import Screen
 from ssrd.report.text import TextTable, chance, listing, money
+from ssrd.results.result import Result
 
 
 def _problem(result: Result) -> Problem:

@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table as RichTable
 
-from ssrd.report.text import printable
+from ssrd.io.writing import printable
 
 PIPED_WIDTH = 110
 

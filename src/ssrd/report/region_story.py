@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ssrd.assessment.decision import RegionOutlook
-from ssrd.assessment.result import Result
 from ssrd.model.problem import Problem
 from ssrd.report.text import TextTable, chance, date_label, figure
+from ssrd.results.decision import RegionOutlook
+from ssrd.results.result import Result
 
 
 def region_advice(problem: Problem, result: Result, row: int, region: RegionOutlook) -> str:

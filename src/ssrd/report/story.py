@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from ssrd.assessment.result import Comparison, Result
-from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
 from ssrd.model.unused import BUSINESS_COLUMNS
 from ssrd.report.text import (
@@ -17,6 +15,8 @@ from ssrd.report.text import (
     step_name,
     with_error,
 )
+from ssrd.results.result import Comparison, Result
+from ssrd.results.sensitivity import Sensitivity
 
 BASELINES = {
     "fastest": "Everything, as fast as allowed",

@@ -4,8 +4,6 @@ import io
 from dataclasses import astuple
 from typing import IO
 
-from ssrd.assessment.result import Result
-from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
 from ssrd.report import business_story, region_story, story
 from ssrd.report.assumption_words import (
@@ -15,6 +13,8 @@ from ssrd.report.assumption_words import (
 )
 from ssrd.report.console import Screen
 from ssrd.report.text import with_error
+from ssrd.results.result import Result
+from ssrd.results.sensitivity import Sensitivity
 
 
 def print_result(

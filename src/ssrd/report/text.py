@@ -1,12 +1,10 @@
 """Numbers, dates and users' names as text."""
 
 import math
-import re
 from dataclasses import dataclass
 
 from ssrd.model.problem import Problem
 
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _LARGE_UNITS = ((1e9, " billion"), (1e6, " million"))
 _STEP_NAMES = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week", 365: "day"}
 
@@ -16,11 +14,6 @@ class TextTable:
     header: tuple[str, ...]
     rows: list[tuple[str, ...]]
     numeric: tuple[int, ...] = ()  # columns to align right
-
-
-def printable(text: str) -> str:
-    """Without the control characters by which a name could steer a terminal."""
-    return _CONTROLS.sub(" ", text)
 
 
 def _decimals(value: float, digits: int) -> int:

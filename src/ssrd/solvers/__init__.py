@@ -1,1 +1,1 @@
-"""Ways to choose a sequence."""
+"""Released import paths. The code is in `ssrd.paper.solvers`."""

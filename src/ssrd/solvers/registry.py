@@ -1,48 +1,5 @@
-"""The solvers by name."""
+"""A released import path."""
 
-from functools import cache
+from ssrd.paper.solvers.registry import SOLVERS, find_solver
 
-import numpy as np
-
-from ssrd.errors import require_full_install
-from ssrd.model.calibration import calibrate
-from ssrd.model.generated import generate_city
-from ssrd.settings import LEARNERS, Settings
-from ssrd.solvers.auto import solve_automatically
-from ssrd.solvers.enumeration import solve_by_enumeration
-from ssrd.solvers.exact import solve_exactly
-from ssrd.solvers.found import Monitor, Solver
-from ssrd.solvers.myopia import solve_myopia
-from ssrd.solvers.plan_search import PlanSearch
-from ssrd.solvers.random_search import solve_random
-from ssrd.solvers.search import solve_by_search
-from ssrd.valuation.valuer import Valuer
-
-SOLVERS: dict[str, Solver] = {
-    "auto": solve_automatically,
-    "enumerate": solve_by_enumeration,
-    "exact": solve_exactly,
-    "search": solve_by_search,
-    "random": solve_random,
-    "myopia_h": solve_myopia,
-    "myopia_l": solve_myopia,
-}
-
-
-def find_solver(name: str) -> Solver:
-    if name in LEARNERS:
-        require_full_install(f"solver={name}", "torch", "gymnasium")
-        from ssrd.solvers.learners import solve_learner  # loads torch, which takes seconds
-
-        return solve_learner
-    return SOLVERS[name]
-
-
-@cache
-def load_kernels() -> None:
-    """Run the solvers' kernels once, so that compiling them is on no solver's clock."""
-    problem = calibrate(generate_city(2, seed=0), Settings())
-    valuer = Valuer(problem)
-    solve_exactly(valuer, Monitor())
-    plans = PlanSearch(problem, np.random.default_rng(0))
-    plans.run(valuer.scaffolds.payoff, [plans.slots_of((), ())], lambda: 0)
+__all__ = ["SOLVERS", "find_solver"]

@@ -1,1 +1,1 @@
-"""The value of a sequence as a compound real option."""
+"""A released import path. The code is in `ssrd.paper`."""

@@ -210,7 +210,7 @@ def main(argv: list[str] | None = None) -> int:
     try:
         _dispatch(sys.argv[1:] if argv is None else argv)
     except InputError as error:
-        from ssrd.report.text import printable
+        from ssrd.io.writing import printable
 
         print("ssrd:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
         return 2

@@ -9,24 +9,24 @@ from pathlib import Path
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as ProgressBar
 
 from ssrd.app.api import load_problem
 from ssrd.app.config import typed_changes
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILES, Inputs, is_study
-from ssrd.assessment.sensitivity import measure_sensitivities
-from ssrd.assessment.solving import solve_problem, value_sequence
+from ssrd.engines import measure_sensitivities, solve_problem, value_sequence
 from ssrd.errors import InputError
 from ssrd.io import source_files, write_text
+from ssrd.io.writing import printable
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import parse_schedule, parse_sequence
 from ssrd.report.export import check_export, write_export
 from ssrd.report.inspection import inspection_data, print_inspection
 from ssrd.report.page import render_page
 from ssrd.report.terminal import print_result
-from ssrd.report.text import printable
-from ssrd.solvers import found
+from ssrd.results.progress import Progress
 
 
 @dataclass(frozen=True)
@@ -122,10 +122,10 @@ def _print_json(data: dict[str, Any]) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[found.Progress]:
+def progress_bar() -> Iterator[Progress]:
     console = Console(stderr=True)
     columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
-    with Progress(
+    with ProgressBar(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
         task = bar.add_task("Starting", total=1.001)  # never quite done, or the clock would stop

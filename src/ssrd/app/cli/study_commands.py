@@ -11,12 +11,12 @@ from ssrd.app.config import typed_changes
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILES, Study, is_study
 from ssrd.app.studies.writing import relative_to, study_text
-from ssrd.assessment.result import Result
-from ssrd.assessment.solving import solve_problem
+from ssrd.engines import solve_problem
 from ssrd.errors import InputError
 from ssrd.io import write_text
+from ssrd.io.writing import printable
 from ssrd.report.comparison import comparison_data, print_comparison
-from ssrd.report.text import printable
+from ssrd.results.result import Result
 
 BASE = "base"
 

@@ -11,7 +11,7 @@ from ssrd.app.experiments.records import Record, job_config, job_key, publish, r
 from ssrd.app.experiments.tracked_run import TrackedRun, finished_run, run_params
 from ssrd.app.experiments.tracking import Tracker
 from ssrd.app.startup import collect_garbage_rarely
-from ssrd.assessment.solving import solve_problem
+from ssrd.engines import solve_problem
 from ssrd.errors import InputError
 from ssrd.io import write_text
 from ssrd.settings import Settings

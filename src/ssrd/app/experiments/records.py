@@ -16,14 +16,18 @@ from pathlib import Path
 from typing import Any
 
 from ssrd.app.locations import PACKAGE
-from ssrd.assessment.result import Result
 from ssrd.errors import InputError
 from ssrd.io import SCENARIOS, source_files, write_text
+from ssrd.results.result import Result
 from ssrd.settings import LEARNERS, Settings
 from ssrd.settings.jobs import Job
 
 LONGEST_NAME = 120
-ONLY_FOR_DISPLAY = ("report/", "app/cli/", "app/workbench/")
+RUN_BY_EVERY_JOB = (
+    *("settings", "model", "io", "numerics", "results"),
+    *("engines.py", "app/api.py", "app/experiments/jobs.py", "app/experiments/records.py"),
+)
+"""With its engine, the code that can change a job's result. The import contracts keep it so."""
 LIBRARIES = (
     "numpy",
     "numba",
@@ -68,19 +72,18 @@ def job_key(job: Job, settings: Settings) -> str:
             if path.is_file():
                 with path.open("rb") as file:
                     digest.update(bytes(path) + hashlib.file_digest(file, "sha256").digest())
-    digest.update(_code_digest(learner=settings.solver in LEARNERS))
+    digest.update(_code_digest(settings.model, learner=settings.solver in LEARNERS))
     return digest.hexdigest()[:24]
 
 
 @cache
-def _code_digest(learner: bool) -> bytes:
-    """Of the whole package, but for the parts that cannot change a job's result."""
+def _code_digest(engine: str, learner: bool) -> bytes:
     digest = hashlib.sha256()
-    left_out = ONLY_FOR_DISPLAY if learner else (*ONLY_FOR_DISPLAY, "rl/")
-    for path in sorted(PACKAGE.rglob("*")):
-        name = path.relative_to(PACKAGE).as_posix()
-        if path.suffix in (".py", ".csv") and not name.startswith(left_out):
-            digest.update(name.encode() + path.read_bytes())
+    for place in (PACKAGE / name for name in (*RUN_BY_EVERY_JOB, engine)):
+        for path in [place] if place.is_file() else sorted(place.rglob("*")):
+            name = path.relative_to(PACKAGE).as_posix()
+            if path.suffix in (".py", ".csv") and (learner or not name.startswith("paper/rl/")):
+                digest.update(name.encode() + path.read_bytes())
     for library in (*LIBRARIES, "torch") if learner else LIBRARIES:
         digest.update(version(library).encode())
     return digest.digest()

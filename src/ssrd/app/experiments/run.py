@@ -22,8 +22,7 @@ from ssrd.app.startup import print_any_text
 from ssrd.app.studies.reading import choose_inputs
 from ssrd.errors import InputError
 from ssrd.io import write_text
-from ssrd.io.writing import write_bytes
-from ssrd.report.text import printable
+from ssrd.io.writing import printable, write_bytes
 
 NOT_IN_NAMES = ("experiment", "launcher", "output", "tracking.", "roa.threads")
 

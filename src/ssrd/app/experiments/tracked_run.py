@@ -8,8 +8,8 @@ from typing import Any
 
 from ssrd.app.experiments.records import Record
 from ssrd.app.locations import PACKAGE
-from ssrd.assessment.result import Result
-from ssrd.solvers.found import Curves
+from ssrd.results.progress import Curves
+from ssrd.results.result import Result
 
 Point = tuple[str, int, float]  # metric, step, value
 

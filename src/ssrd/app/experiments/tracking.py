@@ -18,8 +18,8 @@ from filelock import FileLock, Timeout
 from ssrd.app.experiments.store import experiment_id, local_file, open_store, store_uri
 from ssrd.app.experiments.tracked_run import Point, TrackedRun, curve_points, git_tags
 from ssrd.io import write_text
+from ssrd.results.progress import Curves
 from ssrd.settings.jobs import Job
-from ssrd.solvers.found import Curves
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient

@@ -8,9 +8,9 @@ from typing import Any
 
 from ssrd.app.choices import to_text
 from ssrd.app.studies.study import FILES, FORMAT_VERSION, Choices, Study, is_bundled
-from ssrd.assessment.assumptions import assumed_settings
+from ssrd.business.posing import missing_inputs
+from ssrd.engines import assumed_settings
 from ssrd.errors import OpenQuestionsError
-from ssrd.model.business.inputs import missing_inputs
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import hint
 

@@ -11,15 +11,14 @@ from ssrd.app.studies.reading import read_study
 from ssrd.app.studies.study import FILES, Choices, Inputs, Study
 from ssrd.app.studies.writing import study_text
 from ssrd.app.workbench.folder import files_inside, keep_file
-from ssrd.assessment.result import Result
-from ssrd.assessment.sensitivity import Sensitivity, measure_sensitivities
-from ssrd.assessment.solving import solve_problem
 from ssrd.cancelling import CancelledWorkError, stop_signal
+from ssrd.engines import measure_sensitivities, pose_problem, solve_problem
 from ssrd.errors import InputError
 from ssrd.io import write_text
-from ssrd.model.calibration import calibrate
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
+from ssrd.results.result import Result
+from ssrd.results.sensitivity import Sensitivity
 from ssrd.settings import Settings
 
 READING = ("columns.", "input.", "history.")
@@ -71,7 +70,7 @@ class Attempt:
         if not any(self.study.choices.get(role) for role in FILES if role != "history_file"):
             return
         self.problem = read_problem(self.study)
-        problem = calibrate(self.problem.city, self.problem.settings)
+        problem = pose_problem(self.problem.city, self.problem.settings)
         quick = replace(problem, settings=problem.settings.chosen(FIRST_LOOK))
         self.result = solve_problem(quick, lambda activity, _: self.progress(activity, 0))
         result = solve_problem(problem, self.progress)
@@ -89,7 +88,7 @@ def read_problem(study: Study) -> Problem:
     reading = {name: settings.get(name) for name in settings.given if name.startswith(READING)}
     files = inputs._replace(settings=Settings().chosen(reading | {"model": "business"}))
     versions = tuple((stat.st_mtime_ns, stat.st_size) for stat in stats)
-    return calibrate(_city(files, files.settings.given, versions), settings, to_plan=False)
+    return pose_problem(_city(files, files.settings.given, versions), settings, to_plan=False)
 
 
 @lru_cache(maxsize=2)

@@ -10,7 +10,7 @@ from ssrd.app.studies.study import FILES
 from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import UPLOADS
 from ssrd.app.workbench.marks import mark_of
-from ssrd.assessment.assumptions import assumed_settings
+from ssrd.engines import assumed_settings
 from ssrd.errors import OpenQuestionsError
 from ssrd.model.unused import SETTING_OF_COLUMN, fills_every_row
 from ssrd.report import assumption_words

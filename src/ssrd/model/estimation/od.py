@@ -4,7 +4,6 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
-from ssrd.model.business.inputs import some_names
 from ssrd.model.city import City
 from ssrd.model.estimation.gravity import (
     FEWEST_COVERED,
@@ -13,6 +12,7 @@ from ssrd.model.estimation.gravity import (
     covered_regions,
     spread_by_gravity,
 )
+from ssrd.model.names import some_names
 from ssrd.settings import Settings
 
 # A new region with less than this share of its forecast in a file of trips is not covered by it.

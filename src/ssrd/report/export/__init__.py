@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from ssrd.assessment.result import Result
 from ssrd.errors import InputError
 from ssrd.io import write_csv, write_text
 from ssrd.io.writing import write_bytes
@@ -10,6 +9,7 @@ from ssrd.model.problem import Problem
 from ssrd.report.export.districts import district_records
 from ssrd.report.export.maps import geojson_text, geopackage_bytes
 from ssrd.report.export.workbook import workbook_bytes
+from ssrd.results.result import Result
 
 SUFFIXES = (".xlsx", ".csv", ".geojson", ".gpkg")
 

@@ -1,9 +1,9 @@
 """A record for each region, which every export shares."""
 
-from ssrd.assessment.result import Result
 from ssrd.model.problem import Problem
 from ssrd.report.region_story import region_advice
 from ssrd.report.text import date_label
+from ssrd.results.result import Result
 
 District = dict[str, str | float | None]
 

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssrd.assessment.result import Result
-from ssrd.model.business.money import build_calendar
+from ssrd.business.money.calendar import build_calendar
+from ssrd.io.writing import printable
 from ssrd.model.problem import Problem
 from ssrd.report import assumption_words, business_story
 from ssrd.report.export.districts import district_records
-from ssrd.report.text import printable, year_label
+from ssrd.report.text import year_label
+from ssrd.results.result import Result
 
 AMOUNT, PERCENT, YEARS = "#,##0", "0.0%", "0.00"
 WIDTH = 14

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssrd.assessment.result import Result
 from ssrd.model.problem import Problem
 from ssrd.report.page.charts import round_ticks
 from ssrd.report.text import year_label
+from ssrd.results.result import Result
 
 MOST_YEARS_NAMED = 6
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ssrd.assessment.result import Result
-from ssrd.assessment.sensitivity import Sensitivity
 from ssrd.model.problem import Problem
 from ssrd.report import assumption_words, business_story, region_story, story, text
 from ssrd.report.page import charts, maps
 from ssrd.report.page.cash_chart import cash_chart
+from ssrd.results.result import Result
+from ssrd.results.sensitivity import Sensitivity
 
 
 @cache

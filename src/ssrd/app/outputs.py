@@ -1,0 +1,76 @@
+"""The Python interface's ways to show a result."""
+
+from pathlib import Path
+
+from ssrd.engines import measure_sensitivities
+from ssrd.errors import InputError
+from ssrd.io import write_text
+from ssrd.model.problem import Problem
+from ssrd.report.export import write_export
+from ssrd.report.page import render_page
+from ssrd.report.terminal import result_text
+from ssrd.results.result import Result
+
+
+def describe(result: Result) -> str:
+    """The text that `ssrd plan` prints: the advice, its value, and what moves that.
+
+    Args:
+        result: What `solve` or `value` returned.
+
+    Returns:
+        Plain text of several lines.
+
+    Raises:
+        InputError: The result was read from a file, and so has no city.
+
+    Example:
+        >>> import ssrd
+        >>> "Launch Hongkou now." in describe(ssrd.solve(ssrd.load("shanghai7")))
+        True
+    """
+    problem = _problem_of(result)
+    return result_text(problem, result, measure_sensitivities(problem, result))
+
+
+def write_report(result: Result, path: str | Path) -> None:
+    """Write the page of `--report`: one HTML file that works offline and prints.
+
+    Args:
+        result: What `solve` or `value` returned.
+        path: Where to write. A file that is there is replaced, whole or not at all.
+
+    Raises:
+        InputError: The result was read from a file, or `path` cannot be written.
+
+    Example:
+        >>> import ssrd
+        >>> write_report(ssrd.solve(ssrd.load("shanghai4")), "plan.html")
+    """
+    problem = _problem_of(result)
+    write_text(path, render_page(problem, result, measure_sensitivities(problem, result)))
+
+
+def export(result: Result, path: str | Path) -> None:
+    """Write a file of `--export`, for a spreadsheet or a GIS.
+
+    Args:
+        result: What `solve` or `value` returned.
+        path: Ends in `.xlsx` for the business case with live discounting, or in `.csv`, `.geojson`
+            or `.gpkg` for a record of each region. A file that is there is replaced.
+
+    Raises:
+        InputError: The format is unknown or needs what the problem lacks, the result was read
+            from a file, or `path` cannot be written.
+
+    Example:
+        >>> import ssrd
+        >>> export(ssrd.solve(ssrd.load("shanghai4")), "regions.csv")
+    """
+    write_export(_problem_of(result), result, Path(path))
+
+
+def _problem_of(result: Result) -> Problem:
+    if result.problem is None:
+        raise InputError("A stored result has no city. Use ssrd.value(problem, result.sequence).")
+    return result.problem

@@ -1,0 +1,1 @@
+"""The business model's engine. docs/business.md states the model."""

@@ -1,0 +1,116 @@
+"""The assumptions behind a business case: which were defaults, and how far each could be off."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ssrd.model.estimation.growth import SHORT_SERIES
+from ssrd.model.problem import Problem
+from ssrd.model.unused import SETTING_OF_COLUMN
+from ssrd.results.assumptions import (
+    Assumption,
+    between,
+    left_to_default,
+    spillover_defaults,
+    trip_assumptions,
+)
+from ssrd.results.decision import SettingValue
+from ssrd.settings import business
+
+MONEY_RANGE = 0.2
+
+
+def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
+    """The settings that took a default which bears on the answer, with that default."""
+    settings, filled = problem.settings, problem.defaults
+    names = ["discount_rate", "years", "horizon", "flows_at", "ramp_years", "closable"]
+    if problem.candidates:
+        names += ["doubt.city", "doubt.region"]
+    exit_costs = problem.city.exit_cost
+    if settings.closable and (exit_costs is None or np.isnan(exit_costs).any()):
+        names.append("costs.exit")
+    if problem.size > 1:
+        names += ["costs.inter", "contiguous"]
+    values: dict[str, SettingValue] = {name: settings.get(name) for name in names}
+    values |= {"k": None, "budget": None}
+    stand_ins: dict[str, SettingValue] = {
+        "drift": business.DRIFT,
+        "volatility": business.VOLATILITY,
+        "correlation": business.CORRELATION,
+    }
+    values |= {name: value for name, value in stand_ins.items() if name in filled}
+    if not problem.volatility.any():
+        values.pop("correlation", None)
+    if "od" in filled:
+        values["calibration.od_model"] = "local"
+        if settings.calibration.od_model == "even":
+            values["calibration.intra_share"] = settings.calibration.intra_share
+    values |= spillover_defaults(problem, ("strength", "shape", "scale"))
+    return left_to_default(problem, values)
+
+
+def doubtful_assumptions(problem: Problem) -> Iterator[Assumption]:
+    """All that could be off, whether it is the user's or ours."""
+    assumed = assumed_settings(problem)
+    settings, horizon_years = problem.settings, problem.settings.horizon * problem.step_years
+    assert settings.years is not None
+    for column in ("margin", "launch_cost", "running_cost"):
+        name, amounts = SETTING_OF_COLUMN[column], getattr(problem, column)
+        if getattr(problem.city, column) is not None and amounts.any():
+            yield replace(between(column, 1.0, 1 - MONEY_RANGE, 1 + MONEY_RANGE), relative=True)
+        elif amount := settings.get(name):
+            yield between(name, amount, amount * (1 - MONEY_RANGE), amount * (1 + MONEY_RANGE))
+    rate, years, ramp = settings.discount_rate, settings.years, settings.ramp_years
+    yield between("discount_rate", rate, max(rate - 0.04, 0.0), min(rate + 0.08, 1.0))
+    yield between("years", years, max(0.6 * years, horizon_years), min(1.4 * years, 100.0), 4)
+    yield between("ramp_years", ramp, ramp / 2, max(2.0, 1.5 * ramp), 4)
+    if problem.candidates:
+        for name, width in (("doubt.city", 0.3), ("doubt.region", 0.2)):
+            doubt = settings.get(name)
+            yield between(name, doubt, max(doubt - width, 0.0), min(doubt + width, 2.0), 4)
+    yield from _rate_assumptions(problem)
+    if problem.volatility.any() and problem.size > 1 and "correlation" in assumed:
+        yield between("correlation", problem.correlation, 0.0, 1.0, 2)
+    if "closable" in assumed:
+        yield Assumption("closable", False, ((True,),))
+    if "costs.exit" in assumed:
+        yield between("costs.exit", 0.0, 0.0, float(problem.launch_cost.mean()) / 2, 4)
+    if "horizon" in assumed:
+        latest = min(2 * settings.horizon, int(years * settings.steps_per_year) - 2)
+        yield between("horizon", settings.horizon, max(1, settings.horizon * 3 // 5), latest, 2)
+    if "flows_at" in assumed:
+        yield Assumption("flows_at", "middle", (("start",), ("end",)))
+    yield from trip_assumptions(problem)
+
+
+def _rate_assumptions(problem: Problem) -> Iterator[Assumption]:
+    """A few years prove little, so the range of their estimate reaches as far as our default."""
+    history, weights = problem.city.history, problem.demand + 1e-300
+    if problem.city.drift is None or (history is not None and history.estimated["drift"].any()):
+        drift = float(np.average(problem.drift, weights=weights))
+        low, high = max(drift - 0.04, -1.0), min(drift + 0.04, 1.0)
+        if _is_from_short_history(problem, "drift"):
+            low, high = min(low, business.DRIFT), max(high, business.DRIFT)
+        yield between("drift", drift, low, high)
+    if _is_from_short_history(problem, "volatility"):
+        volatility = float(np.average(problem.volatility, weights=weights))
+        low, high = (
+            min(volatility / 2, business.VOLATILITY),
+            2 * max(volatility, business.VOLATILITY),
+        )
+        yield between("volatility", volatility, low, min(high, 3.0), 4)
+    elif problem.volatility.any() and problem.city.volatility is None:
+        volatility = float(problem.volatility[0])
+        yield between("volatility", volatility, volatility / 3, min(2 * volatility, 3.0), 4)
+    elif problem.volatility.any():
+        yield replace(between("volatility", 1.0, 0.5, 2.0, 4), relative=True)
+
+
+def _is_from_short_history(problem: Problem, rate: str) -> bool:
+    """For most of the regions whose rate was estimated."""
+    history = problem.city.history
+    if history is None or problem.settings.get(rate) is not None:
+        return False
+    years = np.sum(history.demand[history.estimated[rate]] > 0, axis=1)
+    return bool(len(years) and np.median(years) < SHORT_SERIES)

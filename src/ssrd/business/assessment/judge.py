@@ -1,0 +1,102 @@
+"""Today's decision under other assumptions, from a short race among a few actions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ssrd.business.policy.actions import bolder_and_warier, distinct, starting_with
+from ssrd.business.policy.fixed_plan import best_course
+from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.race import CLEARLY, paired_lead, race
+from ssrd.business.policy.solver import Choice
+from ssrd.business.policy.tuning import HurdleMaker
+from ssrd.business.posing import require_plannable
+from ssrd.business.search.town import holding
+from ssrd.model.problem import Problem
+from ssrd.numerics.streams import Purpose
+from ssrd.results.decision import Pilot
+from ssrd.results.reversals import MATERIAL, Better, Judge, region_names
+
+SHARE_PER_RACE = 0.008
+RIVALS = 2
+NOTABLE = 0.02  # of the added value: a launch that teaches less is no pilot
+
+
+def _field(problem: Problem, choice: Choice) -> tuple[Planner, list[Policy]]:
+    """The policies that start with today's decision, if it is still allowed, and with others."""
+    planner = Planner(problem)
+    maker = HurdleMaker(planner)
+    hurdles = maker.shifted(choice.shifts)
+    own = best_course(planner, maker.shifted(maker.first_guess), planner.as_it_is.course, 0)
+    if planner.overdue(own).any():
+        own = best_course(planner, hurdles, own, 100)
+    networks = [choice.policy.network]
+    learns = problem.doubt.city > 0
+    networks += bolder_and_warier(planner, own, hurdles, maker.stakes, (0, 0.5) if learns else (0,))
+    networks += [each.network for each in choice.rivals[:RIVALS]]
+    if learns:
+        pilots = (each for each in choice.rivals if np.sum(each.network != problem.served) == 1)
+        networks += [problem.served, *(each.network for each in list(pilots)[:1])]
+    return planner, distinct(starting_with(planner, networks, hurdles, own))
+
+
+def policy_judge(choice: Choice) -> Judge:
+    def judge(problem: Problem) -> Better | None:
+        require_plannable(problem)
+        planner, field = _field(problem, choice)
+        if not field:
+            return None
+        standings = race(
+            planner, field, choice.effort.share(SHARE_PER_RACE), Purpose.VALIDATION, MATERIAL
+        )
+        best = int(np.argmax(standings.leads - CLEARLY * standings.errors))
+        if not np.array_equal(field[0].network, choice.policy.network):
+            return Better(field[best].network, 0.0)  # today's decision breaks a limit
+        lead, added = standings.leads[best], standings.first_value - planner.as_it_is.value
+        bar = MATERIAL * abs(added + lead) + 1e-9 * planner.town.money.scale
+        if lead > max(bar, CLEARLY * standings.errors[best]):
+            return Better(field[best].network, float(lead))
+        return None
+
+    return judge
+
+
+def fixed_judge(chosen: Policy) -> Judge:
+    """The same for a plan with fixed dates, whose values are exact."""
+
+    def judge(problem: Problem) -> Better | None:
+        require_plannable(problem)
+        planner = Planner(problem)
+        free = planner.no_hurdles
+        best = planner.fixed(best_course(planner, free, planner.as_it_is.course, 5))
+        kept = starting_with(planner, [chosen.network], free, best.course)
+        regret = best.value - kept[0].value if kept else 0.0
+        bar = MATERIAL * abs(best.value - planner.as_it_is.value) + 1e-9 * planner.town.money.scale
+        differs = not np.array_equal(best.network, chosen.network)
+        return Better(best.network, regret) if differs and (regret > bar or not kept) else None
+
+    return judge
+
+
+def value_of_learning(planner: Planner, choice: Choice, added_value: float) -> Pilot | None:
+    """What today's launches start to teach, against a town in which there is nothing to learn.
+
+    Cash is linear in demand, so doubt that nothing resolves is worth the same as no doubt at all.
+    """
+    problem, doubt = planner.problem, planner.problem.doubt
+    launches = choice.policy.network & planner.town.outlook.teaches
+    if choice.policy.hurdles is None or not launches.any() or not (doubt.city or doubt.region):
+        return None
+    certain = problem.settings.chosen({"doubt": {"city": 0, "region": 0}})
+    sure, field = _field(replace(problem, settings=certain), choice)
+    assert field[0].hurdles is not None
+    field = distinct([*field, sure.policy(holding(sure.town, problem.served), field[0].hurdles)])
+    field = [each for each in field if not sure.overdue(each.course).any()]
+    unlearning = field[race(sure, field, choice.effort.share(0.03), Purpose.VALIDATION).winner]
+    paths = range(int(np.clip(choice.effort.share(0.03), 256, 8192)))
+    (learning,) = planner.samples([choice.policy], Purpose.TEST, paths)
+    worth, error = paired_lead(learning, sure.samples([unlearning], Purpose.TEST, paths)[0])
+    if worth < max(CLEARLY * error, NOTABLE * added_value):
+        return None
+    instead = region_names(problem, unlearning.network & ~problem.served)
+    return Pilot(region_names(problem, launches), worth, error, instead)

@@ -1,0 +1,107 @@
+"""The value of today's decision under other assumptions, with later decisions made anew."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from ssrd.business.assessment.assumptions import assumed_settings
+from ssrd.business.course import OPEN
+from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.race import Effort
+from ssrd.business.policy.tuning import HurdleMaker
+from ssrd.business.search.town import course_of, holding
+from ssrd.model.arrays import Ints
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import LaunchSequence, sequence_of_names
+from ssrd.numerics.streams import Purpose
+from ssrd.results.result import Result
+from ssrd.results.reversals import network_after
+from ssrd.results.sensitivity import (
+    POINT,
+    SHARE,
+    Sensitivity,
+    Varied,
+    changes_in_value,
+    moved,
+    other_drift,
+    other_spillover,
+    scaled,
+)
+
+SHARE_PER_VARIATION = 0.004
+FEWEST_PATHS, MOST_PATHS = 64, 4096
+
+
+def measure_sensitivities(problem: Problem, result: Result) -> list[Sensitivity]:
+    sequence = sequence_of_names(problem, result.sequence)
+    return changes_in_value(problem, _measure(problem, result, sequence), _variations(problem))
+
+
+def _measure(
+    problem: Problem, result: Result, sequence: LaunchSequence
+) -> Callable[[Problem], float]:
+    """Every variation sees the same futures, so differences are sharper than values."""
+    given = sequence if result.solver == "given" else None
+
+    def policy_for(varied: Problem) -> tuple[Planner, Policy]:
+        planner = Planner(varied, given)
+        if not result.adaptive:
+            return planner, planner.fixed(_expected_course(planner, result, sequence))
+        maker = HurdleMaker(planner)
+        network = network_after(varied, result.launch_now or [], result.close_now or [])
+        start = holding(planner.town, network)
+        return planner, planner.policy(start, maker.shifted(maker.first_guess))
+
+    affordable = Effort.measure(*policy_for(problem)).share(SHARE_PER_VARIATION)
+    paths = range(int(min(max(affordable, FEWEST_PATHS), MOST_PATHS)) if result.adaptive else 1)
+
+    def measure(varied: Problem) -> float:
+        planner, policy = policy_for(varied)
+        return float(planner.samples([policy], Purpose.TEST, paths).mean())
+
+    return measure
+
+
+def _expected_course(planner: Planner, result: Result, sequence: LaunchSequence) -> Ints:
+    names, is_open = planner.problem.names, planner.as_it_is.course[:, :-1] >= OPEN
+    launching = dict(zip(result.schedule, sequence, strict=True))
+    closing = {each.date: each.names for each in result.closures or []}
+    for date in range(is_open.shape[1]):
+        is_open[list(launching.get(date, ())), date:] = True
+        is_open[[names.index(name) for name in closing.get(date, [])], date:] = False
+    return course_of(planner.town, is_open)
+
+
+def _variations(problem: Problem) -> Iterator[Varied]:
+    settings, share, assumed = problem.settings, f"{SHARE:.0%}", assumed_settings(problem)
+
+    def source(name: str, column: str | None = None) -> str:
+        if name in assumed:
+            return "our assumption"
+        from_data = column is not None and getattr(problem.city, column) is not None
+        return "your data" if from_data else "your setting"
+
+    yield "Margin, or demand", share, source("margin", "margin"), scaled(problem, "margin")
+    for label, column in (("Launch costs", "launch_cost"), ("Running costs", "running_cost")):
+        if getattr(problem, column).any():
+            yield label, share, source(column, column), scaled(problem, column)
+    if problem.inter_cost:
+        yield "Cost per link", share, source("costs.inter"), scaled(problem, "inter_cost")
+    yield "Growth of demand", "1 point", source("drift", "drift"), partial(other_drift, problem)
+    if problem.volatility.any():
+        yield (
+            "Volatility",
+            share,
+            source("volatility", "volatility"),
+            scaled(problem, "volatility"),
+        )
+    rate = moved(problem, "discount_rate", POINT)
+    yield "Discount rate", "1 point", source("discount_rate"), rate
+    years = moved(
+        problem, "years", SHARE * (settings.years or 0), settings.horizon * problem.step_years
+    )
+    yield "Years counted", share, source("years"), years
+    if settings.doubt.city:
+        doubt = moved(problem, "doubt.city", SHARE * settings.doubt.city)
+        yield "Doubt about the city's demand", share, source("doubt.city"), doubt
+    if problem.jumps.kind != "no":
+        yield "Spillover", share, source("spillover.strength"), partial(other_spillover, problem)

@@ -1,0 +1,136 @@
+"""Writing down what the chosen policy does, and what its rivals would."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from ssrd.business.assessment.assumptions import assumed_settings
+from ssrd.business.assessment.outlook import cash_outlook, region_outlooks
+from ssrd.business.assessment.trial import Trial, run_trial
+from ssrd.business.course import switches
+from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.race import paired_lead
+from ssrd.business.policy.solver import Choice
+from ssrd.model.arrays import Ints
+from ssrd.model.sequences import LaunchSequence, Schedule
+from ssrd.numerics.estimates import mean_and_error
+from ssrd.numerics.streams import Purpose
+from ssrd.results.cash import spread_of
+from ssrd.results.decision import Closure
+from ssrd.results.progress import Monitor
+from ssrd.results.result import Comparison, Result, Rollout
+from ssrd.results.reversals import action_names, region_names
+
+ALTERNATIVES = 3
+
+
+def summarise(
+    planner: Planner,
+    choice: Choice,
+    monitor: Monitor,
+    solver: str,
+    method: str,
+    given: LaunchSequence | None = None,
+) -> Result:
+    problem, policy, seconds = planner.problem, choice.policy, monitor.seconds
+    monitor.progress("Valuing on fresh futures", 0.7)
+    trial = run_trial(planner, policy, choice.effort.share(0.25))
+    value, error = mean_and_error(trial.values)
+    added_value = value - planner.as_it_is.value
+    course = planner.expected_course(policy)
+    sequence, _ = _launches(course.course, given)
+    launch_now, close_now = action_names(problem, policy.network)
+    cash_flow, funding = cash_outlook(planner, policy, trial, value)
+    fixed = {"nothing": planner.as_it_is, "best_fixed": choice.best_fixed}
+    return Result(
+        **asdict(_rollout(planner, course, value, error, given)),
+        launch_probability=[
+            trial.first_launch_probability[list(each)].mean(axis=0).tolist() for each in sequence
+        ],
+        adaptive=trial.adapts,
+        spread=spread_of(trial.paths.gains, 1e-12 * planner.town.money.scale),
+        triggers=[],
+        alternatives=_alternatives(planner, choice, trial),
+        baselines={
+            name: _comparison(planner, plan, plan.value - value, error, value, 0.0)
+            for name, plan in fixed.items()
+        },
+        solver=solver,
+        method=f"{method} Valued on {len(trial.values):,} simulated futures.",
+        proven=False,
+        best_fixed_value=choice.best_fixed.value,
+        evaluations=0,
+        seconds=seconds,
+        trace=monitor.trace,
+        greedy_sequence=None,
+        greedy_value=None,
+        curves={},
+        value_sample=[],
+        warnings=list(problem.warnings),
+        problem=problem,
+        launch_now=launch_now,
+        close_now=close_now,
+        added_value=added_value,
+        regions=region_outlooks(planner, policy, course.course, trial, added_value),
+        cash_flow=cash_flow,
+        funding=funding,
+        closures=[
+            Closure(date, region_names(problem, closing))
+            for date, closing in enumerate(switches(course.course)[1].T)
+            if closing.any()
+        ],
+        assumed=assumed_settings(problem),
+    )
+
+
+def _launches(course: Ints, given: LaunchSequence | None) -> tuple[LaunchSequence, Schedule]:
+    launches = switches(course)[0]
+    if given is not None:
+        rows = (launches[portfolio[0]] for portfolio in given)
+        return given, tuple(int(row.argmax()) if row.any() else None for row in rows)
+    dates = np.flatnonzero(launches.any(axis=0)).tolist()
+    return tuple(tuple(np.flatnonzero(launches[:, d]).tolist()) for d in dates), tuple(dates)
+
+
+def _rollout(
+    planner: Planner,
+    course: Policy,
+    value: float,
+    error: float,
+    given: LaunchSequence | None = None,
+) -> Rollout:
+    sequence, schedule = _launches(course.course, given)
+    names = [[planner.problem.names[region] for region in portfolio] for portfolio in sequence]
+    # The paper's E[NPV] is this model's value. Its profitability has no counterpart here.
+    return Rollout(names, value, error, course.value, list(schedule), value, 0.0)
+
+
+def _comparison(
+    planner: Planner, policy: Policy, lead: float, lead_error: float, value: float, error: float
+) -> Comparison:
+    """`value` is the result's, and `error` that of this policy's own value."""
+    own_value = policy.value if policy.hurdles is None else value + lead
+    rollout = _rollout(planner, planner.expected_course(policy), own_value, error)
+    close_now = action_names(planner.problem, policy.network)[1]
+    return Comparison(
+        **asdict(rollout), difference=lead, difference_error=lead_error, close_now=close_now
+    )
+
+
+def _alternatives(planner: Planner, choice: Choice, trial: Trial) -> list[Comparison]:
+    """The closest other actions for today, and waiting, each with the policy after it."""
+    served = planner.problem.served
+    waiting = [each for each in choice.rivals if np.array_equal(each.network, served)]
+    rivals = list(dict.fromkeys([*choice.rivals[:ALTERNATIVES], *waiting]))
+    if not rivals:
+        return []
+    value, error = mean_and_error(trial.values)
+    count = int(np.clip(choice.effort.share(0.02), 256, 8192))
+    comparisons = []
+    for rival, samples in zip(
+        rivals, planner.samples(rivals, Purpose.TEST, range(count)), strict=True
+    ):
+        lead, lead_error = paired_lead(samples, trial.paths.values)
+        own_error = float(np.hypot(error, lead_error))
+        comparisons.append(_comparison(planner, rival, lead, lead_error, value, own_error))
+    return sorted(comparisons, key=lambda each: -each.value)

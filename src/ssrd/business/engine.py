@@ -1,0 +1,107 @@
+"""The ways to a result in the business model: a policy, a fixed plan, or the user's own plan."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ssrd.business import limits
+from ssrd.business.assessment.assumptions import assumed_settings, doubtful_assumptions
+from ssrd.business.assessment.judge import fixed_judge, policy_judge, value_of_learning
+from ssrd.business.assessment.sensitivity import measure_sensitivities
+from ssrd.business.assessment.summary import summarise
+from ssrd.business.assessment.trial import require_trial_memory
+from ssrd.business.course import open_in
+from ssrd.business.policy.fixed_plan import best_fixed_plan
+from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.race import Effort
+from ssrd.business.policy.size import refuse_if_too_large
+from ssrd.business.policy.solver import Choice, choose_policy, choose_timing
+from ssrd.business.policy.tuning import Shifts
+from ssrd.business.search.town import course_of
+from ssrd.errors import InputError
+from ssrd.model.arrays import Ints
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import LaunchSequence, Schedule
+from ssrd.results.progress import LOADING, Monitor
+from ssrd.results.result import AT_GIVEN_DATES, WITH_BEST_TIMING, Result
+from ssrd.results.reversals import find_reversals
+
+POLICY = (
+    "At each date the remaining dates are planned anew, and the first is carried out. Today's "
+    "action was chosen by simulation. Not proven best."
+)
+KEPT_FIXED = "No plan that adapts clearly beat the best plan with fixed dates that we found."
+FIXED = "The best plan with fixed dates that a local search found. Not proven best."
+
+
+__all__ = ["assumed_settings", "measure_sensitivities", "solve", "value"]
+
+
+def solve(problem: Problem, monitor: Monitor) -> Result:
+    monitor.progress(LOADING, 0)
+    planner = Planner(problem)
+    _refuse_at_once(planner, adapts=problem.settings.solver != "search")
+    best_fixed = best_fixed_plan(planner)
+    monitor.record(0, best_fixed.value)
+    if problem.settings.solver == "search":
+        choice, judge = _unchanging(planner, best_fixed), fixed_judge(best_fixed)
+        result = summarise(planner, choice, monitor, "search", FIXED)
+    else:
+        choice = choose_policy(planner, best_fixed, monitor.progress)
+        method, judge = KEPT_FIXED if choice.policy is best_fixed else POLICY, policy_judge(choice)
+        result = summarise(planner, choice, monitor, "replan", method)
+        result = replace(result, pilot=value_of_learning(planner, choice, result.added_value or 0))
+    if not problem.settings.reversals:
+        return result
+    assumptions, assumed = list(doubtful_assumptions(problem)), assumed_settings(problem)
+    reversals = find_reversals(problem, assumptions, assumed, judge, monitor.progress)
+    return replace(result, reversals=reversals)
+
+
+def value(
+    problem: Problem, sequence: LaunchSequence, schedule: Schedule | None, monitor: Monitor
+) -> Result:
+    monitor.progress(LOADING, 0)
+    planner = Planner(problem, sequence)
+    start = _scheduled(planner, sequence, schedule or _earliest_dates(problem, sequence))
+    if fault := limits.fault(problem, open_in(start)):
+        raise InputError(fault)
+    _refuse_at_once(planner, adapts=schedule is None)
+    if schedule is not None:
+        choice = _unchanging(planner, planner.fixed(start))
+        method = AT_GIVEN_DATES
+    else:
+        choice = choose_timing(planner, best_fixed_plan(planner, start))
+        method = WITH_BEST_TIMING
+    result = summarise(planner, choice, monitor, "given", method, sequence)
+    return replace(
+        result, seconds=0.0, best_fixed_value=None if schedule else result.best_fixed_value
+    )
+
+
+def _refuse_at_once(planner: Planner, *, adapts: bool) -> None:
+    if adapts:
+        refuse_if_too_large(planner)
+    require_trial_memory(planner.problem, planner.problem.settings.roa.test_paths)
+
+
+def _unchanging(planner: Planner, plan: Policy) -> Choice:
+    return Choice(plan, plan, Effort.measure(planner, plan), Shifts())
+
+
+def _scheduled(planner: Planner, sequence: LaunchSequence, schedule: Schedule) -> Ints:
+    """The course that launches each portfolio at its date, and closes nothing."""
+    problem = planner.problem
+    is_open = np.tile(problem.served[:, None], problem.settings.horizon + 1)
+    for portfolio, date in zip(sequence, schedule, strict=True):
+        if date is not None:
+            is_open[list(portfolio), date:] = True
+    return course_of(planner.town, is_open)
+
+
+def _earliest_dates(problem: Problem, sequence: LaunchSequence) -> Schedule:
+    dates, date = [], -1
+    for portfolio in sequence:
+        date = max(date + 1, int(problem.limits.earliest[list(portfolio)].max()))
+        dates.append(date if date <= problem.settings.horizon else None)
+    return tuple(dates)

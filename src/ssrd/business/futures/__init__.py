@@ -1,0 +1,1 @@
+"""How demand moves, and what is known of it."""

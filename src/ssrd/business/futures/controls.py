@@ -1,0 +1,90 @@
+"""Control variates: options on demand, whose means are known.
+
+What a policy gains by re-planning looks much like a sum of such options, so regressing it on them
+removes most of its noise.
+"""
+
+import math
+
+import numpy as np
+
+from ssrd.business.futures.drawing import Futures
+from ssrd.model.arrays import Floats
+from ssrd.model.problem import Problem
+
+STRIKES = np.array([-1.5, -0.75, 0.0, 0.75, 1.5])  # in standard deviations
+MOST_DATES = 5
+PATHS_PER_CONTROL = 20
+_normal_cdf = np.vectorize(lambda score: math.erfc(-score / math.sqrt(2)) / 2, otypes=[float])
+
+
+class Controls:
+    """Options on the city's common shocks, and on each region's demand near its break-even."""
+
+    def __init__(self, problem: Problem, income: Floats, break_even: Floats) -> None:
+        """`income` is each region's yearly income today, and `break_even` what it would need."""
+        horizon, doubt = problem.settings.horizon, problem.doubt
+        self._dates = np.unique(np.linspace(1, horizon, MOST_DATES).round().astype(int))
+        years = self._dates * problem.step_years
+        self._city_step = problem.volatility.mean() * np.sqrt(
+            problem.correlation * problem.step_years
+        )
+        self._city_doubt = doubt.city
+        moved = self._city_step * np.sqrt(self._dates)
+        self._city_deviation = np.concatenate([moved, np.hypot(moved, doubt.city)])[:, None]
+        self._city_strike = np.exp(self._city_deviation * STRIKES - self._city_deviation**2 / 2)
+
+        self._income, self._in_doubt = income / (income.sum() or 1), ~problem.served
+        self._doubt_variance = doubt.city**2 + doubt.region**2
+        self._trend = np.exp(np.outer(years, problem.drift))  # (dates, N)
+        variance = np.outer(years, problem.volatility**2)
+        self._region_deviation = np.sqrt(
+            [variance, variance + self._in_doubt * self._doubt_variance]
+        )
+        self._region_strike = np.clip(
+            break_even / np.maximum(income * self._trend, 1e-300), 0.05, 20
+        )
+        self._city_price = _price(self._city_strike, self._city_deviation)
+        self._region_price = _price(self._region_strike, self._region_deviation)
+
+    def of(self, futures: Futures) -> Floats:
+        """(P, controls), each with mean zero."""
+        moved = self._city_step * np.cumsum(futures.city_shock, axis=1)[:, self._dates - 1]
+        logs = np.hstack([moved, moved + self._city_doubt * futures.city_error[:, None]])
+        index = np.exp(logs[:, :, None] - self._city_deviation**2 / 2)
+        city = _payoff(index, self._city_strike) - self._city_price
+
+        demand = futures.growth[:, self._dates] / self._trend
+        level = np.where(self._in_doubt, np.exp(futures.error - self._doubt_variance / 2), 1)
+        both = np.stack([demand, demand * level[:, None]], axis=1)  # (P, 2, dates, N)
+        regions = (_payoff(both, self._region_strike) - self._region_price) @ self._income
+        linear = (both - 1) @ self._income
+        return np.hstack([each.reshape(len(index), -1) for each in (city, regions, linear)])
+
+
+def _payoff(factor: Floats, strike: Floats) -> Floats:
+    """A call above the mean of 1, and a put below it."""
+    return np.maximum(np.where(strike >= 1, factor - strike, strike - factor), 0)
+
+
+def _price(strike: Floats, deviation: Floats) -> Floats:
+    """The mean of `_payoff` for a lognormal factor, by Black's formula."""
+    deviation = np.maximum(deviation, 1e-100)
+    upper = -np.log(strike) / deviation + deviation / 2
+    call = _normal_cdf(upper) - strike * _normal_cdf(upper - deviation)
+    return np.asarray(np.where(strike >= 1, call, call - 1 + strike))
+
+
+def controlled(samples: Floats, controls: Floats) -> Floats:
+    """Samples with the same mean and less noise. Each half takes the other half's regression."""
+    if len(samples) < PATHS_PER_CONTROL * controls.shape[1] or not np.ptp(samples):
+        return samples
+    adjusted = samples.copy()
+    halves = slice(0, None, 2), slice(1, None, 2)
+    for half, other in zip(halves, halves[::-1], strict=True):
+        centred = controls[other] - controls[other].mean(axis=0)
+        gram, moments = centred.T @ centred, centred.T @ (samples[other] - samples[other].mean())
+        # A little ridge, since controls can coincide or vanish.
+        ridge = np.diag(1e-4 * gram.diagonal() + 1e-12 * len(centred))
+        adjusted[half] -= controls[half] @ np.linalg.solve(gram + ridge, moments)
+    return adjusted if adjusted.std() < samples.std() else samples

@@ -1,0 +1,201 @@
+"""With `contiguous=true`, the open regions form one piece."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrd.business.course import OPEN, launches_in
+from ssrd.business.limits.limit import (
+    BEING_CLOSED,
+    BEING_OPEN,
+    Effect,
+    Limit,
+    rank_first,
+)
+from ssrd.business.money.tally import WORK, Tally
+from ssrd.errors import InputError
+from ssrd.model.arrays import Bools, Ints
+from ssrd.model.names import some_names
+from ssrd.model.neighbours import is_one_piece, steps_from
+from ssrd.model.problem import Problem
+from ssrd.numerics.compiled import part, routine
+
+
+class Contiguity(NamedTuple):
+    required: bool
+    border_start: Ints  # (N + 1,) region i's neighbours are borders[border_start[i]:...[i + 1]]
+    borders: Ints
+    roots: Bools  # (N,) the served regions, if today's network has several pieces; else empty
+    queue: Ints  # (N,)
+    reached: Ints  # (N,)
+
+
+def _build(problem: Problem) -> Contiguity:
+    required, neighbours = problem.settings.contiguous, problem.neighbours
+    in_pieces = required and not is_one_piece(neighbours, problem.served)
+    return Contiguity(
+        required=required,
+        border_start=np.cumsum([0, *map(len, neighbours)]),
+        borders=np.array([other for border in neighbours for other in border], np.int64),
+        roots=problem.served.copy() if in_pieces else np.empty(0, np.bool_),
+        queue=np.zeros(problem.size, np.int64),
+        reached=np.zeros(problem.size, np.int64),
+    )
+
+
+def _effect(problem: Problem) -> Effect:
+    return Effect.SPREADS if problem.settings.contiguous else Effect.NONE
+
+
+def _refuse(problem: Problem) -> None:
+    required = ~problem.served & (problem.limits.latest <= problem.settings.horizon)
+    if not (problem.settings.contiguous and required.any()):
+        return
+    if problem.settings.closable:
+        return  # the network could close, and start again elsewhere
+    limits, everywhere = problem.limits, np.ones(problem.size, bool)
+    served = np.flatnonzero(problem.served).tolist()
+    first_due = int(np.argmin(np.where(required, limits.latest, np.inf)))
+    steps = steps_from(problem.neighbours, served or [first_due], everywhere)
+    launches = steps if served else steps + 1
+    too_far = (steps < 0) | (launches > problem.settings.k * (limits.latest + 1))
+    if (cut_off := required & too_far).any():
+        start = "today's network" if served else problem.names[first_due]
+        raise InputError(
+            f"{some_names(problem.city, cut_off)} must launch, but under contiguous=true no chain "
+            f"of neighbours from {start} can be launched in time. Relax the deadline, raise k, "
+            "or check the neighbours."
+        )
+
+
+def _warnings(problem: Problem) -> list[str]:
+    if not problem.settings.contiguous or problem.size == 1:
+        return []
+    alone = np.array([not border for border in problem.neighbours]) & ~problem.served
+    if not alone.any():
+        return []
+    return [
+        f"No region borders {some_names(problem.city, alone)}, which under "
+        "contiguous=true cannot join a network."
+    ]
+
+
+def _fault(problem: Problem, is_open: Bools) -> str | None:
+    if not problem.settings.contiguous:
+        return None
+    for launching, network in zip(launches_in(is_open, problem.served).T, is_open.T, strict=True):
+        if not _is_contiguous(problem, network):
+            names = some_names(problem.city, launching)
+            return f"Launching {names} leaves the network in pieces, against contiguous=true."
+    return None
+
+
+def _is_contiguous(problem: Problem, network: Bools) -> bool:
+    """One piece; or, where today's network has several, pieces that each hold a served region."""
+    if is_one_piece(problem.neighbours, problem.served):
+        return is_one_piece(problem.neighbours, network)
+    roots = np.flatnonzero(network & problem.served).tolist()
+    return bool(np.array_equal(steps_from(problem.neighbours, roots, network) >= 0, network))
+
+
+@part
+def _bars(rule: Contiguity, tally: Tally, region: int, period: int, date: int) -> int:
+    """A closed region must border the network. What a closure does is left to `_objects`."""
+    if not rule.required or tally.course[region, period] >= OPEN:
+        return 0
+    for border in range(rule.border_start[region], rule.border_start[region + 1]):
+        if tally.course[rule.borders[border], period] >= OPEN:
+            return 0
+    starts_a_piece = rule.roots[region] if len(rule.roots) else tally.size[period] == 0
+    return 0 if starts_a_piece else BEING_OPEN
+
+
+@part
+def _objects(
+    rule: Contiguity, tally: Tally, region: int, row: Ints, date: int, barred: Ints
+) -> bool:
+    """Whether `row` closes the region where others depend on it, which is then added to `barred`.
+
+    This costs too much to ask of every period, so it is asked only of states that are wanted.
+    """
+    splits = False
+    for period in range(date, len(barred) if rule.required else 0):
+        leaves = row[period] < OPEN <= tally.course[region, period]
+        if leaves and not _is_connected(rule, tally, period, region):
+            barred[period] |= BEING_CLOSED
+            splits = True
+    return splits
+
+
+@part
+def _breaks(rule: Contiguity, tally: Tally, date: int) -> bool:
+    nobody = np.int64(-1)  # for a literal, numba would compile the routine once more
+    for period in range(date, len(tally.size) if rule.required else 0):
+        if not _is_connected(rule, tally, period, int(nobody)):
+            return True
+    return False
+
+
+@routine
+def _is_connected(rule: Contiguity, tally: Tally, period: int, without: int) -> bool:
+    """Whether the period's network, less the region `without`, is contiguous."""
+    opened = found = 0
+    for region in range(len(tally.course)):
+        rule.reached[region] = 1  # a closed region is never visited
+        if tally.course[region, period] >= OPEN and region != without:
+            opened += 1
+            if rule.roots[region] if len(rule.roots) else found == 0:
+                rule.queue[found] = region
+                found += 1
+            else:
+                rule.reached[region] = 0
+    visited = 0
+    while visited < found:
+        region = rule.queue[visited]
+        visited += 1
+        for border in range(rule.border_start[region], rule.border_start[region + 1]):
+            other = rule.borders[border]
+            if not rule.reached[other]:
+                rule.reached[other], rule.queue[found] = 1, other
+                found += 1
+    tally.totals[WORK] += (len(tally.course) + 4 * found) / 4
+    return found == opened
+
+
+@part
+def _promote(rule: Contiguity, tally: Tally, leader: int, date: int, rank: Ints) -> None:
+    """The regions on a shortest way from the present network to the leader."""
+    if not rule.required:
+        return
+    came_from = rule.reached
+    for region in range(len(came_from)):
+        came_from[region] = -1
+    rule.queue[0] = came_from[leader] = leader
+    visited, found = 0, 1
+    while visited < found:
+        region = rule.queue[visited]
+        visited += 1
+        if tally.course[region, date - 1] >= OPEN:
+            while region != leader:
+                region = came_from[region]
+                rank_first(rank, region)
+            return
+        for border in range(rule.border_start[region], rule.border_start[region + 1]):
+            other = rule.borders[border]
+            if came_from[other] < 0:
+                came_from[other], rule.queue[found] = region, other
+                found += 1
+
+
+CONTIGUITY = Limit(
+    _build,
+    scratch=("queue", "reached"),
+    effect=_effect,
+    refuse=_refuse,
+    warnings=_warnings,
+    fault=_fault,
+    bars=_bars,
+    objects=_objects,
+    breaks=_breaks,
+    promote=_promote,
+)

@@ -1,0 +1,73 @@
+"""What a limit is: the questions that the search and the checks may ask of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Flag, auto
+from typing import Any
+
+from ssrd.model.arrays import Bools, Ints
+from ssrd.model.problem import Problem
+from ssrd.numerics.compiled import part
+
+BEING_OPEN, BEING_CLOSED, FIRST_LAUNCH, WAITING, CROWDED = 1, 2, 4, 8, 16
+"""What a limit can bar a region from in a period, as bits.
+
+WAITING is staying unopened. CROWDED bars a launch, but only until another region gives way.
+"""
+
+
+class Effect(Flag):
+    """How a limit ties regions to each other. The search picks its starts by this."""
+
+    NONE = 0
+    COMPETES = auto()  # one region's launch can keep out another's
+    UNEVEN = auto()  # and they take different amounts of room
+    CHAINS = auto()  # a launch can need another at an earlier date
+    SPREADS = auto()  # a launch can allow another at the same date
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A limit answers the questions that concern it, and leaves the others as None.
+
+    The compiled ones are `@part`s. Each takes the named tuple that `build` made, the `Tally` of
+    the course under revision, and the arguments shown. `date` is the present one. They are asked
+    even if the user has set no such limit, and should then return at once.
+    """
+
+    build: Callable[[Problem], Any]
+    scratch: tuple[str, ...] = ()  # its arrays that change, which each search copies
+    effect: Callable[[Problem], Effect] | None = None
+
+    # In plain Python. `is_open` is (N, dates), and may end before the horizon.
+    refuse: Callable[[Problem], None] | None = None  # raises if no course could keep the limit
+    warnings: Callable[[Problem], list[str]] | None = None
+    fault: Callable[[Problem, Bools], str | None] | None = None  # why `is_open` breaks it
+    overdue: Callable[[Problem, Bools], Bools] | None = None  # who is not open, and should be
+
+    # Compiled: sums of its own.
+    recount: Callable[..., Any] | None = None  # (date): compute them anew
+    count: Callable[..., Any] | None = None  # (region, date, sign): add its states, or take out
+
+    # Compiled: what no course may do. A region's bars hold while the others keep their states.
+    bars: Callable[..., int] | None = None  # (region, period, date) -> bits
+    objects: Callable[..., bool] | None = None  # (region, row, date, barred): see `contiguity`
+    breaks: Callable[..., bool] | None = None  # (date), after several regions have moved
+
+    # Compiled: what a course may fall short of, at a vast price, while the search finds its way.
+    shortfall: Callable[..., float] | None = None  # (date), with 1 for a missed deadline
+    shortfall_if: Callable[..., float] | None = None  # (region, period, a state that is not open)
+
+    # Compiled: hints, without which the search is slower or weaker, but still keeps the limit.
+    still_crowded: Callable[..., bool] | None = None  # (region, rival, period), if that gave way
+    share: Callable[..., float] | None = None  # (region): of the room that a date has
+    promote: Callable[..., Any] | None = None  # (leader, date, rank): put first what it needs
+
+
+@part
+def rank_first(rank: Ints, region: int) -> None:
+    carried = region
+    for place in range(len(rank)):
+        rank[place], carried = carried, rank[place]
+        if carried == region:
+            break

@@ -1,0 +1,160 @@
+"""A date has room for at most `k` launches, which cost at most the `budget` together."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrd.business.course import OPEN, launches_in
+from ssrd.business.limits.limit import (
+    CROWDED,
+    Effect,
+    Limit,
+)
+from ssrd.business.money.tally import Tally
+from ssrd.errors import InputError
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.names import some_names
+from ssrd.model.problem import Problem
+from ssrd.numerics.compiled import part
+
+ROUNDING = 1 + 1e-12  # launch costs that add up to the budget are within it
+
+
+class Room(NamedTuple):
+    binds: bool  # whether a date could not hold every launch
+    capacity: int
+    budget: float
+    cost: Floats  # (N,) of a launch
+    launches: Ints  # (T + 1,)
+    spent: Floats  # (T + 1,)
+
+
+def _budget(problem: Problem) -> float:
+    return math.inf if problem.settings.budget is None else problem.settings.budget * ROUNDING
+
+
+def _binds(problem: Problem) -> bool:
+    return bool(problem.settings.k < problem.size or _budget(problem) < problem.launch_cost.sum())
+
+
+def _build(problem: Problem) -> Room:
+    dates = problem.settings.horizon + 1
+    return Room(
+        binds=_binds(problem),
+        capacity=problem.settings.k,
+        budget=_budget(problem),
+        cost=np.array(problem.launch_cost, float),
+        launches=np.zeros(dates, np.int64),
+        spent=np.zeros(dates),
+    )
+
+
+def _effect(problem: Problem) -> Effect:
+    competes = Effect.COMPETES if _binds(problem) else Effect.NONE
+    return competes if problem.settings.budget is None else competes | Effect.UNEVEN
+
+
+def _refuse(problem: Problem) -> None:
+    """Deadlines that the budget cannot meet. `model/constraints.py` checks them against k."""
+    limits, cost, budget = problem.limits, problem.launch_cost, problem.settings.budget
+    if budget is None:
+        return
+    required = ~problem.served & (limits.latest <= problem.settings.horizon)
+    if (too_dear := required & (cost > budget * ROUNDING)).any():
+        raise InputError(
+            f"{some_names(problem.city, too_dear)} must launch, but the launch cost is above "
+            f"budget={budget:,.10g}. Raise the budget, or drop the deadline."
+        )
+    for start in np.unique(limits.earliest[required]):
+        for end in np.unique(limits.latest[required & (limits.latest >= start)]):
+            inside = required & (limits.earliest >= start) & (limits.latest <= end)
+            if cost[inside].sum() > budget * (end - start + 1) * ROUNDING:
+                raise InputError(
+                    f"{some_names(problem.city, inside)} must all launch from date {start} to "
+                    f"{end}, for {cost[inside].sum():,.10g}, and budget={budget:,.10g} a date "
+                    "does not cover that. Raise it, or relax their dates."
+                )
+
+
+def _warnings(problem: Problem) -> list[str]:
+    too_dear = ~problem.served & (problem.launch_cost > _budget(problem))
+    if not too_dear.any():
+        return []
+    return [
+        f"{some_names(problem.city, too_dear)} can never launch: the launch cost is above "
+        "the budget, which is not carried over from one date to the next."
+    ]
+
+
+def _fault(problem: Problem, is_open: Bools) -> str | None:
+    settings = problem.settings
+    for launching in launches_in(is_open, problem.served).T:
+        if launching.sum() > settings.k:
+            fault = f"together is more than k={settings.k}"
+        elif (cost := problem.launch_cost[launching].sum()) > _budget(problem):
+            fault = f"costs {cost:,.10g}, above budget={settings.budget:,.10g}"
+        else:
+            continue
+        return f"Launching {some_names(problem.city, launching)} {fault}."
+    return None
+
+
+@part
+def _recount(room: Room, tally: Tally, date: int) -> None:
+    for period in range(date, len(room.spent)):
+        room.launches[period], room.spent[period] = 0, 0
+    for region in range(len(tally.course) if room.binds else 0):
+        _count(room, tally, region, date, 1)
+
+
+@part
+def _count(room: Room, tally: Tally, region: int, date: int, sign: int) -> None:
+    if not room.binds:
+        return
+    for period in range(tally.launch_date[region], len(room.spent)):
+        if tally.course[region, period - 1] < OPEN <= tally.course[region, period]:
+            room.launches[period] += sign
+            room.spent[period] += sign * room.cost[region]
+
+
+@part
+def _bars(room: Room, tally: Tally, region: int, period: int, date: int) -> int:
+    if not room.binds or tally.course[region, period - 1] < OPEN <= tally.course[region, period]:
+        return 0
+    too_many = room.launches[period] >= room.capacity
+    return CROWDED if too_many or room.spent[period] + room.cost[region] > room.budget else 0
+
+
+@part
+def _breaks(room: Room, tally: Tally, date: int) -> bool:
+    for period in range(date, len(room.spent)):
+        if room.launches[period] > room.capacity or room.spent[period] > room.budget:
+            return True
+    return False
+
+
+@part
+def _still_crowded(room: Room, tally: Tally, region: int, rival: int, period: int) -> bool:
+    return bool(room.spent[period] - room.cost[rival] + room.cost[region] > room.budget)
+
+
+@part
+def _share(room: Room, tally: Tally, region: int) -> float:
+    return float(max(1 / room.capacity, room.cost[region] / (room.budget + 1e-300)))
+
+
+ROOM = Limit(
+    _build,
+    scratch=("launches", "spent"),
+    effect=_effect,
+    refuse=_refuse,
+    warnings=_warnings,
+    fault=_fault,
+    recount=_recount,
+    count=_count,
+    bars=_bars,
+    breaks=_breaks,
+    still_crowded=_still_crowded,
+    share=_share,
+)

@@ -1,0 +1,100 @@
+"""Candidates for today's action. An action is given by the network that is open after it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ssrd.business import limits
+from ssrd.business.course import OPEN
+from ssrd.business.limits.limit import Effect
+from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.search.draft import Hurdles
+from ssrd.business.search.town import course_of, holding
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.problem import Problem
+
+MOST_SWAPPED = 4
+
+
+def is_allowed(problem: Problem, network: Bools) -> bool:
+    """Whether today's action keeps every limit. Later deadlines are not looked at."""
+    if (problem.served & ~network).any() and not problem.settings.closable:
+        return False
+    return limits.fault(problem, network[:, None]) is None
+
+
+def starting_with(
+    planner: Planner, networks: Iterable[Bools], hurdles: Hurdles, guide: Ints
+) -> list[Policy]:
+    """A policy for each distinct action that is allowed. `guide` is a good course to start from."""
+
+    def policy_of(network: Bools) -> Policy:
+        return planner.policy(_start(planner, network, guide), hurdles)
+
+    actions = {each.tobytes(): each for each in networks}.values()
+    policies = planner.each(
+        policy_of, (each for each in actions if is_allowed(planner.problem, each))
+    )
+    return [policy for policy in policies if not planner.overdue(policy.course).any()]
+
+
+def _start(planner: Planner, network: Bools, guide: Ints) -> Ints:
+    """`guide` with another first date, if that is allowed; or else no launch after today."""
+    problem, is_open = planner.problem, guide[:, :-1] >= OPEN
+    differs = is_open[:, 0] != network
+    is_open[differs] = network[differs, None]
+    # In a chain, the guide's later launches were timed for its own first date.
+    is_outdated = differs.any() and Effect.CHAINS in limits.effect(problem)
+    if is_outdated or limits.fault(problem, is_open):
+        return holding(planner.town, network)
+    return course_of(planner.town, is_open)
+
+
+def bolder_and_warier(
+    planner: Planner, course: Ints, hurdles: Hurdles, stakes: Floats, shares: Iterable[float]
+) -> list[Bools]:
+    """What the search does today if each launch is charged another share of its stake."""
+    charged = (hurdles._replace(blind=share * stakes) for share in shares)
+    return [planner.improved(course, each)[:, 0] >= OPEN for each in charged]
+
+
+def single_launches(planner: Planner, hurdles: Hurdles, guide: Ints, most: int) -> list[Policy]:
+    """The regions that cost least to try alone, best first."""
+    served, alone = planner.problem.served, np.eye(planner.problem.size, dtype=bool)
+    networks = served | alone[planner.town.outlook.teaches]
+    return _by_score(planner, starting_with(planner, networks, hurdles, guide))[:most]
+
+
+def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
+    """The best actions with one region more or fewer, or with one in place of another."""
+    assert policy.hurdles is not None
+    network, alone = policy.network, np.eye(planner.problem.size, dtype=bool)
+    toggled = _by_score(
+        planner, starting_with(planner, network ^ alone, policy.hurdles, policy.course)
+    )
+    drops = [each.network for each in toggled if (network & ~each.network).any()]
+    money, launches = planner.town.money, policy.course[:, :-1] >= OPEN
+    promise = money.earning[:, -1].sum() * money.reach - money.launch_cost
+    promise -= money.costing.sum() * money.running_cost
+    # Those that the course launches soonest, then the most promising.
+    outside = [r for r in np.lexsort((-promise, -launches.sum(axis=1))) if not network[r]]
+    rests = drops or list((network ^ alone)[network & ~planner.problem.served])
+    swaps = [
+        rest | alone[region] for rest in rests[:MOST_SWAPPED] for region in outside[:MOST_SWAPPED]
+    ]
+    swapped = starting_with(planner, swaps, policy.hurdles, policy.course)
+    return _by_score(planner, toggled + swapped)[:most]
+
+
+def _by_score(planner: Planner, policies: list[Policy]) -> list[Policy]:
+    return sorted(
+        policies, key=lambda each: -planner.score(each.course, each.hurdles or planner.no_hurdles)
+    )
+
+
+def distinct(policies: Iterable[Policy]) -> list[Policy]:
+    """The first policy for each action."""
+    found: dict[bytes, Policy] = {}
+    for policy in policies:
+        found.setdefault(policy.network.tobytes(), policy)
+    return list(found.values())

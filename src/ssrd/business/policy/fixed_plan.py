@@ -1,0 +1,86 @@
+"""The best course for today's expectations, by kicking the compiled search out of its optima."""
+
+import numpy as np
+
+from ssrd.business.course import OPEN
+from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.search.draft import Hurdles
+from ssrd.errors import InputError
+from ssrd.model.arrays import Ints
+from ssrd.model.names import some_names
+from ssrd.model.neighbours import steps_from
+
+KICKS = 300
+KICKS_FOR_DEADLINES = 3000
+PATIENCE = 25  # kicks without a gain, after which a worse course is accepted
+
+
+def best_fixed_plan(planner: Planner, start: Ints | None = None) -> Policy:
+    course = planner.as_it_is.course if start is None else start
+    for kicks in (KICKS, KICKS_FOR_DEADLINES):
+        course = best_course(planner, planner.no_hurdles, course, kicks)
+        if not planner.overdue(course).any():
+            return planner.fixed(course)
+    late = some_names(planner.problem.city, planner.overdue(course))
+    raise InputError(
+        f"No plan was found that launches {late} in time within k, the budget, the order and "
+        "contiguity. Relax one of these, or a deadline."
+    )
+
+
+def best_course(planner: Planner, hurdles: Hurdles, start: Ints, kicks: int) -> Ints:
+    """A kick searches under distorted launch costs, so every course that it reaches is allowed."""
+    rng = np.random.default_rng(planner.problem.settings.seed)
+    best = current = planner.improved(start, hurdles)
+    if planner.town.separable:
+        return best
+    best_score = current_score = planner.score(best, hurdles)
+    noise, stale = 1e-10 * planner.town.money.scale, 0
+    for _ in range(kicks):
+        kicked = planner.improved(current, _distorted(planner, hurdles, current, rng))
+        course = planner.improved(kicked, hurdles)
+        score, stale = planner.score(course, hurdles), stale + 1
+        if score > current_score + noise or stale > PATIENCE:
+            current, current_score, stale = course, score, 0
+        if score > best_score + noise:
+            best, best_score = course, score
+    return best
+
+
+def _distorted(
+    planner: Planner, hurdles: Hurdles, course: Ints, rng: np.random.Generator
+) -> Hurdles:
+    problem, money = planner.problem, planner.town.money
+    size, dates = hurdles.launch.shape
+    launch, closure, typical = hurdles.launch.copy(), hurdles.closure.copy(), money.scale / size
+    some = rng.permutation(size)[: rng.integers(1, 4)]
+    kind = rng.integers(5)
+    if kind == 0:  # shake every price
+        shake = typical * 10 ** rng.uniform(-3, -0.5)
+        launch += shake * (rng.normal(size=launch.shape) + rng.normal(size=(size, 1)))
+    elif kind == 1:  # forbid a few regions
+        launch[some] += money.scale
+        closure[some] -= rng.choice([0, 1]) * money.scale
+    elif kind == 2:  # forbid the first dates
+        launch[:, : rng.integers(1, dates)] += money.scale
+    elif kind == 3 or not problem.settings.contiguous:  # force a few regions at a date
+        launch[some, rng.integers(dates, size=len(some))] -= money.scale
+    else:  # force a chain of neighbours
+        overdue = np.flatnonzero(planner.overdue(course))
+        chain = _chain(planner, course, int(rng.choice(overdue if len(overdue) else some)), rng)
+        launch[chain] -= money.scale * np.linspace(2, 1, dates)
+    relaunch = hurdles.relaunch + np.maximum(hurdles.closure - closure, 0)
+    return hurdles._replace(launch=launch, relaunch=relaunch, closure=closure)
+
+
+def _chain(planner: Planner, course: Ints, target: int, rng: np.random.Generator) -> list[int]:
+    """A shortest way to `target` from the course's first network."""
+    problem, is_open = planner.problem, course[:, :-1] >= OPEN
+    first = problem.served if problem.served.any() else is_open[:, is_open.any(axis=0).argmax()]
+    everywhere = np.ones(problem.size, bool)
+    steps = steps_from(problem.neighbours, np.flatnonzero(first).tolist(), everywhere)
+    chain = [target]
+    while steps[chain[-1]] > 0:
+        nearer = [each for each in problem.neighbours[chain[-1]] if steps[each] < steps[chain[-1]]]
+        chain.append(int(rng.choice(nearer)))
+    return chain

@@ -1,0 +1,176 @@
+"""Plans and policies for one problem: making them, and valuing them on simulated futures."""
+
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import TypeVar, cast
+
+import numpy as np
+
+from ssrd.business import limits
+from ssrd.business.course import OPEN, open_in
+from ssrd.business.futures.drawing import Futures, certain_future, draw_futures
+from ssrd.business.money.calendar import build_calendar
+from ssrd.business.money.ledger import Ledger, keep_ledger
+from ssrd.business.money.tally import WORK
+from ssrd.business.policy.hurdles import no_hurdles
+from ssrd.business.policy.simulation import follow_policy
+from ssrd.business.search.draft import Draft, Hurdles, empty_draft
+from ssrd.business.search.replanning import appraise, replan
+from ssrd.business.search.town import build_town, holding
+from ssrd.cancelling import stop_if_cancelled
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import LaunchSequence
+from ssrd.numerics.overflow import require_finite
+from ssrd.numerics.streams import Purpose
+from ssrd.numerics.threads import in_threads, thread_count
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+BLOCKS = ((10, 128), (40, 64), (np.inf, 16))  # up to so many regions, so many paths
+SEPARABLE_BLOCK = 64  # at least, since such a town's paths are quick
+FEW_BLOCKS = 4  # for each thread
+SLOW_SEARCH_REGIONS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """Today's course, and how it is revised later."""
+
+    course: Ints  # (N, T + 2)
+    value: float  # of the course, if it is never revised; exact
+    hurdles: Hurdles | None = None  # None never revises it
+
+    @property
+    def network(self) -> Bools:
+        """Who is open after today's decision."""
+        return np.asarray(self.course[:, 0] >= OPEN)
+
+
+class Planner:
+    """With a `sequence`, only its portfolios launch, each as a whole and in their order."""
+
+    def __init__(self, problem: Problem, sequence: LaunchSequence | None = None) -> None:
+        self.problem, self.town = problem, build_town(problem, sequence)
+        self.calendar, self._bounds = build_calendar(problem), limits.build_bounds(problem)
+        self.no_hurdles = no_hurdles(self.town)
+        self.block = next(paths for most, paths in BLOCKS if problem.size <= most)
+        """Paths that are drawn together. Larger cities afford few, which must fill all cores."""
+        if self.town.separable:
+            self.block = max(self.block, SEPARABLE_BLOCK)
+        self._scratch = threading.local()
+        self.as_it_is = self.fixed(holding(self.town, problem.served))
+
+    def empty_draft(self) -> Draft:
+        return empty_draft(self.town, self._bounds)
+
+    @property
+    def _draft(self) -> Draft:
+        """Each thread has its own."""
+        if not hasattr(self._scratch, "draft"):
+            self._scratch.draft = self.empty_draft()
+        return cast(Draft, self._scratch.draft)
+
+    def each(self, search: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
+        """`map`, on all cores if the searches are long enough to pay for that."""
+        stop_if_cancelled()
+        is_slow = self.problem.size >= SLOW_SEARCH_REGIONS and not self.town.separable
+        return in_threads(search, items, thread_count(self.problem) if is_slow else 1)
+
+    def fixed(self, course: Ints) -> Policy:
+        """The policy that keeps to `course`."""
+        return Policy(course, self._appraise(course, self.no_hurdles)[0])
+
+    def score(self, course: Ints, hurdles: Hurdles) -> float:
+        """The course's value less its hurdles, and less a vast price for any missed deadline."""
+        return self._appraise(course, hurdles)[1]
+
+    def _appraise(self, course: Ints, hurdles: Hurdles) -> tuple[float, float]:
+        self._draft.tally.course[:], self._draft.tally.belief[:] = course, 1
+        value, score = appraise(self.town, hurdles, self._draft)
+        require_finite(value)
+        return value, score
+
+    def overdue(self, course: Ints) -> Bools:
+        """The regions that a limit wants open sooner than the course has them."""
+        return limits.overdue(self.problem, open_in(course))
+
+    def improved(
+        self, course: Ints, hurdles: Hurdles, date: int = 0, belief: Floats | None = None
+    ) -> Ints:
+        """The search's course from `date` on, with demand as expected or at `belief`."""
+        draft, teaches = self._draft, self.town.outlook.teaches
+        draft.tally.course[:] = course
+        draft.tally.belief[:] = self.expected_demand(course, date) if belief is None else belief
+        blind = not (course[teaches, :date] >= OPEN).any()
+        replan(self.town, hurdles, draft, date, blind)
+        return draft.tally.course.copy()
+
+    def expected_demand(self, course: Ints, date: int) -> Floats:
+        """Over today's, (N,)."""
+        growth = self.town.outlook.step_growth
+        sizes = (course[:, :date] >= OPEN).sum(axis=0)
+        return np.asarray(growth[np.minimum(sizes, len(growth) - 1)].prod(axis=0))
+
+    def policy(self, course: Ints, hurdles: Hurdles) -> Policy:
+        """The policy that makes the first date of `course` today, and re-plans from then on."""
+        course = self.improved(course, hurdles, 1)
+        return Policy(course, self.fixed(course).value, hurdles)
+
+    def expected_course(self, policy: Policy) -> Policy:
+        """What the policy does if demand does just what is expected."""
+        course = policy.course
+        if policy.hurdles is not None:
+            for date in range(1, self.problem.settings.horizon + 1):
+                course = self.improved(course, policy.hurdles, date)
+        return self.fixed(course)
+
+    def follow(self, policy: Policy, futures: Futures) -> tuple[Ints, Floats, float]:
+        """The policy's course and value on each path, and the work that this took."""
+        count, draft = len(futures.growth), self.empty_draft()
+        courses, premiums = np.tile(policy.course, (count, 1, 1)), np.zeros(count)
+        if policy.hurdles is not None:
+            lift = np.empty(self.problem.size)
+            follow_policy(self.town, policy.hurdles, draft, futures, lift, courses, premiums)
+        require_finite(premiums)
+        return courses, policy.value + premiums, float(draft.tally.totals[WORK])
+
+    def over_blocks(
+        self, function: Callable[[Futures], Output], purpose: Purpose, paths: range
+    ) -> list[Output]:
+        """`function` of each block of these paths, on all cores. They start at a whole block."""
+        stop_if_cancelled()
+        blocks = [
+            range(start, min(start + self.block, paths.stop)) for start in paths[:: self.block]
+        ]
+        return in_threads(
+            lambda block: function(draw_futures(self.problem, purpose, block)),
+            blocks,
+            thread_count(self.problem),
+        )
+
+    def ledger(self, futures: Futures, courses: Ints) -> Ledger:
+        return keep_ledger(self.town.money, self.town.outlook, self.calendar, futures, courses)
+
+    def certain_future(self, course: Ints) -> Futures:
+        """The future in which demand does just what is expected under `course`."""
+        dates = range(self.problem.settings.horizon + 1)
+        growth = np.array([self.expected_demand(course, date) for date in dates])
+        return certain_future(self.problem, growth)
+
+    def samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
+        """Unbiased estimates of each policy's value, (policies, P)."""
+        threads = thread_count(self.problem)
+        if len(paths) > FEW_BLOCKS * threads * self.block:
+            blocks = self.over_blocks(
+                lambda futures: np.array([self.follow(each, futures)[1] for each in policies]),
+                purpose,
+                paths,
+            )
+            return np.concatenate(blocks, axis=1)
+        # Too few blocks to keep the cores busy, so each policy is a task of its own.
+        drawn = self.over_blocks(lambda futures: futures, purpose, paths)
+        rows = in_threads(lambda task: self.follow(*task)[1], product(policies, drawn), threads)
+        return np.concatenate(rows).reshape(len(policies), len(paths))

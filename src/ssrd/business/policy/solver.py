@@ -1,0 +1,119 @@
+"""Choosing the policy: today's action by simulation, and the hurdles of later dates."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ssrd.business.policy.actions import (
+    bolder_and_warier,
+    distinct,
+    nearby,
+    single_launches,
+    starting_with,
+)
+from ssrd.business.policy.fixed_plan import best_course
+from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.race import CLEARLY, Effort, race
+from ssrd.business.policy.tuning import HurdleMaker, Shifts, tune_later_pilot, tune_shifts
+from ssrd.numerics.streams import Purpose
+from ssrd.results.progress import Progress
+
+KICKS = 40
+EXTRA_SHARES = (-0.3, -0.1, 0.1, 0.3, 0.6, 1.2)
+PILOTS = 5
+NEARBY = 8
+CLOSE = 0.25  # of the added value: tuning could make up such a lag of waiting
+
+
+@dataclass(frozen=True)
+class Choice:
+    policy: Policy
+    best_fixed: Policy
+    effort: Effort
+    shifts: Shifts
+    rivals: tuple[Policy, ...] = ()  # with other first actions, best first
+
+
+def choose_policy(planner: Planner, best_fixed: Policy, progress: Progress) -> Choice:
+    maker = HurdleMaker(planner)
+    hurdles = maker.shifted(maker.first_guess)
+    own = planner.policy(best_course(planner, hurdles, best_fixed.course, KICKS), hurdles)
+    effort = Effort.measure(planner, own)
+
+    progress("Trying today's actions", 0.1)
+    networks = [best_fixed.network, planner.problem.served]
+    networks += bolder_and_warier(planner, own.course, hurdles, maker.stakes, EXTRA_SHARES)
+    learns = planner.problem.doubt.city > 0
+    # One region alone can be a pilot, or the first step toward a network.
+    starts_small = learns or (planner.town.money.linked and _waits(planner, own))
+    pilots = single_launches(planner, hurdles, own.course, PILOTS) if starts_small else []
+    field = distinct([own, *starting_with(planner, networks, hurdles, own.course), *pilots])
+    standings = race(planner, field, effort.share(0.12), Purpose.SEARCH)
+    ranked = [field[place] for place in standings.ranked()]
+
+    progress("Tuning the hurdles", 0.3)
+    # Hurdles that suit waiting need not suit acting today, so each gets its own.
+    best_lead = standings.leads.max()
+    added = standings.first_value + best_lead - planner.as_it_is.value
+    contenders: dict[bool, Policy] = {}
+    for place in standings.ranked():
+        waits = _waits(planner, field[place])
+        if not (waits and contenders and best_lead - standings.leads[place] > CLOSE * added):
+            contenders.setdefault(waits, field[place])
+    shifts = dict.fromkeys((False, True), maker.first_guess)
+    for waits, policy in contenders.items() if planner.problem.settings.replan.hurdles else ():
+        shifts[waits] = tune_shifts(planner, maker, policy, effort.share(0.35 / len(contenders)))
+        if waits and learns and pilots:
+            pilot, paths = _best_pilot(planner, ranked), effort.share(0.12)
+            shifts[waits] = tune_later_pilot(planner, maker, policy, shifts[waits], pilot, paths)
+
+    def tuned(policy: Policy) -> Policy:
+        return planner.policy(policy.course, maker.shifted(shifts[_waits(planner, policy)]))
+
+    progress("Comparing the closest actions", 0.5)
+    close = [*ranked[:3], *contenders.values(), *nearby(planner, tuned(ranked[0]), NEARBY)]
+    field = [tuned(policy) for policy in distinct(close)]
+    standings = race(planner, field, effort.share(0.15), Purpose.REFIT)
+    winner, *rivals = distinct(
+        [*(field[place] for place in standings.ranked()), *map(tuned, ranked)]
+    )
+    choice = Choice(winner, best_fixed, effort, shifts[_waits(planner, winner)], tuple(rivals))
+    return validated(planner, choice)
+
+
+def _waits(planner: Planner, policy: Policy) -> bool:
+    return bool(np.array_equal(policy.network, planner.problem.served))
+
+
+def _best_pilot(planner: Planner, ranked: list[Policy]) -> int:
+    launches = (np.flatnonzero(each.network & planner.town.outlook.teaches) for each in ranked)
+    return int(next(regions[0] for regions in launches if len(regions) == 1))
+
+
+def choose_timing(planner: Planner, best_fixed: Policy) -> Choice:
+    """For a given sequence: whether its first portfolio launches today, and when the others do."""
+    maker = HurdleMaker(planner)
+    hurdles = maker.shifted(maker.first_guess)
+    decisive = np.full_like(maker.stakes, planner.town.money.scale)
+    courses = [
+        planner.improved(best_fixed.course, hurdles._replace(blind=sign * decisive))
+        for sign in (0, -1, 1)  # as it likes, launching today, and waiting
+    ]
+    field = distinct(planner.policy(course, hurdles) for course in courses)
+    effort = Effort.measure(planner, field[0])
+    leader = field[race(planner, field, effort.share(0.1), Purpose.SEARCH).winner]
+    shifts = maker.first_guess
+    if planner.problem.settings.replan.hurdles:
+        shifts = tune_shifts(planner, maker, leader, effort.share(0.2))
+    policy = planner.policy(leader.course, maker.shifted(shifts))
+    return validated(planner, Choice(policy, best_fixed, effort, shifts))
+
+
+def validated(planner: Planner, choice: Choice) -> Choice:
+    """The best fixed plan stays unless the policy clearly beats it, on paths of their own."""
+    policies = [choice.best_fixed, choice.policy]
+    standings = race(planner, policies, choice.effort.share(0.3), Purpose.VALIDATION)
+    if standings.leads[1] > CLEARLY * standings.errors[1] + 1e-9 * planner.town.money.scale:
+        return choice
+    rivals = distinct([choice.best_fixed, choice.policy, *choice.rivals])[1:]
+    return replace(choice, policy=choice.best_fixed, rivals=tuple(rivals))

@@ -1,0 +1,98 @@
+"""Shifting the lone regions' hurdles, by simulation, to suit the whole town."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ssrd.business.policy.hurdles import lone_hurdles, stakes
+from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.race import race
+from ssrd.business.search.draft import Hurdles
+from ssrd.numerics.streams import Purpose
+
+COARSE_MOVES = {
+    "launch": (-0.7, -0.4, -0.18, 0.18, 0.35),
+    "present": (-0.25, -0.1, 0.12),
+    "closure": (-0.15, 0.2, 0.5),
+}
+FINE_MOVE = 0.1
+PILOT_BONUSES = (0.15, 0.4, 0.8, 1.3)
+CAUTIONS = (0.15, 0.6, 3.0)
+
+
+@dataclass(frozen=True)
+class Shifts:
+    """Shares of each region's stake. The last three apply while no launch has taught anything."""
+
+    launch: float = 0.0
+    present: float = 0.0  # on top, for a launch at the present date
+    closure: float = 0.0
+    caution: float = 0.0  # on every launch but the pilot's
+    pilot: int | None = None
+    pilot_bonus: float = 0.0
+
+
+class HurdleMaker:
+    def __init__(self, planner: Planner) -> None:
+        self.stakes, problem = stakes(planner.town), planner.problem
+        wanted = problem.settings.replan.hurdles
+        self._lone = lone_hurdles(problem, planner.town) if wanted else planner.no_hurdles
+        # Where trips run between regions, an open one makes the options on the others worth more.
+        money = planner.town.money
+        between = float(money.outbound.sum() / (money.reach.sum() or 1)) if wanted else 0.0
+        self.first_guess = Shifts(launch=-between / 2, closure=between / 4)
+
+    def shifted(self, shifts: Shifts) -> Hurdles:
+        lone, blind = self._lone, shifts.caution * self.stakes
+        if shifts.pilot is not None:
+            blind[shifts.pilot] = -shifts.pilot_bonus * self.stakes[shifts.pilot]
+        launch = shifts.launch * self.stakes
+        present = shifts.present * self.stakes
+        closure = lone.closure + shifts.closure * self.stakes
+        return Hurdles(lone.launch + launch, lone.relaunch + launch, closure, present, blind)
+
+
+def tune_shifts(planner: Planner, maker: HurdleMaker, policy: Policy, paths: float) -> Shifts:
+    """The shifts that do best after the policy's first action: one by one, then finer together."""
+    names = [
+        name for name in COARSE_MOVES if name != "closure" or planner.problem.settings.closable
+    ]
+    shifts = maker.first_guess
+    for name in names:
+        options = [shifts, *(_moved(shifts, name, move) for move in COARSE_MOVES[name])]
+        shifts = _best(planner, maker, policy, options, paths * 0.6 / len(names))
+    for _ in range(2):
+        if shifts == maker.first_guess:
+            break
+        moves = (FINE_MOVE, -FINE_MOVE)
+        options = [shifts, *(_moved(shifts, name, move) for name in names for move in moves)]
+        # Cheaper launches later with dearer ones now is the same threshold, but more optimism.
+        options += [_moved(_moved(shifts, "launch", 3 * m), "present", -m) for m in moves]
+        shifts = _best(planner, maker, policy, options, paths * 0.2)
+        if shifts == options[0]:
+            break
+    return shifts
+
+
+def _moved(shifts: Shifts, name: str, move: float) -> Shifts:
+    return replace(shifts, **{name: getattr(shifts, name) + move})
+
+
+def tune_later_pilot(
+    planner: Planner, maker: HurdleMaker, waiting: Policy, shifts: Shifts, pilot: int, paths: float
+) -> Shifts:
+    """If nothing launches today, how readily the pilot goes ahead of the others later."""
+    cautious = [replace(shifts, caution=caution, pilot=pilot) for caution in CAUTIONS]
+    options = [replace(cautious[1], pilot_bonus=bonus) for bonus in (0.0, *PILOT_BONUSES)]
+    bonus = _best(planner, maker, waiting, options, paths / 2).pilot_bonus
+    options = [shifts, *(replace(each, pilot_bonus=bonus) for each in cautious)]
+    return _best(planner, maker, waiting, options, paths / 2)
+
+
+def _best(
+    planner: Planner, maker: HurdleMaker, policy: Policy, options: list[Shifts], paths: float
+) -> Shifts:
+    if not np.any(maker.stakes):
+        return options[0]
+    policies = [planner.policy(policy.course, maker.shifted(each)) for each in options]
+    return options[race(planner, policies, paths, Purpose.REFIT).winner]

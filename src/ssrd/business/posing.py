@@ -1,0 +1,124 @@
+"""Posing a business case: what it must be told, and what makes one impossible."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ssrd.business import limits
+from ssrd.errors import InputError, OpenQuestionsError, Question
+from ssrd.model.arrays import Bools, Floats
+from ssrd.model.calibration import calibrate, check_request, served_regions
+from ssrd.model.city import City
+from ssrd.model.names import some_names
+from ssrd.model.problem import Problem
+from ssrd.model.unused import SETTING_OF_COLUMN
+from ssrd.settings import Settings
+
+MAX_DATES = 60
+MAX_STEPS = 1200
+_REQUIRED = {
+    "margin": "the margin on one trip or order",
+    "launch_cost": "what a launch costs",
+    "running_cost": "what an open region costs a year",
+}
+# Income and costs this many times apart point to a slip of units, such as thousands or cents.
+_FAR_APART = 50
+
+
+def pose(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
+    """Unless it is `to_plan`, a case that cannot be planned draws a warning, not an error."""
+    check_request(city, settings)
+    missing = missing_inputs(city, settings, served_regions(city, settings))
+    if missing and to_plan:
+        raise missing
+    problem = calibrate(city, settings, to_plan=to_plan)
+    warnings = [*problem.warnings, *limits.warnings(problem)]
+    warnings += [str(missing)] if missing else _doubts_of_scale(problem)
+    try:
+        _refuse_the_impossible(problem)
+    except InputError as error:
+        if to_plan:
+            raise
+        warnings.append(str(error))
+    return replace(problem, warnings=tuple(warnings))
+
+
+def require_plannable(problem: Problem) -> None:
+    """For a problem that was varied after it was posed."""
+    if missing := missing_inputs(problem.city, problem.settings, problem.served):
+        raise missing
+    _refuse_the_impossible(problem)
+
+
+def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError | None:
+    """One message that asks for all that is required and missing."""
+    if city.business_faults:
+        return InputError("\n".join(city.business_faults))
+    questions = []
+    from_population = city.population is not None and (
+        "calibration.demand_per_person" in settings.given
+    )
+    if city.od is None and city.demand is None and not from_population:
+        name = "calibration.demand_per_person"
+        text = f"yearly demand: a column `demand`, an OD file with --od, or {name}=NUMBER"
+        questions.append(Question(text, name))
+    for column, meaning in _REQUIRED.items():
+        name, values = SETTING_OF_COLUMN[column], getattr(city, column)
+        blank = np.ones(len(served), bool) if values is None else np.isnan(values)
+        if column == "launch_cost" and not settings.closable:
+            blank &= ~served  # only a region that can close could launch again
+        if blank.any() and name not in settings.given:
+            where = f"a column `{column}` (or columns.{column}=HEADER)"
+            if values is not None:
+                where = f"fill in `{column}` for {some_names(city, blank)}"
+            questions.append(Question(f"{meaning}: {name}=NUMBER, or {where}", name))
+    if not questions:
+        return None
+    return OpenQuestionsError(
+        questions, "preset=business needs your own figures (a cost may be 0):"
+    )
+
+
+def _doubts_of_scale(problem: Problem) -> list[str]:
+    income = float(problem.margin @ problem.demand)
+    costs = float(problem.launch_cost.sum() + problem.running_cost.sum())
+    if not (income and costs) or 1 / _FAR_APART < income / costs < _FAR_APART:
+        return []
+    return [
+        f"All regions together would earn {income:,.0f} a year, and cost {costs:,.0f} to launch "
+        "and run for a year. Check that demand, margin and costs are in whole units, not in "
+        "thousands or cents."
+    ]
+
+
+def _refuse_the_impossible(problem: Problem) -> None:
+    """Refuse what can be seen to be impossible without a search."""
+    settings = problem.settings
+    assert settings.years is not None
+    if settings.horizon > MAX_DATES or settings.years * settings.steps_per_year > MAX_STEPS:
+        raise InputError(
+            f"preset=business takes a horizon of up to {MAX_DATES} steps, and counts money over up "
+            f"to {MAX_STEPS:,}. Lower steps_per_year, horizon or years."
+        )
+    if settings.years * settings.steps_per_year * (1 + 1e-12) < settings.horizon:
+        raise InputError(
+            f"years={settings.years:g} is shorter than the horizon of "
+            f"{settings.horizon * problem.step_years:g} years (horizon={settings.horizon} steps), "
+            "so the last launches would never earn. Raise years, or lower horizon."
+        )
+    can_launch = np.full(problem.size, True) if settings.closable else ~problem.served
+    _check_salvage(
+        problem.city, np.where(can_launch, problem.launch_cost, np.inf), problem.exit_cost
+    )
+    limits.refuse_contradictions(problem)
+
+
+def _check_salvage(city: City, launch_cost: Floats, exit_cost: Floats) -> None:
+    pays = (exit_cost < 0) & (-exit_cost >= launch_cost)
+    if pays.any():
+        first = int(np.argmax(pays))
+        raise InputError(
+            f"The salvage of {some_names(city, pays)} is not below the launch cost "
+            f"({-exit_cost[first]:,.10g} against {launch_cost[first]:,.10g}), so opening and "
+            "closing would make money from nothing. A negative exit cost is a salvage."
+        )

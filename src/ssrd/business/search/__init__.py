@@ -1,0 +1,1 @@
+"""How courses are searched, at expected demand."""

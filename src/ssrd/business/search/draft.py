@@ -1,0 +1,140 @@
+"""A *draft*: a course under revision, with its worth, its limits and the search's own charges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrd.business import limits
+from ssrd.business.course import CLOSED, OPEN, UNOPENED
+from ssrd.business.limits import Bounds
+from ssrd.business.money.tables import Money
+from ssrd.business.money.tally import Tally, empty_tally, kept, recount, restate, value
+from ssrd.business.search.town import Town
+from ssrd.model.arrays import Floats, Ints
+from ssrd.numerics.compiled import part, routine
+
+SHORTFALL_PRICE = 1e3  # times `Money.scale`
+
+
+class Hurdles(NamedTuple):
+    """What the search charges for a switch on top of its cost, in today's money, (N, T + 1)."""
+
+    launch: Floats
+    relaunch: Floats
+    closure: Floats
+    present: Floats  # on top of `launch`, at the present date only
+    blind: Floats  # on top of that, while no launch has taught anything
+
+
+class Draft(NamedTuple):
+    """All else than `tally` and `bounds` is the search's scratch space."""
+
+    tally: Tally
+    bounds: Bounds
+    best: Ints  # (N, T + 2) the best course so far
+    saved: Ints  # (N, T + 2) to undo a trial
+    row: Ints  # (T + 2,) one region's new states
+    charged: Floats  # (1,) the sum of the course's hurdles
+    first_hurdle: Floats  # (N, T + 1) `launch`, with `present` and `blind` where they apply
+    held: Floats  # (N,) what each region's present states add
+    offer: Floats  # (N, T + 2) what it would add if it next launched at a date, or never
+    fallback: Floats  # (N,) its best offer at another date with room; NaN with no launch to yield
+    yielding: Floats  # (T + 1, T + 2) by a launch date and a claimant's: see `trades.py`
+    barred: Ints  # (T + 1,) what the limits bar the responding region from
+    onward: Floats  # (T + 2, states) the response's values
+    choice: Ints  # (T + 1, states) and its decisions
+    rank: Ints  # (N,) regions, most promising first
+    promise: Floats  # (N,)
+    dates: Ints  # (N,) of a given sequence's portfolios
+
+
+def empty_draft(town: Town, bounds: Bounds) -> Draft:
+    (dates, ages), size = town.money.earning.shape, len(town.money.local)
+    best, saved = np.zeros((2, size, dates + 1), np.int8)
+    return Draft(
+        tally=empty_tally(town.money),
+        bounds=limits.with_own_scratch(bounds),
+        best=best,
+        saved=saved,
+        row=np.zeros(dates + 1, np.int8),
+        charged=np.zeros(1),
+        first_hurdle=np.zeros((size, dates)),
+        held=np.zeros(size),
+        offer=np.zeros((size, dates + 1)),
+        fallback=np.zeros(size),
+        yielding=np.zeros((dates, dates + 1)),
+        barred=np.zeros(dates, np.int64),
+        onward=np.zeros((dates + 1, OPEN + ages)),
+        choice=np.zeros((dates, OPEN + ages), np.int8),
+        rank=np.arange(size),
+        promise=np.zeros(size),
+        dates=np.zeros(size, np.int64),
+    )
+
+
+@part
+def score(money: Money, draft: Draft, date: int) -> float:
+    """What the search maximises."""
+    fine = SHORTFALL_PRICE * money.scale * limits.shortfall(draft.bounds, draft.tally, date)
+    charges: float = draft.charged[0] + fine
+    return value(draft.tally) - charges
+
+
+@routine
+def assign(
+    town: Town, hurdles: Hurdles, draft: Draft, region: int, states: Ints, date: int
+) -> None:
+    """Give the region these states from `date` on."""
+    _count_hurdles(hurdles, draft, region, date, -1)
+    limits.count(draft.bounds, draft.tally, region, date, -1)
+    restate(town.money, draft.tally, region, states, date)
+    limits.count(draft.bounds, draft.tally, region, date, 1)
+    _count_hurdles(hurdles, draft, region, date, 1)
+
+
+@routine
+def rebuild(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
+    """Compute the tables anew, for the draft's course and beliefs."""
+    recount(town.money, town.outlook.step_growth, draft.tally, date)
+    limits.recount(draft.bounds, draft.tally, date)
+    draft.charged[0] = 0
+    for region in range(len(draft.rank)):
+        _count_hurdles(hurdles, draft, region, date, 1)
+
+
+@part
+def _count_hurdles(hurdles: Hurdles, draft: Draft, region: int, date: int, sign: int) -> None:
+    states = draft.tally.course[region]
+    for period in range(len(draft.barred) - 1, date - 1, -1):
+        before, now = states[period - 1], states[period]
+        if before < OPEN <= now:
+            hurdle = draft.first_hurdle if before == UNOPENED else hurdles.relaunch
+            draft.charged[0] += sign * hurdle[region, period]
+        elif now < OPEN <= before:
+            draft.charged[0] += sign * hurdles.closure[region, period]
+
+
+@routine
+def adopt(town: Town, hurdles: Hurdles, draft: Draft, course: Ints, date: int) -> None:
+    """Make the draft's course equal `course`, at the cost of only the rows that differ."""
+    for region in range(len(course)):
+        for period in range(date, course.shape[1] - 1):
+            if course[region, period] != draft.tally.course[region, period]:
+                assign(town, hurdles, draft, region, course[region], date)
+                break
+
+
+@part
+def copy_course(source: Ints, target: Ints, date: int) -> None:
+    for region in range(len(source)):
+        for period in range(date, source.shape[1] - 1):
+            target[region, period] = source[region, period]
+
+
+@part
+def fill_row(money: Money, row: Ints, before: int, date: int, switch: int) -> None:
+    """States from `date` on: as `before` until the date `switch`, then launched or closed."""
+    switched = OPEN if before < OPEN else CLOSED
+    for period in range(date, len(money.discount)):
+        before = switched if period == switch else kept(money, before)
+        row[period] = before

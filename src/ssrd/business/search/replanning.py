@@ -1,0 +1,98 @@
+"""The best course for the remaining dates at expected demand, by local search.
+
+Regions respond one at a time until none would change. Where launches compete for a date, two
+regions then trade places. Districts may pay only together, and no single move finds that, so the
+search starts again from several other courses.
+"""
+
+import numpy as np
+
+from ssrd.business.money.tally import value
+from ssrd.business.search.draft import Draft, Hurdles, copy_course, rebuild, score
+from ssrd.business.search.response import NOISE, respond
+from ssrd.business.search.starts import AS_PLANNED, STARTS, is_useful, rank_regions, restart
+from ssrd.business.search.timing import retime
+from ssrd.business.search.town import Town
+from ssrd.business.search.trades import trade_places
+from ssrd.numerics.borrowing import borrowed
+from ssrd.numerics.compiled import kernel, large_part, part, routine
+
+
+@kernel
+def replan(
+    town: Town, hurdles: Hurdles, draft: Draft, date: int, blind: bool
+) -> tuple[float, float]:
+    """Improve `draft.tally.course` from `date` on, for `draft.tally.belief`.
+
+    Returns the expected cash of the course as it was, and as it is now. `blind` says that no
+    launch has revealed a level of demand yet. The draft's tables are left out of date.
+    """
+    return revise(borrowed(town), borrowed(hurdles), borrowed(draft), date, blind)
+
+
+@routine
+def revise(
+    town: Town, hurdles: Hurdles, draft: Draft, date: int, blind: bool
+) -> tuple[float, float]:
+    """`replan`, for a kernel that has borrowed the tuples."""
+    money, spills = town.money, len(town.outlook.step_growth) > 1
+    _set_first_hurdles(hurdles, draft, date, blind)
+    rebuild(town, hurdles, draft, date)
+    copy_course(draft.tally.course, draft.best, date)
+    before = best_value = value(draft.tally)
+    best_score = score(money, draft, date)
+    if not town.separable:
+        rank_regions(town, draft, date)
+    for start in range(STARTS):
+        if start != AS_PLANNED:
+            if not (is_useful(town, date, start) and restart(town, hurdles, draft, date, start)):
+                continue
+            if spills:  # growth depends on the course
+                rebuild(town, hurdles, draft, date)
+        _descend(town, hurdles, draft, date)
+        if spills:
+            rebuild(town, hurdles, draft, date)
+        if score(money, draft, date) > best_score + NOISE * money.scale:
+            best_score, best_value = score(money, draft, date), value(draft.tally)
+            copy_course(draft.tally.course, draft.best, date)
+    copy_course(draft.best, draft.tally.course, date)
+    return before, best_value
+
+
+@part
+def _zero() -> int:
+    """For a literal argument, numba would compile the routine that takes it once more."""
+    return int(np.int64(0))
+
+
+@large_part
+def _set_first_hurdles(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -> None:
+    for region in range(len(draft.tally.course)):
+        for period in range(date, hurdles.launch.shape[1]):
+            draft.first_hurdle[region, period] = hurdles.launch[region, period]
+        draft.first_hurdle[region, date] += hurdles.present[region, date]
+        if blind:
+            draft.first_hurdle[region, date] += hurdles.blind[region, date]
+
+
+@large_part
+def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
+    moved, first = True, _zero()
+    while moved:
+        respond(town, hurdles, draft, date, first, len(draft.rank))
+        if town.separable:
+            return
+        if len(town.portfolio):
+            moved = retime(town, hurdles, draft, date)
+        else:
+            moved = trade_places(town, hurdles, draft, date)
+
+
+@kernel
+def appraise(town: Town, hurdles: Hurdles, draft: Draft) -> tuple[float, float]:
+    """The expected cash of `draft.tally.course` from today on, and its score."""
+    town, hurdles, draft = borrowed(town), borrowed(hurdles), borrowed(draft)
+    today = _zero()
+    _set_first_hurdles(hurdles, draft, today, True)
+    rebuild(town, hurdles, draft, today)
+    return value(draft.tally), score(town.money, draft, today)

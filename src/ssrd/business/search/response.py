@@ -1,0 +1,159 @@
+"""One region's best states while all the others keep theirs, by backward induction.
+
+    onward[s, state] = the most that the region adds from period s on, if it was in `state` before
+
+This covers launching, waiting, closing and opening again, within every limit.
+"""
+
+import numpy as np
+
+from ssrd.business import limits
+from ssrd.business.course import CLOSED, OPEN, UNOPENED
+from ssrd.business.limits.limit import (
+    BEING_CLOSED,
+    BEING_OPEN,
+    CROWDED,
+    FIRST_LAUNCH,
+    WAITING,
+)
+from ssrd.business.money.tally import WORK, aged, link_cost
+from ssrd.business.search.draft import (
+    SHORTFALL_PRICE,
+    Draft,
+    Hurdles,
+    assign,
+)
+from ssrd.business.search.town import Town
+from ssrd.numerics.compiled import large_part, part, routine
+
+NOISE = 1e-11  # of `Money.scale`: a smaller gain is rounding
+
+
+@routine
+def respond(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int, stop: int) -> bool:
+    """Let the regions of rank `start` to `stop` respond in turn, until none of them would change.
+
+    True if any of them changed.
+    """
+    changed, place, unasked = False, start, stop - start
+    while unasked:
+        unasked -= 1
+        if _improve(town, hurdles, draft, draft.rank[place], date):
+            changed = True
+            if not town.separable:
+                unasked = stop - start - 1
+        place = place + 1 if place + 1 < stop else start
+    return changed
+
+
+@large_part
+def _improve(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -> bool:
+    """Give the region its best states. False if it had them."""
+    before = draft.tally.course[region, date - 1]
+    if before >= OPEN and not town.closable:
+        return False
+    if before < OPEN and len(town.portfolio):
+        return False  # it launches with its portfolio
+    _ask_limits(town, draft, region, date)
+    draft.held[region] = _held(town, hurdles, draft, region, date)
+    while True:
+        best = _induct(town, hurdles, draft, region, date)
+        if best <= draft.held[region] + NOISE * town.money.scale:
+            return False
+        state = before
+        for period in range(date, len(draft.barred)):
+            state = draft.row[period] = draft.choice[period, state]
+        if not limits.objects(draft.bounds, draft.tally, region, draft.row, date, draft.barred):
+            assign(town, hurdles, draft, region, draft.row, date)
+            draft.held[region] = best
+            return True
+
+
+@part
+def _ask_limits(town: Town, draft: Draft, region: int, date: int) -> None:
+    for period in range(date, len(draft.barred)):
+        draft.barred[period] = limits.bars(draft.bounds, draft.tally, region, period, date)
+        if len(town.portfolio):
+            draft.barred[period] |= CROWDED  # a given sequence launches a region once
+
+
+@part
+def _fine(town: Town, draft: Draft, region: int, period: int, state: int) -> float:
+    """The price of what the limits would lack, were the region in this state and not open."""
+    lack: float = limits.shortfall_if(draft.bounds, draft.tally, region, period, state)
+    return SHORTFALL_PRICE * town.money.scale * lack
+
+
+@part
+def _held(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -> float:
+    """What the region's present states add to the score."""
+    money, tally, total = town.money, draft.tally, 0.0
+    for period in range(date, len(money.discount)):
+        before, now = tally.course[region, period - 1], tally.course[region, period]
+        if now >= OPEN:
+            links = link_cost(money, tally, region, period)
+            total += tally.gain[period, now - OPEN, region] - links
+            if before < OPEN:
+                hurdle = draft.first_hurdle if before == UNOPENED else hurdles.relaunch
+                total -= money.discount[period] * money.launch_cost[region] + hurdle[region, period]
+            continue
+        if before >= OPEN:
+            total -= money.discount[period] * money.exit_cost[region]
+            total -= hurdles.closure[region, period]
+        total -= _fine(town, draft, region, period, now)
+    return total
+
+
+@part
+def _induct(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -> float:
+    """Fill `draft.choice` and the region's offers, and return the most that it can add."""
+    money, tally, onward, choice = town.money, draft.tally, draft.onward, draft.choice
+    never, start = len(money.discount), tally.course[region, date - 1]
+    for period in range(never - 1, date - 1, -1):
+        barred, now, later = draft.barred[period], period, period + 1
+        links = np.inf if barred & BEING_OPEN else link_cost(money, tally, region, period)
+        launching = tally.gain[period, 0, region] - links + onward[later, OPEN]
+        launching -= money.discount[period] * money.launch_cost[region]
+        first = -np.inf if barred & FIRST_LAUNCH else launching - draft.first_hurdle[region, period]
+        offer, closing = first, -np.inf
+        if town.closable:
+            shut = -np.inf if barred & BEING_CLOSED else onward[later, CLOSED]
+            shut -= _fine(town, draft, region, period, CLOSED)
+            closing = shut - money.discount[period] * money.exit_cost[region]
+            closing -= hurdles.closure[region, period]
+            again = launching - hurdles.relaunch[region, period]
+            if start != UNOPENED:
+                offer = again
+            if barred & CROWDED:
+                again = -np.inf
+            onward[now, CLOSED] = max(shut, again)
+            choice[period, CLOSED] = OPEN if again > shut else CLOSED
+        draft.offer[region, period] = offer
+        if barred & CROWDED:
+            first = -np.inf
+
+        for state in range(OPEN, onward.shape[1]):
+            older = aged(money, state)
+            staying = tally.gain[period, older - OPEN, region] - links + onward[later, older]
+            onward[now, state] = max(staying, closing)
+            choice[period, state] = CLOSED if closing > staying else older
+
+        waiting = -np.inf if barred & (BEING_CLOSED | WAITING) else onward[later, UNOPENED]
+        waiting -= _fine(town, draft, region, period, UNOPENED)
+        onward[now, UNOPENED] = max(waiting, first)
+        choice[period, UNOPENED] = OPEN if first > waiting else UNOPENED
+    if start < OPEN and not town.separable:  # only trades read the offers
+        _fine_offers(town, draft, region, date)
+    tally.totals[WORK] += 2 * (never - date)
+    best: float = onward[date, start]
+    return best
+
+
+@part
+def _fine_offers(town: Town, draft: Draft, region: int, date: int) -> None:
+    """Take from each offer the fines of waiting until its date."""
+    never, fines = len(draft.barred), 0.0
+    for period in range(date, never):
+        draft.offer[region, period] -= fines
+        fines += _fine(town, draft, region, period, draft.tally.course[region, date - 1])
+    draft.offer[region, never] = -fines

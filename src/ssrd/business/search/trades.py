@@ -1,0 +1,128 @@
+"""Where launches compete for the room that a date has, letting one region displace another.
+
+    yielding[wanted, home] >= what any region that launches at `wanted` gains by giving way to one
+                              that launches at `home`
+
+Giving way is mostly a loss, so this bound spares most regions a look at all their rivals.
+"""
+
+import numpy as np
+
+from ssrd.business import limits
+from ssrd.business.course import OPEN
+from ssrd.business.limits.limit import (
+    CROWDED,
+)
+from ssrd.business.money.tally import WORK
+from ssrd.business.search.draft import Draft, Hurdles, assign, fill_row, score
+from ssrd.business.search.response import NOISE, respond
+from ssrd.business.search.town import Town
+from ssrd.numerics.compiled import large_part, part
+
+
+@large_part
+def trade_places(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> bool:
+    """Let each region that is kept from a better date displace one that has it, if that pays."""
+    traded = False
+    for wanted in range(date, len(draft.yielding)):
+        for home in range(date, len(draft.yielding) + 1):
+            draft.yielding[wanted, home] = -np.inf
+    for region in range(len(draft.rank)):
+        _raise_bound(draft, region, date)
+    for place in range(len(draft.rank)):
+        if not _may_gain(town, draft, draft.rank[place], date):
+            continue
+        rival = _best_rival(town, draft, draft.rank[place], date)
+        if rival >= 0:
+            traded |= _displace(town, hurdles, draft, date, place, rival)
+            for moved in (place, rival):
+                _raise_bound(draft, draft.rank[moved], date)
+    return traded
+
+
+@part
+def _raise_bound(draft: Draft, rival: int, date: int) -> None:
+    """Make `draft.yielding` hold for this region too, and note its `fallback`."""
+    wanted, never = draft.tally.launch_date[rival], len(draft.yielding)
+    if wanted == never or draft.tally.course[rival, date - 1] >= OPEN:
+        draft.fallback[rival] = np.nan
+        return
+    fallback = draft.offer[rival, never]
+    for period in range(date, never):
+        barred = limits.bars(draft.bounds, draft.tally, rival, period, date)
+        if period != wanted and not barred & CROWDED:
+            fallback = max(fallback, draft.offer[rival, period])
+    draft.fallback[rival] = fallback
+    for home in range(date, never + 1):
+        gain = max(fallback, draft.offer[rival, home]) - draft.held[rival]
+        draft.yielding[wanted, home] = max(draft.yielding[wanted, home], gain)
+    draft.tally.totals[WORK] += (never - date) / 2
+
+
+@part
+def _may_gain(town: Town, draft: Draft, region: int, date: int) -> bool:
+    """Whether the region wants a date by more than those who have it would lose."""
+    if draft.tally.course[region, date - 1] >= OPEN:
+        return False
+    least, home = NOISE * town.money.scale, draft.tally.launch_date[region]
+    for wanted in range(date, len(draft.yielding)):
+        gain = draft.offer[region, wanted] - draft.held[region]
+        if wanted != home and gain > least and gain + draft.yielding[wanted, home] > least:
+            return True
+    return False
+
+
+@large_part
+def _best_rival(town: Town, draft: Draft, region: int, date: int) -> int:
+    """The rank of the region that it would gain most by displacing, going by the offers; or -1."""
+    money, home = town.money, draft.tally.launch_date[region]
+    best, best_gain = -1, NOISE * money.scale
+    for place in range(len(draft.rank)):
+        rival = draft.rank[place]
+        wanted = draft.tally.launch_date[rival]
+        if np.isnan(draft.fallback[rival]) or wanted == home:
+            continue
+        gain = draft.offer[region, wanted] - draft.held[region]
+        if gain <= best_gain:
+            continue
+        gain += max(draft.fallback[rival], draft.offer[rival, home]) - draft.held[rival]
+        if gain > best_gain and money.linked and wanted < home:
+            gain -= _shared_income(town, draft, region, rival, wanted)
+        if gain > best_gain and not limits.still_crowded(
+            draft.bounds, draft.tally, region, rival, wanted
+        ):
+            best, best_gain = place, gain
+    draft.tally.totals[WORK] += len(draft.rank) / 4
+    return best
+
+
+@part
+def _shared_income(town: Town, draft: Draft, region: int, rival: int, date: int) -> float:
+    """Of the trips between the two in one period: the region's offer counts on the rival."""
+    outward = draft.tally.demand[date, region] * town.money.outbound[region, rival]
+    inward = draft.tally.demand[date, rival] * town.money.inbound[region, rival]
+    income: float = town.money.earning[date, 0] * (outward + inward)
+    return income
+
+
+@large_part
+def _displace(
+    town: Town, hurdles: Hurdles, draft: Draft, date: int, place: int, rival: int
+) -> bool:
+    """Withdraw the rival, let both respond, and undo that unless the score has risen."""
+    money, before = town.money, score(town.money, draft, date)
+    region, other = draft.rank[place], draft.rank[rival]
+    for period in range(date, len(money.discount)):
+        draft.saved[region, period] = draft.tally.course[region, period]
+        draft.saved[other, period] = draft.tally.course[other, period]
+    fill_row(money, draft.row, draft.tally.course[other, date - 1], date, len(money.discount))
+    assign(town, hurdles, draft, other, draft.row, date)
+    for turn in (place, rival):
+        respond(town, hurdles, draft, date, turn, turn + 1)
+    gains = score(money, draft, date) > before + NOISE * money.scale
+    if gains and not limits.breaks(draft.bounds, draft.tally, date):
+        return True
+    for each in (region, other):
+        assign(town, hurdles, draft, each, draft.saved[each], date)
+    draft.held[other] = np.inf  # no rival for the rest of this round
+    return False

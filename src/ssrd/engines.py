@@ -1,0 +1,81 @@
+"""The one place that picks an engine: the paper's, or the business model's.
+
+An engine is imported only when it is asked for, so that work with one depends on none of the
+other's code.
+"""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from ssrd.model.calibration import calibrate
+from ssrd.model.city import City
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import LaunchSequence, Schedule
+from ssrd.results.decision import SettingValue
+from ssrd.results.progress import Curves, Monitor, Progress
+from ssrd.results.result import Result
+from ssrd.results.sensitivity import Sensitivity
+from ssrd.settings import Settings
+
+
+class Engine(Protocol):
+    """What the module `engine` of each folder has."""
+
+    def solve(self, problem: Problem, monitor: Monitor) -> Result: ...
+
+    def value(
+        self,
+        problem: Problem,
+        sequence: LaunchSequence,
+        schedule: Schedule | None,
+        monitor: Monitor,
+    ) -> Result: ...
+
+    def measure_sensitivities(self, problem: Problem, result: Result) -> list[Sensitivity]: ...
+
+    def assumed_settings(self, problem: Problem) -> dict[str, SettingValue]: ...
+
+
+def _engine(problem: Problem) -> Engine:
+    if problem.settings.is_business:
+        from ssrd.business import engine as business
+
+        return business
+    from ssrd.paper import engine as paper
+
+    return paper
+
+
+def pose_problem(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
+    """Unless it is `to_plan`, a problem that cannot be planned draws a warning, not an error."""
+    if not settings.is_business:
+        return calibrate(city, settings, to_plan=to_plan)
+    from ssrd.business.posing import pose
+
+    return pose(city, settings, to_plan=to_plan)
+
+
+def solve_problem(
+    problem: Problem,
+    progress: Progress | None = None,
+    watch: Callable[[Curves], None] | None = None,
+) -> Result:
+    return _engine(problem).solve(problem, Monitor(progress, watch))
+
+
+def value_sequence(
+    problem: Problem,
+    sequence: LaunchSequence,
+    progress: Progress | None = None,
+    schedule: Schedule | None = None,
+) -> Result:
+    """With its best timing, or at exactly the dates of `schedule`."""
+    return _engine(problem).value(problem, sequence, schedule, Monitor(progress))
+
+
+def measure_sensitivities(problem: Problem, result: Result) -> list[Sensitivity]:
+    return _engine(problem).measure_sensitivities(problem, result)
+
+
+def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
+    return _engine(problem).assumed_settings(problem)

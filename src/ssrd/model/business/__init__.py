@@ -1,1 +1,0 @@
-"""The business model: an operator's own money, limits and doubt. docs/business.md states it."""

@@ -1,0 +1,1 @@
+"""What both engines compute with: kernels, threads, random streams and memory."""

@@ -1,0 +1,100 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache, UserProvidedCacheLocator
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+# Callers own all memory, so kernels skip numba's runtime (`_nrt`), whose atomic reference counts
+# would make threads queue on the arrays that they share.
+OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_WITHOUT_KERNELS = ("assessment", "engine.py", "rl", "solvers")  # parts of an engine's folder
+
+
+class SharedCache(UserProvidedCacheLocator):  # type: ignore[misc]
+    """Lets copies of the same sources, such as DVC's temporary ones, share compiled kernels."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return "kernels"
+
+
+class MendingCache(FunctionCache):  # type: ignore[misc]
+    """A damaged file, as a crash or a full disk leaves, costs a compilation and no more."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling can fail in any way
+            self.flush()
+            return None
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    engine = function.__module__.removeprefix("ssrd.").partition(".")[0]
+    config, folder = numba.config, _cache_folder(engine)
+    usual = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = folder, f"{__name__}.SharedCache"
+    try:
+        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+        if folder and not config.DISABLE_JIT:
+            compiled._cache = MendingCache(function)
+        return cast(Function, compiled)
+    finally:
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = usual
+
+
+def part(function: Function) -> Function:
+    """A part of a kernel, inlined to spare passing it large tuples. Python cannot call it."""
+    return _compile_part(function, forceinline=True, fastmath=False)
+
+
+def vector_part(function: Function) -> Function:
+    """A part that loops over paths. Its sums may be reordered; NaN and infinity still propagate."""
+    return _compile_part(function, forceinline=True, fastmath={"reassoc", "contract", "nsz"})
+
+
+def large_part(function: Function) -> Function:
+    """A large part with one caller, which is compiled only as a part of that caller."""
+    return _compile_part(function, inline="always")
+
+
+def routine(function: Function) -> Function:
+    """A large part with several callers. It is compiled once. Borrow its large arguments."""
+    return _compile_part(function)
+
+
+def _compile_part(function: Function, **options: Any) -> Function:
+    compiler = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS, **options)
+    return cast(Function, compiler(function))
+
+
+@cache
+def _cache_folder(engine: str) -> str | None:
+    """A writable folder named for the kernels' sources: numba only watches a kernel's own file."""
+    package = Path(__file__).parents[1]
+    sources = [
+        path
+        for folder in ("numerics", engine)
+        for path in sorted((package / folder).rglob("*.py"))
+        if path.relative_to(package / folder).parts[0] not in _WITHOUT_KERNELS
+    ]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    try:
+        base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
+        folder = Path(base or Path.home() / ".cache") / "ssrd" / f"{numba.__version__}-{digest}"
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):
+        return None
+    return str(folder)

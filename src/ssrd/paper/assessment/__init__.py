@@ -1,0 +1,1 @@
+"""From the sequences that a solver found to a result."""

@@ -1,0 +1,57 @@
+"""The regions' chances and the cash of each date, for a rule of the paper's model."""
+
+import numpy as np
+
+from ssrd.model.arrays import Floats
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import LaunchSequence
+from ssrd.paper.lsmc.forward import Outcomes
+from ssrd.paper.lsmc.rules import Rule
+from ssrd.paper.payoff import Payoff
+from ssrd.results.cash import MeanCash, cash_steps, funding_of, settled
+from ssrd.results.decision import CashStep, Funding, RegionOutlook
+
+CASH_PATHS = 10_000
+
+
+def region_outlooks(
+    problem: Problem, sequence: LaunchSequence, launch_probability: Floats
+) -> list[RegionOutlook]:
+    is_open = np.tile(problem.served[:, None], problem.settings.horizon + 1).astype(float)
+    for portfolio, chances in zip(sequence, launch_probability, strict=True):
+        is_open[list(portfolio)] = np.minimum(chances.cumsum(), 1)
+    return [
+        RegionOutlook(name, is_open[row].tolist(), float(problem.demand[row]), None, None, None)
+        for row, name in enumerate(problem.names)
+    ]
+
+
+def cash_outlook(
+    problem: Problem,
+    payoff: Payoff,
+    chosen: tuple[Rule, Outcomes, float],
+    as_it_is: tuple[Rule, Outcomes, float],
+) -> tuple[list[CashStep], Funding]:
+    """Each is a rule, what it did, and its value. The last date holds a stream's whole tail."""
+    net, launches, mean = _cash(payoff, *chosen)
+    idle_net, _, idle_mean = _cash(payoff, *as_it_is)
+    steps = cash_steps(mean, idle_mean.net, net, net - idle_net)
+    return steps, funding_of(steps, net - idle_net, launches, problem.step_years)
+
+
+def _cash(
+    payoff: Payoff, rule: Rule, outcomes: Outcomes, value: float
+) -> tuple[Floats, Floats, MeanCash]:
+    """Each path's net cash and launch costs, (P, T + 1), and the means."""
+    dates, discount = np.arange(len(payoff.discount)), payoff.discount
+    launching = outcomes.dates[:CASH_PATHS, :, None] == dates  # (P, H, T + 1)
+    launches = np.einsum("pht,h->pt", launching, rule.anchor.launch_cost)
+    sizes = rule.scaffold.layers.size
+    added = np.einsum("pht,h->pt", launching, np.diff(sizes))
+    before = sizes[0] + added.cumsum(axis=1) - added
+    running = payoff.network_cost[dates, before, added] / discount
+    income = outcomes.income[:CASH_PATHS] / discount
+    net = income - running - launches
+    columns = income, running, launches, np.zeros_like(net), net * discount
+    means = (column.mean(axis=0) for column in columns)
+    return net, launches, settled(MeanCash(*means), income.std(axis=0), discount, value)

@@ -1,0 +1,56 @@
+"""The two ways to a result in the paper's model: finding a sequence, or being given one."""
+
+from dataclasses import replace
+
+from ssrd.model.problem import Problem
+from ssrd.model.sequences import LaunchSequence, Schedule, sequence_of_names
+from ssrd.numerics.memory import require_memory
+from ssrd.paper.assessment.assumptions import assumed_settings, doubtful_assumptions
+from ssrd.paper.assessment.final_run import assess, require_final_memory
+from ssrd.paper.assessment.judge import sequence_judge
+from ssrd.paper.assessment.sensitivity import measure_sensitivities
+from ssrd.paper.solvers.found import Found
+from ssrd.paper.solvers.myopia import MYOPIAS
+from ssrd.paper.solvers.registry import find_solver, load_kernels
+from ssrd.paper.valuer import Valuer
+from ssrd.results.progress import LOADING, Monitor
+from ssrd.results.result import AT_GIVEN_DATES, WITH_BEST_TIMING, Result
+from ssrd.results.reversals import find_reversals, network_after
+
+__all__ = ["assumed_settings", "measure_sensitivities", "solve", "value"]
+
+
+def solve(problem: Problem, monitor: Monitor) -> Result:
+    solver = find_solver(problem.settings.solver)
+    monitor.progress(LOADING, 0)
+    load_kernels()
+    valuer = Valuer(problem)
+    shared = valuer.paths
+    require_memory(
+        shared.count * shared.bytes_per_path,
+        f"{shared.count:,} shared paths of {problem.size:,} regions",
+        "roa.paths, the horizon or the number of regions (input.busiest)",
+    )
+    require_final_memory(valuer, given=False)
+    monitor.restart_clock()
+    result = assess(valuer, solver(valuer, monitor), monitor)
+    # A baseline makes no claim to be the best decision, so nothing can reverse it.
+    is_advice = problem.settings.solver not in MYOPIAS and not problem.city.bundled
+    if not (is_advice and problem.settings.reversals):
+        return result
+    plan = sequence_of_names(problem, result.sequence), tuple(result.schedule)
+    decision = network_after(problem, result.launch_now or [], []) & ~problem.served
+    judge = sequence_judge(problem, plan, decision)
+    assumptions, assumed = doubtful_assumptions(problem), assumed_settings(problem)
+    reversals = find_reversals(problem, assumptions, assumed, judge, monitor.progress)
+    return replace(result, reversals=reversals)
+
+
+def value(
+    problem: Problem, sequence: LaunchSequence, schedule: Schedule | None, monitor: Monitor
+) -> Result:
+    method = AT_GIVEN_DATES if schedule else WITH_BEST_TIMING
+    found = Found([sequence], method, solver="given", schedule=schedule)
+    valuer = Valuer(problem)
+    require_final_memory(valuer, given=True)
+    return replace(assess(valuer, found, monitor), seconds=0.0)

@@ -1,0 +1,1 @@
+"""The learners. `ssrd.rl` is their public face."""

@@ -1,0 +1,49 @@
+"""The solvers by name."""
+
+from functools import cache
+
+import numpy as np
+
+from ssrd.errors import require_full_install
+from ssrd.model.calibration import calibrate
+from ssrd.model.generated import generate_city
+from ssrd.paper.solvers.auto import solve_automatically
+from ssrd.paper.solvers.enumeration import solve_by_enumeration
+from ssrd.paper.solvers.exact import solve_exactly
+from ssrd.paper.solvers.found import Solver
+from ssrd.paper.solvers.myopia import solve_myopia
+from ssrd.paper.solvers.plan_search import PlanSearch
+from ssrd.paper.solvers.random_search import solve_random
+from ssrd.paper.solvers.search import solve_by_search
+from ssrd.paper.valuer import Valuer
+from ssrd.results.progress import Monitor
+from ssrd.settings import LEARNERS, Settings
+
+SOLVERS: dict[str, Solver] = {
+    "auto": solve_automatically,
+    "enumerate": solve_by_enumeration,
+    "exact": solve_exactly,
+    "search": solve_by_search,
+    "random": solve_random,
+    "myopia_h": solve_myopia,
+    "myopia_l": solve_myopia,
+}
+
+
+def find_solver(name: str) -> Solver:
+    if name in LEARNERS:
+        require_full_install(f"solver={name}", "torch", "gymnasium")
+        from ssrd.paper.solvers.learners import solve_learner  # loads torch, which takes seconds
+
+        return solve_learner
+    return SOLVERS[name]
+
+
+@cache
+def load_kernels() -> None:
+    """Run the solvers' kernels once, so that compiling them is on no solver's clock."""
+    problem = calibrate(generate_city(2, seed=0), Settings())
+    valuer = Valuer(problem)
+    solve_exactly(valuer, Monitor())
+    plans = PlanSearch(problem, np.random.default_rng(0))
+    plans.run(valuer.scaffolds.payoff, [plans.slots_of((), ())], lambda: 0)

@@ -1,0 +1,1 @@
+"""The one result type, and what both engines fill it in with."""

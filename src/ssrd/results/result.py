@@ -1,0 +1,220 @@
+"""The one result type: plain data, the same in Python and in JSON."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol, Self
+
+from ssrd.errors import InputError, require_full_install
+from ssrd.model.problem import Problem
+from ssrd.results.decision import (
+    CashStep,
+    Closure,
+    Funding,
+    Pilot,
+    RegionOutlook,
+    Reversal,
+    SettingValue,
+)
+from ssrd.results.progress import TracePoint
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+FORMAT_VERSION = 1
+"""Keys are only ever added within a version. `_LATER_KEYS` are those, with their records' types."""
+_LATER_KEYS: dict[str, type | None] = {
+    **dict.fromkeys(("launch_now", "close_now", "added_value", "assumed")),
+    **dict.fromkeys(("expected_npv_once", "profitability_once")),
+    "regions": RegionOutlook,
+    "cash_flow": CashStep,
+    "funding": Funding,
+    "closures": Closure,
+    "pilot": Pilot,
+    "reversals": Reversal,
+}
+
+
+AT_GIVEN_DATES = "Your own plan, at exactly your dates."
+WITH_BEST_TIMING = "Your own sequence, with its best timing."
+
+
+class Saveable(Protocol):
+    def save(self, path: str | Path) -> None: ...
+
+
+@dataclass(frozen=True)
+class Rollout:
+    """A sequence with its rule, run on the test paths."""
+
+    sequence: list[list[str]]
+    value: float
+    std_error: float
+    fixed_value: float
+    schedule: list[int | None]
+    expected_npv: float
+    profitability: float
+    # The same two with each launch counted once; only in the paper's model.
+    expected_npv_once: float | None = field(default=None, kw_only=True)
+    profitability_once: float | None = field(default=None, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Comparison(Rollout):
+    """Another rollout on the same paths. The difference is its value less the result's."""
+
+    difference: float
+    difference_error: float
+    close_now: list[str] | None = None  # only in the business model
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Raw discounted cash flows over the test paths, less those of doing nothing."""
+
+    loss_probability: float
+    percentiles: list[float]  # the 1st to the 99th
+
+
+@dataclass(frozen=True)
+class Trigger:
+    """At `date`, the rule launches `portfolio` (from 0), if it is next, above about `demand`."""
+
+    portfolio: int
+    date: int
+    demand: float  # a year, on the pairs that the portfolio opens
+    demand_today: float
+    agreement: float  # with the rule: the mean of the hit rates on launches and on waits
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Rollout):
+    """A valued rollout, as `ssrd.solve` and `ssrd.value` return it. Money is today's.
+
+    The attributes are the keys of `--json`, which docs/settings.md lists in full.
+
+    Attributes:
+        launch_now, close_now: Today's decision, as names.
+        added_value: `value` less that of leaving today's network as it is.
+        regions, cash_flow, funding: The outlook for each region, the cash of each step, and the
+            most that is ever out of pocket.
+        assumed, reversals: The defaults that bear on the answer, and the assumptions that would
+            change today's decision.
+        sequence: The portfolios in launch order, each a list of names.
+        value, std_error: What following the rule is worth, and the simulation's error in that.
+        fixed_value, schedule: The exact value and the dates of the sequence's best fixed schedule.
+        launch_probability: For each portfolio, the chance that it launches at each date.
+        spread: The chance of a loss, and the percentiles of the gain over doing nothing.
+        alternatives, baselines: Other rollouts, valued on the same futures.
+        warnings: What to check in the input.
+        problem, agent: What was solved, and a learner's policy. A stored result has neither.
+
+    Example:
+        >>> import ssrd
+        >>> result = ssrd.solve(ssrd.load("shanghai7"))
+        >>> result.schedule, result.proven
+        ([0, 4, 5], True)
+        >>> Result.from_dict(result.to_dict()) == result
+        True
+    """
+
+    launch_probability: list[list[float]]
+    adaptive: bool
+    spread: Spread
+    triggers: list[Trigger]
+    alternatives: list[Comparison]
+    baselines: dict[str, Comparison]
+    solver: str
+    method: str
+    proven: bool
+    best_fixed_value: float | None
+    evaluations: int
+    seconds: float
+    trace: list[TracePoint]
+    greedy_sequence: list[list[str]] | None
+    greedy_value: float | None
+    curves: dict[str, list[tuple[int, float]]]
+    value_sample: list[float]
+    warnings: list[str]
+    problem: Problem | None = field(default=None, compare=False)
+    agent: Saveable | None = field(default=None, compare=False)
+    # A result stored by version 0.1 has None for all that follow.
+    launch_now: list[str] | None = None
+    close_now: list[str] | None = None
+    added_value: float | None = None
+    regions: list[RegionOutlook] | None = None
+    cash_flow: list[CashStep] | None = None
+    funding: Funding | None = None
+    closures: list[Closure] | None = None
+    pilot: Pilot | None = None
+    assumed: dict[str, SettingValue] | None = None
+    reversals: list[Reversal] | None = None
+
+    def __repr__(self) -> str:
+        text = " > ".join("+".join(portfolio) for portfolio in self.sequence)
+        return f"Result({text!r}, value={self.value:.6g} ± {self.std_error:.2g})"
+
+    def __str__(self) -> str:
+        return f"{self!r}\nBest fixed schedule: {self.schedule}, worth {self.fixed_value:.6g}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain types for JSON, without the problem and the agent."""
+        data = asdict(replace(self, problem=None, agent=None))
+        del data["problem"], data["agent"]
+        if self.launch_now is None:  # so that an older result is written as it was read
+            data = {key: value for key, value in data.items() if key not in _LATER_KEYS}
+        for other in (*data["alternatives"], *data["baselines"].values()):
+            for key in ("close_now", "expected_npv_once", "profitability_once"):
+                if other[key] is None:
+                    del other[key]
+        return {"format_version": FORMAT_VERSION, **data}
+
+    def to_frames(self) -> "dict[str, DataFrame]":
+        """`regions`, `open_probability` (a column for each date) and `cash_flow`. Needs pandas.
+
+        Raises:
+            InputError: The result was stored by version 0.1, and has none of these.
+        """
+        require_full_install("to_frames", "pandas")
+        import pandas as pd
+
+        if self.regions is None or self.cash_flow is None:
+            raise InputError("A result of version 0.1 has no tables. Value its sequence again.")
+        regions = pd.DataFrame(map(asdict, self.regions)).set_index("name")
+        chances = pd.DataFrame(regions.pop("open_probability").tolist(), regions.index)
+        cash = pd.DataFrame(map(asdict, self.cash_flow)).set_index("step")
+        return {"regions": regions, "open_probability": chances, "cash_flow": cash}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """The result in `to_dict`'s output, or in what `--json` printed.
+
+        Raises:
+            InputError: A key is missing, or the format version is unknown.
+        """
+        if (version := data.get("format_version")) != FORMAT_VERSION:
+            raise InputError(
+                f"This result has format version {version!r}, and this ssrd reads "
+                f"{FORMAT_VERSION}. Upgrade ssrd, or check that it is a result."
+            )
+        try:
+            names = (item.name for item in fields(cls) if item.compare)
+            values = {name: data[name] for name in names if name not in _LATER_KEYS}
+            values |= {name: _revived(data.get(name), kind) for name, kind in _LATER_KEYS.items()}
+            values.update(
+                spread=Spread(**data["spread"]),
+                triggers=[Trigger(**each) for each in data["triggers"]],
+                alternatives=[Comparison(**each) for each in data["alternatives"]],
+                baselines={name: Comparison(**each) for name, each in data["baselines"].items()},
+                trace=[TracePoint(**each) for each in data["trace"]],
+                curves={name: list(map(tuple, curve)) for name, curve in data["curves"].items()},
+            )
+        except (KeyError, TypeError, AttributeError) as error:
+            raise InputError(f"This result is incomplete: {error}.") from None
+        return cls(**values)
+
+
+def _revived(stored: Any, kind: type | None) -> Any:
+    if stored is None or kind is None:
+        return stored
+    return [kind(**each) for each in stored] if isinstance(stored, list) else kind(**stored)

@@ -1,0 +1,63 @@
+"""How far the value moves when one assumption is lowered or raised."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ssrd.model.problem import Problem
+
+SHARE = 0.2
+POINT = 0.01
+
+Variation = Callable[[int], Problem]
+"""The problem with one assumption lowered (-1) or raised (+1)."""
+Varied = tuple[str, str, str, Variation]
+"""With the `assumption`, `step` and `source` of its `Sensitivity`."""
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    assumption: str
+    step: str
+    lower: float  # the change in value
+    higher: float
+    source: str
+
+
+def changes_in_value(
+    problem: Problem, measure: Callable[[Problem], float], variations: Iterable[Varied]
+) -> list[Sensitivity]:
+    """Largest first."""
+    base = measure(problem)
+    found = [
+        Sensitivity(name, step, measure(vary(-1)) - base, measure(vary(1)) - base, source)
+        for name, step, source, vary in variations
+    ]
+    return sorted(found, key=lambda each: -round(max(abs(each.lower), abs(each.higher)), 6))
+
+
+def scaled(problem: Problem, *fields: str, base: Variation | None = None) -> Variation:
+    def vary(sign: int) -> Problem:
+        changes = {field: getattr(problem, field) * (1 + sign * SHARE) for field in fields}
+        return replace(base(sign) if base else problem, **changes)
+
+    return vary
+
+
+def moved(problem: Problem, name: str, step: float, least: float = -np.inf) -> Variation:
+    def vary(sign: int) -> Problem:
+        entry = next(entry for entry in problem.settings.entries() if entry.name == name)
+        value = np.clip(max(entry.value + sign * step, least), entry.spec.low, entry.spec.high)
+        return replace(problem, settings=problem.settings.updated({name: float(value)}))
+
+    return vary
+
+
+def other_drift(problem: Problem, sign: int) -> Problem:
+    return replace(problem, drift=problem.drift + sign * POINT)
+
+
+def other_spillover(problem: Problem, sign: int) -> Problem:
+    strength = problem.jumps.strength * (1 + sign * SHARE)
+    return replace(problem, jumps=replace(problem.jumps, strength=strength))

@@ -1,1 +1,0 @@
-"""`solver=replan`: today's action and the hurdles of the business model's policy."""
