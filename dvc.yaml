@@ -66,7 +66,7 @@ stages:
     cmd: PYTHONPATH=src python -m pipelines.estimators
     params: [common, estimators]
     deps: [
-      pipelines/__init__.py, pipelines/estimators.py, pipelines/output.py, pipelines/runs.py,
+      conf/reading, pipelines/__init__.py, pipelines/estimators.py, pipelines/output.py, pipelines/runs.py,
       src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results, src/ssrd/engines.py, src/ssrd/numerics, src/ssrd/paper,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py, src/ssrd/app/choices.py,

@@ -7,7 +7,7 @@ from pytest import approx
 import ssrd
 from ssrd.model.congestion import distances_km
 from ssrd.model.estimation.gravity import common_part
-from ssrd.results.assumptions import _trip_length
+from ssrd.results.assumptions import trip_assumptions
 
 GRAVITY = {"od_model": "gravity"}
 SIZE = 12
@@ -72,7 +72,7 @@ def test_gravity_needs_positions():
 @pytest.mark.parametrize("mean_km", [0.01, 7, 90])
 def test_reversals_try_only_lengths_that_the_regions_allow(mean_km):
     problem = ssrd.load(ssrd.City(**PLACES), calibration={**GRAVITY, "mean_trip_km": mean_km})
-    length = _trip_length(problem)
+    length = trip_assumptions(problem)[0]
     assert length.ladders and length.current == mean_km
     for km in sum(length.ladders, ()):
         od = length.applied(problem, km).od
