@@ -1,6 +1,5 @@
 """From what a user chose, as values or as text, to settings."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,7 +9,6 @@ from ssrd.settings import Settings
 from ssrd.settings.fields import Entry
 
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
-_NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 
 def chosen_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:
@@ -26,20 +24,8 @@ def from_text(entry: Entry, text: str) -> Any:
     text = text.strip()
     if text in ("", "null"):
         return None
-    value: Any = text
-    if entry.kind is bool:
-        value = _TRUTH.get(text.lower(), text)
-    elif entry.kind is tuple:
-        value = [_number(end.strip()) for end in text.strip("[]").split(",")]
-    elif entry.kind is not str:
-        value = _number(text)
+    value = _TRUTH.get(text.lower(), text) if entry.kind is bool else text
     return replace(entry, value=value).checked()
-
-
-def _number(text: str) -> int | float | str:
-    if not _NUMBER.fullmatch(text):
-        return text
-    return int(text) if text.isdecimal() else float(text)
 
 
 def to_text(value: Any) -> str:

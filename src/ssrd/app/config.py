@@ -19,11 +19,14 @@ from ssrd.app.choices import chosen_settings
 from ssrd.app.locations import CONF, PARAMS, group_options, option_values
 from ssrd.errors import InputError
 from ssrd.settings import Settings
+from ssrd.settings.fields import Entry
 from ssrd.settings.jobs import Job
 
 MODEL_GROUPS = ("regime", "spillover", "solver", "preset", "reading")
 JOB_GROUPS = ("scenario", "experiment", "launcher")
 _FAST_SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+# A point before three digits is left for the setting, which knows whether it may mark thousands.
+_HYDRA_READS = re.compile(r"(?!-?[1-9]\d{0,2}\.\d{3}$)[\d.e+-]*|\[[\d.e+, -]*\]")
 SWEPT_FILES = ("regions", "od", "history_file")
 SWEPT_TEXT = (*SWEPT_FILES, "study_scenario")  # -m splits these at commas
 
@@ -66,6 +69,8 @@ def prepare_overrides(overrides: list[str], *, job: bool, sweep: bool = False) -
                 text = os.path.expanduser(text) if name == "output" else text  # noqa: PTH111
                 pieces = text.split(",") if sweep and name in SWEPT_TEXT else [text]
                 text = ",".join(map(_quoted, pieces))
+            elif entries[name].kind in (int, float, tuple):
+                text = _numbers_for_hydra(entries[name], text, sweep)
         elif job and name.startswith(("hydra.", "hydra/")):
             name = key
         elif name in JOB_GROUPS or name in {entry.name for entry in Job().entries()}:
@@ -74,6 +79,25 @@ def prepare_overrides(overrides: list[str], *, job: bool, sweep: bool = False) -
             raise known.unknown(name)
         prepared.append(f"{name}={text}")
     return prepared
+
+
+def _numbers_for_hydra(entry: Entry, text: str, sweep: bool) -> str:
+    """Hydra cannot read `£2m` or `2,000`, so such text is quoted, for the setting to read."""
+    if "(" in text or "${" in text or text[:1] in ("'", '"'):  # Hydra's own, such as range(1,4)
+        return text
+    pieces = re.split(r",(?![^\[]*\])", text)  # at the commas outside brackets
+    if sweep and any(re.match(r"0\d\d(?!\d)", piece) for piece in pieces[1:]):
+        raise InputError(
+            f"{entry.name}={text} reads two ways, since commas separate a sweep's values. "
+            "Write each number without commas, as in 2m,2.5m."
+        )
+    if not sweep and entry.kind is not tuple and re.fullmatch(r"\d+,(\d\d?|\d{4,})", text):
+        raise InputError(
+            f"{entry.name}={text} reads two ways. For a decimal, write a point; only "
+            "`ssrd run -m` sweeps over a list."
+        )
+    pieces = pieces if sweep else [text]
+    return ",".join(each if _HYDRA_READS.fullmatch(each) else _quoted(each) for each in pieces)
 
 
 def _check_options(group: str, text: str, sweep: bool) -> None:
@@ -101,12 +125,11 @@ def hydra_errors() -> Iterator[None]:
     try:
         yield
     except OverrideParseException as error:
-        hint = " Write an amount without its sign." if re.search("[£€$¥]", error.override) else ""
-        raise InputError(f"Cannot read the value in {error.override!r}.{hint}") from None
+        raise InputError(f"Cannot read the value in {error.override!r}.") from None
     except (HydraException, OmegaConfBaseException) as error:
         reason = str(error).strip().splitlines()[0]
         if reason.startswith("Ambiguous value"):
-            reason += ". Write numbers without commas; only `ssrd run -m` sweeps over a list."
+            reason += ". Only `ssrd run -m` sweeps over a list."
         elif "hydra/launcher/submitit" in reason:
             reason = "This launcher needs the extra `slurm` (hydra-submitit-launcher)."
         raise InputError(reason) from None

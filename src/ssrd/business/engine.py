@@ -48,7 +48,8 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         result = summarise(planner, choice, monitor, "search", FIXED)
     else:
         choice = choose_policy(planner, best_fixed, monitor.progress)
-        method, judge = KEPT_FIXED if choice.policy is best_fixed else POLICY, policy_judge(choice)
+        method = KEPT_FIXED if choice.policy is best_fixed else POLICY
+        judge = policy_judge(choice, problem.settings.steps_per_year)
         result = summarise(planner, choice, monitor, "replan", method)
         result = replace(result, pilot=value_of_learning(planner, choice, result.added_value or 0))
     if not problem.settings.reversals:

@@ -5,24 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 from ssrd.business import limits
+from ssrd.business.doubts import doubts_of_growth, doubts_of_ramp, doubts_of_scale, lacks_start_year
 from ssrd.errors import InputError, OpenQuestionsError, Question
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.calibration import calibrate, check_request, served_regions
 from ssrd.model.city import City
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
+from ssrd.model.rates import states_drift
 from ssrd.model.unused import SETTING_OF_COLUMN
 from ssrd.settings import Settings
 
 MAX_DATES = 60
+MOST_GROWTH = 1e6
 MAX_STEPS = 1200
 _REQUIRED = {
     "margin": "the margin on one trip or order",
     "launch_cost": "what a launch costs",
     "running_cost": "what an open region costs a year",
 }
-# Income and costs this many times apart point to a slip of units, such as thousands or cents.
-_FAR_APART = 50
 
 
 def pose(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
@@ -32,8 +33,14 @@ def pose(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
     if missing and to_plan:
         raise missing
     problem = calibrate(city, settings, to_plan=to_plan)
-    warnings = [*problem.warnings, *limits.warnings(problem)]
-    warnings += [str(missing)] if missing else _doubts_of_scale(problem)
+    _refuse_two_of_a_kind(problem)
+    warnings = [
+        *problem.warnings,
+        *doubts_of_growth(problem),
+        *doubts_of_ramp(problem),
+        *limits.warnings(problem),
+    ]
+    warnings += [str(missing)] if missing else doubts_of_scale(problem)
     try:
         _refuse_the_impossible(problem)
     except InputError as error:
@@ -47,6 +54,7 @@ def require_plannable(problem: Problem) -> None:
     """For a problem that was varied after it was posed."""
     if missing := missing_inputs(problem.city, problem.settings, problem.served):
         raise missing
+    _refuse_two_of_a_kind(problem)
     _refuse_the_impossible(problem)
 
 
@@ -79,16 +87,19 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError 
     )
 
 
-def _doubts_of_scale(problem: Problem) -> list[str]:
-    income = float(problem.margin @ problem.demand)
-    costs = float(problem.launch_cost.sum() + problem.running_cost.sum())
-    if not (income and costs) or 1 / _FAR_APART < income / costs < _FAR_APART:
-        return []
-    return [
-        f"All regions together would earn {income:,.0f} a year, and cost {costs:,.0f} to launch "
-        "and run for a year. Check that demand, margin and costs are in whole units, not in "
-        "thousands or cents."
-    ]
+def _refuse_two_of_a_kind(problem: Problem) -> None:
+    settings = problem.settings
+    if problem.growth.any() and problem.drift.any() and states_drift(problem.city, settings):
+        unread = [
+            f"columns.{name}=none" for name in ("growth", "drift") if settings.get(name) is None
+        ]
+        raise InputError(
+            "growth and drift both say how demand grows. Keep one: growth compounds yearly for all "
+            "years, and drift stops at the horizon."
+            + (f" {' or '.join(unread)} leaves a column unread." if unread else "")
+        )
+    if settings.ramp and settings.ramp_years:
+        raise InputError("ramp and ramp_years both say how demand builds up. Keep one.")
 
 
 def _refuse_the_impossible(problem: Problem) -> None:
@@ -110,6 +121,16 @@ def _refuse_the_impossible(problem: Problem) -> None:
     _check_salvage(
         problem.city, np.where(can_launch, problem.launch_cost, np.inf), problem.exit_cost
     )
+    if settings.ramp and lacks_start_year(problem):
+        raise InputError(
+            "The column `opened` needs start_year, the year of today, to tell how far each ramp "
+            "has come. Set it, or set columns.opened=none."
+        )
+    if problem.trend(np.array([settings.years])).max() > MOST_GROWTH:
+        raise InputError(
+            f"At this growth, demand would multiply more than {MOST_GROWTH:,.0f} times. Lower it, "
+            "or end it with growth_years."
+        )
     limits.refuse_contradictions(problem)
 
 

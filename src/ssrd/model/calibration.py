@@ -9,12 +9,13 @@ from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
 from ssrd.model.constraints import check_capacity, read_limits
+from ssrd.model.dates import FIRST_YEAR, LAST_YEAR, ages_today
 from ssrd.model.estimation.observed import expected_levels, observed_levels
 from ssrd.model.estimation.od import od_matrix, od_warnings
 from ssrd.model.names import RegionNames
 from ssrd.model.neighbours import find_neighbours
 from ssrd.model.problem import Problem
-from ssrd.model.rates import choose_shocks, fill_rates
+from ssrd.model.rates import choose_shocks, fill_rates, users_growth
 from ssrd.model.spillover import JumpLaw
 from ssrd.model.unused import (
     SETTING_OF_COLUMN,
@@ -24,6 +25,7 @@ from ssrd.model.unused import (
 )
 from ssrd.settings import Settings
 from ssrd.settings.model import MAX_AMOUNT
+from ssrd.settings.typed import doubt_about
 
 # The lattice grows as T without spillover, T^2 with the stationary kind, and else as 2^T.
 LATTICE_HORIZON = {"no": 600, "stationary": 60, "growing": 12, "launch-triggered": 12}
@@ -35,6 +37,8 @@ RANGES = {
     "area_km2": (1e-9, 1e9),
     "population": (0, MAX_AMOUNT),
     "demand": (0, MAX_AMOUNT),
+    "growth": (-0.9, 2),
+    "opened": (FIRST_YEAR, LAST_YEAR),
     "drift": (-1, 1),
     "volatility": (0, 3),
     "jump_rate": (0, 20),
@@ -46,7 +50,6 @@ RANGES = {
 }
 # Paths are held in single precision, which ends at 3e38; their tails need the room between.
 MAX_EXPECTED_DEMAND = 1e28
-STRIKING_DRIFT = 0.4
 
 
 def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
@@ -65,6 +68,7 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
         *od_warnings(city, settings, problem.od, served, problem.gravity),
         *(f"{name} is unused: {reason}." for name, reason in unused.items()),
         *unused_columns(city, settings),
+        *_doubts_about_amounts(settings),
     ]
     try:
         if to_plan or "k" in settings.given:
@@ -110,6 +114,7 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         city=city,
         settings=settings,
         od=od,
+        growth=np.nan_to_num(users_growth(city, settings)) * settings.is_business,
         drift=drift,
         volatility=volatility,
         jump_rate=jump_rate,
@@ -124,6 +129,7 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         exit_cost=exit_cost,
         neighbours=find_neighbours(city) if settings.contiguous else (),
         served=served,
+        age=ages_today(city, served, settings),
         observed=tuple(levels),
         limits=read_limits(city, served, settings),
         trips=od * trip_share(city, settings.congestion) if congested else od,
@@ -201,16 +207,12 @@ def _warnings(problem: Problem) -> list[str]:
         warnings.append(
             f"Without area or population, {', '.join(middle)} take the middle of their ranges."
         )
-    if settings.is_business and np.abs(problem.drift).max() > STRIKING_DRIFT:
-        drift = problem.drift[np.abs(problem.drift).argmax()]
-        warnings.append(
-            f"A drift of {drift:.3g} changes demand by {np.expm1(drift):+.0%} every year. "
-            "Write 0.01 for 1%."
-        )
     if origin := READING_ORIGINS.get(settings.reading.origin):
         warnings.append(f"reading={settings.reading.name} was {origin}.")
     if history is not None:
-        grows_as_before = history.estimated["drift"].any() and settings.drift is None
+        grows_as_before = (
+            history.estimated["drift"].any() and settings.drift is None and settings.growth is None
+        )
         if grows_as_before and problem.jumps.kind != "no":
             warnings.append(
                 "Growth estimated from a history already holds any spillover, so adding the "
@@ -222,6 +224,13 @@ def _warnings(problem: Problem) -> list[str]:
                 "correlation is not used. The risk is understated."
             )
     return warnings
+
+
+def _doubts_about_amounts(settings: Settings) -> list[str]:
+    typed = settings.amounts_as_typed().items()
+    return [
+        line for name, amount in typed if (line := doubt_about(name, amount, settings.currency))
+    ]
 
 
 def _check_growth(problem: Problem) -> None:

@@ -43,6 +43,8 @@ class City:
         launch_cost: What it costs to open each region.
         margin, running_cost, exit_cost: Money per unit of demand, per year open, and on closing.
             Only `preset=business` uses them. NaN leaves a region to the setting.
+        growth, opened: Yearly growth of demand, compounded; and when a served region opened,
+            as a year such as 2025.5. Only `preset=business` uses them.
         neighbours: For each region, those that it borders, as `"A+B"`.
         served: Whether each region is in the network already.
         lon, lat: Each region's centre, in degrees.
@@ -84,6 +86,8 @@ class City:
     history: DemandHistory | None = None
     business_faults: tuple[str, ...] = ()  # in columns that only the business model needs
     bundled: bool = False  # one of the paper's cities or a made-up one, and so nobody's decision
+    growth: Floats | None = None
+    opened: Floats | None = None
 
     def __post_init__(self) -> None:
         index = self.names.index if _is_pandas(self.names) else None

@@ -10,6 +10,7 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
+from ssrd.model.dates import FIRST_YEAR, step_of
 from ssrd.model.names import RegionNames
 from ssrd.settings import Settings
 
@@ -30,38 +31,55 @@ def read_limits(city: City, served: Bools, settings: Settings) -> Limits:
     names, horizon, given = RegionNames(city), settings.horizon, settings.constraints
     earliest = np.zeros(len(served), np.int64)
     latest = np.full(len(served), horizon + 1 if settings.optional else horizon)
-    starts = _dates(city, names, city.not_before, given.not_before, "not_before")
-    ends = _dates(city, names, city.no_later_than, given.no_later_than, "no_later_than")
+    starts = _steps(
+        city, _dates(names, city.not_before, given.not_before, "not_before"), settings, "not_before"
+    )
+    deadlines = _dates(names, city.no_later_than, given.no_later_than, "no_later_than")
+    ends = _steps(city, deadlines, settings, "no_later_than")
     for region, date in starts:
         if not served[region]:
             earliest[region] = max(earliest[region], min(date, horizon + 1))
     beyond = sorted({city.names[region] for region, date in ends if date > horizon})
     for region, date in ends:
+        if not served[region] and date < 0:
+            raise InputError(
+                f"no_later_than of {city.names[region]} is before "
+                f"start_year={settings.start_year}. Move it, or mark the region as served."
+            )
         if not served[region] and date <= horizon:
             latest[region] = min(latest[region], date)
     order = _order(city, names, served, given.order)
     _narrow(city, earliest, latest, order, horizon)
     stated = bool(order) or any(not served[region] for region, _ in starts + ends)
-    warning = f"no_later_than of {', '.join(beyond)} is past the horizon, so it binds nothing."
-    return Limits(earliest, latest, order, stated, (warning,) if beyond else ())
+    warnings = []
+    if beyond:
+        warnings.append(
+            f"no_later_than of {', '.join(beyond)} is past the horizon, so it binds nothing."
+        )
+    if settings.steps_per_year > 1 and any(date >= FIRST_YEAR for _, date in deadlines):
+        warnings.append(
+            "A calendar year in no_later_than stands for that year's first step. To allow a later "
+            "one, count steps from today."
+        )
+    return Limits(earliest, latest, order, stated, tuple(warnings))
 
 
 def _dates(
-    city: City, names: RegionNames, column: Floats | None, text: str | None, kind: str
-) -> list[tuple[int, int]]:
+    names: RegionNames, column: Floats | None, text: str | None, kind: str
+) -> list[tuple[int, float]]:
     dates = [] if column is None else [(i, d) for i, d in enumerate(column) if not np.isnan(d)]
     for clause in names.clauses(text):
         regions, colon, date = clause.rpartition(":")
         if not (colon and date.strip().isdecimal()):
             raise InputError(f'constraints.{kind} takes "region:date; ...", not {clause!r}.')
         dates += [(region, float(date)) for region in names.rows(regions, f"constraints.{kind}")]
-    for region, date in dates:
-        if not 0 <= date < 1000 or date != int(date):
-            raise InputError(
-                f"{kind} of {city.names[region]} is {date:g}. "
-                "Dates count whole steps from today, which is 0; they are not calendar years."
-            )
-    return [(region, int(date)) for region, date in dates]
+    return dates
+
+
+def _steps(
+    city: City, dates: list[tuple[int, float]], settings: Settings, kind: str
+) -> list[tuple[int, int]]:
+    return [(row, step_of(date, settings, f"{kind} of {city.names[row]}")) for row, date in dates]
 
 
 def _order(

@@ -25,7 +25,7 @@ class Problem:
         city: The data as they were read.
         settings: Every setting, given or default.
         od: Demand today, with a row for each origin. `demand` holds its row sums.
-        drift, volatility, jump_rate: How each origin's demand moves.
+        growth, drift, volatility, jump_rate: How each origin's demand moves.
         intra_cost, inter_cost: The cost of an open region, and of a link between two.
         launch_cost: What it costs to open each region.
         served: Which regions are in the network already.
@@ -41,6 +41,7 @@ class Problem:
     city: City
     settings: Settings
     od: Floats  # latent demand, one row per origin
+    growth: Floats  # compounded yearly; zero outside the business model
     drift: Floats
     volatility: Floats
     jump_rate: Floats
@@ -55,6 +56,7 @@ class Problem:
     exit_cost: Floats
     neighbours: tuple[tuple[int, ...], ...]  # by row; empty unless `contiguous`
     served: Bools
+    age: Floats  # years since a served region opened; infinite where that is not known
     observed: tuple[int, ...]  # the served regions whose demand has corrected the others'
     limits: Limits
     trips: Floats  # the demand that pays: `od`, less what fare and travel time deter
@@ -98,6 +100,17 @@ class Problem:
     @cached_property
     def max_portfolio(self) -> int:
         return min(self.settings.k, len(self.candidates))
+
+    def trend(self, years: Floats) -> Floats:
+        """(1 + growth)^t at these times, (times, N). It stops at `growth_years`."""
+        until = self.settings.growth_years
+        growing = years if until is None else np.minimum(years, until)
+        return np.asarray((1 + self.growth) ** growing[:, None])
+
+    def expected_growth(self, years: Floats) -> Floats:
+        """The trend with the drift, which stops at the horizon, (times, N). It has no spillover."""
+        drifting = np.minimum(years, self.settings.horizon * self.step_years)
+        return np.asarray(self.trend(years) * np.exp(np.outer(drifting, self.drift)))
 
     def step_growth(self, intensity: float) -> Floats:
         """A step's factor on expected demand: exp(dt (mu + lambda (E[max(0, 1 + f eta)] - 1)))."""

@@ -21,6 +21,11 @@ def fill_rates(city: City, settings: Settings, defaults: dict[str, str]) -> list
     rates: list[Floats] = []
     for name, level in zip(RATES, settings.regime + "M", strict=True):
         rate = _users_rate(city, settings, name)
+        if name == "drift" and settings.is_business:
+            is_ours = np.isnan(rate)
+            if city.history is not None and settings.drift is None:
+                is_ours |= city.history.estimated[name]
+            rate[is_ours & ~np.isnan(users_growth(city, settings))] = 0  # growth takes its place
         missing = np.isnan(rate)
         default, origin = _default_rate(city, settings, name)
         if missing.any() and origin:
@@ -28,6 +33,20 @@ def fill_rates(city: City, settings: Settings, defaults: dict[str, str]) -> list
             defaults[name] = origin + (f", for {missing.sum()} of the regions" if partly else "")
         rates.append(factor[level] * np.where(missing, default, rate))
     return rates
+
+
+def users_growth(city: City, settings: Settings) -> Floats:
+    """The column `growth`, with the setting in its blanks; NaN where neither gives one."""
+    growth = np.full(len(city.names), np.nan if settings.growth is None else settings.growth)
+    return growth if city.growth is None else np.where(np.isnan(city.growth), growth, city.growth)
+
+
+def states_drift(city: City, settings: Settings) -> bool:
+    """Whether the user gave a drift, as a setting or a column. A history's is an estimate."""
+    if settings.drift is not None or city.drift is None:
+        return settings.drift is not None
+    estimated = city.history.estimated["drift"] if city.history else False
+    return bool(np.any(~np.isnan(city.drift) & np.logical_not(estimated)))
 
 
 def _users_rate(city: City, settings: Settings, name: str) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
+from ssrd.model.dates import step_of
 from ssrd.model.names import RegionNames
 from ssrd.model.problem import Problem
 
@@ -48,8 +49,14 @@ def parse_schedule(
     """Read and check `"0,2"`, or the same as numbers: a date for each portfolio."""
     words = given.split(",") if isinstance(given, str) else list(map(str, given))
     if not all(word.strip().isdecimal() for word in words):
-        raise InputError(f"The dates must be whole steps from today, such as 0,2, not {given!r}.")
-    dates, limits, horizon = list(map(int, words)), problem.limits, problem.settings.horizon
+        raise InputError(
+            f"The dates must be whole steps from today, such as 0,2, or calendar years, "
+            f"not {given!r}."
+        )
+    dates = [step_of(float(word), problem.settings, "A date") for word in words]
+    limits, horizon = problem.limits, problem.settings.horizon
+    if min(dates, default=0) < 0:
+        raise InputError(f"A date is before start_year={problem.settings.start_year}.")
     if len(dates) != len(sequence):
         raise InputError(
             f"The sequence has {len(sequence)} stages, but there are {len(dates)} dates. "
@@ -59,7 +66,8 @@ def parse_schedule(
         raise InputError("The dates must rise. Join regions that launch together with +.")
     if dates and dates[-1] > horizon:
         raise InputError(
-            f"Date {dates[-1]} is past horizon={horizon}. Dates count steps from today, which is 0."
+            f"Date {words[-1].strip()} is past horizon={horizon}. Dates count steps from today, "
+            "which is 0."
         )
     for portfolio, date in zip(sequence, dates, strict=True):
         for region in portfolio:

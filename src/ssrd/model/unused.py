@@ -8,7 +8,8 @@ from ssrd.settings import Settings
 
 BUSINESS_SETTINGS = (
     *("years", "flows_at", "ramp_years", "closable", "contiguous", "budget", "costs.exit"),
-    *("doubt.city", "doubt.region", "observed"),
+    *("doubt.city", "doubt.region", "observed", "growth", "growth_years", "ramp"),
+    *("costs.overhead", "cost_growth", "tax_rate", "depreciation_years", "terminal_multiple"),
 )
 BUSINESS_COLUMNS = ("margin", "running_cost", "exit_cost")
 BUSINESS_SOLVERS = ("auto", "replan", "search")
@@ -64,7 +65,7 @@ def _reasons(city: City, settings: Settings, congested: bool) -> dict[str, str]:
     """Why a setting, or a group that ends in a dot, would have no effect."""
     reasons = {}
     for column, name in (
-        SETTING_OF_COLUMN | {"drift": "drift", "volatility": "volatility"}
+        SETTING_OF_COLUMN | {name: name for name in ("growth", "drift", "volatility")}
     ).items():
         if fills_every_row(city, column) and (
             settings.is_business or column not in BUSINESS_COLUMNS
@@ -84,7 +85,7 @@ def _reasons(city: City, settings: Settings, congested: bool) -> dict[str, str]:
     if settings.solver not in ("auto", "search"):
         reasons["search."] = "it belongs to solver=search"
     if settings.is_business:
-        return reasons | _business_reasons(settings)
+        return reasons | _business_reasons(city, settings)
     if settings.payoff == "once":
         reasons["tail_years"] = "it belongs to payoff=stream"
     return reasons | {"replan.": "it belongs to preset=business"}
@@ -98,7 +99,7 @@ def fills_every_row(city: City, column: str) -> bool:
     return estimated is None or not estimated.any()
 
 
-def _business_reasons(settings: Settings) -> dict[str, str]:
+def _business_reasons(city: City, settings: Settings) -> dict[str, str]:
     of_the_paper = (
         *(
             "payoff",
@@ -118,9 +119,19 @@ def _business_reasons(settings: Settings) -> dict[str, str]:
         reasons["calibration.intra_share"] = "it belongs to calibration.od_model=even"
     if settings.spillover.family == "none":
         reasons["spillover."] = "spillover is off; spillover=gamma turns it on"
-    if not settings.closable:
+    if not _prices_closing(city, settings):
         reasons["costs.exit"] = "no region may close unless closable=true"
+    if not settings.tax_rate:
+        reasons["depreciation_years"] = "it only lowers tax, and tax_rate is not set"
+    if settings.growth is None and city.growth is None:
+        reasons["growth_years"] = "it ends `growth`, which is not set"
     return reasons
+
+
+def _prices_closing(city: City, settings: Settings) -> bool:
+    """A plan says what closing an open region would do, even if it may not close."""
+    in_table = city.served is not None and city.served.any()
+    return bool(settings.closable or in_table or settings.served or settings.observed)
 
 
 def unused_columns(city: City, settings: Settings) -> list[str]:
@@ -128,11 +139,11 @@ def unused_columns(city: City, settings: Settings) -> list[str]:
         return [
             f"The column {column} is not used: the paper's model has no {column} by region. "
             "preset=business uses it."
-            for column in BUSINESS_COLUMNS
+            for column in (*BUSINESS_COLUMNS, "growth")
             if getattr(city, column) is not None
         ]
     warnings = []
-    if city.exit_cost is not None and not settings.closable:
+    if city.exit_cost is not None and not _prices_closing(city, settings):
         warnings.append(
             "The column exit_cost is not used: no region may close unless closable=true."
         )

@@ -17,7 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Callers own all memory, so kernels skip numba's runtime (`_nrt`), whose atomic reference counts
 # would make threads queue on the arrays that they share.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_WITHOUT_KERNELS = ("assessment", "engine.py", "rl", "solvers")  # parts of an engine's folder
+_WITHOUT_KERNELS = ("assessment", "doubts.py", "engine.py", "posing.py", "rl", "solvers")
 
 
 class SharedCache(UserProvidedCacheLocator):  # type: ignore[misc]

@@ -1,9 +1,11 @@
 """Assumptions in plain words: what was assumed, and what would change today's decision."""
 
+import numpy as np
+
 from ssrd.model.estimation.backtest import Forecast
 from ssrd.model.problem import Problem
 from ssrd.model.unused import unused_settings
-from ssrd.report.text import TextTable, short_listing
+from ssrd.report.text import TextTable, listing, short_listing
 from ssrd.results.decision import Reversal, SettingValue
 from ssrd.results.result import Result
 from ssrd.settings import Settings
@@ -25,7 +27,16 @@ LABELS = {
     "contiguous": "The network must stay connected",
     "doubt.city": "Error in the level of demand, shared by all new regions",
     "doubt.region": "Further error in each new region's level",
-    "drift": "Yearly growth of demand",
+    "growth": "Yearly growth of demand",
+    "growth_years": "Years for which demand grows",
+    "drift": "Drift (continuous growth, until the horizon)",
+    "ramp": "Share of mature demand in the first years",
+    "opened": "When open regions opened",
+    "costs.overhead": "Yearly overhead, while any region is open",
+    "cost_growth": "Yearly growth of every cost",
+    "tax_rate": "Tax rate",
+    "depreciation_years": "Years of depreciation, for tax",
+    "terminal_multiple": "Terminal multiple of profit after tax",
     "volatility": "Yearly swing of demand",
     "correlation": "How far the regions swing together (0 to 1)",
     "margin": "Margin on one trip or order",
@@ -50,9 +61,11 @@ LABELS = {
 }
 PERCENTAGES = (
     *("discount_rate", "drift", "volatility", "doubt.city", "doubt.region"),
+    *("growth", "cost_growth", "tax_rate", "ramp"),
     *("calibration.intra_share", "costs.intra_share", "costs.inter_share"),
 )
 MOST_REVERSALS = 6
+_BY_STEP = ("k", "budget", "horizon", "constraints.not_before", "constraints.no_later_than")
 _NO_ASSUMPTIONS = (
     "columns.",
     "input.outlines",
@@ -76,6 +89,8 @@ def hint(name: str) -> str:
     if name not in LABELS or name in ("served", "observed"):
         return entry.spec.meaning.replace("; null", "; blank")
     text = LABELS[name]
+    if name == "ramp":
+        return f"{text}, such as [70%, 85%, 95%]"
     if name in PERCENTAGES:
         return f"{text} (0.1 is 10%)"
     if entry.spec.choices:
@@ -86,6 +101,8 @@ def hint(name: str) -> str:
 def value_text(name: str, value: SettingValue) -> str:
     if value is None:
         return "no limit" if name in ("k", "budget") else "the paper's formula"
+    if isinstance(value, list | tuple) and name == "ramp":
+        return ", ".join(value_text(name, share) for share in value)
     if name.endswith("_year"):
         return str(value)
     if isinstance(value, bool):
@@ -96,7 +113,7 @@ def value_text(name: str, value: SettingValue) -> str:
 
 
 def as_typed(name: str, value: SettingValue) -> str:
-    text = f"{value:.10g}" if isinstance(value, float) else str(value).lower()
+    text = f"{value:.10g}" if isinstance(value, float) else str(value).lower().replace(" ", "")
     return f"{name.removesuffix('.family')}={text}"
 
 
@@ -134,7 +151,11 @@ def reversal_line(result: Result, reversal: Reversal) -> str:
     if reversal.assumed:
         change += f" ({as_typed(name, value)})"
     action = other_action(result, reversal.launch_now, reversal.close_now)
-    return f"{label(name)}: if {change}, {action} today."
+    line = f"{label(name)}: if {change}, {action} today."
+    given = result.problem.settings.given if result.problem else frozenset()
+    if name == "steps_per_year" and (by_step := [each for each in _BY_STEP if each in given]):
+        line += f" Your {listing(by_step)} would then count by the shorter step."
+    return line
 
 
 def default_reversal_lines(result: Result) -> list[str]:
@@ -178,7 +199,15 @@ def assumptions_table(problem: Problem, result: Result) -> TextTable:
             title = LABELS.get(entry.name, entry.spec.meaning.partition(":")[0].partition(";")[0])
             whose = "yours, but unused" if entry.name in unused else "yours"
             rows.append((title, value_text(entry.name, entry.value), whose, entry.name))
-    for column in ("margin", "launch_cost", "running_cost", "exit_cost", "drift", "volatility"):
+    for column in (
+        "margin",
+        "launch_cost",
+        "running_cost",
+        "exit_cost",
+        "growth",
+        "drift",
+        "volatility",
+    ):
         if getattr(city, column) is not None and not (
             column in PERCENTAGES and column in settings.given
         ):
@@ -189,7 +218,13 @@ def assumptions_table(problem: Problem, result: Result) -> TextTable:
         rows.append(
             (label("correlation"), f"{problem.correlation:.2f}", "your files", "correlation")
         )
-    for name, value in (result.assumed or {}).items():
+    if city.opened is not None and len(opened := city.opened[np.isfinite(problem.age)]):
+        years = dict.fromkeys(str(int(year)) for year in (opened.min(), opened.max()))
+        rows.append((label("opened"), " to ".join(years), "your files", "opened"))
+    assumed = dict(result.assumed or {})
+    if "growth" in assumed:
+        assumed.pop("drift", None)  # to say once that demand does not grow
+    for name, value in assumed.items():
         rows.append((label(name), value_text(name, value), "ours", name))
     return TextTable(("Assumption", "Value", "Whose", "Name"), rows)
 

@@ -1,36 +1,24 @@
 """A business case in plain words and small tables, which the terminal and the page both show."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ssrd.model.estimation.backtest import backtest
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, backtest_line, other_action, understates_risk
+from ssrd.report.cash_story import convention_lines
+from ssrd.report.region_story import nearest_to_paying, trigger_text
 from ssrd.report.text import (
     TextTable,
     chance,
     count_of,
     date_label,
-    figure,
     money,
+    rough,
+    signed,
     step_name,
-    year_label,
 )
-from ssrd.results.decision import CashStep
 from ssrd.results.result import Comparison, Result
 from ssrd.results.sensitivity import Sensitivity
-
-
-@dataclass(frozen=True)
-class CashYear:
-    """The sums of a year's steps, with its `last` step for the cash so far."""
-
-    label: str
-    income: float
-    running_cost: float
-    switching_cost: float  # launches and exits
-    last: CashStep
 
 
 def subtitle(problem: Problem) -> str:
@@ -46,8 +34,20 @@ def subtitle(problem: Problem) -> str:
     return (
         f"{city}. Money is counted over {period} and discounted at "
         f"{100 * settings.discount_rate:.3g}% a year. The plan is reviewed every "
-        f"{step_name(problem)} until {date_label(problem, settings.horizon)}."
+        f"{step_name(problem)} until {date_label(problem, settings.horizon)}.{_room(problem)}"
     )
+
+
+def _room(problem: Problem) -> str:
+    """A limit for each date is easily taken for a yearly one."""
+    settings, limits = problem.settings, []
+    if settings.k < problem.size:
+        limits.append(count_of(settings.k, "launch", "launches"))
+    if settings.budget is not None:
+        limits.append(f"a budget of {money(problem, settings.budget)}")
+    if not limits or settings.steps_per_year == 1:
+        return ""
+    return f" Each {step_name(problem)}, not each year, has room for {' and '.join(limits)}."
 
 
 def decision(result: Result) -> str:
@@ -55,33 +55,71 @@ def decision(result: Result) -> str:
     return f"{action[0].upper()}{action[1:]} now."
 
 
-def money_lines(problem: Problem, result: Result) -> list[str]:
-    """What it costs today, what it adds, and the chance and size of a loss."""
-    assert result.added_value is not None and result.funding and result.cash_flow
-    as_it_is, today = result.baselines["nothing"].value, result.funding.today
-    if (
-        not result.adaptive
-        and not any(date is not None for date in result.schedule)
-        and not result.closures
-    ):
+def waiting_lines(problem: Problem, result: Result) -> list[str]:
+    """Whether launching nothing now means later or never, and what would change that."""
+    chances = result.any_launch_probability
+    if result.launch_now or not problem.candidates or chances is None:
+        return []
+    last = date_label(problem, problem.settings.horizon)
+    if chances[-1] < 0.005:
         limited = problem.limits.stated or problem.settings.budget is not None
-        which = "that your limits allow would pay" if limited else "pays"
-        return [
-            f"No launch {which}, now or later, so the best plan is to leave things as they are."
-        ]
-    lines = [f"It costs {money(problem, today)} today." if today else "It costs nothing today."]
+        line = (
+            f"No launch {'that your limits allow would pay' if limited else 'pays'}, now or later"
+        )
+        if chances[-1]:
+            line = f"A launch by {last} is less than 1% likely"
+        elif result.solver == "given":
+            line = "Your first stage does not pay, now or later"
+        return [f"That means never, on these figures. {line}.", *nearest_to_paying(problem, result)]
+    date = next((date for date, share in enumerate(chances) if share >= 0.5), None)
+    if date is None:
+        line = f"wait, perhaps for good: a launch is only {chance(chances[-1])} likely by {last}"
+    else:
+        line = f"wait: a launch is {chance(chances[date])} likely by {date_label(problem, date)}"
+    waiting = [each for row, each in enumerate(result.regions or []) if not problem.served[row]]
+    first = max(waiting, key=lambda each: sum(each.open_probability))
+    trigger = trigger_text(problem, first) if first.opens_above else ""
+    then = f"opens if its demand is {trigger}" if trigger else "is first in line"
+    return [f"That means {line}. {first.name} {then}."]
+
+
+def cost_line(problem: Problem, result: Result) -> str:
+    """Today's cost beside all that the plan's value counts on."""
+    assert result.funding and result.finance and result.cash_flow
+    today = result.funding.today
+    line = f"It costs {money(problem, today)} today." if today else "It costs nothing today."
     if today < 0:
-        lines = [f"It brings in {money(problem, -today)} today."]
+        line = f"It brings in {money(problem, -today)} today."
     if later := sum(step.launch_cost for step in result.cash_flow[1:]):
-        lines[0] += f" Later launches are expected to cost {money(problem, later)}."
+        line += f" Later launches are expected to cost {money(problem, later)}"
+        if result.cash_flow[0].launch_cost:
+            line += f", so all launches {money(problem, result.finance.launch_costs)}"
+        line += "."
+    return line
+
+
+def money_lines(problem: Problem, result: Result) -> list[str]:
+    """What it costs, what it adds, and the chance and size of a loss."""
+    assert result.added_value is not None and result.finance
+    worth = money(problem, result.baselines["nothing"].value)
+    as_it_is = f" Today's network, left as it is, is worth {worth}." if problem.served.any() else ""
+    launches = any(date is not None for date in result.schedule)
+    if not (result.adaptive or launches or result.closures):
+        return [f"The best plan is to leave things as they are.{as_it_is}"]
     added = money(problem, result.added_value, result.std_error)
-    lines.append(f"On average the plan adds {added} in today's money.")
+    line = f"On average the plan adds {added} in today's money."
     if result.added_value < 0:
         cause = "It is your own plan" if result.solver == "given" else "Deadlines force it"
-        lines[-1] += f" That is less than doing nothing. {cause}."
-    if problem.served.any():
-        lines[-1] += f" Today's network, left as it is, is worth {money(problem, as_it_is)}."
-    return [*lines, risk_line(problem, result), *doubt_about_risk(problem)]
+        line += f" That is less than doing nothing. {cause}."
+    if terminal := result.finance.terminal_value:
+        is_share = min(terminal, result.added_value) > 0
+        share = f" ({terminal / result.added_value:.0%})" if is_share else ""
+        line += (
+            f" Of that, {money(problem, terminal, result.std_error)}{share} is the terminal value "
+            f"after {problem.settings.years:g} years, which is not cash."
+        )
+    lines = [cost_line(problem, result), line + as_it_is, risk_line(problem, result)]
+    return [*lines, *doubt_about_risk(problem)]
 
 
 def doubt_about_risk(problem: Problem) -> list[str]:
@@ -114,17 +152,12 @@ def risk_line(problem: Problem, result: Result) -> str:
         return "Nothing is uncertain under these assumptions."
     line = f"The chance of a loss is {chance(loss)}"
     if (percentiles < 0).any():
-        line += f"; a loss averages {_rough(problem, -percentiles[percentiles < 0].mean())}"
+        line += f"; a loss averages {rough(problem, -percentiles[percentiles < 0].mean())}"
     return (
-        f"{line}. In 9 futures of 10 the plan adds between {_rough(problem, percentiles[4])} and "
-        f"{_rough(problem, percentiles[94])}, and in half of all futures less than "
-        f"{_rough(problem, percentiles[49])}."
+        f"{line}. In 9 futures of 10 the plan adds between {rough(problem, percentiles[4])} and "
+        f"{rough(problem, percentiles[94])}, and in half of all futures less than "
+        f"{rough(problem, percentiles[49])}."
     )
-
-
-def _rough(problem: Problem, value: float) -> str:
-    """A percentile of raw cash is good to about two digits."""
-    return money(problem, value, abs(value) / 20)
 
 
 def flexibility_lines(problem: Problem, result: Result) -> list[str]:
@@ -150,61 +183,6 @@ def flexibility_lines(problem: Problem, result: Result) -> list[str]:
             "figures."
         )
     return lines
-
-
-def funding_line(problem: Problem, result: Result) -> str:
-    funding = result.funding
-    assert funding is not None
-    if not funding.peak:
-        return "The plan needs no funding."
-    line = f"Peak funding is {money(problem, funding.peak)} on average"
-    if funding.peak_high > 1.001 * funding.peak:
-        line += f", and above {_rough(problem, funding.peak_high)} in one future of 20"
-    if funding.payback_years is None:
-        return f"{line}. The expected cash does not pay back within the years counted."
-    return f"{line}. The expected cash pays back after {funding.payback_years:.1f} years."
-
-
-def cash_years(problem: Problem, result: Result) -> list[CashYear]:
-    steps, per_year, years = result.cash_flow or [], problem.settings.steps_per_year, []
-    for start in range(0, len(steps), per_year):
-        year = steps[start : start + per_year]
-        years.append(
-            CashYear(
-                year_label(problem, start // per_year),
-                sum(step.income for step in year),
-                sum(step.running_cost for step in year),
-                sum(step.launch_cost + step.exit_cost for step in year),
-                year[-1],
-            )
-        )
-    return years
-
-
-def cash_table(problem: Problem, result: Result) -> TextTable:
-    rows: list[tuple[str, ...]] = [
-        (
-            year.label,
-            *map(figure, (year.income, year.running_cost, year.switching_cost)),
-            figure(year.last.added_so_far),
-            *(
-                figure(end, abs(end) / 20)
-                for end in (year.last.added_so_far_low, year.last.added_so_far_high)
-            ),
-        )
-        for year in cash_years(problem, result)
-    ]
-    switching = "Launch and exit" if problem.settings.closable else "Launches"
-    header = ("Year", "Income", "Running", switching, "Added so far", "Low", "High")
-    return TextTable(header, rows, tuple(range(1, 7)))
-
-
-def cash_note(problem: Problem) -> str:
-    unit = f" in {problem.settings.currency}" if problem.settings.currency else ""
-    scope = " Income and costs include today's network; the last three columns do not."
-    return f"Expected cash{unit}, not discounted. 9 futures in 10 lie between Low and High." + (
-        scope if problem.served.any() else ""
-    )
 
 
 def alternatives_table(problem: Problem, result: Result) -> TextTable:
@@ -237,12 +215,6 @@ def sensitivity_table(problem: Problem, sensitivities: list[Sensitivity]) -> Tex
     return TextTable(header, rows, (2, 3))
 
 
-def signed(change: float, error: float) -> str:
-    if abs(change) <= error:
-        return "about 0"
-    return ("+" if change > 0 else "") + figure(change, error)
-
-
 def method_lines(problem: Problem, result: Result) -> list[str]:
     lines = [result.method]
     if result.std_error:
@@ -250,7 +222,7 @@ def method_lines(problem: Problem, result: Result) -> list[str]:
             f" The simulation's own error is {money(problem, result.std_error, result.std_error)}; "
             "any error in the assumptions comes on top."
         )
-    lines[0] += " There are no competitors, taxes or inflation, and nothing after the last year."
+    lines.append(" ".join(convention_lines(problem, result)))
     if problem.city.history is not None:
         lines.append(backtest_line(backtest(problem.city.history, problem.settings.seed)))
     return lines

@@ -5,6 +5,7 @@ from typing import Any
 
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text
+from ssrd.report.business_story import waiting_lines
 from ssrd.report.console import Screen
 from ssrd.report.text import TextTable, chance, listing, money
 from ssrd.results.result import Result
@@ -48,17 +49,27 @@ def _row(label: str, result: Result, first: Result) -> tuple[str, ...]:
         label,
         action[0].upper() + action[1:],
         money(problem, result.funding.today),
+        money(problem, sum(step.launch_cost for step in result.cash_flow or [])),
         money(problem, result.added_value, result.std_error),
         "" if result is first else difference,
         chance(result.spread.loss_probability),
-        money(problem, result.funding.peak),
+        money(problem, result.funding.need),
     )
 
 
 def side_by_side(results: dict[str, Result]) -> TextTable:
     """Changes are from the first."""
     first = next(iter(results.values()))
-    header = ["", "Today", "Costs today", "Adds", "Change", "Chance of a loss", "Peak funding"]
+    header = [
+        "",
+        "Today",
+        "Costs today",
+        "All launches",
+        "Adds",
+        "Change",
+        "Chance of a loss",
+        "Peak funding",
+    ]
     rows = [_row(label, result, first) for label, result in results.items()]
     if any(_problem(each).served.any() for each in results.values()):
         # A higher margin can lower what a plan adds, by making a closure needless.
@@ -71,7 +82,9 @@ def side_by_side(results: dict[str, Result]) -> TextTable:
 def print_comparison(results: dict[str, Result]) -> None:
     screen, first = Screen(), next(iter(results.values()))
     table = side_by_side(results)
-    screen.lines(*(f"{label}: {decision} now." for label, decision, *_ in table.rows))
+    for label, decision, *_ in table.rows:
+        waiting = waiting_lines(_problem(results[label]), results[label])
+        screen.lines(" ".join([f"{label}: {decision} now.", *waiting]))
     header, *rows = ((label, *figures) for label, _, *figures in (table.header, *table.rows))
     screen.table(header, rows, tuple(range(1, len(header))))
     always = [

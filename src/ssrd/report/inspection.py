@@ -19,6 +19,7 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         "area_km2": city.area_km2,
         "population": city.population,
         "demand": problem.demand,
+        "growth": problem.growth,
         "drift": problem.drift,
         "volatility": problem.volatility,
         "jump_rate": problem.jump_rate,
@@ -33,6 +34,7 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
     regions = [
         {"name": name, "id": city.ids[row] if city.ids else None}
         | {key: None if array is None else array[row].item() for key, array in arrays.items()}
+        | {"opened": _opened(problem, row)}
         for row, name in enumerate(problem.names)
     ]
     return {
@@ -51,6 +53,11 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
     }
 
 
+def _opened(problem: Problem, row: int) -> float | None:
+    years = problem.city.opened
+    return None if years is None or math.isnan(years[row]) else float(years[row])
+
+
 def _backtest_data(problem: Problem, history: DemandHistory) -> dict[str, Any]:
     forecasts = backtest(history, problem.settings.seed)
     return {
@@ -64,7 +71,8 @@ def _name(problem: Problem, region: dict[str, Any]) -> str:
     name, fit = str(region["name"]), problem.gravity
     if fit is not None and fit.fitted_pairs and name in fit.filled_regions:
         return f"{name} (filled in)"
-    return f"{name} (served)" if region["served"] else name
+    since = "" if region["opened"] is None else f" since {region['opened']:.6g}"
+    return f"{name} (served{since})" if region["served"] else name
 
 
 def print_inspection(problem: Problem) -> None:
@@ -72,7 +80,7 @@ def print_inspection(problem: Problem) -> None:
     screen.lines(f"{problem.city.source}: {problem.size} regions", style="bold")
     screen.lines(*problem.city.notes)
     totals = ["area_km2", "population", "demand", "launch_cost"]
-    shown = [*totals[:3], "drift", "volatility", "jump_rate", totals[3]]
+    shown = [*totals[:3], "growth", "drift", "volatility", "jump_rate", totals[3]]
     if problem.settings.is_business:
         totals += ["running_cost", "exit_cost"]
         shown += ["margin", "running_cost", "exit_cost"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssrd.model.problem import Problem
-from ssrd.report.text import TextTable, chance, date_label, figure
+from ssrd.report.text import TextTable, chance, date_label, figure, money, short_listing, signed
 from ssrd.results.decision import RegionOutlook
 from ssrd.results.result import Result
 
@@ -51,27 +51,95 @@ def ordered_regions(problem: Problem, result: Result) -> list[tuple[int, RegionO
 
 
 def region_table(problem: Problem, result: Result) -> TextTable:
+    """A column that would be empty, or repeat another, is not shown."""
+    entries, scale = ordered_regions(problem, result), _file_scale(problem)
+    regions, last = [each for _, each in entries], date_label(problem, problem.settings.horizon)
+
+    def demands(name: str) -> list[str]:
+        values = (getattr(each, name) for each in regions)
+        return ["" if each is None else figure(each / scale) for each in values]
+
+    def adds(row: int, region: RegionOutlook) -> str:
+        """A region that stays as it is adds nothing, whatever it earns or loses."""
+        text = figure(region.adds or 0, result.std_error / 2)
+        return "" if problem.served[row] and text == "0" else text
+
+    demand, first_year = demands("demand_today"), demands("first_year_demand")
+    columns = {
+        "Region": [each.name for each in regions],
+        "Advice": [region_advice(problem, result, *entry) for entry in entries],
+        f"Open in {last}": [chance(each.open_probability[-1]) for each in regions],
+        "Demand a year" if scale == 1 else "Demand in your file": demand,
+        "Served in first year": [] if first_year == demand else first_year,
+        "Breaks even at": demands("break_even_demand"),
+        "Opens if demand is": [trigger_text(problem, each) for each in regions],
+        "Adds": [adds(*entry) for entry in entries],
+    }
+    columns = {title: cells for title, cells in columns.items() if any(cells)}
+    words = ("Region", "Advice", "Opens if demand is")
+    numeric = tuple(place for place, title in enumerate(columns) if title not in words)
+    return TextTable(tuple(columns), list(zip(*columns.values(), strict=True)), numeric)
+
+
+def open_sites_table(result: Result) -> TextTable:
     rows: list[tuple[str, ...]] = [
-        (
-            region.name,
-            region_advice(problem, result, row, region),
-            chance(region.open_probability[-1]),
-            figure(region.demand_today / _file_scale(problem)),
-            trigger_text(problem, region),
-            figure(region.adds or 0, result.std_error / 2),
-        )
-        for row, region in ordered_regions(problem, result)
+        (each.name, figure(each.profit or 0), signed(each.closing_adds or 0, 0))
+        for each in _open_sites(result)
     ]
-    last = date_label(problem, problem.settings.horizon)
-    demand = "Demand a year" if _file_scale(problem) == 1 else "Demand in your file"
-    header = ("Region", "Advice", f"Open in {last}", demand, "Opens if demand is", "Adds")
-    return TextTable(header, rows, (2, 3, 5))
+    header = ("Open today", "Own profit in the coming year", "Closing it today would add")
+    return TextTable(header, rows, (1, 2))
+
+
+def _open_sites(result: Result) -> list[RegionOutlook]:
+    """Those that closing would gain most by come first."""
+    served = (each for each in result.regions or [] if each.closing_adds is not None)
+    return sorted(served, key=lambda each: -(each.closing_adds or 0))
+
+
+def losing_site_lines(problem: Problem, result: Result) -> list[str]:
+    """Open regions that the plan keeps only because it was not free to close them."""
+    losing = [each for each in _open_sites(result) if (each.closing_adds or 0) > 0]
+    if not losing or problem.settings.closable:
+        return []
+    worst, profit = losing[0], losing[0].profit or 0
+    line = (
+        f"{worst.name} {'loses' if profit < 0 else 'earns'} {money(problem, abs(profit))} in the "
+        f"coming year, and closing it would add {money(problem, worst.closing_adds or 0)}"
+    )
+    if not problem.exit_cost[problem.names.index(worst.name)]:
+        line += ", if that cost nothing"
+    if others := [each.name for each in losing[1:]]:
+        line += f". Closing {short_listing(others)} would pay too, each alone"
+    return [f"{line}. This plan may close nothing; closable=true lets it."]
+
+
+def nearest_to_paying(problem: Problem, result: Result) -> list[str]:
+    """The region whose demand would have to rise least for a launch today to pay."""
+    rises = {
+        each.break_even_demand / each.demand_today - 1: each
+        for each in result.regions or []
+        if each.break_even_demand is not None and each.demand_today
+    }
+    if not rises:
+        return []
+    rise, region = min(rises), rises[min(rises)]
+    if rise <= 0:
+        return [f"{region.name} would pay on its forecast, but your limits keep it out."]
+    needed = figure((region.break_even_demand or 0) / _file_scale(problem))
+    return [f"{region.name} comes nearest: it breaks even at a demand of {needed} ({rise:+.0%})."]
 
 
 def region_notes(problem: Problem) -> list[str]:
-    if np.count_nonzero(problem.od) == np.count_nonzero(problem.od.diagonal()):
-        return []
-    return [
-        "Two new regions share the income of the trips between them. So a region whose Adds is "
-        "below zero can still be worth opening, for what it brings the others."
-    ]
+    notes = []
+    if problem.candidates:
+        notes.append(
+            "At the demand that breaks even, a launch today adds nothing, all else as planned."
+        )
+    if np.count_nonzero(problem.od) > np.count_nonzero(problem.od.diagonal()):
+        notes.append(
+            "Demand counts trips to every region. Only those to open regions can be served, and "
+            "the first year is counted as if this one opened today. Two new regions share the "
+            "income of the trips between them. So a region whose Adds is below zero can still be "
+            "worth opening, for what it brings the others."
+        )
+    return notes

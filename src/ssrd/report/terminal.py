@@ -5,7 +5,7 @@ from dataclasses import astuple
 from typing import IO
 
 from ssrd.model.problem import Problem
-from ssrd.report import business_story, region_story, story
+from ssrd.report import business_story, cash_story, region_story, story
 from ssrd.report.assumption_words import (
     assumptions_table,
     default_reversal_lines,
@@ -31,17 +31,21 @@ def _print_business_case(
 ) -> None:
     screen.lines(business_story.subtitle(problem), style="dim")
     screen.heading(business_story.decision(result))
+    screen.lines(*business_story.waiting_lines(problem, result))
     screen.lines(*default_reversal_lines(result), *business_story.close_call_lines(result))
     screen.lines("", *business_story.money_lines(problem, result))
     screen.lines(*business_story.flexibility_lines(problem, result))
+    screen.lines(*region_story.losing_site_lines(problem, result))
     if lines := own_reversal_lines(result):
         screen.lines("", *lines)
-    screen.heading(business_story.funding_line(problem, result))
-    screen.lines(business_story.cash_note(problem), style="dim")
-    screen.table(*astuple(business_story.cash_table(problem, result)))
+    screen.heading(cash_story.funding_line(problem, result))
+    screen.lines(*cash_story.return_lines(problem, result))
+    screen.lines(cash_story.cash_note(problem), style="dim")
+    screen.table(*astuple(cash_story.cash_table(problem, result)))
     screen.table(*astuple(region_story.region_table(problem, result)))
     screen.lines(*region_story.region_notes(problem), style="dim")
     for table in (
+        region_story.open_sites_table(result),
         business_story.alternatives_table(problem, result),
         business_story.sensitivity_table(problem, sensitivities),
         assumptions_table(problem, result),

@@ -107,3 +107,14 @@ def short_listing(names: list[str], most: int = 6) -> str:
 
 def sequence_text(sequence: list[list[str]]) -> str:
     return " > ".join(" + ".join(portfolio) for portfolio in sequence)
+
+
+def rough(problem: Problem, value: float) -> str:
+    """A percentile of raw cash is good to about two digits."""
+    return money(problem, value, abs(value) / 20)
+
+
+def signed(change: float, error: float) -> str:
+    if abs(change) <= error:
+        return "about 0"
+    return ("+" if change > 0 else "") + figure(change, error)

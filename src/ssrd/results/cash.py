@@ -11,18 +11,36 @@ from ssrd.results.result import Spread
 BAND = (5, 95)
 
 
-class MeanCash(NamedTuple):
-    """(U,) each, in the money of the step's own day but for the last."""
+class Flows(NamedTuple):
+    """Arrays (..., U) over the steps, in the money of the step's own day but for `present_value`.
+
+    Launch and exit costs are paid as a step starts.
+    """
 
     income: Floats
-    running_cost: Floats
+    running_cost: Floats  # with the links'
     launch_cost: Floats
     exit_cost: Floats
     present_value: Floats
+    overhead: Floats
+    tax: Floats  # negative where a loss is relieved against other profits
+    terminal: Floats  # value, and not cash
+
+    @property
+    def switching(self) -> Floats:
+        return self.launch_cost + self.exit_cost
 
     @property
     def net(self) -> Floats:
-        return self.income - self.running_cost - self.launch_cost - self.exit_cost
+        return self.income - self.running_cost - self.overhead - self.tax - self.switching
+
+    @property
+    def banked(self) -> Floats:
+        """What reaches the bank, as a negative tax does not."""
+        return self.net + np.minimum(self.tax, 0)
+
+    def less(self, other: "Flows") -> "Flows":
+        return Flows(*(ours - theirs for ours, theirs in zip(self, other, strict=True)))
 
 
 def spread_of(gains: Floats, rounding: float = 0.0) -> Spread:
@@ -38,42 +56,60 @@ def share_out(gap: float, noise: Floats) -> Floats:
     return gap * noise / noise.sum() if noise.any() else np.zeros(len(noise))
 
 
-def settled(mean: MeanCash, income_noise: Floats, discount: Floats, value: float) -> MeanCash:
-    """`mean`, with its incomes corrected so that the present values add up to `value`."""
-    correction = share_out(value - mean.present_value.sum(), income_noise * discount)
-    return mean._replace(
-        income=mean.income + correction / discount, present_value=mean.present_value + correction
+def settled(mean: Flows, income_noise: Floats, of_income: Flows, value: float) -> Flows:
+    """`mean`, with its incomes corrected so that the present values add up to `value`.
+
+    `of_income` is what an income of 1 in each step brings with it.
+    """
+    worth = of_income.present_value
+    correction = share_out(value - mean.present_value.sum(), income_noise * worth) / worth
+    return Flows(*(each + correction * more for each, more in zip(mean, of_income, strict=True)))
+
+
+def cash_steps(mean: Flows, mean_added: Flows, net: Floats, added: Floats) -> list[CashStep]:
+    """`net` is each future's cash, (P, U), and `added` the same less today's network's."""
+    columns = mean._asdict()
+    for name, means, futures in (("cash", mean.net, net), ("added", mean_added.net, added)):
+        low, high = np.percentile(futures.cumsum(axis=1), BAND, axis=0)
+        so_far = f"{name}_so_far"
+        columns |= {so_far: means.cumsum(), f"{so_far}_low": low, f"{so_far}_high": high}
+    return [
+        CashStep(step, **{name: float(column[step]) for name, column in columns.items()})
+        for step in range(len(mean.net))
+    ]
+
+
+def checkpoints(cash: Floats, switching: Floats) -> Floats:
+    """The cash so far, (..., U, 2): just after each step's launches and exits, and at its end."""
+    at_end = cash.cumsum(axis=-1)
+    return np.stack([at_end - cash - switching, at_end], axis=-1)
+
+
+def out_of_pocket(cash: Floats, switching: Floats) -> Floats:
+    """The most that is ever spent and not yet earned back, (...,)."""
+    return np.asarray(np.maximum(-checkpoints(cash, switching).min(axis=(-2, -1)), 0))
+
+
+def funding_of(mean_added: Flows, peaks: Floats, needs: Floats, lengths: Floats) -> Funding:
+    """Each future is out of pocket by `peaks` for the plan, and `needs` for the whole network."""
+    return Funding(
+        today=float(mean_added.switching[0]),
+        peak=float(peaks.mean()),
+        peak_high=float(np.percentile(peaks, BAND[1])),
+        payback_years=payback_years(mean_added, lengths),
+        need=float(needs.mean()),
+        need_high=float(np.percentile(needs, BAND[1])),
     )
 
 
-def cash_steps(mean: MeanCash, mean_as_it_is: Floats, net: Floats, added: Floats) -> list[CashStep]:
-    """`net` is each future's cash, (P, U), and `added` the same less today's network's."""
-    columns = [*mean]
-    for means, futures in ((mean.net, net), (mean.net - mean_as_it_is, added)):
-        columns += [means.cumsum(), *np.percentile(futures.cumsum(axis=1), BAND, axis=0)]
-    return [CashStep(step, *row) for step, row in enumerate(np.transpose(columns).tolist())]
-
-
-def funding_of(
-    steps: list[CashStep], added: Floats, switching: Floats, step_years: float
-) -> Funding:
-    """`switching`, (P, U), are the launch and exit costs, which are paid before a step earns."""
-    after = added.cumsum(axis=1)
-    lowest = np.minimum(after, after - added - switching).min(axis=1)
-    peaks = np.maximum(-lowest, 0)
-    today = steps[0].launch_cost + steps[0].exit_cost
-    peak_high = float(np.percentile(peaks, BAND[1]))
-    return Funding(today, float(peaks.mean()), peak_high, _payback(steps, step_years))
-
-
-def _payback(steps: list[CashStep], step_years: float) -> float | None:
-    """Within a step, cash comes in evenly after the step's launches have been paid for."""
-    if steps[-1].added_so_far <= 0:
+def payback_years(flows: Flows, lengths: Floats) -> float | None:
+    """When the cash is back at zero for good. A step's comes in evenly, after its launches."""
+    so_far = checkpoints(flows.net, flows.switching)
+    if so_far[-1, 1] <= 0:
         return None
-    payback, before = 0.0, 0.0
-    for step in steps:
-        start, end = before - step.launch_cost - step.exit_cost, step.added_so_far
+    payback, elapsed = 0.0, 0.0
+    for (start, end), length in zip(so_far.tolist(), lengths.tolist(), strict=True):
         if start < 0 <= end:
-            payback = (step.step + start / (start - end)) * step_years
-        before = end
+            payback = elapsed + length * start / (start - end)
+        elapsed += length
     return payback

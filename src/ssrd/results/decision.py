@@ -1,8 +1,14 @@
 """The parts of a result that a planner acts on. docs/settings.md describes each field."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 SettingValue = bool | int | float | str | list[float] | None
+
+
+def since(release: str) -> Any:
+    """Declare a field that results stored before this release lack. It is None in those."""
+    return field(default=None, kw_only=True, metadata={"since": release})
 
 
 @dataclass(frozen=True)
@@ -13,6 +19,10 @@ class RegionOutlook:
     adds: float | None  # its share of the added value; None in the paper's model
     opens_above: float | None  # expected yearly demand, with all else as expected
     opens_at: int | None  # the date that `opens_above` is for
+    first_year_demand: float | None = since("0.3")  # that it would serve, if open from today
+    break_even_demand: float | None = since("0.3")  # for a launch today; None if it is served
+    profit: float | None = since("0.3")  # of a served region's first year, before overhead and tax
+    closing_adds: float | None = since("0.3")  # for a served region, if it closed today
 
 
 @dataclass(frozen=True)
@@ -31,16 +41,44 @@ class CashStep:
     added_so_far: float  # the same, less the cash of leaving today's network as it is
     added_so_far_low: float
     added_so_far_high: float
+    overhead: float = since("0.3")
+    tax: float = since("0.3")
+    terminal: float = since("0.3")  # in `present_value`, but not in the cash so far
 
 
 @dataclass(frozen=True)
 class Funding:
-    """The cash that the plan needs beyond today's network's, undiscounted."""
+    """Undiscounted cash. `peak` and payback leave out today's network, and `need` counts it."""
 
     today: float
     peak: float  # the mean over futures of the most that is ever out of pocket
     peak_high: float  # one future in twenty needs more
     payback_years: float | None  # when the mean of the added cash is back at zero for good
+    need: float = since("0.3")
+    need_high: float = since("0.3")
+
+
+@dataclass(frozen=True)
+class Returns:
+    """Of what the plan adds."""
+
+    npv: float
+    irr: float | None  # None if no rate makes the NPV zero, or several do
+    payback_years: float | None
+
+
+@dataclass(frozen=True)
+class Finance(Returns):
+    """On expected cash, and beside that if demand does just what is forecast."""
+
+    if_forecast_holds: Returns
+    launch_costs: float  # today's and all that are expected later, undiscounted
+    terminal_value: float  # its part of `npv`
+    tax_relief: float  # the whole network's negative taxes, in today's money
+
+    def __post_init__(self) -> None:
+        if isinstance(self.if_forecast_holds, dict):  # as it is stored
+            object.__setattr__(self, "if_forecast_holds", Returns(**self.if_forecast_holds))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The one result type: plain data, the same in Python and in JSON."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
@@ -10,11 +10,13 @@ from ssrd.model.problem import Problem
 from ssrd.results.decision import (
     CashStep,
     Closure,
+    Finance,
     Funding,
     Pilot,
     RegionOutlook,
     Reversal,
     SettingValue,
+    since,
 )
 from ssrd.results.progress import TracePoint
 
@@ -32,6 +34,8 @@ _LATER_KEYS: dict[str, type | None] = {
     "closures": Closure,
     "pilot": Pilot,
     "reversals": Reversal,
+    "finance": Finance,
+    "any_launch_probability": None,
 }
 
 
@@ -98,6 +102,7 @@ class Result(Rollout):
         added_value: `value` less that of leaving today's network as it is.
         regions, cash_flow, funding: The outlook for each region, the cash of each step, and the
             most that is ever out of pocket.
+        finance: The NPV, IRR and payback of what the plan adds, in the business model.
         assumed, reversals: The defaults that bear on the answer, and the assumptions that would
             change today's decision.
         sequence: The portfolios in launch order, each a list of names.
@@ -149,6 +154,8 @@ class Result(Rollout):
     pilot: Pilot | None = None
     assumed: dict[str, SettingValue] | None = None
     reversals: list[Reversal] | None = None
+    finance: Finance | None = since("0.3")
+    any_launch_probability: list[float] | None = since("0.3")
 
     def __repr__(self) -> str:
         text = " > ".join("+".join(portfolio) for portfolio in self.sequence)
@@ -163,6 +170,8 @@ class Result(Rollout):
         del data["problem"], data["agent"]
         if self.launch_now is None:  # so that an older result is written as it was read
             data = {key: value for key, value in data.items() if key not in _LATER_KEYS}
+        elif self.funding is not None and self.funding.need is None:
+            _drop_keys_since("0.3", self, data)
         for other in (*data["alternatives"], *data["baselines"].values()):
             for key in ("close_now", "expected_npv_once", "profitability_once"):
                 if other[key] is None:
@@ -218,3 +227,15 @@ def _revived(stored: Any, kind: type | None) -> Any:
     if stored is None or kind is None:
         return stored
     return [kind(**each) for each in stored] if isinstance(stored, list) else kind(**stored)
+
+
+def _drop_keys_since(release: str, record: Any, data: dict[str, Any]) -> None:
+    for item in (item for item in fields(record) if item.name in data):
+        part = getattr(record, item.name)
+        if item.metadata.get("since") == release:
+            del data[item.name]
+        elif is_dataclass(part):
+            _drop_keys_since(release, part, data[item.name])
+        elif isinstance(part, list) and any(map(is_dataclass, part)):
+            for each, its_data in zip(part, data[item.name], strict=True):
+                _drop_keys_since(release, each, its_data)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from ssrd.settings.business import BUSINESS_DEFAULTS, HORIZON_YEARS, NO_LIMIT, Doubt, Replan
-from ssrd.settings.fields import Section, setting
+from ssrd.settings.fields import MONEY, YEARS, Section, setting
 from ssrd.settings.inputs import Columns, History, Input
 from ssrd.settings.learning import Learning
 from ssrd.settings.model import (
@@ -48,13 +48,21 @@ class Settings(Section):
         "Portfolios wait for their best date, or launch one a step from today",
         choices=("optimal", "consecutive"),
     )
-    margin: float = setting(1.0, "Money per unit of demand", 1e-9, 1e9)
-    tail_years: float = setting(1.0, "Years for which a stream's last flow lasts", 0, 100)
+    margin: float = setting(1.0, "Money per unit of demand", 1e-9, 1e9, unit=MONEY)
+    tail_years: float = setting(
+        1.0, "Years for which a stream's last flow lasts", 0, 100, unit=YEARS
+    )
     served: str | None = setting(None, 'Regions already in the network: "A+B"')
     observed: str | None = setting(
         None, 'Regions just opened, with their demand as a multiple of your file\'s: "A:1.3; B:0.8"'
     )
-    drift: float | None = setting(None, "Yearly growth of demand without a drift column", -1, 1)
+    growth: float | None = setting(None, "Yearly growth of demand without a growth column", -0.9, 2)
+    growth_years: float | None = setting(
+        None, "Years for which `growth` lasts; null: all", 0, 100, unit=YEARS
+    )
+    drift: float | None = setting(
+        None, "Continuous growth until the horizon, without a drift column", -1, 1
+    )
     volatility: float | None = setting(None, "Yearly volatility without such a column", 0, 3)
     shocks: str | None = setting(
         None,
@@ -64,14 +72,33 @@ class Settings(Section):
     correlation: float | None = setting(
         None, "Between the shocks of two regions; null: from the history", 0, 1
     )
-    years: float | None = setting(None, "Years over which money is counted", 0.01, 100)
+    years: float | None = setting(None, "Years over which money is counted", 0.01, 100, unit=YEARS)
     flows_at: str | None = setting(
         None, "When in a step its cash arrives", choices=("start", "middle", "end")
     )
-    ramp_years: float = setting(0.0, "Years that a new region's demand takes to build up", 0, 50)
+    ramp_years: float = setting(
+        0.0, "Years that a new region's demand takes to build up", 0, 50, unit=YEARS
+    )
+    ramp: tuple[float, ...] | None = setting(
+        None, "Shares of mature demand in a region's first years: [0.7,0.85,0.95]", 0, 5
+    )
+    cost_growth: float = setting(0.0, "Yearly growth of every cost", -0.5, 1)
+    tax_rate: float = setting(0.0, "Tax on profit less exit costs and depreciation", 0, 0.99)
+    depreciation_years: float = setting(
+        5.0, "Years over which a launch is written off, for tax", 0, 100, unit=YEARS
+    )
+    terminal_multiple: float = setting(
+        0.0,
+        "Years of the last profit, after tax, that the network is worth at the end",
+        0,
+        100,
+        unit=YEARS,
+    )
     closable: bool = setting(False, "An open region may close, and open again")
     contiguous: bool = setting(False, "The network must stay connected")
-    budget: float | None = setting(None, "Most spent on launches at one date", 0, MAX_AMOUNT)
+    budget: float | None = setting(
+        None, "Most spent on launches at one date", 0, MAX_AMOUNT, unit=MONEY
+    )
     currency: str | None = setting(None, "Shown with amounts, such as EUR or £")
     start_year: int | None = setting(None, "Calendar year of today, shown with dates", 1900, 2200)
     reversals: bool = setting(True, "Look for assumptions that would change today's decision")

@@ -4,23 +4,27 @@ import difflib
 import math
 import numbers
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
 from types import NoneType
 from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin
 
 from ssrd.errors import InputError
+from ssrd.settings.typed import DoubtedNumber, read_typed
 
 T = TypeVar("T")
-LARGEST_RATE = 3
+LARGEST_RATE = 5
+MONEY, YEARS = "money", "years"
+MOST_IN_A_LIST = 50
 # What users try, from the names of columns and of plain speech.
 _OTHER_NAMES = {
     "launch_cost": "costs.launch",
     "running_cost": "costs.intra",
     "exit_cost": "costs.exit",
-    "growth": "drift",
+    "overhead": "costs.overhead",
+    "tax": "tax_rate",
+    "inflation": "cost_growth",
     "demand": "calibration.demand_per_person",
 }
 
@@ -33,6 +37,7 @@ class Spec:
     low: float | None = None
     high: float | None = None
     choices: tuple[str, ...] = ()
+    unit: str = ""  # MONEY or YEARS; any other number may be typed as a percentage
 
 
 def setting(
@@ -41,9 +46,10 @@ def setting(
     low: float | None = None,
     high: float | None = None,
     choices: tuple[str, ...] = (),
+    unit: str = "",
 ) -> T:
     """Declare a field of a `Section`."""
-    return field(default=default, metadata={"spec": Spec(meaning, low, high, choices)})
+    return field(default=default, metadata={"spec": Spec(meaning, low, high, choices, unit)})
 
 
 @dataclass(frozen=True)
@@ -58,9 +64,18 @@ class Entry:
     @property
     def kind(self) -> Any:
         """bool, int, float, str or tuple."""
-        if get_origin(self.annotation) is tuple:
-            return tuple
-        return (get_args(self.annotation) or (self.annotation,))[0]
+        declared = self._declared
+        return get_origin(declared) or declared
+
+    @property
+    def _declared(self) -> Any:
+        """The annotation without its `| None`."""
+        options = get_args(self.annotation)
+        return options[0] if NoneType in options else self.annotation
+
+    @property
+    def _is_range(self) -> bool:
+        return get_args(self._declared) == (float, float)
 
     @property
     def allowed(self) -> str:
@@ -69,7 +84,8 @@ class Entry:
             return "one of " + ", ".join(self.spec.choices)
         if self.kind in (bool, str):
             return "true or false" if self.kind is bool else "text"
-        noun = {int: "a whole number", float: "a number", tuple: "[low, high], each"}[self.kind]
+        several = "[low, high], each" if self._is_range else "a list, each"
+        noun = {int: "a whole number", float: "a number", tuple: several}[self.kind]
         return f"{noun} from {self.spec.low:.10g} to {self.spec.high:.10g}"
 
     def checked(self) -> Any:
@@ -83,18 +99,21 @@ class Entry:
         return value
 
     def _hint(self) -> str:
-        """For a percentage in place of a share, or an amount with separators or a currency."""
-        text = str(self.value)
-        typed = re.fullmatch(r"[$€£¥]? ?(-?[\d.,' ]+?) ?(%?)", text)
-        if self.kind not in (int, float) or not typed:
+        """For a percentage without its sign, or with one where it has no place."""
+        texts = _items(self.value) if self.kind is tuple else [self.value]
+        typed = [read_typed(str(text)) for text in texts]
+        numbers = [each for each in typed if each is not None]
+        if self.kind not in (int, float, tuple) or not numbers or len(numbers) < len(typed):
             return ""
-        if not typed[2] and isinstance(self.value, str):
-            return " Write plain digits, with a point for decimals."
-        with suppress(ValueError):
-            share = float(typed[1]) / 100
-            is_share = typed[2] or (self.spec.high or math.inf) <= LARGEST_RATE
-            if is_share and self._convert(share, self.kind) is not None:
-                return f" For {typed[1]}%, write {self.name}={share:.10g}."
+        if any(each.is_percent for each in numbers):
+            return f" It is in {self.spec.unit}, and not a percentage." if self.spec.unit else ""
+        if any(each.currency for each in numbers):
+            return "" if self.spec.unit == MONEY else " It is not an amount of money."
+        percents = [f"{each.values[0]:.10g}%" for each in numbers]
+        meant = f"[{','.join(percents)}]" if self.kind is tuple else percents[0]
+        is_share = (self.spec.high or math.inf) <= LARGEST_RATE
+        if is_share and self._convert(meant, self.kind) is not None:
+            return f" For a percentage, write {self.name}={meant}."
         return ""
 
     def _convert(self, value: Any, kind: Any) -> Any:
@@ -104,15 +123,44 @@ class Entry:
             known = not self.spec.choices or value in self.spec.choices
             return value if isinstance(value, str) and known else None
         if kind is tuple:
-            pair = value if isinstance(value, list | tuple) and len(value) == 2 else (None, None)
-            low, high = (self._convert(end, float) for end in pair)
-            return None if low is None or high is None or low > high else (low, high)
+            items = tuple(self._convert(item, float) for item in _items(value))
+            if None in items or not 0 < len(items) <= MOST_IN_A_LIST:
+                return None
+            is_rising_pair = len(items) == 2 and items[0] <= items[1]
+            return items if is_rising_pair or not self._is_range else None
+        if isinstance(value, str):
+            return self._read(value, kind)
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             return None
         low = -math.inf if self.spec.low is None else self.spec.low
         high = math.inf if self.spec.high is None else self.spec.high
         number: Any = value
-        return kind(number) if low <= number <= high and kind(number) == number else None
+        if not (low <= number <= high and kind(number) == number):
+            return None
+        return number if isinstance(number, DoubtedNumber) else kind(number)
+
+    def _read(self, text: str, kind: Any) -> Any:
+        typed, unit = read_typed(text), self.spec.unit
+        if typed is None or (typed.currency and unit != MONEY):
+            return None
+        if typed.is_percent and (unit or kind is int):
+            return None
+        values = [v for value in typed.values if (v := self._convert(value, kind)) is not None]
+        if len(values) > 1:
+            first, second = (f"{self.name}={value:.10g}" for value in values)
+            raise InputError(f"{self.name}={text} reads two ways. Write {first} or {second}.")
+        if not values or unit != MONEY:
+            return next(iter(values), None)
+        amount = DoubtedNumber(values[0])
+        amount.text = text.strip()
+        return amount
+
+
+def _items(value: Any) -> list[Any]:
+    """Of a list, of its text such as `[0.7, 0.9]`, or of a lone number."""
+    if isinstance(value, str):
+        return [item.strip() for item in re.split("[,;]", value.strip().strip("[]"))]
+    return list(value) if isinstance(value, Iterable) else [value]
 
 
 @dataclass(frozen=True)
@@ -141,6 +189,10 @@ class Section:
     def get(self, name: str) -> Any:
         """The value of the setting with this dotted name."""
         return attrgetter(name)(self)
+
+    def amounts_as_typed(self) -> dict[str, DoubtedNumber]:
+        """The amounts of money that were given as text."""
+        return {e.name: e.value for e in self.entries() if isinstance(e.value, DoubtedNumber)}
 
     def changed(self) -> list[Entry]:
         """The settings that differ from their defaults."""

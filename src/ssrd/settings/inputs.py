@@ -20,7 +20,8 @@ class Columns(Section):
     population: str | None = setting(None, "Column of inhabitants")
     density: str | None = setting(None, "Column of inhabitants per unit of area")
     demand: str | None = setting(None, "Column of yearly demand")
-    drift: str | None = setting(None, "Column of yearly growth rates of demand")
+    growth: str | None = setting(None, "Column of yearly growth rates of demand")
+    drift: str | None = setting(None, "Column of continuous growth rates, until the horizon")
     volatility: str | None = setting(None, "Column of yearly volatilities of demand")
     jump_rate: str | None = setting(None, "Column of spillover jumps a year")
     launch_cost: str | None = setting(None, "Column of launch costs")
@@ -30,11 +31,14 @@ class Columns(Section):
     neighbours: str | None = setting(None, "Column of each region's neighbours")
     attraction: str | None = setting(None, "Column of what draws trips to a region, such as jobs")
     served: str | None = setting(None, "Column that marks the regions already served")
+    opened: str | None = setting(
+        None, "Column of the years or dates on which served regions opened"
+    )
     lon: str | None = setting(None, "Column of longitudes")
     lat: str | None = setting(None, "Column of latitudes")
     after: str | None = setting(None, "Column of the regions that must launch first")
-    not_before: str | None = setting(None, "Column of earliest dates, in steps")
-    no_later_than: str | None = setting(None, "Column of latest dates, in steps")
+    not_before: str | None = setting(None, "Column of earliest dates, in steps or calendar years")
+    no_later_than: str | None = setting(None, "Column of latest dates, in steps or calendar years")
     origin: str | None = setting(None, "Column of origins in a long OD table")
     destination: str | None = setting(None, "Column of destinations in a long OD table")
     trips: str | None = setting(None, "Column of trips in a long OD table, or matrix of an OMX")
@@ -70,6 +74,11 @@ class Input(Section):
     )
     population_scale: float | None = setting(
         None, "People per unit of population, such as 1000; null reads the header", 1e-9, 1e9
+    )
+    growth_header: str = setting(
+        "growth",
+        "What a header such as `Demand growth` means; a study of format 1 has drift",
+        choices=("growth", "drift"),
     )
     crs: str | None = setting(None, "Coordinate system of the regions, such as EPSG:2263")
     keep: str | None = setting(None, 'Plan for these regions only: "A+B+C"')

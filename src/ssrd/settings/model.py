@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ssrd.settings.fields import Section, setting
+from ssrd.settings.fields import MONEY, Section, setting
 
 FAMILIES = ("gamma", "lognormal", "normal", "laplace", "none")
 MAX_AMOUNT = 1e15
@@ -55,13 +55,22 @@ class Spillover(Section):
 @dataclass(frozen=True)
 class Costs(Section):
     prefix = "costs."
-    intra: float | None = setting(None, "Cost per region; null takes the share", 0, MAX_AMOUNT)
-    inter: float | None = setting(None, "Cost per link; null takes the share", 0, MAX_AMOUNT)
+    intra: float | None = setting(
+        None, "Cost per region; null takes the share", 0, MAX_AMOUNT, unit=MONEY
+    )
+    inter: float | None = setting(
+        None, "Cost per link; null takes the share", 0, MAX_AMOUNT, unit=MONEY
+    )
     intra_share: float = setting(0.4, "Cost per region, as a share of mean local demand", 0, 100)
     inter_share: float = setting(0.15, "Cost per link, as a share of mean pair demand", 0, 100)
-    launch: float = setting(0.0, "Cost of launching a region without a launch_cost", 0, MAX_AMOUNT)
+    launch: float = setting(
+        0.0, "Cost of launching a region without a launch_cost", 0, MAX_AMOUNT, unit=MONEY
+    )
     exit: float = setting(
-        0.0, "Cost of closing a region without an exit_cost", -MAX_AMOUNT, MAX_AMOUNT
+        0.0, "Cost of closing a region without an exit_cost", -MAX_AMOUNT, MAX_AMOUNT, unit=MONEY
+    )
+    overhead: float = setting(
+        0.0, "Paid each year while any region is open", 0, MAX_AMOUNT, unit=MONEY
     )
     end_factor: float = setting(1.0, "Region and link costs at the horizon over today's", 0.01, 100)
     scale_effect: float = setting(0.0, "Link costs fall by 1 / (1 + this * regions)", 0, 100)
@@ -72,8 +81,8 @@ class Congestion(Section):
     prefix = "congestion."
     enabled: bool | None = setting(None, "Ridership responds to fare and time; null: in brooklyn*")
     sensitivity: float = setting(0.005, "Loss of ridership per unit of generalised cost", 0, 10)
-    fare: float = setting(2.42, "Fare per trip", 0, 1e4)
-    value_of_time: float = setting(0.293 / 60, "Money per minute", 0, 100)
+    fare: float = setting(2.42, "Fare per trip", 0, 1e4, unit=MONEY)
+    value_of_time: float = setting(0.293 / 60, "Money per minute", 0, 100, unit=MONEY)
     speed: float = setting(19.31, "Speed in km/h", 0.1, 500)
     peak_multiplier: float = setting(1.3, "Factor on travel times", 0.1, 10)
     wait_scale: float = setting(0.8, "Wait = this * ridership^(1/3) * speed^(-2/3)", 0, 100)
@@ -83,8 +92,10 @@ class Congestion(Section):
 class Constraints(Section):
     prefix = "constraints."
     order: str | None = setting(None, 'Regions that go only after others: "A > B; A > C+D"')
-    not_before: str | None = setting(None, 'Earliest dates, in steps: "A:2; B+C:1"')
-    no_later_than: str | None = setting(None, 'Latest dates, in steps: "A:3"')
+    not_before: str | None = setting(
+        None, 'Earliest dates, in steps or calendar years: "A:2; B+C:1"'
+    )
+    no_later_than: str | None = setting(None, 'Latest dates, in steps or calendar years: "A:3"')
 
 
 @dataclass(frozen=True)

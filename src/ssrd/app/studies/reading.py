@@ -17,6 +17,7 @@ _ENTRIES = {entry.name: entry for entry in Settings().entries()}
 _SPELLINGS = {"history": "history_file", "spillover": "spillover.family"}
 _SPELLINGS |= {"input.outlines": "outlines"}
 _STAND_INS = {
+    "growth": 0.0,
     "drift": business.DRIFT,
     "volatility": business.VOLATILITY,
     "correlation": business.CORRELATION,
@@ -46,11 +47,11 @@ def read_study(name: str | Path) -> Study:
     reader = _Reader()
     top = reader.mapping(_document(path), "A study")
     version = top.pop("format_version", None)
-    if version is None or version.value != str(FORMAT_VERSION):
+    if version is None or version.value not in map(str, range(1, FORMAT_VERSION + 1)):
         where = path.name if version is None else f"{path.name}, line {_line(version)}"
         raise InputError(
-            f"{where}: this ssrd reads studies with `format_version: {FORMAT_VERSION}`. "
-            "Upgrade ssrd, or start one with `ssrd init`."
+            f"{where}: this ssrd reads studies with `format_version: {FORMAT_VERSION}`, or an "
+            "earlier one. Upgrade ssrd, or start one with `ssrd init`."
         )
     named, ours = reader.mapping(top.pop("scenarios", None), "scenarios"), top.pop("assumed", None)
     choices = reader.choices(top)
@@ -67,7 +68,7 @@ def read_study(name: str | Path) -> Study:
         raise InputError(
             f"{path.name}: {twice} is set both under line {line} and outside. Keep one."
         )
-    return Study(path, choices | changed, scenarios)
+    return Study(path, choices | changed, scenarios, int(version.value))
 
 
 def _changed(assumed: Choices, choices: Choices) -> Choices:
@@ -150,11 +151,11 @@ def _value(name: str, node: yaml.Node) -> Any:
     text = node.value
     if not isinstance(node, yaml.ScalarNode):
         items = node.value if isinstance(node, yaml.SequenceNode) else [node]
-        is_range = name in _ENTRIES and _ENTRIES[name].kind is tuple
+        is_list = name in _ENTRIES and _ENTRIES[name].kind is tuple
         plain = all(isinstance(item, yaml.ScalarNode) for item in items)
-        if not (plain and (is_range or name in ("served", "input.keep"))):
+        if not (plain and (is_list or name in ("served", "input.keep"))):
             raise InputError(f"{name} takes one value. To try several, use scenarios.")
-        text = ("," if is_range else "+").join(item.value for item in items)
+        text = ("," if is_list else "+").join(item.value for item in items)
     if name in _ENTRIES:
         return from_text(_ENTRIES[name], text)
     if name in ("preset", "reading"):

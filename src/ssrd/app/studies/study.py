@@ -13,7 +13,9 @@ from ssrd.io import SCENARIOS
 from ssrd.io.messages import listed
 from ssrd.settings import Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+EARLIER_DEFAULTS: dict[int, dict[str, Any]] = {1: {"input.growth_header": "drift"}}
+"""For each earlier format, the defaults that keep a study's meaning as it was."""
 FILES = ("regions", "od", "history_file", "outlines")
 GENERATED = re.compile(r"generated([1-9]\d{0,2})-(\d{1,9})")
 
@@ -35,6 +37,7 @@ class Study:
     path: Path
     choices: Choices  # paths are as written, and so relative to the study
     scenarios: dict[str, Choices] = field(default_factory=dict)
+    format_version: int = FORMAT_VERSION
 
     def inputs(self, scenario: str | None = None, changes: Mapping[str, Any] = {}) -> Inputs:
         """`changes` win over the scenario, and that over the study."""
@@ -45,7 +48,8 @@ class Study:
         regions, od, history, outlines = (self.place(choices.pop(name, None)) for name in FILES)
         choices |= {"input.outlines": outlines} | _dotted(changes)
         chosen = {name: value for name, value in choices.items() if value is not None}
-        return Inputs(regions, od, history, chosen_settings(Settings(), chosen))
+        defaults = Settings().updated(EARLIER_DEFAULTS.get(self.format_version, {}))
+        return Inputs(regions, od, history, chosen_settings(defaults, chosen))
 
     def place(self, written: str | None) -> str | None:
         if written is None or is_bundled(written):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ssrd.app.choices import to_text
-from ssrd.app.studies.study import FILES, FORMAT_VERSION, Choices, Study, is_bundled
+from ssrd.app.studies.study import FILES, Choices, Study, is_bundled
 from ssrd.business.posing import missing_inputs
 from ssrd.engines import assumed_settings
 from ssrd.errors import OpenQuestionsError
@@ -15,6 +15,7 @@ from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import hint
 
 COMMENT_COLUMN = 32
+_FINANCE = ("ramp", "costs.overhead", "cost_growth", "tax_rate", "terminal_multiple")
 _EXAMPLE = ["# scenarios:", "#   dear money:", "#     discount_rate: 0.15"]
 
 
@@ -30,15 +31,16 @@ def study_text(study: Study, problem: Problem) -> str:
     files = {name: choices.pop(name) for name in FILES if name in choices}
     lines = [
         "# A study for `ssrd plan`, `compare` and `serve`. `ssrd settings` lists all it may hold.",
-        f"format_version: {FORMAT_VERSION}",
+        f"format_version: {study.format_version}",
         *_lines({"preset": choices.pop("preset", "business")}),
         *_section("Your files, relative to this one.", _lines(files)),
         *_section("Required. Fill these in; a cost may be 0.", _lines(_missing(problem))),
         *_section("Your figures.", _lines(choices)),
+        *_not_counted(problem),
         *_section(
             "Ours: defaults, not facts about your city. A line becomes yours when you change it,\n"
             "# or confirm it by moving it up to your figures.",
-            ["assumed:", *_lines(_assumed(problem), "  ", "ours: ")],
+            ["assumed:", *_lines(assumed_settings(problem), "  ", "ours: ")],
         ),
     ]
     scenarios = ["scenarios:"] if study.scenarios else _EXAMPLE
@@ -48,11 +50,11 @@ def study_text(study: Study, problem: Problem) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _assumed(problem: Problem) -> Choices:
-    assumed = assumed_settings(problem)
-    if "steps_per_year" not in problem.settings.given:
-        assumed["steps_per_year"] = 1
-    return assumed
+def _not_counted(problem: Problem) -> list[str]:
+    unset = [name for name in _FINANCE if name not in problem.settings.given]
+    if not (unset and problem.settings.is_business):
+        return []
+    return ["", f"# You can also add: {', '.join(unset)}."]
 
 
 def _missing(problem: Problem) -> Choices:

@@ -21,7 +21,8 @@ from ssrd.results.result import Result
 from ssrd.results.sensitivity import Sensitivity
 from ssrd.settings import Settings
 
-READING = ("columns.", "input.", "history.")
+READING = ("columns.", "input.", "history.", "drift", "ramp")
+"""The settings that bear on how files are read, by the start of their names."""
 FIRST_LOOK = {"solver": "search", "reversals": False, "roa.test_paths": 2048}
 
 
@@ -86,7 +87,8 @@ def read_problem(study: Study) -> Problem:
     if not settings.is_business:
         raise InputError(f"The workbench needs `preset: business` in {study.path.name}.")
     reading = {name: settings.get(name) for name in settings.given if name.startswith(READING)}
-    files = inputs._replace(settings=Settings().chosen(reading | {"model": "business"}))
+    usual = Settings().updated({"input.growth_header": settings.input.growth_header})
+    files = inputs._replace(settings=usual.chosen(reading | {"model": "business"}))
     versions = tuple((stat.st_mtime_ns, stat.st_size) for stat in stats)
     return pose_problem(_city(files, files.settings.given, versions), settings, to_plan=False)
 

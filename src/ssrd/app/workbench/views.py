@@ -24,8 +24,11 @@ ENTRIES = {entry.name: entry for entry in Settings().entries()}
 FILE_TITLES = dict(zip(FILES, ("Regions", "Trips", "History", "Outlines"), strict=True))
 GROUPS = {
     "Money": "margin costs.launch costs.intra discount_rate years currency start_year",
-    "Demand": "calibration.demand_per_person drift volatility correlation doubt.city doubt.region "
-    "observed ramp_years calibration.od_model calibration.mean_trip_km",
+    "Tax, overhead and the end": "costs.overhead cost_growth tax_rate depreciation_years "
+    "terminal_multiple",
+    "Demand": "calibration.demand_per_person growth growth_years drift volatility correlation "
+    "doubt.city doubt.region observed ramp ramp_years calibration.od_model "
+    "calibration.mean_trip_km",
     "Limits": "k budget served horizon steps_per_year closable costs.exit contiguous "
     "constraints.order constraints.not_before constraints.no_later_than costs.inter flows_at",
     "How the files are read": " ".join(

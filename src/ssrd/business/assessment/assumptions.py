@@ -19,12 +19,16 @@ from ssrd.results.decision import SettingValue
 from ssrd.settings import business
 
 MONEY_RANGE = 0.2
+FEW_REGIONS = 20
 
 
 def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
     """The settings that took a default which bears on the answer, with that default."""
     settings, filled = problem.settings, problem.defaults
-    names = ["discount_rate", "years", "horizon", "flows_at", "ramp_years", "closable"]
+    names = ["discount_rate", "years", "horizon", "flows_at"]
+    names += ["closable"] if settings.ramp else ["ramp_years", "closable"]
+    if settings.tax_rate:
+        names.append("depreciation_years")
     if problem.candidates:
         names += ["doubt.city", "doubt.region"]
     exit_costs = problem.city.exit_cost
@@ -34,6 +38,8 @@ def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
         names += ["costs.inter", "contiguous"]
     values: dict[str, SettingValue] = {name: settings.get(name) for name in names}
     values |= {"k": None, "budget": None}
+    if "drift" in filled and not grows_by_drift(problem):
+        values["growth"] = 0.0
     stand_ins: dict[str, SettingValue] = {
         "drift": business.DRIFT,
         "volatility": business.VOLATILITY,
@@ -46,8 +52,20 @@ def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
         values["calibration.od_model"] = "local"
         if settings.calibration.od_model == "even":
             values["calibration.intra_share"] = settings.calibration.intra_share
+    values["steps_per_year"] = 1
     values |= spillover_defaults(problem, ("strength", "shape", "scale"))
     return left_to_default(problem, values)
+
+
+def grows_by_drift(problem: Problem) -> bool:
+    """Whether `drift`, and not `growth`, is the rate that the user would change."""
+    city, settings = problem.city, problem.settings
+    if problem.growth.any():
+        return False
+    if settings.growth is not None or city.growth is not None:
+        return bool(problem.drift.any())
+    has_drift = settings.drift is not None or city.drift is not None
+    return has_drift or settings.input.growth_header == "drift"
 
 
 def doubtful_assumptions(problem: Problem) -> Iterator[Assumption]:
@@ -64,7 +82,11 @@ def doubtful_assumptions(problem: Problem) -> Iterator[Assumption]:
     rate, years, ramp = settings.discount_rate, settings.years, settings.ramp_years
     yield between("discount_rate", rate, max(rate - 0.04, 0.0), min(rate + 0.08, 1.0))
     yield between("years", years, max(0.6 * years, horizon_years), min(1.4 * years, 100.0), 4)
-    yield between("ramp_years", ramp, ramp / 2, max(2.0, 1.5 * ramp), 4)
+    if settings.ramp:
+        yield _ramp_assumption(settings.ramp)
+    else:
+        yield between("ramp_years", ramp, ramp / 2, max(2.0, 1.5 * ramp), 4)
+    yield from _finance_assumptions(problem, assumed)
     if problem.candidates:
         for name, width in (("doubt.city", 0.3), ("doubt.region", 0.2)):
             doubt = settings.get(name)
@@ -81,13 +103,51 @@ def doubtful_assumptions(problem: Problem) -> Iterator[Assumption]:
         yield between("horizon", settings.horizon, max(1, settings.horizon * 3 // 5), latest, 2)
     if "flows_at" in assumed:
         yield Assumption("flows_at", "middle", (("start",), ("end",)))
+    if "steps_per_year" in assumed:  # quarters take many times as long to try as half-years
+        yield Assumption("steps_per_year", 1, ((4 if problem.size <= FEW_REGIONS else 2,),))
     yield from trip_assumptions(problem)
+
+
+def _ramp_assumption(ramp: tuple[float, ...]) -> Assumption:
+    """Each year's gap to mature demand, from half to double."""
+
+    def with_gaps(factor: float) -> list[float]:
+        return [round(min(max(1 - factor * (1 - share), 0), 5), 3) for share in ramp]
+
+    ladders = (tuple(map(with_gaps, factors)) for factors in ((0.75, 0.5), (1.5, 2)))
+    return Assumption("ramp", list(ramp), tuple(ladders))
+
+
+def _finance_assumptions(
+    problem: Problem, assumed: dict[str, SettingValue]
+) -> Iterator[Assumption]:
+    """Only what the user has set."""
+    settings = problem.settings
+    if overhead := settings.costs.overhead:
+        yield between(
+            "costs.overhead", overhead, overhead * (1 - MONEY_RANGE), overhead * (1 + MONEY_RANGE)
+        )
+    if rate := settings.cost_growth:
+        yield between("cost_growth", rate, rate - 0.02, rate + 0.02, 4)
+    if tax := settings.tax_rate:
+        yield between("tax_rate", tax, max(tax - 0.1, 0.0), min(tax + 0.1, 0.99), 4)
+    if "depreciation_years" in assumed:
+        yield between("depreciation_years", settings.depreciation_years, 1.0, 10.0, 2)
+    if multiple := settings.terminal_multiple:
+        yield between("terminal_multiple", multiple, multiple / 2, 1.5 * multiple, 4)
+    if (years := settings.growth_years) and problem.growth.any():
+        yield between("growth_years", years, 0.6 * years, 1.4 * years, 2)
 
 
 def _rate_assumptions(problem: Problem) -> Iterator[Assumption]:
     """A few years prove little, so the range of their estimate reaches as far as our default."""
     history, weights = problem.city.history, problem.demand + 1e-300
-    if problem.city.drift is None or (history is not None and history.estimated["drift"].any()):
+    if problem.city.growth is not None:
+        yield replace(between("growth", 1.0, 0.5, 1.5, 4), relative=True)
+    elif not grows_by_drift(problem):
+        growth = problem.settings.growth or 0.0
+        yield between("growth", growth, growth - 0.04, growth + 0.04)
+    elif problem.city.drift is None or (history is not None and history.estimated["drift"].any()):
         drift = float(np.average(problem.drift, weights=weights))
         low, high = max(drift - 0.04, -1.0), min(drift + 0.04, 1.0)
         if _is_from_short_history(problem, "drift"):

@@ -40,15 +40,15 @@ def _field(problem: Problem, choice: Choice) -> tuple[Planner, list[Policy]]:
     return planner, distinct(starting_with(planner, networks, hurdles, own))
 
 
-def policy_judge(choice: Choice) -> Judge:
+def policy_judge(choice: Choice, steps_per_year: int) -> Judge:
     def judge(problem: Problem) -> Better | None:
         require_plannable(problem)
         planner, field = _field(problem, choice)
         if not field:
             return None
-        standings = race(
-            planner, field, choice.effort.share(SHARE_PER_RACE), Purpose.VALIDATION, MATERIAL
-        )
+        # With shorter steps, a path has more dates and each of them more periods.
+        share = SHARE_PER_RACE * (steps_per_year / problem.settings.steps_per_year) ** 1.5
+        standings = race(planner, field, choice.effort.share(share), Purpose.VALIDATION, MATERIAL)
         best = int(np.argmax(standings.leads - CLEARLY * standings.errors))
         if not np.array_equal(field[0].network, choice.policy.network):
             return Better(field[best].network, 0.0)  # today's decision breaks a limit

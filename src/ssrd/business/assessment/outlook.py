@@ -1,44 +1,21 @@
-"""What each region can expect, and the cash of each step."""
+"""What each region can expect."""
 
+from dataclasses import asdict
 from functools import partial
 
 import numpy as np
 
+from ssrd.business.assessment.sites import region_figures
 from ssrd.business.assessment.trial import Trial
 from ssrd.business.course import OPEN
-from ssrd.business.money.ledger import Ledger
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.model.arrays import Ints
-from ssrd.results.cash import MeanCash, cash_steps, funding_of, settled, share_out
-from ssrd.results.decision import CashStep, Funding, RegionOutlook
+from ssrd.results.cash import share_out
+from ssrd.results.decision import RegionOutlook
 
 FACTORS = 1 / 16, 8.0  # on a region's expected demand: the range in which its trigger is sought
 HALVINGS = 10
 TRIGGER_DATES = 3
-
-
-def exact_ledger(planner: Planner, course: Ints) -> Ledger:
-    """The expected cash of a course that is never revised. Cash is linear in demand."""
-    future = planner.certain_future(course)
-    return Ledger(*(each[0] for each in planner.ledger(future, course[None])))
-
-
-def cash_outlook(
-    planner: Planner, policy: Policy, trial: Trial, value: float
-) -> tuple[list[CashStep], Funding]:
-    problem, paths = planner.problem, trial.paths
-    if trial.adapts:
-        discount = planner.calendar.flow_discount
-        mean = settled(MeanCash(*trial.mean[:5]), paths.income.std(axis=0), discount, value)
-    else:
-        mean = MeanCash(*exact_ledger(planner, policy.course)[:5])
-    as_it_is = exact_ledger(planner, planner.as_it_is.course).cash
-    steps = cash_steps(mean, as_it_is, paths.net, paths.added)
-    funding = funding_of(steps, paths.added, paths.switching, problem.step_years)
-    counted = (problem.settings.years or 0) * problem.settings.steps_per_year
-    if steps[-1].step >= counted and not (steps[-1].launch_cost or steps[-1].exit_cost):
-        steps.pop()  # money ends at the horizon, and nothing is paid at that date
-    return steps, funding
 
 
 def region_outlooks(
@@ -49,8 +26,9 @@ def region_outlooks(
         adds = trial.paths.by_region.mean(axis=0)
         adds += share_out(added_value - adds.sum(), trial.paths.by_region.std(axis=0))
     else:
-        adds = exact_ledger(planner, policy.course).by_region
-        adds -= exact_ledger(planner, planner.as_it_is.course).by_region
+        adds = planner.expected_ledger(policy.course).by_region
+        adds -= planner.expected_ledger(planner.as_it_is.course).by_region
+    figures = region_figures(planner, course)
     triggers = planner.each(partial(_trigger, planner, policy, course), range(problem.size))
     return [
         RegionOutlook(
@@ -59,6 +37,7 @@ def region_outlooks(
             float(problem.demand[row]),
             float(adds[row]),
             *triggers[row],
+            **asdict(figures[row]),
         )
         for row, name in enumerate(problem.names)
     ]
@@ -91,5 +70,5 @@ def _trigger(
             middle = float(np.sqrt(low * high))
             low, high = (low, middle) if launches(date, middle) else (middle, high)
         expected = problem.demand[region] * planner.expected_demand(course, date)[region]
-        return float(expected * high), date
+        return float(expected * planner.calendar.trend[date, region] * high), date
     return None, None

@@ -1,15 +1,15 @@
 """The value of today's decision under other assumptions, with later decisions made anew."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
-from ssrd.business.assessment.assumptions import assumed_settings
-from ssrd.business.course import OPEN
+from ssrd.business.assessment.assumptions import assumed_settings, grows_by_drift
+from ssrd.business.assessment.forecast import course_in
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import Effort
 from ssrd.business.policy.tuning import HurdleMaker
-from ssrd.business.search.town import course_of, holding
-from ssrd.model.arrays import Ints
+from ssrd.business.search.town import holding
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, sequence_of_names
 from ssrd.numerics.streams import Purpose
@@ -45,7 +45,7 @@ def _measure(
     def policy_for(varied: Problem) -> tuple[Planner, Policy]:
         planner = Planner(varied, given)
         if not result.adaptive:
-            return planner, planner.fixed(_expected_course(planner, result, sequence))
+            return planner, planner.fixed(course_in(result, planner))
         maker = HurdleMaker(planner)
         network = network_after(varied, result.launch_now or [], result.close_now or [])
         start = holding(planner.town, network)
@@ -59,16 +59,6 @@ def _measure(
         return float(planner.samples([policy], Purpose.TEST, paths).mean())
 
     return measure
-
-
-def _expected_course(planner: Planner, result: Result, sequence: LaunchSequence) -> Ints:
-    names, is_open = planner.problem.names, planner.as_it_is.course[:, :-1] >= OPEN
-    launching = dict(zip(result.schedule, sequence, strict=True))
-    closing = {each.date: each.names for each in result.closures or []}
-    for date in range(is_open.shape[1]):
-        is_open[list(launching.get(date, ())), date:] = True
-        is_open[[names.index(name) for name in closing.get(date, [])], date:] = False
-    return course_of(planner.town, is_open)
 
 
 def _variations(problem: Problem) -> Iterator[Varied]:
@@ -86,7 +76,18 @@ def _variations(problem: Problem) -> Iterator[Varied]:
             yield label, share, source(column, column), scaled(problem, column)
     if problem.inter_cost:
         yield "Cost per link", share, source("costs.inter"), scaled(problem, "inter_cost")
-    yield "Growth of demand", "1 point", source("drift", "drift"), partial(other_drift, problem)
+    name, faster = ("drift", other_drift) if grows_by_drift(problem) else ("growth", _other_growth)
+    yield "Growth of demand", "1 point", source(name, name), partial(faster, problem)
+    if settings.ramp:
+        yield "Demand while it builds up", share, source("ramp"), partial(_other_ramp, problem)
+    for label, name, step, in_words in (
+        ("Overhead", "costs.overhead", SHARE * settings.costs.overhead, share),
+        ("Growth of costs", "cost_growth", POINT, "1 point"),
+        ("Tax rate", "tax_rate", 5 * POINT, "5 points"),
+        ("Terminal multiple", "terminal_multiple", SHARE * settings.terminal_multiple, share),
+    ):
+        if settings.get(name):
+            yield label, in_words, source(name), moved(problem, name, step)
     if problem.volatility.any():
         yield (
             "Volatility",
@@ -105,3 +106,12 @@ def _variations(problem: Problem) -> Iterator[Varied]:
         yield "Doubt about the city's demand", share, source("doubt.city"), doubt
     if problem.jumps.kind != "no":
         yield "Spillover", share, source("spillover.strength"), partial(other_spillover, problem)
+
+
+def _other_growth(problem: Problem, sign: int) -> Problem:
+    return replace(problem, growth=problem.growth + sign * POINT)
+
+
+def _other_ramp(problem: Problem, sign: int) -> Problem:
+    ramp = [min(share * (1 + sign * SHARE), 5) for share in problem.settings.ramp or ()]
+    return replace(problem, settings=problem.settings.updated({"ramp": ramp}))

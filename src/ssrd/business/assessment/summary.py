@@ -5,7 +5,8 @@ from dataclasses import asdict
 import numpy as np
 
 from ssrd.business.assessment.assumptions import assumed_settings
-from ssrd.business.assessment.outlook import cash_outlook, region_outlooks
+from ssrd.business.assessment.finance import cash_outlook
+from ssrd.business.assessment.outlook import region_outlooks
 from ssrd.business.assessment.trial import Trial, run_trial
 from ssrd.business.course import switches
 from ssrd.business.policy.planner import Planner, Policy
@@ -40,7 +41,7 @@ def summarise(
     course = planner.expected_course(policy)
     sequence, _ = _launches(course.course, given)
     launch_now, close_now = action_names(problem, policy.network)
-    cash_flow, funding = cash_outlook(planner, policy, trial, value)
+    cash_flow, funding, finance = cash_outlook(planner, policy, course, trial, value)
     fixed = {"nothing": planner.as_it_is, "best_fixed": choice.best_fixed}
     return Result(
         **asdict(_rollout(planner, course, value, error, given)),
@@ -74,6 +75,11 @@ def summarise(
         regions=region_outlooks(planner, policy, course.course, trial, added_value),
         cash_flow=cash_flow,
         funding=funding,
+        finance=finance,
+        any_launch_probability=[
+            float(np.mean(trial.paths.first_launch <= date))
+            for date in range(problem.settings.horizon + 1)
+        ],
         closures=[
             Closure(date, region_names(problem, closing))
             for date, closing in enumerate(switches(course.course)[1].T)

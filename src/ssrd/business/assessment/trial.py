@@ -6,21 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.business.course import OPEN, UNOPENED
+from ssrd.business.course import UNOPENED, open_in
 from ssrd.business.futures.controls import Controls, controlled
 from ssrd.business.futures.drawing import Futures
 from ssrd.business.money.calendar import build_calendar
-from ssrd.business.money.ledger import Ledger
 from ssrd.business.policy.planner import Planner, Policy
-from ssrd.model.arrays import Floats
+from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.estimates import mean_and_error
 from ssrd.numerics.memory import require_memory
 from ssrd.numerics.streams import Purpose
+from ssrd.numerics.threads import thread_count
+from ssrd.results.cash import Flows, out_of_pocket
 from ssrd.settings.solving import Roa
 
 FEWEST_PATHS, USUAL_PATHS, MOST_PATHS = 2048, 10_240, 204_800
 AIM, LIMIT = 0.0025, 0.009  # standard errors, as shares of the added value
+BYTES_IN_A_BLOCK = 2600  # for each step and region, while a block's futures are drawn
 LEDGER_PATHS = 20_480  # cash and risk need no more, however many the value takes
 
 
@@ -32,7 +34,10 @@ class _Block(NamedTuple):
     gains: Floats  # raw present value over leaving today's network as it is
     net: Floats  # (P, U) cash
     added: Floats  # (P, U) the same, less today's network's
-    switching: Floats  # (P, U) launch and exit costs
+    peak: Floats  # the most that the plan is ever out of pocket
+    need: Floats  # the same for the whole network
+    relief: Floats  # today's worth of negative taxes
+    first_launch: Ints  # the date of the first launch of all, or T + 1
     income: Floats  # (P, U)
     by_region: Floats  # (P, N) gains
 
@@ -43,7 +48,7 @@ class Trial:
 
     values: Floats  # unbiased for the policy's value, and far less noisy than cash
     paths: _Block
-    mean: Ledger
+    mean: Flows
     open_probability: Floats  # (N, T + 1)
     first_launch_probability: Floats  # (N, T + 1)
     adapts: bool
@@ -70,8 +75,9 @@ def run_trial(planner: Planner, policy: Policy, affordable: float) -> Trial:
 
 
 def require_trial_memory(problem: Problem, count: int) -> None:
-    per_path = 8 * (4 * len(build_calendar(problem).period) + problem.size)
-    needed = 2 * min(count, LEDGER_PATHS) * per_path + 3000 * count
+    steps = len(build_calendar(problem).period)
+    needed = 16 * min(count, LEDGER_PATHS) * (4 * steps + problem.size) + 3000 * count
+    needed += thread_count(problem) * BYTES_IN_A_BLOCK * steps * problem.size
     require_memory(needed, f"The outcomes of {count:,} paths", "roa.test_paths")
 
 
@@ -84,7 +90,7 @@ class _Runner:
         self._planner, self._policy, money = planner, policy, planner.town.money
         break_even = money.running_cost + money.launch_cost / money.costing.sum()
         self._controls = Controls(planner.problem, money.reach, break_even)
-        self._blocks: list[tuple[_Block, Ledger, Floats, bool]] = []
+        self._blocks: list[tuple[_Block, Flows, Floats, bool]] = []
         self._extra: list[tuple[Floats, Floats]] = []
         self._done = 0
 
@@ -92,7 +98,9 @@ class _Runner:
         planner = self._planner
         require_trial_memory(planner.problem, count)
         middle = max(self._done, min(count, LEDGER_PATHS))
-        self._blocks += planner.over_blocks(self._whole, Purpose.TEST, range(self._done, middle))
+        self._blocks += planner.over_blocks(
+            self._whole, Purpose.TEST, range(self._done, middle), to_the_end=True
+        )
         self._extra += planner.over_blocks(self._values, Purpose.TEST, range(middle, count))
         self._done = count
 
@@ -100,32 +108,36 @@ class _Runner:
         paths = _Block(*map(np.concatenate, zip(*blocks, strict=True)))
         values, controls = map(np.concatenate, zip(paths[:2], *self._extra, strict=True))
         kept = len(paths.values)
-        mean = Ledger(*(np.sum(each, axis=0) / kept for each in zip(*sums, strict=True)))
+        mean = Flows(*(np.sum(each, axis=0) / kept for each in zip(*sums, strict=True)))
         is_open, first_launch = np.sum(counts, axis=0) / kept
         return Trial(controlled(values, controls), paths, mean, is_open, first_launch, any(adapts))
 
     def _values(self, futures: Futures) -> tuple[Floats, Floats]:
         return self._planner.follow(self._policy, futures)[1], self._controls.of(futures)
 
-    def _whole(self, futures: Futures) -> tuple[_Block, Ledger, Floats, bool]:
+    def _whole(self, futures: Futures) -> tuple[_Block, Flows, Floats, bool]:
         planner = self._planner
         courses, values, _ = planner.follow(self._policy, futures)
-        ledger = planner.ledger(futures, courses)
-        idle = np.tile(planner.as_it_is.course, (len(courses), 1, 1))
-        as_it_is = planner.ledger(futures, idle)
+        flows, by_region = planner.ledger(futures, courses)
+        added = flows
+        if planner.problem.served.any():
+            idle = planner.ledger(futures, np.tile(planner.as_it_is.course, (len(courses), 1, 1)))
+            added, by_region = flows.less(idle.flows), by_region - idle.by_region
+        is_open, before = open_in(courses), np.roll(courses, 1, axis=2)[:, :, :-1]
+        first_launches = is_open & (before == UNOPENED)
         block = _Block(
             values=values,
             controls=self._controls.of(futures),
-            gains=(ledger.present_value - as_it_is.present_value).sum(axis=1),
-            net=ledger.cash,
-            added=ledger.cash - as_it_is.cash,
-            switching=ledger.launch_cost + ledger.exit_cost,
-            income=ledger.income,
-            by_region=ledger.by_region - as_it_is.by_region,
+            gains=added.present_value.sum(axis=1),
+            net=flows.net,
+            added=added.net,
+            peak=out_of_pocket(added.net, flows.switching),
+            need=out_of_pocket(flows.banked, flows.switching),
+            relief=np.maximum(-flows.tax, 0) @ planner.calendar.flow_discount,
+            first_launch=(first_launches.any(axis=1).cumsum(axis=1) == 0).sum(axis=1),
+            income=flows.income,
+            by_region=by_region,
         )
-        is_open, before = courses[:, :, :-1] >= OPEN, np.roll(courses, 1, axis=2)[:, :, :-1]
-        counts = np.array(
-            [is_open.sum(axis=0), (is_open & (before == UNOPENED)).sum(axis=0)], float
-        )
-        sums = Ledger(*(each.sum(axis=0) for each in ledger))
+        counts = np.array([is_open.sum(axis=0), first_launches.sum(axis=0)], float)
+        sums = Flows(*(each.sum(axis=0) for each in flows))
         return block, sums, counts, bool((courses != self._policy.course).any())

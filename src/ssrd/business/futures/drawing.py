@@ -12,7 +12,7 @@ from ssrd.numerics.streams import SHOCKS, Purpose, draw_jumps, stream
 class Futures(NamedTuple):
     """A block of P futures."""
 
-    growth: Floats  # (P, T + 1, N) g, before any jumps
+    growth: Floats  # (P, steps, N) g, before any jumps; at least to date T
     error: Floats  # (P, N) y = a + b_i, the logarithm of a level before it is centred
     city_shock: Floats  # (P, T) the standard normal Z of each step
     city_error: Floats  # (P,) a over its deviation
@@ -21,30 +21,31 @@ class Futures(NamedTuple):
     jump_size: Floats  # eta
 
 
-def draw_futures(problem: Problem, purpose: Purpose, block: range) -> Futures:
-    """The futures of one block of paths.
+def draw_futures(problem: Problem, purpose: Purpose, block: range, steps: int = 0) -> Futures:
+    """The futures of one block of paths, to the horizon or through so many `steps`.
 
         g_i <- g_i exp((mu_i - sigma_i^2 / 2) dt + sigma_i sqrt(dt) W_i)
         W_i = sqrt(rho) Z + sqrt(1 - rho) Z_i
 
-    The normal numbers depend only on the seed and the block, so two problems with the same regions
-    see the same futures. Drawing date by date keeps that so when their horizons differ.
+    Past the horizon mu is 0. The normal numbers depend only on the seed and the block, so two
+    problems with the same regions see the same futures. Drawing date by date keeps that so when
+    their horizons differ.
     """
     rng, count = stream(problem, purpose, block, SHOCKS), len(block)
     horizon, doubt = problem.settings.horizon, problem.doubt
-    normals = rng.standard_normal((horizon + 1, count, problem.size + 1))
-    errors, steps = normals[0], normals[1:].transpose(1, 0, 2)
-    shocks = np.sqrt(problem.correlation) * steps[:, :, :1]
-    shocks = shocks + np.sqrt(1 - problem.correlation) * steps[:, :, 1:]
+    steps = max(steps, horizon + 1)
+    normals = rng.standard_normal((steps, count, problem.size + 1))
+    errors, moves = normals[0], normals[1:].transpose(1, 0, 2)
+    shocks = np.sqrt(problem.correlation) * moves[:, :, :1]
+    shocks = shocks + np.sqrt(1 - problem.correlation) * moves[:, :, 1:]
     spread = problem.volatility * np.sqrt(problem.step_years)
-    growth = np.ones((count, horizon + 1, problem.size))
-    growth[:, 1:] = np.exp(
-        np.cumsum(problem.drift * problem.step_years - spread**2 / 2 + spread * shocks, axis=1)
-    )
+    drift = np.outer(np.arange(1, steps) <= horizon, problem.drift * problem.step_years)
+    growth = np.ones((count, steps, problem.size))
+    growth[:, 1:] = np.exp(np.cumsum(drift - spread**2 / 2 + spread * shocks, axis=1))
     return Futures(
         growth,
         doubt.city * errors[:, :1] + doubt.region * errors[:, 1:],
-        np.ascontiguousarray(steps[:, :, 0]),
+        np.ascontiguousarray(moves[:, :horizon, 0]),
         errors[:, 0].copy(),
         *_jumps_by_path(problem, purpose, block),
     )
@@ -63,7 +64,7 @@ def _jumps_by_path(problem: Problem, purpose: Purpose, block: range) -> tuple[In
 
 
 def certain_future(problem: Problem, growth: Floats) -> Futures:
-    """One future in which demand has this `growth`, (T + 1, N), and every level is 1."""
+    """One future in which demand has this `growth`, (steps, N), and every level is 1."""
     horizon, doubt = problem.settings.horizon, problem.doubt
     error = np.full((1, problem.size), (doubt.city**2 + doubt.region**2) / 2)
     no_jumps = np.zeros(horizon + 1, np.int64), np.empty(0, np.int64), np.empty(0)

@@ -11,6 +11,7 @@ from ssrd.business.limits.limit import (
     Effect,
     Limit,
 )
+from ssrd.business.money.calendar import cost_factors
 from ssrd.business.money.tally import Tally
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
@@ -24,18 +25,22 @@ ROUNDING = 1 + 1e-12  # launch costs that add up to the budget are within it
 class Room(NamedTuple):
     binds: bool  # whether a date could not hold every launch
     capacity: int
-    budget: float
-    cost: Floats  # (N,) of a launch
+    budget: Floats  # (T + 1,) in today's costs
+    cost: Floats  # (N,) of a launch today
     launches: Ints  # (T + 1,)
     spent: Floats  # (T + 1,)
 
 
-def _budget(problem: Problem) -> float:
-    return math.inf if problem.settings.budget is None else problem.settings.budget * ROUNDING
+def _budget(problem: Problem) -> Floats:
+    """What each date's budget buys at today's costs, (T + 1,)."""
+    budget = math.inf if problem.settings.budget is None else problem.settings.budget * ROUNDING
+    return budget / cost_factors(problem, problem.settings.horizon + 1)
 
 
 def _binds(problem: Problem) -> bool:
-    return bool(problem.settings.k < problem.size or _budget(problem) < problem.launch_cost.sum())
+    return bool(
+        problem.settings.k < problem.size or _budget(problem).min() < problem.launch_cost.sum()
+    )
 
 
 def _build(problem: Problem) -> Room:
@@ -61,7 +66,9 @@ def _refuse(problem: Problem) -> None:
     if budget is None:
         return
     required = ~problem.served & (limits.latest <= problem.settings.horizon)
-    if (too_dear := required & (cost > budget * ROUNDING)).any():
+    room, dates = _budget(problem), np.arange(problem.settings.horizon + 1)
+    in_window = (limits.earliest[:, None] <= dates) & (dates <= limits.latest[:, None])
+    if (too_dear := required & (cost > (in_window * room).max(axis=1))).any():
         raise InputError(
             f"{some_names(problem.city, too_dear)} must launch, but the launch cost is above "
             f"budget={budget:,.10g}. Raise the budget, or drop the deadline."
@@ -69,7 +76,7 @@ def _refuse(problem: Problem) -> None:
     for start in np.unique(limits.earliest[required]):
         for end in np.unique(limits.latest[required & (limits.latest >= start)]):
             inside = required & (limits.earliest >= start) & (limits.latest <= end)
-            if cost[inside].sum() > budget * (end - start + 1) * ROUNDING:
+            if cost[inside].sum() > room[start : end + 1].sum():
                 raise InputError(
                     f"{some_names(problem.city, inside)} must all launch from date {start} to "
                     f"{end}, for {cost[inside].sum():,.10g}, and budget={budget:,.10g} a date "
@@ -78,22 +85,28 @@ def _refuse(problem: Problem) -> None:
 
 
 def _warnings(problem: Problem) -> list[str]:
-    too_dear = ~problem.served & (problem.launch_cost > _budget(problem))
-    if not too_dear.any():
-        return []
-    return [
-        f"{some_names(problem.city, too_dear)} can never launch: the launch cost is above "
-        "the budget, which is not carried over from one date to the next."
-    ]
+    budget, steps, warnings = problem.settings.budget, problem.settings.steps_per_year, []
+    if (too_dear := ~problem.served & (problem.launch_cost > _budget(problem).max())).any():
+        warnings.append(
+            f"{some_names(problem.city, too_dear)} can never launch: the launch cost is above "
+            "the budget, which is not carried over from one date to the next."
+        )
+    if budget is not None and steps > 1:
+        warnings.append(
+            f"budget={budget:,.10g} holds for each of the {steps} steps in a year, so up to "
+            f"{steps * budget:,.10g} may be spent a year. Divide it if you meant a yearly one."
+        )
+    return warnings
 
 
 def _fault(problem: Problem, is_open: Bools) -> str | None:
     settings = problem.settings
-    for launching in launches_in(is_open, problem.served).T:
+    factors, room = cost_factors(problem, is_open.shape[1]), _budget(problem)
+    for date, launching in enumerate(launches_in(is_open, problem.served).T):
         if launching.sum() > settings.k:
             fault = f"together is more than k={settings.k}"
-        elif (cost := problem.launch_cost[launching].sum()) > _budget(problem):
-            fault = f"costs {cost:,.10g}, above budget={settings.budget:,.10g}"
+        elif (cost := problem.launch_cost[launching].sum()) > room[date]:
+            fault = f"costs {cost * factors[date]:,.10g}, above budget={settings.budget:,.10g}"
         else:
             continue
         return f"Launching {some_names(problem.city, launching)} {fault}."
@@ -123,25 +136,27 @@ def _bars(room: Room, tally: Tally, region: int, period: int, date: int) -> int:
     if not room.binds or tally.course[region, period - 1] < OPEN <= tally.course[region, period]:
         return 0
     too_many = room.launches[period] >= room.capacity
-    return CROWDED if too_many or room.spent[period] + room.cost[region] > room.budget else 0
+    return (
+        CROWDED if too_many or room.spent[period] + room.cost[region] > room.budget[period] else 0
+    )
 
 
 @part
 def _breaks(room: Room, tally: Tally, date: int) -> bool:
     for period in range(date, len(room.spent)):
-        if room.launches[period] > room.capacity or room.spent[period] > room.budget:
+        if room.launches[period] > room.capacity or room.spent[period] > room.budget[period]:
             return True
     return False
 
 
 @part
 def _still_crowded(room: Room, tally: Tally, region: int, rival: int, period: int) -> bool:
-    return bool(room.spent[period] - room.cost[rival] + room.cost[region] > room.budget)
+    return bool(room.spent[period] - room.cost[rival] + room.cost[region] > room.budget[period])
 
 
 @part
 def _share(room: Room, tally: Tally, region: int) -> float:
-    return float(max(1 / room.capacity, room.cost[region] / (room.budget + 1e-300)))
+    return float(max(1 / room.capacity, room.cost[region] / (room.budget[0] + 1e-300)))
 
 
 ROOM = Limit(

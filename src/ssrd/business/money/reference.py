@@ -5,61 +5,74 @@ tables. Tests hold the kernels to it.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.problem import Problem
+from ssrd.results.cash import Flows
+from ssrd.settings import Settings
 
 
-class Entries(NamedTuple):
-    """One step's cash in the money of its own day, and what that is worth today."""
-
-    income: float
-    running_cost: float
-    launch_cost: float
-    exit_cost: float
-    present_value: float
-
-
-def plain_ledger(problem: Problem, is_open: Bools, demand: Floats | None = None) -> list[Entries]:
-    """`is_open` is (N, T + 1). `demand` is g l at each date, (T + 1, N); or else as expected."""
+def plain_ledger(problem: Problem, is_open: Bools, swing: Floats | None = None) -> Flows:
+    """`is_open` is (N, T + 1). `swing` is g l in each step, (U, N); or else it is as expected."""
     settings, dt, horizon = problem.settings, problem.step_years, problem.settings.horizon
     assert settings.years is not None and settings.flows_at is not None
     delay = {"start": 0, "middle": 0.5, "end": 1}[settings.flows_at]
-    was_open, opened_at = problem.served, np.full(problem.size, -np.inf)
-    ledger = []
-    for step in range(max(math.ceil(settings.years / dt - 1e-9), horizon + 1)):
+    discount = 1 / (1 + settings.discount_rate)
+    last = math.ceil(settings.years / dt - 1e-9) - 1
+    was_open, opened_at = problem.served, -problem.age
+    launches: list[tuple[float, float]] = []  # when, and for how much
+    rows = []
+    for step in range(max(last, horizon) + 1):
         date, t = min(step, horizon), step * dt
-        length = float(np.clip(settings.years - t, 0, dt))
+        length = min(settings.years - t, dt) if step <= last else 0.0
         network, count = is_open[:, date], int(is_open[:, date].sum())
         launching, closing = network & ~was_open, was_open & ~network
         was_open, opened_at = network, np.where(launching, t, opened_at)
 
-        factor = np.exp(problem.drift * date * dt) if demand is None else demand[date]
+        growing = t if settings.growth_years is None else min(t, settings.growth_years)
+        factor = np.exp(problem.drift * date * dt) if swing is None else swing[step]
+        demand = problem.od * (factor * (1 + problem.growth) ** growing)[:, None]
         age = t - np.maximum.outer(opened_at, opened_at)  # (N, N), since the later end opened
-        ramp = _mean_ramp(problem, age, length)
-        pair_income = (problem.margin * factor)[:, None] * problem.od * ramp
-        income = length * pair_income[np.ix_(network, network)].sum()
+        pair_income = problem.margin[:, None] * demand * ramped_years(settings, age, length)
+        income = pair_income[np.ix_(network, network)].sum()
 
+        inflation = (1 + settings.cost_growth) ** t
         per_link = problem.inter_cost / (1 + settings.costs.scale_effect * count)
         running = problem.running_cost[network].sum() + per_link * count * (count - 1) / 2
-        running *= length * settings.costs.end_factor ** (date / horizon)
-        launch_cost = problem.launch_cost[launching].sum()
-        exit_cost = problem.exit_cost[closing].sum()
+        running *= length * inflation * settings.costs.end_factor ** (date / horizon)
+        overhead = length * inflation * settings.costs.overhead * (count > 0)
+        launch_cost = inflation * problem.launch_cost[launching].sum()
+        exit_cost = inflation * problem.exit_cost[closing].sum()
+        launches.append((t, launch_cost))
 
-        present_value = (income - running) / (1 + settings.discount_rate) ** (t + delay * length)
-        present_value -= (launch_cost + exit_cost) / (1 + settings.discount_rate) ** t
-        ledger.append(Entries(income, running, launch_cost, exit_cost, present_value))
-    return ledger
+        profit = income - running - overhead
+        depreciation = sum(cost * _written_off(settings, t - at, length) for at, cost in launches)
+        tax = settings.tax_rate * (profit - exit_cost - depreciation)
+        terminal = 0.0
+        if step == last:
+            terminal = profit / length * (1 - settings.tax_rate) * settings.terminal_multiple
+        worth = (profit - tax) * discount ** (t + delay * length)
+        worth += terminal * discount**settings.years - (launch_cost + exit_cost) * discount**t
+        rows.append((income, running, launch_cost, exit_cost, worth, overhead, tax, terminal))
+    return Flows(*np.transpose(rows))
 
 
-def _mean_ramp(problem: Problem, age: Floats, length: float) -> Floats:
-    """The mean of min(1, a / ramp_years), for a from `age` to `age + length`."""
-    years = problem.settings.ramp_years
-    if not (years and length):
-        return np.ones_like(age)
-    start, end = np.minimum(age, years), np.minimum(age + length, years)
-    rising = end - start  # the part of the step in which demand still builds up
-    return np.asarray((rising * (start + end) / (2 * years) + length - rising) / length)
+def ramped_years(settings: Settings, age: Floats, length: float) -> Floats:
+    """A step's length times its mean ramp, for pairs that are `age` years old as it starts."""
+    years = np.full_like(age, length)
+    for year, share in enumerate(settings.ramp or ()):
+        in_year = np.clip(age + length, year, year + 1) - np.clip(age, year, year + 1)
+        years -= in_year * (1 - share)
+    if mature := settings.ramp_years:  # the ramp is min(1, age / mature)
+        start, end = np.minimum(age, mature), np.minimum(age + length, mature)
+        years -= (end - start) * (1 - (start + end) / (2 * mature))
+    return years
+
+
+def _written_off(settings: Settings, since: float, length: float) -> float:
+    """The share of a launch's cost that a step depreciates, which starts `since` years after it."""
+    if not settings.depreciation_years:
+        return float(since == 0 and length > 0)
+    return max(min(length, settings.depreciation_years - since), 0) / settings.depreciation_years

@@ -1,5 +1,6 @@
 """What each state of each region earns and costs, in today's money, as the kernels read it.
 
+Tax, growth and the terminal value are linear in who is open when, so they are all in these tables.
 Arrays have N regions, dates 0..T and A ages (see `calendar.py`).
 """
 
@@ -7,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.business.money.calendar import build_calendar, link_costs
-from ssrd.model.arrays import Floats
+from ssrd.business.money.calendar import Calendar, link_costs
+from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 
 
@@ -19,25 +20,34 @@ class Money(NamedTuple):
     linked: bool  # whether any trip leaves its region
     reach: Floats  # (N,) local, and half of all that leaves or arrives
     running_cost: Floats  # (N,)
-    link_cost: Floats  # (N + 1,) by regions open
-    has_link_cost: bool  # whether any of those is above zero
     launch_cost: Floats  # (N,)
     exit_cost: Floats  # (N,)
-    earning: Floats  # (T + 1, A) today's worth of a period's yearly income, by the pair's age
-    costing: Floats  # (T + 1,) the same for its yearly costs
-    discount: Floats  # (T + 1,)
+    network_cost: Floats  # (T + 1, N + 1) today's worth of links and overhead, by regions open
+    shared_cost: float  # a region's share of the yearly links and overhead that a plan can change
+    earning: Floats  # (T + 1, A, N) today's worth of an origin's yearly income, by the pair's age
+    costing: Floats  # (T + 1,) the same for a yearly running cost
+    launching: Floats  # (T + 1,) for a launch cost, less the tax that its depreciation saves
+    closing: Floats  # (T + 1,) for an exit cost, after tax
+    oldest: int  # the age at which a launched region's stops
+    age_today: Ints  # (N,)
     scale: float  # more than any plan could gain or lose at today's demand
 
 
-def build_money(problem: Problem) -> Money:
-    calendar, links = build_calendar(problem), link_costs(problem)
+def build_money(problem: Problem, calendar: Calendar) -> Money:
+    settings, links, tax = problem.settings, link_costs(problem), calendar.tax_rate
     outbound = problem.margin[:, None] * problem.trips
     local = outbound.diagonal().copy()
     np.fill_diagonal(outbound, 0)
-    earning = calendar.by_period(calendar.earning_years)
+    earning = calendar.by_period(calendar.earning_years[:, :, None] * calendar.trend[:, None])
     costing = calendar.by_period(calendar.costing_years)
-    scale = earning[:, -1].sum() * (local.sum() + outbound.sum())
-    scale += costing.sum() * (problem.running_cost.sum() + links[-1])
+    network_cost = np.outer(costing, links)
+    overhead = settings.costs.overhead * calendar.by_period(calendar.length * calendar.inflation)
+    network_cost[:, 1:] += overhead[:, None]
+    stays_open = problem.served.any() and not settings.closable  # and so pays overhead anyway
+    dates = slice(settings.horizon + 1)
+    inflation, discount = calendar.inflation[dates], calendar.date_discount[dates]
+    scale = earning.max(axis=1).sum(axis=0) @ (local + outbound.sum(axis=1))
+    scale += costing.sum() * problem.running_cost.sum() + network_cost[:, -1].sum()
     scale += problem.launch_cost.sum() + np.abs(problem.exit_cost).sum()
     return Money(
         local=local,
@@ -46,12 +56,15 @@ def build_money(problem: Problem) -> Money:
         linked=bool(outbound.any()),
         reach=local + (outbound.sum(axis=0) + outbound.sum(axis=1)) / 2,
         running_cost=np.array(problem.running_cost, float),
-        link_cost=links,
-        has_link_cost=bool(links.any()),
         launch_cost=np.array(problem.launch_cost, float),
         exit_cost=np.array(problem.exit_cost, float),
+        network_cost=network_cost,
+        shared_cost=float(links[-1] + (0 if stays_open else settings.costs.overhead)) / len(local),
         earning=earning,
         costing=costing,
-        discount=calendar.date_discount,
+        launching=inflation * (discount - tax * calendar.flow_discount @ calendar.write_off),
+        closing=inflation * (discount - tax * calendar.flow_discount[dates]),
+        oldest=calendar.oldest,
+        age_today=calendar.age_today,
         scale=float(scale) or 1.0,
     )

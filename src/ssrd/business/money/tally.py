@@ -1,9 +1,10 @@
 """A course with running tables of what it is worth, and of what each region adds in each period.
 
-With d_si the expected demand of origin i in period s over today's, and M_ij = margin_i demand_ij,
+With d_si the expected demand of origin i in period s over its trend, M_ij = margin_i demand_ij,
+and w[s, a, i] = earning[s, a, i] d_si,
 
-    gain[s, a, i] = earning[s, a] d_si M_ii - costing[s] running_cost_i
-                  + sum_{j open, j != i} earning[s, min(a, age_j)] (d_si M_ij + d_sj M_ji)
+    gain[s, a, i] = w[s, a, i] M_ii - costing[s] running_cost_i
+                  + sum_{j open, j != i} (w[s, b, i] M_ij + w[s, b, j] M_ji),    b = min(a, age_j)
 
 So trying a region's other states costs O(1) each, and only a change that is made costs O(N).
 """
@@ -25,8 +26,9 @@ class Tally(NamedTuple):
     """Only the periods from the present date on count."""
 
     course: Ints  # (N, T + 2)
-    belief: Floats  # (N,) expected demand at the present date over today's
+    belief: Floats  # (N,) expected demand at the present date over its trend
     demand: Floats  # (T + 1, N) the same in each period
+    worth: Floats  # (T + 1, states, N) w, by a pair's state; zero if an end is not open
     gain: Floats  # (T + 1, A, N)
     size: Ints  # (T + 1,) regions open
     launch_date: Ints  # (N,) of each region's next launch, or T + 1
@@ -34,11 +36,12 @@ class Tally(NamedTuple):
 
 
 def empty_tally(money: Money) -> Tally:
-    (dates, ages), size = money.earning.shape, len(money.local)
+    dates, ages, size = money.earning.shape
     return Tally(
         course=np.zeros((size, dates + 1), np.int8),
         belief=np.ones(size),
         demand=np.zeros((dates, size)),
+        worth=np.zeros((dates, OPEN + ages, size)),
         gain=np.zeros((dates, ages, size)),
         size=np.zeros(dates, np.int64),
         launch_date=np.zeros(size, np.int64),
@@ -56,7 +59,9 @@ def value(tally: Tally) -> float:
 @part
 def aged(money: Money, state: int) -> int:
     """The state of a region that is open in the next period."""
-    return OPEN if state < OPEN else min(state + 1, OPEN + money.earning.shape[1] - 1)
+    if state < OPEN:
+        return OPEN
+    return state + 1 if state < OPEN + money.oldest else state
 
 
 @part
@@ -66,12 +71,12 @@ def kept(money: Money, state: int) -> int:
 
 
 @part
-def link_cost(money: Money, tally: Tally, region: int, period: int) -> float:
-    """What the region's links would cost in the period, beside the others that are open."""
-    if not money.has_link_cost:
+def shared_cost(money: Money, tally: Tally, region: int, period: int) -> float:
+    """What the region would add to the period's links and overhead, given the others."""
+    if not money.shared_cost:
         return 0.0
     others = tally.size[period] - 1 if tally.course[region, period] >= OPEN else tally.size[period]
-    cost: float = money.costing[period] * (money.link_cost[others + 1] - money.link_cost[others])
+    cost: float = money.network_cost[period, others + 1] - money.network_cost[period, others]
     return cost
 
 
@@ -97,43 +102,43 @@ def recount(money: Money, growth: Floats, tally: Tally, date: int) -> None:
     tally.totals[FLOWS] = tally.totals[COSTS] = 0
     for region in range(size):
         tally.demand[date, region] = tally.belief[region]
-    for period in range(date, len(money.discount)):
+    for period in range(date, len(money.costing)):
         _fill_period(money, tally, period)
-        if period + 1 < len(money.discount):
+        if period + 1 < len(money.costing):
             now, later = tally.demand[period], tally.demand[period + 1]
             factors = growth[min(tally.size[period], len(growth) - 1)]
             for region in range(size):
                 later[region] = now[region] * factors[region]
     for region in range(size):
         _count_switches(money, tally, region, date, 1)
-    tally.totals[WORK] += size * (len(money.discount) - date)
+    tally.totals[WORK] += size * (len(money.costing) - date)
 
 
 @part
 def _count_switches(money: Money, tally: Tally, region: int, date: int, sign: int) -> None:
     """Add the costs of the region's launches and closures to the totals, or take them out."""
     states = tally.course[region]
-    tally.launch_date[region] = len(money.discount)
-    for period in range(len(money.discount) - 1, date - 1, -1):
+    tally.launch_date[region] = len(money.costing)
+    for period in range(len(money.costing) - 1, date - 1, -1):
         before, now = states[period - 1], states[period]
         if before < OPEN <= now:
-            tally.totals[COSTS] += sign * money.discount[period] * money.launch_cost[region]
+            tally.totals[COSTS] += sign * money.launching[period] * money.launch_cost[region]
             tally.launch_date[region] = period
         elif now < OPEN <= before:
-            tally.totals[COSTS] += sign * money.discount[period] * money.exit_cost[region]
+            tally.totals[COSTS] += sign * money.closing[period] * money.exit_cost[region]
 
 
 @part
 def _change_states(money: Money, tally: Tally, region: int, states: Ints, date: int) -> None:
-    for period in range(date, len(money.discount)):
+    for period in range(date, len(money.costing)):
         old, new = tally.course[region, period], states[period]
         if old != new and max(old, new) >= OPEN:
-            links = link_cost(money, tally, region, period)
+            shared = shared_cost(money, tally, region, period)
             if old >= OPEN:
-                tally.totals[FLOWS] -= tally.gain[period, old - OPEN, region] - links
+                tally.totals[FLOWS] -= tally.gain[period, old - OPEN, region] - shared
                 tally.size[period] -= 1
             if new >= OPEN:
-                tally.totals[FLOWS] += tally.gain[period, new - OPEN, region] - links
+                tally.totals[FLOWS] += tally.gain[period, new - OPEN, region] - shared
                 tally.size[period] += 1
             if money.linked:
                 _spread_change(money, tally, region, period, old, new)
@@ -145,18 +150,16 @@ def _spread_change(
     money: Money, tally: Tally, region: int, period: int, old: int, new: int
 ) -> None:
     """Tell every other region's gains that this one's state in the period goes from old to new."""
-    demand, own = tally.demand[period], tally.demand[period, region]
+    if not money.costing[period]:
+        return  # the period has no length
     inbound, outbound = money.inbound[region], money.outbound[region]
     for age in range(money.earning.shape[1]):
-        weight = 0.0
-        if new >= OPEN:
-            weight += money.earning[period, min(age, new - OPEN)]
-        if old >= OPEN:
-            weight -= money.earning[period, min(age, old - OPEN)]
-        if weight != 0:
-            gain = tally.gain[period, age]
+        was, becomes = min(OPEN + age, old), min(OPEN + age, new)  # the pair's states
+        if was != becomes:
+            lost, won = tally.worth[period, was], tally.worth[period, becomes]
+            gain, own = tally.gain[period, age], won[region] - lost[region]
             for other in range(len(gain)):
-                gain[other] += weight * (demand[other] * inbound[other] + own * outbound[other])
+                gain[other] += (won[other] - lost[other]) * inbound[other] + own * outbound[other]
             tally.totals[WORK] += 1 + len(gain) / 20
 
 
@@ -166,9 +169,12 @@ def _fill_period(money: Money, tally: Tally, period: int) -> None:
     demand, costing = tally.demand[period], money.costing[period]
     for age in range(money.earning.shape[1]):
         gain, earning = tally.gain[period, age], money.earning[period, age]
+        worth = tally.worth[period, OPEN + age]
         for region in range(len(gain)):
-            income = earning * demand[region] * money.local[region]
-            gain[region] = income - costing * money.running_cost[region]
+            worth[region] = earning[region] * demand[region]
+            gain[region] = (
+                worth[region] * money.local[region] - costing * money.running_cost[region]
+            )
     flows, opened = 0.0, 0
     for region in range(len(demand)):
         state = tally.course[region, period]
@@ -177,5 +183,5 @@ def _fill_period(money: Money, tally: Tally, period: int) -> None:
             flows, opened = flows + tally.gain[period, state - OPEN, region], opened + 1
             if money.linked:
                 _spread_change(money, tally, region, period, CLOSED, state)
-    tally.totals[FLOWS] += flows - costing * (money.link_cost[opened] - money.link_cost[0])
+    tally.totals[FLOWS] += flows - money.network_cost[period, opened]
     tally.size[period] = opened

@@ -74,7 +74,7 @@ def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
     )
     drops = [each.network for each in toggled if (network & ~each.network).any()]
     money, launches = planner.town.money, policy.course[:, :-1] >= OPEN
-    promise = money.earning[:, -1].sum() * money.reach - money.launch_cost
+    promise = money.earning[:, -1].sum(axis=0) * money.reach - money.launch_cost
     promise -= money.costing.sum() * money.running_cost
     # Those that the course launches soonest, then the most promising.
     outside = [r for r in np.lexsort((-promise, -launches.sum(axis=1))) if not network[r]]

@@ -21,7 +21,7 @@ DEVIATIONS = 4.0  # the grid's reach around the demand at which a region breaks 
 
 
 def no_hurdles(town: Town) -> Hurdles:
-    return Hurdles(*np.zeros((5, len(town.money.local), len(town.money.discount))))
+    return Hurdles(*np.zeros((5, len(town.money.local), len(town.money.costing))))
 
 
 def stakes(town: Town) -> Floats:
@@ -30,14 +30,13 @@ def stakes(town: Town) -> Floats:
     It shrinks with the dates that are left, to zero at the last: nothing more can be waited for.
     """
     money = town.money
-    dates_left = np.linspace(1, 0, len(money.discount))
-    return np.outer(money.launch_cost + _running_cost(town), money.discount * dates_left)
+    dates_left = np.linspace(1, 0, len(money.costing))
+    return np.outer(money.launch_cost + _running_cost(town), money.launching * dates_left)
 
 
 def _running_cost(town: Town) -> Floats:
-    """With an even share of a full network's links."""
-    money = town.money
-    return np.asarray(money.running_cost + money.link_cost[-1] / len(money.local))
+    """With an even share of a full network's links and overhead."""
+    return town.money.running_cost + town.money.shared_cost
 
 
 def lone_hurdles(problem: Problem, town: Town) -> Hurdles:
@@ -55,7 +54,8 @@ def lone_hurdles(problem: Problem, town: Town) -> Hurdles:
     running = _running_cost(town)
     growth = town.outlook.step_growth[-1][:, None] ** np.arange(horizon + 1)  # (N, T + 1)
     reach = DEVIATIONS * np.hypot(step_deviation * np.sqrt(horizon), doubt)
-    reach += 1 + np.abs(np.log(growth[:, -1]))
+    trend = problem.trend(np.array([problem.settings.years]))[0]
+    reach += 1 + np.abs(np.log(growth[:, -1] * trend))
     break_even = running + (money.launch_cost + np.abs(money.exit_cost)) / money.costing.sum()
     income = break_even[:, None] * np.exp(np.outer(reach, np.linspace(-1, 1, POINTS)))
     spacing = 2 * reach / (POINTS - 1)
@@ -67,13 +67,13 @@ def lone_hurdles(problem: Problem, town: Town) -> Hurdles:
             values[0] = step.expect(values[0])
         is_open += income * (growth[:, date] * money.earning[date, -1])[:, None]
         is_open -= (running * money.costing[date])[:, None]
-        ages = np.minimum(np.arange(horizon + 1 - date), money.earning.shape[1] - 1)
+        ages = np.minimum(np.arange(horizon + 1 - date), money.oldest)
         ramp_loss = money.earning[date:, -1] - money.earning[np.arange(date, horizon + 1), ages]
-        launched = is_open - income * (growth[:, date:] @ ramp_loss)[:, None]
-        launched -= (money.discount[date] * money.launch_cost)[:, None]
+        launched = is_open - income * (growth[:, date:] * ramp_loss.T).sum(axis=1)[:, None]
+        launched -= (money.launching[date] * money.launch_cost)[:, None]
         revealed = np.array([reveal.expect(launched[0]), launched[1]])
-        if town.closable:
-            left = closed - (money.discount[date] * money.exit_cost)[:, None]
+        if problem.settings.closable:
+            left = closed - (money.closing[date] * money.exit_cost)[:, None]
             is_open, hurdles.closure[:, date] = _switch(is_open, left, rising=False)
             closed, hurdles.relaunch[:, date] = _switch(closed, launched, rising=True)
         unopened, hurdles.launch[:, date] = _switch(unopened, revealed, rising=True)

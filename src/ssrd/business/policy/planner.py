@@ -26,6 +26,7 @@ from ssrd.model.sequences import LaunchSequence
 from ssrd.numerics.overflow import require_finite
 from ssrd.numerics.streams import Purpose
 from ssrd.numerics.threads import in_threads, thread_count
+from ssrd.results.cash import Flows
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -53,8 +54,9 @@ class Planner:
     """With a `sequence`, only its portfolios launch, each as a whole and in their order."""
 
     def __init__(self, problem: Problem, sequence: LaunchSequence | None = None) -> None:
-        self.problem, self.town = problem, build_town(problem, sequence)
-        self.calendar, self._bounds = build_calendar(problem), limits.build_bounds(problem)
+        self.problem, self.calendar = problem, build_calendar(problem)
+        self.town = build_town(problem, self.calendar, sequence)
+        self._bounds = limits.build_bounds(problem)
         self.no_hurdles = no_hurdles(self.town)
         self.block = next(paths for most, paths in BLOCKS if problem.size <= most)
         """Paths that are drawn together. Larger cities afford few, which must fill all cores."""
@@ -109,7 +111,7 @@ class Planner:
         return draft.tally.course.copy()
 
     def expected_demand(self, course: Ints, date: int) -> Floats:
-        """Over today's, (N,)."""
+        """Over its trend, (N,)."""
         growth = self.town.outlook.step_growth
         sizes = (course[:, :date] >= OPEN).sum(axis=0)
         return np.asarray(growth[np.minimum(sizes, len(growth) - 1)].prod(axis=0))
@@ -138,27 +140,45 @@ class Planner:
         return courses, policy.value + premiums, float(draft.tally.totals[WORK])
 
     def over_blocks(
-        self, function: Callable[[Futures], Output], purpose: Purpose, paths: range
+        self,
+        function: Callable[[Futures], Output],
+        purpose: Purpose,
+        paths: range,
+        *,
+        to_the_end: bool = False,
     ) -> list[Output]:
-        """`function` of each block of these paths, on all cores. They start at a whole block."""
+        """`function` of each block of these paths, on all cores. They start at a whole block.
+
+        The futures stop at the horizon, unless a ledger needs them `to_the_end` of the money.
+        """
         stop_if_cancelled()
+        steps = len(self.calendar.period) if to_the_end else 0
         blocks = [
             range(start, min(start + self.block, paths.stop)) for start in paths[:: self.block]
         ]
         return in_threads(
-            lambda block: function(draw_futures(self.problem, purpose, block)),
+            lambda block: function(draw_futures(self.problem, purpose, block, steps)),
             blocks,
             thread_count(self.problem),
         )
 
     def ledger(self, futures: Futures, courses: Ints) -> Ledger:
-        return keep_ledger(self.town.money, self.town.outlook, self.calendar, futures, courses)
+        """`futures` must reach through every step."""
+        money, outlook = self.town.money, self.town.outlook
+        return keep_ledger(self.problem, self.calendar, money, outlook, futures, courses)
 
-    def certain_future(self, course: Ints) -> Futures:
-        """The future in which demand does just what is expected under `course`."""
+    def expected_ledger(self, course: Ints) -> Ledger:
+        """The expected cash of a course that is never revised. Cash is linear in demand."""
+        future = certain_future(self.problem, self.expected_demands(course))
+        flows, by_region = self.ledger(future, course[None])
+        return Ledger(Flows(*(each[0] for each in flows)), by_region[0])
+
+    def expected_demands(self, course: Ints) -> Floats:
+        """In each step, (U, N)."""
         dates = range(self.problem.settings.horizon + 1)
-        growth = np.array([self.expected_demand(course, date) for date in dates])
-        return certain_future(self.problem, growth)
+        return np.array([self.expected_demand(course, date) for date in dates])[
+            self.calendar.period
+        ]
 
     def samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
         """Unbiased estimates of each policy's value, (policies, P)."""

@@ -49,7 +49,7 @@ class Draft(NamedTuple):
 
 
 def empty_draft(town: Town, bounds: Bounds) -> Draft:
-    (dates, ages), size = town.money.earning.shape, len(town.money.local)
+    dates, ages, size = town.money.earning.shape
     best, saved = np.zeros((2, size, dates + 1), np.int8)
     return Draft(
         tally=empty_tally(town.money),
@@ -135,6 +135,6 @@ def copy_course(source: Ints, target: Ints, date: int) -> None:
 def fill_row(money: Money, row: Ints, before: int, date: int, switch: int) -> None:
     """States from `date` on: as `before` until the date `switch`, then launched or closed."""
     switched = OPEN if before < OPEN else CLOSED
-    for period in range(date, len(money.discount)):
+    for period in range(date, len(money.costing)):
         before = switched if period == switch else kept(money, before)
         row[period] = before

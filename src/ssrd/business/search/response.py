@@ -16,7 +16,7 @@ from ssrd.business.limits.limit import (
     FIRST_LAUNCH,
     WAITING,
 )
-from ssrd.business.money.tally import WORK, aged, link_cost
+from ssrd.business.money.tally import WORK, aged, shared_cost
 from ssrd.business.search.draft import (
     SHORTFALL_PRICE,
     Draft,
@@ -50,7 +50,7 @@ def respond(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int, s
 def _improve(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -> bool:
     """Give the region its best states. False if it had them."""
     before = draft.tally.course[region, date - 1]
-    if before >= OPEN and not town.closable:
+    if before >= OPEN and date > town.last_closure:
         return False
     if before < OPEN and len(town.portfolio):
         return False  # it launches with its portfolio
@@ -88,17 +88,19 @@ def _fine(town: Town, draft: Draft, region: int, period: int, state: int) -> flo
 def _held(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -> float:
     """What the region's present states add to the score."""
     money, tally, total = town.money, draft.tally, 0.0
-    for period in range(date, len(money.discount)):
+    for period in range(date, len(money.costing)):
         before, now = tally.course[region, period - 1], tally.course[region, period]
         if now >= OPEN:
-            links = link_cost(money, tally, region, period)
-            total += tally.gain[period, now - OPEN, region] - links
+            shared = shared_cost(money, tally, region, period)
+            total += tally.gain[period, now - OPEN, region] - shared
             if before < OPEN:
                 hurdle = draft.first_hurdle if before == UNOPENED else hurdles.relaunch
-                total -= money.discount[period] * money.launch_cost[region] + hurdle[region, period]
+                total -= (
+                    money.launching[period] * money.launch_cost[region] + hurdle[region, period]
+                )
             continue
         if before >= OPEN:
-            total -= money.discount[period] * money.exit_cost[region]
+            total -= money.closing[period] * money.exit_cost[region]
             total -= hurdles.closure[region, period]
         total -= _fine(town, draft, region, period, now)
     return total
@@ -108,19 +110,20 @@ def _held(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) ->
 def _induct(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -> float:
     """Fill `draft.choice` and the region's offers, and return the most that it can add."""
     money, tally, onward, choice = town.money, draft.tally, draft.onward, draft.choice
-    never, start = len(money.discount), tally.course[region, date - 1]
+    never, start = len(money.costing), tally.course[region, date - 1]
     for period in range(never - 1, date - 1, -1):
         barred, now, later = draft.barred[period], period, period + 1
-        links = np.inf if barred & BEING_OPEN else link_cost(money, tally, region, period)
-        launching = tally.gain[period, 0, region] - links + onward[later, OPEN]
-        launching -= money.discount[period] * money.launch_cost[region]
+        shared = np.inf if barred & BEING_OPEN else shared_cost(money, tally, region, period)
+        launching = tally.gain[period, 0, region] - shared + onward[later, OPEN]
+        launching -= money.launching[period] * money.launch_cost[region]
         first = -np.inf if barred & FIRST_LAUNCH else launching - draft.first_hurdle[region, period]
         offer, closing = first, -np.inf
-        if town.closable:
+        if town.last_closure >= 0:
             shut = -np.inf if barred & BEING_CLOSED else onward[later, CLOSED]
             shut -= _fine(town, draft, region, period, CLOSED)
-            closing = shut - money.discount[period] * money.exit_cost[region]
-            closing -= hurdles.closure[region, period]
+            if period <= town.last_closure:
+                closing = shut - money.closing[period] * money.exit_cost[region]
+                closing -= hurdles.closure[region, period]
             again = launching - hurdles.relaunch[region, period]
             if start != UNOPENED:
                 offer = again
@@ -134,7 +137,7 @@ def _induct(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) 
 
         for state in range(OPEN, onward.shape[1]):
             older = aged(money, state)
-            staying = tally.gain[period, older - OPEN, region] - links + onward[later, older]
+            staying = tally.gain[period, older - OPEN, region] - shared + onward[later, older]
             onward[now, state] = max(staying, closing)
             choice[period, state] = CLOSED if closing > staying else older
 

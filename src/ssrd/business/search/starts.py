@@ -31,12 +31,12 @@ def is_useful(town: Town, date: int, start: int) -> bool:
     """Whether the start can lead anywhere new."""
     if town.separable or len(town.portfolio):
         return False
-    if start == DELAYED and date == len(town.money.discount) - 1:
+    if start == DELAYED and date == len(town.money.costing) - 1:
         return False  # at the last date, that is NOTHING again
     if start >= FIRST_LEADER:
         return town.leader_matters
     if start == SHUT_DOWN:
-        return town.pay_together and town.closable
+        return town.pay_together and date <= town.last_closure
     return town.pay_together or start == NOTHING
 
 
@@ -45,11 +45,11 @@ def rank_regions(town: Town, draft: Draft, date: int) -> None:
     """By what each would add in a full network, for its share of the room that a date has."""
     money, rank, promise = town.money, draft.rank, draft.promise
     for region in range(len(rank)):
-        worth = -money.discount[date] * money.launch_cost[region] - draft.first_hurdle[region, date]
-        for period in range(date, len(money.discount)):
-            worth += (
-                money.earning[period, -1] * draft.tally.demand[period, region] * money.reach[region]
-            )
+        worth = (
+            -money.launching[date] * money.launch_cost[region] - draft.first_hurdle[region, date]
+        )
+        for period in range(date, len(money.costing)):
+            worth += draft.tally.worth[period, -1, region] * money.reach[region]
             worth -= money.costing[period] * money.running_cost[region]
         promise[region] = worth / limits.share(draft.bounds, draft.tally, region)
         place = region
@@ -65,7 +65,7 @@ def restart(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int) -
     """False if there is no such start. Each keeps every limit, though it may fall short."""
     if start >= FIRST_LEADER and not _lead_with(draft, date, start - FIRST_LEADER):
         return False
-    money, never = town.money, len(town.money.discount)
+    money, never = town.money, len(town.money.costing)
     for region in range(len(draft.tally.course)):
         state, row = draft.tally.course[region, date - 1], draft.saved[region]
         closes_at = date if start == SHUT_DOWN and state >= OPEN else never
@@ -103,7 +103,7 @@ def _lead_with(draft: Draft, date: int, skipped: int) -> bool:
 @large_part
 def _launch_everything(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
     """Fill each date in turn with the most promising regions that may launch."""
-    for period in range(date, len(town.money.discount)):
+    for period in range(date, len(town.money.costing)):
         place = 0
         while place < len(draft.rank):
             region = draft.rank[place]

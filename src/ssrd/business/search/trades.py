@@ -99,9 +99,10 @@ def _best_rival(town: Town, draft: Draft, region: int, date: int) -> int:
 @part
 def _shared_income(town: Town, draft: Draft, region: int, rival: int, date: int) -> float:
     """Of the trips between the two in one period: the region's offer counts on the rival."""
-    outward = draft.tally.demand[date, region] * town.money.outbound[region, rival]
-    inward = draft.tally.demand[date, rival] * town.money.inbound[region, rival]
-    income: float = town.money.earning[date, 0] * (outward + inward)
+    outward = draft.tally.worth[date, OPEN, region] * town.money.outbound[region, rival]
+    income: float = (
+        outward + draft.tally.worth[date, OPEN, rival] * town.money.inbound[region, rival]
+    )
     return income
 
 
@@ -112,10 +113,10 @@ def _displace(
     """Withdraw the rival, let both respond, and undo that unless the score has risen."""
     money, before = town.money, score(town.money, draft, date)
     region, other = draft.rank[place], draft.rank[rival]
-    for period in range(date, len(money.discount)):
+    for period in range(date, len(money.costing)):
         draft.saved[region, period] = draft.tally.course[region, period]
         draft.saved[other, period] = draft.tally.course[other, period]
-    fill_row(money, draft.row, draft.tally.course[other, date - 1], date, len(money.discount))
+    fill_row(money, draft.row, draft.tally.course[other, date - 1], date, len(money.costing))
     assign(town, hurdles, draft, other, draft.row, date)
     for turn in (place, rival):
         respond(town, hurdles, draft, date, turn, turn + 1)

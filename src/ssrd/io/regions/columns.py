@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ssrd.io.formats.grid import looks_numeric
 from ssrd.io.messages import listed, plural
+from ssrd.io.regions.dates import holds_dates
 from ssrd.io.regions.doubts import doubt_units
 from ssrd.io.regions.served import doubt_served
 from ssrd.io.regions.sizes import stated_area_unit
@@ -18,7 +19,7 @@ from ssrd.io.tables.words import mentions, word_set, year_in
 
 QUANTITIES = ("area", "density", "population", "demand")
 DETAILS = (
-    *("drift", "volatility", "jump_rate", "launch_cost", "served"),
+    *("growth", "drift", "volatility", "jump_rate", "launch_cost", "opened", "served"),
     *("lon", "lat", "after", "not_before", "no_later_than", "attraction"),
 )
 BUSINESS_ROLES = ("margin", "running_cost", "exit_cost", "neighbours")
@@ -82,7 +83,9 @@ def _candidates(table: Table, role: str, chosen: dict[str, int]) -> list[int]:
         # `Area` may as well hold names, but `area_km2` holding words is a fault to report.
         sure = role not in QUANTITIES or match(table.headers[column], role) is Match.EXACT
         numeric = any(map(looks_numeric, table.sample(column)))
-        return column not in chosen.values() and (sure or numeric)
+        return (
+            column not in chosen.values() and (sure or numeric) and _may_fill(table, column, role)
+        )
 
     found = table.candidates(role, fits)
     if role in ("area", "density") and len(found) > 1:
@@ -97,6 +100,20 @@ def _candidates(table: Table, role: str, chosen: dict[str, int]) -> list[int]:
         ):
             return stated[:1]  # One quantity in several units.
     return found
+
+
+def _may_fill(table: Table, column: int, role: str) -> bool:
+    """Only the business model reads `growth` and `opened`, unless they are named."""
+    settings, header = table.settings, table.headers[column]
+    if role == "opened":
+        return settings.is_business and holds_dates(table, column)
+    if role != "growth":
+        return True
+    # Those who gave a drift, or ruled one out, meant this header as earlier releases read it.
+    means_drift = settings.input.growth_header == "drift" or table.is_set("drift")
+    means_drift |= settings.drift is not None and bool(match(header, "drift"))
+    # `Growth 2010-2020` is neither yearly nor a forecast.
+    return settings.is_business and not means_drift and year_in(header) is None
 
 
 def _with_later_rivals(table: Table, role: str, found: list[int]) -> list[int]:
@@ -213,10 +230,11 @@ def _report(table: Table, chosen: dict[str, int]) -> None:
             "columns.launch_cost, columns.running_cost or columns.exit_cost."
         )
     growing = [table.headers[c] for c in unused if mentions(table.headers[c], _GROWTH)]
-    if growing and table.settings.is_business and not ("drift" in chosen or table.is_set("drift")):
+    settled = any(role in chosen or table.is_set(role) for role in ("growth", "drift"))
+    if growing and table.settings.is_business and not settled:
         table.messages.warn(
             f"{plural('column', len(growing))} {listed(growing)} took no part. Name the yearly "
-            "growth of demand with columns.drift, or set that to none."
+            "growth of demand with columns.growth, or set that to none."
         )
     for role in QUANTITIES:
         if role not in chosen or table.is_set(role):

@@ -23,6 +23,7 @@ from ssrd.io.regions.amounts import (
     with_business_columns,
 )
 from ssrd.io.regions.columns import QUANTITIES, REGION_ROLES, choose_columns, lift_units
+from ssrd.io.regions.dates import read_limit_dates, read_openings
 from ssrd.io.regions.rows import kept_early, latest_year, merge_parts
 from ssrd.io.regions.served import read_served
 from ssrd.io.regions.sizes import read_sizes
@@ -181,6 +182,8 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint], ha
         area_km2=area,
         population=population,
         demand=read_amounts(table, columns, "demand", required=not has_od),
+        growth=read_rates(table, columns, "growth", Kind.RATE),
+        opened=read_openings(table, columns.get("opened")),
         drift=read_rates(table, columns, "drift", Kind.RATE),
         volatility=read_rates(table, columns, "volatility", Kind.RATE),
         jump_rate=read_rates(table, columns, "jump_rate", Kind.SMALL),
@@ -189,8 +192,8 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint], ha
         lon=lon,
         lat=lat,
         outlines=tuple(footprint.outline for footprint in footprints) if drawn else None,
-        not_before=_dates(table, columns.get("not_before")),
-        no_later_than=_dates(table, columns.get("no_later_than")),
+        not_before=read_limit_dates(table, columns.get("not_before")),
+        no_later_than=read_limit_dates(table, columns.get("no_later_than")),
         source=table.messages.source,
     )
     if "id" in columns and (table.is_set("id") or _is_key(table.cells(columns["id"]))):
@@ -230,15 +233,6 @@ def _labels(table: Table, column: int, role: str) -> tuple[str, ...]:
                 f"Make them differ, choose another column with columns.{role}, or set input.drop."
             )
     return tuple(map(str, table.cells(column)))
-
-
-def _dates(table: Table, column: int | None) -> Floats | None:
-    if column is None:
-        return None
-    dates = read_numbers(table, column, Kind.SMALL, required=False)
-    for row in np.flatnonzero((dates % 1 > 0) | (dates >= 1000)).tolist():
-        table.fault(row, column, f"{dates[row]:g} is not a whole number of steps from today (0).")
-    return dates
 
 
 def _centers(

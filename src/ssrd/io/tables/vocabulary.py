@@ -95,6 +95,14 @@ ROLES = {
     "drift": _role(
         "drift mu μ driftrate demanddrift demandgrowth demandgrowthrate 漂移率 需求增长率"
     ),
+    "growth": _role(
+        "growth growthrate demandgrowth demandgrowthrate ordergrowth ordersgrowth yoygrowth "
+        "growthyoy growthpa cagr wachstum croissance crecimiento 增长率 需求增长率"
+    ),
+    "opened": _role(
+        "opened openedon openedin dateopened opendate openingdate opening opensince launchdate "
+        "eroffnet eroffnung ouverture apertura 开业日期"
+    ),
     "volatility": _role(
         "volatility sigma σ demandvolatility volatilitat volatilite volatilidad volatilita 波动率"
     ),

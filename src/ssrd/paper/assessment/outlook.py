@@ -8,7 +8,7 @@ from ssrd.model.sequences import LaunchSequence
 from ssrd.paper.lsmc.forward import Outcomes
 from ssrd.paper.lsmc.rules import Rule
 from ssrd.paper.payoff import Payoff
-from ssrd.results.cash import MeanCash, cash_steps, funding_of, settled
+from ssrd.results.cash import Flows, cash_steps, funding_of, out_of_pocket, settled
 from ssrd.results.decision import CashStep, Funding, RegionOutlook
 
 CASH_PATHS = 10_000
@@ -35,13 +35,15 @@ def cash_outlook(
     """Each is a rule, what it did, and its value. The last date holds a stream's whole tail."""
     net, launches, mean = _cash(payoff, *chosen)
     idle_net, _, idle_mean = _cash(payoff, *as_it_is)
-    steps = cash_steps(mean, idle_mean.net, net, net - idle_net)
-    return steps, funding_of(steps, net - idle_net, launches, problem.step_years)
+    added, mean_added = net - idle_net, mean.less(idle_mean)
+    peaks, needs = out_of_pocket(added, launches), out_of_pocket(net, launches)
+    funding = funding_of(mean_added, peaks, needs, np.full(net.shape[1], problem.step_years))
+    return cash_steps(mean, mean_added, net, added), funding
 
 
 def _cash(
     payoff: Payoff, rule: Rule, outcomes: Outcomes, value: float
-) -> tuple[Floats, Floats, MeanCash]:
+) -> tuple[Floats, Floats, Flows]:
     """Each path's net cash and launch costs, (P, T + 1), and the means."""
     dates, discount = np.arange(len(payoff.discount)), payoff.discount
     launching = outcomes.dates[:CASH_PATHS, :, None] == dates  # (P, H, T + 1)
@@ -52,6 +54,12 @@ def _cash(
     running = payoff.network_cost[dates, before, added] / discount
     income = outcomes.income[:CASH_PATHS] / discount
     net = income - running - launches
-    columns = income, running, launches, np.zeros_like(net), net * discount
-    means = (column.mean(axis=0) for column in columns)
-    return net, launches, settled(MeanCash(*means), income.std(axis=0), discount, value)
+    nothing = Flows(*np.zeros((len(Flows._fields), len(dates))))
+    mean = nothing._replace(
+        income=income.mean(axis=0),
+        running_cost=running.mean(axis=0),
+        launch_cost=launches.mean(axis=0),
+        present_value=(net * discount).mean(axis=0),
+    )
+    of_income = nothing._replace(income=np.ones(len(dates)), present_value=discount)
+    return net, launches, settled(mean, income.std(axis=0), of_income, value)

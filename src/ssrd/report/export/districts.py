@@ -5,12 +5,17 @@ from ssrd.report.region_story import region_advice
 from ssrd.report.text import date_label
 from ssrd.results.result import Result
 
+_OF_EVERY_REGION = ("first_year_demand", "break_even_demand")
+_OF_OPEN_REGIONS = ("profit", "closing_adds")
 District = dict[str, str | float | None]
 
 
 def district_records(problem: Problem, result: Result) -> list[District]:
     """In the order of the user's file. Demand is yearly, and `adds` in today's money."""
     ids, records = problem.city.ids, []
+    figures = []
+    if problem.settings.is_business:
+        figures = [*_OF_EVERY_REGION, *(_OF_OPEN_REGIONS if problem.served.any() else ())]
     for row, region in enumerate(result.regions or []):
         record: District = {"name": region.name, **({"id": ids[row]} if ids else {})}
         record |= {
@@ -26,5 +31,5 @@ def district_records(problem: Problem, result: Result) -> list[District]:
         }
         for date, share in enumerate(region.open_probability):
             record[f"open_{date_label(problem, date).replace(' ', '_')}"] = share
-        records.append(record)
+        records.append(record | {name: getattr(region, name) for name in figures})
     return records

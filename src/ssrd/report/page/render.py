@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ssrd.model.problem import Problem
-from ssrd.report import assumption_words, business_story, region_story, story, text
+from ssrd.report import assumption_words, business_story, cash_story, region_story, story, text
 from ssrd.report.page import charts, maps
 from ssrd.report.page.cash_chart import cash_chart
 from ssrd.results.result import Result
@@ -36,6 +36,7 @@ def page_context(
         "largest_change": max(changes, default=0) or 1,
         "story": story,
         "business": business_story,
+        "cash_story": cash_story,
         "region_story": region_story,
         "words": assumption_words,
         "text": text,

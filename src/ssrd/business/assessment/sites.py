@@ -1,0 +1,75 @@
+"""Each region on its own: open from today for good, while all others keep to the plan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssrd.business.course import OPEN, open_in
+from ssrd.business.policy.planner import Planner
+from ssrd.business.search.town import holding
+from ssrd.model.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class SiteFigures:
+    """The fields of `RegionOutlook` that are found here."""
+
+    first_year_demand: float
+    break_even_demand: float | None = None
+    profit: float | None = None
+    closing_adds: float | None = None
+
+
+def region_figures(planner: Planner, course: Ints) -> list[SiteFigures]:
+    """A region's worth is linear in its own demand D: own * D + inbound - costs."""
+    problem, money, calendar = planner.problem, planner.town.money, planner.calendar
+    from_today = holding(planner.town, np.ones(problem.size, bool))
+    years, inbound = years_earned(planner, from_today, course)
+    own = problem.margin * (calendar.profit_worth @ years)
+    others = open_in(course).sum(axis=0) - open_in(course)  # (N, T + 1) regions open beside it
+    dates = np.arange(len(money.costing))
+    shared = money.network_cost[dates, others + 1] - money.network_cost[dates, others]
+    costs = money.running_cost * money.costing.sum() + shared.sum(axis=1)
+
+    first_year = slice(problem.settings.steps_per_year)
+    servable = problem.demand * years[first_year].sum(axis=0)
+    profit = (
+        problem.margin * servable - money.running_cost * calendar.costing_years[first_year].sum()
+    )
+    closing_adds = costs - own * problem.demand - inbound - money.closing[0] * money.exit_cost
+    to_earn = np.maximum(costs + money.launching[0] * money.launch_cost - inbound, 0)
+    figures = []
+    for row in range(problem.size):
+        if problem.served[row]:
+            found = {"profit": float(profit[row]), "closing_adds": float(closing_adds[row])}
+        else:  # if none of its own trips can be served, no demand would do
+            found = {"break_even_demand": float(to_earn[row] / own[row])} if own[row] else {}
+        figures.append(SiteFigures(float(servable[row]), **found))
+    return figures
+
+
+def years_earned(planner: Planner, own: Ints, course: Ints) -> tuple[Floats, Floats]:
+    """How much of a forecast year's demand each region serves in each step, (U, N).
+
+    Each has its states in `own`, and the others theirs in `course`. Also today's worth of the
+    income that the others earn on trips to it, (N,).
+    """
+    problem, money, calendar = planner.problem, planner.town.money, planner.calendar
+    alone = np.maximum(own[:, :-1] - OPEN, 0)  # ages, (N, T + 1)
+    demand = planner.expected_demands(course) * calendar.trend
+    # A region without demand is asked about as if its trips stayed at home.
+    trips = np.maximum(problem.demand, 1e-300)
+    local_share = np.where(problem.demand > 0, problem.od.diagonal() / trips, 1)
+    years = local_share * np.take_along_axis(calendar.earning_years, alone.T[calendar.period], 1)
+    inbound = np.zeros(problem.size)
+    for period in range(len(money.costing) if money.linked else 0):
+        steps, ages = calendar.period == period, course[:, period] - OPEN
+        pair_age = np.minimum.outer(alone[:, period], ages)  # negative unless the other is open
+        for age in np.unique(pair_age[pair_age >= 0]):
+            pairs, earning = pair_age == age, calendar.earning_years[steps, age]
+            np.fill_diagonal(pairs, False)
+            years[steps] += np.outer(earning, (problem.od * pairs).sum(axis=1) / trips)
+            inbound += (money.inbound * pairs) @ (
+                earning * calendar.profit_worth[steps] @ demand[steps]
+            )
+    return years * demand, inbound

@@ -1,0 +1,70 @@
+"""The regions' columns of dates: when they opened, and when they may launch."""
+
+import re
+from contextlib import suppress
+from datetime import date, datetime
+
+import numpy as np
+
+from ssrd.io.logs.dates import is_day_first
+from ssrd.io.messages import quoted
+from ssrd.io.tables.numerals import Kind, is_blank, read_numbers
+from ssrd.io.tables.table import Table
+from ssrd.model.arrays import Floats
+from ssrd.model.dates import FIRST_YEAR, is_date
+
+_YEAR = re.compile(r"(19|2\d)\d\d([.,]\d+)?")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)")
+_FORMATS = (
+    *("%Y %m %d", "%Y %m", "%m %Y"),
+    *("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%b %Y", "%B %Y", "%d %b %y", "%b %y"),
+)
+
+
+def read_limit_dates(table: Table, column: int | None) -> Floats | None:
+    if column is None:
+        return None
+    dates = read_numbers(table, column, Kind.SMALL, required=False)
+    for row, number in enumerate(dates.tolist()):
+        if not (np.isnan(number) or is_date(number)):
+            fault = "is not a whole number of steps from today (0), nor a calendar year."
+            table.fault(row, column, f"{number:g} {fault}")
+    return dates
+
+
+def holds_dates(table: Table, column: int) -> bool:
+    """A column `opened` may as well say yes and no."""
+    cells = table.sample(column)
+    return any(_as_year(cell, day_first) for cell in cells for day_first in (True, False))
+
+
+def read_openings(table: Table, column: int | None) -> Floats | None:
+    """As years with a fraction. A year alone stands for its first day."""
+    if column is None:
+        return None
+    cells, settings = table.cells(column), table.settings
+    matches = [_YEAR_LAST.match(cell) for cell in cells]
+    # With one more date that reads alike both ways, a lone date is asked about too.
+    numeric = ["/".join(each.groups()) for each in matches if each] + ["1/1/2000"]
+    has_ramp = settings.ramp or settings.ramp_years  # or the dates change nothing
+    order = settings.input.date_order or (None if has_ramp else "day_first")
+    day_first = is_day_first(numeric, order, table.messages)
+    years = np.array([_as_year(cell, day_first) for cell in cells], float)
+    for row, cell in enumerate(cells):
+        if np.isnan(years[row]) and not is_blank(cell) and has_ramp:
+            table.fault(row, column, f"{quoted(cell)} is no year or date, such as 2025-07-01.")
+    return years
+
+
+def _as_year(cell: str, day_first: bool) -> float | None:
+    if _YEAR.fullmatch(cell):
+        return float(cell.replace(",", "."))
+    text = re.sub(r"[ T]\d\d?:\d\d.*", "", cell)  # without the time of day
+    order = "%d %m" if day_first else "%m %d"
+    formats = (f"{order} %Y", f"{order} %y") if _YEAR_LAST.fullmatch(text) else _FORMATS
+    for form in formats:
+        with suppress(ValueError):
+            day: date = datetime.strptime(re.sub(r"\W+", " ", text), form)
+            year = day.year + (day.month - 1 + (day.day - 1) / 31) / 12
+            return year if year >= FIRST_YEAR else None
+    return None
