@@ -8,6 +8,8 @@ import numpy as np
 import ssrd
 from ssrd.model.generated import generate_city
 
+NO_RISK: dict[str, Any] = {"volatility": 0, "doubt.city": 0, "doubt.region": 0, "reversals": False}
+
 
 def solvable_town(seed: int) -> ssrd.Problem:
     """A seeded draw over the two cases that `exact_policy` solves. Every fifth is separate."""
@@ -63,3 +65,45 @@ def large_town(regions: int, *, linked: bool) -> ssrd.City:
         lon=city.lon,
         lat=city.lat,
     )
+
+
+def operators_town(seed: int, sizes: tuple[int, int] = (8, 40), **changes: Any) -> ssrd.Problem:
+    """A seeded draw over the money of docs/business.md, with no risk. Trips go to near regions."""
+    rng = np.random.default_rng([22, seed])
+    size = int(rng.integers(sizes[0], sizes[1] + 1))
+
+    def sometimes(value: Any, chance: float = 0.5) -> Any:
+        return value if rng.random() < chance else None
+
+    demand = rng.uniform(35_000, 110_000, size)
+    places = rng.uniform(0, 1, (size, 2))
+    distance = np.linalg.norm(places[:, None] - places, axis=2)
+    near = distance.argsort(axis=1).argsort(axis=1) <= 3
+    shares = near * (rng.uniform(0.5, 1, (size, size)) + 4 * np.eye(size))
+    served = rng.random(size) < rng.choice([0, 0.2])
+    city = ssrd.City(
+        tuple(f"D{row + 1}" for row in range(size)),
+        demand=demand,
+        od=sometimes(demand[:, None] * shares / shares.sum(axis=1, keepdims=True)),
+        launch_cost=rng.uniform(150_000, 600_000, size),
+        running_cost=rng.uniform(130_000, 220_000, size),
+        exit_cost=rng.uniform(-50_000, 80_000, size),
+        growth=sometimes(rng.uniform(-0.08, 0.12, size), 0.7),
+        served=served,
+        opened=np.where(served, 2027 - rng.integers(0, 4, size), np.nan),
+    )
+    settings = {
+        "margin": rng.uniform(3.2, 4.8),
+        "start_year": 2027,
+        "growth_years": sometimes(rng.uniform(2, 8), 0.3),
+        "ramp": sometimes([0.6, 0.85, 0.95], 0.6),
+        "costs.overhead": sometimes(rng.uniform(10_000, 50_000) * size),
+        "cost_growth": sometimes(rng.uniform(0, 0.04)),
+        "tax_rate": sometimes(rng.uniform(0.15, 0.35), 0.7),
+        "terminal_multiple": sometimes(rng.uniform(2, 6)),
+        "k": sometimes(int(rng.integers(1, size // 4 + 2))),
+        "budget": sometimes(rng.uniform(50_000, 110_000) * size + 200_000, 0.4),
+        "closable": sometimes(True, 0.4),
+    }
+    chosen = {name: value for name, value in settings.items() if value is not None}
+    return ssrd.load(city, preset="business", **NO_RISK | chosen | changes)

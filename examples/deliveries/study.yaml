@@ -1,5 +1,5 @@
 # A study for `ssrd plan`, `compare` and `serve`. `ssrd settings` lists all it may hold.
-format_version: 1
+format_version: 2
 preset: business
 
 # Your files, relative to this one.
@@ -25,7 +25,7 @@ assumed:
   costs.inter: 0                  # ours: Yearly cost of each pair of open regions
   contiguous: false               # ours: The network must stay connected
   budget:                         # ours: Most spent on launches at one date (blank: no limit)
-  drift: 0                        # ours: Yearly growth of demand (0.1 is 10%)
+  growth: 0                       # ours: Yearly growth of demand (0.1 is 10%)
   volatility: 0.15                # ours: Yearly swing of demand (0.1 is 10%)
   correlation: 0.5                # ours: How far the regions swing together (0 to 1)
   calibration.od_model: local     # ours: Where a region's demand goes (local, even, gravity)

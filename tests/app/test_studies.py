@@ -85,8 +85,8 @@ def test_init_never_overwrites_and_leaves_blanks_for_what_is_required(study, cap
     ("line", "cause"),
     [
         ("yeers: 5", "Did you mean years"),
-        ("drift: 3%", "drift=0.03"),
-        ("budget: 250,000", "plain digits"),
+        ("drift: 3", "drift=0.03"),
+        ("budget: 250,500", "reads two ways"),
         ("margin: 5", "already set in line"),
         ("costs: {intra: 5}", "already set in line"),
         ("k: [1, 2]", "use scenarios"),
@@ -109,7 +109,7 @@ def test_a_later_format_is_refused_and_the_first_still_opens(tmp_path):
     study = read_study(path)
     assert study.choices["doubt.city"] == 0.4 and "discount_rate" not in study.choices
     assert study.scenarios["pilot went well"] == {"start_year": 2028, "observed": "Centre:1.3"}
-    path.write_text(path.read_text().replace("format_version: 1", "format_version: 2"))
+    path.write_text(path.read_text().replace("format_version: 1", "format_version: 3"))
     with pytest.raises(ssrd.InputError, match=r"line 2.*Upgrade"):
         read_study(path)
 

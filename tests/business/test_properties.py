@@ -16,31 +16,43 @@ from ssrd.business.policy.tuning import HurdleMaker, Shifts
 from ssrd.business.search.town import course_of
 from ssrd.numerics.estimates import mean_and_error
 from ssrd.numerics.streams import Purpose
-from tests.business.towns import CERTAIN, QUICK, breaks_a_limit, grocery, tangled_town, town
+from tests.business.towns import (
+    CERTAIN,
+    QUICK,
+    breaks_a_limit,
+    grocery,
+    tangled_town,
+    town,
+    town_with_finance,
+)
 
 
 def a_policy(problem, count):
     planner = Planner(problem)
     hurdles = HurdleMaker(planner).shifted(Shifts(launch=-0.3))
     policy = planner.policy(planner.improved(best_fixed_plan(planner).course, hurdles), hurdles)
-    return planner, policy, draw_futures(problem, Purpose.TEST, range(count))
+    return (
+        planner,
+        policy,
+        draw_futures(problem, Purpose.TEST, range(count), len(planner.calendar.period)),
+    )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(56))
 def test_every_limit_holds_on_every_path(seed):
-    problem = tangled_town(seed)
+    problem = town_with_finance(seed - 40) if seed >= 40 else tangled_town(seed)
     planner, policy, futures = a_policy(problem, 400)
     courses = np.unique(planner.follow(policy, futures)[0], axis=0)
     assert not any(breaks_a_limit(problem, course[:, :-1] >= OPEN) for course in courses[::3])
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(36))
 def test_true_cash_agrees_with_the_search_and_its_beliefs(seed):
-    problem = tangled_town(seed)
+    problem = town_with_finance(seed - 24) if seed >= 24 else tangled_town(seed)
     planner, policy, futures = a_policy(problem, 6000)
     courses, values, _ = planner.follow(policy, futures)
     ledger = planner.ledger(futures, courses)
-    cash = ledger.present_value.sum(axis=1)
+    cash = ledger.flows.present_value.sum(axis=1)
     gap, error = mean_and_error(cash - values)
     assert abs(gap) <= 4 * error + 1e-9
     np.testing.assert_allclose(ledger.by_region.sum(axis=1), cash, atol=1e-6)
@@ -131,9 +143,9 @@ def test_a_losing_region_is_opened_as_a_bridge():
     assert ssrd.solve(problem).launch_now == ["B", "C", "D"]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_parts_of_a_result_add_up(seed):
-    result = ssrd.solve(tangled_town(seed, **QUICK))
+    result = ssrd.solve((tangled_town if seed < 6 else town_with_finance)(seed, **QUICK))
     assert sum(step.present_value for step in result.cash_flow) == pytest.approx(result.value)
     assert sum(region.adds for region in result.regions) == pytest.approx(result.added_value)
     assert result.value >= result.best_fixed_value - 3 * result.std_error - 1e-9

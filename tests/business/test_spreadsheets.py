@@ -182,7 +182,7 @@ def test_income_and_costs_that_are_far_apart_draw_a_warning(table, row):
 
 def test_growth_is_neither_passed_over_nor_taken_for_yearly_in_silence(table):
     path = with_column(table, "Growth (% per month)", 1.5, 2)
-    assert "columns.drift" in ssrd.load(path, **BUSINESS).warnings[0]
+    assert "columns.growth" in ssrd.load(path, **BUSINESS).warnings[0]
     assert "whole year" in ssrd.load(path, **BUSINESS, columns={"drift": "#5"}).warnings[0]
     assert not ssrd.load(path, **BUSINESS, columns={"drift": "none"}).warnings
 
@@ -239,3 +239,62 @@ def test_a_setting_that_a_column_overrides_is_not_listed_as_in_force(table):
 def test_a_drift_that_was_meant_in_percent_draws_a_warning(table):
     problem = ssrd.load(with_column(table, "note", "a", "b"), **BUSINESS, drift=1)
     assert any("+172% every year" in each for each in problem.warnings)
+
+
+@pytest.mark.parametrize("header", ["growth", "Demand growth", "Growth (% a year)"])
+def test_a_header_that_says_growth_means_growth(table, header):
+    problem = ssrd.load(with_column(table, header, "5%", ""), **BUSINESS, growth=0.02)
+    assert problem.growth.tolist() == [0.05, 0.02] and not problem.drift.any()
+
+
+def test_but_not_in_a_study_of_format_1_or_for_past_years(table, tmp_path):
+    with_column(table, "Demand growth", "5%", "1%")
+    for version, rate in ((1, "drift"), (2, "growth")):
+        text = f"format_version: {version}\nregions: districts.csv\nmargin: 4\ntax_rate: 20%\n"
+        (tmp_path / "study.yaml").write_text(text)
+        problem = ssrd.load(tmp_path / "study.yaml")
+        assert getattr(problem, rate).tolist() == [0.05, 0.01] and problem.settings.tax_rate == 0.2
+        assert problem.growth.any() != problem.drift.any()
+    census = ssrd.load(with_column(table, "Growth 2010-2020", "25%", "9%"), **BUSINESS)
+    assert not census.growth.any() and "took no part" in census.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("cell", "age"),
+    [
+        ("2025", 2),
+        ("2026-07-01", 0.5),
+        ("2026-07-01 00:00:00", 0.5),
+        ("2026-10", 0.25),
+        ("31/03/2026", 0.75),
+        ("Apr 2026", 0.75),
+        ("2027-03-01", 0),
+    ],
+)
+def test_when_a_region_opened(table, cell, age):
+    path = with_column(table, "Opened", cell, "")
+    problem = ssrd.load(path, **BUSINESS, served="A", ramp=[0.5], start_year=2027)
+    assert problem.age[0] == age and not problem.warnings
+
+
+@pytest.mark.parametrize(
+    ("cells", "settings", "cause"),
+    [
+        (("01/07/2026", ""), {"start_year": 2027}, "input.date_order"),
+        (("2026", "soon"), {"start_year": 2027}, "no year or date"),
+        (("2028", ""), {"start_year": 2027}, "after start_year"),
+        (("2026", ""), {}, "needs start_year"),
+    ],
+)
+def test_an_opening_that_is_not_clear_is_refused(table, cells, settings, cause):
+    with pytest.raises(ssrd.InputError, match=cause):
+        ssrd.load(
+            with_column(table, "opened", *cells), **BUSINESS, served="A", ramp=[0.5], **settings
+        )
+
+
+def test_a_date_may_be_a_calendar_year(table):
+    path, limits = with_column(table, "not_before", 2029, 2020), {"no_later_than": "B:2028"}
+    problem = ssrd.load(path, **BUSINESS, start_year=2027, steps_per_year=4, constraints=limits)
+    assert problem.limits.earliest.tolist() == [8, 0] and problem.limits.latest[1] == 4
+    assert "first step" in problem.warnings[0]

@@ -1,5 +1,7 @@
 """Small business cases for the tests."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
@@ -96,9 +98,10 @@ def breaks_a_limit(problem, is_open):
     before = np.column_stack([served, is_open[:, :-1]])
     launches = is_open & ~before
     first = np.where(served, -1, np.where(is_open.any(axis=1), is_open.argmax(axis=1), 99))
+    grown = (1 + settings.cost_growth) ** (np.arange(is_open.shape[1]) / settings.steps_per_year)
     faults = [
         launches.sum(axis=0).max() > settings.k,
-        (problem.launch_cost @ launches).max() > (settings.budget or np.inf),
+        (problem.launch_cost @ launches * grown).max() > (settings.budget or np.inf),
         (before & ~is_open).any() and not settings.closable,
     ]
     if settings.constraints.order:
@@ -111,3 +114,30 @@ def breaks_a_limit(problem, is_open):
             count, piece = connected_components(borders[network][:, network])
             faults.append(len(set(piece[served[network]])) < count if in_pieces else count > 1)
     return any(faults)
+
+
+def town_with_finance(seed, **changes):
+    """A tangled town with a seeded mix of growth, ramps, overhead, tax and a terminal value."""
+    rng, base = np.random.default_rng([1, seed]), tangled_town(seed, spillover="none")
+
+    def sometimes(value):
+        return value if rng.random() < 0.6 else None
+
+    growth = sometimes(rng.uniform(-0.15, 0.25, 6))
+    opened = sometimes(np.where(base.served, 2027 - rng.choice([0, 0.25, 1, 2.5, 9], 6), np.nan))
+    city = replace(base.city, growth=growth, opened=opened)
+    ramp = sometimes(rng.uniform(0.3, 1.3, rng.integers(1, 7)).tolist())
+    settings = {name: base.settings.get(name) for name in base.settings.given} | {
+        "start_year": 2027,
+        "growth_years": sometimes(rng.uniform(0.5, 7)),
+        "ramp": ramp,
+        "ramp_years": 0 if ramp else base.settings.ramp_years,
+        "costs.overhead": sometimes(rng.uniform(10, 60)),
+        "cost_growth": sometimes(rng.uniform(-0.03, 0.06)),
+        "tax_rate": sometimes(rng.uniform(0.1, 0.4)),
+        "depreciation_years": sometimes(rng.choice([0, 0.3, 2.5, 12])),
+        "terminal_multiple": sometimes(rng.uniform(1, 8)),
+    }
+    chosen = {name: value for name, value in settings.items() if value is not None}
+    city = city if growth is None else replace(city, drift=None)
+    return ssrd.load(city, preset="business", **chosen | changes)

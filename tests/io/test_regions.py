@@ -216,7 +216,7 @@ def test_optional_columns(read):
 def test_faults_are_reported_together_with_their_rows(refusal):
     message = refusal(
         "name,area_km2,population,drift,served,not_before\n"
-        "A,-1,5,3,,\nB,2,,,maybe,\nA,inf,NaN,,,2027\nC,0,5%,,,\nD,,,,,\n"
+        "A,-1,5,3,,\nB,2,,,maybe,\nA,inf,NaN,,,1027\nC,0,5%,,,\nD,,,,,\n"
     )
     for fault in (
         "rows 2, 4 have the duplicate name 'A'",
@@ -226,7 +226,7 @@ def test_faults_are_reported_together_with_their_rows(refusal):
         "row 3, column 'served': 'maybe' is neither",
         "row 4, column 'area_km2': 'inf' is not a finite number",
         "row 4, column 'population': 'NaN' is not a finite number",
-        "row 4, column 'not_before': 2027 is not a whole number of steps",
+        "row 4, column 'not_before': 1027 is not a whole number of steps",
         "row 5, column 'area_km2': an area must be more than zero",
         "row 5, column 'population': '5%' is a percentage",
         "row 6, column 'population': the number is missing",

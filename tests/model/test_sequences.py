@@ -80,7 +80,7 @@ def test_a_bad_sequence_names_its_fault(text, settings, cause):
         ("not_before=r1:3 no_later_than=r1:2", "Changning must launch by date 2"),
         ("order=r1>r2>r3 no_later_than=r3:1", "Changning > Xuhui > Jingan"),
         ("no_later_than=r1+r2+r3+r4:0", "k=3 allows only 3"),
-        ("not_before=r1:2027", "not calendar years"),
+        ("not_before=r1:2027", "calendar years need start_year"),
         ("not_before=r1", "region:date"),
     ],
 )

@@ -8,11 +8,10 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
-from ssrd.model.constraints import check_capacity, read_limits
-from ssrd.model.dates import FIRST_YEAR, LAST_YEAR, ages_today
+from ssrd.model.constraints import FIRST_YEAR, LAST_YEAR, check_capacity, read_limits
 from ssrd.model.estimation.observed import expected_levels, observed_levels
 from ssrd.model.estimation.od import od_matrix, od_warnings
-from ssrd.model.names import RegionNames
+from ssrd.model.names import RegionNames, some_names
 from ssrd.model.neighbours import find_neighbours
 from ssrd.model.problem import Problem
 from ssrd.model.rates import choose_shocks, fill_rates, users_growth
@@ -129,7 +128,7 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         exit_cost=exit_cost,
         neighbours=find_neighbours(city) if settings.contiguous else (),
         served=served,
-        age=ages_today(city, served, settings),
+        age=_ages_today(city, served, settings),
         observed=tuple(levels),
         limits=read_limits(city, served, settings),
         trips=od * trip_share(city, settings.congestion) if congested else od,
@@ -194,6 +193,21 @@ def served_regions(city: City, settings: Settings) -> Bools:
     if served.all() and not settings.closable:
         raise InputError("Every region is marked as served, so there is nothing to plan.")
     return served
+
+
+def _ages_today(city: City, served: Bools, settings: Settings) -> Floats:
+    """Years from each served region's opening to the start of `start_year`, in whole months."""
+    ages = np.full(len(served), np.inf)
+    if city.opened is None or settings.start_year is None or not settings.is_business:
+        return ages
+    if (later := served & (city.opened >= settings.start_year + 1)).any():
+        raise InputError(
+            f"{some_names(city, later)} is served today, but `opened` is after "
+            f"start_year={settings.start_year}. Correct one of them."
+        )
+    known = served & ~np.isnan(city.opened)
+    ages[known] = np.round(12 * np.maximum(settings.start_year - city.opened[known], 0)) / 12
+    return ages
 
 
 def _warnings(problem: Problem) -> list[str]:

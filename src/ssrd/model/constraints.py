@@ -10,9 +10,11 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
-from ssrd.model.dates import FIRST_YEAR, step_of
 from ssrd.model.names import RegionNames
 from ssrd.settings import Settings
+
+FIRST_YEAR, LAST_YEAR = 1900, 2999
+MOST_STEPS = 999
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,27 @@ def read_limits(city: City, served: Bools, settings: Settings) -> Limits:
             "one, count steps from today."
         )
     return Limits(earliest, latest, order, stated, tuple(warnings))
+
+
+def is_date(number: float) -> bool:
+    return number % 1 == 0 and (0 <= number <= MOST_STEPS or FIRST_YEAR <= number <= LAST_YEAR)
+
+
+def step_of(date: float, settings: Settings, what: str) -> int:
+    """A calendar year stands for its first step, which is negative if the year is past."""
+    if not is_date(date):
+        raise InputError(
+            f"{what} is {date:g}. A date counts whole steps from today, which is 0, or is a "
+            "calendar year."
+        )
+    if date < FIRST_YEAR:
+        return int(date)
+    if settings.start_year is None:
+        raise InputError(
+            f"{what} is {date:g}, but calendar years need start_year, the year of today. "
+            "Set it, or count whole steps from today, which is 0."
+        )
+    return (int(date) - settings.start_year) * settings.steps_per_year
 
 
 def _dates(

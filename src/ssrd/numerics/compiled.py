@@ -98,3 +98,9 @@ def _cache_folder(engine: str) -> str | None:
     except (OSError, RuntimeError):
         return None
     return str(folder)
+
+
+@part
+def natural(index: int) -> int:
+    """An index that is not negative. Told so, the compiler stops checking at each use."""
+    return max(index, 0)

@@ -14,7 +14,7 @@ from rich.table import Table as RichTable
 from ssrd.io.writing import printable
 
 PIPED_WIDTH = 110
-GAP = 3  # between two columns
+GAP = 2  # between two columns
 LONGEST_WORD = 32  # a longer name is folded
 # The spaces within `1.2 million EUR` and `7 ± 2`, at which a line must not break.
 _WITHIN_AN_AMOUNT = re.compile(
@@ -110,7 +110,9 @@ class Screen:
             ]
             if max(spare)[0]:
                 widths[spare.index(max(spare))] -= 1
-        table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        table = RichTable(
+            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
+        )
         cells = []
         for column, width in zip(columns, widths, strict=True):
             justify: JustifyMethod = "right" if column.is_numeric else "left"

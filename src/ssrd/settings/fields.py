@@ -109,11 +109,11 @@ class Entry:
             return f" It is in {self.spec.unit}, and not a percentage." if self.spec.unit else ""
         if any(each.currency for each in numbers):
             return "" if self.spec.unit == MONEY else " It is not an amount of money."
-        percents = [f"{each.values[0]:.10g}%" for each in numbers]
-        meant = f"[{','.join(percents)}]" if self.kind is tuple else percents[0]
+        shares = [f"{each.values[0] / 100:.10g}" for each in numbers]
+        meant = f"[{','.join(shares)}]" if self.kind is tuple else shares[0]
         is_share = (self.spec.high or math.inf) <= LARGEST_RATE
         if is_share and self._convert(meant, self.kind) is not None:
-            return f" For a percentage, write {self.name}={meant}."
+            return f" For {numbers[0].values[0]:.10g}%, write {self.name}={meant}."
         return ""
 
     def _convert(self, value: Any, kind: Any) -> Any:

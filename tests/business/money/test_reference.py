@@ -1,14 +1,17 @@
 """The kernels count what the plain ledger counts."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+import ssrd
 from ssrd.business.futures.drawing import draw_futures
-from ssrd.business.money.reference import Entries, plain_ledger
+from ssrd.business.money.reference import plain_ledger
 from ssrd.business.policy.planner import Planner
 from ssrd.business.search.town import course_of
 from ssrd.numerics.streams import Purpose
-from tests.business.towns import CERTAIN, tangled_town, town
+from tests.business.towns import CERTAIN, town, town_with_finance
 
 
 def any_course(problem, seed):
@@ -23,28 +26,65 @@ def test_the_plain_ledger_by_hand():
     problem = town([0, 0], 50, 20, [[100, 10], [20, 60]], settings | {"flows_at": "end"})
     ledger = plain_ledger(problem, np.array([[True, True], [False, True]]))
     income = [25, 75 + 90 / 4, (100 + 90 * 0.625) / 2]
-    assert [step.income for step in ledger] == pytest.approx(income)
+    assert ledger.income == pytest.approx(income)
     value = 5 / 1.1 + (income[1] - 40) / 1.1**2 + (income[2] - 20) / 1.1**2.5 - 50 - 50 / 1.1
-    assert sum(step.present_value for step in ledger) == pytest.approx(value)
+    assert ledger.present_value.sum() == pytest.approx(value)
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_search_values_any_course_as_the_plain_ledger_does(seed):
-    problem = tangled_town(seed, spillover="none")
+    problem = town_with_finance(seed)
     planner, is_open = Planner(problem), any_course(problem, seed)
-    value = sum(step.present_value for step in plain_ledger(problem, is_open))
+    value = plain_ledger(problem, is_open).present_value.sum()
     assert planner.fixed(course_of(planner.town, is_open)).value == pytest.approx(value, abs=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_compiled_ledger_counts_any_future_as_the_plain_one_does(seed):
-    problem = tangled_town(seed, spillover="none")
+    problem = town_with_finance(seed)
     planner, is_open = Planner(problem), any_course(problem, seed)
-    futures = draw_futures(problem, Purpose.TEST, range(3))
+    futures = draw_futures(problem, Purpose.TEST, range(3), len(planner.calendar.period))
     ledger = planner.ledger(futures, np.tile(course_of(planner.town, is_open), (3, 1, 1)))
     variance = problem.doubt.city**2 + problem.doubt.region**2
     levels = np.where(problem.served, 1, np.exp(futures.error - variance / 2))
     for path in range(3):
         plain = plain_ledger(problem, is_open, futures.growth[path] * levels[path])
-        for name, column in zip(Entries._fields, np.transpose(plain), strict=True):
-            np.testing.assert_allclose(getattr(ledger, name)[path], column, atol=1e-9)
+        for name, column in plain._asdict().items():
+            np.testing.assert_allclose(getattr(ledger.flows, name)[path], column, atol=1e-9)
+    np.testing.assert_allclose(ledger.by_region.sum(axis=1), ledger.flows.present_value.sum(axis=1))
+
+
+def test_tax_overhead_growth_and_the_terminal_value_by_hand():
+    settings = CERTAIN | {"horizon": 1, "years": 3, "discount_rate": 0.1, "flows_at": "end"}
+    settings |= {"growth": 0.2, "growth_years": 1, "ramp": [0.5], "costs.overhead": 10}
+    settings |= {"cost_growth": 0.1, "tax_rate": 0.25, "depreciation_years": 4}
+    problem = town([100], 200, 30, settings=settings | {"terminal_multiple": 2})
+    ledger = plain_ledger(problem, np.array([[False, True]]))
+    profit = np.array([0, 60 - 44, 120 - 48.4])
+    tax = 0.25 * (profit - [0, 55, 55])
+    assert ledger.launch_cost == pytest.approx([0, 220, 0]) and ledger.tax == pytest.approx(tax)
+    assert ledger.terminal == pytest.approx([0, 0, 71.6 * 0.75 * 2])
+    value = (profit - tax) @ 1.1 ** -np.arange(1.0, 4) - 200 + 107.4 / 1.1**3
+    assert ledger.present_value.sum() == pytest.approx(value)
+
+
+def test_an_open_regions_ramp_goes_on():
+    settings = CERTAIN | {"ramp": [0.6, 0.8], "start_year": 2027, "served": "A+B"}
+    problem = town([100, 10, 1], settings=settings, opened=np.array([2026.5, 2001, np.nan]))
+    income = plain_ledger(problem, np.tile(problem.served[:, None], 6)).income
+    assert income[:3] == pytest.approx([80, 100, 110])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_with_no_risk_a_plan_at_given_dates_is_worth_the_plain_ledgers_sum(seed):
+    free = {"k": 6, "budget": 1e6, "contiguous": False, "roa.test_paths": 2}
+    free |= {f"constraints.{name}": None for name in ("order", "not_before", "no_later_than")}
+    problem = town_with_finance(seed, **free, **{"doubt.city": 0, "doubt.region": 0})
+    problem = replace(problem, volatility=np.zeros(6))
+    result = ssrd.value(problem, "B > C+E > D", dates=[2027, 2, 4])
+    is_open = problem.served[:, None] | (np.arange(5) >= np.array([[9], [0], [2], [4], [2], [9]]))
+    ledger, exactly = plain_ledger(problem, is_open), {"rel": 1e-9, "abs": 1e-9}
+    assert result.value == pytest.approx(ledger.present_value.sum(), **exactly)
+    for name, column in ledger._asdict().items():
+        found = [getattr(step, name) for step in result.cash_flow]
+        assert found == pytest.approx(column[: len(found)], **exactly)

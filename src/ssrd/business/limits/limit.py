@@ -9,10 +9,11 @@ from ssrd.model.arrays import Bools, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import part
 
-BEING_OPEN, BEING_CLOSED, FIRST_LAUNCH, WAITING, CROWDED = 1, 2, 4, 8, 16
+BEING_OPEN, BEING_CLOSED, FIRST_LAUNCH, WAITING, CROWDED, FULL = 1, 2, 4, 8, 16, 32
 """What a limit can bar a region from in a period, as bits.
 
 WAITING is staying unopened. CROWDED bars a launch, but only until another region gives way.
+FULL is a hint beside it, that no other launch would fit either.
 """
 
 
@@ -24,6 +25,7 @@ class Effect(Flag):
     UNEVEN = auto()  # and they take different amounts of room
     CHAINS = auto()  # a launch can need another at an earlier date
     SPREADS = auto()  # a launch can allow another at the same date
+    DEMANDS = auto()  # a course can fall short of it
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 from ssrd.business.course import OPEN, launches_in
 from ssrd.business.limits.limit import (
     CROWDED,
+    FULL,
     Effect,
     Limit,
 )
@@ -135,10 +136,9 @@ def _count(room: Room, tally: Tally, region: int, date: int, sign: int) -> None:
 def _bars(room: Room, tally: Tally, region: int, period: int, date: int) -> int:
     if not room.binds or tally.course[region, period - 1] < OPEN <= tally.course[region, period]:
         return 0
-    too_many = room.launches[period] >= room.capacity
-    return (
-        CROWDED if too_many or room.spent[period] + room.cost[region] > room.budget[period] else 0
-    )
+    if room.launches[period] >= room.capacity:
+        return CROWDED | FULL
+    return CROWDED if room.spent[period] + room.cost[region] > room.budget[period] else 0
 
 
 @part

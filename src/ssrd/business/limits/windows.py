@@ -7,6 +7,7 @@ import numpy as np
 from ssrd.business.course import UNOPENED
 from ssrd.business.limits.limit import (
     FIRST_LAUNCH,
+    Effect,
     Limit,
 )
 from ssrd.business.money.tally import Tally, first_launch
@@ -27,6 +28,11 @@ def _build(problem: Problem) -> Windows:
     earliest, latest = problem.limits.earliest, problem.limits.latest
     due = np.flatnonzero(latest <= problem.settings.horizon)
     return Windows(earliest, latest, np.flatnonzero(earliest), due)
+
+
+def _effect(problem: Problem) -> Effect:
+    has_deadline = (problem.limits.latest <= problem.settings.horizon).any()
+    return Effect.DEMANDS if has_deadline else Effect.NONE
 
 
 def _fault(problem: Problem, is_open: Bools) -> str | None:
@@ -73,6 +79,7 @@ def _shortfall_if(windows: Windows, tally: Tally, region: int, period: int, stat
 
 WINDOWS = Limit(
     _build,
+    effect=_effect,
     fault=_fault,
     overdue=_overdue,
     bars=_bars,

@@ -28,7 +28,7 @@ class Tally(NamedTuple):
     course: Ints  # (N, T + 2)
     belief: Floats  # (N,) expected demand at the present date over its trend
     demand: Floats  # (T + 1, N) the same in each period
-    worth: Floats  # (T + 1, states, N) w, by a pair's state; zero if an end is not open
+    worth: Floats  # (T + 1, A, N) w
     gain: Floats  # (T + 1, A, N)
     size: Ints  # (T + 1,) regions open
     launch_date: Ints  # (N,) of each region's next launch, or T + 1
@@ -41,7 +41,7 @@ def empty_tally(money: Money) -> Tally:
         course=np.zeros((size, dates + 1), np.int8),
         belief=np.ones(size),
         demand=np.zeros((dates, size)),
-        worth=np.zeros((dates, OPEN + ages, size)),
+        worth=np.zeros((dates, ages, size)),
         gain=np.zeros((dates, ages, size)),
         size=np.zeros(dates, np.int64),
         launch_date=np.zeros(size, np.int64),
@@ -119,11 +119,12 @@ def _count_switches(money: Money, tally: Tally, region: int, date: int, sign: in
     """Add the costs of the region's launches and closures to the totals, or take them out."""
     states = tally.course[region]
     tally.launch_date[region] = len(money.costing)
-    for period in range(len(money.costing) - 1, date - 1, -1):
-        before, now = states[period - 1], states[period]
+    now = states[date - 1]
+    for period in range(date, len(money.costing)):
+        before, now = now, states[period]
         if before < OPEN <= now:
             tally.totals[COSTS] += sign * money.launching[period] * money.launch_cost[region]
-            tally.launch_date[region] = period
+            tally.launch_date[region] = min(tally.launch_date[region], period)
         elif now < OPEN <= before:
             tally.totals[COSTS] += sign * money.closing[period] * money.exit_cost[region]
 
@@ -153,14 +154,25 @@ def _spread_change(
     if not money.costing[period]:
         return  # the period has no length
     inbound, outbound = money.inbound[region], money.outbound[region]
-    for age in range(money.earning.shape[1]):
+    worth, gains = tally.worth[period], tally.gain[period]
+    for age in range(len(gains)):
         was, becomes = min(OPEN + age, old), min(OPEN + age, new)  # the pair's states
-        if was != becomes:
-            lost, won = tally.worth[period, was], tally.worth[period, becomes]
-            gain, own = tally.gain[period, age], won[region] - lost[region]
-            for other in range(len(gain)):
-                gain[other] += (won[other] - lost[other]) * inbound[other] + own * outbound[other]
-            tally.totals[WORK] += 1 + len(gain) / 20
+        if was == becomes:
+            continue
+        if was >= OPEN:
+            _add_trips(gains[age], -1.0, worth[was - OPEN], region, inbound, outbound)
+        if becomes >= OPEN:
+            _add_trips(gains[age], 1.0, worth[becomes - OPEN], region, inbound, outbound)
+        tally.totals[WORK] += 1 + len(inbound) / 20
+
+
+@vector_part
+def _add_trips(
+    gain: Floats, sign: float, worth: Floats, region: int, inbound: Floats, outbound: Floats
+) -> None:
+    own = worth[region]
+    for other in range(len(gain)):
+        gain[other] += sign * (worth[other] * inbound[other] + own * outbound[other])
 
 
 @vector_part
@@ -169,7 +181,7 @@ def _fill_period(money: Money, tally: Tally, period: int) -> None:
     demand, costing = tally.demand[period], money.costing[period]
     for age in range(money.earning.shape[1]):
         gain, earning = tally.gain[period, age], money.earning[period, age]
-        worth = tally.worth[period, OPEN + age]
+        worth = tally.worth[period, age]
         for region in range(len(gain)):
             worth[region] = earning[region] * demand[region]
             gain[region] = (

@@ -11,7 +11,7 @@ from ssrd.business.money.tables import Money
 from ssrd.business.money.tally import Tally, empty_tally, kept, recount, restate, value
 from ssrd.business.search.town import Town
 from ssrd.model.arrays import Floats, Ints
-from ssrd.numerics.compiled import part, routine
+from ssrd.numerics.compiled import natural, part, routine
 
 SHORTFALL_PRICE = 1e3  # times `Money.scale`
 
@@ -85,6 +85,7 @@ def assign(
     town: Town, hurdles: Hurdles, draft: Draft, region: int, states: Ints, date: int
 ) -> None:
     """Give the region these states from `date` on."""
+    region, date = natural(region), natural(date)
     _count_hurdles(hurdles, draft, region, date, -1)
     limits.count(draft.bounds, draft.tally, region, date, -1)
     restate(town.money, draft.tally, region, states, date)
@@ -95,6 +96,7 @@ def assign(
 @routine
 def rebuild(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
     """Compute the tables anew, for the draft's course and beliefs."""
+    date = natural(date)
     recount(town.money, town.outlook.step_growth, draft.tally, date)
     limits.recount(draft.bounds, draft.tally, date)
     draft.charged[0] = 0
@@ -105,8 +107,9 @@ def rebuild(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
 @part
 def _count_hurdles(hurdles: Hurdles, draft: Draft, region: int, date: int, sign: int) -> None:
     states = draft.tally.course[region]
-    for period in range(len(draft.barred) - 1, date - 1, -1):
-        before, now = states[period - 1], states[period]
+    now = states[date - 1]
+    for period in range(date, len(draft.barred)):
+        before, now = now, states[period]
         if before < OPEN <= now:
             hurdle = draft.first_hurdle if before == UNOPENED else hurdles.relaunch
             draft.charged[0] += sign * hurdle[region, period]
@@ -117,6 +120,7 @@ def _count_hurdles(hurdles: Hurdles, draft: Draft, region: int, date: int, sign:
 @routine
 def adopt(town: Town, hurdles: Hurdles, draft: Draft, course: Ints, date: int) -> None:
     """Make the draft's course equal `course`, at the cost of only the rows that differ."""
+    date = natural(date)
     for region in range(len(course)):
         for period in range(date, course.shape[1] - 1):
             if course[region, period] != draft.tally.course[region, period]:

@@ -15,7 +15,7 @@ from ssrd.business.search.timing import retime
 from ssrd.business.search.town import Town
 from ssrd.business.search.trades import trade_places
 from ssrd.numerics.borrowing import borrowed
-from ssrd.numerics.compiled import kernel, large_part, part, routine
+from ssrd.numerics.compiled import kernel, large_part, natural, part, routine
 
 
 @kernel
@@ -36,6 +36,7 @@ def revise(
 ) -> tuple[float, float]:
     """`replan`, for a kernel that has borrowed the tuples."""
     money, spills = town.money, len(town.outlook.step_growth) > 1
+    date = natural(date)
     _set_first_hurdles(hurdles, draft, date, blind)
     rebuild(town, hurdles, draft, date)
     copy_course(draft.tally.course, draft.best, date)

@@ -16,7 +16,7 @@ from ssrd.business.limits.limit import (
     FIRST_LAUNCH,
     WAITING,
 )
-from ssrd.business.money.tally import WORK, aged, shared_cost
+from ssrd.business.money.tally import WORK, shared_cost
 from ssrd.business.search.draft import (
     SHORTFALL_PRICE,
     Draft,
@@ -24,7 +24,7 @@ from ssrd.business.search.draft import (
     assign,
 )
 from ssrd.business.search.town import Town
-from ssrd.numerics.compiled import large_part, part, routine
+from ssrd.numerics.compiled import large_part, natural, part, routine
 
 NOISE = 1e-11  # of `Money.scale`: a smaller gain is rounding
 
@@ -35,10 +35,10 @@ def respond(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int, s
 
     True if any of them changed.
     """
-    changed, place, unasked = False, start, stop - start
+    changed, place, unasked, date = False, start, stop - start, natural(date)
     while unasked:
         unasked -= 1
-        if _improve(town, hurdles, draft, draft.rank[place], date):
+        if _improve(town, hurdles, draft, natural(draft.rank[place]), date):
             changed = True
             if not town.separable:
                 unasked = stop - start - 1
@@ -80,6 +80,8 @@ def _ask_limits(town: Town, draft: Draft, region: int, date: int) -> None:
 @part
 def _fine(town: Town, draft: Draft, region: int, period: int, state: int) -> float:
     """The price of what the limits would lack, were the region in this state and not open."""
+    if not town.may_fall_short:
+        return 0.0
     lack: float = limits.shortfall_if(draft.bounds, draft.tally, region, period, state)
     return SHORTFALL_PRICE * town.money.scale * lack
 
@@ -111,41 +113,49 @@ def _induct(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) 
     """Fill `draft.choice` and the region's offers, and return the most that it can add."""
     money, tally, onward, choice = town.money, draft.tally, draft.onward, draft.choice
     never, start = len(money.costing), tally.course[region, date - 1]
-    for period in range(never - 1, date - 1, -1):
-        barred, now, later = draft.barred[period], period, period + 1
-        shared = np.inf if barred & BEING_OPEN else shared_cost(money, tally, region, period)
-        launching = tally.gain[period, 0, region] - shared + onward[later, OPEN]
-        launching -= money.launching[period] * money.launch_cost[region]
-        first = -np.inf if barred & FIRST_LAUNCH else launching - draft.first_hurdle[region, period]
+    gain, offers, first_hurdle = (
+        tally.gain[:, :, region],
+        draft.offer[region],
+        draft.first_hurdle[region],
+    )
+    launch_cost = money.launch_cost[region]
+    for step in range(never - 1, date - 1, -1):
+        now = natural(step)
+        barred, later = draft.barred[now], now + 1
+        shared = np.inf if barred & BEING_OPEN else shared_cost(money, tally, region, now)
+        launching = gain[now, 0] - shared + onward[later, OPEN]
+        launching -= money.launching[now] * launch_cost
+        first = -np.inf if barred & FIRST_LAUNCH else launching - first_hurdle[now]
         offer, closing = first, -np.inf
         if town.last_closure >= 0:
             shut = -np.inf if barred & BEING_CLOSED else onward[later, CLOSED]
-            shut -= _fine(town, draft, region, period, CLOSED)
-            if period <= town.last_closure:
-                closing = shut - money.closing[period] * money.exit_cost[region]
-                closing -= hurdles.closure[region, period]
-            again = launching - hurdles.relaunch[region, period]
+            shut -= _fine(town, draft, region, now, CLOSED)
+            if now <= town.last_closure:
+                closing = shut - money.closing[now] * money.exit_cost[region]
+                closing -= hurdles.closure[region, now]
+            again = launching - hurdles.relaunch[region, now]
             if start != UNOPENED:
                 offer = again
             if barred & CROWDED:
                 again = -np.inf
             onward[now, CLOSED] = max(shut, again)
-            choice[period, CLOSED] = OPEN if again > shut else CLOSED
-        draft.offer[region, period] = offer
+            choice[now, CLOSED] = OPEN if again > shut else CLOSED
+        offers[now] = offer
         if barred & CROWDED:
             first = -np.inf
 
-        for state in range(OPEN, onward.shape[1]):
-            older = aged(money, state)
-            staying = tally.gain[period, older - OPEN, region] - shared + onward[later, older]
-            onward[now, state] = max(staying, closing)
-            choice[period, state] = CLOSED if closing > staying else older
+        for age in range(gain.shape[1]):
+            older = age + 1 if age < money.oldest else age
+            staying = gain[now, older] - shared + onward[later, OPEN + older]
+            onward[now, OPEN + age] = max(staying, closing)
+            choice[now, OPEN + age] = CLOSED if closing > staying else OPEN + older
 
         waiting = -np.inf if barred & (BEING_CLOSED | WAITING) else onward[later, UNOPENED]
-        waiting -= _fine(town, draft, region, period, UNOPENED)
+        waiting -= _fine(town, draft, region, now, UNOPENED)
         onward[now, UNOPENED] = max(waiting, first)
-        choice[period, UNOPENED] = OPEN if first > waiting else UNOPENED
-    if start < OPEN and not town.separable:  # only trades read the offers
+        choice[now, UNOPENED] = OPEN if first > waiting else UNOPENED
+    offers[never] = 0
+    if start < OPEN and town.may_fall_short:
         _fine_offers(town, draft, region, date)
     tally.totals[WORK] += 2 * (never - date)
     best: float = onward[date, start]

@@ -15,6 +15,7 @@ from ssrd.business.limits.limit import (
     BEING_OPEN,
     CROWDED,
     FIRST_LAUNCH,
+    FULL,
     rank_first,
 )
 from ssrd.business.money.tally import WORK, kept
@@ -112,6 +113,8 @@ def _launch_everything(town: Town, hurdles: Hurdles, draft: Draft, date: int) ->
             if state >= OPEN:
                 continue
             barred = limits.bars(draft.bounds, draft.tally, region, period, date)
+            if barred & FULL:
+                break
             if barred & (CROWDED | BEING_OPEN) or (state == UNOPENED and barred & FIRST_LAUNCH):
                 continue
             fill_row(town.money, draft.row, state, date, period)

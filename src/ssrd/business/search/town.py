@@ -26,6 +26,7 @@ class Town(NamedTuple):
     pay_together: bool  # a region can be worth launching only with others
     leader_matters: bool  # the most promising region may not be the best one to start with
     spreads: bool  # a launch can allow another at the same date
+    may_fall_short: bool  # of a limit, such as a deadline
 
 
 def build_town(
@@ -48,6 +49,7 @@ def build_town(
         pay_together=pay_together,
         leader_matters=bool(effect & (Effect.UNEVEN | Effect.SPREADS)),
         spreads=Effect.SPREADS in effect,
+        may_fall_short=Effect.DEMANDS in effect,
     )
 
 

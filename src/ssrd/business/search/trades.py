@@ -99,10 +99,8 @@ def _best_rival(town: Town, draft: Draft, region: int, date: int) -> int:
 @part
 def _shared_income(town: Town, draft: Draft, region: int, rival: int, date: int) -> float:
     """Of the trips between the two in one period: the region's offer counts on the rival."""
-    outward = draft.tally.worth[date, OPEN, region] * town.money.outbound[region, rival]
-    income: float = (
-        outward + draft.tally.worth[date, OPEN, rival] * town.money.inbound[region, rival]
-    )
+    outward = draft.tally.worth[date, 0, region] * town.money.outbound[region, rival]
+    income: float = outward + draft.tally.worth[date, 0, rival] * town.money.inbound[region, rival]
     return income
 
 

@@ -57,7 +57,9 @@ class ForecastSheet:
 
     def _heading_of_steps(self, title: str, before: str | None = None) -> None:
         years = np.arange(len(self._calendar.period)) // self._problem.settings.steps_per_year
-        self._heading(title, before, *(int(year_label(self._problem, year)) for year in years))
+        self._heading(
+            title, before, *(int(year_label(self._problem, year)) for year in years.tolist())
+        )
 
     def _steps(
         self,
