@@ -10,11 +10,12 @@ import numpy as np
 import ssrd
 from benchmarks.integer_programme import Programme
 from benchmarks.measure import print_table
-from benchmarks.towns import operators_town
+from benchmarks.towns import operators_town, town_short_of_cash
 from ssrd.business.course import open_in
 from ssrd.business.money.reference import plain_ledger
 from ssrd.business.policy.fixed_plan import best_fixed_plan
 from ssrd.business.policy.planner import Planner
+from ssrd.results.cash import out_of_pocket
 
 TOWNS = 40
 FIRST_SEED = 1000  # the search was developed on seeds below this
@@ -29,6 +30,9 @@ def compared(problem: ssrd.Problem) -> tuple[float, float, float] | None:
         return None
     found = best_fixed_plan(planner)
     seconds = time.perf_counter() - solved
+    flows = plain_ledger(problem, open_in(found.course))
+    if (cash := problem.settings.cash) is not None:
+        assert out_of_pocket(flows.banked, flows.switching) <= cash + 0.01, "The plan runs out."
     for value, is_open in ((best.value, best.is_open), (found.value, open_in(found.course))):
         np.testing.assert_allclose(
             plain_ledger(problem, is_open).present_value.sum(), value, 1e-6, 1
@@ -54,7 +58,10 @@ def summary(name: str, problems: Iterable[ssrd.Problem]) -> list[str]:
     ]
 
 
-SUITES: dict[str, Callable[[int], ssrd.Problem]] = {"money": operators_town}
+SUITES: dict[str, Callable[[int], ssrd.Problem]] = {
+    "money": operators_town,
+    "cash": town_short_of_cash,
+}
 
 if __name__ == "__main__":
     header = ["Towns", "Mean gap %", "Largest", "Optimal", "Search s", "Programme s"]

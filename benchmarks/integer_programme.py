@@ -1,7 +1,7 @@
 """The best fixed plan as an integer programme, solved by HiGHS.
 
 It is written from the equations of docs/business.md, and shares no code with the search or its
-tables. The only free variables say who is open at each date; all others are products of those.
+tables. The only free variables say who is open at each date; all others follow from those.
 It has no spillover, contiguity or `costs.scale_effect`.
 """
 
@@ -121,6 +121,7 @@ class Programme:
         discount, tax_rate = 1 / (1 + settings.discount_rate), settings.tax_rate
         last, worth = math.ceil(settings.years / dt - 1e-9) - 1, []
         spent = [self._launch_costs(date) for date in self.dates]
+        balance: Sum = {0: settings.cash or 0.0}
         for step in range(max(last, settings.horizon) + 1):
             t, length = step * dt, float(np.clip(settings.years - step * dt, 0, dt))
             profit, exits, launches = self._profit(step, length), Sum(), Sum()
@@ -142,10 +143,21 @@ class Programme:
                 (-(discount**t), launches),
                 (-(discount**t), exits),
             ]
+            if settings.cash is not None:
+                balance = total([(1, balance), (-1, launches), (-1, exits)])
+                self._at_most({}, balance)
+                balance = total([(1, balance), (1, profit), (-1, self._unless_negative(tax))])
+                self._at_most({}, balance)
             if step == last:
                 multiple = settings.terminal_multiple * (1 - tax_rate) / length
                 worth.append((multiple * discount**settings.years, profit))
         return total(worth)
+
+    def _unless_negative(self, amount: Sum) -> Sum:
+        """At least max(0, amount). The limits that use it keep it down to that."""
+        bound = {self._variable(np.inf): max(map(abs, amount.values()), default=0.0)}
+        self._at_most(amount, bound)
+        return bound
 
     def _launch_costs(self, date: int) -> Sum:
         grown = (1 + self.problem.settings.cost_growth) ** (date * self.problem.step_years)

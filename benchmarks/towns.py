@@ -107,3 +107,13 @@ def operators_town(seed: int, sizes: tuple[int, int] = (8, 40), **changes: Any) 
     }
     chosen = {name: value for name, value in settings.items() if value is not None}
     return ssrd.load(city, preset="business", **NO_RISK | chosen | changes)
+
+
+def town_short_of_cash(seed: int, sizes: tuple[int, int] = (8, 40)) -> ssrd.Problem:
+    """An operator's town with 10% to 70% of the cash that its best plan would need."""
+    funding = ssrd.solve(
+        operators_town(seed, sizes), solver="search", roa={"test_paths": 2}
+    ).funding
+    assert funding is not None
+    share = np.random.default_rng([23, seed]).uniform(0.1, 0.7)
+    return operators_town(seed, sizes, cash=share * funding.need)

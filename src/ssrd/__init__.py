@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ssrd.app.api import load, solve, value
+    from ssrd.app.api import fund, load, solve, value
     from ssrd.app.experiments.records import read_result
     from ssrd.app.outputs import describe, export, write_report
     from ssrd.errors import InputError
@@ -25,6 +25,7 @@ __all__ = [
     "Result",
     "describe",
     "export",
+    "fund",
     "load",
     "read_result",
     "solve",

@@ -5,13 +5,16 @@ other's code.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Protocol
 
+from ssrd.errors import InputError
 from ssrd.model.calibration import calibrate
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, Schedule
 from ssrd.results.decision import SettingValue
+from ssrd.results.frontier import Frontier
 from ssrd.results.progress import Curves, Monitor, Progress
 from ssrd.results.result import Result
 from ssrd.results.sensitivity import Sensitivity
@@ -71,6 +74,17 @@ def value_sequence(
 ) -> Result:
     """With its best timing, or at exactly the dates of `schedule`."""
     return _engine(problem).value(problem, sequence, schedule, Monitor(progress))
+
+
+def find_frontier(problem: Problem, progress: Progress | None = None) -> Frontier:
+    if not problem.settings.is_business:
+        raise InputError("The paper's model has no cash. Use preset=business, or a study.")
+    from ssrd.business import engine as business
+
+    frontier = business.fund(problem, Monitor(progress))
+    # Here max_risk counts, with or without a `cash` of the user's own.
+    warnings = [each for each in frontier.warnings if not each.startswith("max_risk is unused")]
+    return replace(frontier, warnings=warnings)
 
 
 def measure_sensitivities(problem: Problem, result: Result) -> list[Sensitivity]:

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 from ssrd.app.choices import chosen_settings
 from ssrd.app.studies.reading import choose_inputs
 from ssrd.app.studies.study import GENERATED
-from ssrd.engines import pose_problem, solve_problem, value_sequence
+from ssrd.engines import find_frontier, pose_problem, solve_problem, value_sequence
 from ssrd.errors import InputError
 from ssrd.io import read_city
 from ssrd.model.city import City
 from ssrd.model.generated import generate_city
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import parse_schedule, parse_sequence
+from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
 from ssrd.settings import Settings
 
@@ -114,6 +115,30 @@ def value(problem: Problem, sequence: str | Iterable[Iterable[str]], **settings:
     portfolios = parse_sequence(problem, sequence)
     schedule = None if dates is None else parse_schedule(problem, portfolios, dates)
     return value_sequence(problem, portfolios, schedule=schedule)
+
+
+def fund(problem: Problem, **settings: Any) -> Frontier:
+    """Answer "how much should we raise?", by planning for about eight amounts of cash.
+
+    Args:
+        problem: What `load` returned, under `preset="business"`. Its own `cash` is one amount.
+        **settings: Changes for this call alone, as for `solve`.
+
+    Returns:
+        In `frontier`, each amount with what it adds, its chance of running out, and what launches
+        now. `describe`, `write_report` and `export` take it in place of a result.
+
+    Raises:
+        InputError: A setting is wrong, or the problem is of the paper's model.
+
+    Example:
+        >>> city = City(("A", "B"), demand=[100, 90], launch_cost=[200, 200], running_cost=[0, 0])
+        >>> sure = {"volatility": 0, "doubt": {"city": 0, "region": 0}, "solver": "search"}
+        >>> plans = fund(load(city, preset="business", margin=1, **sure)).frontier
+        >>> [(each.cash, each.launch_now) for each in plans[3::4]]
+        [(200.0, ['A']), (400.0, ['A', 'B'])]
+    """
+    return find_frontier(_with_settings(problem, settings))
 
 
 def load_problem(

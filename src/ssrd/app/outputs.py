@@ -6,17 +6,18 @@ from ssrd.engines import measure_sensitivities
 from ssrd.errors import InputError
 from ssrd.io import write_text
 from ssrd.model.problem import Problem
-from ssrd.report.export import write_export
-from ssrd.report.page import render_page
-from ssrd.report.terminal import result_text
+from ssrd.report.export import write_export, write_frontier_export
+from ssrd.report.page import render_frontier, render_page
+from ssrd.report.terminal import frontier_text, result_text
+from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
 
 
-def describe(result: Result) -> str:
+def describe(result: Result | Frontier) -> str:
     """The text that `ssrd plan` prints: the advice, its value, and what moves that.
 
     Args:
-        result: What `solve` or `value` returned.
+        result: What `solve`, `value` or `fund` returned.
 
     Returns:
         Plain text of several lines.
@@ -29,15 +30,17 @@ def describe(result: Result) -> str:
         >>> "Launch Hongkou now." in describe(ssrd.solve(ssrd.load("shanghai7")))
         True
     """
+    if isinstance(result, Frontier):
+        return frontier_text(result)
     problem = _problem_of(result)
     return result_text(problem, result, measure_sensitivities(problem, result))
 
 
-def write_report(result: Result, path: str | Path) -> None:
+def write_report(result: Result | Frontier, path: str | Path) -> None:
     """Write the page of `--report`: one HTML file that works offline and prints.
 
     Args:
-        result: What `solve` or `value` returned.
+        result: What `solve`, `value` or `fund` returned.
         path: Where to write. A file that is there is replaced, whole or not at all.
 
     Raises:
@@ -47,15 +50,17 @@ def write_report(result: Result, path: str | Path) -> None:
         >>> import ssrd
         >>> write_report(ssrd.solve(ssrd.load("shanghai4")), "plan.html")
     """
+    if isinstance(result, Frontier):
+        return write_text(path, render_frontier(result))
     problem = _problem_of(result)
-    write_text(path, render_page(problem, result, measure_sensitivities(problem, result)))
+    return write_text(path, render_page(problem, result, measure_sensitivities(problem, result)))
 
 
-def export(result: Result, path: str | Path) -> None:
+def export(result: Result | Frontier, path: str | Path) -> None:
     """Write a file of `--export`, for a spreadsheet or a GIS.
 
     Args:
-        result: What `solve` or `value` returned.
+        result: What `solve`, `value` or `fund` returned.
         path: Ends in `.xlsx` for the business case with live discounting, or in `.csv`, `.geojson`
             or `.gpkg` for a record of each region. A file that is there is replaced.
 
@@ -67,7 +72,9 @@ def export(result: Result, path: str | Path) -> None:
         >>> import ssrd
         >>> export(ssrd.solve(ssrd.load("shanghai4")), "regions.csv")
     """
-    write_export(_problem_of(result), result, Path(path))
+    if isinstance(result, Frontier):
+        return write_frontier_export(result, Path(path))
+    return write_export(_problem_of(result), result, Path(path))
 
 
 def _problem_of(result: Result) -> Problem:

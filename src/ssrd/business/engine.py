@@ -6,22 +6,23 @@ import numpy as np
 
 from ssrd.business import limits
 from ssrd.business.assessment.assumptions import assumed_settings, doubtful_assumptions
+from ssrd.business.assessment.frontier import find_frontier, with_more_cash
 from ssrd.business.assessment.judge import fixed_judge, policy_judge, value_of_learning
 from ssrd.business.assessment.sensitivity import measure_sensitivities
 from ssrd.business.assessment.summary import summarise
 from ssrd.business.assessment.trial import require_trial_memory
 from ssrd.business.course import open_in
+from ssrd.business.policy.choosing import choose, unchanging
 from ssrd.business.policy.fixed_plan import best_fixed_plan
-from ssrd.business.policy.planner import Planner, Policy
-from ssrd.business.policy.race import Effort
+from ssrd.business.policy.planner import Planner
 from ssrd.business.policy.size import refuse_if_too_large
-from ssrd.business.policy.solver import Choice, choose_policy, choose_timing
-from ssrd.business.policy.tuning import Shifts
+from ssrd.business.policy.solvency import refuse_a_clash
 from ssrd.business.search.town import course_of
 from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, Schedule
+from ssrd.results.frontier import Frontier
 from ssrd.results.progress import LOADING, Monitor
 from ssrd.results.result import AT_GIVEN_DATES, WITH_BEST_TIMING, Result
 from ssrd.results.reversals import find_reversals
@@ -34,29 +35,42 @@ KEPT_FIXED = "No plan that adapts clearly beat the best plan with fixed dates th
 FIXED = "The best plan with fixed dates that a local search found. Not proven best."
 
 
-__all__ = ["assumed_settings", "measure_sensitivities", "solve", "value"]
+__all__ = ["assumed_settings", "fund", "measure_sensitivities", "solve", "value"]
 
 
 def solve(problem: Problem, monitor: Monitor) -> Result:
     monitor.progress(LOADING, 0)
-    planner = Planner(problem)
-    _refuse_at_once(planner, adapts=problem.settings.solver != "search")
+    planner, settings = Planner(problem), problem.settings
+    _refuse_at_once(planner, adapts=settings.solver != "search")
     best_fixed = best_fixed_plan(planner)
     monitor.record(0, best_fixed.value)
-    if problem.settings.solver == "search":
-        choice, judge = _unchanging(planner, best_fixed), fixed_judge(best_fixed)
-        result = summarise(planner, choice, monitor, "search", FIXED)
+    refuse_a_clash(planner, best_fixed)
+    choice = choose(planner, monitor.progress, best_fixed=best_fixed)
+    if settings.solver == "search":
+        judge, result = (
+            fixed_judge(choice.policy),
+            summarise(planner, choice, monitor, "search", FIXED),
+        )
     else:
-        choice = choose_policy(planner, best_fixed, monitor.progress)
-        method = KEPT_FIXED if choice.policy is best_fixed else POLICY
-        judge = policy_judge(choice, problem.settings.steps_per_year)
+        method = KEPT_FIXED if choice.policy is choice.best_fixed else POLICY
+        judge = policy_judge(choice, settings.steps_per_year)
         result = summarise(planner, choice, monitor, "replan", method)
         result = replace(result, pilot=value_of_learning(planner, choice, result.added_value or 0))
-    if not problem.settings.reversals:
+    if not settings.reversals:
         return result
+    assert result.funding is not None
     assumptions, assumed = list(doubtful_assumptions(problem)), assumed_settings(problem)
     reversals = find_reversals(problem, assumptions, assumed, judge, monitor.progress)
-    return replace(result, reversals=reversals)
+    return replace(
+        result, reversals=reversals, funding=with_more_cash(planner, choice, result.funding)
+    )
+
+
+def fund(problem: Problem, monitor: Monitor) -> Frontier:
+    monitor.progress(LOADING, 0)
+    with_cash = replace(problem, settings=problem.settings.updated({"cash": 0}))
+    _refuse_at_once(Planner(with_cash), adapts=problem.settings.solver != "search")
+    return find_frontier(problem, monitor.progress)
 
 
 def value(
@@ -69,10 +83,10 @@ def value(
         raise InputError(fault)
     _refuse_at_once(planner, adapts=schedule is None)
     if schedule is not None:
-        choice = _unchanging(planner, planner.fixed(start))
+        choice = unchanging(planner, planner.fixed(start))
         method = AT_GIVEN_DATES
     else:
-        choice = choose_timing(planner, best_fixed_plan(planner, start))
+        choice = choose(planner, monitor.progress, best_fixed=best_fixed_plan(planner, start))
         method = WITH_BEST_TIMING
     result = summarise(planner, choice, monitor, "given", method, sequence)
     return replace(
@@ -84,10 +98,6 @@ def _refuse_at_once(planner: Planner, *, adapts: bool) -> None:
     if adapts:
         refuse_if_too_large(planner)
     require_trial_memory(planner.problem, planner.problem.settings.roa.test_paths)
-
-
-def _unchanging(planner: Planner, plan: Policy) -> Choice:
-    return Choice(plan, plan, Effort.measure(planner, plan), Shifts())
 
 
 def _scheduled(planner: Planner, sequence: LaunchSequence, schedule: Schedule) -> Ints:

@@ -10,6 +10,7 @@ BUSINESS_SETTINGS = (
     *("years", "flows_at", "ramp_years", "closable", "contiguous", "budget", "costs.exit"),
     *("doubt.city", "doubt.region", "observed", "growth", "growth_years", "ramp"),
     *("costs.overhead", "cost_growth", "tax_rate", "depreciation_years", "terminal_multiple"),
+    *("cash", "max_risk"),
 )
 BUSINESS_COLUMNS = ("margin", "running_cost", "exit_cost")
 BUSINESS_SOLVERS = ("auto", "replan", "search")
@@ -121,6 +122,8 @@ def _business_reasons(city: City, settings: Settings) -> dict[str, str]:
         reasons["spillover."] = "spillover is off; spillover=gamma turns it on"
     if not _prices_closing(city, settings):
         reasons["costs.exit"] = "no region may close unless closable=true"
+    if settings.cash is None:
+        reasons["max_risk"] = "it is the chance of running out of `cash`, which is not set"
     if not settings.tax_rate:
         reasons["depreciation_years"] = "it only lowers tax, and tax_rate is not set"
     if settings.growth is None and city.growth is None:

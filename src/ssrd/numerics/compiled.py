@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -17,7 +18,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Callers own all memory, so kernels skip numba's runtime (`_nrt`), whose atomic reference counts
 # would make threads queue on the arrays that they share.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_WITHOUT_KERNELS = ("assessment", "doubts.py", "engine.py", "posing.py", "rl", "solvers")
+# Parts of an engine in which only a file with kernels of its own can change what is compiled.
+_READ_BY_NO_KERNEL = (
+    "assessment",
+    "doubts.py",
+    "engine.py",
+    "policy",
+    "posing.py",
+    "rl",
+    "solvers",
+)
 
 
 class SharedCache(UserProvidedCacheLocator):  # type: ignore[misc]
@@ -87,7 +97,8 @@ def _cache_folder(engine: str) -> str | None:
         path
         for folder in ("numerics", engine)
         for path in sorted((package / folder).rglob("*.py"))
-        if path.relative_to(package / folder).parts[0] not in _WITHOUT_KERNELS
+        if path.relative_to(package / folder).parts[0] not in _READ_BY_NO_KERNEL
+        or b"numerics.compiled" in path.read_bytes()
     ]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     try:
@@ -104,3 +115,9 @@ def _cache_folder(engine: str) -> str | None:
 def natural(index: int) -> int:
     """An index that is not negative. Told so, the compiler stops checking at each use."""
     return max(index, 0)
+
+
+@part
+def variable(constant: int) -> int:
+    """For a literal argument, numba would compile the routine that takes it once more."""
+    return int(np.int64(constant))

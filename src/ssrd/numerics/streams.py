@@ -20,6 +20,7 @@ class Purpose(IntEnum):
     REFIT = 1
     VALIDATION = 2
     TEST = 3
+    RISK = 4  # of running out of cash
 
 
 def stream(problem: Problem, purpose: Purpose, block: range, part: int) -> np.random.Generator:

@@ -13,6 +13,8 @@ from ssrd.settings import Settings
 LABELS = {
     "k": "Most launches at one date",
     "budget": "Most spent on launches at one date",
+    "cash": "Cash in hand today",
+    "max_risk": "Highest chance of running out of cash",
     "steps_per_year": "Decisions a year (steps)",
     "currency": "Currency sign, shown with amounts",
     "start_year": "Calendar year of today",
@@ -61,7 +63,7 @@ LABELS = {
 }
 PERCENTAGES = (
     *("discount_rate", "drift", "volatility", "doubt.city", "doubt.region"),
-    *("growth", "cost_growth", "tax_rate", "ramp"),
+    *("growth", "cost_growth", "tax_rate", "ramp", "max_risk"),
     *("calibration.intra_share", "costs.intra_share", "costs.inter_share"),
 )
 MOST_REVERSALS = 6
@@ -95,7 +97,7 @@ def hint(name: str) -> str:
         return f"{text} (0.1 is 10%)"
     if entry.spec.choices:
         return f"{text} ({', '.join(entry.spec.choices)})"
-    return f"{text} (blank: no limit)" if name in ("k", "budget") else text
+    return f"{text} (blank: no limit)" if name in ("k", "budget", "cash") else text
 
 
 def value_text(name: str, value: SettingValue) -> str:

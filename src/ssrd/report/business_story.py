@@ -62,7 +62,10 @@ def waiting_lines(problem: Problem, result: Result) -> list[str]:
         return []
     last = date_label(problem, problem.settings.horizon)
     if chances[-1] < 0.005:
-        limited = problem.limits.stated or problem.settings.budget is not None
+        limited = problem.limits.stated or (problem.settings.budget, problem.settings.cash) != (
+            None,
+            None,
+        )
         line = (
             f"No launch {'that your limits allow would pay' if limited else 'pays'}, now or later"
         )
@@ -109,7 +112,7 @@ def money_lines(problem: Problem, result: Result) -> list[str]:
     added = money(problem, result.added_value, result.std_error)
     line = f"On average the plan adds {added} in today's money."
     if result.added_value < 0:
-        cause = "It is your own plan" if result.solver == "given" else "Deadlines force it"
+        cause = "It is your own plan" if result.solver == "given" else "Your limits force it"
         line += f" That is less than doing nothing. {cause}."
     if terminal := result.finance.terminal_value:
         is_share = min(terminal, result.added_value) > 0
@@ -175,7 +178,11 @@ def flexibility_lines(problem: Problem, result: Result) -> list[str]:
                 f"This is a pilot: it shows how large demand really is, which is {worth} of what "
                 f"the plan adds. With nothing to learn, the advice would be to {instead}."
             )
-    if result.adaptive and result.best_fixed_value is not None:
+    if (
+        result.adaptive
+        and result.best_fixed_value is not None
+        and result.best_fixed_value < result.value
+    ):
         fixed = result.best_fixed_value - result.baselines["nothing"].value
         lines.append(
             f"A plan that fixed every date today would add only {money(problem, fixed)}. The rest "

@@ -75,16 +75,23 @@ def cash_table(problem: Problem, result: Result) -> TextTable:
     columns[switching] = sums("launch_cost", "exit_cost")
     if settings.tax_rate:
         columns["Tax"] = sums("tax")
-    if problem.served.any():
+    if problem.served.any() and settings.cash is None:
         columns["Network so far"] = at_end("cash_so_far")
-    columns["Added so far"] = at_end("added_so_far")
-    columns |= {"Low": at_end("added_so_far_low", 0.05), "High": at_end("added_so_far_high", 0.05)}
+    columns["Added so far"], banded = at_end("added_so_far"), "added_so_far"
+    if settings.cash is not None:
+        columns["Balance"], banded = at_end("balance"), "balance"
+    columns |= {"Low": at_end(f"{banded}_low", 0.05), "High": at_end(f"{banded}_high", 0.05)}
     rows = list(zip(*columns.values(), strict=True))
     return TextTable(tuple(columns), rows, tuple(range(1, len(columns))))
 
 
 def cash_note(problem: Problem) -> str:
     unit = f" in {problem.settings.currency}" if problem.settings.currency else ""
+    if problem.settings.cash is not None:
+        return (
+            f"Expected cash{unit}, not discounted. The balance is the whole network's at the year's "
+            "end, and lies between Low and High in 9 futures of 10."
+        )
     scope = " Income and costs include today's network; the last three columns do not."
     return f"Expected cash{unit}, not discounted. 9 futures in 10 lie between Low and High." + (
         scope if problem.served.any() else ""
@@ -105,7 +112,9 @@ def convention_lines(problem: Problem, result: Result) -> list[str]:
         lines.append(
             "A loss counts as negative tax, as relief against your other profits. That is "
             f"{money(problem, result.finance.tax_relief)} of the network's value, and is not "
-            "there if you have none. Peak funding leaves it out."
+            "there if you have none. Peak funding"
+            + (" leaves" if settings.cash is None else " and the balance leave")
+            + " it out."
         )
     absent = {
         "competitors": True,

@@ -7,6 +7,7 @@ from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text
 from ssrd.report.business_story import waiting_lines
 from ssrd.report.console import Screen
+from ssrd.report.funding_story import shortage_lines
 from ssrd.report.text import TextTable, chance, listing, money
 from ssrd.results.result import Result
 
@@ -76,6 +77,13 @@ def side_by_side(results: dict[str, Result]) -> TextTable:
         header.append("Whole network")
         values = (money(_problem(each), each.value, each.std_error) for each in results.values())
         rows = [(*row, value) for row, value in zip(rows, values, strict=True)]
+    risks = [each.funding and each.funding.chance_of_running_out for each in results.values()]
+    if any(risk is not None for risk in risks):
+        header.append("Runs out")
+        rows = [
+            (*row, "" if risk is None else chance(risk))
+            for row, risk in zip(rows, risks, strict=True)
+        ]
     return TextTable(tuple(header), rows, tuple(range(2, len(header))))
 
 
@@ -84,7 +92,8 @@ def print_comparison(results: dict[str, Result]) -> None:
     table = side_by_side(results)
     for label, decision, *_ in table.rows:
         waiting = waiting_lines(_problem(results[label]), results[label])
-        screen.lines(" ".join([f"{label}: {decision} now.", *waiting]))
+        shortage = shortage_lines(_problem(results[label]), results[label])
+        screen.lines(" ".join([f"{label}: {decision} now.", *shortage, *waiting]))
     header, *rows = ((label, *figures) for label, _, *figures in (table.header, *table.rows))
     screen.table(header, rows, tuple(range(1, len(header))))
     always = [

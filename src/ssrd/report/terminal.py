@@ -5,7 +5,7 @@ from dataclasses import astuple
 from typing import IO
 
 from ssrd.model.problem import Problem
-from ssrd.report import business_story, cash_story, region_story, story
+from ssrd.report import business_story, cash_story, funding_story, region_story, story
 from ssrd.report.assumption_words import (
     assumptions_table,
     default_reversal_lines,
@@ -13,6 +13,7 @@ from ssrd.report.assumption_words import (
 )
 from ssrd.report.console import Screen
 from ssrd.report.text import with_error
+from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
 from ssrd.results.sensitivity import Sensitivity
 
@@ -30,10 +31,13 @@ def _print_business_case(
     screen: Screen, problem: Problem, result: Result, sensitivities: list[Sensitivity]
 ) -> None:
     screen.lines(business_story.subtitle(problem), style="dim")
+    for line in funding_story.shortage_lines(problem, result):
+        screen.heading(line)
     screen.heading(business_story.decision(result))
     screen.lines(*business_story.waiting_lines(problem, result))
     screen.lines(*default_reversal_lines(result), *business_story.close_call_lines(result))
     screen.lines("", *business_story.money_lines(problem, result))
+    screen.lines(*funding_story.pot_lines(problem, result))
     screen.lines(*business_story.flexibility_lines(problem, result))
     screen.lines(*region_story.losing_site_lines(problem, result))
     if lines := own_reversal_lines(result):
@@ -77,4 +81,19 @@ def _print_rollout(
 def result_text(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> str:
     text = io.StringIO()
     print_result(problem, result, sensitivities, text)
+    return text.getvalue()
+
+
+def print_frontier(frontier: Frontier, file: IO[str] | None = None) -> None:
+    screen = Screen(file)
+    screen.lines(business_story.subtitle(frontier.problem), style="dim")
+    screen.heading(funding_story.answer_line(frontier))
+    screen.lines(*funding_story.frontier_lines(frontier))
+    screen.table(*astuple(funding_story.frontier_table(frontier)))
+    screen.lines("", funding_story.frontier_note(frontier), style="dim")
+
+
+def frontier_text(frontier: Frontier) -> str:
+    text = io.StringIO()
+    print_frontier(frontier, text)
     return text.getvalue()

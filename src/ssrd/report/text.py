@@ -79,7 +79,12 @@ def rounded(value: float, error: float = 0.0) -> float:
 
 def money(problem: Problem, value: float, error: float = 0.0, sign: str = "") -> str:
     """`-£1.24 million`, `312,000 EUR`."""
-    size, currency = abs(rounded(value, error)), problem.settings.currency or ""
+    return exact_money(problem, rounded(value, error), sign)
+
+
+def exact_money(problem: Problem, value: float, sign: str = "") -> str:
+    """For an amount that was given, and not estimated."""
+    size, currency = abs(value), problem.settings.currency or ""
     unit, word = next((each for each in _LARGE_UNITS if size >= each[0]), (1, ""))
     text = f"{size / unit:,.10g}{word}"
     if currency:

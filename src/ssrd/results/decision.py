@@ -44,6 +44,9 @@ class CashStep:
     overhead: float = since("0.3")
     tax: float = since("0.3")
     terminal: float = since("0.3")  # in `present_value`, but not in the cash so far
+    balance: float | None = since("0.3")  # at the step's end; these three only with `cash`
+    balance_low: float | None = since("0.3")
+    balance_high: float | None = since("0.3")
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,13 @@ class Funding:
     payback_years: float | None  # when the mean of the added cash is back at zero for good
     need: float = since("0.3")
     need_high: float = since("0.3")
+    # The rest are None without `cash`.
+    chance_of_running_out: float | None = since("0.3")
+    runs_out_in: int | None = since("0.3")  # the likeliest year, counted from 0
+    reserve: float | None = since("0.3")
+    cash_for_max_risk: float | None = since("0.3")  # only if the chance is above `max_risk`
+    more_cash: float | None = since("0.3")  # a further amount that was tried
+    more_cash_adds: float | None = since("0.3")
 
 
 @dataclass(frozen=True)

@@ -99,6 +99,10 @@ class Settings(Section):
     budget: float | None = setting(
         None, "Most spent on launches at one date", 0, MAX_AMOUNT, unit=MONEY
     )
+    cash: float | None = setting(
+        None, "Money in hand today, which the whole network must live on", 0, MAX_AMOUNT, unit=MONEY
+    )
+    max_risk: float = setting(0.1, "Highest chance of running out of `cash`", 0, 1)
     currency: str | None = setting(None, "Shown with amounts, such as EUR or £")
     start_year: int | None = setting(None, "Calendar year of today, shown with dates", 1900, 2200)
     reversals: bool = setting(True, "Look for assumptions that would change today's decision")

@@ -136,7 +136,7 @@ def test_launching_nothing_now_says_whether_that_means_never(settings, words):
 
 def test_shorter_steps_are_tried_as_a_default():
     """A pilot that reports after a quarter makes waiting for it cheap."""
-    settings = {"volatility": 0, "doubt": {"city": 0.15, "region": 0}, "discount_rate": 0.1}
+    settings = {"volatility": 0, "doubt": {"city": 0.25, "region": 0}, "discount_rate": 0.1}
     problem = town([100, 100], 330, 36, settings=settings)
     result = ssrd.solve(problem, replan={"effort": 0.1})
     (reversal,) = (each for each in result.reversals if each.assumption == "steps_per_year")

@@ -22,6 +22,7 @@ common settings (`ssrd settings` lists them all):
   margin=2                          money per trip or order
   costs.launch=9000 costs.intra=500 per launch, and per open region and year
   k=3 budget=30000                  most launches, and most spent on them, per date
+  cash=1.2m max_risk=10%            money in hand, and the chance that it may run out
   horizon=5 steps_per_year=1        last date, and dates per year
   discount_rate=0.1 years=10        per year; and how long money is counted
   served="A+B"                      regions that are already in the network
@@ -44,6 +45,11 @@ COMMANDS = {
         "[REGIONS] SEQUENCE [options] [setting=value ...]",
         'ssrd value shanghai7 "r6 > r1+r4+r7 > r2+r3+r5"',
         'ssrd value districts.csv "Centre > North+East" --dates 0,2 --json',
+    ),
+    "fund": (
+        "say how much cash to raise",
+        "[REGIONS] [options] [setting=value ...]",
+        "ssrd fund study.yaml max_risk=5% --report fund.html",
     ),
     "compare": (
         "set a study's scenarios side by side",
@@ -104,17 +110,18 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_options(name: str, command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    if name in ("init", "plan", "value", "inspect"):
+    if name in ("init", "plan", "value", "fund", "inspect"):
         add("--od", metavar="FILE", help="trips between regions, or a log of trips")
         add("--outlines", metavar="FILE", help="a map of the regions")
         add("--history", metavar="FILE", help="yearly demand per region")
-    if name in ("plan", "value", "inspect"):
+    if name in ("plan", "value", "fund", "inspect"):
         add("--scenario", metavar="NAME", help="one of the study's scenarios")
-    if name in ("plan", "value", "inspect", "compare"):
+    if name in ("plan", "value", "fund", "inspect", "compare"):
         add("--json", action="store_true", help="print JSON, for programs")
-    if name in ("plan", "value"):
+    if name in ("plan", "value", "fund"):
         add("--report", metavar="FILE.html", type=_path, help="write a page to show others")
         formats = "write .xlsx, .csv, .geojson or .gpkg; may be repeated"
+        formats = "write .xlsx" if name == "fund" else formats
         add("--export", metavar="FILE", type=_path, action="append", default=[], help=formats)
     if name == "value":
         add("--dates", metavar="0,2", help="launch each stage at exactly this step")
@@ -183,7 +190,7 @@ def _dispatch(argv: list[str]) -> None:
 
 
 def _on_regions(options: argparse.Namespace, operands: list[str], overrides: list[str]) -> None:
-    from ssrd.app.cli.commands import Request, inspect, plan
+    from ssrd.app.cli.commands import Request, fund, inspect, plan
     from ssrd.app.cli.study_commands import init
 
     needed = 1 if options.od else 2  # with --od, the regions may be left out
@@ -200,6 +207,8 @@ def _on_regions(options: argparse.Namespace, operands: list[str], overrides: lis
     request = Request(*files, overrides, options.json, options.scenario)
     if options.command == "inspect":
         return inspect(request)
+    if options.command == "fund":
+        return fund(request, options.report, options.export)
     dates = options.dates if options.command == "value" else None
     return plan(request, sequence, dates, options.report, options.export)
 

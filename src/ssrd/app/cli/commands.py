@@ -1,4 +1,4 @@
-"""`ssrd plan`, `value` and `inspect`."""
+"""`ssrd plan`, `value`, `fund` and `inspect`."""
 
 import json
 import sys
@@ -16,16 +16,21 @@ from ssrd.app.api import load_problem
 from ssrd.app.config import typed_changes
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILES, Inputs, is_study
-from ssrd.engines import measure_sensitivities, solve_problem, value_sequence
+from ssrd.engines import find_frontier, measure_sensitivities, solve_problem, value_sequence
 from ssrd.errors import InputError
 from ssrd.io import source_files, write_text
 from ssrd.io.writing import printable
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import parse_schedule, parse_sequence
-from ssrd.report.export import check_export, write_export
+from ssrd.report.export import (
+    check_export,
+    check_frontier_export,
+    write_export,
+    write_frontier_export,
+)
 from ssrd.report.inspection import inspection_data, print_inspection
-from ssrd.report.page import render_page
-from ssrd.report.terminal import print_result
+from ssrd.report.page import render_frontier, render_page
+from ssrd.report.terminal import print_frontier, print_result
 from ssrd.results.progress import Progress
 
 
@@ -92,7 +97,32 @@ def plan(
             _print_json(result.to_dict() | {"sensitivities": list(map(asdict, sensitivities))})
         else:
             print_result(problem, result, sensitivities)
-    for path in filter(None, [report, *exports]):
+    _say_written([report, *exports])
+
+
+def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
+    _check_outputs(request, report, exports)
+    for path in exports:
+        check_frontier_export(path)
+    problem = load_problem(*request.inputs())
+    with progress_bar() as progress:
+        frontier = find_frontier(problem, progress)
+    print_warnings(frontier.warnings)
+    try:
+        if report is not None:
+            write_text(report, render_frontier(frontier))
+        for path in exports:
+            write_frontier_export(frontier, path)
+    finally:
+        if request.as_json:
+            _print_json(frontier.to_dict())
+        else:
+            print_frontier(frontier)
+    _say_written([report, *exports])
+
+
+def _say_written(paths: list[Path | None]) -> None:
+    for path in filter(None, paths):
         print(f"Wrote {printable(str(path))}", file=sys.stderr)
 
 

@@ -15,7 +15,7 @@ from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import hint
 
 COMMENT_COLUMN = 32
-_FINANCE = ("ramp", "costs.overhead", "cost_growth", "tax_rate", "terminal_multiple")
+_FINANCE = ("ramp", "costs.overhead", "cost_growth", "tax_rate", "terminal_multiple", "cash")
 _EXAMPLE = ["# scenarios:", "#   dear money:", "#     discount_rate: 0.15"]
 
 

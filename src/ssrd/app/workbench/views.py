@@ -29,7 +29,8 @@ GROUPS = {
     "Demand": "calibration.demand_per_person growth growth_years drift volatility correlation "
     "doubt.city doubt.region observed ramp ramp_years calibration.od_model "
     "calibration.mean_trip_km",
-    "Limits": "k budget served horizon steps_per_year closable costs.exit contiguous "
+    "Limits": "cash max_risk k budget served horizon steps_per_year closable costs.exit "
+    "contiguous "
     "constraints.order constraints.not_before constraints.no_later_than costs.inter flows_at",
     "How the files are read": " ".join(
         name

@@ -29,6 +29,8 @@ def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
     names += ["closable"] if settings.ramp else ["ramp_years", "closable"]
     if settings.tax_rate:
         names.append("depreciation_years")
+    if settings.cash is not None:
+        names.append("max_risk")
     if problem.candidates:
         names += ["doubt.city", "doubt.region"]
     exit_costs = problem.city.exit_cost
@@ -135,6 +137,10 @@ def _finance_assumptions(
         yield between("depreciation_years", settings.depreciation_years, 1.0, 10.0, 2)
     if multiple := settings.terminal_multiple:
         yield between("terminal_multiple", multiple, multiple / 2, 1.5 * multiple, 4)
+    if cash := settings.cash:
+        yield between("cash", cash, cash * (1 - MONEY_RANGE), cash * (1 + MONEY_RANGE), 4)
+    if "max_risk" in assumed:
+        yield between("max_risk", settings.max_risk, 0.05, 0.2, 1)
     if (years := settings.growth_years) and problem.growth.any():
         yield between("growth_years", years, 0.6 * years, 1.4 * years, 2)
 

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 import numpy as np
 
+from ssrd.business.assessment.balance import with_balances, with_risk
 from ssrd.business.assessment.trial import Trial
 from ssrd.business.money.calendar import Calendar
 from ssrd.business.policy.planner import Planner, Policy
@@ -34,12 +35,15 @@ def cash_outlook(
         if_forecast_holds=_returns(planner, forecast, expected.value - planner.as_it_is.value),
         launch_costs=float(mean.launch_cost.sum()),
         terminal_value=float(added.terminal.sum() * calendar.end_discount),
-        tax_relief=float(paths.relief.mean()),
+        tax_relief=float((paths.banked - paths.net).mean(axis=0) @ -calendar.flow_discount + 0.0),
     )
     steps = cash_steps(mean, added, paths.net, paths.added)
+    funding = funding_of(added, paths.peak, paths.need, calendar.length)
+    if planner.problem.settings.cash is not None:
+        steps, funding = with_balances(planner, trial, steps), with_risk(planner, trial, funding)
     if not (calendar.length[-1] or mean.launch_cost[-1] or mean.exit_cost[-1]):
         steps.pop()  # money ends at the horizon, and nothing is paid at that date
-    return steps, funding_of(added, paths.peak, paths.need, calendar.length), finance
+    return steps, funding, finance
 
 
 def _of_income(calendar: Calendar) -> Flows:

@@ -46,7 +46,7 @@ def _measure(
         planner = Planner(varied, given)
         if not result.adaptive:
             return planner, planner.fixed(course_in(result, planner))
-        maker = HurdleMaker(planner)
+        maker = HurdleMaker(planner, (result.funding and result.funding.reserve) or 0.0)
         network = network_after(varied, result.launch_now or [], result.close_now or [])
         start = holding(planner.town, network)
         return planner, planner.policy(start, maker.shifted(maker.first_guess))

@@ -1,6 +1,6 @@
 """Writing down what the chosen policy does, and what its rivals would."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -42,6 +42,8 @@ def summarise(
     sequence, _ = _launches(course.course, given)
     launch_now, close_now = action_names(problem, policy.network)
     cash_flow, funding, finance = cash_outlook(planner, policy, course, trial, value)
+    if problem.settings.cash is not None:
+        funding = replace(funding, reserve=choice.shifts.reserve)
     fixed = {"nothing": planner.as_it_is, "best_fixed": choice.best_fixed}
     return Result(
         **asdict(_rollout(planner, course, value, error, given)),

@@ -11,6 +11,7 @@ from ssrd.business.futures.controls import Controls, controlled
 from ssrd.business.futures.drawing import Futures
 from ssrd.business.money.calendar import build_calendar
 from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.risk import FEWEST_REPORTED
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.estimates import mean_and_error
@@ -36,7 +37,8 @@ class _Block(NamedTuple):
     added: Floats  # (P, U) the same, less today's network's
     peak: Floats  # the most that the plan is ever out of pocket
     need: Floats  # the same for the whole network
-    relief: Floats  # today's worth of negative taxes
+    banked: Floats  # (P, U) `net` without negative taxes
+    switching: Floats  # (P, U) launch and exit costs
     first_launch: Ints  # the date of the first launch of all, or T + 1
     income: Floats  # (P, U)
     by_region: Floats  # (P, N) gains
@@ -59,9 +61,8 @@ def run_trial(planner: Planner, policy: Policy, affordable: float) -> Trial:
     settings, runner = planner.problem.settings, _Runner(planner, policy)
     if settings.roa.test_paths != Roa().test_paths:
         return runner.extended_to(settings.roa.test_paths)
-    trial = runner.extended_to(
-        _whole_blocks(planner, min(max(affordable, FEWEST_PATHS), USUAL_PATHS))
-    )
+    fewest = FEWEST_PATHS if settings.cash is None else FEWEST_REPORTED
+    trial = runner.extended_to(_whole_blocks(planner, min(max(affordable, fewest), USUAL_PATHS)))
     value, error = mean_and_error(trial.values)
     share = error / max(abs(value - planner.as_it_is.value), 1e-9 * planner.town.money.scale)
     count = len(trial.values)
@@ -76,7 +77,7 @@ def run_trial(planner: Planner, policy: Policy, affordable: float) -> Trial:
 
 def require_trial_memory(problem: Problem, count: int) -> None:
     steps = len(build_calendar(problem).period)
-    needed = 16 * min(count, LEDGER_PATHS) * (4 * steps + problem.size) + 3000 * count
+    needed = 16 * min(count, LEDGER_PATHS) * (5 * steps + problem.size) + 3000 * count
     needed += thread_count(problem) * BYTES_IN_A_BLOCK * steps * problem.size
     require_memory(needed, f"The outcomes of {count:,} paths", "roa.test_paths")
 
@@ -133,7 +134,8 @@ class _Runner:
             added=added.net,
             peak=out_of_pocket(added.net, flows.switching),
             need=out_of_pocket(flows.banked, flows.switching),
-            relief=np.maximum(-flows.tax, 0) @ planner.calendar.flow_discount,
+            banked=flows.banked,
+            switching=flows.switching,
             first_launch=(first_launches.any(axis=1).cumsum(axis=1) == 0).sum(axis=1),
             income=flows.income,
             by_region=by_region,

@@ -5,11 +5,13 @@ The rest of the engine names no limit. It asks the functions here, which ask eve
 
 import operator
 from collections.abc import Callable
-from functools import reduce
-from typing import Any
+from copy import deepcopy
+from functools import cache, reduce
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from ssrd.business.limits.cash import CASH
 from ssrd.business.limits.contiguity import CONTIGUITY
 from ssrd.business.limits.limit import Effect
 from ssrd.business.limits.order import ORDER
@@ -19,22 +21,28 @@ from ssrd.model.arrays import Bools
 from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import part
 
-LIMITS = (ROOM, WINDOWS, ORDER, CONTIGUITY)
+LIMITS = (ROOM, WINDOWS, ORDER, CONTIGUITY, CASH)
 
-Bounds = tuple[Any, ...]
-"""Each limit's own named tuple, as the kernels read them."""
+
+class Bounds(NamedTuple):
+    """Each limit's own named tuple, as a chain that kernels can pass on by address."""
+
+    first: Any
+    rest: Any  # the next `Bounds`, or 0
 
 
 def build_bounds(problem: Problem) -> Bounds:
-    return tuple(limit.build(problem) for limit in LIMITS)
+    chain: Any = 0
+    for limit in reversed(LIMITS):
+        chain = Bounds(limit.build(problem), chain)
+    return cast(Bounds, chain)
 
 
-def with_own_scratch(bounds: Bounds) -> Bounds:
+def with_own_scratch(bounds: Bounds, place: int = 0) -> Bounds:
     """For one search, so that threads do not share the arrays that change."""
-    return tuple(
-        own._replace(**{name: getattr(own, name).copy() for name in limit.scratch})
-        for limit, own in zip(LIMITS, bounds, strict=True)
-    )
+    own, rest = bounds
+    copies = {name: deepcopy(getattr(own, name)) for name in LIMITS[place].scratch}
+    return Bounds(own._replace(**copies), rest and with_own_scratch(rest, place + 1))
 
 
 def effect(problem: Problem) -> Effect:
@@ -71,21 +79,36 @@ def _ask_every_limit(question: str, combine: Callable[[Any, Any], Any] | None = 
     chain = None
     for place, limit in reversed(list(enumerate(LIMITS))):
         if answer := getattr(limit, question):
-            link = _link(place, answer, chain, combine)
+            link = _link(_own_part(place), answer, chain, combine)
             link.__qualname__ = f"{question}_from_{place}"  # its symbol, once compiled
             chain = part(link)
     return chain
 
 
-def _link(place: int, answer: Any, rest: Any, combine: Any) -> Callable[..., Any]:
+@cache
+def _own_part(place: int) -> Any:
+    """A part that picks this limit's tuple from the chain."""
+    later = _own_part(place - 1) if place else None
+
+    def first(bounds: Bounds) -> Any:
+        return bounds.first
+
+    def further(bounds: Bounds) -> Any:
+        return later(bounds.rest)  # type: ignore[misc]
+
+    further.__qualname__ = f"own_{place}"
+    return part(further if place else first)
+
+
+def _link(own: Any, answer: Any, rest: Any, combine: Any) -> Callable[..., Any]:
     def last(bounds: Bounds, *arguments: Any) -> Any:
-        return answer(bounds[place], *arguments)
+        return answer(own(bounds), *arguments)
 
     def until_true(bounds: Bounds, *arguments: Any) -> Any:
-        return answer(bounds[place], *arguments) or rest(bounds, *arguments)
+        return answer(own(bounds), *arguments) or rest(bounds, *arguments)
 
     def combined(bounds: Bounds, *arguments: Any) -> Any:
-        return combine(answer(bounds[place], *arguments), rest(bounds, *arguments))
+        return combine(answer(own(bounds), *arguments), rest(bounds, *arguments))
 
     return last if rest is None else until_true if combine is None else combined
 
@@ -98,6 +121,7 @@ objects = _ask_every_limit("objects")
 breaks = _ask_every_limit("breaks")
 shortfall = _ask_every_limit("shortfall", operator.add)
 shortfall_if = _ask_every_limit("shortfall_if", operator.add)
+strain = _ask_every_limit("strain", operator.add)
 still_crowded = _ask_every_limit("still_crowded")
 share = _ask_every_limit("share", max)
 promote = _ask_every_limit("promote")

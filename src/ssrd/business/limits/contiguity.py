@@ -8,6 +8,7 @@ from ssrd.business.course import OPEN, launches_in
 from ssrd.business.limits.limit import (
     BEING_CLOSED,
     BEING_OPEN,
+    NOBODY,
     Effect,
     Limit,
     rank_first,
@@ -18,7 +19,7 @@ from ssrd.model.arrays import Bools, Ints
 from ssrd.model.names import some_names
 from ssrd.model.neighbours import is_one_piece, steps_from
 from ssrd.model.problem import Problem
-from ssrd.numerics.compiled import part, routine
+from ssrd.numerics.compiled import part, routine, variable
 
 
 class Contiguity(NamedTuple):
@@ -129,9 +130,8 @@ def _objects(
 
 @part
 def _breaks(rule: Contiguity, tally: Tally, date: int) -> bool:
-    nobody = np.int64(-1)  # for a literal, numba would compile the routine once more
     for period in range(date, len(tally.size) if rule.required else 0):
-        if not _is_connected(rule, tally, period, int(nobody)):
+        if not _is_connected(rule, tally, period, variable(NOBODY)):
             return True
     return False
 

@@ -15,6 +15,7 @@ BEING_OPEN, BEING_CLOSED, FIRST_LAUNCH, WAITING, CROWDED, FULL = 1, 2, 4, 8, 16,
 WAITING is staying unopened. CROWDED bars a launch, but only until another region gives way.
 FULL is a hint beside it, that no other launch would fit either.
 """
+NOBODY = -1
 
 
 class Effect(Flag):
@@ -26,6 +27,7 @@ class Effect(Flag):
     CHAINS = auto()  # a launch can need another at an earlier date
     SPREADS = auto()  # a launch can allow another at the same date
     DEMANDS = auto()  # a course can fall short of it
+    SPANS = auto()  # and by how much turns on all dates together, past ones too
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Limit:
     overdue: Callable[[Problem, Bools], Bools] | None = None  # who is not open, and should be
 
     # Compiled: sums of its own.
-    recount: Callable[..., Any] | None = None  # (date): compute them anew
+    recount: Callable[..., Any] | None = None  # (date, reserve): compute them anew
     count: Callable[..., Any] | None = None  # (region, date, sign): add its states, or take out
 
     # Compiled: what no course may do. A region's bars hold while the others keep their states.
@@ -59,6 +61,8 @@ class Limit:
     # Compiled: what a course may fall short of, at a vast price, while the search finds its way.
     shortfall: Callable[..., float] | None = None  # (date), with 1 for a missed deadline
     shortfall_if: Callable[..., float] | None = None  # (region, period, a state that is not open)
+    # One that SPANS dates has, in place of those two, the money lacking if a region took `row`.
+    strain: Callable[..., float] | None = None  # (region, row, date), with NOBODY for as it is
 
     # Compiled: hints, without which the search is slower or weaker, but still keeps the limit.
     still_crowded: Callable[..., bool] | None = None  # (region, rival, period), if that gave way

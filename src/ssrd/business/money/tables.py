@@ -4,7 +4,7 @@ Tax, growth and the terminal value are linear in who is open when, so they are a
 Arrays have N regions, dates 0..T and A ages (see `calendar.py`).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -68,3 +68,26 @@ def build_money(problem: Problem, calendar: Calendar) -> Money:
         age_today=calendar.age_today,
         scale=float(scale) or 1.0,
     )
+
+
+def in_cash(problem: Problem, calendar: Calendar) -> Money:
+    """The same tables with a period for each step, in the money of its own day and before tax."""
+    steps = len(calendar.period)
+    plain = calendar._replace(
+        period=np.arange(steps),
+        terminal=np.zeros(steps),
+        flow_discount=np.ones(steps),
+        date_discount=np.ones(steps),
+        tax_rate=0.0,
+    )
+    return build_money(problem, plain)
+
+
+def no_money() -> Money:
+    """Empty tables of the same types, so that one compiled kernel serves with and without them."""
+    rows = dict.fromkeys(Money._fields, np.empty(0))
+    tables = dict.fromkeys(("outbound", "inbound", "network_cost"), np.empty((0, 0)))
+    others = {"earning": np.empty((0, 0, 0)), "age_today": np.empty(0, np.int64)}
+    scalars = {"linked": False, "shared_cost": 0.0, "oldest": 0, "scale": 1.0}
+    fields: dict[str, Any] = {**rows, **tables, **others, **scalars}
+    return Money(**fields)

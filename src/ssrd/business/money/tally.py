@@ -23,11 +23,11 @@ FLOWS, COSTS, WORK = range(3)
 
 
 class Tally(NamedTuple):
-    """Only the periods from the present date on count."""
+    """The totals count only the periods from the present date on."""
 
     course: Ints  # (N, T + 2)
     belief: Floats  # (N,) expected demand at the present date over its trend
-    demand: Floats  # (T + 1, N) the same in each period
+    demand: Floats  # (T + 1, N) the same in each period; in a past one, what it really was
     worth: Floats  # (T + 1, A, N) w
     gain: Floats  # (T + 1, A, N)
     size: Ints  # (T + 1,) regions open
@@ -90,7 +90,8 @@ def first_launch(tally: Tally, region: int, date: int) -> int:
 def restate(money: Money, tally: Tally, region: int, states: Ints, date: int) -> None:
     """Give the region these states from `date` on."""
     _count_switches(money, tally, region, date, -1)
-    _change_states(money, tally, region, states, date)
+    for period in range(date, len(money.costing)):
+        tally.totals[FLOWS] += change_state(money, tally, region, period, states[period])
     _count_switches(money, tally, region, date, 1)
     tally.totals[WORK] += len(states) - date
 
@@ -103,7 +104,7 @@ def recount(money: Money, growth: Floats, tally: Tally, date: int) -> None:
     for region in range(size):
         tally.demand[date, region] = tally.belief[region]
     for period in range(date, len(money.costing)):
-        _fill_period(money, tally, period)
+        tally.totals[FLOWS] += fill_period(money, tally, period)
         if period + 1 < len(money.costing):
             now, later = tally.demand[period], tally.demand[period + 1]
             factors = growth[min(tally.size[period], len(growth) - 1)]
@@ -130,20 +131,28 @@ def _count_switches(money: Money, tally: Tally, region: int, date: int, sign: in
 
 
 @part
-def _change_states(money: Money, tally: Tally, region: int, states: Ints, date: int) -> None:
-    for period in range(date, len(money.costing)):
-        old, new = tally.course[region, period], states[period]
-        if old != new and max(old, new) >= OPEN:
-            shared = shared_cost(money, tally, region, period)
-            if old >= OPEN:
-                tally.totals[FLOWS] -= tally.gain[period, old - OPEN, region] - shared
-                tally.size[period] -= 1
-            if new >= OPEN:
-                tally.totals[FLOWS] += tally.gain[period, new - OPEN, region] - shared
-                tally.size[period] += 1
-            if money.linked:
-                _spread_change(money, tally, region, period, old, new)
-        tally.course[region, period] = new
+def change_in_flows(money: Money, tally: Tally, region: int, period: int, new: int) -> float:
+    """What the period's flows would gain, were the region in this state."""
+    old, change = tally.course[region, period], 0.0
+    if old != new:
+        shared = shared_cost(money, tally, region, period)
+        if old >= OPEN:
+            change -= tally.gain[period, old - OPEN, region] - shared
+        if new >= OPEN:
+            change += tally.gain[period, new - OPEN, region] - shared
+    return change
+
+
+@part
+def change_state(money: Money, tally: Tally, region: int, period: int, new: int) -> float:
+    """Put the region in this state. Returns `change_in_flows`."""
+    old, change = tally.course[region, period], change_in_flows(money, tally, region, period, new)
+    if old != new and max(old, new) >= OPEN:
+        tally.size[period] += int(new >= OPEN) - int(old >= OPEN)
+        if money.linked:
+            _spread_change(money, tally, region, period, old, new)
+    tally.course[region, period] = new
+    return change
 
 
 @vector_part
@@ -176,8 +185,8 @@ def _add_trips(
 
 
 @vector_part
-def _fill_period(money: Money, tally: Tally, period: int) -> None:
-    """Fill the period's gains and counts, and add its flows to the totals."""
+def fill_period(money: Money, tally: Tally, period: int) -> float:
+    """Fill the period's gains and counts, for its `demand`. Returns its flows."""
     demand, costing = tally.demand[period], money.costing[period]
     for age in range(money.earning.shape[1]):
         gain, earning = tally.gain[period, age], money.earning[period, age]
@@ -195,5 +204,5 @@ def _fill_period(money: Money, tally: Tally, period: int) -> None:
             flows, opened = flows + tally.gain[period, state - OPEN, region], opened + 1
             if money.linked:
                 _spread_change(money, tally, region, period, CLOSED, state)
-    tally.totals[FLOWS] += flows - money.network_cost[period, opened]
     tally.size[period] = opened
+    return float(flows - money.network_cost[period, opened])

@@ -26,7 +26,10 @@ def is_allowed(problem: Problem, network: Bools) -> bool:
 def starting_with(
     planner: Planner, networks: Iterable[Bools], hurdles: Hurdles, guide: Ints
 ) -> list[Policy]:
-    """A policy for each distinct action that is allowed. `guide` is a good course to start from."""
+    """A policy for each distinct action that is allowed. `guide` is a good course to start from.
+
+    An action that is shorter of cash than the guide is not allowed.
+    """
 
     def policy_of(network: Bools) -> Policy:
         return planner.policy(_start(planner, network, guide), hurdles)
@@ -35,7 +38,11 @@ def starting_with(
     policies = planner.each(
         policy_of, (each for each in actions if is_allowed(planner.problem, each))
     )
-    return [policy for policy in policies if not planner.overdue(policy.course).any()]
+    policies = [policy for policy in policies if not planner.overdue(policy.course).any()]
+    if not planner.town.spans_dates:
+        return policies
+    bearable = planner.strain(guide, hurdles.reserve) + 1e-6 * planner.town.money.scale
+    return [each for each in policies if planner.strain(each.course, hurdles.reserve) <= bearable]
 
 
 def _start(planner: Planner, network: Bools, guide: Ints) -> Ints:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssrd.business.course import OPEN
+from ssrd.business.course import OPEN, switches
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.search.draft import Hurdles
 from ssrd.errors import InputError
@@ -15,10 +15,10 @@ KICKS_FOR_DEADLINES = 3000
 PATIENCE = 25  # kicks without a gain, after which a worse course is accepted
 
 
-def best_fixed_plan(planner: Planner, start: Ints | None = None) -> Policy:
+def best_fixed_plan(planner: Planner, start: Ints | None = None, reserve: float = 0.0) -> Policy:
     course = planner.as_it_is.course if start is None else start
     for kicks in (KICKS, KICKS_FOR_DEADLINES):
-        course = best_course(planner, planner.no_hurdles, course, kicks)
+        course = best_course(planner, planner.no_hurdles._replace(reserve=reserve), course, kicks)
         if not planner.overdue(course).any():
             return planner.fixed(course)
     late = some_names(planner.problem.city, planner.overdue(course))
@@ -37,7 +37,10 @@ def best_course(planner: Planner, hurdles: Hurdles, start: Ints, kicks: int) -> 
     best_score = current_score = planner.score(best, hurdles)
     noise, stale = 1e-10 * planner.town.money.scale, 0
     for _ in range(kicks):
-        kicked = planner.improved(current, _distorted(planner, hurdles, current, rng))
+        if planner.town.spans_dates and rng.random() < 0.7:
+            kicked = _with_another_opening(planner, hurdles, current, rng)
+        else:
+            kicked = planner.improved(current, _distorted(planner, hurdles, current, rng))
         course = planner.improved(kicked, hurdles)
         score, stale = planner.score(course, hurdles), stale + 1
         if score > current_score + noise or stale > PATIENCE:
@@ -45,6 +48,36 @@ def best_course(planner: Planner, hurdles: Hurdles, start: Ints, kicks: int) -> 
         if score > best_score + noise:
             best, best_score = course, score
     return best
+
+
+def _with_another_opening(
+    planner: Planner, hurdles: Hurdles, course: Ints, rng: np.random.Generator
+) -> Ints:
+    """Where early launches pay for later ones, the first few decide all. So change those.
+
+    The search may overspend on the way, at a price that rises.
+    """
+    money, launch = planner.town.money, hurdles.launch.copy()
+    size, dates = launch.shape
+    launches = switches(course)[0]
+    first_dates = np.where(launches.any(axis=1), launches.argmax(axis=1), dates)
+    date = min(int(first_dates.min() + rng.geometric(0.5) - 1), dates - 1)
+    early = rng.permutation(np.flatnonzero(first_dates <= date))
+    launch[early[: rng.integers(0, 4)], : date + 1] += money.scale
+    later = np.flatnonzero((first_dates > date) & ~planner.problem.served)
+    if len(later) and rng.random() < 0.7:
+        # Mostly one that the course launches anyway; with the region that it trades with most.
+        odds = np.where(first_dates[later] < dates, 3.0, 1.0)
+        region = rng.choice(later, p=odds / odds.sum())
+        partner = np.argmax((money.outbound[region] + money.inbound[region]) * rng.random(size))
+        forced = [region, partner] if money.linked and rng.random() < 0.5 else [region]
+        launch[forced, date] -= money.scale
+    rate = 10 ** rng.uniform(-0.5, 0.7)
+    for factor in (1, 4, np.inf)[rng.integers(2) :]:
+        course = planner.improved(
+            course, hurdles._replace(launch=launch, strain_rate=rate * factor)
+        )
+    return course
 
 
 def _distorted(

@@ -79,7 +79,7 @@ def lone_hurdles(problem: Problem, town: Town) -> Hurdles:
         unopened, hurdles.launch[:, date] = _switch(unopened, revealed, rising=True)
     # A launch that must come anyway gives up less than one that need not.
     hurdles.launch[np.arange(horizon + 1) >= problem.limits.latest[:, None]] = 0
-    for each in hurdles:
+    for each in (hurdles.launch, hurdles.relaunch, hurdles.closure):
         each[:, -1] = 0
     return hurdles
 

@@ -26,7 +26,7 @@ from ssrd.model.sequences import LaunchSequence
 from ssrd.numerics.overflow import require_finite
 from ssrd.numerics.streams import Purpose
 from ssrd.numerics.threads import in_threads, thread_count
-from ssrd.results.cash import Flows
+from ssrd.results.cash import Flows, out_of_pocket
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -89,6 +89,11 @@ class Planner:
         """The course's value less its hurdles, and less a vast price for any missed deadline."""
         return self._appraise(course, hurdles)[1]
 
+    def strain(self, course: Ints, reserve: float) -> float:
+        """The price of the course's shortfalls, if it should keep this reserve; 0 if it does."""
+        value, score = self._appraise(course, self.no_hurdles._replace(reserve=reserve))
+        return value - score
+
     def _appraise(self, course: Ints, hurdles: Hurdles) -> tuple[float, float]:
         self._draft.tally.course[:], self._draft.tally.belief[:] = course, 1
         value, score = appraise(self.town, hurdles, self._draft)
@@ -106,6 +111,8 @@ class Planner:
         draft, teaches = self._draft, self.town.outlook.teaches
         draft.tally.course[:] = course
         draft.tally.belief[:] = self.expected_demand(course, date) if belief is None else belief
+        if self.town.spans_dates:
+            draft.tally.demand[:date] = self.expected_demands(course)[:date]
         blind = not (course[teaches, :date] >= OPEN).any()
         replan(self.town, hurdles, draft, date, blind)
         return draft.tally.course.copy()
@@ -173,12 +180,17 @@ class Planner:
         flows, by_region = self.ledger(future, course[None])
         return Ledger(Flows(*(each[0] for each in flows)), by_region[0])
 
+    def expected_need(self, course: Ints) -> float:
+        """The most that the whole network is out of pocket, if demand does what is expected."""
+        flows = self.expected_ledger(course).flows
+        return float(out_of_pocket(flows.banked, flows.switching))
+
     def expected_demands(self, course: Ints) -> Floats:
         """In each step, (U, N)."""
-        dates = range(self.problem.settings.horizon + 1)
-        return np.array([self.expected_demand(course, date) for date in dates])[
-            self.calendar.period
-        ]
+        growth = self.town.outlook.step_growth
+        steps = growth[np.minimum(open_in(course).sum(axis=0)[:-1], len(growth) - 1)]
+        by_date = np.vstack([np.ones(len(course)), steps.cumprod(axis=0)])
+        return by_date[self.calendar.period]
 
     def samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
         """Unbiased estimates of each policy's value, (policies, P)."""

@@ -9,7 +9,7 @@ The sum is the *premium*. It is zero on a path where the policy keeps to today's
 far less noisy than cash.
 """
 
-from ssrd.business.futures.beliefs import apply_jumps, believe
+from ssrd.business.futures.beliefs import apply_jumps, believe, true_level
 from ssrd.business.futures.drawing import Futures
 from ssrd.business.search.draft import Draft, Hurdles
 from ssrd.business.search.replanning import revise
@@ -38,6 +38,11 @@ def follow_policy(
             for column in range(course.shape[1]):
                 draft.tally.course[region, column] = course[region, column]
         for date in range(1, course.shape[1] - 1):
+            for region in range(len(course) if town.spans_dates else 0):
+                level = true_level(town.outlook, futures.error[path], region) * lift[region]
+                draft.tally.demand[date - 1, region] = (
+                    level * futures.growth[path, date - 1, region]
+                )
             apply_jumps(town.outlook, futures, draft.tally.course, path, date - 1, lift)
             seen = believe(
                 town.outlook, draft.tally.course, futures.error[path], date, draft.tally.belief

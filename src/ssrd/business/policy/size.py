@@ -13,7 +13,10 @@ def refuse_if_too_large(planner: Planner) -> None:
     if planner.town.separable:
         most, where = MOST_SEPARATE_REGION_STEPS, ""
     else:
-        most, where = MOST_REGION_STEPS, " where regions share trips, k, a budget or another limit"
+        most, where = (
+            MOST_REGION_STEPS,
+            " where regions share trips, k, a budget, cash or another limit",
+        )
     if size * horizon > most:
         raise InputError(
             f"{size:,} regions over {horizon} steps are too many for a plan that adapts: regions "

@@ -34,11 +34,18 @@ class Choice:
     rivals: tuple[Policy, ...] = ()  # with other first actions, best first
 
 
-def choose_policy(planner: Planner, best_fixed: Policy, progress: Progress) -> Choice:
-    maker = HurdleMaker(planner)
+def choose_policy(
+    planner: Planner,
+    best_fixed: Policy,
+    progress: Progress,
+    reserve: float = 0.0,
+    share: float = 1.0,
+) -> Choice:
+    """With this `share` of the usual effort. The choice is not validated yet."""
+    maker = HurdleMaker(planner, reserve)
     hurdles = maker.shifted(maker.first_guess)
     own = planner.policy(best_course(planner, hurdles, best_fixed.course, KICKS), hurdles)
-    effort = Effort.measure(planner, own)
+    effort = Effort(Effort.measure(planner, own).share(share))
 
     progress("Trying today's actions", 0.1)
     networks = [best_fixed.network, planner.problem.served]
@@ -77,8 +84,7 @@ def choose_policy(planner: Planner, best_fixed: Policy, progress: Progress) -> C
     winner, *rivals = distinct(
         [*(field[place] for place in standings.ranked()), *map(tuned, ranked)]
     )
-    choice = Choice(winner, best_fixed, effort, shifts[_waits(planner, winner)], tuple(rivals))
-    return validated(planner, choice)
+    return Choice(winner, best_fixed, effort, shifts[_waits(planner, winner)], tuple(rivals))
 
 
 def _waits(planner: Planner, policy: Policy) -> bool:
@@ -90,9 +96,9 @@ def _best_pilot(planner: Planner, ranked: list[Policy]) -> int:
     return int(next(regions[0] for regions in launches if len(regions) == 1))
 
 
-def choose_timing(planner: Planner, best_fixed: Policy) -> Choice:
+def choose_timing(planner: Planner, best_fixed: Policy, reserve: float = 0.0) -> Choice:
     """For a given sequence: whether its first portfolio launches today, and when the others do."""
-    maker = HurdleMaker(planner)
+    maker = HurdleMaker(planner, reserve)
     hurdles = maker.shifted(maker.first_guess)
     decisive = np.full_like(maker.stakes, planner.town.money.scale)
     courses = [
@@ -106,7 +112,7 @@ def choose_timing(planner: Planner, best_fixed: Policy) -> Choice:
     if planner.problem.settings.replan.hurdles:
         shifts = tune_shifts(planner, maker, leader, effort.share(0.2))
     policy = planner.policy(leader.course, maker.shifted(shifts))
-    return validated(planner, Choice(policy, best_fixed, effort, shifts))
+    return Choice(policy, best_fixed, effort, shifts)
 
 
 def validated(planner: Planner, choice: Choice) -> Choice:

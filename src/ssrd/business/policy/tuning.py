@@ -22,7 +22,7 @@ CAUTIONS = (0.15, 0.6, 3.0)
 
 @dataclass(frozen=True)
 class Shifts:
-    """Shares of each region's stake. The last three apply while no launch has taught anything."""
+    """Shares of each region's stake. Caution and the pilot apply until a launch has taught."""
 
     launch: float = 0.0
     present: float = 0.0  # on top, for a launch at the present date
@@ -30,17 +30,18 @@ class Shifts:
     caution: float = 0.0  # on every launch but the pilot's
     pilot: int | None = None
     pilot_bonus: float = 0.0
+    reserve: float = 0.0  # of cash
 
 
 class HurdleMaker:
-    def __init__(self, planner: Planner) -> None:
+    def __init__(self, planner: Planner, reserve: float = 0.0) -> None:
         self.stakes, problem = stakes(planner.town), planner.problem
         wanted = problem.settings.replan.hurdles
         self._lone = lone_hurdles(problem, planner.town) if wanted else planner.no_hurdles
         # Where trips run between regions, an open one makes the options on the others worth more.
         money = planner.town.money
         between = float(money.outbound.sum() / (money.reach.sum() or 1)) if wanted else 0.0
-        self.first_guess = Shifts(launch=-between / 2, closure=between / 4)
+        self.first_guess = Shifts(launch=-between / 2, closure=between / 4, reserve=reserve)
 
     def shifted(self, shifts: Shifts) -> Hurdles:
         lone, blind = self._lone, shifts.caution * self.stakes
@@ -49,7 +50,9 @@ class HurdleMaker:
         launch = shifts.launch * self.stakes
         present = shifts.present * self.stakes
         closure = lone.closure + shifts.closure * self.stakes
-        return Hurdles(lone.launch + launch, lone.relaunch + launch, closure, present, blind)
+        return Hurdles(
+            lone.launch + launch, lone.relaunch + launch, closure, present, blind, shifts.reserve
+        )
 
 
 def tune_shifts(planner: Planner, maker: HurdleMaker, policy: Policy, paths: float) -> Shifts:

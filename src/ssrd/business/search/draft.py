@@ -7,11 +7,12 @@ import numpy as np
 from ssrd.business import limits
 from ssrd.business.course import CLOSED, OPEN, UNOPENED
 from ssrd.business.limits import Bounds
+from ssrd.business.limits.limit import NOBODY
 from ssrd.business.money.tables import Money
 from ssrd.business.money.tally import Tally, empty_tally, kept, recount, restate, value
 from ssrd.business.search.town import Town
 from ssrd.model.arrays import Floats, Ints
-from ssrd.numerics.compiled import natural, part, routine
+from ssrd.numerics.compiled import natural, part, routine, variable
 
 SHORTFALL_PRICE = 1e3  # times `Money.scale`
 
@@ -24,6 +25,8 @@ class Hurdles(NamedTuple):
     closure: Floats
     present: Floats  # on top of `launch`, at the present date only
     blind: Floats  # on top of that, while no launch has taught anything
+    reserve: float = 0.0  # beside these, the cash that it keeps in hand
+    strain_rate: float = np.inf  # and what it charges for each unit that it lacks
 
 
 class Draft(NamedTuple):
@@ -35,6 +38,7 @@ class Draft(NamedTuple):
     saved: Ints  # (N, T + 2) to undo a trial
     row: Ints  # (T + 2,) one region's new states
     charged: Floats  # (1,) the sum of the course's hurdles
+    strain_rate: Floats  # (1,) the hurdles', or less while a start finds its way
     first_hurdle: Floats  # (N, T + 1) `launch`, with `present` and `blind` where they apply
     held: Floats  # (N,) what each region's present states add
     offer: Floats  # (N, T + 2) what it would add if it next launched at a date, or never
@@ -58,6 +62,7 @@ def empty_draft(town: Town, bounds: Bounds) -> Draft:
         saved=saved,
         row=np.zeros(dates + 1, np.int8),
         charged=np.zeros(1),
+        strain_rate=np.full(1, np.inf),
         first_hurdle=np.zeros((size, dates)),
         held=np.zeros(size),
         offer=np.zeros((size, dates + 1)),
@@ -76,8 +81,21 @@ def empty_draft(town: Town, bounds: Bounds) -> Draft:
 def score(money: Money, draft: Draft, date: int) -> float:
     """What the search maximises."""
     fine = SHORTFALL_PRICE * money.scale * limits.shortfall(draft.bounds, draft.tally, date)
+    fine += strain_price(money, draft, variable(NOBODY), date)
     charges: float = draft.charged[0] + fine
     return value(draft.tally) - charges
+
+
+@part
+def strain_price(money: Money, draft: Draft, region: int, date: int) -> float:
+    """Of the limits that span dates, if the region took `draft.row`; or as it is, for NOBODY."""
+    strain: float = limits.strain(draft.bounds, draft.tally, region, draft.row, date)
+    if strain == 0:
+        return 0.0
+    if draft.strain_rate[0] < np.inf:
+        return float(strain * draft.strain_rate[0])
+    # Any strain outweighs any gain, and more of it is worse, but a deadline still comes first.
+    return SHORTFALL_PRICE * money.scale * (0.1 + 0.5 * strain / (money.scale + strain))
 
 
 @routine
@@ -98,7 +116,7 @@ def rebuild(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
     """Compute the tables anew, for the draft's course and beliefs."""
     date = natural(date)
     recount(town.money, town.outlook.step_growth, draft.tally, date)
-    limits.recount(draft.bounds, draft.tally, date)
+    limits.recount(draft.bounds, draft.tally, date, hurdles.reserve)
     draft.charged[0] = 0
     for region in range(len(draft.rank)):
         _count_hurdles(hurdles, draft, region, date, 1)

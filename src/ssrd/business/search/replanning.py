@@ -10,12 +10,21 @@ import numpy as np
 from ssrd.business.money.tally import value
 from ssrd.business.search.draft import Draft, Hurdles, copy_course, rebuild, score
 from ssrd.business.search.response import NOISE, respond
-from ssrd.business.search.starts import AS_PLANNED, STARTS, is_useful, rank_regions, restart
+from ssrd.business.search.starts import (
+    AS_PLANNED,
+    STARTS,
+    is_useful,
+    launches_everything,
+    rank_regions,
+    restart,
+)
 from ssrd.business.search.timing import retime
 from ssrd.business.search.town import Town
 from ssrd.business.search.trades import trade_places
 from ssrd.numerics.borrowing import borrowed
-from ssrd.numerics.compiled import kernel, large_part, natural, part, routine
+from ssrd.numerics.compiled import kernel, large_part, natural, routine, variable
+
+EASED_RATES = (0.7, 3.0)
 
 
 @kernel
@@ -37,7 +46,7 @@ def revise(
     """`replan`, for a kernel that has borrowed the tuples."""
     money, spills = town.money, len(town.outlook.step_growth) > 1
     date = natural(date)
-    _set_first_hurdles(hurdles, draft, date, blind)
+    _set_charges(hurdles, draft, date, blind)
     rebuild(town, hurdles, draft, date)
     copy_course(draft.tally.course, draft.best, date)
     before = best_value = value(draft.tally)
@@ -50,7 +59,12 @@ def revise(
                 continue
             if spills:  # growth depends on the course
                 rebuild(town, hurdles, draft, date)
-        _descend(town, hurdles, draft, date)
+        # Such a start overspends. As the price of that rises, the least worthy launches go first.
+        is_eased = town.spans_dates and launches_everything(start)
+        for stage in range(0 if is_eased else len(EASED_RATES), len(EASED_RATES) + 1):
+            eased = EASED_RATES[stage] if stage < len(EASED_RATES) else np.inf
+            draft.strain_rate[0] = min(eased, hurdles.strain_rate)
+            _descend(town, hurdles, draft, date)
         if spills:
             rebuild(town, hurdles, draft, date)
         if score(money, draft, date) > best_score + NOISE * money.scale:
@@ -60,14 +74,9 @@ def revise(
     return before, best_value
 
 
-@part
-def _zero() -> int:
-    """For a literal argument, numba would compile the routine that takes it once more."""
-    return int(np.int64(0))
-
-
 @large_part
-def _set_first_hurdles(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -> None:
+def _set_charges(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -> None:
+    draft.strain_rate[0] = hurdles.strain_rate
     for region in range(len(draft.tally.course)):
         for period in range(date, hurdles.launch.shape[1]):
             draft.first_hurdle[region, period] = hurdles.launch[region, period]
@@ -78,7 +87,7 @@ def _set_first_hurdles(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -
 
 @large_part
 def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
-    moved, first = True, _zero()
+    moved, first = True, variable(0)
     while moved:
         respond(town, hurdles, draft, date, first, len(draft.rank))
         if town.separable:
@@ -93,7 +102,7 @@ def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
 def appraise(town: Town, hurdles: Hurdles, draft: Draft) -> tuple[float, float]:
     """The expected cash of `draft.tally.course` from today on, and its score."""
     town, hurdles, draft = borrowed(town), borrowed(hurdles), borrowed(draft)
-    today = _zero()
-    _set_first_hurdles(hurdles, draft, today, True)
+    today = variable(0)
+    _set_charges(hurdles, draft, today, True)
     rebuild(town, hurdles, draft, today)
     return value(draft.tally), score(town.money, draft, today)

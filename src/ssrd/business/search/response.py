@@ -14,6 +14,7 @@ from ssrd.business.limits.limit import (
     BEING_OPEN,
     CROWDED,
     FIRST_LAUNCH,
+    NOBODY,
     WAITING,
 )
 from ssrd.business.money.tally import WORK, shared_cost
@@ -22,9 +23,12 @@ from ssrd.business.search.draft import (
     Draft,
     Hurdles,
     assign,
+    fill_row,
+    strain_price,
 )
 from ssrd.business.search.town import Town
-from ssrd.numerics.compiled import large_part, natural, part, routine
+from ssrd.model.arrays import Ints
+from ssrd.numerics.compiled import large_part, natural, part, routine, variable
 
 NOISE = 1e-11  # of `Money.scale`: a smaller gain is rounding
 
@@ -55,18 +59,88 @@ def _improve(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int)
     if before < OPEN and len(town.portfolio):
         return False  # it launches with its portfolio
     _ask_limits(town, draft, region, date)
-    draft.held[region] = _held(town, hurdles, draft, region, date)
+    draft.held[region] = _adds(town, hurdles, draft, region, draft.tally.course[region], date)
     while True:
         best = _induct(town, hurdles, draft, region, date)
-        if best <= draft.held[region] + NOISE * town.money.scale:
+        if town.spans_dates:
+            best = _best_within_strain(town, hurdles, draft, region, date, best)
+            if best == -np.inf:
+                return False
+        elif best <= draft.held[region] + NOISE * town.money.scale:
             return False
-        state = before
-        for period in range(date, len(draft.barred)):
-            state = draft.row[period] = draft.choice[period, state]
+        else:
+            _follow_choices(draft, before, date)
         if not limits.objects(draft.bounds, draft.tally, region, draft.row, date, draft.barred):
             assign(town, hurdles, draft, region, draft.row, date)
             draft.held[region] = best
             return True
+
+
+@part
+def _follow_choices(draft: Draft, state: int, date: int) -> None:
+    """Fill `draft.row` from `date` on with the induction's choices, from this state before."""
+    for period in range(date, len(draft.barred)):
+        state = draft.row[period] = draft.choice[period, state]
+
+
+@routine
+def _best_within_strain(
+    town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int, most: float
+) -> float:
+    """Fill `draft.row` with the best states under a limit that the induction cannot see.
+
+    The induction's own row, which adds the `most`, is tried first. Then the region's next launch
+    or closure is tried at each date. Returns what the row adds, or -inf if none beats the present.
+    """
+    money, never = town.money, len(draft.barred)
+    bar = (
+        draft.held[region]
+        - strain_price(money, draft, variable(NOBODY), date)
+        + NOISE * money.scale
+    )
+    best, best_adds = -1, -np.inf
+    for option in range(1 + 2 * (never + 1 - date)):
+        if most <= bar:
+            break
+        if not _fill_option(town, draft, region, date, option):
+            continue
+        adds = _adds(town, hurdles, draft, region, draft.row, date)
+        draft.tally.totals[WORK] += never - date
+        net = adds - strain_price(money, draft, region, date) if adds > bar else adds
+        if net > bar:
+            best, best_adds, bar = option, adds, net + NOISE * money.scale
+    if best >= 0:
+        _fill_option(town, draft, region, date, best)
+    return best_adds
+
+
+@part
+def _fill_option(town: Town, draft: Draft, region: int, date: int, option: int) -> bool:
+    """Option 0 is the induction's row. The others switch at a date, for good or as it chooses.
+
+    False if the limits bar the row, or it is no other than the option before.
+    """
+    row, never = draft.row, len(draft.barred)
+    before = row[date - 1] = draft.tally.course[region, date - 1]
+    switch, goes_on = date + (option - 1) // 2, option % 2 == 0
+    if option == 0:
+        _follow_choices(draft, before, date)
+    elif goes_on and (town.last_closure < 0 or switch >= never - 1):
+        return False
+    else:
+        fill_row(town.money, row, before, date, switch)
+        if goes_on:
+            _follow_choices(draft, row[switch], switch + 1)
+    for period in range(date, never):
+        was, now = row[period - 1], row[period]
+        if now >= OPEN:
+            moves = BEING_OPEN | (0 if was >= OPEN else CROWDED)
+            moves |= FIRST_LAUNCH if was == UNOPENED else 0
+        else:
+            moves = BEING_CLOSED | (WAITING if now == UNOPENED else 0)
+        if draft.barred[period] & moves or (now < OPEN <= was and period > town.last_closure):
+            return False
+    return True
 
 
 @part
@@ -87,11 +161,13 @@ def _fine(town: Town, draft: Draft, region: int, period: int, state: int) -> flo
 
 
 @part
-def _held(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -> float:
-    """What the region's present states add to the score."""
+def _adds(
+    town: Town, hurdles: Hurdles, draft: Draft, region: int, states: Ints, date: int
+) -> float:
+    """What these states of the region add to the score, but for any strain."""
     money, tally, total = town.money, draft.tally, 0.0
     for period in range(date, len(money.costing)):
-        before, now = tally.course[region, period - 1], tally.course[region, period]
+        before, now = states[period - 1], states[period]
         if now >= OPEN:
             shared = shared_cost(money, tally, region, period)
             total += tally.gain[period, now - OPEN, region] - shared

@@ -41,6 +41,11 @@ def is_useful(town: Town, date: int, start: int) -> bool:
     return town.pay_together or start == NOTHING
 
 
+@part
+def launches_everything(start: int) -> bool:
+    return start == EVERYTHING or start >= FIRST_LEADER
+
+
 @large_part
 def rank_regions(town: Town, draft: Draft, date: int) -> None:
     """By what each would add in a full network, for its share of the room that a date has."""
@@ -78,7 +83,7 @@ def restart(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int) -
                 else:
                     row[period] = OPEN if row[period - 1] < OPEN else kept(money, row[period - 1])
     adopt(town, hurdles, draft, draft.saved, date)
-    if start == EVERYTHING or start >= FIRST_LEADER:
+    if launches_everything(start):
         _launch_everything(town, hurdles, draft, date)
     return True
 

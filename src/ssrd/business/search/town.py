@@ -27,6 +27,7 @@ class Town(NamedTuple):
     leader_matters: bool  # the most promising region may not be the best one to start with
     spreads: bool  # a launch can allow another at the same date
     may_fall_short: bool  # of a limit, such as a deadline
+    spans_dates: bool  # a limit turns on all dates together, as cash does
 
 
 def build_town(
@@ -50,6 +51,7 @@ def build_town(
         leader_matters=bool(effect & (Effect.UNEVEN | Effect.SPREADS)),
         spreads=Effect.SPREADS in effect,
         may_fall_short=Effect.DEMANDS in effect,
+        spans_dates=Effect.SPANS in effect,
     )
 
 

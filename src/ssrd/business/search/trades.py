@@ -28,7 +28,7 @@ def trade_places(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> bool:
         for home in range(date, len(draft.yielding) + 1):
             draft.yielding[wanted, home] = -np.inf
     for region in range(len(draft.rank)):
-        _raise_bound(draft, region, date)
+        _raise_bound(town, draft, region, date)
     for place in range(len(draft.rank)):
         if not _may_gain(town, draft, draft.rank[place], date):
             continue
@@ -36,19 +36,20 @@ def trade_places(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> bool:
         if rival >= 0:
             traded |= _displace(town, hurdles, draft, date, place, rival)
             for moved in (place, rival):
-                _raise_bound(draft, draft.rank[moved], date)
+                _raise_bound(town, draft, draft.rank[moved], date)
     return traded
 
 
 @part
-def _raise_bound(draft: Draft, rival: int, date: int) -> None:
+def _raise_bound(town: Town, draft: Draft, rival: int, date: int) -> None:
     """Make `draft.yielding` hold for this region too, and note its `fallback`."""
     wanted, never = draft.tally.launch_date[rival], len(draft.yielding)
     if wanted == never or draft.tally.course[rival, date - 1] >= OPEN:
         draft.fallback[rival] = np.nan
         return
     fallback = draft.offer[rival, never]
-    for period in range(date, never):
+    # Its offers know nothing of strain, which is what keeps it from any earlier date.
+    for period in range(wanted if town.spans_dates else date, never):
         barred = limits.bars(draft.bounds, draft.tally, rival, period, date)
         if period != wanted and not barred & CROWDED:
             fallback = max(fallback, draft.offer[rival, period])

@@ -7,8 +7,10 @@ from ssrd.io import write_csv, write_text
 from ssrd.io.writing import write_bytes
 from ssrd.model.problem import Problem
 from ssrd.report.export.districts import district_records
+from ssrd.report.export.funding import frontier_workbook_bytes
 from ssrd.report.export.maps import geojson_text, geopackage_bytes
 from ssrd.report.export.workbook import workbook_bytes
+from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
 
 SUFFIXES = (".xlsx", ".csv", ".geojson", ".gpkg")
@@ -36,3 +38,13 @@ def write_export(problem: Problem, result: Result, path: Path) -> None:
             write_text(path, geojson_text(problem.city, records))
         case _:
             write_bytes(path, geopackage_bytes(problem.city, records))
+
+
+def check_frontier_export(path: Path) -> None:
+    if path.suffix.lower() != ".xlsx" or path.is_dir():
+        raise InputError(f"The frontier is exported as .xlsx, and {path} is not that.")
+
+
+def write_frontier_export(frontier: Frontier, path: Path) -> None:
+    check_frontier_export(path)
+    write_bytes(path, frontier_workbook_bytes(frontier))

@@ -10,6 +10,7 @@ from ssrd.io.writing import printable
 
 AMOUNT, PERCENT, YEARS, FACTOR = "#,##0", "0.0%", "0.00", "0.000"
 WIDTH = 14
+CASH = "'Cash flows'!"
 RATE = "Assumptions!$B$2"
 
 

@@ -4,14 +4,13 @@ import io
 
 from ssrd.business.policy.planner import Planner
 from ssrd.model.problem import Problem
-from ssrd.report import assumption_words, business_story, cash_story, region_story
+from ssrd.report import assumption_words, business_story, cash_story, funding_story, region_story
 from ssrd.report.export.districts import district_records
 from ssrd.report.export.forecast_sheet import FORECAST, ForecastSheet
-from ssrd.report.export.sheets import AMOUNT, PERCENT, RATE, YEARS, Cell, Rows, add_sheet
+from ssrd.report.export.funding import balance_rows
+from ssrd.report.export.sheets import AMOUNT, CASH, PERCENT, RATE, YEARS, Cell, Rows, add_sheet
 from ssrd.report.text import year_label
 from ssrd.results.result import Result
-
-CASH = "'Cash flows'!"
 
 
 def workbook_bytes(problem: Problem, result: Result) -> bytes:
@@ -22,6 +21,8 @@ def workbook_bytes(problem: Problem, result: Result) -> bytes:
         add_sheet(book, "Decision", _decision(problem, result), [34, 95])
         add_sheet(book, "Districts", _districts(problem, result), [24, 22])
         add_sheet(book, "Cash flows", _cash(planner, result), [8])
+        if problem.settings.cash is not None:
+            add_sheet(book, "Funding", balance_rows(problem, result), [34])
         add_sheet(book, FORECAST, ForecastSheet(planner, result).rows, [48], frozen=(0, 1))
         add_sheet(book, "Assumptions", _assumptions(problem, result), [58, 24, 12, 30])
     return buffer.getvalue()
@@ -30,7 +31,8 @@ def workbook_bytes(problem: Problem, result: Result) -> bytes:
 def _decision(problem: Problem, result: Result) -> Rows:
     assert result.funding and result.finance and result.cash_flow
     last, as_it_is = len(result.cash_flow) + 1, result.baselines["nothing"].value
-    yield "Decision", business_story.decision(result)
+    shortage = funding_story.shortage_lines(problem, result)
+    yield "Decision", " ".join([*shortage, business_story.decision(result)])
     yield "Costs today", Cell(result.funding.today, AMOUNT, f"={CASH}E2+{CASH}F2")
     yield "Value with the plan", Cell(result.value, AMOUNT, f"=SUM({CASH}J2:J{last})")
     yield "Value of today's network as it is", Cell(as_it_is, AMOUNT, f"=SUM({CASH}L2:L{last})")
@@ -53,7 +55,10 @@ def _decision(problem: Problem, result: Result) -> Rows:
     yield "If the forecast holds, it adds", Cell(forecast, AMOUNT, f"='{FORECAST}'!B2")
     notes = {
         "Launching nothing": business_story.waiting_lines(problem, result),
-        "Funding": [cash_story.funding_line(problem, result)],
+        "Funding": [
+            cash_story.funding_line(problem, result),
+            *funding_story.pot_lines(problem, result),
+        ],
         "Open regions": region_story.losing_site_lines(problem, result),
         "Scope": [business_story.subtitle(problem)],
         "Risk": [

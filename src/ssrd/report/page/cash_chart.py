@@ -22,11 +22,15 @@ class CashChart:
 
 
 def cash_chart(problem: Problem, result: Result) -> CashChart | None:
-    """The cash that the plan has added: after today's launches, then at the end of each step."""
+    """The balance, or else the cash that the plan has added: today, then at each step's end."""
     assert result.funding is not None and problem.settings.years is not None
     steps = result.cash_flow or []
     ends = [(s.added_so_far, s.added_so_far_low, s.added_so_far_high) for s in steps]
-    cash = np.array([[-result.funding.today] * 3, *ends])  # (U + 1, 3)
+    if problem.settings.cash is not None:
+        ends = [(s.balance or 0, s.balance_low or 0, s.balance_high or 0) for s in steps]
+    cash = np.array(
+        [[(problem.settings.cash or 0) - result.funding.today] * 3, *ends]
+    )  # (U + 1, 3)
     low, high = min(cash.min(), 0), max(cash.max(), 0)
     if high - low < 1e-9:
         return None

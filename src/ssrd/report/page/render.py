@@ -7,9 +7,19 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ssrd.model.problem import Problem
-from ssrd.report import assumption_words, business_story, cash_story, region_story, story, text
+from ssrd.report import (
+    assumption_words,
+    business_story,
+    cash_story,
+    funding_story,
+    region_story,
+    story,
+    text,
+)
 from ssrd.report.page import charts, maps
 from ssrd.report.page.cash_chart import cash_chart
+from ssrd.report.page.frontier_chart import frontier_chart
+from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
 from ssrd.results.sensitivity import Sensitivity
 
@@ -37,6 +47,7 @@ def page_context(
         "story": story,
         "business": business_story,
         "cash_story": cash_story,
+        "funding_story": funding_story,
         "region_story": region_story,
         "words": assumption_words,
         "text": text,
@@ -52,6 +63,26 @@ def render_page(problem: Problem, result: Result, sensitivities: list[Sensitivit
     page = templates().get_template("page.html")
     return page.render(
         page_context(problem, result, sensitivities),
+        body="business.html" if problem.settings.is_business else "rollout.html",
+        title="Expansion plan",
         changed=[f"{entry.name}={entry.value}" for entry in changed],
         version=version("ssrd"),
+    )
+
+
+def render_frontier(frontier: Frontier) -> str:
+    return (
+        templates()
+        .get_template("page.html")
+        .render(
+            problem=frontier.problem,
+            result=frontier,
+            business=business_story,
+            funding_story=funding_story,
+            chart=frontier_chart(frontier),
+            body="frontier.html",
+            title="How much to raise",
+            changed=[],
+            version=version("ssrd"),
+        )
     )

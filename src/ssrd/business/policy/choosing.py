@@ -1,0 +1,36 @@
+"""From a town to the policy or the fixed plan that its settings ask for."""
+
+from collections.abc import Sequence
+
+from ssrd.business.policy.fixed_plan import KICKS, best_fixed_plan
+from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.race import Effort
+from ssrd.business.policy.solvency import choose_within_cash, safe_fixed_plan
+from ssrd.business.policy.solver import Choice, choose_policy, choose_timing, validated
+from ssrd.business.policy.tuning import Shifts
+from ssrd.results.progress import Progress
+
+
+def choose(
+    planner: Planner,
+    progress: Progress,
+    earlier: Sequence[Choice] = (),
+    best_fixed: Policy | None = None,
+) -> Choice:
+    """`earlier` are choices for the same town with other amounts of cash."""
+    settings, has_sequence = planner.problem.settings, len(planner.town.portfolio) > 0
+    best_fixed = best_fixed or best_fixed_plan(planner)
+    if settings.solver == "search" and not has_sequence:
+        if settings.cash is None:
+            return unchanging(planner, best_fixed)
+        safe = safe_fixed_plan(planner, best_fixed, KICKS // 10)
+        return unchanging(planner, safe.policy, safe.reserve)
+    if settings.cash is not None:
+        return choose_within_cash(planner, best_fixed, progress, earlier)
+    if has_sequence:
+        return validated(planner, choose_timing(planner, best_fixed))
+    return validated(planner, choose_policy(planner, best_fixed, progress))
+
+
+def unchanging(planner: Planner, plan: Policy, reserve: float = 0.0) -> Choice:
+    return Choice(plan, plan, Effort.measure(planner, plan), Shifts(reserve=reserve))

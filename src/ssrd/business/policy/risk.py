@@ -1,0 +1,119 @@
+"""The chance of running out of cash, and the least reserve that keeps it within `max_risk`."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssrd.business.futures.drawing import Futures
+from ssrd.business.policy.planner import Planner, Policy
+from ssrd.model.arrays import Floats
+from ssrd.numerics.streams import Purpose
+from ssrd.results.cash import out_of_pocket
+
+FEWEST_REPORTED = 4096  # futures behind the chance that a result reports
+ERRORS = 2.0  # the margin below `max_risk`, in standard errors
+ROUNDING = 1e-9  # of `Money.scale`: a balance this far below zero has not run out
+STRIDES = 5
+ALIKE = 0.01  # two chances this far apart, or two needs by this share, are as safe as each other
+
+
+@dataclass(frozen=True)
+class Tested:
+    policy: Policy
+    reserve: float
+    value: float
+    chance: float  # of running out
+    need: float  # the cash with which it would be safe
+    is_safe: bool
+
+
+def aimed_chance(max_risk: float, paths: int) -> float:
+    """Below `max_risk`, so that a policy chosen on so many futures also keeps it on others."""
+    variance = max_risk * (1 - max_risk) * (1 / paths + 1 / max(paths, FEWEST_REPORTED))
+    return max(max_risk - ERRORS * math.sqrt(variance), 0.0)
+
+
+def most_to_spend(planner: Planner) -> float:
+    """A future that needs more runs out."""
+    assert planner.problem.settings.cash is not None
+    return planner.problem.settings.cash + ROUNDING * planner.town.money.scale
+
+
+def vast_reserve(planner: Planner) -> float:
+    """One that no course can keep, so that the search only raises the lowest balance."""
+    return most_to_spend(planner) + 3 * planner.town.money.scale
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """Tests every policy on the same futures, which are not those that the result reports."""
+
+    planner: Planner
+    paths: int
+    aim: float  # the highest chance that counts as safe
+
+    def test(self, policy: Policy, reserve: float) -> Tested:
+        planner = self.planner
+
+        def run(futures: Futures) -> tuple[Floats, Floats]:
+            courses, values, _ = planner.follow(policy, futures)
+            flows = planner.ledger(futures, courses).flows
+            return values, out_of_pocket(flows.banked, flows.switching)
+
+        blocks = planner.over_blocks(run, Purpose.RISK, range(self.paths), to_the_end=True)
+        values, needs = map(np.concatenate, zip(*blocks, strict=True))
+        chance = float(np.mean(needs > most_to_spend(planner)))
+        need = float(np.quantile(needs, 1 - self.aim, method="higher"))
+        return Tested(policy, reserve, float(values.mean()), chance, need, chance <= self.aim)
+
+    def search(
+        self,
+        policy_at: Callable[[float], Policy],
+        guess: float = 0.0,
+        stride: float | None = None,
+        halvings: int = 3,
+    ) -> list[Tested]:
+        """All that were tested on the way to the least reserve that is safe.
+
+        It strides from `guess` until the verdict changes, and then halves that last stride.
+        """
+        tried: list[Tested] = []
+
+        def is_safe(reserve: float) -> bool:
+            tried.append(self.test(policy_at(reserve), reserve))
+            return tried[-1].is_safe
+
+        starts_safe, near = is_safe(guess), guess
+        if stride is None:
+            money = self.planner.town.money
+            usual = float(np.median(money.launch_cost + money.running_cost)) or money.scale / 50
+            stride = max(tried[0].need - most_to_spend(self.planner), guess / 3, usual / 4)
+        for _ in range(STRIDES):
+            far = max(near - stride, 0.0) if starts_safe else near + stride
+            if far == near:
+                return tried
+            if is_safe(far) != starts_safe:
+                break
+            near, stride = far, 2 * stride
+        else:
+            is_safe(0.0 if starts_safe else vast_reserve(self.planner))
+            return tried
+        for _ in range(halvings):
+            middle = (near + far) / 2
+            near, far = (middle, far) if is_safe(middle) == starts_safe else (near, middle)
+        return tried
+
+
+def best_of(tested: Iterable[Tested]) -> Tested:
+    """The most valuable that is safe. If none is, the most valuable of the safest."""
+    field = list(tested)
+    if any(each.is_safe for each in field):
+        field = [each for each in field if each.is_safe]
+    else:
+        least = min(each.chance for each in field)
+        field = [each for each in field if each.chance <= least + ALIKE]
+        least = min(each.need for each in field)
+        field = [each for each in field if each.need <= least * (1 + ALIKE)]
+    return max(field, key=lambda each: each.value)

@@ -1,0 +1,129 @@
+"""A pot of cash in a founder's words: will it run out, and what would more of it add?"""
+
+from ssrd.business.assessment.frontier import round_up
+from ssrd.model.problem import Problem
+from ssrd.report.assumption_words import action_text
+from ssrd.report.text import TextTable, chance, exact_money, figure, money, year_label
+from ssrd.results.frontier import Frontier, FundedPlan
+from ssrd.results.result import Result
+
+ENOUGH = 0.98  # of what unlimited cash would add
+
+
+def _running_out(problem: Problem, cash: float, share: float, year: int | None) -> str:
+    if year is None:
+        return f"With {exact_money(problem, cash)} you run out in none of the simulated futures."
+    count = f"{round(100 * share)} future{'s' * (round(100 * share) != 1)} of 100"
+    if share < 0.005 or 0.995 <= share < 1:
+        count = "fewer than 1 future of 100" if share < 0.5 else "more than 99 futures of 100"
+    when = year_label(problem, year)
+    if problem.settings.start_year is None:
+        when = f"year {when}" if year else "the coming year"
+    count = "every future" if share == 1 else count
+    return f"With {exact_money(problem, cash)} you run out in {count}, most likely in {when}."
+
+
+def _limit(problem: Problem) -> str:
+    return f"{100 * problem.settings.max_risk:.3g}%"
+
+
+def shortage_lines(problem: Problem, result: Result) -> list[str]:
+    """Said before the decision: that it does not keep `max_risk`, and what would."""
+    if result.funding is None or (enough := result.funding.cash_for_max_risk) is None:
+        return []
+    amount, risk = (
+        exact_money(problem, round_up(enough, 3)),
+        chance(result.funding.chance_of_running_out or 0),
+    )
+    if result.solver == "given":
+        return [
+            f"Your plan runs out of cash with a chance of {risk}, above the limit of "
+            f"{_limit(problem)} (max_risk). It would take {amount} to keep that."
+        ]
+    return [
+        f"The cash is not enough: no plan was found that keeps the chance of running out within "
+        f"{_limit(problem)} (max_risk). This is the safest, at {risk}. It would take {amount} to "
+        "keep the limit."
+    ]
+
+
+def pot_lines(problem: Problem, result: Result) -> list[str]:
+    funding, cash = result.funding, problem.settings.cash
+    if cash is None or funding is None:
+        return []
+    line = _running_out(problem, cash, funding.chance_of_running_out or 0, funding.runs_out_in)
+    if funding.more_cash:
+        adds = money(problem, funding.more_cash_adds or 0, (funding.more_cash_adds or 0) / 20)
+        line += f" Another {exact_money(problem, funding.more_cash)} would add "
+        line += f"{adds}." if funding.more_cash_adds else "nothing clear."
+    if funding.reserve and funding.cash_for_max_risk is None and result.adaptive:
+        line += (
+            " A later launch waits unless the expected balance would stay above a reserve of "
+            f"{money(problem, funding.reserve, funding.reserve / 20)}."
+        )
+    if funding.chance_of_running_out:
+        line += " A future that runs out is valued as if it were bridged at no cost."
+    return [line]
+
+
+def _safe(frontier: Frontier) -> list[FundedPlan]:
+    return [each for each in frontier.frontier if each.chance_of_running_out <= frontier.max_risk]
+
+
+def answer_line(frontier: Frontier) -> str:
+    problem, most = frontier.problem, frontier.unlimited_added_value
+    safe = _safe(frontier)
+    if not safe:
+        return f"None of these amounts keeps the chance of running out within {_limit(problem)}."
+    best = max(each.added_value for each in safe)
+    enough = next(each for each in safe if each.added_value >= best - (1 - ENOUGH) * abs(best))
+    if not enough.cash:
+        return "No cash is needed: more would add nothing."
+    return (
+        f"{exact_money(problem, enough.cash)} is enough. It adds "
+        f"{money(problem, enough.added_value, enough.std_error)}, against "
+        f"{money(problem, most, enough.std_error)} with no limit on cash."
+    )
+
+
+def frontier_lines(frontier: Frontier) -> list[str]:
+    """From the user's own cash, or else from the least that is safe and lets anything start."""
+    problem, plans, safe = frontier.problem, frontier.frontier, _safe(frontier)
+    own = [each for each in plans if each.cash == problem.settings.cash]
+    start = next(iter([*own, *(each for each in safe if each.launch_now), *safe, plans[-1]]))
+    line = _running_out(problem, start.cash, start.chance_of_running_out, start.runs_out_in)
+    richer = [each for each in safe if each.cash > start.cash]
+    if start not in safe and richer:
+        line += (
+            f" That is above the limit of {_limit(problem)} (max_risk). Of the amounts tried, "
+            f"{exact_money(problem, richer[0].cash)} is the least that keeps it."
+        )
+    elif better := [
+        e for e in richer if e.added_value - start.added_value > 3 * e.std_error + 1e-6
+    ]:
+        gain = money(problem, better[0].added_value - start.added_value, better[0].std_error)
+        line += f" Another {exact_money(problem, better[0].cash - start.cash)} would add {gain}."
+    return [line]
+
+
+def frontier_table(frontier: Frontier) -> TextTable:
+    rows: list[tuple[str, ...]] = []
+    for plan in frontier.frontier:
+        action = action_text(plan.launch_now, plan.close_now)
+        risk = chance(plan.chance_of_running_out)
+        if plan.chance_of_running_out > frontier.max_risk:
+            risk = f"too high: {risk}"
+        adds = figure(plan.added_value, plan.std_error)
+        rows.append((f"{plan.cash:,.15g}", adds, risk, action[0].upper() + action[1:]))
+    unit = f" ({frontier.problem.settings.currency})" if frontier.problem.settings.currency else ""
+    return TextTable((f"Cash{unit}", "Adds", "Chance of running out", "Today"), rows, (0, 1, 2))
+
+
+def frontier_note(frontier: Frontier) -> str:
+    return (
+        "Cash is all the money in hand today, and not what is raised on top. Each amount has its "
+        f"own plan, which keeps the chance of running out within {_limit(frontier.problem)} "
+        "(max_risk) or else is the safest found. All are valued on the same simulated futures, in "
+        "today's money, over leaving today's network as it is. Nothing is charged for raising the "
+        "cash, and a future that runs out is valued as if it were bridged at no cost."
+    )

@@ -1,0 +1,39 @@
+"""What each amount of cash would add, and how likely it is to run out."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ssrd.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class FundedPlan:
+    """The best plan found for one amount of cash."""
+
+    cash: float
+    added_value: float
+    std_error: float
+    chance_of_running_out: float
+    runs_out_in: int | None  # the likeliest year, counted from 0
+    launch_now: list[str]
+    close_now: list[str]
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """What `ssrd.fund` returns. The attributes are the keys of `ssrd fund --json`."""
+
+    frontier: list[FundedPlan]  # by rising cash, all on the same futures
+    unlimited_added_value: float
+    max_risk: float
+    warnings: list[str]
+    problem: Problem = field(compare=False, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain types for JSON, without the problem."""
+        return {
+            "frontier": list(map(asdict, self.frontier)),
+            "unlimited_added_value": self.unlimited_added_value,
+            "max_risk": self.max_risk,
+            "warnings": self.warnings,
+        }
