@@ -5,7 +5,16 @@ import sys
 import time
 
 ALL = ["valuation", "accuracy", "american_put", "growth", "commands", "solvers", "policy_floor"]
-ALL += ["borrowing", "policy", "fixed_plans", "logs", "workbench", "learners", "maskable_ppo"]
+ALL += [
+    "borrowing",
+    "policy",
+    "fixed_plans",
+    "cash",
+    "logs",
+    "workbench",
+    "learners",
+    "maskable_ppo",
+]
 OTHER_AGENTS = "learners --solvers ppo sac tsac --suites unseen --seeds 1"
 
 for name in sys.argv[1:] or [*ALL, OTHER_AGENTS]:

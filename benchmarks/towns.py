@@ -117,3 +117,19 @@ def town_short_of_cash(seed: int, sizes: tuple[int, int] = (8, 40)) -> ssrd.Prob
     assert funding is not None
     share = np.random.default_rng([23, seed]).uniform(0.1, 0.7)
     return operators_town(seed, sizes, cash=share * funding.need)
+
+
+def small_risky_town(seed: int) -> ssrd.Problem:
+    """Three regions with one shock, and cash for more than the cheapest but not for all."""
+    rng = np.random.default_rng([24, seed])
+    city = ssrd.City(
+        ("A", "B", "C"),
+        demand=rng.uniform(55_000, 85_000, 3),
+        launch_cost=rng.uniform(200_000, 400_000, 3),
+        running_cost=rng.uniform(150_000, 190_000, 3),
+    )
+    assert city.launch_cost is not None
+    cash = rng.uniform(1.1 * city.launch_cost.min(), city.launch_cost.sum())
+    settings = {"volatility": rng.uniform(0.15, 0.35), "correlation": 1, "cash": round(cash, -3)}
+    settings["max_risk"] = rng.choice([0.02, 0.05, 0.1])
+    return ssrd.load(city, preset="business", margin=4, **NO_RISK | settings)

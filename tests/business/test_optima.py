@@ -53,6 +53,7 @@ def test_our_exact_solver_agrees_with_the_reference(name):
     assert exact.best_fixed_value == pytest.approx(best_fixed, abs=0.01)
 
 
+@pytest.mark.slow
 def test_towns_that_the_policy_was_not_developed_on():
     gaps = []
     for seed in range(2000, 2008):

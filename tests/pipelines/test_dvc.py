@@ -46,6 +46,7 @@ def test_no_stage_depends_on_the_business_engine_the_page_or_the_workbench():
         assert not any(each.is_relative_to(folder) or each in folder.parents for each in declared)
 
 
+@pytest.mark.slow
 def test_repro_fills_mlflow_and_reruns_only_what_a_parameter_touches(workspace):
     change_params(workspace, "table2", scenario="shanghai4")
     change_params(workspace, "table3", scenario="shanghai4", k=2)

@@ -79,9 +79,9 @@ def test_a_stored_job_opens_whole_and_its_config_runs_again():
     )
 
 
-@pytest.mark.parametrize("name", ["business", "paper"])
-def test_a_job_stored_by_version_0_2_opens_whole_and_its_config_runs_again(name, monkeypatch):
-    path = SAMPLES / f"result_v1_0.2_{name}.json"
+@pytest.mark.parametrize("name", ["0.2_business", "0.2_paper", "0.3_business"])
+def test_a_job_stored_by_a_later_version_opens_whole_and_its_config_runs_again(name, monkeypatch):
+    path = SAMPLES / f"result_v1_{name}.json"
     stored, result = json.loads(path.read_text()), ssrd.read_result(path)
     assert json.loads(json.dumps(result.to_dict())) | {"config": stored["config"]} == stored
     assert result.reversals[0].assumption == stored["reversals"][0]["assumption"]
@@ -108,6 +108,20 @@ def test_a_stored_study_opens_with_all_its_scenarios():
     for scenario, factor in (("pilot went well", 1.3), ("pilot went badly", 0.7)):
         later = ssrd.load(study, scenario=scenario)
         assert later.served[0] and later.demand[0] == pytest.approx(factor * base.demand[0])
+
+
+@pytest.mark.parametrize(
+    ("scenario", "value"), [(None, 1572271.26), ("pilot went well", 3460527.38)]
+)
+def test_a_study_of_format_1_keeps_the_value_that_version_0_2_gave_it(scenario, value):
+    problem = ssrd.load(SAMPLES / "study_v1.yaml", scenario=scenario, reversals=False)
+    assert ssrd.solve(problem, replan={"effort": 0.1}).value == pytest.approx(value, rel=1e-6)
+
+
+def test_a_study_of_format_2_opens():
+    settings = ssrd.load(SAMPLES / "study_v2.yaml").settings
+    assert (settings.cash, settings.tax_rate, settings.ramp) == (9e5, 0.25, (0.8, 0.95))
+    assert "growth" not in settings.given
 
 
 def test_the_json_keys(capsys):

@@ -39,7 +39,11 @@ def exported(result, folder, data_only=False):
 
 def test_every_formula_gives_what_is_stored_beside_it(tmp_path):
     problems = [town_with_finance(seed, **QUICK) for seed in range(16)]
-    problems += [grocery(**QUICK), tangled_town(0, spillover="gamma", **QUICK)]
+    problems += [
+        grocery(cash=9e5, tax_rate=0.2, **QUICK),
+        grocery(**QUICK),
+        tangled_town(0, spillover="gamma", **QUICK),
+    ]
     results = list(map(ssrd.solve, problems))
     books = recomputed(tmp_path, [exported(result, tmp_path) for result in results])
     for result, book in zip(results, books, strict=True):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ssrd.business import limits
 from ssrd.business.assessment.assumptions import assumed_settings, doubtful_assumptions
-from ssrd.business.assessment.frontier import find_frontier, with_more_cash
+from ssrd.business.assessment.frontier import find_frontier
 from ssrd.business.assessment.judge import fixed_judge, policy_judge, value_of_learning
 from ssrd.business.assessment.sensitivity import measure_sensitivities
 from ssrd.business.assessment.summary import summarise
@@ -58,12 +58,9 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         result = replace(result, pilot=value_of_learning(planner, choice, result.added_value or 0))
     if not settings.reversals:
         return result
-    assert result.funding is not None
     assumptions, assumed = list(doubtful_assumptions(problem)), assumed_settings(problem)
     reversals = find_reversals(problem, assumptions, assumed, judge, monitor.progress)
-    return replace(
-        result, reversals=reversals, funding=with_more_cash(planner, choice, result.funding)
-    )
+    return replace(result, reversals=reversals)
 
 
 def fund(problem: Problem, monitor: Monitor) -> Frontier:

@@ -14,6 +14,7 @@ from ssrd.report.text import (
     date_label,
     money,
     rough,
+    rounded,
     signed,
     step_name,
 )
@@ -184,8 +185,9 @@ def flexibility_lines(problem: Problem, result: Result) -> list[str]:
         and result.best_fixed_value < result.value
     ):
         fixed = result.best_fixed_value - result.baselines["nothing"].value
+        adds = f"only {money(problem, fixed)}. The rest" if rounded(fixed) else "nothing. All of it"
         lines.append(
-            f"A plan that fixed every date today would add only {money(problem, fixed)}. The rest "
+            f"A plan that fixed every date today would add {adds} "
             f"comes from deciding again each {step_name(problem)}, so run this again with new "
             "figures."
         )

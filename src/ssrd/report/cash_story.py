@@ -89,8 +89,8 @@ def cash_note(problem: Problem) -> str:
     unit = f" in {problem.settings.currency}" if problem.settings.currency else ""
     if problem.settings.cash is not None:
         return (
-            f"Expected cash{unit}, not discounted. The balance is the whole network's at the year's "
-            "end, and lies between Low and High in 9 futures of 10."
+            f"Expected cash{unit}, not discounted. The balance is the whole network's at the "
+            "year's end, and lies between Low and High in 9 futures of 10."
         )
     scope = " Income and costs include today's network; the last three columns do not."
     return f"Expected cash{unit}, not discounted. 9 futures in 10 lie between Low and High." + (

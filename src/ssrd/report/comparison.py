@@ -77,7 +77,7 @@ def side_by_side(results: dict[str, Result]) -> TextTable:
         header.append("Whole network")
         values = (money(_problem(each), each.value, each.std_error) for each in results.values())
         rows = [(*row, value) for row, value in zip(rows, values, strict=True)]
-    risks = [each.funding and each.funding.chance_of_running_out for each in results.values()]
+    risks = [each.funding.chance_of_running_out for each in results.values() if each.funding]
     if any(risk is not None for risk in risks):
         header.append("Runs out")
         rows = [

@@ -52,18 +52,11 @@ def pot_lines(problem: Problem, result: Result) -> list[str]:
     if cash is None or funding is None:
         return []
     line = _running_out(problem, cash, funding.chance_of_running_out or 0, funding.runs_out_in)
-    if funding.more_cash:
-        adds = money(problem, funding.more_cash_adds or 0, (funding.more_cash_adds or 0) / 20)
-        line += f" Another {exact_money(problem, funding.more_cash)} would add "
-        line += f"{adds}." if funding.more_cash_adds else "nothing clear."
-    if funding.reserve and funding.cash_for_max_risk is None and result.adaptive:
-        line += (
-            " A later launch waits unless the expected balance would stay above a reserve of "
-            f"{money(problem, funding.reserve, funding.reserve / 20)}."
-        )
+    if funding.stress and result.adaptive:
+        line += " A later launch waits until the cash could carry it through a bad spell."
     if funding.chance_of_running_out:
         line += " A future that runs out is valued as if it were bridged at no cost."
-    return [line]
+    return [f"{line} The command ssrd fund says what more cash would add."]
 
 
 def _safe(frontier: Frontier) -> list[FundedPlan]:
@@ -114,7 +107,14 @@ def frontier_table(frontier: Frontier) -> TextTable:
         if plan.chance_of_running_out > frontier.max_risk:
             risk = f"too high: {risk}"
         adds = figure(plan.added_value, plan.std_error)
-        rows.append((f"{plan.cash:,.15g}", adds, risk, action[0].upper() + action[1:]))
+        rows.append(
+            (
+                f"{plan.cash:,.0f}" if plan.cash >= 1000 else f"{plan.cash:g}",
+                adds,
+                risk,
+                action[0].upper() + action[1:],
+            )
+        )
     unit = f" ({frontier.problem.settings.currency})" if frontier.problem.settings.currency else ""
     return TextTable((f"Cash{unit}", "Adds", "Chance of running out", "Today"), rows, (0, 1, 2))
 

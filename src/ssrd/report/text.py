@@ -86,7 +86,7 @@ def exact_money(problem: Problem, value: float, sign: str = "") -> str:
     """For an amount that was given, and not estimated."""
     size, currency = abs(value), problem.settings.currency or ""
     unit, word = next((each for each in _LARGE_UNITS if size >= each[0]), (1, ""))
-    text = f"{size / unit:,.10g}{word}"
+    text = f"{size / unit:,.6g}{word}"
     if currency:
         text = f"{text} {currency}" if currency[-1].isalpha() else currency + text
     if size == 0:

@@ -62,10 +62,8 @@ class Funding:
     # The rest are None without `cash`.
     chance_of_running_out: float | None = since("0.3")
     runs_out_in: int | None = since("0.3")  # the likeliest year, counted from 0
-    reserve: float | None = since("0.3")
+    stress: float | None = since("0.3")  # standard deviations of demand that the plans allow for
     cash_for_max_risk: float | None = since("0.3")  # only if the chance is above `max_risk`
-    more_cash: float | None = since("0.3")  # a further amount that was tried
-    more_cash_adds: float | None = since("0.3")
 
 
 @dataclass(frozen=True)

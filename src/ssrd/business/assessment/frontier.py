@@ -9,22 +9,19 @@ from ssrd.business.assessment.balance import chance_of_running_out
 from ssrd.business.assessment.trial import Trial, run_trial
 from ssrd.business.policy.choosing import choose
 from ssrd.business.policy.planner import Planner
-from ssrd.business.policy.race import CLEARLY, paired_lead
 from ssrd.business.policy.risk import FEWEST_REPORTED
 from ssrd.business.policy.solver import Choice
 from ssrd.model.problem import Problem
 from ssrd.numerics.estimates import mean_and_error
-from ssrd.numerics.streams import Purpose
-from ssrd.results.decision import Funding
 from ssrd.results.frontier import Frontier, FundedPlan
 from ssrd.results.progress import Progress
 from ssrd.results.reversals import action_names
 from ssrd.settings.solving import Roa
 
 AMOUNTS = 8
+FEW_REGIONS = 10
 COVERED = 0.995  # of the futures: with cash for what so many need, the limit has stopped binding
 LESS_EFFORT = 0.4  # for each of several amounts
-MORE = 1 / 3  # of the cash, is the further amount that a plan tries
 
 
 def _quiet(activity: str, share: float) -> None:
@@ -50,14 +47,18 @@ def find_frontier(problem: Problem, progress: Progress) -> Frontier:
     progress("Planning with no limit on cash", 0)
     free = _with_cash(problem, None)
     unlimited = choose(free, _quiet)
-    paths = int(np.clip(unlimited.effort.share(0.2), FEWEST_REPORTED, 5 * FEWEST_REPORTED))
+    paths = FEWEST_REPORTED * (3 if problem.size <= FEW_REGIONS else 1)
     free_trial = run_trial(_with_cash(problem, None, paths), unlimited.policy, paths)
     amounts, plans, earlier = _amounts(problem, free_trial), [], [unlimited]
+    kept: tuple[Choice, Trial] | None = None
     for done, cash in enumerate(amounts, 1):
         progress(f"Planning with {cash:,.0f}", done / (len(amounts) + 1))
         planner = _with_cash(problem, cash, paths)
         choice = choose(planner, _quiet, earlier)
         trial = run_trial(planner, choice.policy, paths)
+        if kept is not None and _is_better(planner, kept[1], trial):
+            choice, trial = kept  # the last amount's plan, with the rest left in the bank
+        kept = choice, trial
         value, error = mean_and_error(trial.values)
         added, action = value - planner.as_it_is.value, action_names(problem, choice.policy.network)
         plans.append(
@@ -66,6 +67,13 @@ def find_frontier(problem: Problem, progress: Progress) -> Frontier:
         earlier = [choice, unlimited]
     added = float(free_trial.values.mean()) - free.as_it_is.value
     return Frontier(plans, added, problem.settings.max_risk, list(problem.warnings), problem)
+
+
+def _is_better(planner: Planner, one: Trial, other: Trial) -> bool:
+    """Worth more, and no further past `max_risk`."""
+    ours, theirs = (chance_of_running_out(planner, each)[0] for each in (one, other))
+    is_as_safe = ours <= max(planner.problem.settings.max_risk, theirs)
+    return is_as_safe and bool(one.values.mean() > other.values.mean())
 
 
 def _amounts(problem: Problem, unlimited: Trial) -> list[float]:
@@ -78,17 +86,3 @@ def _amounts(problem: Problem, unlimited: Trial) -> list[float]:
     if (own := problem.settings.cash) is not None:
         amounts = {own, *(each for each in amounts if abs(each - own) > 0.05 * own or each == most)}
     return sorted(amounts)
-
-
-def with_more_cash(planner: Planner, choice: Choice, funding: Funding) -> Funding:
-    """What a third more would add. A plan that is not safe is told what it lacks instead."""
-    problem, cash = planner.problem, planner.problem.settings.cash
-    if cash is None or funding.cash_for_max_risk is not None:
-        return funding
-    more = round_up(max(MORE * cash, float(problem.launch_cost.min()) / 2), 1)
-    richer = _with_cash(problem, cash + more)
-    paths = range(int(np.clip(choice.effort.share(0.05), 1024, 8192)))
-    (better,) = richer.samples([choose(richer, _quiet, [choice]).policy], Purpose.TEST, paths)
-    lead, error = paired_lead(better, planner.samples([choice.policy], Purpose.TEST, paths)[0])
-    is_clear = lead > CLEARLY * error + 1e-9 * planner.town.money.scale
-    return replace(funding, more_cash=more, more_cash_adds=lead if is_clear else 0.0)

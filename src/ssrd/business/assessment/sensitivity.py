@@ -40,13 +40,15 @@ def _measure(
     problem: Problem, result: Result, sequence: LaunchSequence
 ) -> Callable[[Problem], float]:
     """Every variation sees the same futures, so differences are sharper than values."""
+    assert result.funding is not None
+    stress = result.funding.stress or 0.0
     given = sequence if result.solver == "given" else None
 
     def policy_for(varied: Problem) -> tuple[Planner, Policy]:
         planner = Planner(varied, given)
         if not result.adaptive:
             return planner, planner.fixed(course_in(result, planner))
-        maker = HurdleMaker(planner, (result.funding and result.funding.reserve) or 0.0)
+        maker = HurdleMaker(planner, stress)
         network = network_after(varied, result.launch_now or [], result.close_now or [])
         start = holding(planner.town, network)
         return planner, planner.policy(start, maker.shifted(maker.first_guess))

@@ -43,7 +43,7 @@ def summarise(
     launch_now, close_now = action_names(problem, policy.network)
     cash_flow, funding, finance = cash_outlook(planner, policy, course, trial, value)
     if problem.settings.cash is not None:
-        funding = replace(funding, reserve=choice.shifts.reserve)
+        funding = replace(funding, stress=choice.shifts.stress)
     fixed = {"nothing": planner.as_it_is, "best_fixed": choice.best_fixed}
     return Result(
         **asdict(_rollout(planner, course, value, error, given)),

@@ -1,8 +1,14 @@
-"""With `cash`, the expected balance stays at or above a reserve.
+"""With `cash`, the balance must stay at or above zero even if demand turns out low.
 
 The balance is the cash plus all of the network's flows so far, less any tax but a negative one. It
-is checked just after each date's launches, and at the end of every step. Where no course keeps the
-reserve, the best one is that whose lowest balance is highest.
+is checked just after each date's launches, and at the end of every step. Under a *stress* of z,
+demand s years ahead is its expectation times
+
+    exp(-z sqrt(sigma^2 s + c^2 + r^2))
+
+without the doubts c and r once a region has opened. So the expected balance keeps a reserve that
+grows with the risk that a course runs. Where no course passes, the best one is that whose lowest
+balance is highest.
 
 The search's own tally is discounted, and lumps the steps past the horizon together. So this limit
 keeps a second one, step by step and in cash.
@@ -12,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.business.course import OPEN
+from ssrd.business.course import OPEN, UNOPENED
 from ssrd.business.limits.limit import NOBODY, Effect, Limit
 from ssrd.business.money.calendar import build_calendar
 from ssrd.business.money.tables import Money, in_cash, no_money
@@ -28,9 +34,9 @@ from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import natural, part, routine
 
-ROUNDING = 1e-11  # of `Money.scale`: a balance this far below the reserve still keeps it
+ROUNDING = 1e-11  # of `Money.scale`: a balance this far below zero still passes
 PROFIT, LAUNCHES, EXITS, DEPRECIATION = range(4)
-RESERVE, OPENING, PRESENT = range(3)
+STRESS, OPENING, PRESENT = range(3)
 
 
 class Pot(NamedTuple):
@@ -43,9 +49,9 @@ class Pot(NamedTuple):
     steps: Tally  # of `money`
     sums: Floats  # (4, U) each step's PROFIT, LAUNCHES, EXITS and DEPRECIATION
     trial: Floats  # (4, U) what another row of one region would change in them
-    state: (
-        Floats  # the RESERVE; the OPENING balance of the present date; the PRESENT strain, or NaN
-    )
+    deviation: Floats  # (2, U, N) of log demand so many steps ahead: once opened, and before
+    lowered: Floats  # the factors on demand that these give under the STRESS
+    state: Floats  # the STRESS; this date's OPENING balance; the PRESENT strain, or NaN
 
 
 def _build(problem: Problem) -> Pot:
@@ -54,6 +60,8 @@ def _build(problem: Problem) -> Pot:
     if cash is not None:
         calendar = build_calendar(problem)
         money, write_off = in_cash(problem, calendar), calendar.write_off
+    ahead = np.outer(np.arange(len(write_off)) * problem.step_years, problem.volatility**2)
+    deviation = np.sqrt([ahead, ahead + problem.doubt.city**2 + problem.doubt.region**2])
     sums, trial = np.zeros((2, 4, len(write_off)))
     return Pot(
         is_set=cash is not None,
@@ -65,6 +73,8 @@ def _build(problem: Problem) -> Pot:
         steps=empty_tally(money),
         sums=sums,
         trial=trial,
+        deviation=deviation,
+        lowered=np.ones_like(deviation),
         state=np.zeros(3),
     )
 
@@ -76,21 +86,26 @@ def _effect(problem: Problem) -> Effect:
 
 
 @part
-def _recount(pot: Pot, tally: Tally, date: int, reserve: float) -> None:
+def _recount(pot: Pot, tally: Tally, date: int, stress: float) -> None:
     if pot.is_set:
-        _count_all(pot, tally, date, reserve)
+        _count_all(pot, tally, date, stress)
 
 
 @routine
-def _count_all(pot: Pot, tally: Tally, date: int, reserve: float) -> None:
+def _count_all(pot: Pot, tally: Tally, date: int, stress: float) -> None:
     """Also the past, which left the opening balance, and whose launches are still written off."""
     steps, sums, horizon = pot.steps, pot.sums, len(tally.size) - 1
     steps.totals[WORK] = 0
+    if stress != pot.state[STRESS]:
+        _set_stress(pot, stress)
     for step in range(len(steps.size)):
         period, launches, exits = min(step, horizon), 0.0, 0.0
         for region in range(len(steps.course)):
             steps.course[region, step] = tally.course[region, period]
             steps.demand[step, region] = tally.demand[period, region]
+            if step >= date:
+                is_unopened = int(tally.course[region, date - 1] == UNOPENED)
+                steps.demand[step, region] *= pot.lowered[is_unopened, step - date, region]
             if step <= horizon:
                 before, now = tally.course[region, step - 1], tally.course[region, step]
                 launches += _launch_cost(pot, region, step, before, now)
@@ -102,8 +117,15 @@ def _count_all(pot: Pot, tally: Tally, date: int, reserve: float) -> None:
     for step in range(date):
         balance += _earned(pot, sums[PROFIT, step], sums[EXITS, step], sums[DEPRECIATION, step])
         balance -= sums[LAUNCHES, step] + sums[EXITS, step]
-    pot.state[RESERVE], pot.state[OPENING], pot.state[PRESENT] = reserve, balance, np.nan
+    pot.state[OPENING], pot.state[PRESENT] = balance, np.nan
     tally.totals[WORK] += steps.totals[WORK] + steps.course.size
+
+
+@part
+def _set_stress(pot: Pot, stress: float) -> None:
+    pot.state[STRESS] = stress
+    for index in np.ndindex(pot.lowered.shape):
+        pot.lowered[index] = np.exp(-stress * pot.deviation[index])
 
 
 @part
@@ -191,7 +213,7 @@ def _strain(pot: Pot, tally: Tally, region: int, row: Ints, date: int) -> float:
 
 @routine
 def _strain_with(pot: Pot, tally: Tally, date: int, of_trial: float) -> float:
-    """How far the lowest balance is below the reserve."""
+    """How far the lowest balance is below zero."""
     sums, trial, balance, lowest = pot.sums, pot.trial, pot.state[OPENING], np.inf
     for step in range(natural(date), sums.shape[1]):
         exits = sums[EXITS, step] + of_trial * trial[EXITS, step]
@@ -202,7 +224,7 @@ def _strain_with(pot: Pot, tally: Tally, date: int, of_trial: float) -> float:
         balance += _earned(pot, profit, exits, depreciation)
         lowest = min(lowest, balance)
     tally.totals[WORK] += 2 * (sums.shape[1] - date)
-    depth: float = pot.state[RESERVE] - lowest
+    depth: float = -lowest
     return depth if depth > ROUNDING * pot.money.scale else 0.0
 
 
@@ -211,13 +233,13 @@ def _share(pot: Pot, tally: Tally, region: int) -> float:
     """Of the cash that a date can spare. Later dates have some even if this one has none."""
     if not pot.is_set:
         return 0.0
-    spare = max(pot.state[OPENING] - pot.state[RESERVE], 0.0) + pot.dearest
+    spare = max(pot.state[OPENING], 0.0) + pot.dearest
     return float(pot.money.launch_cost[region] / spare) if spare else 0.0
 
 
 CASH = Limit(
     _build,
-    scratch=("steps", "sums", "trial", "state"),
+    scratch=("steps", "sums", "trial", "lowered", "state"),
     effect=_effect,
     recount=_recount,
     count=_count,

@@ -50,7 +50,7 @@ class Limit:
     overdue: Callable[[Problem, Bools], Bools] | None = None  # who is not open, and should be
 
     # Compiled: sums of its own.
-    recount: Callable[..., Any] | None = None  # (date, reserve): compute them anew
+    recount: Callable[..., Any] | None = None  # (date, stress): compute them anew
     count: Callable[..., Any] | None = None  # (region, date, sign): add its states, or take out
 
     # Compiled: what no course may do. A region's bars hold while the others keep their states.

@@ -115,7 +115,7 @@ def _fault(problem: Problem, is_open: Bools) -> str | None:
 
 
 @part
-def _recount(room: Room, tally: Tally, date: int, reserve: float) -> None:
+def _recount(room: Room, tally: Tally, date: int, stress: float) -> None:
     for period in range(date, len(room.spent)):
         room.launches[period], room.spent[period] = 0, 0
     for region in range(len(tally.course) if room.binds else 0):

@@ -41,8 +41,8 @@ def starting_with(
     policies = [policy for policy in policies if not planner.overdue(policy.course).any()]
     if not planner.town.spans_dates:
         return policies
-    bearable = planner.strain(guide, hurdles.reserve) + 1e-6 * planner.town.money.scale
-    return [each for each in policies if planner.strain(each.course, hurdles.reserve) <= bearable]
+    bearable = planner.strain(guide, hurdles.stress) + 1e-6 * planner.town.money.scale
+    return [each for each in policies if planner.strain(each.course, hurdles.stress) <= bearable]
 
 
 def _start(planner: Planner, network: Bools, guide: Ints) -> Ints:

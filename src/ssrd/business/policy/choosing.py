@@ -19,12 +19,15 @@ def choose(
 ) -> Choice:
     """`earlier` are choices for the same town with other amounts of cash."""
     settings, has_sequence = planner.problem.settings, len(planner.town.portfolio) > 0
-    best_fixed = best_fixed or best_fixed_plan(planner)
+    if best_fixed is None:
+        # Beside a policy that adapts, the fixed plan is only a start and a yardstick.
+        is_yardstick = earlier and earlier[-1].policy.hurdles is not None
+        best_fixed = best_fixed_plan(planner, kicks=KICKS // 10 if is_yardstick else KICKS)
     if settings.solver == "search" and not has_sequence:
         if settings.cash is None:
             return unchanging(planner, best_fixed)
         safe = safe_fixed_plan(planner, best_fixed, KICKS // 10)
-        return unchanging(planner, safe.policy, safe.reserve)
+        return unchanging(planner, safe.policy, safe.stress)
     if settings.cash is not None:
         return choose_within_cash(planner, best_fixed, progress, earlier)
     if has_sequence:
@@ -32,5 +35,5 @@ def choose(
     return validated(planner, choose_policy(planner, best_fixed, progress))
 
 
-def unchanging(planner: Planner, plan: Policy, reserve: float = 0.0) -> Choice:
-    return Choice(plan, plan, Effort.measure(planner, plan), Shifts(reserve=reserve))
+def unchanging(planner: Planner, plan: Policy, stress: float = 0.0) -> Choice:
+    return Choice(plan, plan, Effort.measure(planner, plan), Shifts(stress=stress))

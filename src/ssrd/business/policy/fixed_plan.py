@@ -15,10 +15,10 @@ KICKS_FOR_DEADLINES = 3000
 PATIENCE = 25  # kicks without a gain, after which a worse course is accepted
 
 
-def best_fixed_plan(planner: Planner, start: Ints | None = None, reserve: float = 0.0) -> Policy:
+def best_fixed_plan(planner: Planner, start: Ints | None = None, kicks: int = KICKS) -> Policy:
     course = planner.as_it_is.course if start is None else start
-    for kicks in (KICKS, KICKS_FOR_DEADLINES):
-        course = best_course(planner, planner.no_hurdles._replace(reserve=reserve), course, kicks)
+    for tries in (kicks, KICKS_FOR_DEADLINES):
+        course = best_course(planner, planner.no_hurdles, course, tries)
         if not planner.overdue(course).any():
             return planner.fixed(course)
     late = some_names(planner.problem.city, planner.overdue(course))

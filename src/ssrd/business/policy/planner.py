@@ -89,9 +89,9 @@ class Planner:
         """The course's value less its hurdles, and less a vast price for any missed deadline."""
         return self._appraise(course, hurdles)[1]
 
-    def strain(self, course: Ints, reserve: float) -> float:
-        """The price of the course's shortfalls, if it should keep this reserve; 0 if it does."""
-        value, score = self._appraise(course, self.no_hurdles._replace(reserve=reserve))
+    def strain(self, course: Ints, stress: float) -> float:
+        """The price of the course's shortfalls, under this stress; 0 if it has none."""
+        value, score = self._appraise(course, self.no_hurdles._replace(stress=float(stress)))
         return value - score
 
     def _appraise(self, course: Ints, hurdles: Hurdles) -> tuple[float, float]:
@@ -153,16 +153,17 @@ class Planner:
         paths: range,
         *,
         to_the_end: bool = False,
+        block: int = 0,
     ) -> list[Output]:
         """`function` of each block of these paths, on all cores. They start at a whole block.
 
         The futures stop at the horizon, unless a ledger needs them `to_the_end` of the money.
+        Another size of `block` gives other futures.
         """
         stop_if_cancelled()
         steps = len(self.calendar.period) if to_the_end else 0
-        blocks = [
-            range(start, min(start + self.block, paths.stop)) for start in paths[:: self.block]
-        ]
+        size = block or self.block
+        blocks = [range(start, min(start + size, paths.stop)) for start in paths[::size]]
         return in_threads(
             lambda block: function(draw_futures(self.problem, purpose, block, steps)),
             blocks,

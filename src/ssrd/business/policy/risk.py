@@ -1,4 +1,4 @@
-"""The chance of running out of cash, and the least reserve that keeps it within `max_risk`."""
+"""The chance of running out of cash, and the least stress that keeps it within `max_risk`."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -15,14 +15,14 @@ from ssrd.results.cash import out_of_pocket
 FEWEST_REPORTED = 4096  # futures behind the chance that a result reports
 ERRORS = 2.0  # the margin below `max_risk`, in standard errors
 ROUNDING = 1e-9  # of `Money.scale`: a balance this far below zero has not run out
-STRIDES = 5
+UTMOST_STRESS = 6.0
 ALIKE = 0.01  # two chances this far apart, or two needs by this share, are as safe as each other
 
 
 @dataclass(frozen=True)
 class Tested:
     policy: Policy
-    reserve: float
+    stress: float
     value: float
     chance: float  # of running out
     need: float  # the cash with which it would be safe
@@ -41,20 +41,15 @@ def most_to_spend(planner: Planner) -> float:
     return planner.problem.settings.cash + ROUNDING * planner.town.money.scale
 
 
-def vast_reserve(planner: Planner) -> float:
-    """One that no course can keep, so that the search only raises the lowest balance."""
-    return most_to_spend(planner) + 3 * planner.town.money.scale
-
-
 @dataclass(frozen=True)
 class Gauge:
-    """Tests every policy on the same futures, which are not those that the result reports."""
+    """Tests policies on futures of their own, which are not those that the result reports."""
 
     planner: Planner
     paths: int
     aim: float  # the highest chance that counts as safe
 
-    def test(self, policy: Policy, reserve: float) -> Tested:
+    def test(self, policy: Policy, stress: float) -> Tested:
         planner = self.planner
 
         def run(futures: Futures) -> tuple[Floats, Floats]:
@@ -62,44 +57,48 @@ class Gauge:
             flows = planner.ledger(futures, courses).flows
             return values, out_of_pocket(flows.banked, flows.switching)
 
-        blocks = planner.over_blocks(run, Purpose.RISK, range(self.paths), to_the_end=True)
+        # With no search to spread over the cores, small blocks would be mostly overhead.
+        block = planner.block * (8 if policy.hurdles is None else 1)
+        blocks = planner.over_blocks(
+            run, Purpose.RISK, range(self.paths), to_the_end=True, block=block
+        )
         values, needs = map(np.concatenate, zip(*blocks, strict=True))
         chance = float(np.mean(needs > most_to_spend(planner)))
         need = float(np.quantile(needs, 1 - self.aim, method="higher"))
-        return Tested(policy, reserve, float(values.mean()), chance, need, chance <= self.aim)
+        return Tested(policy, stress, float(values.mean()), chance, need, chance <= self.aim)
 
     def search(
         self,
         policy_at: Callable[[float], Policy],
-        guess: float = 0.0,
-        stride: float | None = None,
+        start: Tested | None = None,
+        stride: float = 0.4,
         halvings: int = 3,
+        to_beat: float = -math.inf,
     ) -> list[Tested]:
-        """All that were tested on the way to the least reserve that is safe.
+        """All that were tested on the way to the least stress that is safe.
 
-        It strides from `guess` until the verdict changes, and then halves that last stride.
+        It strides from `start`, or from no stress, until the verdict changes, and then halves that
+        last stride. It stops early where less stress is worth no more, or more stress would
+        leave less than `to_beat`.
         """
-        tried: list[Tested] = []
+        tried = [start or self.test(policy_at(0.0), 0.0)]
 
-        def is_safe(reserve: float) -> bool:
-            tried.append(self.test(policy_at(reserve), reserve))
+        def is_safe(stress: float) -> bool:
+            tried.append(self.test(policy_at(stress), stress))
             return tried[-1].is_safe
 
-        starts_safe, near = is_safe(guess), guess
-        if stride is None:
-            money = self.planner.town.money
-            usual = float(np.median(money.launch_cost + money.running_cost)) or money.scale / 50
-            stride = max(tried[0].need - most_to_spend(self.planner), guess / 3, usual / 4)
-        for _ in range(STRIDES):
-            far = max(near - stride, 0.0) if starts_safe else near + stride
+        starts_safe, near = tried[0].is_safe, tried[0].stress
+        while True:
+            far = min(max(near - stride if starts_safe else near + stride, 0.0), UTMOST_STRESS)
             if far == near:
                 return tried
             if is_safe(far) != starts_safe:
                 break
+            if starts_safe and tried[-1].value <= tried[-2].value:
+                return tried
+            if not starts_safe and tried[-1].value < to_beat:
+                return tried
             near, stride = far, 2 * stride
-        else:
-            is_safe(0.0 if starts_safe else vast_reserve(self.planner))
-            return tried
         for _ in range(halvings):
             middle = (near + far) / 2
             near, far = (middle, far) if is_safe(middle) == starts_safe else (near, middle)

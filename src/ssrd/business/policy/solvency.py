@@ -1,8 +1,8 @@
 """Choosing the policy within a pot of cash.
 
-One reserve for all dates gives a first answer. But the futures that run out are few, and a bolder
-action today with a larger reserve later can be worth more at the same risk. So each of a few
-actions for today gets the least reserve that makes it safe, and the most valuable one wins.
+One stress for all dates gives a first answer. But the futures that run out are few, and a bolder
+action today with more caution later can be worth more at the same risk. So each of a few
+actions for today gets the least stress that makes it safe, and the most valuable one wins.
 """
 
 from collections.abc import Sequence
@@ -11,7 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from ssrd.business.policy.actions import distinct, starting_with
+from ssrd.business.course import open_in
+from ssrd.business.policy.actions import bolder_and_warier, distinct, single_launches, starting_with
 from ssrd.business.policy.fixed_plan import best_course
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import Effort
@@ -20,14 +21,18 @@ from ssrd.business.policy.solver import Choice, choose_policy, choose_timing, va
 from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.search.draft import Hurdles
 from ssrd.errors import InputError
+from ssrd.model.arrays import Bools
 from ssrd.model.names import some_names
 from ssrd.results.progress import Progress
 
 ROUGH_PATHS, FINE_PATHS = (384, 4096), (2048, 20_480)  # the fewest and the most
 FIXED_PATHS = 4096
 KICKS = 8
-RIVALS = 1
-SHARE_FOR_THE_RACES = 0.5  # of the effort; the rest goes to the reserves
+BEHIND = 0.15  # of the added value: less stress could make up such a lag
+FINE_STRIDE = 0.16
+RIVALS = 2
+SHARES = (-0.1, 0.1, 0.3, 0.6)  # of each launch's stake
+SHARE_FOR_THE_RACES = 0.5  # of the effort; the rest goes to the stresses
 
 
 def refuse_a_clash(planner: Planner, best_fixed: Policy) -> None:
@@ -53,11 +58,11 @@ def refuse_a_clash(planner: Planner, best_fixed: Policy) -> None:
 def safe_fixed_plan(
     planner: Planner, best_fixed: Policy, kicks: int, paths: int = FIXED_PATHS
 ) -> Tested:
-    """`best_fixed` keeps no reserve."""
+    """`best_fixed` is the plan under no stress."""
 
-    def plan_at(reserve: float) -> Policy:
-        hurdles = planner.no_hurdles._replace(reserve=reserve)
-        if not reserve:
+    def plan_at(stress: float) -> Policy:
+        hurdles = planner.no_hurdles._replace(stress=stress)
+        if not stress:
             return best_fixed
         course = best_course(planner, hurdles, best_fixed.course, kicks)
         return best_fixed if planner.overdue(course).any() else planner.fixed(course)
@@ -70,53 +75,48 @@ def choose_within_cash(
     planner: Planner, best_fixed: Policy, progress: Progress, earlier: Sequence[Choice] = ()
 ) -> Choice:
     """`earlier` choices, for other amounts of cash, spare the races their work."""
-    progress("Sizing the reserve", 0.05)
-    fixed, reserves = (
+    progress("Weighing the chance of running out", 0.05)
+    fixed, stresses = (
         safe_fixed_plan(planner, best_fixed, KICKS),
-        _Reserves(planner, best_fixed, earlier),
+        _Stresses(planner, best_fixed, earlier),
     )
-    first, bolder = reserves.for_all_dates()
-    if earlier:
-        actions = [each.policy.network for each in earlier]
-        field = starting_with(planner, actions, reserves.hurdles(0), first.policy.course)
+    first, bolder = stresses.for_all_dates()
+    if len(planner.town.portfolio):
+        raced = choose_timing(planner, fixed.policy, first.stress)
+        stresses.shifts, field = raced.shifts, [raced.policy]
+    elif earlier:
+        known = [
+            each.network for choice in earlier for each in (choice.policy, *choice.rivals[:RIVALS])
+        ]
+        field = stresses.other_actions(known, first)
     else:
-        if len(planner.town.portfolio):
-            raced = choose_timing(planner, fixed.policy, first.reserve)
-        else:
-            raced = choose_policy(
-                planner, fixed.policy, progress, first.reserve, SHARE_FOR_THE_RACES
-            )
-        reserves.shifts, field = raced.shifts, [raced.policy, *raced.rivals[:RIVALS]]
-        if not len(planner.town.portfolio):
-            bolder += starting_with(
-                planner, [planner.problem.served], reserves.hurdles(0), first.policy.course
-            )
+        raced = choose_policy(planner, fixed.policy, progress, first.stress, SHARE_FOR_THE_RACES)
+        stresses.shifts = raced.shifts
+        field = [raced.policy, *raced.rivals[:RIVALS], *stresses.other_actions([], first)]
 
     progress("Comparing the actions at the same risk", 0.6)
-    finalists = [
-        reserves.roughly(each, first.reserve) for each in distinct([*field, first.policy, *bolder])
-    ]
-    winner = reserves.finely(finalists)
+    finalists = stresses.roughly(distinct([*field, first.policy, *bolder]), first.stress)
+    winner = stresses.finely(finalists)
     rivals = [each for each in finalists if each.is_safe or not winner.is_safe]
     rivals.sort(key=lambda each: -each.value)
     choice = Choice(
         winner.policy,
         fixed.policy,
-        reserves.effort,
-        replace(reserves.shifts, reserve=winner.reserve),
+        stresses.effort,
+        replace(stresses.shifts, stress=winner.stress),
         tuple(distinct([winner.policy, *(each.policy for each in rivals)])[1:]),
     )
     if winner.is_safe and fixed.is_safe:
-        choice = validated(planner, choice)
-    elif best_of([reserves.fine.test(fixed.policy, fixed.reserve), winner]) is not winner:
+        choice = validated(planner, choice, max(choice.effort.share(0.15), 2 * stresses.fine.paths))
+    elif best_of([stresses.fine.test(fixed.policy, fixed.stress), winner]) is not winner:
         choice = replace(choice, policy=fixed.policy, rivals=())
     if choice.policy is fixed.policy:
-        return replace(choice, shifts=replace(choice.shifts, reserve=fixed.reserve))
+        return replace(choice, shifts=replace(choice.shifts, stress=fixed.stress))
     return choice
 
 
-class _Reserves:
-    """Finds the reserves of one town's policies: roughly for many, and finely for the winner."""
+class _Stresses:
+    """Finds the stresses of one town's policies: roughly for many, and finely for the winner."""
 
     def __init__(self, planner: Planner, best_fixed: Policy, earlier: Sequence[Choice]) -> None:
         self._planner, self._maker, self._start = planner, HurdleMaker(planner), best_fixed.course
@@ -127,38 +127,68 @@ class _Reserves:
         aim = aimed_chance(planner.problem.settings.max_risk, fine)
         self._rough, self.fine = Gauge(planner, rough, aim), Gauge(planner, fine, aim)
 
-    def hurdles(self, reserve: float) -> Hurdles:
-        return self._maker.shifted(replace(self.shifts, reserve=reserve))
+    def hurdles(self, stress: float) -> Hurdles:
+        return self._maker.shifted(replace(self.shifts, stress=stress))
 
     def for_all_dates(self) -> tuple[Tested, list[Policy]]:
-        """The search's own policy if today keeps the reserve too; and the next bolder, if any."""
+        """The search's own policy if today is under the stress too; and the next bolder, if any."""
         planner = self._planner
 
-        def own_at(reserve: float) -> Policy:
-            hurdles = self.hurdles(reserve)
+        def own_at(stress: float) -> Policy:
+            hurdles = self.hurdles(stress)
             return planner.policy(best_course(planner, hurdles, self._start, KICKS), hurdles)
 
-        tried = sorted(self._rough.search(own_at, halvings=2), key=lambda each: -each.reserve)
+        tried = sorted(self._rough.search(own_at, halvings=2), key=lambda each: -each.stress)
         first = best_of(tried)
-        bolder = (each.policy for each in tried if each.reserve < first.reserve)
+        bolder = (each.policy for each in tried if each.stress < first.stress)
         return first, distinct([first.policy, *bolder])[1:2]
 
-    def roughly(self, policy: Policy, guess: float) -> Tested:
-        """The policy's first date, with the least reserve for the later ones."""
-        return best_of(self._rough.search(partial(self._after, policy), guess, halvings=2))
+    def other_actions(self, networks: list[Bools], first: Tested) -> list[Policy]:
+        """Those that a stress today hides: these, bolder and warier ones, one launch, and none."""
+        planner, free = self._planner, self.hurdles(0)
+        guide = planner.improved(first.policy.course, free)
+        if first.stress:
+            networks = [
+                *networks,
+                *bolder_and_warier(planner, guide, free, self._maker.stakes, SHARES),
+            ]
+            unlimited = planner.improved(guide, free._replace(strain_rate=0.0))
+            networks.append(open_in(unlimited)[:, 0])
+        field = starting_with(planner, [*networks, planner.problem.served], free, guide)
+        return [*field, *single_launches(planner, free, guide, 1)]
+
+    def roughly(self, field: list[Policy], guess: float) -> list[Tested]:
+        """Each one's first date, with the least stress for the later ones.
+
+        One that cannot overtake the best safe one so far is left as it is.
+        """
+        starts = [self._rough.test(self._after(each, guess), guess) for each in field]
+        found: list[Tested] = []
+        for start in sorted(starts, key=lambda each: (not each.is_safe, -each.value)):
+            best = max((each.value for each in found if each.is_safe), default=-np.inf)
+            hope = BEHIND * abs(start.value - self._planner.as_it_is.value) if start.is_safe else 0
+            if start.value + hope > best:
+                policy_at = partial(self._after, start.policy)
+                start = best_of(self._rough.search(policy_at, start, halvings=2, to_beat=best))
+            found.append(start)
+        return found
 
     def finely(self, finalists: list[Tested]) -> Tested:
         """The best of these that is also safe on more futures; or else the safest."""
         safe = sorted((each for each in finalists if each.is_safe), key=lambda each: -each.value)
         found = []
         for rough in safe:
-            stride = rough.reserve / 5 or None
-            tried = self.fine.search(partial(self._after, rough.policy), rough.reserve, stride, 2)
+            tried = self.fine.search(
+                partial(self._after, rough.policy),
+                self.fine.test(rough.policy, rough.stress),
+                FINE_STRIDE,
+                2,
+            )
             found.append(best_of(tried))
             if found[-1].is_safe:
                 break
         safest = best_of(finalists)
-        return best_of(found or [self.fine.test(safest.policy, safest.reserve)])
+        return best_of(found or [self.fine.test(safest.policy, safest.stress)])
 
-    def _after(self, policy: Policy, reserve: float) -> Policy:
-        return self._planner.policy(policy.course, self.hurdles(reserve))
+    def _after(self, policy: Policy, stress: float) -> Policy:
+        return self._planner.policy(policy.course, self.hurdles(stress))

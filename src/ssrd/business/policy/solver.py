@@ -38,11 +38,11 @@ def choose_policy(
     planner: Planner,
     best_fixed: Policy,
     progress: Progress,
-    reserve: float = 0.0,
+    stress: float = 0.0,
     share: float = 1.0,
 ) -> Choice:
     """With this `share` of the usual effort. The choice is not validated yet."""
-    maker = HurdleMaker(planner, reserve)
+    maker = HurdleMaker(planner, stress)
     hurdles = maker.shifted(maker.first_guess)
     own = planner.policy(best_course(planner, hurdles, best_fixed.course, KICKS), hurdles)
     effort = Effort(Effort.measure(planner, own).share(share))
@@ -96,9 +96,9 @@ def _best_pilot(planner: Planner, ranked: list[Policy]) -> int:
     return int(next(regions[0] for regions in launches if len(regions) == 1))
 
 
-def choose_timing(planner: Planner, best_fixed: Policy, reserve: float = 0.0) -> Choice:
+def choose_timing(planner: Planner, best_fixed: Policy, stress: float = 0.0) -> Choice:
     """For a given sequence: whether its first portfolio launches today, and when the others do."""
-    maker = HurdleMaker(planner, reserve)
+    maker = HurdleMaker(planner, stress)
     hurdles = maker.shifted(maker.first_guess)
     decisive = np.full_like(maker.stakes, planner.town.money.scale)
     courses = [
@@ -115,10 +115,10 @@ def choose_timing(planner: Planner, best_fixed: Policy, reserve: float = 0.0) ->
     return Choice(policy, best_fixed, effort, shifts)
 
 
-def validated(planner: Planner, choice: Choice) -> Choice:
+def validated(planner: Planner, choice: Choice, paths: float | None = None) -> Choice:
     """The best fixed plan stays unless the policy clearly beats it, on paths of their own."""
     policies = [choice.best_fixed, choice.policy]
-    standings = race(planner, policies, choice.effort.share(0.3), Purpose.VALIDATION)
+    standings = race(planner, policies, paths or choice.effort.share(0.3), Purpose.VALIDATION)
     if standings.leads[1] > CLEARLY * standings.errors[1] + 1e-9 * planner.town.money.scale:
         return choice
     rivals = distinct([choice.best_fixed, choice.policy, *choice.rivals])[1:]

@@ -30,18 +30,18 @@ class Shifts:
     caution: float = 0.0  # on every launch but the pilot's
     pilot: int | None = None
     pilot_bonus: float = 0.0
-    reserve: float = 0.0  # of cash
+    stress: float = 0.0  # in standard deviations: see `limits/cash.py`
 
 
 class HurdleMaker:
-    def __init__(self, planner: Planner, reserve: float = 0.0) -> None:
+    def __init__(self, planner: Planner, stress: float = 0.0) -> None:
         self.stakes, problem = stakes(planner.town), planner.problem
         wanted = problem.settings.replan.hurdles
         self._lone = lone_hurdles(problem, planner.town) if wanted else planner.no_hurdles
         # Where trips run between regions, an open one makes the options on the others worth more.
         money = planner.town.money
         between = float(money.outbound.sum() / (money.reach.sum() or 1)) if wanted else 0.0
-        self.first_guess = Shifts(launch=-between / 2, closure=between / 4, reserve=reserve)
+        self.first_guess = Shifts(launch=-between / 2, closure=between / 4, stress=stress)
 
     def shifted(self, shifts: Shifts) -> Hurdles:
         lone, blind = self._lone, shifts.caution * self.stakes
@@ -51,7 +51,12 @@ class HurdleMaker:
         present = shifts.present * self.stakes
         closure = lone.closure + shifts.closure * self.stakes
         return Hurdles(
-            lone.launch + launch, lone.relaunch + launch, closure, present, blind, shifts.reserve
+            lone.launch + launch,
+            lone.relaunch + launch,
+            closure,
+            present,
+            blind,
+            float(shifts.stress),
         )
 
 

@@ -25,8 +25,8 @@ class Hurdles(NamedTuple):
     closure: Floats
     present: Floats  # on top of `launch`, at the present date only
     blind: Floats  # on top of that, while no launch has taught anything
-    reserve: float = 0.0  # beside these, the cash that it keeps in hand
-    strain_rate: float = np.inf  # and what it charges for each unit that it lacks
+    stress: float = 0.0  # beside these, how low a demand the cash must survive (`limits/cash.py`)
+    strain_rate: float = np.inf  # and what it charges for each unit of cash that it lacks
 
 
 class Draft(NamedTuple):
@@ -116,7 +116,7 @@ def rebuild(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
     """Compute the tables anew, for the draft's course and beliefs."""
     date = natural(date)
     recount(town.money, town.outlook.step_growth, draft.tally, date)
-    limits.recount(draft.bounds, draft.tally, date, hurdles.reserve)
+    limits.recount(draft.bounds, draft.tally, date, hurdles.stress)
     draft.charged[0] = 0
     for region in range(len(draft.rank)):
         _count_hurdles(hurdles, draft, region, date, 1)

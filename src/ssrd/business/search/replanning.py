@@ -7,8 +7,9 @@ search starts again from several other courses.
 
 import numpy as np
 
+from ssrd.business.limits.limit import NOBODY
 from ssrd.business.money.tally import value
-from ssrd.business.search.draft import Draft, Hurdles, copy_course, rebuild, score
+from ssrd.business.search.draft import Draft, Hurdles, copy_course, rebuild, score, strain_price
 from ssrd.business.search.response import NOISE, respond
 from ssrd.business.search.starts import (
     AS_PLANNED,
@@ -65,6 +66,9 @@ def revise(
             eased = EASED_RATES[stage] if stage < len(EASED_RATES) else np.inf
             draft.strain_rate[0] = min(eased, hurdles.strain_rate)
             _descend(town, hurdles, draft, date)
+            if not (is_eased and strain_price(money, draft, variable(NOBODY), date)):
+                break
+        draft.strain_rate[0] = hurdles.strain_rate
         if spills:
             rebuild(town, hurdles, draft, date)
         if score(money, draft, date) > best_score + NOISE * money.scale:

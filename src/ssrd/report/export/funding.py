@@ -13,7 +13,7 @@ def balance_rows(problem: Problem, result: Result) -> Rows:
     assert result.funding is not None
     yield "Cash in hand today", Cell(problem.settings.cash, AMOUNT)
     yield "Chance of running out", Cell(result.funding.chance_of_running_out, PERCENT)
-    yield "Reserve", Cell(result.funding.reserve, AMOUNT)
+    yield "Its limit", Cell(problem.settings.max_risk, PERCENT)
     yield ()
     titles = (
         "Net cash",
