@@ -135,7 +135,7 @@ def fund(problem: Problem, **settings: Any) -> Frontier:
         >>> city = City(("A", "B"), demand=[100, 90], launch_cost=[200, 200], running_cost=[0, 0])
         >>> sure = {"volatility": 0, "doubt": {"city": 0, "region": 0}, "solver": "search"}
         >>> plans = fund(load(city, preset="business", margin=1, **sure)).frontier
-        >>> [(each.cash, each.launch_now) for each in plans[3::4]]
+        >>> [(each.cash, each.launch_now) for each in plans[::7]]
         [(200.0, ['A']), (400.0, ['A', 'B'])]
     """
     return find_frontier(_with_settings(problem, settings))

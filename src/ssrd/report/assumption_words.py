@@ -31,7 +31,7 @@ LABELS = {
     "doubt.region": "Further error in each new region's level",
     "growth": "Yearly growth of demand",
     "growth_years": "Years for which demand grows",
-    "drift": "Drift (continuous growth, until the horizon)",
+    "drift": "Drift of demand, continuous and until the horizon",
     "ramp": "Share of mature demand in the first years",
     "opened": "When open regions opened",
     "costs.overhead": "Yearly overhead, while any region is open",

@@ -38,12 +38,12 @@ def shortage_lines(problem: Problem, result: Result) -> list[str]:
     if result.solver == "given":
         return [
             f"Your plan runs out of cash with a chance of {risk}, above the limit of "
-            f"{_limit(problem)} (max_risk). It would take {amount} to keep that."
+            f"{_limit(problem)} (max_risk). It would take {amount} in all to keep that."
         ]
     return [
         f"The cash is not enough: no plan was found that keeps the chance of running out within "
-        f"{_limit(problem)} (max_risk). This is the safest, at {risk}. It would take {amount} to "
-        "keep the limit."
+        f"{_limit(problem)} (max_risk). This is the safest, at {risk}. It would take {amount} in "
+        "all to keep the limit."
     ]
 
 
@@ -63,27 +63,39 @@ def _safe(frontier: Frontier) -> list[FundedPlan]:
     return [each for each in frontier.frontier if each.chance_of_running_out <= frontier.max_risk]
 
 
-def answer_line(frontier: Frontier) -> str:
-    problem, most = frontier.problem, frontier.unlimited_added_value
+def _enough(frontier: Frontier) -> FundedPlan | None:
+    """The least amount that is safe, and adds about as much as any."""
     safe = _safe(frontier)
-    if not safe:
+    best = max((each.added_value for each in safe), default=0)
+    return next(
+        (each for each in safe if each.added_value >= best - (1 - ENOUGH) * abs(best)), None
+    )
+
+
+def answer_line(frontier: Frontier) -> str:
+    problem, enough = frontier.problem, _enough(frontier)
+    if enough is None:
         return f"None of these amounts keeps the chance of running out within {_limit(problem)}."
-    best = max(each.added_value for each in safe)
-    enough = next(each for each in safe if each.added_value >= best - (1 - ENOUGH) * abs(best))
     if not enough.cash:
         return "No cash is needed: more would add nothing."
+    adds, most = (
+        money(problem, each, enough.std_error)
+        for each in (enough.added_value, frontier.unlimited_added_value)
+    )
+    beside = "as much as" if adds == most else f"against {most}"
     return (
-        f"{exact_money(problem, enough.cash)} is enough. It adds "
-        f"{money(problem, enough.added_value, enough.std_error)}, against "
-        f"{money(problem, most, enough.std_error)} with no limit on cash."
+        f"{exact_money(problem, enough.cash)} is enough, with a chance of "
+        f"{chance(enough.chance_of_running_out)} of running out. It adds {adds}, {beside} with no "
+        "limit on cash."
     )
 
 
 def frontier_lines(frontier: Frontier) -> list[str]:
-    """From the user's own cash, or else from the least that is safe and lets anything start."""
+    """From the user's own cash, or else from the amount just short of enough."""
     problem, plans, safe = frontier.problem, frontier.frontier, _safe(frontier)
     own = [each for each in plans if each.cash == problem.settings.cash]
-    start = next(iter([*own, *(each for each in safe if each.launch_now), *safe, plans[-1]]))
+    enough = _enough(frontier) or plans[-1]
+    start = own[0] if own else plans[max(plans.index(enough) - 1, 0)]
     line = _running_out(problem, start.cash, start.chance_of_running_out, start.runs_out_in)
     richer = [each for each in safe if each.cash > start.cash]
     if start not in safe and richer:
@@ -103,6 +115,8 @@ def frontier_table(frontier: Frontier) -> TextTable:
     rows: list[tuple[str, ...]] = []
     for plan in frontier.frontier:
         action = action_text(plan.launch_now, plan.close_now)
+        if not (plan.launch_now or plan.close_now) and plan.added_value > 0:
+            action += " yet"
         risk = chance(plan.chance_of_running_out)
         if plan.chance_of_running_out > frontier.max_risk:
             risk = f"too high: {risk}"

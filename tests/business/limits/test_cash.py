@@ -58,7 +58,7 @@ def test_the_strain_is_nil_for_just_the_courses_that_the_plain_ledger_finds_solv
     problem, rng = town_with_finance(seed, closable=True), np.random.default_rng(seed)
     is_open = problem.served[:, None] ^ ((rng.random((6, 5)) < 0.3).cumsum(axis=1) % 2 == 1)
     flows = plain_ledger(problem, is_open)
-    need = out_of_pocket(flows.banked, flows.switching)
+    need = float(out_of_pocket(flows.banked, flows.switching))
     no_deadlines = replace(problem.limits, latest=np.full(6, 5))
     for cash in (need, max(need - 0.01, 0)):
         settings = problem.settings.updated({"cash": cash})
@@ -102,8 +102,9 @@ def test_the_policy_spends_what_a_future_has_really_earned():
 def test_a_network_that_burns_launches_or_closes_to_stay_solvent():
     settings = SURE | {"served": "A", "cash": 200, "discount_rate": 0.9, "flows_at": "end"}
     problem = town([0, 60], [0, 150], [50, 0], settings=settings)
-    assert ssrd.solve(problem, cash=1e4).launch_now == []  # at this rate, B does not pay
-    assert ssrd.solve(problem).launch_now == ["B"]
+    assert ssrd.solve(problem, cash=1e4).sequence == []  # at this rate, B does not pay
+    rescued = ssrd.solve(problem)
+    assert (rescued.sequence, rescued.schedule) == ([["B"]], [1])  # as late as it can be paid for
     result = ssrd.solve(
         town([0, 1], 500, [50, 9], settings=settings | {"closable": True, "costs.exit": 90})
     )
@@ -143,7 +144,7 @@ def test_a_plan_at_given_dates_is_carried_out_and_its_chance_is_exact():
 
 
 def test_the_chance_agrees_with_a_plain_simulation():
-    problem = grocery(cash=7e5, tax_rate=0.3, ramp=[0.6], served="Westfield")
+    problem = grocery(cash=5.5e5, tax_rate=0.3, ramp=[0.6], served="Westfield")
     result = ssrd.value(problem, "Centre > Riverside", dates=[0, 1])
     plain = simulated_chance(problem, [0, 9, 1, 9, 9, 9, 9, 9], 1200)
     assert 0.15 < plain < 0.6 and result.funding.chance_of_running_out == approx(plain, abs=0.04)
@@ -175,14 +176,14 @@ def test_more_cash_never_adds_less_and_at_last_stops_binding():
     found = ssrd.fund(grocery(**QUICK))
     assert len(found.frontier) == 8
     for less, more in pairwise(found.frontier):
-        assert more.added_value > less.added_value - 3 * np.hypot(less.std_error, more.std_error)
+        assert more.added_value >= less.added_value - 3 * np.hypot(less.std_error, more.std_error)
     assert found.frontier[-1].added_value == approx(found.unlimited_added_value, rel=0.02)
 
 
 def test_fund_starts_from_the_users_own_cash():
     problem = town([60, 200], [50, 180], settings=SURE | {"cash": 60, "solver": "search"})
     assert (
-        "With 60 you run out in none of the simulated futures. Another 27 would add 200."
+        "With 60 you run out in none of the simulated futures. Another 50 would add 200."
         in words(ssrd.fund(problem))
     )
 
@@ -197,12 +198,12 @@ def test_fund_on_the_command_line(tmp_path, capsys, monkeypatch):
     assert main(line.split()) == 0
     output = capsys.readouterr()
     by_cash = {each["cash"]: each for each in json.loads(output.out)["frontier"]}
-    assert [by_cash[cash]["added_value"] for cash in (150, 200, 300, 400)] == approx(
-        [0, 1320, 1410, 1500]
+    assert [by_cash[cash]["added_value"] for cash in (200, 290, 320, 400)] == approx(
+        [1320, 1320, 1410, 1500]
     )
     assert by_cash[200]["launch_now"] == ["<b>"] and "warning" not in output.err
     page = (tmp_path / "f.html").read_text()
-    assert "Another 100 would add 90" in page and "<b>" not in page and "frontier-chart" in page
+    assert "Another 20 would add 90" in page and "<b>" not in page and "frontier-chart" in page
     sheet = openpyxl.load_workbook(tmp_path / "f.xlsx")["Funding"]
     assert [cell.value for cell in sheet["A"][1:]] == list(by_cash)
     assert main(["fund", "shanghai4"]) == 2 and "preset=business" in capsys.readouterr().err

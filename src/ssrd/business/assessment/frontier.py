@@ -11,6 +11,7 @@ from ssrd.business.policy.choosing import choose
 from ssrd.business.policy.planner import Planner
 from ssrd.business.policy.risk import FEWEST_REPORTED
 from ssrd.business.policy.solver import Choice
+from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
 from ssrd.numerics.estimates import mean_and_error
 from ssrd.results.frontier import Frontier, FundedPlan
@@ -49,7 +50,11 @@ def find_frontier(problem: Problem, progress: Progress) -> Frontier:
     unlimited = choose(free, _quiet)
     paths = FEWEST_REPORTED * (3 if problem.size <= FEW_REGIONS else 1)
     free_trial = run_trial(_with_cash(problem, None, paths), unlimited.policy, paths)
-    amounts, plans, earlier = _amounts(problem, free_trial), [], [unlimited]
+    amounts, plans, earlier = (
+        _amounts(free, problem.settings.cash, free_trial.paths.need),
+        [],
+        [unlimited],
+    )
     kept: tuple[Choice, Trial] | None = None
     for done, cash in enumerate(amounts, 1):
         progress(f"Planning with {cash:,.0f}", done / (len(amounts) + 1))
@@ -76,13 +81,22 @@ def _is_better(planner: Planner, one: Trial, other: Trial) -> bool:
     return is_as_safe and bool(one.values.mean() > other.values.mean())
 
 
-def _amounts(problem: Problem, unlimited: Trial) -> list[float]:
-    """Round ones, up to what the unlimited plan needs; and the user's own."""
+def _amounts(planner: Planner, cash: float | None, needs: Floats) -> list[float]:
+    """Round ones, up to what the unlimited plan `needs` in its futures; and the user's `cash`."""
+    problem = planner.problem
     covered = max(COVERED, 1 - problem.settings.max_risk / 2)
-    most = round_up(float(np.quantile(unlimited.paths.need, covered, method="higher")))
+    most = round_up(float(np.quantile(needs, covered, method="higher")))
+    # Less than a launch costs buys nothing, and nor does far less than today's network burns.
+    burned = min(planner.expected_need(planner.as_it_is.course), float(np.median(needs)))
+    least = max(min(problem.launch_cost[list(problem.candidates)], default=0), 0.8 * burned)
+    if not 0 < least < 0.9 * most:
+        least = most / AMOUNTS
     # Risk makes the upper amounts alike, so they lie further apart.
-    shares = np.linspace(0, 1, AMOUNTS + 1)[1:] ** (1.5 if np.ptp(unlimited.paths.need) else 1)
-    amounts = {round_up(share * most) for share in shares}
-    if (own := problem.settings.cash) is not None:
-        amounts = {own, *(each for each in amounts if abs(each - own) > 0.05 * own or each == most)}
+    shares = np.linspace(0, 1, AMOUNTS) ** (1.5 if np.ptp(needs) else 1)
+    amounts = {round_up(least + share * (most - least)) for share in shares}
+    if cash is not None:
+        amounts = {
+            cash,
+            *(each for each in amounts if abs(each - cash) > 0.05 * cash or each == most),
+        }
     return sorted(amounts)
