@@ -72,7 +72,9 @@ def test_from_a_dropped_file_to_a_saved_study(browser, server, tmp_path):
     page.keyboard.type("8")
     page.keyboard.press("Tab")
     expect(page.locator("#message")).to_contain_text("discount_rate=0.08")
-    page.fill("#form [name=discount_rate]", "0.08")
+    page.fill("#form [name=discount_rate]", "8%")
+    page.click("summary:has-text('Tax')")
+    page.fill("#form [name=tax_rate]", "5%")
     page.focus("#mark-3")
     page.keyboard.press("Enter")
     expect(decision).to_contain_text("Farm")
@@ -94,6 +96,7 @@ def test_from_a_dropped_file_to_a_saved_study(browser, server, tmp_path):
     assert "Launch Centre and Farm now." in report.value.path().read_text()
 
     again = ssrd.solve(ssrd.load(tmp_path / "work/study.yaml"), reversals=False)
+    assert (again.problem.settings.discount_rate, again.problem.settings.tax_rate) == (0.08, 0.05)
     shown = openpyxl.load_workbook(tmp_path / "plan.xlsx", data_only=True)["Decision"]["B5"].value
     assert (shown, again.problem.settings.discount_rate) == (pytest.approx(again.added_value), 0.08)
     page.set_viewport_size({"width": 360, "height": 700})

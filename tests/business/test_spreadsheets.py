@@ -266,6 +266,8 @@ def test_but_not_in_a_study_of_format_1_or_for_past_years(table, tmp_path):
         ("2026-07-01", 0.5),
         ("2026-07-01 00:00:00", 0.5),
         ("2026-10", 0.25),
+        ("46204", 0.5),
+        ("20260701", 0.5),
         ("31/03/2026", 0.75),
         ("Apr 2026", 0.75),
         ("2027-03-01", 0),
@@ -282,6 +284,7 @@ def test_when_a_region_opened(table, cell, age):
     [
         (("01/07/2026", ""), {"start_year": 2027}, "input.date_order"),
         (("2026", "soon"), {"start_year": 2027}, "no year or date"),
+        (("Q3 2026", ""), {"start_year": 2027}, "no year or date"),
         (("2028", ""), {"start_year": 2027}, "after start_year"),
         (("2026", ""), {}, "needs start_year"),
     ],

@@ -76,10 +76,8 @@ def choose_within_cash(
 ) -> Choice:
     """`earlier` choices, for other amounts of cash, spare the races their work."""
     progress("Weighing the chance of running out", 0.05)
-    fixed, stresses = (
-        safe_fixed_plan(planner, best_fixed, KICKS),
-        _Stresses(planner, best_fixed, earlier),
-    )
+    fixed = safe_fixed_plan(planner, best_fixed, KICKS)
+    stresses = _Stresses(planner, best_fixed, earlier)
     first, bolder = stresses.for_all_dates()
     if len(planner.town.portfolio):
         raced = choose_timing(planner, fixed.policy, first.stress)
@@ -178,12 +176,8 @@ class _Stresses:
         safe = sorted((each for each in finalists if each.is_safe), key=lambda each: -each.value)
         found = []
         for rough in safe:
-            tried = self.fine.search(
-                partial(self._after, rough.policy),
-                self.fine.test(rough.policy, rough.stress),
-                FINE_STRIDE,
-                2,
-            )
+            start = self.fine.test(rough.policy, rough.stress)
+            tried = self.fine.search(partial(self._after, rough.policy), start, FINE_STRIDE, 2)
             found.append(best_of(tried))
             if found[-1].is_safe:
                 break

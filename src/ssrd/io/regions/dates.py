@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ssrd.model.constraints import FIRST_YEAR, is_date
 
 _YEAR = re.compile(r"(19|2\d)\d\d([.,]\d+)?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)")
+_SERIAL, _DAY_ZERO = re.compile(r"[2-6]\d{4}(\.\d+)?"), date(1899, 12, 30)  # of a spreadsheet
 _FORMATS = (
     *("%Y %m %d", "%Y %m", "%m %Y"),
     *("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%b %Y", "%B %Y", "%d %b %y", "%b %y"),
@@ -33,9 +34,8 @@ def read_limit_dates(table: Table, column: int | None) -> Floats | None:
 
 
 def holds_dates(table: Table, column: int) -> bool:
-    """A column `opened` may as well say yes and no."""
-    cells = table.sample(column)
-    return any(_as_year(cell, day_first) for cell in cells for day_first in (True, False))
+    """A column `opened` may as well say yes and no. Dates in an unknown form count, as faults."""
+    return any(re.search(r"\d\d", cell) for cell in table.sample(column))
 
 
 def read_openings(table: Table, column: int | None) -> Floats | None:
@@ -59,12 +59,18 @@ def read_openings(table: Table, column: int | None) -> Floats | None:
 def _as_year(cell: str, day_first: bool) -> float | None:
     if _YEAR.fullmatch(cell):
         return float(cell.replace(",", "."))
+    if _SERIAL.fullmatch(cell):
+        return _with_fraction(_DAY_ZERO + timedelta(days=float(cell)))
     text = re.sub(r"[ T]\d\d?:\d\d.*", "", cell)  # without the time of day
     order = "%d %m" if day_first else "%m %d"
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
     formats = (f"{order} %Y", f"{order} %y") if _YEAR_LAST.fullmatch(text) else _FORMATS
     for form in formats:
         with suppress(ValueError):
-            day: date = datetime.strptime(re.sub(r"\W+", " ", text), form)
-            year = day.year + (day.month - 1 + (day.day - 1) / 31) / 12
+            year = _with_fraction(datetime.strptime(re.sub(r"\W+", " ", text), form))
             return year if year >= FIRST_YEAR else None
     return None
+
+
+def _with_fraction(day: date) -> float:
+    return day.year + (day.month - 1 + (day.day - 1) / 31) / 12
