@@ -18,7 +18,7 @@ from ssrd.business.policy.planner import Planner
 from ssrd.results.cash import out_of_pocket
 
 TOWNS = 40
-FIRST_SEED = 1000  # the search was developed on seeds below this
+FIRST_SEED = {"money": 1000, "cash": 2000}  # the search was developed on seeds below these
 
 
 def compared(problem: ssrd.Problem) -> tuple[float, float, float] | None:
@@ -65,5 +65,7 @@ SUITES: dict[str, Callable[[int], ssrd.Problem]] = {
 
 if __name__ == "__main__":
     header = ["Towns", "Mean gap %", "Largest", "Optimal", "Search s", "Programme s"]
-    rows = (summary(name, map(SUITES[name], count(FIRST_SEED))) for name in sys.argv[1:] or SUITES)
+    rows = (
+        summary(name, map(SUITES[name], count(FIRST_SEED[name]))) for name in sys.argv[1:] or SUITES
+    )
     print_table(f"Against the integer programme, on {TOWNS} towns each", header, rows)

@@ -11,11 +11,19 @@ from ssrd.model.names import some_names
 from ssrd.model.neighbours import steps_from
 
 KICKS = 300
+KICKS_FOR_CASH = 900
 KICKS_FOR_DEADLINES = 3000
 PATIENCE = 25  # kicks without a gain, after which a worse course is accepted
 
 
-def best_fixed_plan(planner: Planner, start: Ints | None = None, kicks: int = KICKS) -> Policy:
+def best_fixed_plan(
+    planner: Planner, start: Ints | None = None, kicks: int | None = None
+) -> Policy:
+    problem = planner.problem
+    if kicks is None:
+        # Cash makes a knapsack of the search; and with no risk, this plan is the answer.
+        is_certain = not (problem.volatility.any() or problem.doubt.city or problem.doubt.region)
+        kicks = KICKS_FOR_CASH if planner.town.spans_dates and is_certain else KICKS
     course = planner.as_it_is.course if start is None else start
     for tries in (kicks, KICKS_FOR_DEADLINES):
         course = best_course(planner, planner.no_hurdles, course, tries)
@@ -38,7 +46,7 @@ def best_course(planner: Planner, hurdles: Hurdles, start: Ints, kicks: int) -> 
     noise, stale = 1e-10 * planner.town.money.scale, 0
     for _ in range(kicks):
         if planner.town.spans_dates and rng.random() < 0.7:
-            kicked = _with_another_opening(planner, hurdles, current, rng)
+            kicked = _with_another_date(planner, hurdles, current, rng)
         else:
             kicked = planner.improved(current, _distorted(planner, hurdles, current, rng))
         course = planner.improved(kicked, hurdles)
@@ -50,10 +58,10 @@ def best_course(planner: Planner, hurdles: Hurdles, start: Ints, kicks: int) -> 
     return best
 
 
-def _with_another_opening(
+def _with_another_date(
     planner: Planner, hurdles: Hurdles, course: Ints, rng: np.random.Generator
 ) -> Ints:
-    """Where early launches pay for later ones, the first few decide all. So change those.
+    """Change one date's launches. Where early ones pay for later ones, that is mostly the first.
 
     The search may overspend on the way, at a price that rises.
     """
@@ -62,7 +70,10 @@ def _with_another_opening(
     launches = switches(course)[0]
     first_dates = np.where(launches.any(axis=1), launches.argmax(axis=1), dates)
     date = min(int(first_dates.min() + rng.geometric(0.5) - 1), dates - 1)
-    early = rng.permutation(np.flatnonzero(first_dates <= date))
+    if rng.random() < 0.4:
+        date = int(rng.integers(dates))
+    held_back = first_dates == date if rng.random() < 0.6 else first_dates <= date
+    early = rng.permutation(np.flatnonzero(held_back))
     launch[early[: rng.integers(0, 4)], : date + 1] += money.scale
     later = np.flatnonzero((first_dates > date) & ~planner.problem.served)
     if len(later) and rng.random() < 0.7:
