@@ -126,7 +126,10 @@ def nearest_to_paying(problem: Problem, result: Result) -> list[str]:
     if rise <= 0:
         return [f"{region.name} would pay on its forecast, but your limits keep it out."]
     needed = figure((region.break_even_demand or 0) / _file_scale(problem))
-    return [f"{region.name} comes nearest: it breaks even at a demand of {needed} ({rise:+.0%})."]
+    breaks_even = f"breaks even at a demand of {needed} ({rise:+.0%})."
+    if problem.od.sum() > problem.od.trace():  # regions that share trips need less together
+        return [f"Launched alone, {region.name} comes nearest: it {breaks_even}"]
+    return [f"{region.name} comes nearest: it {breaks_even}"]
 
 
 def region_notes(problem: Problem) -> list[str]:

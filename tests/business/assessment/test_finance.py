@@ -134,6 +134,12 @@ def test_launching_nothing_now_says_whether_that_means_never(settings, words):
     assert words in " ".join(ssrd.describe(ssrd.solve(problem)).split())
 
 
+def test_where_regions_share_trips_the_demand_that_breaks_even_is_that_of_one_alone():
+    problem = town([0, 0], 50, 120, [[50, 50], [50, 40]], CERTAIN)
+    text = " ".join(ssrd.describe(ssrd.solve(problem)).split())
+    assert "Launched alone, A comes nearest: it breaks even at a demand of 250 (+150%)" in text
+
+
 def test_shorter_steps_are_tried_as_a_default():
     """A pilot that reports after a quarter makes waiting for it cheap."""
     settings = {"volatility": 0, "doubt": {"city": 0.25, "region": 0}, "discount_rate": 0.1}
