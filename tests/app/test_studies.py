@@ -141,7 +141,6 @@ def test_a_sweep_takes_a_study_and_notices_its_edits(study, tmp_path):
     ("word", "hint"),
     [
         ("discount_rate=8", "discount_rate=0.08"),
-        ("discount_rate=8%", "discount_rate=0.08"),
         ("launch_cost=250000", "Did you mean costs.launch?"),
         ("running_costs=5", "Did you mean costs.intra?"),
     ],
@@ -149,6 +148,10 @@ def test_a_sweep_takes_a_study_and_notices_its_edits(study, tmp_path):
 def test_a_slip_gets_a_hint(capsys, word, hint):
     assert main(["plan", "shanghai4", word]) == 2
     assert hint in capsys.readouterr().err
+
+
+def test_a_rate_may_be_typed_in_percent():
+    assert ssrd.load("shanghai4", discount_rate="8%").settings.discount_rate == 0.08
 
 
 def test_inspect_warns_only_of_a_k_that_was_chosen(capsys):
