@@ -10,6 +10,7 @@ ALL += [
     "policy",
     "fixed_plans",
     "cash",
+    "competition",
     "logs",
     "workbench",
     "learners",

@@ -3,11 +3,11 @@
 It is written from docs/business.md alone, and shares no code with the policy that it judges.
 
 - *One factor*: `correlation=1`, one volatility and `doubt.region=0`. The state is the open set,
-  whether the city's level has been seen, and one number.
+  whether the city's level has been seen, and one number. Sites may overlap, or be `one_of`.
 - *Separate regions*: no trips between regions, `doubt.city=0` and no limits. Each region is then a
   one-factor town of its own, and the values add up.
 
-Neither has a ramp, spillover, served regions, or constraints on order and dates.
+Neither has a ramp, spillover, a rival, served regions, or constraints on order and dates.
 """
 
 from dataclasses import dataclass
@@ -32,10 +32,11 @@ class Optimum:
 def solve_exactly(problem: Problem) -> Optimum:
     settings, doubt = problem.settings, problem.doubt
     assert not (settings.ramp_years or problem.served.any() or problem.limits.stated)
-    assert problem.jumps.kind == "no" and settings.optional
+    assert problem.jumps.kind == "no" and settings.optional and not problem.has_rival
     if problem.correlation == 1 and doubt.region == 0 and not np.ptp(problem.volatility):
         return _one_factor(problem, list(range(problem.size)), doubt.city)
     assert not (doubt.city or problem.inter_cost or (problem.od - np.diag(problem.demand)).any())
+    assert problem.overlap is None and problem.city.one_of is None
     assert settings.k >= problem.size and settings.budget is None and not settings.contiguous
     parts = [_one_factor(problem, [row], doubt.region) for row in range(problem.size)]
     return Optimum(sum(p.value for p in parts), sum(p.best_fixed_value for p in parts), {})
@@ -45,7 +46,8 @@ def _one_factor(problem: Problem, rows: list[int], doubt: float) -> Optimum:
     settings, step = problem.settings, problem.step_years
     networks = _networks(problem, rows)  # (S, n); the first is empty
     switching = _switching_costs(problem, rows, networks)  # (S, S) from, to
-    income = problem.margin[rows, None] * problem.od[np.ix_(rows, rows)]
+    lost = 0 if problem.overlap is None else problem.overlap * np.diag(problem.od)[:, None]
+    income = problem.margin[rows, None] * (problem.od - lost)[np.ix_(rows, rows)]
     sizes = networks.sum(axis=1)
     costs = networks @ problem.running_cost[rows] + problem.inter_cost * sizes * (sizes - 1) / 2
 
@@ -57,7 +59,7 @@ def _one_factor(problem: Problem, rows: list[int], doubt: float) -> Optimum:
     seen = np.zeros((len(networks), POINTS))  # by the network before the date
     unseen, fixed = np.zeros(POINTS), np.zeros(len(networks))
     for date in range(settings.horizon, -1, -1):
-        weight = _period_weight(problem, date)
+        weight = period_weight(problem, date)
         grown = income * np.exp(problem.drift[rows, None] * date * step)
         earned = np.einsum("si,ij,sj->s", networks, grown, networks)
         paid = switching * (1 + settings.discount_rate) ** (-date * step)
@@ -79,6 +81,8 @@ def _networks(problem: Problem, rows: list[int]) -> Floats:
     every = np.array(list(product((False, True), repeat=len(rows))))
     if problem.settings.contiguous:
         every = every[[_is_connected(problem, network) for network in every]]
+    for label in set(problem.city.one_of or ()) - {""}:
+        every = every[every[:, np.array(problem.city.one_of) == label].sum(axis=1) <= 1]
     return every.astype(float)
 
 
@@ -102,7 +106,7 @@ def _switching_costs(problem: Problem, rows: list[int], networks: Floats) -> Flo
     return np.where(allowed, spent + closures @ problem.exit_cost[rows], np.inf)
 
 
-def _period_weight(problem: Problem, date: int) -> float:
+def period_weight(problem: Problem, date: int) -> float:
     """Today's worth of one a year, over the date's step or, at the horizon, all that are left."""
     settings, step = problem.settings, problem.step_years
     assert settings.years is not None and settings.flows_at is not None

@@ -1,169 +1,95 @@
 """The best fixed plan as an integer programme, solved by HiGHS.
 
-It is written from the equations of docs/business.md, and shares no code with the search or its
-tables. The only free variables say who is open at each date; all others follow from those.
-It has no spillover, contiguity or `costs.scale_effect`.
+Its money and limits are written from docs/business.md. With the planner's own programme it shares
+only the variables, which say who is open at each date.
+It has no spillover, rival, contiguity or `costs.scale_effect`.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import lil_array
 
+from ssrd.business.money.linear import LinearCourse
 from ssrd.model.arrays import Bools
 from ssrd.model.problem import Problem
-
-Sum = dict[int, float]
-"""A linear expression: a coefficient for each variable. Variable 0 is the constant 1."""
-ONE: Sum = {0: 1.0}
-
-
-def total(terms: Iterable[tuple[float, Sum]]) -> Sum:
-    found: Sum = defaultdict(float)
-    for factor, expression in terms:
-        for variable, coefficient in expression.items() if factor else ():
-            found[variable] += factor * coefficient
-    return found
+from ssrd.numerics.programme import ONE, ZERO, Sum, constant, total, weighted
 
 
 @dataclass(frozen=True)
 class BestPlan:
     value: float
     is_open: Bools  # (N, T + 1)
+    bound: float  # no plan is worth more
 
 
 class Programme:
     def __init__(self, problem: Problem) -> None:
         settings = problem.settings
-        assert problem.jumps.kind == "no" and not (
-            settings.contiguous or settings.costs.scale_effect
+        assert problem.jumps.kind == "no" and not problem.has_rival
+        assert not (settings.contiguous or settings.costs.scale_effect)
+        self.problem, self.regions = problem, range(problem.size)
+        self.dates = range(settings.horizon + 1)
+        is_sold = (
+            settings.terminal_multiple and settings.horizon * problem.step_years == settings.years
         )
-        self.problem, self.dates, self.regions = (
-            problem,
-            range(settings.horizon + 1),
-            range(problem.size),
-        )
-        self._ceilings = [1.0]
-        self._rows: list[Sum] = []  # each is at most 0
-        self._products: dict[frozenset[int], Sum] = {}
-        self._open = [[self._variable() for _ in self.dates] for _ in self.regions]
-        self._integers = len(self._ceilings)
+        last_closure = settings.horizon - bool(is_sold) if settings.closable else -1
+        self.course = LinearCourse(problem, last_closure)
         self._value = self._count_money()
         self._add_limits()
 
-    def solve(self) -> BestPlan | None:
+    def solve(self, gap: float = 1e-6, work: float = math.inf) -> BestPlan | None:
         """None if no plan keeps the limits."""
-        size = len(self._ceilings)
-        matrix, worth = lil_array((len(self._rows), size)), np.zeros(size)
-        for number, row in enumerate(self._rows):
-            largest = max(map(abs, row.values()), default=0) or 1
-            for variable, coefficient in row.items():
-                matrix[number, variable] = coefficient / largest
-        worth[list(self._value)] = list(self._value.values())
-        found = milp(
-            -worth,
-            constraints=LinearConstraint(matrix.tocsr(), -np.inf, 0),
-            integrality=(np.arange(size) < self._integers).astype(int),
-            bounds=Bounds(np.arange(size) == 0, self._ceilings),
-            options={"mip_rel_gap": 1e-6},
-        )
-        if found.x is None:
+        solution = self.course.maximise(self._value, gap, work)
+        if solution is None:
             return None
-        is_open = found.x[1 : self._integers].reshape(self.problem.size, -1) > 0.5
-        return BestPlan(float(worth @ found.x), is_open)
+        variables, bound = solution
+        return BestPlan(self._value.at(variables), self.course.open_in(variables), bound)
 
-    def _variable(self, ceiling: float = 1.0) -> int:
-        self._ceilings.append(ceiling)
-        return len(self._ceilings) - 1
-
-    def _at_most(self, left: Sum, right: Sum, factor: float = 1.0) -> None:
-        self._rows.append(total([(1, left), (-factor, right)]))
-
-    def open_through(self, regions: Iterable[int], first: int, last: int) -> Sum:
-        """1 if all of these are open at every date from `first` to `last`. Date -1 is yesterday."""
-        regions = list(regions)
-        if first < 0 and not self.problem.served[regions].all():
-            return {}
-        dates = range(max(first, 0), last + 1)
-        if not self.problem.settings.closable:  # then whoever is open stays so
-            dates = dates[:1] if first >= 0 else dates[:0]
-        factors = frozenset(self._open[region][date] for region in regions for date in dates)
-        if len(factors) <= 1:
-            return dict.fromkeys(factors or {0}, 1.0)
-        if factors not in self._products:
-            product = self._products[factors] = {self._variable(): 1.0}
-            for factor in factors:
-                self._at_most(product, {factor: 1})
-            self._at_most(dict.fromkeys(factors, 1.0) | {0: 1 - len(factors)}, product)
-        return self._products[factors]
-
-    def is_open(self, region: int, date: int) -> Sum:
-        return self.open_through([region], date, date)
-
-    def launches(self, region: int, date: int) -> Sum:
-        return total(
-            [(1, self.is_open(region, date)), (-1, self.open_through([region], date - 1, date))]
-        )
-
-    def closes(self, region: int, date: int) -> Sum:
-        return total(
-            [(1, self.is_open(region, date - 1)), (-1, self.open_through([region], date - 1, date))]
-        )
+    def allows(self, is_open: Bools) -> bool:
+        """Whether this plan keeps every limit. The programme is bound to it from then on."""
+        for (region, date), wanted in np.ndenumerate(is_open):
+            self.course.equal(self.course.is_open(region, date), constant(wanted))
+        return self.solve() is not None
 
     def _count_money(self) -> Sum:
         problem, settings, dt = self.problem, self.problem.settings, self.problem.step_years
         assert settings.years is not None and settings.flows_at is not None
-        discount, tax_rate = 1 / (1 + settings.discount_rate), settings.tax_rate
-        last, worth = math.ceil(settings.years / dt - 1e-9) - 1, []
+        discount, tax_rate, course = (
+            1 / (1 + settings.discount_rate),
+            settings.tax_rate,
+            self.course,
+        )
+        delay = {"start": 0, "middle": 0.5, "end": 1}[settings.flows_at]
+        last, worth = math.ceil(settings.years / dt - 1e-9) - 1, ZERO
         spent = [self._launch_costs(date) for date in self.dates]
-        balance: Sum = {0: settings.cash or 0.0}
+        balance = constant(settings.cash or 0)
         for step in range(max(last, settings.horizon) + 1):
             t, length = step * dt, float(np.clip(settings.years - step * dt, 0, dt))
-            profit, exits, launches = self._profit(step, length), Sum(), Sum()
+            profit, exits, launches = self._profit(step, length), ZERO, ZERO
             if step <= settings.horizon:
                 costs = problem.exit_cost * (1 + settings.cost_growth) ** t
-                exits = total((costs[i], self.closes(i, step)) for i in self.regions)
+                exits = weighted(costs, (course.closes(i, step) for i in self.regions))
                 launches = spent[step]
-            written_off = total(
-                (self._written_off(t - date * dt, length), spent[date])
-                for date in self.dates[: step + 1]
-            )
-            tax = total([(tax_rate, profit), (-tax_rate, exits), (-tax_rate, written_off)])
-            paid = discount ** (
-                t + {"start": 0, "middle": 0.5, "end": 1}[settings.flows_at] * length
-            )
-            worth += [
-                (paid, profit),
-                (-paid, tax),
-                (-(discount**t), launches),
-                (-(discount**t), exits),
-            ]
+            shares = [self._written_off(t - date * dt, length) for date in self.dates[: step + 1]]
+            tax = tax_rate * (profit - exits - weighted(shares, spent[: step + 1]))
+            worth += discount ** (t + delay * length) * (profit - tax)
+            worth -= discount**t * (launches + exits)
             if settings.cash is not None:
-                balance = total([(1, balance), (-1, launches), (-1, exits)])
-                self._at_most({}, balance)
-                balance = total([(1, balance), (1, profit), (-1, self._unless_negative(tax))])
-                self._at_most({}, balance)
+                balance -= launches + exits
+                course.at_most(ZERO, balance)
+                balance += profit - course.at_least(tax)
+                course.at_most(ZERO, balance)
             if step == last:
                 multiple = settings.terminal_multiple * (1 - tax_rate) / length
-                worth.append((multiple * discount**settings.years, profit))
-        return total(worth)
-
-    def _unless_negative(self, amount: Sum) -> Sum:
-        """At least max(0, amount). The limits that use it keep it down to that."""
-        bound = {self._variable(np.inf): max(map(abs, amount.values()), default=0.0)}
-        self._at_most(amount, bound)
-        return bound
+                worth += multiple * discount**settings.years * profit
+        return worth
 
     def _launch_costs(self, date: int) -> Sum:
         grown = (1 + self.problem.settings.cost_growth) ** (date * self.problem.step_years)
-        return total(
-            (grown * self.problem.launch_cost[i], self.launches(i, date)) for i in self.regions
-        )
+        launches = (self.course.launches(i, date) for i in self.regions)
+        return weighted(grown * self.problem.launch_cost, launches)
 
     def _written_off(self, since: float, length: float) -> float:
         years = self.problem.settings.depreciation_years
@@ -174,34 +100,36 @@ class Programme:
         t, date = step * problem.step_years, min(step, settings.horizon)
         growing = t if settings.growth_years is None else min(t, settings.growth_years)
         factor = (1 + problem.growth) ** growing * np.exp(problem.drift * date * problem.step_years)
-        income = (problem.margin * factor)[:, None] * problem.od
+        lost = 0 if problem.overlap is None else problem.overlap * np.diag(problem.od)[:, None]
+        income = (problem.margin * factor)[:, None] * (problem.od - lost)
         terms = [
             (income[i, j], self._earning_years({i, j}, step, length))
             for i, j in zip(*np.nonzero(income), strict=True)
         ]
         inflation = length * (1 + settings.cost_growth) ** t
         costing = inflation * settings.costs.end_factor ** (date / settings.horizon)
-        terms += [(-costing * problem.running_cost[i], self.is_open(i, date)) for i in self.regions]
+        terms += [
+            (-costing * problem.running_cost[i], self.course.is_open(i, date)) for i in self.regions
+        ]
         for pair in combinations(self.regions, 2) if problem.inter_cost else ():
-            terms.append((-costing * problem.inter_cost, self.open_through(pair, date, date)))
+            terms.append(
+                (-costing * problem.inter_cost, self.course.open_through(pair, date, date))
+            )
         if settings.costs.overhead:
-            any_open = {self._variable(): 1.0}
-            for region in self.regions:
-                self._at_most(self.is_open(region, date), any_open)
-            terms.append((-inflation * settings.costs.overhead, any_open))
-        return total(terms)
+            terms.append((-inflation * settings.costs.overhead, self.course.any_open(date)))
+        return weighted(*zip(*terms, strict=True))
 
     def _earning_years(self, ends: set[int], step: int, length: float) -> Sum:
         """Each earlier date through which both ends have been open adds to the pair's ramp."""
         dt, date = self.problem.step_years, min(step, self.problem.settings.horizon)
-        terms, so_far = [], 0.0
+        found, so_far = ZERO, 0.0
         for first in range(date, -2, -1):
             opened_at = first * dt if first >= 0 else -self.problem.age[list(ends)].min()
             years = self._ramped(step * dt - opened_at, length)
             if abs(years - so_far) > 1e-13:
-                terms.append((years - so_far, self.open_through(ends, first, date)))
+                found += float(years - so_far) * self.course.open_through(ends, first, date)
             so_far = years
-        return total(terms)
+        return found
 
     def _ramped(self, age: float, length: float) -> float:
         """The integral of the ramp over a step. It is linear between its corners."""
@@ -221,20 +149,22 @@ class Programme:
 
     def _add_limits(self) -> None:
         problem, settings, limits = self.problem, self.problem.settings, self.problem.limits
+        course, at_most = self.course, self.course.at_most
         for date in self.dates:
-            self._at_most(total((1, self.launches(i, date)) for i in self.regions), ONE, settings.k)
+            network = [course.is_open(i, date) for i in self.regions]
+            at_most(total(course.launches(i, date) for i in self.regions), constant(settings.k))
             if settings.budget is not None:
-                self._at_most(self._launch_costs(date), ONE, settings.budget)
-            is_sold = settings.terminal_multiple and date * problem.step_years == settings.years
-            for region in self.regions:
-                if not settings.closable or is_sold:
-                    self._at_most(self.is_open(region, date - 1), self.is_open(region, date))
+                at_most(self._launch_costs(date), constant(settings.budget))
+            for region in problem.candidates:
                 if date < limits.earliest[region]:
-                    self._at_most(self.is_open(region, date), {})
-                if date == limits.latest[region] and not problem.served[region]:
-                    self._at_most(ONE, self._dates_open(region, date + 1))
+                    at_most(network[region], ZERO)
+                if date == limits.latest[region]:
+                    at_most(ONE, course.dates_open(region, date + 1))
             for first, then in limits.order:
-                self._at_most(self.is_open(then, date), self._dates_open(first, date))
-
-    def _dates_open(self, region: int, before: int) -> Sum:
-        return total((1, self.is_open(region, date)) for date in range(before))
+                at_most(network[then], course.dates_open(first, date))
+            for label in sorted(set(problem.city.one_of or ()) - {""}):
+                at_most(weighted(np.array(problem.city.one_of) == label, network), ONE)
+            for rule in (rule for rule in limits.cover if date >= rule.date):
+                people = 1 if problem.city.population is None else problem.city.population
+                sizes = (np.array(problem.city.group) == rule.group) * people
+                at_most(constant((rule.share - 1e-9) * sizes.sum()), weighted(sizes, network))

@@ -109,14 +109,18 @@ def operators_town(seed: int, sizes: tuple[int, int] = (8, 40), **changes: Any) 
     return ssrd.load(city, preset="business", **NO_RISK | chosen | changes)
 
 
+def _need(problem: ssrd.Problem) -> float:
+    """The cash that its best fixed plan would take."""
+    quick: dict[str, Any] = {"roa.test_paths": 2, "replan.effort": 0.1}
+    funding = ssrd.solve(problem, solver="search", **quick).funding
+    assert funding is not None
+    return funding.need
+
+
 def town_short_of_cash(seed: int, sizes: tuple[int, int] = (8, 40)) -> ssrd.Problem:
     """An operator's town with 10% to 70% of the cash that its best plan would need."""
-    funding = ssrd.solve(
-        operators_town(seed, sizes), solver="search", roa={"test_paths": 2}
-    ).funding
-    assert funding is not None
     share = np.random.default_rng([23, seed]).uniform(0.1, 0.7)
-    return operators_town(seed, sizes, cash=share * funding.need)
+    return operators_town(seed, sizes, cash=share * _need(operators_town(seed, sizes)))
 
 
 def small_risky_town(seed: int) -> ssrd.Problem:
@@ -133,3 +137,86 @@ def small_risky_town(seed: int) -> ssrd.Problem:
     settings = {"volatility": rng.uniform(0.15, 0.35), "correlation": 1, "cash": round(cash, -3)}
     settings["max_risk"] = rng.choice([0.02, 0.05, 0.1])
     return ssrd.load(city, preset="business", margin=4, **NO_RISK | settings)
+
+
+def scattered_sites(size: int, rng: np.random.Generator) -> dict[str, Any]:
+    """Positions at which, with `overlap_km=1`, each site overlaps about three others."""
+    degrees = np.sqrt(size * 4 * np.pi / 3.5) / 111.2
+    return {"lon": rng.uniform(0, degrees, size), "lat": rng.uniform(0, degrees, size)}
+
+
+def competing_town(seed: int, sizes: tuple[int, int] = (10, 60), **changes: Any) -> ssrd.Problem:
+    """An operator's town with overlaps, and a seeded mix of one_of, coverage, k and cash."""
+    base, rng = operators_town(seed, sizes), np.random.default_rng([25, seed])
+    size, city = base.size, replace(base.city, od=None)
+    assert city.demand is not None and city.launch_cost is not None
+    places, one_of = scattered_sites(size, rng), np.full(size, "", object)
+    demand, launch_cost = 1.15 * city.demand, city.launch_cost.copy()
+    if rng.random() < 0.7:  # a small and a large store at some sites
+        free = rng.permutation(np.flatnonzero(~base.served))
+        for small, large in free[: len(free) // 6 * 2].reshape(-1, 2):
+            one_of[[small, large]] = f"site {small}"
+            demand[large] = demand[small] * rng.uniform(1.2, 1.7)
+            launch_cost[large] = launch_cost[small] * rng.uniform(1.5, 2.5)
+            for axis in places.values():
+                axis[large] = axis[small]
+    is_south = places["lat"] < np.quantile(places["lat"], 0.35)
+    city = replace(
+        city,
+        demand=demand * np.where(is_south, 0.65, 1),
+        launch_cost=launch_cost,
+        population=rng.uniform(5_000, 40_000, size),
+        one_of=tuple(one_of),
+        group=tuple(np.where(is_south, "south", "north").tolist()),
+        **places,
+    )
+    settings = {name: base.settings.get(name) for name in base.settings.given - {"budget"}}
+    settings["overlap_km"] = rng.uniform(0.8, 1.6)
+    if rng.random() < 0.7:
+        settings["constraints.cover"] = f"south:{rng.uniform(0.25, 0.6):.2f}:{rng.integers(2, 5)}"
+    problem = ssrd.load(city, preset="business", **settings | changes)
+    if "cash" in changes or rng.random() < 0.4:
+        return problem
+    cash = rng.uniform(0.15, 0.7) * _need(problem)
+    return ssrd.load(city, preset="business", **settings | changes, cash=cash)
+
+
+def overlapping_town(seed: int) -> ssrd.Problem:
+    """Four to seven close sites with one shock, which `exact_policy` solves."""
+    rng = np.random.default_rng([26, seed])
+    size = int(rng.integers(4, 8))
+    city = ssrd.City(
+        tuple(f"D{row + 1}" for row in range(size)),
+        demand=rng.uniform(50_000, 120_000, size),
+        launch_cost=rng.uniform(200_000, 600_000, size),
+        running_cost=rng.uniform(150_000, 200_000, size),
+        one_of=("A", "A", *[""] * (size - 2)) if rng.random() < 0.3 else None,
+        **scattered_sites(size, rng),
+    )
+    settings: dict[str, Any] = {
+        "margin": rng.uniform(2.8, 4.5),
+        "drift": rng.choice([-0.02, 0, 0.02, 0.05]),
+        "volatility": rng.uniform(0.1, 0.3),
+        "overlap_km": rng.uniform(1.2, 3),
+        "k": int(rng.choice([1, 2, size, size])),
+        "doubt": {"city": rng.choice([0, 0.3, 0.5]), "region": 0},
+    }
+    if rng.random() < 0.4:
+        settings |= {"closable": True, "costs.exit": rng.choice([-50_000, 0, 30_000])}
+    return ssrd.load(city, preset="business", correlation=1, **settings)
+
+
+def contested_region(seed: int, chance: float) -> ssrd.Problem:
+    """One region whose demand grows, so that waiting pays unless a rival is likely enough."""
+    rng = np.random.default_rng([27, seed])
+    city = ssrd.City(("A",), demand=rng.uniform(38_000, 46_000, 1))
+    settings: dict[str, Any] = {
+        "growth": rng.uniform(0.06, 0.14),
+        "costs": {"launch": rng.uniform(200_000, 400_000), "intra": 170_000},
+        "steps_per_year": int(rng.choice([1, 1, 2, 4])),
+        "rival.takes": rng.uniform(0.2, 0.6),
+        "rival.takes_later": rng.choice([0, 0.05]),
+    }
+    return ssrd.load(
+        city, preset="business", margin=4, **NO_RISK | settings | {"rival.chance": chance}
+    )

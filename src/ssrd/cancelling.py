@@ -11,7 +11,11 @@ class CancelledWorkError(Exception):
     pass
 
 
-def stop_if_cancelled() -> None:
+def is_cancelled() -> bool:
     signal = stop_signal.get()
-    if signal is not None and signal.is_set():
+    return signal is not None and signal.is_set()
+
+
+def stop_if_cancelled() -> None:
+    if is_cancelled():
         raise CancelledWorkError

@@ -20,6 +20,7 @@ from tests.business.towns import (
     CERTAIN,
     QUICK,
     breaks_a_limit,
+    contested_town,
     grocery,
     tangled_town,
     town,
@@ -38,17 +39,22 @@ def a_policy(problem, count):
     )
 
 
-@pytest.mark.parametrize("seed", range(56))
-def test_every_limit_holds_on_every_path(seed):
-    problem = town_with_finance(seed - 40) if seed >= 40 else tangled_town(seed)
+def towns(tangled, with_finance, contested):
+    counts = {tangled_town: tangled, town_with_finance: with_finance, contested_town: contested}
+    return [(draw, seed) for draw, count in counts.items() for seed in range(count)]
+
+
+@pytest.mark.parametrize(("draw", "seed"), towns(40, 16, 24))
+def test_every_limit_holds_on_every_path(draw, seed):
+    problem = draw(seed)
     planner, policy, futures = a_policy(problem, 400)
     courses = np.unique(planner.follow(policy, futures)[0], axis=0)
     assert not any(breaks_a_limit(problem, course[:, :-1] >= OPEN) for course in courses[::3])
 
 
-@pytest.mark.parametrize("seed", range(36))
-def test_true_cash_agrees_with_the_search_and_its_beliefs(seed):
-    problem = town_with_finance(seed - 24) if seed >= 24 else tangled_town(seed)
+@pytest.mark.parametrize(("draw", "seed"), towns(24, 12, 12))
+def test_true_cash_agrees_with_the_search_and_its_beliefs(draw, seed):
+    problem = draw(seed)
     planner, policy, futures = a_policy(problem, 6000)
     courses, values, _ = planner.follow(policy, futures)
     ledger = planner.ledger(futures, courses)
@@ -58,9 +64,9 @@ def test_true_cash_agrees_with_the_search_and_its_beliefs(seed):
     np.testing.assert_allclose(ledger.by_region.sum(axis=1), cash, atol=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_no_decision_depends_on_later_demand_or_an_unseen_level(seed):
-    planner, policy, futures = a_policy(tangled_town(seed), 200)
+@pytest.mark.parametrize(("draw", "seed"), towns(12, 0, 6))
+def test_no_decision_depends_on_later_demand_or_an_unseen_level(draw, seed):
+    planner, policy, futures = a_policy(draw(seed), 200)
     courses, rng = planner.follow(policy, futures)[0], np.random.default_rng(seed)
     for date in range(1, 5):
         growth = futures.growth.copy()
@@ -69,7 +75,8 @@ def test_no_decision_depends_on_later_demand_or_an_unseen_level(seed):
         error = np.where(unseen, rng.normal(size=unseen.shape), futures.error)
         step = np.repeat(np.arange(200 * 4) % 4, np.diff(futures.jump_start))
         jumps = np.where(step >= date, 1.0, futures.jump_size)
-        changed = futures._replace(growth=growth, error=error, jump_size=jumps)
+        entries = np.minimum(futures.entries, date)
+        changed = futures._replace(growth=growth, error=error, jump_size=jumps, entries=entries)
         other = planner.follow(policy, changed)[0]
         assert np.array_equal(other[:, :, : date + 1], courses[:, :, : date + 1])
 
@@ -143,9 +150,9 @@ def test_a_losing_region_is_opened_as_a_bridge():
     assert ssrd.solve(problem).launch_now == ["B", "C", "D"]
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_the_parts_of_a_result_add_up(seed):
-    result = ssrd.solve((tangled_town if seed < 6 else town_with_finance)(seed, **QUICK))
+@pytest.mark.parametrize(("draw", "seed"), towns(6, 4, 4))
+def test_the_parts_of_a_result_add_up(draw, seed):
+    result = ssrd.solve(draw(seed, **QUICK))
     assert sum(step.present_value for step in result.cash_flow) == pytest.approx(result.value)
     assert sum(region.adds for region in result.regions) == pytest.approx(result.added_value)
     assert result.value >= result.best_fixed_value - 3 * result.std_error - 1e-9

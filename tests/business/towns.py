@@ -113,6 +113,12 @@ def breaks_a_limit(problem, is_open):
         for network in is_open.T:
             count, piece = connected_components(borders[network][:, network])
             faults.append(len(set(piece[served[network]])) < count if in_pieces else count > 1)
+    if problem.city.one_of:
+        faults.append((is_open[np.array(problem.city.one_of) == "x"].sum(axis=0) > 1).any())
+    for rule in (settings.constraints.cover or "").replace(";", " ").split():
+        group, share, date = rule.split(":")
+        people = problem.city.population * (np.array(problem.city.group) == group)
+        faults.append((people @ is_open[:, int(date) :] < float(share) * people.sum()).any())
     return any(faults)
 
 
@@ -141,3 +147,25 @@ def town_with_finance(seed, **changes):
     chosen = {name: value for name, value in settings.items() if value is not None}
     city = city if growth is None else replace(city, drift=None)
     return ssrd.load(city, preset="business", **chosen | changes)
+
+
+def contested_town(seed, **changes):
+    """A town with finance, and a seeded mix of overlaps, one_of, coverage and a rival."""
+    rng, base = np.random.default_rng([2, seed]), town_with_finance(seed, contiguous=False)
+
+    def sometimes(value):
+        return value if rng.random() < 0.7 else None
+
+    shares = rng.uniform(0, 0.3, (6, 6)) * (rng.random((6, 6)) < 0.4) * (1 - np.eye(6))
+    city = replace(
+        base.city,
+        overlaps=sometimes(shares / np.maximum(shares.sum(axis=1, keepdims=True), 1)),
+        one_of=sometimes(("", "", "x", "x", "", "")),
+        population=rng.uniform(1, 2, 6),
+        group=("north", "south", "south", "north", "north", "south"),
+        rival_chance=sometimes(rng.uniform(0, 0.5, 6)),
+    )
+    settings = {name: base.settings.get(name) for name in base.settings.given}
+    settings |= {"rival.takes": 0.4, "rival.takes_later": rng.choice([0, 0.1])}
+    settings["constraints.cover"] = sometimes("south:0.45:3; north:0.1:1")
+    return ssrd.load(city, preset="business", **settings | changes)

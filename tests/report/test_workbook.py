@@ -11,7 +11,7 @@ from pytest import approx
 
 import ssrd
 from ssrd.report.export.forecast_sheet import FORECAST
-from tests.business.towns import QUICK, grocery, tangled_town, town_with_finance
+from tests.business.towns import QUICK, contested_town, grocery, tangled_town, town_with_finance
 
 pytestmark = [
     pytest.mark.slow,
@@ -39,6 +39,7 @@ def exported(result, folder, data_only=False):
 
 def test_every_formula_gives_what_is_stored_beside_it(tmp_path):
     problems = [town_with_finance(seed, **QUICK) for seed in range(16)]
+    problems += [contested_town(seed, **QUICK) for seed in range(4)]
     problems += [
         grocery(cash=9e5, tax_rate=0.2, **QUICK),
         grocery(**QUICK),

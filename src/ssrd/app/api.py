@@ -45,8 +45,9 @@ def load(
             estimated: a path or a frame.
         **settings: Any setting that `ssrd settings` lists, such as `k=3`, `horizon=5`,
             `discount_rate=0.08` or `preset="business"`. A group takes a dict, as in
-            `costs={"launch": 1000}`. Also `outlines`, a map to join to the regions, and
-            `scenario`, the name of one in a study.
+            `costs={"launch": 1000}`. Also `outlines`, a map to join to the regions;
+            `overlaps`, a table of what sites take from each other; and `scenario`,
+            the name of one in a study.
 
     Returns:
         The problem, ready for `solve` or `value`. Read its `warnings`: nothing prints them.
@@ -59,12 +60,14 @@ def load(
         >>> load("shanghai7", k=3, costs={"launch": 1000})
         Problem('shanghai7', 7 regions, k=3, horizon=5)
     """
-    outlines = settings.pop("outlines", None)
-    if isinstance(outlines, str | Path):
-        settings["input.outlines"], outlines = str(outlines), None
+    frames = {}
+    for name in ("outlines", "overlaps"):
+        frames[name] = settings.pop(name, None)
+        if isinstance(frames[name], str | Path):
+            settings[f"input.{name}"] = str(frames.pop(name))
     scenario = settings.pop("scenario", None)
     inputs = choose_inputs(regions, od, history_file, settings, scenario)
-    return load_problem(*inputs, outlines=outlines)
+    return load_problem(*inputs, frames=frames)
 
 
 def solve(problem: Problem, **settings: Any) -> Result:
@@ -147,11 +150,11 @@ def load_problem(
     history: "Source",
     settings: Settings,
     *,
-    outlines: "Source" = None,
+    frames: Mapping[str, "Source"] = {},
     to_plan: bool = True,
 ) -> Problem:
     return pose_problem(
-        load_city(regions, od, history, settings, outlines), settings, to_plan=to_plan
+        load_city(regions, od, history, settings, **frames), settings, to_plan=to_plan
     )
 
 
@@ -161,14 +164,18 @@ def load_city(
     history: "Source",
     settings: Settings,
     outlines: "Source" = None,
+    overlaps: "Source" = None,
 ) -> City:
     generated = isinstance(regions, str) and GENERATED.fullmatch(regions)
     if generated and not Path(generated[0]).exists():
         regions = generate_city(int(generated[1]), seed=int(generated[2]))
     if not isinstance(regions, City):
-        regions = read_city(regions, od, history, settings, outlines)
-    elif any(each is not None for each in (od, history, outlines, settings.input.outlines)):
-        raise InputError("An OD, history or outlines file goes with a file, a frame or a scenario.")
+        return read_city(regions, od, history, settings, outlines, overlaps)
+    files = od, history, outlines, overlaps, settings.input.outlines, settings.input.overlaps
+    if any(each is not None for each in files):
+        raise InputError(
+            "An OD, history, outlines or overlaps file goes with a file, a frame or a scenario."
+        )
     return regions
 
 

@@ -65,3 +65,18 @@ def doubts_of_scale(problem: Problem) -> list[str]:
         "and run for a year. Check that demand, margin and costs are in whole units, not in "
         "thousands or cents."
     ]
+
+
+def doubts_of_rival(problem: Problem) -> list[str]:
+    rival, stated, warnings = problem.settings.rival, problem.city.rival_chance, []
+    if problem.has_rival and rival.takes is not None and rival.takes_later > rival.takes:
+        warnings.append(
+            "rival.takes_later is above rival.takes, so it pays to come second. Check that they "
+            "are not swapped."
+        )
+    if stated is not None and (safe := problem.served & (stated > 0)).any():
+        warnings.append(
+            f"{some_names(problem.city, safe)}: rival_chance is not used, since the rival enters "
+            "only regions that are not served today."
+        )
+    return warnings

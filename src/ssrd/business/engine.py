@@ -6,6 +6,7 @@ import numpy as np
 
 from ssrd.business import limits
 from ssrd.business.assessment.assumptions import assumed_settings, doubtful_assumptions
+from ssrd.business.assessment.competition import with_competition
 from ssrd.business.assessment.frontier import find_frontier
 from ssrd.business.assessment.judge import fixed_judge, policy_judge, value_of_learning
 from ssrd.business.assessment.sensitivity import measure_sensitivities
@@ -56,6 +57,7 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
         judge = policy_judge(choice, settings.steps_per_year)
         result = summarise(planner, choice, monitor, "replan", method)
         result = replace(result, pilot=value_of_learning(planner, choice, result.added_value or 0))
+    result = with_competition(result, planner, choice, monitor.progress)
     if not settings.reversals:
         return result
     assumptions, assumed = list(doubtful_assumptions(problem)), assumed_settings(problem)
@@ -78,6 +80,10 @@ def value(
     start = _scheduled(planner, sequence, schedule or _earliest_dates(problem, sequence))
     if fault := limits.fault(problem, open_in(start)):
         raise InputError(fault)
+    if overdue := planner.overdue(start):
+        raise InputError(
+            f"Your limits ask for a plan that {overdue.wanted}, and this one does not."
+        )
     _refuse_at_once(planner, adapts=schedule is None)
     if schedule is not None:
         choice = unchanging(planner, planner.fixed(start))

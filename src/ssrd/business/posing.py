@@ -5,7 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ssrd.business import limits
-from ssrd.business.doubts import doubts_of_growth, doubts_of_ramp, doubts_of_scale, lacks_start_year
+from ssrd.business.doubts import (
+    doubts_of_growth,
+    doubts_of_ramp,
+    doubts_of_rival,
+    doubts_of_scale,
+    lacks_start_year,
+)
 from ssrd.errors import InputError, OpenQuestionsError, Question
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.calibration import calibrate, check_request, served_regions
@@ -38,6 +44,7 @@ def pose(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
         *problem.warnings,
         *doubts_of_growth(problem),
         *doubts_of_ramp(problem),
+        *doubts_of_rival(problem),
         *limits.warnings(problem),
     ]
     warnings += [str(missing)] if missing else doubts_of_scale(problem)
@@ -80,6 +87,15 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError 
             if values is not None:
                 where = f"fill in `{column}` for {some_names(city, blank)}"
             questions.append(Question(f"{meaning}: {name}=NUMBER, or {where}", name))
+    chances = [
+        settings.rival.chance or 0,
+        *([] if city.rival_chance is None else city.rival_chance),
+    ]
+    if np.nanmax(chances) > 0 and settings.rival.takes is None:
+        text = (
+            "the share of a region's demand that a rival takes if it is first: rival.takes=NUMBER"
+        )
+        questions.append(Question(text, "rival.takes"))
     if not questions:
         return None
     return OpenQuestionsError(

@@ -11,6 +11,7 @@ from ssrd.io.formats.files import is_frame, open_file, shapefile_parts
 from ssrd.io.history import with_history
 from ssrd.io.logs import files_of
 from ssrd.io.messages import Messages
+from ssrd.io.overlaps import with_overlaps
 from ssrd.io.regions import (
     Regions,
     choose_rows,
@@ -35,8 +36,9 @@ def read_city(
     history: Source | None,
     settings: Settings,
     outlines: Source | None = None,
+    overlaps: Source | None = None,
 ) -> City:
-    """Read a bundled scenario or a file of regions, their trips, their history and their outlines.
+    """Read a bundled scenario or a file of regions, and any other files about them.
 
     One of `regions` and `od` is needed. `docs/inputs.md` describes the formats. Whatever is wrong
     with a file raises `InputError`, with all the questions that only the user can settle.
@@ -58,6 +60,8 @@ def read_city(
         raise InputError(
             f"Name a file of regions, an OD file with --od, or one of {', '.join(SCENARIOS)}."
         )
+    if (overlaps := settings.input.overlaps if overlaps is None else overlaps) is not None:
+        city = with_overlaps(city, keys, open_file(overlaps, encoding, messages), settings)
     rows = choose_rows(city, replace(settings.input, keep=None) if kept else settings.input)
     whole, city = city, without_gaps(take_rows(city, rows, messages))
     if history is not None:

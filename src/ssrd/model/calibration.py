@@ -8,11 +8,13 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
-from ssrd.model.constraints import FIRST_YEAR, LAST_YEAR, check_capacity, read_limits
+from ssrd.model.constraints import check_capacity, read_limits
+from ssrd.model.dates import FIRST_YEAR, LAST_YEAR
 from ssrd.model.estimation.observed import expected_levels, observed_levels
 from ssrd.model.estimation.od import od_matrix, od_warnings
 from ssrd.model.names import RegionNames, some_names
 from ssrd.model.neighbours import find_neighbours
+from ssrd.model.overlap import overlap_shares, overlap_warnings
 from ssrd.model.problem import Problem
 from ssrd.model.rates import choose_shocks, fill_rates, users_growth
 from ssrd.model.spillover import JumpLaw
@@ -45,6 +47,7 @@ RANGES = {
     "margin": (0, 1e9),
     "running_cost": (0, MAX_AMOUNT),
     "attraction": (0, MAX_AMOUNT),
+    "rival_chance": (0, 1),
     "exit_cost": (-MAX_AMOUNT, MAX_AMOUNT),
 }
 # Paths are held in single precision, which ends at 3e38; their tails need the room between.
@@ -65,6 +68,7 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
         *problem.limits.warnings,
         *_warnings(problem),
         *od_warnings(city, settings, problem.od, served, problem.gravity),
+        *overlap_warnings(city, settings, served, problem.od, problem.overlap),
         *(f"{name} is unused: {reason}." for name, reason in unused.items()),
         *unused_columns(city, settings),
         *_doubts_about_amounts(settings),
@@ -136,6 +140,8 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         gravity=gravity,
         defaults=defaults,
         warnings=(),
+        overlap=overlap_shares(city, settings, served),
+        rival_chance=_by_region(city, settings, "rival_chance") * ~served * settings.is_business,
     )
 
 
@@ -163,6 +169,9 @@ def _check_city(city: City) -> None:
             for name, value in zip(city.names, values, strict=True)
             if not (low <= value <= high or (may_be_blank and np.isnan(value)))
         ]
+    for column in ("one_of", "group"):
+        if len(getattr(city, column) or city.names) != size:
+            faults.append(f'{column} must hold a label, or "", for each of the {size} regions.')
     if faults:
         raise InputError("\n".join(faults[:20]))
     if city.od is not None and not (

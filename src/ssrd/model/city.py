@@ -45,6 +45,11 @@ class City:
             Only `preset=business` uses them. NaN leaves a region to the setting.
         growth, opened: Yearly growth of demand, compounded; and when a served region opened,
             as a year such as 2025.5. Only `preset=business` uses them.
+        overlaps: (N, N), the share of its local demand that the row's region loses to the
+            column's while both are open.
+        one_of, group: Labels, or "". Of regions with the same `one_of`, at most one is open at
+            a time. Coverage is counted by `group`.
+        rival_chance: The yearly chance that a rival enters. NaN leaves a region to the setting.
         neighbours: For each region, those that it borders, as `"A+B"`.
         served: Whether each region is in the network already.
         lon, lat: Each region's centre, in degrees.
@@ -88,6 +93,10 @@ class City:
     bundled: bool = False  # one of the paper's cities or a made-up one, and so nobody's decision
     growth: Floats | None = None
     opened: Floats | None = None
+    overlaps: Floats | None = None
+    one_of: tuple[str, ...] | None = None
+    group: tuple[str, ...] | None = None
+    rival_chance: Floats | None = None
 
     def __post_init__(self) -> None:
         index = self.names.index if _is_pandas(self.names) else None
@@ -126,9 +135,9 @@ def _aligned(values: Any, names: tuple[str, ...], index: Any, name: str) -> Any:
 
 
 def _plain(values: Any, name: str) -> Any:
-    if name in ("ids", "after", "neighbours", "notes", "warnings"):
-        texts = values.fillna("") if _is_pandas(values) else values
-        return tuple(map(str, texts))
+    if name in ("ids", "after", "neighbours", "one_of", "group", "notes", "warnings"):
+        texts = values.astype(object).where(values.notna(), "") if _is_pandas(values) else values
+        return tuple("" if text is None else str(text) for text in texts)
     try:
         numbers = np.array(values, float)
     except (TypeError, ValueError):

@@ -10,11 +10,10 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
+from ssrd.model.coverage import CoverRule, read_cover_rules
+from ssrd.model.dates import FIRST_YEAR, step_of
 from ssrd.model.names import RegionNames
 from ssrd.settings import Settings
-
-FIRST_YEAR, LAST_YEAR = 1900, 2999
-MOST_STEPS = 999
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +25,7 @@ class Limits:
     order: tuple[tuple[int, int], ...]  # (first, then), sorted so that chains run forward
     stated: bool  # whether the user gave any constraint
     warnings: tuple[str, ...]
+    cover: tuple[CoverRule, ...] = ()  # those that start within the horizon
 
 
 def read_limits(city: City, served: Bools, settings: Settings) -> Limits:
@@ -63,28 +63,13 @@ def read_limits(city: City, served: Bools, settings: Settings) -> Limits:
             "A calendar year in no_later_than stands for that year's first step. To allow a later "
             "one, count steps from today."
         )
-    return Limits(earliest, latest, order, stated, tuple(warnings))
-
-
-def is_date(number: float) -> bool:
-    return number % 1 == 0 and (0 <= number <= MOST_STEPS or FIRST_YEAR <= number <= LAST_YEAR)
-
-
-def step_of(date: float, settings: Settings, what: str) -> int:
-    """A calendar year stands for its first step, which is negative if the year is past."""
-    if not is_date(date):
-        raise InputError(
-            f"{what} is {date:g}. A date counts whole steps from today, which is 0, or is a "
-            "calendar year."
+    rules = read_cover_rules(city, settings)
+    if late := [rule.group for rule in rules if rule.date > horizon]:
+        warnings.append(
+            f"constraints.cover of {', '.join(late)} starts past the horizon, so it binds nothing."
         )
-    if date < FIRST_YEAR:
-        return int(date)
-    if settings.start_year is None:
-        raise InputError(
-            f"{what} is {date:g}, but calendar years need start_year, the year of today. "
-            "Set it, or count whole steps from today, which is 0."
-        )
-    return (int(date) - settings.start_year) * settings.steps_per_year
+    cover = tuple(rule for rule in rules if rule.share and rule.date <= horizon)
+    return Limits(earliest, latest, order, stated or bool(cover), tuple(warnings), cover)
 
 
 def _dates(

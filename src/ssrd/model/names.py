@@ -9,7 +9,7 @@ from ssrd.model.arrays import Bools
 from ssrd.model.city import City
 
 
-def _fold(text: str) -> str:
+def fold_case(text: str) -> str:
     return unicodedata.normalize("NFC", text.casefold())
 
 
@@ -22,10 +22,10 @@ class RegionNames:
         # Later spellings win, so a name beats an id and an id beats a row number.
         spellings = (rows, city.ids or (), city.names)
         self._exact = {text.strip(): row for texts in spellings for row, text in enumerate(texts)}
-        self._folded = {_fold(text): row for text, row in self._exact.items()}
+        self._folded = {fold_case(text): row for text, row in self._exact.items()}
 
     def _find(self, text: str) -> int | None:
-        return self._exact.get(text.strip(), self._folded.get(_fold(text.strip())))
+        return self._exact.get(text.strip(), self._folded.get(fold_case(text.strip())))
 
     def groups(self, text: str, where: str) -> list[list[int]]:
         """`"A > B+C"` as rows: [[0], [1, 2]]. `where` names the text in errors."""

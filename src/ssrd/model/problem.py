@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ssrd.model.arrays import Bools, Floats
+from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
 from ssrd.model.constraints import Limits
 from ssrd.model.estimation.gravity import GravityFit
 from ssrd.model.estimation.observed import doubt_left
+from ssrd.model.labels import sites_of
+from ssrd.model.overlap import capped
 from ssrd.model.spillover import JumpLaw
 from ssrd.settings import Settings
 from ssrd.settings.business import Doubt
@@ -64,6 +66,8 @@ class Problem:
     gravity: GravityFit | None  # where that model made or completed `od`
     defaults: dict[str, str]  # each quantity that the data did not give, and what stands in
     warnings: tuple[str, ...]
+    overlap: Floats | None  # (N, N) shares: see `overlap.py`
+    rival_chance: Floats  # yearly; zero in a region that is served today
 
     def __repr__(self) -> str:
         return (
@@ -87,6 +91,28 @@ class Problem:
     def demand(self) -> Floats:
         """Baseline demand b, the row sums of the OD matrix."""
         return np.asarray(self.od.sum(axis=1))
+
+    @cached_property
+    def site(self) -> Ints:
+        """For each region, the first that is an option for the same site."""
+        return sites_of(self.city)
+
+    @cached_property
+    def lost_demand(self) -> Floats | None:
+        """The mature demand that the row's region loses while the column's is open, (N, N)."""
+        if self.overlap is None:
+            return None
+        return np.asarray(capped(self.overlap, self.site) * self.od.diagonal()[:, None])
+
+    @cached_property
+    def pair_demand(self) -> Floats:
+        """What the row's region gains while the column's is open: trips, less overlap, (N, N)."""
+        return self.trips if self.lost_demand is None else self.trips - self.lost_demand
+
+    @cached_property
+    def has_rival(self) -> bool:
+        rival = self.settings.rival
+        return bool(self.rival_chance.any() and (rival.takes or rival.takes_later))
 
     @cached_property
     def doubt(self) -> Doubt:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
-from ssrd.model.constraints import step_of
+from ssrd.model.dates import step_of
 from ssrd.model.names import RegionNames
 from ssrd.model.problem import Problem
 

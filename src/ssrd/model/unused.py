@@ -10,15 +10,17 @@ BUSINESS_SETTINGS = (
     *("years", "flows_at", "ramp_years", "closable", "contiguous", "budget", "costs.exit"),
     *("doubt.city", "doubt.region", "observed", "growth", "growth_years", "ramp"),
     *("costs.overhead", "cost_growth", "tax_rate", "depreciation_years", "terminal_multiple"),
-    *("cash", "max_risk"),
+    *("cash", "max_risk", "overlap_km", "input.overlaps", "constraints.cover"),
+    *("rival.chance", "rival.takes", "rival.takes_later"),
 )
-BUSINESS_COLUMNS = ("margin", "running_cost", "exit_cost")
+BUSINESS_COLUMNS = ("margin", "running_cost", "exit_cost", "rival_chance")
 BUSINESS_SOLVERS = ("auto", "replan", "search")
 SETTING_OF_COLUMN = {
     "margin": "margin",
     "launch_cost": "costs.launch",
     "running_cost": "costs.intra",
     "exit_cost": "costs.exit",
+    "rival_chance": "rival.chance",
 }
 
 
@@ -124,6 +126,8 @@ def _business_reasons(city: City, settings: Settings) -> dict[str, str]:
         reasons["costs.exit"] = "no region may close unless closable=true"
     if settings.cash is None:
         reasons["max_risk"] = "it is the chance of running out of `cash`, which is not set"
+    if settings.rival.chance is None and city.rival_chance is None:
+        reasons["rival."] = "no rival comes unless rival.chance is set"
     if not settings.tax_rate:
         reasons["depreciation_years"] = "it only lowers tax, and tax_rate is not set"
     if settings.growth is None and city.growth is None:
@@ -142,7 +146,7 @@ def unused_columns(city: City, settings: Settings) -> list[str]:
         return [
             f"The column {column} is not used: the paper's model has no {column} by region. "
             "preset=business uses it."
-            for column in (*BUSINESS_COLUMNS, "growth")
+            for column in (*BUSINESS_COLUMNS, "growth", "one_of", "overlaps")
             if getattr(city, column) is not None
         ]
     warnings = []

@@ -23,8 +23,10 @@ _READ_BY_NO_KERNEL = (
     "assessment",
     "doubts.py",
     "engine.py",
+    "money/linear.py",
     "policy",
     "posing.py",
+    "programme.py",
     "rl",
     "solvers",
 )
@@ -97,7 +99,7 @@ def _cache_folder(engine: str) -> str | None:
         path
         for folder in ("numerics", engine)
         for path in sorted((package / folder).rglob("*.py"))
-        if path.relative_to(package / folder).parts[0] not in _READ_BY_NO_KERNEL
+        if not path.relative_to(package / folder).as_posix().startswith(_READ_BY_NO_KERNEL)
         or b"numerics.compiled" in path.read_bytes()
     ]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]

@@ -9,7 +9,7 @@ import numpy as np
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 
-SHOCKS, JUMPS = range(2)
+SHOCKS, JUMPS, ENTRIES = range(3)
 """The parts of a block of paths, each with a stream of its own."""
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ssrd.model.arrays import Floats
 from ssrd.model.estimation.backtest import Forecast
 from ssrd.model.problem import Problem
 from ssrd.model.unused import unused_settings
@@ -39,6 +40,13 @@ LABELS = {
     "tax_rate": "Tax rate",
     "depreciation_years": "Years of depreciation, for tax",
     "terminal_multiple": "Terminal multiple of profit after tax",
+    "overlap": "Shares that sites take from each other",
+    "overlap_km": "Radius that a site draws on, in km",
+    "constraints.cover": "Share of a group to cover, from a date on",
+    "rival.chance": "Yearly chance that a rival enters a new region",
+    "rival_chance": "Yearly chances that a rival enters",
+    "rival.takes": "Demand lost to a rival that comes first",
+    "rival.takes_later": "Demand lost to a rival that comes second",
     "volatility": "Yearly swing of demand",
     "correlation": "How far the regions swing together (0 to 1)",
     "margin": "Margin on one trip or order",
@@ -63,14 +71,19 @@ LABELS = {
 }
 PERCENTAGES = (
     *("discount_rate", "drift", "volatility", "doubt.city", "doubt.region"),
-    *("growth", "cost_growth", "tax_rate", "ramp", "max_risk"),
+    *("growth", "cost_growth", "tax_rate", "ramp", "max_risk", "overlap"),
+    *("rival.chance", "rival_chance", "rival.takes", "rival.takes_later"),
     *("calibration.intra_share", "costs.intra_share", "costs.inter_share"),
 )
 MOST_REVERSALS = 6
-_BY_STEP = ("k", "budget", "horizon", "constraints.not_before", "constraints.no_later_than")
+_BY_STEP = (
+    *("k", "budget", "horizon"),
+    *("constraints.not_before", "constraints.no_later_than", "constraints.cover"),
+)
 _NO_ASSUMPTIONS = (
     "columns.",
     "input.outlines",
+    "input.overlaps",
     "roa.",
     "replan.",
     "reversals",
@@ -88,7 +101,7 @@ def hint(name: str) -> str:
     entry = next((each for each in Settings().entries() if each.name == name), None)
     if entry is None:
         return ""
-    if name not in LABELS or name in ("served", "observed"):
+    if name not in LABELS or name in ("served", "observed", "constraints.cover"):
         return entry.spec.meaning.replace("; null", "; blank")
     text = LABELS[name]
     if name == "ramp":
@@ -209,13 +222,14 @@ def assumptions_table(problem: Problem, result: Result) -> TextTable:
         "growth",
         "drift",
         "volatility",
+        "rival_chance",
     ):
         if getattr(city, column) is not None and not (
             column in PERCENTAGES and column in settings.given
         ):
-            values = getattr(problem, column)
-            ends = dict.fromkeys(value_text(column, float(x)) for x in (min(values), max(values)))
-            rows.append((label(column), " to ".join(ends), "your files", column))
+            rows.append(_range_row(column, getattr(problem, column)))
+    if city.overlaps is not None and problem.overlap is not None:
+        rows.append(_range_row("overlap", problem.overlap[problem.overlap > 0]))
     if city.history is not None and "correlation" not in {*settings.given, *(result.assumed or {})}:
         rows.append(
             (label("correlation"), f"{problem.correlation:.2f}", "your files", "correlation")
@@ -229,6 +243,11 @@ def assumptions_table(problem: Problem, result: Result) -> TextTable:
     for name, value in assumed.items():
         rows.append((label(name), value_text(name, value), "ours", name))
     return TextTable(("Assumption", "Value", "Whose", "Name"), rows)
+
+
+def _range_row(column: str, values: Floats) -> tuple[str, ...]:
+    ends = dict.fromkeys(value_text(column, float(end)) for end in (min(values), max(values)))
+    return label(column), " to ".join(ends), "your files", column
 
 
 def understates_risk(forecasts: list[Forecast]) -> bool:

@@ -117,11 +117,15 @@ def convention_lines(problem: Problem, result: Result) -> list[str]:
             + " it out."
         )
     absent = {
-        "competitors": True,
+        "competitors": not problem.has_rival,
         "taxes": not settings.tax_rate,
         "inflation": not settings.cost_growth,
     }
+    if not any(absent.values()):
+        return (
+            lines if settings.terminal_multiple else [*lines, "Nothing counts after the last year."]
+        )
     *others, last = (name for name, is_absent in absent.items() if is_absent)
     missing = f"{', '.join(others)} or {last}" if others else last
     end = "" if settings.terminal_multiple else ", and nothing after the last year"
-    return [*lines, f"There are no {missing}{end}."]
+    return [*lines, f"There {'is' if missing == 'inflation' else 'are'} no {missing}{end}."]

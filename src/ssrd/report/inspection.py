@@ -6,11 +6,15 @@ from typing import Any
 
 from ssrd.model.city import DemandHistory
 from ssrd.model.estimation.backtest import YEARS_AHEAD, backtest
+from ssrd.model.labels import members_by_label
+from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import backtest_line
 from ssrd.report.console import Screen
 from ssrd.report.story import default_lines
 from ssrd.report.text import amount
+
+MOST_OVERLAPS = 30
 
 
 def inspection_data(problem: Problem) -> dict[str, Any]:
@@ -27,19 +31,23 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         "margin": problem.margin,
         "running_cost": problem.running_cost,
         "exit_cost": problem.exit_cost,
+        "rival_chance": problem.rival_chance,
         "served": problem.served,
         "lon": city.lon,
         "lat": city.lat,
     }
+    labelled = {"one_of": city.one_of, "group": city.group}
     regions = [
         {"name": name, "id": city.ids[row] if city.ids else None}
         | {key: None if array is None else array[row].item() for key, array in arrays.items()}
         | {"opened": _opened(problem, row)}
+        | {key: (labels and labels[row]) or None for key, labels in labelled.items()}
         for row, name in enumerate(problem.names)
     ]
     return {
         "regions": regions,
         "od": problem.od.tolist(),
+        "overlaps": _overlaps(problem),
         "c_intra": problem.intra_cost,
         "c_inter": problem.inter_cost,
         "shocks": problem.shocks,
@@ -51,6 +59,19 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         "defaults": problem.defaults,
         "warnings": list(problem.warnings),
     }
+
+
+def _overlaps(problem: Problem) -> list[dict[str, Any]]:
+    if problem.overlap is None:
+        return []
+    return [
+        {
+            "region": problem.names[loser],
+            "loses_to": problem.names[taker],
+            "share": float(problem.overlap[loser, taker]),
+        }
+        for loser, taker in zip(*problem.overlap.nonzero(), strict=True)
+    ]
 
 
 def _opened(problem: Problem, row: int) -> float | None:
@@ -83,7 +104,7 @@ def print_inspection(problem: Problem) -> None:
     shown = [*totals[:3], "growth", "drift", "volatility", "jump_rate", totals[3]]
     if problem.settings.is_business:
         totals += ["running_cost", "exit_cost"]
-        shown += ["margin", "running_cost", "exit_cost"]
+        shown += ["margin", "running_cost", "exit_cost", "rival_chance"]
     shown = [key for key in shown if key == "demand" or any(region[key] for region in regions)]
     rows = [
         (
@@ -110,6 +131,16 @@ def print_inspection(problem: Problem) -> None:
         )
     if problem.shocks == "region":
         screen.lines(f"Each region has one shock; their correlation is {problem.correlation:.2f}.")
+    if overlaps := sorted(_overlaps(problem), key=lambda each: -each["share"]):
+        screen.heading(f"Overlaps that count: {len(overlaps):,}")
+        pairs: list[tuple[str, ...]] = [
+            (each["region"], each["loses_to"], f"{each['share']:.1%}") for each in overlaps
+        ]
+        screen.table(("region", "loses to", "share"), pairs[:MOST_OVERLAPS], (2,))
+        screen.lines("--json lists the smaller ones too." if pairs[MOST_OVERLAPS:] else "")
+    for column in ("one_of", "group"):
+        for label, members in members_by_label(getattr(problem.city, column)).items():
+            screen.lines(f"{column} {label}: {some_names(problem.city, members)}.")
     if problem.neighbours:
         screen.lines(f"{sum(map(len, problem.neighbours)) // 2} pairs of regions are neighbours.")
     if problem.city.history is not None:

@@ -17,7 +17,13 @@ def region_advice(problem: Problem, result: Result, row: int, region: RegionOutl
     if problem.served[row]:
         return "Keep open" if chances[-1] >= 0.95 else "Keep open for now"
     if max(chances) < 0.005:
-        return "Leave out"
+        options = (
+            each
+            for r, each in enumerate(result.regions or [])
+            if problem.site[r] == problem.site[row]
+        )
+        chosen = [each.name for each in options if each.open_probability[-1] >= 0.5]
+        return f"Leave out, for {chosen[0]}" if chosen else "Leave out"
     if max(chances) < 0.5:
         return "Only if demand is high" if max(chances) >= 0.1 else "Unlikely to pay"
     date = int(np.argmax(np.array(chances) >= 0.5))
@@ -137,6 +143,11 @@ def region_notes(problem: Problem) -> list[str]:
     if problem.candidates:
         notes.append(
             "At the demand that breaks even, a launch today adds nothing, all else as planned."
+        )
+    if problem.overlap is not None:
+        notes.append(
+            "Demand is a site's own, before overlaps. What it serves is less what it loses, and "
+            "what it adds is less what it takes from open sites. Two new sites share that cost."
         )
     if np.count_nonzero(problem.od) > np.count_nonzero(problem.od.diagonal()):
         notes.append(

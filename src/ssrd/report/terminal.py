@@ -5,7 +5,14 @@ from dataclasses import astuple
 from typing import IO
 
 from ssrd.model.problem import Problem
-from ssrd.report import business_story, cash_story, funding_story, region_story, story
+from ssrd.report import (
+    business_story,
+    cash_story,
+    competition_story,
+    funding_story,
+    region_story,
+    story,
+)
 from ssrd.report.assumption_words import (
     assumptions_table,
     default_reversal_lines,
@@ -39,6 +46,7 @@ def _print_business_case(
     screen.lines("", *business_story.money_lines(problem, result))
     screen.lines(*funding_story.pot_lines(problem, result))
     screen.lines(*business_story.flexibility_lines(problem, result))
+    screen.lines(*competition_story.competition_lines(problem, result))
     screen.lines(*region_story.losing_site_lines(problem, result))
     if lines := own_reversal_lines(result):
         screen.lines("", *lines)
@@ -50,6 +58,8 @@ def _print_business_case(
     screen.lines(*region_story.region_notes(problem), style="dim")
     for table in (
         region_story.open_sites_table(result),
+        competition_story.overlap_table(problem, result),
+        competition_story.coverage_table(problem, result),
         business_story.alternatives_table(problem, result),
         business_story.sensitivity_table(problem, sensitivities),
         assumptions_table(problem, result),

@@ -23,6 +23,9 @@ class RegionOutlook:
     break_even_demand: float | None = since("0.3")  # for a launch today; None if it is served
     profit: float | None = since("0.3")  # of a served region's first year, before overhead and tax
     closing_adds: float | None = since("0.3")  # for a served region, if it closed today
+    # Only with overlaps: the mature yearly demand that it takes from those open beside it.
+    takes_from_others: float | None = since("0.3")
+    takes_from: dict[str, float] | None = since("0.3")
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,17 @@ class Pilot:
     worth: float  # the value, less what it would be if launches taught nothing
     worth_error: float
     instead: list[str]  # what would launch today if they taught nothing
+
+
+@dataclass(frozen=True)
+class RivalEffect:
+    """The plan beside the best one with no rival. Its own dates are those if none has come."""
+
+    cost: float
+    cost_error: float
+    dates_without: dict[str, int | None]  # of each first launch that would differ; None is never
+    brought_forward: list[str]
+    held_back: list[str]
 
 
 @dataclass(frozen=True)

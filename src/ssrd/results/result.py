@@ -15,6 +15,7 @@ from ssrd.results.decision import (
     Pilot,
     RegionOutlook,
     Reversal,
+    RivalEffect,
     SettingValue,
     since,
 )
@@ -35,7 +36,9 @@ _LATER_KEYS: dict[str, type | None] = {
     "pilot": Pilot,
     "reversals": Reversal,
     "finance": Finance,
-    "any_launch_probability": None,
+    "rival": RivalEffect,
+    **dict.fromkeys(("any_launch_probability", "coverage", "price_of_coverage")),
+    **dict.fromkeys(("price_of_coverage_error", "forced_by_coverage")),
 }
 
 
@@ -103,6 +106,8 @@ class Result(Rollout):
         regions, cash_flow, funding: The outlook for each region, the cash of each step, and the
             most that is ever out of pocket.
         finance: The NPV, IRR and payback of what the plan adds, in the business model.
+        coverage, price_of_coverage, rival: Each group's expected share by date, what the rules on
+            that cost, and what a rival changes; each only where it applies.
         assumed, reversals: The defaults that bear on the answer, and the assumptions that would
             change today's decision.
         sequence: The portfolios in launch order, each a list of names.
@@ -156,6 +161,11 @@ class Result(Rollout):
     reversals: list[Reversal] | None = None
     finance: Finance | None = since("0.3")
     any_launch_probability: list[float] | None = since("0.3")
+    coverage: dict[str, list[float]] | None = since("0.3")
+    price_of_coverage: float | None = since("0.3")
+    price_of_coverage_error: float | None = since("0.3")
+    forced_by_coverage: dict[str, float] | None = since("0.3")
+    rival: RivalEffect | None = since("0.3")
 
     def __repr__(self) -> str:
         text = " > ".join("+".join(portfolio) for portfolio in self.sequence)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ssrd.settings.business import BUSINESS_DEFAULTS, HORIZON_YEARS, NO_LIMIT, Doubt, Replan
+from ssrd.settings.business import BUSINESS_DEFAULTS, HORIZON_YEARS, NO_LIMIT, Doubt, Replan, Rival
 from ssrd.settings.fields import MONEY, YEARS, Section, setting
 from ssrd.settings.inputs import Columns, History, Input
 from ssrd.settings.learning import Learning
@@ -103,6 +103,9 @@ class Settings(Section):
         None, "Money in hand today, which the whole network must live on", 0, MAX_AMOUNT, unit=MONEY
     )
     max_risk: float = setting(0.1, "Highest chance of running out of `cash`", 0, 1)
+    overlap_km: float | None = setting(
+        None, "Radius that a site draws on; sites whose discs meet take from each other", 0, 1000
+    )
     currency: str | None = setting(None, "Shown with amounts, such as EUR or £")
     start_year: int | None = setting(None, "Calendar year of today, shown with dates", 1900, 2200)
     reversals: bool = setting(True, "Look for assumptions that would change today's decision")
@@ -126,6 +129,7 @@ class Settings(Section):
     columns: Columns = field(default_factory=Columns)
     input: Input = field(default_factory=Input)
     history: History = field(default_factory=History)
+    rival: Rival = field(default_factory=Rival)
 
     given: frozenset[str] = field(default=frozenset(), compare=False)
     """The names that the user set. Every other value is a default, or comes from a preset."""

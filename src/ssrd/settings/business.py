@@ -34,6 +34,16 @@ class Doubt(Section):
 
 
 @dataclass(frozen=True)
+class Rival(Section):
+    prefix = "rival."
+    chance: float | None = setting(
+        None, "Yearly chance that a rival enters a region that is not served today", 0, 1
+    )
+    takes: float | None = setting(None, "Share of demand lost if the rival comes first", 0, 1)
+    takes_later: float = setting(0.0, "Share of demand lost if it comes once you are open", 0, 1)
+
+
+@dataclass(frozen=True)
 class Replan(Section):
     prefix = "replan."
     effort: float = setting(1.0, "Factor on the futures that the policy is chosen on", 0.01, 1000)

@@ -49,6 +49,12 @@ class Columns(Section):
     destination_lon: str | None = setting(None, "Column of a log's ending longitudes")
     destination_lat: str | None = setting(None, "Column of a log's ending latitudes")
     history: str | None = setting(None, "Column of demand in a long history table")
+    one_of: str | None = setting(None, "Column whose label joins the options for one site")
+    group: str | None = setting(None, "Column of the groups whose coverage is counted")
+    rival_chance: str | None = setting(None, "Column of the yearly chances that a rival enters")
+    loser: str | None = setting(None, "Column of the regions that lose, in a table of overlaps")
+    loses_to: str | None = setting(None, "Column of the regions that they lose to")
+    share: str | None = setting(None, "Column of the shares that they lose")
 
 
 @dataclass(frozen=True)
@@ -99,6 +105,10 @@ class Input(Section):
     od_scale: float = setting(
         1.0, "Factor that makes the OD file's trips yearly; a log finds its own", 1e-9, 1e9
     )
+    overlaps: str | None = setting(
+        None, "A file of the shares of demand that sites take from each other (--overlaps)"
+    )
+    overlaps_sheet: str | None = setting(None, "Sheet of the overlaps' workbook; null finds it")
 
 
 @dataclass(frozen=True)

@@ -96,6 +96,9 @@ class Constraints(Section):
         None, 'Earliest dates, in steps or calendar years: "A:2; B+C:1"'
     )
     no_later_than: str | None = setting(None, 'Latest dates, in steps or calendar years: "A:3"')
+    cover: str | None = setting(
+        None, 'Share of a `group` that must be open from a date on: "south:0.4:2; north:25%:2030"'
+    )
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,15 @@ from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.search.town import course_of
 from ssrd.numerics.streams import Purpose
 from ssrd.results.cash import out_of_pocket
-from tests.business.towns import CERTAIN, QUICK, breaks_a_limit, grocery, town, town_with_finance
+from tests.business.towns import (
+    CERTAIN,
+    QUICK,
+    breaks_a_limit,
+    contested_town,
+    grocery,
+    town,
+    town_with_finance,
+)
 
 SURE = CERTAIN | QUICK
 
@@ -87,6 +95,14 @@ def test_on_every_path_the_other_limits_hold_and_only_the_past_is_seen(seed):
     growth[:, 3:] *= 3
     other = planner.follow(policy, futures._replace(growth=growth))[0]
     assert np.array_equal(other[:, :, :3], courses[:, :, :3])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_cash_that_the_search_counts_knows_overlaps_and_the_rival(seed):
+    free = {"constraints.cover": None, "constraints.no_later_than": None, "closable": True}
+    problem = contested_town(seed, cash=200, **free)
+    flows = plain_ledger(problem, open_in(best_fixed_plan(Planner(problem), kicks=20).course))
+    assert out_of_pocket(flows.banked, flows.switching) <= 200 + 1e-6
 
 
 def test_the_policy_spends_what_a_future_has_really_earned():

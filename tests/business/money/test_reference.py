@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 import ssrd
+from ssrd.business.course import open_in
 from ssrd.business.futures.drawing import draw_futures
 from ssrd.business.money.reference import plain_ledger
 from ssrd.business.policy.planner import Planner
+from ssrd.business.search.replanning import replan
 from ssrd.business.search.town import course_of
 from ssrd.numerics.streams import Purpose
-from tests.business.towns import CERTAIN, town, town_with_finance
+from tests.business.towns import CERTAIN, contested_town, town, town_with_finance
 
 
 def any_course(problem, seed):
@@ -31,24 +33,25 @@ def test_the_plain_ledger_by_hand():
     assert ledger.present_value.sum() == pytest.approx(value)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(90))
 def test_the_search_values_any_course_as_the_plain_ledger_does(seed):
-    problem = town_with_finance(seed)
+    problem = (town_with_finance if seed < 60 else contested_town)(seed)
     planner, is_open = Planner(problem), any_course(problem, seed)
     value = plain_ledger(problem, is_open).present_value.sum()
     assert planner.fixed(course_of(planner.town, is_open)).value == pytest.approx(value, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(90))
 def test_the_compiled_ledger_counts_any_future_as_the_plain_one_does(seed):
-    problem = town_with_finance(seed)
+    problem = (town_with_finance if seed < 60 else contested_town)(seed)
     planner, is_open = Planner(problem), any_course(problem, seed)
     futures = draw_futures(problem, Purpose.TEST, range(3), len(planner.calendar.period))
     ledger = planner.ledger(futures, np.tile(course_of(planner.town, is_open), (3, 1, 1)))
     variance = problem.doubt.city**2 + problem.doubt.region**2
     levels = np.where(problem.served, 1, np.exp(futures.error - variance / 2))
     for path in range(3):
-        plain = plain_ledger(problem, is_open, futures.growth[path] * levels[path])
+        entries = futures.entries[path] if problem.has_rival else None
+        plain = plain_ledger(problem, is_open, futures.growth[path] * levels[path], entries)
         for name, column in plain._asdict().items():
             np.testing.assert_allclose(getattr(ledger.flows, name)[path], column, atol=1e-9)
     np.testing.assert_allclose(ledger.by_region.sum(axis=1), ledger.flows.present_value.sum(axis=1))
@@ -66,6 +69,32 @@ def test_tax_overhead_growth_and_the_terminal_value_by_hand():
     assert ledger.terminal == pytest.approx([0, 0, 71.6 * 0.75 * 2])
     value = (profit - tax) @ 1.1 ** -np.arange(1.0, 4) - 200 + 107.4 / 1.1**3
     assert ledger.present_value.sum() == pytest.approx(value)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_running_sums_of_a_search_end_where_a_fresh_count_does(seed):
+    planner = Planner(contested_town(seed, cash=(None, 150)[seed % 2]))
+    draft = planner.empty_draft()
+    draft.tally.course[:] = planner.as_it_is.course
+    _, value = replan(planner.town, planner.no_hurdles, draft, 0, True)
+    plain = plain_ledger(planner.problem, open_in(draft.tally.course))
+    assert value == pytest.approx(plain.present_value.sum(), abs=1e-8)
+
+
+def test_an_overlap_by_hand():
+    """B takes a fifth of A's demand as it ramps up, and A a tenth of B's."""
+    settings = CERTAIN | {"horizon": 1, "years": 3, "ramp": [0.5], "served": "A"}
+    problem = town([100, 60], settings=settings, overlaps=[[0, 0.2], [0.1, 0]])
+    income = plain_ledger(problem, np.array([[True, True], [False, True]])).income
+    assert income == pytest.approx([100, 90 + 27, 80 + 54])
+
+
+def test_a_rival_by_hand():
+    """It comes in the first year one time in five, before the launch; or in the second, after."""
+    rival = {"rival": {"chance": 0.2, "takes": 0.5, "takes_later": 0.1}}
+    problem = town([100], settings=CERTAIN | {"horizon": 2, "years": 4} | rival)
+    income = plain_ledger(problem, np.array([[False, True, True]])).income
+    assert income == pytest.approx([0, 90, 90 - 1.6, 90 - 1.6])
 
 
 def test_an_open_regions_ramp_goes_on():

@@ -113,6 +113,7 @@ def _add_options(name: str, command: argparse.ArgumentParser) -> None:
     if name in ("init", "plan", "value", "fund", "inspect"):
         add("--od", metavar="FILE", help="trips between regions, or a log of trips")
         add("--outlines", metavar="FILE", help="a map of the regions")
+        add("--overlaps", metavar="FILE", help="what sites take from each other")
         add("--history", metavar="FILE", help="yearly demand per region")
     if name in ("plan", "value", "fund", "inspect"):
         add("--scenario", metavar="NAME", help="one of the study's scenarios")
@@ -199,8 +200,9 @@ def _on_regions(options: argparse.Namespace, operands: list[str], overrides: lis
     sequence = operands.pop() if options.command == "value" else None
     if not operands and not options.od:
         raise InputError(f"Give a regions file, an OD file with --od, or one of {SCENARIOS}.")
-    if options.outlines:
-        overrides.append(f"input.outlines={options.outlines}")
+    for name in ("outlines", "overlaps"):
+        if path := getattr(options, name):
+            overrides.append(f"input.{name}={path}")
     files = next(iter(operands), None), options.od, options.history
     if options.command == "init":
         return init(Request(*files, overrides), options.output)

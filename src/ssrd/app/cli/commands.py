@@ -15,7 +15,7 @@ from rich.progress import Progress as ProgressBar
 from ssrd.app.api import load_problem
 from ssrd.app.config import typed_changes
 from ssrd.app.studies.reading import choose_inputs, read_study
-from ssrd.app.studies.study import FILES, Inputs, is_study
+from ssrd.app.studies.study import FILE_SETTINGS, FILES, Inputs, is_study
 from ssrd.engines import find_frontier, measure_sensitivities, solve_problem, value_sequence
 from ssrd.errors import InputError
 from ssrd.io import source_files, write_text
@@ -139,7 +139,7 @@ def _check_outputs(request: Request, report: Path | None, exports: list[Path]) -
         sources += [study.place(case.get(role)) for case in cases for role in FILES]
     inputs = {
         path.resolve()
-        for source in filter(None, [*sources, settings.input.outlines])
+        for source in filter(None, [*sources, *map(settings.get, FILE_SETTINGS.values())])
         for path in source_files(source)
     }
     for option, path in (("--report", report), *(("--export", each) for each in exports)):

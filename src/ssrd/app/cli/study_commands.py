@@ -9,7 +9,7 @@ from ssrd.app.api import load_problem
 from ssrd.app.cli.commands import Request, print_warnings, progress_bar
 from ssrd.app.config import typed_changes
 from ssrd.app.studies.reading import choose_inputs, read_study
-from ssrd.app.studies.study import FILES, Study, is_study
+from ssrd.app.studies.study import FILE_SETTINGS, FILES, Study, is_study
 from ssrd.app.studies.writing import relative_to, study_text
 from ssrd.engines import solve_problem
 from ssrd.errors import InputError
@@ -32,7 +32,8 @@ def init(request: Request, output: Path) -> None:
     inputs = choose_inputs(request.regions, request.od, request.history, changes)
     problem = load_problem(*inputs, to_plan=False)
     print_warnings(problem.warnings)
-    sources = request.regions, request.od, request.history, changes.pop("input.outlines", None)
+    sources: tuple[str | None, ...] = request.regions, request.od, request.history
+    sources += tuple(changes.pop(name, None) for name in FILE_SETTINGS.values())
     files = {role: relative_to(output, s) for role, s in zip(FILES, sources, strict=True) if s}
     write_text(output, study_text(Study(output, files | changes), problem))
     print(printable(f"Wrote {output}. Check it, then run: ssrd plan {shlex.quote(str(output))}"))

@@ -66,7 +66,13 @@ def job_key(job: Job, settings: Settings) -> str:
     if job.regions not in SCENARIOS or settings.is_business:
         # The result says which of its settings were assumed.
         digest.update(to_json(sorted(settings.given - {"roa.threads"})).encode())
-    sources = job.regions, job.od, job.history_file, settings.input.outlines
+    sources = (
+        job.regions,
+        job.od,
+        job.history_file,
+        settings.input.outlines,
+        settings.input.overlaps,
+    )
     for path in (path for name in sources if name for path in source_files(name)):
         with suppress(OSError, ValueError):  # a bundled city; or the reader will say what is wrong
             if path.is_file():

@@ -86,7 +86,7 @@ def _check(typed: dict[str, str]) -> None:
 def _without_pipes(override: str, output: Path, sweep: bool) -> str:
     """A pipe can be read once, and only by this process. Jobs get a copy, named by its content."""
     name, _, text = override.partition("=")
-    if name.lstrip("+") not in (*SWEPT_FILES, "input.outlines"):
+    if name.lstrip("+") not in (*SWEPT_FILES, "input.outlines", "input.overlaps"):
         return override
     places = text.split(",") if sweep else [text]
     for number, place in enumerate(places):

@@ -8,14 +8,22 @@ import yaml
 
 from ssrd.app.choices import chosen_settings, from_text
 from ssrd.app.locations import option_values
-from ssrd.app.studies.study import FILES, FORMAT_VERSION, Choices, Inputs, Study, is_study
+from ssrd.app.studies.study import (
+    FILE_SETTINGS,
+    FILES,
+    FORMAT_VERSION,
+    Choices,
+    Inputs,
+    Study,
+    is_study,
+)
 from ssrd.errors import InputError
 from ssrd.settings import Settings, business
 
 MOST_BYTES = 2**20
 _ENTRIES = {entry.name: entry for entry in Settings().entries()}
 _SPELLINGS = {"history": "history_file", "spillover": "spillover.family"}
-_SPELLINGS |= {"input.outlines": "outlines"}
+_SPELLINGS |= {setting: role for role, setting in FILE_SETTINGS.items()}
 _STAND_INS = {
     "growth": 0.0,
     "drift": business.DRIFT,

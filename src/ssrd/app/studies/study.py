@@ -16,7 +16,8 @@ from ssrd.settings import Settings
 FORMAT_VERSION = 2
 EARLIER_DEFAULTS: dict[int, dict[str, Any]] = {1: {"input.growth_header": "drift"}}
 """For each earlier format, the defaults that keep a study's meaning as it was."""
-FILES = ("regions", "od", "history_file", "outlines")
+FILE_SETTINGS = {"outlines": "input.outlines", "overlaps": "input.overlaps"}
+FILES = ("regions", "od", "history_file", *FILE_SETTINGS)
 GENERATED = re.compile(r"generated([1-9]\d{0,2})-(\d{1,9})")
 
 Choices = dict[str, Any]
@@ -45,8 +46,8 @@ class Study:
             known = listed(self.scenarios, 20) or "none"
             raise InputError(f"{self.path.name} has no scenario {scenario!r}. It has {known}.")
         choices = {"preset": "business"} | self.choices | self.scenarios.get(scenario or "", {})
-        regions, od, history, outlines = (self.place(choices.pop(name, None)) for name in FILES)
-        choices |= {"input.outlines": outlines} | _dotted(changes)
+        regions, od, history, *others = (self.place(choices.pop(name, None)) for name in FILES)
+        choices |= dict(zip(FILE_SETTINGS.values(), others, strict=True)) | _dotted(changes)
         chosen = {name: value for name, value in choices.items() if value is not None}
         defaults = Settings().updated(EARLIER_DEFAULTS.get(self.format_version, {}))
         return Inputs(regions, od, history, chosen_settings(defaults, chosen))

@@ -54,7 +54,12 @@ def _not_counted(problem: Problem) -> list[str]:
     unset = [name for name in _FINANCE if name not in problem.settings.given]
     if not (unset and problem.settings.is_business):
         return []
-    return ["", f"# You can also add: {', '.join(unset)}."]
+    lines = ["", f"# You can also add: {', '.join(unset)}."]
+    if problem.overlap is None and not problem.has_rival:
+        lines.append(
+            "# Where sites compete: overlaps or overlap_km, rival.chance, constraints.cover."
+        )
+    return lines
 
 
 def _missing(problem: Problem) -> Choices:

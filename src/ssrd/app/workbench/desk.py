@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ssrd.app.api import load_city
 from ssrd.app.studies.reading import read_study
-from ssrd.app.studies.study import FILES, Choices, Inputs, Study
+from ssrd.app.studies.study import Choices, Inputs, Study
 from ssrd.app.studies.writing import study_text
 from ssrd.app.workbench.folder import files_inside, keep_file
 from ssrd.cancelling import CancelledWorkError, stop_signal
@@ -23,7 +23,7 @@ from ssrd.settings import Settings
 
 READING = ("columns.", "input.", "history.", "drift", "ramp")
 """The settings that bear on how files are read, by the start of their names."""
-FIRST_LOOK = {"solver": "search", "reversals": False, "roa.test_paths": 2048}
+FIRST_LOOK = {"solver": "search", "reversals": False, "roa.test_paths": 2048, "replan.effort": 0.1}
 
 
 @dataclass
@@ -68,7 +68,7 @@ class Attempt:
         self.finished = True
 
     def _plan(self) -> None:
-        if not any(self.study.choices.get(role) for role in FILES if role != "history_file"):
+        if not any(self.study.choices.get(role) for role in ("regions", "od", "outlines")):
             return
         self.problem = read_problem(self.study)
         problem = pose_problem(self.problem.city, self.problem.settings)

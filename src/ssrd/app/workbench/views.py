@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import ChoiceLoader, PackageLoader
 
 from ssrd.app.choices import to_text
-from ssrd.app.studies.study import FILES
+from ssrd.app.studies.study import FILE_SETTINGS, FILES
 from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import UPLOADS
 from ssrd.app.workbench.marks import mark_of
@@ -21,7 +21,7 @@ from ssrd.settings import Settings
 from ssrd.settings.fields import Entry
 
 ENTRIES = {entry.name: entry for entry in Settings().entries()}
-FILE_TITLES = dict(zip(FILES, ("Regions", "Trips", "History", "Outlines"), strict=True))
+FILE_TITLES = dict(zip(FILES, ("Regions", "Trips", "History", "Outlines", "Overlaps"), strict=True))
 GROUPS = {
     "Money": "margin costs.launch costs.intra discount_rate years currency start_year",
     "Tax, overhead and the end": "costs.overhead cost_growth tax_rate depreciation_years "
@@ -32,10 +32,12 @@ GROUPS = {
     "Limits": "cash max_risk k budget served horizon steps_per_year closable costs.exit "
     "contiguous "
     "constraints.order constraints.not_before constraints.no_later_than costs.inter flows_at",
+    "Sites that compete": "overlap_km constraints.cover rival.chance rival.takes rival.takes_later",
     "How the files are read": " ".join(
         name
         for name in ENTRIES
-        if name.startswith(("input.", "columns.", "history.")) and name != "input.outlines"
+        if name.startswith(("input.", "columns.", "history."))
+        and name not in FILE_SETTINGS.values()
     ),
 }
 EDITABLE = [name for names in GROUPS.values() for name in names.split()]

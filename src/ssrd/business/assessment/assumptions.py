@@ -31,6 +31,8 @@ def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
         names.append("depreciation_years")
     if settings.cash is not None:
         names.append("max_risk")
+    if problem.has_rival:
+        names.append("rival.takes_later")
     if problem.candidates:
         names += ["doubt.city", "doubt.region"]
     exit_costs = problem.city.exit_cost
@@ -89,6 +91,7 @@ def doubtful_assumptions(problem: Problem) -> Iterator[Assumption]:
     else:
         yield between("ramp_years", ramp, ramp / 2, max(2.0, 1.5 * ramp), 4)
     yield from _finance_assumptions(problem, assumed)
+    yield from _competition_assumptions(problem)
     if problem.candidates:
         for name, width in (("doubt.city", 0.3), ("doubt.region", 0.2)):
             doubt = settings.get(name)
@@ -143,6 +146,24 @@ def _finance_assumptions(
         yield between("max_risk", settings.max_risk, 0.05, 0.2, 1)
     if (years := settings.growth_years) and problem.growth.any():
         yield between("growth_years", years, 0.6 * years, 1.4 * years, 2)
+
+
+def _competition_assumptions(problem: Problem) -> Iterator[Assumption]:
+    """Only what the user has set, from half to double."""
+    rival = problem.settings.rival
+    if problem.overlap is not None:
+        yield replace(between("overlap", 1.0, 0.5, 2.0, 4), relative=True)
+    if not problem.has_rival:
+        return
+    if problem.city.rival_chance is not None:
+        yield replace(between("rival_chance", 1.0, 0.5, 2.0, 4), relative=True)
+    elif chance := rival.chance:
+        yield between("rival.chance", chance, chance / 2, min(2 * chance, 1.0), 4)
+    for name, share in (("rival.takes", rival.takes), ("rival.takes_later", rival.takes_later)):
+        if share:
+            yield between(name, share, share / 2, min(2 * share, 1.0), 4)
+    if "rival.takes_later" not in problem.settings.given:
+        yield between("rival.takes_later", 0.0, 0.0, (rival.takes or 0) / 2, 4)
 
 
 def _rate_assumptions(problem: Problem) -> Iterator[Assumption]:

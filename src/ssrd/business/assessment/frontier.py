@@ -15,7 +15,7 @@ from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
 from ssrd.numerics.estimates import mean_and_error
 from ssrd.results.frontier import Frontier, FundedPlan
-from ssrd.results.progress import Progress
+from ssrd.results.progress import Progress, quietly
 from ssrd.results.reversals import action_names
 from ssrd.settings.solving import Roa
 
@@ -23,10 +23,6 @@ AMOUNTS = 8
 FEW_REGIONS = 10
 COVERED = 0.995  # of the futures: with cash for what so many need, the limit has stopped binding
 LESS_EFFORT = 0.4  # for each of several amounts
-
-
-def _quiet(activity: str, share: float) -> None:
-    pass
 
 
 def _with_cash(problem: Problem, cash: float | None, paths: int | None = None) -> Planner:
@@ -47,7 +43,7 @@ def round_up(amount: float, digits: int = 2) -> float:
 def find_frontier(problem: Problem, progress: Progress) -> Frontier:
     progress("Planning with no limit on cash", 0)
     free = _with_cash(problem, None)
-    unlimited = choose(free, _quiet)
+    unlimited = choose(free, quietly)
     paths = FEWEST_REPORTED * (3 if problem.size <= FEW_REGIONS else 1)
     free_trial = run_trial(_with_cash(problem, None, paths), unlimited.policy, paths)
     amounts, plans, earlier = (
@@ -59,7 +55,7 @@ def find_frontier(problem: Problem, progress: Progress) -> Frontier:
     for done, cash in enumerate(amounts, 1):
         progress(f"Planning with {cash:,.0f}", done / (len(amounts) + 1))
         planner = _with_cash(problem, cash, paths)
-        choice = choose(planner, _quiet, earlier)
+        choice = choose(planner, quietly, earlier)
         trial = run_trial(planner, choice.policy, paths)
         if kept is not None and _is_better(planner, kept[1], trial):
             choice, trial = kept  # the last amount's plan, with the rest left in the bank

@@ -5,13 +5,14 @@ from itertools import chain
 
 import numpy as np
 
+from ssrd.business import limits
 from ssrd.business.assessment.safety import (
     can_be_safe,
     is_clearly_safe,
     safe_fixed_plans,
     with_fewer_launches,
 )
-from ssrd.business.course import OPEN
+from ssrd.business.course import OPEN, open_in, switches
 from ssrd.business.policy.actions import bolder_and_warier, distinct, starting_with
 from ssrd.business.policy.fixed_plan import best_course
 from ssrd.business.policy.planner import Planner, Policy
@@ -19,14 +20,16 @@ from ssrd.business.policy.race import CLEARLY, paired_lead, race
 from ssrd.business.policy.solver import Choice
 from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.posing import require_plannable
-from ssrd.business.search.town import holding
+from ssrd.business.search.draft import Hurdles
+from ssrd.business.search.town import course_of, holding, is_knapsack
+from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.streams import Purpose
 from ssrd.results.decision import Pilot
 from ssrd.results.reversals import MATERIAL, Better, Judge, region_names
 
 SHARE_PER_RACE = 0.008
-RIVALS = 2
+RUNNERS_UP = 2
 NOTABLE = 0.02  # of the added value: a launch that teaches less is no pilot
 
 
@@ -36,14 +39,16 @@ def _field(problem: Problem, choice: Choice) -> tuple[Planner, list[Policy]]:
     maker = HurdleMaker(planner)
     hurdles = maker.shifted(replace(choice.shifts, stress=0.0))  # today's action is tested apart
     own = best_course(planner, maker.shifted(maker.first_guess), planner.as_it_is.course, 0)
-    if planner.overdue(own).any():
+    if planner.overdue(own):
         own = best_course(planner, hurdles, own, 100)
+    if is_knapsack(planner.town):  # so that today's decision keeps what its long search found
+        own = _better_guide(planner, hurdles, own, choice.policy.course)
     networks = [choice.policy.network]
     learns = problem.doubt.city > 0
     networks += bolder_and_warier(planner, own, hurdles, maker.stakes, (0, 0.5) if learns else (0,))
-    networks += [each.network for each in choice.rivals[:RIVALS]]
+    networks += [each.network for each in choice.runners_up[:RUNNERS_UP]]
     if learns:
-        pilots = (each for each in choice.rivals if np.sum(each.network != problem.served) == 1)
+        pilots = (each for each in choice.runners_up if np.sum(each.network != problem.served) == 1)
         networks += [problem.served, *(each.network for each in list(pilots)[:1])]
     if not (stress := choice.shifts.stress):
         return planner, distinct(starting_with(planner, networks, hurdles, own))
@@ -51,6 +56,14 @@ def _field(problem: Problem, choice: Choice) -> tuple[Planner, list[Policy]]:
     networks.append(planner.improved(own, later)[:, 0] >= OPEN)
     field = distinct(starting_with(planner, networks, hurdles, own))
     return planner, [planner.policy(each.course, later) for each in field]
+
+
+def _better_guide(planner: Planner, hurdles: Hurdles, own: Ints, chosen: Ints) -> Ints:
+    closes = switches(chosen)[1][:, planner.town.last_closure + 1 :].any()
+    if chosen.shape != own.shape or closes or limits.fault(planner.problem, open_in(chosen)):
+        return own
+    kept = planner.improved(course_of(planner.town, open_in(chosen)), hurdles)
+    return max(own, kept, key=lambda course: planner.score(course, hurdles))
 
 
 def policy_judge(choice: Choice, steps_per_year: int) -> Judge:
@@ -94,6 +107,8 @@ def fixed_judge(chosen: Policy) -> Judge:
         planner = Planner(problem)
         free = planner.no_hurdles
         best = planner.fixed(best_course(planner, free, planner.as_it_is.course, 5))
+        if is_knapsack(planner.town):
+            best = planner.fixed(_better_guide(planner, free, best.course, chosen.course))
         kept = starting_with(planner, [chosen.network], free, best.course)
         if problem.settings.cash is not None:
             best, kept = safe_fixed_plans(planner, best, kept)
@@ -120,7 +135,7 @@ def value_of_learning(planner: Planner, choice: Choice, added_value: float) -> P
     sure, field = _field(replace(problem, settings=certain), choice)
     assert field[0].hurdles is not None
     field = distinct([*field, sure.policy(holding(sure.town, problem.served), field[0].hurdles)])
-    field = [each for each in field if not sure.overdue(each.course).any()]
+    field = [each for each in field if not sure.overdue(each.course)]
     unlearning = field[race(sure, field, choice.effort.share(0.03), Purpose.VALIDATION).winner]
     paths = range(int(np.clip(choice.effort.share(0.03), 256, 8192)))
     (learning,) = planner.samples([choice.policy], Purpose.TEST, paths)

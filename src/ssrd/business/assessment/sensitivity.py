@@ -90,6 +90,11 @@ def _variations(problem: Problem) -> Iterator[Varied]:
     ):
         if settings.get(name):
             yield label, in_words, source(name), moved(problem, name, step)
+    if problem.overlap is not None:
+        yield "Overlap", share, source("overlap_km", "overlaps"), scaled(problem, "overlap")
+    if problem.has_rival:
+        whose = source("rival.chance", "rival_chance")
+        yield "Chance of a rival", share, whose, scaled(problem, "rival_chance")
     if problem.volatility.any():
         yield (
             "Volatility",

@@ -1,10 +1,11 @@
-"""Writing down what the chosen policy does, and what its rivals would."""
+"""Writing down what the chosen policy does, and what the runners-up would."""
 
 from dataclasses import asdict, replace
 
 import numpy as np
 
 from ssrd.business.assessment.assumptions import assumed_settings
+from ssrd.business.assessment.competition import coverage_by_group
 from ssrd.business.assessment.finance import cash_outlook
 from ssrd.business.assessment.outlook import region_outlooks
 from ssrd.business.assessment.trial import Trial, run_trial
@@ -88,6 +89,7 @@ def summarise(
             if closing.any()
         ],
         assumed=assumed_settings(problem),
+        coverage=coverage_by_group(problem, trial.open_probability),
     )
 
 
@@ -128,17 +130,17 @@ def _comparison(
 def _alternatives(planner: Planner, choice: Choice, trial: Trial) -> list[Comparison]:
     """The closest other actions for today, and waiting, each with the policy after it."""
     served = planner.problem.served
-    waiting = [each for each in choice.rivals if np.array_equal(each.network, served)]
-    rivals = list(dict.fromkeys([*choice.rivals[:ALTERNATIVES], *waiting]))
-    if not rivals:
+    waiting = [each for each in choice.runners_up if np.array_equal(each.network, served)]
+    runners_up = list(dict.fromkeys([*choice.runners_up[:ALTERNATIVES], *waiting]))
+    if not runners_up:
         return []
     value, error = mean_and_error(trial.values)
     count = int(np.clip(choice.effort.share(0.02), 256, 8192))
     comparisons = []
-    for rival, samples in zip(
-        rivals, planner.samples(rivals, Purpose.TEST, range(count)), strict=True
+    for other, samples in zip(
+        runners_up, planner.samples(runners_up, Purpose.TEST, range(count)), strict=True
     ):
         lead, lead_error = paired_lead(samples, trial.paths.values)
         own_error = float(np.hypot(error, lead_error))
-        comparisons.append(_comparison(planner, rival, lead, lead_error, value, own_error))
+        comparisons.append(_comparison(planner, other, lead, lead_error, value, own_error))
     return sorted(comparisons, key=lambda each: -each.value)

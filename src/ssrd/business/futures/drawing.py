@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssrd.business.futures.rival import NO_ENTRIES, draw_entries
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.streams import SHOCKS, Purpose, draw_jumps, stream
@@ -19,6 +20,7 @@ class Futures(NamedTuple):
     jump_start: Ints  # (P * T + 1,) path p's jumps in step t start at jump_start[p * T + t]
     jump_origin: Ints
     jump_size: Floats  # eta
+    entries: Ints = NO_ENTRIES  # (P, N) the step in which the rival comes
 
 
 def draw_futures(problem: Problem, purpose: Purpose, block: range, steps: int = 0) -> Futures:
@@ -29,7 +31,7 @@ def draw_futures(problem: Problem, purpose: Purpose, block: range, steps: int = 
 
     Past the horizon mu is 0. The normal numbers depend only on the seed and the block, so two
     problems with the same regions see the same futures. Drawing date by date keeps that so when
-    their horizons differ.
+    their horizons differ. The options for one site share their swings.
     """
     rng, count = stream(problem, purpose, block, SHOCKS), len(block)
     horizon, doubt = problem.settings.horizon, problem.doubt
@@ -37,7 +39,7 @@ def draw_futures(problem: Problem, purpose: Purpose, block: range, steps: int = 
     normals = rng.standard_normal((steps, count, problem.size + 1))
     errors, moves = normals[0], normals[1:].transpose(1, 0, 2)
     shocks = np.sqrt(problem.correlation) * moves[:, :, :1]
-    shocks = shocks + np.sqrt(1 - problem.correlation) * moves[:, :, 1:]
+    shocks = shocks + np.sqrt(1 - problem.correlation) * moves[:, :, 1 + problem.site]
     spread = problem.volatility * np.sqrt(problem.step_years)
     drift = np.outer(np.arange(1, steps) <= horizon, problem.drift * problem.step_years)
     growth = np.ones((count, steps, problem.size))
@@ -48,6 +50,7 @@ def draw_futures(problem: Problem, purpose: Purpose, block: range, steps: int = 
         np.ascontiguousarray(moves[:, :horizon, 0]),
         errors[:, 0].copy(),
         *_jumps_by_path(problem, purpose, block),
+        draw_entries(problem, purpose, block),
     )
 
 

@@ -13,15 +13,18 @@ import numpy as np
 
 from ssrd.business.limits.cash import CASH
 from ssrd.business.limits.contiguity import CONTIGUITY
-from ssrd.business.limits.limit import Effect
+from ssrd.business.limits.coverage import COVERAGE
+from ssrd.business.limits.limit import Effect, Overdue
+from ssrd.business.limits.one_of import ONE_OF
 from ssrd.business.limits.order import ORDER
 from ssrd.business.limits.room import ROOM
 from ssrd.business.limits.windows import WINDOWS
+from ssrd.business.money.linear import LinearCourse
 from ssrd.model.arrays import Bools
 from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import part
 
-LIMITS = (ROOM, WINDOWS, ORDER, CONTIGUITY, CASH)
+LIMITS = (ROOM, WINDOWS, ORDER, CONTIGUITY, CASH, ONE_OF, COVERAGE)
 
 
 class Bounds(NamedTuple):
@@ -65,10 +68,28 @@ def fault(problem: Problem, is_open: Bools) -> str | None:
     return next(filter(None, faults), None)
 
 
-def overdue(problem: Problem, is_open: Bools) -> Bools:
-    """The regions that a limit wants open sooner than `is_open`, (N, T + 1), has them."""
-    late = [limit.overdue(problem, is_open) for limit in LIMITS if limit.overdue]
-    return np.asarray(np.any(late, axis=0))
+def overdue(problem: Problem, is_open: Bools) -> Overdue | None:
+    """What the limits want open sooner than `is_open`, (N, T + 1), has it."""
+    asked = (limit.overdue(problem, is_open) for limit in LIMITS if limit.overdue)
+    if not (found := list(filter(None, asked))):
+        return None
+    regions, wanted = zip(*found, strict=True)
+    return Overdue(np.asarray(np.any(regions, axis=0)), " and ".join(wanted))
+
+
+def substitutes(problem: Problem) -> list[Bools]:
+    """Sets of regions among which a limit lets one take another's place."""
+    return [each for limit in LIMITS if limit.substitutes for each in limit.substitutes(problem)]
+
+
+def are_linear(problem: Problem) -> bool:
+    return all(limit.constrain or not (limit.effect and limit.effect(problem)) for limit in LIMITS)
+
+
+def constrain(problem: Problem, course: LinearCourse) -> None:
+    for limit in LIMITS:
+        if limit.constrain:
+            limit.constrain(problem, course)
 
 
 def _ask_every_limit(question: str, combine: Callable[[Any, Any], Any] | None = None) -> Any:

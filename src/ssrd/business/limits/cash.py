@@ -6,9 +6,9 @@ demand s years ahead is its expectation times
 
     exp(-z sqrt(sigma^2 s + c^2 + r^2))
 
-without the doubts c and r once a region has opened. So the expected balance keeps a reserve that
-grows with the risk that a course runs. Where no course passes, the best one is that whose lowest
-balance is highest.
+without the doubts c and r once a region has opened, and with the variance of what a rival takes
+from an open region. So the expected balance keeps a reserve that grows with the risk that a course
+runs. Where no course passes, the best one is that whose lowest balance is highest.
 
 The search's own tally is discounted, and lumps the steps past the horizon together. So this limit
 keeps a second one, step by step and in cash.
@@ -19,12 +19,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.business.course import OPEN, UNOPENED
+from ssrd.business.futures.rival import fill_left
 from ssrd.business.limits.limit import NOBODY, Effect, Limit
 from ssrd.business.money.calendar import build_calendar
+from ssrd.business.money.linear import LinearCourse
 from ssrd.business.money.tables import Money, in_cash, no_money
 from ssrd.business.money.tally import (
     WORK,
     Tally,
+    change_by_rival,
+    change_demand,
     change_in_flows,
     change_state,
     empty_tally,
@@ -33,6 +37,7 @@ from ssrd.business.money.tally import (
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import natural, part, routine
+from ssrd.numerics.programme import ZERO, constant, weighted
 
 ROUNDING = 1e-11  # of `Money.scale`: a balance this far below zero still passes
 PROFIT, LAUNCHES, EXITS, DEPRECIATION = range(4)
@@ -60,7 +65,10 @@ def _build(problem: Problem) -> Pot:
     if cash is not None:
         calendar = build_calendar(problem)
         money, write_off = in_cash(problem, calendar), calendar.write_off
-    ahead = np.outer(np.arange(len(write_off)) * problem.step_years, problem.volatility**2)
+    years = np.arange(len(write_off)) * problem.step_years
+    stays_away = (1 - np.minimum(problem.rival_chance, 1)) ** years[:, None]
+    ahead = np.outer(years, problem.volatility**2)
+    ahead += problem.settings.rival.takes_later**2 * stays_away * (1 - stays_away)
     deviation = np.sqrt([ahead, ahead + problem.doubt.city**2 + problem.doubt.region**2])
     sums, trial = np.zeros((2, 4, len(write_off)))
     return Pot(
@@ -85,6 +93,25 @@ def _effect(problem: Problem) -> Effect:
     return Effect.COMPETES | Effect.SPANS
 
 
+def _constrain(problem: Problem, course: LinearCourse) -> None:
+    """Under no stress."""
+    if problem.settings.cash is None:
+        return
+    calendar, balance = build_calendar(problem), constant(problem.settings.cash)
+    money, dates = in_cash(problem, calendar), range(problem.settings.horizon + 1)
+    launches = [course.launch_costs(money, date) for date in dates]
+    for step, date in enumerate(calendar.period.tolist()):
+        exits = course.exit_costs(money, step) if step in dates else ZERO
+        balance = balance - exits - (launches[step] if step in dates else ZERO)
+        course.at_most(ZERO, balance)
+        profit = course.flows(money, step, date)
+        balance = balance + profit
+        if calendar.tax_rate:
+            taxed = profit - exits - weighted(calendar.write_off[step], launches)
+            balance = balance - calendar.tax_rate * course.at_least(taxed)
+        balance = course.no_more_than(balance)
+
+
 @part
 def _recount(pot: Pot, tally: Tally, date: int, stress: float) -> None:
     if pot.is_set:
@@ -105,7 +132,9 @@ def _count_all(pot: Pot, tally: Tally, date: int, stress: float) -> None:
             steps.demand[step, region] = tally.demand[period, region]
             if step >= date:
                 is_unopened = int(tally.course[region, date - 1] == UNOPENED)
-                steps.demand[step, region] *= pot.lowered[is_unopened, step - date, region]
+                lowered = pot.lowered[is_unopened, step - date, region]
+                steps.demand[step, region] *= lowered
+                steps.potential[step, region] = lowered * tally.potential[period, region]
             if step <= horizon:
                 before, now = tally.course[region, step - 1], tally.course[region, step]
                 launches += _launch_cost(pot, region, step, before, now)
@@ -141,6 +170,8 @@ def _follow(pot: Pot, tally: Tally, region: int, date: int) -> None:
     steps.totals[WORK] = 0
     _try(pot, tally, region, row, date)
     for step in range(natural(date), len(steps.size)):
+        if tally.exposed[region]:
+            change_demand(pot.money, steps, region, step, steps.left[min(step, horizon)])
         change_state(pot.money, steps, region, step, row[min(step, horizon)])
         for kind in range(len(pot.sums)):
             pot.sums[kind, step] += pot.trial[kind, step]
@@ -154,10 +185,15 @@ def _try(pot: Pot, tally: Tally, region: int, row: Ints, date: int) -> None:
     region, date, horizon = natural(region), natural(date), len(tally.size) - 1
     trial, steps = pot.trial, pot.steps
     old = new = tally.course[region, date - 1]
+    if tally.exposed[region]:
+        fill_left(pot.money.rival, region, row, date, steps.left)
     for step in range(date, len(steps.size)):
         was, before = old, new
         old, new = steps.course[region, step], row[min(step, horizon)]
         trial[PROFIT, step] = change_in_flows(pot.money, steps, region, step, new)
+        if tally.exposed[region]:
+            left = steps.left[min(step, horizon)]
+            trial[PROFIT, step] += change_by_rival(steps, region, step, new, left)
         trial[LAUNCHES, step] = trial[EXITS, step] = 0
         if step <= horizon:
             launched = _launch_cost(pot, region, step, was, old)
@@ -241,6 +277,7 @@ CASH = Limit(
     _build,
     scratch=("steps", "sums", "trial", "lowered", "state"),
     effect=_effect,
+    constrain=_constrain,
     recount=_recount,
     count=_count,
     strain=_strain,

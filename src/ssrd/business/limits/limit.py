@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Flag, auto
-from typing import Any
+from typing import Any, NamedTuple
 
+from ssrd.business.money.linear import LinearCourse
 from ssrd.model.arrays import Bools, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import part
@@ -30,6 +31,11 @@ class Effect(Flag):
     SPANS = auto()  # and by how much turns on all dates together, past ones too
 
 
+class Overdue(NamedTuple):
+    regions: Bools  # those whose opening would help
+    wanted: str  # completes "a plan that ..."
+
+
 @dataclass(frozen=True)
 class Limit:
     """A limit answers the questions that concern it, and leaves the others as None.
@@ -47,7 +53,10 @@ class Limit:
     refuse: Callable[[Problem], None] | None = None  # raises if no course could keep the limit
     warnings: Callable[[Problem], list[str]] | None = None
     fault: Callable[[Problem, Bools], str | None] | None = None  # why `is_open` breaks it
-    overdue: Callable[[Problem, Bools], Bools] | None = None  # who is not open, and should be
+    overdue: Callable[[Problem, Bools], Overdue | None] | None = None  # what it falls short of
+    substitutes: Callable[[Problem], list[Bools]] | None = None  # sets of regions to swap among
+    # As rows of an integer programme. Without these, a limit that has an effect rules that out.
+    constrain: Callable[[Problem, LinearCourse], None] | None = None
 
     # Compiled: sums of its own.
     recount: Callable[..., Any] | None = None  # (date, stress): compute them anew
@@ -59,13 +68,13 @@ class Limit:
     breaks: Callable[..., bool] | None = None  # (date), after several regions have moved
 
     # Compiled: what a course may fall short of, at a vast price, while the search finds its way.
-    shortfall: Callable[..., float] | None = None  # (date), with 1 for a missed deadline
+    shortfall: Callable[..., float] | None = None  # (date), with 1 or more for each miss
     shortfall_if: Callable[..., float] | None = None  # (region, period, a state that is not open)
     # One that SPANS dates has, in place of those two, the money lacking if a region took `row`.
     strain: Callable[..., float] | None = None  # (region, row, date), with NOBODY for as it is
 
     # Compiled: hints, without which the search is slower or weaker, but still keeps the limit.
-    still_crowded: Callable[..., bool] | None = None  # (region, rival, period), if that gave way
+    still_crowded: Callable[..., bool] | None = None  # (region, holder, period), if that gave way
     share: Callable[..., float] | None = None  # (region): of the room that a date has
     promote: Callable[..., Any] | None = None  # (leader, date, rank): put first what it needs
 

@@ -10,6 +10,7 @@ from ssrd.business.limits.limit import (
     Effect,
     Limit,
 )
+from ssrd.business.money.linear import LinearCourse
 from ssrd.business.money.tally import Tally, first_launch
 from ssrd.model.arrays import Bools, Ints
 from ssrd.model.problem import Problem
@@ -35,6 +36,12 @@ def _fault(problem: Problem, is_open: Bools) -> str | None:
     return None
 
 
+def _constrain(problem: Problem, course: LinearCourse) -> None:
+    for first, then in problem.limits.order:
+        for date in range(problem.settings.horizon + 1):
+            course.at_most(course.is_open(then, date), course.dates_open(first, date))
+
+
 @part
 def _bars(order: Order, tally: Tally, region: int, period: int, date: int) -> int:
     barred, never = 0, len(tally.size)
@@ -56,4 +63,6 @@ def _breaks(order: Order, tally: Tally, date: int) -> bool:
     return False
 
 
-ORDER = Limit(_build, effect=_effect, fault=_fault, bars=_bars, breaks=_breaks)
+ORDER = Limit(
+    _build, effect=_effect, fault=_fault, constrain=_constrain, bars=_bars, breaks=_breaks
+)

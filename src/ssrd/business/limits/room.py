@@ -13,12 +13,14 @@ from ssrd.business.limits.limit import (
     Limit,
 )
 from ssrd.business.money.calendar import cost_factors
+from ssrd.business.money.linear import LinearCourse
 from ssrd.business.money.tally import Tally
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import part
+from ssrd.numerics.programme import constant, total, weighted
 
 ROUNDING = 1 + 1e-12  # launch costs that add up to the budget are within it
 
@@ -114,6 +116,14 @@ def _fault(problem: Problem, is_open: Bools) -> str | None:
     return None
 
 
+def _constrain(problem: Problem, course: LinearCourse) -> None:
+    for date, budget in enumerate(_budget(problem) if _binds(problem) else ()):
+        launches = [course.launches(region, date) for region in range(problem.size)]
+        course.at_most(total(launches), constant(problem.settings.k))
+        if budget < math.inf:
+            course.at_most(weighted(problem.launch_cost, launches), constant(budget))
+
+
 @part
 def _recount(room: Room, tally: Tally, date: int, stress: float) -> None:
     for period in range(date, len(room.spent)):
@@ -150,8 +160,8 @@ def _breaks(room: Room, tally: Tally, date: int) -> bool:
 
 
 @part
-def _still_crowded(room: Room, tally: Tally, region: int, rival: int, period: int) -> bool:
-    return bool(room.spent[period] - room.cost[rival] + room.cost[region] > room.budget[period])
+def _still_crowded(room: Room, tally: Tally, region: int, holder: int, period: int) -> bool:
+    return bool(room.spent[period] - room.cost[holder] + room.cost[region] > room.budget[period])
 
 
 @part
@@ -166,6 +176,7 @@ ROOM = Limit(
     refuse=_refuse,
     warnings=_warnings,
     fault=_fault,
+    constrain=_constrain,
     recount=_recount,
     count=_count,
     bars=_bars,

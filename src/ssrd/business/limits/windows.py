@@ -9,12 +9,15 @@ from ssrd.business.limits.limit import (
     FIRST_LAUNCH,
     Effect,
     Limit,
+    Overdue,
 )
+from ssrd.business.money.linear import LinearCourse
 from ssrd.business.money.tally import Tally, first_launch
 from ssrd.model.arrays import Bools, Ints
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import part
+from ssrd.numerics.programme import ONE, ZERO
 
 
 class Windows(NamedTuple):
@@ -43,10 +46,22 @@ def _fault(problem: Problem, is_open: Bools) -> str | None:
     return f"Launching {names} comes before the earliest date that is allowed."
 
 
-def _overdue(problem: Problem, is_open: Bools) -> Bools:
+def _overdue(problem: Problem, is_open: Bools) -> Overdue | None:
     latest, dates = problem.limits.latest, is_open.shape[1]
     in_time = (is_open & (np.arange(dates) <= latest[:, None])).any(axis=1)
-    return np.asarray(~problem.served & (latest < dates) & ~in_time)
+    late = np.asarray(~problem.served & (latest < dates) & ~in_time)
+    if not late.any():
+        return None
+    return Overdue(late, f"launches {some_names(problem.city, late)} in time")
+
+
+def _constrain(problem: Problem, course: LinearCourse) -> None:
+    limits = problem.limits
+    for region in problem.candidates:
+        if limits.earliest[region]:
+            course.at_most(course.dates_open(region, limits.earliest[region]), ZERO)
+        if limits.latest[region] <= problem.settings.horizon:
+            course.at_most(ONE, course.dates_open(region, limits.latest[region] + 1))
 
 
 @part
@@ -82,6 +97,7 @@ WINDOWS = Limit(
     effect=_effect,
     fault=_fault,
     overdue=_overdue,
+    constrain=_constrain,
     bars=_bars,
     breaks=_breaks,
     shortfall=_shortfall,

@@ -11,6 +11,8 @@ import numpy as np
 from ssrd.business.course import OPEN, open_in, switches
 from ssrd.business.futures.beliefs import Outlook, apply_jumps, true_level
 from ssrd.business.futures.drawing import Futures
+from ssrd.business.futures.rival import apply_entries
+from ssrd.business.lists import list_of
 from ssrd.business.money.calendar import Calendar, link_costs
 from ssrd.business.money.tables import Money
 from ssrd.model.arrays import Bools, Floats, Ints
@@ -108,6 +110,7 @@ def _count_income(
         for period in range(horizon + 1):
             if period:
                 apply_jumps(outlook, futures, course, path, period - 1, level)
+                apply_entries(money.rival, futures.entries, course, path, period - 1, level)
             stop = period + 1 if period < horizon else len(calendar.period)
             for origin in range(len(course)):
                 if course[origin, period] < OPEN:
@@ -130,7 +133,7 @@ def _sum_by_age(money: Money, course: Ints, period: int, origin: int, mature: Fl
     for age in range(own - OPEN):
         mature[age] = 0
     mature[own - OPEN] = money.local[origin]
-    for end in range(len(course) if money.linked else 0):
+    for end in list_of(money.partners, origin):
         if course[end, period] >= OPEN:
             mature[min(own, course[end, period]) - OPEN] += money.outbound[origin, end]
 
@@ -148,7 +151,7 @@ def _credit(
     """A pair's two ends share its income, but a new region gets all of a pair with a served one."""
     own, is_new = course[origin, period], outlook.in_doubt
     credit[origin] += money.local[origin] * worth[own - OPEN]
-    for end in range(len(course) if money.linked else 0):
+    for end in list_of(money.partners, origin):
         if course[end, period] >= OPEN:
             pair = money.outbound[origin, end] * worth[min(own, course[end, period]) - OPEN]
             share = 0.5 if is_new[origin] == is_new[end] else 1.0 if is_new[origin] else 0.0

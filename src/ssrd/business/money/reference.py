@@ -8,14 +8,20 @@ import math
 
 import numpy as np
 
-from ssrd.model.arrays import Bools, Floats
+from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.results.cash import Flows
 from ssrd.settings import Settings
 
 
-def plain_ledger(problem: Problem, is_open: Bools, swing: Floats | None = None) -> Flows:
-    """`is_open` is (N, T + 1). `swing` is g l in each step, (U, N); or else it is as expected."""
+def plain_ledger(
+    problem: Problem, is_open: Bools, swing: Floats | None = None, entries: Ints | None = None
+) -> Flows:
+    """`is_open` is (N, T + 1). A future is given by these two, or else is as expected:
+
+    - `swing`: g l in each step, (U, N)
+    - `entries`: the step in which the rival comes, (N,)
+    """
     settings, dt, horizon = problem.settings, problem.step_years, problem.settings.horizon
     assert settings.years is not None and settings.flows_at is not None
     delay = {"start": 0, "middle": 0.5, "end": 1}[settings.flows_at]
@@ -33,7 +39,9 @@ def plain_ledger(problem: Problem, is_open: Bools, swing: Floats | None = None) 
 
         growing = t if settings.growth_years is None else min(t, settings.growth_years)
         factor = np.exp(problem.drift * date * dt) if swing is None else swing[step]
-        demand = problem.od * (factor * (1 + problem.growth) ** growing)[:, None]
+        factor = factor * _left_by_rival(problem, is_open[:, :date], entries)
+        overlap = 0 if problem.overlap is None else problem.overlap * problem.od.diagonal()[:, None]
+        demand = (problem.od - overlap) * (factor * (1 + problem.growth) ** growing)[:, None]
         age = t - np.maximum.outer(opened_at, opened_at)  # (N, N), since the later end opened
         pair_income = problem.margin[:, None] * demand * ramped_years(settings, age, length)
         income = pair_income[np.ix_(network, network)].sum()
@@ -57,6 +65,16 @@ def plain_ledger(problem: Problem, is_open: Bools, swing: Floats | None = None) 
         worth += terminal * discount**settings.years - (launch_cost + exit_cost) * discount**t
         rows.append((income, running, launch_cost, exit_cost, worth, overhead, tax, terminal))
     return Flows(*np.transpose(rows))
+
+
+def _left_by_rival(problem: Problem, was_open: Bools, entries: Ints | None) -> Floats:
+    """The share of each region's demand that is left after the steps of `was_open`, (N, steps)."""
+    rival, left = problem.settings.rival, np.ones(problem.size)
+    stays_away = (1 - problem.rival_chance) ** problem.step_years
+    for step, network in enumerate(was_open.T):
+        comes = stays_away**step * (1 - stays_away) if entries is None else entries == step
+        left -= comes * np.where(network, rival.takes_later, rival.takes or 0)
+    return left
 
 
 def ramped_years(settings: Settings, age: Floats, length: float) -> Floats:

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ssrd.business.futures.rival import Rival, build_rival
+from ssrd.business.lists import Lists, everyone, lists_of
 from ssrd.business.money.calendar import Calendar, link_costs
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
@@ -15,10 +17,12 @@ from ssrd.model.problem import Problem
 
 class Money(NamedTuple):
     local: Floats  # (N,) margin_i demand_ii
-    outbound: Floats  # (N, N) margin_i demand_ij, with a zero diagonal
+    outbound: Floats  # (N, N) margin_i (demand_ij - what i loses to j), with a zero diagonal
     inbound: Floats  # its transpose
     linked: bool  # whether any trip leaves its region
-    reach: Floats  # (N,) local, and half of all that leaves or arrives
+    paired: bool  # whether `outbound` holds anything, be it trips or overlaps
+    partners: Lists  # the regions with which each has an entry there; all of them, if `linked`
+    reach: Floats  # (N,) local, and half of all trips that leave or arrive
     running_cost: Floats  # (N,)
     launch_cost: Floats  # (N,)
     exit_cost: Floats  # (N,)
@@ -31,6 +35,7 @@ class Money(NamedTuple):
     oldest: int  # the age at which a launched region's stops
     age_today: Ints  # (N,)
     scale: float  # more than any plan could gain or lose at today's demand
+    rival: Rival
 
 
 def build_money(problem: Problem, calendar: Calendar) -> Money:
@@ -38,6 +43,7 @@ def build_money(problem: Problem, calendar: Calendar) -> Money:
     outbound = problem.margin[:, None] * problem.trips
     local = outbound.diagonal().copy()
     np.fill_diagonal(outbound, 0)
+    linked, reach = bool(outbound.any()), local + (outbound.sum(axis=0) + outbound.sum(axis=1)) / 2
     earning = calendar.by_period(calendar.earning_years[:, :, None] * calendar.trend[:, None])
     costing = calendar.by_period(calendar.costing_years)
     network_cost = np.outer(costing, links)
@@ -49,12 +55,16 @@ def build_money(problem: Problem, calendar: Calendar) -> Money:
     scale = earning.max(axis=1).sum(axis=0) @ (local + outbound.sum(axis=1))
     scale += costing.sum() * problem.running_cost.sum() + network_cost[:, -1].sum()
     scale += problem.launch_cost.sum() + np.abs(problem.exit_cost).sum()
+    if problem.lost_demand is not None:
+        outbound -= problem.margin[:, None] * problem.lost_demand
     return Money(
         local=local,
         outbound=outbound,
         inbound=np.ascontiguousarray(outbound.T),
-        linked=bool(outbound.any()),
-        reach=local + (outbound.sum(axis=0) + outbound.sum(axis=1)) / 2,
+        linked=linked,
+        paired=bool(outbound.any()),
+        partners=everyone(problem.size) if linked else lists_of(outbound != 0),
+        reach=reach,
         running_cost=np.array(problem.running_cost, float),
         launch_cost=np.array(problem.launch_cost, float),
         exit_cost=np.array(problem.exit_cost, float),
@@ -67,6 +77,7 @@ def build_money(problem: Problem, calendar: Calendar) -> Money:
         oldest=calendar.oldest,
         age_today=calendar.age_today,
         scale=float(scale) or 1.0,
+        rival=build_rival(problem),
     )
 
 
@@ -88,6 +99,7 @@ def no_money() -> Money:
     rows = dict.fromkeys(Money._fields, np.empty(0))
     tables = dict.fromkeys(("outbound", "inbound", "network_cost"), np.empty((0, 0)))
     others = {"earning": np.empty((0, 0, 0)), "age_today": np.empty(0, np.int64)}
-    scalars = {"linked": False, "shared_cost": 0.0, "oldest": 0, "scale": 1.0}
-    fields: dict[str, Any] = {**rows, **tables, **others, **scalars}
+    tuples = {"partners": everyone(0), "rival": Rival(False, np.empty(0), 0.0, 0.0)}
+    scalars = {"linked": False, "paired": False, "shared_cost": 0.0, "oldest": 0, "scale": 1.0}
+    fields: dict[str, Any] = {**rows, **tables, **others, **tuples, **scalars}
     return Money(**fields)

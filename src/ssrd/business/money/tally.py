@@ -6,7 +6,11 @@ and w[s, a, i] = earning[s, a, i] d_si,
     gain[s, a, i] = w[s, a, i] M_ii - costing[s] running_cost_i
                   + sum_{j open, j != i} (w[s, b, i] M_ij + w[s, b, j] M_ji),    b = min(a, age_j)
 
-So trying a region's other states costs O(1) each, and only a change that is made costs O(N).
+So trying a region's other states costs O(1) each, and only a change that is made costs O(N); or,
+where no trips link the regions, a step for each region that it overlaps.
+
+While a rival may still enter a region, its demand turns on its own earlier states. Then `own`
+holds the part of the gain that is linear in that demand, d gain[s, a, i] / d d_si.
 """
 
 from typing import NamedTuple
@@ -14,9 +18,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.business.course import CLOSED, OPEN, UNOPENED
+from ssrd.business.futures.rival import fill_left
+from ssrd.business.lists import list_of
 from ssrd.business.money.tables import Money
-from ssrd.model.arrays import Floats, Ints
-from ssrd.numerics.compiled import part, vector_part
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.numerics.compiled import part, routine, variable, vector_part
 
 FLOWS, COSTS, WORK = range(3)
 """Entries of `Tally.totals`. WORK counts the steps of the search, in place of a clock."""
@@ -33,6 +39,10 @@ class Tally(NamedTuple):
     size: Ints  # (T + 1,) regions open
     launch_date: Ints  # (N,) of each region's next launch, or T + 1
     totals: Floats
+    exposed: Bools  # (N,) whether the rival may still come
+    potential: Floats  # (T + 1, N) `demand`, were it never to come
+    own: Floats  # (T + 1, A, N); kept only if there is a rival
+    left: Floats  # (T + 1,) scratch: the share of one region's `potential` that it leaves
 
 
 def empty_tally(money: Money) -> Tally:
@@ -46,6 +56,10 @@ def empty_tally(money: Money) -> Tally:
         size=np.zeros(dates, np.int64),
         launch_date=np.zeros(size, np.int64),
         totals=np.zeros(3),
+        exposed=money.rival.chance > 0,
+        potential=np.zeros((dates, size)),
+        own=np.zeros((dates if money.rival.is_set else 0, ages, size)),
+        left=np.ones(dates),
     )
 
 
@@ -90,6 +104,10 @@ def first_launch(tally: Tally, region: int, date: int) -> int:
 def restate(money: Money, tally: Tally, region: int, states: Ints, date: int) -> None:
     """Give the region these states from `date` on."""
     _count_switches(money, tally, region, date, -1)
+    if tally.exposed[region]:
+        fill_left(money.rival, region, states, date, tally.left)
+        for period in range(date, len(money.costing)):
+            tally.totals[FLOWS] += change_demand(money, tally, region, period, tally.left[period])
     for period in range(date, len(money.costing)):
         tally.totals[FLOWS] += change_state(money, tally, region, period, states[period])
     _count_switches(money, tally, region, date, 1)
@@ -104,15 +122,28 @@ def recount(money: Money, growth: Floats, tally: Tally, date: int) -> None:
     for region in range(size):
         tally.demand[date, region] = tally.belief[region]
     for period in range(date, len(money.costing)):
+        if money.rival.is_set:
+            _lower_by_rival(money, tally, period, date)
         tally.totals[FLOWS] += fill_period(money, tally, period)
         if period + 1 < len(money.costing):
-            now, later = tally.demand[period], tally.demand[period + 1]
+            now = tally.potential[period] if money.rival.is_set else tally.demand[period]
+            later = tally.demand[period + 1]
             factors = growth[min(tally.size[period], len(growth) - 1)]
             for region in range(size):
                 later[region] = now[region] * factors[region]
     for region in range(size):
         _count_switches(money, tally, region, date, 1)
     tally.totals[WORK] += size * (len(money.costing) - date)
+
+
+@routine
+def _lower_by_rival(money: Money, tally: Tally, period: int, date: int) -> None:
+    for region in range(len(tally.course)):
+        tally.potential[period, region] = tally.demand[period, region]
+        if tally.exposed[region]:
+            fill_left(money.rival, region, tally.course[region, : period + 2], date, tally.left)
+            tally.demand[period, region] *= tally.left[period]
+    tally.totals[WORK] += len(tally.course) * (1 + period - date) / 4
 
 
 @part
@@ -144,12 +175,41 @@ def change_in_flows(money: Money, tally: Tally, region: int, period: int, new: i
 
 
 @part
+def change_by_rival(tally: Tally, region: int, period: int, state: int, left: float) -> float:
+    """What the region would gain in this state, if the rival left it this share of its demand."""
+    if state < OPEN:
+        return 0.0
+    more = left * tally.potential[period, region] - tally.demand[period, region]
+    return float(more * tally.own[period, state - OPEN, region])
+
+
+@routine
+def change_demand(money: Money, tally: Tally, region: int, period: int, left: float) -> float:
+    """Leave the region this share of its demand. Returns `change_by_rival` in its own state."""
+    state, demand = tally.course[region, period], left * tally.potential[period, region]
+    more = demand - tally.demand[period, region]
+    if not more:
+        return 0.0
+    change = change_by_rival(tally, region, period, state, left)
+    if money.paired and state >= OPEN:
+        _spread_change(money, tally, region, period, state, variable(CLOSED))
+    tally.demand[period, region] = demand
+    for age in range(money.earning.shape[1]):
+        tally.worth[period, age, region] = money.earning[period, age, region] * demand
+        tally.gain[period, age, region] += more * tally.own[period, age, region]
+    if money.paired and state >= OPEN:
+        _spread_change(money, tally, region, period, variable(CLOSED), state)
+    tally.totals[WORK] += 1
+    return change
+
+
+@part
 def change_state(money: Money, tally: Tally, region: int, period: int, new: int) -> float:
     """Put the region in this state. Returns `change_in_flows`."""
     old, change = tally.course[region, period], change_in_flows(money, tally, region, period, new)
     if old != new and max(old, new) >= OPEN:
         tally.size[period] += int(new >= OPEN) - int(old >= OPEN)
-        if money.linked:
+        if money.paired:
             _spread_change(money, tally, region, period, old, new)
     tally.course[region, period] = new
     return change
@@ -162,26 +222,36 @@ def _spread_change(
     """Tell every other region's gains that this one's state in the period goes from old to new."""
     if not money.costing[period]:
         return  # the period has no length
-    inbound, outbound = money.inbound[region], money.outbound[region]
-    worth, gains = tally.worth[period], tally.gain[period]
-    for age in range(len(gains)):
+    for age in range(money.earning.shape[1]):
         was, becomes = min(OPEN + age, old), min(OPEN + age, new)  # the pair's states
         if was == becomes:
             continue
         if was >= OPEN:
-            _add_trips(gains[age], -1.0, worth[was - OPEN], region, inbound, outbound)
+            _add_pairs(money, tally, region, period, age, was - OPEN, -1.0)
         if becomes >= OPEN:
-            _add_trips(gains[age], 1.0, worth[becomes - OPEN], region, inbound, outbound)
-        tally.totals[WORK] += 1 + len(inbound) / 20
+            _add_pairs(money, tally, region, period, age, becomes - OPEN, 1.0)
+        partners = len(list_of(money.partners, region))
+        tally.totals[WORK] += 1 + partners / (20 if money.linked else 4)
 
 
 @vector_part
-def _add_trips(
-    gain: Floats, sign: float, worth: Floats, region: int, inbound: Floats, outbound: Floats
+def _add_pairs(
+    money: Money, tally: Tally, region: int, period: int, age: int, pair_age: int, sign: float
 ) -> None:
+    """To the others' gains at `age`, add their pairs with the region."""
+    inbound, outbound = money.inbound[region], money.outbound[region]
+    gain, worth = tally.gain[period, age], tally.worth[period, pair_age]
     own = worth[region]
-    for other in range(len(gain)):
-        gain[other] += sign * (worth[other] * inbound[other] + own * outbound[other])
+    if money.linked:  # the same loop over all regions, which the compiler can vectorise
+        for other in range(len(gain)):
+            gain[other] += sign * (worth[other] * inbound[other] + own * outbound[other])
+    else:
+        for other in list_of(money.partners, region):
+            gain[other] += sign * (worth[other] * inbound[other] + own * outbound[other])
+    if money.rival.is_set:
+        earning = money.earning[period, pair_age]
+        for other in list_of(money.partners, region):
+            tally.own[period, age, other] += sign * earning[other] * inbound[other]
 
 
 @vector_part
@@ -196,13 +266,15 @@ def fill_period(money: Money, tally: Tally, period: int) -> float:
             gain[region] = (
                 worth[region] * money.local[region] - costing * money.running_cost[region]
             )
+        for region in range(len(gain) if money.rival.is_set else 0):
+            tally.own[period, age, region] = earning[region] * money.local[region]
     flows, opened = 0.0, 0
     for region in range(len(demand)):
         state = tally.course[region, period]
         if state >= OPEN:
             # Its gain so far has its trips with the regions before it, so each pair counts once.
             flows, opened = flows + tally.gain[period, state - OPEN, region], opened + 1
-            if money.linked:
+            if money.paired:
                 _spread_change(money, tally, region, period, CLOSED, state)
     tally.size[period] = opened
     return float(flows - money.network_cost[period, opened])

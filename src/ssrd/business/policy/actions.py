@@ -1,6 +1,7 @@
 """Candidates for today's action. An action is given by the network that is open after it."""
 
 from collections.abc import Iterable
+from itertools import combinations
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
 
 MOST_SWAPPED = 4
+MOST_SUBSTITUTES = 3
 
 
 def is_allowed(problem: Problem, network: Bools) -> bool:
@@ -38,7 +40,7 @@ def starting_with(
     policies = planner.each(
         policy_of, (each for each in actions if is_allowed(planner.problem, each))
     )
-    policies = [policy for policy in policies if not planner.overdue(policy.course).any()]
+    policies = [policy for policy in policies if not planner.overdue(policy.course)]
     if not planner.town.spans_dates:
         return policies
     bearable = planner.strain(guide, hurdles.stress) + 1e-6 * planner.town.money.scale
@@ -89,8 +91,23 @@ def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
     swaps = [
         rest | alone[region] for rest in rests[:MOST_SWAPPED] for region in outside[:MOST_SWAPPED]
     ]
+    swaps += _with_substitutes(planner, network, outside)
     swapped = starting_with(planner, swaps, policy.hurdles, policy.course)
     return _by_score(planner, toggled + swapped)[:most]
+
+
+def _with_substitutes(planner: Planner, network: Bools, outside: list[int]) -> list[Bools]:
+    """A launch gives way to one of its substitutes or to two; or several give way to one."""
+    launching, alone = network & ~planner.problem.served, np.eye(len(network), dtype=bool)
+    lists, networks = planner.town.substitutes, []
+    related = [np.isin(range(len(network)), lists.regions[slice(*span)]) for span in lists.span]
+    for region in np.flatnonzero(launching):
+        others = [each for each in outside if related[region][each]][:MOST_SUBSTITUTES]
+        rest = network ^ alone[region]
+        networks += [rest | alone[each] for each in others]
+        networks += [rest | alone[list(pair)].any(axis=0) for pair in combinations(others, 2)]
+        networks += [network & ~(launching & related[each]) | alone[each] for each in others]
+    return networks
 
 
 def _by_score(planner: Planner, policies: list[Policy]) -> list[Policy]:

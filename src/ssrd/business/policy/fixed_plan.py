@@ -4,35 +4,29 @@ import numpy as np
 
 from ssrd.business.course import OPEN, switches
 from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.programme import by_programme, needs_programme
 from ssrd.business.search.draft import Hurdles
 from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
-from ssrd.model.names import some_names
 from ssrd.model.neighbours import steps_from
 
 KICKS = 300
-KICKS_FOR_CASH = 900
 KICKS_FOR_DEADLINES = 3000
 PATIENCE = 25  # kicks without a gain, after which a worse course is accepted
 
 
-def best_fixed_plan(
-    planner: Planner, start: Ints | None = None, kicks: int | None = None
-) -> Policy:
-    problem = planner.problem
-    if kicks is None:
-        # Cash makes a knapsack of the search; and with no risk, this plan is the answer.
-        is_certain = not (problem.volatility.any() or problem.doubt.city or problem.doubt.region)
-        kicks = KICKS_FOR_CASH if planner.town.spans_dates and is_certain else KICKS
+def best_fixed_plan(planner: Planner, start: Ints | None = None, kicks: int = KICKS) -> Policy:
     course = planner.as_it_is.course if start is None else start
     for tries in (kicks, KICKS_FOR_DEADLINES):
         course = best_course(planner, planner.no_hurdles, course, tries)
-        if not planner.overdue(course).any():
+        if needs_programme(planner, course) and tries == kicks:
+            course = by_programme(planner, course)
+        if (overdue := planner.overdue(course)) is None:
             return planner.fixed(course)
-    late = some_names(planner.problem.city, planner.overdue(course))
+    assert overdue is not None
     raise InputError(
-        f"No plan was found that launches {late} in time within k, the budget, the order and "
-        "contiguity. Relax one of these, or a deadline."
+        f"No plan was found that {overdue.wanted} within k, the budget, the order, one_of and "
+        "contiguity. Relax one of these, or that requirement."
     )
 
 
@@ -110,8 +104,9 @@ def _distorted(
     elif kind == 3 or not problem.settings.contiguous:  # force a few regions at a date
         launch[some, rng.integers(dates, size=len(some))] -= money.scale
     else:  # force a chain of neighbours
-        overdue = np.flatnonzero(planner.overdue(course))
-        chain = _chain(planner, course, int(rng.choice(overdue if len(overdue) else some)), rng)
+        overdue = planner.overdue(course)
+        targets = some if overdue is None else np.flatnonzero(overdue.regions)
+        chain = _chain(planner, course, int(rng.choice(targets)), rng)
         launch[chain] -= money.scale * np.linspace(2, 1, dates)
     relaunch = hurdles.relaunch + np.maximum(hurdles.closure - closure, 0)
     return hurdles._replace(launch=launch, relaunch=relaunch, closure=closure)

@@ -8,20 +8,22 @@ level. It is negative where a launch is worth making for what it reveals.
 That is exact where regions are separate. Elsewhere it is a start, and the solver tunes a shift.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from ssrd.business.futures.rival import Rival
+from ssrd.business.policy.lottery import POINTS, Lottery
 from ssrd.business.search.draft import Hurdles
 from ssrd.business.search.town import Town
-from ssrd.model.arrays import Floats, Ints
+from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
-from ssrd.numerics.compiled import kernel
 
-POINTS = 101
 DEVIATIONS = 4.0  # the grid's reach around the demand at which a region breaks even
 
 
 def no_hurdles(town: Town) -> Hurdles:
-    return Hurdles(*np.zeros((5, len(town.money.local), len(town.money.costing))))
+    return Hurdles(*np.zeros((6, len(town.money.local), len(town.money.costing))))
 
 
 def stakes(town: Town) -> Floats:
@@ -39,89 +41,121 @@ def _running_cost(town: Town) -> Floats:
     return town.money.running_cost + town.money.shared_cost
 
 
-def lone_hurdles(problem: Problem, town: Town) -> Hurdles:
-    """The hurdles that would be right for each region alone.
+class _Values(NamedTuple):
+    """Of a region alone, by its state before a date, (2, N, POINTS) each.
 
-    Values are (2, N, POINTS): row 0 knows that demand is uncertain, and row 1 is the search's
-    view, with the hurdles of later dates. The grid is today's yearly income, which then grows as
-    expected, so that the search's view needs no transition.
+    Row 0 knows that demand is uncertain, and row 1 is the search's view, with the hurdles of later
+    dates. The grid is today's yearly income, which then grows as expected, so that the search's
+    view needs no transition.
     """
-    money, hurdles, horizon = town.money, no_hurdles(town), problem.settings.horizon
-    step_deviation = problem.volatility * np.sqrt(problem.step_years)
-    doubt = np.where(town.outlook.in_doubt, problem.doubt.region, 0.0)
-    if not (step_deviation.any() or doubt.any()):
-        return hurdles
-    running = _running_cost(town)
-    growth = town.outlook.step_growth[-1][:, None] ** np.arange(horizon + 1)  # (N, T + 1)
-    reach = DEVIATIONS * np.hypot(step_deviation * np.sqrt(horizon), doubt)
-    trend = problem.trend(np.array([problem.settings.years]))[0]
-    reach += 1 + np.abs(np.log(growth[:, -1] * trend))
-    break_even = running + (money.launch_cost + np.abs(money.exit_cost)) / money.costing.sum()
-    income = break_even[:, None] * np.exp(np.outer(reach, np.linspace(-1, 1, POINTS)))
-    spacing = 2 * reach / (POINTS - 1)
-    step, reveal = _Lottery(income, step_deviation, spacing), _Lottery(income, doubt, spacing)
 
-    is_open, closed, unopened = np.zeros((3, 2, *income.shape))  # from the next date on
+    is_open: Floats
+    closed: Floats
+    unopened: Floats
+
+
+class _Date(NamedTuple):
+    values: _Values
+    launching: Floats  # (N, POINTS) a first launch at this date, in the search's view
+    launch: Floats  # the hurdles, (N,) each
+    relaunch: Floats
+    closure: Floats
+
+
+def lone_hurdles(problem: Problem, town: Town) -> Hurdles:
+    """The hurdles that would be right for each region alone."""
+    hurdles, horizon = no_hurdles(town), problem.settings.horizon
+    has_doubt = problem.doubt.region and town.outlook.in_doubt.any()
+    if not (problem.volatility.any() or has_doubt or problem.has_rival):
+        return hurdles
+    grid = _Grid(problem, town)
+    values = _Values(*np.zeros((3, 2, *grid.income.shape)))  # from the next date on
+    contest = _Contest(grid, town.money.rival) if problem.has_rival else None
     for date in range(horizon, -1, -1):
-        for values in (is_open, closed, unopened):
-            values[0] = step.expect(values[0])
-        is_open += income * (growth[:, date] * money.earning[date, -1])[:, None]
-        is_open -= (running * money.costing[date])[:, None]
-        ages = np.minimum(np.arange(horizon + 1 - date), money.oldest)
-        ramp_loss = money.earning[date:, -1] - money.earning[np.arange(date, horizon + 1), ages]
-        launched = is_open - income * (growth[:, date:] * ramp_loss.T).sum(axis=1)[:, None]
-        launched -= (money.launching[date] * money.launch_cost)[:, None]
-        revealed = np.array([reveal.expect(launched[0]), launched[1]])
-        if problem.settings.closable:
-            left = closed - (money.closing[date] * money.exit_cost)[:, None]
-            is_open, hurdles.closure[:, date] = _switch(is_open, left, rising=False)
-            closed, hurdles.relaunch[:, date] = _switch(closed, launched, rising=True)
-        unopened, hurdles.launch[:, date] = _switch(unopened, revealed, rising=True)
+        found = grid.back_to(date, values)
+        if contest is not None:
+            hurdles.exposed[:, date] = contest.back_to(date, values, found) - found.launch
+        values = found.values
+        hurdles.launch[:, date], hurdles.relaunch[:, date], hurdles.closure[:, date] = found[2:]
     # A launch that must come anyway gives up less than one that need not.
-    hurdles.launch[np.arange(horizon + 1) >= problem.limits.latest[:, None]] = 0
-    for each in (hurdles.launch, hurdles.relaunch, hurdles.closure):
+    is_due = np.arange(horizon + 1) >= problem.limits.latest[:, None]
+    hurdles.launch[is_due] = hurdles.exposed[is_due] = 0
+    for each in (hurdles.launch, hurdles.relaunch, hurdles.closure, hurdles.exposed):
         each[:, -1] = 0
     return hurdles
 
 
-class _Lottery:
-    """Multiplying income by a lognormal factor with mean 1, by Gauss-Hermite quadrature.
+class _Grid:
+    def __init__(self, problem: Problem, town: Town) -> None:
+        money, horizon = town.money, problem.settings.horizon
+        self._money, self._closable = money, problem.settings.closable
+        self._running = _running_cost(town)
+        self._growth = town.outlook.step_growth[-1][:, None] ** np.arange(horizon + 1)  # (N, T + 1)
+        step_deviation = problem.volatility * np.sqrt(problem.step_years)
+        doubt = np.where(town.outlook.in_doubt, problem.doubt.region, 0.0)
+        reach = DEVIATIONS * np.hypot(step_deviation * np.sqrt(horizon), doubt)
+        trend = problem.trend(np.array([problem.settings.years]))[0]
+        reach += 1 + np.abs(np.log(self._growth[:, -1] * trend))
+        switching = (money.launch_cost + np.abs(money.exit_cost)) / money.costing.sum()
+        break_even = self._running + switching
+        self.income = break_even[:, None] * np.exp(np.outer(reach, np.linspace(-1, 1, POINTS)))
+        self._step = Lottery.lognormal(self.income, step_deviation)
+        self._reveal = Lottery.lognormal(self.income, doubt)
 
-    Values are interpolated linearly in income, so straight lines are exact, also off the grid.
+    def back_to(self, date: int, later: _Values) -> _Date:
+        money, growth, dates = self._money, self._growth, len(self._money.costing)
+        is_open, closed, unopened = (
+            np.array([self._step.expect(row), view]) for row, view in later
+        )
+        is_open += self.income * (growth[:, date] * money.earning[date, -1])[:, None]
+        is_open -= (self._running * money.costing[date])[:, None]
+        ages = np.minimum(np.arange(dates - date), money.oldest)
+        ramp_loss = money.earning[date:, -1] - money.earning[np.arange(date, dates), ages]
+        launched = is_open - self.income * (growth[:, date:] * ramp_loss.T).sum(axis=1)[:, None]
+        launched -= (money.launching[date] * money.launch_cost)[:, None]
+        revealed = np.array([self._reveal.expect(launched[0]), launched[1]])
+        relaunch, closure = np.zeros((2, len(self.income)))
+        if self._closable:
+            left = closed - (money.closing[date] * money.exit_cost)[:, None]
+            is_open, closure = _switch(is_open, left, rising=False)
+            closed, relaunch = _switch(closed, launched, rising=True)
+        unopened, launch = _switch(unopened, revealed, rising=True)
+        return _Date(_Values(is_open, closed, unopened), launched[1], launch, relaunch, closure)
+
+
+class _Contest:
+    """The same induction while the rival may still come. Once it has, income is only lower.
+
+    The search's view of waiting is the best of its fixed plans, each of which launches at its date
+    whether or not the rival has come by then.
     """
 
-    NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
+    def __init__(self, grid: _Grid, rival: Rival) -> None:
+        self._grid, self._chance = grid, rival.chance[:, None]
+        self._first = Lottery.sure_loss(grid.income, rival.takes)
+        self._later = Lottery.sure_loss(grid.income, rival.takes_later)
+        self._values = _Values(*np.zeros((3, 2, *grid.income.shape)))
+        self._plans: list[tuple[Floats, Floats]] = []  # while it may come; if it comes first
 
-    def __init__(self, income: Floats, deviation: Floats, spacing: Floats) -> None:
-        log_factor = np.outer(deviation, self.NODES) - deviation[:, None] ** 2 / 2  # (N, nodes)
-        self._shift = np.floor(log_factor / spacing[:, None]).astype(np.int64)  # in grid points
-        self._income, self._factor = income, np.exp(log_factor)
+    def back_to(self, date: int, later_without: _Values, without: _Date) -> Floats:
+        """The hurdle of a launch. The others are the values `without` a rival to come."""
+        losses = self._later, self._first, self._first
+        later = _Values(
+            *(
+                self._mixed(exposed, np.array([loss.expect(row) for row in entered]))
+                for exposed, entered, loss in zip(self._values, later_without, losses, strict=True)
+            )
+        )
+        self._plans = [(self._mixed(plan, beaten), beaten) for plan, beaten in self._plans]
+        later.unopened[1] = np.max([0 * self._grid.income, *(p for p, _ in self._plans)], axis=0)
+        found = self._grid.back_to(date, later)
+        hurdle, self._values = found.launch[:, None], found.values
+        beaten = self._first.expect(without.launching)
+        self._plans.append((found.launching - hurdle, beaten - hurdle))
+        return found.launch
 
-    def expect(self, values: Floats) -> Floats:
-        """(N, POINTS) before the lottery, from the same after it."""
-        slope = np.diff(values) / np.maximum(np.diff(self._income), 1e-300)
-        means, weights = np.zeros_like(values), self.WEIGHTS / self.WEIGHTS.sum()
-        _interpolate(self._income, values, slope, self._factor, self._shift, weights, means)
-        return means
-
-
-@kernel
-def _interpolate(
-    income: Floats,
-    values: Floats,
-    slope: Floats,
-    factor: Floats,
-    shift: Ints,
-    weights: Floats,
-    means: Floats,
-) -> None:
-    for region in range(len(income)):
-        for node in range(len(weights)):
-            for point in range(POINTS):
-                below = min(max(point + shift[region, node], 0), POINTS - 2)
-                beyond = income[region, point] * factor[region, node] - income[region, below]
-                value = values[region, below] + slope[region, below] * beyond
-                means[region, point] += weights[node] * value
+    def _mixed(self, exposed: Floats, entered: Floats) -> Floats:
+        return np.asarray((1 - self._chance) * exposed + self._chance * entered)
 
 
 def _switch(staying: Floats, switching: Floats, *, rising: bool) -> tuple[Floats, Floats]:

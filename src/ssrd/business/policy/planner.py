@@ -11,6 +11,8 @@ import numpy as np
 from ssrd.business import limits
 from ssrd.business.course import OPEN, open_in
 from ssrd.business.futures.drawing import Futures, certain_future, draw_futures
+from ssrd.business.futures.rival import expected_left
+from ssrd.business.limits.limit import Overdue
 from ssrd.business.money.calendar import build_calendar
 from ssrd.business.money.ledger import Ledger, keep_ledger
 from ssrd.business.money.tally import WORK
@@ -100,14 +102,17 @@ class Planner:
         require_finite(value)
         return value, score
 
-    def overdue(self, course: Ints) -> Bools:
-        """The regions that a limit wants open sooner than the course has them."""
+    def overdue(self, course: Ints) -> Overdue | None:
+        """What a limit wants open sooner than the course has it."""
         return limits.overdue(self.problem, open_in(course))
 
     def improved(
         self, course: Ints, hurdles: Hurdles, date: int = 0, belief: Floats | None = None
     ) -> Ints:
-        """The search's course from `date` on, with demand as expected or at `belief`."""
+        """The search's course from `date` on, with demand as expected or at `belief`.
+
+        No rival has come by then.
+        """
         draft, teaches = self._draft, self.town.outlook.teaches
         draft.tally.course[:] = course
         draft.tally.belief[:] = self.expected_demand(course, date) if belief is None else belief
@@ -129,7 +134,7 @@ class Planner:
         return Policy(course, self.fixed(course).value, hurdles)
 
     def expected_course(self, policy: Policy) -> Policy:
-        """What the policy does if demand does just what is expected."""
+        """What the policy does if demand does just what is expected, and no rival comes."""
         course = policy.course
         if policy.hurdles is not None:
             for date in range(1, self.problem.settings.horizon + 1):
@@ -186,11 +191,13 @@ class Planner:
         flows = self.expected_ledger(course).flows
         return float(out_of_pocket(flows.banked, flows.switching))
 
-    def expected_demands(self, course: Ints) -> Floats:
-        """In each step, (U, N)."""
+    def expected_demands(self, course: Ints, own: Ints | None = None) -> Floats:
+        """In each step, (U, N). The rival meets each region in its `own` states, if given."""
         growth = self.town.outlook.step_growth
         steps = growth[np.minimum(open_in(course).sum(axis=0)[:-1], len(growth) - 1)]
         by_date = np.vstack([np.ones(len(course)), steps.cumprod(axis=0)])
+        if (rival := self.town.money.rival).is_set:
+            by_date *= expected_left(rival, open_in(course if own is None else own))
         return by_date[self.calendar.period]
 
     def samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:

@@ -11,6 +11,7 @@ far less noisy than cash.
 
 from ssrd.business.futures.beliefs import apply_jumps, believe, true_level
 from ssrd.business.futures.drawing import Futures
+from ssrd.business.futures.rival import apply_entries
 from ssrd.business.search.draft import Draft, Hurdles
 from ssrd.business.search.replanning import revise
 from ssrd.business.search.town import Town
@@ -44,6 +45,12 @@ def follow_policy(
                     level * futures.growth[path, date - 1, region]
                 )
             apply_jumps(town.outlook, futures, draft.tally.course, path, date - 1, lift)
+            apply_entries(
+                town.money.rival, futures.entries, draft.tally.course, path, date - 1, lift
+            )
+            for region in range(futures.entries.shape[1]):
+                may_come = futures.entries[path, region] >= date
+                draft.tally.exposed[region] = may_come and town.money.rival.chance[region] > 0
             seen = believe(
                 town.outlook, draft.tally.course, futures.error[path], date, draft.tally.belief
             )

@@ -30,28 +30,32 @@ FIXED_PATHS = 4096
 KICKS = 8
 BEHIND = 0.15  # of the added value: less stress could make up such a lag
 FINE_STRIDE = 0.16
-RIVALS = 2
+RUNNERS_UP = 2
 SHARES = (-0.1, 0.1, 0.3, 0.6)  # of each launch's stake
 SHARE_FOR_THE_RACES = 0.5  # of the effort; the rest goes to the stresses
 
 
 def refuse_a_clash(planner: Planner, best_fixed: Policy) -> None:
-    """If deadlines are all that keeps the expected balance from staying above zero."""
+    """If deadlines or coverage are all that keeps the expected balance from staying above zero."""
     problem, never = planner.problem, planner.problem.settings.horizon + 1
-    due = ~problem.served & (problem.limits.latest < never)
-    if problem.settings.cash is None or not (due.any() and planner.strain(best_fixed.course, 0)):
+    due, rules = ~problem.served & (problem.limits.latest < never), problem.limits.cover
+    if problem.settings.cash is None or not (due.any() or rules):
         return
-    free = Planner(
-        replace(problem, limits=replace(problem.limits, latest=np.full(problem.size, never)))
-    )
+    if not planner.strain(best_fixed.course, 0):
+        return
+    unforced = replace(problem.limits, latest=np.full(problem.size, never), cover=())
+    free = Planner(replace(problem, limits=unforced))
     if free.strain(best_course(free, free.no_hurdles, free.as_it_is.course, KICKS), 0):
         return
-    deadline = "no_later_than" if problem.settings.optional else "optional=false"
+    setting = "no_later_than" if problem.settings.optional else "optional=false"
+    what, named = "deadline", f"The deadline ({setting}) of {some_names(problem.city, due)}"
+    if rules:
+        what = "deadline and the coverage" if due.any() else "coverage"
+        named = f"{named}, constraints.cover" if due.any() else "constraints.cover"
     raise InputError(
-        f"The deadline ({deadline}) of {some_names(problem.city, due)} and "
-        f"cash={problem.settings.cash:,.10g} clash: the best plan found that keeps the deadline "
-        f"needs {planner.expected_need(best_fixed.course):,.0f}. Raise the cash, or relax the "
-        "deadline."
+        f"{named} and cash={problem.settings.cash:,.10g} clash: the best plan found that keeps the "
+        f"{what} needs {planner.expected_need(best_fixed.course):,.0f}. Raise the cash, or relax "
+        f"the {what}."
     )
 
 
@@ -65,7 +69,7 @@ def safe_fixed_plan(
         if not stress:
             return best_fixed
         course = best_course(planner, hurdles, best_fixed.course, kicks)
-        return best_fixed if planner.overdue(course).any() else planner.fixed(course)
+        return best_fixed if planner.overdue(course) else planner.fixed(course)
 
     gauge = Gauge(planner, paths, aimed_chance(planner.problem.settings.max_risk, paths))
     return best_of(gauge.search(plan_at, halvings=4))
@@ -84,30 +88,32 @@ def choose_within_cash(
         stresses.shifts, field = raced.shifts, [raced.policy]
     elif earlier:
         known = [
-            each.network for choice in earlier for each in (choice.policy, *choice.rivals[:RIVALS])
+            each.network
+            for choice in earlier
+            for each in (choice.policy, *choice.runners_up[:RUNNERS_UP])
         ]
         field = stresses.other_actions(known, first)
     else:
         raced = choose_policy(planner, fixed.policy, progress, first.stress, SHARE_FOR_THE_RACES)
         stresses.shifts = raced.shifts
-        field = [raced.policy, *raced.rivals[:RIVALS], *stresses.other_actions([], first)]
+        field = [raced.policy, *raced.runners_up[:RUNNERS_UP], *stresses.other_actions([], first)]
 
     progress("Comparing the actions at the same risk", 0.6)
     finalists = stresses.roughly(distinct([*field, first.policy, *bolder]), first.stress)
     winner = stresses.finely(finalists)
-    rivals = [each for each in finalists if each.is_safe or not winner.is_safe]
-    rivals.sort(key=lambda each: -each.value)
+    runners_up = [each for each in finalists if each.is_safe or not winner.is_safe]
+    runners_up.sort(key=lambda each: -each.value)
     choice = Choice(
         winner.policy,
         fixed.policy,
         stresses.effort,
         replace(stresses.shifts, stress=winner.stress),
-        tuple(distinct([winner.policy, *(each.policy for each in rivals)])[1:]),
+        tuple(distinct([winner.policy, *(each.policy for each in runners_up)])[1:]),
     )
     if winner.is_safe and fixed.is_safe:
         choice = validated(planner, choice, max(choice.effort.share(0.15), 2 * stresses.fine.paths))
     elif best_of([stresses.fine.test(fixed.policy, fixed.stress), winner]) is not winner:
-        choice = replace(choice, policy=fixed.policy, rivals=())
+        choice = replace(choice, policy=fixed.policy, runners_up=())
     if choice.policy is fixed.policy:
         return replace(choice, shifts=replace(choice.shifts, stress=fixed.stress))
     return choice

@@ -31,7 +31,7 @@ class Choice:
     best_fixed: Policy
     effort: Effort
     shifts: Shifts
-    rivals: tuple[Policy, ...] = ()  # with other first actions, best first
+    runners_up: tuple[Policy, ...] = ()  # with other first actions, best first
 
 
 def choose_policy(
@@ -81,10 +81,10 @@ def choose_policy(
     close = [*ranked[:3], *contenders.values(), *nearby(planner, tuned(ranked[0]), NEARBY)]
     field = [tuned(policy) for policy in distinct(close)]
     standings = race(planner, field, effort.share(0.15), Purpose.REFIT)
-    winner, *rivals = distinct(
+    winner, *runners_up = distinct(
         [*(field[place] for place in standings.ranked()), *map(tuned, ranked)]
     )
-    return Choice(winner, best_fixed, effort, shifts[_waits(planner, winner)], tuple(rivals))
+    return Choice(winner, best_fixed, effort, shifts[_waits(planner, winner)], tuple(runners_up))
 
 
 def _waits(planner: Planner, policy: Policy) -> bool:
@@ -121,5 +121,5 @@ def validated(planner: Planner, choice: Choice, paths: float | None = None) -> C
     standings = race(planner, policies, paths or choice.effort.share(0.3), Purpose.VALIDATION)
     if standings.leads[1] > CLEARLY * standings.errors[1] + 1e-9 * planner.town.money.scale:
         return choice
-    rivals = distinct([choice.best_fixed, choice.policy, *choice.rivals])[1:]
-    return replace(choice, policy=choice.best_fixed, rivals=tuple(rivals))
+    runners_up = distinct([choice.best_fixed, choice.policy, *choice.runners_up])[1:]
+    return replace(choice, policy=choice.best_fixed, runners_up=tuple(runners_up))

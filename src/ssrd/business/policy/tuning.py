@@ -40,7 +40,9 @@ class HurdleMaker:
         self._lone = lone_hurdles(problem, planner.town) if wanted else planner.no_hurdles
         # Where trips run between regions, an open one makes the options on the others worth more.
         money = planner.town.money
-        between = float(money.outbound.sum() / (money.reach.sum() or 1)) if wanted else 0.0
+        between = 0.0
+        if wanted and money.linked:
+            between = float(1 - money.local.sum() / money.reach.sum())
         self.first_guess = Shifts(launch=-between / 2, closure=between / 4, stress=stress)
 
     def shifted(self, shifts: Shifts) -> Hurdles:
@@ -56,6 +58,7 @@ class HurdleMaker:
             closure,
             present,
             blind,
+            lone.exposed,
             float(shifts.stress),
         )
 

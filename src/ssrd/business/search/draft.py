@@ -25,8 +25,17 @@ class Hurdles(NamedTuple):
     closure: Floats
     present: Floats  # on top of `launch`, at the present date only
     blind: Floats  # on top of that, while no launch has taught anything
+    exposed: Floats  # on top of `launch`, while the rival may still come
     stress: float = 0.0  # beside these, how low a demand the cash must survive (`limits/cash.py`)
     strain_rate: float = np.inf  # and what it charges for each unit of cash that it lacks
+
+
+class Swaps(NamedTuple):
+    """See `swaps.py`."""
+
+    wanted: Ints  # (N,) the moves that look worth trying, as bits
+    queue: Ints  # (N,) the regions that one move touches
+    eagerness: Floats  # (N,) what each would gain by launching sooner
 
 
 class Draft(NamedTuple):
@@ -39,10 +48,11 @@ class Draft(NamedTuple):
     row: Ints  # (T + 2,) one region's new states
     charged: Floats  # (1,) the sum of the course's hurdles
     strain_rate: Floats  # (1,) the hurdles', or less while a start finds its way
-    first_hurdle: Floats  # (N, T + 1) `launch`, with `present` and `blind` where they apply
+    first_hurdle: Floats  # (N, T + 1) `launch`, with the others where they apply
     held: Floats  # (N,) what each region's present states add
     offer: Floats  # (N, T + 2) what it would add if it next launched at a date, or never
     fallback: Floats  # (N,) its best offer at another date with room; NaN with no launch to yield
+    relieved: Floats  # (N,) its best offer among those that are fined, less the fines; or -inf
     yielding: Floats  # (T + 1, T + 2) by a launch date and a claimant's: see `trades.py`
     barred: Ints  # (T + 1,) what the limits bar the responding region from
     onward: Floats  # (T + 2, states) the response's values
@@ -50,6 +60,7 @@ class Draft(NamedTuple):
     rank: Ints  # (N,) regions, most promising first
     promise: Floats  # (N,)
     dates: Ints  # (N,) of a given sequence's portfolios
+    swaps: Swaps
 
 
 def empty_draft(town: Town, bounds: Bounds) -> Draft:
@@ -67,6 +78,7 @@ def empty_draft(town: Town, bounds: Bounds) -> Draft:
         held=np.zeros(size),
         offer=np.zeros((size, dates + 1)),
         fallback=np.zeros(size),
+        relieved=np.full(size, -np.inf),
         yielding=np.zeros((dates, dates + 1)),
         barred=np.zeros(dates, np.int64),
         onward=np.zeros((dates + 1, OPEN + ages)),
@@ -74,6 +86,7 @@ def empty_draft(town: Town, bounds: Bounds) -> Draft:
         rank=np.arange(size),
         promise=np.zeros(size),
         dates=np.zeros(size, np.int64),
+        swaps=Swaps(np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size)),
     )
 
 

@@ -2,7 +2,7 @@
 
 Regions respond one at a time until none would change. Where launches compete for a date, two
 regions then trade places. Districts may pay only together, and no single move finds that, so the
-search starts again from several other courses.
+search starts again from several other courses. Last, substitutes swap places.
 """
 
 import numpy as np
@@ -14,11 +14,13 @@ from ssrd.business.search.response import NOISE, respond
 from ssrd.business.search.starts import (
     AS_PLANNED,
     STARTS,
+    SWAPPED,
     is_useful,
     launches_everything,
     rank_regions,
     restart,
 )
+from ssrd.business.search.swaps import swap_regions
 from ssrd.business.search.timing import retime
 from ssrd.business.search.town import Town
 from ssrd.business.search.trades import trade_places
@@ -65,7 +67,7 @@ def revise(
         for stage in range(0 if is_eased else len(EASED_RATES), len(EASED_RATES) + 1):
             eased = EASED_RATES[stage] if stage < len(EASED_RATES) else np.inf
             draft.strain_rate[0] = min(eased, hurdles.strain_rate)
-            _descend(town, hurdles, draft, date)
+            _descend(town, hurdles, draft, date, start == SWAPPED)
             if not (is_eased and strain_price(money, draft, variable(NOBODY), date)):
                 break
         draft.strain_rate[0] = hurdles.strain_rate
@@ -84,22 +86,26 @@ def _set_charges(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -> None
     for region in range(len(draft.tally.course)):
         for period in range(date, hurdles.launch.shape[1]):
             draft.first_hurdle[region, period] = hurdles.launch[region, period]
+            if draft.tally.exposed[region]:
+                draft.first_hurdle[region, period] += hurdles.exposed[region, period]
         draft.first_hurdle[region, date] += hurdles.present[region, date]
         if blind:
             draft.first_hurdle[region, date] += hurdles.blind[region, date]
 
 
 @large_part
-def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
-    moved, first = True, variable(0)
+def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int, swaps: bool) -> None:
+    moved = True
     while moved:
-        respond(town, hurdles, draft, date, first, len(draft.rank))
+        respond(town, hurdles, draft, date, draft.rank)
         if town.separable:
             return
         if len(town.portfolio):
             moved = retime(town, hurdles, draft, date)
         else:
             moved = trade_places(town, hurdles, draft, date)
+            if swaps and not moved:
+                moved = swap_regions(town, hurdles, draft, date)
 
 
 @kernel

@@ -5,6 +5,7 @@
 - The best course so far, a date later.
 - Everything closes.
 - Everything launches, led by one of the most promising regions and the chain that reaches it.
+- The best course of all those, once more, but with swaps among substitutes.
 """
 
 import numpy as np
@@ -24,7 +25,8 @@ from ssrd.business.search.town import Town
 from ssrd.numerics.compiled import large_part, part
 
 AS_PLANNED, NOTHING, EVERYTHING, DELAYED, SHUT_DOWN, FIRST_LEADER = range(6)
-STARTS = FIRST_LEADER + 3
+SWAPPED = FIRST_LEADER + 3
+STARTS = SWAPPED + 1
 
 
 @part
@@ -34,6 +36,8 @@ def is_useful(town: Town, date: int, start: int) -> bool:
         return False
     if start == DELAYED and date == len(town.money.costing) - 1:
         return False  # at the last date, that is NOTHING again
+    if start == SWAPPED:
+        return len(town.substitutes.regions) > 0
     if start >= FIRST_LEADER:
         return town.leader_matters
     if start == SHUT_DOWN:
@@ -43,7 +47,7 @@ def is_useful(town: Town, date: int, start: int) -> bool:
 
 @part
 def launches_everything(start: int) -> bool:
-    return start == EVERYTHING or start >= FIRST_LEADER
+    return start == EVERYTHING or FIRST_LEADER <= start < SWAPPED
 
 
 @large_part
@@ -69,6 +73,9 @@ def rank_regions(town: Town, draft: Draft, date: int) -> None:
 @large_part
 def restart(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int) -> bool:
     """False if there is no such start. Each keeps every limit, though it may fall short."""
+    if start == SWAPPED:
+        adopt(town, hurdles, draft, draft.best, date)
+        return True
     if start >= FIRST_LEADER and not _lead_with(draft, date, start - FIRST_LEADER):
         return False
     money, never = town.money, len(town.money.costing)

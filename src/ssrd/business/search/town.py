@@ -8,6 +8,7 @@ from ssrd.business import limits
 from ssrd.business.course import CLOSED, OPEN, UNOPENED
 from ssrd.business.futures.beliefs import Outlook, build_outlook
 from ssrd.business.limits.limit import Effect
+from ssrd.business.lists import Lists, lists_of
 from ssrd.business.money.calendar import Calendar
 from ssrd.business.money.tables import Money, build_money
 from ssrd.model.arrays import Bools, Ints
@@ -28,6 +29,7 @@ class Town(NamedTuple):
     spreads: bool  # a launch can allow another at the same date
     may_fall_short: bool  # of a limit, such as a deadline
     spans_dates: bool  # a limit turns on all dates together, as cash does
+    substitutes: Lists  # see `swaps.py`
 
 
 def build_town(
@@ -41,18 +43,29 @@ def build_town(
     need_each_other = bool(effect & (Effect.CHAINS | Effect.SPREADS))
     share_overhead = bool(money.shared_cost and problem.settings.costs.overhead)
     pay_together = money.linked or problem.jumps.kind != "no" or need_each_other or share_overhead
+    substitutes = _substitutes(problem)
+    are_tied = Effect.COMPETES in effect or len(substitutes.regions) > 0
     return Town(
         money=money,
         outlook=build_outlook(problem),
         last_closure=_last_closure(problem, calendar),
         portfolio=portfolio,
-        separable=not (pay_together or money.shared_cost or Effect.COMPETES in effect),
+        separable=not (pay_together or money.shared_cost or are_tied),
         pay_together=pay_together,
         leader_matters=bool(effect & (Effect.UNEVEN | Effect.SPREADS)),
         spreads=Effect.SPREADS in effect,
         may_fall_short=Effect.DEMANDS in effect,
         spans_dates=Effect.SPANS in effect,
+        substitutes=substitutes,
     )
+
+
+def _substitutes(problem: Problem) -> Lists:
+    lost, size = problem.lost_demand, problem.size
+    related = np.zeros((size, size), bool) if lost is None else lost > 0
+    for regions in limits.substitutes(problem):
+        related[np.ix_(regions, regions)] = True
+    return lists_of(related)
 
 
 def _last_closure(problem: Problem, calendar: Calendar) -> int:
@@ -62,6 +75,11 @@ def _last_closure(problem: Problem, calendar: Calendar) -> int:
         return -1
     ends_then = settings.terminal_multiple and not calendar.length[settings.horizon]
     return settings.horizon - 1 if ends_then else settings.horizon
+
+
+def is_knapsack(town: Town) -> bool:
+    """Whether cash or substitutes give the search many courses that no small change improves."""
+    return town.spans_dates or len(town.substitutes.regions) > 0
 
 
 def course_of(town: Town, is_open: Bools) -> Ints:

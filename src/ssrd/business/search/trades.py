@@ -3,7 +3,7 @@
     yielding[wanted, home] >= what any region that launches at `wanted` gains by giving way to one
                               that launches at `home`
 
-Giving way is mostly a loss, so this bound spares most regions a look at all their rivals.
+Giving way is mostly a loss, so this bound spares most regions a look at all who hold a date.
 """
 
 import numpy as np
@@ -32,30 +32,30 @@ def trade_places(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> bool:
     for place in range(len(draft.rank)):
         if not _may_gain(town, draft, draft.rank[place], date):
             continue
-        rival = _best_rival(town, draft, draft.rank[place], date)
-        if rival >= 0:
-            traded |= _displace(town, hurdles, draft, date, place, rival)
-            for moved in (place, rival):
+        holder = _best_holder(town, draft, draft.rank[place], date)
+        if holder >= 0:
+            traded |= _displace(town, hurdles, draft, date, place, holder)
+            for moved in (place, holder):
                 _raise_bound(town, draft, draft.rank[moved], date)
     return traded
 
 
 @part
-def _raise_bound(town: Town, draft: Draft, rival: int, date: int) -> None:
+def _raise_bound(town: Town, draft: Draft, holder: int, date: int) -> None:
     """Make `draft.yielding` hold for this region too, and note its `fallback`."""
-    wanted, never = draft.tally.launch_date[rival], len(draft.yielding)
-    if wanted == never or draft.tally.course[rival, date - 1] >= OPEN:
-        draft.fallback[rival] = np.nan
+    wanted, never = draft.tally.launch_date[holder], len(draft.yielding)
+    if wanted == never or draft.tally.course[holder, date - 1] >= OPEN:
+        draft.fallback[holder] = np.nan
         return
-    fallback = draft.offer[rival, never]
+    fallback = draft.offer[holder, never]
     # Its offers know nothing of strain, which is what keeps it from any earlier date.
     for period in range(wanted if town.spans_dates else date, never):
-        barred = limits.bars(draft.bounds, draft.tally, rival, period, date)
+        barred = limits.bars(draft.bounds, draft.tally, holder, period, date)
         if period != wanted and not barred & CROWDED:
-            fallback = max(fallback, draft.offer[rival, period])
-    draft.fallback[rival] = fallback
+            fallback = max(fallback, draft.offer[holder, period])
+    draft.fallback[holder] = fallback
     for home in range(date, never + 1):
-        gain = max(fallback, draft.offer[rival, home]) - draft.held[rival]
+        gain = max(fallback, draft.offer[holder, home]) - draft.held[holder]
         draft.yielding[wanted, home] = max(draft.yielding[wanted, home], gain)
     draft.tally.totals[WORK] += (never - date) / 2
 
@@ -74,23 +74,23 @@ def _may_gain(town: Town, draft: Draft, region: int, date: int) -> bool:
 
 
 @large_part
-def _best_rival(town: Town, draft: Draft, region: int, date: int) -> int:
+def _best_holder(town: Town, draft: Draft, region: int, date: int) -> int:
     """The rank of the region that it would gain most by displacing, going by the offers; or -1."""
     money, home = town.money, draft.tally.launch_date[region]
     best, best_gain = -1, NOISE * money.scale
     for place in range(len(draft.rank)):
-        rival = draft.rank[place]
-        wanted = draft.tally.launch_date[rival]
-        if np.isnan(draft.fallback[rival]) or wanted == home:
+        holder = draft.rank[place]
+        wanted = draft.tally.launch_date[holder]
+        if np.isnan(draft.fallback[holder]) or wanted == home:
             continue
         gain = draft.offer[region, wanted] - draft.held[region]
         if gain <= best_gain:
             continue
-        gain += max(draft.fallback[rival], draft.offer[rival, home]) - draft.held[rival]
-        if gain > best_gain and money.linked and wanted < home:
-            gain -= _shared_income(town, draft, region, rival, wanted)
+        gain += max(draft.fallback[holder], draft.offer[holder, home]) - draft.held[holder]
+        if gain > best_gain and money.paired and wanted < home:
+            gain -= _shared_income(town, draft, region, holder, wanted)
         if gain > best_gain and not limits.still_crowded(
-            draft.bounds, draft.tally, region, rival, wanted
+            draft.bounds, draft.tally, region, holder, wanted
         ):
             best, best_gain = place, gain
     draft.tally.totals[WORK] += len(draft.rank) / 4
@@ -98,31 +98,33 @@ def _best_rival(town: Town, draft: Draft, region: int, date: int) -> int:
 
 
 @part
-def _shared_income(town: Town, draft: Draft, region: int, rival: int, date: int) -> float:
-    """Of the trips between the two in one period: the region's offer counts on the rival."""
-    outward = draft.tally.worth[date, 0, region] * town.money.outbound[region, rival]
-    income: float = outward + draft.tally.worth[date, 0, rival] * town.money.inbound[region, rival]
+def _shared_income(town: Town, draft: Draft, region: int, holder: int, date: int) -> float:
+    """Of the pair in one period: the region's offer counts on the holder."""
+    outward = draft.tally.worth[date, 0, region] * town.money.outbound[region, holder]
+    income: float = (
+        outward + draft.tally.worth[date, 0, holder] * town.money.inbound[region, holder]
+    )
     return income
 
 
 @large_part
 def _displace(
-    town: Town, hurdles: Hurdles, draft: Draft, date: int, place: int, rival: int
+    town: Town, hurdles: Hurdles, draft: Draft, date: int, place: int, holder: int
 ) -> bool:
-    """Withdraw the rival, let both respond, and undo that unless the score has risen."""
+    """Withdraw the holder, let both respond, and undo that unless the score has risen."""
     money, before = town.money, score(town.money, draft, date)
-    region, other = draft.rank[place], draft.rank[rival]
+    region, other = draft.rank[place], draft.rank[holder]
     for period in range(date, len(money.costing)):
         draft.saved[region, period] = draft.tally.course[region, period]
         draft.saved[other, period] = draft.tally.course[other, period]
     fill_row(money, draft.row, draft.tally.course[other, date - 1], date, len(money.costing))
     assign(town, hurdles, draft, other, draft.row, date)
-    for turn in (place, rival):
-        respond(town, hurdles, draft, date, turn, turn + 1)
+    for turn in (place, holder):
+        respond(town, hurdles, draft, date, draft.rank[turn : turn + 1])
     gains = score(money, draft, date) > before + NOISE * money.scale
     if gains and not limits.breaks(draft.bounds, draft.tally, date):
         return True
     for each in (region, other):
         assign(town, hurdles, draft, each, draft.saved[each], date)
-    draft.held[other] = np.inf  # no rival for the rest of this round
+    draft.held[other] = np.inf  # no holder for the rest of this round
     return False

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ssrd.errors import InputError
-from ssrd.io.regions.columns import BUSINESS_ROLES
+from ssrd.io.regions.columns import BUSINESS_ROLES, LABELS
 from ssrd.io.regions.doubts import YEARLY_AMOUNTS
 from ssrd.io.tables import periods, units
-from ssrd.io.tables.numerals import Kind, is_blank, read_numbers
+from ssrd.io.tables.numerals import DASHES, Kind, is_blank, read_numbers
 from ssrd.io.tables.table import Table
 from ssrd.model.arrays import Floats
 from ssrd.model.calibration import RANGES
@@ -103,6 +103,12 @@ def _business_column(table: Table, columns: dict[str, int], role: str, city: Cit
     column = columns[role]
     if role == "neighbours":
         return read_region_lists(table, column, city)
+    if role in LABELS:  # `NA` may well be a label
+        return tuple("" if cell in DASHES else str(cell) for cell in table.cells(column))
+    if role == "rival_chance":
+        chances = read_rates(table, columns, role, Kind.RATE)
+        table.messages.raise_faults()
+        return chances
     if units.is_percent(table.headers[column]):
         raise table.messages.error(
             f"column {table.title(column)} is a percentage, but {role} is an amount of money. "

@@ -14,15 +14,16 @@ from ssrd.io.tables.headers import Match, essence, match
 from ssrd.io.tables.numerals import is_blank
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import may_be_total
-from ssrd.io.tables.vocabulary import MONEY_OR_DEMAND, NAME_WORDS, PEOPLE, ROLES, TRIP_WORDS
-from ssrd.io.tables.words import mentions, word_set, year_in
+from ssrd.io.tables.vocabulary import MONEY_OR_DEMAND, NAME_WORDS, PEOPLE, ROLES, SITES, TRIP_WORDS
+from ssrd.io.tables.words import mentions, squash, word_set, year_in
 
 QUANTITIES = ("area", "density", "population", "demand")
 DETAILS = (
     *("growth", "drift", "volatility", "jump_rate", "launch_cost", "opened", "served"),
     *("lon", "lat", "after", "not_before", "no_later_than", "attraction"),
 )
-BUSINESS_ROLES = ("margin", "running_cost", "exit_cost", "neighbours")
+LABELS = ("one_of", "group")
+BUSINESS_ROLES = ("margin", "running_cost", "exit_cost", "neighbours", "rival_chance", *LABELS)
 REGION_ROLES = ("name", "id", *QUANTITIES, *DETAILS, *BUSINESS_ROLES)
 
 _GROWTH = word_set("growth cagr wachstum croissance crecimiento 增长")
@@ -60,6 +61,7 @@ def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, 
     if _density_is_spare(table, chosen):
         del chosen["density"]
     free = [column for column in table.columns if column not in chosen.values()]
+    free = [column for column in free if not match(table.headers[column], "one_of")]
     ids = table.candidates("id", lambda column: column in free and _is_distinct(table, column))
     name = _name(table, free, ids)
     ids = [column for column in ids if column != name]
@@ -196,6 +198,7 @@ def _name(table: Table, free: list[int], ids: list[int]) -> int:
     if not found:
         distinct = [column for column in free if _varies(table, column) and column not in ids]
         texts = [column for column in distinct if not table.is_numeric(column)]
+        texts = [column for column in texts if squash(table.headers[column]) in SITES] or texts
         first = [column for column in distinct[:1] if not any(map(table.sample, range(column)))]
         found = texts if len(texts) == 1 else ids[:1] or texts or first
     name = table.one("name", found)

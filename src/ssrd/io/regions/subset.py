@@ -9,7 +9,7 @@ from ssrd.errors import InputError
 from ssrd.io.messages import Messages, total_text
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
-from ssrd.model.names import RegionNames
+from ssrd.model.names import RegionNames, some_names
 from ssrd.settings.inputs import Input
 
 
@@ -43,7 +43,7 @@ def take_rows(city: City, rows: list[int], messages: Messages) -> City:
         value = getattr(city, item.name)
         if isinstance(value, np.ndarray):
             changes[item.name] = value[np.ix_(rows, rows)] if value.ndim == 2 else value[rows]
-        elif value is not None and item.name in ("names", "ids", "outlines"):
+        elif value is not None and item.name in ("names", "ids", "outlines", "one_of", "group"):
             changes[item.name] = tuple(value[row] for row in rows)
     if city.after is not None:
         changes["after"] = tuple(_after(city, city.after[row], row, rows) for row in rows)
@@ -55,6 +55,13 @@ def take_rows(city: City, rows: list[int], messages: Messages) -> City:
             raise InputError("No trips run among the kept regions. Keep more of them.")
         message += f", with {total_text(trips)} trips among them ({trips / city.od.sum():.1%})"
     messages.note(f"{message}.")
+    if city.overlaps is not None and city.served is not None:
+        ignored = (city.overlaps + city.overlaps.T)[rows].any(axis=0) & city.served
+        ignored[rows] = False
+        if ignored.any():
+            messages.warn(
+                f"{some_names(city, ignored)}: open, but not kept, so no overlap with it counts."
+            )
     return replace(city, **changes)
 
 

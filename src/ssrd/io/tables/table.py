@@ -71,7 +71,7 @@ class Table:
         if self.is_set(role):
             return self._named(role)
         taken = {entry.value for entry in self.settings.columns.entries() if entry.value}
-        shares = role in ("name", "id", "origin")  # One column may be all three.
+        shares = role in ("name", "id", "origin", "loser")  # One header may be all of these.
         grades = {
             column: grade
             for column, header in enumerate(self.headers)

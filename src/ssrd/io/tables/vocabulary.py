@@ -29,6 +29,7 @@ _PLACES = """
     区域 地区 区 区县 区市 县区 行政区 行政区划 市辖区 城区 街道 城市 片区 小区 區域 地區 行政區
     자치구 지역 시군구 행정구역
 """
+_SITES = "site store shop branch outlet depot hub kitchen"
 _NAMES = """
     name nom nombre nome naam namn navn nazwa bezeichnung libelle label название
     名称 名稱 区名 이름
@@ -53,6 +54,7 @@ _COUNT_WORDS = (
 )
 
 PLACES = word_set(_PLACES)
+SITES = word_set(_SITES)
 NAME_WORDS = word_set(_NAMES + " nm")
 ID_WORDS = word_set(_IDS + " cd no nr number num nummer")
 MEASURES = word_set(_MEASURES)
@@ -121,6 +123,12 @@ ROLES = {
     ),
     "exit_cost": _role("exitcost exitcosts closingcost closingcosts closurecost 退出成本"),
     "neighbours": _role("neighbours neighbors borders adjacent nachbarn voisins vecinos 相邻"),
+    "one_of": _role("oneof eitheror"),
+    "group": _role("group coveragegroup equitygroup equityzone gruppe groupe grupo"),
+    "rival_chance": _role("rivalchance competitorchance rivalprobability"),
+    "loser": _role(f"{_PLACES} {_NAMES} {_SITES} loser loses from"),
+    "loses_to": _role("losesto lostto losingto to takenby cannibalisedby cannibalizedby"),
+    "share": _role("sharelost lostshare overlap fraction percent pct % anteil", "share"),
     "attraction": _role("attraction attractions"),
     "served": _role(
         "served alreadyserved isserved launched bedient desservi servido 已开通 已服务"

@@ -31,5 +31,12 @@ def district_records(problem: Problem, result: Result) -> list[District]:
         }
         for date, share in enumerate(region.open_probability):
             record[f"open_{date_label(problem, date).replace(' ', '_')}"] = share
-        records.append(record | {name: getattr(region, name) for name in figures})
+        record |= {name: getattr(region, name) for name in figures}
+        if region.takes_from is not None:
+            record["takes_from_others"] = region.takes_from_others
+            record["takes_from"] = "; ".join(f"{n}: {x:.0f}" for n, x in region.takes_from.items())
+        for column in ("one_of", "group") if problem.settings.is_business else ():
+            if (labels := getattr(problem.city, column)) is not None:
+                record[column] = labels[row]
+        records.append(record)
     return records

@@ -147,7 +147,9 @@ class ForecastSheet:
             self._steps(
                 "", problem.names[row], case.is_open[row], "", "0", int(problem.served[row])
             )
-        self._heading_of_steps("Share of demand that earns, by ramp and open destinations")
+        competes = problem.overlap is not None or problem.has_rival
+        causes = "ramp, trips, overlap and rival" if competes else "ramp and open destinations"
+        self._heading_of_steps(f"Share of demand that earns, by {causes}")
         share = len(self.rows) + 1
         for row in regions:
             self._steps("", problem.names[row], case.earned[row], style=FACTOR)

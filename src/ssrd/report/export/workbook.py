@@ -4,12 +4,19 @@ import io
 
 from ssrd.business.policy.planner import Planner
 from ssrd.model.problem import Problem
-from ssrd.report import assumption_words, business_story, cash_story, funding_story, region_story
+from ssrd.report import (
+    assumption_words,
+    business_story,
+    cash_story,
+    competition_story,
+    funding_story,
+    region_story,
+)
 from ssrd.report.export.districts import district_records
 from ssrd.report.export.forecast_sheet import FORECAST, ForecastSheet
 from ssrd.report.export.funding import balance_rows
 from ssrd.report.export.sheets import AMOUNT, CASH, PERCENT, RATE, YEARS, Cell, Rows, add_sheet
-from ssrd.report.text import year_label
+from ssrd.report.text import date_label, year_label
 from ssrd.results.result import Result
 
 
@@ -23,6 +30,10 @@ def workbook_bytes(problem: Problem, result: Result) -> bytes:
         add_sheet(book, "Cash flows", _cash(planner, result), [8])
         if problem.settings.cash is not None:
             add_sheet(book, "Funding", balance_rows(problem, result), [34])
+        if problem.overlap is not None:
+            add_sheet(book, "Overlaps", _overlaps(problem), [24, 24])
+        if result.coverage:
+            add_sheet(book, "Coverage", _coverage(problem, result), [24])
         add_sheet(book, FORECAST, ForecastSheet(planner, result).rows, [48], frozen=(0, 1))
         add_sheet(book, "Assumptions", _assumptions(problem, result), [58, 24, 12, 30])
     return buffer.getvalue()
@@ -59,6 +70,7 @@ def _decision(problem: Problem, result: Result) -> Rows:
             cash_story.funding_line(problem, result),
             *funding_story.pot_lines(problem, result),
         ],
+        "Sites that compete": competition_story.competition_lines(problem, result),
         "Open regions": region_story.losing_site_lines(problem, result),
         "Scope": [business_story.subtitle(problem)],
         "Risk": [
@@ -85,6 +97,22 @@ def _districts(problem: Problem, result: Result) -> Rows:
     yield [title.capitalize() for title in titles]
     for record in records:
         yield [Cell(v, "0%" if name.startswith("open_") else AMOUNT) for name, v in record.items()]
+
+
+def _overlaps(problem: Problem) -> Rows:
+    assert problem.overlap is not None and problem.lost_demand is not None
+    yield "Region", "Loses to", "Share", "Demand a year"
+    for loser, taker in zip(*problem.overlap.nonzero(), strict=True):
+        share, lost = problem.overlap[loser, taker], problem.lost_demand[loser, taker]
+        names = problem.names[loser], problem.names[taker]
+        yield *names, Cell(float(share), PERCENT), Cell(float(lost), AMOUNT)
+
+
+def _coverage(problem: Problem, result: Result) -> Rows:
+    dates = range(problem.settings.horizon + 1)
+    yield "Expected share covered", *(date_label(problem, date).capitalize() for date in dates)
+    for group, shares in (result.coverage or {}).items():
+        yield group, *(Cell(share, PERCENT) for share in shares)
 
 
 def _cash(planner: Planner, result: Result) -> Rows:

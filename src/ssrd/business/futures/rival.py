@@ -1,0 +1,68 @@
+"""A rival, who enters each region that is not served today at most once, before the horizon.
+
+If it comes during a step, the region loses a share of its demand from the next date on, for good:
+`takes_later` if it was open in that step, and `takes` if it was not.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrd.business.course import OPEN
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.problem import Problem
+from ssrd.numerics.compiled import part
+from ssrd.numerics.streams import ENTRIES, Purpose, stream
+
+NO_ENTRIES = np.empty((0, 0), np.int64)
+
+
+class Rival(NamedTuple):
+    is_set: bool
+    chance: Floats  # (N,) of entering in a step, if it has not yet
+    takes: float
+    takes_later: float
+
+
+def build_rival(problem: Problem) -> Rival:
+    yearly, rival = np.minimum(problem.rival_chance, 1) * problem.has_rival, problem.settings.rival
+    chance = 1 - (1 - yearly) ** problem.step_years
+    return Rival(problem.has_rival, chance, float(rival.takes or 0), float(rival.takes_later))
+
+
+def draw_entries(problem: Problem, purpose: Purpose, block: range) -> Ints:
+    """The step in which the rival comes, or T for never, (P, N). Empty if there is none."""
+    if not problem.has_rival:
+        return NO_ENTRIES
+    draws = stream(problem, purpose, block, ENTRIES).random((len(block), problem.size))
+    steps = np.arange(1, problem.settings.horizon + 1)
+    stays_away = (1 - build_rival(problem).chance[:, None]) ** steps  # (N, T)
+    return np.ascontiguousarray((draws[:, problem.site, None] < stays_away).sum(axis=2), np.int64)
+
+
+def expected_left(rival: Rival, is_open: Bools) -> Floats:
+    """The share of demand that is expected to be left in each period of a course, (T + 1, N)."""
+    comes = rival.chance * (1 - rival.chance) ** np.arange(is_open.shape[1])[:, None]
+    lost = comes * np.where(is_open.T, rival.takes_later, rival.takes)
+    return np.asarray(1 - (lost.cumsum(axis=0) - lost))
+
+
+@part
+def fill_left(rival: Rival, region: int, states: Ints, date: int, left: Floats) -> None:
+    """`expected_left` for one region, which the rival has not entered by `date`."""
+    share, stays_away = 1.0, 1.0
+    for period in range(date, len(states) - 1):
+        left[period] = share
+        comes = stays_away * rival.chance[region]
+        share -= comes * (rival.takes_later if states[period] >= OPEN else rival.takes)
+        stays_away -= comes
+
+
+@part
+def apply_entries(
+    rival: Rival, entries: Ints, course: Ints, path: int, step: int, lift: Floats
+) -> None:
+    """Multiply `lift` by what the step's entries leave."""
+    for region in range(entries.shape[1]):
+        if entries[path, region] == step:
+            lift[region] *= 1 - (rival.takes_later if course[region, step] >= OPEN else rival.takes)

@@ -1,0 +1,169 @@
+"""With `constraints.cover`, the open regions hold a share of a group from a date on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrd.business.course import OPEN
+from ssrd.business.limits.limit import Effect, Limit, Overdue
+from ssrd.business.money.linear import LinearCourse
+from ssrd.business.money.tally import Tally
+from ssrd.errors import InputError
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.coverage import ROUNDING, group_weights
+from ssrd.model.names import some_names
+from ssrd.model.problem import Problem
+from ssrd.numerics.compiled import part
+from ssrd.numerics.programme import constant, weighted
+
+WHOLE = 2**52  # shares are counted in whole parts of this, so that running sums do not drift
+NO_GROUP = -1
+
+
+class Cover(NamedTuple):
+    """For the G groups that have a rule."""
+
+    group: Ints  # (N,) or NO_GROUP
+    weight: Ints  # (N,) each region's share of its group
+    typical: Floats  # (G,) the mean weight
+    needed: Ints  # (G, T + 1)
+    missing: Ints  # (G, T + 1) `needed`, less what the open regions hold
+
+
+def _ruled_groups(problem: Problem) -> dict[str, Floats]:
+    if not problem.limits.cover:
+        return {}
+    weights = group_weights(problem.city)
+    return {rule.group: weights[rule.group] for rule in problem.limits.cover}
+
+
+def _build(problem: Problem) -> Cover:
+    groups = _ruled_groups(problem)
+    group, weight = np.full(problem.size, NO_GROUP, np.int64), np.zeros(problem.size, np.int64)
+    for place, weights in enumerate(groups.values()):
+        group[weights > 0] = place
+        weight += np.round(weights * WHOLE).astype(np.int64)
+    needed = np.zeros((len(groups), problem.settings.horizon + 1), np.int64)
+    for rule in problem.limits.cover:
+        row = needed[list(groups).index(rule.group), rule.date :]
+        np.maximum(row, round((rule.share - ROUNDING) * WHOLE), out=row)
+    typical = np.array([WHOLE / np.count_nonzero(each) for each in groups.values()], float)
+    return Cover(group, weight, typical, needed, needed.copy())
+
+
+def _effect(problem: Problem) -> Effect:
+    return Effect.DEMANDS if problem.limits.cover else Effect.NONE
+
+
+def _substitutes(problem: Problem) -> list[Bools]:
+    return [weights > 0 for weights in _ruled_groups(problem).values()]
+
+
+def _refuse(problem: Problem) -> None:
+    """A rule that the group's largest regions could not keep, even with all the room there is."""
+    settings, served, site = problem.settings, problem.served, problem.site
+    for rule in problem.limits.cover:
+        weights = _ruled_groups(problem)[rule.group]
+        in_time = served | (problem.limits.earliest <= rule.date)
+        if not settings.closable:
+            in_time &= served | ~np.isin(site, site[served])
+        largest, today = np.zeros((2, problem.size))
+        np.maximum.at(largest, site, weights * in_time)
+        np.maximum.at(today, site, weights * served)
+        most = today.sum() + np.sort(largest - today)[::-1][: settings.k * (rule.date + 1)].sum()
+        if most < rule.share - ROUNDING:
+            raise InputError(
+                f"constraints.cover asks for {100 * rule.share:.4g}% of {rule.group} from date "
+                f"{rule.date}, but k, the earliest dates and one_of allow {100 * most:.4g}% at "
+                "most. Lower the share, or give it longer."
+            )
+
+
+def _warnings(problem: Problem) -> list[str]:
+    warnings = []
+    for group, weights in _ruled_groups(problem).items():
+        twice = (weights > 0) & (np.bincount(problem.site, weights > 0)[problem.site] > 1)
+        if twice.any():
+            warnings.append(
+                f"{some_names(problem.city, twice)} each count in the total of {group}, although "
+                "only one option for a site can be open. Allow for that in the share to cover."
+            )
+    return warnings
+
+
+def _overdue(problem: Problem, is_open: Bools) -> Overdue | None:
+    groups = _ruled_groups(problem)
+    for rule in problem.limits.cover:
+        weights, networks = groups[rule.group], is_open[:, rule.date :]
+        if (is_short := weights @ networks < rule.share - ROUNDING).any():
+            return Overdue(
+                (weights > 0) & ~networks[:, is_short.argmax()],
+                f"covers {100 * rule.share:.4g}% of {rule.group} from date {rule.date}",
+            )
+    return None
+
+
+def _constrain(problem: Problem, course: LinearCourse) -> None:
+    groups = _ruled_groups(problem)
+    for rule in problem.limits.cover:
+        for date in range(rule.date, problem.settings.horizon + 1):
+            network = [course.is_open(region, date) for region in range(problem.size)]
+            course.at_most(constant(rule.share - ROUNDING), weighted(groups[rule.group], network))
+
+
+@part
+def _recount(cover: Cover, tally: Tally, date: int, stress: float) -> None:
+    for group in range(len(cover.needed)):
+        for period in range(date, len(tally.size)):
+            cover.missing[group, period] = cover.needed[group, period]
+    for region in range(len(tally.course) if len(cover.needed) else 0):
+        _count(cover, tally, region, date, 1)
+
+
+@part
+def _count(cover: Cover, tally: Tally, region: int, date: int, sign: int) -> None:
+    if cover.group[region] == NO_GROUP:
+        return
+    for period in range(date, len(tally.size)):
+        if tally.course[region, period] >= OPEN:
+            cover.missing[cover.group[region], period] -= sign * cover.weight[region]
+
+
+@part
+def _lack(cover: Cover, group: int, missing: int) -> float:
+    """One for missing the rule, and about one for each region that is still needed."""
+    return float(1 + missing / cover.typical[group]) if missing > 0 else 0.0
+
+
+@part
+def _shortfall(cover: Cover, tally: Tally, date: int) -> float:
+    lack = 0.0
+    for group in range(len(cover.needed)):
+        for period in range(date, len(tally.size)):
+            lack += _lack(cover, group, cover.missing[group, period])
+    return lack
+
+
+@part
+def _shortfall_if(cover: Cover, tally: Tally, region: int, period: int, state: int) -> float:
+    group, weight = cover.group[region], cover.weight[region]
+    if group == NO_GROUP:
+        return 0.0
+    without = cover.missing[group, period] + (weight if tally.course[region, period] >= OPEN else 0)
+    return _lack(cover, group, without) - _lack(cover, group, without - weight)
+
+
+COVERAGE = Limit(
+    _build,
+    scratch=("missing",),
+    effect=_effect,
+    refuse=_refuse,
+    warnings=_warnings,
+    overdue=_overdue,
+    substitutes=_substitutes,
+    constrain=_constrain,
+    recount=_recount,
+    count=_count,
+    shortfall=_shortfall,
+    shortfall_if=_shortfall_if,
+)
