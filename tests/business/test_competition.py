@@ -2,6 +2,7 @@
 
 import csv
 
+import geopandas
 import numpy as np
 import openpyxl
 import pytest
@@ -137,3 +138,11 @@ def test_a_rival_needs_its_share_and_leaves_served_regions_alone():
         town([1], settings={"rival.chance": 0.2})
     rival = {"rival": {"chance": 1, "takes": 1, "takes_later": 1}, "served": "A"}
     assert ssrd.solve(town([10, 0], 1, settings=SURE | rival)).value == approx(100)
+
+
+def test_labels_and_takings_stay_text_in_a_geopackage(tmp_path):
+    places = {"lon": [0, 0.001], "lat": [0, 0], "group": ("=a", "b"), "one_of": ("", "")}
+    problem = town([100, 90], settings=SURE | {"overlap_km": 1}, **places)
+    ssrd.export(ssrd.solve(problem), tmp_path / "plan.gpkg")
+    frame = geopandas.read_file(tmp_path / "plan.gpkg")
+    assert (frame["group"].tolist(), frame["takes_from"][0]) == (["=a", "b"], "B: 42")

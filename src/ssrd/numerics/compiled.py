@@ -18,6 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Callers own all memory, so kernels skip numba's runtime (`_nrt`), whose atomic reference counts
 # would make threads queue on the arrays that they share.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_REORDERED = {"reassoc", "contract", "nsz"}
 # Parts of an engine in which only a file with kernels of its own can change what is compiled.
 _READ_BY_NO_KERNEL = (
     "assessment",
@@ -73,7 +74,7 @@ def part(function: Function) -> Function:
 
 def vector_part(function: Function) -> Function:
     """A part that loops over paths. Its sums may be reordered; NaN and infinity still propagate."""
-    return _compile_part(function, forceinline=True, fastmath={"reassoc", "contract", "nsz"})
+    return _compile_part(function, forceinline=True, fastmath=_REORDERED)
 
 
 def large_part(function: Function) -> Function:
@@ -84,6 +85,11 @@ def large_part(function: Function) -> Function:
 def routine(function: Function) -> Function:
     """A large part with several callers. It is compiled once. Borrow its large arguments."""
     return _compile_part(function)
+
+
+def vector_routine(function: Function) -> Function:
+    """A routine whose sums may be reordered."""
+    return _compile_part(function, fastmath=_REORDERED)
 
 
 def _compile_part(function: Function, **options: Any) -> Function:

@@ -22,7 +22,7 @@ from ssrd.business.futures.rival import fill_left
 from ssrd.business.lists import list_of
 from ssrd.business.money.tables import Money
 from ssrd.model.arrays import Bools, Floats, Ints
-from ssrd.numerics.compiled import part, routine, variable, vector_part
+from ssrd.numerics.compiled import part, routine, variable, vector_part, vector_routine
 
 FLOWS, COSTS, WORK = range(3)
 """Entries of `Tally.totals`. WORK counts the steps of the search, in place of a clock."""
@@ -215,7 +215,7 @@ def change_state(money: Money, tally: Tally, region: int, period: int, new: int)
     return change
 
 
-@vector_part
+@vector_routine
 def _spread_change(
     money: Money, tally: Tally, region: int, period: int, old: int, new: int
 ) -> None:
@@ -226,10 +226,9 @@ def _spread_change(
         was, becomes = min(OPEN + age, old), min(OPEN + age, new)  # the pair's states
         if was == becomes:
             continue
-        if was >= OPEN:
-            _add_pairs(money, tally, region, period, age, was - OPEN, -1.0)
-        if becomes >= OPEN:
-            _add_pairs(money, tally, region, period, age, becomes - OPEN, 1.0)
+        for state, sign in ((was, -1.0), (becomes, 1.0)):
+            if state >= OPEN:
+                _add_pairs(money, tally, region, period, age, state - OPEN, sign)
         partners = len(list_of(money.partners, region))
         tally.totals[WORK] += 1 + partners / (20 if money.linked else 4)
 
@@ -254,7 +253,7 @@ def _add_pairs(
             tally.own[period, age, other] += sign * earning[other] * inbound[other]
 
 
-@vector_part
+@vector_routine
 def fill_period(money: Money, tally: Tally, period: int) -> float:
     """Fill the period's gains and counts, for its `demand`. Returns its flows."""
     demand, costing = tally.demand[period], money.costing[period]
@@ -275,6 +274,6 @@ def fill_period(money: Money, tally: Tally, period: int) -> float:
             # Its gain so far has its trips with the regions before it, so each pair counts once.
             flows, opened = flows + tally.gain[period, state - OPEN, region], opened + 1
             if money.paired:
-                _spread_change(money, tally, region, period, CLOSED, state)
+                _spread_change(money, tally, region, period, variable(CLOSED), state)
     tally.size[period] = opened
     return float(flows - money.network_cost[period, opened])

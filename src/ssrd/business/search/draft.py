@@ -90,7 +90,7 @@ def empty_draft(town: Town, bounds: Bounds) -> Draft:
     )
 
 
-@part
+@routine
 def score(money: Money, draft: Draft, date: int) -> float:
     """What the search maximises."""
     fine = SHORTFALL_PRICE * money.scale * limits.shortfall(draft.bounds, draft.tally, date)

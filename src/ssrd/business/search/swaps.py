@@ -19,12 +19,12 @@ from ssrd.business.money.tally import WORK
 from ssrd.business.search.draft import Draft, Hurdles, assign, fill_row, score
 from ssrd.business.search.response import NOISE, respond
 from ssrd.business.search.town import Town
-from ssrd.numerics.compiled import large_part, part, routine
+from ssrd.numerics.compiled import part, routine
 
 IS_BARRED, CLAIMS, YIELDS, FOLLOWS, PRECEDES = 1, 2, 4, 8, 16
 
 
-@large_part
+@routine
 def swap_regions(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> bool:
     """True if any move paid. Every region must just have responded, for its offers to hold."""
     swaps, swapped, never = draft.swaps, False, len(draft.barred)
@@ -100,7 +100,7 @@ def _conflict(town: Town, draft: Draft, holder: int, claimant: int, date: int) -
     return max(conflict, 0.0)
 
 
-@large_part
+@routine
 def _swap(
     town: Town, hurdles: Hurdles, draft: Draft, date: int, region: int, move: int, handover: int
 ) -> bool:

@@ -14,7 +14,7 @@ from ssrd.report.export.districts import District
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
-_TEXTS = ("name", "id", "advice", "trigger_date")
+_TEXTS = ("name", "id", "advice", "trigger_date", "takes_from", "one_of", "group")
 
 
 def _geometries(city: City) -> "list[BaseGeometry]":
