@@ -11,6 +11,7 @@ ALL += [
     "fixed_plans",
     "cash",
     "competition",
+    "reviews",
     "logs",
     "workbench",
     "learners",

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -68,7 +69,7 @@ def speed() -> Iterator[list[str]]:
     sites = replace(
         large_town(SITES, linked=False), **scattered_sites(SITES, np.random.default_rng(0))
     )
-    usual = {"preset": "business", "margin": 4, "k": SITES // 4}
+    usual: dict[str, Any] = {"preset": "business", "margin": 4, "k": SITES // 4}
     problems = {
         "Linked by trips": ssrd.load(large_town(SITES, linked=True), **usual),
         "Overlapping": ssrd.load(sites, overlap_km=1, **usual),

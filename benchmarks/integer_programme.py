@@ -50,7 +50,7 @@ class Programme:
     def allows(self, is_open: Bools) -> bool:
         """Whether this plan keeps every limit. The programme is bound to it from then on."""
         for (region, date), wanted in np.ndenumerate(is_open):
-            self.course.equal(self.course.is_open(region, date), constant(wanted))
+            self.course.equal(self.course.is_open(region, date), constant(float(wanted)))
         return self.solve() is not None
 
     def _count_money(self) -> Sum:

@@ -214,9 +214,8 @@ def contested_region(seed: int, chance: float) -> ssrd.Problem:
         "growth": rng.uniform(0.06, 0.14),
         "costs": {"launch": rng.uniform(200_000, 400_000), "intra": 170_000},
         "steps_per_year": int(rng.choice([1, 1, 2, 4])),
+        "rival.chance": chance,
         "rival.takes": rng.uniform(0.2, 0.6),
         "rival.takes_later": rng.choice([0, 0.05]),
     }
-    return ssrd.load(
-        city, preset="business", margin=4, **NO_RISK | settings | {"rival.chance": chance}
-    )
+    return ssrd.load(city, preset="business", margin=4, **NO_RISK | settings)

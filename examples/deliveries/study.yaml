@@ -37,9 +37,3 @@ scenarios:
     closable: true
   forecast is right:
     doubt.city: 0
-  pilot went well:
-    start_year: 2028
-    observed: Centre:1.3
-  pilot went badly:
-    start_year: 2028
-    observed: Centre:0.7

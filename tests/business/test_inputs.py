@@ -9,6 +9,8 @@ import pytest
 import ssrd
 from ssrd.app.cli import main
 from ssrd.app.config import compose_settings
+from ssrd.business.assessment.assumptions import doubtful_assumptions
+from tests.business.towns import town
 
 FILES = {
     "bare.csv": "name,population\nA,1000\nB,2000\n",
@@ -178,3 +180,34 @@ def test_what_a_pilot_showed_moves_the_others_by_bayes_rule():
     assert problem.served.tolist() == [True, False, True]
     with pytest.raises(ssrd.InputError, match="multiple"):
         ssrd.load(city, preset="business", observed="A:83000", **money)
+
+
+def test_a_store_that_was_open_already_says_nothing_of_the_new_ones():
+    problem = town([100, 100], settings={"served": "A", "observed": "A:1.3"})
+    assert (problem.demand.tolist(), problem.doubt.city) == ([130, 100], 0.3)
+    assert any("ssrd review does" in each for each in problem.warnings)
+
+
+def test_an_old_store_goes_on_losing_to_one_that_was_just_observed():
+    settings = {"served": "A", "observed": "B:1.1"}
+    problem = town([100, 100, 100], settings=settings, overlaps=0.1 * (1 - np.eye(3)))
+    assert problem.overlap[:2].tolist() == [[0, 0.1, 0.1], [0, 0, 0.1]]
+
+
+@pytest.mark.parametrize(
+    ("settings", "name", "least", "most"),
+    [
+        ({}, "doubt.region", 0.2, 1.4),
+        ({"doubt.city": 0.9}, "doubt.city", 0.2, 0.9),
+        ({"ramp_years": 3}, "ramp_years", 0.4, 3),
+        ({"ramp": [0.97]}, "ramp", [0.78], [0.97]),
+        ({"ramp": [0.3]}, "ramp", [0.3], [0.86]),
+        ({"ramp": [1.2]}, "ramp", [0.78], [1.2]),
+        ({}, "overlap", 0.5, 7),
+    ],
+)
+def test_reversals_reach_as_far_as_real_data(settings, name, least, most):
+    problem = town([100, 100], settings={"served": "A"} | settings, overlaps=[[0, 0.1], [0, 0]])
+    (found,) = (each for each in doubtful_assumptions(problem) if each.name == name)
+    tried = [found.current, *sum(found.ladders, ())]
+    assert min(tried) <= least and max(tried) >= most

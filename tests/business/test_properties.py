@@ -90,9 +90,9 @@ def test_decisions_do_depend_on_what_has_been_seen():
     assert opened[1] > opened[0]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(4))
 def test_control_variates_have_a_mean_of_zero(seed):
-    problem = tangled_town(seed)
+    problem = tangled_town(seed) if seed < 3 else contested_town(0, **{"rival.chance": 0.2})
     futures = draw_futures(problem, Purpose.TEST, range(40_000))
     controls = Controls(problem, problem.demand, problem.running_cost).of(futures)
     assert np.all(np.abs(controls.mean(axis=0)) < 4.5 * controls.std(axis=0) / 200)

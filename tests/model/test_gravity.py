@@ -77,3 +77,48 @@ def test_reversals_try_only_lengths_that_the_regions_allow(mean_km):
     for km in sum(length.ladders, ()):
         od = length.applied(problem, km).od
         assert (od * DISTANCE).sum() / od.sum() == approx(km, rel=0.005)
+
+
+BUSINESS = {"preset": "business", "margin": 1, "costs": {"launch": 1, "intra": 1}}
+
+
+def thinning_out(**settings):
+    """Demand a head falls toward the edge, and the log covers the eight innermost regions."""
+    remoteness = DISTANCE.mean(axis=1)
+    appetite = np.exp(-0.9 * (remoteness - remoteness.min()))
+    truth, served = TRUTH * np.outer(appetite, appetite), remoteness.argsort().argsort() < 8
+    city = ssrd.City(**PLACES, od=truth * np.outer(served, served), served=served)
+    problem = ssrd.load(city, **BUSINESS | {"calibration.od_model": "gravity"} | settings)
+    return problem, problem.od[~served].sum() / truth[~served].sum()
+
+
+def test_the_fill_in_follows_the_covered_regions_nearby():
+    plain, nearby = (thinning_out(**{"calibration.fill_in": each})[1] for each in ("plain", None))
+    assert 1 < nearby < 0.9 * plain
+
+
+def test_the_error_on_hidden_regions_is_shown_and_sets_the_least_doubt():
+    problem, _ = thinning_out()
+    fit = problem.gravity
+    assert len(fit.hidden_regions) == 2 and fit.hidden_ratio > 1.5
+    assert problem.doubt.region == approx(fit.error, abs=0.01) and problem.doubt.region >= fit.error
+    assert any(f"an error of {fit.error:.2f}" in each for each in problem.warnings)
+    own, _ = thinning_out(doubt={"region": 0.1})
+    assert own.doubt.region == 0.1 and any("allows for less" in each for each in own.warnings)
+
+
+def test_a_fill_in_that_is_right_has_no_error():
+    city = ssrd.City(**PLACES, od=LOGGED, served=SERVED)
+    problem = ssrd.load(city, calibration=GRAVITY, **BUSINESS)
+    assert problem.od == approx(TRUTH, rel=1e-5)
+    assert (problem.gravity.error, problem.doubt.region) == approx((0, 0.2), abs=1e-5)
+
+
+def test_what_was_observed_scales_the_fill_in_and_does_not_refit_it():
+    od = LOGGED + np.diag(np.arange(SIZE) == 7)
+    city = ssrd.City(**PLACES, od=od, served=SERVED)
+    before, after = (
+        ssrd.load(city, calibration=GRAVITY, observed=each, **BUSINESS) for each in (None, "R7:1.1")
+    )
+    assert after.demand[7] == approx(1.1 * before.demand[7])
+    assert after.demand[:5] == approx(before.demand[:5])

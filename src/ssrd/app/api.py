@@ -7,18 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ssrd.app.choices import chosen_settings
+from ssrd.app.loading import load_problem
+from ssrd.app.reviewing import review_study
 from ssrd.app.studies.reading import choose_inputs
-from ssrd.app.studies.study import GENERATED
 from ssrd.engines import find_frontier, pose_problem, solve_problem, value_sequence
 from ssrd.errors import InputError
-from ssrd.io import read_city
 from ssrd.model.city import City
-from ssrd.model.generated import generate_city
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import parse_schedule, parse_sequence
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
-from ssrd.settings import Settings
+from ssrd.results.review import Review
 
 FileName = str | Path | None
 if TYPE_CHECKING:
@@ -144,39 +143,38 @@ def fund(problem: Problem, **settings: Any) -> Frontier:
     return find_frontier(_with_settings(problem, settings))
 
 
-def load_problem(
-    regions: "City | Source",
-    od: "Source",
-    history: "Source",
-    settings: Settings,
-    *,
-    frames: Mapping[str, "Source"] = {},
-    to_plan: bool = True,
-) -> Problem:
-    return pose_problem(
-        load_city(regions, od, history, settings, **frames), settings, to_plan=to_plan
-    )
+def review(
+    study: str | Path | Problem,
+    actuals: "Source",
+    output: FileName = None,
+    **settings: Any,
+) -> Review:
+    """Set a plan against what happened, correct the forecasts, and plan again.
 
+    Args:
+        study: The study that was planned, or what `load` returned for it.
+        actuals: The open regions' `name` and `demand` in the year just ended, with `opened` for
+            the new ones; or the same by month, or a log. A path or a frame.
+        output: Where to write next year's study, with its tables beside it. None writes nothing.
+        **settings: Changes to the study, which carry over; `scenario`; and `review={"noise": 0.3}`
+            and the like. `cash` is what is in hand now.
 
-def load_city(
-    regions: "City | Source",
-    od: "Source",
-    history: "Source",
-    settings: Settings,
-    outlines: "Source" = None,
-    overlaps: "Source" = None,
-) -> City:
-    generated = isinstance(regions, str) and GENERATED.fullmatch(regions)
-    if generated and not Path(generated[0]).exists():
-        regions = generate_city(int(generated[1]), seed=int(generated[2]))
-    if not isinstance(regions, City):
-        return read_city(regions, od, history, settings, outlines, overlaps)
-    files = od, history, outlines, overlaps, settings.input.outlines, settings.input.overlaps
-    if any(each is not None for each in files):
-        raise InputError(
-            "An OD, history, outlines or overlaps file goes with a file, a frame or a scenario."
-        )
-    return regions
+    Returns:
+        Each region's forecast, actual and new forecast, the new `plan`, and the `bridge` from the
+        value `before` to that `after`. `describe` and `write_report` take it in place of a result.
+
+    Raises:
+        InputError: The actuals name an unknown region or lack an open one, or `output` exists.
+
+    Example:
+        >>> import pandas as pd
+        >>> city = City(("A", "B"), demand=[100, 90], launch_cost=[200, 200], running_cost=[0, 0])
+        >>> problem = load(city, preset="business", margin=1, start_year=2027, solver="search")
+        >>> actuals = pd.DataFrame({"name": ["A"], "demand": [150], "opened": [2027]})
+        >>> [round(each.new_forecast) for each in review(problem, actuals).regions]
+        [141, 119]
+    """
+    return review_study(study, actuals, None if output is None else Path(output), settings)
 
 
 def _with_settings(problem: Problem, changes: Mapping[str, Any]) -> Problem:

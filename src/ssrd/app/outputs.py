@@ -7,17 +7,18 @@ from ssrd.errors import InputError
 from ssrd.io import write_text
 from ssrd.model.problem import Problem
 from ssrd.report.export import write_export, write_frontier_export
-from ssrd.report.page import render_frontier, render_page
-from ssrd.report.terminal import frontier_text, result_text
+from ssrd.report.page import render_frontier, render_page, render_review
+from ssrd.report.terminal import frontier_text, result_text, review_text
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
+from ssrd.results.review import Review
 
 
-def describe(result: Result | Frontier) -> str:
+def describe(result: Result | Frontier | Review) -> str:
     """The text that `ssrd plan` prints: the advice, its value, and what moves that.
 
     Args:
-        result: What `solve`, `value` or `fund` returned.
+        result: What `solve`, `value`, `fund` or `review` returned.
 
     Returns:
         Plain text of several lines.
@@ -32,15 +33,17 @@ def describe(result: Result | Frontier) -> str:
     """
     if isinstance(result, Frontier):
         return frontier_text(result)
+    if isinstance(result, Review):
+        return review_text(result)
     problem = _problem_of(result)
     return result_text(problem, result, measure_sensitivities(problem, result))
 
 
-def write_report(result: Result | Frontier, path: str | Path) -> None:
+def write_report(result: Result | Frontier | Review, path: str | Path) -> None:
     """Write the page of `--report`: one HTML file that works offline and prints.
 
     Args:
-        result: What `solve`, `value` or `fund` returned.
+        result: What `solve`, `value`, `fund` or `review` returned.
         path: Where to write. A file that is there is replaced, whole or not at all.
 
     Raises:
@@ -52,15 +55,17 @@ def write_report(result: Result | Frontier, path: str | Path) -> None:
     """
     if isinstance(result, Frontier):
         return write_text(path, render_frontier(result))
+    if isinstance(result, Review):
+        return write_text(path, render_review(result))
     problem = _problem_of(result)
     return write_text(path, render_page(problem, result, measure_sensitivities(problem, result)))
 
 
-def export(result: Result | Frontier, path: str | Path) -> None:
+def export(result: Result | Frontier | Review, path: str | Path) -> None:
     """Write a file of `--export`, for a spreadsheet or a GIS.
 
     Args:
-        result: What `solve`, `value` or `fund` returned.
+        result: What `solve`, `value`, `fund` or `review` returned.
         path: Ends in `.xlsx` for the business case with live discounting, or in `.csv`, `.geojson`
             or `.gpkg` for a record of each region. A file that is there is replaced.
 
@@ -74,7 +79,8 @@ def export(result: Result | Frontier, path: str | Path) -> None:
     """
     if isinstance(result, Frontier):
         return write_frontier_export(result, Path(path))
-    return write_export(_problem_of(result), result, Path(path))
+    plan = result.plan if isinstance(result, Review) else result
+    return write_export(_problem_of(plan), plan, Path(path))
 
 
 def _problem_of(result: Result) -> Problem:

@@ -1,6 +1,5 @@
 """The shares of demand that sites take from each other: a row for each pair, or a matrix."""
 
-import difflib
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,13 +13,12 @@ from ssrd.io.tables.layout import cut_table, find_header, top_rows
 from ssrd.io.tables.numerals import Kind, decimal_mark, read_numbers
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import is_total
-from ssrd.io.tables.zones import Labelling
+from ssrd.io.tables.zones import UNKNOWN, Labelling, row_of, unknown_region
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.settings import Settings
 
 _ROLES = ("loser", "loses_to", "share")
-UNKNOWN = -1
 
 
 def with_overlaps(city: City, keys: Sequence[Labelling], file: File, settings: Settings) -> City:
@@ -47,12 +45,6 @@ def with_overlaps(city: City, keys: Sequence[Labelling], file: File, settings: S
     return replace(city, overlaps=shares.table)
 
 
-def _row_of(label: str, keys: Sequence[Labelling]) -> int:
-    """A label as it is spelled comes before one that only reads alike."""
-    exact = (key.labels.index(label) for key in keys if label in key.labels)
-    return next(exact, max(key.rows([label])[0] for key in keys))
-
-
 class _Shares:
     def __init__(self, city: City, keys: Sequence[Labelling], messages: Messages) -> None:
         self.table: Floats = np.zeros((len(city.names), len(city.names)))
@@ -63,12 +55,8 @@ class _Shares:
         if not label:
             self._messages.fault(f"{where}: the region is missing.")
             return UNKNOWN
-        if (row := _row_of(label, self._keys)) == UNKNOWN:
-            close = difflib.get_close_matches(label, self._names, n=1)
-            hint = (
-                f"Did you mean {quoted(close[0])}?" if close else f"They are {listed(self._names)}."
-            )
-            self._messages.fault(f"{where}: {quoted(label)} is none of the regions. {hint}")
+        if (row := row_of(label, self._keys)) == UNKNOWN:
+            self._messages.fault(f"{where}: {unknown_region(label, self._names)}")
         return row
 
     def add(self, loser: int, taker: int, share: float, where: str) -> None:
@@ -114,7 +102,7 @@ def _matrix_header(grid: Grid, keys: Sequence[Labelling]) -> int | None:
     """The first row in which most cells after the first are regions."""
     for index in top_rows(grid):
         cells = [cell for cell in grid.rows[index][1:] if cell and not is_total(cell)]
-        if 2 * sum(_row_of(cell, keys) != UNKNOWN for cell in cells) > len(cells):
+        if 2 * sum(row_of(cell, keys) != UNKNOWN for cell in cells) > len(cells):
             return index
     return None
 

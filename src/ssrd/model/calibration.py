@@ -10,8 +10,8 @@ from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
 from ssrd.model.constraints import check_capacity, read_limits
 from ssrd.model.dates import FIRST_YEAR, LAST_YEAR
-from ssrd.model.estimation.observed import expected_levels, observed_levels
-from ssrd.model.estimation.od import od_matrix, od_warnings
+from ssrd.model.estimation.observed import expected_levels, observed_levels, observed_warnings
+from ssrd.model.estimation.od import od_matrix, od_warnings, widened_doubt
 from ssrd.model.names import RegionNames, some_names
 from ssrd.model.neighbours import find_neighbours
 from ssrd.model.overlap import overlap_shares, overlap_warnings
@@ -62,12 +62,13 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
     check_request(city, settings)
     served, congested = served_regions(city, settings), _is_congested(city, settings)
     problem = _fill_in(city, settings, served, congested)
-    unused = unused_settings(city, settings, congested)
+    unused, was_served = unused_settings(city, settings, congested), _stated_served(city, settings)
     warnings = [
         *city.warnings,
         *problem.limits.warnings,
         *_warnings(problem),
-        *od_warnings(city, settings, problem.od, served, problem.gravity),
+        *od_warnings(city, settings, problem.od, was_served, problem.gravity),
+        *observed_warnings(city, settings, was_served),
         *overlap_warnings(city, settings, served, problem.od, problem.overlap),
         *(f"{name} is unused: {reason}." for name, reason in unused.items()),
         *unused_columns(city, settings),
@@ -96,9 +97,10 @@ def _is_congested(city: City, settings: Settings) -> bool:
 
 def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> Problem:
     defaults: dict[str, str] = {}
-    od, gravity = od_matrix(city, settings, served, defaults)
-    levels = observed_levels(city, settings)
-    od = od * expected_levels(levels, served, settings.doubt)[:, None]
+    # The files are from before anything was observed.
+    was_served, levels = _stated_served(city, settings), observed_levels(city, settings)
+    od, gravity = od_matrix(city, settings, was_served, defaults)
+    od = od * expected_levels(levels, was_served, widened_doubt(settings, gravity))[:, None]
     drift, volatility, jump_rate = fill_rates(city, settings, defaults)
     shocks, correlation = choose_shocks(city, settings, defaults)
     if settings.is_business:
@@ -133,14 +135,14 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         neighbours=find_neighbours(city) if settings.contiguous else (),
         served=served,
         age=_ages_today(city, served, settings),
-        observed=tuple(levels),
+        observed=tuple(row for row in levels if not was_served[row]),
         limits=read_limits(city, served, settings),
         trips=od * trip_share(city, settings.congestion) if congested else od,
         crowding=crowding(settings.congestion) if congested else 0.0,
         gravity=gravity,
         defaults=defaults,
         warnings=(),
-        overlap=overlap_shares(city, settings, served),
+        overlap=overlap_shares(city, settings, served, was_served, list(levels)),
         rival_chance=_by_region(city, settings, "rival_chance") * ~served * settings.is_business,
     )
 
@@ -194,12 +196,17 @@ def _network_costs(od: Floats, settings: Settings, defaults: dict[str, str]) -> 
     return float(intra), float(inter)
 
 
-def served_regions(city: City, settings: Settings) -> Bools:
+def _stated_served(city: City, settings: Settings) -> Bools:
     served = np.zeros(len(city.names), bool) if city.served is None else np.array(city.served, bool)
     if settings.served:
         served[RegionNames(city).rows(settings.served, "served")] = True
+    return served
+
+
+def served_regions(city: City, settings: Settings) -> Bools:
+    served = _stated_served(city, settings)
     served[list(observed_levels(city, settings))] = True
-    if served.all() and not settings.closable:
+    if served.all() and not settings.is_business:
         raise InputError("Every region is marked as served, so there is nothing to plan.")
     return served
 
@@ -232,7 +239,19 @@ def _warnings(problem: Problem) -> list[str]:
         )
     if origin := READING_ORIGINS.get(settings.reading.origin):
         warnings.append(f"reading={settings.reading.name} was {origin}.")
+    if problem.served.all() and not settings.closable:
+        warnings.append("Every region is marked as served, so there is nothing left to launch.")
     if history is not None:
+        if (
+            settings.is_business
+            and history.estimator == "own"
+            and "history.estimator" not in settings.given
+        ):
+            warnings.append(
+                "Each region's rates come from its own past alone, as in a study of format 1. On "
+                "real data that understates the risk. Set history.estimator=pooled; or own, to "
+                "keep it."
+            )
         grows_as_before = (
             history.estimated["drift"].any() and settings.drift is None and settings.growth is None
         )

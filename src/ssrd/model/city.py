@@ -20,6 +20,7 @@ class DemandHistory:
     demand: Floats  # (N, Y), NaN where unknown
     estimated: dict[str, Bools]  # for `drift` and `volatility`, (N,)
     correlation: float | None  # None where no two regions share enough years
+    estimator: str = "own"
 
 
 @dataclass(frozen=True, eq=False)

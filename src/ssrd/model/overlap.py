@@ -20,17 +20,21 @@ ROUNDING = 1e-9
 CLOSE_KM, NEXT_DOOR_KM = 3.0, 0.6
 
 
-def overlap_shares(city: City, settings: Settings, served: Bools) -> Floats | None:
+def overlap_shares(
+    city: City, settings: Settings, served: Bools, was_served: Bools, observed: list[int]
+) -> Floats | None:
     """(N, N), from the file or from positions; or None if no site takes from another."""
     if not settings.is_business or (city.overlaps is None and not settings.overlap_km):
         return None
     site = sites_of(city)
+    counts = _can_compete(site, was_served)
+    counts[observed] &= ~served  # the demand that was observed shows the loss too
     if city.overlaps is None:
-        shares = capped(_by_distance(city, settings) * _can_compete(site, served), site)
+        shares = capped(_by_distance(city, settings) * counts, site)
     elif settings.overlap_km:
         raise InputError("A file of overlaps and overlap_km both say what sites take. Keep one.")
     else:
-        shares = _stated(city, city.overlaps) * _can_compete(site, served)
+        shares = _stated(city, city.overlaps) * counts
         if (too_much := most_lost(shares, site) > 1 + ROUNDING).any():
             raise InputError(
                 f"The overlaps of {some_names(city, too_much)} sum to more than 1 (up to "

@@ -10,6 +10,7 @@ from ssrd.model.city import City
 from ssrd.model.constraints import Limits
 from ssrd.model.estimation.gravity import GravityFit
 from ssrd.model.estimation.observed import doubt_left
+from ssrd.model.estimation.od import widened_doubt
 from ssrd.model.labels import sites_of
 from ssrd.model.overlap import capped
 from ssrd.model.spillover import JumpLaw
@@ -59,7 +60,7 @@ class Problem:
     neighbours: tuple[tuple[int, ...], ...]  # by row; empty unless `contiguous`
     served: Bools
     age: Floats  # years since a served region opened; infinite where that is not known
-    observed: tuple[int, ...]  # the served regions whose demand has corrected the others'
+    observed: tuple[int, ...]  # the regions just opened, whose demand has corrected the others'
     limits: Limits
     trips: Floats  # the demand that pays: `od`, less what fare and travel time deter
     crowding: float  # 0 without congestion
@@ -115,8 +116,13 @@ class Problem:
         return bool(self.rival_chance.any() and (rival.takes or rival.takes_later))
 
     @cached_property
+    def first_doubt(self) -> Doubt:
+        """Before anything was `observed`."""
+        return widened_doubt(self.settings, self.gravity)
+
+    @cached_property
     def doubt(self) -> Doubt:
-        return doubt_left(self.settings.doubt, len(self.observed))
+        return doubt_left(self.first_doubt, len(self.observed))
 
     @cached_property
     def candidates(self) -> tuple[int, ...]:

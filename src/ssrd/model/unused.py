@@ -78,7 +78,8 @@ def _reasons(city: City, settings: Settings, congested: bool) -> dict[str, str]:
         if settings.get(f"costs.{cost}") is not None:
             reasons[f"costs.{cost}_share"] = f"costs.{cost} is set"
     if settings.calibration.od_model != "gravity":
-        reasons["calibration.mean_trip_km"] = "it belongs to calibration.od_model=gravity"
+        for name in ("calibration.mean_trip_km", "calibration.fill_in"):
+            reasons[name] = "it belongs to calibration.od_model=gravity"
         if city.od is not None:
             reasons["calibration.od_model"] = "the OD file gives the trips"
     if city.od is not None or city.demand is not None:

@@ -24,10 +24,13 @@ _READ_BY_NO_KERNEL = (
     "assessment",
     "doubts.py",
     "engine.py",
+    "futures/controls.py",
     "money/linear.py",
+    "money/reference.py",
     "policy",
     "posing.py",
     "programme.py",
+    "review",
     "rl",
     "solvers",
 )

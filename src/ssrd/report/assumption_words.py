@@ -75,6 +75,13 @@ PERCENTAGES = (
     *("rival.chance", "rival_chance", "rival.takes", "rival.takes_later"),
     *("calibration.intra_share", "costs.intra_share", "costs.inter_share"),
 )
+IN_REAL_DATA = {
+    "ramp": "New rail and bike stations had about 80% in their first year (ORR, BART, Bluebikes).",
+    "ramp_years": "0.4 gives the 80% of real stations' first year (ORR, BART, Bluebikes).",
+    "doubt.city": "Road forecasts in four US states were off by 0.2.",
+    "doubt.region": "Road forecasts were off by 0.3, and those for new Bluebikes districts by 1.4.",
+    "overlap_km": "Five of six new rail stations took 61% to 70% from neighbours (BART, MTA).",
+}
 MOST_REVERSALS = 6
 _BY_STEP = (
     *("k", "budget", "horizon"),
@@ -86,6 +93,7 @@ _NO_ASSUMPTIONS = (
     "input.overlaps",
     "roa.",
     "replan.",
+    "review.",
     "reversals",
     "currency",
     "model",
@@ -97,7 +105,11 @@ def label(name: str) -> str:
 
 
 def hint(name: str) -> str:
-    """What a setting means and how it is written, beside a place to type it."""
+    """What a setting means, how it is written and what real data say, beside a place to type it."""
+    return f"{_meaning(name)}. {IN_REAL_DATA[name]}" if name in IN_REAL_DATA else _meaning(name)
+
+
+def _meaning(name: str) -> str:
     entry = next((each for each in Settings().entries() if each.name == name), None)
     if entry is None:
         return ""
@@ -161,6 +173,8 @@ def reversal_line(result: Result, reversal: Reversal) -> str:
     if reversal.relative:
         assert isinstance(value, float)
         change = f"{100 * abs(value - 1):.2g}% {'higher' if value > 1 else 'lower'}"
+        if value >= 2:
+            change = f"{value:.2g} times as high"
     else:
         change = f"{value_text(name, value)} and not {value_text(name, reversal.current)}"
     if reversal.assumed:
@@ -264,4 +278,4 @@ def backtest_line(forecasts: list[Forecast]) -> str:
     )
     if understates_risk(forecasts):
         line += " So the history understates the risk; consider a higher volatility."
-    return line
+    return f"{line} No estimate from the past foresees a year like 2020."

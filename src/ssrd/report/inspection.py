@@ -12,7 +12,7 @@ from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import backtest_line
 from ssrd.report.console import Screen
 from ssrd.report.story import default_lines
-from ssrd.report.text import amount
+from ssrd.report.text import amount, listing
 
 MOST_OVERLAPS = 30
 
@@ -129,6 +129,12 @@ def print_inspection(problem: Problem) -> None:
             f"Gravity model: trips fall by {1 - math.exp(-fit.decay_per_km):.0%} for each km, and "
             f"average {fit.mean_trip_km:.3g} km. It filled in {amount(fit.filled_trips)} trips."
         )
+        if fit.error is not None:
+            screen.lines(
+                f"Tested by hiding {listing(fit.hidden_regions)}: it gave them "
+                f"{fit.hidden_ratio:.2g} times their real trips, with an error of {fit.error:.2f} "
+                "in logarithms."
+            )
     if problem.shocks == "region":
         screen.lines(f"Each region has one shock; their correlation is {problem.correlation:.2f}.")
     if overlaps := sorted(_overlaps(problem), key=lambda each: -each["share"]):

@@ -11,6 +11,7 @@ from ssrd.report import (
     competition_story,
     funding_story,
     region_story,
+    review_story,
     story,
 )
 from ssrd.report.assumption_words import (
@@ -22,6 +23,7 @@ from ssrd.report.console import Screen
 from ssrd.report.text import with_error
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
+from ssrd.results.review import Review
 from ssrd.results.sensitivity import Sensitivity
 
 
@@ -38,18 +40,7 @@ def _print_business_case(
     screen: Screen, problem: Problem, result: Result, sensitivities: list[Sensitivity]
 ) -> None:
     screen.lines(business_story.subtitle(problem), style="dim")
-    for line in funding_story.shortage_lines(problem, result):
-        screen.heading(line)
-    screen.heading(business_story.decision(result))
-    screen.lines(*business_story.waiting_lines(problem, result))
-    screen.lines(*default_reversal_lines(result), *business_story.close_call_lines(result))
-    screen.lines("", *business_story.money_lines(problem, result))
-    screen.lines(*funding_story.pot_lines(problem, result))
-    screen.lines(*business_story.flexibility_lines(problem, result))
-    screen.lines(*competition_story.competition_lines(problem, result))
-    screen.lines(*region_story.losing_site_lines(problem, result))
-    if lines := own_reversal_lines(result):
-        screen.lines("", *lines)
+    _print_decision(screen, problem, result)
     screen.heading(cash_story.funding_line(problem, result))
     screen.lines(*cash_story.return_lines(problem, result))
     screen.lines(cash_story.cash_note(problem), style="dim")
@@ -67,6 +58,21 @@ def _print_business_case(
         if table.rows:
             screen.table(*astuple(table))
     screen.lines("", *business_story.method_lines(problem, result), style="dim")
+
+
+def _print_decision(screen: Screen, problem: Problem, result: Result) -> None:
+    for line in funding_story.shortage_lines(problem, result):
+        screen.heading(line)
+    screen.heading(business_story.decision(result))
+    screen.lines(*business_story.waiting_lines(problem, result))
+    screen.lines(*default_reversal_lines(result), *business_story.close_call_lines(result))
+    screen.lines("", *business_story.money_lines(problem, result))
+    screen.lines(*funding_story.pot_lines(problem, result))
+    screen.lines(*business_story.flexibility_lines(problem, result))
+    screen.lines(*competition_story.competition_lines(problem, result))
+    screen.lines(*region_story.losing_site_lines(problem, result))
+    if lines := own_reversal_lines(result):
+        screen.lines("", *lines)
 
 
 def _print_rollout(
@@ -106,4 +112,28 @@ def print_frontier(frontier: Frontier, file: IO[str] | None = None) -> None:
 def frontier_text(frontier: Frontier) -> str:
     text = io.StringIO()
     print_frontier(frontier, text)
+    return text.getvalue()
+
+
+def print_review(review: Review, file: IO[str] | None = None) -> None:
+    screen, problem = Screen(file), review_story.later_problem(review)
+    screen.lines(f"{review_story.title(review)}. {business_story.subtitle(problem)}", style="dim")
+    _print_decision(screen, problem, review.plan)
+    screen.lines(*review_story.cash_lines(review))
+    sections = (
+        (review_story.year_lines(review), review_story.sites_table(review)),
+        ([review_story.value_line(review)], review_story.bridge_table(review)),
+        (review_story.learning_lines(review), review_story.forecasts_table(review)),
+    )
+    for heading, (lines, table) in zip(review_story.HEADINGS[1:], sections, strict=True):
+        screen.heading(heading)
+        screen.lines(*lines)
+        if table.rows:
+            screen.table(*astuple(table))
+    screen.lines("", review_story.sites_note(review), review_story.next_step(review), style="dim")
+
+
+def review_text(review: Review) -> str:
+    text = io.StringIO()
+    print_review(review, text)
     return text.getvalue()

@@ -4,7 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ssrd.settings.business import BUSINESS_DEFAULTS, HORIZON_YEARS, NO_LIMIT, Doubt, Replan, Rival
+from ssrd.settings.business import (
+    BUSINESS_DEFAULTS,
+    HORIZON_YEARS,
+    NO_LIMIT,
+    Doubt,
+    Replan,
+    Review,
+    Rival,
+)
 from ssrd.settings.fields import MONEY, YEARS, Section, setting
 from ssrd.settings.inputs import Columns, History, Input
 from ssrd.settings.learning import Learning
@@ -130,6 +138,7 @@ class Settings(Section):
     input: Input = field(default_factory=Input)
     history: History = field(default_factory=History)
     rival: Rival = field(default_factory=Rival)
+    review: Review = field(default_factory=Review)
 
     given: frozenset[str] = field(default=frozenset(), compare=False)
     """The names that the user set. Every other value is a default, or comes from a preset."""

@@ -9,6 +9,7 @@ NO_LIMIT = 10**4
 """The `k` that stands for any number of launches."""
 
 HORIZON_YEARS = 5
+MOST_DOUBT = 2.0
 BUSINESS_DEFAULTS: dict[str, Any] = {
     "k": NO_LIMIT,
     "optional": True,
@@ -41,6 +42,19 @@ class Rival(Section):
     )
     takes: float | None = setting(None, "Share of demand lost if the rival comes first", 0, 1)
     takes_later: float = setting(0.0, "Share of demand lost if it comes once you are open", 0, 1)
+
+
+@dataclass(frozen=True)
+class Review(Section):
+    prefix = "review."
+    noise: float = setting(0.2, "How far a first year may stray from its ramp, in logarithms", 0, 2)
+    years: int | None = setting(
+        None, "Years that have passed; null: by the actuals' dates, or else 1", 1, 50
+    )
+    name: str | None = setting(None, "Column of the actuals' regions")
+    demand: str | None = setting(None, "Column of the actuals' demand")
+    sheet: str | None = setting(None, "Sheet of the actuals' workbook; null finds it")
+    where: str | None = setting(None, "Like `input.where`, for the actuals")
 
 
 @dataclass(frozen=True)

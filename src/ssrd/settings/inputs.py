@@ -118,6 +118,11 @@ class History(Section):
     last_year: int | None = setting(None, "Last year to estimate from", 1000, 9999)
     sheet: str | None = setting(None, "Sheet of the history workbook; null finds it")
     where: str | None = setting(None, "Like `input.where`, for the history")
+    estimator: str | None = setting(
+        None,
+        "From all regions' pasts together, or each one's own; null: pooled in the business model",
+        choices=("pooled", "own"),
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -22,6 +22,11 @@ class Calibration(Section):
         choices=("local", "even", "gravity"),
     )
     mean_trip_km: float = setting(5.0, "Mean length of a trip, for the gravity model", 0.01, 1000)
+    fill_in: str | None = setting(
+        None,
+        "Whether gravity's fill-in follows the regions nearby; null: it does in the business model",
+        choices=("nearby", "plain"),
+    )
     drift_range: tuple[float, float] = setting((0.005, 0.04), "Range of derived drifts", -1, 1)
     volatility_range: tuple[float, float] = setting(
         (0.18, 0.55), "Range of derived volatilities", 0, 3

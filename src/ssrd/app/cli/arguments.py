@@ -56,6 +56,11 @@ COMMANDS = {
         "STUDY [SCENARIO ...] [--json] [setting=value ...]",
         "ssrd compare study.yaml",
     ),
+    "review": (
+        "a year later: set the plan against what happened, and plan again",
+        "STUDY ACTUALS [options] [setting=value ...]",
+        "ssrd review study.yaml actuals.csv --output 2028.yaml --report review.html",
+    ),
     "serve": (
         "work on a study in the browser",
         "[STUDY] [--port N] [--no-browser]",
@@ -115,12 +120,13 @@ def _add_options(name: str, command: argparse.ArgumentParser) -> None:
         add("--outlines", metavar="FILE", help="a map of the regions")
         add("--overlaps", metavar="FILE", help="what sites take from each other")
         add("--history", metavar="FILE", help="yearly demand per region")
-    if name in ("plan", "value", "fund", "inspect"):
+    if name in ("plan", "value", "fund", "inspect", "review"):
         add("--scenario", metavar="NAME", help="one of the study's scenarios")
-    if name in ("plan", "value", "fund", "inspect", "compare"):
+    if name in ("plan", "value", "fund", "inspect", "compare", "review"):
         add("--json", action="store_true", help="print JSON, for programs")
-    if name in ("plan", "value", "fund"):
+    if name in ("plan", "value", "fund", "review"):
         add("--report", metavar="FILE.html", type=_path, help="write a page to show others")
+    if name in ("plan", "value", "fund"):
         formats = "write .xlsx, .csv, .geojson or .gpkg; may be repeated"
         formats = "write .xlsx" if name == "fund" else formats
         add("--export", metavar="FILE", type=_path, action="append", default=[], help=formats)
@@ -130,6 +136,8 @@ def _add_options(name: str, command: argparse.ArgumentParser) -> None:
         add(
             "--output", metavar="FILE", type=_path, default="study.yaml", help="study.yaml if unset"
         )
+    if name == "review":
+        add("--output", metavar="NEXT.yaml", type=_path, help="write next year's study and table")
     if name == "serve":
         add("--port", metavar="N", type=int, default=8050, help="8050 if unset; 0 picks a free one")
         add("--no-browser", action="store_true", help="only print the address")
@@ -154,7 +162,9 @@ def _dispatch(argv: list[str]) -> None:
     if unknown := [word for word in operands if re.fullmatch(r"--?[a-z][\w.-]*(=.*)?", word)]:
         raise InputError(f"Unknown option {unknown[0]}. Settings are written as name=value.")
     operands += argv[split + 1 :]
-    most = {"value": 2, "compare": len(operands), "settings": 0}.get(options.command, 1)
+    most = {"value": 2, "review": 2, "compare": len(operands), "settings": 0}.get(
+        options.command, 1
+    )
     if options.command == "run" and not "".join(operands[:1]).lower().endswith((".yaml", ".yml")):
         most = 0
     if len(operands) > most:
@@ -180,6 +190,14 @@ def _dispatch(argv: list[str]) -> None:
             if not operands:
                 raise InputError("Give a study: ssrd compare study.yaml. `ssrd init` makes one.")
             compare(operands[0], operands[1:], overrides, options.json)
+        case "review":
+            from ssrd.app.cli.commands import Request
+            from ssrd.app.cli.study_commands import review
+
+            if len(operands) < 2:
+                raise InputError("Give a study and actuals: ssrd review study.yaml actuals.csv.")
+            request = Request(operands[0], None, None, overrides, options.json, options.scenario)
+            review(request, operands[1], options.output, options.report)
         case "serve":
             from ssrd.app.workbench.server import serve
 

@@ -12,8 +12,8 @@ from rich.console import Console
 from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as ProgressBar
 
-from ssrd.app.api import load_problem
 from ssrd.app.config import typed_changes
+from ssrd.app.loading import load_problem
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILE_SETTINGS, FILES, Inputs, is_study
 from ssrd.engines import find_frontier, measure_sensitivities, solve_problem, value_sequence
@@ -61,7 +61,7 @@ def print_warnings(warnings: Iterable[str]) -> None:
 def inspect(request: Request) -> None:
     problem = request.load(to_plan=False)
     if request.as_json:
-        _print_json(inspection_data(problem))
+        print_json(inspection_data(problem))
     else:
         print_inspection(problem)
 
@@ -74,7 +74,7 @@ def plan(
     exports: list[Path],
 ) -> None:
     """Find a rollout, or value `sequence`, perhaps at given `dates`."""
-    _check_outputs(request, report, exports)
+    check_outputs(request, report, exports)
     problem = request.load(to_plan=True)
     for path in exports:
         check_export(problem, path)
@@ -94,14 +94,14 @@ def plan(
             write_export(problem, result, path)
     finally:
         if request.as_json:
-            _print_json(result.to_dict() | {"sensitivities": list(map(asdict, sensitivities))})
+            print_json(result.to_dict() | {"sensitivities": list(map(asdict, sensitivities))})
         else:
             print_result(problem, result, sensitivities)
-    _say_written([report, *exports])
+    say_written([report, *exports])
 
 
 def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
-    _check_outputs(request, report, exports)
+    check_outputs(request, report, exports)
     for path in exports:
         check_frontier_export(path)
     problem = load_problem(*request.inputs())
@@ -115,18 +115,20 @@ def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
             write_frontier_export(frontier, path)
     finally:
         if request.as_json:
-            _print_json(frontier.to_dict())
+            print_json(frontier.to_dict())
         else:
             print_frontier(frontier)
-    _say_written([report, *exports])
+    say_written([report, *exports])
 
 
-def _say_written(paths: list[Path | None]) -> None:
+def say_written(paths: list[Path | None]) -> None:
     for path in filter(None, paths):
         print(f"Wrote {printable(str(path))}", file=sys.stderr)
 
 
-def _check_outputs(request: Request, report: Path | None, exports: list[Path]) -> None:
+def check_outputs(
+    request: Request, report: Path | None, exports: list[Path], actuals: str | None = None
+) -> None:
     """Before the work, so that a slip costs neither time nor a file."""
     if report is None and not exports:
         return
@@ -139,7 +141,7 @@ def _check_outputs(request: Request, report: Path | None, exports: list[Path]) -
         sources += [study.place(case.get(role)) for case in cases for role in FILES]
     inputs = {
         path.resolve()
-        for source in filter(None, [*sources, *map(settings.get, FILE_SETTINGS.values())])
+        for source in filter(None, [*sources, actuals, *map(settings.get, FILE_SETTINGS.values())])
         for path in source_files(source)
     }
     for option, path in (("--report", report), *(("--export", each) for each in exports)):
@@ -147,7 +149,7 @@ def _check_outputs(request: Request, report: Path | None, exports: list[Path]) -
             raise InputError(f"{option} would overwrite the input {path}. Choose another name.")
 
 
-def _print_json(data: dict[str, Any]) -> None:
+def print_json(data: dict[str, Any]) -> None:
     print(json.dumps(data, allow_nan=False))
 
 

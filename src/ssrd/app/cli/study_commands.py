@@ -1,13 +1,20 @@
-"""`ssrd init` and `ssrd compare`."""
+"""`ssrd init`, `compare` and `review`."""
 
-import json
 import os
 import shlex
 from pathlib import Path
 
-from ssrd.app.api import load_problem
-from ssrd.app.cli.commands import Request, print_warnings, progress_bar
+from ssrd.app.cli.commands import (
+    Request,
+    check_outputs,
+    print_json,
+    print_warnings,
+    progress_bar,
+    say_written,
+)
 from ssrd.app.config import typed_changes
+from ssrd.app.loading import load_problem
+from ssrd.app.reviewing import review_study
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILE_SETTINGS, FILES, Study, is_study
 from ssrd.app.studies.writing import relative_to, study_text
@@ -16,6 +23,8 @@ from ssrd.errors import InputError
 from ssrd.io import write_text
 from ssrd.io.writing import printable
 from ssrd.report.comparison import comparison_data, print_comparison
+from ssrd.report.page import render_review
+from ssrd.report.terminal import print_review
 from ssrd.results.result import Result
 
 BASE = "base"
@@ -64,6 +73,24 @@ def compare(name: str, wanted: list[str], overrides: list[str], as_json: bool) -
             progress(printable(label), done / len(problems))
             results[label] = solve_problem(problem)
     if as_json:
-        print(json.dumps(comparison_data(results), allow_nan=False))
+        print_json(comparison_data(results))
     else:
         print_comparison(results)
+
+
+def review(request: Request, actuals: str, output: Path | None, report: Path | None) -> None:
+    assert request.regions is not None
+    check_outputs(request, report, [], actuals)
+    changes = typed_changes(request.overrides) | {"scenario": request.scenario}
+    with progress_bar() as progress:
+        found = review_study(request.regions, actuals, output, changes, progress)
+    print_warnings(found.warnings)
+    try:
+        if report is not None:
+            write_text(report, render_review(found))
+    finally:
+        if request.as_json:
+            print_json(found.to_dict())
+        else:
+            print_review(found)
+    say_written([*map(Path, found.files), report])

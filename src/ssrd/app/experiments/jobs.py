@@ -6,10 +6,10 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from ssrd.app.api import load_problem
 from ssrd.app.experiments.records import Record, job_config, job_key, publish, read_record, to_json
 from ssrd.app.experiments.tracked_run import TrackedRun, finished_run, run_params
 from ssrd.app.experiments.tracking import Tracker
+from ssrd.app.loading import load_problem
 from ssrd.app.startup import collect_garbage_rarely
 from ssrd.engines import solve_problem
 from ssrd.errors import InputError

@@ -14,7 +14,9 @@ from ssrd.io.messages import listed
 from ssrd.settings import Settings
 
 FORMAT_VERSION = 2
-EARLIER_DEFAULTS: dict[int, dict[str, Any]] = {1: {"input.growth_header": "drift"}}
+EARLIER_DEFAULTS: dict[int, dict[str, Any]] = {
+    1: {"input.growth_header": "drift", "history.estimator": "own", "calibration.fill_in": "plain"}
+}
 """For each earlier format, the defaults that keep a study's meaning as it was."""
 FILE_SETTINGS = {"outlines": "input.outlines", "overlaps": "input.overlaps"}
 FILES = ("regions", "od", "history_file", *FILE_SETTINGS)

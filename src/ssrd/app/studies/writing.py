@@ -40,7 +40,7 @@ def study_text(study: Study, problem: Problem) -> str:
         *_section(
             "Ours: defaults, not facts about your city. A line becomes yours when you change it,\n"
             "# or confirm it by moving it up to your figures.",
-            ["assumed:", *_lines(assumed_settings(problem), "  ", "ours: ")],
+            ["assumed:", *_lines(_ours(problem), "  ", "ours: ")],
         ),
     ]
     scenarios = ["scenarios:"] if study.scenarios else _EXAMPLE
@@ -48,6 +48,14 @@ def study_text(study: Study, problem: Problem) -> str:
         scenarios += [f"  {_scalar(name)}:", *_lines(changes, "    ")]
     lines += _section("Other cases, which `ssrd compare` sets beside this one.", scenarios)
     return "\n".join(lines) + "\n"
+
+
+def _ours(problem: Problem) -> Choices:
+    """Without a doubt that follows from the files, which would read as the user's own."""
+    assumed = assumed_settings(problem)
+    if problem.first_doubt != problem.settings.doubt:
+        assumed.pop("doubt.region", None)
+    return assumed
 
 
 def _not_counted(problem: Problem) -> list[str]:

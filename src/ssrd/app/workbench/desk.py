@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
-from ssrd.app.api import load_city
+from ssrd.app.loading import load_city
 from ssrd.app.studies.reading import read_study
-from ssrd.app.studies.study import Choices, Inputs, Study
+from ssrd.app.studies.study import EARLIER_DEFAULTS, Choices, Inputs, Study
 from ssrd.app.studies.writing import study_text
 from ssrd.app.workbench.folder import files_inside, keep_file
 from ssrd.cancelling import CancelledWorkError, stop_signal
@@ -87,7 +87,7 @@ def read_problem(study: Study) -> Problem:
     if not settings.is_business:
         raise InputError(f"The workbench needs `preset: business` in {study.path.name}.")
     reading = {name: settings.get(name) for name in settings.given if name.startswith(READING)}
-    usual = Settings().updated({"input.growth_header": settings.input.growth_header})
+    usual = Settings().updated(EARLIER_DEFAULTS.get(study.format_version, {}))
     files = inputs._replace(settings=usual.chosen(reading | {"model": "business"}))
     versions = tuple((stat.st_mtime_ns, stat.st_size) for stat in stats)
     return pose_problem(_city(files, files.settings.given, versions), settings, to_plan=False)

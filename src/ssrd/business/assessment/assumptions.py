@@ -9,6 +9,7 @@ from ssrd.model.estimation.growth import SHORT_SERIES
 from ssrd.model.problem import Problem
 from ssrd.model.unused import SETTING_OF_COLUMN
 from ssrd.results.assumptions import (
+    RUNGS,
     Assumption,
     between,
     left_to_default,
@@ -20,6 +21,10 @@ from ssrd.settings import business
 
 MONEY_RANGE = 0.2
 FEW_REGIONS = 20
+# What real data show, and so what every range must reach. docs/business.md has the sources.
+LEAST_RAMP_GAP, MOST_RAMP_GAP = 0.14, 0.22  # a first year's, below mature demand
+REAL_DOUBTS = {"doubt.city": (0.2, 0.6), "doubt.region": (0.2, 1.4)}
+REAL_TAKINGS = (0.3, 0.7)  # of a new site's demand, from its neighbours
 
 
 def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
@@ -42,6 +47,8 @@ def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
         names += ["costs.inter", "contiguous"]
     values: dict[str, SettingValue] = {name: settings.get(name) for name in names}
     values |= {"k": None, "budget": None}
+    if problem.candidates:
+        values["doubt.region"] = problem.first_doubt.region
     if "drift" in filled and not grows_by_drift(problem):
         values["growth"] = 0.0
     stand_ins: dict[str, SettingValue] = {
@@ -89,13 +96,13 @@ def doubtful_assumptions(problem: Problem) -> Iterator[Assumption]:
     if settings.ramp:
         yield _ramp_assumption(settings.ramp)
     else:
-        yield between("ramp_years", ramp, ramp / 2, max(2.0, 1.5 * ramp), 4)
+        yield between(
+            "ramp_years", ramp, min(ramp / 2, 2 * LEAST_RAMP_GAP), max(2.0, 1.5 * ramp), 4
+        )
     yield from _finance_assumptions(problem, assumed)
     yield from _competition_assumptions(problem)
     if problem.candidates:
-        for name, width in (("doubt.city", 0.3), ("doubt.region", 0.2)):
-            doubt = settings.get(name)
-            yield between(name, doubt, max(doubt - width, 0.0), min(doubt + width, 2.0), 4)
+        yield from _doubt_assumptions(problem)
     yield from _rate_assumptions(problem)
     if problem.volatility.any() and problem.size > 1 and "correlation" in assumed:
         yield between("correlation", problem.correlation, 0.0, 1.0, 2)
@@ -114,13 +121,42 @@ def doubtful_assumptions(problem: Problem) -> Iterator[Assumption]:
 
 
 def _ramp_assumption(ramp: tuple[float, ...]) -> Assumption:
-    """Each year's gap to mature demand, from half to double."""
+    """Each year's gap to mature demand, from half to double, or as far as real first years."""
 
     def with_gaps(factor: float) -> list[float]:
         return [round(min(max(1 - factor * (1 - share), 0), 5), 3) for share in ramp]
 
-    ladders = (tuple(map(with_gaps, factors)) for factors in ((0.75, 0.5), (1.5, 2)))
+    gap = 1 - ramp[0]
+    if gap <= 0:  # no multiple of this gap is a slow start
+        slow = [[round(1 - MOST_RAMP_GAP, 3), *ramp[1:]]]
+        return Assumption("ramp", list(ramp), ((with_gaps(0.5),), (with_gaps(2),), tuple(slow)))
+    ends = min(0.5, LEAST_RAMP_GAP / gap), max(2, MOST_RAMP_GAP / gap)
+    ladders = ((with_gaps((1 + end) / 2), with_gaps(end)) for end in ends)
     return Assumption("ramp", list(ramp), tuple(ladders))
+
+
+def _doubt_assumptions(problem: Problem) -> Iterator[Assumption]:
+    first = problem.first_doubt
+    for name, doubt, width in (
+        ("doubt.city", first.city, 0.3),
+        ("doubt.region", first.region, 0.2),
+    ):
+        least, most = REAL_DOUBTS[name]
+        low, high = (
+            max(min(doubt - width, least), 0.0),
+            min(max(doubt + width, most), business.MOST_DOUBT),
+        )
+        yield between(name, doubt, low, high, RUNGS if high - low > 1 else 4)
+
+
+def _overlap_assumption(problem: Problem) -> Assumption:
+    """From half to double, or until the new sites take as little and as much as real ones have."""
+    assert problem.lost_demand is not None
+    taken = problem.lost_demand.sum(axis=0) * ~problem.served
+    share = taken.sum() / (problem.demand[taken > 0].sum() or np.inf)
+    least, most = (each / share if share else 1.0 for each in REAL_TAKINGS)
+    low, high = float(min(0.5, least)), float(np.clip(most, 2, 50))
+    return replace(between("overlap", 1.0, low, high, RUNGS if high > 3 else 4), relative=True)
 
 
 def _finance_assumptions(
@@ -152,7 +188,7 @@ def _competition_assumptions(problem: Problem) -> Iterator[Assumption]:
     """Only what the user has set, from half to double."""
     rival = problem.settings.rival
     if problem.overlap is not None:
-        yield replace(between("overlap", 1.0, 0.5, 2.0, 4), relative=True)
+        yield _overlap_assumption(problem)
     if not problem.has_rival:
         return
     if problem.city.rival_chance is not None:

@@ -21,6 +21,7 @@ from ssrd.results.result import Result
 from ssrd.results.reversals import region_names
 
 FEWEST_PATHS, MOST_PATHS = 1024, 16_384
+BLOCK = 64
 NOTABLE = 0.05  # a rule forces a region if it makes being open so much likelier
 
 
@@ -65,11 +66,12 @@ def _run(planner: Planner, policy: Policy, paths: range) -> _Run:
         return values, open_in(courses).sum(axis=0)
 
     # The planner's own size of block turns on the limits, and another size gives other futures.
-    blocks = planner.over_blocks(follow, Purpose.TEST, paths, block=FEWEST_PATHS // 16)
+    blocks = planner.over_blocks(follow, Purpose.TEST, paths, block=BLOCK)
     values, counts = zip(*blocks, strict=True)
+    (steady,) = planner.steadied(np.concatenate(values)[None], Purpose.TEST, paths, BLOCK)
     is_open = open_in(planner.expected_course(policy).course)
     first_launch = (is_open.cumsum(axis=1) == 0).sum(axis=1)
-    return _Run(np.concatenate(values), np.sum(counts, axis=0) / len(paths), first_launch)
+    return _Run(steady, np.sum(counts, axis=0) / len(paths), first_launch)
 
 
 def _with_price(result: Result, problem: Problem, ours: _Run, free: _Run) -> Result:

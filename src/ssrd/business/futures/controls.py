@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from ssrd.business.futures.drawing import Futures
-from ssrd.model.arrays import Floats
+from ssrd.business.futures.rival import build_rival
+from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 
 STRIKES = np.array([-1.5, -0.75, 0.0, 0.75, 1.5])  # in standard deviations
@@ -23,7 +24,7 @@ class Controls:
 
     def __init__(self, problem: Problem, income: Floats, break_even: Floats) -> None:
         """`income` is each region's yearly income today, and `break_even` what it would need."""
-        horizon, doubt = problem.settings.horizon, problem.doubt
+        self._problem, horizon, doubt = problem, problem.settings.horizon, problem.doubt
         self._dates = np.unique(np.linspace(1, horizon, MOST_DATES).round().astype(int))
         years = self._dates * problem.step_years
         self._city_step = problem.volatility.mean() * np.sqrt(
@@ -59,7 +60,19 @@ class Controls:
         both = np.stack([demand, demand * level[:, None]], axis=1)  # (P, 2, dates, N)
         regions = (_payoff(both, self._region_strike) - self._region_price) @ self._income
         linear = (both - 1) @ self._income
-        return np.hstack([each.reshape(len(index), -1) for each in (city, regions, linear)])
+        options = [each.reshape(len(index), -1) for each in (city, regions, linear)]
+        if not self._problem.has_rival:
+            return np.hstack(options)
+        return np.hstack([*options, entry_controls(self._problem, futures.entries)])
+
+
+def entry_controls(problem: Problem, entries: Ints) -> Floats:
+    """For each step, the income of the regions that the rival enters, less its mean, (P, T)."""
+    chance, steps = build_rival(problem).chance[:, None], np.arange(problem.settings.horizon)
+    income = problem.margin * problem.demand
+    income = income / (income.sum() or 1)
+    entered = np.column_stack([(entries == step) @ income for step in steps])
+    return np.asarray(entered - income @ (chance * (1 - chance) ** steps))
 
 
 def _payoff(factor: Floats, strike: Floats) -> Floats:

@@ -77,7 +77,7 @@ def _left_by_rival(problem: Problem, was_open: Bools, entries: Ints | None) -> F
     return left
 
 
-def ramped_years(settings: Settings, age: Floats, length: float) -> Floats:
+def ramped_years(settings: Settings, age: Floats, length: Floats | float) -> Floats:
     """A step's length times its mean ramp, for pairs that are `age` years old as it starts."""
     years = np.full_like(age, length)
     for year, share in enumerate(settings.ramp or ()):

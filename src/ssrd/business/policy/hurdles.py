@@ -114,7 +114,8 @@ class _Grid:
         launched = is_open - self.income * (growth[:, date:] * ramp_loss.T).sum(axis=1)[:, None]
         launched -= (money.launching[date] * money.launch_cost)[:, None]
         revealed = np.array([self._reveal.expect(launched[0]), launched[1]])
-        relaunch, closure = np.zeros((2, len(self.income)))
+        closure: Floats = np.zeros(len(self.income))
+        relaunch = closure
         if self._closable:
             left = closed - (money.closing[date] * money.exit_cost)[:, None]
             is_open, closure = _switch(is_open, left, rising=False)

@@ -10,8 +10,9 @@ import numpy as np
 
 from ssrd.business import limits
 from ssrd.business.course import OPEN, open_in
+from ssrd.business.futures.controls import controlled, entry_controls
 from ssrd.business.futures.drawing import Futures, certain_future, draw_futures
-from ssrd.business.futures.rival import expected_left
+from ssrd.business.futures.rival import draw_entries, expected_left
 from ssrd.business.limits.limit import Overdue
 from ssrd.business.money.calendar import build_calendar
 from ssrd.business.money.ledger import Ledger, keep_ledger
@@ -167,11 +168,9 @@ class Planner:
         """
         stop_if_cancelled()
         steps = len(self.calendar.period) if to_the_end else 0
-        size = block or self.block
-        blocks = [range(start, min(start + size, paths.stop)) for start in paths[::size]]
         return in_threads(
             lambda block: function(draw_futures(self.problem, purpose, block, steps)),
-            blocks,
+            self._blocks(paths, block),
             thread_count(self.problem),
         )
 
@@ -202,6 +201,21 @@ class Planner:
 
     def samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
         """Unbiased estimates of each policy's value, (policies, P)."""
+        return self.steadied(self._samples(policies, purpose, paths), purpose, paths)
+
+    def steadied(self, samples: Floats, purpose: Purpose, paths: range, block: int = 0) -> Floats:
+        """Without the noise of when the rival comes, which would drown a close race."""
+        if not self.problem.has_rival:
+            return samples
+        entries = [draw_entries(self.problem, purpose, each) for each in self._blocks(paths, block)]
+        controls = entry_controls(self.problem, np.concatenate(entries))
+        return np.array([controlled(row, controls) for row in samples])
+
+    def _blocks(self, paths: range, block: int) -> list[range]:
+        size = block or self.block
+        return [range(start, min(start + size, paths.stop)) for start in paths[::size]]
+
+    def _samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
         threads = thread_count(self.problem)
         if len(paths) > FEW_BLOCKS * threads * self.block:
             blocks = self.over_blocks(

@@ -18,9 +18,9 @@ from ssrd.model.estimation.growth import (
     FEWEST_YEARS,
     SHORT_SERIES,
     Growth,
-    estimate_correlation,
     estimate_growth,
 )
+from ssrd.model.estimation.pooled import estimate_rates
 from ssrd.settings import Settings
 from ssrd.settings.inputs import History
 
@@ -50,16 +50,22 @@ def with_history(
         )
     _warn_of_zeros(city.names, years, demand, messages)
     _warn_of_breaks(city.names, years, estimates, messages)
-    usable = {row: growth for row, growth in estimates.items() if _is_in_range(growth)}
-    _warn_of_short_series(city.names, demand, estimates, usable, messages)
+    estimator = settings.history.estimator or ("pooled" if settings.is_business else "own")
+    usable = [row for row, growth in estimates.items() if _is_in_range(growth)]
+    drift, volatility = np.full((2, len(city.names)), np.nan)
+    correlation = None
+    if usable:
+        found, volatility[usable], correlation = estimate_rates(years, demand[usable], estimator)
+        drift[usable] = np.clip(found, *RANGES["drift"])
+        volatility = np.minimum(volatility, RANGES["volatility"][1])
+    _warn_of_missing_series(city.names, estimates, usable, messages)
+    if short := [row for row in usable if np.sum(demand[row] > 0) < SHORT_SERIES]:
+        rates = float(drift[short].mean()), float(volatility[short].mean())
+        _warn_of_short_series([city.names[row] for row in short], *rates, estimator, messages)
     messages.note(
         f"drift and volatility of {counted(len(usable), 'region')} estimated from {years[0]} to "
-        f"{years[-1]}."
+        f"{years[-1]}{', from all of them together' if estimator == 'pooled' else ''}."
     )
-    drift, volatility = np.full((2, len(city.names)), np.nan)
-    for row, growth in usable.items():
-        drift[row], volatility[row] = growth.drift, growth.volatility
-    correlation = estimate_correlation(years, demand[list(usable)])
     if correlation is not None:
         messages.note(f"the regions' yearly changes have a mean correlation of {correlation:.2f}.")
     estimated = {
@@ -68,7 +74,7 @@ def with_history(
     }
     return replace(
         city,
-        history=DemandHistory(years, demand, estimated, correlation),
+        history=DemandHistory(years, demand, estimated, correlation, estimator),
         bundled=False,
         drift=_unless_given(city, "drift", drift, messages),
         volatility=_unless_given(city, "volatility", volatility, messages),
@@ -141,12 +147,8 @@ def _warn_of_breaks(
     )
 
 
-def _warn_of_short_series(
-    names: Sequence[str],
-    demand: Floats,
-    estimates: dict[int, Growth],
-    usable: dict[int, Growth],
-    messages: Messages,
+def _warn_of_missing_series(
+    names: Sequence[str], estimates: dict[int, Growth], usable: list[int], messages: Messages
 ) -> None:
     if absent := [name for row, name in enumerate(names) if row not in estimates]:
         messages.warn(
@@ -158,15 +160,19 @@ def _warn_of_short_series(
             f"the estimates for {listed(wild)} are past what the model allows, so they keep the "
             "defaults. Choose steadier years with history.first_year and history.last_year."
         )
-    if short := [row for row in usable if np.sum(demand[row] > 0) < SHORT_SERIES]:
-        drift = np.mean([usable[row].drift for row in short])
-        volatility = np.mean([usable[row].volatility for row in short])
-        messages.warn(
-            f"the series of {listed(names[row] for row in short)} are short (under {SHORT_SERIES} "
-            f"years), so their estimates are rough: on average a drift of {drift:.1%} a year and a "
-            f"volatility of {volatility:.1%}. A plan takes both as certain, and so understates "
-            "the risk. Add years, or set drift and volatility yourself."
-        )
+
+
+def _warn_of_short_series(
+    names: list[str], drift: float, volatility: float, estimator: str, messages: Messages
+) -> None:
+    effect = "A plan takes both as certain, and so understates the risk."
+    if estimator == "pooled":
+        effect = "The volatility was raised to allow for that."
+    messages.warn(
+        f"the series of {listed(names)} are short (under {SHORT_SERIES} years), so their estimates "
+        f"are rough: on average a drift of {drift:.1%} a year and a volatility of "
+        f"{volatility:.1%}. {effect} Add years, or set drift and volatility yourself."
+    )
 
 
 def _unless_given(city: City, rate: str, estimated: Floats, messages: Messages) -> Floats:

@@ -24,6 +24,7 @@ SEASONAL_DAYS = 330
 BUSY_MONTH = 30  # trips: a zone with so many does not go two months without by chance
 _NO_ZONE = ("", "null", "nan", "none")
 _COUNTED = "trips >= 0 AND isfinite(CAST(trips AS DOUBLE))"
+_TIMES = {"year": "year(day)", "day": "day - DATE '1970-01-01'"}
 
 Pairs = Counter[tuple[str, str]]
 
@@ -51,7 +52,7 @@ def count_years(log: TripLog, city: City) -> Counter[tuple[str, int]]:
             raise log.messages.error("covers no whole year, and a history needs three.")
         if partial:
             log.messages.warn(f"left out partial years: {listed(partial)}.")
-        counts = tally.origins_by_year()
+        counts = tally.origins_by("year")
     return Counter(
         {
             (zone, y): trips * years[y].to_a_year
@@ -59,6 +60,16 @@ def count_years(log: TripLog, city: City) -> Counter[tuple[str, int]]:
             if y in years and y not in partial
         }
     )
+
+
+def count_days(log: TripLog, city: City) -> tuple[Counter[tuple[str, int]], Period]:
+    """The trips that start in each zone on each day since 1970, and the days that are covered."""
+    with database(log.messages) as (connection, folder):
+        create_view(log, connection, folder)
+        tally = _Tally(log, city, connection)
+        if tally.period is None:
+            raise log.messages.error("has no times, which a review needs. Set columns.time.")
+        return tally.origins_by("day"), tally.period
 
 
 def _one_year(log: TripLog, period: Period) -> Period:
@@ -154,7 +165,7 @@ class _Tally:
     def pairs(self, period: Period | None) -> Pairs:
         pairs = Pairs()
         unplaced = 0
-        for origin, destination, rows, trips in self._grouped(period, by_year=False):
+        for origin, destination, rows, trips in self._grouped(period, "destination"):
             if origin is None or destination is None:
                 unplaced += rows
             else:
@@ -190,14 +201,14 @@ class _Tally:
                 "served throughout, their yearly demand is too low."
             )
 
-    def origins_by_year(self) -> Counter[tuple[str, int]]:
+    def origins_by(self, time: str) -> Counter[tuple[str, int]]:
         counts: Counter[tuple[str, int]] = Counter()
         unplaced = 0
-        for origin, year, rows, trips in self._grouped(self.period, by_year=True):
+        for origin, when, rows, trips in self._grouped(self.period, time):
             if origin is None:
                 unplaced += rows
             else:
-                counts[origin, year] += trips
+                counts[origin, when] += trips
         self._report(unplaced)
         return counts
 
@@ -215,21 +226,19 @@ class _Tally:
                 f"of {counted(self._rows, 'row')}, left out {', '.join(reasons)}."
             )
 
-    def _grouped(
-        self, period: Period | None, *, by_year: bool
-    ) -> Iterator[tuple[Any, Any, int, Any]]:
-        """Origin, destination or year, rows and trips. A place that is unknown is None."""
+    def _grouped(self, period: Period | None, by: str) -> Iterator[tuple[Any, Any, int, Any]]:
+        """Origin; `by` destination, year or day; rows and trips. An unknown place is None."""
         during = "true" if period is None else f"day BETWEEN '{period.first}' AND '{period.last}'"
         if self._log.columns.has_points:
-            yield from self._placed(during, by_year)
+            yield from self._placed(during, by)
             return
-        second = "year(day)" if by_year else "destination"
+        second = _TIMES.get(by, by)
         query = (
             f"SELECT origin, {second}, count(*), sum(trips) FROM trips "
             f"WHERE {_COUNTED} AND {during}"
         )
-        if months := self._whole_months(period):  # then the first pass has it all
-            second = "month // 12" if by_year else "destination"
+        if by != "day" and (months := self._whole_months(period)):  # then the first pass has it all
+            second = "month // 12" if by == "year" else by
             query = (
                 f"SELECT origin, {second}, sum(counted), sum(trips) FROM tally "
                 f"WHERE NOT daily AND counted > 0 AND {months}"
@@ -237,7 +246,7 @@ class _Tally:
         for origin, other, rows, trips in self._sql(
             f"{query} GROUP BY ALL ORDER BY ALL"
         ).fetchall():
-            yield _zone(origin), other if by_year else _zone(other), int(rows), float(trips)
+            yield _zone(origin), other if by in _TIMES else _zone(other), int(rows), float(trips)
 
     def _whole_months(self, period: Period | None) -> str | None:
         """SQL for the period's months, unless they hold other days' trips too."""
@@ -250,18 +259,17 @@ class _Tally:
             return None
         return f"month - 1970 * 12 BETWEEN {first.astype(int)} AND {last.astype(int)}"
 
-    def _placed(self, during: str, by_year: bool) -> Iterator[tuple[Any, Any, int, Any]]:
+    def _placed(self, during: str, by: str) -> Iterator[tuple[Any, Any, int, Any]]:
         assert self._city is not None and self._city.outlines is not None
         placer, names = Placer(self._city.outlines), (*self._city.names, None)  # OUTSIDE is last
         axes = ", ".join(f"coalesce({axis}, 'nan')" for axis in ("x0", "y0", "x1", "y1"))
-        result = self._sql(
-            f"SELECT {axes}, coalesce(year(day), 0), trips FROM trips WHERE {_COUNTED} AND {during}"
-        )
-        span = 10_000  # more than any row or year
+        time = f"greatest(coalesce({_TIMES.get(by, '0')}, 0), 0)"
+        result = self._sql(f"SELECT {axes}, {time}, trips FROM trips WHERE {_COUNTED} AND {during}")
+        span = 10**7  # more than any row, year or day
         rows, totals = Counter[int](), Counter[int]()
         while chunk := result.fetchmany(CHUNK):
-            x0, y0, x1, y1, year, trips = np.array(chunk, float).T
-            second = year.astype(int) if by_year else placer.regions(x1, y1)
+            x0, y0, x1, y1, when, trips = np.array(chunk, float).T
+            second = when.astype(int) if by in _TIMES else placer.regions(x1, y1)
             cells, inverse = np.unique(
                 (placer.regions(x0, y0) - OUTSIDE) * span + second - OUTSIDE, return_inverse=True
             )
@@ -271,7 +279,7 @@ class _Tally:
             )
         for cell, count in rows.items():
             origin, other = (each + OUTSIDE for each in divmod(cell, span))
-            yield names[origin], other if by_year else names[other], count, totals[cell]
+            yield names[origin], other if by in _TIMES else names[other], count, totals[cell]
 
 
 def _zone(value: object) -> str | None:

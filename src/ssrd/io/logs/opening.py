@@ -52,6 +52,15 @@ def files_of(name: str | Path) -> list[Path] | None:
     return None
 
 
+def is_streamed(source: Any) -> bool:
+    """Whether it is several files, or so large that it should be tried as a log first."""
+    if is_frame(source):
+        return bool(len(source) > STREAMED_BYTES // 40)
+    path = os.path.expanduser(source)  # noqa: PTH111
+    is_large = os.path.isfile(path) and os.path.getsize(path) >= STREAMED_BYTES  # noqa: PTH113, PTH202
+    return is_large or files_of(source) is not None
+
+
 def open_trips(
     source: Any, use: Use, keys: list[Labelling], settings: Settings, messages: Messages
 ) -> TripLog | tuple[File, Grid | None]:

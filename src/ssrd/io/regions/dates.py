@@ -39,38 +39,42 @@ def holds_dates(table: Table, column: int) -> bool:
 
 
 def read_openings(table: Table, column: int | None) -> Floats | None:
-    """As years with a fraction. A year alone stands for its first day."""
+    """Without a ramp the dates change nothing, so they need not be clear."""
     if column is None:
         return None
+    return read_times(table, column, strict=bool(table.settings.ramp or table.settings.ramp_years))
+
+
+def read_times(table: Table, column: int, *, strict: bool = True) -> Floats:
+    """As years with a fraction. A year alone stands for its first day."""
     cells, settings = table.cells(column), table.settings
     matches = [_YEAR_LAST.match(cell) for cell in cells]
     # With one more date that reads alike both ways, a lone date is asked about too.
     numeric = ["/".join(each.groups()) for each in matches if each] + ["1/1/2000"]
-    has_ramp = settings.ramp or settings.ramp_years  # or the dates change nothing
-    order = settings.input.date_order or (None if has_ramp else "day_first")
+    order = settings.input.date_order or (None if strict else "day_first")
     day_first = is_day_first(numeric, order, table.messages)
-    years = np.array([_as_year(cell, day_first) for cell in cells], float)
+    years = np.array([as_year(cell, day_first) for cell in cells], float)
     for row, cell in enumerate(cells):
-        if np.isnan(years[row]) and not is_blank(cell) and has_ramp:
+        if np.isnan(years[row]) and not is_blank(cell) and strict:
             table.fault(row, column, f"{quoted(cell)} is no year or date, such as 2025-07-01.")
     return years
 
 
-def _as_year(cell: str, day_first: bool) -> float | None:
+def as_year(cell: str, day_first: bool) -> float | None:
     if _YEAR.fullmatch(cell):
         return float(cell.replace(",", "."))
     if _SERIAL.fullmatch(cell):
-        return _with_fraction(_DAY_ZERO + timedelta(days=float(cell)))
+        return with_fraction(_DAY_ZERO + timedelta(days=float(cell)))
     text = re.sub(r"[ T]\d\d?:\d\d.*", "", cell)  # without the time of day
     order = "%d %m" if day_first else "%m %d"
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
     formats = (f"{order} %Y", f"{order} %y") if _YEAR_LAST.fullmatch(text) else _FORMATS
     for form in formats:
         with suppress(ValueError):
-            year = _with_fraction(datetime.strptime(re.sub(r"\W+", " ", text), form))
+            year = with_fraction(datetime.strptime(re.sub(r"\W+", " ", text), form))
             return year if year >= FIRST_YEAR else None
     return None
 
 
-def _with_fraction(day: date) -> float:
+def with_fraction(day: date) -> float:
     return day.year + (day.month - 1 + (day.day - 1) / 31) / 12

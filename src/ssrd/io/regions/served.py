@@ -12,7 +12,7 @@ from ssrd.model.arrays import Bools
 _TICKS = ("✓", "✔", "√", "☑", "✅")
 
 
-def _answer(cell: str) -> bool | None:
+def yes_or_no(cell: str) -> bool | None:
     """None if the cell is neither yes nor no. A blank is no."""
     word = squash(cell.removesuffix(".0").removesuffix(",0"))
     if word in YES or cell.startswith(_TICKS):
@@ -21,7 +21,7 @@ def _answer(cell: str) -> bool | None:
 
 
 def read_served(table: Table, column: int) -> Bools:
-    answers = [_answer(cell) for cell in table.cells(column)]
+    answers = [yes_or_no(cell) for cell in table.cells(column)]
     for row, cell in enumerate(table.cells(column)):
         if answers[row] is None:
             table.fault(row, column, f"{quoted(cell)} is neither yes nor no.")
@@ -52,6 +52,6 @@ def doubt_served(table: Table, chosen: dict[str, int]) -> None:
 def _says_yes(table: Table, column: int) -> bool:
     """Whether some cells are yes. A column of statuses such as `Live` and `Planned` counts too."""
     cells = table.cells(column)
-    answers = {_answer(cell) for cell in cells}
+    answers = {yes_or_no(cell) for cell in cells}
     is_status = any(squash(cell) in OPEN_WORDS for cell in cells) and len(set(cells)) <= 4
     return is_status or (True in answers and None not in answers)

@@ -126,6 +126,12 @@ ROLES = {
     "one_of": _role("oneof eitheror"),
     "group": _role("group coveragegroup equitygroup equityzone gruppe groupe grupo"),
     "rival_chance": _role("rivalchance competitorchance rivalprobability"),
+    "closed": _role(
+        "closed closedon closedin dateclosed closingdate closure closedate geschlossen"
+    ),
+    "rival": _role("rival competitor rivalentered competitorentered"),
+    "forecast": _role("forecast forecastdemand demandforecast prognose prevision"),
+    "actual": _role("actual actuals actualdemand actualorders actualtrips actualrides ist"),
     "loser": _role(f"{_PLACES} {_NAMES} {_SITES} loser loses from"),
     "loses_to": _role("losesto lostto losingto to takenby cannibalisedby cannibalizedby"),
     "share": _role("sharelost lostshare overlap fraction percent pct % anteil", "share"),

@@ -13,6 +13,8 @@ from ssrd.io.tables.words import label_key
 from ssrd.model.arrays import Ints
 from ssrd.model.city import City
 
+UNKNOWN = -1
+
 
 @dataclass(frozen=True)
 class Labelling:
@@ -42,6 +44,18 @@ class Labelling:
 
 def keys_of(city: City) -> list[Labelling]:
     return [Labelling("'name'", city.names), *([Labelling("'id'", city.ids)] if city.ids else [])]
+
+
+def row_of(label: str, keys: Sequence[Labelling]) -> int:
+    """A label as it is spelled comes before one that only reads alike."""
+    exact = (key.labels.index(label) for key in keys if label in key.labels)
+    return next(exact, max(key.rows([label])[0] for key in keys))
+
+
+def unknown_region(label: str, names: Sequence[str]) -> str:
+    close = difflib.get_close_matches(label, names, n=1)
+    hint = f"Did you mean {quoted(close[0])}?" if close else f"They are {listed(names)}."
+    return f"{quoted(label)} is none of the regions. {hint}"
 
 
 def coverage(keys: Sequence[Labelling], zones: Iterable[str]) -> int:

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssrd.model.arrays import Floats, Ints
+from ssrd.model.arrays import Floats
 from ssrd.model.city import DemandHistory
-from ssrd.model.estimation.growth import FEWEST_YEARS, estimate_correlation, estimate_growth
+from ssrd.model.estimation.growth import FEWEST_YEARS
+from ssrd.model.estimation.pooled import Rates, estimate_rates
 
 FIRST_WINDOW = 5  # years behind the earliest forecast
 YEARS_AHEAD = (1, 2, 3)
@@ -37,7 +38,8 @@ def backtest(history: DemandHistory, seed: int) -> list[Forecast]:
         rows = (past[:, -1] > 0) & (np.sum(past > 0, axis=1) >= FEWEST_YEARS)
         if not rows.any():
             continue
-        simulated = _simulate(years[: last + 1], past[rows], np.random.default_rng([seed, last]))
+        rates = estimate_rates(years[: last + 1], past[rows], history.estimator)
+        simulated = simulate(past[rows, -1], rates, np.random.default_rng([seed, last]))
         for ahead, futures in zip(YEARS_AHEAD, simulated, strict=True):
             for column in np.flatnonzero(years == years[last] + ahead):
                 known = ~np.isnan(demand[rows, column])
@@ -52,16 +54,12 @@ def backtest(history: DemandHistory, seed: int) -> list[Forecast]:
     return forecasts
 
 
-def _simulate(years: Ints, past: Floats, rng: np.random.Generator) -> list[Floats]:
+def simulate(today: Floats, rates: Rates, rng: np.random.Generator) -> list[Floats]:
     """Demand (DRAWS, regions) for each of YEARS_AHEAD, as `shocks=region` would draw it."""
-    estimates = [estimate_growth(years[row > 0], row[row > 0]) for row in past]
-    drift = np.array([each.drift for each in estimates])
-    volatility = np.array([each.volatility for each in estimates])
-    correlation = estimate_correlation(years, past) or 0.0
+    drift, volatility, correlation = rates.drift, rates.volatility, rates.correlation or 0.0
     shocks = np.sqrt(correlation) * rng.standard_normal((DRAWS, 1))
-    shocks = shocks + np.sqrt(1 - correlation) * rng.standard_normal((DRAWS, len(past)))
+    shocks = shocks + np.sqrt(1 - correlation) * rng.standard_normal((DRAWS, len(today)))
     return [
-        past[:, -1]
-        * np.exp((drift - volatility**2 / 2) * ahead + volatility * np.sqrt(ahead) * shocks)
+        today * np.exp((drift - volatility**2 / 2) * ahead + volatility * np.sqrt(ahead) * shocks)
         for ahead in YEARS_AHEAD
     ]

@@ -8,7 +8,7 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
-from ssrd.model.names import RegionNames
+from ssrd.model.names import RegionNames, some_names
 from ssrd.settings import Settings
 from ssrd.settings.business import Doubt
 
@@ -41,12 +41,33 @@ def doubt_left(doubt: Doubt, seen: int) -> Doubt:
     return replace(doubt, city=doubt.city * doubt.region / spread)
 
 
-def expected_levels(levels: dict[int, float], served: Bools, doubt: Doubt) -> Floats:
-    """The factor on each origin's demand, (N,). This is the belief of docs/business.md."""
-    factors, city, region = np.ones(len(served)), doubt.city**2, doubt.region**2
-    if levels and city:
-        errors = sum(math.log(level) + (city + region) / 2 for level in levels.values())
-        mean = city * errors / (region + len(levels) * city)
-        factors[~served] = math.exp(mean + doubt_left(doubt, len(levels)).city ** 2 / 2 - city / 2)
+def expected_levels(levels: dict[int, float], was_served: Bools, doubt: Doubt) -> Floats:
+    """The factor on each origin's demand, (N,). This is the belief of docs/business.md.
+
+    A region that `was_served` had no level to reveal, so it says nothing of the others.
+    """
+    factors, city, region = np.ones(len(was_served)), doubt.city**2, doubt.region**2
+    revealed = [level for row, level in levels.items() if not was_served[row]]
+    if revealed and city:
+        errors = sum(math.log(level) + (city + region) / 2 for level in revealed)
+        mean = city * errors / (region + len(revealed) * city)
+        variance = doubt_left(doubt, len(revealed)).city ** 2
+        factors[~was_served] = math.exp(mean + variance / 2 - city / 2)
     factors[list(levels)] = list(levels.values())
     return factors
+
+
+def observed_warnings(city: City, settings: Settings, was_served: Bools) -> list[str]:
+    if not (levels := observed_levels(city, settings)):
+        return []
+    warnings = [
+        "observed corrects demand, and moves nothing else on by a year: forecasts do not grow, "
+        "dates in steps still count from today, and a region just opened counts as mature. "
+        "ssrd review does all of that."
+    ]
+    if (old := was_served & np.isin(np.arange(len(was_served)), list(levels))).any():
+        warnings.append(
+            f"{some_names(city, old)}: served already, so what was observed there says nothing of "
+            "the new regions. If it has just opened, do not mark it as served."
+        )
+    return warnings

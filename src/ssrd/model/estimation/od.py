@@ -1,19 +1,18 @@
 """Today's OD matrix: the user's, or one made from each region's demand."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
-from ssrd.model.estimation.gravity import (
-    FEWEST_COVERED,
-    GravityFit,
-    complete_by_gravity,
-    covered_regions,
-    spread_by_gravity,
-)
+from ssrd.model.estimation.fill_in import FEWEST_COVERED, complete_by_gravity, covered_regions
+from ssrd.model.estimation.gravity import GravityFit, spread_by_gravity
 from ssrd.model.names import some_names
 from ssrd.settings import Settings
+from ssrd.settings.business import MOST_DOUBT, Doubt
 
 # A new region with less than this share of its forecast in a file of trips is not covered by it.
 _COVERED_SHARE = 0.5
@@ -30,7 +29,8 @@ def od_matrix(
         covered = covered_regions(city, od, served)
         if model != "gravity" or covered.all():
             return od + np.diag(_forecast_beyond_trips(city, settings, served)), None
-        return complete_by_gravity(city, od, covered, calibration.mean_trip_km)
+        nearby = follows_nearby(settings)
+        return complete_by_gravity(city, od, covered, calibration.mean_trip_km, nearby=nearby)
     demand = _demand(city, settings, defaults)
     if size == 1:
         return demand[:, None], None
@@ -47,6 +47,41 @@ def od_matrix(
     od = np.repeat(((1 - share) * demand / (size - 1))[:, None], size, axis=1)
     np.fill_diagonal(od, share * demand)
     return od, None
+
+
+def follows_nearby(settings: Settings) -> bool:
+    fill_in = settings.calibration.fill_in
+    return settings.is_business if fill_in is None else fill_in == "nearby"
+
+
+def widened_doubt(settings: Settings, fit: GravityFit | None) -> Doubt:
+    """Our default must allow for the error that the fill-in made on the user's own file."""
+    doubt = settings.doubt
+    if fit is None or fit.error is None or "doubt.region" in settings.given:
+        return doubt
+    if not (settings.is_business and follows_nearby(settings)):
+        return doubt
+    needed = math.ceil(100 * min(fit.error, MOST_DOUBT)) / 100
+    return replace(doubt, region=max(doubt.region, needed))
+
+
+def _test_of_fill_in(settings: Settings, fit: GravityFit) -> str:
+    if fit.error is None:
+        return (
+            "The file covers too few regions to test that on. In a real bike network, a new "
+            "district's estimate was typically off by a factor of four."
+        )
+    line = (
+        f"With the {len(fit.hidden_regions)} outermost hidden, it gave them {fit.hidden_ratio:.2g} "
+        f"times their real trips, and was typically off by a factor of {math.exp(fit.error):.2g} "
+        f"(an error of {fit.error:.2f} in logarithms)."
+    )
+    doubt = widened_doubt(settings, fit)
+    if doubt != settings.doubt:
+        return f"{line} So doubt.region is {doubt.region:g}, unless you set it."
+    if settings.is_business and doubt.region < fit.error:
+        return f"{line} doubt.region={doubt.region:g} allows for less than that."
+    return line
 
 
 def _forecast_beyond_trips(city: City, settings: Settings, served: Bools) -> Floats:
@@ -115,7 +150,7 @@ def od_warnings(
             f"{fit.filled_trips:,.0f} of the {od.sum():,.0f} trips a year are estimates: those to "
             f"and from {some_names(city, np.isin(city.names, fit.filled_regions))}. The gravity "
             f"model matches {fit.common_part:.0%} of the trips on the {fit.fitted_pairs} pairs "
-            "that it was fitted on, and will do worse elsewhere."
+            f"that it was fitted on, and will do worse elsewhere. {_test_of_fill_in(settings, fit)}"
         )
     elif fit is not None and not np.isclose(fit.mean_trip_km, wanted, rtol=0.01):
         warnings.append(

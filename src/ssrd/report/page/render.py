@@ -14,14 +14,17 @@ from ssrd.report import (
     competition_story,
     funding_story,
     region_story,
+    review_story,
     story,
     text,
 )
 from ssrd.report.page import charts, maps
 from ssrd.report.page.cash_chart import cash_chart
 from ssrd.report.page.frontier_chart import frontier_chart
+from ssrd.report.page.review_charts import ranges, waterfall
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
+from ssrd.results.review import Review
 from ssrd.results.sensitivity import Sensitivity
 
 
@@ -43,6 +46,7 @@ def page_context(
     return {
         "problem": problem,
         "result": result,
+        "warnings": result.warnings,
         "sensitivities": sensitivities,
         "largest_change": max(changes, default=0) or 1,
         "story": story,
@@ -79,6 +83,7 @@ def render_frontier(frontier: Frontier) -> str:
         .render(
             problem=frontier.problem,
             result=frontier,
+            warnings=frontier.warnings,
             business=business_story,
             funding_story=funding_story,
             chart=frontier_chart(frontier),
@@ -87,4 +92,22 @@ def render_frontier(frontier: Frontier) -> str:
             changed=[],
             version=version("ssrd"),
         )
+    )
+
+
+def render_review(review: Review) -> str:
+    bars, zero = waterfall(review)
+    page = templates().get_template("page.html")
+    return page.render(
+        page_context(review_story.later_problem(review), review.plan, []),
+        review=review,
+        review_story=review_story,
+        warnings=review.warnings,
+        ranges=ranges(review),
+        bars=bars,
+        zero=zero,
+        body="review.html",
+        title=review_story.title(review),
+        changed=[],
+        version=version("ssrd"),
     )

@@ -1,0 +1,63 @@
+"""The study's dates, once years have passed. Each keeps its place in the calendar."""
+
+from typing import Any
+
+import numpy as np
+
+from ssrd.business.review.events import Events
+from ssrd.model.dates import FIRST_YEAR, LAST_YEAR, MOST_STEPS, step_of
+from ssrd.model.names import RegionNames
+from ssrd.model.problem import Problem
+
+FORBIDDEN = MOST_STEPS  # an earliest date that never comes
+
+
+def moved_dates(
+    problem: Problem, events: Events
+) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
+    """The city's columns and the settings that hold dates; and a warning of missed deadlines."""
+    city, rules, names = problem.city, problem.settings.constraints, RegionNames(problem.city)
+    has_opened, missed = events.opened < np.inf, set[str]()
+
+    def moved(date: float, kind: str = "", row: int = 0) -> int:
+        steps_passed = events.years * problem.settings.steps_per_year
+        if kind == "no_later_than" and step_of(date, problem.settings, kind) < steps_passed:
+            missed.add(city.names[row])
+        return _moved(problem, events.years, date)
+
+    columns, settings = {}, dict[str, Any]()
+    for kind in ("not_before", "no_later_than"):
+        if (old := getattr(city, kind)) is not None:
+            new = np.full(problem.size, np.nan)
+            for row in np.flatnonzero(~np.isnan(old) & ~has_opened).tolist():
+                new[row] = moved(old[row], kind, row)
+            columns[kind] = None if np.isnan(new).all() else new
+        clauses = [clause.rpartition(":") for clause in names.clauses(rules.get(kind))]
+        settings[f"constraints.{kind}"] = "; ".join(
+            f"{city.names[row]}:{moved(float(date), kind, row)}"
+            for regions, _, date in clauses
+            for row in names.rows(regions, kind)
+            if not has_opened[row]
+        )
+    covers = [clause.strip().rpartition(":") for clause in (rules.cover or "").split(";")]
+    settings["constraints.cover"] = "; ".join(
+        f"{rule}:{moved(float(date))}" for rule, _, date in covers if rule
+    )
+    warnings = []
+    if missed:
+        warnings.append(
+            f"{', '.join(sorted(missed))}: the deadline has passed without a launch, so it is due "
+            "now. If it no longer binds, take it out of the new study."
+        )
+    return columns, {name: text or None for name, text in settings.items()}, warnings
+
+
+def _moved(problem: Problem, years: int, date: float) -> int:
+    """A calendar year where one can say it, or else steps from the new today. The past is today."""
+    settings = problem.settings
+    first, a_year = settings.start_year or FIRST_YEAR, settings.steps_per_year
+    if date == FORBIDDEN:
+        return FORBIDDEN
+    steps = max(step_of(date, settings, "A date") - years * a_year, 0)
+    year = first + years + steps // a_year
+    return year if steps % a_year == 0 and year <= LAST_YEAR else steps

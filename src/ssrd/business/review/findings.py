@@ -1,0 +1,188 @@
+"""Each site against its forecast, and what all of them say of the others."""
+
+import math
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+
+import numpy as np
+
+from ssrd.business.review.events import Events, read_events
+from ssrd.business.review.position import COSTS, Position
+from ssrd.business.review.year import banked, expected_demand
+from ssrd.model.actuals import Actuals
+from ssrd.model.arrays import Floats
+from ssrd.model.estimation.update import Beliefs, update_beliefs
+from ssrd.model.names import some_names
+from ssrd.model.problem import Problem
+from ssrd.results.review import ADDED, CLOSED, OPEN, OPENED, UNOPENED, ReviewedRegion
+
+BAND = NormalDist().inv_cdf(0.95)
+FAR_OFF = 5  # times the expected demand, or a fifth of it: more likely a slip of units
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    events: Events
+    actual: Floats  # (N,) NaN where unknown
+    expected: Floats  # the same span of time, by the study
+    beliefs: Beliefs
+    position: Position
+    warnings: list[str]
+
+
+def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
+    """`cash` is what is in hand now, if the user has said."""
+    events, warnings = read_events(problem, actuals)
+    actual, expected = _demands(problem, actuals, events)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        performance = np.where((actual > 0) & (expected > 0), actual / expected, np.nan)
+    beliefs = learnt(problem, events, np.log(performance))
+    costs = _actual_costs(problem, actuals)
+    if cash is None and problem.settings.cash is not None:
+        cash = _estimated_cash(problem, events, costs, np.nan_to_num(performance, nan=1), warnings)
+    added = tuple(site for site in actuals.sites if site.row is None)
+    position = Position(events, beliefs.levels, beliefs.doubt, cash, costs, added)
+    warnings += _doubts(problem, events, actual, expected, costs)
+    return Findings(events, actual, expected, beliefs, position, [*actuals.warnings, *warnings])
+
+
+def learnt(problem: Problem, events: Events, shown: Floats) -> Beliefs:
+    return update_beliefs(
+        problem, events.years, shown, _noise(problem, events), events.opened == np.inf
+    )
+
+
+def _noise(problem: Problem, events: Events) -> Floats:
+    return np.asarray(problem.settings.review.noise * (events.opened >= events.years - 1))
+
+
+def _demands(problem: Problem, actuals: Actuals, events: Events) -> tuple[Floats, Floats]:
+    actual, expected = np.full((2, problem.size), np.nan)
+    for site in actuals.sites:
+        if site.row is not None and events.opened[site.row] < np.inf:
+            within = np.array(site.spans or [(0, 1)]) - (actuals.year or 0) * bool(site.spans)
+            spans = (np.clip(within, 0, 1) + events.years - 1).tolist()
+            actual[site.row] = site.demand
+            expected[site.row] = expected_demand(problem, events, site.row, spans)
+    return actual, expected
+
+
+def _actual_costs(problem: Problem, actuals: Actuals) -> dict[str, Floats]:
+    """The columns that hold any, with NaN for the other regions."""
+    costs = {name: np.full(problem.size, np.nan) for name in COSTS}
+    for site in actuals.sites:
+        for name in site.figures.keys() & costs.keys() if site.row is not None else ():
+            costs[name][site.row] = site.figures[name]
+    return {name: values for name, values in costs.items() if not np.isnan(values).all()}
+
+
+def _estimated_cash(
+    problem: Problem,
+    events: Events,
+    costs: dict[str, Floats],
+    performance: Floats,
+    warnings: list[str],
+) -> float:
+    paid = {name: np.where(np.isnan(v), getattr(problem, name), v) for name, v in costs.items()}
+    as_paid = replace(problem, **paid)  # type: ignore[arg-type]
+    cash = round((problem.settings.cash or 0) + banked(as_paid, events, performance), 2)
+    if cash < 0:
+        warnings.append(
+            f"By these figures the cash has run out, by {-cash:,.0f}, so the new plan starts with "
+            "none. If you raised more, give what is in hand now: cash=AMOUNT."
+        )
+    return max(cash, 0.0)
+
+
+def _doubts(
+    problem: Problem, events: Events, actual: Floats, expected: Floats, costs: dict[str, Floats]
+) -> list[str]:
+    city, settings, warnings = problem.city, problem.settings, []
+    if (idle := (actual > 0) & ~(expected > 0)).any():
+        warnings.append(
+            f"{some_names(city, idle)}: the study expected no demand at all, so no multiple of its "
+            "forecast fits. Put a forecast into the study's table."
+        )
+    far_off = (actual > FAR_OFF * expected) | (FAR_OFF * actual < expected)
+    if (far_off := far_off & (actual > 0) & (expected > 0)).any():
+        warnings.append(
+            f"{some_names(city, far_off)}: demand is more than {FAR_OFF} times off its forecast. "
+            "Check that it is a whole year's, in the study's units."
+        )
+    part_year = events.time_open(events.years - 1, events.years) % 1 > 0
+    if (
+        "running_cost" in costs
+        and (part_year := part_year & ~np.isnan(costs["running_cost"])).any()
+    ):
+        warnings.append(
+            f"{some_names(city, part_year)}: open for a part of the year, but running_cost is "
+            "taken for a whole year's."
+        )
+    if problem.has_rival and np.isinf(events.rival).all():
+        warnings.append(
+            "No rival is taken to have come. If one has, say where in a column `rival`."
+        )
+    if not problem.has_rival and np.isfinite(events.rival).any():
+        warnings.append("The column `rival` is not used, since the study has no rival.chance.")
+    if problem.jumps.kind != "no":
+        warnings.append("The year's spillover is not in the forecasts, so it counts as a surprise.")
+    if settings.tax_rate and (events.is_open & ~problem.served).any():
+        warnings.append("The new plan does not write off past launches, so it overstates tax.")
+    return warnings
+
+
+def reviewed_regions(problem: Problem, findings: Findings, later: Problem) -> list[ReviewedRegion]:
+    """`later` is next year's problem, whose first regions are the study's."""
+    events, beliefs = findings.events, findings.beliefs
+    forecast = problem.demand * problem.expected_growth(np.array([events.years - 1.0]))[0]
+    more = _noise(problem, events) ** 2 + _left_by_a_first_year(problem)
+    regions = []
+    for row, name in enumerate(problem.names):
+        new = _with_range(later.demand[row], beliefs.variance[row])
+        region = ReviewedRegion(name, _status(problem, events, row), float(forecast[row]), *new)
+        if not math.isnan(actual := float(findings.actual[row])):
+            variance = beliefs.prior_variance[row]
+            expected, low, high = _with_range(findings.expected[row], variance, more[row])
+            region = replace(region, actual=actual, expected=expected, low=low, high=high)
+        regions.append(region)
+    unopened = beliefs.doubt.city**2 + beliefs.doubt.region**2
+    return regions + [
+        ReviewedRegion(later.names[row], ADDED, None, *_with_range(later.demand[row], unopened))
+        for row in range(problem.size, later.size)
+    ]
+
+
+def _left_by_a_first_year(problem: Problem) -> Floats:
+    """The variance of a level that one noisy year has shown, (N,).
+
+    The update takes a served region's level as known. The range for its second year does not.
+    """
+    noise = problem.settings.review.noise**2
+    unsure = problem.doubt.city**2 + problem.doubt.region**2 + problem.volatility**2
+    is_second_year = (problem.age > 0) & (problem.age <= 1)
+    return np.asarray(is_second_year * unsure * noise / np.maximum(unsure + noise, 1e-300))
+
+
+def _with_range(mean: float, variance: float, noise: float = 0.0) -> tuple[float, float, float]:
+    """A lognormal's mean, and the ends of its range once the variance `noise` is added."""
+    middle = mean * math.exp(-variance / 2)
+    width = math.exp(BAND * math.sqrt(max(variance + noise, 0)))
+    return float(mean), float(middle / width), float(middle * width)
+
+
+def _status(problem: Problem, events: Events, row: int) -> str:
+    if events.opened[row] == np.inf:
+        return UNOPENED
+    if not events.is_open[row]:
+        return CLOSED
+    return OPEN if problem.served[row] else OPENED
+
+
+def cost_ratios(problem: Problem, findings: Findings) -> dict[str, float]:
+    """Over the regions that have opened and have an actual figure."""
+    ratios = {}
+    for name, actual in findings.position.costs.items():
+        known = ~np.isnan(actual) & (findings.events.opened < np.inf)
+        if (planned := getattr(problem, name)[known].sum()) > 0:
+            ratios[name] = float(actual[known].sum() / planned)
+    return ratios

@@ -1,0 +1,105 @@
+"""A table of actuals with a row for each site."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ssrd.io.actuals.columns import EVENTS, column_of
+from ssrd.io.messages import listed, quoted
+from ssrd.io.regions.amounts import read_amounts, read_rates
+from ssrd.io.regions.dates import read_times
+from ssrd.io.regions.served import yes_or_no
+from ssrd.io.tables.numerals import DASHES, Kind, read_numbers
+from ssrd.io.tables.table import Table
+from ssrd.io.tables.zones import UNKNOWN, keys_of, row_of, unknown_region
+from ssrd.model.actuals import UNDATED, SiteActuals
+from ssrd.model.arrays import Floats
+from ssrd.model.city import City
+
+COSTS = ("margin", "launch_cost", "running_cost", "exit_cost")
+_OF_A_CANDIDATE = ("forecast", "population", "lon", "lat", "growth", "rival_chance")
+_LABELS = ("one_of", "group", "neighbours")
+
+
+def read_sites(
+    table: Table, city: City, name: int, demand: int | None, taken: tuple[int, ...] = ()
+) -> list[SiteActuals]:
+    """`taken` are columns that the caller reads."""
+    roles = (*EVENTS, *COSTS, *_OF_A_CANDIDATE, *_LABELS)
+    columns = {
+        role: c for role in roles if (c := column_of(table, role)) not in (None, name, demand)
+    }
+    chosen = {role: column for role, column in columns.items() if column is not None}
+    read = {name, demand, *taken, *chosen.values()}
+    if unread := [table.headers[c] for c in table.columns if c not in read and table.sample(c)]:
+        table.messages.warn(f"columns not used: {listed(unread, 12)}.")
+    amounts = None if demand is None else read_amounts(table, {"demand": demand}, "demand")
+    events = {role: read_events(table, chosen[role]) for role in EVENTS if role in chosen}
+    figures = {
+        role: _figures(table, chosen, role) for role in chosen if role in (*COSTS, *_OF_A_CANDIDATE)
+    }
+    sites, seen_in = [], dict[int | str, str]()
+    for place, cells in enumerate(table.rows):
+        site = SiteActuals(
+            name=cells[name],
+            row=None,
+            demand=math.nan if amounts is None else float(amounts[place]),
+            figures={r: float(v[place]) for r, v in figures.items() if not np.isnan(v[place])},
+            labels={
+                r: cells[chosen[r]]
+                for r in _LABELS
+                if r in chosen and cells[chosen[r]] not in DASHES
+            },
+        )
+        site = replace(site, **{role: float(times[place]) for role, times in events.items()})  # type: ignore[arg-type]
+        if (row := row_of(site.name, keys_of(city))) != UNKNOWN:
+            site = replace(site, name=city.names[row], row=row)
+        elif fault := _fault_of_a_stranger(site, city):
+            table.messages.fault(f"{table.where(place)}: {fault}")
+        if earlier := seen_in.get(site.name):
+            table.messages.fault(
+                f"{table.where(place)}: {quoted(site.name)} is already in {earlier}. Keep one, or "
+                "add a column `month`."
+            )
+        seen_in[site.name] = table.where(place)
+        sites.append(site)
+    return sites
+
+
+def _fault_of_a_stranger(site: SiteActuals, city: City) -> str | None:
+    if not site.name:
+        return "the name is missing."
+    has_opened = site.demand > 0 or not math.isnan(site.opened)
+    if "forecast" in site.figures and not has_opened:
+        return None
+    cure = "For a new candidate, give its yearly demand in a column `forecast`, with its costs."
+    if has_opened:
+        cure = "If it is new, first add it to the study's table, with the forecast that you had."
+    return f"{unknown_region(site.name, city.names)} {cure}"
+
+
+def read_events(table: Table, column: int) -> Floats:
+    """A date, or yes or no."""
+    answers = [
+        None if re.search(r"\d\d", cell) else yes_or_no(cell) for cell in table.cells(column)
+    ]
+    rows = [list(cells) for cells in table.rows]
+    for cells, answer in zip(rows, answers, strict=True):
+        cells[column] = cells[column] if answer is None else ""
+    times = read_times(replace(table, rows=rows), column)
+    return np.where([answer is True for answer in answers], UNDATED, times)
+
+
+def _figures(table: Table, columns: dict[str, int], role: str) -> Floats:
+    values: Floats | None
+    if not table.sample(columns[role]):
+        values = None
+    elif role in ("lon", "lat"):
+        values = read_numbers(table, columns[role], Kind.SMALL, (-180, 180), required=False)
+    elif role in ("growth", "rival_chance"):
+        values = read_rates(table, columns, role, Kind.RATE)
+    else:
+        values = read_amounts(table, columns, role)
+    return np.full(len(table.rows), np.nan) if values is None else values

@@ -1,0 +1,191 @@
+"""A review in plain words and small tables, which the terminal and the page both show."""
+
+import math
+
+import numpy as np
+
+from ssrd.model.problem import Problem
+from ssrd.report.text import TextTable, exact_money, figure, money, short_listing
+from ssrd.results.review import ADDED, CLOSED, OPEN, OPENED, UNOPENED, Review, ReviewedRegion
+
+HEADINGS = (
+    "What to do now",
+    "How each site did",
+    "Why the value has changed",
+    "What we learnt about our forecasts",
+)
+_STATUS = {OPEN: "", OPENED: "new", CLOSED: "closed"}
+_COSTS = {"margin": "Margins", "launch_cost": "Launch costs", "running_cost": "Running costs"}
+
+
+def later_problem(review: Review) -> Problem:
+    assert review.plan.problem is not None
+    return review.plan.problem
+
+
+def title(review: Review) -> str:
+    return f"Review of {review.year}"
+
+
+def cash_lines(review: Review) -> list[str]:
+    if review.cash is None:
+        return []
+    if not review.cash_is_estimate:
+        return [f"It starts from the {exact_money(review.problem, review.cash)} now in hand."]
+    return [
+        f"It starts from {money(review.problem, review.cash)} in hand, which is our estimate from "
+        "the year's demand and costs. Give the bank's figure with cash=AMOUNT."
+    ]
+
+
+def _named(review: Review, *statuses: str) -> list[str]:
+    return [each.name for each in review.regions if each.status in statuses]
+
+
+def sites_shown(review: Review) -> list[ReviewedRegion]:
+    """Those that were open and have a figure: the new ones first, and then the weakest."""
+    shown = [each for each in review.regions if each.actual is not None and each.expected]
+    return sorted(shown, key=lambda each: (each.status != OPENED, performance(each)))
+
+
+def performance(region: ReviewedRegion) -> float:
+    assert region.actual is not None and region.expected
+    return region.actual / region.expected
+
+
+def verdict(region: ReviewedRegion) -> str:
+    assert region.actual is not None and region.low is not None and region.high is not None
+    if region.actual < region.low:
+        return "below"
+    return "above" if region.actual > region.high else "within"
+
+
+def year_lines(review: Review) -> list[str]:
+    opened, lines = _named(review, OPENED), []
+    done = f"You opened {short_listing(opened)}" if opened else "You opened nothing"
+    if set(opened) == set(review.advised):
+        lines.append(f"{done}, as advised.")
+    else:
+        lines.append(
+            f"{done}; the advice was to open {short_listing(review.advised) or 'nothing'}."
+        )
+    if closed := _named(review, CLOSED):
+        lines[0] += f" {short_listing(closed)} closed."
+    if shown := sites_shown(review):
+        actual, expected = (sum(getattr(each, n) for each in shown) for n in ("actual", "expected"))
+        lines.append(
+            f"Demand was {figure(actual)} against the {figure(expected)} expected "
+            f"({actual / expected - 1:+z.0%})."
+        )
+    return lines
+
+
+def sites_table(review: Review) -> TextTable:
+    rows: list[tuple[str, ...]] = [
+        (
+            each.name + (f" ({status})" if (status := _STATUS[each.status]) else ""),
+            figure(each.forecast or 0),
+            figure(each.expected or 0),
+            f"{figure(each.low or 0)} to {figure(each.high or 0)}",
+            figure(each.actual or 0),
+            f"{performance(each) - 1:+z.0%}",
+            verdict(each),
+            figure(each.new_forecast),
+        )
+        for each in sites_shown(review)
+    ]
+    header = ("Site", "Forecast", "Expected", "Range", "Actual", "Difference", "In range?")
+    return TextTable((*header, f"Forecast for {review.year + 1}"), rows, (1, 2, 3, 4, 5, 7))
+
+
+def sites_note(review: Review) -> str:
+    note = (
+        "A forecast is for a mature year. Expected allows for the ramp, the months open and the "
+        "other open sites, and the range should hold 9 sites in 10. A first year is noisy, so it "
+        "moves a forecast only part of the way."
+    )
+    if review.problem.overlap is not None:
+        note += " An open site's new forecast is after what it loses to the other open ones."
+    return note
+
+
+def value_line(review: Review) -> str:
+    before, after = (
+        money(review.problem, each, review.plan.std_error) for each in (review.before, review.after)
+    )
+    return (
+        f"The whole network, with its plan, was worth {before} at the start of "
+        f"{review.problem.settings.start_year}, and is worth {after} now. Each counts only the "
+        "cash still to come, so a launch that has been paid for raises the value, and profit that "
+        "has been earned lowers it."
+    )
+
+
+def bridge_steps(review: Review) -> list[tuple[str, float, str]]:
+    """Each row's name, its amount, and that as text. The first and the last are values."""
+    error, first = 2 * review.plan.std_error, review.problem.settings.start_year
+    steps = [(f"Value at the start of {first}", review.before, figure(review.before, error / 2))]
+    for each in review.bridge:
+        text = ("+" if each.change > 0 else "") + figure(each.change, error)
+        is_noise = abs(each.change) <= error + 1e-9 * abs(review.after)
+        steps.append((each.name, each.change, "about 0" if is_noise else text))
+    now = f"Value at the start of {review.year + 1}"
+    return [*steps, (now, review.after, figure(review.after, error / 2))]
+
+
+def bridge_table(review: Review) -> TextTable:
+    rows: list[tuple[str, ...]] = [(name, text) for name, _, text in bridge_steps(review)]
+    return TextTable(("", review.problem.settings.currency or ""), rows, (1,))
+
+
+def learning_lines(review: Review) -> list[str]:
+    shown, lines = sites_shown(review), []
+    if new := [each for each in shown if each.status == OPENED]:
+        typical = math.exp(np.mean([math.log(performance(each)) for each in new if each.actual]))
+        subject = f"{new[0].name} came" if len(new) == 1 else "New sites typically came"
+        lines.append(f"{subject} in at {typical:.0%} of what was expected.")
+    else:
+        lines.append("No new site has shown its demand, so little was learnt about the forecasts.")
+    if len(shown) > 1:
+        held = sum(verdict(each) == "within" for each in shown)
+        lines[0] += f" Of {len(shown)} sites, {held} stayed in range."
+        if len(shown) >= 5 and held < 0.7 * len(shown):
+            lines[0] += " That is too few: raise volatility or the doubts in the new study."
+    if waiting := [each for each in review.regions if each.status == UNOPENED and each.forecast]:
+        old, now = (sum(getattr(e, n) for e in waiting) for n in ("forecast", "new_forecast"))
+        before, after = review.doubt_before, review.doubt
+        lines.append(
+            f"The forecasts for the regions still unopened change by {now / old - 1:+z.0%}, with a "
+            f"year's growth. The doubt that they share goes from {before.city:.0%} to "
+            f"{after.city:.0%}, and each one's own from {before.region:.0%} to {after.region:.0%}. "
+            "Both now hold the swings of demand that could not be seen."
+        )
+    for name, ratio in review.cost_ratios.items():
+        if name in _COSTS and abs(ratio - 1) >= 0.02:
+            lines.append(
+                f"{_COSTS[name]} were {ratio:.0%} of the study's. Those sites now have their own "
+                "figures; the others keep theirs, so check them."
+            )
+    return lines
+
+
+def forecasts_table(review: Review) -> TextTable:
+    rows: list[tuple[str, ...]] = [
+        (
+            each.name,
+            "new candidate" if each.status == ADDED else figure(each.forecast or 0),
+            figure(each.new_forecast),
+            f"{figure(each.new_low)} to {figure(each.new_high)}",
+        )
+        for each in review.regions
+        if each.status in (UNOPENED, ADDED)
+    ]
+    header = ("Not yet open", f"Forecast for {review.year}", f"For {review.year + 1}", "Range")
+    return TextTable(header, rows, (1, 2, 3))
+
+
+def next_step(review: Review) -> str:
+    if not review.files:
+        return "To keep these figures for next year, add --output NEXT.yaml."
+    study = next(name for name in review.files if name.lower().endswith((".yaml", ".yml")))
+    return f"Next year's study is {study}. ssrd plan shows its plan in full."

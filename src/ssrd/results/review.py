@@ -1,0 +1,66 @@
+"""A plan reviewed against what happened. docs/settings.md describes each field."""
+
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
+from typing import Any
+
+from ssrd.model.problem import Problem
+from ssrd.results.result import Result
+from ssrd.settings.business import Doubt
+
+OPEN, OPENED, CLOSED, UNOPENED, ADDED = "open", "opened", "closed", "unopened", "added"
+
+
+@dataclass(frozen=True)
+class ReviewedRegion:
+    """Demand a year. A range holds 9 outcomes in 10."""
+
+    name: str
+    status: str
+    forecast: float | None  # mature, for the year just ended; None for a new candidate
+    new_forecast: float  # mature, for the coming year
+    new_low: float
+    new_high: float
+    actual: float | None = None
+    expected: float | None = None  # of the forecast, given its ramp and who was open when
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Change:
+    name: str
+    change: float
+
+
+@dataclass(frozen=True)
+class Review:
+    """What `ssrd.review` returns. The attributes are the keys of `ssrd review --json`."""
+
+    year: int  # the one just ended
+    regions: list[ReviewedRegion]
+    doubt: Doubt
+    doubt_before: Doubt
+    plan: Result
+    before: float  # the whole network's value, as the study had it
+    after: float
+    bridge: list[Change]
+    advised: list[str]  # the launches that the study's plan expected by now
+    cost_ratios: dict[str, float]  # actual over planned, where the actuals have them
+    cash: float | None  # in hand now
+    cash_is_estimate: bool
+    files: list[str]  # those that were written
+    warnings: list[str]
+    problem: Problem = field(compare=False, repr=False)  # the study's
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain types for JSON, without the problem."""
+        data = {item.name: getattr(self, item.name) for item in fields(self) if item.compare}
+        return {name: _plain(value) for name, value in data.items()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Result):
+        return value.to_dict()
+    if isinstance(value, list):
+        return list(map(_plain, value))
+    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
