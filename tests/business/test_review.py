@@ -148,7 +148,7 @@ def test_a_network_with_nothing_left_to_launch_can_be_reviewed():
     assert (review.year, review.plan.launch_now) == (2030, [])
 
 
-@pytest.mark.parametrize("seed", [0, 2, 5])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (2, 5))])
 def test_in_a_tangled_town_the_bridge_adds_up_and_the_next_study_gives_the_same_plan(
     seed, tmp_path
 ):
@@ -173,7 +173,7 @@ def test_outlines_and_a_history_come_along(tmp_path):
             "properties": {"name": name, "demand": 100},
             "geometry": {
                 "type": "Polygon",
-                "coordinates": [(np.array(square) + [0.01 * n, 0]).tolist()],
+                "coordinates": [np.add(square, [0.01 * n, 0]).tolist()],
             },
         }
         for n, name in enumerate("ABC")

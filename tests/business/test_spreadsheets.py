@@ -210,7 +210,8 @@ def test_demand_may_be_blank_where_a_log_gives_it(table, tmp_path):
 def test_a_short_history_of_fast_growth_is_not_taken_on_trust(table, tmp_path):
     path, history = table("name,demand,launch_cost,running_cost", "A,100,50,440"), tmp_path / "h"
     history.write_text("name,FY23,FY24,FY25\nA,64,80,100")
-    problem = ssrd.load(path, None, history, **BUSINESS)
+    assert ssrd.load(path, None, history, **BUSINESS).volatility[0] > 0.1
+    problem = ssrd.load(path, None, history, history={"estimator": "own"}, **BUSINESS)
     assert problem.city.history.years.tolist() == [2023, 2024, 2025]
     assert "a drift of 22.3% a year and a volatility of 0.0%" in problem.warnings[0]
     ends = {a.name: [ladder[-1] for ladder in a.ladders] for a in doubtful_assumptions(problem)}

@@ -1,5 +1,7 @@
 """The forms of a review's actuals."""
 
+import calendar
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,7 +12,7 @@ from ssrd.business.review.findings import find
 from ssrd.io import read_actuals
 from tests.business.towns import town
 
-MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
+MONTHS = calendar.month_abbr[1:]
 NEW = [0] * 6 + [50] * 6
 
 
@@ -38,7 +40,8 @@ def found(tmp_path):
     "text",
     [
         "name,demand,opened\nA,1200,\nB,300,2027-07-01\n",
-        "Results 2027\n\nStore;Forecast;Actual;Opened on\na;1000;1200;\nB;800;300;Jul 2027\nC;700;;\nTotal;;1500;\n",
+        "Results 2027\n\nStore;Forecast;Actual;Opened on\n"
+        "a;1000;1200;\nB;800;300;Jul 2027\nC;700;;\nTotal;;1500;\n",
         "name,year,orders,opened\nA,2027,1200,2019\nB,2027,300,2027.5\nC,2027,0,\n",
         by_month(lambda month: f"2027-{month:02}"),
         by_month(lambda month: f"2027-{month:02}-28", "Site,Date,Orders"),

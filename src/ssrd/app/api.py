@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from ssrd.app.choices import chosen_settings
 from ssrd.app.loading import load_problem
-from ssrd.app.reviewing import review_study
 from ssrd.app.studies.reading import choose_inputs
 from ssrd.engines import find_frontier, pose_problem, solve_problem, value_sequence
 from ssrd.errors import InputError
@@ -172,8 +171,10 @@ def review(
         >>> problem = load(city, preset="business", margin=1, start_year=2027, solver="search")
         >>> actuals = pd.DataFrame({"name": ["A"], "demand": [150], "opened": [2027]})
         >>> [round(each.new_forecast) for each in review(problem, actuals).regions]
-        [141, 119]
+        [138, 113]
     """
+    from ssrd.app.reviewing import review_study  # only here, since it needs the business engine
+
     return review_study(study, actuals, None if output is None else Path(output), settings)
 
 

@@ -15,6 +15,7 @@ from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.sequel import files_beside, lasting_scenarios, write_tables
 from ssrd.app.studies.study import Study, is_study
 from ssrd.app.studies.writing import study_text
+from ssrd.business.review import bridge, findings, position
 from ssrd.engines import pose_problem, solve_problem
 from ssrd.errors import InputError
 from ssrd.io import read_actuals, write_text
@@ -34,8 +35,6 @@ def review_study(
     changes: Mapping[str, Any],
     progress: Progress = quietly,
 ) -> Review:
-    from ssrd.business.review import bridge, findings, position
-
     if output is not None:
         _check_output(output)
     changes = dict(changes)

@@ -8,15 +8,15 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
-from ssrd.model.constraints import check_capacity, read_limits
-from ssrd.model.dates import FIRST_YEAR, LAST_YEAR
 from ssrd.model.estimation.observed import expected_levels, observed_levels, observed_warnings
 from ssrd.model.estimation.od import od_matrix, od_warnings, widened_doubt
 from ssrd.model.names import RegionNames, some_names
-from ssrd.model.neighbours import find_neighbours
 from ssrd.model.overlap import overlap_shares, overlap_warnings
 from ssrd.model.problem import Problem
 from ssrd.model.rates import choose_shocks, fill_rates, users_growth
+from ssrd.model.restrictions.constraints import check_capacity, read_limits
+from ssrd.model.restrictions.dates import FIRST_YEAR, LAST_YEAR
+from ssrd.model.restrictions.neighbours import find_neighbours
 from ssrd.model.spillover import JumpLaw
 from ssrd.model.unused import (
     SETTING_OF_COLUMN,

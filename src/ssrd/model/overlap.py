@@ -9,8 +9,8 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
 from ssrd.model.congestion import distances_km
-from ssrd.model.labels import sites_of
 from ssrd.model.names import some_names
+from ssrd.model.restrictions.labels import sites_of
 from ssrd.settings import Settings
 
 ROUNDING = 1e-9

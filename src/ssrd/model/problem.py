@@ -7,12 +7,12 @@ import numpy as np
 
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
-from ssrd.model.constraints import Limits
 from ssrd.model.estimation.gravity import GravityFit
 from ssrd.model.estimation.observed import doubt_left
 from ssrd.model.estimation.od import widened_doubt
-from ssrd.model.labels import sites_of
 from ssrd.model.overlap import capped
+from ssrd.model.restrictions.constraints import Limits
+from ssrd.model.restrictions.labels import sites_of
 from ssrd.model.spillover import JumpLaw
 from ssrd.settings import Settings
 from ssrd.settings.business import Doubt

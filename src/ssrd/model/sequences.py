@@ -8,9 +8,9 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
-from ssrd.model.dates import step_of
 from ssrd.model.names import RegionNames
 from ssrd.model.problem import Problem
+from ssrd.model.restrictions.dates import step_of
 
 Portfolio = tuple[int, ...]
 """Rows of the regions that launch together, ascending."""

@@ -5,9 +5,9 @@ from typing import Any
 
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text
-from ssrd.report.business_story import waiting_lines
 from ssrd.report.console import Screen
-from ssrd.report.funding_story import shortage_lines
+from ssrd.report.stories.business_story import waiting_lines
+from ssrd.report.stories.funding_story import shortage_lines
 from ssrd.report.text import TextTable, chance, listing, money
 from ssrd.results.result import Result
 

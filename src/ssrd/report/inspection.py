@@ -6,9 +6,9 @@ from typing import Any
 
 from ssrd.model.city import DemandHistory
 from ssrd.model.estimation.backtest import YEARS_AHEAD, backtest
-from ssrd.model.labels import members_by_label
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
+from ssrd.model.restrictions.labels import members_by_label
 from ssrd.report.assumption_words import backtest_line
 from ssrd.report.console import Screen
 from ssrd.report.story import default_lines

@@ -5,21 +5,21 @@ from dataclasses import astuple
 from typing import IO
 
 from ssrd.model.problem import Problem
-from ssrd.report import (
-    business_story,
-    cash_story,
-    competition_story,
-    funding_story,
-    region_story,
-    review_story,
-    story,
-)
+from ssrd.report import story
 from ssrd.report.assumption_words import (
     assumptions_table,
     default_reversal_lines,
     own_reversal_lines,
 )
 from ssrd.report.console import Screen
+from ssrd.report.stories import (
+    business_story,
+    cash_story,
+    competition_story,
+    funding_story,
+    region_story,
+    review_story,
+)
 from ssrd.report.text import with_error
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result

@@ -10,8 +10,8 @@ from ssrd.settings.business import (
     NO_LIMIT,
     Doubt,
     Replan,
-    Review,
-    Rival,
+    ReviewSettings,
+    RivalSettings,
 )
 from ssrd.settings.fields import MONEY, YEARS, Section, setting
 from ssrd.settings.inputs import Columns, History, Input
@@ -137,8 +137,8 @@ class Settings(Section):
     columns: Columns = field(default_factory=Columns)
     input: Input = field(default_factory=Input)
     history: History = field(default_factory=History)
-    rival: Rival = field(default_factory=Rival)
-    review: Review = field(default_factory=Review)
+    rival: RivalSettings = field(default_factory=RivalSettings)
+    review: ReviewSettings = field(default_factory=ReviewSettings)
 
     given: frozenset[str] = field(default=frozenset(), compare=False)
     """The names that the user set. Every other value is a default, or comes from a preset."""

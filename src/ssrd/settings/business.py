@@ -35,7 +35,7 @@ class Doubt(Section):
 
 
 @dataclass(frozen=True)
-class Rival(Section):
+class RivalSettings(Section):
     prefix = "rival."
     chance: float | None = setting(
         None, "Yearly chance that a rival enters a region that is not served today", 0, 1
@@ -45,7 +45,7 @@ class Rival(Section):
 
 
 @dataclass(frozen=True)
-class Review(Section):
+class ReviewSettings(Section):
     prefix = "review."
     noise: float = setting(0.2, "How far a first year may stray from its ramp, in logarithms", 0, 2)
     years: int | None = setting(

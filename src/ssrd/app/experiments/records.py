@@ -25,7 +25,13 @@ from ssrd.settings.jobs import Job
 LONGEST_NAME = 120
 RUN_BY_EVERY_JOB = (
     *("settings", "model", "io", "numerics", "results"),
-    *("engines.py", "app/api.py", "app/experiments/jobs.py", "app/experiments/records.py"),
+    *(
+        "engines.py",
+        "app/api.py",
+        "app/loading.py",
+        "app/experiments/jobs.py",
+        "app/experiments/records.py",
+    ),
 )
 """With its engine, the code that can change a job's result. The import contracts keep it so."""
 LIBRARIES = (

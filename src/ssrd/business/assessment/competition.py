@@ -12,8 +12,8 @@ from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import paired_lead
 from ssrd.business.policy.solver import Choice
 from ssrd.model.arrays import Floats, Ints
-from ssrd.model.coverage import group_weights
 from ssrd.model.problem import Problem
+from ssrd.model.restrictions.coverage import group_weights
 from ssrd.numerics.streams import Purpose
 from ssrd.results.decision import RivalEffect
 from ssrd.results.progress import Progress, quietly

@@ -17,8 +17,8 @@ from ssrd.business.money.tally import WORK, Tally
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Ints
 from ssrd.model.names import some_names
-from ssrd.model.neighbours import is_one_piece, steps_from
 from ssrd.model.problem import Problem
+from ssrd.model.restrictions.neighbours import is_one_piece, steps_from
 from ssrd.numerics.compiled import part, routine, variable
 
 

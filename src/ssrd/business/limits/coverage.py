@@ -10,9 +10,9 @@ from ssrd.business.money.linear import LinearCourse
 from ssrd.business.money.tally import Tally
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
-from ssrd.model.coverage import ROUNDING, group_weights
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
+from ssrd.model.restrictions.coverage import ROUNDING, group_weights
 from ssrd.numerics.compiled import part
 from ssrd.numerics.programme import constant, weighted
 

@@ -11,9 +11,9 @@ from ssrd.business.money.linear import LinearCourse
 from ssrd.business.money.tally import Tally
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools
-from ssrd.model.labels import members_by_label
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
+from ssrd.model.restrictions.labels import members_by_label
 from ssrd.numerics.compiled import part
 from ssrd.numerics.programme import ONE, total
 

@@ -64,7 +64,7 @@ def _effect(problem: Problem) -> Effect:
 
 
 def _refuse(problem: Problem) -> None:
-    """Deadlines that the budget cannot meet. `model/constraints.py` checks them against k."""
+    """Deadlines that the budget cannot meet. The calibration checks them against k."""
     limits, cost, budget = problem.limits, problem.launch_cost, problem.settings.budget
     if budget is None:
         return

@@ -8,7 +8,7 @@ from ssrd.business.policy.programme import by_programme, needs_programme
 from ssrd.business.search.draft import Hurdles
 from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
-from ssrd.model.neighbours import steps_from
+from ssrd.model.restrictions.neighbours import steps_from
 
 KICKS = 300
 KICKS_FOR_DEADLINES = 3000

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssrd.business.futures.lottery import POINTS, Lottery
 from ssrd.business.futures.rival import Rival
-from ssrd.business.policy.lottery import POINTS, Lottery
 from ssrd.business.search.draft import Hurdles
 from ssrd.business.search.town import Town
 from ssrd.model.arrays import Floats

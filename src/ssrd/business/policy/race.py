@@ -15,6 +15,7 @@ WORK_PER_REGION = 1.2e7
 # Where paths are cheap, work is no limit. The more regions, the less one of them can matter.
 MOST_REGION_PATHS, AMPLE_PATHS = 6e6, 30_000
 OVERHEAD_PER_DATE = 40
+STEP_AMONG_SUBSTITUTES = 3  # takes so many times as long, as it cannot be vectorised
 AHEAD, CLEARLY = 1.5, 2.5  # standard errors
 NEGLIGIBLE = 5e-4  # of the value that the best policy adds
 FIRST_ROUND = 1024
@@ -32,6 +33,8 @@ class Effort:
         (work,) = planner.over_blocks(
             lambda futures: planner.follow(policy, futures)[2], Purpose.SEARCH, range(planner.block)
         )
+        if len(planner.town.substitutes.regions) and not planner.town.money.linked:
+            work *= STEP_AMONG_SUBSTITUTES
         per_path = work / planner.block + OVERHEAD_PER_DATE * problem.settings.horizon
         allowed = max(WORK_PER_REGION * problem.size, SMALL_TOWN_WORK * min(1, 6 / problem.size))
         useful = max(MOST_REGION_PATHS / problem.size, AMPLE_PATHS)

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ssrd.business.review.events import Events
-from ssrd.model.dates import FIRST_YEAR, LAST_YEAR, MOST_STEPS, step_of
 from ssrd.model.names import RegionNames
 from ssrd.model.problem import Problem
+from ssrd.model.restrictions.dates import FIRST_YEAR, LAST_YEAR, MOST_STEPS, step_of
 
 FORBIDDEN = MOST_STEPS  # an earliest date that never comes
 

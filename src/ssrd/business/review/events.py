@@ -48,7 +48,7 @@ def years_passed(problem: Problem, actuals: Actuals) -> int:
 
 def read_events(problem: Problem, actuals: Actuals) -> tuple[Events, list[str]]:
     """With warnings of what had to be guessed."""
-    reader = _Reader(problem, years_passed(problem, actuals))
+    reader = _EventReader(problem, years_passed(problem, actuals))
     for site in actuals.sites:
         if site.row is not None:
             reader.add(site, site.row)
@@ -66,7 +66,7 @@ def read_events(problem: Problem, actuals: Actuals) -> tuple[Events, list[str]]:
     return reader.events, [f"{actuals.source}: {warning}" for warning in reader.warnings]
 
 
-class _Reader:
+class _EventReader:
     def __init__(self, problem: Problem, years: int) -> None:
         assert problem.settings.start_year is not None
         self._problem, self._first = problem, problem.settings.start_year
@@ -83,6 +83,8 @@ class _Reader:
             events.opened[row] = min(site.opened - self._first, years)
         events.closed[row] = self._time(site, "closed", years)
         events.rival[row] = self._time(site, "rival", years)
+        if events.opened[row] == np.inf and site.first_demand > 0:
+            events.closed[row] = np.inf  # its stray orders have stopped
         if events.closed[row] < np.inf and events.closed[row] < events.opened[row]:
             self.faults.append(
                 f"{site.name} closed, but had not opened by then. Correct its dates."

@@ -226,7 +226,7 @@ def _closing(name: str, counts: list[_Count], end: float, messages: Messages) ->
     if not (busy := sorted(each for each in counts if each.demand > 0)):
         return math.nan
     first, last = busy[0].span[0], busy[-1].span[1]
-    missed = sum(each.demand for each in busy) * (end - last) / (last - first)
+    missed = sum(each.demand for each in busy) * (end - last) / max(last - first, MONTH)
     if end - last < 1.9 * MONTH or missed < FEWEST_MISSED:
         return math.nan
     month = calendar.month_name[math.ceil(12 * (last % 1) - 1e-6)]

@@ -11,7 +11,7 @@ from ssrd.io.messages import quoted
 from ssrd.io.tables.numerals import Kind, is_blank, read_numbers
 from ssrd.io.tables.table import Table
 from ssrd.model.arrays import Floats
-from ssrd.model.dates import FIRST_YEAR, is_date
+from ssrd.model.restrictions.dates import FIRST_YEAR, is_date
 
 _YEAR = re.compile(r"(19|2\d)\d\d([.,]\d+)?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)")

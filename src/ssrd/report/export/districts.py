@@ -1,7 +1,7 @@
 """A record for each region, which every export shares."""
 
 from ssrd.model.problem import Problem
-from ssrd.report.region_story import region_advice
+from ssrd.report.stories.region_story import region_advice
 from ssrd.report.text import date_label
 from ssrd.results.result import Result
 

@@ -3,8 +3,8 @@
 import io
 
 from ssrd.model.problem import Problem
-from ssrd.report import business_story, funding_story
 from ssrd.report.export.sheets import AMOUNT, CASH, PERCENT, Cell, Rows, add_sheet
+from ssrd.report.stories import business_story, funding_story
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
 

@@ -4,18 +4,18 @@ import io
 
 from ssrd.business.policy.planner import Planner
 from ssrd.model.problem import Problem
-from ssrd.report import (
-    assumption_words,
+from ssrd.report import assumption_words
+from ssrd.report.export.districts import district_records
+from ssrd.report.export.forecast_sheet import FORECAST, ForecastSheet
+from ssrd.report.export.funding import balance_rows
+from ssrd.report.export.sheets import AMOUNT, CASH, PERCENT, RATE, YEARS, Cell, Rows, add_sheet
+from ssrd.report.stories import (
     business_story,
     cash_story,
     competition_story,
     funding_story,
     region_story,
 )
-from ssrd.report.export.districts import district_records
-from ssrd.report.export.forecast_sheet import FORECAST, ForecastSheet
-from ssrd.report.export.funding import balance_rows
-from ssrd.report.export.sheets import AMOUNT, CASH, PERCENT, RATE, YEARS, Cell, Rows, add_sheet
 from ssrd.report.text import date_label, year_label
 from ssrd.results.result import Result
 

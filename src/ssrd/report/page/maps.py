@@ -9,7 +9,7 @@ from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
 from ssrd.report.page.charts import stage_paints
 from ssrd.report.page.labels import Label, place_labels
-from ssrd.report.region_story import ordered_regions
+from ssrd.report.stories.region_story import ordered_regions
 from ssrd.report.text import date_label
 from ssrd.results.result import Result
 

@@ -7,21 +7,19 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ssrd.model.problem import Problem
-from ssrd.report import (
-    assumption_words,
+from ssrd.report import assumption_words, story, text
+from ssrd.report.page import charts, maps
+from ssrd.report.page.cash_chart import cash_chart
+from ssrd.report.page.frontier_chart import frontier_chart
+from ssrd.report.page.review_charts import ranges, waterfall
+from ssrd.report.stories import (
     business_story,
     cash_story,
     competition_story,
     funding_story,
     region_story,
     review_story,
-    story,
-    text,
 )
-from ssrd.report.page import charts, maps
-from ssrd.report.page.cash_chart import cash_chart
-from ssrd.report.page.frontier_chart import frontier_chart
-from ssrd.report.page.review_charts import ranges, waterfall
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
 from ssrd.results.review import Review

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.report.review_story import bridge_steps, performance, sites_shown, verdict
+from ssrd.report.stories.review_story import bridge_steps, performance, sites_shown, verdict
 from ssrd.results.review import Review
 
 

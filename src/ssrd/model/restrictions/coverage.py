@@ -7,9 +7,9 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
-from ssrd.model.dates import step_of
-from ssrd.model.labels import members_by_label
 from ssrd.model.names import fold_case
+from ssrd.model.restrictions.dates import step_of
+from ssrd.model.restrictions.labels import members_by_label
 from ssrd.settings import Settings
 from ssrd.settings.typed import read_typed
 

@@ -10,9 +10,9 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
-from ssrd.model.coverage import CoverRule, read_cover_rules
-from ssrd.model.dates import FIRST_YEAR, step_of
 from ssrd.model.names import RegionNames
+from ssrd.model.restrictions.coverage import CoverRule, read_cover_rules
+from ssrd.model.restrictions.dates import FIRST_YEAR, step_of
 from ssrd.settings import Settings
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from ssrd.model.estimation.backtest import backtest
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, backtest_line, other_action, understates_risk
-from ssrd.report.cash_story import convention_lines
-from ssrd.report.region_story import nearest_to_paying, trigger_text
+from ssrd.report.stories.cash_story import convention_lines
+from ssrd.report.stories.region_story import nearest_to_paying, trigger_text
 from ssrd.report.text import (
     TextTable,
     chance,

@@ -1,0 +1,1 @@
+"""A business case in plain words and small tables, which the terminal and the page both show."""
