@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 
 import ssrd
 from ssrd.app.studies.study import Study
+from ssrd.app.workbench import views
 from ssrd.app.workbench.desk import Attempt, Desk, read_problem
 from tests.commands import wait_until
 
@@ -165,3 +166,13 @@ def test_saving_keeps_the_scenarios_and_a_copy_of_the_users_own_text(desk, tmp_p
     assert (settings.margin, settings.k) == (5, 1)
     desk.change({"margin": 6.0})
     assert desk.save() == "Saved study.yaml."
+
+
+def test_a_file_of_overlaps_and_a_rival_can_be_set(tmp_path):
+    (tmp_path / "t.csv").write_text("name,demand\nA,100\nB,90\n")
+    (tmp_path / "o.csv").write_text("region,loses_to,share\nA,B,0.25\n")
+    choices = {"regions": "t.csv", "overlaps": "o.csv", "rival.chance": 0.1, "rival.takes": 0.3}
+    problem = read_problem(Study(tmp_path / "s.yaml", choices))
+    assert problem.overlap[0, 1] == 0.25 and problem.has_rival
+    page = views.frame(Desk(tmp_path / "s.yaml"))
+    assert 'id="file-overlaps"' in page and 'name="constraints.cover"' in page

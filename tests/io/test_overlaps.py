@@ -36,7 +36,8 @@ def load(tmp_path):
     [
         "region,loses_to,share\nMühle,Cove,0.25\nCove,Mühle,0.1\nCove,Bay,0.05\n",
         "Overlaps 2026\n\nShare (%);Loses to;Store\n25;cove;MÜHLE\n10;7;9\n5,0;8;9\n",
-        "from,to,overlap\n7,9,25%\n9,7,10%\n9,8,5%\n8,8,0\n",
+        "from,to,overlap\n7,9,25%\n9,7,10%\n9,8,5%\n8,8,0\nTotal,,40%\n",
+        ",Mühle,Bay,Cove,Remarks\nMühle,,,0.25,checked\nCove,0.1,0.05,,\n",
         ",Mühle,Bay,Cove\nMühle,-,,0.25\nBay,0,0,0\nCove,0.1,0.05,\n",
         "region,Cove,Bay,Mühle,Total\nCove,,5%,10%,15%\nMühle,25%,,,25%\n",
     ],

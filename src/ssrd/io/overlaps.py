@@ -10,6 +10,7 @@ from ssrd.io.formats.grid import Grid
 from ssrd.io.formats.sheets import read_grid
 from ssrd.io.messages import Messages, counted, listed, quoted
 from ssrd.io.tables.layout import cut_table, find_header, top_rows
+from ssrd.io.tables.long import without_grand_totals
 from ssrd.io.tables.numerals import Kind, decimal_mark, read_numbers
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import is_total
@@ -50,6 +51,10 @@ class _Shares:
         self.table: Floats = np.zeros((len(city.names), len(city.names)))
         self._names, self._keys, self._messages = city.names, keys, messages
         self._given_in: dict[tuple[int, int], str] = {}
+
+    def fits(self, table: Table, column: int) -> bool:
+        """Whether a matrix's column is a region's, or holds numbers as if it were."""
+        return row_of(table.headers[column], self._keys) != UNKNOWN or table.is_numeric(column)
 
     def region(self, label: str, where: str) -> int:
         if not label:
@@ -93,6 +98,7 @@ def _read_pairs(table: Table, shares: _Shares) -> None:
         f"the region in {table.title(loser)} loses the share in {table.title(share)} to that in "
         f"{table.title(taker)}."
     )
+    table = without_grand_totals(table, (loser, taker))
     for row, value in enumerate(read_numbers(table, share, Kind.RATE, (0, 1))):
         ends = (shares.region(table.rows[row][end], table.where(row)) for end in (loser, taker))
         shares.add(next(ends), next(ends), value, table.where(row))
@@ -116,6 +122,9 @@ def _read_matrix(table: Table, shares: _Shares) -> None:
         for column in table.columns[1:]
         if (table.headers[column] or table.sample(column)) and not is_total(table.headers[column])
     ]
+    if remarks := [c for c in columns if table.sample(c) and not shares.fits(table, c)]:
+        table.messages.warn(f"columns not used: {listed(table.headers[c] for c in remarks)}.")
+        columns = [column for column in columns if column not in remarks]
     table.messages.note("a matrix in which each row's region loses to each column's.")
     cells = (cell for column in columns for cell in table.cells(column))
     mark = decimal_mark(table, cells, Kind.RATE, "the matrix")
