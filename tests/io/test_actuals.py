@@ -114,3 +114,12 @@ def test_a_workbook_and_the_studys_own_headers(found, workbook):
 def test_a_fault_is_named(found, text, message):
     with pytest.raises(ssrd.InputError, match=message):
         found(text)
+
+
+@pytest.mark.parametrize("text", ["name,demand,opened\n", "name,demand\nA,\nB,\n"])
+def test_a_year_in_which_nothing_was_open(text, tmp_path):
+    problem = town([1000, 800], settings={"start_year": 2027, "growth": 0.1})
+    (tmp_path / "a.csv").write_text(text)
+    findings = find(problem, read_actuals(tmp_path / "a.csv", problem.city, problem.settings), None)
+    assert (findings.beliefs.levels, findings.warnings) == (approx([1, 1]), [])
+    assert findings.beliefs.doubt.city**2 == approx(0.3**2 + 0.5 * 0.15**2)

@@ -11,6 +11,7 @@ from ssrd.io.formats.grid import Grid
 from ssrd.io.formats.sheets import read_grid
 from ssrd.io.logs import TripLog, Use, is_streamed, open_trips
 from ssrd.io.messages import Messages, listed
+from ssrd.io.tables.headers import match
 from ssrd.io.tables.layout import cut_table, find_header
 from ssrd.io.tables.long import without_grand_totals
 from ssrd.io.tables.selection import where
@@ -61,9 +62,10 @@ def _read(source: Any, city: City, settings: Settings, messages: Messages) -> Ac
     if is_streamed(source) and (found := as_log()):
         return found
     file = open_file(source, settings.input.encoding, messages.apart())
-    table = _cut(
-        read_grid(file, settings.review.sheet, "review.sheet", fit), settings, file.messages
-    )
+    grid = read_grid(file, settings.review.sheet, "review.sheet", fit)
+    if _is_only_a_header(grid):
+        return Actuals([], None, file.messages.source)
+    table = _cut(grid, settings, file.messages)
     has_totals = demand_columns(table) or month_headers(table)
     if (not has_totals or table.candidates("destination")) and (found := as_log()):
         return found
@@ -71,6 +73,12 @@ def _read(source: Any, city: City, settings: Settings, messages: Messages) -> Ac
     file.messages.raise_faults()
     messages.adopt(file.messages)
     return actuals
+
+
+def _is_only_a_header(grid: Grid) -> bool:
+    """Which says that nothing was open."""
+    rows = [row for row in grid.rows if any(row)]
+    return len(rows) == 1 and any(match(cell, "demand") for cell in rows[0])
 
 
 def _cut(grid: Grid, settings: Settings, messages: Messages) -> Table:

@@ -35,7 +35,7 @@ def read_sites(
     read = {name, demand, *taken, *chosen.values()}
     if unread := [table.headers[c] for c in table.columns if c not in read and table.sample(c)]:
         table.messages.warn(f"columns not used: {listed(unread, 12)}.")
-    amounts = None if demand is None else read_amounts(table, {"demand": demand}, "demand")
+    amounts = None if demand is None else _figures(table, {"demand": demand}, "demand")
     events = {role: read_events(table, chosen[role]) for role in EVENTS if role in chosen}
     figures = {
         role: _figures(table, chosen, role) for role in chosen if role in (*COSTS, *_OF_A_CANDIDATE)
