@@ -66,11 +66,11 @@ def test_a_site_is_worth_only_what_it_does_not_take_from_others():
 
 
 def test_twice_the_overlap_reverses_the_decision():
-    """B stops paying at 20 / 12 times the overlap. Eight values are tried, up to 0.7 / 0.24."""
+    """B stops paying at 20 / 12 times the overlap. Four values are tried, up to 0.7 / 0.24."""
     problem = town([100, 50], 0, 30, settings=SURE | {"served": "A"}, overlaps=[[0, 0.12], [0, 0]])
     found = [each for each in ssrd.solve(problem, reversals=True).reversals if each.relative]
     assert [(each.value, each.launch_now) for each in found if each.assumption == "overlap"] == [
-        (1.72, [])
+        (1.96, [])
     ]
 
 
