@@ -59,7 +59,8 @@ def _serve(way: str, folder: str, requests: Connection) -> None:
     os.environ["NUMBA_CACHE_DIR"] = folder
     if way == "structref":  # it cannot be read without numba's reference counting
         compiled.OPTIONS["_nrt"] = True
-        compiled.MendingCache.save_overload = lambda *_: None  # its types cannot be pickled
+        # Its types cannot be pickled.
+        compiled.MendingCache.save_overload = lambda *_: None  # type: ignore[method-assign]
     if way != "borrowed":
         borrowing.borrowed = compiled.part(lambda fields: fields)
     jobs = {case: _job(way, *case) for case in CASES}

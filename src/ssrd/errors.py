@@ -1,8 +1,10 @@
 """The one error that users are meant to see."""
 
+import re
 import shlex
 from dataclasses import dataclass
 from importlib.util import find_spec
+from typing import Any
 
 
 class InputError(ValueError):
@@ -17,6 +19,8 @@ class InputError(ValueError):
         Unknown setting 'horizn'. Did you mean horizon?
     """
 
+    mappings: tuple[Any, ...] = ()  # of the files, as far as they were read
+
 
 class NotInstalledError(InputError, ImportError):
     """A part of ssrd was asked for that the planner's install leaves out."""
@@ -29,6 +33,14 @@ def require_full_install(part: str, *modules: str) -> None:
             "For the full install (up to 7 GB), run this in ssrd's own folder: "
             "pip install -c constraints.txt ."
         )
+
+
+def pasted(setting: str, value: object) -> str:
+    """A setting as it goes on the command line. Double quotes work in every shell."""
+    text = f"{setting}={value}"
+    if re.fullmatch(r"[\w.=+/:-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`\\]|!(?!=)', text) else f'"{text}"'
 
 
 @dataclass(frozen=True)
@@ -46,11 +58,11 @@ class OpenQuestionsError(InputError):
     def __init__(self, questions: list[Question], heading: str = "") -> None:
         self.questions = questions
         lines = [f"  - {each.text}" if heading else each.text for each in questions]
-        pasted = [shlex.quote(f"{q.setting}={q.options[0]}") for q in questions if q.options]
-        pasted = list(dict.fromkeys(pasted))  # one setting may settle several questions
-        if pasted:
-            which = "the first of each" if len(pasted) > 1 else "the first"
-            lines.append(f"To take {which}, add: {' '.join(pasted)}")
+        firsts = [pasted(q.setting, q.options[0]) for q in questions if q.options]
+        firsts = list(dict.fromkeys(firsts))  # one setting may settle several questions
+        if firsts:
+            which = "the first of each" if len(firsts) > 1 else "the first"
+            lines.append(f"To take {which}, add: {' '.join(firsts)}")
         super().__init__("\n".join([heading, *lines] if heading else lines))
 
     def __reduce__(self) -> tuple[type[InputError], tuple[str]]:

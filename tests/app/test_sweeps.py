@@ -255,3 +255,20 @@ def test_a_damaged_cache_of_kernels_mends_itself(tmp_path):
         for path in files:
             path.write_bytes(b"")
         assert shell("python one.py", tmp_path, NUMBA_CACHE_DIR=str(tmp_path)).stdout == "1\n"
+
+
+def test_a_cache_of_kernels_that_cannot_be_written_costs_only_the_compilation(tmp_path):
+    (tmp_path / "one.py").write_text(
+        "import resource, signal\nfrom ssrd.numerics.compiled import kernel\n"
+        "signal.signal(signal.SIGXFSZ, signal.SIG_IGN)\n"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))\n"  # as on a full disk
+        "@kernel\ndef one(): return 1\nprint(one())"
+    )
+    assert shell("python one.py", tmp_path, NUMBA_CACHE_DIR=str(tmp_path)).stdout == "1\n"
+
+
+def test_slurm_without_srun_is_a_clear_error(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert main(["run", "-m", *SMALL.split(), "launcher=slurm"]) == 2
+    assert "needs Slurm's `srun`" in capsys.readouterr().err

@@ -125,3 +125,27 @@ def test_years_that_leave_no_series_are_refused(refusal):
     assert "runs from 2017 to 2019" in refusal(REGIONS, history=history, history_first_year=2030)
     assert "no region has demand in 3" in refusal(REGIONS, history=history, history_last_year=2018)
     assert "is after" in refusal(REGIONS, history_first_year=2020, history_last_year=2010)
+
+
+def test_a_citys_total_gives_every_region_its_growth(read):
+    months = (
+        f"{2017 + n}-{month:02},{size}"
+        for n, size in enumerate((100, 110, 132))
+        for month in range(1, 13)
+    )
+    city = read(REGIONS, history="month,rides\n" + "\n".join(months))
+    assert city.drift == approx([DRIFT, DRIFT]) and city.history.correlation is None
+    assert "names no regions" in city.warnings[0]
+
+
+def test_regions_that_are_not_ours_do_not_pass_for_the_citys_total(refusal):
+    rows = "".join(f"{name},{year},5\n" for name in ("X", "Y") for year in (2017, 2018, 2019))
+    assert "'A', 'B'" in refusal(REGIONS, history="place,year,rides\n" + rows)
+
+
+def test_a_namesake_in_another_state_is_not_added_unasked(read, refusal):
+    sizes = {"A,North": (100, 110, 132), "B,North": (5, 5, 5), "A,South": (900, 800, 700)}
+    rows = (f"{row},{2017 + n},{size}\n" for row in sizes for n, size in enumerate(sizes[row]))
+    history = "name,state,year,rides\n" + "".join(rows)
+    assert "column 'state' differs" in refusal(REGIONS, history=history)
+    assert read(REGIONS, history=history, history_where="state=North").drift[0] == approx(DRIFT)

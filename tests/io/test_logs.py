@@ -4,6 +4,7 @@ import gzip
 import json
 import math
 import re
+import shlex
 from datetime import date, timedelta
 
 import duckdb
@@ -44,7 +45,8 @@ def test_a_column_that_plainly_counts_trips_is_summed(read):
 
 def test_a_column_that_might_count_trips_is_asked_about(refusal):
     log = "day,from,to,s000\n2024-05-02,Ash,Elm,7\n2024-05-03,Ash,Elm,13\n"
-    assert "columns.trips=none" in refusal(REGIONS, log)
+    assert refusal(REGIONS, log).endswith("add: columns.trips=s000")
+    assert refusal(REGIONS, log.replace("s000", "basket")).endswith("add: columns.trips=none")
 
 
 def test_a_month_is_scaled_to_a_year_and_says_so(read):
@@ -173,7 +175,7 @@ def test_a_broken_line_in_a_streamed_file_is_an_error(tmp_path, regions, monkeyp
     monkeypatch.setattr(opening, "STREAMED_BYTES", 0)
     monkeypatch.setattr(opening, "SAMPLE_BYTES", 500)
     (tmp_path / "log.csv").write_text(HEADER + days("2023-04-01", 40) + "1,2,3,4,5,6\n")
-    with pytest.raises(InputError, match="Line: 42"):
+    with pytest.raises(InputError, match=r"line 42 .* more cells"):
         read_city(regions, tmp_path / "log.csv", None, Settings())
 
 
@@ -226,7 +228,7 @@ def test_dated_totals_do_not_count_their_own_sums(read):
 def test_cancelled_orders_draw_a_warning_whose_cure_works(read, header, values):
     rows = "".join(f"2023-04-01 08:05,Elm,{value}\n" for value in values.split())
     log = f"created_at,zone,{header}\n{rows}"
-    cure = re.search(r"add 'input.od_where=(.*?)'", said(read(REGIONS, log)))[1]
+    cure = cure_in(read(REGIONS, log))
     city = read(REGIONS, log, input_od_where=cure, input_od_scale=1)
     assert city.od.sum() == 1 and "count as demand" not in said(city)
 
@@ -256,7 +258,10 @@ def orders(numbers, cell="", day="2023-04-01"):
 
 
 def cure_in(city):
-    return re.search(r"add '?input.od_where=(.*?)'?\.$", "\n".join(city.warnings), re.MULTILINE)[1]
+    (cure,) = shlex.split(
+        re.search(r"called off, add (.*)\.$", "\n".join(city.warnings), re.MULTILINE)[1]
+    )
+    return cure.removeprefix("input.od_where=")
 
 
 @pytest.mark.parametrize(
@@ -289,7 +294,8 @@ def test_an_order_that_could_be_cancelled_is_not_taken_for_one_that_was(read, he
 
 def test_a_count_beside_an_orders_id_is_doubted(read):
     log = "order_id,created_at,zone,total_orders\n" + orders([1, 2], "8")
-    assert "columns.trips=none" in said(read(REGIONS, log))
+    doubted = read(REGIONS, log, input_od_scale=1)
+    assert doubted.od.sum() == 2 and "columns.trips=total_orders" in said(doubted)
     city = read(REGIONS, log, columns_trips="none", input_od_scale=1)
     assert city.od.sum() == 2 and "columns.trips" not in said(city)
 

@@ -229,3 +229,21 @@ def test_a_named_subset_keeps_the_meaning_of_after(read, refusal):
     regions = "name,demand,after\nA,1,\nB,2,\nC,4,r2\n"
     assert read(regions, input_keep="C+B").after == ("", "B")
     assert "needs B, which input.keep" in refusal(regions, input_keep="A+C")
+
+
+@pytest.mark.parametrize("trailing", ["", ",,"])
+def test_a_margin_of_exits_turns_the_matrix_whatever_follows_it(read, trailing):
+    rows = [",A,B,Exits", "A,1,10,11", "B,300,2,302", "Entries,301,12,313"]
+    city = read(od="\n".join(row + trailing for row in rows))
+    assert city.od.tolist() == [[1, 300], [10, 2]] and "sums to 'Exits'" in city.warnings[0]
+
+
+def test_margins_under_the_citys_name_are_no_zone(read):
+    city = read(od=",A,B,C,Town\nA,1,2,3,6\nB,4,0,6,10\nC,7,8,1,16\nTown,12,10,10,32\n")
+    assert city.names == ("A", "B", "C") and "'Town' is the sum" in city.warnings[0]
+
+
+def test_rows_that_repeat_beside_a_vague_number_may_be_single_trips(refusal):
+    assert "each row could be one trip" in refusal(
+        od="from,to,items\n" + "A,B,3\nA,B,5\nB,A,2\n" * 2
+    )

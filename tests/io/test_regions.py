@@ -166,9 +166,9 @@ def test_places_that_only_sound_like_totals_stay(read):
 
 
 def test_two_equal_candidates_are_left_to_the_user(read, refusal):
-    text = "name,pop_2010,pop_2020\nA,1,2\n"
-    assert "'pop_2010' or 'pop_2020'. Choose with columns.population" in refusal(text)
-    assert read(text, columns_population="POP 2020").population == approx([2])
+    text = "name,pop_acs,pop_un\nA,1,2\n"
+    assert "'pop_acs' or 'pop_un'. Choose with columns.population" in refusal(text)
+    assert read(text, columns_population="POP UN").population == approx([2])
     assert read(text, columns_population="#2").population == approx([1])
     assert "columns.population=pop is none of 'name'" in refusal(text, columns_population="pop")
 
@@ -262,7 +262,7 @@ def test_two_sheets_of_regions_are_left_to_the_user(read, refusal, workbook):
     assert "input.sheet=Next is none of 'Old', 'New'" in refusal(book, input_sheet="Next")
 
 
-def test_merged_headings_over_years_are_joined(read, refusal, workbook):
+def test_merged_headings_over_years_are_joined(read, workbook):
     book = workbook(Data=[["District", "Population", None], [None, 2010, 2020], ["A", 5, 6]])
-    assert "'Population 2010' or 'Population 2020'" in refusal(book)
-    assert read(book, columns_population="Population 2020").population == approx([6])
+    assert "'Population 2020', not 'Population 2010'" in read(book).warnings[0]
+    assert read(book, columns_population="Population 2010").population == approx([5])

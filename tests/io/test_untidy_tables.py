@@ -71,7 +71,7 @@ def test_an_old_census_is_not_preferred_to_an_estimate(refusal):
 
 def test_all_questions_come_at_once_and_the_answers_can_be_pasted(tmp_path, capsys):
     (tmp_path / "t.csv").write_text(
-        "name,Area 2010 (ha),Area 2020 (ha),Pop 2010,Pop 2020\nAsh,2,3,50,45\nElm,4,5,4,3\n"
+        "name,Land area (ha),Total area (ha),Pop ACS,Pop UN\nAsh,2,3,50,45\nElm,4,5,4,3\n"
     )
     assert main(["inspect", str(tmp_path / "t.csv")]) == 2
     answers = shlex.split(capsys.readouterr().err.rpartition("add: ")[2])

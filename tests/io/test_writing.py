@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ssrd.app.cli import main
 from ssrd.errors import InputError
 from ssrd.io import read_city, write_csv, write_text
 from ssrd.settings import Settings
@@ -47,3 +48,15 @@ def test_an_unwritable_place_is_the_users_mistake(tmp_path, place):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="Cannot write"):
         write_text(tmp_path / place, "text")
+
+
+def test_only_the_csv_for_excel_has_a_byte_order_mark(tmp_path, capsys):
+    (tmp_path / "r.csv").write_text("name,demand\nGörz,5\nElm,3\n", encoding="utf-8")
+    plain, marked = tmp_path / "plan.csv", tmp_path / "plan.excel.csv"
+    assert (
+        main(["plan", str(tmp_path / "r.csv"), "--export", str(plain), "--export", str(marked)])
+        == 0
+    )
+    assert plain.read_bytes().startswith(b"name,")
+    assert marked.read_bytes() == b"\xef\xbb\xbf" + plain.read_bytes()
+    assert capsys.readouterr().err.count("plan.excel.csv would open right") == 1

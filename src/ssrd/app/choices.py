@@ -25,6 +25,7 @@ def from_text(entry: Entry, text: str) -> Any:
     if text in ("", "null"):
         return None
     value = _TRUTH.get(text.lower(), text) if entry.kind is bool else text
+    value = next((each for each in entry.spec.choices if each.lower() == text.lower()), value)
     return replace(entry, value=value).checked()
 
 

@@ -1,9 +1,11 @@
-"""What the readers have to tell the user: notes, warnings and faults."""
+"""What the readers have to tell the user: notes, warnings, faults and each file's mapping."""
 
 from collections.abc import Iterable
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 
 from ssrd.errors import InputError, OpenQuestionsError, Question
+from ssrd.settings.mapping import FileMapping
 
 _MOST_FAULTS = 20
 
@@ -16,6 +18,7 @@ class Messages:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    mapping: FileMapping = field(default_factory=FileMapping)
     _faults: list[str] = field(default_factory=list)
 
     def about(self, source: str) -> "Messages":
@@ -45,12 +48,14 @@ class Messages:
 
     def apart(self) -> "Messages":
         """For an attempt that may be given up. `adopt` keeps what it said."""
-        return Messages(self.source)
+        mapping = deepcopy(self.mapping)
+        return Messages(self.source, mapping=mapping)
 
     def adopt(self, other: "Messages") -> None:
         self.notes.extend(other.notes)
         self.warnings.extend(other.warnings)
         self.questions.extend(other.questions)
+        vars(self.mapping).update(vars(other.mapping))
 
     def fault(self, message: str) -> None:
         """Hold a mistake back until `raise_faults`, so that one run reports them all."""

@@ -9,6 +9,7 @@ from ssrd.io.formats.files import File
 from ssrd.io.formats.grid import Grid
 from ssrd.io.formats.sheets import read_grid
 from ssrd.io.messages import Messages, counted, listed, quoted
+from ssrd.io.tables.choosing import choose
 from ssrd.io.tables.layout import cut_table, find_header, top_rows
 from ssrd.io.tables.long import without_grand_totals
 from ssrd.io.tables.numerals import Kind, decimal_mark, read_numbers
@@ -89,15 +90,10 @@ def _long_header(grid: Grid, settings: Settings, messages: Messages) -> int | No
 def _read_pairs(table: Table, shares: _Shares) -> None:
     chosen: list[int] = []
     for role in ("loses_to", "share", "loser"):
-        column = table.one(role, table.candidates(role, lambda column: column not in chosen))
-        if column is None:
+        if (column := choose(table, role)) is None:
             raise table.missing(role)
         chosen.append(column)
     taker, share, loser = chosen
-    table.messages.note(
-        f"the region in {table.title(loser)} loses the share in {table.title(share)} to that in "
-        f"{table.title(taker)}."
-    )
     table = without_grand_totals(table, (loser, taker))
     for row, value in enumerate(read_numbers(table, share, Kind.RATE, (0, 1))):
         ends = (shares.region(table.rows[row][end], table.where(row)) for end in (loser, taker))

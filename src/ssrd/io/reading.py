@@ -2,12 +2,13 @@
 
 import difflib
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ssrd.errors import InputError
-from ssrd.io.formats.files import is_frame, open_file, shapefile_parts
+from ssrd.io.formats.files import companions, is_frame, open_file
 from ssrd.io.history import with_history
 from ssrd.io.logs import files_of
 from ssrd.io.messages import Messages
@@ -25,6 +26,7 @@ from ssrd.io.tables.zones import keys_of
 from ssrd.io.trips import city_of, read_od, with_trips
 from ssrd.model.city import City
 from ssrd.settings import Settings
+from ssrd.settings.mapping import FILES, TRIP_ROLES, FileMapping, pins_in
 
 Source = Any
 """A path or a pandas frame. A log may also be a folder or a pattern of files."""
@@ -43,40 +45,85 @@ def read_city(
     One of `regions` and `od` is needed. `docs/inputs.md` describes the formats. Whatever is wrong
     with a file raises `InputError`, with all the questions that only the user can settle.
     """
-    messages, encoding = Messages(), settings.input.encoding
     outlines = settings.input.outlines if outlines is None else outlines
+    overlaps = settings.input.overlaps if overlaps is None else overlaps
     if regions is None and outlines is not None:
         regions, outlines = outlines, None
+    sources = dict(zip(FILES, (regions, od, history, outlines, overlaps), strict=True))
+    shared, pins = Messages(), pins_in(settings.input.mapping)
+    # A setting such as `columns.origin` serves the history too, if that has such a column.
+    is_lenient = {"od": history is not None, "history_file": True}
+    messages = {
+        file: replace(
+            shared, mapping=FileMapping(file, pins.get(file), is_lenient.get(file, False))
+        )
+        for file, source in sources.items()
+        if source is not None
+    }
+    mappings = tuple(each.mapping for each in messages.values())
+    try:
+        city = _read_files(sources, settings, messages)
+        shared.raise_questions()
+    except InputError as error:
+        error.mappings = mappings
+        raise
+    _warn_of_idle_settings(mappings, settings, shared)
+    warnings = tuple(dict.fromkeys(shared.warnings))
+    return replace(city, notes=tuple(shared.notes), warnings=warnings, mappings=mappings)
+
+
+def _read_files(
+    sources: dict[str, Source], settings: Settings, messages: dict[str, Messages]
+) -> City:
+    regions, od, history, outlines, overlaps = sources.values()
+    encoding = settings.input.encoding
     if regions is not None:
-        city, keys, kept = _read_regions(regions, od is not None, settings, messages)
+        city, keys, kept = _read_regions(regions, od is not None, settings, messages["regions"])
         if outlines is not None:
-            city = with_outlines(city, keys, open_file(outlines, encoding, messages), settings)
+            file = open_file(outlines, encoding, messages["outlines"])
+            city = with_outlines(city, keys, file, settings)
         if od is not None:
-            city = with_trips(city, keys, *read_od(od, city, keys, settings, messages))
+            city = with_trips(city, keys, *read_od(od, city, keys, settings, messages["od"]))
     elif od is not None:
-        city, kept = city_of(*read_od(od, None, [], settings, messages)), False
+        city, kept = city_of(*read_od(od, None, [], settings, messages["od"])), False
         keys = keys_of(city)
     else:
         raise InputError(
             f"Name a file of regions, an OD file with --od, or one of {', '.join(SCENARIOS)}."
         )
-    if (overlaps := settings.input.overlaps if overlaps is None else overlaps) is not None:
-        city = with_overlaps(city, keys, open_file(overlaps, encoding, messages), settings)
+    if overlaps is not None:
+        city = with_overlaps(
+            city, keys, open_file(overlaps, encoding, messages["overlaps"]), settings
+        )
     rows = choose_rows(city, replace(settings.input, keep=None) if kept else settings.input)
-    whole, city = city, without_gaps(take_rows(city, rows, messages))
-    if history is not None:
-        city = with_history(city, whole, keys, rows, history, settings, messages)
-    messages.raise_questions()
-    return replace(city, notes=tuple(messages.notes), warnings=tuple(messages.warnings))
+    whole, city = city, without_gaps(take_rows(city, rows, next(iter(messages.values()))))
+    if history is None:
+        return city
+    return with_history(city, whole, keys, rows, history, settings, messages["history_file"])
+
+
+def _warn_of_idle_settings(
+    mappings: Sequence[FileMapping], settings: Settings, messages: Messages
+) -> None:
+    for role in TRIP_ROLES:
+        text, files = (
+            settings.get(f"columns.{role}"),
+            [m for m in mappings if m.file in ("od", "history_file")],
+        )
+        is_used = any(role in m.roles and m.roles[role].certainty == "set" for m in files)
+        if text not in (None, "none") and not is_used and files and all(m.headers for m in files):
+            messages.warn(
+                f"columns.{role} took no part: {text!r} was not read as that in any file."
+            )
 
 
 def source_files(name: str) -> list[Path]:
-    """What reading `name` opens: a file, those of a folder or a pattern, or a shapefile's parts."""
+    """What reading `name` opens: a file, those of a folder or a pattern, or a map's parts."""
     path = Path(os.path.expanduser(name))  # noqa: PTH111
     several = files_of(name)
     if several is not None:
         return several
-    return [path, *shapefile_parts(path)] if path.suffix.lower() == ".shp" else [path]
+    return [path, *companions(path)]
 
 
 def _read_regions(regions: Source, has_od: bool, settings: Settings, messages: Messages) -> Regions:

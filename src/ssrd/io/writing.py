@@ -43,9 +43,17 @@ def _replace(target: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
-    """Write a table. Pass numbers as numbers: text that looks like a formula gets an apostrophe."""
-    write_text(path, "".join(map(_line, (header, *rows))))
+def write_csv(
+    path: str | Path,
+    header: Sequence[str],
+    rows: Iterable[Iterable[object]],
+    for_excel: bool = False,
+) -> None:
+    """Write a table. Pass numbers as numbers: text that looks like a formula gets an apostrophe.
+
+    Excel takes a file for UTF-8 only if it has a byte-order mark, which other programs trip on.
+    """
+    write_text(path, ("\ufeff" if for_excel else "") + "".join(map(_line, (header, *rows))))
 
 
 def _line(row: Iterable[object]) -> str:

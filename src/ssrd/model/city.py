@@ -7,6 +7,7 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.settings.mapping import FileMapping
 
 Ring = tuple[tuple[float, float], ...]
 """A closed line of (longitude, latitude) points."""
@@ -98,6 +99,7 @@ class City:
     one_of: tuple[str, ...] | None = None
     group: tuple[str, ...] | None = None
     rival_chance: Floats | None = None
+    mappings: tuple[FileMapping, ...] = ()  # which column of each file was read as what
 
     def __post_init__(self) -> None:
         index = self.names.index if _is_pandas(self.names) else None

@@ -4,6 +4,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -45,14 +46,19 @@ class SharedCache(UserProvidedCacheLocator):  # type: ignore[misc]
 
 
 class MendingCache(FunctionCache):  # type: ignore[misc]
-    """A damaged file, as a crash or a full disk leaves, costs a compilation and no more."""
+    """A file that is damaged or cannot be written costs a compilation and no more."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             return super().load_overload(signature, context)
         except Exception:  # unpickling can fail in any way
-            self.flush()
+            with suppress(OSError):
+                self.flush()
             return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
 
 
 def kernel(function: Function) -> Function:

@@ -13,8 +13,17 @@ from ssrd.report.assumption_words import backtest_line
 from ssrd.report.console import Screen
 from ssrd.report.story import default_lines
 from ssrd.report.text import amount, listing
+from ssrd.settings.mapping import Assignment, FileMapping
 
-MOST_OVERLAPS = 30
+MOST_OVERLAPS, OTHERS_SHOWN, LONGEST_VALUE = 30, 3, 20
+CERTAINTIES = {
+    "set": "you set it",
+    "fixed": "by the study",
+    "sure": "sure",
+    "likely": "likely",
+    "guess": "a guess",
+    "open": "to be asked",
+}
 
 
 def inspection_data(problem: Problem) -> dict[str, Any]:
@@ -55,10 +64,52 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         "neighbours": [[problem.names[row] for row in rows] for rows in problem.neighbours],
         "backtest": None if city.history is None else _backtest_data(problem, city.history),
         "gravity": problem.gravity and asdict(problem.gravity),
+        "mappings": list(map(_mapping_data, city.mappings)),
         "notes": list(city.notes),
         "defaults": problem.defaults,
         "warnings": list(problem.warnings),
     }
+
+
+def _mapping_data(mapping: FileMapping) -> dict[str, Any]:
+    return {
+        "file": mapping.file,
+        "source": mapping.source,
+        "headers": mapping.headers,
+        "roles": [
+            {key: value for key, value in asdict(each).items() if key != "places"}
+            for each in _in_file_order(mapping)
+        ],
+        "inferred": mapping.inferred,
+    }
+
+
+def _in_file_order(mapping: FileMapping) -> list[Assignment]:
+    return sorted(
+        (each for each in mapping.roles.values() if each.places), key=lambda each: each.places
+    )
+
+
+def _print_mapping(screen: Screen, mapping: FileMapping) -> None:
+    screen.heading(f"How {mapping.source} was read")
+    rows: list[tuple[str, ...]] = [
+        (
+            each.setting or each.role,
+            each.column,
+            each.unit,
+            "; ".join(value[:LONGEST_VALUE] for value in each.values),
+            CERTAINTIES[each.certainty],
+            "; ".join(each.others[:OTHERS_SHOWN]),
+        )
+        for each in _in_file_order(mapping)
+    ]
+    screen.table(("role", "column", "unit", "first values", "how sure", "other candidates"), rows)
+    used = {place for each in mapping.roles.values() for place in each.places}
+    unused = [
+        header for place, header in enumerate(mapping.headers) if header and place not in used
+    ]
+    if unused and len(unused) < len(mapping.headers) and mapping.file != "history_file":
+        screen.lines(f"Not read: {listing(unused)}.")
 
 
 def _overlaps(problem: Problem) -> list[dict[str, Any]]:
@@ -100,6 +151,9 @@ def print_inspection(problem: Problem) -> None:
     screen, regions = Screen(), inspection_data(problem)["regions"]
     screen.lines(f"{problem.city.source}: {problem.size} regions", style="bold")
     screen.lines(*problem.city.notes)
+    for mapping in problem.city.mappings:
+        if mapping.roles:
+            _print_mapping(screen, mapping)
     totals = ["area_km2", "population", "demand", "launch_cost"]
     shown = [*totals[:3], "growth", "drift", "volatility", "jump_rate", totals[3]]
     if problem.settings.is_business:

@@ -11,7 +11,7 @@ MAX_ZONES = 5000
 
 @dataclass(frozen=True)
 class Columns(Section):
-    """Each takes a header, `#3` for the third column, or `none` to leave the quantity unread."""
+    """Each takes a header, `#3` for the third column, or `none`. An amount may be `A+B`."""
 
     prefix = "columns."
     name: str | None = setting(None, "Column of region names")
@@ -55,6 +55,8 @@ class Columns(Section):
     loser: str | None = setting(None, "Column of the regions that lose, in a table of overlaps")
     loses_to: str | None = setting(None, "Column of the regions that they lose to")
     share: str | None = setting(None, "Column of the shares that they lose")
+    order: str | None = setting(None, "Column of a log's order ids; an order's lines count once")
+    outline: str | None = setting(None, "Property that joins the outlines to the regions")
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,8 @@ class Input(Section):
         None, "A file of the shares of demand that sites take from each other (--overlaps)"
     )
     overlaps_sheet: str | None = setting(None, "Sheet of the overlaps' workbook; null finds it")
+    outlines_sheet: str | None = setting(None, "Layer of the outlines; null: as `input.sheet`")
+    mapping: str | None = setting(None, "A study's `mapping`, as JSON; `ssrd init` writes it")
 
 
 @dataclass(frozen=True)
@@ -118,6 +122,8 @@ class History(Section):
     last_year: int | None = setting(None, "Last year to estimate from", 1000, 9999)
     sheet: str | None = setting(None, "Sheet of the history workbook; null finds it")
     where: str | None = setting(None, "Like `input.where`, for the history")
+    region: str | None = setting(None, "Column of the history's regions, or of its origins")
+    year: str | None = setting(None, "Column of the history's years")
     estimator: str | None = setting(
         None,
         "From all regions' pasts together, or each one's own; null: pooled in the business model",

@@ -127,7 +127,7 @@ def _add_options(name: str, command: argparse.ArgumentParser) -> None:
     if name in ("plan", "value", "fund", "review"):
         add("--report", metavar="FILE.html", type=_path, help="write a page to show others")
     if name in ("plan", "value", "fund"):
-        formats = "write .xlsx, .csv, .geojson or .gpkg; may be repeated"
+        formats = "write .xlsx, .csv, .excel.csv, .geojson or .gpkg; may be repeated"
         formats = "write .xlsx" if name == "fund" else formats
         add("--export", metavar="FILE", type=_path, action="append", default=[], help=formats)
     if name == "value":

@@ -15,7 +15,7 @@ from rich.progress import Progress as ProgressBar
 from ssrd.app.config import typed_changes
 from ssrd.app.loading import load_problem
 from ssrd.app.studies.reading import choose_inputs, read_study
-from ssrd.app.studies.study import FILE_SETTINGS, FILES, Inputs, is_study
+from ssrd.app.studies.study import FILE_SETTINGS, Inputs, is_study
 from ssrd.engines import find_frontier, measure_sensitivities, solve_problem, value_sequence
 from ssrd.errors import InputError
 from ssrd.io import source_files, write_text
@@ -25,6 +25,7 @@ from ssrd.model.sequences import parse_schedule, parse_sequence
 from ssrd.report.export import (
     check_export,
     check_frontier_export,
+    export_warnings,
     write_export,
     write_frontier_export,
 )
@@ -32,6 +33,7 @@ from ssrd.report.inspection import inspection_data, print_inspection
 from ssrd.report.page import render_frontier, render_page
 from ssrd.report.terminal import print_frontier, print_result
 from ssrd.results.progress import Progress
+from ssrd.settings.mapping import FILES
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ def plan(
     problem = request.load(to_plan=True)
     for path in exports:
         check_export(problem, path)
+    print_warnings(export_warnings(problem, exports))
     with progress_bar() as progress:
         if sequence is None:
             result = solve_problem(problem, progress)

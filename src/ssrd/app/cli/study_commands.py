@@ -16,7 +16,7 @@ from ssrd.app.config import typed_changes
 from ssrd.app.loading import load_problem
 from ssrd.app.reviewing import review_study
 from ssrd.app.studies.reading import choose_inputs, read_study
-from ssrd.app.studies.study import FILE_SETTINGS, FILES, Study, is_study
+from ssrd.app.studies.study import FILE_SETTINGS, Study, is_study
 from ssrd.app.studies.writing import relative_to, study_text
 from ssrd.engines import solve_problem
 from ssrd.errors import InputError
@@ -26,6 +26,7 @@ from ssrd.report.comparison import comparison_data, print_comparison
 from ssrd.report.page import render_review
 from ssrd.report.terminal import print_review
 from ssrd.results.result import Result
+from ssrd.settings.mapping import FILES
 
 BASE = "base"
 

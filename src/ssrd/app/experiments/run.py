@@ -60,6 +60,11 @@ def run(overrides: list[str], flags: list[str]) -> None:
     except OSError as error:
         raise InputError(f"{error}. Choose a writable place with output=FOLDER.") from None
     except RuntimeError as error:
+        if '"srun"' in str(error):
+            raise InputError(
+                "launcher=slurm needs Slurm's `srun`, which is not on the PATH. Run this on the "
+                "cluster's login node, or leave the launcher out."
+            ) from None
         if not (isinstance(error, BrokenExecutor) or type(error).__name__ == "UncompletedJobError"):
             raise
         raise InputError(

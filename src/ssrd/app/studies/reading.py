@@ -1,5 +1,7 @@
 """Reading a study file. Every mistake is reported with its line."""
 
+import codecs
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,7 +12,6 @@ from ssrd.app.choices import chosen_settings, from_text
 from ssrd.app.locations import option_values
 from ssrd.app.studies.study import (
     FILE_SETTINGS,
-    FILES,
     FORMAT_VERSION,
     Choices,
     Inputs,
@@ -19,8 +20,11 @@ from ssrd.app.studies.study import (
 )
 from ssrd.errors import InputError
 from ssrd.settings import Settings, business
+from ssrd.settings.mapping import FILES, Pins, check_pin
 
 MOST_BYTES = 2**20
+_BLANK = "[ \u00a0\u2007\u202f\u3000]"
+_OUTSIDE_A_VALUE = re.compile(rf"(?m)^{_BLANK}+|(?<=[:-]){_BLANK}+|{_BLANK}+(?=#|\r?$)")
 _ENTRIES = {entry.name: entry for entry in Settings().entries()}
 _SPELLINGS = {"history": "history_file", "spillover": "spillover.family"}
 _SPELLINGS |= {setting: role for role, setting in FILE_SETTINGS.items()}
@@ -44,7 +48,10 @@ def choose_inputs(
                 f"The scenario {scenario!r} needs a study file. `ssrd init` makes one."
             )
         return Inputs(regions, od, history, chosen_settings(Settings(), changes))
-    inputs = read_study(regions).inputs(scenario, changes)
+    replaced = [
+        file for file, given in (("od", od), ("history_file", history)) if given is not None
+    ]
+    inputs = read_study(regions).without_mapping_of(replaced).inputs(scenario, changes)
     return inputs._replace(
         od=inputs.od if od is None else od, history=inputs.history if history is None else history
     )
@@ -53,7 +60,9 @@ def choose_inputs(
 def read_study(name: str | Path) -> Study:
     path = Path(name).expanduser()
     reader = _Reader()
-    top = reader.mapping(_document(path), "A study")
+    if (document := _document(path)) is None:
+        raise InputError(f"{path.name} is empty. Delete it, and start a study with `ssrd init`.")
+    top = reader.mapping(document, "A study")
     version = top.pop("format_version", None)
     if version is None or version.value not in map(str, range(1, FORMAT_VERSION + 1)):
         where = path.name if version is None else f"{path.name}, line {_line(version)}"
@@ -62,6 +71,8 @@ def read_study(name: str | Path) -> Study:
             "earlier one. Upgrade ssrd, or start one with `ssrd init`."
         )
     named, ours = reader.mapping(top.pop("scenarios", None), "scenarios"), top.pop("assumed", None)
+    files = reader.mapping(top.pop("mapping", None), "mapping")
+    mapping = {_SPELLINGS.get(file, file): reader.pins(file, node) for file, node in files.items()}
     choices = reader.choices(top)
     scenarios = {name: reader.choices(reader.mapping(node, name)) for name, node in named.items()}
     assumed = reader.choices(reader.mapping(ours, "assumed"))
@@ -76,7 +87,7 @@ def read_study(name: str | Path) -> Study:
         raise InputError(
             f"{path.name}: {twice} is set both under line {line} and outside. Keep one."
         )
-    return Study(path, choices | changed, scenarios, int(version.value))
+    return Study(path, choices | changed, scenarios, int(version.value), mapping)
 
 
 def _changed(assumed: Choices, choices: Choices) -> Choices:
@@ -95,7 +106,12 @@ def _document(path: Path) -> yaml.Node | None:
             content = stream.read(MOST_BYTES + 1)
         if len(content) > MOST_BYTES:
             raise InputError(f"{path.name} is too large for a study.")
-        node: yaml.Node | None = yaml.compose(content, yaml.SafeLoader)
+        # Text that was pasted from a page or a mail may have non-breaking spaces.
+        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = _OUTSIDE_A_VALUE.sub(
+            _as_spaces, content.decode("utf-16" if is_utf16 else "utf-8-sig")
+        )
+        node: yaml.Node | None = yaml.compose(text, yaml.SafeLoader)
     except OSError as error:
         raise InputError(f"Cannot read the study {path}: {error.strerror}.") from None
     except yaml.MarkedYAMLError as error:
@@ -105,9 +121,13 @@ def _document(path: Path) -> yaml.Node | None:
             f"{path.name}, line {mark.line + 1 if mark else 1}: {error.problem}. Write "
             "`name: value`, indent with spaces, and put quotes around text with : or #."
         ) from None
-    except (yaml.YAMLError, RecursionError):
+    except (yaml.YAMLError, RecursionError, UnicodeDecodeError):
         raise InputError(f"{path.name} is not YAML in UTF-8. Save it as that.") from None
     return node
+
+
+def _as_spaces(blanks: re.Match[str]) -> str:
+    return " " * len(blanks[0])
 
 
 def _line(node: yaml.Node) -> int:
@@ -135,6 +155,18 @@ class _Reader:
                 self.faults.append((_line(node), fault))
             nodes[name] = node
         return nodes
+
+    def pins(self, file: str, node: yaml.Node) -> Pins:
+        pins = {}
+        for name, leaf in self.mapping(node, file).items():
+            try:
+                check_pin(_SPELLINGS.get(file, file), name)
+                if not (isinstance(leaf, yaml.ScalarNode) and leaf.value):
+                    raise InputError(f"{name} takes one header, or none.")
+                pins[name] = leaf.value
+            except InputError as error:
+                self.faults.append((_line(leaf), str(error)))
+        return pins
 
     def choices(self, nodes: dict[str, yaml.Node]) -> Choices:
         choices = {}
@@ -167,5 +199,6 @@ def _value(name: str, node: yaml.Node) -> Any:
     if name in _ENTRIES:
         return from_text(_ENTRIES[name], text)
     if name in ("preset", "reading"):
+        text = text.strip().casefold()
         option_values(name, text)
     return None if text in ("", "null") else text

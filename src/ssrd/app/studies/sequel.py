@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ssrd.app.studies.study import FILES, Choices, Study
+from ssrd.app.studies.study import Choices, Study
 from ssrd.io import write_csv, write_text
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.report.export.maps import geojson_text
+from ssrd.settings.mapping import FILES
 
 _ENDINGS = dict(
     zip(
@@ -27,8 +28,10 @@ _COLUMNS = (
     *("lon", "lat"),
 )
 # A scenario that sets one of these speaks of the old files, or of the old year.
-_DATED = (*FILES, "columns.", "input.", "served", "observed", "start_year", "cash", "growth_years")
-_DATED += ("constraints.no", "constraints.cover", "calibration.")
+_DATED = (
+    *(*FILES, "columns.", "input.", "served", "observed", "start_year", "cash", "growth_years"),
+    *("constraints.no", "constraints.cover", "calibration."),
+)
 
 
 def files_beside(study: Path) -> dict[str, Path]:

@@ -1,9 +1,10 @@
 """What a study holds, and the files and settings that follow from it."""
 
+import json
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from ssrd.errors import InputError
 from ssrd.io import SCENARIOS
 from ssrd.io.messages import listed
 from ssrd.settings import Settings
+from ssrd.settings.mapping import FILES, Pins
 
 FORMAT_VERSION = 2
 EARLIER_DEFAULTS: dict[int, dict[str, Any]] = {
@@ -19,7 +21,6 @@ EARLIER_DEFAULTS: dict[int, dict[str, Any]] = {
 }
 """For each earlier format, the defaults that keep a study's meaning as it was."""
 FILE_SETTINGS = {"outlines": "input.outlines", "overlaps": "input.overlaps"}
-FILES = ("regions", "od", "history_file", *FILE_SETTINGS)
 GENERATED = re.compile(r"generated([1-9]\d{0,2})-(\d{1,9})")
 
 Choices = dict[str, Any]
@@ -41,6 +42,12 @@ class Study:
     choices: Choices  # paths are as written, and so relative to the study
     scenarios: dict[str, Choices] = field(default_factory=dict)
     format_version: int = FORMAT_VERSION
+    mapping: dict[str, Pins] = field(default_factory=dict)  # of the study's own files
+
+    def without_mapping_of(self, files: Collection[str]) -> "Study":
+        return replace(
+            self, mapping={f: pins for f, pins in self.mapping.items() if f not in files}
+        )
 
     def inputs(self, scenario: str | None = None, changes: Mapping[str, Any] = {}) -> Inputs:
         """`changes` win over the scenario, and that over the study."""
@@ -48,8 +55,16 @@ class Study:
             known = listed(self.scenarios, 20) or "none"
             raise InputError(f"{self.path.name} has no scenario {scenario!r}. It has {known}.")
         choices = {"preset": "business"} | self.choices | self.scenarios.get(scenario or "", {})
+        changes = _dotted(changes)
+        mapping = {
+            file: pins
+            for file, pins in self.mapping.items()
+            if choices.get(file) == self.choices.get(file)
+            and FILE_SETTINGS.get(file) not in changes
+        }
+        choices |= {"input.mapping": json.dumps(mapping, ensure_ascii=False)} if mapping else {}
         regions, od, history, *others = (self.place(choices.pop(name, None)) for name in FILES)
-        choices |= dict(zip(FILE_SETTINGS.values(), others, strict=True)) | _dotted(changes)
+        choices |= dict(zip(FILE_SETTINGS.values(), others, strict=True)) | changes
         chosen = {name: value for name, value in choices.items() if value is not None}
         defaults = Settings().updated(EARLIER_DEFAULTS.get(self.format_version, {}))
         return Inputs(regions, od, history, chosen_settings(defaults, chosen))

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ssrd.app.choices import to_text
-from ssrd.app.studies.study import FILES, Choices, Study, is_bundled
+from ssrd.app.studies.study import Choices, Study, is_bundled
 from ssrd.business.posing import missing_inputs
 from ssrd.engines import assumed_settings
 from ssrd.errors import OpenQuestionsError
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import hint
+from ssrd.settings.mapping import FILES
 
 COMMENT_COLUMN = 32
 _FINANCE = ("ramp", "costs.overhead", "cost_growth", "tax_rate", "terminal_multiple", "cash")
@@ -38,6 +39,11 @@ def study_text(study: Study, problem: Problem) -> str:
         *_section("Your figures.", _lines(choices)),
         *_not_counted(problem),
         *_section(
+            "How your files were read. No other column is, so a new one changes nothing until you\n"
+            "# add it here. `ssrd inspect` shows the other candidates.",
+            _mapping(problem),
+        ),
+        *_section(
             "Ours: defaults, not facts about your city. A line becomes yours when you change it,\n"
             "# or confirm it by moving it up to your figures.",
             ["assumed:", *_lines(_ours(problem), "  ", "ours: ")],
@@ -48,6 +54,20 @@ def study_text(study: Study, problem: Problem) -> str:
         scenarios += [f"  {_scalar(name)}:", *_lines(changes, "    ")]
     lines += _section("Other cases, which `ssrd compare` sets beside this one.", scenarios)
     return "\n".join(lines) + "\n"
+
+
+def _mapping(problem: Problem) -> list[str]:
+    lines = []
+    for mapping in problem.city.mappings:
+        pins = mapping.as_pins()
+        lines += [f"  {mapping.file}:"] if pins else []
+        for name, text in pins.items():
+            line, assignment = f"    {name}: {_scalar(text)}", mapping.roles.get(name)
+            is_doubted = assignment is None or assignment.certainty in ("likely", "guess")
+            lines.append(
+                f"{line:{COMMENT_COLUMN}}  # our guess" if is_doubted and name != "sheet" else line
+            )
+    return ["mapping:", *lines] if lines else []
 
 
 def _ours(problem: Problem) -> Choices:

@@ -129,7 +129,8 @@ class Desk:
         if older.is_final:
             self.previous = older
         choices = {k: v for k, v in (older.study.choices | changes).items() if v is not None}
-        self._start(Attempt(older.number + 1, replace(older.study, choices=choices)))
+        study = replace(older.study.without_mapping_of(changes), choices=choices)
+        self._start(Attempt(older.number + 1, study))
 
     def _start(self, attempt: Attempt) -> None:
         self.attempt = attempt

@@ -4,10 +4,11 @@ import re
 from itertools import count
 from pathlib import Path
 
-from ssrd.app.studies.study import FILES, Study, is_bundled
+from ssrd.app.studies.study import Study, is_bundled
 from ssrd.errors import InputError
 from ssrd.io import source_files
 from ssrd.io.writing import write_bytes
+from ssrd.settings.mapping import FILES
 
 UPLOADS = (
     *(".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".json", ".geojson"),

@@ -19,7 +19,7 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from ssrd.app.choices import from_text
-from ssrd.app.studies.study import FILES, is_study
+from ssrd.app.studies.study import is_study
 from ssrd.app.workbench import views
 from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import keep_file, safe_name
@@ -28,6 +28,7 @@ from ssrd.errors import InputError
 from ssrd.io.formats.files import MAX_BYTES
 from ssrd.report.export.workbook import workbook_bytes
 from ssrd.report.page import render_page
+from ssrd.settings.mapping import FILES
 
 HOST = "127.0.0.1"
 MOST_FORM_BYTES = 2**16

@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import ChoiceLoader, PackageLoader
 
 from ssrd.app.choices import to_text
-from ssrd.app.studies.study import FILE_SETTINGS, FILES
+from ssrd.app.studies.study import FILE_SETTINGS
 from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import UPLOADS
 from ssrd.app.workbench.marks import mark_of
@@ -19,6 +19,7 @@ from ssrd.report.page.render import page_context, templates
 from ssrd.report.text import TextTable
 from ssrd.settings import Settings
 from ssrd.settings.fields import Entry
+from ssrd.settings.mapping import FILES
 
 ENTRIES = {entry.name: entry for entry in Settings().entries()}
 FILE_TITLES = dict(zip(FILES, ("Regions", "Trips", "History", "Outlines", "Overlaps"), strict=True))

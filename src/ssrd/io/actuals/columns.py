@@ -1,10 +1,11 @@
 """Which column of a table of actuals is which."""
 
-from ssrd.io.tables.headers import Match, match
+from ssrd.io.tables.choosing import Merit, by_header, choose
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.vocabulary import DATES, TRIP_WORDS
-from ssrd.io.tables.words import fold, mentions, word_set
 from ssrd.io.tables.zones import coverage, keys_of
+from ssrd.io.wording.headers import Match, match
+from ssrd.io.wording.vocabulary import DATES, TRIP_WORDS
+from ssrd.io.wording.words import fold, mentions, word_set
 from ssrd.model.city import City
 
 ROLES = ("name", "demand", "opened", "trips")
@@ -13,43 +14,33 @@ _NOT_ACTUAL = word_set("forecast budget plan planned target expected")
 
 
 def column_of(table: Table, role: str) -> int | None:
-    found = [c for c in table.columns if match(table.headers[c], role) >= Match.SYNONYM]
-    if len(found) > 1:
-        raise table.messages.error(
-            f"columns {' and '.join(map(table.title, found))} could each be {role}. Keep one."
-        )
-    return found[0] if found else None
+    return choose(table, role, by_header(table, role, Match.SYNONYM))
 
 
 def name_column(table: Table, city: City) -> int | None:
     """The one whose cells name the most regions."""
-    if table.is_set("name"):
-        return table.one("name", table.candidates("name"))
 
-    def merit(column: int) -> tuple[int, Match]:
-        header = table.headers[column]
-        return coverage(keys_of(city), table.cells(column)), match(header, "name")
+    def merit(column: int) -> Merit:
+        found, grade = (
+            coverage(keys_of(city), table.cells(column)),
+            match(table.headers[column], "name"),
+        )
+        return Merit(Match.SYNONYM if found else grade, (found, grade, -column))
 
-    best = max(table.columns, key=merit)
-    return best if merit(best)[0] or merit(best)[1] else None
+    return choose(table, "name", merit)
 
 
-def demand_columns(table: Table) -> list[int]:
-    if table.is_set("demand"):
-        return table.candidates("demand")
-    actual = [c for c in table.columns if not mentions(table.headers[c], _NOT_ACTUAL)]
-    for found in (
-        [c for c in actual if match(table.headers[c], "actual")],
-        table.candidates("demand", lambda column: column in actual),
-        [
-            c
-            for c in actual
-            if TRIP_WORDS & set(fold(table.headers[c]).split()) and table.is_numeric(c)
-        ],
-    ):
-        if found:
-            return found
-    return []
+def demand_merit(table: Table, column: int) -> Merit | None:
+    header = table.headers[column]
+    counts = bool(TRIP_WORDS & set(fold(header).split())) and table.is_numeric(column)
+    rank = match(header, "actual"), match(header, "demand"), counts
+    if mentions(header, _NOT_ACTUAL) or not any(rank):
+        return None
+    return Merit(Match.EXACT if any(rank[:2]) else Match.SYNONYM, rank)
+
+
+def has_demand(table: Table) -> bool:
+    return table.is_set("demand") or any(demand_merit(table, column) for column in table.columns)
 
 
 def period_column(table: Table) -> int | None:

@@ -28,10 +28,7 @@ def read_sites(
 ) -> list[SiteActuals]:
     """`taken` are columns that the caller reads."""
     roles = (*EVENTS, *COSTS, *_OF_A_CANDIDATE, *_LABELS)
-    columns = {
-        role: c for role in roles if (c := column_of(table, role)) not in (None, name, demand)
-    }
-    chosen = {role: column for role, column in columns.items() if column is not None}
+    chosen = {role: column for role in roles if (column := column_of(table, role)) is not None}
     read = {name, demand, *taken, *chosen.values()}
     if unread := [table.headers[c] for c in table.columns if c not in read and table.sample(c)]:
         table.messages.warn(f"columns not used: {listed(unread, 12)}.")
@@ -85,10 +82,8 @@ def read_events(table: Table, column: int) -> Floats:
     answers = [
         None if re.search(r"\d\d", cell) else yes_or_no(cell) for cell in table.cells(column)
     ]
-    rows = [list(cells) for cells in table.rows]
-    for cells, answer in zip(rows, answers, strict=True):
-        cells[column] = cells[column] if answer is None else ""
-    times = read_times(replace(table, rows=rows), column)
+    dates = [c if yes is None else "" for c, yes in zip(table.cells(column), answers, strict=True)]
+    times = read_times(table.with_column(column, dates), column)
     return np.where([answer is True for answer in answers], UNDATED, times)
 
 

@@ -17,16 +17,14 @@ _MARKS = {
 _LATIN = ["cp1250", "cp850", "mac_roman"]
 _OTHERS = ["gb18030", "big5", "cp932", "cp949", "cp1251", "cp1253", "cp1255", "cp1256", "cp1252"]
 _SAMPLE = 200_000
+_PROOF_OF_UTF8 = 3  # letters beyond ASCII; one or two may be valid by chance
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _CYRILLIC = re.compile(r"(?:[\x00-\x7f№]|(?<![A-Za-z])[А-ЯЁ]?[а-яё]++(?![А-ЯЁ]))++")
 _SYMBOL_IN_WORD = re.compile(r"[a-z][„”†‡‰‚ƒ™›¢£¤¥§©¬®±¶¹³¼½¾¿ŠŸŒŽ][a-z]")
 
 
 def decode(content: bytes, encoding: str | None, messages: Messages) -> str:
-    """A byte-order mark outranks the setting, which has to serve several files at once."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    known = marked or encoding or _evident(content)
-    chosen = known or _guess(content, messages)
+    chosen = find_encoding(content, encoding, messages)
     try:
         text = content.decode(chosen).lstrip("\ufeff").rstrip("\x00\x1a")
     except UnicodeDecodeError as error:
@@ -34,22 +32,35 @@ def decode(content: bytes, encoding: str | None, messages: Messages) -> str:
         raise messages.error(
             f"line {line} is not valid {chosen}. Save the file as UTF-8, or set input.encoding."
         ) from None
-    except (LookupError, ValueError):
-        raise messages.error(
-            f"input.encoding={chosen} is not an encoding. Try utf-8, cp1252 or gbk."
-        ) from None
     if _CONTROL.search(text, 0, _SAMPLE):
         raise messages.error(
             "is not text, nor any format that can be read. Save it as CSV or XLSX."
         )
+    return text
+
+
+def find_encoding(content: bytes, stated: str | None, messages: Messages) -> str:
+    """What a file proves outranks the setting, which may be meant for another file."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    accents = (
+        0 if stated is None else len(re.findall(r"[^\0-\x7f]", _attempt(content, "utf-8") or ""))
+    )
+    known = marked or ("utf-8" if accents >= _PROOF_OF_UTF8 else stated) or _evident(content)
+    chosen = known or _guess(content, messages)
+    try:
+        text = content[:_SAMPLE].decode(chosen, errors="ignore")
+    except (LookupError, ValueError):
+        raise messages.error(
+            f"input.encoding={chosen} is not an encoding. Try utf-8, cp1252 or gbk."
+        ) from None
     messages.note(f"encoding {chosen}.")
     if not known:
-        words = [word for word in re.split(r'[\s,;"]', text[:_SAMPLE]) if not word.isascii()]
+        words = [word for word in re.split(r'[\s,;"]', text) if not word.isascii()]
         sample = f", which gives {quoted(' '.join(words[:3]))}" if words else ""
         messages.warn(
             f"is not UTF-8. Read as {chosen}{sample}; if that is wrong, set input.encoding."
         )
-    return text
+    return chosen
 
 
 def _evident(content: bytes) -> str | None:

@@ -7,12 +7,10 @@ from collections import Counter
 from functools import cache
 from itertools import chain
 
-from ssrd.io.formats.grid import Grid, clean, filled, looks_numeric
+from ssrd.io.formats.grid import MAX_CELLS, MAX_ROWS, Grid, check_rows, clean, filled, looks_numeric
 from ssrd.io.messages import Messages
 from ssrd.settings.inputs import MAX_ZONES
 
-MAX_LINES = 5_000_000
-MAX_CELLS = 50_000_000
 MAX_COLUMNS = MAX_ZONES + 10  # A matrix has labels and totals too.
 
 # Rarest in ordinary text first, since the earliest wins a tie.
@@ -26,17 +24,14 @@ _DELIMITERS = {
 _END = "\uffff"
 
 
-def read_delimited(text: str, messages: Messages) -> Grid:
+def read_delimited(text: str, messages: Messages, most_rows: int = MAX_ROWS) -> Grid:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if hint := re.match(r'"?sep=([,;|\t])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         delimiter, text = hint[1], text[hint.end() :]
     else:
         delimiter = _find_delimiter(text[:200_000].split("\n")[:300])
-    if text.count("\n") > MAX_LINES or text.count(delimiter) > MAX_CELLS:
-        raise messages.error(
-            f"is past the limit of {MAX_LINES:,} lines or {MAX_CELLS:,} cells. "
-            "Keep only the rows and columns of your city."
-        )
+    lines = text.count("\n")
+    check_rows(lines, min(most_rows, MAX_CELLS * lines // (1 + text.count(delimiter))), messages)
     messages.note(f"cells separated by {_DELIMITERS.get(delimiter, 'spaces')}.")
     if delimiter == " ":
         text = re.sub(r"(?m)^ +", "", text)

@@ -1,6 +1,7 @@
 """Opening a file within the size limits, and telling its format from its content."""
 
 import io
+import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -33,7 +34,7 @@ _TNTP = re.compile(r"^\s*(<NUMBER OF ZONES>|Origin\s+\d+\s+\d+\s*:)", re.IGNOREC
 
 @dataclass(frozen=True)
 class File:
-    """Binary formats fill `content`, text formats `text`, and a shapefile `parts`, by suffix."""
+    """Binary formats fill `content`, text formats `text`, and a map `parts`, by suffix."""
 
     format: Format
     messages: Messages
@@ -56,10 +57,10 @@ def open_file(source: Any, encoding: str | None, messages: Messages) -> File:
         raise InputError(f"Expected a path or a data frame, not {type(source).__name__}.")
     content = _read_bytes(source, messages.about(str(source)))
     messages = messages.about(Path(source).name)
+    beside = companions(Path(source).expanduser())
+    parts = {part.name[-4:].lower(): _read_bytes(part, messages) for part in beside}
     if content.startswith(_SHAPEFILE):
-        return File(
-            "Shapefile", messages, parts=_beside(Path(source).expanduser(), content, messages)
-        )
+        return File("Shapefile", messages, parts=parts | {".shp": content})
     try:
         unpacked = _unpacked(content, messages)
     except InputError:
@@ -70,7 +71,7 @@ def open_file(source: Any, encoding: str | None, messages: Messages) -> File:
         return unpacked
     for signature, kind in _SIGNATURES.items():
         if unpacked.startswith(signature):
-            return File(kind, messages, unpacked)
+            return File(kind, messages, unpacked, parts=parts)
     if unpacked.startswith(b"%PDF"):
         raise messages.error("is a PDF. Export the table as CSV.")
     text = decode(unpacked, encoding, messages)
@@ -91,15 +92,13 @@ def _text_format(text: str, messages: Messages) -> Format:
     return "TNTP" if _TNTP.search(text[:2000]) else "CSV"
 
 
-def shapefile_parts(path: Path) -> list[Path]:
-    """A shapefile is several files with one name."""
+def companions(path: Path) -> list[Path]:
+    """A shapefile is several files with one name. A GeoPackage keeps new edits in its `-wal`."""
     suffixes = (form for suffix in SHAPEFILE_PARTS[1:] for form in (suffix, suffix.upper()))
-    return [part for part in map(path.with_suffix, suffixes) if part.is_file()]
-
-
-def _beside(path: Path, content: bytes, messages: Messages) -> dict[str, bytes]:
-    parts = {part.suffix.lower(): _read_bytes(part, messages) for part in shapefile_parts(path)}
-    return parts | {".shp": content}
+    parts = (
+        map(path.with_suffix, suffixes) if path.suffix.lower() == ".shp" else [Path(f"{path}-wal")]
+    )
+    return list(filter(os.path.isfile, parts))
 
 
 def _read_bytes(path: str | Path, messages: Messages) -> bytes:

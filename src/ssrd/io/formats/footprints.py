@@ -41,7 +41,7 @@ def measure_all(
         if not on_the_globe(points):
             raise messages.error(
                 f"feature {number} has coordinates that are not longitude and latitude. If they "
-                "are projected, name their system with input.crs, such as input.crs=EPSG:27700."
+                "are projected, name their system with input.crs, such as EPSG:27700."
             )
         # Longitudes are unwrapped, so that a region may straddle the date line.
         straddles = bool(np.ptp(points[:, 0]) > 180)

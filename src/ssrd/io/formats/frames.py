@@ -1,20 +1,20 @@
 """pandas frames and Parquet files as cells, and the one way to DuckDB."""
 
 import glob
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ssrd.io.formats.grid import Grid, to_cell
+from ssrd.io.formats.grid import MAX_CELLS, Grid, check_rows, to_cell
 from ssrd.io.messages import Messages
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-MAX_CELLS = 50_000_000
-MEMORY_LIMIT = "600MB"
+MOST_THREADS, LEAST_MEGABYTES, MEGABYTES_A_THREAD = 16, 600, 150
 TYPED_SCANS = "type_pushdown"  # an optimiser that is quick, but makes TRY_CAST fail on a bad cell
 
 
@@ -43,11 +43,13 @@ def database(messages: Messages) -> "Iterator[tuple[DuckDBPyConnection, Path]]":
     """A connection that installs nothing, and a folder for its spills and our copies."""
     import duckdb
 
+    threads = min(os.cpu_count() or 1, MOST_THREADS)
     with tempfile.TemporaryDirectory() as folder:
         config: dict[str, Any] = {
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
-            "memory_limit": MEMORY_LIMIT,
+            "threads": threads,
+            "memory_limit": f"{max(LEAST_MEGABYTES, MEGABYTES_A_THREAD * threads)}MB",
             "temp_directory": folder,
             "disabled_optimizers": TYPED_SCANS,
         }
@@ -56,7 +58,9 @@ def database(messages: Messages) -> "Iterator[tuple[DuckDBPyConnection, Path]]":
                 connection.execute("SET enable_progress_bar = false")
                 connection.execute("SET TimeZone = 'UTC'")  # not the machine's
                 yield connection, Path(folder)
-        except duckdb.Error as error:
+        except (duckdb.Error, RuntimeError) as error:
+            if "interrupted" in str(error).lower():  # as DuckDB passes on Ctrl-C
+                raise KeyboardInterrupt from None
             reason = str(error).partition("\n")[0].replace(folder, "")
             raise messages.error(f"cannot be read ({reason}).") from None
 
@@ -78,7 +82,9 @@ def literal(path: Path) -> str:
     return glob.escape(str(path.absolute()))
 
 
-def parquet_grid(connection: "DuckDBPyConnection", path: Path, most_rows: int) -> Grid:
+def parquet_grid(
+    connection: "DuckDBPyConnection", path: Path, most_rows: int, from_both_ends: bool = False
+) -> Grid:
     """Dates come as text, as they would from a CSV file."""
     source = "read_parquet($file, hive_partitioning = false)"
     described = connection.execute(f"DESCRIBE FROM {source}", {"file": literal(path)}).fetchall()
@@ -88,15 +94,24 @@ def parquet_grid(connection: "DuckDBPyConnection", path: Path, most_rows: int) -
     ]
     query = f"SELECT {', '.join(column for column, _ in kept)} FROM {source} LIMIT {most_rows}"
     rows = connection.execute(query, {"file": literal(path)}).fetchall()
+    if from_both_ends and (length := _parquet_rows(connection, path)) > most_rows:
+        first = max(most_rows, length - most_rows)
+        last = f"{source[:-1]}, file_row_number = true) WHERE file_row_number >= {first}"
+        rows += connection.execute(query.replace(source, last), {"file": literal(path)}).fetchall()
     headers = ["" if name.startswith("__index_level") else to_cell(name) for _, name in kept]
     return Grid([headers, *(list(map(to_cell, row)) for row in rows)])
 
 
-def read_parquet(content: bytes, messages: Messages) -> Grid:
+def _parquet_rows(connection: "DuckDBPyConnection", path: Path) -> int:
+    query = "SELECT num_rows FROM parquet_file_metadata(?)"
+    return int(connection.execute(query, [literal(path)]).fetchall()[0][0])
+
+
+def read_parquet(content: bytes, most_rows: int, messages: Messages) -> Grid:
     with database(messages) as (connection, folder):
         (folder / "table").write_bytes(content)
-        most_rows = MAX_CELLS // len(parquet_grid(connection, folder / "table", 0).rows[0])
-        count = "SELECT count(*) FROM read_parquet(?)"
-        if connection.execute(count, [literal(folder / "table")]).fetchall()[0][0] > most_rows:
-            raise messages.error(f"is past the limit of {MAX_CELLS:,} cells for a table.")
+        most_rows = min(
+            most_rows, MAX_CELLS // len(parquet_grid(connection, folder / "table", 0).rows[0])
+        )
+        check_rows(_parquet_rows(connection, folder / "table"), most_rows, messages)
         return parquet_grid(connection, folder / "table", most_rows)

@@ -5,24 +5,32 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssrd.io.formats.grid import Grid, clean, to_cell
+from ssrd.io.formats.grid import Grid, Record, records_grid, to_cell
 from ssrd.io.messages import Messages
 
 if TYPE_CHECKING:
     from shapely import Geometry
 
-_MAX_PROPERTIES = 5000
+
+def _with_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A key that comes twice gets a space, so that its first value is not lost."""
+    record: dict[str, Any] = {}
+    for key, value in pairs:
+        record[f"{key} " if key in record else key] = value
+    return record
 
 
 def parse_json(text: str, messages: Messages) -> Any:
     try:
-        return json.loads(text)
+        return json.loads(text, object_pairs_hook=_with_repeats)
     except (ValueError, RecursionError) as error:
         raise messages.error(f"is not valid JSON: {error}.") from None
 
 
-def read_geojson(text: str, messages: Messages) -> "tuple[Grid, list[Geometry | None], str | None]":
-    """The properties, as a header and a row for each feature; the geometries; and their system."""
+def read_geojson(
+    text: str, messages: Messages
+) -> "tuple[list[Record], list[Geometry | None], str | None]":
+    """Each feature's properties; the geometries; and their system."""
     document = parse_json(text, messages)
     features = _features(document, messages)
     geometries = [
@@ -30,7 +38,7 @@ def read_geojson(text: str, messages: Messages) -> "tuple[Grid, list[Geometry | 
         for number, feature in enumerate(features, 1)
     ]
     messages.raise_faults()
-    return _grid(list(map(_properties, features)), messages), geometries, declared_crs(document)
+    return list(map(_properties, features)), geometries, declared_crs(document)
 
 
 def read_records(text: str, messages: Messages) -> Grid:
@@ -40,7 +48,7 @@ def read_records(text: str, messages: Messages) -> Grid:
         raise messages.error(
             "is JSON, but neither GeoJSON nor a list of records. Export it as CSV."
         )
-    return _grid([{clean(key): value for key, value in each.items()} for each in records], messages)
+    return records_grid(map(_cells, records))
 
 
 def _features(document: Any, messages: Messages) -> list[dict[str, Any]]:
@@ -64,28 +72,20 @@ def declared_crs(document: dict[str, Any]) -> str | None:
     return None
 
 
-def _properties(feature: dict[str, Any]) -> dict[str, Any]:
+def _properties(feature: dict[str, Any]) -> Record:
     properties = feature.get("properties")
-    pairs = properties.items() if isinstance(properties, dict) else ()
-    record = {clean(key): value for key, value in pairs}
+    record = dict(properties) if isinstance(properties, dict) else {}
     if feature.get("id") is not None:
         record.setdefault("id", feature["id"])
-    return record
+    return _cells(record)
 
 
-def _grid(records: list[dict[str, Any]], messages: Messages) -> Grid:
-    headers = list(dict.fromkeys(key for record in records for key in record))
-    if not headers:
-        raise messages.error("has features without properties. Give each a name.")
-    if len(headers) > _MAX_PROPERTIES:
-        raise messages.error(f"is past the limit of {_MAX_PROPERTIES:,} properties.")
-    rows = [[_cell(record.get(header)) for header in headers] for record in records]
-    return Grid([headers, *rows])
-
-
-def _cell(value: object) -> str:
+def _cells(record: dict[str, Any]) -> Record:
     """A list, as `after` may be, reads as the regions of a portfolio do."""
-    return "+".join(map(to_cell, value)) if isinstance(value, list) else to_cell(value)
+    return [
+        (key, "+".join(map(to_cell, value)) if isinstance(value, list) else to_cell(value))
+        for key, value in record.items()
+    ]
 
 
 def _geometry(source: Any, number: int, messages: Messages) -> "Geometry | None":

@@ -3,16 +3,26 @@
 import math
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
+from ssrd.errors import InputError
+from ssrd.io.messages import Messages
+
+MAX_ROWS, MAX_CELLS = 5_000_000, 50_000_000
 _PLAIN = re.compile(r"[\w.,]*", re.ASCII)
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _GUARDED = re.compile(r"""="(.*)"|'([=+\-@].*|[\d.,]+)""")
 _NUMBER = re.compile(r"[^\w,;|]{0,3}\d(?:[\d.,'’ ]*\d)?(?:[eE][+-]?\d+)?(?: ?[%€$£¥万])?\)?")
+
+
+Record = list[tuple[str, str]]
+"""A row as (header, cell) pairs."""
 
 
 class Stored(str):
@@ -28,6 +38,31 @@ class Grid:
     rows: list[list[str]]
     delimiter: str | None = None
     sheet: str = ""
+
+
+def check_rows(rows: int, most_rows: int, messages: Messages) -> None:
+    if rows > most_rows:
+        raise messages.error(
+            f"has {rows:,} rows, past the limit of {most_rows:,} for such a table. If it is a log "
+            "of trips, pass it with --od; or else keep only the rows and columns of your city."
+        )
+
+
+def records_grid(records: Iterable[Record]) -> Grid:
+    """A header that a row has twice gives two columns."""
+    rows = []
+    for record in records:
+        row, seen = {}, Counter[str]()
+        for header, cell in record:
+            seen[clean(header)] += 1
+            row[clean(header), seen[clean(header)]] = cell
+        rows.append(row)
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    if len(keys) * len(rows) > MAX_CELLS:
+        raise InputError(f"A file of records is past the limit of {MAX_CELLS:,} cells.")
+    return Grid(
+        [[header for header, _ in keys], *([row.get(key, "") for key in keys] for row in rows)]
+    )
 
 
 def clean(text: str) -> str:

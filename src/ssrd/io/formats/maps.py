@@ -4,6 +4,7 @@ GDAL reads all but GeoJSON. It can follow references to other files and to addre
 only a private copy, of a format that was recognised here, with any such reference taken out.
 """
 
+import html
 import json
 import re
 import sqlite3
@@ -15,12 +16,14 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ssrd.errors import InputError
+from ssrd.io.formats.decoding import find_encoding
 from ssrd.io.formats.files import MAPS, File
 from ssrd.io.formats.footprints import Footprint, measure_all
 from ssrd.io.formats.frames import frame_grid
 from ssrd.io.formats.geojson import declared_crs, parse_json, read_geojson
-from ssrd.io.formats.grid import Grid, clean, to_cell
+from ssrd.io.formats.grid import Grid, Record, clean, records_grid, to_cell
 from ssrd.io.messages import Messages, listed
+from ssrd.settings.inputs import Input
 
 _KML_REFERENCES = (
     "NetworkLink",
@@ -32,6 +35,8 @@ _KML_REFERENCES = (
     "Style",
     "StyleMap",
 )
+_CELL = r"<t[dh]\b[^>]*>((?:(?!</?t[dhr]\b).)*)</t[dh]>\s*"
+_DESCRIBED = re.compile(rf"<tr\b[^>]*>\s*{_CELL}{_CELL}</tr>", re.IGNORECASE)
 _KML_DISPLAY = ("tessellate", "extrude", "visibility", "drawOrder", "altitudeMode", "icon")
 
 
@@ -39,66 +44,98 @@ def is_map(file: File) -> bool:
     return file.format in MAPS or hasattr(file.frame, "active_geometry_name")
 
 
-def read_map(file: File, layer: str | None, crs: str | None) -> tuple[Grid, list[Footprint]]:
-    """A header and a row for each feature. `crs` outranks the file's own."""
+def read_map(file: File, settings: Input, layer_setting: str) -> tuple[Grid, list[Footprint]]:
+    """A header and a row for each feature. `input.crs` outranks the file's own."""
     messages = file.messages
     if file.format == "GeoJSON":
-        grid, geometries, own_crs = read_geojson(file.text, messages)
-    elif file.frame is not None:
-        frame = file.frame
-        grid = frame_grid(frame.drop(columns=frame.active_geometry_name))
+        records, geometries, own_crs = read_geojson(file.text, messages)
+    elif (frame := file.frame) is not None:
+        headers, *rows = frame_grid(frame.drop(columns=frame.active_geometry_name)).rows
+        records = [list(zip(headers, row, strict=True)) for row in rows]
         geometries, own_crs = list(frame.geometry), frame.crs and frame.crs.to_string()
     else:
         try:
             with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-                grid, geometries, own_crs = _through_gdal(file, Path(folder), layer)
+                records, geometries, own_crs = _through_gdal(
+                    file, Path(folder), settings, layer_setting
+                )
         except InputError:
             raise
         except Exception as error:  # GDAL, SQLite and the XML parser each have errors of their own.
             reason = re.sub(r"'?\S*/tmp\w+/\S+", "it", str(error)).partition(";")[0]
             raise messages.error(f"cannot be read as a {file.format} ({reason}).") from None
-    return grid, measure_all(geometries, crs or own_crs, messages)
+    grid = records_grid(map(_with_description, records))
+    if not grid.rows[0]:
+        raise messages.error("has no features with properties. Give each a name.")
+    return grid, measure_all(geometries, settings.crs or own_crs, messages)
+
+
+def _with_description(record: Record) -> Record:
+    """KML, and what was converted from it, may keep the properties in a table of HTML."""
+    found, known = [], {header for header, _ in record}
+    for header, cell in record:
+        pairs = _DESCRIBED.findall(cell) if header.casefold() == "description" else []
+        described = [(_plain(key), _plain(value)) for key, value in pairs]
+        found += [pair for pair in described if pair[0] not in known] or [(header, cell)]
+    return found
+
+
+def _plain(markup: str) -> str:
+    return clean(html.unescape(re.sub("<.*?>", " ", markup)).replace("<Null>", ""))
 
 
 def _through_gdal(
-    file: File, folder: Path, layer: str | None
-) -> tuple[Grid, list[Any], str | None]:
+    file: File, folder: Path, settings: Input, layer_setting: str
+) -> tuple[list[Record], list[Any], str | None]:
     import pyogrio
     import shapely
 
     path, crs = _private_copy(file, folder)
     layers = [str(name) for name, kind in pyogrio.list_layers(path) if kind is not None]
-    if file.format != "KML" or layer is not None:  # KML's layers are just its folders
-        layers = [_one_layer(layers, layer, file.messages)]
-    records: list[dict[str, str]] = []
+    wanted = settings.get(layer_setting.removeprefix("input.")) or settings.sheet
+    if file.format != "KML" or wanted in layers:  # KML's layers are just its folders
+        layers = [_one_layer(layers, wanted, layer_setting, file.messages)]
+    options = {"encoding": _encoding(file, settings.encoding), "datetime_as_string": True}
+    records: list[Record] = []
     geometries = []
     for name in layers:
-        meta, _, shapes, columns = pyogrio.raw.read(path, layer=name, datetime_as_string=True)
-        headers = [clean(str(header)) for header in meta["fields"]]
-        for row in range(len(shapes)):
-            records.append(
-                {h: to_cell(column[row]) for h, column in zip(headers, columns, strict=True)}
-            )
+        meta, keys, shapes, columns = pyogrio.raw.read(
+            path, layer=name, return_fids=True, **options
+        )
+        fields = list(zip(map(str, meta["fields"]), columns, strict=True))
+        if file.format == "GeoPackage":  # Other files may call the regions by the primary key.
+            fields.append((pyogrio.read_info(path, layer=name)["fid_column"], keys))
+        cells = [(header, list(map(to_cell, column))) for header, column in fields]
+        hidden = _KML_DISPLAY if file.format == "KML" else ()
+        cells = [(header, each) for header, each in cells if any(each) and header not in hidden]
+        records += [[(header, each[row]) for header, each in cells] for row in range(len(shapes))]
         geometries += list(shapely.from_wkb(shapes))
         crs = crs or meta["crs"]
-    filled = dict.fromkeys(key for record in records for key, cell in record.items() if cell)
-    headers = [header for header in filled if file.format != "KML" or header not in _KML_DISPLAY]
-    if not headers:
-        raise file.messages.error("has no features with properties. Give each a name.")
-    rows = [[record.get(header, "") for header in headers] for record in records]
-    return Grid([headers, *rows]), geometries, crs
+    return records, geometries, crs
 
 
-def _one_layer(layers: list[str], wanted: str | None, messages: Messages) -> str:
+def _encoding(file: File, stated: str | None) -> str | None:
+    """Of a shapefile's table. None leaves it to GDAL, where the file names its code page."""
+    if file.format != "Shapefile" or ".cpg" in file.parts:
+        return None
+    table = file.parts[".dbf"]
+    cells = re.sub(rb"[ \0]{2,}", b"\n", table[int.from_bytes(table[8:10], "little") :])
+    names_code_page = table[29] not in (0, 0x57)  # many programs write 0x57 whatever they use
+    if cells.isascii() or (names_code_page and stated is None):
+        return None
+    return find_encoding(cells, stated, file.messages)
+
+
+def _one_layer(layers: list[str], wanted: str | None, setting: str, messages: Messages) -> str:
     if not layers:
         raise messages.error("has no layer of features.")
     if wanted in layers:
         return wanted
-    if len(layers) > 1:
-        messages.ask(
-            f"has the layers {listed(layers, 30)}. Set input.sheet.", "input.sheet", layers
-        )
-    return layers[0]
+    if (layer := messages.mapping.infer("sheet", layers[0])) not in layers:
+        raise messages.error(f"the study's layer {layer!r} is none of {listed(layers, 30)}.")
+    if len(layers) > 1 and "sheet" not in (messages.mapping.pins or {}):
+        messages.ask(f"has the layers {listed(layers, 30)}. Set {setting}.", setting, layers)
+    return layer
 
 
 def _private_copy(file: File, folder: Path) -> tuple[str, str | None]:
@@ -113,6 +150,7 @@ def _private_copy(file: File, folder: Path) -> tuple[str, str | None]:
         return str(folder / "map.shp"), None
     if file.format == "GeoPackage":
         (folder / "map.gpkg").write_bytes(file.content)
+        (folder / "map.gpkg-wal").write_bytes(file.parts.get("-wal", b""))
         _refuse_computed_layers(folder / "map.gpkg", file.messages)
         return str(folder / "map.gpkg"), None
     if file.format == "KML":
@@ -129,7 +167,7 @@ def _private_copy(file: File, folder: Path) -> tuple[str, str | None]:
 
 
 def _refuse_computed_layers(path: Path, messages: Messages) -> None:
-    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+    with closing(sqlite3.connect(path)) as database:  # closing it merges the edits
         schema = database.execute(
             "SELECT type, name, coalesce(sql, '') FROM sqlite_master"
         ).fetchall()
@@ -138,7 +176,9 @@ def _refuse_computed_layers(path: Path, messages: Messages) -> None:
     for kind, name, sql in schema:
         virtual = re.match(r"\s*CREATE\W+VIRTUAL", sql, re.IGNORECASE)
         index = re.fullmatch(
-            r'CREATE VIRTUAL TABLE "?\w+"? USING rtree\([\w, ]*\)', sql, re.IGNORECASE
+            r'CREATE VIRTUAL TABLE (\w+|"[^"]+"|\[[^]]+]) USING rtree ?\([\w, ]*\)',
+            sql,
+            re.IGNORECASE,
         )
         if (virtual and not index) or (
             kind == "view" and re.search(r"gdal_|ogr_", sql, re.IGNORECASE)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ssrd.errors import pasted
 from ssrd.io.history.series import Series, read_series
 from ssrd.io.messages import Messages, counted, listed
 from ssrd.io.tables.totals import is_total
@@ -57,6 +58,8 @@ def with_history(
     if usable:
         found, volatility[usable], correlation = estimate_rates(years, demand[usable], estimator)
         drift[usable] = np.clip(found, *RANGES["drift"])
+        if len(np.unique(np.nan_to_num(demand[usable]), axis=0)) == 1:
+            correlation = None  # one series for all says nothing of it
         volatility = np.minimum(volatility, RANGES["volatility"][1])
     _warn_of_missing_series(city.names, estimates, usable, messages)
     if short := [row for row in usable if np.sum(demand[row] > 0) < SHORT_SERIES]:
@@ -142,7 +145,7 @@ def _warn_of_breaks(
         f"demand has a break in {worst} for {listed(regions, 3)}"
         + (f", and there are breaks in {listed(others)}" if others else "")
         + ". A break inflates volatility; "
-        + (f"history.last_year={worst - 1}" if late else f"history.first_year={worst}")
+        + (pasted("history.last_year", worst - 1) if late else pasted("history.first_year", worst))
         + f" leaves out that of {worst}."
     )
 
@@ -182,6 +185,6 @@ def _unless_given(city: City, rate: str, estimated: Floats, messages: Messages) 
         return estimated
     messages.warn(
         f"the regions' own {rate} is kept where it is filled in. "
-        f"columns.{rate}=none takes the history's throughout."
+        f"{pasted(f'columns.{rate}', 'none')} takes the history's throughout."
     )
     return np.where(np.isnan(given), estimated, given)

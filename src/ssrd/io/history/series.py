@@ -12,28 +12,28 @@ import numpy as np
 from ssrd.io.formats.grid import Grid
 from ssrd.io.logs import TripLog, Use, count_years, open_trips
 from ssrd.io.messages import Messages, listed, plural
-from ssrd.io.tables.headers import Match, match
 from ssrd.io.tables.layout import cut_table, find_header
 from ssrd.io.tables.long import (
+    ask_about_namesakes,
     read_values,
     read_years,
     value_column,
     without_breakdown,
     without_grand_totals,
     year_column,
-    zone_column,
 )
 from ssrd.io.tables.numerals import Kind, decimal_mark, read_numbers
+from ssrd.io.tables.places import Zones
 from ssrd.io.tables.selection import where
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.words import squash, year_in
 from ssrd.io.tables.zones import Labelling, coverage
 from ssrd.io.trips.trips import Trips
+from ssrd.io.wording.words import squash, year_in
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
 from ssrd.settings import Settings
 
-_ROLES = ("name", "id", "origin", "destination", "year", "history")
+_ROLES = ("name", "id", "origin", "destination", "year", "trips")
 WHOLE_YEAR = 0.95  # of the dates, so that a daily series may lack its holidays
 _NOT_STEM = re.compile(r"\d|[(\[].{1,12}[)\]]$")  # A year may carry a remark, as in `2023 (p)`.
 
@@ -51,10 +51,15 @@ def read_series(
     source: Any, city: City, keys: Sequence[Labelling], settings: Settings, messages: Messages
 ) -> tuple[Series, Messages]:
     """With the messages that are signed by its file."""
-    use = Use(
-        "history.sheet", "history.where", lambda g, quiet: _fit(_cut(g, settings, quiet)), True
-    )
-    opened = open_trips(source, use, list(keys), settings, messages)
+
+    def fit(grid: Grid, quiet: Messages) -> int:
+        table = _cut(grid, settings, quiet)
+        return int(
+            year_column(table) is not None or len(set(map(year_in, table.headers)) - {None}) > 2
+        )
+
+    use = Use("history.sheet", "history.where", fit, list(keys), bool(city.outlines), True)
+    opened = open_trips(source, use, settings, messages)
     if isinstance(opened, TripLog):
         counts = count_years(opened, city)
         zones, years = [zone for zone, _ in counts], np.array([year for _, year in counts])
@@ -64,7 +69,7 @@ def read_series(
         raise file.messages.error(
             f"is {file.format}, but a table such as CSV or XLSX is needed here."
         )
-    table = where(_cut(grid, settings, file.messages), settings.history.where, "history.where")
+    table = where(_cut(grid, settings, file.messages), "history.where")
     year = year_column(table)
     if year is None:
         series = _year_columns(table, keys)
@@ -80,40 +85,14 @@ def _cut(grid: Grid, settings: Settings, messages: Messages) -> Table:
     return cut_table(grid, find_header(grid, _ROLES, settings, messages), settings, messages)
 
 
-def _fit(table: Table) -> int:
-    return int(year_column(table) is not None or len(set(map(year_in, table.headers)) - {None}) > 2)
-
-
-def _region_column(table: Table, keys: Sequence[Labelling], taken: Sequence[int]) -> int:
-    """The column whose cells name the most regions. A header that says so breaks a tie."""
-
-    def merit(column: int) -> tuple[int, Match]:
-        header = table.headers[column]
-        return coverage(keys, table.cells(column)), max(match(header, "name"), match(header, "id"))
-
-    free = [column for column in table.columns if column not in taken]
-    if not free:
-        raise table.messages.error("has no column of regions.")
-    return max(free, key=merit)
-
-
 def _long(table: Table, year: int, keys: Sequence[Labelling]) -> Series:
-    if all(
-        any(match(header, role) for header in table.headers) for role in ("origin", "destination")
-    ) or any(header == table.settings.columns.origin for header in table.headers):
-        origin = zone_column(table, "origin", keys)
-        labels = [origin, zone_column(table, "destination", keys, beside=origin)]
-    else:
-        labels = [_region_column(table, keys, [year])]
-    as_od = not table.is_set("history") and table.settings.columns.trips in table.headers
-    value = value_column(table, "trips" if as_od else "history", {year, *labels})
-    table = without_grand_totals(table, [*labels, year])
-    table = without_breakdown(table, [*labels, year], [value])
-    table.messages.note(
-        f"regions from {table.title(labels[0])}, years from {table.title(year)}, demand "
-        + ("one for each row" if value is None else f"from {table.title(value)}")
-        + (", summed by origin." if len(labels) > 1 else ".")
-    )
+    labels = list(dict.fromkeys(Zones(table, keys, any_numbers=True).choose_ends() or ()))
+    value = value_column(table)
+    table = without_breakdown(without_grand_totals(table, [*labels, year]), [*labels, year])
+    if not labels:
+        return _for_every_region(table, year, value, keys[0])
+    if len(labels) == 1:
+        ask_about_namesakes(table, labels[0], "history.where", keys)
     zones, years = table.cells(labels[0]), read_years(table, year)
     demand = np.ones(len(zones)) if value is None else read_values(table, value, required=False)
     # A pair without trips has no row, so an OD table's periods are counted over all its zones.
@@ -125,6 +104,24 @@ def _long(table: Table, year: int, keys: Sequence[Labelling]) -> Series:
         return Series(zones, years, demand)
     flows = Trips.from_pairs(zones, table.cells(labels[1]), np.nan_to_num(demand))
     return Series(zones, years, np.where(flows.within(~flows.totals()), demand, np.nan))
+
+
+def _for_every_region(table: Table, year: int, value: int | None, key: Labelling) -> Series:
+    """The city's own total, where no column names a region."""
+    dates, years = table.cells(year), read_years(table, year)
+    if value is None or len(set(dates)) < WHOLE_YEAR * len(dates):
+        raise table.messages.error(
+            f"none of its columns {listed(table.headers, 20)} names the regions "
+            f"({listed(key.labels, 4)}). Spell them alike, or set history.region."
+        )
+    table.messages.warn(
+        "names no regions, so each takes the growth and the volatility of this total. A single "
+        "region usually swings more."
+    )
+    whole = _in_whole_years([""] * len(dates), years, dates, table.messages)
+    demand = np.where(whole, read_values(table, value, required=False), np.nan)
+    zones = [label for label in key.labels for _ in dates]
+    return Series(zones, np.tile(years, len(key.labels)), np.tile(demand, len(key.labels)))
 
 
 def _in_whole_years(zones: list[str], years: Ints, dates: list[str], messages: Messages) -> Bools:
@@ -170,11 +167,13 @@ def _year_columns(table: Table, keys: Sequence[Labelling]) -> Series:
             f"has yearly columns of {listed(families)}. Choose one with columns.history."
         )
     columns = [column for column in dated if stems[column] == found[0]]
-    region = _region_column(table, keys, list(dated))
+    if (region := Zones(table, keys, any_numbers=True).choose_one("origin")) is None:
+        raise table.messages.error("has no column of regions. Name it with history.region.")
+    ask_about_namesakes(table, region, "history.where", keys)
     if unused := [table.headers[c] for c in table.columns if c not in (region, *columns)]:
         table.messages.note(f"columns not used: {listed(unused)}.")
     table = without_grand_totals(table, [region])
-    table.messages.note(f"regions from {table.title(region)}, with a column for each year.")
+    table.messages.note("a column for each year.")
     zones = table.cells(region) * len(columns)
     years = np.repeat([dated[column] for column in columns], len(table.rows))
     _warn_of_repeats(zones, years, table.messages)
@@ -198,7 +197,7 @@ def _zone_columns(table: Table, year: int) -> Series:
     columns = [column for column in table.columns if column != year and table.is_numeric(column)]
     if not columns:
         raise table.messages.error("has no numbers beside the years.")
-    table.messages.note(f"years from {table.title(year)}, with a column for each region.")
+    table.messages.note("a column for each region.")
     zones = [table.headers[column] for column in columns for _ in table.rows]
     years = np.tile(read_years(table, year), len(columns))
     _warn_of_repeats(zones, years, table.messages)

@@ -1,180 +1,152 @@
 """Whether a table is a log, and which of its columns say when, where and how many."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
+from ssrd.errors import pasted
 from ssrd.io.logs.dates import NUMBERS, DateForm, date_form, tells_the_minute
-from ssrd.io.tables.headers import match
-from ssrd.io.tables.long import zone_column
+from ssrd.io.messages import quoted
+from ssrd.io.tables.choosing import Merit, assign, choose
+from ssrd.io.tables.long import ask_if_rows_are_trips, possible_counts
+from ssrd.io.tables.places import ENDS, Zones, choose_points
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.vocabulary import DATES, MEASURES, ROLES, TRIP_WORDS
-from ssrd.io.tables.words import fold, mentions, word_set, year_in
-from ssrd.io.tables.zones import Labelling, coverage
+from ssrd.io.tables.zones import Labelling
+from ssrd.io.wording.headers import Match, counts_trips
+from ssrd.io.wording.vocabulary import DATES, ONE_TRIP, ROLES
+from ssrd.io.wording.words import fold, mentions, word_set, year_in
 
-ENDS = ("origin", "destination")
 _TIME_WORDS = DATES | word_set("timestamp datetime ts day started created requested at")
 _PART_NAMES = (
     ROLES["year"].synonyms,
     word_set("month monat mois mes 月"),
     word_set("day tag jour dia 日"),
 )
-_OF_THE_CUSTOMER = word_set("signup sign joined registered registration birth customer member user")
-_END_WORDS = {
-    "origin": ROLES["origin"].synonyms | word_set("started pick"),
-    "destination": ROLES["destination"].synonyms | word_set("ended drop"),
-}
-_COUNT_WORDS = word_set("count cnt n anzahl")
-ONE_TRIP = word_set("trip ride order journey delivery")
-_BESIDE_A_COUNT = word_set("num number of no total estimated")
+_NOT_OF_THE_TRIP = word_set(
+    "signup sign joined registered registration birth dob customer member user since updated "
+    "modified exported estimated due limit"
+)
+_LATER = ROLES["destination"].synonyms | word_set("ended ship shipped delivered paid completed")
+_FIRST = ROLES["origin"].synonyms | word_set("started order ordered created placed purchase")
+_ID_WORDS = word_set("id no nr number num ref reference uuid key code")
+_TRIP_NOUNS = ONE_TRIP | word_set(
+    "booking job request transaction parcel shipment tracking consignment invoice receipt rental "
+    "bestellung bestellnummer commande pedido 订单号"
+)
+
+Place = tuple[int, ...]
+"""A zone's column, or a longitude's and a latitude's."""
 
 
 @dataclass(frozen=True)
 class LogColumns:
-    """Places are a zone's column, or a longitude's and a latitude's. Orders may have only one."""
-
-    time: int | None
+    time: tuple[int, ...]  # none, one, or a year, a month and perhaps a day
     form: DateForm | None
-    places: tuple[tuple[int, ...], tuple[int, ...]]  # origin, destination
+    places: tuple[Place, Place]  # origin and destination, which may be the same
     count: int | None
-    single_events: bool  # whether the times, or the coordinates, show that rows are not sums
-    date_parts: tuple[int, ...] = ()  # year, month and perhaps day; `time` is then the year
+    order: int | None
+    single_events: bool  # whether the times, the ids or the coordinates show that rows are not sums
 
     @property
     def has_points(self) -> bool:
         return len(self.places[0]) == 2
 
 
-def find_log_columns(table: Table, keys: list[Labelling]) -> LogColumns | None:
+def find_log_columns(
+    table: Table, keys: list[Labelling], *, has_outlines: bool, is_part: bool, needs_time: bool
+) -> LogColumns | None:
     """From a sample of the rows. None if this is a table of totals, by year or for no time."""
-    forms = {c: form for c in table.columns if (form := _time_form(table, c))}
-    time = _start_time(table, forms)
-    parts = _date_parts(table) if time is None and not table.is_set("time") else ()
-    if parts:
-        time, forms = parts[0], dict.fromkeys(parts, "parts")
-    points = _points(table)
-    if time is None and points is None:
+    time, form = _time(table)
+    order = choose(table, "order", partial(_order_merit, table), alike=lambda *_: True)
+    has_ids = order is not None and (table.is_set("order") or fold(table.headers[order]) != "id")
+    if not time and has_ids and (year := choose(table, "year")) is not None:
+        time, form = (year,), "year"
+    if (needs_time and not time) or (places := _places(table, keys, has_outlines)) is None:
         return None
-    taken = {*forms, *(column for place in points or () for column in place)}
-    zones = _zones(table, keys, taken)
-    known = zones is not None and (not keys or coverage(keys, table.cells(zones[0][0])) > 0)
-    places = zones if zones and (known or points is None) else points
-    if places is None or (time is None and places is zones):
-        return None
-    cells = [] if time is None else table.sample(time)
-    if parts:
-        cells = [" ".join(date) for date in zip(*map(table.sample, parts), strict=False)]
-    single_events = places is points or (time is not None and tells_the_minute(cells, forms[time]))
-    taken |= {column for place in places for column in place}
-    numeric = [c for c in table.columns if c not in taken and table.is_numeric(c)]
-    plain = [column for column in numeric if counts_trips(table.headers[column])]
-    perhaps = [column for column in numeric if _may_count(table.headers[column])]
-    once_a_year = len({year_in(cell) for cell in cells}) == len(set(cells))
-    if numeric and once_a_year and not single_events and not parts:
+    dates = [" ".join(row[column] for column in time) for row in table.rows]
+    single_events = len(places[0]) == 2 or has_ids or bool(form and tells_the_minute(dates, form))
+    labels = [*time, *places[0], *places[1]]
+    counts = {c: merit for c, merit in possible_counts(table).items() if c not in (*labels, order)}
+    plain = [column for column in counts if counts_trips(table.headers[column])]
+    repeats = len({tuple(row[column] for column in labels) for row in table.rows}) < len(table.rows)
+    if not time and not single_events:  # a table of totals, unless nothing could count them
+        has_count = table.fixed("trips") or plain or (counts and places[0] != places[1])
+        if table.candidates("year") or not repeats or (has_count and table.named("trips") != []):
+            return None
+    once_a_year = len(set(map(year_in, dates))) == len(set(dates)) and len(time) == 1
+    if counts and once_a_year and not (single_events or is_part):
         return None  # one date a year labels that year's totals
-    if table.is_set("trips"):
-        count = table.one("trips", table.candidates("trips"))
-    else:
-        count = table.one("trips", plain)
-        if count is None and perhaps and not single_events:
-            table.messages.ask(
-                f"each row could be one trip, or column {table.title(perhaps[0])} could count "
-                "them. Set columns.trips to none, or to that column.",
-                "columns.trips",
-                ("none", *map(table.as_typed, perhaps)),
+    if plain and has_ids and order is not None and not table.is_set("trips"):
+        # Beside an order's id, `total_orders` is likely the customer's.
+        table.messages.warn(
+            f"each row is one trip, going by {quoted(table.headers[order])}. If column "
+            f"{table.title(plain[0])} counts them, set "
+            f"{pasted(str(table.setting('trips')), table.as_typed(plain[0]))}."
+        )
+        plain = []
+    merits = {
+        c: each._replace(evidence=Match.SYNONYM if c in plain else Match.NONE)
+        for c, each in counts.items()
+    }
+    count = choose(table, "trips", merits.get)
+    if count is None and counts and not single_events and table.fixed("trips") is None:
+        ranked = sorted(counts, key=counts.__getitem__, reverse=True)
+        ask_if_rows_are_trips(table, ranked, bool(counts[ranked[0]].evidence) and not repeats)
+    return LogColumns(time, form, places, count, order if count is None else None, single_events)
+
+
+def _time(table: Table) -> tuple[tuple[int, ...], DateForm | None]:
+    """When a trip starts or an order is placed."""
+    forms = {column: date_form(table.sample(column)) for column in table.columns}
+
+    def judge(column: int) -> Merit | None:
+        header, form = table.headers[column], forms[column]
+        if form is None or (form in NUMBERS and not mentions(header, _TIME_WORDS)):
+            return None
+        is_filled = 2 * len(table.sample(column)) > max(map(len, map(table.sample, forms)))
+        is_a_day = form not in ("month", "month first", "quarter")
+        is_own, is_later = not mentions(header, _NOT_OF_THE_TRIP), mentions(header, _LATER)
+        rank = is_filled, is_own, not is_later, is_a_day, mentions(header, _FIRST), -column
+        return Merit(Match.SYNONYM, rank)
+
+    # The times of one trip are nearly always of one day.
+    if (column := choose(table, "time", judge, alike=lambda *_: True)) is not None:
+        if forms[column] is None:
+            raise table.messages.error(
+                f"column {table.title(column)} holds no times such as 2024-05-31 08:00."
             )
-    form = None if time is None else forms[time]
-    return LogColumns(time, form, places, count, single_events, parts)
-
-
-def _date_parts(table: Table) -> tuple[int, ...]:
+        return (column,), forms[column]
     year, month, day = (
         [c for c in table.columns if fold(table.headers[c]) in names][:1] for names in _PART_NAMES
     )
-    if not (year and month):
-        return ()
-    days = [column for column in day if table.is_numeric(column)]
-    return (*year, *month, *days)
+    if table.is_set("time") or not (year and month):
+        return (), None
+    parts = (*year, *month, *filter(table.is_numeric, day))
+    assign(table, "date", parts, "sure")
+    return parts, "parts"
 
 
-def counts_trips(header: str) -> bool:
-    """`trips`, `ride_count` or `n`; but not `passenger_count`, `total` or `order_number`."""
-    words = set(fold(header).split())
-    counts = words & TRIP_WORDS or words & _COUNT_WORDS
-    return bool(counts) and words <= TRIP_WORDS | _COUNT_WORDS | ONE_TRIP | _BESIDE_A_COUNT
-
-
-def _may_count(header: str) -> bool:
-    return bool(match(header, "trips")) or not (mentions(header, MEASURES) or match(header, "id"))
-
-
-def _time_form(table: Table, column: int) -> DateForm | None:
-    form = date_form(table.sample(column))
-    named = table.is_set("time") and column in table.candidates("time")
-    timely = named or mentions(table.headers[column], _TIME_WORDS)
-    return None if form in NUMBERS and not timely else form
-
-
-def _start_time(table: Table, forms: dict[int, DateForm]) -> int | None:
-    if table.is_set("time"):
-        named = table.candidates("time")
-        if named and named[0] not in forms:
-            raise table.messages.error(
-                f"column {table.title(named[0])} holds no times such as 2024-05-31 08:00."
-            )
-        return named[0] if named else None
-
-    def merit(column: int) -> tuple[bool, ...]:
-        header = table.headers[column]
-        return (
-            not mentions(header, _OF_THE_CUSTOMER),
-            not _names_end(header, "destination"),
-            forms[column] not in ("month", "month first", "quarter"),
-            _names_end(header, "origin"),
-        )
-
-    return max(forms, key=merit, default=None)
-
-
-def names_an_end(header: str) -> bool:
-    return any(_names_end(header, end) for end in ENDS)
-
-
-def _names_end(header: str, end: str) -> bool:
-    return mentions(header, _END_WORDS[end])
-
-
-def _points(table: Table) -> tuple[tuple[int, ...], tuple[int, ...]] | None:
-    def axis(end: str, name: str) -> list[int]:
-        if table.is_set(f"{end}_{name}"):
-            return table.candidates(f"{end}_{name}")
-        return [c for c in on_axis[name] if _names_end(table.headers[c], end)]
-
-    on_axis = {
-        name: [c for c in table.columns if mentions(table.headers[c], ROLES[name].synonyms)]
-        for name in ("lon", "lat")
-    }
-    found = [[axis(end, name) for name in ("lon", "lat")] for end in ENDS]
-    if all(all(axes) for axes in found):
-        origin, destination = ((lon[0], lat[0]) for lon, lat in found)
-        return origin, destination
-    if len(on_axis["lon"]) == len(on_axis["lat"]) == 1:
-        place = on_axis["lon"][0], on_axis["lat"][0]
-        return place, place
-    return None
-
-
-def _zones(
-    table: Table, keys: list[Labelling], taken: set[int]
-) -> tuple[tuple[int], tuple[int]] | None:
-    def fits(column: int) -> bool:
-        return column not in taken and bool(table.sample(column))
-
-    if all(table.candidates(end, fits) for end in ENDS):
-        origin = zone_column(table, "origin", keys, excluded=taken)
-        return (origin,), (zone_column(table, "destination", keys, origin, taken),)
-    named = [c for role in (*ENDS, "name") for c in table.candidates(role, fits)]
-    labelled = [c for c in table.columns if fits(c) and not table.is_numeric(c)]
-    options = [c for c in [*named, *labelled] if coverage(keys, table.cells(c))] if keys else named
-    if not options:
+def _order_merit(table: Table, column: int) -> Merit | None:
+    """`order_id`, `Order #`, or a bare `Order` or `id`. An order outranks its parcels."""
+    words = set(fold(table.headers[column]).split())
+    if not ((words & _TRIP_NOUNS and words <= _TRIP_NOUNS | _ID_WORDS) or words == {"id"}):
         return None
-    place = (max(options, key=lambda column: coverage(keys, table.cells(column))),)
-    return place, place
+    is_label = bool(words & _ID_WORDS) or "#" in table.headers[column]
+    cells = table.sample(column)
+    if not is_label and 10 * len(set(cells)) <= len(cells):  # such as `Delivery`, yes or no
+        return None
+    evidence = Match.EXACT if "order" in words else Match.SYNONYM
+    return Merit(evidence, (is_label and words != {"id"}, evidence, -column))
+
+
+def _places(table: Table, keys: list[Labelling], has_outlines: bool) -> tuple[Place, Place] | None:
+    """Zones if they name the regions, unless coordinates say more. A setting decides first."""
+    by_zone, by_point = (replace(table, messages=table.messages.apart()) for _ in range(2))
+    zones = Zones(by_zone, keys)
+    ends, points = zones.choose_ends(), choose_points(by_point)
+    if ends and points and not any(map(table.fixed, ENDS)):
+        share = zones.shares.get(ends[0], 0) if keys else 1
+        says_more = share < 0.5 or (ends[0] == ends[1] and points[0] != points[1])
+        if table.fixed("origin_lon") or not share or (has_outlines and says_more):
+            ends = None
+    table.messages.adopt((by_zone if ends else by_point).messages)
+    return ((ends[0],), (ends[1],)) if ends else points

@@ -1,39 +1,66 @@
 """A log's trips by pair and year. Whatever is left out is counted, with its reason."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ssrd.io.formats.frames import create_table, database
 from ssrd.io.formats.grid import to_cell
-from ssrd.io.logs.doubts import warn_of_rows_that_are_no_trips
-from ssrd.io.logs.parts import TripLog, create_view
-from ssrd.io.logs.period import YEAR, Period, find_period
-from ssrd.io.logs.placing import OUTSIDE, Placer
+from ssrd.io.logs.doubts import doubt_rows
+from ssrd.io.logs.parts import TripLog, create_view, mended
+from ssrd.io.logs.period import YEAR, Days, Period, find_period, whole_years
+from ssrd.io.logs.placing import place_points
 from ssrd.io.messages import counted, listed, total_text
+from ssrd.io.tables.places import ENDS
+from ssrd.io.tables.zones import UNKNOWN
+from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-CHUNK = 200_000
 WHOLE_YEAR = 0.95
 SEASONAL_DAYS = 330
 BUSY_MONTH = 30  # trips: a zone with so many does not go two months without by chance
+BY_CHANCE = 0.001
 _NO_ZONE = ("", "null", "nan", "none")
 _COUNTED = "trips >= 0 AND isfinite(CAST(trips AS DOUBLE))"
 _TIMES = {"year": "year(day)", "day": "day - DATE '1970-01-01'"}
+_EACH_ORDER_ONCE = """
+    SELECT day, origin, destination, 1 AS trips FROM
+    (SELECT DISTINCT day, trip, origin, destination FROM placed WHERE trip NOT NULL)
+    UNION ALL SELECT day, origin, destination, trips FROM placed WHERE trip IS NULL
+"""
 
 Pairs = Counter[tuple[str, str]]
 
 
+@contextmanager
+def _tallied(log: TripLog, city: City | None) -> Iterator["_Tally"]:
+    """DuckDB reads a text file only if it is regular throughout. Any other is mended first."""
+    import duckdb
+
+    with database(log.messages) as (connection, folder):
+        said = len(log.messages.warnings)
+        try:
+            tally = _Tally(log, city, connection, folder)
+        except duckdb.InvalidInputException:
+            del log.messages.warnings[said:]
+            parts = [mended(part, folder / f"mended{n}") for n, part in enumerate(log.parts)]
+            connection.execute("CREATE SCHEMA mended; USE mended")
+            tally = _Tally(replace(log, parts=parts), city, connection, folder)
+        yield tally
+
+
 def count_pairs(log: TripLog, city: City | None) -> tuple[Pairs, float]:
     """The trips of one year or less, and the factor that makes them yearly."""
-    with database(log.messages) as (connection, folder):
-        create_view(log, connection, folder)
-        tally = _Tally(log, city, connection)
+    with _tallied(log, city) as tally:
         period = tally.period and _one_year(log, tally.period)
         pairs = tally.pairs(period)
     return pairs, _scale(log, period)
@@ -41,9 +68,7 @@ def count_pairs(log: TripLog, city: City | None) -> tuple[Pairs, float]:
 
 def count_years(log: TripLog, city: City) -> Counter[tuple[str, int]]:
     """The trips that start in each zone, in each calendar year that the log covers."""
-    with database(log.messages) as (connection, folder):
-        create_view(log, connection, folder)
-        tally = _Tally(log, city, connection)
+    with _tallied(log, city) as tally:
         if tally.period is None:
             raise log.messages.error("has no times, which a history needs. Set columns.time.")
         years = {year: tally.period.within(year) for year in tally.period.years}
@@ -53,20 +78,16 @@ def count_years(log: TripLog, city: City) -> Counter[tuple[str, int]]:
         if partial:
             log.messages.warn(f"left out partial years: {listed(partial)}.")
         counts = tally.origins_by("year")
+    whole = years.keys() - partial
     return Counter(
-        {
-            (zone, y): trips * years[y].to_a_year
-            for (zone, y), trips in counts.items()
-            if y in years and y not in partial
-        }
+        {key: n * years[key[1]].to_a_year for key, n in counts.items() if key[1] in whole}
     )
 
 
 def count_days(log: TripLog, city: City) -> tuple[Counter[tuple[str, int]], Period]:
     """The trips that start in each zone on each day since 1970, and the days that are covered."""
-    with database(log.messages) as (connection, folder):
-        create_view(log, connection, folder)
-        tally = _Tally(log, city, connection)
+    # Here a day without trips in the regions is a fact, since they may have opened later.
+    with _tallied(replace(log, keys=[]), city) as tally:
         if tally.period is None:
             raise log.messages.error("has no times, which a review needs. Set columns.time.")
         return tally.origins_by("day"), tally.period
@@ -116,48 +137,98 @@ def _scale(log: TripLog, period: Period | None) -> float:
 
 
 class _Tally:
-    """One pass finds the trips of each day and, for zones, of each month and pair."""
+    """One pass finds the trips of each day, and those of each month and pair."""
 
-    def __init__(self, log: TripLog, city: City | None, connection: "DuckDBPyConnection") -> None:
-        self._log, self._city, self._sql = log, city, connection.execute
-        if log.columns.has_points and (city is None or not city.outlines):
-            raise log.messages.error(
-                "has coordinates in place of zones, so the regions need outlines. Give them as a "
-                "map such as GeoJSON, or add one with --outlines."
-            )
-        by_pair = "" if log.columns.has_points else ", (month, origin, destination)"
-        ends = "NULL AS month" if log.columns.has_points else "month, origin, destination"
-        valid, total = f"count(*) FILTER ({_COUNTED})", f"sum(trips) FILTER ({_COUNTED})"
-        if all(part.columns.count is None for part in log.parts):  # the same, and quicker
-            valid = total = "count(*)"
-        create_table(
-            connection,
-            "tally",
-            f"""SELECT day, {ends}, grouping(day) = 0 AS daily, count(*) AS n,
-                {valid} AS counted, CAST({total} AS DOUBLE) AS trips
-            FROM (SELECT *, year(day) * 12 + month(day) - 1 AS month FROM trips)
-            GROUP BY GROUPING SETS ((day){by_pair})""",
+    def __init__(
+        self, log: TripLog, city: City | None, connection: "DuckDBPyConnection", folder: Path
+    ) -> None:
+        self._log, self._connection, self._sql = log, connection, connection.execute
+        create_view(log, connection, folder)
+        placed = (
+            place_points(log, city, connection, folder) if log.columns.has_points else "FROM lines"
         )
-        query = "SELECT day, n, counted FROM tally WHERE daily ORDER BY day"
-        daily = self._sql(query).fetchall()
-        self._rows = sum(rows for _, rows, _ in daily)
+        self._sql(f"CREATE VIEW placed AS {placed}")
+        daily = self._count("FROM placed")
         if not self._rows:
             raise log.messages.error("has no trips.")
-        warn_of_rows_that_are_no_trips(log, connection, self._rows)
+        if doubt_rows(log, connection, self._rows):
+            daily = self._count(_EACH_ORDER_ONCE)
         self._dropped = {"no count": self._rows - sum(counted for *_, counted in daily)}
-        dated = [(day, rows) for day, rows, _ in daily if day is not None]
-        self._days = np.array([day for day, _ in dated], "datetime64[D]")
-        self._daily_rows = np.array([rows for _, rows in dated], float)
-        self.period: Period | None = None
-        if dated:
-            summed = log.columns.count is not None and not log.columns.single_events
-            self.period = find_period(self._days, self._daily_rows, summed=summed)
+        self._days, self._daily_rows = _dated(daily)
+        self.period = self._find_period(self._days, self._daily_rows)
+        if self.period is not None:
             if self.period.summed_over:
                 log.messages.warn(f"each date was taken for a {self.period.summed_over}'s total.")
             self._dropped["no time that can be read"] = self._rows - int(self._daily_rows.sum())
             self._dropped["a stray date"] = self._rows_outside(self.period)
-        elif log.columns.time is not None:
+            self.period = self._period_of_the_regions(self.period)
+        elif log.columns.time:
             raise log.messages.error("has no time that can be read. Set columns.time.")
+
+    def _count(self, trips: str) -> list[tuple[Any, ...]]:
+        """Makes the view `trips` and the table `tally`. Gives each day's rows, all and counted."""
+        self._sql(f"CREATE OR REPLACE VIEW trips AS {trips}; DROP TABLE IF EXISTS tally")
+        valid, total = f"count(*) FILTER ({_COUNTED})", f"sum(trips) FILTER ({_COUNTED})"
+        if all(part.columns.count is None for part in self._log.parts):  # the same, and quicker
+            valid = total = "count(*)"
+        create_table(
+            self._connection,
+            "tally",
+            f"""SELECT day, month, origin, destination, grouping(day) = 0 AS daily, count(*) AS n,
+                {valid} AS counted, CAST({total} AS DOUBLE) AS trips
+            FROM (SELECT *, year(day) * 12 + month(day) - 1 AS month FROM trips)
+            GROUP BY GROUPING SETS ((day), (month, origin, destination))""",
+        )
+        daily = self._sql("SELECT day, n, counted FROM tally WHERE daily ORDER BY day").fetchall()
+        self._rows = sum(rows for _, rows, _ in daily)
+        return daily
+
+    def _find_period(self, days: Days, rows: Floats) -> Period | None:
+        columns = self._log.columns
+        if not len(days):
+            return None
+        if columns.form == "year":
+            return whole_years(days)
+        return find_period(
+            days, rows, summed=columns.count is not None and not columns.single_events
+        )
+
+    def _period_of_the_regions(self, period: Period) -> Period:
+        """Days with only rows that will be left out, such as tests, must not thin the others."""
+        both = "SELECT origin FROM tally UNION SELECT destination FROM tally"
+        zones = self._sql(f"SELECT origin, CAST(origin AS VARCHAR) FROM ({both})").fetchall()
+        labels = {text: label for zone, text in zones if (label := _zone(zone))}
+        if keys := self._log.keys:
+            key = max(keys, key=lambda key: (key.coverage(labels.values()), key.declared))
+            rows = (
+                max(each)
+                for each in zip(*(k.rows(labels.values()) for k in (key, *keys[:2])), strict=True)
+            )
+            labels = {text: "" for text, row in zip(labels, rows, strict=True) if row != UNKNOWN}
+        self._sql("SET VARIABLE known = CAST(? AS VARCHAR[])", [list(labels)])
+        known = " AND ".join(
+            f"CAST({end} AS VARCHAR) IN (SELECT unnest(getvariable('known')))" for end in ENDS
+        )
+        ((inside,),) = self._sql(f"SELECT sum(n) FROM tally WHERE NOT daily AND {known}").fetchall()
+        if (
+            not inside
+            or self._rows - inside < self._daily_rows[np.isin(self._days, period.covered)].min()
+        ):
+            return period
+        during = f"day BETWEEN '{period.first}' AND '{period.last}'"
+        query = (
+            f"SELECT day, count(*) FROM trips WHERE {known} AND {during} GROUP BY ALL ORDER BY ALL"
+        )
+        own = self._find_period(*_dated(self._sql(query).fetchall()))
+        # The chance that so many trips, spread evenly, would all fall between the first and last.
+        if own is None or (inside - 2) * math.log(
+            len(own.covered) / len(period.covered)
+        ) > math.log(BY_CHANCE):
+            return period
+        self._dropped["a date on which the regions have no trips"] = self._rows_outside(
+            own
+        ) - self._rows_outside(period)
+        return own
 
     def _rows_outside(self, period: Period) -> int:
         return int(self._daily_rows[(self._days < period.first) | (self._days > period.last)].sum())
@@ -181,8 +252,6 @@ class _Tally:
 
     def _warn_of_part_time_zones(self, period: Period) -> None:
         """A zone that opened or closed within the period is not scaled up, so say so."""
-        if self._log.columns.has_points:
-            return
         months = np.unique(period.covered.astype("datetime64[M]")).astype(int) + 1970 * 12
         zones = self._sql(
             "SELECT origin, min(month), max(month), sum(trips) / (max(month) - min(month) + 1) "
@@ -229,9 +298,6 @@ class _Tally:
     def _grouped(self, period: Period | None, by: str) -> Iterator[tuple[Any, Any, int, Any]]:
         """Origin; `by` destination, year or day; rows and trips. An unknown place is None."""
         during = "true" if period is None else f"day BETWEEN '{period.first}' AND '{period.last}'"
-        if self._log.columns.has_points:
-            yield from self._placed(during, by)
-            return
         second = _TIMES.get(by, by)
         query = (
             f"SELECT origin, {second}, count(*), sum(trips) FROM trips "
@@ -259,27 +325,12 @@ class _Tally:
             return None
         return f"month - 1970 * 12 BETWEEN {first.astype(int)} AND {last.astype(int)}"
 
-    def _placed(self, during: str, by: str) -> Iterator[tuple[Any, Any, int, Any]]:
-        assert self._city is not None and self._city.outlines is not None
-        placer, names = Placer(self._city.outlines), (*self._city.names, None)  # OUTSIDE is last
-        axes = ", ".join(f"coalesce({axis}, 'nan')" for axis in ("x0", "y0", "x1", "y1"))
-        time = f"greatest(coalesce({_TIMES.get(by, '0')}, 0), 0)"
-        result = self._sql(f"SELECT {axes}, {time}, trips FROM trips WHERE {_COUNTED} AND {during}")
-        span = 10**7  # more than any row, year or day
-        rows, totals = Counter[int](), Counter[int]()
-        while chunk := result.fetchmany(CHUNK):
-            x0, y0, x1, y1, when, trips = np.array(chunk, float).T
-            second = when.astype(int) if by in _TIMES else placer.regions(x1, y1)
-            cells, inverse = np.unique(
-                (placer.regions(x0, y0) - OUTSIDE) * span + second - OUTSIDE, return_inverse=True
-            )
-            rows.update(dict(zip(cells.tolist(), np.bincount(inverse).tolist(), strict=True)))
-            totals.update(
-                dict(zip(cells.tolist(), np.bincount(inverse, trips).tolist(), strict=True))
-            )
-        for cell, count in rows.items():
-            origin, other = (each + OUTSIDE for each in divmod(cell, span))
-            yield names[origin], other if by in _TIMES else names[other], count, totals[cell]
+
+def _dated(daily: list[tuple[Any, ...]]) -> tuple[Days, Floats]:
+    dated = [(day, rows) for day, rows, *_ in daily if day is not None]
+    return np.array([day for day, _ in dated], "datetime64[D]"), np.array(
+        [n for _, n in dated], float
+    )
 
 
 def _zone(value: object) -> str | None:

@@ -8,7 +8,7 @@ from ssrd.io.messages import Messages, quoted
 
 DateForm = Literal[
     "iso", "month", "month first", "named", "quarter", "year first", "year last",
-    "digits", "seconds", "milliseconds", "serial", "parts",
+    "digits", "seconds", "milliseconds", "serial", "parts", "year",
 ]  # fmt: skip
 """`parts` are columns of their own for the year, the month and perhaps the day."""
 
@@ -60,8 +60,13 @@ def date_text(column: str) -> str:
     return f"translate({date}, '-.', '//')"
 
 
-def day_expression(column: str, form: DateForm, day_first: bool, two_digit_years: bool) -> str:
+def day_expression(
+    columns: list[str], form: DateForm, day_first: bool, two_digit_years: bool
+) -> str:
     """SQL for the day, which is null where the cell is no time. A time zone is left as written."""
+    if form == "parts":
+        return _day_of_parts(*columns)
+    (column,) = columns
     text, number = f"trim(CAST({column} AS VARCHAR))", f"TRY_CAST({column} AS DOUBLE)"
     order = ("%d/%m/" if day_first else "%m/%d/") + ("%y" if two_digit_years else "%Y")
     named = f"regexp_replace(regexp_extract(lower({text}), '{_NAMED}'), '\\W+', ' ', 'g')"
@@ -69,7 +74,8 @@ def day_expression(column: str, form: DateForm, day_first: bool, two_digit_years
     return {
         "month first": f"CAST(try_strptime({text}, ['%m/%Y', '%m-%Y']) AS DATE)",
         "named": f"CAST(try_strptime({named}, {_NAMED_FORMATS}) AS DATE)",
-        "quarter": day_of_parts(f"regexp_extract({text}, '\\d{{4}}')", quarter),
+        "year": _day_of_parts(f"regexp_extract({text}, '\\d{{4}}')", "1"),
+        "quarter": _day_of_parts(f"regexp_extract({text}, '\\d{{4}}')", quarter),
         "iso": f"TRY_CAST({column} AS DATE)",
         "month": f"TRY_CAST({text} || '-01' AS DATE)",
         "year first": f"TRY_CAST({date_text(column)} AS DATE)",
@@ -81,7 +87,7 @@ def day_expression(column: str, form: DateForm, day_first: bool, two_digit_years
     }[form]
 
 
-def day_of_parts(year: str, month: str, day: str = "1") -> str:
+def _day_of_parts(year: str, month: str, day: str = "1") -> str:
     """SQL for the day from its parts. The month may be a name."""
     formats = ["%Y %m %d", "%Y %b %d", "%Y %B %d"]
     return f"CAST(try_strptime(concat({year}, ' ', {month}, ' ', {day}), {formats}) AS DATE)"

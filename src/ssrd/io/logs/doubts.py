@@ -5,17 +5,17 @@ because a log may be sorted by status, and two exports overlap only where they m
 """
 
 import re
-import shlex
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from ssrd.errors import pasted
 from ssrd.io.formats.frames import create_table
 from ssrd.io.formats.grid import to_cell
-from ssrd.io.logs.columns import ONE_TRIP
 from ssrd.io.logs.parts import Part, TripLog, rows_view
-from ssrd.io.messages import Messages, counted, listed, quoted
+from ssrd.io.messages import counted, listed, quoted
+from ssrd.io.tables.long import ask_about_namesakes
 from ssrd.io.tables.numerals import BLANKS
-from ssrd.io.tables.words import fold, label_key, mentions, word_set
+from ssrd.io.wording.words import fold, label_key, mentions, word_set
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 COMPARED_IDS = 200_000  # a longer log's ids are sampled, so that memory stays small
 MOST_STATES = 20  # a column with more values is free text
 REPEATS_TOLERATED = 0.01
+DISAGREEMENT_TOLERATED = 0.05  # of the repeats
 
 _CALLED_OFF = re.compile(
     r"(?<!not )(?<!no )(?<!non )(?<!free )\b(?!\w+able\b)(cancel|annul|stornier|refund|reject|"
@@ -31,22 +32,10 @@ _CALLED_OFF = re.compile(
 _YES = word_set("1 true yes y")
 _NO = word_set("0 false no n")
 _TOOK_PLACE = re.compile("(is |was )?(delivered|completed?|fulfilled|successful)")
-_ID_WORDS = word_set("id no nr number ref uuid key")
-_TRIP_NOUNS = ONE_TRIP | word_set(
-    "booking job request transaction parcel shipment tracking consignment"
-)
 _STATUS_WORDS = word_set("status state outcome result statut estado stato 状态")
 _WHEN_OR_WHY = word_set("at on date time timestamp datetime reason")
 _EMPTY = sorted({*BLANKS, "\\n", "nan", "nat"})  # how exports write that there is no value
 _FILLED = "filled"
-
-
-@dataclass(frozen=True)
-class _Suspects:
-    """The columns of one file that are worth reading to the end."""
-
-    states: dict[str, int]  # by header
-    trip_id: int | None
 
 
 @dataclass(frozen=True)
@@ -55,22 +44,17 @@ class _CalledOff:
     condition: str  # that leaves these rows out
 
 
-def warn_of_rows_that_are_no_trips(
-    log: TripLog, connection: "DuckDBPyConnection", rows: int
-) -> None:
-    """`rows` is the length of the log. One without such columns is not read again."""
-    _warn_of_counts_beside_ids(log.parts[0], log.messages)
-    suspects = [_suspects(part) for part in log.parts]
-    headers = list(dict.fromkeys(header for each in suspects for header in each.states))
-    id_titles = [
-        part.table.title(each.trip_id)
-        for part, each in zip(log.parts, suspects, strict=True)
-        if each.trip_id is not None
-    ]
-    if not headers and not id_titles:
-        return
+def doubt_rows(log: TripLog, connection: "DuckDBPyConnection", rows: int) -> bool:
+    """Whether each order's lines should count once. A log without such signs is not read again."""
+    first, suspects = log.parts[0], [_columns_of_states(part) for part in log.parts]
+    if not first.columns.has_points:
+        ask_about_namesakes(first.table, first.columns.places[0][0], log.where_setting, log.keys)
+    headers = list(dict.fromkeys(header for each in suspects for header in each))
+    order = next((part for part in log.parts if part.columns.order is not None), None)
+    if not headers and order is None:
+        return False
     one_in = 1 + rows // COMPARED_IDS
-    files = [_signs(number, each, headers, one_in) for number, each in enumerate(suspects)]
+    files = [_signs(n, log.parts[n], each, headers, one_in) for n, each in enumerate(suspects)]
     query = f"SELECT *, count(*) AS n FROM ({' UNION ALL '.join(files)}) GROUP BY ALL"
     create_table(connection, "signs", query)
     found = []
@@ -81,40 +65,43 @@ def warn_of_rows_that_are_no_trips(
             found.append(called_off)
     if found:
         _warn_of_called_off(log, found)
-    query = "SELECT sum(n), count(DISTINCT trip) FROM signs WHERE trip NOT NULL"
-    ((compared, different),) = connection.execute(query).fetchall()
-    if compared and different < (1 - REPEATS_TOLERATED) * compared:
+    return order is not None and _has_lines(log, order, connection)
+
+
+def _has_lines(log: TripLog, part: Part, connection: "DuckDBPyConnection") -> bool:
+    """Rows with one id are one order if they also agree in their time and place."""
+    query = "SELECT sum(n), count(DISTINCT id), count(DISTINCT (id, event)) FROM signs"
+    ((rows, ids, events),) = connection.execute(f"{query} WHERE id NOT NULL").fetchall()
+    is_set, column = part.table.is_set("order"), part.columns.order
+    assert column is not None
+    if is_set or not rows or ids >= (1 - REPEATS_TOLERATED) * rows:
+        return is_set
+    repeats = f"column {part.table.title(column)} repeats in about {1 - ids / rows:.0%} of the rows"
+    if events - ids > DISAGREEMENT_TOLERATED * (rows - ids):
+        options = [part.table.as_typed(column), "none"]
+        log.messages.ask(
+            f"{repeats}, but with other times or places. Set columns.order to that column if "
+            "such rows are one order, or to none if each is a trip.",
+            "columns.order",
+            options if 2 * (events - ids) < rows - ids else reversed(options),
+        )
+    else:
         log.messages.warn(
-            f"column {id_titles[0]} repeats in about {1 - different / compared:.0%} of the rows, "
-            "as it does where exports overlap or an order has several lines. Each row counts as "
-            "a trip, so demand may be too high: take the repeats out of the log."
+            f"{repeats}, as it does where an order has several lines or exports overlap. Each "
+            f"order counts once; {pasted('columns.order', 'none')} counts every row."
         )
+    return True
 
 
-def _warn_of_counts_beside_ids(part: Part, messages: Messages) -> None:
-    """Beside an order's id, `total_orders` is likely the customer's, and no count of this row."""
-    table, count = part.table, part.columns.count
-    if count is None or table.is_set("trips"):
-        return
-    others = [header for column, header in enumerate(table.headers) if column != count]
-    if ids := [header for header in others if _names_a_trip(header) and fold(header) != "id"]:
-        messages.warn(
-            f"each row counts as many trips as column {table.title(count)} says, though "
-            f"{quoted(ids[0])} suggests that it is one. If so, set columns.trips=none."
-        )
-
-
-def _suspects(part: Part) -> _Suspects:
-    table, columns = part.table, part.columns
-    taken = {columns.time, columns.count, *columns.places[0], *columns.places[1]}
-    free = [column for column in table.columns if column not in taken]
-    states = {
+def _columns_of_states(part: Part) -> dict[str, int]:
+    """By header."""
+    table = part.table
+    free = (column for column in table.columns if column not in table.assigned)
+    return {
         table.headers[column]: column
         for column in free
         if _holds_states(table.headers[column], set(table.cells(column)))
     }
-    ids = [column for column in free if _names_a_trip(table.headers[column])]
-    return _Suspects(states, ids[0] if ids and columns.count is None else None)
 
 
 def _holds_states(header: str, cells: set[str]) -> bool:
@@ -143,25 +130,22 @@ def _is_filled_when_called_off(header: str) -> bool:
     return _says_called_off(header) and mentions(header, _WHEN_OR_WHY)
 
 
-def _names_a_trip(header: str) -> bool:
-    """`order_id`, `Order #`, or a bare `Order` or `id`."""
-    words = set(fold(header).split())
-    return bool(words & _TRIP_NOUNS and words <= _TRIP_NOUNS | _ID_WORDS) or words == {"id"}
-
-
-def _signs(file_number: int, suspects: _Suspects, headers: list[str], one_in: int) -> str:
-    """A query for `trip`, `state0`, `state1` and so on. A column that the file lacks is NULL."""
-    trip = "CAST(NULL AS UBIGINT)"
-    if suspects.trip_id is not None:
-        # Sampling by the id keeps all of its copies. With the day, a number that starts anew each
-        # day or month is no repeat.
-        cell = f"nullif(CAST(c{suspects.trip_id} AS VARCHAR), '')"
-        trip = f"if({cell} NOT NULL AND hash({cell}) % {one_in} = 0, hash({cell}, day), NULL)"
-    columns = [f"{trip} AS trip"]
+def _signs(
+    file_number: int, part: Part, states: dict[str, int], headers: list[str], one_in: int
+) -> str:
+    """A query for `id`, `event`, `state0`, `state1` and so on. What the file lacks is NULL."""
+    origin, destination = part.columns.places
+    event = ", ".join(f"c{column}" for column in (*part.columns.time, *origin, *destination))
+    # Sampling by the id keeps all of its copies. Some exports give a place in the first line alone.
+    is_sampled = f"trip % {one_in} = 0 AND c{origin[0]} NOT NULL"
+    columns = [
+        f"if({is_sampled}, trip, NULL) AS id",
+        f"if(id NOT NULL, hash({event}), NULL) AS event",
+    ]
     for number, header in enumerate(headers):
         state = "CAST(NULL AS VARCHAR)"
-        if header in suspects.states:
-            state = f"coalesce(CAST(c{suspects.states[header]} AS VARCHAR), '')"
+        if header in states:
+            state = f"coalesce(CAST(c{states[header]} AS VARCHAR), '')"
             if _is_filled_when_called_off(header):
                 empty = ", ".join(f"'{text}'" for text in _EMPTY)
                 state = f"if(lower(trim({state})) IN ({empty}), trim({state}), '{_FILLED}')"
@@ -194,6 +178,6 @@ def _called_off(header: str, rows_by_state: dict[str, int]) -> _CalledOff | None
 def _warn_of_called_off(log: TripLog, found: list[_CalledOff]) -> None:
     """With one cure for all, since a setting that is given twice keeps only its last value."""
     conditions = [log.settings.get(log.where_setting), *(each.condition for each in found)]
-    cure = shlex.quote(f"{log.where_setting}={'; '.join(filter(None, conditions))}")
+    cure = pasted(log.where_setting, "; ".join(filter(None, conditions)))
     texts = ". Also, ".join(each.text for each in found)
     log.messages.warn(f"{texts}. To leave out those called off, add {cure}.")

@@ -5,9 +5,11 @@ import glob
 import gzip
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from ssrd.errors import InputError
 from ssrd.io.formats.delimited import read_delimited
@@ -15,20 +17,19 @@ from ssrd.io.formats.files import File, is_frame, open_file
 from ssrd.io.formats.frames import database, frame_grid, parquet_grid, with_index
 from ssrd.io.formats.grid import Grid
 from ssrd.io.formats.sheets import read_grid
-from ssrd.io.logs.columns import LogColumns, find_log_columns, names_an_end
+from ssrd.io.logs.columns import find_log_columns
 from ssrd.io.logs.parts import Part, TripLog
 from ssrd.io.messages import Messages, counted, listed
 from ssrd.io.tables.layout import cut_table, find_header
-from ssrd.io.tables.long import without_breakdown
-from ssrd.io.tables.selection import parse_conditions, where
-from ssrd.io.tables.table import SAMPLE_ROWS, Table
+from ssrd.io.tables.places import warn_of_one_end
+from ssrd.io.tables.table import SAMPLE_ROWS, spread
 from ssrd.io.tables.zones import Labelling
 from ssrd.settings import Settings
 
-STREAMED_BYTES = 2**21  # a smaller file goes through the general reader, which forgives more
+STREAMED_BYTES = 2**21  # a smaller file is parsed here, which suits more formats
 SAMPLE_BYTES = 2**18
 LOG_SUFFIXES = (".csv", ".tsv", ".gz", ".zip", ".parquet", ".pq", ".xlsx")
-_ROLES = ("origin", "destination", "trips", "name", "lon", "lat")
+_ROLES = ("origin", "destination", "trips", "name", "id", "lon", "lat")
 
 
 @dataclass(frozen=True)
@@ -38,18 +39,26 @@ class Use:
     sheet_setting: str
     where_setting: str
     fit: Callable[[Grid, Messages], int]
+    keys: list[Labelling]
+    has_outlines: bool
     takes_dated_totals: bool = False  # whether that reader makes years of such a table itself
+    folders: dict[str, str] | None = None  # for one of several files, from `date=2024-05-01`
 
 
 def files_of(name: str | Path) -> list[Path] | None:
-    """The files of a folder or a pattern, in order; None for anything else."""
+    """The files of a folder or a pattern, in order, but for hidden ones. None for anything else."""
     text = os.path.expanduser(name)  # noqa: PTH111  (unlike Path's, it takes any text)
     if os.path.isdir(text):  # noqa: PTH112
-        found = Path(text).rglob("*")
-        return sorted(p for p in found if p.is_file() and not p.name.startswith((".", "_", "~")))
-    if glob.has_magic(text) and not os.path.lexists(text):
-        return sorted(p for p in map(Path, glob.glob(text, recursive=True)) if p.is_file())  # noqa: PTH207
-    return None
+        found, stated = Path(text).rglob("*"), set(Path(text).parts)
+    elif glob.has_magic(text) and not os.path.lexists(text):
+        found, stated = (Path(p) for p in glob.glob(text, recursive=True)), set(Path(text).parts)  # noqa: PTH207
+    else:
+        return None
+
+    def is_hidden(part: str) -> bool:
+        return part.startswith((".", "_", "~")) and part not in stated and "=" not in part
+
+    return sorted(path for path in found if path.is_file() and not any(map(is_hidden, path.parts)))
 
 
 def is_streamed(source: Any) -> bool:
@@ -62,139 +71,157 @@ def is_streamed(source: Any) -> bool:
 
 
 def open_trips(
-    source: Any, use: Use, keys: list[Labelling], settings: Settings, messages: Messages
+    source: Any, use: Use, settings: Settings, messages: Messages
 ) -> TripLog | tuple[File, Grid | None]:
     """A log; or else the file, with its cells if it has any."""
     paths = files_of(source) if isinstance(source, str | Path) else None
     if paths is None:
-        opened = _open_one(source, use, keys, settings, messages)
+        opened = _open_one(source, use, settings, messages)
         if isinstance(opened, Part):
-            return TripLog([opened], settings, opened.table.messages, use.where_setting)
+            return TripLog([opened], settings, opened.table.messages, use.where_setting, use.keys)
         return opened
     messages = messages.about(Path(source).name or str(source))
     tables = [path for path in paths if path.suffix.lower() in LOG_SUFFIXES]
-    if not tables:
-        raise messages.error("is a folder or a pattern without any CSV or Parquet file.")
     if others := [path.name for path in paths if path not in tables]:
         messages.warn(f"did not read {listed(others)}.")
-    parts: list[Part] = []
-    for number, path in enumerate(tables):
-        if twin := next((p for p in tables[:number] if filecmp.cmp(p, path, shallow=False)), None):
+    blank, parts, read = messages.apart(), list[Part](), dict[Path, dict[str, str]]()
+    for path in tables:
+        folders = dict(unquote(p).split("=", 1) for p in path.parent.parts if "=" in p)
+        twins = (p for p in read if read[p] == folders and filecmp.cmp(p, path, shallow=False))
+        if twin := next(twins, None):
             messages.warn(f"{path.name} is a copy of {twin.name}, and was not read.")
             continue
-        own = messages.apart()
-        part = _open_one(path, replace(use, takes_dated_totals=False), keys, settings, own)
-        if not isinstance(part, Part):
-            raise own.about(path.name).error(
-                "is no log of trips. Only logs may come as several files."
+        read[path], own = folders, blank.apart()
+        part = _open_part(path, replace(use, folders=folders), settings, own, bool(parts))
+        if part is not None:
+            messages.adopt(replace(own, notes=[], mapping=messages.mapping) if parts else own)
+            parts.append(
+                replace(
+                    part,
+                    table=replace(
+                        part.table,
+                        messages=replace(messages, source=path.name, mapping=own.mapping),
+                    ),
+                )
             )
-        messages.adopt(replace(own, notes=[]) if parts else own)
-        parts.append(part)
-    if len({(part.columns.has_points, part.columns.time is None) for part in parts}) > 1:
+    if not parts:
+        raise messages.error("is a folder or a pattern without any rows of CSV or Parquet.")
+    if len({(part.columns.has_points, not part.columns.time) for part in parts}) > 1:
         raise messages.error("mixes logs with zones or times and logs without. Read one kind.")
     messages.note(f"{counted(len(parts), 'file')}.")
-    return TripLog(parts, settings, messages, use.where_setting)
+    messages.mapping.source = messages.source
+    return TripLog(parts, settings, messages, use.where_setting, use.keys)
+
+
+def _open_part(
+    path: Path, use: Use, settings: Settings, messages: Messages, is_later: bool
+) -> Part | None:
+    """None for a file without rows. A study's mapping is the first file's; others may differ."""
+    try:
+        opened = _open_one(path, replace(use, takes_dated_totals=False), settings, messages)
+    except InputError:
+        if not (is_later and messages.mapping.pins):
+            raise
+        messages.mapping.pins = None
+        return _open_part(path, use, settings, messages, is_later)
+    if isinstance(opened, Part):
+        return opened
+    if opened[1] is not None and sum(map(any, opened[1].rows)) <= 1:
+        return None
+    raise opened[0].messages.error("is no log of trips. Only logs may come as several files.")
 
 
 def _open_one(
-    source: Any, use: Use, keys: list[Labelling], settings: Settings, messages: Messages
+    source: Any, use: Use, settings: Settings, messages: Messages
 ) -> Part | tuple[File, Grid | None]:
-    if streamed := _streamed(source, use, keys, settings, messages):
+    if streamed := _streamed(source, use, settings, messages):
         return streamed
     file = open_file(source, settings.input.encoding, messages)
     if file.format in ("TNTP", "OMX"):
         return file, None
     grid = read_grid(file, settings.get(use.sheet_setting), use.sheet_setting, use.fit)
-    attempt = file.messages.apart()
-    sample = replace(grid, rows=grid.rows[: 2 * SAMPLE_ROWS])
-    found = _recognise(sample, use, keys, settings, attempt)
+    found = _recognise(replace(grid, rows=spread(grid.rows)), use, settings, file.messages)
     if found is None:
         return file, grid
-    header, _, columns = found
-    file.messages.questions.extend(attempt.questions)
-    table = cut_table(grid, header, settings, file.messages, tiers=False)
-    table = where(table, settings.get(use.where_setting), use.where_setting)
-    if columns.count is not None and not columns.has_points:  # sums may come with their totals
-        ends = [column for place in columns.places for column in place]
-        table = without_breakdown(table, ends, (columns.count, columns.time))
-    _note_columns(table, columns)
-    return Part(table, columns)
+    header, part = found
+    mapping = file.messages.apart().mapping
+    rows = cut_table(
+        grid, header, settings, replace(file.messages, mapping=mapping), tiers=False
+    ).rows
+    return replace(part, rows=[row[: part.width] for row in rows])
 
 
 def _recognise(
-    sample: Grid, use: Use, keys: list[Labelling], settings: Settings, messages: Messages
-) -> tuple[int, Table, LogColumns] | None:
+    sample: Grid, use: Use, settings: Settings, messages: Messages
+) -> tuple[int, Part] | None:
+    """The header's row, and the log without its rows. Only a log adds to the messages."""
     try:
         header = find_header(sample, _ROLES, settings, messages)
         table = cut_table(sample, header, settings, messages.apart(), tiers=False)
     except InputError:
         return None  # the table's own reader will say what is wrong
-    columns = find_log_columns(replace(table, messages=messages), keys)
+    folders = {key: cell for key, cell in (use.folders or {}).items() if key not in table.headers}
+    rows, attempt = [[*row, *folders.values()] for row in table.rows], messages.apart()
+    table = replace(table, headers=[*table.headers, *folders], rows=rows, messages=attempt).show()
+    columns = find_log_columns(
+        table,
+        use.keys,
+        has_outlines=use.has_outlines,
+        is_part=use.folders is not None,
+        needs_time=use.takes_dated_totals,
+    )
     if columns is None:
         return None
-    has_totals = columns.count is not None or bool(messages.questions)
+    has_totals = columns.count is not None or bool(attempt.questions)
     if use.takes_dated_totals and has_totals and not columns.single_events:
         return None
-    return header, table, columns
+    warn_of_one_end(table, columns.places[0][0], columns.places[1][0])
+    attempt.note(f"a log{', in which each row is one trip' if columns.count is None else ''}.")
+    messages.adopt(attempt)
+    return header, Part(replace(table, messages=messages), columns, tuple(folders.values()))
 
 
-def _streamed(
-    source: Any, use: Use, keys: list[Labelling], settings: Settings, messages: Messages
-) -> Part | None:
-    """A frame, a Parquet file or a large text file, of which only the start is read here."""
+def _streamed(source: Any, use: Use, settings: Settings, messages: Messages) -> Part | None:
+    """A frame, a Parquet file or a large text file, of which only a sample is read here."""
     frame, path = None, None
     if is_frame(source):
-        frame, attempt = with_index(source), messages.about("data frame").apart()
-        sample: Grid | None = frame_grid(frame.iloc[:SAMPLE_ROWS].reset_index(drop=True))
+        frame, messages = with_index(source), messages.about("data frame")
+        rows = frame.iloc[:: 1 + len(frame) // (2 * SAMPLE_ROWS)]
+        sample: Grid | None = frame_grid(rows.reset_index(drop=True))
     elif isinstance(source, str | Path) and os.path.isfile(os.path.expanduser(source)):  # noqa: PTH111, PTH113
         path = Path(source).expanduser()
-        attempt = messages.about(path.name).apart()
-        sample = _sample(path, settings, attempt)
+        messages = messages.about(path.name)
+        sample = _sample(path, settings, messages.apart())
     else:
         return None
-    found = sample and _recognise(sample, use, keys, settings, attempt)
-    if not found or sample is None:
+    if sample is None or (found := _recognise(sample, use, settings, messages)) is None:
         return None
-    header, table, columns = found
-    if columns.count is not None and any("," in cell for cell in table.sample(columns.count)):
-        return None  # such numbers need the general reader
-    messages.adopt(attempt)
-    table = replace(table, messages=messages.about(attempt.source))
-    _note_columns(table, columns)
-    conditions = parse_conditions(settings.get(use.where_setting), table.headers, use.where_setting)
-    header_lines = None if sample.delimiter is None else header + 1
-    return Part(table, columns, tuple(conditions), path, header_lines, frame)
+    header_lines = None if sample.delimiter is None else found[0] + 1
+    return replace(found[1], path=path, header_lines=header_lines, frame=frame)
 
 
 def _sample(path: Path, settings: Settings, messages: Messages) -> Grid | None:
+    """Rows from the start and, since a log may be sorted, from the end."""
     try:
         with path.open("rb") as stream:
             start = stream.read(SAMPLE_BYTES)
+            stream.seek(max(len(start), path.stat().st_size - SAMPLE_BYTES // 4))
+            end = stream.read().partition(b"\n")[2]
         if start.startswith(b"PAR1"):
             with database(messages) as (connection, _):
-                return parquet_grid(connection, path, SAMPLE_ROWS)
+                return parquet_grid(connection, path, SAMPLE_ROWS, from_both_ends=True)
         if path.stat().st_size < STREAMED_BYTES or settings.input.encoding not in (None, "utf-8"):
             return None
         if start.startswith(b"\x1f\x8b"):
             with gzip.open(path) as packed:
-                start = packed.read(SAMPLE_BYTES)
+                start, end = packed.read(SAMPLE_BYTES), b""
         text = start.rpartition(b"\n")[0].decode("utf-8-sig")
         grid = read_delimited(text, messages)
     except (OSError, EOFError, ValueError):  # not plain UTF-8 text; an InputError is a ValueError
         return None
-    plain = grid.delimiter in (",", ";", "\t", "|") and not text.lower().startswith("sep=")
-    return grid if plain else None
-
-
-def _note_columns(table: Table, columns: LogColumns) -> None:
-    origin, destination = (" and ".join(map(table.title, place)) for place in columns.places)
-    places = f"from {origin} to {destination}"
-    if origin == destination:
-        places = f"within the region of {origin}"
-        if names_an_end(table.headers[columns.places[0][0]]):
-            table.messages.warn(f"gives one end of a trip, so each was taken to stay {places}.")
-    count = (
-        "one for each row" if columns.count is None else f"counted by {table.title(columns.count)}"
-    )
-    time = "" if columns.time is None else f", at {table.title(columns.time)}"
-    table.messages.note(f"a log of trips {places}{time}; {count}.")
+    if grid.delimiter not in (",", ";", "\t", "|") or text.lower().startswith("sep="):
+        return None
+    last, width = [], max(map(len, grid.rows))
+    with suppress(ValueError):  # the end may begin within a quoted cell
+        last = read_delimited(f"sep={grid.delimiter}\n{end.decode()}", messages).rows
+    return replace(grid, rows=spread(grid.rows + [row for row in last if len(row) == width]))

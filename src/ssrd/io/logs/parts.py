@@ -1,34 +1,48 @@
-"""The files of a log, each as a query that gives every trip's day, places and count."""
+"""The files of a log. Small or large, each becomes a view of its rows, under the same rules."""
 
 import csv
-from dataclasses import dataclass
+import gzip
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ssrd.io.formats.decoding import find_encoding
 from ssrd.io.formats.frames import literal
+from ssrd.io.formats.grid import Stored, to_cell
 from ssrd.io.logs.columns import LogColumns
-from ssrd.io.logs.dates import date_text, day_expression, day_of_parts, is_day_first
+from ssrd.io.logs.dates import date_text, day_expression, is_day_first
 from ssrd.io.messages import Messages
-from ssrd.io.tables.numerals import Kind, read_numbers
-from ssrd.io.tables.selection import Condition
+from ssrd.io.tables.long import categories, whole_of_breakdown
+from ssrd.io.tables.numerals import Kind, decimal_mark
+from ssrd.io.tables.selection import Condition, kept_cells, parse_conditions
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.words import label_key
+from ssrd.io.tables.zones import Labelling
+from ssrd.io.wording import units
 from ssrd.settings import Settings
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
+_GZIP = b"\x1f\x8b"
+
 
 @dataclass(frozen=True)
 class Part:
-    """`table` holds all the rows, unless they stay in a large file at `path` or in a `frame`."""
+    """`table` is a sample. All the rows are in one of `rows`, a file at `path` or a `frame`."""
 
     table: Table
     columns: LogColumns
-    conditions: tuple[Condition, ...] = ()
+    constants: tuple[str, ...]  # the last columns, which come from the names of folders
+    rows: list[list[str]] | None = None
     path: Path | None = None
     header_lines: int | None = None  # of a text file; None for Parquet
     frame: Any = None
+
+    @property
+    def width(self) -> int:
+        return len(self.table.headers) - len(self.constants)
 
 
 @dataclass(frozen=True)
@@ -37,6 +51,7 @@ class TripLog:
     settings: Settings
     messages: Messages
     where_setting: str  # the one that filters its rows
+    keys: list[Labelling]  # of the regions
 
     @property
     def columns(self) -> LogColumns:
@@ -44,100 +59,181 @@ class TripLog:
 
 
 def create_view(log: TripLog, connection: "DuckDBPyConnection", folder: Path) -> None:
-    """`trips`, with `day`, `trips`, and `origin` and `destination` or four coordinates `x0`..`y1`.
+    """`lines`, with `day`, `trips`, `trip`, and `origin` and `destination` or `x0` to `y1`.
 
-    Names of files and values of filters are bound as variables, and columns go by position, so no
-    text of the user's becomes SQL.
+    `trip` is a hash of the order's id and its day, since numbers may start anew each day. Names of
+    files and cells are bound as variables, and columns go by position, so no user's text is SQL.
     """
-    sources = [_source(part, f"part{n}", connection, folder) for n, part in enumerate(log.parts)]
+    files = [_File(part, f"part{n}", connection, folder) for n, part in enumerate(log.parts)]
     dates: set[str] = set()
-    for part, source in zip(log.parts, sources, strict=True):
-        if part.columns.form == "year last":
-            query = f"SELECT DISTINCT {date_text(f'c{part.columns.time}')} FROM {source}"
+    for file in files:
+        file.filter(log)
+        if file.part.columns.form == "year last":
+            query = f"SELECT DISTINCT {date_text(f'c{file.part.columns.time[0]}')} FROM {file.sql}"
             dates |= {date for (date,) in connection.execute(query).fetchall() if date}
     day_first = is_day_first(sorted(dates), log.settings.input.date_order, log.messages)
     short_years = 2 * sum(len(date.rpartition("/")[2]) == 2 for date in dates) > len(dates)
     selects = []
-    for number, (part, source) in enumerate(zip(log.parts, sources, strict=True)):
-        columns, day = part.columns, "CAST(NULL AS DATE)"
-        if columns.date_parts:
-            day = day_of_parts(*(f"c{column}" for column in columns.date_parts))
-        elif columns.form is not None:
-            day = day_expression(f"c{columns.time}", columns.form, day_first, short_years)
-        count = "1" if columns.count is None else f"TRY_CAST(c{columns.count} AS DOUBLE)"
-        view = rows_view(number)
-        connection.execute(f"CREATE VIEW {view} AS SELECT {day} AS day, * FROM {source}")
-        selects.append(f"SELECT day, {count} AS trips, {_places(log, part)} FROM {view}")
-    connection.execute(f"CREATE VIEW trips AS {' UNION ALL '.join(selects)}")
+    for number, file in enumerate(files):
+        columns, day, trip = file.part.columns, "CAST(NULL AS DATE)", "CAST(NULL AS UBIGINT)"
+        if columns.form is not None:
+            times = [f"c{column}" for column in columns.time]
+            day = day_expression(times, columns.form, day_first, short_years)
+        if columns.order is not None:
+            cell = f"CAST(c{columns.order} AS VARCHAR)"
+            trip = f"if({cell} != '', hash({cell}, day), NULL)"
+        places = file.places(alone=len(files) == 1)
+        query = f"SELECT {day} AS day, {trip} AS trip, {places}, * FROM {file.sql}"
+        connection.execute(f"CREATE VIEW {rows_view(number)} AS {query}")
+        ends = "x0, y0, x1, y1" if columns.has_points else "origin, destination"
+        selects.append(
+            f"SELECT day, trip, {ends}, {file.count()} AS trips FROM {rows_view(number)}"
+        )
+    connection.execute(f"CREATE VIEW lines AS {' UNION ALL '.join(selects)}")
 
 
 def rows_view(file_number: int) -> str:
-    """The view, made by `create_view`, of one file's `day` and all its columns c0, c1 and so on."""
+    """The view, made by `create_view`, that also has one file's own columns c0, c1 and so on."""
     return f"rows{file_number}"
 
 
-def _places(log: TripLog, part: Part) -> str:
-    origin, destination = part.columns.places
-    if part.columns.has_points:
-        axes = zip((*origin, *destination), ("x0", "y0", "x1", "y1"), strict=True)
-        return ", ".join(f"{_number(part, column)} AS {name}" for column, name in axes)
-    # Files may differ in their types; a single one groups faster on its own numbers.
-    form = "c{}" if len(log.parts) == 1 else "CAST(c{} AS VARCHAR)"
-    return f"{form.format(*origin)} AS origin, {form.format(*destination)} AS destination"
+class _File:
+    """`sql` is a relation with the columns c0, c1 and so on."""
 
-
-def _number(part: Part, column: int) -> str:
-    if any("," in cell for cell in part.table.sample(column)):
-        return f"TRY_CAST(replace(c{column}, ',', '.') AS DOUBLE)"
-    return f"TRY_CAST(c{column} AS DOUBLE)"
-
-
-def _source(part: Part, name: str, connection: "DuckDBPyConnection", folder: Path) -> str:
-    """A relation with the columns c0, c1 and so on."""
-    names = [f"c{column}" for column in part.table.columns]
-    if part.frame is not None:
-        frame = part.frame.set_axis(names, axis=1)
-        time = f"c{part.columns.time}"
-        if time in frame and getattr(frame[time].dtype, "tz", None):  # days as the city has them
-            frame = frame.assign(**{time: frame[time].dt.tz_localize(None)})
-        connection.register(name, frame)
-        source = name
-    elif part.path is not None and part.header_lines is None:
-        connection.execute(f"SET VARIABLE {name} = ?", [literal(part.path)])
-        source = f"read_parquet(getvariable('{name}'), hive_partitioning = false)"
-        source += f" AS {name}({', '.join(names)})"
-    else:
-        path, delimiter = part.path or folder / name, part.table.delimiter if part.path else ","
-        if part.path is None:
-            _write_copy(part, path)
-        with path.open("rb") as stream:
-            compression = "gzip" if stream.read(2) == b"\x1f\x8b" else "none"
-        connection.execute(f"SET VARIABLE {name} = ?", [literal(path)])
-        types = ", ".join(f"{each}: 'VARCHAR'" for each in names)
-        source = (
-            f"read_csv(getvariable('{name}'), columns = {{{types}}}, delim = '{delimiter}', "
-            f"""quote = '"', escape = '"', skip = {part.header_lines or 0}, header = false, """
-            f"auto_detect = false, compression = '{compression}', hive_partitioning = false)"
+    def __init__(
+        self, part: Part, name: str, connection: "DuckDBPyConnection", folder: Path
+    ) -> None:
+        self.part, self._name, self._connection, self._bound = part, name, connection, 0
+        if part.rows is not None:
+            part = _copied(part, part.rows, folder / name)
+        constants = "".join(
+            f", {self._bind(cell)} AS c{part.width + n}" for n, cell in enumerate(part.constants)
         )
-    tests = []
-    for number, condition in enumerate(part.conditions):
-        values = sorted({form for v in condition.values for form in (v.casefold(), label_key(v))})
-        connection.execute(f"SET VARIABLE {name}_{number} = ?", [values])
-        cell = f"lower(trim(coalesce(CAST(c{condition.column} AS VARCHAR), '')))"
-        test = f"list_contains(getvariable('{name}_{number}'), regexp_replace({cell}, '\\.0$', ''))"
-        tests.append(f"NOT {test}" if condition.negated else test)
-    return f"(FROM {source} WHERE {' AND '.join(tests) or 'true'})"
+        self.sql = f"(SELECT *{constants} FROM {self._scan(part)})"
+
+    def _bind(self, value: object) -> str:
+        self._bound += 1
+        self._connection.execute(f"SET VARIABLE {self._name}_{self._bound} = ?", [value])
+        return f"getvariable('{self._name}_{self._bound}')"
+
+    def _scan(self, part: Part) -> str:
+        names = [f"c{column}" for column in range(part.width)]
+        if part.path is None:
+            frame = part.frame.set_axis(names, axis=1)
+            for time in (f"c{column}" for column in part.columns.time):
+                if getattr(frame[time].dtype, "tz", None):  # days as the city has them
+                    frame = frame.assign(**{time: frame[time].dt.tz_localize(None)})
+            self._connection.register(self._name, frame)
+            return self._name
+        source = f"{self._bind(literal(part.path))}, hive_partitioning = false"
+        if part.header_lines is None:
+            return f"read_parquet({source}) AS {self._name}({', '.join(names)})"
+        types = ", ".join(f"{each}: 'VARCHAR'" for each in names)
+        return (
+            f"read_csv({source}, columns = {{{types}}}, delim = '{part.table.delimiter}', "
+            f"""quote = '"', escape = '"', skip = {part.header_lines}, header = false, """
+            f"auto_detect = false, compression = '{'gzip' if _is_packed(part.path) else 'none'}')"
+        )
+
+    def _distinct(self, columns: Sequence[int], condition: str = "true") -> tuple[Table, list[Any]]:
+        """The rules of small tables run on a log's distinct cells. Also gives those as stored."""
+        cells = ", ".join(f"CAST(c{column} AS VARCHAR)" for column in columns)
+        query = f"SELECT DISTINCT {cells} FROM {self.sql} WHERE {condition} ORDER BY ALL"
+        stored = self._connection.execute(query).fetchall()
+        rows = [[""] * len(self.part.table.headers) for _ in stored]
+        for row, values in zip(rows, stored, strict=True):
+            for column, value in zip(columns, values, strict=True):
+                row[column] = to_cell(value)
+        return replace(self.part.table, rows=rows), stored
+
+    def _keep(self, condition: Condition, setting: str, is_alone: bool) -> None:
+        table, stored = self._distinct([condition.column])
+        cells = table.cells(condition.column)
+        # Of several files, one may well have no row that is wanted.
+        kept = (
+            kept_cells(table, condition, setting)
+            if is_alone
+            else set(filter(condition.holds, cells))
+        )
+        texts = [value or "" for (value,), cell in zip(stored, cells, strict=True) if cell in kept]
+        wanted = f"SELECT unnest(CAST({self._bind(texts)} AS VARCHAR[]))"
+        cell = f"coalesce(CAST(c{condition.column} AS VARCHAR), '')"
+        self.sql = f"(FROM {self.sql} WHERE {cell} IN ({wanted}))"
+
+    def filter(self, log: TripLog) -> None:
+        table, columns, setting = self.part.table, self.part.columns, log.where_setting
+        for condition in parse_conditions(log.settings.get(setting), table.headers, setting):
+            self._keep(condition, setting, len(log.parts) == 1)
+        kinds = [column for column in categories(table) if column not in columns.time]
+        if columns.count is not None and not columns.single_events and kinds:
+            ends = [column for place in columns.places for column in place]
+            distinct, _ = self._distinct([*ends, *kinds])
+            for whole in whole_of_breakdown(distinct, ends, kinds):
+                self._keep(whole, setting, True)
+
+    def places(self, *, alone: bool) -> str:
+        origin, destination = self.part.columns.places
+        if self.part.columns.has_points:
+            axes = zip((*origin, *destination), ("x0", "y0", "x1", "y1"), strict=True)
+            return ", ".join(f"{self._coordinate(column)} AS {name}" for column, name in axes)
+        # Files may differ in their types; a single one groups faster on its own numbers.
+        form = "c{}" if alone else "CAST(c{} AS VARCHAR)"
+        return f"{form.format(*origin)} AS origin, {form.format(*destination)} AS destination"
+
+    def _coordinate(self, column: int) -> str:
+        has_commas = any("," in cell for cell in self.part.table.sample(column))
+        return _number(column, "comma") if has_commas else f"TRY_CAST(c{column} AS DOUBLE)"
+
+    def count(self) -> str:
+        table, column = self.part.table, self.part.columns.count
+        if column is None:
+            return "1"
+        number, factor = f"TRY_CAST(c{column} AS DOUBLE)", units.scale(table.headers[column]) or 1
+        if not all(isinstance(cell, Stored) for cell in table.sample(column)):
+            marked, _ = self._distinct([column], f"NOT regexp_full_match(c{column}, '\\d{{1,3}}')")
+            what = f"column {table.title(column)}"
+            number = _number(column, decimal_mark(table, marked.cells(column), Kind.AMOUNT, what))
+        return f"{number} * {factor}"
 
 
-def _write_copy(part: Part, path: Path) -> None:
-    """A small log has been through the general reader, so its copy is plain UTF-8."""
-    table, count = part.table, part.columns.count
-    rows = table.rows
-    if count is not None:
-        counts = read_numbers(table, count, Kind.AMOUNT, required=False).tolist()
-        table.messages.raise_faults()
-        rows = [
-            [*row[:count], each, *row[count + 1 :]] for row, each in zip(rows, counts, strict=True)
-        ]
+def _number(column: int, mark: str) -> str:
+    thousands = "," if mark == "point" else "."
+    digits = f"regexp_replace(c{column}, '[{thousands}''’_\\pZ]', '', 'g')"
+    return f"TRY_CAST(replace({digits}, ',', '.') AS DOUBLE)"
+
+
+def _is_packed(path: Path) -> bool:
+    with path.open("rb") as stream:
+        return stream.read(len(_GZIP)) == _GZIP
+
+
+def _copied(part: Part, rows: Iterable[list[str]], path: Path) -> Part:
     with path.open("w", encoding="utf-8", newline="") as stream:
         csv.writer(stream).writerows(rows)
+    table = replace(part.table, delimiter=",")
+    return replace(part, table=table, rows=None, path=path, header_lines=0)
+
+
+def mended(part: Part, path: Path) -> Part:
+    """A plain copy of a text file that DuckDB refuses: with short rows, or mixed line ends."""
+    if part.path is None or part.header_lines is None:
+        return part
+    messages, opener = part.table.messages, gzip.open if _is_packed(part.path) else open
+    with opener(part.path, "rb") as stream:
+        accented = b"".join(islice((line for line in stream if not line.isascii()), 1000))
+    encoding = find_encoding(accented, part.table.settings.input.encoding, messages)
+
+    def rows(lines: Iterable[str]) -> Iterator[list[str]]:
+        reader = csv.reader(
+            lines, delimiter=str(part.table.delimiter), skipinitialspace=True, strict=True
+        )
+        try:
+            for row in filter(any, islice(reader, part.header_lines, None)):
+                if any(row[part.width :]):
+                    raise csv.Error(f"more cells than the header's {part.width}")
+                yield (row + [""] * part.width)[: part.width]
+        except (csv.Error, UnicodeDecodeError, EOFError) as error:
+            raise messages.error(f"line {reader.line_num} cannot be read: {error}.") from None
+
+    with opener(part.path, "rt", encoding=encoding, newline="") as text:
+        return _copied(part, rows(text), path)

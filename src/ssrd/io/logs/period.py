@@ -54,6 +54,11 @@ class Period:
         return Period(self.covered[self.covered >= start])
 
 
+def whole_years(days: Days) -> Period:
+    years = np.unique(days.astype("datetime64[Y]"))
+    return Period(np.concatenate([np.arange(year, year + 1, dtype=days.dtype) for year in years]))
+
+
 def find_period(days: Days, rows: Floats, *, summed: bool) -> Period:
     """From the number of rows on each day that has any. `summed` rows may stand for longer."""
     core = _core(days, rows)

@@ -1,11 +1,53 @@
 """Placing points in the regions' outlines."""
 
+from itertools import count
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from ssrd.io.formats.frames import literal
+from ssrd.io.logs.parts import TripLog
 from ssrd.model.arrays import Floats, Ints
-from ssrd.model.city import Ring
+from ssrd.model.city import City, Ring
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 OUTSIDE = -1
+CHUNK = 200_000
+
+
+def place_points(
+    log: TripLog, city: City | None, connection: "DuckDBPyConnection", folder: Path
+) -> str:
+    """A query for the view `lines` with regions in place of its points. It is kept in `folder`."""
+    if city is None or not city.outlines:
+        raise log.messages.error(
+            "has coordinates in place of zones, so the regions need outlines. Give them as a "
+            "map such as GeoJSON, or add one with --outlines."
+        )
+    placer, writer, folder = Placer(city.outlines), connection.cursor(), Path(mkdtemp(dir=folder))
+    # 52 bits of the hash fit in a float.
+    numbers = ("x0", "y0", "x1", "y1", "day - DATE '1970-01-01'", "trip >> 12", "trips")
+    cells = ", ".join(f"coalesce(CAST({number} AS DOUBLE), 'nan')" for number in numbers)
+    lines = connection.execute(f"SELECT {cells} FROM lines")
+    for number in count():
+        chunk = lines.fetchmany(CHUNK)
+        x0, y0, x1, y1, day, trip, trips = np.array(chunk, float).reshape(-1, len(numbers)).T.copy()
+        ends = {"origin": placer.regions(x0, y0), "destination": placer.regions(x1, y1)}
+        writer.register("chunk", {"day": day, "trip": trip, "trips": trips} | ends)
+        writer.table("chunk").write_parquet(str(folder / f"{number}.parquet"))
+        if len(chunk) < CHUNK:
+            break
+    connection.execute("SET VARIABLE placed = ?", [f"{literal(folder)}/*.parquet"])
+    connection.execute("SET VARIABLE names = ?", [[None, *city.names]])
+    names = ", ".join(f"getvariable('names')[{end} + {1 - OUTSIDE}] AS {end}" for end in ends)
+    return (
+        f"SELECT DATE '1970-01-01' + TRY_CAST(day AS INTEGER) AS day, TRY_CAST(trip AS BIGINT) AS "
+        f"trip, trips, {names} FROM read_parquet(getvariable('placed'))"
+    )
 
 
 class Placer:

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ssrd.errors import InputError
-from ssrd.io.regions.columns import BUSINESS_ROLES, LABELS
+from ssrd.errors import InputError, pasted
 from ssrd.io.regions.doubts import YEARLY_AMOUNTS
-from ssrd.io.tables import periods, units
-from ssrd.io.tables.numerals import DASHES, Kind, is_blank, read_numbers
+from ssrd.io.tables.choosing import parts_of
+from ssrd.io.tables.numerals import DASHES, Kind, add_parts, is_blank, read_numbers
 from ssrd.io.tables.table import Table
+from ssrd.io.wording import periods, units
 from ssrd.model.arrays import Floats
 from ssrd.model.calibration import RANGES
 from ssrd.model.city import City
+from ssrd.settings.mapping import BUSINESS_ROLES, LABELS
 from ssrd.settings.model import MAX_AMOUNT
 
 
@@ -22,15 +23,20 @@ def read_amounts(
 ) -> Floats | None:
     if role not in columns:
         return None
-    column = columns[role]
+    parts = [
+        _read_part(table, part, role, required) for part in parts_of(table, role, columns[role])
+    ]
+    return _unless_empty(table, columns[role], add_parts(table, parts))
+
+
+def _read_part(table: Table, column: int, role: str, required: bool) -> Floats:
     factor = units.scale_of_amounts(table.headers[column]) or 1
-    if factor != 1:
-        table.messages.note(f"{role} is in units of {factor:,g}.")
     if role in YEARLY_AMOUNTS and periods.is_less_than_yearly(table.headers[column]):
         factor *= _to_yearly(table, column, role)
+    table.note_unit(role, "a year" if role in YEARLY_AMOUNTS and factor == 1 else "")
+    table.note_unit(role, f"times {factor:,.10g}" if factor != 1 else "")
     bounds = (-MAX_AMOUNT if role == "exit_cost" else 0, MAX_AMOUNT)
-    values = read_numbers(table, column, bounds=bounds, required=required)
-    return _unless_empty(table, column, values * factor)
+    return read_numbers(table, column, bounds=bounds, required=required) * factor
 
 
 def _to_yearly(table: Table, column: int, role: str) -> float:
@@ -112,7 +118,7 @@ def _business_column(table: Table, columns: dict[str, int], role: str, city: Cit
     if units.is_percent(table.headers[column]):
         raise table.messages.error(
             f"column {table.title(column)} is a percentage, but {role} is an amount of money. "
-            f"Convert it, or set columns.{role}=none."
+            f"Convert it, or set {pasted(f'columns.{role}', 'none')}."
         )
     amounts = read_amounts(table, columns, role)
     table.messages.raise_faults()

@@ -6,11 +6,12 @@ No list of units is complete, so whatever stands where a unit would, and is not 
 import re
 
 from ssrd.io.messages import listed, plural, quoted
-from ssrd.io.tables import periods, units
-from ssrd.io.tables.headers import essence
+from ssrd.io.tables.choosing import parts_of
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.vocabulary import MONEY_OR_DEMAND, YEARLY
-from ssrd.io.tables.words import fold, word_set
+from ssrd.io.wording import periods, units
+from ssrd.io.wording.headers import essence
+from ssrd.io.wording.vocabulary import MONEY_OR_DEMAND, YEARLY
+from ssrd.io.wording.words import fold, word_set
 
 YEARLY_AMOUNTS = ("demand", "running_cost")
 _EXPECTED = {
@@ -33,7 +34,8 @@ _OF_A_MARGIN = word_set("order trip ride delivery journey unit")
 def doubt_units(table: Table, columns: dict[str, int]) -> None:
     amounts = {role: columns[role] for role in _EXPECTED if role in columns}
     for role, column in amounts.items():
-        _doubt_header(table, column, role)
+        for part in parts_of(table, role, column):
+            _doubt_header(table, part, role)
     # A column such as `Period`, with one text in every row, speaks of the whole table too.
     texts = [set(table.cells(c)) for c in table.columns if not table.is_numeric(c)]
     constants = [cells.pop() for cells in texts if len(cells) == 1 < len(table.rows)]

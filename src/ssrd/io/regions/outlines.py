@@ -8,9 +8,11 @@ import numpy as np
 from ssrd.io.formats.files import File
 from ssrd.io.formats.footprints import Footprint, joined
 from ssrd.io.formats.maps import is_map, read_map
-from ssrd.io.messages import counted, listed, quoted
-from ssrd.io.tables.headers import match
+from ssrd.io.messages import counted, listed
+from ssrd.io.tables.choosing import Merit, choose
+from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import Labelling, coverage, match_zones
+from ssrd.io.wording.headers import Match, match
 from ssrd.model.city import City
 from ssrd.settings import Settings
 
@@ -20,18 +22,21 @@ def with_outlines(city: City, keys: list[Labelling], file: File, settings: Setti
     messages = file.messages
     if not is_map(file):
         raise messages.error(f"is {file.format}, but outlines need a map, such as GeoJSON.")
-    grid, footprints = read_map(file, settings.input.sheet, settings.input.crs)
+    grid, footprints = read_map(file, settings.input, "input.outlines_sheet")
     headers, *rows = grid.rows
-    declared = [key for key in keys if key.declared]
+    table, declared = (
+        Table(headers, rows, [], settings, messages).show(),
+        [key for key in keys if key.declared],
+    )
 
-    def merit(column: int) -> tuple[int, bool]:
-        header = headers[column]
-        is_label = bool(match(header, "name") or match(header, "id"))
-        return coverage(declared, [row[column] for row in rows]), is_label
+    def merit(column: int) -> Merit:
+        is_label = bool(match(headers[column], "name") or match(headers[column], "id"))
+        found = coverage(declared, table.cells(column))
+        return Merit(Match.SYNONYM if found else Match.HINT, (found, is_label, -column))
 
-    column = max(range(len(headers)), key=merit)
-    labels = list(dict.fromkeys(row[column] for row in rows))
-    messages.note(f"outlines are called by their {quoted(headers[column])}.")
+    if (column := choose(table, "name", merit)) is None:
+        raise table.missing("name")
+    labels = list(dict.fromkeys(table.cells(column)))
     region_of = dict(zip(labels, match_zones(labels, declared, messages)[0].tolist(), strict=True))
     parts = defaultdict(list)
     for row, footprint in zip(rows, footprints, strict=True):

@@ -1,9 +1,8 @@
 """A table or a map of regions."""
 
-import re
 from collections import Counter, defaultdict
 from dataclasses import replace
-from itertools import islice
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.io.formats.files import File
 from ssrd.io.formats.footprints import Footprint
-from ssrd.io.formats.grid import Grid
+from ssrd.io.formats.grid import MAX_ROWS, Grid, filled, looks_numeric
 from ssrd.io.formats.maps import is_map, read_map
 from ssrd.io.formats.projection import on_the_globe, projection
 from ssrd.io.formats.sheets import read_grid
@@ -22,23 +21,28 @@ from ssrd.io.regions.amounts import (
     read_region_lists,
     with_business_columns,
 )
-from ssrd.io.regions.columns import QUANTITIES, REGION_ROLES, choose_columns, lift_units
+from ssrd.io.regions.columns import choose_columns, lift_units
 from ssrd.io.regions.dates import read_limit_dates, read_openings
 from ssrd.io.regions.rows import kept_early, latest_year, merge_parts
 from ssrd.io.regions.served import read_served
 from ssrd.io.regions.sizes import read_sizes
-from ssrd.io.tables.headers import Match, match
 from ssrd.io.tables.layout import cut_table, find_header
 from ssrd.io.tables.numerals import Kind, read_numbers, rough_numbers
+from ssrd.io.tables.places import larger_places
 from ssrd.io.tables.selection import chosen_rows, where
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import drop_totals
 from ssrd.io.tables.zones import Labelling
+from ssrd.io.wording.headers import Match, match
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.settings import Settings
 from ssrd.settings.inputs import MAX_ZONES
+from ssrd.settings.mapping import QUANTITIES, REGION_ROLES
 from ssrd.settings.model import MAX_AMOUNT
+
+MOST_INDICATORS = 200
+MOST_LINES = 2**20  # a spreadsheet may export all its empty rows
 
 
 class Regions(NamedTuple):
@@ -58,7 +62,7 @@ def read_regions(file: File, settings: Settings, has_od: bool) -> Regions:
         raise messages.error(
             "has origins and destinations, so it is an OD table. Pass it with --od."
         )
-    table = lift_units(latest_year(where(table, settings.input.where, "input.where")))
+    table = lift_units(latest_year(where(table, "input.where"))).show()
     columns = choose_columns(table, any(each.outline for each in footprints.values()), has_od)
     if footprints:  # A feature is a place, whatever it is called.
         table, footprints = merge_parts(table, columns, footprints)
@@ -82,18 +86,20 @@ def _read_table(file: File, settings: Settings) -> tuple[Table, dict[int, Footpr
     """With each feature's footprint by its number."""
     messages, given = file.messages, settings.input
     if is_map(file):
-        grid, footprints = read_map(file, given.sheet, given.crs)
+        grid, footprints = read_map(file, given, "input.sheet")
         headers, *rows = chosen_rows(grid, 0, given, messages, first=0).rows
         numbers = [number for number, row in enumerate(rows, 1) if row]
         table = Table(
             headers, list(filter(None, rows)), numbers, settings, messages, noun="feature"
         )
         return table, dict(enumerate(footprints, 1))
-    if not any((given.rows, given.drop, given.where, given.keep, given.busiest)):
-        lines = sum(1 for _ in islice(re.finditer(r"\w.*", file.text), 10**6))
-        _check_length(lines // 100, messages)
+    selects = any((given.rows, given.drop, given.where, given.keep, given.busiest))
     grid = read_grid(
-        file, given.sheet, "input.sheet", lambda g, quiet: _fit(_cut(g, settings, quiet))
+        file,
+        given.sheet,
+        "input.sheet",
+        lambda sheet, quiet: _fit(_cut(sheet, settings, quiet)),
+        MAX_ROWS if selects else MOST_LINES,
     )
     return _cut(grid, settings, messages), {}
 
@@ -116,7 +122,6 @@ def _regions(
 
 
 def _check_length(regions: int, messages: Messages) -> None:
-    """Called early on a generous share of the lines, to refuse a huge file before it is parsed."""
     if regions > MAX_ZONES:
         raise messages.error(
             f"is past the limit of {MAX_ZONES:,} regions. Is it an OD table (--od)? If not, choose "
@@ -129,8 +134,29 @@ def _cut(grid: Grid, settings: Settings, messages: Messages) -> Table:
     if stated is not None and not any(grid.rows[stated - 1 : stated] and grid.rows[stated - 1]):
         raise messages.error(f"input.header_row={stated} is an empty row.")
     header = find_header(grid, REGION_ROLES, settings, messages) if stated is None else stated - 1
+    if stated is None and (turned := _turned(grid, header, settings)):
+        messages.warn("its regions run across the columns, so each column was read as a row.")
+        grid, header = turned, 0
     grid = chosen_rows(grid, header, settings.input, messages)
     return cut_table(grid, header, settings, messages, tiers=stated is None)
+
+
+def _turned(grid: Grid, header: int, settings: Settings) -> Grid | None:
+    """A table whose quantities are named down the side, and not along the top."""
+    rows = [row for row in grid.rows[: header + MOST_INDICATORS] if filled(row) > 1]
+
+    def names_a_size(cells: list[str]) -> bool:
+        grades = (match(cell, role) for cell in cells for role in QUANTITIES)
+        return max(grades, default=Match.NONE) >= Match.SYNONYM
+
+    is_named = settings.columns.population or settings.columns.demand
+    if not rows or names_a_size(rows[0]) or any(is_named in row[1:] for row in rows):
+        return None
+    if not names_a_size([row[0] for row in rows[1:] if any(map(looks_numeric, row))]):
+        return None
+    columns = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
+    columns[0][0] = "name"
+    return replace(grid, rows=columns) if len(grid.rows) <= header + MOST_INDICATORS else None
 
 
 def _is_od(table: Table) -> bool:
@@ -142,11 +168,11 @@ def _is_od(table: Table) -> bool:
 
 def _fit(table: Table) -> int:
     """Sheets that could each give a plan tie, however many columns they have."""
-    has = {role for role in QUANTITIES if table.candidates(role, table.is_numeric)}
+    has = {role for role in QUANTITIES if any(map(table.is_numeric, table.candidates(role)))}
     if _is_od(table):
         return 0
     names = table.candidates("name")
-    yearly = names and len(set(table.cells(names[0]))) <= len(table.rows) / 2
+    yearly = names and all(len(set(table.cells(c))) <= len(table.rows) / 2 for c in names)
     complete = bool(has & {"population", "demand"}) or has >= {"area", "density"}
     return 2 if complete and not yearly else int(bool(has or names))
 
@@ -206,17 +232,20 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint], ha
 
 
 def _with_distinct_names(table: Table, columns: dict[str, int]) -> Table:
-    """Regions that share a name, but have ids of their own, are called by both."""
-    name, counts = columns["name"], Counter(table.cells(columns["name"]))
-    shared = [label for label, count in counts.items() if label and count > 1]
-    if not shared or "id" not in columns or not _is_key(table.cells(columns["id"])):
-        return table
-    table.messages.warn(f"several regions are called {listed(shared)}, so their ids were added.")
-    rows = [list(row) for row in table.rows]
-    for row in rows:
-        if row[name] in shared:
-            row[name] = f"{row[name]} ({row[columns['id']]})"
-    return replace(table, rows=rows)
+    """Regions that share a name, but differ in their id or their state, are called by both."""
+    names = table.cells(columns["name"])
+    shared = [label for label, count in Counter(names).items() if label and count > 1]
+    ids = [columns["id"]] if "id" in columns and _is_key(table.cells(columns["id"])) else []
+    for column in (*ids, *larger_places(table)) if shared else ():
+        pairs = zip(names, table.cells(column), strict=True)
+        distinct = [f"{name} ({more})" if name in shared else name for name, more in pairs]
+        if _is_key(distinct):
+            what = "ids were" if column in ids else f"{table.title(column)} was"
+            table.messages.warn(
+                f"several regions are called {listed(shared)}, so their {what} added."
+            )
+            return table.with_column(columns["name"], distinct)
+    return table
 
 
 def _labels(table: Table, column: int, role: str) -> tuple[str, ...]:

@@ -6,26 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from ssrd.errors import pasted
 from ssrd.io.formats.footprints import Footprint, joined
 from ssrd.io.formats.grid import to_cell
 from ssrd.io.messages import listed
-from ssrd.io.tables.headers import match
+from ssrd.io.tables.choosing import parts_of
 from ssrd.io.tables.numerals import Kind, read_numbers, rough_numbers
+from ssrd.io.tables.places import larger_places
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.vocabulary import DATES
-from ssrd.io.tables.words import mentions
+from ssrd.io.wording.headers import match
+from ssrd.io.wording.vocabulary import DATES
+from ssrd.io.wording.words import fold, mentions, squash
 from ssrd.model.city import City
 from ssrd.model.names import RegionNames
-
-ADDED_UP = (
-    "area",
-    "population",
-    "demand",
-    "launch_cost",
-    "running_cost",
-    "exit_cost",
-    "attraction",
-)
+from ssrd.settings.mapping import SUMMED_ROLES
 
 
 def latest_year(table: Table) -> Table:
@@ -33,6 +27,7 @@ def latest_year(table: Table) -> Table:
     for column, header in enumerate(table.headers):
         cells = table.cells(column)
         dated = match(header, "year") or mentions(header, DATES) or header.endswith(("年", "년"))
+        dated = dated or "year" in fold(header).split()
         if not dated or not all(re.fullmatch(r"(18|19|20)\d\d", cell) for cell in cells):
             continue
         texts = (c for c in table.columns if not table.is_numeric(c) and table.sample(c))
@@ -45,9 +40,12 @@ def latest_year(table: Table) -> Table:
             if not table.is_numeric(c) or match(table.headers[c], "id")
         )
         if len(set(cells)) > 1 and repeats and labelled:
+            earliest = "; ".join(
+                filter(None, (table.settings.input.where, f"{header}={min(cells)}"))
+            )
             table.messages.warn(
                 f"holds the years {min(cells)} to {max(cells)}. Took {max(cells)} alone; "
-                f'"input.where={header}={min(cells)}" would take another.'
+                f"{pasted('input.where', earliest)} would take another."
             )
             earlier = [row for row, cell in enumerate(cells) if cell != max(cells)]
             return table.without(earlier, "earlier years")
@@ -68,14 +66,20 @@ def merge_parts(
         == len(groups)
         for c in ids
     )
-    if len(groups) == len(table.rows) or not shares_id:
+    # Namesakes may share a code that is only unique within their state.
+    telling = [*larger_places(table), *(c for c in ids if not _numbers_features(table, c))]
+    split = {
+        name: rows
+        for name, rows in groups.items()
+        if len(rows) > 1 and all(len({table.rows[row][c] for row in rows}) == 1 for c in telling)
+    }
+    if not (split and shares_id):
         return table, footprints
-    split = {name: rows for name, rows in groups.items() if len(rows) > 1}
     rows, footprints = [list(row) for row in table.rows], dict(footprints)
-    for role, column in columns.items():
+    for role, column in ((r, part) for r in columns for part in parts_of(table, r, columns[r])):
         for name, parts in split.items():
             cells = {table.rows[row][column] for row in parts} - {""}
-            if role in ADDED_UP and len(cells) > 1:
+            if role in ("area", *SUMMED_ROLES) and len(cells) > 1:
                 amounts = read_numbers(
                     table, column, Kind.AMOUNT, (-np.inf, np.inf), required=False
                 )
@@ -92,6 +96,11 @@ def merge_parts(
     )
     others = [row for parts in split.values() for row in parts[1:]]
     return replace(table, rows=rows).without(others, "further parts"), footprints
+
+
+def _numbers_features(table: Table, column: int) -> bool:
+    """As `OBJECTID` does, whatever place a feature is a part of."""
+    return squash(table.headers[column]) in ("id", "objectid", "fid", "ogcfid", "globalid", "gmlid")
 
 
 def kept_early(table: Table, columns: dict[str, int]) -> Table:

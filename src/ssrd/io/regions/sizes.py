@@ -4,18 +4,22 @@ import re
 
 import numpy as np
 
+from ssrd.errors import pasted
 from ssrd.io.messages import listed, quoted
-from ssrd.io.tables import units
-from ssrd.io.tables.numerals import Kind, is_blank, read_numbers
+from ssrd.io.tables.choosing import parts_of
+from ssrd.io.tables.numerals import Kind, add_parts, is_blank, read_numbers
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.units import KM2_PER
-from ssrd.io.tables.words import squash
+from ssrd.io.wording import units
+from ssrd.io.wording.units import KM2_PER
+from ssrd.io.wording.words import squash
 from ssrd.model.arrays import Floats
+from ssrd.settings.inputs import Input
 
 # Rounding and the gap between two years stay below the first; a wrong unit is above the second.
 _ROW_TOLERANCE = 1.1
 _UNIT_TOLERANCE = 1.5
 _MOST_PER_HECTARE = 3000
+_PER_AREA = re.compile(r"(?:\b(?:per|je|pro|par|por)\b|/).{1,20}", re.IGNORECASE)
 _SCALE_REMARK = re.compile(
     r"[万千]人|(\bin|\ben|\(|units?:) ?(ten.)?(thousands?|millions?|tausend|milliers|1[,. ]?000)\b",
     re.IGNORECASE,
@@ -30,7 +34,8 @@ def read_sizes(
     population = density = None
     if "population" in columns:
         derivable = area is not None and "density" in columns
-        population = _population(table, columns["population"], required=not derivable)
+        parts = parts_of(table, "population", columns["population"])
+        population = add_parts(table, [_population(table, c, not derivable) for c in parts])
     if "density" in columns:
         density = _density(table, columns["density"], unit, area, population)
     if density is None:
@@ -61,6 +66,12 @@ def stated_area_unit(table: Table, column: int) -> str | None:
     return table.settings.input.area_unit or units.area_unit(header) or census
 
 
+def _inferred(table: Table, name: str, guess: str) -> str:
+    """What the study's mapping fixes is checked as the setting of that name would be."""
+    value = table.messages.mapping.infer(name, guess)
+    return guess if value == guess else str(Input().updated({name: value}).get(name))
+
+
 def _area(table: Table, column: int | None, measured: Floats | None) -> tuple[Floats | None, str]:
     if column is None:
         if measured is not None:
@@ -73,19 +84,22 @@ def _area(table: Table, column: int | None, measured: Floats | None) -> tuple[Fl
         table.fault(row, column, "an area must be more than zero.")
     unit = stated_area_unit(table, column)
     if unit is None:
-        remarked = {units.area_unit(remark) for remark in table.remarks} - {None}
-        unit = (remarked.pop() if len(remarked) == 1 else None) or "km2"
+        remarked = {
+            units.area_unit(each) for each in table.remarks if not _PER_AREA.search(each)
+        } - {None}
+        unit = _inferred(table, "area_unit", (len(remarked) == 1 and remarked.pop()) or "km2")
         table.messages.warn(
             f"column {table.title(column)} states no unit, and was read in {unit}. "
             "If that is wrong, set input.area_unit."
         )
     factor = units.scale(table.headers[column]) or 1
-    table.messages.note(f"area is in {unit}" + (f", times {factor:g}." if factor != 1 else "."))
+    table.note_unit("area", unit if factor == 1 else f"{factor:,g} {unit}")
     area = values * factor * KM2_PER[unit]
     if measured is not None and (rows := _apart(area, measured, _UNIT_TOLERANCE)):
         table.messages.warn(
             f"column {table.title(column)} is far from the outlines' areas in features "
-            f"{listed(table.places[row] for row in rows)}. columns.area=none takes the outlines'."
+            f"{listed(table.places[row] for row in rows)}. "
+            f"{pasted('columns.area', 'none')} takes the outlines'."
         )
     return area, unit
 
@@ -101,6 +115,7 @@ def _population(table: Table, column: int, required: bool) -> Floats:
         # The remark may be about another column, and then the numbers are too large for it.
         factor = units.scale(remark[0]) or 1
         factor = factor if np.all(known * factor < 5e7) else 1
+        factor = float(_inferred(table, "population_scale", f"{factor:g}"))
         table.messages.warn(
             f"read population in units of {factor:g}, given {quoted(remark.string)}. {cure}"
         )
@@ -108,8 +123,7 @@ def _population(table: Table, column: int, required: bool) -> Floats:
         table.messages.warn(
             f"column {table.title(column)} has small fractions, but was read as people. {cure}"
         )
-    if factor not in (None, 1):
-        table.messages.note(f"population is in units of {factor:,g} people.")
+    table.note_unit("population", "people" if factor in (None, 1) else f"{factor:,.10g} people")
     return values * (factor or 1)
 
 
@@ -120,22 +134,47 @@ def _density(
     values = read_numbers(table, column, required=population is None or area is None)
     values = values * (units.scale(header) or 1)
     unit = table.settings.input.density_unit or units.area_unit(header)
-    if unit is None and area is not None and population is not None:
+    unit = unit or _density_unit(table, column, values, area_unit, area, population)
+    table.note_unit("density", f"people per {unit}")
+    return values / KM2_PER[unit]
+
+
+def _density_unit(
+    table: Table,
+    column: int,
+    values: Floats,
+    area_unit: str,
+    area: Floats | None,
+    population: Floats | None,
+) -> str:
+    """Where the header has none: by the other two columns, by a footnote, or by the values."""
+    if area is not None and population is not None:
         options = ("km2", area_unit, "ha", "mi2")
-        unit = min(options, key=lambda u: len(_apart(area * values / KM2_PER[u], population, 1.2)))
-    if unit is None and area_unit not in ("km2", "m2"):
-        if area_unit != "ha" or not np.any(values > _MOST_PER_HECTARE):
-            table.messages.ask(
-                f"areas are in {area_unit}, so column {table.title(column)} could be per "
-                f"{area_unit} or per km2. Set input.density_unit to one of the two.",
-                "input.density_unit",
-                (area_unit, "km2"),
-            )
-        table.messages.warn(
-            f"read column {table.title(column)} per km2, though areas are in hectares."
+        return min(options, key=lambda u: len(_apart(area * values / KM2_PER[u], population, 1.2)))
+    clauses = (clause for remark in table.remarks for clause in _PER_AREA.findall(remark))
+    remarked = list(dict.fromkeys(filter(None, map(units.area_unit, clauses))))
+    may_be_per_hectare = not np.any(values > _MOST_PER_HECTARE)
+    is_doubtful = area_unit not in ("km2", "m2") and (area_unit != "ha" or may_be_per_hectare)
+    if is_doubtful and not remarked and table.messages.mapping.pins is None:
+        table.messages.ask(
+            f"areas are in {area_unit}, so column {table.title(column)} could be per "
+            f"{area_unit} or per km2. Set input.density_unit to one of the two.",
+            "input.density_unit",
+            (area_unit, "km2"),
         )
-    table.messages.note(f"density is people per {unit or 'km2'}.")
-    return values / KM2_PER[unit or "km2"]
+    unit = _inferred(table, "density_unit", remarked[0] if remarked else "km2")
+    if (
+        remarked
+        or may_be_per_hectare
+        or area_unit != "km2"
+        or "area" not in table.messages.mapping.roles
+    ):
+        table.messages.warn(
+            f"column {table.title(column)} states no unit, and was read per {unit}"
+            f"{', as a note in the file says' if remarked else ''}. If that is wrong, set "
+            f"another, such as {pasted('input.density_unit', 'km2' if unit == 'ha' else 'ha')}."
+        )
+    return unit
 
 
 def _apart(first: Floats, second: Floats, ratio: float) -> list[int]:
@@ -158,7 +197,8 @@ def _cross_check(
     if len(far) > max(1, len(population) / 2):
         table.messages.fault(
             f"area, population and density disagree: {example}. Set input.area_unit, "
-            "input.population_scale or input.density_unit, or drop one with columns.density=none."
+            "input.population_scale or input.density_unit, or drop one with "
+            f"{pasted('columns.density', 'none')}."
         )
     else:
         table.messages.warn(

@@ -6,13 +6,14 @@ from itertools import islice, zip_longest
 
 from ssrd.io.formats.grid import Grid, filled, looks_numeric
 from ssrd.io.messages import Messages, listed, plural, quoted
-from ssrd.io.tables.headers import Match, match
 from ssrd.io.tables.numerals import is_blank
 from ssrd.io.tables.table import SAMPLE_ROWS, Table
-from ssrd.io.tables.units import area_unit, is_percent, scale
-from ssrd.io.tables.vocabulary import PEOPLE, ROLES
-from ssrd.io.tables.words import squash, year_in
+from ssrd.io.wording.headers import Match, match
+from ssrd.io.wording.units import area_unit, is_percent, scale
+from ssrd.io.wording.vocabulary import PEOPLE, ROLES
+from ssrd.io.wording.words import squash, year_in
 from ssrd.settings import Settings
+from ssrd.settings.mapping import SETTING_OF_ROLE
 
 _MOST_TITLES = 60
 _NOTE = re.compile(
@@ -36,7 +37,9 @@ def find_header(grid: Grid, roles: Sequence[str], settings: Settings, messages: 
     widths = sorted(filled(grid.rows[index]) for index in top if _has_numbers(grid.rows[index]))
     width = widths[len(widths) // 2] if widths else max(filled(grid.rows[index]) for index in top)
     wide = [index for index in top if filled(grid.rows[index]) >= min(width, 2)]
-    named = {squash(text) for role in roles if (text := getattr(settings.columns, role))}
+    own = SETTING_OF_ROLE[messages.mapping.file].values()
+    texts = filter(None, (*map(settings.get, own), *(messages.mapping.pins or {}).values()))
+    named = {squash(part) for text in texts for part in (text, *text.split("+"))}
 
     def merit(index: int) -> tuple[int, int]:
         cells = [cell for cell in grid.rows[index][:300] if cell]
@@ -109,7 +112,7 @@ def cut_table(
         messages,
         grid.delimiter,
         (*remarks, grid.sheet) if grid.sheet else tuple(remarks),
-    )
+    ).show()
 
 
 def _until_next_table(

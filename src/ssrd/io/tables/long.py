@@ -1,69 +1,46 @@
 """Tables with a row for each pair of zones, or for each region and year."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 
 import numpy as np
 
-from ssrd.io.messages import counted, listed, quoted
-from ssrd.io.tables import units
-from ssrd.io.tables.headers import Match, match
+from ssrd.errors import pasted
+from ssrd.io.messages import listed, quoted
+from ssrd.io.tables.choosing import Merit, choose
+from ssrd.io.tables.contents import Contents, contents
 from ssrd.io.tables.numerals import Kind, read_numbers
-from ssrd.io.tables.table import Table, is_called
+from ssrd.io.tables.places import larger_places, names_an_end
+from ssrd.io.tables.selection import Condition
+from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import is_total, may_be_total
-from ssrd.io.tables.vocabulary import AVERAGES, DATES, MAYBE_TOTALS, MEASURES, TOTALS
-from ssrd.io.tables.words import fold, mentions, squash, word_set, year_in
 from ssrd.io.tables.zones import Labelling, coverage
+from ssrd.io.wording import units
+from ssrd.io.wording.headers import Match, counts_trips, match
+from ssrd.io.wording.vocabulary import AVERAGES, DATES, MAYBE_TOTALS, MEASURES, TOTALS
+from ssrd.io.wording.words import fold, mentions, squash, word_set, year_in
 from ssrd.model.arrays import Floats, Ints
 
 EXCEL_EPOCH = date(1899, 12, 30)
+MOST_CATEGORIES = 50
 _AVERAGE_WORDS = AVERAGES | word_set("avg")
 
 
-def zone_column(
-    table: Table,
-    role: str,
-    keys: Sequence[Labelling],
-    beside: int | None = None,
-    excluded: Collection[int] = (),
-) -> int:
-    """Of `origin_id` and `origin_name`, the one that matches the regions."""
-    found = table.candidates(
-        role, lambda c: c != beside and c not in excluded and bool(table.sample(c))
-    )
-    if not found:
-        raise table.missing(role)
-    if found == [beside]:
-        raise table.messages.error("columns.origin and columns.destination name the same column.")
-    if len(found) > 1:
-        covered = [coverage(keys, table.cells(column)) for column in found]
-        found = [c for c, count in zip(found, covered, strict=True) if count == max(covered)]
-        combinations = len(set(zip(*map(table.cells, found), strict=True)))
-        if any(len(set(table.cells(column))) != combinations for column in found):
-            table.ask_which(role, found)
-    if beside is None:
-        return found[0]
-    origins = set(table.cells(beside))
-    return max(found, key=lambda column: len(origins.intersection(table.cells(column))))
-
-
 def year_column(table: Table) -> int | None:
-    """A column of years, or else of dates."""
-    named = table.settings.columns.year
-    if named and not any(is_called(table.headers[c], c, named) for c in table.columns):
-        return None  # The setting serves two files, of which only one may have years.
+    """A column of years, or else the first of dates."""
 
-    def dated(column: int) -> bool:
-        cells = table.sample(column)
-        clock = "time" in fold(table.headers[column])  # where 1930 is half past seven
+    def judge(column: int) -> Merit | None:
+        header, cells = table.headers[column], table.sample(column)
+        if grade := match(header, "year"):
+            return Merit(Match.EXACT, (grade,))
+        clock = "time" in fold(header)  # where 1930 is half past seven
         years = [cell for cell in cells if _year_of(cell) and not (clock and len(cell) < 7)]
-        return 2 * len(years) > len(cells)
+        is_dated = mentions(header, DATES | {"year"}) and 2 * len(years) > len(cells)
+        return Merit(Match.SYNONYM, (0, -column)) if is_dated else None
 
-    if found := table.candidates("year"):
-        return table.one("year", found)
-    words = DATES | {"year"}
-    return next((c for c in table.columns if mentions(table.headers[c], words) and dated(c)), None)
+    return choose(table, "year", judge)
 
 
 def _year_of(cell: str) -> int | None:
@@ -82,53 +59,75 @@ def read_years(table: Table, column: int) -> Ints:
     return np.array([years[cell] for cell in cells])
 
 
-def value_column(table: Table, role: str, taken: Collection[int | None]) -> int | None:
-    """The column that its header announces, or the only one with numbers. None counts rows."""
-
-    def fits(column: int) -> bool:
-        exact = match(table.headers[column], "trips") is Match.EXACT
-        return column not in taken and (exact or table.is_numeric(column))
-
-    found = table.candidates(role, fits)
-    if table.is_set(role):
-        return table.one(role, found)
-    numeric = [c for c in table.columns if fits(c) and not _is_label(table.headers[c])]
-    totals = [c for c in numeric if c not in found and "total" in squash(table.headers[c])]
-    if found and totals and all(mentions(table.headers[c], _AVERAGE_WORDS) for c in found):
-        table.messages.warn(
-            f"took the total {table.title(totals[0])}, not the average {table.title(found[0])}. "
-            f"If that is wrong, set columns.{role}."
+def possible_counts(table: Table) -> dict[int, Merit]:
+    """The columns that could say how many trips a row stands for."""
+    merits = {}
+    for column, header in enumerate(table.headers):
+        grade = match(header, "trips")
+        is_measure = not grade and (
+            mentions(header, MEASURES) or names_an_end(header) or not header
         )
-        return table.one(role, totals)
-    if not found:
-        found = [column for column in numeric if not mentions(table.headers[column], MEASURES)]
-    if not found:
+        if grade is Match.EXACT or (not is_measure and contents(table, column) is Contents.AMOUNTS):
+            grade = max(grade, Match.HINT if "total" in squash(header) else Match.NONE)
+            rank = grade, not mentions(header, _AVERAGE_WORDS), counts_trips(header)
+            merits[column] = Merit(grade, rank)
+    return merits
+
+
+def value_column(table: Table) -> int | None:
+    """The column that its header announces, or the only one with amounts. None counts rows."""
+    taken = table.assigned
+    merits = {c: merit for c, merit in possible_counts(table).items() if c not in taken}
+    if len(merits) == 1:
+        merits = dict.fromkeys(merits, Merit(Match.SYNONYM))
+    message = f"found no column of trips or demand among {listed(table.headers, 40)}."
+    column = choose(table, "trips", merits.get, insists=message)
+    if column is None and not table.is_set("trips"):
+        setting = str(table.setting("trips"))
         raise table.messages.error(
-            f"found no column of {'trips' if role == 'trips' else 'demand'} among "
-            f"{listed(table.headers, 40)}. Name it with columns.{role}, or set that to none to "
-            "count each row as one."
-        )
-    column = table.one(role, found)
-    others = [table.headers[other] for other in numeric if other not in found]
-    if others and match(table.headers[found[0]], role) is Match.HINT:
-        table.messages.warn(
-            f"took column {table.title(found[0])}, not {listed(others)}. "
-            f"If that is wrong, set columns.{role}."
+            f"{message} Name it with {setting}; {pasted(setting, 'none')} counts each row as one."
         )
     return column
 
 
-def _is_label(header: str) -> bool:
-    """Ids, and the unnamed index that data frames write."""
-    labels = ("id", "origin", "destination")
-    unnamed = fold(header).partition(" ")[0] in ("", "unnamed", "index")
-    return unnamed or any(match(header, role) >= Match.SYNONYM for role in labels)
+def ask_if_rows_are_trips(table: Table, columns: Sequence[int], likely_counts: bool) -> None:
+    setting, names = str(table.setting("trips")), list(map(table.as_typed, columns))
+    table.messages.ask(
+        f"each row could be one trip, or column {table.title(columns[0])} could count them. "
+        f"Set {setting} to none, or to that column.",
+        setting,
+        (*names, "none") if likely_counts else ("none", *names),
+    )
+
+
+def ask_about_namesakes(table: Table, zone: int, setting: str, keys: Sequence[Labelling]) -> None:
+    """Where two states have a town of one name, its rows must not be added up unasked."""
+    for column in set(larger_places(table)) - {zone}:
+        header = table.headers[column]
+        places: dict[str, set[str]] = defaultdict(set)
+        for row in table.rows:
+            places[row[zone]] |= {row[column]} - {""}
+        shared = [name for name, own in places.items() if len(own) > 1 and coverage(keys, [name])]
+        sizes = Counter(place for own in places.values() for place in own)
+        given = table.settings.get(setting)
+        if (
+            0 < 2 * len(shared) <= len(places)
+            and max(sizes.values()) > 1
+            and header not in (given or "")
+        ):
+            values = [*(place for place, _ in sizes.most_common()), "+".join(sizes)]
+            table.messages.ask(
+                f"{listed(shared)} may each be several places, as column {table.title(column)} "
+                f"differs. Choose one with {setting}, or list several to add them up.",
+                setting,
+                ("; ".join(filter(None, (given, f"{header}={value}"))) for value in values),
+            )
 
 
 def read_values(table: Table, column: int, required: bool = True) -> Floats:
     factor = units.scale(table.headers[column]) or 1
     if factor != 1:
-        table.messages.note(f"column {table.title(column)} is in units of {factor:,g}.")
+        table.note_unit("trips", f"times {factor:,g}")
     return read_numbers(table, column, Kind.AMOUNT, required=required) * factor
 
 
@@ -151,19 +150,19 @@ def without_grand_totals(table: Table, labels: Sequence[int]) -> Table:
     return table.without(rows, "totals")
 
 
-def without_breakdown(table: Table, labels: Sequence[int], taken: Sequence[int | None]) -> Table:
+def whole_of_breakdown(
+    table: Table, labels: Sequence[int], columns: Iterable[int]
+) -> Iterator[Condition]:
     """Where a column such as `mode` has rows for `All` too, adding the others would count twice."""
 
     def subjects(rows: Iterable[list[str]]) -> set[tuple[str, ...]]:
         return {tuple(cells[label] for label in labels) for cells in rows}
 
-    for column in table.columns:
-        values = set() if column in (*labels, *taken) else set(table.cells(column))
-        if not 1 < len(values) < 50 or _is_label(table.headers[column]):
-            continue
+    for column in columns:
+        values = set(table.cells(column))
         wholes = [
             value
-            for value in values
+            for value in (values if 1 < len(values) < MOST_CATEGORIES else ())
             if fold(value).partition(" ")[0] in TOTALS | MAYBE_TOTALS | {"daily"}
             and subjects(row for row in table.rows if row[column] == value) == subjects(table.rows)
         ]
@@ -173,10 +172,23 @@ def without_breakdown(table: Table, labels: Sequence[int], taken: Sequence[int |
                 "Keep the rows of one."
             )
         if wholes:
-            parts = [row for row, cell in enumerate(table.cells(column)) if cell != wholes[0]]
             table.messages.warn(
                 f"took only the rows whose {table.title(column)} is {quoted(wholes[0])}, "
-                f"not the {counted(len(parts), 'other row')}."
+                f"not those of its parts {listed(sorted(values - {wholes[0]}))}."
             )
-            table = table.without(parts, f"parts of {quoted(wholes[0])}")
+            yield Condition(column, (wholes[0],), negated=False)
+
+
+def categories(table: Table) -> list[int]:
+    """The columns of words that have no role."""
+    taken = table.assigned
+    free = (c for c in table.columns if c not in taken and not names_an_end(table.headers[c]))
+    few = (column for column in free if len(set(table.sample(column))) < MOST_CATEGORIES)
+    return [column for column in few if contents(table, column) is not Contents.AMOUNTS]
+
+
+def without_breakdown(table: Table, labels: Sequence[int]) -> Table:
+    for whole in list(whole_of_breakdown(table, labels, categories(table))):
+        parts = [row for row, cell in enumerate(table.cells(whole.column)) if not whole.holds(cell)]
+        table = table.without(parts, f"parts of {quoted(whole.values[0])}")
     return table

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssrd.errors import pasted
 from ssrd.io.formats.grid import Stored
-from ssrd.io.messages import quoted
+from ssrd.io.messages import listed, quoted
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.units import is_percent
+from ssrd.io.wording.units import is_percent
 from ssrd.model.arrays import Floats
 from ssrd.settings.model import MAX_AMOUNT
 
@@ -102,7 +103,7 @@ def rough_numbers(cells: Sequence[str], kind: Kind = Kind.AMOUNT) -> Floats:
     found = [readings(cell) for cell in cells]
     proofs = [reading.proves for reading in found]
     side = int(proofs.count("comma") > proofs.count("point"))
-    both = np.array(found, dtype=float)
+    both = np.array(found, dtype=float).reshape(-1, 2)
     values = both.max(axis=1) if kind is Kind.COUNT and not any(proofs) else both[:, side]
     return np.where(np.abs(values) <= MAX_AMOUNT, values, 0)
 
@@ -135,6 +136,18 @@ def read_numbers(
         if required or not is_blank(cells[row]):
             table.fault(row, column, _complaint(cells[row], values[row], kind, bounds, mark))
     return np.where(wrong, np.nan, values + 0.0)
+
+
+def add_parts(table: Table, parts: list[Floats]) -> Floats:
+    """The sum of several columns. It is blank only where they all are."""
+    blank = np.isnan(parts)
+    if rows := [
+        table.places[row] for row in np.flatnonzero(blank.any(axis=0) & ~blank.all(axis=0))
+    ]:
+        table.messages.warn(
+            f"a part of a sum is blank in {table.noun}s {listed(rows)}, and counts as 0."
+        )
+    return np.where(blank.all(axis=0), np.nan, np.nansum(parts, axis=0))
 
 
 def _complaint(cell: str, value: float, kind: Kind, bounds: tuple[float, float], mark: str) -> str:
@@ -171,7 +184,7 @@ def decimal_mark(table: Table, cells: Iterable[str], kind: Kind, what: str) -> s
         point, comma = readings(doubtful)
         table.messages.ask(
             f"{quoted(doubtful)} in {what} could be {point:g} or {comma:g}. "
-            "Set input.decimal=point for the first, or input.decimal=comma for the second.",
+            "Set input.decimal to point for the first, or to comma for the second.",
             "input.decimal",
             ("point", "comma"),
         )
@@ -182,8 +195,8 @@ def decimal_mark(table: Table, cells: Iterable[str], kind: Kind, what: str) -> s
     else:
         other = "comma" if mark == "point" else "point"
         table.messages.warn(
-            f"{message} If that is wrong, set input.decimal={other}. "
-            f"If it is right, input.decimal={mark} says so."
+            f"{message} If that is wrong, set {pasted('input.decimal', other)}. "
+            f"If it is right, {pasted('input.decimal', mark)} says so."
         )
     return mark
 

@@ -7,7 +7,7 @@ from ssrd.errors import InputError
 from ssrd.io.formats.grid import Grid
 from ssrd.io.messages import Messages, counted, listed
 from ssrd.io.tables.table import Table, is_called
-from ssrd.io.tables.words import label_key
+from ssrd.io.wording.words import label_key
 from ssrd.settings.inputs import Input
 
 _SPAN = re.compile(r"(\d+)\s*(?:(-)\s*(\d*))?")
@@ -42,19 +42,24 @@ def parse_conditions(text: str | None, headers: list[str], setting: str) -> list
     return conditions
 
 
-def where(table: Table, text: str | None, setting: str) -> Table:
-    for condition in parse_conditions(text, table.headers, setting):
-        cells = table.cells(condition.column)
-        holds = {cell: condition.holds(cell) for cell in dict.fromkeys(cells)}
-        known = f"column {table.title(condition.column)} holds {listed(holds, 12)}"
-        if not any(holds.values()):
-            raise table.messages.error(f"{setting} leaves no row: {known}.")
-        keys = set(map(label_key, holds))
-        absent = [value for value in condition.values[1:] if label_key(value) not in keys]
-        if absent and label_key(condition.values[0]) not in keys:
-            table.messages.warn(f"{setting} names {listed(absent)}, but {known}.")
-        table = table.without([row for row, cell in enumerate(cells) if not holds[cell]], setting)
-    return table
+def kept_cells(table: Table, condition: Condition, setting: str) -> set[str]:
+    """The values of the condition's column that meet it."""
+    cells = dict.fromkeys(table.cells(condition.column))
+    known = f"column {table.title(condition.column)} holds {listed(cells, 12)}"
+    if not (kept := set(filter(condition.holds, cells))):
+        raise table.messages.error(f"{setting} leaves no row: {known}.")
+    keys = set(map(label_key, cells))
+    absent = [value for value in condition.values[1:] if label_key(value) not in keys]
+    if absent and label_key(condition.values[0]) not in keys:
+        table.messages.warn(f"{setting} names {listed(absent)}, but {known}.")
+    return kept
+
+
+def where(table: Table, setting: str) -> Table:
+    for condition in parse_conditions(table.settings.get(setting), table.headers, setting):
+        kept, cells = kept_cells(table, condition, setting), table.cells(condition.column)
+        table = table.without([row for row, cell in enumerate(cells) if cell not in kept], setting)
+    return table.show()
 
 
 def chosen_rows(

@@ -1,17 +1,19 @@
-"""A table with a header, and the choice of its columns."""
+"""A table with a header, and the columns that the user has named in it."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ssrd.errors import InputError
 from ssrd.io.formats.grid import looks_numeric
 from ssrd.io.messages import Messages, listed, plural, quoted
-from ssrd.io.tables.headers import Match, match
-from ssrd.io.tables.words import squash
+from ssrd.io.wording.headers import match
+from ssrd.io.wording.words import squash
 from ssrd.settings import Settings
+from ssrd.settings.mapping import SETTING_OF_ROLE, SUMMED_ROLES, TRIP_ROLES
 
 SAMPLE_ROWS = 500
+ROWS_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,17 @@ class Table:
     def columns(self) -> range:
         return range(len(self.headers))
 
+    @property
+    def assigned(self) -> set[int]:
+        """The columns that have a role so far."""
+        return {column for each in self.messages.mapping.roles.values() for column in each.places}
+
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
 
     def sample(self, column: int) -> list[str]:
-        """The filled cells of the first rows."""
-        return [row[column] for row in self.rows[:SAMPLE_ROWS] if row[column]]
+        """The filled cells of rows from all over the table."""
+        return [row[column] for row in spread(self.rows) if row[column]]
 
     def is_numeric(self, column: int) -> bool:
         cells = self.sample(column)
@@ -63,65 +70,101 @@ class Table:
             places=[place for row, place in enumerate(self.places) if row not in dropped],
         )
 
+    def with_column(self, column: int, cells: Sequence[str]) -> "Table":
+        rows = zip(self.rows, cells, strict=True)
+        return replace(self, rows=[[*row[:column], new, *row[column + 1 :]] for row, new in rows])
+
+    def show(self) -> "Table":
+        """Make this the table that the file's mapping is of."""
+        mapping = self.messages.mapping
+        mapping.source, mapping.headers = self.messages.source, self.headers
+        mapping.names = list(map(self.as_typed, self.columns))
+        mapping.first_rows = self.rows[:ROWS_SHOWN]
+        return self
+
+    def setting(self, role: str) -> str | None:
+        """The one that names this role's column in this file."""
+        return SETTING_OF_ROLE[self.messages.mapping.file].get(role)
+
     def is_set(self, role: str) -> bool:
-        return getattr(self.settings.columns, role) is not None
+        return self.named(role) is not None
 
-    def candidates(self, role: str, fits: Callable[[int], bool] = lambda _: True) -> list[int]:
-        """The column that `columns.<role>` names, or else those that fit with the best header."""
-        if self.is_set(role):
-            return self._named(role)
-        taken = {entry.value for entry in self.settings.columns.entries() if entry.value}
-        shares = role in ("name", "id", "origin", "loser")  # One header may be all of these.
-        grades = {
-            column: grade
-            for column, header in enumerate(self.headers)
-            if (grade := match(header, role))
-            and (shares or not any(is_called(header, column, text) for text in taken))
-            and fits(column)
-        }
-        best = max(grades.values(), default=Match.NONE)
-        return [column for column, grade in grades.items() if grade == best]
+    def named(self, role: str) -> list[int] | None:
+        """The columns that a setting names: no column for `none`, and None without a setting."""
+        mapping, own = self.messages.mapping, self.setting(role)
+        shared = f"columns.{role}" if own and role in TRIP_ROLES else None
+        for setting in filter(None, (own, shared)):
+            if (text := self.settings.get(setting)) is None:
+                continue
+            found = self._called(text, role)
+            may_be_anothers = setting == shared and (mapping.is_lenient or role == "year")
+            if may_be_anothers and (found is None or (mapping.file != "od" and "#" in text[:1])):
+                continue
+            if found is None:
+                known = listed(self.headers, 40)
+                raise self.messages.error(f"{setting}={text} is none of {known}.")
+            return found
+        return None
 
-    def _named(self, role: str) -> list[int]:
-        text = getattr(self.settings.columns, role)
-        found = [column for column in self.columns if self.headers[column] == text.strip()]
-        found = found or [c for c in self.columns if is_called(self.headers[c], c, text)]
-        # Without its unit, or the second row of its header.
-        found = found or [c for c in self.columns if self.headers[c].startswith(f"{text} ")]
-        if not found and text.casefold() != "none":
+    def fixed(self, role: str) -> list[int] | None:
+        """By a setting, or else by the study's mapping. None leaves the role to us."""
+        named, pins = self.named(role), self.messages.mapping.pins
+        if named is not None or pins is None:
+            return named
+        found = self._called(pins.get(role, "none"), role)
+        if found is None:
             raise self.messages.error(
-                f"columns.{role}={text} is none of {listed(self.headers, 40)}."
+                f"the study's mapping has {quoted(pins[role])} as {role}, but the columns are "
+                f"{listed(self.headers, 40)}. Correct that line, or delete this file's mapping."
             )
         return found
 
-    def one(self, role: str, columns: list[int]) -> int | None:
-        """The only one of `columns`, or else a question. Copies of a column count once."""
-        if any(self.cells(column) != self.cells(columns[0]) for column in columns[1:]):
-            self.ask_which(role, columns)
-        return columns[0] if columns else None
+    def _called(self, text: str, role: str) -> list[int] | None:
+        found = [column for column in self.columns if self.headers[column] == text.strip()]
+        if not found and text.casefold() == "none":
+            return []
+        found = found or [c for c in self.columns if is_called(self.headers[c], c, text)]
+        # Without its unit, or the second row of its header.
+        found = found or [c for c in self.columns if self.headers[c].startswith(f"{text} ")]
+        if not found and "+" in text and role in SUMMED_ROLES:
+            parts = [self._called(part.strip(), "") or [] for part in text.split("+")]
+            if all(len(part) == 1 for part in parts):
+                return Summed(dict.fromkeys(part[0] for part in parts))
+        return found or None
 
-    def ask_which(self, role: str, columns: Sequence[int], message: str = "") -> None:
-        titles = []
-        for column in columns:
-            repeated = self.headers.count(self.headers[column]) > 1
-            titles.append(self.title(column) + (f" (#{column + 1})" if repeated else ""))
-        message = message or f"{role} could be column {' or '.join(titles[:12])}."
-        options = map(self.as_typed, columns)
-        self.messages.ask(f"{message} Choose with columns.{role}.", f"columns.{role}", options)
+    def candidates(self, role: str) -> list[int]:
+        """For telling one form of table from another, before any column is chosen."""
+        fixed = self.fixed(role)
+        return [c for c in self.columns if match(self.headers[c], role)] if fixed is None else fixed
 
     def as_typed(self, column: int) -> str:
-        """What a `columns.*` setting must say to mean this column."""
+        """What a setting must say to mean this column."""
         header = self.headers[column]
-        return header if header and self.headers.count(header) == 1 else f"#{column + 1}"
+        is_plain = header.casefold() not in ("", "none", "null", "???") and header[0] not in "#'\""
+        return header if is_plain and self.headers.count(header) == 1 else f"#{column + 1}"
+
+    def note_unit(self, role: str, unit: str) -> None:
+        if assignment := self.messages.mapping.roles.get(role):
+            assignment.unit = ", ".join(dict.fromkeys(filter(None, (assignment.unit, unit))))
 
     def missing(self, role: str) -> InputError:
         return self.messages.error(
-            f"found no {role} column among {listed(self.headers, 40)}. Name it with columns.{role}."
+            f"found no {role} column among {listed(self.headers, 40)}. "
+            f"Name it with {self.setting(role)}."
         )
 
 
+def spread(rows: list[list[str]]) -> list[list[str]]:
+    """The first rows, and as many more at even steps, since a file may be sorted."""
+    return rows[:SAMPLE_ROWS] + rows[SAMPLE_ROWS :: 1 + len(rows) // SAMPLE_ROWS]
+
+
+class Summed(list[int]):
+    """Columns that are added up, and not a choice among them."""
+
+
 def is_called(header: str, column: int, text: str) -> bool:
-    """Whether `text`, a `columns.*` setting, means this column."""
+    """Whether `text`, from a setting, means this column."""
     if re.fullmatch(r"#\d+", text):
         return text == f"#{column + 1}"
     return header == text or squash(header) == squash(text) != ""

@@ -1,17 +1,20 @@
 """Telling totals from regions and zones."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from ssrd.errors import pasted
 from ssrd.io.messages import listed, quoted
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.vocabulary import AVERAGES, MAYBE_TOTALS, SUBTOTALS, TOTALS
-from ssrd.io.tables.words import fold, squash
+from ssrd.io.wording.vocabulary import AVERAGES, MAYBE_TOTALS, SUBTOTALS, TOTALS
+from ssrd.io.wording.words import fold, squash
 from ssrd.model.arrays import Floats
 
 # Published totals are rounded apart from their parts.
 TOLERANCE = 0.005
+ROUNDING = 200  # how far a subtotal may be off where no grand total bears it out
 MOST_SUBTOTALS = 100
 
 
@@ -59,7 +62,7 @@ def drop_totals(table: Table, name: int, amounts: Sequence[Floats]) -> Table:
                 totals.add(row)
                 table.messages.warn(f"{what}, but was skipped as a total.")
             else:
-                table.messages.warn(f"{what}, and was kept. input.drop leaves it out.")
+                table.messages.warn(f"{what}, and was kept. {_drop(table, {row})} leaves it out.")
     rest = [row for row in rows if row not in totals]
     stated = [values[row] for row in sorted(totals) if values[row].any()]
     totals |= _plain_subtotals(table, names, values, rest, stated) or _whole_city(
@@ -84,7 +87,7 @@ def _whole_city(table: Table, names: list[str], values: Floats, rows: list[int])
         if len(others) >= (3 if matched > 1 else 5):
             table.messages.warn(f"{what}, and was skipped as a total.")
             return {row}
-        table.messages.warn(f"{what}. If it is a total, set input.drop.")
+        table.messages.warn(f"{what}. If it is a total, add {_drop(table, {row})}.")
     return set()
 
 
@@ -102,7 +105,7 @@ def _plain_subtotals(
     for total, others, grand in options:
         if not _is_sum_throughout(2 * total, values[others]):
             continue
-        found = {others[place] for place in _subtotal_places(values[others], TOLERANCE)}
+        found = {others[place] for place in _subtotal_places(values[others])}
         if found:
             labels = listed(names[row] for row in sorted(found | grand))
             table.messages.warn(f"{labels} are sums of the other rows, and were skipped as totals.")
@@ -111,25 +114,32 @@ def _plain_subtotals(
             table.messages.warn(
                 "its rows add up to twice their total. If some are subtotals, set input.drop."
             )
-    if found := {rows[place] for place in _subtotal_places(values[rows], 1e-9)}:
+    if found := {rows[place] for place in _subtotal_places(values[rows], ROUNDING)}:
         labels = listed(names[row] for row in sorted(found))
         table.messages.warn(
-            f"{labels} are sums of the other rows. If they are subtotals, set input.drop."
+            f"{labels} are sums of the other rows. If they are subtotals, add "
+            f"{_drop(table, found)}."
         )
     return set()
 
 
-def _is_sum_throughout(row: Floats, parts: Floats, tolerance: float = TOLERANCE) -> bool:
-    return bool(row.any() and np.allclose(parts.sum(axis=0), row, rtol=tolerance, atol=0))
+def _is_sum_throughout(row: Floats, parts: Floats, most_off: float = math.inf) -> bool:
+    allowed = np.minimum(TOLERANCE * np.abs(row), most_off)
+    return bool(row.any() and np.all(np.abs(parts.sum(axis=0) - row) <= allowed))
 
 
-def _subtotal_places(values: Floats, tolerance: float) -> list[int]:
+def _drop(table: Table, rows: set[int]) -> str:
+    places = [str(table.places[row]) for row in sorted(rows)]
+    return pasted("input.drop", "+".join(filter(None, (table.settings.input.drop, *places))))
+
+
+def _subtotal_places(values: Floats, most_off: float = math.inf) -> list[int]:
     """Two or more rows that sum all the others: each after its parts, each before, or together."""
     for order in (np.arange(len(values)), np.arange(len(values))[::-1]):
         ordered, places, start = values[order], [], 0
         running = np.zeros(values.shape[1])
         for place, row in enumerate(ordered):
-            if place - start >= 2 and _is_sum_throughout(row, running[None], tolerance):
+            if place - start >= 2 and _is_sum_throughout(row, running[None], most_off):
                 places.append(int(order[place]))
                 start, running = place + 1, np.zeros(values.shape[1])
             else:
@@ -137,6 +147,6 @@ def _subtotal_places(values: Floats, tolerance: float) -> list[int]:
         if len(places) > 1 and start == len(values):
             return places
         for count in range(2, min(len(values) // 3, MOST_SUBTOTALS) + 1):
-            if _is_sum_throughout(ordered[-count:].sum(axis=0), ordered[:-count], tolerance):
+            if _is_sum_throughout(ordered[-count:].sum(axis=0), ordered[:-count], most_off):
                 return [int(place) for place in order[-count:]]
     return []

@@ -1,19 +1,29 @@
 """Matching the zones of another file to the regions: by id or name, never by position."""
 
 import difflib
+import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
+from string import ascii_letters
 
 import numpy as np
 
 from ssrd.io.messages import Messages, counted, listed, quoted
-from ssrd.io.tables.words import label_key
+from ssrd.io.wording.vocabulary import POSTCODES
+from ssrd.io.wording.words import label_key, mentions
 from ssrd.model.arrays import Ints
 from ssrd.model.city import City
 
 UNKNOWN = -1
+_BRITISH_POSTCODE = re.compile(r"\b([A-Z]{1,2})(\d[A-Z\d]?) ?(\d)([A-Z]{2})$", re.IGNORECASE)
+# ZIP+4 and its like; a ZIP after its state; and those of the Netherlands and of Canada.
+_OTHER_POSTCODE = re.compile(
+    r"^(\d{4,5})-\d{3,4}$|\b[A-Z]{2} (\d{5})(?:-\d{4})?$|"
+    r"^(\d{4}) ?[A-Z]{2}$|\b([A-Z]\d[A-Z]) ?\d[A-Z]\d$"
+)
 
 
 @dataclass(frozen=True)
@@ -30,16 +40,37 @@ class Labelling:
 
     @cached_property
     def _loose(self) -> dict[str, int]:
-        keys = [label_key(label) for label in self.labels]
-        counts = Counter(keys)
-        return {key: row for row, key in enumerate(keys) if counts[key] == 1}
+        marks = "[,;+]" if mentions(self.title, POSTCODES) else "$^"  # a region may have several
+        keys = {
+            (label_key(part.strip()), row)
+            for row, label in enumerate(self.labels)
+            for part in re.split(marks, label)
+        }
+        counts = Counter(key for key, _ in keys)
+        return {key: row for key, row in keys if counts[key] == 1}
+
+    def _row(self, zone: str) -> int:
+        if zone in self._exact:
+            return self._exact[zone]
+        keys = map(label_key, chain([zone], _postal_areas(zone)))
+        return next((self._loose[key] for key in keys if key in self._loose), UNKNOWN)
 
     def rows(self, zones: Iterable[str]) -> list[int]:
         """The region of each zone, or -1."""
-        return [self._exact.get(zone, self._loose.get(label_key(zone), -1)) for zone in zones]
+        return list(map(self._row, zones))
 
     def coverage(self, zones: Iterable[str]) -> int:
         return len(set(self.rows(zones)) - {-1})
+
+
+def _postal_areas(zone: str) -> Iterator[str]:
+    """The ever larger areas of a postcode, which may end an address."""
+    if british := _BRITISH_POSTCODE.search(zone):
+        area, district, sector, unit = british.groups("")
+        yield from (f"{area}{district} {sector}{unit}", f"{area}{district} {sector}")
+        yield from (area + district, area + district.rstrip(ascii_letters), area)
+    elif other := _OTHER_POSTCODE.search(zone):
+        yield next(filter(None, other.groups()))
 
 
 def keys_of(city: City) -> list[Labelling]:
@@ -84,7 +115,7 @@ def match_zones(
             "ways. Choose with columns.id."
         )
     message = f"zones are matched to the regions by their column {key.title}."
-    if key.declared:
+    if key.declared or mentions(key.title, POSTCODES):
         messages.note(message)
     else:
         messages.warn(f"{message} If that is not their id, set columns.id.")

@@ -5,47 +5,52 @@ from collections.abc import Sequence
 import numpy as np
 
 from ssrd.io.messages import listed
-from ssrd.io.tables import periods
 from ssrd.io.tables.long import (
+    ask_if_rows_are_trips,
+    categories,
     read_values,
     read_years,
     value_column,
     without_breakdown,
     without_grand_totals,
     year_column,
-    zone_column,
 )
+from ssrd.io.tables.places import Zones, warn_of_one_end
 from ssrd.io.tables.selection import where
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import is_sum
-from ssrd.io.tables.vocabulary import TRIP_WORDS
-from ssrd.io.tables.words import fold, mentions, word_set
 from ssrd.io.tables.zones import Labelling
 from ssrd.io.trips.trips import Trips
+from ssrd.io.wording import periods
+from ssrd.io.wording.headers import counts_trips
+from ssrd.io.wording.vocabulary import TRIP_WORDS
+from ssrd.io.wording.words import fold, mentions, word_set
 from ssrd.model.arrays import Floats
 
 _WITHIN_A_YEAR = word_set("date day week month quarter period datum fecha monat mois mes 日期 月份")
 
 
 def read_long(table: Table, keys: Sequence[Labelling]) -> Trips:
-    table = where(table, table.settings.input.od_where, "input.od_where")
-    origin = zone_column(table, "origin", keys)
-    destination = zone_column(table, "destination", keys, beside=origin)
-    year = year_column(table)
-    value = value_column(table, "trips", {origin, destination, year})
-    source = "one for each row" if value is None else f"from {table.title(value)}"
-    table.messages.note(
-        f"origin from {table.title(origin)}, destination from {table.title(destination)}, "
-        f"trips {source}."
-    )
+    """Without a destination, trips stay in their zone."""
+    table = where(table, "input.od_where")
+    year, ends = year_column(table), Zones(table, keys).choose_ends()
+    has_count = table.is_set("trips") or any(map(counts_trips, table.headers))
+    if ends is None or (ends[0] == ends[1] and not has_count):
+        raise table.messages.error(
+            f"is neither a matrix with the same zones along the top and down the side, nor has it "
+            f"an origin and a destination among {listed(table.headers, 20)}. Name them with "
+            "columns.origin and columns.destination."
+        )
+    (origin, destination), value = ends, value_column(table)
+    warn_of_one_end(table, origin, destination)
     table = without_grand_totals(table, (origin, destination))
     table = _one_year(table, year)
     _warn_of_unread_times(table, {origin, destination, value})
-    table = without_breakdown(table, (origin, destination), (value, year))
+    table = without_breakdown(table, ends)
     trips = np.ones(len(table.rows)) if value is None else read_values(table, value)
     if value is not None:
         _warn_if_not_yearly(table, value)
-        _ask_if_rows_are_trips(table, (origin, destination), value, trips)
+        _doubt_counts(table, ends, value, trips)
     trips, last = np.nan_to_num(trips), table.rows[-1]
     if not (last[origin] or last[destination]) and is_sum(trips[-1], trips[:-1]):
         table, trips = table.without([len(trips) - 1], "a total"), trips[:-1]
@@ -59,17 +64,15 @@ def read_long(table: Table, keys: Sequence[Labelling]) -> Trips:
     return flows.without_totals(table.messages)
 
 
-def _ask_if_rows_are_trips(table: Table, ends: tuple[int, int], value: int, trips: Floats) -> None:
-    """Pairs that repeat, beside fractions under a vague header, may be single trips and fares."""
-    pairs = set(zip(*map(table.cells, ends), strict=True))
-    vague = not table.is_set("trips") and not mentions(table.headers[value], TRIP_WORDS)
-    if vague and len(pairs) < 0.8 * len(trips) and np.mean(trips % 1 > 0) > 0.5:
-        table.messages.ask(
-            f"each row could be one trip, or column {table.title(value)} could count them. Set "
-            "columns.trips to none, or to that column.",
-            "columns.trips",
-            ("none", table.as_typed(value)),
-        )
+def _doubt_counts(table: Table, ends: tuple[int, int], value: int, trips: Floats) -> None:
+    """Pairs that repeat under a vague header may be single trips, with their fares or items."""
+    if table.fixed("trips") or mentions(table.headers[value], TRIP_WORDS):
+        return
+    labels = (
+        ends if np.mean(trips % 1 > 0) > 0.5 else table.assigned.union(categories(table)) - {value}
+    )
+    if len(set(zip(*map(table.cells, labels), strict=True))) < 0.8 * len(trips):
+        ask_if_rows_are_trips(table, [value], counts_trips(table.headers[value]))
 
 
 def _warn_if_not_yearly(table: Table, column: int) -> None:

@@ -1,6 +1,7 @@
 """An OD file of any format."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from ssrd.io.formats.files import File
 from ssrd.io.formats.grid import Grid, filled, looks_numeric
 from ssrd.io.logs import TripLog, Use, count_pairs, open_trips
-from ssrd.io.messages import Messages, counted, listed, total_text
+from ssrd.io.messages import Messages, counted, total_text
 from ssrd.io.tables.layout import cut_table, find_header, top_rows
+from ssrd.io.tables.places import Zones, choose_points
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import Labelling
 from ssrd.io.trips.long import read_long
@@ -30,8 +32,9 @@ def read_od(
 
     `keys` label the city's regions, if any are known, and settle which labels of the file to use.
     """
-    use = Use("input.od_sheet", "input.od_where", lambda grid, quiet: _fit(grid, settings, quiet))
-    opened, scale = open_trips(source, use, keys, settings, messages), settings.input.od_scale
+    fit, has_outlines = partial(_fit, keys, settings), bool(city and city.outlines)
+    use = Use("input.od_sheet", "input.od_where", fit, keys, has_outlines)
+    opened, scale = open_trips(source, use, settings, messages), settings.input.od_scale
     if isinstance(opened, TripLog):
         messages = opened.messages
         if settings.input.od_rows == "destinations":
@@ -85,9 +88,16 @@ def _corner(grid: Grid, long_header: int | None) -> tuple[int, int] | None:
     return find_corner(grid, rows[:25])
 
 
-def _fit(grid: Grid, settings: Settings, messages: Messages) -> int:
+def _fit(keys: list[Labelling], settings: Settings, grid: Grid, messages: Messages) -> int:
+    """Trips between zones suit best, and then orders that have one place."""
     header = _long_header(grid, settings, messages)
-    return int(header is not None or _corner(grid, header) is not None)
+    if header is not None or _corner(grid, header) is not None:
+        return 2
+    table = cut_table(grid, find_header(grid, _ROLES, settings, messages), settings, messages)
+    ends = Zones(table, keys).choose_ends() or choose_points(table)
+    return int(
+        ends is not None and len(table.rows) > max((len(key.labels) for key in keys), default=0)
+    )
 
 
 def _read_table(grid: Grid, keys: list[Labelling], settings: Settings, messages: Messages) -> Trips:
@@ -99,22 +109,15 @@ def _read_table(grid: Grid, keys: list[Labelling], settings: Settings, messages:
             "input.od_rows is for a matrix. To turn a long table around, swap columns.origin and "
             "columns.destination."
         )
-    if header is not None and not _is_data(grid, header):
-        return read_long(cut_table(grid, header, settings, messages), keys)
-    first = top_rows(grid)[0]
-    if not _is_data(grid, first):
-        headers = grid.rows[find_header(grid, _ROLES, settings, messages)]
-        raise messages.error(
-            f"is neither a matrix with the same zones along the top and down the side, nor has it "
-            f"an origin and a destination among {listed(headers, 20)}. Name them with "
-            "columns.origin and columns.destination."
-        )
+    first = find_header(grid, _ROLES, settings, messages) if header is None else header
+    if not _is_data(grid, top_rows(grid)[0] if header is None else header):
+        return read_long(cut_table(grid, first, settings, messages), keys)
     headers = ["origin", "destination", "trips"]
     if header is None:
         messages.warn("has no header, and was read as origin, destination, trips.")
     places = [index + 1 for index, row in enumerate(grid.rows) if any(row)]
     rows = [grid.rows[place - 1][:3] for place in places]
-    return read_long(Table(headers, rows, places, settings, messages, grid.delimiter), keys)
+    return read_long(Table(headers, rows, places, settings, messages, grid.delimiter).show(), keys)
 
 
 def _is_data(grid: Grid, first: int) -> bool:

@@ -8,13 +8,13 @@ import numpy as np
 
 from ssrd.io.formats.grid import Grid, filled
 from ssrd.io.messages import Messages, counted, listed, quoted
-from ssrd.io.tables.headers import Match, match
 from ssrd.io.tables.layout import cut_table
 from ssrd.io.tables.numerals import DASHES, Kind, decimal_mark, is_blank, read_numbers
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.totals import is_total, may_be_total
-from ssrd.io.tables.words import fold, label_key, squash, word_set
+from ssrd.io.tables.totals import TOLERANCE, is_total, may_be_total
 from ssrd.io.trips.trips import Trips, check_zone_count
+from ssrd.io.wording.headers import Match, match
+from ssrd.io.wording.words import fold, label_key, squash, word_set
 from ssrd.model.arrays import Floats
 from ssrd.settings import Settings
 from ssrd.settings.inputs import MAX_ZONES
@@ -72,7 +72,10 @@ def read_square(
 
     one_sided = set(map(label_key, origins)) ^ set(map(label_key, destinations))
     suspects = [label for label in (*origins, *destinations) if label_key(label) in one_sided]
-    flows = Trips.from_matrix(origins, destinations, trips).without_totals(messages, suspects)
+    margin = _unmarked_margin(origins, destinations, trips, messages) if not suspects else []
+    flows = Trips.from_matrix(origins, destinations, trips).without_totals(
+        messages, suspects + margin
+    )
     if "" in flows.zones:
         row = table.where(origins.index("")) if "" in origins else "a column"
         raise messages.error(f"{row} has trips but no zone. Label it, or delete it.")
@@ -80,6 +83,18 @@ def read_square(
         messages.warn(f"these zones have a row or a column, but not both: {listed(lone)}.")
     above = grid.rows[header - 1] if header else []
     return flows.transposed() if _rows_are_destinations(table, side, above) else flows
+
+
+def _unmarked_margin(
+    origins: list[str], destinations: list[str], trips: Floats, messages: Messages
+) -> list[str]:
+    """A first or last zone, under the city's name, whose row and column both sum the others."""
+    for end in (0, -1) if len(origins) > 3 and origins == destinations else ():
+        sides = ((each[end], each.sum(axis=0) - each[end]) for each in (trips, trips.T))
+        if not may_be_total(origins[end]) and all(np.allclose(*s, rtol=TOLERANCE) for s in sides):
+            messages.warn(f"{quoted(origins[end])} is the sum of the other zones, and was skipped.")
+            return [origins[end]]
+    return []
 
 
 def _zone_columns(table: Table, side: int) -> list[int]:
@@ -131,11 +146,11 @@ def _rows_are_destinations(table: Table, side: int, above: list[str]) -> bool:
             f"given the captions {listed(filter(None, captions))}, rows were read as {chosen}. "
             "If that is wrong, set input.od_rows."
         )
-    margins = [squash(table.headers[-1]), squash(table.rows[-1][side])]
-    if chosen is None and margins[0] in _ARRIVALS and margins[1] not in _ARRIVALS:
+    arrivals = [header for header in table.headers[side + 1 :] if squash(header) in _ARRIVALS]
+    if chosen is None and arrivals and _ARRIVALS.isdisjoint(map(squash, table.cells(side))):
         chosen = "destinations"
         table.messages.warn(
-            f"each row sums to {quoted(table.headers[-1])}, so rows were read as destinations. "
+            f"each row sums to {quoted(arrivals[0])}, so rows were read as destinations. "
             "If that is wrong, set input.od_rows."
         )
     table.messages.note(f"a matrix whose rows are {chosen or 'origins'}.")

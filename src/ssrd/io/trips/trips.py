@@ -7,8 +7,8 @@ import numpy as np
 
 from ssrd.io.messages import Messages, counted, listed, total_text
 from ssrd.io.tables.totals import TOLERANCE, is_total, may_be_total
-from ssrd.io.tables.words import label_key
 from ssrd.io.tables.zones import Labelling, match_zones, misspelling
+from ssrd.io.wording.words import label_key
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
 from ssrd.settings.inputs import MAX_ZONES

@@ -26,6 +26,20 @@ def check_export(problem: Problem, path: Path) -> None:
         raise InputError(f"{path} needs the regions' places. Add lon and lat, or --outlines.")
 
 
+def _is_for_excel(path: Path) -> bool:
+    return path.name.lower().endswith(".excel.csv")
+
+
+def export_warnings(problem: Problem, paths: list[Path]) -> list[str]:
+    plain = [path for path in paths if path.suffix.lower() == ".csv" and not _is_for_excel(path)]
+    if "".join(problem.names).isascii():
+        return []
+    return [
+        f"Excel may garble the names in {path.name}. {path.stem}.excel.csv would open right there."
+        for path in plain
+    ]
+
+
 def write_export(problem: Problem, result: Result, path: Path) -> None:
     check_export(problem, path)
     records = district_records(problem, result)
@@ -33,7 +47,8 @@ def write_export(problem: Problem, result: Result, path: Path) -> None:
         case ".xlsx":
             write_bytes(path, workbook_bytes(problem, result))
         case ".csv":
-            write_csv(path, list(records[0]), (record.values() for record in records))
+            rows = (record.values() for record in records)
+            write_csv(path, list(records[0]), rows, _is_for_excel(path))
         case ".geojson":
             write_text(path, geojson_text(problem.city, records))
         case _:

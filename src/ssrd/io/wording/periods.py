@@ -2,8 +2,8 @@
 
 import re
 
-from ssrd.io.tables.units import without_units
-from ssrd.io.tables.words import fold, spelled, without
+from ssrd.io.wording.units import without_units
+from ssrd.io.wording.words import fold, spelled, without
 
 _SHORT_PERIOD = spelled(
     r"daily|(?:bi)?(?:week|month)ly|hourly|quarterly|fortnight(?:ly)?|weekdays?|p ?[mw]|[ym]td|"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ssrd.io.tables.words import word_set
+from ssrd.io.wording.words import word_set
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ _PLACES = """
     자치구 지역 시군구 행정구역
 """
 _SITES = "site store shop branch outlet depot hub kitchen"
+_POSTCODES = "zip zips zipcode postcode postal postalcode outcode plz cep 邮编"
 _NAMES = """
     name nom nombre nome naam namn navn nazwa bezeichnung libelle label название
     名称 名稱 区名 이름
@@ -44,6 +45,7 @@ _MEASURES = """
     lat lon lng long latitude longitude x y time date hour year distance dist km duration minutes
     cost fare price speed length 时间 距离 经度 纬度
 """
+_NO_PLACES = f"{_MEASURES} day month week weekday reason flag status count"
 _COUNTS = """
     trips flow flows demand count volume journeys rides ridership riders passengers commuters orders
     deliveries entries boardings fahrten wege pendler nachfrage anzahl deplacements trajets flux
@@ -55,13 +57,23 @@ _COUNT_WORDS = (
 
 PLACES = word_set(_PLACES)
 SITES = word_set(_SITES)
+POSTCODES = word_set(_POSTCODES)
+PARTIES = {
+    "origin": SITES
+    | word_set("venue restaurant merchant vendor seller sender warehouse rental checkout started"),
+    "destination": word_set(
+        "customer user client consumer buyer eater recipient receiver consignee delivery ship "
+        "shipping checkin ended"
+    ),
+}
+COURIERS = word_set("courier driver rider person partner vehicle billing bill")
 NAME_WORDS = word_set(_NAMES + " nm")
 ID_WORDS = word_set(_IDS + " cd no nr number num nummer")
 MEASURES = word_set(_MEASURES)
 
 ROLES = {
     "name": _role(_PLACES, _NAMES, "file"),
-    "id": _role("tract msoa lsoa zip zipcode postcode ags insee locationid zoneid", _IDS),
+    "id": _role(f"tract msoa lsoa ags insee locationid zoneid {_POSTCODES}", _IDS),
     "area": _role(
         "landarea totalarea surfacearea size aland aland10 aland20 sup "
         "土地面积 行政区域面积 区域面积 行政区划面积 辖区面积",
@@ -146,24 +158,25 @@ ROLES = {
     "no_later_than": _role("nolaterthan notlaterthan"),
     "origin": _role(
         "o ozone otaz oid hgeocode geocode1 von de desde da van 从",
-        "origin origins orig from source src start pickup pu home residence quelle herkunft "
-        "wohnort entry origine origen origem depart herkomst 起点 出发 出发地 起始 起點",
-        _MEASURES,
+        "origin origins orig from source src start pickup pick departure pu home residence "
+        "quelle herkunft wohnort entry origine origen origem depart herkomst "
+        "起点 出发 出发地 起始 起點",
+        _NO_PLACES,
     ),
     "destination": _role(
         "d dzone dtaz did wgeocode geocode2 nach vers hacia naar 到",
         "destination destinations dest to target dst end dropoff do work workplace ziel "
-        "arbeitsort exit destino destinazione arrivee bestemming "
+        "arbeitsort exit destino destinazione arrivee bestemming drop return arrival "
         "终点 到达 目的地 讫点 終點",
-        _MEASURES,
+        _NO_PLACES,
     ),
     "trips": _role(_COUNT_WORDS, _COUNTS, f"{_MEASURES} % percent pct share rate moe error id"),
     "year": _role(
         "year yr fy fiscalyear calendaryear jahr annee ano anno jaar rok год 年份 年度 年"
     ),
 }
-ROLES["history"] = ROLES["trips"]
 
+ONE_TRIP = word_set("trip ride order journey delivery")
 TRIP_WORDS = word_set("trips rides orders journeys deliveries flow flows demand ridership fahrten")
 YEARLY = word_set("year yearly annual annually pa jahr")
 OPEN_WORDS = word_set(
@@ -206,4 +219,9 @@ AVERAGES = word_set("average mean median durchschnitt mittelwert moyenne promedi
 YES = word_set("yes y true t 1 x ja j oui si sim tak wahr vrai served launched да 是 有 已开通")
 NO = word_set(
     "no n false f 0 nein non nee nao nie falsch faux unserved notserved notyet нет 否 无 未开通"
+)
+# What a column of statuses says of a region.
+OPEN_STATES = word_set("open opened live active operating operational existing trading inservice")
+OTHER_STATES = word_set(
+    "candidate planned proposed potential prospect pipeline new future closed inactive notopen"
 )

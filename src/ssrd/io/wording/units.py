@@ -2,7 +2,7 @@
 
 import re
 
-from ssrd.io.tables.words import fold, spelled, without
+from ssrd.io.wording.words import fold, spelled, without
 
 KM2_PER = {
     "km2": 1.0,

@@ -4,21 +4,25 @@ import re
 from enum import IntEnum
 from functools import lru_cache
 
-from ssrd.io.tables.periods import without_periods
-from ssrd.io.tables.units import area_unit, without_units
-from ssrd.io.tables.vocabulary import (
+from ssrd.io.wording.periods import without_periods
+from ssrd.io.wording.units import area_unit, without_units
+from ssrd.io.wording.vocabulary import (
     FILLERS,
     ID_WORDS,
     NAME_WORDS,
+    ONE_TRIP,
     PEOPLE,
     PLACES,
+    POSTCODES,
     ROLES,
     TRIP_WORDS,
     YEARLY,
 )
-from ssrd.io.tables.words import fold, mentions, squash
+from ssrd.io.wording.words import fold, mentions, squash, word_set
 
 _LONGEST_HEADER = 120
+_COUNT_WORDS = word_set("count cnt n anzahl")
+_BESIDE_A_COUNT = word_set("num number of no total estimated")
 
 
 class Match(IntEnum):
@@ -35,6 +39,8 @@ def match(header: str, role: str) -> Match:
     if squash(header) == ("areakm2" if role == "area" else squash(role)):
         return Match.EXACT
     words, known = essence(header), ROLES[role]
+    if _is_cut_short(header) and any(each.startswith(squash(header)) for each in known.synonyms):
+        return Match.SYNONYM
     if area_unit(header) and role in ("population", "density"):
         # People with a unit of area are a density, however the header puts it.
         if role == "population":
@@ -56,6 +62,19 @@ def match(header: str, role: str) -> Match:
     return Match.HINT if hinted and not mentions(header, known.vetoes) else Match.NONE
 
 
+def _is_cut_short(header: str) -> bool:
+    """A shapefile keeps ten letters of a name, as in `launch_cos`."""
+    is_whole = any(squash(header) in role.synonyms for role in ROLES.values())
+    return bool(re.fullmatch(r"[A-Za-z_]{9}[A-Za-z]", header)) and not is_whole
+
+
+def counts_trips(header: str) -> bool:
+    """`trips`, `ride_count` or `n`; but not `passenger_count`, `total` or `order_number`."""
+    words = set(fold(header).split())
+    counts = words & TRIP_WORDS or words & _COUNT_WORDS
+    return bool(counts) and words <= TRIP_WORDS | _COUNT_WORDS | ONE_TRIP | _BESIDE_A_COUNT
+
+
 def essence(header: str) -> list[str]:
     """A header's words without units, years and fillers."""
     words = without_units(header).split()
@@ -70,7 +89,9 @@ def _label_spellings(header: str, words: list[str], role: str) -> set[str]:
         return set()
     if role == "id" and fold(header).rpartition(" ")[2] in ID_WORDS and PLACES.intersection(words):
         return {"id"}
-    optional = {"name": NAME_WORDS, "id": PLACES}.get(role, PLACES | NAME_WORDS | ID_WORDS)
+    optional = {"name": NAME_WORDS, "id": PLACES}.get(
+        role, PLACES | POSTCODES | NAME_WORDS | ID_WORDS
+    )
     kept = (word for word in fold(header).split() if word not in optional | {"of", "stations"})
     return {squash(header), "".join(kept)}
 

@@ -1,0 +1,1 @@
+"""What headers and labels say: their words, units and periods, and the roles that they name."""

@@ -1,0 +1,110 @@
+"""A file's mapping, which gives each role its column, and the settings that correct it."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ssrd.errors import InputError
+
+FILES = ("regions", "od", "history_file", "outlines", "overlaps")
+QUANTITIES = ("area", "density", "population", "demand")
+DETAILS = (
+    *("growth", "drift", "volatility", "jump_rate", "launch_cost", "opened", "served"),
+    *("lon", "lat", "after", "not_before", "no_later_than", "attraction"),
+)
+LABELS = ("one_of", "group")
+BUSINESS_ROLES = ("margin", "running_cost", "exit_cost", "neighbours", "rival_chance", *LABELS)
+REGION_ROLES = ("name", "id", *QUANTITIES, *DETAILS, *BUSINESS_ROLES)
+TRIP_ROLES = (
+    *("origin", "destination", "trips", "time", "year", "order"),
+    *("origin_lon", "origin_lat", "destination_lon", "destination_lat"),
+)
+SUMMED_ROLES = ("population", "demand", "launch_cost", "running_cost", "exit_cost", "attraction")
+
+
+def _own(roles: tuple[str, ...]) -> dict[str, str]:
+    return {role: f"columns.{role}" for role in roles}
+
+
+SETTING_OF_ROLE = {
+    "regions": _own(REGION_ROLES),
+    "od": _own(TRIP_ROLES),
+    "history_file": _own(TRIP_ROLES)
+    | {"origin": "history.region", "year": "history.year", "trips": "columns.history"},
+    "outlines": {"name": "columns.outline"},
+    "overlaps": _own(("loser", "loses_to", "share")),
+    "actuals": _own(TRIP_ROLES) | {"name": "review.name", "demand": "review.demand"},
+}
+"""For each file, the roles that a setting can fill."""
+INFERRED = ("sheet", "area_unit", "density_unit", "population_scale")
+"""What a mapping fixes beside columns, where neither a header nor a setting says it."""
+
+Certainty = Literal["set", "fixed", "sure", "likely", "guess", "open"]
+"""By a setting; by the study's mapping; three degrees of our own; or still a question."""
+
+Pins = dict[str, str]
+"""What a study fixes for one file: a column for each role, and what is `INFERRED`."""
+
+
+@dataclass
+class Assignment:
+    """Columns are called as a setting would call them."""
+
+    role: str
+    setting: str | None
+    column: str
+    places: tuple[int, ...]  # from 0; several if they are summed
+    values: list[str]
+    certainty: Certainty
+    others: list[str]  # the best first
+    unit: str = ""
+
+
+@dataclass
+class FileMapping:
+    """The readers fill it in as they go, so it says how far a failed reading came."""
+
+    file: str = ""  # a key of SETTING_OF_ROLE
+    pins: Pins | None = None
+    is_lenient: bool = False  # whether a setting of trips may be meant for another file
+    source: str = ""
+    headers: list[str] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)  # of the columns, in a setting
+    first_rows: list[list[str]] = field(default_factory=list)
+    roles: dict[str, Assignment] = field(default_factory=dict)
+    inferred: dict[str, str] = field(default_factory=dict)
+
+    def infer(self, name: str, guess: str) -> str:
+        """The study's value, or else the guess."""
+        self.inferred[name] = (self.pins or {}).get(name, guess)
+        return self.inferred[name]
+
+    def as_pins(self) -> Pins:
+        """What a study must hold for the file to be read so again."""
+        guessed = {
+            role: each.column
+            for role, each in self.roles.items()
+            if each.setting and each.certainty != "set"
+        }
+        return guessed | self.inferred
+
+
+def pins_in(text: str | None) -> dict[str, Pins]:
+    """From the setting `input.mapping`."""
+    try:
+        files = json.loads(text or "{}")
+        pins = {file: {k: str(v) for k, v in own.items()} for file, own in files.items()}
+    except (ValueError, AttributeError):
+        raise InputError("input.mapping is JSON that a study's `mapping:` makes.") from None
+    for file, own in pins.items():
+        for name in own:
+            check_pin(file, name)
+    return pins
+
+
+def check_pin(file: str, name: str) -> None:
+    if file not in SETTING_OF_ROLE:
+        raise InputError(f"A mapping is of {', '.join(SETTING_OF_ROLE)}, not of {file!r}.")
+    if name not in (*SETTING_OF_ROLE[file], *INFERRED):
+        known = ", ".join(SETTING_OF_ROLE[file])
+        raise InputError(f"{name!r} is no role in the mapping of {file}. They are {known}.")
