@@ -89,6 +89,7 @@ _BY_STEP = (
 )
 _NO_ASSUMPTIONS = (
     "columns.",
+    "input.mapping",
     "input.outlines",
     "input.overlaps",
     "roa.",
