@@ -50,6 +50,7 @@ class Question:
     text: str
     setting: str
     options: tuple[str, ...] = ()  # none where the answer is a number of the user's own
+    has_favourite: bool = True  # whether the first option is good enough to suggest
 
 
 class OpenQuestionsError(InputError):
@@ -58,7 +59,9 @@ class OpenQuestionsError(InputError):
     def __init__(self, questions: list[Question], heading: str = "") -> None:
         self.questions = questions
         lines = [f"  - {each.text}" if heading else each.text for each in questions]
-        firsts = [pasted(q.setting, q.options[0]) for q in questions if q.options]
+        firsts = [
+            pasted(q.setting, q.options[0]) for q in questions if q.options and q.has_favourite
+        ]
         firsts = list(dict.fromkeys(firsts))  # one setting may settle several questions
         if firsts:
             which = "the first of each" if len(firsts) > 1 else "the first"

@@ -55,7 +55,7 @@ def said(city):
     return " ".join(city.warnings)
 
 
-@pytest.mark.parametrize("header", ["order_id", "Order #", "InvoiceNo", "Order Number"])
+@pytest.mark.parametrize("header", ["order_id", "Order #", "InvoiceNo", "ORDERNUMBER"])
 def test_the_lines_of_an_order_count_once(read_log, header):
     lines = ["{n}1,{day} 10:05,Ash,tea", "{n}1,{day} 10:05,Ash,jam", "{n}2,{day} 11:00,Elm,tea"]
     log = daily(f"{header},created,district,item", *lines)
@@ -67,6 +67,17 @@ def test_the_lines_of_an_order_count_once(read_log, header):
 def test_an_order_outranks_the_number_of_its_row(read_log):
     lines = ["{n}1,A{n},{day},Ash,3", "{n}2,A{n},{day},Ash,5"]
     assert a_day(read_log(daily("id,Order ID,Order Date,City,Quantity", *lines)))[0] == [1, 0]
+
+
+def test_a_shop_may_give_the_place_in_an_orders_first_line_alone(read_log):
+    lines = ["#{n},{day} 10:05,Ash,web,", "#{n},{day} 10:05,,,", "#{n},{day} 10:05,,,"]
+    city = read_log(daily("Name,Created at,Shipping City,Source,Receipt Number", *lines))
+    assert a_day(city) == [[1, 0], [0, 0]] and "left out" not in said(city)
+
+
+def test_a_time_of_day_beside_the_date_shows_that_a_row_is_one_trip(read_log):
+    log = daily("date,hour,from,to,age", "{day},07:41,Ash,Elm,34", "{day},09:03,Elm,Ash,51")
+    assert a_day(read_log(log)) == [[0, 1], [1, 0]]
 
 
 def test_an_id_that_repeats_at_other_times_is_asked_about(read_log):
@@ -101,6 +112,8 @@ def test_a_postcode_belongs_to_the_region_that_has_its_area(read_log, known, wri
         "store,customer_district",
         "Restaurant area,Delivery area",
         "Pick up zone,Drop zone",
+        "START*,STOP*",
+        "Estacion_Retiro,Estacion_Arribo",
     ],
 )
 def test_the_two_ends_go_by_many_names(read_log, header):
@@ -225,6 +238,7 @@ def test_a_code_page_may_first_show_late_in_the_file(read_log):
 
 def test_a_filter_ignores_case_and_accents_and_names_a_value_that_is_absent(read_log):
     assert a_day(read_log(PLAIN, input_od_where="kind!=CAFE")) == [[0, 0], [1, 0]]
+    assert "names" not in said(read_log(PLAIN, input_od_where="origin!=Ash; kind!=cafe"))
     with pytest.raises(InputError, match="leaves no row: column 'kind' holds"):
         read_log(PLAIN, input_od_where="kind=bar")
 
@@ -293,4 +307,4 @@ def test_duckdbs_memory_grows_with_its_threads(monkeypatch, cores, threads, mega
 def test_ctrl_c_in_a_query_is_an_interrupt():
     with pytest.raises(KeyboardInterrupt), database(Messages()) as (connection, _):
         threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
-        connection.execute("SELECT sum(hash(i) % 7) FROM range(1000000000000) AS t(i)").fetchall()
+        connection.execute("SELECT sum(hash(i) % 7) FROM range(10000000000) AS t(i)").fetchall()

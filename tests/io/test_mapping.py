@@ -170,6 +170,12 @@ def test_codes_years_and_coordinates_are_never_offered_as_people(refusal, header
         "Ward,Pop 2010,Pop 2020,Pop 2090\nAsh,1,520,3\nElm,1,310,3\n",
         "区,人口男,人口女,人口计\nAsh,250,270,520\nElm,150,160,310\n",
         "Population by ward\nWard,Males,Total\nAsh,250,520\nElm,150,310\n",
+        "Ward,Sex,Population\n"
+        + "".join(
+            f"{w},{s},{n}\n"
+            for w, total in (("Ash", 520), ("Elm", 310))
+            for s, n in (("Men", 9), ("Both sexes", total), ("Women", 7))
+        ),
         "Indicator,Ash,Elm\nHomes,200,100\nPopulation,520,310\n",
     ],
 )
@@ -181,6 +187,11 @@ def test_the_values_tell_which_column_holds_the_people_and_a_warning_says_so(rea
 
 def test_people_whose_numbers_look_like_years_or_codes_stay_people(read):
     assert read("name,Residents\nA,2019\nB,2020\nC,2021\n").population.sum() == 6060
+
+
+def test_no_column_is_suggested_where_nothing_speaks_for_one(refusal):
+    message = refusal("Ward,A1,B7\nAsh,520,61\nElm,310,48\n")
+    assert "'A1' or 'B7'" in message and "add:" not in message
 
 
 def test_everyone_is_offered_before_a_larger_amount_or_a_part(refusal):

@@ -91,6 +91,7 @@ CASES = {
     "sheets": {"regions": two_sheets},
     "layers": {"regions": two_sheets, "outlines": two_layers, "set": ["input.sheet=Sheet"]},
     "matrices": {"od": two_matrices},
+    "another end": {"regions": TOWN, "od": "time,zone,other\n2024-05-01 08:05,Ash,Elm\n"},
     "no count": {"regions": TOWN, "od": "from,to,note\nAsh,Elm,x\n"},
     "a count?": {
         "regions": TOWN,
@@ -112,7 +113,7 @@ CASES = {
     "a history's column": {
         "regions": TOWN,
         "od": "from,to,trips\nAsh,Elm,5\n",
-        "history": "name,year,bus,car\n" + years("1,5", "2,6", "3,7"),
+        "history": "name,year,bus_rides,car_rides\n" + years("1,5", "2,6", "3,7"),
     },
     "a late break": {"regions": TOWN, "history": "name,year,n\n" + years(50, 51, 52, 53, 9)},
     "an early break": {"regions": TOWN, "history": "name,year,n\n" + years(9, 51, 52, 53, 54)},

@@ -37,10 +37,14 @@ class Messages:
             return OpenQuestionsError(self.questions)
         return InputError(self._signed(message))
 
-    def ask(self, message: str, setting: str, options: Iterable[str]) -> None:
+    def ask(
+        self, message: str, setting: str, options: Iterable[str], has_favourite: bool = True
+    ) -> None:
         """Reading goes on with the first option, so that one run finds all the questions."""
         if all(question.setting != setting for question in self.questions):
-            self.questions.append(Question(self._signed(message), setting, tuple(options)))
+            self.questions.append(
+                Question(self._signed(message), setting, tuple(options), has_favourite)
+            )
 
     def raise_questions(self) -> None:
         if self.questions:

@@ -235,7 +235,8 @@ def _warnings(problem: Problem) -> list[str]:
         )
     if middle := [name for name, how in problem.defaults.items() if how.startswith("the middle")]:
         warnings.append(
-            f"Without area or population, {', '.join(middle)} take the middle of their ranges."
+            f"Without both area and population, {', '.join(middle)} take the middle of their "
+            "ranges."
         )
     if origin := READING_ORIGINS.get(settings.reading.origin):
         warnings.append(f"reading={settings.reading.name} was {origin}.")

@@ -10,6 +10,7 @@ from ssrd.report.text import TextTable, listing, short_listing
 from ssrd.results.decision import Reversal, SettingValue
 from ssrd.results.result import Result
 from ssrd.settings import Settings
+from ssrd.settings.fields import Entry
 
 LABELS = {
     "k": "Most launches at one date",
@@ -105,6 +106,14 @@ def label(name: str) -> str:
     return LABELS.get(name, name)
 
 
+def title_of(entry: Entry) -> str:
+    return LABELS.get(entry.name, entry.spec.meaning.partition(":")[0].partition(";")[0])
+
+
+def is_assumption(name: str) -> bool:
+    return not name.startswith(_NO_ASSUMPTIONS)
+
+
 def hint(name: str) -> str:
     """What a setting means, how it is written and what real data say, beside a place to type it."""
     return f"{_meaning(name)}. {IN_REAL_DATA[name]}" if name in IN_REAL_DATA else _meaning(name)
@@ -153,20 +162,38 @@ def action_text(launch_now: list[str], close_now: list[str], most: int = 6) -> s
     return ", and ".join(parts) or "launch nothing"
 
 
-def other_action(result: Result, launch_now: list[str], close_now: list[str]) -> str:
-    """Another decision or, if that is shorter to say, how it differs from the result's."""
+def _differences(
+    result: Result, launch_now: list[str], close_now: list[str]
+) -> dict[str, list[str]]:
     ours, closing = result.launch_now or [], result.close_now or []
-    changes = {
-        "also launch {}": [name for name in launch_now if name not in ours],
+    return {
+        "also launch {}" if set(ours) & set(launch_now) else "launch {}": [
+            name for name in launch_now if name not in ours
+        ],
         "hold back {}": [name for name in ours if name not in launch_now],
-        "also close {}": [name for name in close_now if name not in closing],
+        "also close {}" if set(closing) & set(close_now) else "close {}": [
+            name for name in close_now if name not in closing
+        ],
         "keep {} open": [name for name in closing if name not in close_now],
     }
-    if len(launch_now) + len(close_now) <= max(3, sum(map(len, changes.values()))):
-        return action_text(launch_now, close_now)
+
+
+def difference_text(
+    result: Result, launch_now: list[str], close_now: list[str], most: int = 4
+) -> str:
+    """How another decision differs from the result's."""
+    changes = _differences(result, launch_now, close_now).items()
     return ", and ".join(
-        form.format(short_listing(names)) for form, names in changes.items() if names
+        form.format(short_listing(names, most)) for form, names in changes if names
     )
+
+
+def other_action(result: Result, launch_now: list[str], close_now: list[str]) -> str:
+    """Another decision or, if that is shorter to say, how it differs from the result's."""
+    changed = sum(map(len, _differences(result, launch_now, close_now).values()))
+    if len(launch_now) + len(close_now) <= max(3, changed):
+        return action_text(launch_now, close_now)
+    return difference_text(result, launch_now, close_now, most=6)
 
 
 def reversal_line(result: Result, reversal: Reversal) -> str:
@@ -225,10 +252,9 @@ def assumptions_table(problem: Problem, result: Result) -> TextTable:
     unused = unused_settings(city, settings, congested=bool(problem.crowding))
     rows: list[tuple[str, ...]] = []
     for entry in settings.entries():
-        if entry.name in settings.given and not entry.name.startswith(_NO_ASSUMPTIONS):
-            title = LABELS.get(entry.name, entry.spec.meaning.partition(":")[0].partition(";")[0])
+        if entry.name in settings.given and is_assumption(entry.name):
             whose = "yours, but unused" if entry.name in unused else "yours"
-            rows.append((title, value_text(entry.name, entry.value), whose, entry.name))
+            rows.append((title_of(entry), value_text(entry.name, entry.value), whose, entry.name))
     for column in (
         "margin",
         "launch_cost",

@@ -4,12 +4,25 @@ import math
 from typing import Any
 
 from ssrd.model.problem import Problem
-from ssrd.report.assumption_words import action_text
+from ssrd.report.assumption_words import action_text, is_assumption, title_of, value_text
 from ssrd.report.console import Screen
 from ssrd.report.stories.business_story import waiting_lines
+from ssrd.report.stories.cash_story import irr_text
 from ssrd.report.stories.funding_story import shortage_lines
-from ssrd.report.text import TextTable, chance, listing, money
+from ssrd.report.stories.region_story import ordered_regions, region_advice
+from ssrd.report.text import TextTable, chance, listing, money, short_listing
 from ssrd.results.result import Result
+
+_FILES = {"od": "Trips", "history_file": "History", "overlaps": "Overlaps"}
+_FOR_A_BOARD = {
+    "Today": "Decision",
+    "Costs today": "Commits today",
+    "All launches": "All expected launches",
+    "Adds": "Expected NPV",
+    "Peak funding": "Cash needed",
+    "Whole network": "Value of the whole network",
+    "Runs out": "Chance of running out",
+}
 
 
 def _problem(result: Result) -> Problem:
@@ -88,20 +101,34 @@ def side_by_side(results: dict[str, Result]) -> TextTable:
 
 
 def print_comparison(results: dict[str, Result]) -> None:
-    screen, first = Screen(), next(iter(results.values()))
-    table = side_by_side(results)
+    screen, table = Screen(), side_by_side(results)
     for label, decision, *_ in table.rows:
-        waiting = waiting_lines(_problem(results[label]), results[label])
-        shortage = shortage_lines(_problem(results[label]), results[label])
-        screen.lines(" ".join([f"{label}: {decision} now.", *shortage, *waiting]))
+        screen.lines(" ".join([f"{label}: {decision} now.", *caveats(results[label])]))
     header, *rows = ((label, *figures) for label, _, *figures in (table.header, *table.rows))
     screen.table(header, rows, tuple(range(1, len(header))))
-    always = [
-        name
-        for name in first.launch_now or []
-        if all(name in (each.launch_now or []) for each in results.values())
-    ]
-    lines = [f"Every case launches {listing(always)} now."] if always else []
+    always = [agreement(results)] if _always_launched(results) else []
+    screen.lines("", *always, *notes(results))
+
+
+def caveats(result: Result) -> list[str]:
+    return [*shortage_lines(_problem(result), result), *waiting_lines(_problem(result), result)]
+
+
+def _always_launched(results: dict[str, Result]) -> list[str]:
+    first, *others = (each.launch_now or [] for each in results.values())
+    return [name for name in first if all(name in each for each in others)]
+
+
+def agreement(results: dict[str, Result]) -> str:
+    if always := _always_launched(results):
+        return f"Every case launches {short_listing(always)} now."
+    if any(each.launch_now for each in results.values()):
+        return "The cases agree on no launch today."
+    return "No case launches anything now."
+
+
+def notes(results: dict[str, Result]) -> list[str]:
+    first, lines = next(iter(results.values())), []
     alike = [each for each in results.values() if _start_alike(each, first)]
     if len(alike) < len(results):
         lines.append("A case with another start adds to another network or year, so has no Change.")
@@ -112,9 +139,51 @@ def print_comparison(results: dict[str, Result]) -> None:
         )
     apart = [label for label, each in results.items() if not share_futures(first, each)]
     but = f", but for {listing(apart)}, with other dates, regions or seeds" if apart else ""
-    screen.lines(
-        "", *lines, f"Each case has its own best plan, on the same simulated futures{but}."
-    )
+    return [*lines, f"Each case has its own best plan, on the same simulated futures{but}."]
+
+
+def board_table(results: dict[str, Result]) -> TextTable:
+    """A column for each case, in the words of finance."""
+    table, first = side_by_side(results), next(iter(results.values()))
+    (_, *names), *figures = zip(table.header, *table.rows, strict=True)
+    rows = [(_FOR_A_BOARD.get(title, title), *cells) for title, *cells in figures]
+    returns = [each.finance and each.finance.irr for each in results.values()]
+    rows.insert(5, ("IRR", *("n/a" if irr is None else irr_text(irr) for irr in returns)))
+    rows.insert(0, ("What differs", *(_differences(each, first) for each in results.values())))
+    return TextTable(("", *names), rows)
+
+
+def _differences(result: Result, first: Result) -> str:
+    ours, theirs = _problem(result), _problem(first)
+    found = [] if ours.city.source == theirs.city.source else [f"Regions: {ours.city.source}"]
+    sources = [{m.file: m.source for m in each.city.mappings} for each in (ours, theirs)]
+    for file, title in _FILES.items():
+        if sources[0].get(file) != sources[1].get(file):
+            found.append(f"{title}: {sources[0].get(file, 'none')}")
+    for entry in ours.settings.entries():
+        is_given = entry.name in ours.settings.given | theirs.settings.given
+        if (
+            is_given
+            and entry.value != theirs.settings.get(entry.name)
+            and is_assumption(entry.name)
+        ):
+            value = "not set" if entry.value is None else value_text(entry.name, entry.value)
+            found.append(f"{title_of(entry)}: {value}")
+    return "; ".join(found)
+
+
+def openings_table(results: dict[str, Result]) -> TextTable:
+    """The regions on which the cases advise differently."""
+    advice = [
+        {
+            region.name: region_advice(_problem(each), each, row, region)
+            for row, region in ordered_regions(_problem(each), each)
+        }
+        for each in results.values()
+    ]
+    names = dict.fromkeys(name for each in advice for name in each)
+    rows = [(name, *(each.get(name, "") for each in advice)) for name in names]
+    return TextTable(("Region", *results), [row for row in rows if len(set(row[1:])) > 1])
 
 
 def comparison_data(results: dict[str, Result]) -> dict[str, Any]:

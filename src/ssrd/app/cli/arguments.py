@@ -53,8 +53,8 @@ COMMANDS = {
     ),
     "compare": (
         "set a study's scenarios side by side",
-        "STUDY [SCENARIO ...] [--json] [setting=value ...]",
-        "ssrd compare study.yaml",
+        "STUDY [SCENARIO ...] [options] [setting=value ...]",
+        "ssrd compare study.yaml --report scenarios.html",
     ),
     "review": (
         "a year later: set the plan against what happened, and plan again",
@@ -124,7 +124,7 @@ def _add_options(name: str, command: argparse.ArgumentParser) -> None:
         add("--scenario", metavar="NAME", help="one of the study's scenarios")
     if name in ("plan", "value", "fund", "inspect", "compare", "review"):
         add("--json", action="store_true", help="print JSON, for programs")
-    if name in ("plan", "value", "fund", "review"):
+    if name in ("plan", "value", "fund", "compare", "review"):
         add("--report", metavar="FILE.html", type=_path, help="write a page to show others")
     if name in ("plan", "value", "fund"):
         formats = "write .xlsx, .csv, .excel.csv, .geojson or .gpkg; may be repeated"
@@ -189,7 +189,7 @@ def _dispatch(argv: list[str]) -> None:
 
             if not operands:
                 raise InputError("Give a study: ssrd compare study.yaml. `ssrd init` makes one.")
-            compare(operands[0], operands[1:], overrides, options.json)
+            compare(operands[0], operands[1:], overrides, options.json, options.report)
         case "review":
             from ssrd.app.cli.commands import Request
             from ssrd.app.cli.study_commands import review

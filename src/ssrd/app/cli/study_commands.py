@@ -23,12 +23,10 @@ from ssrd.errors import InputError
 from ssrd.io import write_text
 from ssrd.io.writing import printable
 from ssrd.report.comparison import comparison_data, print_comparison
-from ssrd.report.page import render_review
+from ssrd.report.page import render_comparison, render_review
 from ssrd.report.terminal import print_review
 from ssrd.results.result import Result
 from ssrd.settings.mapping import FILES
-
-BASE = "base"
 
 
 def init(request: Request, output: Path) -> None:
@@ -49,14 +47,16 @@ def init(request: Request, output: Path) -> None:
     print(printable(f"Wrote {output}. Check it, then run: ssrd plan {shlex.quote(str(output))}"))
 
 
-def compare(name: str, wanted: list[str], overrides: list[str], as_json: bool) -> None:
+def compare(
+    name: str, wanted: list[str], overrides: list[str], as_json: bool, report: Path | None
+) -> None:
     if not is_study(name):
         raise InputError(f"ssrd compare takes a study's .yaml file, not {name}. See ssrd init.")
     study, changes = read_study(name), {"reversals": False} | typed_changes(overrides)
     if not study.scenarios:
         raise InputError(f"{name} has no scenarios. Add some under `scenarios:`.")
-    base = f"{BASE} (the study)" if BASE in study.scenarios else BASE
-    cases = {base: None} | {each: each for each in wanted or study.scenarios}
+    check_outputs(Request(name, None, None, overrides), report, [])
+    cases = {study.base_name: None} | {each: each for each in wanted or study.scenarios}
     problems, said = {}, set[str]()
     for label, scenario in cases.items():  # all before any work, so that a slip costs no time
         try:
@@ -73,10 +73,15 @@ def compare(name: str, wanted: list[str], overrides: list[str], as_json: bool) -
         for done, (label, problem) in enumerate(problems.items()):
             progress(printable(label), done / len(problems))
             results[label] = solve_problem(problem)
-    if as_json:
-        print_json(comparison_data(results))
-    else:
-        print_comparison(results)
+    try:
+        if report is not None:
+            write_text(report, render_comparison(results))
+    finally:
+        if as_json:
+            print_json(comparison_data(results))
+        else:
+            print_comparison(results)
+    say_written([report])
 
 
 def review(request: Request, actuals: str, output: Path | None, report: Path | None) -> None:

@@ -44,6 +44,20 @@ class Study:
     format_version: int = FORMAT_VERSION
     mapping: dict[str, Pins] = field(default_factory=dict)  # of the study's own files
 
+    @property
+    def base_name(self) -> str:
+        """What the study itself is called among its scenarios."""
+        return "base (the study)" if "base" in self.scenarios else "base"
+
+    def case(self, scenario: str | None) -> "Study":
+        """One scenario as a study of its own."""
+        if scenario is not None and scenario not in self.scenarios:
+            known = listed(self.scenarios, 20) or "none"
+            raise InputError(f"{self.path.name} has no scenario {scenario!r}. It has {known}.")
+        choices = self.choices | self.scenarios.get(scenario or "", {})
+        replaced = [file for file in FILES if choices.get(file) != self.choices.get(file)]
+        return replace(self.without_mapping_of(replaced), choices=choices, scenarios={})
+
     def without_mapping_of(self, files: Collection[str]) -> "Study":
         return replace(
             self, mapping={f: pins for f, pins in self.mapping.items() if f not in files}
@@ -51,17 +65,12 @@ class Study:
 
     def inputs(self, scenario: str | None = None, changes: Mapping[str, Any] = {}) -> Inputs:
         """`changes` win over the scenario, and that over the study."""
-        if scenario is not None and scenario not in self.scenarios:
-            known = listed(self.scenarios, 20) or "none"
-            raise InputError(f"{self.path.name} has no scenario {scenario!r}. It has {known}.")
-        choices = {"preset": "business"} | self.choices | self.scenarios.get(scenario or "", {})
-        changes = _dotted(changes)
-        mapping = {
-            file: pins
-            for file, pins in self.mapping.items()
-            if choices.get(file) == self.choices.get(file)
-            and FILE_SETTINGS.get(file) not in changes
-        }
+        case, changes = self.case(scenario), _dotted(changes)
+        replaced = [file for file, setting in FILE_SETTINGS.items() if setting in changes]
+        choices, mapping = (
+            {"preset": "business"} | case.choices,
+            case.without_mapping_of(replaced).mapping,
+        )
         choices |= {"input.mapping": json.dumps(mapping, ensure_ascii=False)} if mapping else {}
         regions, od, history, *others = (self.place(choices.pop(name, None)) for name in FILES)
         choices |= dict(zip(FILE_SETTINGS.values(), others, strict=True)) | changes

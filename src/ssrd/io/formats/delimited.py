@@ -7,6 +7,7 @@ from collections import Counter
 from functools import cache
 from itertools import chain
 
+from ssrd.cancelling import cancellable
 from ssrd.io.formats.grid import MAX_CELLS, MAX_ROWS, Grid, check_rows, clean, filled, looks_numeric
 from ssrd.io.messages import Messages
 from ssrd.settings.inputs import MAX_ZONES
@@ -48,7 +49,7 @@ def _split(text: str, delimiter: str, messages: Messages) -> list[list[str]]:
     cleaned = cache(clean)  # Zones repeat, so this saves both time and memory.
     lines = chain(io.StringIO(text), [_END])
     rows: list[list[str]] = []
-    for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+    for row in cancellable(csv.reader(lines, delimiter=delimiter, skipinitialspace=True)):
         if "\n" in "".join(row) and any(_holds_rows(cell, delimiter, len(row)) for cell in row):
             raise messages.error(f'row {len(rows) + 1} opens a quote (") that it does not close.')
         if len(row) > MAX_COLUMNS and filled(row) > MAX_COLUMNS:

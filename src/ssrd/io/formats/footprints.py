@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ssrd.cancelling import cancellable
 from ssrd.io.formats.projection import on_the_globe, projection
 from ssrd.io.messages import Messages, listed
 from ssrd.model.city import Ring
@@ -32,7 +33,7 @@ def measure_all(
     import shapely
 
     project, footprints = projection(crs, messages), []
-    for number, geometry in enumerate(geometries, 1):
+    for number, geometry in enumerate(cancellable(geometries), 1):
         if geometry is None or shapely.is_empty(geometry):
             footprints.append(Footprint())
             continue

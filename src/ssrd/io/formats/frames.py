@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ssrd.cancelling import interrupting, stop_if_cancelled
 from ssrd.io.formats.grid import MAX_CELLS, Grid, check_rows, to_cell
 from ssrd.io.messages import Messages
 
@@ -54,12 +55,13 @@ def database(messages: Messages) -> "Iterator[tuple[DuckDBPyConnection, Path]]":
             "disabled_optimizers": TYPED_SCANS,
         }
         try:
-            with duckdb.connect(config=config) as connection:
+            with duckdb.connect(config=config) as connection, interrupting(connection.interrupt):
                 connection.execute("SET enable_progress_bar = false")
                 connection.execute("SET TimeZone = 'UTC'")  # not the machine's
                 yield connection, Path(folder)
         except (duckdb.Error, RuntimeError) as error:
-            if "interrupted" in str(error).lower():  # as DuckDB passes on Ctrl-C
+            stop_if_cancelled()
+            if str(error) == "Query interrupted":  # as DuckDB passes on Ctrl-C
                 raise KeyboardInterrupt from None
             reason = str(error).partition("\n")[0].replace(folder, "")
             raise messages.error(f"cannot be read ({reason}).") from None

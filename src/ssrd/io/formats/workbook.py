@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 from xml.parsers import expat
 
+from ssrd.cancelling import cancellable
 from ssrd.errors import InputError
 from ssrd.io.formats.grid import Grid, Stored, to_cell
 from ssrd.io.messages import Messages
@@ -37,7 +38,7 @@ def _read_sheet(page: Any, messages: Messages) -> Grid:
     page.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
     rows: list[list[str]] = []
     cells = 0
-    for row in page.iter_rows():
+    for row in cancellable(page.iter_rows()):
         cells += len(row)
         _check_size(max(cells, len(rows)), page.title, messages)
         rows.append([_shown(cell.value, cell.number_format or "") for cell in row])

@@ -1,5 +1,6 @@
 """Whether a table is a log, and which of its columns say when, where and how many."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,7 +14,7 @@ from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import Labelling
 from ssrd.io.wording.headers import Match, counts_trips
 from ssrd.io.wording.vocabulary import DATES, ONE_TRIP, ROLES
-from ssrd.io.wording.words import fold, mentions, word_set, year_in
+from ssrd.io.wording.words import fold, mentions, squash, word_set, year_in
 
 _TIME_WORDS = DATES | word_set("timestamp datetime ts day started created requested at")
 _PART_NAMES = (
@@ -32,6 +33,9 @@ _TRIP_NOUNS = ONE_TRIP | word_set(
     "booking job request transaction parcel shipment tracking consignment invoice receipt rental "
     "bestellung bestellnummer commande pedido 订单号"
 )
+_IDS, _NOUNS = "|".join(sorted(_ID_WORDS)), "|".join(sorted(_TRIP_NOUNS))
+_ORDER_ID = re.compile(rf"(?:sales|{_IDS})?({_NOUNS})+((?:{_IDS})*)")
+_TIME_OF_DAY = re.compile(r"\d\d?:(?!00|15|30|45)\d\d(:\d\d)?( ?[AP]M)?", re.IGNORECASE)
 
 Place = tuple[int, ...]
 """A zone's column, or a longitude's and a latitude's."""
@@ -64,6 +68,8 @@ def find_log_columns(
         return None
     dates = [" ".join(row[column] for column in time) for row in table.rows]
     single_events = len(places[0]) == 2 or has_ids or bool(form and tells_the_minute(dates, form))
+    if time and not any(map(counts_trips, table.headers)):  # the time may have a column of its own
+        single_events |= any(_TIME_OF_DAY.fullmatch(cell) for row in table.rows for cell in row)
     labels = [*time, *places[0], *places[1]]
     counts = {c: merit for c, merit in possible_counts(table).items() if c not in (*labels, order)}
     plain = [column for column in counts if counts_trips(table.headers[column])]
@@ -73,7 +79,8 @@ def find_log_columns(
         if table.candidates("year") or not repeats or (has_count and table.named("trips") != []):
             return None
     once_a_year = len(set(map(year_in, dates))) == len(set(dates)) and len(time) == 1
-    if counts and once_a_year and not (single_events or is_part):
+    is_counted = len(set(dates)) > 1 or any(each.evidence for each in counts.values())
+    if counts and once_a_year and is_counted and not (single_events or is_part):
         return None  # one date a year labels that year's totals
     if plain and has_ids and order is not None and not table.is_set("trips"):
         # Beside an order's id, `total_orders` is likely the customer's.
@@ -126,16 +133,17 @@ def _time(table: Table) -> tuple[tuple[int, ...], DateForm | None]:
 
 
 def _order_merit(table: Table, column: int) -> Merit | None:
-    """`order_id`, `Order #`, or a bare `Order` or `id`. An order outranks its parcels."""
-    words = set(fold(table.headers[column]).split())
-    if not ((words & _TRIP_NOUNS and words <= _TRIP_NOUNS | _ID_WORDS) or words == {"id"}):
+    """`order_id`, `ORDERNUMBER`, `id`, or cells such as `#1003`. Orders outrank parcels."""
+    header, cells = table.headers[column], table.sample(column)
+    parts = _ORDER_ID.fullmatch(squash(header))
+    is_numbered = all(re.fullmatch(r"#\w*\d+", cell) for cell in cells)
+    if not cells or not (parts or is_numbered or fold(header) == "id"):
         return None
-    is_label = bool(words & _ID_WORDS) or "#" in table.headers[column]
-    cells = table.sample(column)
+    is_label = bool(parts and (parts[2] or "#" in header)) or is_numbered
     if not is_label and 10 * len(set(cells)) <= len(cells):  # such as `Delivery`, yes or no
         return None
-    evidence = Match.EXACT if "order" in words else Match.SYNONYM
-    return Merit(evidence, (is_label and words != {"id"}, evidence, -column))
+    evidence = Match.EXACT if is_numbered or "order" in squash(header) else Match.SYNONYM
+    return Merit(evidence, (is_label, evidence, -column))
 
 
 def _places(table: Table, keys: list[Labelling], has_outlines: bool) -> tuple[Place, Place] | None:

@@ -33,8 +33,11 @@ _NO_ZONE = ("", "null", "nan", "none")
 _COUNTED = "trips >= 0 AND isfinite(CAST(trips AS DOUBLE))"
 _TIMES = {"year": "year(day)", "day": "day - DATE '1970-01-01'"}
 _EACH_ORDER_ONCE = """
-    SELECT day, origin, destination, 1 AS trips FROM
-    (SELECT DISTINCT day, trip, origin, destination FROM placed WHERE trip NOT NULL)
+    SELECT day, ends.origin, ends.destination, 1 AS trips FROM (
+        SELECT day, max({'origin': origin, 'destination': destination})
+            FILTER (origin NOT NULL AND destination NOT NULL) AS ends
+        FROM placed WHERE trip NOT NULL GROUP BY day, trip
+    )
     UNION ALL SELECT day, origin, destination, trips FROM placed WHERE trip IS NULL
 """
 
@@ -195,7 +198,7 @@ class _Tally:
 
     def _period_of_the_regions(self, period: Period) -> Period:
         """Days with only rows that will be left out, such as tests, must not thin the others."""
-        both = "SELECT origin FROM tally UNION SELECT destination FROM tally"
+        both = " UNION ".join(f"SELECT DISTINCT {end} FROM tally WHERE NOT daily" for end in ENDS)
         zones = self._sql(f"SELECT origin, CAST(origin AS VARCHAR) FROM ({both})").fetchall()
         labels = {text: label for zone, text in zones if (label := _zone(zone))}
         if keys := self._log.keys:
@@ -205,6 +208,8 @@ class _Tally:
                 for each in zip(*(k.rows(labels.values()) for k in (key, *keys[:2])), strict=True)
             )
             labels = {text: "" for text, row in zip(labels, rows, strict=True) if row != UNKNOWN}
+        if len(labels) == len(zones):
+            return period
         self._sql("SET VARIABLE known = CAST(? AS VARCHAR[])", [list(labels)])
         known = " AND ".join(
             f"CAST({end} AS VARCHAR) IN (SELECT unnest(getvariable('known')))" for end in ENDS

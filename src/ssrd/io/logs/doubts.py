@@ -54,7 +54,7 @@ def doubt_rows(log: TripLog, connection: "DuckDBPyConnection", rows: int) -> boo
     if not headers and order is None:
         return False
     one_in = 1 + rows // COMPARED_IDS
-    files = [_signs(n, log.parts[n], each, headers, one_in) for n, each in enumerate(suspects)]
+    files = [_signs(n, each, headers, one_in) for n, each in enumerate(suspects)]
     query = f"SELECT *, count(*) AS n FROM ({' UNION ALL '.join(files)}) GROUP BY ALL"
     create_table(connection, "signs", query)
     found = []
@@ -65,18 +65,21 @@ def doubt_rows(log: TripLog, connection: "DuckDBPyConnection", rows: int) -> boo
             found.append(called_off)
     if found:
         _warn_of_called_off(log, found)
-    return order is not None and _has_lines(log, order, connection)
+    return order is not None and _has_lines(log, order, connection, one_in)
 
 
-def _has_lines(log: TripLog, part: Part, connection: "DuckDBPyConnection") -> bool:
+def _has_lines(log: TripLog, part: Part, connection: "DuckDBPyConnection", one_in: int) -> bool:
     """Rows with one id are one order if they also agree in their time and place."""
-    query = "SELECT sum(n), count(DISTINCT id), count(DISTINCT (id, event)) FROM signs"
-    ((rows, ids, events),) = connection.execute(f"{query} WHERE id NOT NULL").fetchall()
+    query = "SELECT sum(n), count(DISTINCT id) FROM signs WHERE id NOT NULL"
+    ((rows, ids),) = connection.execute(query).fetchall()
     is_set, column = part.table.is_set("order"), part.columns.order
     assert column is not None
     if is_set or not rows or ids >= (1 - REPEATS_TOLERATED) * rows:
         return is_set
     repeats = f"column {part.table.title(column)} repeats in about {1 - ids / rows:.0%} of the rows"
+    files = " UNION ALL ".join(_events(n, each, one_in) for n, each in enumerate(log.parts))
+    query = f"SELECT count(*), count(DISTINCT trip), count(DISTINCT event) FROM ({files})"
+    ((rows, ids, events),) = connection.execute(query).fetchall()
     if events - ids > DISAGREEMENT_TOLERATED * (rows - ids):
         options = [part.table.as_typed(column), "none"]
         log.messages.ask(
@@ -91,6 +94,16 @@ def _has_lines(log: TripLog, part: Part, connection: "DuckDBPyConnection") -> bo
             f"order counts once; {pasted('columns.order', 'none')} counts every row."
         )
     return True
+
+
+def _events(file_number: int, part: Part, one_in: int) -> str:
+    """Some exports give the place in an order's first line alone."""
+    origin, destination = part.columns.places
+    cells = ", ".join(f"c{column}" for column in (*part.columns.time, *origin, *destination))
+    return (
+        f"SELECT trip, hash(trip, {cells}) AS event FROM {rows_view(file_number)} "
+        f"WHERE trip % {one_in} = 0 AND c{origin[0]} NOT NULL"
+    )
 
 
 def _columns_of_states(part: Part) -> dict[str, int]:
@@ -130,18 +143,9 @@ def _is_filled_when_called_off(header: str) -> bool:
     return _says_called_off(header) and mentions(header, _WHEN_OR_WHY)
 
 
-def _signs(
-    file_number: int, part: Part, states: dict[str, int], headers: list[str], one_in: int
-) -> str:
-    """A query for `id`, `event`, `state0`, `state1` and so on. What the file lacks is NULL."""
-    origin, destination = part.columns.places
-    event = ", ".join(f"c{column}" for column in (*part.columns.time, *origin, *destination))
-    # Sampling by the id keeps all of its copies. Some exports give a place in the first line alone.
-    is_sampled = f"trip % {one_in} = 0 AND c{origin[0]} NOT NULL"
-    columns = [
-        f"if({is_sampled}, trip, NULL) AS id",
-        f"if(id NOT NULL, hash({event}), NULL) AS event",
-    ]
+def _signs(file_number: int, states: dict[str, int], headers: list[str], one_in: int) -> str:
+    """A query for `id`, `state0`, `state1` and so on. A column that the file lacks is NULL."""
+    columns = [f"if(trip % {one_in} = 0, trip, NULL) AS id"]  # which keeps all copies of an id
     for number, header in enumerate(headers):
         state = "CAST(NULL AS VARCHAR)"
         if header in states:

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ssrd.cancelling import cancellable
 from ssrd.io.formats.decoding import find_encoding
 from ssrd.io.formats.frames import literal
 from ssrd.io.formats.grid import Stored, to_cell
@@ -80,8 +81,12 @@ def create_view(log: TripLog, connection: "DuckDBPyConnection", folder: Path) ->
             times = [f"c{column}" for column in columns.time]
             day = day_expression(times, columns.form, day_first, short_years)
         if columns.order is not None:
-            cell = f"CAST(c{columns.order} AS VARCHAR)"
-            trip = f"if({cell} != '', hash({cell}, day), NULL)"
+            cell = f"c{columns.order}" if len(files) == 1 else f"CAST(c{columns.order} AS VARCHAR)"
+            is_text = not all(
+                isinstance(each, Stored) for each in file.part.table.sample(columns.order)
+            )
+            is_given = f"CAST({cell} AS VARCHAR) != ''" if is_text else f"{cell} NOT NULL"
+            trip = f"if({is_given}, hash({cell}, day), NULL)"
         places = file.places(alone=len(files) == 1)
         query = f"SELECT {day} AS day, {trip} AS trip, {places}, * FROM {file.sql}"
         connection.execute(f"CREATE VIEW {rows_view(number)} AS {query}")
@@ -146,7 +151,7 @@ class _File:
                 row[column] = to_cell(value)
         return replace(self.part.table, rows=rows), stored
 
-    def _keep(self, condition: Condition, setting: str, is_alone: bool) -> None:
+    def _test(self, condition: Condition, setting: str, is_alone: bool) -> str:
         table, stored = self._distinct([condition.column])
         cells = table.cells(condition.column)
         # Of several files, one may well have no row that is wanted.
@@ -158,18 +163,21 @@ class _File:
         texts = [value or "" for (value,), cell in zip(stored, cells, strict=True) if cell in kept]
         wanted = f"SELECT unnest(CAST({self._bind(texts)} AS VARCHAR[]))"
         cell = f"coalesce(CAST(c{condition.column} AS VARCHAR), '')"
-        self.sql = f"(FROM {self.sql} WHERE {cell} IN ({wanted}))"
+        return f"{cell} IN ({wanted})"
+
+    def _keep(self, conditions: Iterable[Condition], setting: str, is_alone: bool) -> None:
+        if tests := [self._test(condition, setting, is_alone) for condition in conditions]:
+            self.sql = f"(FROM {self.sql} WHERE {' AND '.join(tests)})"
 
     def filter(self, log: TripLog) -> None:
         table, columns, setting = self.part.table, self.part.columns, log.where_setting
-        for condition in parse_conditions(log.settings.get(setting), table.headers, setting):
-            self._keep(condition, setting, len(log.parts) == 1)
+        conditions = parse_conditions(log.settings.get(setting), table.headers, setting)
+        self._keep(conditions, setting, len(log.parts) == 1)
         kinds = [column for column in categories(table) if column not in columns.time]
         if columns.count is not None and not columns.single_events and kinds:
             ends = [column for place in columns.places for column in place]
             distinct, _ = self._distinct([*ends, *kinds])
-            for whole in whole_of_breakdown(distinct, ends, kinds):
-                self._keep(whole, setting, True)
+            self._keep(whole_of_breakdown(distinct, ends, kinds), setting, True)
 
     def places(self, *, alone: bool) -> str:
         origin, destination = self.part.columns.places
@@ -209,7 +217,7 @@ def _is_packed(path: Path) -> bool:
 
 def _copied(part: Part, rows: Iterable[list[str]], path: Path) -> Part:
     with path.open("w", encoding="utf-8", newline="") as stream:
-        csv.writer(stream).writerows(rows)
+        csv.writer(stream).writerows(cancellable(rows))
     table = replace(part.table, delimiter=",")
     return replace(part, table=table, rows=None, path=path, header_lines=0)
 

@@ -1,14 +1,15 @@
 """Placing points in the regions' outlines."""
 
-from itertools import count
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ssrd.cancelling import stop_if_cancelled
 from ssrd.io.formats.frames import literal
 from ssrd.io.logs.parts import TripLog
+from ssrd.io.tables.places import ENDS
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.city import City, Ring
 
@@ -28,26 +29,33 @@ def place_points(
             "has coordinates in place of zones, so the regions need outlines. Give them as a "
             "map such as GeoJSON, or add one with --outlines."
         )
-    placer, writer, folder = Placer(city.outlines), connection.cursor(), Path(mkdtemp(dir=folder))
-    # 52 bits of the hash fit in a float.
-    numbers = ("x0", "y0", "x1", "y1", "day - DATE '1970-01-01'", "trip >> 12", "trips")
-    cells = ", ".join(f"coalesce(CAST({number} AS DOUBLE), 'nan')" for number in numbers)
-    lines = connection.execute(f"SELECT {cells} FROM lines")
-    for number in count():
-        chunk = lines.fetchmany(CHUNK)
-        x0, y0, x1, y1, day, trip, trips = np.array(chunk, float).reshape(-1, len(numbers)).T.copy()
-        ends = {"origin": placer.regions(x0, y0), "destination": placer.regions(x1, y1)}
-        writer.register("chunk", {"day": day, "trip": trip, "trips": trips} | ends)
-        writer.table("chunk").write_parquet(str(folder / f"{number}.parquet"))
-        if len(chunk) < CHUNK:
-            break
+    placer, folder = Placer(city.outlines), Path(mkdtemp(dir=folder))
+    # By way of files, each of which comes back as arrays, and not as a tuple for each row.
+    connection.execute(
+        f"COPY lines TO ? (FORMAT parquet, COMPRESSION uncompressed, ROW_GROUP_SIZE {CHUNK}, "
+        "ROW_GROUPS_PER_FILE 1)",
+        [str(folder / "points")],
+    )
+    axes = ", ".join(f"coalesce({axis}, 'nan') AS {axis}" for axis in ("x0", "y0", "x1", "y1"))
+    for chunk in sorted((folder / "points").iterdir()):
+        stop_if_cancelled()
+        connection.execute("SET VARIABLE chunk = ?", [literal(chunk)])
+        source = "read_parquet(getvariable('chunk'), hive_partitioning = false)"
+        x0, y0, x1, y1 = map(
+            np.asarray, connection.execute(f"SELECT {axes} FROM {source}").fetchnumpy().values()
+        )
+        connection.register(
+            "ends", {"origin": placer.regions(x0, y0), "destination": placer.regions(x1, y1)}
+        )
+        placed = connection.sql(
+            f"SELECT day, trip, trips, ends.* FROM {source} POSITIONAL JOIN ends"
+        )
+        placed.write_parquet(str(folder / chunk.name))
+        chunk.unlink()
     connection.execute("SET VARIABLE placed = ?", [f"{literal(folder)}/*.parquet"])
     connection.execute("SET VARIABLE names = ?", [[None, *city.names]])
-    names = ", ".join(f"getvariable('names')[{end} + {1 - OUTSIDE}] AS {end}" for end in ends)
-    return (
-        f"SELECT DATE '1970-01-01' + TRY_CAST(day AS INTEGER) AS day, TRY_CAST(trip AS BIGINT) AS "
-        f"trip, trips, {names} FROM read_parquet(getvariable('placed'))"
-    )
+    names = ", ".join(f"getvariable('names')[{end} + {1 - OUTSIDE}] AS {end}" for end in ENDS)
+    return f"SELECT day, trip, trips, {names} FROM read_parquet(getvariable('placed'))"
 
 
 class Placer:

@@ -26,6 +26,7 @@ from ssrd.settings.mapping import BUSINESS_ROLES, DETAILS, QUANTITIES
 
 _UNDATED = 9999
 _NO_PEOPLE = word_set("shape area length len perimeter distance rank pk objectid fid")
+_SERVED = TRIP_WORDS | word_set("customer customers visits passengers entries bookings parcels")
 _EVERYONE = PEOPLE | word_set("total all both usual gesamt insgesamt totale totaal 合计 総数 계")
 _GROWTH = word_set("growth cagr wachstum croissance crecimiento 增长")
 _WITH_UNIT = re.compile(r"([\d.,' ]*\d) ?([^\W\d]\D{0,20}2?)")
@@ -174,25 +175,29 @@ def _choose_size(table: Table) -> dict[str, int | None]:
 
     def as_demand(column: int) -> Merit | None:
         header = table.headers[column]
-        if not mentions(header, TRIP_WORDS) or units.names_money(header):
+        if column not in amounts or not mentions(header, _SERVED) or units.names_money(header):
             return None
+        is_plain = mentions(header, TRIP_WORDS)
         says_period = table.settings.is_business and periods.periods_a_year(header)
-        return Merit(Match.HINT if says_period else Match.NONE) if column in amounts else None
+        return Merit(Match.HINT if is_plain and says_period else Match.NONE, (is_plain,))
 
     def as_people(column: int) -> Merit | None:
         header, numbers = table.headers[column], rough_numbers(table.sample(column), Kind.COUNT)
         if column not in amounts or mentions(header, _NO_PEOPLE) or units.area_unit(header):
             return None
-        year = year_in(header) if header.isdecimal() else None
+        year = year_in(header)
         is_other = _looks_like_money_or_demand(table, column) or units.is_percent(header)
         is_part = mentions(header, ROLES["population"].vetoes)
         says_everyone = not _EVERYONE.isdisjoint(fold(header).split())
-        is_named = is_titled and (year or set(fold(header).split()) <= _EVERYONE)
-        rank = (not is_other, not is_part, says_everyone, year or 0, float(np.median(numbers)))
+        is_named = is_titled and (
+            (year and header.isdecimal()) or set(fold(header).split()) <= _EVERYONE
+        )
+        kind = 0 if is_other else 1 if is_part else 3 if says_everyone else 2
+        rank = kind, year or 0, float(np.median(numbers))
         return Merit(Match.HINT if is_named and header else Match.NONE, rank)
 
     role = "demand" if any(map(as_demand, amounts)) else "population"
-    message = f"found no demand, population, or area and density among {listed(table.headers, 40)}."
+    message = f"found no demand, population, or area and density among {listed(table.headers, 16)}."
     other = "columns.demand" if role == "population" else "columns.population"
     question = f"{message} {other} or trips with --od would also do."
     column = choose(table, role, as_demand if role == "demand" else as_people, insists=question)

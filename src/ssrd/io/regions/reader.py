@@ -23,7 +23,7 @@ from ssrd.io.regions.amounts import (
 )
 from ssrd.io.regions.columns import choose_columns, lift_units
 from ssrd.io.regions.dates import read_limit_dates, read_openings
-from ssrd.io.regions.rows import kept_early, latest_year, merge_parts
+from ssrd.io.regions.rows import everyone, kept_early, latest_year, merge_parts
 from ssrd.io.regions.served import read_served
 from ssrd.io.regions.sizes import read_sizes
 from ssrd.io.tables.layout import cut_table, find_header
@@ -62,7 +62,7 @@ def read_regions(file: File, settings: Settings, has_od: bool) -> Regions:
         raise messages.error(
             "has origins and destinations, so it is an OD table. Pass it with --od."
         )
-    table = lift_units(latest_year(where(table, "input.where"))).show()
+    table = lift_units(latest_year(everyone(where(table, "input.where")))).show()
     columns = choose_columns(table, any(each.outline for each in footprints.values()), has_od)
     if footprints:  # A feature is a place, whatever it is called.
         table, footprints = merge_parts(table, columns, footprints)

@@ -11,6 +11,7 @@ from ssrd.io.formats.footprints import Footprint, joined
 from ssrd.io.formats.grid import to_cell
 from ssrd.io.messages import listed
 from ssrd.io.tables.choosing import parts_of
+from ssrd.io.tables.long import without_breakdown
 from ssrd.io.tables.numerals import Kind, read_numbers, rough_numbers
 from ssrd.io.tables.places import larger_places
 from ssrd.io.tables.table import Table
@@ -20,6 +21,15 @@ from ssrd.io.wording.words import fold, mentions, squash
 from ssrd.model.city import City
 from ssrd.model.names import RegionNames
 from ssrd.settings.mapping import SUMMED_ROLES
+
+
+def everyone(table: Table) -> Table:
+    """A table with a row for each region and sex or age, beside one for all."""
+    texts = [column for column in table.columns if not table.is_numeric(column)]
+    varied = max(texts, key=lambda c: (match(table.headers[c], "name"), -c), default=None)
+    if varied is None or any(2 * len(set(table.cells(c))) > len(table.rows) for c in texts):
+        return table
+    return without_breakdown(table, [varied])
 
 
 def latest_year(table: Table) -> Table:

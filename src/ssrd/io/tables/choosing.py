@@ -11,10 +11,11 @@ from typing import NamedTuple
 from ssrd.errors import InputError, pasted
 from ssrd.io.messages import listed
 from ssrd.io.tables.table import Summed, Table
+from ssrd.io.tables.totals import is_total
 from ssrd.io.wording.headers import Match, match
 from ssrd.settings.mapping import SETTING_OF_ROLE, Assignment, Certainty
 
-MOST_OTHERS = 12
+MOST_OTHERS, MOST_OFFERED = 12, 6
 VALUES_SHOWN = 3
 _ONLY_LABELS = ("name", "id")  # A wrong guess changes no number.
 
@@ -79,7 +80,11 @@ def choose(
     is_vague = best is None and certainty not in ("set", "fixed")
     if not isinstance(chosen, Summed) and chosen:
         if is_vague or not all(alike(chosen[0], other) for other in chosen[1:]):
-            ask_which(table, role, chosen, insists if is_vague else "")
+            # Among many columns without evidence, only the first item of a rank is a reason.
+            leads = [merits[column].rank[:1] for column in chosen[:2]] if is_vague else []
+            _ask_which(
+                table, role, chosen, insists if is_vague else "", len(set(leads)) == len(leads)
+            )
             certainty = "open"
         chosen = chosen[:1]
     others = [column for column in ranked if column not in chosen]
@@ -118,7 +123,11 @@ def assign(
     certainty: Certainty,
     others: Sequence[int] = (),
 ) -> None:
-    rows = ([row[column] for column in columns] for row in table.rows[:100])
+    rows = (
+        [row[column] for column in columns]
+        for row in table.rows[:100]
+        if not any(map(is_total, row[:2]))
+    )
     values = list(dict.fromkeys(" + ".join(row) for row in rows if any(row)))[:VALUES_SHOWN]
     table.messages.mapping.roles[role] = Assignment(
         role,
@@ -137,16 +146,18 @@ def parts_of(table: Table, role: str, column: int) -> tuple[int, ...]:
     return assignment.places if assignment else (column,)
 
 
-def ask_which(table: Table, role: str, columns: Sequence[int], message: str = "") -> None:
+def _ask_which(
+    table: Table, role: str, columns: Sequence[int], message: str, has_favourite: bool
+) -> None:
     titles = [
         table.title(c) + (f" (#{c + 1})" if table.headers.count(table.headers[c]) > 1 else "")
-        for c in columns[:MOST_OTHERS]
+        for c in columns[:MOST_OFFERED]
     ]
     setting, which = table.setting(role), f"{role} could be column {' or '.join(titles)}."
     if setting is None:
         raise table.messages.error(f"{which} Keep one.")
     message = f"{f'{message} The ' if message else ''}{which} Choose with {setting}."
-    table.messages.ask(message, setting, map(table.as_typed, columns))
+    table.messages.ask(message, setting, map(table.as_typed, columns), has_favourite)
 
 
 def _warn_of_guess(table: Table, role: str, column: int, others: list[int]) -> None:

@@ -81,7 +81,8 @@ def value_column(table: Table) -> int | None:
     if len(merits) == 1:
         merits = dict.fromkeys(merits, Merit(Match.SYNONYM))
     message = f"found no column of trips or demand among {listed(table.headers, 40)}."
-    column = choose(table, "trips", merits.get, insists=message)
+    question = f"{message} With none, each row counts as one."
+    column = choose(table, "trips", merits.get, insists=question)
     if column is None and not table.is_set("trips"):
         setting = str(table.setting("trips"))
         raise table.messages.error(
@@ -188,7 +189,9 @@ def categories(table: Table) -> list[int]:
 
 
 def without_breakdown(table: Table, labels: Sequence[int]) -> Table:
-    for whole in list(whole_of_breakdown(table, labels, categories(table))):
+    for whole in list(
+        whole_of_breakdown(table, labels, [c for c in categories(table) if c not in labels])
+    ):
         parts = [row for row, cell in enumerate(table.cells(whole.column)) if not whole.holds(cell)]
         table = table.without(parts, f"parts of {quoted(whole.values[0])}")
     return table

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from ssrd.errors import pasted
 from ssrd.io.tables.choosing import Judge, Merit, choose
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import UNKNOWN, Labelling
@@ -13,7 +14,10 @@ from ssrd.io.wording.vocabulary import COURIERS, PARTIES, PLACES, POSTCODES, ROL
 from ssrd.io.wording.words import fold, mentions, word_set, year_in
 
 ENDS = ("origin", "destination")
-_LARGER = word_set("state statefp county countyfp province country prefecture departement borough")
+_LARGER = word_set(
+    "state statefp county countyfp province country prefecture departement "
+    "departamento provincia estado bundesland landkreis borough"
+)
 _AXES = {
     "lon": re.compile(r"(?:longitude|longitud|long|lon|lng)(?![a-z])|经度|^(?:lng|lon(?!g))"),
     "lat": re.compile(r"(?:latitude|latitud|lat)(?![a-z])|纬度"),
@@ -35,15 +39,17 @@ class Zones:
         self._best_share = max(self.shares.values(), default=0)
 
     def _may_be_zones(self, column: int) -> bool:
-        """Any number could be some region's id by chance, so numbers need a header's word."""
+        """A short number could be some region's id by chance, so it needs a header's word."""
         header = self._table.headers[column]
         is_end = any(match(header, end) for end in ENDS)
         if self._any_numbers and not match(header, "trips") and year_in(header) is None:
             return True
-        return not self._table.is_numeric(column) or is_end or _names_a_place(header)
+        is_long = all(re.fullmatch(r"\d{5,}", cell) for cell in self._table.sample(column))
+        return not self._table.is_numeric(column) or is_end or is_long or _names_a_place(header)
 
     def _share(self, column: int) -> float:
         rows, cells = self._rows[column], Counter(self._table.cells(column))
+        del cells[""]
         return sum(n for cell, n in cells.items() if rows[cell] != UNKNOWN) / cells.total()
 
     def _reach(self, column: int) -> float:
@@ -59,7 +65,7 @@ class Zones:
         judge = found["origin"].get if is_pair else self._alone()
         origin = choose(table, "origin", judge, alike=self._alike)
         if not (is_pair or table.fixed("destination")):
-            return None if origin is None else (origin, origin)
+            return None if origin is None else self._one_place(origin)
         starts = set() if origin is None else set(table.cells(origin))
 
         def like_the_origin(column: int) -> Merit | None:
@@ -69,6 +75,21 @@ class Zones:
         destination = choose(table, "destination", like_the_origin, alike=self._alike)
         ends = [column for column in (origin, destination) if column is not None]
         return (ends[0], ends[-1]) if ends else None
+
+    def _one_place(self, place: int) -> tuple[int, int]:
+        """Another column of the regions may be a destination under a header that we do not know."""
+        table, reach = self._table, self._reach(place) if place in self.shares else 0
+        ends = [
+            c for c in self.shares if self._reach(c) > reach / 2 > 0 and not self._alike(place, c)
+        ]
+        ends = [c for c in ends if table.is_numeric(c) == table.is_numeric(place)]
+        if ends and not table.is_set("destination"):
+            table.messages.warn(
+                f"each trip was taken to stay in its {table.title(place)}. If it ends in its "
+                f"{table.title(ends[0])}, set "
+                f"{pasted('columns.destination', table.as_typed(ends[0]))}."
+            )
+        return place, place
 
     def choose_one(self, role: str) -> int | None:
         return choose(self._table, role, self._alone(), alike=self._alike)
@@ -115,10 +136,11 @@ class Zones:
     def _alike(self, first: int, second: int) -> bool:
         """As an id and a name are, or a postcode and its district."""
         pairs = set(zip(self._table.cells(first), self._table.cells(second), strict=True))
+        are_one_kind = self._table.is_numeric(first) == self._table.is_numeric(second)
         if self.shares.get(first) and self.shares.get(second):
             regions = {(self._rows[first][a], self._rows[second][b]) for a, b in pairs}
-            if all(a == b or UNKNOWN in (a, b) for a, b in regions):
-                return True
+            if (agree := all(a == b or UNKNOWN in (a, b) for a, b in regions)) or are_one_kind:
+                return agree
         return len(pairs) == len({a for a, _ in pairs}) == len({b for _, b in pairs})
 
 

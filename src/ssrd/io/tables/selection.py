@@ -56,9 +56,12 @@ def kept_cells(table: Table, condition: Condition, setting: str) -> set[str]:
 
 
 def where(table: Table, setting: str) -> Table:
-    for condition in parse_conditions(table.settings.get(setting), table.headers, setting):
-        kept, cells = kept_cells(table, condition, setting), table.cells(condition.column)
-        table = table.without([row for row, cell in enumerate(cells) if cell not in kept], setting)
+    conditions = parse_conditions(table.settings.get(setting), table.headers, setting)
+    for column, kept in [(each.column, kept_cells(table, each, setting)) for each in conditions]:
+        others = [row for row, cell in enumerate(table.cells(column)) if cell not in kept]
+        table = table.without(others, setting)
+    if conditions and not table.rows:
+        raise table.messages.error(f"{setting} leaves no row: none meets every condition.")
     return table.show()
 
 

@@ -20,6 +20,7 @@ def _role(synonyms: str, hints: str = "", vetoes: str = "") -> Role:
 
 
 _PLACES = """
+    estacion estacao haltestelle gare provincia provincias
     region district zone borough boro neighborhood neighbourhood nbhd ward area county city town
     municipality suburb quarter subdistrict locality location place station community market
     communitydistrict communityarea localauthority geography province state territory
@@ -30,7 +31,7 @@ _PLACES = """
     자치구 지역 시군구 행정구역
 """
 _SITES = "site store shop branch outlet depot hub kitchen"
-_POSTCODES = "zip zips zipcode postcode postal postalcode outcode plz cep 邮编"
+_POSTCODES = "zip zips zipcode postcode postal postalcode outcode pincode plz cep 邮编"
 _NAMES = """
     name nom nombre nome naam namn navn nazwa bezeichnung libelle label название
     名称 名稱 区名 이름
@@ -103,7 +104,7 @@ ROLES = {
     ),
     "demand": _role(
         "baselinedemand basedemand",
-        "demand nachfrage demande demanda domanda vraag 需求 需求量",
+        "demand bedarf nachfrage demande demanda domanda vraag 需求 需求量",
         f"{_STATISTICS.replace(' per ', ' ')} drift volatility",
     ),
     "drift": _role(
@@ -159,14 +160,15 @@ ROLES = {
     "origin": _role(
         "o ozone otaz oid hgeocode geocode1 von de desde da van 从",
         "origin origins orig from source src start pickup pick departure pu home residence "
-        "quelle herkunft wohnort entry origine origen origem depart herkomst "
+        "retiro salida inicio quelle herkunft wohnort entry origine origen origem depart herkomst "
         "起点 出发 出发地 起始 起點",
         _NO_PLACES,
     ),
     "destination": _role(
-        "d dzone dtaz did wgeocode geocode2 nach vers hacia naar 到",
+        "stop d dzone dtaz did wgeocode geocode2 nach vers hacia naar 到",
         "destination destinations dest to target dst end dropoff do work workplace ziel "
         "arbeitsort exit destino destinazione arrivee bestemming drop return arrival "
+        "arribo llegada "
         "终点 到达 目的地 讫点 終點",
         _NO_PLACES,
     ),
@@ -190,7 +192,7 @@ MONEY_OR_DEMAND = word_set(
     bookings usd eur gbp cny kosten umsatz preis miete cout prix coste costo precio 成本 收入 利润
     """
 )
-DATES = word_set("date period month quarter time datum fecha 日期 月份 时间")
+DATES = word_set("date period periodo month quarter time datum fecha 日期 月份 时间")
 
 # Words that a header may add without changing what its column holds.
 FILLERS = word_set(
@@ -211,7 +213,7 @@ TOTALS = word_set(
 )
 # These are also names of places and codes of stations, so the numbers must bear them out.
 MAYBE_TOTALS = word_set(
-    "all sum sums suma somme somma ensemble overall citywide whole alle tot 全部"
+    "all sum sums suma somme somma ensemble both ambos overall citywide whole alle tot 全部"
 )
 SUBTOTALS = word_set("subtotal grandtotal zwischensumme 小计 合计 总计")
 AVERAGES = word_set("average mean median durchschnitt mittelwert moyenne promedio 平均 平均值")

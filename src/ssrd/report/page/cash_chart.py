@@ -10,32 +10,39 @@ from ssrd.report.text import year_label
 from ssrd.results.result import Result
 
 MOST_YEARS_NAMED = 6
+HEADROOM = 0.75  # above the start, as a share of the fall to the trough
 
 
 @dataclass(frozen=True)
 class CashChart:
     mean: str  # SVG points
+    bad: str
     band: str
     zero: float
     amounts: list[tuple[float, str]]
     years: list[tuple[float, str]]
+    is_cut: bool  # whether the good cases run off the top
 
 
 def cash_chart(problem: Problem, result: Result) -> CashChart | None:
-    """The balance, or else the cash that the plan has added: today, then at each step's end."""
+    """The whole network's balance, from today's launches to each step's end.
+
+    The scale follows the trough, which the upside would flatten.
+    """
     assert result.funding is not None and problem.settings.years is not None
-    steps = result.cash_flow or []
-    ends = [(s.added_so_far, s.added_so_far_low, s.added_so_far_high) for s in steps]
+    steps, start = result.cash_flow or [], problem.settings.cash or 0
+    ends = [(s.cash_so_far, s.cash_so_far_low, s.cash_so_far_high) for s in steps]
     if problem.settings.cash is not None:
         ends = [(s.balance or 0, s.balance_low or 0, s.balance_high or 0) for s in steps]
-    cash = np.array(
-        [[(problem.settings.cash or 0) - result.funding.today] * 3, *ends]
-    )  # (U + 1, 3)
-    low, high = min(cash.min(), 0), max(cash.max(), 0)
+    cash = np.array([[start] * 3, [start - result.funding.today] * 3, *ends])  # (U + 2, 3)
+    low, high = min(cash.min(), 0), cash.max()
+    if cash.min() < start:
+        high = min(high, start + HEADROOM * (start - low))
     if high - low < 1e-9:
         return None
+    is_cut, low = bool(high < cash.max()), low - 0.06 * (high - low)
     span = problem.settings.years
-    x = 100 * np.minimum(np.arange(len(cash)) * problem.step_years / span, 1)
+    x = 100 * np.clip(np.arange(-1, len(cash) - 1) * problem.step_years / span, 0, 1)
     mean, lower, upper = (
         [
             f"{left:.2f},{top:.2f}"
@@ -46,8 +53,10 @@ def cash_chart(problem: Problem, result: Result) -> CashChart | None:
     every = int(span // MOST_YEARS_NAMED) + 1
     return CashChart(
         " ".join(mean),
+        " ".join(lower),
         " ".join(lower + upper[::-1]),
         100 * high / (high - low),
         [(100 * (high - value) / (high - low), text) for value, text in round_ticks(low, high)],
         [(100 * year / span, year_label(problem, year)) for year in range(0, int(span) + 1, every)],
+        is_cut,
     )

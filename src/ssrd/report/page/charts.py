@@ -65,5 +65,6 @@ def round_ticks(low: float, high: float) -> list[tuple[float, str]]:
 
 
 def _tick(value: float, step: float) -> str:
-    size, suffix = (1e9, "bn") if step >= 1e8 else (1e6, "m") if step >= 1e5 else (1, "")
-    return f"{value / size:,.7g}{suffix}" if value else "0"
+    units = ((1e8, 1e9, "bn"), (5e5, 1e6, "m"), (1e4, 1e3, "k"), (0, 1, ""))
+    size, suffix = next((size, suffix) for least, size, suffix in units if step >= least)
+    return f"{value / size:,.7g}{suffix}".replace("-", "−") if value else "0"

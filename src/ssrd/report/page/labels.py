@@ -1,19 +1,31 @@
-"""Names on a map, placed so that none covers another."""
+"""Names on a map, placed so that none covers another, or seems to be another region's."""
 
 import math
+import re
 import textwrap
 import unicodedata
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 FONT_SIZE = 13
-LINE = 15
-LETTER = 0.64  # of the font's size: a generous mean width, since the reader's font is unknown
-LINE_LETTERS, MOST_LINES = 12, 3
-DISTANCES = range(6, 100, 6)
+LINE = 14
+LETTER = 0.62  # of the font's size: a generous mean width, since the reader's font is unknown
+LINE_LETTERS, MOST_LINES = 13, 2
+GAPS = (1, 8, 16, 26, 38, 52, 68)
 ANGLES = (90, 270, 0, 180, 45, 135, 225, 315)
+LONG_PREFIX = 12
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
+
+
+class Anchor(NamedTuple):
+    name: str
+    x: float
+    y: float
+    radius: float  # of a disc
+    clearance: float  # within an outline
 
 
 @dataclass(frozen=True)
@@ -21,33 +33,70 @@ class Label:
     lines: list[str]
     x: float
     y: float  # of the first line's middle
-    leader: tuple[float, float, float, float] | None  # to the region, if the label stands apart
+    leader: tuple[float, float, float, float] | None  # from the region, if the label stands apart
 
 
-def place_labels(
-    points: list[tuple[str, float, float, float]], width: float, height: float
-) -> list[Label]:
-    """Each name takes the free place nearest to its x, y and radius, or else is left out."""
+def short_names(names: Sequence[str]) -> list[str]:
+    """Without a long start that all share, as in `Community District 4`."""
+    starts = (names[0][: space.end()] for space in re.finditer(" ", names[0]))
+    shared = max(
+        (s for s in starts if all(name.startswith(s) for name in names)), key=len, default=""
+    )
+    is_long = len(names) > 1 and len(shared) >= LONG_PREFIX
+    return [name.removeprefix(shared) if is_long else name for name in names]
+
+
+def place_labels(anchors: list[Anchor], most: int, width: float, height: float) -> list[Label]:
+    """The first `most` names each take the nearest free place, or else are left out."""
     taken: list[Box] = []
-    marks = [(x - r - 2, y - r - 2, x + r + 2, y + r + 2) for _, x, y, r in points]
+    marks = [_around(each.x, each.y, each.radius + 1, each.radius + 1) for each in anchors]
     labels = []
-    for own, (name, x, y, radius) in enumerate(points):
-        lines = textwrap.wrap(name, LINE_LETTERS, max_lines=MOST_LINES, placeholder="…") or [name]
-        half_width, half_height = max(map(_width, lines)) / 2 + 2, LINE * len(lines) / 2 + 2
-        others = marks if radius else marks[:own] + marks[own + 1 :]  # a disc stays in view
-        for distance, angle in [(0, 0), *product(DISTANCES, ANGLES)]:
-            across, down = math.cos(math.radians(angle)), math.sin(math.radians(angle))
-            at_x = min(max(x + distance * across * 1.5, half_width), width - half_width)
-            at_y = min(max(y + distance * down, half_height), height - half_height)
-            box = at_x - half_width, at_y - half_height, at_x + half_width, at_y + half_height
-            if not any(_overlap(box, other) for other in (*taken, *others)):
-                edge = min(max(x, box[0]), box[2]), min(max(y, box[1]), box[3])
-                leader = None if edge == (x, y) else (x, y, round(edge[0], 1), round(edge[1], 1))
-                first = at_y - LINE * (len(lines) - 1) / 2
-                labels.append(Label(lines, round(at_x, 1), round(first, 1), leader))
-                taken.append(box)
-                break
+    for own, anchor in enumerate(anchors[:most]):
+        lines = textwrap.wrap(anchor.name, LINE_LETTERS, max_lines=MOST_LINES, placeholder="…")
+        lines = lines or [anchor.name]
+        half_width, half_height = max(map(_width, lines)) / 2 + 1, LINE * len(lines) / 2 + 2
+        others = marks[:own] + marks[own + 1 :]
+        # In a crowd, a name may cover others' regions, and then needs its leader.
+        tries = product(
+            (others, []) if len(anchors) > 2 * most else (others,),
+            _places(anchor, half_width, half_height),
+        )
+        for avoided, (x, y, is_adjacent) in tries:
+            box = _around(x, y, half_width, half_height)
+            is_inside = box[0] >= 0 and box[1] >= 0 and box[2] <= width and box[3] <= height
+            if not is_inside or any(_overlap(box, other) for other in (*taken, *avoided)):
+                continue
+            near = _around(x, y, half_width + 6, half_height + 6)
+            is_clear = is_adjacent and not (
+                anchor.radius and any(_overlap(near, o) for o in others)
+            )
+            edge = min(max(anchor.x, box[0]), box[2]), min(max(anchor.y, box[1]), box[3])
+            leader = (
+                None if is_clear else (anchor.x, anchor.y, round(edge[0], 1), round(edge[1], 1))
+            )
+            labels.append(
+                Label(lines, round(x, 1), round(y - LINE * (len(lines) - 1) / 2, 1), leader)
+            )
+            taken.append(box)
+            break
     return labels
+
+
+def _places(
+    anchor: Anchor, half_width: float, half_height: float
+) -> Iterator[tuple[float, float, bool]]:
+    """Centres for a label, and whether each is on its region or touches its disc."""
+    if not anchor.radius and anchor.clearance >= 0.3 * half_width:
+        yield anchor.x, anchor.y, True
+    for gap, angle in product(GAPS if anchor.radius else GAPS[1:], ANGLES):
+        across, down = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+        x = anchor.x + across * (anchor.radius + gap) + round(across) * half_width
+        y = anchor.y + down * (anchor.radius + gap) + round(down) * half_height
+        yield x, y, gap == GAPS[0]
+
+
+def _around(x: float, y: float, half_width: float, half_height: float) -> Box:
+    return x - half_width, y - half_height, x + half_width, y + half_height
 
 
 def _width(text: str) -> float:

@@ -2,29 +2,30 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache, reduce
 
 import numpy as np
 
 from ssrd.model.arrays import Floats
+from ssrd.model.city import City
 from ssrd.model.problem import Problem
-from ssrd.report.page.charts import stage_paints
-from ssrd.report.page.labels import Label, place_labels
-from ssrd.report.stories.region_story import ordered_regions
-from ssrd.report.text import date_label
+from ssrd.report.page.labels import Anchor, Label, place_labels, short_names
+from ssrd.report.page.phases import LEFT_OUT, Phase, phases_of
 from ssrd.results.result import Result
 
-MAP_SIZE = 600
-MARGIN = 30
-SIDE_MARGIN = 60  # room for names
-MOST_LABELS = 60
-SERVED, LEFT_OUT, CLOSING = "#5b5560", "#ececec", "#d55e00"
-NOW, LIKELY, POSSIBLY = "#173f7a", "#4fa3c4", "#c4e2ee"
+WIDTH, TALLEST, LOWEST = 560, 380, 200
+MARGIN, DISC_MARGINS = 8, (64, 30)  # discs need room for their names
+SCALE_ROOM = 22
+KM_A_DEGREE = 111.2
+MOST_LABELS, MOST_LINKS = 30, 300
+FAINTEST_SHARE = 0.02
 
 
 @dataclass(frozen=True)
 class Area:
+    row: int
     name: str
-    fill: str
+    phase: Phase
     outline: str | None  # an SVG path, or None for a disc
     x: float
     y: float
@@ -35,16 +36,59 @@ class Area:
 class CityMap:
     width: float
     height: float
-    areas: list[Area]
+    areas: list[Area]  # in the order of drawing
     labels: list[Label]
-    key: dict[str, str]  # the meaning of each fill
+    links: list[tuple[float, float, float, float, float]]  # two ends and a width, for overlaps
+    scale: tuple[float, str] | None  # a bar's length, and what that is
+    phases: list[Phase]
+
+
+@dataclass(frozen=True)
+class _Layout:
+    height: float
+    points: Floats  # (N, 2): the centre of a disc, or a point well inside an outline
+    clearances: Floats  # (N,): from that point to the outline
+    paths: list[str | None]
+    per_km: float | None
+
+
+def has_positions(city: City) -> bool:
+    return city.lon is not None and city.lat is not None and not np.isnan(city.lon + city.lat).any()
 
 
 def city_map(problem: Problem, result: Result) -> CityMap | None:
     """Polygons where the city has them, or else discs at the centroids, sized by demand."""
-    city = problem.city
-    if city.lon is None or city.lat is None or np.isnan(city.lon + city.lat).any():
+    if not has_positions(problem.city):
         return None
+    layout, phases = _layout(problem.city), phases_of(problem, result)
+    largest = min(20, 90 / math.sqrt(problem.size))
+    sizes = np.sqrt(np.maximum(problem.demand / max(problem.demand.max(), 1e-300), 0.25))
+    radii = np.where([path is None for path in layout.paths], largest * sizes, 0).round(1)
+    points = _side_by_side(layout.points, radii)
+    areas = [
+        Area(row, problem.names[row], phase, layout.paths[row], *points[row], radii[row])
+        for phase in phases
+        for row in phase.rows
+    ]
+    names = short_names(problem.names)
+    anchors = [Anchor(names[a.row], a.x, a.y, a.radius, layout.clearances[a.row]) for a in areas]
+    most = MOST_LABELS if problem.size <= 2 * MOST_LABELS else MOST_LABELS // 3
+    return CityMap(
+        WIDTH,
+        layout.height + SCALE_ROOM,
+        sorted(
+            areas, key=lambda area: (area.outline is None, area.phase.fill != LEFT_OUT, area.row)
+        ),
+        place_labels(anchors, most, WIDTH, layout.height),
+        _links(problem, points),
+        None if layout.per_km is None else _scale_bar(layout.per_km),
+        phases,
+    )
+
+
+@lru_cache(maxsize=2)
+def _layout(city: City) -> _Layout:
+    assert city.lon is not None and city.lat is not None
     home, squeeze = city.lon[0], math.cos(math.radians(city.lat.mean()))
 
     def flatten(points: Floats) -> Floats:
@@ -56,65 +100,81 @@ def city_map(problem: Problem, result: Result) -> CityMap | None:
         [flatten(np.array(ring)) for ring in rings]
         for rings in city.outlines or [()] * len(centres)
     ]
-    points = np.concatenate([centres, *(ring for rings in outlines for ring in rings)])
-    corner, extent = points.min(axis=0), np.ptp(points, axis=0)
-    scale = (MAP_SIZE - 2 * MARGIN) / max(extent.max(), 1e-9)
-    width, height = MAP_SIZE - 2 * MARGIN + 2 * SIDE_MARGIN, round(extent[1] * scale + 2 * MARGIN)
-    offset = [(width - extent[0] * scale) / 2, MARGIN]
+    everything = np.concatenate([centres, *(ring for rings in outlines for ring in rings)])
+    corner, extent = everything.min(axis=0), np.ptp(everything, axis=0)
+    margins = np.array([MARGIN] * 2 if all(outlines) else DISC_MARGINS)
+    scale = float(np.min((np.array([WIDTH, TALLEST]) - 2 * margins) / np.maximum(extent, 1e-9)))
+    height = max(LOWEST, round(extent[1] * scale + 2 * margins[1]))
+    offset = (np.array([WIDTH, height]) - extent * scale) / 2
 
     def place(points: Floats) -> Floats:
         return np.asarray(np.round((points - corner) * scale + offset, 1))
 
-    fills, key = (_by_advice if problem.settings.is_business else _by_stage)(problem, result)
-    largest = min(MARGIN - 2, 130 / math.sqrt(problem.size))
-    radii = largest * np.sqrt(np.maximum(problem.demand / max(problem.demand.max(), 1e-300), 0.25))
-    areas = [
-        Area(name, fill, " ".join(_path(place(ring)) for ring in rings) or None, x, y, radius)
-        for name, fill, rings, (x, y), radius in zip(
-            problem.names, fills, outlines, place(centres).tolist(), radii.round(1), strict=True
-        )
+    points, clearances = place(centres), np.zeros(len(centres))
+    drawn = [[_thinned(place(ring)) for ring in rings] for rings in outlines]
+    for row, rings in enumerate(drawn):
+        if inner := _innermost(rings):
+            points[row], clearances[row] = inner[:2], inner[2]
+    paths = [
+        " ".join("M" + " ".join(f"{x:g},{y:g}" for x, y in ring) + "Z" for ring in rings) or None
+        for rings in drawn
     ]
-    named = [areas[row] for row, _ in ordered_regions(problem, result)[:MOST_LABELS]]
-    points_named = [
-        (area.name, area.x, area.y, 0 if area.outline else area.radius) for area in named
-    ]
-    labels = place_labels(points_named, width, height)
-    return CityMap(width, height, areas, labels, {f: key[f] for f in key if f in fills})
+    return _Layout(height, points, clearances, paths, scale / KM_A_DEGREE if extent.any() else None)
 
 
-def _by_stage(problem: Problem, result: Result) -> tuple[list[str], dict[str, str]]:
-    paints = stage_paints(len(result.sequence))
-    stages = zip(result.sequence, result.launch_probability, paints, strict=True)
-    fill = {name: paint.fill for names, chances, paint in stages for name in names if any(chances)}
-    fills = [
-        SERVED if served else fill.get(name, LEFT_OUT)
-        for name, served in zip(problem.names, problem.served, strict=True)
-    ]
-    key = {paint.fill: f"Stage {stage}" for stage, paint in enumerate(paints, start=1)}
-    return fills, {SERVED: "Already served", **key, LEFT_OUT: "Left out"}
-
-
-def _by_advice(problem: Problem, result: Result) -> tuple[list[str], dict[str, str]]:
-    fills = []
-    for region, served in zip(result.regions or [], problem.served, strict=True):
-        chance = max(region.open_probability)
-        if served:
-            fills.append(CLOSING if region.name in (result.close_now or []) else SERVED)
-        elif region.name in (result.launch_now or []):
-            fills.append(NOW)
-        else:
-            fills.append(LIKELY if chance >= 0.5 else POSSIBLY if chance >= 0.1 else LEFT_OUT)
-    return fills, {
-        NOW: "Launch now",
-        CLOSING: "Close now",
-        LIKELY: f"Likely by {date_label(problem, problem.settings.horizon)}",
-        POSSIBLY: "Only if demand is high",
-        LEFT_OUT: "Unlikely, or left out",
-        SERVED: "Open today",
-    }
-
-
-def _path(points: Floats) -> str:
+def _thinned(points: Floats) -> Floats:
     """Points closer than the eye can tell are dropped, which keeps the page small."""
-    moved = np.any(np.diff(np.round(points), axis=0, prepend=np.nan) != 0, axis=1)
-    return "M" + " ".join(f"{x:g},{y:g}" for x, y in points[moved]) + "Z"
+    return points[np.any(np.diff(np.round(points), axis=0, prepend=np.nan) != 0, axis=1)]
+
+
+def _innermost(rings: list[Floats]) -> tuple[float, float, float] | None:
+    """The largest circle within an outline. The centroid of a crescent lies in its neighbour."""
+    if not (rings := [ring for ring in rings if len(ring) > 3]):
+        return None
+    import shapely
+
+    parts = (shapely.Polygon(ring).buffer(0) for ring in rings)
+    shape = reduce(shapely.symmetric_difference, parts)
+    if not shape.area:
+        return None
+    radius = shapely.maximum_inscribed_circle(shape, 0.5)
+    x, y = shapely.get_coordinates(radius)[0].round(1)
+    return x, y, radius.length
+
+
+def _side_by_side(points: Floats, radii: Floats) -> Floats:
+    """Options for one site have one position, and each must stay in view."""
+    moved = points.copy()
+    _, spot, counts = np.unique(points.round(), axis=0, return_inverse=True, return_counts=True)
+    for crowded in np.flatnonzero(counts > 1):
+        rows = np.flatnonzero(spot.ravel() == crowded)
+        angles = 2 * np.pi * np.arange(len(rows)) / len(rows)
+        moved[rows] += radii[rows, None] * np.column_stack([-np.cos(angles), np.sin(angles)])
+    return moved.round(1)
+
+
+def _links(problem: Problem, points: Floats) -> list[tuple[float, float, float, float, float]]:
+    if problem.overlap is None:
+        return []
+    shares = np.triu(np.maximum(problem.overlap, problem.overlap.T))
+    pairs = sorted(
+        np.argwhere(shares >= FAINTEST_SHARE).tolist(), key=lambda p: -shares[p[0], p[1]]
+    )
+    widest = min(12, 60 / math.sqrt(problem.size))
+    return [
+        (
+            points[a, 0],
+            points[a, 1],
+            points[b, 0],
+            points[b, 1],
+            round(0.5 + widest * shares[a, b], 1),
+        )
+        for a, b in pairs[:MOST_LINKS]
+    ]
+
+
+def _scale_bar(per_km: float) -> tuple[float, str]:
+    most = WIDTH / 5 / per_km
+    power = 10.0 ** math.floor(math.log10(most))
+    km = max(step * power for step in (1, 2, 5) if step * power <= most)
+    return round(km * per_km, 1), f"{km:,g} km" if km >= 1 else f"{1000 * km:g} m"

@@ -7,12 +7,14 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ssrd.model.problem import Problem
-from ssrd.report import assumption_words, story, text
-from ssrd.report.page import charts, maps
+from ssrd.report import assumption_words, comparison, story, text
+from ssrd.report.page import bars, charts, maps, review_charts
 from ssrd.report.page.cash_chart import cash_chart
 from ssrd.report.page.frontier_chart import frontier_chart
-from ssrd.report.page.review_charts import ranges, waterfall
+from ssrd.report.page.timeline import timeline
+from ssrd.report.page.typography import for_a_board, unbroken, with_minus
 from ssrd.report.stories import (
+    board_story,
     business_story,
     cash_story,
     competition_story,
@@ -25,87 +27,107 @@ from ssrd.results.result import Result
 from ssrd.results.review import Review
 from ssrd.results.sensitivity import Sensitivity
 
+Context = dict[str, Any]
+"""What a page's templates need. `body` names the main one."""
+
 
 @cache
 def templates() -> Environment:
-    return Environment(
+    environment = Environment(
         loader=PackageLoader("ssrd.report.page", "templates"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters |= {"unbroken": unbroken, "board": for_a_board, "minus": with_minus}
+    environment.globals |= {
+        "story": story,
+        "board": board_story,
+        "business": business_story,
+        "cash_story": cash_story,
+        "comparison": comparison,
+        "competition_story": competition_story,
+        "funding_story": funding_story,
+        "region_story": region_story,
+        "review_story": review_story,
+        "words": assumption_words,
+        "text": text,
+        "bars": bars,
+        "charts": charts,
+        "maps": maps,
+        "review_charts": review_charts,
+        "cash_chart": cash_chart,
+        "frontier_chart": frontier_chart,
+        "timeline": timeline,
+    }
+    return environment
 
 
-def page_context(
-    problem: Problem, result: Result, sensitivities: list[Sensitivity]
-) -> dict[str, Any]:
+def plan_context(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> Context:
+    is_business = problem.settings.is_business
     changes = [abs(change) for each in sensitivities for change in (each.lower, each.higher)]
     return {
+        "body": "business.html" if is_business else "rollout.html",
+        "title": "Expansion plan",
         "problem": problem,
         "result": result,
         "warnings": result.warnings,
         "sensitivities": sensitivities,
         "largest_change": max(changes, default=0) or 1,
-        "story": story,
-        "business": business_story,
-        "cash_story": cash_story,
-        "funding_story": funding_story,
-        "competition_story": competition_story,
-        "region_story": region_story,
-        "words": assumption_words,
-        "text": text,
-        "charts": charts,
-        "maps": maps,
-        "cash_chart": cash_chart,
+        # The business case has a table of its settings.
+        "changed": []
+        if is_business
+        else [f"{e.name}={e.value}" for e in problem.settings.changed()],
     }
 
 
-def render_page(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> str:
-    # The business case has a table of its settings.
-    changed = [] if problem.settings.is_business else problem.settings.changed()
+def frontier_context(frontier: Frontier) -> Context:
+    return {
+        "body": "frontier.html",
+        "title": "How much to raise",
+        "problem": frontier.problem,
+        "result": frontier,
+        "warnings": frontier.warnings,
+    }
+
+
+def review_context(review: Review) -> Context:
+    return plan_context(review_story.later_problem(review), review.plan, []) | {
+        "body": "review.html",
+        "title": review_story.title(review),
+        "review": review,
+        "warnings": review.warnings,
+    }
+
+
+def comparison_context(results: dict[str, Result]) -> Context:
+    warnings = (warning for each in results.values() for warning in each.warnings)
+    return {
+        "body": "comparison.html",
+        "title": "Scenarios",
+        "problem": next(iter(results.values())).problem,
+        "results": results,
+        "warnings": list(dict.fromkeys(warnings)),
+    }
+
+
+def render(context: Context) -> str:
     page = templates().get_template("page.html")
-    return page.render(
-        page_context(problem, result, sensitivities),
-        body="business.html" if problem.settings.is_business else "rollout.html",
-        title="Expansion plan",
-        changed=[f"{entry.name}={entry.value}" for entry in changed],
-        version=version("ssrd"),
-    )
+    return page.render({"changed": [], "version": version("ssrd")} | context)
+
+
+def render_page(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> str:
+    return render(plan_context(problem, result, sensitivities))
 
 
 def render_frontier(frontier: Frontier) -> str:
-    return (
-        templates()
-        .get_template("page.html")
-        .render(
-            problem=frontier.problem,
-            result=frontier,
-            warnings=frontier.warnings,
-            business=business_story,
-            funding_story=funding_story,
-            chart=frontier_chart(frontier),
-            body="frontier.html",
-            title="How much to raise",
-            changed=[],
-            version=version("ssrd"),
-        )
-    )
+    return render(frontier_context(frontier))
 
 
 def render_review(review: Review) -> str:
-    bars, zero = waterfall(review)
-    page = templates().get_template("page.html")
-    return page.render(
-        page_context(review_story.later_problem(review), review.plan, []),
-        review=review,
-        review_story=review_story,
-        warnings=review.warnings,
-        ranges=ranges(review),
-        bars=bars,
-        zero=zero,
-        body="review.html",
-        title=review_story.title(review),
-        changed=[],
-        version=version("ssrd"),
-    )
+    return render(review_context(review))
+
+
+def render_comparison(results: dict[str, Result]) -> str:
+    return render(comparison_context(results))

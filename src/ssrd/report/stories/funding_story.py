@@ -10,16 +10,19 @@ from ssrd.results.result import Result
 ENOUGH = 0.98  # of what unlimited cash would add
 
 
+def year_name(problem: Problem, year: int) -> str:
+    if problem.settings.start_year is None:
+        return f"year {year}" if year else "the coming year"
+    return year_label(problem, year)
+
+
 def _running_out(problem: Problem, cash: float, share: float, year: int | None) -> str:
     if year is None:
         return f"With {exact_money(problem, cash)} you run out in none of the simulated futures."
     count = f"{round(100 * share)} future{'s' * (round(100 * share) != 1)} of 100"
     if share < 0.005 or 0.995 <= share < 1:
         count = "fewer than 1 future of 100" if share < 0.5 else "more than 99 futures of 100"
-    when = year_label(problem, year)
-    if problem.settings.start_year is None:
-        when = f"year {when}" if year else "the coming year"
-    count = "every future" if share == 1 else count
+    count, when = "every future" if share == 1 else count, year_name(problem, year)
     return f"With {exact_money(problem, cash)} you run out in {count}, most likely in {when}."
 
 
@@ -52,18 +55,26 @@ def pot_lines(problem: Problem, result: Result) -> list[str]:
     if cash is None or funding is None:
         return []
     line = _running_out(problem, cash, funding.chance_of_running_out or 0, funding.runs_out_in)
-    if funding.stress and result.adaptive:
-        line += " A later launch waits until the cash could carry it through a bad spell."
-    if funding.chance_of_running_out:
-        line += " A future that runs out is valued as if it were bridged at no cost."
-    return [f"{line} The command ssrd fund says what more cash would add."]
+    return [
+        " ".join([line, *pot_notes(result), "The command ssrd fund says what more cash would add."])
+    ]
+
+
+def pot_notes(result: Result) -> list[str]:
+    assert result.funding is not None
+    notes = []
+    if result.funding.stress and result.adaptive:
+        notes.append("A later launch waits until the cash could carry it through a bad spell.")
+    if result.funding.chance_of_running_out:
+        notes.append("A future that runs out is valued as if it were bridged at no cost.")
+    return notes
 
 
 def _safe(frontier: Frontier) -> list[FundedPlan]:
     return [each for each in frontier.frontier if each.chance_of_running_out <= frontier.max_risk]
 
 
-def _enough(frontier: Frontier) -> FundedPlan | None:
+def enough_cash(frontier: Frontier) -> FundedPlan | None:
     """The least amount that is safe, and adds about as much as any."""
     safe = _safe(frontier)
     best = max((each.added_value for each in safe), default=0)
@@ -73,7 +84,7 @@ def _enough(frontier: Frontier) -> FundedPlan | None:
 
 
 def answer_line(frontier: Frontier) -> str:
-    problem, enough = frontier.problem, _enough(frontier)
+    problem, enough = frontier.problem, enough_cash(frontier)
     if enough is None:
         return f"None of these amounts keeps the chance of running out within {_limit(problem)}."
     if not enough.cash:
@@ -94,7 +105,7 @@ def frontier_lines(frontier: Frontier) -> list[str]:
     """From the user's own cash, or else from the amount just short of enough."""
     problem, plans, safe = frontier.problem, frontier.frontier, _safe(frontier)
     own = [each for each in plans if each.cash == problem.settings.cash]
-    enough = _enough(frontier) or plans[-1]
+    enough = enough_cash(frontier) or plans[-1]
     start = own[0] if own else plans[max(plans.index(enough) - 1, 0)]
     line = _running_out(problem, start.cash, start.chance_of_running_out, start.runs_out_in)
     richer = [each for each in safe if each.cash > start.cash]

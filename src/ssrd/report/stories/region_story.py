@@ -116,7 +116,7 @@ def losing_site_lines(problem: Problem, result: Result) -> list[str]:
         line += ", if that cost nothing"
     if others := [each.name for each in losing[1:]]:
         line += f". Closing {short_listing(others)} would pay too, each alone"
-    return [f"{line}. This plan may close nothing; closable=true lets it."]
+    return [f"{line}. This plan may close nothing, unless you allow it (closable=true)."]
 
 
 def nearest_to_paying(problem: Problem, result: Result) -> list[str]:

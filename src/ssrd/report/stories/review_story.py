@@ -34,7 +34,7 @@ def cash_lines(review: Review) -> list[str]:
         return [f"It starts from the {exact_money(review.problem, review.cash)} now in hand."]
     return [
         f"It starts from {money(review.problem, review.cash)} in hand, which is our estimate from "
-        "the year's demand and costs. Give the bank's figure with cash=AMOUNT."
+        "the year's demand and costs. The bank's figure would be better (cash=AMOUNT)."
     ]
 
 

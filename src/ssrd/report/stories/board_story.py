@@ -1,0 +1,261 @@
+"""A business case for a board: in the words of finance, each fact once, and no setting's name."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrd.model.problem import Problem
+from ssrd.report.assumption_words import action_text, difference_text, label, value_text
+from ssrd.report.stories import business_story, cash_story, funding_story
+from ssrd.report.text import (
+    chance,
+    count_of,
+    date_label,
+    exact_money,
+    listing,
+    money,
+    rough,
+    short_listing,
+)
+from ssrd.results.decision import Reversal
+from ssrd.results.frontier import Frontier
+from ssrd.results.result import Result
+
+MOST_NAMED = 6
+MOST_TRIGGERS = 3
+_PLAINER = {
+    "doubt.city": "The forecasts' common error",
+    "doubt.region": "Each forecast's own error",
+    "steps_per_year": "Decisions a year",
+    "correlation": "Correlation of the regions' demand",
+    "volatility": "Volatility of demand",
+    "margin": "Margin or demand",
+    "horizon": "Decision dates left",
+    "years": "Years of cash counted",
+}
+_SWITCHES = {
+    ("closable", True): "If a site could be closed again",
+    ("closable", False): "If no site could be closed again",
+}
+
+
+class Tile(NamedTuple):
+    title: str
+    figure: str
+    note: str = ""
+    is_alarming: bool = False
+
+
+class Turn(NamedTuple):
+    """An assumption that would turn today's decision."""
+
+    condition: str
+    action: str
+    is_ours: bool
+
+
+def headline(result: Result) -> str:
+    launching, closing = result.launch_now or [], result.close_now or []
+    action = action_text(
+        *(
+            [f"{len(each)} regions"] if len(each) > MOST_NAMED else each
+            for each in (launching, closing)
+        )
+    )
+    return f"{action[0].upper()}{action[1:]} now."
+
+
+def lead_lines(problem: Problem, result: Result) -> list[str]:
+    """What must be read with the headline."""
+    lines = business_story.waiting_lines(problem, result)
+    launching = [each for each in result.regions or [] if each.name in (result.launch_now or [])]
+    if len(launching) > MOST_NAMED:
+        best = sorted(launching, key=lambda each: -(each.adds or 0))[:3]
+        lines.append(f"{listing([each.name for each in best])} add most; the appendix lists all.")
+    if (result.added_value or 0) < 0:
+        cause = "It is your own plan" if result.solver == "given" else "Your limits force it"
+        lines.append(f"This is worth less than doing nothing. {cause}.")
+    if result.pilot is not None and result.pilot.instead != result.launch_now:
+        lines.append("It is a pilot: it shows how large demand is before more is committed.")
+    return [
+        *lines,
+        *business_story.close_call_lines(result),
+        *business_story.doubt_about_risk(problem),
+    ]
+
+
+def tiles(problem: Problem, result: Result) -> list[Tile]:
+    found = [_commitment(problem, result), _npv(problem, result), _irr(problem, result)]
+    found += [_funding(problem, result), _loss(problem, result)]
+    assert result.funding is not None
+    if (cash := problem.settings.cash) is not None:
+        risk = result.funding.chance_of_running_out or 0
+        note = f"with {exact_money(problem, cash)} in hand"
+        if result.funding.runs_out_in is not None:
+            note += (
+                f"; most likely in {funding_story.year_name(problem, result.funding.runs_out_in)}"
+            )
+        found.append(
+            Tile("Chance of running out", chance(risk), note, risk > problem.settings.max_risk)
+        )
+    return found
+
+
+def funding_tiles(frontier: Frontier) -> list[Tile]:
+    problem, plan = frontier.problem, funding_story.enough_cash(frontier) or frontier.frontier[-1]
+    risk, limit = plan.chance_of_running_out, f"{100 * frontier.max_risk:.3g}%"
+    unlimited = money(problem, frontier.unlimited_added_value, plan.std_error)
+    found = [
+        Tile(
+            "Expected NPV",
+            money(problem, plan.added_value, plan.std_error),
+            f"{unlimited} with no limit on cash",
+        ),
+        Tile(
+            "Chance of running out", chance(risk), f"the limit is {limit}", risk > frontier.max_risk
+        ),
+        Tile("Launches today", str(len(plan.launch_now)), short_listing(plan.launch_now, 4)),
+    ]
+    if (own := problem.settings.cash) is not None:
+        gap = exact_money(problem, max(plan.cash - own, 0))
+        found.insert(
+            0, Tile("Still to raise", gap, f"on top of the {exact_money(problem, own)} in hand")
+        )
+    return found
+
+
+def funding_headline(frontier: Frontier) -> str:
+    enough = funding_story.enough_cash(frontier)
+    if enough is None:
+        return f"Even {exact_money(frontier.problem, frontier.frontier[-1].cash)} is not enough."
+    if not enough.cash:
+        return "No cash is needed."
+    return f"{exact_money(frontier.problem, enough.cash)} in hand is enough."
+
+
+def _commitment(problem: Problem, result: Result) -> Tile:
+    assert result.funding and result.cash_flow
+    later, note = (
+        sum(step.launch_cost for step in result.cash_flow[1:]),
+        "No later launch is planned",
+    )
+    if later:
+        last = date_label(problem, problem.settings.horizon)
+        kind = "expected" if result.adaptive else "planned"
+        note = f"{money(problem, later)} more is {kind} by {last}, and not yet committed"
+    title = "Commits today" if result.funding.today >= 0 else "Brings in today"
+    return Tile(title, money(problem, abs(result.funding.today)), note)
+
+
+def _npv(problem: Problem, result: Result) -> Tile:
+    assert result.finance is not None and result.added_value is not None
+    value, median, notes = result.added_value, result.spread.percentiles[49], []
+    if problem.served.any():
+        notes.append("on top of today's network")
+    if value > 0 and median < 0.75 * value:
+        notes.append(f"the median is {rough(problem, median)}")
+    if min(terminal := result.finance.terminal_value, value) > 0:
+        notes.append(f"{terminal / value:.0%} is terminal value")
+    return Tile(
+        "Expected NPV", money(problem, value, result.std_error), "; ".join(notes), value < 0
+    )
+
+
+def _irr(problem: Problem, result: Result) -> Tile:
+    finance = result.finance
+    assert finance is not None and result.funding is not None
+    if not result.funding.peak:
+        return Tile("IRR", "n/a", "nothing is invested")
+    note = f"no payback within {problem.settings.years:g} years"
+    if finance.payback_years is not None:
+        note = f"pays back in {finance.payback_years:.1f} years"
+    if finance.irr is None:
+        return Tile("IRR", "n/a", f"no single rate; {note}")
+    return Tile("IRR", cash_story.irr_text(finance.irr), f"on expected cash; {note}")
+
+
+def _funding(problem: Problem, result: Result) -> Tile:
+    funding = result.funding
+    assert funding is not None
+    note = "at its peak" + (", for the whole network" if problem.served.any() else "")
+    if funding.need_high > 1.001 * funding.need:
+        note = f"on average {note}; over {rough(problem, funding.need_high)} in 1 case of 20"
+    return Tile("Cash needed", money(problem, funding.need), note)
+
+
+def _loss(problem: Problem, result: Result) -> Tile:
+    outcomes = np.array(result.spread.percentiles)
+    losses = -outcomes[outcomes < 0]
+    note = (
+        f"an NPV below zero, by {rough(problem, losses.mean())} on average" if len(losses) else ""
+    )
+    return Tile("Chance of a loss", chance(result.spread.loss_probability), note)
+
+
+def turns(result: Result) -> list[Turn]:
+    """Those with most at stake, but always one of the user's figures and one of our defaults."""
+    firsts: dict[str, Reversal] = {}
+    for reversal in sorted(result.reversals or [], key=lambda each: -each.regret):
+        firsts.setdefault(reversal.assumption, reversal)
+    ranked = list(firsts.values())
+    leaders = [
+        next((each for each in ranked if each.assumed is whose), None) for whose in (False, True)
+    ]
+    chosen = [*filter(None, leaders), *(each for each in ranked if each not in leaders)]
+    return [
+        Turn(
+            _condition(each), difference_text(result, each.launch_now, each.close_now), each.assumed
+        )
+        for each in chosen[:MOST_TRIGGERS]
+    ]
+
+
+def _condition(reversal: Reversal) -> str:
+    name, value = reversal.assumption, reversal.value
+    title = _PLAINER.get(name, label(name))
+    if isinstance(value, bool) and (name, value) in _SWITCHES:
+        return _SWITCHES[name, value]
+    if not reversal.relative:
+        return f"{title}: {value_text(name, value)}, not {value_text(name, reversal.current)}"
+    assert isinstance(value, float)
+    if value >= 2:
+        return f"{title} {value:.2g} times as high"
+    return f"{title} {100 * abs(value - 1):.2g}% {'higher' if value > 1 else 'lower'}"
+
+
+def more_turns(result: Result) -> str:
+    if result.reversals is None:
+        return (
+            "This was not tested."
+            if result.solver != "given"
+            else "Your own plan was valued as given."
+        )
+    if not result.reversals:
+        return "No one assumption, moved within a plausible range, clearly changes it."
+    rest = len(result.reversals) - len(turns(result))
+    return f"The appendix has {rest} more." if rest else ""
+
+
+def scope(problem: Problem) -> str:
+    settings, served = problem.settings, int(problem.served.sum())
+    parts = [
+        count_of(problem.size, "region", "regions") + (f", {served} open today" if served else "")
+    ]
+    start = f" from {settings.start_year}" if settings.start_year else ""
+    parts.append(
+        f"{settings.years:g} years{start}, discounted at {100 * settings.discount_rate:.3g}%"
+    )
+    parts.append(
+        f"after tax at {100 * settings.tax_rate:.3g}%" if settings.tax_rate else "before tax"
+    )
+    return " · ".join(filter(None, [problem.city.source, *parts]))
+
+
+def value_lines(problem: Problem, result: Result) -> list[str]:
+    """Where the value comes from, beyond the tiles."""
+    assert result.finance is not None
+    lines = business_story.flexibility_lines(problem, result)
+    if problem.served.any():
+        worth = money(problem, result.baselines["nothing"].value)
+        lines.insert(0, f"Today's network, left as it is, is worth {worth}.")
+    return [*cash_story.return_lines(problem, result)[1:], *lines]
