@@ -59,6 +59,8 @@ def test_init_changes_no_setting_and_no_ones_ownership(study, words):
     changes = {"preset": "business", name: int(value) if value.isdecimal() else value}
     direct = ssrd.load("my: town.csv", margin=4, costs={"intra": 170000}, **changes).settings
     studied = ssrd.load("b.yaml").settings
+    assert "Orders per year" in studied.input.mapping
+    studied = studied.chosen({"input.mapping": None})  # which is all that init adds
     assert (studied, studied.given) == (direct, direct.given)
 
 

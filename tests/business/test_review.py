@@ -221,9 +221,8 @@ def test_three_reviews_on_the_command_line(tmp_path, capsys, monkeypatch):
         found["after"]
     )
     page = Path("review.html").read_text()
-    places = [
-        page.index(f"<h2>{words}") for words in ("What to do", "How each", "Why the", "What we")
-    ]
+    headings = ('<h1 id="decision">', "<h2>How each", "<h2>Why the", "<h2>What we")
+    places = list(map(page.index, headings))
     assert places == sorted(places)
 
     for folder in ("old", "2028", "2029"):

@@ -52,7 +52,7 @@ def test_a_column_that_may_name_the_open_regions_draws_a_question(table, header,
     ("header", "cells", "warns"),
     [
         ("Ours", ("yes", "no"), True),
-        ("Status", ("Live", "Planned"), True),
+        ("Status", ("Live", "Ask Legal"), True),
         ("Open spaces", ("3", "7"), False),
         ("Ours", ("no", "no"), False),
     ],

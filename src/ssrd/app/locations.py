@@ -1,4 +1,4 @@
-"""Where the configuration lives: at the top of a checkout, or inside an installed package."""
+"""Where the configuration and the examples live: in a checkout, or in an installed package."""
 
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ def _checkout() -> Path | None:
 
 _CHECKOUT = _checkout()
 CONF = (_CHECKOUT or PACKAGE) / "conf"
+EXAMPLES = (_CHECKOUT or PACKAGE) / "examples"
 PARAMS = (_CHECKOUT or CONF) / "params.yaml"
 
 

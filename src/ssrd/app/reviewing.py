@@ -11,7 +11,7 @@ import numpy as np
 
 from ssrd.app.choices import chosen_settings
 from ssrd.app.loading import load_problem
-from ssrd.app.studies.reading import choose_inputs, read_study
+from ssrd.app.studies.reading import read_study
 from ssrd.app.studies.sequel import files_beside, lasting_scenarios, write_tables
 from ssrd.app.studies.study import Study, is_study
 from ssrd.app.studies.writing import study_text
@@ -29,7 +29,7 @@ from ssrd.settings import Settings
 
 
 def review_study(
-    study: str | Path | Problem,
+    study: str | Path | Study | Problem,
     actuals: Any,
     output: Path | None,
     changes: Mapping[str, Any],
@@ -39,12 +39,14 @@ def review_study(
         _check_output(output)
     changes = dict(changes)
     cash = Settings().updated({"cash": changes.pop("cash", None)}).cash
+    if isinstance(study, str | Path) and is_study(study):
+        study = read_study(study)
     problem = _problem(study, changes)
     seen = read_actuals(actuals, problem.city, problem.settings)
     problem, warnings = _with_start_year(problem, seen)
     found = findings.find(problem, seen, cash)
     sequel = position.advance(problem, found.position)
-    scenarios, left_behind = lasting_scenarios(read_study(study)) if is_study(study) else ({}, [])  # type: ignore[arg-type]
+    scenarios, left_behind = lasting_scenarios(study) if isinstance(study, Study) else ({}, [])
     name = "next.yaml" if output is None else output.name
     later, files = _as_files(sequel.city, Study(Path(name), sequel.choices, scenarios))
 
@@ -84,12 +86,11 @@ def _check_output(output: Path) -> None:
             raise InputError(f"{path} exists, and was left as it is. Choose another --output.")
 
 
-def _problem(study: str | Path | Problem, changes: dict[str, Any]) -> Problem:
+def _problem(study: str | Path | Study | Problem, changes: dict[str, Any]) -> Problem:
     if isinstance(study, Problem):
         problem = pose_problem(study.city, chosen_settings(study.settings, changes))
-    elif is_study(study):
-        scenario = changes.pop("scenario", None)
-        problem = load_problem(*choose_inputs(study, None, None, changes, scenario))
+    elif isinstance(study, Study):
+        problem = load_problem(*study.inputs(changes.pop("scenario", None), changes))
     else:
         raise InputError(f"A review takes a study's .yaml file, not {study}. See ssrd init.")
     if not problem.settings.is_business:

@@ -49,11 +49,15 @@ def write_csv(
     rows: Iterable[Iterable[object]],
     for_excel: bool = False,
 ) -> None:
-    """Write a table. Pass numbers as numbers: text that looks like a formula gets an apostrophe.
+    write_text(path, csv_text(header, rows, for_excel))
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]], for_excel: bool) -> str:
+    """Pass numbers as numbers: text that looks like a formula gets an apostrophe.
 
     Excel takes a file for UTF-8 only if it has a byte-order mark, which other programs trip on.
     """
-    write_text(path, ("\ufeff" if for_excel else "") + "".join(map(_line, (header, *rows))))
+    return ("\ufeff" if for_excel else "") + "".join(map(_line, (header, *rows)))
 
 
 def _line(row: Iterable[object]) -> str:

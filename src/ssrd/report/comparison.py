@@ -100,6 +100,23 @@ def side_by_side(results: dict[str, Result]) -> TextTable:
     return TextTable(tuple(header), rows, tuple(range(2, len(header))))
 
 
+def before_line(earlier: Result, result: Result) -> str:
+    """The plan before a change, where it differs from the one after."""
+    assert earlier.added_value is not None
+    value = money(_problem(earlier), earlier.added_value, earlier.std_error)
+    actions = [(each.launch_now or [], each.close_now or []) for each in (earlier, result)]
+    action = "the same decision" if actions[0] == actions[1] else action_text(*actions[0], most=3)
+    return f"Before this change: NPV {value}, {action}"
+
+
+def cost_line(free: Result, result: Result) -> str:
+    """What the user's own dates cost, against the plan that was free to choose."""
+    cost, error = free.value - result.value, math.hypot(free.std_error, result.std_error)
+    if cost <= error:
+        return "Your choices cost nothing that we can measure."
+    return f"Your choices cost {money(_problem(result), cost, error)} of NPV."
+
+
 def print_comparison(results: dict[str, Result]) -> None:
     screen, table = Screen(), side_by_side(results)
     for label, decision, *_ in table.rows:

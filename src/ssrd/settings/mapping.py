@@ -73,6 +73,7 @@ class FileMapping:
     first_rows: list[list[str]] = field(default_factory=list)
     roles: dict[str, Assignment] = field(default_factory=dict)
     inferred: dict[str, str] = field(default_factory=dict)
+    sheets: list[str] = field(default_factory=list)  # of a workbook
 
     def infer(self, name: str, guess: str) -> str:
         """The study's value, or else the guess."""

@@ -219,7 +219,8 @@ def test_fund_on_the_command_line(tmp_path, capsys, monkeypatch):
     )
     assert by_cash[200]["launch_now"] == ["<b>"] and "warning" not in output.err
     page = (tmp_path / "f.html").read_text()
-    assert "Another 20 would add 90" in page and "<b>" not in page and "frontier-chart" in page
+    assert "Another 20 would add 90" in page and "frontier-chart" in page
+    assert "&lt;b&gt;" in page and page.count("<b>") == page.count("</b>")
     sheet = openpyxl.load_workbook(tmp_path / "f.xlsx")["Funding"]
     assert [cell.value for cell in sheet["A"][1:]] == list(by_cash)
     assert main(["fund", "shanghai4"]) == 2 and "preset=business" in capsys.readouterr().err

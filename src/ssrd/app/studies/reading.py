@@ -79,7 +79,7 @@ def read_study(name: str | Path) -> Study:
     if reader.faults:
         faults = (f"{path.name}, line {line}: {fault}" for line, fault in sorted(reader.faults))
         raise InputError("\n".join(faults))
-    if not (choices.get("regions") or choices.get("od") or choices.get("outlines")):
+    if not Study(path, choices).has_regions:
         raise InputError(f"{path.name} names no regions. Add a line `regions: FILE`.")
     changed = _changed(assumed, choices)
     for twice in changed.keys() & choices.keys():

@@ -21,7 +21,7 @@ _ENDINGS = dict(
         strict=True,
     )
 )
-_COLUMNS = (
+COLUMNS = (
     *("demand", "margin", "launch_cost", "running_cost", "exit_cost", "served", "opened"),
     *("growth", "drift", "volatility", "jump_rate", "rival_chance", "one_of", "group", "after"),
     *("not_before", "no_later_than", "neighbours", "population", "attraction", "area_km2"),
@@ -42,7 +42,7 @@ def files_beside(study: Path) -> dict[str, Path]:
 def write_tables(study: Path, city: City) -> Choices:
     """Returns the study's lines for these files."""
     paths, names = files_beside(study), city.names
-    columns = {"name": names} | ({"id": city.ids} if city.ids else {}) | dict(_columns(city))
+    columns = {"name": names} | ({"id": city.ids} if city.ids else {}) | dict(region_columns(city))
     write_csv(paths["regions"], list(columns), zip(*columns.values(), strict=True))
     if city.od is not None:
         pairs = _pairs(names, city.od, (city.od > 0) | np.eye(len(names), dtype=bool))
@@ -62,8 +62,9 @@ def write_tables(study: Path, city: City) -> Choices:
     return written | {"input.decimal": "point"}
 
 
-def _columns(city: City) -> Iterator[tuple[str, Any]]:
-    for name in _COLUMNS:
+def region_columns(city: City) -> Iterator[tuple[str, Any]]:
+    """Those that the city has, as cells that are read back as the same."""
+    for name in COLUMNS:
         values = getattr(city, name)
         if values is not None and city.history is not None and name in city.history.estimated:
             values = np.where(city.history.estimated[name], np.nan, values)

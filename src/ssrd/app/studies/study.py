@@ -49,6 +49,22 @@ class Study:
         """What the study itself is called among its scenarios."""
         return "base (the study)" if "base" in self.scenarios else "base"
 
+    @property
+    def has_regions(self) -> bool:
+        return any(self.choices.get(role) for role in ("regions", "od", "outlines"))
+
+    def changed(self, changes: Choices, scenario: str | None = None) -> "Study":
+        """A scenario holds only what differs from the study."""
+        if scenario is None:
+            choices = {k: v for k, v in (self.choices | changes).items() if v is not None}
+            return replace(self.without_mapping_of(changes), choices=choices)
+        own = {
+            name: value
+            for name, value in (self.scenarios[scenario] | changes).items()
+            if name not in changes or value != self.choices.get(name)
+        }
+        return replace(self, scenarios=self.scenarios | {scenario: own})
+
     def case(self, scenario: str | None) -> "Study":
         """One scenario as a study of its own."""
         if scenario is not None and scenario not in self.scenarios:

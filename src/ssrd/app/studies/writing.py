@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ssrd.engines import assumed_settings
 from ssrd.errors import OpenQuestionsError
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import hint
-from ssrd.settings.mapping import FILES
+from ssrd.settings.mapping import FILES, INFERRED, FileMapping
 
 COMMENT_COLUMN = 32
 _FINANCE = ("ramp", "costs.overhead", "cost_growth", "tax_rate", "terminal_multiple", "cash")
@@ -26,27 +27,36 @@ def relative_to(study: Path, name: str) -> str:
     return os.path.relpath(os.path.expanduser(name), study.resolve().parent)  # noqa: PTH111
 
 
-def study_text(study: Study, problem: Problem) -> str:
-    """`problem` is the study's own, which knows what was assumed and what is still missing."""
+def study_text(study: Study, problem: Problem | None) -> str:
+    """`problem` is the study's own, which knows what was assumed and what is still missing.
+
+    It is None where the study's files cannot be read.
+    """
     choices = {name: value for name, value in study.choices.items() if value is not None}
     files = {name: choices.pop(name) for name in FILES if name in choices}
+    missing, ours = ({}, {}) if problem is None else (_missing(problem), _ours(problem))
+    mappings = (
+        [FileMapping(file, inferred=pins) for file, pins in study.mapping.items()]
+        if problem is None
+        else problem.city.mappings
+    )
     lines = [
         "# A study for `ssrd plan`, `compare` and `serve`. `ssrd settings` lists all it may hold.",
         f"format_version: {study.format_version}",
         *_lines({"preset": choices.pop("preset", "business")}),
         *_section("Your files, relative to this one.", _lines(files)),
-        *_section("Required. Fill these in; a cost may be 0.", _lines(_missing(problem))),
+        *_section("Required. Fill these in; a cost may be 0.", _lines(missing)),
         *_section("Your figures.", _lines(choices)),
-        *_not_counted(problem),
+        *([] if problem is None else _not_counted(problem)),
         *_section(
             "How your files were read. No other column is, so a new one changes nothing until you\n"
             "# add it here. `ssrd inspect` shows the other candidates.",
-            _mapping(problem),
+            _mapping(mappings),
         ),
         *_section(
             "Ours: defaults, not facts about your city. A line becomes yours when you change it,\n"
             "# or confirm it by moving it up to your figures.",
-            ["assumed:", *_lines(_ours(problem), "  ", "ours: ")],
+            ["assumed:", *_lines(ours, "  ", "ours: ")] if ours else [],
         ),
     ]
     scenarios = ["scenarios:"] if study.scenarios else _EXAMPLE
@@ -56,14 +66,16 @@ def study_text(study: Study, problem: Problem) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _mapping(problem: Problem) -> list[str]:
+def _mapping(mappings: Sequence[FileMapping]) -> list[str]:
     lines = []
-    for mapping in problem.city.mappings:
+    for mapping in mappings:
         pins = mapping.as_pins()
         lines += [f"  {mapping.file}:"] if pins else []
         for name, text in pins.items():
             line, assignment = f"    {name}: {_scalar(text)}", mapping.roles.get(name)
-            is_doubted = assignment is None or assignment.certainty in ("likely", "guess")
+            is_doubted = (
+                assignment.certainty in ("likely", "guess") if assignment else name in INFERRED
+            )
             lines.append(
                 f"{line:{COMMENT_COLUMN}}  # our guess" if is_doubted and name != "sheet" else line
             )

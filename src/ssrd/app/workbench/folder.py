@@ -1,10 +1,13 @@
 """The study's folder, which is all that the workbench reads from or writes to."""
 
 import re
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from ssrd.app.studies.study import Study, is_bundled
+from ssrd.app.locations import EXAMPLES
+from ssrd.app.studies.reading import read_study
+from ssrd.app.studies.study import Choices, Study, is_bundled
 from ssrd.errors import InputError
 from ssrd.io import source_files
 from ssrd.io.writing import write_bytes
@@ -14,6 +17,14 @@ UPLOADS = (
     *(".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".json", ".geojson"),
     *(".topojson", ".kml", ".kmz", ".gpkg", ".zip", ".gz", ".tntp", ".omx"),
 )
+
+Versions = tuple[tuple[int, int], ...]
+
+
+def file_versions(study: Study) -> Versions:
+    """These differ once a file has been edited."""
+    stats = [path.stat() for path in files_inside(study) if path.exists()]
+    return tuple((stat.st_mtime_ns, stat.st_size) for stat in stats)
 
 
 def files_inside(study: Study) -> list[Path]:
@@ -53,3 +64,18 @@ def keep_file(folder: Path, name: str, content: bytes) -> str:
         if not path.is_symlink() and path.is_file() and path.read_bytes() == content:
             break
     return path.name
+
+
+def copy_example(name: str, path: Path) -> Study:
+    """The example as the study at `path`, with its files beside it."""
+    example = read_study(EXAMPLES / name / "study.yaml")
+
+    def copied(choices: Choices) -> Choices:
+        files = {role: EXAMPLES / name / choices[role] for role in FILES if choices.get(role)}
+        return choices | {
+            role: keep_file(path.parent, file.name, file.read_bytes())
+            for role, file in files.items()
+        }
+
+    scenarios = {label: copied(changes) for label, changes in example.scenarios.items()}
+    return replace(example, path=path, choices=copied(example.choices), scenarios=scenarios)

@@ -1,29 +1,45 @@
-"""Forcing and forbidding a region, which are limits on the date of its launch."""
+"""A mark gives a region the date of its launch, or forbids it. It is a pair of limits."""
 
+from ssrd.app.studies.study import Choices
+from ssrd.model.city import City
 from ssrd.model.names import RegionNames
-from ssrd.model.problem import Problem
 
-FORCED, FORBIDDEN, FREE = "forced", "forbidden", "free"
 NEVER = 999
-_LIMITS = {
-    FORCED: ("constraints.no_later_than", 0),
-    FORBIDDEN: ("constraints.not_before", NEVER),
-}
-_NEXT = {FREE: FORCED, FORCED: FORBIDDEN, FORBIDDEN: FREE}
+_FROM, _BY = "constraints.not_before", "constraints.no_later_than"
 
 
-def mark_of(problem: Problem, choices: dict[str, str], name: str) -> str:
-    for mark, (setting, date) in _LIMITS.items():
-        if f"{name}:{date}" in RegionNames(problem.city).clauses(choices.get(setting)):
-            return mark
-    return FREE
+def marks_of(city: City, choices: Choices) -> dict[str, int]:
+    """The step of each marked region."""
+    starts, ends = (_clauses(city, choices, setting) for setting in (_FROM, _BY))
+    marks = {}
+    for clause in (*starts, *ends):
+        name, _, date = clause.rpartition(":")
+        if name in city.names and date.isdecimal() and int(date) <= NEVER:
+            limits = _limits(name, int(date))
+            if set(limits[_FROM]) <= set(starts) and set(limits[_BY]) <= set(ends):
+                marks[name] = int(date)
+    return marks
 
 
-def next_mark(problem: Problem, choices: dict[str, str], name: str) -> dict[str, str | None]:
-    """The limits with this region's mark moved on by one. The user's other limits stay."""
-    wanted, changes = _NEXT[mark_of(problem, choices, name)], {}
-    for mark, (setting, date) in _LIMITS.items():
-        own = f"{name}:{date}"
-        others = [c for c in RegionNames(problem.city).clauses(choices.get(setting)) if c != own]
-        changes[setting] = "; ".join([*others, own] if mark == wanted else others) or None
+def with_marks(city: City, choices: Choices, wanted: dict[str, int | None]) -> Choices:
+    """The changes that give these regions these marks, or none. The user's other limits stay."""
+    present, changes = marks_of(city, choices), {}
+    for setting in (_FROM, _BY):
+        old = [c for name in wanted for c in _limits(name, present.get(name))[setting]]
+        new = [c for name, date in wanted.items() for c in _limits(name, date)[setting]]
+        others = [clause for clause in _clauses(city, choices, setting) if clause not in old]
+        changes[setting] = "; ".join(others + new) or None
     return changes
+
+
+def without_marks(city: City, choices: Choices) -> Choices:
+    return with_marks(city, choices, dict.fromkeys(marks_of(city, choices)))
+
+
+def _limits(name: str, date: int | None) -> dict[str, list[str]]:
+    own = [] if date is None else [f"{name}:{date}"]
+    return {_FROM: own if date != 0 else [], _BY: own if date != NEVER else []}
+
+
+def _clauses(city: City, choices: Choices, setting: str) -> list[str]:
+    return RegionNames(city).clauses(choices.get(setting))

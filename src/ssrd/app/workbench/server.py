@@ -15,23 +15,23 @@ from starlette.middleware import Middleware
 from starlette.middleware.base import BaseHTTPMiddleware
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
-from starlette.routing import Mount, Route
-from starlette.staticfiles import StaticFiles
+from starlette.routing import Route
 
-from ssrd.app.choices import from_text
 from ssrd.app.studies.study import is_study
 from ssrd.app.workbench import views
+from ssrd.app.workbench.actions import ACTIONS, set_file
 from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import keep_file, safe_name
-from ssrd.app.workbench.marks import next_mark
 from ssrd.errors import InputError
 from ssrd.io.formats.files import MAX_BYTES
+from ssrd.report.export.funding import frontier_workbook_bytes
 from ssrd.report.export.workbook import workbook_bytes
-from ssrd.report.page import render_page
+from ssrd.report.page.render import render
 from ssrd.settings.mapping import FILES
 
+SCRIPTS = Path(__file__).with_name("static")
 HOST = "127.0.0.1"
-MOST_FORM_BYTES = 2**16
+MOST_FORM_BYTES = 2**21
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; style-src 'unsafe-inline'; img-src data:; "
     "frame-ancestors 'none'; form-action 'none'; base-uri 'none'",
@@ -56,7 +56,7 @@ def serve(path: Path, port: int, open_browser: bool) -> None:
         try:
             uvicorn.Server(config).run([listener])
         finally:
-            desk.attempt.stop.set()
+            desk.close()
 
 
 def build_app(desk: Desk) -> Starlette:
@@ -64,12 +64,10 @@ def build_app(desk: Desk) -> Starlette:
         routes=[
             Route("/", _frame),
             Route("/state", _state),
-            Route("/plan.{kind}", _download),
-            Route("/settings", _settings, methods=["POST"]),
-            Route("/mark", _mark, methods=["POST"]),
+            Route("/static/{name}", _script),
             Route("/files/{role}", _file, methods=["PUT", "DELETE"]),
-            Route("/save", _save, methods=["POST"]),
-            Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
+            Route("/{view}.{kind}", _download),
+            Route("/{action}", _act, methods=["POST"]),
         ],
         middleware=[Middleware(BaseHTTPMiddleware, dispatch=_own_page_only)],
         exception_handlers={InputError: lambda _, error: PlainTextResponse(str(error), 400)},
@@ -113,7 +111,7 @@ async def _body(request: Request, most: int) -> bytes:
 
 async def _texts(request: Request) -> dict[str, str]:
     try:
-        data: Any = json.loads(await _body(request, MOST_FORM_BYTES))
+        data: Any = json.loads(await _body(request, MOST_FORM_BYTES) or "{}")
     except (ValueError, RecursionError):
         data = None
     if not (isinstance(data, dict) and all(isinstance(text, str) for text in data.values())):
@@ -125,53 +123,65 @@ def _frame(request: Request) -> Response:
     return HTMLResponse(views.frame(_desk(request)))
 
 
-async def _state(request: Request) -> Response:
-    return JSONResponse(views.state(_desk(request), request.query_params.get("seen", "")))
+def _script(request: Request) -> Response:
+    """The type is stated, since Windows would look it up in a registry that is often wrong."""
+    scripts = {path.name: path for path in SCRIPTS.glob("*.js")}
+    if (script := scripts.get(request.path_params["name"])) is None:
+        raise HTTPException(404)
+    return Response(script.read_bytes(), media_type="text/javascript")
 
 
-async def _settings(request: Request) -> Response:
-    texts = await _texts(request)
-    if others := [name for name in texts if name not in views.EDITABLE]:
-        raise InputError(f"{others[0]!r} cannot be set here. Edit the study's file.")
-    _desk(request).change({n: from_text(views.ENTRIES[n], text) for n, text in texts.items()})
-    return PlainTextResponse()
+def _state(request: Request) -> Response:
+    desk, view, fault = _desk(request), request.query_params.get("view", "plan"), ""
+    if view not in views.TABS:
+        raise HTTPException(404)
+    with desk.lock:
+        try:
+            desk.follow_disk()
+        except InputError as error:
+            fault = f"Your edit of the study's file cannot be read, so it is not shown. {error}"
+        news = views.state(desk, view, request.query_params.get("seen", ""))
+    return JSONResponse(news | {"fault": fault})
 
 
-async def _mark(request: Request) -> Response:
-    desk, name = _desk(request), (await _texts(request)).get("region", "")
-    if desk.problem is None or name not in desk.problem.names:
-        raise InputError(f"{name!r} is not a region.")
-    desk.change(next_mark(desk.problem, desk.study.choices, name))
-    return PlainTextResponse()
+async def _do(desk: Desk, action: Callable[..., str | None], *arguments: object) -> Response:
+    def locked() -> str | None:
+        with desk.lock:
+            return action(desk, *arguments)
+
+    return PlainTextResponse(await run_in_threadpool(locked))
+
+
+async def _act(request: Request) -> Response:
+    if (action := ACTIONS.get(request.path_params["action"])) is None:
+        raise HTTPException(404)
+    return await _do(_desk(request), action, await _texts(request))
 
 
 async def _file(request: Request) -> Response:
-    """DELETE takes a file out of the study, and leaves it in the folder."""
     desk, role, kept = _desk(request), request.path_params["role"], None
-    if role not in FILES:
+    if role not in (*FILES, "actuals"):
         raise HTTPException(404)
     if request.method == "PUT":
         name = safe_name(request.query_params.get("name", ""))
         kept = keep_file(desk.study.path.parent, name, await _body(request, MAX_BYTES))
-    desk.change({role: kept})
-    return PlainTextResponse()
-
-
-async def _save(request: Request) -> Response:
-    return PlainTextResponse(await run_in_threadpool(_desk(request).save))
+    return await _do(desk, set_file, role, kept)
 
 
 def _download(request: Request) -> Response:
-    attempt, kind = _desk(request).attempt, request.path_params["kind"]
-    if kind not in ("html", "xlsx"):
+    """`of` names the result that the page shows, and no other is given in its place."""
+    desk, view, kind = _desk(request), request.path_params["view"], request.path_params["kind"]
+    if view not in {"html": views.REPORTS, "xlsx": views.WORKBOOKS}.get(kind, ()):
         raise HTTPException(404)
-    if not (attempt.is_final and attempt.result and attempt.result.problem):
-        raise HTTPException(409, "The plan is not finished.")
-    result, problem = attempt.result, attempt.result.problem
-    content = (
-        workbook_bytes(problem, result)
-        if kind == "xlsx"
-        else render_page(problem, result, attempt.sensitivities).encode()
-    )
-    headers = {"Content-Disposition": f'attachment; filename="plan.{kind}"'}
+    task = desk.attempt if view == "plan" else desk.tasks.get(view)
+    if task is None or task.outcome is None or task.token != request.query_params.get("of"):
+        raise HTTPException(409, "The study has changed since this was shown. Look again first.")
+    outcome: Any = task.outcome
+    if kind == "html":
+        content = render(views.REPORTS[view](outcome)).encode()
+    elif view == "plan":
+        content = workbook_bytes(outcome.result.problem, outcome.result)
+    else:
+        content = frontier_workbook_bytes(outcome)
+    headers = {"Content-Disposition": f'attachment; filename="{view}.{kind}"'}
     return Response(content, headers=headers, media_type="application/octet-stream")

@@ -1,130 +1,152 @@
-"""The workbench's HTML: a form made from the settings, and the page's own templates."""
+"""What the page shows: each view as HTML, from the page's own templates and the workbench's."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from jinja2 import ChoiceLoader, PackageLoader
 
-from ssrd.app.choices import to_text
-from ssrd.app.studies.study import FILE_SETTINGS
+from ssrd.app.studies.study import is_study
+from ssrd.app.workbench import form, mapping, marks, region_table
 from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import UPLOADS
-from ssrd.app.workbench.marks import mark_of
 from ssrd.engines import assumed_settings
-from ssrd.errors import OpenQuestionsError
+from ssrd.errors import InputError, OpenQuestionsError
 from ssrd.model.unused import SETTING_OF_COLUMN, fills_every_row
-from ssrd.report import assumption_words
-from ssrd.report.comparison import side_by_side
-from ssrd.report.page.render import page_context, templates
-from ssrd.report.text import TextTable
-from ssrd.settings import Settings
-from ssrd.settings.fields import Entry
+from ssrd.report.page.render import (
+    Context,
+    comparison_context,
+    frontier_context,
+    plan_context,
+    review_context,
+    templates,
+)
 from ssrd.settings.mapping import FILES
 
-ENTRIES = {entry.name: entry for entry in Settings().entries()}
+TABS = ("plan", "regions", "files", "scenarios", "funding", "review")
 FILE_TITLES = dict(zip(FILES, ("Regions", "Trips", "History", "Outlines", "Overlaps"), strict=True))
-GROUPS = {
-    "Money": "margin costs.launch costs.intra discount_rate years currency start_year",
-    "Tax, overhead and the end": "costs.overhead cost_growth tax_rate depreciation_years "
-    "terminal_multiple",
-    "Demand": "calibration.demand_per_person growth growth_years drift volatility correlation "
-    "doubt.city doubt.region observed ramp ramp_years calibration.od_model "
-    "calibration.mean_trip_km",
-    "Limits": "cash max_risk k budget served horizon steps_per_year closable costs.exit "
-    "contiguous "
-    "constraints.order constraints.not_before constraints.no_later_than costs.inter flows_at",
-    "Sites that compete": "overlap_km constraints.cover rival.chance rival.takes rival.takes_later",
-    "How the files are read": " ".join(
-        name
-        for name in ENTRIES
-        if name.startswith(("input.", "columns.", "history."))
-        and name not in FILE_SETTINGS.values()
-    ),
+FILE_HINTS = {
+    "regions": "a table or a map of your regions",
+    "od": "trips between the regions, or a log of trips or orders",
+    "history_file": "demand by region in past years",
+    "outlines": "a map of the regions' borders",
+    "overlaps": "the shares of demand that sites take from each other",
 }
-EDITABLE = [name for names in GROUPS.values() for name in names.split()]
+EXAMPLES = {
+    "deliveries": "Deliveries: seven districts in a table of four columns",
+    "darkstores": "Dark stores: sites that take from each other, with tax and a limit on cash",
+    "brooklyn": "Brooklyn: 18 districts on a map, with their history",
+}
+REPORTS: dict[str, Callable[[Any], Context]] = {
+    "plan": lambda plan: plan_context(plan.result.problem, *plan),
+    "scenarios": comparison_context,
+    "funding": frontier_context,
+    "review": review_context,
+}
+"""For each view that ends in a page, that page from the outcome of the view's task."""
+WORKBOOKS = ("plan", "funding")
 _TEMPLATES = templates().overlay(
     loader=ChoiceLoader([PackageLoader("ssrd.app.workbench"), PackageLoader("ssrd.report.page")])
 )
 
 
-@dataclass(frozen=True)
-class Field:
-    name: str
-    meaning: str
-    options: tuple[str, ...]
-
-
-def _field(entry: Entry) -> Field:
-    options = ("true", "false") if entry.kind is bool else entry.spec.choices
-    return Field(entry.name, assumption_words.hint(entry.name), options)
-
-
 def frame(desk: Desk) -> str:
-    groups = {title: [_field(ENTRIES[n]) for n in names.split()] for title, names in GROUPS.items()}
+    groups = {title: map(form.field_of, names.split()) for title, names in form.GROUPS.items()}
     return _TEMPLATES.get_template("workbench.html").render(
-        study=desk.study, groups=groups, files=FILE_TITLES, accepted=",".join(UPLOADS)
+        study=desk.study, tabs=TABS, groups=groups
     )
 
 
-def state(desk: Desk, seen: str) -> dict[str, Any]:
-    """Progress; and the form's values and the answer, unless the browser has `seen` them."""
-    attempt = desk.attempt
-    stage = attempt.stage  # read once, since the attempt's thread may move on
-    version = f"{attempt.number}.{stage}"
+def state(desk: Desk, view: str, seen: str) -> dict[str, Any]:
+    """Progress; and the form's values and the view, unless the browser has `seen` them."""
+    attempt, task = desk.attempt, desk.tasks.get(view)
+    # Each is read once, since its thread may move on.
+    stage, is_busy = attempt.stage, task is not None and not task.done.is_set()
+    followed = task if task is not None and is_busy else attempt
+    version = (view, attempt.token, stage, task and task.token, is_busy, desk.study, desk.scenario)
     news: dict[str, Any] = {
-        "version": version,
-        "working": stage != "finished",
-        "final": stage == "finished" and attempt.is_final,
-        "activity": attempt.activity,
-        "share": attempt.share,
-        "saved": desk.is_saved,
+        "version": str(hash(repr(version))),
+        "working": is_busy or stage != "finished",
+        "activity": followed.activity,
+        "share": followed.share,
+        "saved": desk.file.holds(desk.study),
+        "can_undo": bool(desk.history),
     }
-    if version == seen:
+    if news["version"] == seen:
         return news
-    news["values"] = {name: to_text(value) for name, value in desk.study.choices.items()}
-    if stage != "started":  # until then the older answer stays in view, dimmed
-        ours = assumed_settings(attempt.problem) if attempt.problem else {}
-        news["ours"] = {name: to_text(value) or "no limit" for name, value in ours.items()}
-        news["in_file"] = [
-            name
-            for column, name in SETTING_OF_COLUMN.items()
-            if attempt.problem and fills_every_row(attempt.problem.city, column)
-        ]
-        news["answer"] = _answer(desk)
-    return news
+    news |= _form_state(desk)
+    if stage == "started" or (stage, view) == ("read", "plan"):
+        return news  # the older view stays, dimmed
+    finished = attempt if view == "plan" and stage == "finished" else None if is_busy else task
+    outcome = finished.outcome if finished else None
+    if finished and outcome is not None:
+        kinds = ("html", "xlsx") if view in WORKBOOKS else ("html",)
+        news["downloads"] = {kind: f"/{view}.{kind}?of={finished.token}" for kind in kinds}
+    context = _common(desk, stage) | {"is_busy": is_busy, "outcome": outcome}
+    if task is not None and not is_busy and task.error is not None:
+        context |= _trouble(task.error, task.error.mappings, has_population=False)
+    if outcome is not None:
+        context |= REPORTS[view](outcome)
+    elif view == "plan" and stage == "first" and (look := attempt.first_look) and look.problem:
+        context |= plan_context(look.problem, look, []) | {"is_first_look": True}
+    elif view == "regions":
+        context |= _regions(desk)
+    if outcome is not None and view == "review":
+        context["written"] = [Path(name).name for name in outcome.files if is_study(name)]
+    return news | {"html": _TEMPLATES.get_template(f"{view}-view.html").render(context)}
 
 
-def _answer(desk: Desk) -> str:
-    attempt, problem, previous = desk.attempt, desk.problem, desk.previous
-    final, result, error, choices = (
-        attempt.is_final,
-        attempt.result,
-        attempt.error,
-        desk.study.choices,
-    )
-    context: dict[str, Any] = {"result": None, "beside": None, "changes": []}
-    if result is not None and result.problem is not None:
-        context |= page_context(result.problem, result, attempt.sensitivities if final else [])
-        if previous is not None and previous.result is not None:
-            now = "This plan" if final else "First look"
-            table = side_by_side({"Previous plan": previous.result, now: result})
-            header, *rows = zip(table.header, *table.rows, strict=True)  # a column for each plan
-            context["beside"] = TextTable(header, rows)
-            before = previous.study.choices
-            context["changes"] = [
-                (name, to_text(before.get(name)), to_text(choices.get(name)))
-                for name in dict(before, **choices)
-                if before.get(name) != choices.get(name)
-            ]
-    marks = {}
-    if problem is not None:
-        names = (problem.names[row] for row in problem.candidates)
-        marks = {name: mark_of(problem, choices, name) for name in names}
-    return _TEMPLATES.get_template("answer.html").render(
-        context,
-        final=final,
-        error=error,
-        questions=error.questions if isinstance(error, OpenQuestionsError) else [],
-        notes=attempt.problem.city.notes if attempt.problem else (),
-        marks=marks,
-    )
+def _form_state(desk: Desk) -> dict[str, Any]:
+    choices, problem = desk.case.choices, desk.attempt.problem
+    news = {
+        "values": {name: form.shown(name, value) for name, value in choices.items()},
+        "differing": list(desk.study.scenarios.get(desk.scenario or "", {})),
+        "cases": [desk.study.base_name, *desk.study.scenarios],
+        "case": desk.scenario or desk.study.base_name,
+    }
+    if problem is None:
+        return news
+    ours = {
+        name: "no limit" if value is None else f"our assumption: {form.shown(name, value)}"
+        for name, value in assumed_settings(problem).items()
+    }
+    in_file = (s for c, s in SETTING_OF_COLUMN.items() if fills_every_row(problem.city, c))
+    return news | {"defaults": ours | dict.fromkeys(in_file, "from your file")}
+
+
+def _common(desk: Desk, stage: str) -> Context:
+    attempt, city = desk.attempt, desk.attempt.city
+    error = attempt.error if stage == "finished" else None
+    mappings = city.mappings if city else error.mappings if error else ()
+    has_population = city is not None and city.population is not None
+    return _trouble(error, mappings, has_population) | {
+        "desk": desk,
+        "attempt": attempt,
+        "is_blocked": error is not None or city is None,
+        "mappings": {each.file: each for each in mappings},
+        "marks": marks.marks_of(city, attempt.study.choices) if city else {},
+        "never": marks.NEVER,
+        "is_first_look": False,
+        "form": form,
+        "mapping": mapping,
+        "files": FILE_TITLES,
+        "file_hints": FILE_HINTS,
+        "examples": EXAMPLES,
+        "accepted": ",".join(UPLOADS),
+    }
+
+
+def _trouble(error: InputError | None, mappings: tuple[Any, ...], has_population: bool) -> Context:
+    asked = error.questions if isinstance(error, OpenQuestionsError) else []
+    questions = [form.question_fields(each, mappings, has_population) for each in asked]
+    return {"error": error, "questions": questions}
+
+
+def _regions(desk: Desk) -> Context:
+    context = {"columns": None, "editor": region_table}
+    if desk.attempt.problem is None and desk.case.has_regions:
+        return context
+    try:
+        return context | {"columns": region_table.table_of(region_table.whole_city(desk.case))}
+    except InputError as error:
+        return context | _trouble(error, error.mappings, has_population=False)

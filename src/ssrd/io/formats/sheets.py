@@ -35,6 +35,7 @@ def read_grid(
     wanted = sheet or (messages.mapping.pins or {}).get("sheet")
 
     def is_wanted(sheets: dict[str, bool]) -> list[str]:
+        messages.mapping.sheets = list(sheets)
         if wanted is None:
             return [name for name, is_visible in sheets.items() if is_visible]
         if found := [

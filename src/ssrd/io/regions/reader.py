@@ -174,7 +174,9 @@ def _fit(table: Table) -> int:
     names = table.candidates("name")
     yearly = names and all(len(set(table.cells(c))) <= len(table.rows) / 2 for c in names)
     complete = bool(has & {"population", "demand"}) or has >= {"area", "density"}
-    return 2 if complete and not yearly else int(bool(has or names))
+    if complete and not yearly:
+        return 3
+    return 2 if has or names else int(any(map(table.is_numeric, table.columns)))
 
 
 def _amounts(table: Table, columns: dict[str, int]) -> list[Floats]:

@@ -221,8 +221,9 @@ def _infer_mark(
     if len(elsewhere) == 1:
         mark = elsewhere.pop()
         return mark, mark == as_thousands or (mark == "point" and table.delimiter != ";")
-    if table.delimiter == ",":
-        return "point", as_decimal == "point" or doubtful.startswith(("£", "$", "¥", "₹"))
+    is_english = doubtful.startswith(("£", "$", "¥", "₹"))
+    if table.delimiter == "," or (is_english and as_thousands == "point"):
+        return "point", as_decimal == "point" or is_english
     if as_decimal == "point" and table.delimiter != ";":
         return "point", False
     # Decimals that had lost their trailing zeros would not all have three digits.

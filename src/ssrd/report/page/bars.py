@@ -24,7 +24,7 @@ class Swing(NamedTuple):
     gains: list[Arm]
 
 
-class Outcomes(NamedTuple):
+class CaseRange(NamedTuple):
     """From the 5th to the 95th percentile, with the mean."""
 
     name: str
@@ -50,7 +50,7 @@ def tornado(problem: Problem, sensitivities: list[Sensitivity]) -> list[Swing]:
     return swings if largest else []
 
 
-def outcomes(results: dict[str, Result]) -> tuple[list[Outcomes], float]:
+def outcomes(results: dict[str, Result]) -> tuple[list[CaseRange], float]:
     """With the place of zero."""
     spans = {
         name: (each.spread.percentiles[4], each.added_value or 0, each.spread.percentiles[94])
@@ -63,7 +63,7 @@ def outcomes(results: dict[str, Result]) -> tuple[list[Outcomes], float]:
         assert problem is not None
         text = f"{rough(problem, bad)} to {rough(problem, good)}"
         found.append(
-            Outcomes(
+            CaseRange(
                 name, text, 1 + scale * (bad - low), scale * (good - bad), 1 + scale * (mean - low)
             )
         )

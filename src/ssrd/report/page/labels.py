@@ -20,7 +20,7 @@ LONG_PREFIX = 12
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 
-class Anchor(NamedTuple):
+class Spot(NamedTuple):
     name: str
     x: float
     y: float
@@ -46,20 +46,20 @@ def short_names(names: Sequence[str]) -> list[str]:
     return [name.removeprefix(shared) if is_long else name for name in names]
 
 
-def place_labels(anchors: list[Anchor], most: int, width: float, height: float) -> list[Label]:
+def place_labels(spots: list[Spot], most: int, width: float, height: float) -> list[Label]:
     """The first `most` names each take the nearest free place, or else are left out."""
     taken: list[Box] = []
-    marks = [_around(each.x, each.y, each.radius + 1, each.radius + 1) for each in anchors]
+    marks = [_around(each.x, each.y, each.radius + 1, each.radius + 1) for each in spots]
     labels = []
-    for own, anchor in enumerate(anchors[:most]):
-        lines = textwrap.wrap(anchor.name, LINE_LETTERS, max_lines=MOST_LINES, placeholder="…")
-        lines = lines or [anchor.name]
+    for own, spot in enumerate(spots[:most]):
+        lines = textwrap.wrap(spot.name, LINE_LETTERS, max_lines=MOST_LINES, placeholder="…")
+        lines = lines or [spot.name]
         half_width, half_height = max(map(_width, lines)) / 2 + 1, LINE * len(lines) / 2 + 2
         others = marks[:own] + marks[own + 1 :]
         # In a crowd, a name may cover others' regions, and then needs its leader.
         tries = product(
-            (others, []) if len(anchors) > 2 * most else (others,),
-            _places(anchor, half_width, half_height),
+            (others, []) if len(spots) > 2 * most else (others,),
+            _places(spot, half_width, half_height),
         )
         for avoided, (x, y, is_adjacent) in tries:
             box = _around(x, y, half_width, half_height)
@@ -67,13 +67,9 @@ def place_labels(anchors: list[Anchor], most: int, width: float, height: float) 
             if not is_inside or any(_overlap(box, other) for other in (*taken, *avoided)):
                 continue
             near = _around(x, y, half_width + 6, half_height + 6)
-            is_clear = is_adjacent and not (
-                anchor.radius and any(_overlap(near, o) for o in others)
-            )
-            edge = min(max(anchor.x, box[0]), box[2]), min(max(anchor.y, box[1]), box[3])
-            leader = (
-                None if is_clear else (anchor.x, anchor.y, round(edge[0], 1), round(edge[1], 1))
-            )
+            is_clear = is_adjacent and not (spot.radius and any(_overlap(near, o) for o in others))
+            edge = min(max(spot.x, box[0]), box[2]), min(max(spot.y, box[1]), box[3])
+            leader = None if is_clear else (spot.x, spot.y, round(edge[0], 1), round(edge[1], 1))
             labels.append(
                 Label(lines, round(x, 1), round(y - LINE * (len(lines) - 1) / 2, 1), leader)
             )
@@ -83,15 +79,15 @@ def place_labels(anchors: list[Anchor], most: int, width: float, height: float) 
 
 
 def _places(
-    anchor: Anchor, half_width: float, half_height: float
+    spot: Spot, half_width: float, half_height: float
 ) -> Iterator[tuple[float, float, bool]]:
     """Centres for a label, and whether each is on its region or touches its disc."""
-    if not anchor.radius and anchor.clearance >= 0.3 * half_width:
-        yield anchor.x, anchor.y, True
-    for gap, angle in product(GAPS if anchor.radius else GAPS[1:], ANGLES):
+    if not spot.radius and spot.clearance >= 0.3 * half_width:
+        yield spot.x, spot.y, True
+    for gap, angle in product(GAPS if spot.radius else GAPS[1:], ANGLES):
         across, down = math.cos(math.radians(angle)), math.sin(math.radians(angle))
-        x = anchor.x + across * (anchor.radius + gap) + round(across) * half_width
-        y = anchor.y + down * (anchor.radius + gap) + round(down) * half_height
+        x = spot.x + across * (spot.radius + gap) + round(across) * half_width
+        y = spot.y + down * (spot.radius + gap) + round(down) * half_height
         yield x, y, gap == GAPS[0]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
-from ssrd.report.page.labels import Anchor, Label, place_labels, short_names
+from ssrd.report.page.labels import Label, Spot, place_labels, short_names
 from ssrd.report.page.phases import LEFT_OUT, Phase, phases_of
 from ssrd.results.result import Result
 
@@ -71,7 +71,7 @@ def city_map(problem: Problem, result: Result) -> CityMap | None:
         for row in phase.rows
     ]
     names = short_names(problem.names)
-    anchors = [Anchor(names[a.row], a.x, a.y, a.radius, layout.clearances[a.row]) for a in areas]
+    spots = [Spot(names[a.row], a.x, a.y, a.radius, layout.clearances[a.row]) for a in areas]
     most = MOST_LABELS if problem.size <= 2 * MOST_LABELS else MOST_LABELS // 3
     return CityMap(
         WIDTH,
@@ -79,7 +79,7 @@ def city_map(problem: Problem, result: Result) -> CityMap | None:
         sorted(
             areas, key=lambda area: (area.outline is None, area.phase.fill != LEFT_OUT, area.row)
         ),
-        place_labels(anchors, most, WIDTH, layout.height),
+        place_labels(spots, most, WIDTH, layout.height),
         _links(problem, points),
         None if layout.per_km is None else _scale_bar(layout.per_km),
         phases,

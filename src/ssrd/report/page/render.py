@@ -67,6 +67,7 @@ def templates() -> Environment:
 def plan_context(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> Context:
     is_business = problem.settings.is_business
     changes = [abs(change) for each in sensitivities for change in (each.lower, each.higher)]
+    changed = [each for each in problem.settings.changed() if each.name != "input.mapping"]
     return {
         "body": "business.html" if is_business else "rollout.html",
         "title": "Expansion plan",
@@ -76,9 +77,7 @@ def plan_context(problem: Problem, result: Result, sensitivities: list[Sensitivi
         "sensitivities": sensitivities,
         "largest_change": max(changes, default=0) or 1,
         # The business case has a table of its settings.
-        "changed": []
-        if is_business
-        else [f"{e.name}={e.value}" for e in problem.settings.changed()],
+        "changed": [] if is_business else [f"{each.name}={each.value}" for each in changed],
     }
 
 

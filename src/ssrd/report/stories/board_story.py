@@ -21,7 +21,7 @@ from ssrd.results.decision import Reversal
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
 
-MOST_NAMED = 6
+MOST_NAMED, MOST_LETTERS = 6, 80  # in the headline
 MOST_TRIGGERS = 3
 _PLAINER = {
     "doubt.city": "The forecasts' common error",
@@ -29,8 +29,8 @@ _PLAINER = {
     "steps_per_year": "Decisions a year",
     "correlation": "Correlation of the regions' demand",
     "volatility": "Volatility of demand",
-    "margin": "Margin or demand",
     "horizon": "Decision dates left",
+    "overlap": "Cannibalisation",
     "years": "Years of cash counted",
 }
 _SWITCHES = {
@@ -57,26 +57,29 @@ class Turn(NamedTuple):
 def headline(result: Result) -> str:
     launching, closing = result.launch_now or [], result.close_now or []
     action = action_text(
-        *(
-            [f"{len(each)} regions"] if len(each) > MOST_NAMED else each
-            for each in (launching, closing)
-        )
+        *(each if _is_short(each) else [f"{len(each)} regions"] for each in (launching, closing))
     )
     return f"{action[0].upper()}{action[1:]} now."
+
+
+def _is_short(names: list[str]) -> bool:
+    return len(names) <= 1 or (len(names) <= MOST_NAMED and len("".join(names)) <= MOST_LETTERS)
 
 
 def lead_lines(problem: Problem, result: Result) -> list[str]:
     """What must be read with the headline."""
     lines = business_story.waiting_lines(problem, result)
     launching = [each for each in result.regions or [] if each.name in (result.launch_now or [])]
-    if len(launching) > MOST_NAMED:
-        best = sorted(launching, key=lambda each: -(each.adds or 0))[:3]
-        lines.append(f"{listing([each.name for each in best])} add most; the appendix lists all.")
+    best = [each.name for each in sorted(launching, key=lambda each: -(each.adds or 0))]
+    if len(best) > MOST_NAMED:
+        lines.append(f"{listing(best[:3])} add most; the appendix lists all.")
+    elif not _is_short(best):
+        lines.append(f"They are {listing(best)}.")
     if (result.added_value or 0) < 0:
         cause = "It is your own plan" if result.solver == "given" else "Your limits force it"
         lines.append(f"This is worth less than doing nothing. {cause}.")
     if result.pilot is not None and result.pilot.instead != result.launch_now:
-        lines.append("It is a pilot: it shows how large demand is before more is committed.")
+        lines.append("It is a pilot: it tests demand before more is committed.")
     return [
         *lines,
         *business_story.close_call_lines(result),
@@ -90,14 +93,12 @@ def tiles(problem: Problem, result: Result) -> list[Tile]:
     assert result.funding is not None
     if (cash := problem.settings.cash) is not None:
         risk = result.funding.chance_of_running_out or 0
-        note = f"with {exact_money(problem, cash)} in hand"
+        note = f"the chance, with {exact_money(problem, cash)} in hand"
         if result.funding.runs_out_in is not None:
             note += (
                 f"; most likely in {funding_story.year_name(problem, result.funding.runs_out_in)}"
             )
-        found.append(
-            Tile("Chance of running out", chance(risk), note, risk > problem.settings.max_risk)
-        )
+        found.append(Tile("Cash runs out", chance(risk), note, risk > problem.settings.max_risk))
     return found
 
 
@@ -203,16 +204,24 @@ def turns(result: Result) -> list[Turn]:
     ]
     chosen = [*filter(None, leaders), *(each for each in ranked if each not in leaders)]
     return [
-        Turn(
-            _condition(each), difference_text(result, each.launch_now, each.close_now), each.assumed
-        )
+        Turn(_condition(each), _instead(result, each), each.assumed)
         for each in chosen[:MOST_TRIGGERS]
     ]
 
 
+def _instead(result: Result, reversal: Reversal) -> str:
+    if not (reversal.launch_now or reversal.close_now) and not result.close_now:
+        return "launch nothing"
+    return difference_text(result, reversal.launch_now, reversal.close_now, most=3)
+
+
 def _condition(reversal: Reversal) -> str:
     name, value = reversal.assumption, reversal.value
-    title = _PLAINER.get(name, label(name))
+    # A factor on the margin does what the same factor on demand would.
+    is_either = name == "margin" and reversal.relative
+    title = "Margin or demand" if is_either else _PLAINER.get(name, label(name))
+    if name == "flows_at":
+        return f"If each period's cash came at its {value}, not its {reversal.current}"
     if isinstance(value, bool) and (name, value) in _SWITCHES:
         return _SWITCHES[name, value]
     if not reversal.relative:

@@ -3,7 +3,16 @@
 import numpy as np
 
 from ssrd.model.problem import Problem
-from ssrd.report.text import TextTable, chance, date_label, figure, money, short_listing, signed
+from ssrd.report.text import (
+    TextTable,
+    chance,
+    date_label,
+    figure,
+    money,
+    rough,
+    short_listing,
+    signed,
+)
 from ssrd.results.decision import RegionOutlook
 from ssrd.results.result import Result
 
@@ -28,6 +37,13 @@ def region_advice(problem: Problem, result: Result, row: int, region: RegionOutl
         return "Only if demand is high" if max(chances) >= 0.1 else "Unlikely to pay"
     date = int(np.argmax(np.array(chances) >= 0.5))
     return f"{'Launch in' if chances[date] >= 0.995 else 'Likely by'} {date_label(problem, date)}"
+
+
+def region_line(problem: Problem, result: Result, row: int, region: RegionOutlook) -> str:
+    parts = [region_advice(problem, result, row, region)]
+    if region.adds and not problem.served[row]:
+        parts.append(f"Its share of the NPV is {rough(problem, region.adds)}")
+    return ". ".join(parts) + "."
 
 
 def trigger_text(problem: Problem, region: RegionOutlook) -> str:

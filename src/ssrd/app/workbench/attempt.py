@@ -1,0 +1,71 @@
+"""One request for a plan: the city, a first look, and then the whole plan."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from ssrd.app.studies.study import Study
+from ssrd.app.workbench.marks import marks_of, without_marks
+from ssrd.app.workbench.reader import Reader
+from ssrd.app.workbench.tasks import Task
+from ssrd.engines import measure_sensitivities, pose_problem, solve_problem
+from ssrd.model.city import City
+from ssrd.model.problem import Problem
+from ssrd.results.progress import Progress
+from ssrd.results.result import Result
+from ssrd.results.sensitivity import Sensitivity
+
+FIRST_LOOK = {"solver": "search", "reversals": False, "roa.test_paths": 2048, "replan.effort": 0.1}
+
+
+class Plan(NamedTuple):
+    result: Result
+    sensitivities: list[Sensitivity]
+
+
+class Unmarked(NamedTuple):
+    """The plan without the user's marks, which tells what they cost."""
+
+    study: Study
+    city: City
+    result: Result
+
+
+class Attempt(Task[Plan | None]):
+    """Its thread fills it in. The outcome is None for a study without files."""
+
+    def __init__(self, study: Study, reader: Reader, unmarked: Unmarked | None = None) -> None:
+        super().__init__(self._plan)
+        self.study, self.unmarked, self._reader = study, unmarked, reader
+        self.city: City | None = None
+        self.problem: Problem | None = None  # even if it cannot be planned
+        self.first_look: Result | None = None
+
+    @property
+    def stage(self) -> str:
+        if self.done.is_set():
+            return "finished"
+        return "first" if self.first_look else "read" if self.problem else "started"
+
+    def _plan(self, progress: Progress) -> Plan | None:
+        self.city = city = self._reader.city(self.study)
+        if city is None:
+            return None
+        settings = self.study.inputs().settings
+        self.problem = pose_problem(city, settings, to_plan=False)
+        problem = pose_problem(city, settings)
+        quick = replace(problem, settings=settings.chosen(FIRST_LOOK))
+        self.first_look = solve_problem(quick, lambda activity, _: progress(activity, 0))
+        result = solve_problem(problem, progress)
+        progress("Varying the assumptions", 0.9)
+        sensitivities = measure_sensitivities(problem, result)
+        self._weigh_marks(city, result, progress)
+        return Plan(result, sensitivities)
+
+    def _weigh_marks(self, city: City, result: Result, progress: Progress) -> None:
+        free = self.study.changed(without_marks(city, self.study.choices))
+        if not marks_of(city, self.study.choices):
+            self.unmarked = Unmarked(free, city, result)
+        elif self.unmarked is None or self.unmarked[:2] != (free, city):
+            progress("Planning without your choices", 0.95)
+            settings = free.inputs(changes={"reversals": False}).settings
+            self.unmarked = Unmarked(free, city, solve_problem(pose_problem(city, settings)))

@@ -1,0 +1,148 @@
+"""Settings as fields of a form, and the readers' questions and suggestions as controls."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from ssrd.app.choices import from_text, to_text
+from ssrd.app.studies.study import FILE_SETTINGS, Choices
+from ssrd.errors import InputError, Question
+from ssrd.model.unused import SETTING_OF_COLUMN
+from ssrd.report.assumption_words import IN_REAL_DATA, PERCENTAGES, title_of
+from ssrd.settings import Settings
+from ssrd.settings.mapping import FileMapping
+
+ENTRIES = {entry.name: entry for entry in Settings().entries()}
+GROUPS = {
+    "Money": "margin costs.launch costs.intra cash discount_rate years currency start_year",
+    "Tax, overhead and the end": "costs.overhead cost_growth tax_rate depreciation_years "
+    "terminal_multiple flows_at",
+    "Demand": "calibration.demand_per_person growth growth_years drift volatility correlation "
+    "doubt.city doubt.region observed ramp ramp_years calibration.od_model "
+    "calibration.mean_trip_km",
+    "Limits": "max_risk k budget served horizon steps_per_year closable costs.exit contiguous "
+    "constraints.order constraints.not_before constraints.no_later_than costs.inter",
+    "Sites that compete": "overlap_km constraints.cover rival.chance rival.takes rival.takes_later",
+    "Reading the files": "input.keep input.busiest input.decimal input.date_order input.encoding "
+    "input.growth_header history.estimator",
+}
+EDITABLE = {
+    *(name for names in GROUPS.values() for name in names.split()),
+    *(name for name in ENTRIES if name.startswith(("input.", "columns.", "history.", "review."))),
+} - {*FILE_SETTINGS.values(), "input.mapping"}
+"""None of these names a file, which could lie outside the study's folder."""
+_EXAMPLES = {
+    "ramp": "70%, 85%, 95%",
+    "served": "Centre+Harbour",
+    "observed": "Centre:1.2; Harbour:0.8",
+    "constraints.order": "Centre > Harbour",
+    "constraints.not_before": "Harbour:2029",
+    "constraints.no_later_than": "Centre:2028",
+    "constraints.cover": "North:50%:2030",
+}
+_COLUMN_OF_SETTING = {setting: column for column, setting in SETTING_OF_COLUMN.items()}
+_COLUMN_OF_SETTING["calibration.demand_per_person"] = "demand"
+_SUGGESTION = re.compile(
+    r"""(?P<quote>["'])(?P<quoted>[\w.]+=.*?)(?P=quote)|(?P<plain>[\w.]+=[\w.=+/:-]*\w)"""
+)
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    title: str
+    note: str = ""
+    options: dict[str, str] = field(default_factory=dict)  # value: label
+
+
+def field_of(name: str, options: list[str] | None = None) -> Field:
+    entry = ENTRIES[name]
+    menu = {each: each.replace("_", " ") for each in entry.spec.choices}
+    menu |= {"true": "yes", "false": "no"} if entry.kind is bool else {}
+    note = f"Such as {_EXAMPLES[name]}" if name in _EXAMPLES else IN_REAL_DATA.get(name, "")
+    return Field(name, title_of(entry), note, menu | {each: each for each in options or []})
+
+
+def shown_percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
+def typed_percent(text: str) -> str:
+    """Where rates show as percentages, 8 is 8%. It is shown back so, at once."""
+    is_bare = re.fullmatch(r"[+-]?[1-9]\d*([.,]\d+)?", text.strip())
+    return f"{text.strip()}%" if is_bare else text
+
+
+def shown(name: str, value: Any) -> str:
+    """As it could be typed."""
+    if name in PERCENTAGES and isinstance(value, tuple):
+        return ", ".join(map(shown_percent, value))
+    if name in PERCENTAGES and value is not None:
+        return shown_percent(value)
+    return to_text(value)
+
+
+def described(changes: Choices) -> str:
+    titles = {name: title_of(ENTRIES[name]) if name in ENTRIES else name for name in changes}
+    return "; ".join(f"{titles[n]}: {shown(n, value) or 'not set'}" for n, value in changes.items())
+
+
+def changes_from(texts: dict[str, str]) -> Choices:
+    if others := [name for name in texts if name not in EDITABLE]:
+        raise InputError(f"{others[0]!r} cannot be set here. Edit the study's file.")
+    changes = {}
+    for name, text in texts.items():
+        typed = typed_percent(text) if name in PERCENTAGES else text
+        try:
+            changes[name] = from_text(ENTRIES[name], typed)
+        except InputError as error:
+            said = re.sub(rf"^{re.escape(name)}(?= must)", title_of(ENTRIES[name]), str(error))
+            raise InputError(said) from None
+    return changes
+
+
+def question_fields(
+    question: Question, mappings: tuple[FileMapping, ...], has_population: bool
+) -> list[Field]:
+    """The ways to answer it, of which one will do."""
+    if question.options:
+        text = re.sub(r" (Choose with|Set) [\w.]+\.$", "", question.text)
+        menu = {option: _with_values(option, mappings) for option in question.options}
+        return [Field(question.setting, text, options=menu)]
+    fields, column = [field_of(question.setting)], _COLUMN_OF_SETTING.get(question.setting)
+    regions = next((each for each in mappings if each.file == "regions"), None)
+    if column is None or regions is None:
+        return fields
+    if column in regions.roles and regions.roles[column].places:
+        return [Field(question.setting, f"{fields[0].title}, where your file has none")]
+    read = {place for each in regions.roles.values() for place in each.places}
+    unread = (name for place, name in enumerate(regions.names) if place not in read)
+    menu = {name: _with_values(name, (regions,)) for name in unread}
+    if menu and column == "demand" and not has_population:
+        return [Field("columns.demand", "The column of yearly demand", options=menu)]
+    title = f"or {'yearly demand' if column == 'demand' else 'each region its own,'} from a column"
+    return fields + ([Field(f"columns.{column}", title, options=menu)] if menu else [])
+
+
+def _with_values(name: str, mappings: tuple[FileMapping, ...]) -> str:
+    for mapping in mappings:
+        if name in mapping.names:
+            cells = (row[mapping.names.index(name)] for row in mapping.first_rows[:2])
+            return f"{name} ({', '.join(str(cell)[:20] for cell in cells)}, …)"
+    return name
+
+
+def with_suggestions(message: str, choices: Choices) -> list[tuple[str, dict[str, str]]]:
+    """A message in pieces. One that names a change, such as `input.decimal=comma`, carries it."""
+    pieces: list[tuple[str, dict[str, str]]] = []
+    start = 0
+    for found in _SUGGESTION.finditer(message):
+        name, _, text = (found["quoted"] or found["plain"]).partition("=")
+        if name not in EDITABLE or text in ("NUMBER", "HEADER", "YEAR"):
+            continue
+        with suppress(InputError):
+            if from_text(ENTRIES[name], text) != choices.get(name, ENTRIES[name].value):
+                pieces += [(message[start : found.start()], {}), (f"{name}={text}", {name: text})]
+                start = found.end()
+    return [*pieces, (message[start:], {})]

@@ -1,0 +1,118 @@
+"""A file's mapping as a menu over each column, and the settings that the menus stand for."""
+
+from dataclasses import dataclass
+
+from ssrd.app.studies.study import Choices
+from ssrd.errors import InputError
+from ssrd.settings.mapping import SETTING_OF_ROLE, SUMMED_ROLES, FileMapping
+
+ROLE_TITLES = {
+    "name": "Name",
+    "id": "Code",
+    "demand": "Yearly demand",
+    "margin": "Margin on one order",
+    "launch_cost": "Launch cost",
+    "running_cost": "Yearly running cost",
+    "exit_cost": "Cost of closing",
+    "served": "Open today",
+    "opened": "Date opened",
+    "lon": "Longitude",
+    "lat": "Latitude",
+    "growth": "Yearly growth",
+    "drift": "Continuous growth",
+    "after": "Launch after",
+    "not_before": "Earliest launch",
+    "no_later_than": "Latest launch",
+    "one_of": "Option for site",
+    "group": "Coverage group",
+    "rival_chance": "Chance of a rival",
+    "attraction": "What draws trips",
+    "area_km2": "Area in km²",
+    "trips": "Trips or orders",
+    "order": "Order number",
+    "origin_lon": "Origin's longitude",
+    "origin_lat": "Origin's latitude",
+    "destination_lon": "Destination's longitude",
+    "destination_lat": "Destination's latitude",
+    "loser": "Region that loses",
+}
+OWN_SETTINGS = {
+    "regions": (
+        *("input.sheet", "input.header_row", "input.area_unit", "input.density_unit"),
+        *("input.population_scale", "input.rows", "input.drop", "input.where", "input.crs"),
+    ),
+    "od": ("input.od_sheet", "input.od_year", "input.od_scale", "input.od_rows", "input.od_where"),
+    "history_file": (
+        *("history.sheet", "history.first_year", "history.last_year", "history.where"),
+    ),
+    "outlines": ("input.outlines_sheet",),
+    "overlaps": ("input.overlaps_sheet",),
+}
+"""Beside the columns, what says how one file is read. The first names its sheet."""
+ADDED = "+"  # before a role, for a column that is added to the role's first
+MOST_COLUMNS = 150
+
+
+@dataclass(frozen=True)
+class Column:
+    place: int
+    header: str
+    role: str  # as its menu has it; empty if it is not read
+    is_guess: bool
+    unit: str
+
+
+def role_title(role: str) -> str:
+    return ROLE_TITLES.get(role, role.replace("_", " ").capitalize())
+
+
+def role_menu(mapping: FileMapping) -> dict[str, str]:
+    """With any role that the reader filled, and that no setting can."""
+    roles = [*SETTING_OF_ROLE[mapping.file], *mapping.roles]
+    usual_first = [*(role for role in ROLE_TITLES if role in roles), *roles]
+    menu = {"": "Not read"} | {role: role_title(role) for role in usual_first}
+    summed = (role for role in SUMMED_ROLES if role in SETTING_OF_ROLE[mapping.file])
+    return menu | {ADDED + role: f"Add to {role_title(role).lower()}" for role in summed}
+
+
+def columns_of(mapping: FileMapping) -> list[Column]:
+    """Of a very wide table, the first ones and all that are read or came close."""
+    columns = {}
+    for role, each in mapping.roles.items():
+        for place in each.places:
+            shown = role if place == each.places[0] else ADDED + role
+            is_guess = each.certainty in ("likely", "guess", "open")
+            columns.setdefault(
+                place, Column(place, mapping.headers[place], shown, is_guess, each.unit)
+            )
+    close = {name for each in mapping.roles.values() for name in each.others}
+    for place, (header, name) in enumerate(zip(mapping.headers, mapping.names, strict=True)):
+        if place < MOST_COLUMNS or name in close:
+            columns.setdefault(place, Column(place, header, "", False, ""))
+    return [columns[place] for place in sorted(columns)]
+
+
+def mapping_changes(mapping: FileMapping, menus: dict[str, str]) -> Choices:
+    """From each column's menu, by its place. A guess that was left standing is confirmed."""
+    before, known = {str(each.place): each for each in columns_of(mapping)}, role_menu(mapping)
+    if menus.keys() != before.keys() or not set(menus.values()) <= known.keys():
+        raise InputError("These menus are of another file. Look at its columns again.")
+    changes = {}
+    for role, setting in SETTING_OF_ROLE[mapping.file].items():
+        old = [place for place, column in before.items() if column.role.lstrip(ADDED) == role]
+        firsts = [place for place, chosen in menus.items() if chosen == role]
+        firsts = [place for place in firsts if before[place].role != role] or firsts
+        if len(firsts) > 1:
+            raise InputError(f"Two columns are marked as {role_title(role).lower()}. Keep one.")
+        new = firsts + [place for place, chosen in menus.items() if chosen == ADDED + role]
+        if new != old or any(before[place].is_guess for place in new):
+            changes[setting] = "+".join(mapping.names[int(place)] for place in new) or "none"
+    return changes
+
+
+def forgetting(file: str, choices: Choices) -> Choices:
+    """The changes that drop what was said of a file, when another takes its place."""
+    settings = {*SETTING_OF_ROLE[file].values(), *OWN_SETTINGS[file]}
+    if file == "history_file" and choices.get("od"):
+        settings -= set(SETTING_OF_ROLE["od"].values())
+    return {name: None for name, value in choices.items() if name in settings and value is not None}

@@ -1,0 +1,97 @@
+"""The regions as a table to edit. It is kept as a new file, so the user's own stays as it is."""
+
+import re
+from decimal import Decimal
+from pathlib import Path
+
+from ssrd.app.studies.sequel import COLUMNS, region_columns
+from ssrd.app.studies.study import Choices, Study
+from ssrd.app.workbench.folder import keep_file
+from ssrd.app.workbench.form import shown_percent, typed_percent
+from ssrd.app.workbench.mapping import forgetting, role_title
+from ssrd.app.workbench.reader import read_problem
+from ssrd.errors import InputError
+from ssrd.io.writing import csv_text
+from ssrd.model.city import City
+from ssrd.report.assumption_words import PERCENTAGES
+from ssrd.report.export.maps import geojson_text
+from ssrd.settings.typed import read_typed
+
+EDITABLE_COLUMNS = ("name", "id", *COLUMNS)
+MOST_ROWS = 1000
+_TEXTS = ("name", "id", "served", "opened", "one_of", "group", "after", "neighbours")
+_USUAL = ("demand", "launch_cost", "running_cost")
+
+Columns = dict[str, list[str]]
+
+
+def whole_city(study: Study) -> City | None:
+    """With the regions that the plan leaves aside, which an edit must not lose."""
+    if not study.has_regions:
+        return None
+    return read_problem(study.changed({"input.keep": None, "input.busiest": None})).city
+
+
+def table_of(city: City | None) -> Columns:
+    if city is None:
+        return {role: [""] * 3 for role in ("name", *_USUAL)}
+    cells = {"name": city.names} | ({"id": city.ids} if city.ids else {})
+    cells |= dict(region_columns(city))
+    wanted = {*cells, *_USUAL[1:]}
+    if city.outlines and not any("area" in each.roles for each in city.mappings):
+        wanted.discard("area_km2")  # It follows from the outlines.
+    return {
+        role: [_shown(role, cell) for cell in cells.get(role, [""] * len(city.names))]
+        for role in EDITABLE_COLUMNS
+        if role in wanted
+    }
+
+
+def _shown(role: str, cell: object) -> str:
+    if isinstance(cell, int | float) and role in PERCENTAGES:
+        return shown_percent(cell)
+    return _one_way(str(cell)) if isinstance(cell, float) else str(cell)
+
+
+def keep_table(study: Study, city: City | None, columns: Columns, rows: list[str]) -> Choices:
+    """Write the table, and return the changes that use it. `rows` are the names as they were."""
+    kept = [row for row in range(len(rows)) if any(c[row].strip() for c in columns.values())]
+    if not kept:
+        raise InputError("The table is empty. Give at least one region a name and its figures.")
+    names = [columns["name"][row].strip() for row in kept]
+    if "" in names:
+        raise InputError(f"Row {kept[names.index('')] + 1} has no name.")
+    cells = {
+        role: [_cell(role, name, texts[row]) for name, row in zip(names, kept, strict=True)]
+        for role, texts in columns.items()
+        if any(texts[row].strip() for row in kept)
+    }
+    folder = study.path.parent
+    stem = re.sub(r"-edited(-\d+)?$", "", Path(study.choices.get("regions") or "regions").stem)
+    text = csv_text(list(cells), zip(*cells.values(), strict=True), for_excel=True)
+    changes = forgetting("regions", study.choices)
+    changes["regions"] = keep_file(folder, f"{stem}-edited.csv", text.encode())
+    if city is not None and city.outlines is not None:
+        renamed = {rows[row]: name for name, row in zip(names, kept, strict=True)}
+        shapes = geojson_text(city, [{"name": renamed.get(name, "")} for name in city.names])
+        changes |= forgetting("outlines", study.choices)
+        changes["outlines"] = keep_file(folder, f"{stem}-outlines.geojson", shapes.encode())
+    return changes
+
+
+def _cell(role: str, region: str, text: str) -> object:
+    if role in _TEXTS or not text.strip():
+        return text.strip()
+    typed = read_typed(typed_percent(text) if role in PERCENTAGES else text)
+    where = f"{role_title(role)} of {region}: {text!r}"
+    if typed is None or (typed.is_percent and role not in PERCENTAGES):
+        raise InputError(f"{where} is not {'an amount' if typed else 'a number'}.")
+    if len(typed.values) > 1:
+        first, second = (f"{value:.10g}" for value in typed.values)
+        raise InputError(f"{where} reads two ways. Write {_one_way(first)} or {_one_way(second)}.")
+    return Decimal(_one_way(f"{typed.values[0]:.15g}"))
+
+
+def _one_way(number: str) -> str:
+    """A fourth decimal shows that the point does not mark thousands."""
+    return f"{number}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", number) else number

@@ -1,0 +1,216 @@
+"""The whole way through the workbench, as a planner goes it."""
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+import ssrd
+
+ODD_NAME = "<b>A+B; C</b>"
+MESSY = [
+    ["Candidate sites, draft 3"],
+    [],
+    ["Site", "Orders 2026", "Plan B", "Fit-out", "Deposit", "Keeping it up", "lon", "lat"],
+    ["Centre", 90000, 1, "£200,000", 50000, 170000, 10, 50],
+    [ODD_NAME, 70000, 2, "£210,000", 40000, 170000, 10.1, 50],
+    ["Farm", 8000, 3, "£220,000", 30000, 170000, 10, 50.1],
+    ["Total", 168000, 6, "£630,000", 120000, 510000],
+]
+expect.set_options(timeout=120_000)
+
+
+class Mouse:
+    def __init__(self, page):
+        self.page = page
+
+    def press(self, selector):
+        self.page.click(selector)
+
+    def choose(self, selector, label):
+        self.page.select_option(selector, label=label)
+
+    def type(self, selector, text):
+        self.page.fill(selector, text)
+
+    def pick_region(self, row, name):
+        self.page.click(f"#map [data-row='{row}']")
+
+    def walk_to_today(self):
+        box = self.page.locator("#year").bounding_box()
+        self.page.mouse.click(box["x"] + 0.19 * box["width"], box["y"] + box["height"] / 2)
+
+
+class Keyboard(Mouse):
+    """It gets everywhere with Tab."""
+
+    def _reach(self, selector):
+        target = self.page.locator(selector)
+        expect(target).to_be_enabled()
+        for _ in range(120):
+            if target.evaluate("each => each === document.activeElement"):
+                return
+            self.page.keyboard.press("Tab")
+        pytest.fail(f"Tab does not reach {selector}")
+
+    def press(self, selector):
+        self._reach(selector)
+        self.page.keyboard.press("Enter")
+
+    def choose(self, selector, label):
+        self._reach(selector)
+        labels = self.page.locator(f"{selector} option").all_text_contents()
+        self.page.keyboard.press("Home")
+        for _ in range(labels.index(label)):
+            self.page.keyboard.press("ArrowDown")
+
+    def type(self, selector, text):
+        self._reach(selector)
+        self.page.keyboard.press("Control+a")
+        self.page.keyboard.type(text)
+
+    def pick_region(self, row, name):
+        self.choose("#region", name)
+
+    def walk_to_today(self):
+        self._reach("#year")
+        self.page.keyboard.press("ArrowRight")
+
+
+def open_page(browser, port):
+    page = browser.new_page(viewport={"width": 1280, "height": 720})
+    page.set_default_timeout(120_000)
+    page.goto(f"http://127.0.0.1:{port}")
+    return page
+
+
+def downloaded(hand, kind):
+    with hand.page.expect_download() as download:
+        hand.press(f"[data-download={kind}]")
+    return download.value
+
+
+def settle(page):
+    expect(page.locator("#progress")).to_be_hidden()
+    expect(page.locator("main.stale")).to_have_count(0)
+
+
+@pytest.mark.parametrize("kind", [Mouse, pytest.param(Keyboard, marks=pytest.mark.slow)])
+def test_from_a_messy_spreadsheet_to_a_study_a_comparison_and_downloads(
+    kind, browser, server, tmp_path
+):
+    book = openpyxl.Workbook()
+    book.active.append(["Read me first"])
+    sites = book.create_sheet("Sites")
+    for row in MESSY:
+        sites.append(row)
+    book.save(tmp_path / "sites.xlsx")
+    page, requests, errors = open_page(browser, server), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", lambda error: errors.append(error))
+    hand, decision = kind(page), page.locator("#decision")
+
+    page.set_input_files("#file-regions", tmp_path / "sites.xlsx")
+    expect(page.locator("#mapping-regions tbody")).to_contain_text(ODD_NAME)
+    settle(page)
+    hand.choose("#column-regions-1", "Yearly demand")
+    hand.choose("#column-regions-3", "Launch cost")
+    hand.choose("#column-regions-4", "Add to launch cost")
+    hand.press("#read-regions")
+    expect(page.locator("#ask-margin")).to_be_visible()
+    expect(page.locator("#questions [name='costs.launch']")).to_have_count(0)
+    settle(page)
+    hand.type("#ask-margin", "4")
+    hand.choose("#questions [name='columns.running_cost']", "Keeping it up (170000, 170000, …)")
+    hand.press("#reply")
+    hand.press("#see-plan")
+    expect(decision).to_contain_text("Launch Centre")
+    settle(page)
+    for part in ("#decision", "#map", "#year"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+
+    hand.type("#set-discount_rate", "eight")
+    page.keyboard.press("Enter")
+    expect(page.locator("#message")).to_contain_text("Discount rate must be a number")
+    hand.type("#set-discount_rate", "8")
+    page.keyboard.press("Enter")
+    expect(page.locator("#set-discount_rate")).to_have_value("8%")
+    expect(page.locator("#before")).to_contain_text("Before this change")
+
+    hand.pick_region(2, "Farm")
+    hand.press("#mark-0")
+    expect(page.locator("#cost")).to_contain_text("of NPV")
+    expect(page.locator("#mark-0")).to_be_focused()
+    hand.pick_region(1, ODD_NAME)
+    hand.press("#mark-never")
+    expect(page.locator("#cost")).to_contain_text(f"{ODD_NAME}: never")
+    settle(page)
+    expect(decision).to_have_text("Launch Centre and Farm now.")
+    hand.walk_to_today()
+    expect(page.locator("#years output")).to_contain_text("Now: 2 open")
+
+    downloaded(hand, "xlsx").save_as(tmp_path / "plan.xlsx")
+    assert "Launch Centre and Farm now." in downloaded(hand, "html").path().read_text()
+
+    hand.press("#tab-scenarios")
+    hand.type("#new-scenario", "thin <margin>")
+    page.keyboard.press("Enter")
+    expect(page.locator("#case")).to_have_value("thin <margin>")
+    hand.type("#set-margin", "3")
+    page.keyboard.press("Enter")
+    expect(page.locator("#scenarios")).to_contain_text("Margin on one trip or order: 3")
+    hand.press("#compare")
+    expect(page.locator("#cases thead")).to_contain_text("thin <margin>")
+    assert "thin &lt;margin&gt;" in downloaded(hand, "html").path().read_text()
+    hand.press("#save")
+    expect(page.locator("#message")).to_have_text("Saved study.yaml.")
+
+    study = tmp_path / "work/study.yaml"
+    again = ssrd.solve(ssrd.load(study), reversals=False)
+    assert again.problem.launch_cost.tolist() == [250000] * 3
+    assert (again.problem.settings.discount_rate, again.problem.settings.margin) == (0.08, 4)
+    assert ssrd.load(study, scenario="thin <margin>").settings.margin == 3
+    shown = openpyxl.load_workbook(tmp_path / "plan.xlsx", data_only=True)["Decision"]["B5"].value
+    assert shown == pytest.approx(again.added_value)
+    page.set_viewport_size({"width": 360, "height": 700})
+    for view in ("scenarios", "plan", "regions", "files", "funding", "review"):
+        page.click(f"#tab-{view}")
+        page.wait_for_timeout(300)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, view
+    assert all(f"127.0.0.1:{server}/" in url for url in requests) and not errors
+
+
+@pytest.mark.slow
+def test_from_an_example_to_a_new_candidate_its_funding_and_a_review(browser, server, tmp_path):
+    page = open_page(browser, server)
+    page.click("#example-deliveries")
+    expect(page.locator("#decision")).to_contain_text("Launch")
+    original = (tmp_path / "work/districts.csv").read_bytes()
+
+    page.click("#tab-regions")
+    page.click("#add-row")
+    for text in ("Gold Coast", "0.5m", "100k", "50,000"):
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+    page.click("#use-table")
+    expect(page.locator("#decision")).to_contain_text("Gold Coast")
+    assert (tmp_path / "work/districts.csv").read_bytes() == original
+    assert "Gold Coast,500000,100000,50000" in (tmp_path / "work/districts-edited.csv").read_text()
+    page.click("#undo")
+    expect(page.locator("#decision")).not_to_contain_text("Gold Coast")
+
+    page.click("#tab-funding")
+    page.click("#fund")
+    expect(page.locator("main h1")).to_contain_text("in hand is enough")
+    downloaded(Mouse(page), "xlsx").save_as(tmp_path / "funding.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "funding.xlsx").sheetnames
+
+    page.click("#tab-review")
+    dropped = page.evaluate_handle(
+        "t => { const d = new DataTransfer(); d.items.add(new File([t], 'a.csv')); return d }",
+        "District,Orders,Opened\nCentre,90000,2027-01\n",
+    )
+    page.dispatch_event("[data-role=actuals]", "drop", {"dataTransfer": dropped})
+    page.click("#write-next")
+    expect(page.locator("#written")).to_contain_text("study-next.yaml")
+    later = ssrd.load(tmp_path / "work/study-next.yaml")
+    assert (later.settings.start_year, later.served.sum()) == (2028, 1)
