@@ -1,9 +1,12 @@
 """Stopping work that nobody waits for any more."""
 
+import signal
+import socket
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from threading import Event, Thread
+from select import select
+from threading import Event, Thread, current_thread, main_thread
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -18,8 +21,8 @@ class CancelledWorkError(BaseException):
 
 
 def is_cancelled() -> bool:
-    signal = stop_signal.get()
-    return signal is not None and signal.is_set()
+    stop = stop_signal.get()
+    return stop is not None and stop.is_set()
 
 
 def stop_if_cancelled() -> None:
@@ -37,20 +40,35 @@ def cancellable(items: Iterable[Item]) -> Iterator[Item]:
 @contextmanager
 def interrupting(interrupt: Callable[[], object]) -> Iterator[None]:
     """For work on a library's own threads, which neither our signal nor Ctrl-C would stop."""
-    signal, done = stop_signal.get(), Event()
+    stop, done = stop_signal.get() or Event(), Event()
 
-    def watch(signal: Event) -> None:
+    def watch(is_ctrl_c: Callable[[], bool]) -> None:
         while not done.wait(SECONDS_A_CHECK):
-            if signal.is_set():
+            if stop.is_set() or is_ctrl_c():
                 interrupt()
 
-    watcher = None if signal is None else Thread(target=watch, args=(signal,), daemon=True)
-    if watcher is not None:
+    with _listening_for_ctrl_c() as is_ctrl_c:
+        watcher = Thread(target=watch, args=(is_ctrl_c,), daemon=True)
         watcher.start()
-    try:
-        yield
-    finally:
-        done.set()
-        if watcher is not None:
+        try:
+            yield
+        finally:
+            done.set()
             watcher.join()
-        interrupt()
+            interrupt()
+
+
+@contextmanager
+def _listening_for_ctrl_c() -> Iterator[Callable[[], bool]]:
+    """Python runs a signal's handler only once a library returns, but tells a socket at once."""
+    if current_thread() is not main_thread():
+        yield lambda: False
+        return
+    ear, mouth = socket.socketpair()
+    with ear, mouth:
+        mouth.setblocking(False)
+        earlier = signal.set_wakeup_fd(mouth.fileno(), warn_on_full_buffer=False)
+        try:
+            yield lambda: bool(select([ear], [], [], 0)[0]) and signal.SIGINT in ear.recv(256)
+        finally:
+            signal.set_wakeup_fd(earlier)

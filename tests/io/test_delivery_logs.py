@@ -304,7 +304,9 @@ def test_duckdbs_memory_grows_with_its_threads(monkeypatch, cores, threads, mega
     assert float(number) * {"MiB": 2**20, "GiB": 2**30}[unit] == approx(megabytes * 1e6, rel=0.1)
 
 
-def test_ctrl_c_in_a_query_is_an_interrupt():
+@pytest.mark.parametrize("attempt", range(4))  # any of DuckDB's threads may take the query
+def test_ctrl_c_stops_a_query_that_would_never_end(attempt):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # which a background job lacks
     with pytest.raises(KeyboardInterrupt), database(Messages()) as (connection, _):
         threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
-        connection.execute("SELECT sum(hash(i) % 7) FROM range(10000000000) AS t(i)").fetchall()
+        connection.execute("SELECT sum(hash(i) % 7) FROM range(100000000000) AS t(i)").fetchall()

@@ -164,7 +164,7 @@ def board_table(results: dict[str, Result]) -> TextTable:
     table, first = side_by_side(results), next(iter(results.values()))
     (_, *names), *figures = zip(table.header, *table.rows, strict=True)
     rows = [(_FOR_A_BOARD.get(title, title), *cells) for title, *cells in figures]
-    returns = [each.finance and each.finance.irr for each in results.values()]
+    returns = [each.finance.irr if each.finance else None for each in results.values()]
     rows.insert(5, ("IRR", *("n/a" if irr is None else irr_text(irr) for irr in returns)))
     rows.insert(0, ("What differs", *(_differences(each, first) for each in results.values())))
     return TextTable(("", *names), rows)

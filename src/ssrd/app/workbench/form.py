@@ -7,6 +7,7 @@ from typing import Any
 
 from ssrd.app.choices import from_text, to_text
 from ssrd.app.studies.study import FILE_SETTINGS, Choices
+from ssrd.app.workbench.mapping import role_title
 from ssrd.errors import InputError, Question
 from ssrd.model.unused import SETTING_OF_COLUMN
 from ssrd.report.assumption_words import IN_REAL_DATA, PERCENTAGES, title_of
@@ -68,6 +69,11 @@ def shown_percent(share: float) -> str:
     return f"{100 * share:.10g}%"
 
 
+def shown_number(number: float) -> str:
+    """With spaces between thousands, which no one takes for a decimal mark."""
+    return f"{number:,.15g}".replace(",", " ") if abs(number) >= 1e4 else f"{number:.15g}"
+
+
 def typed_percent(text: str) -> str:
     """Where rates show as percentages, 8 is 8%. It is shown back so, at once."""
     is_bare = re.fullmatch(r"[+-]?[1-9]\d*([.,]\d+)?", text.strip())
@@ -80,11 +86,13 @@ def shown(name: str, value: Any) -> str:
         return ", ".join(map(shown_percent, value))
     if name in PERCENTAGES and value is not None:
         return shown_percent(value)
-    return to_text(value)
+    return shown_number(value) if isinstance(value, float) else to_text(value)
 
 
 def described(changes: Choices) -> str:
-    titles = {name: title_of(ENTRIES[name]) if name in ENTRIES else name for name in changes}
+    titles = {
+        name: title_of(ENTRIES[name]) if name in ENTRIES else role_title(name) for name in changes
+    }
     return "; ".join(f"{titles[n]}: {shown(n, value) or 'not set'}" for n, value in changes.items())
 
 
@@ -108,6 +116,8 @@ def question_fields(
     """The ways to answer it, of which one will do."""
     if question.options:
         text = re.sub(r" (Choose with|Set) [\w.]+\.$", "", question.text)
+        if asked := re.fullmatch(r"(.+?): (?:found no .* The )?(\w+) could be column .*", text):
+            text = f"Which column of {asked[1]} has the {role_title(asked[2]).lower()}?"
         menu = {option: _with_values(option, mappings) for option in question.options}
         return [Field(question.setting, text, options=menu)]
     fields, column = [field_of(question.setting)], _COLUMN_OF_SETTING.get(question.setting)
@@ -121,7 +131,7 @@ def question_fields(
     menu = {name: _with_values(name, (regions,)) for name in unread}
     if menu and column == "demand" and not has_population:
         return [Field("columns.demand", "The column of yearly demand", options=menu)]
-    title = f"or {'yearly demand' if column == 'demand' else 'each region its own,'} from a column"
+    title = f"Or the column that has each region's {role_title(column).lower()}"
     return fields + ([Field(f"columns.{column}", title, options=menu)] if menu else [])
 
 

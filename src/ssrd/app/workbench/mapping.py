@@ -77,7 +77,7 @@ def role_menu(mapping: FileMapping) -> dict[str, str]:
 
 def columns_of(mapping: FileMapping) -> list[Column]:
     """Of a very wide table, the first ones and all that are read or came close."""
-    columns = {}
+    columns: dict[int, Column] = {}
     for role, each in mapping.roles.items():
         for place in each.places:
             shown = role if place == each.places[0] else ADDED + role

@@ -7,7 +7,7 @@ from pathlib import Path
 from ssrd.app.studies.sequel import COLUMNS, region_columns
 from ssrd.app.studies.study import Choices, Study
 from ssrd.app.workbench.folder import keep_file
-from ssrd.app.workbench.form import shown_percent, typed_percent
+from ssrd.app.workbench.form import shown_number, shown_percent, typed_percent
 from ssrd.app.workbench.mapping import forgetting, role_title
 from ssrd.app.workbench.reader import read_problem
 from ssrd.errors import InputError
@@ -48,9 +48,9 @@ def table_of(city: City | None) -> Columns:
 
 
 def _shown(role: str, cell: object) -> str:
-    if isinstance(cell, int | float) and role in PERCENTAGES:
-        return shown_percent(cell)
-    return _one_way(str(cell)) if isinstance(cell, float) else str(cell)
+    if not isinstance(cell, int | float):
+        return str(cell)
+    return shown_percent(cell) if role in PERCENTAGES else _one_way(shown_number(cell))
 
 
 def keep_table(study: Study, city: City | None, columns: Columns, rows: list[str]) -> Choices:

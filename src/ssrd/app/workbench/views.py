@@ -21,6 +21,8 @@ from ssrd.report.page.render import (
     review_context,
     templates,
 )
+from ssrd.results.result import Result
+from ssrd.results.review import Review
 from ssrd.settings.mapping import FILES
 
 TABS = ("plan", "regions", "files", "scenarios", "funding", "review")
@@ -91,7 +93,7 @@ def state(desk: Desk, view: str, seen: str) -> dict[str, Any]:
         context |= plan_context(look.problem, look, []) | {"is_first_look": True}
     elif view == "regions":
         context |= _regions(desk)
-    if outcome is not None and view == "review":
+    if isinstance(outcome, Review):
         context["written"] = [Path(name).name for name in outcome.files if is_study(name)]
     return news | {"html": _TEMPLATES.get_template(f"{view}-view.html").render(context)}
 
@@ -125,6 +127,7 @@ def _common(desk: Desk, stage: str) -> Context:
         "is_blocked": error is not None or city is None,
         "mappings": {each.file: each for each in mappings},
         "marks": marks.marks_of(city, attempt.study.choices) if city else {},
+        "earlier": _earlier_result(desk),
         "never": marks.NEVER,
         "is_first_look": False,
         "form": form,
@@ -134,6 +137,14 @@ def _common(desk: Desk, stage: str) -> Context:
         "examples": EXAMPLES,
         "accepted": ",".join(UPLOADS),
     }
+
+
+def _earlier_result(desk: Desk) -> Result | None:
+    """The plan before the last change, unless that was of another city."""
+    previous, city = desk.previous, desk.attempt.city
+    if not (previous and previous.outcome and previous.city and city):
+        return None
+    return None if set(city.names).isdisjoint(previous.city.names) else previous.outcome.result
 
 
 def _trouble(error: InputError | None, mappings: tuple[Any, ...], has_population: bool) -> Context:

@@ -13,11 +13,13 @@ FONT_SIZE = 13
 LINE = 14
 LETTER = 0.62  # of the font's size: a generous mean width, since the reader's font is unknown
 LINE_LETTERS, MOST_LINES = 13, 2
-GAPS = (1, 8, 16, 26, 38, 52, 68)
-ANGLES = (90, 270, 0, 180, 45, 135, 225, 315)
+GAPS = (1, 8, 16, 26, 38, 52, 68, 86, 106, 128, 152)
+FIT = 0.55  # the share of a name's width for which its outline must have room
+ANGLES = (90, 270, 0, 180, 45, 135, 225, 315, 20, 160, 200, 340)
 LONG_PREFIX = 12
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
+Line = tuple[float, float, float, float]  # x and y of each end
 
 
 class Spot(NamedTuple):
@@ -31,9 +33,17 @@ class Spot(NamedTuple):
 @dataclass(frozen=True)
 class Label:
     lines: list[str]
-    x: float
-    y: float  # of the first line's middle
-    leader: tuple[float, float, float, float] | None  # from the region, if the label stands apart
+    box: Box
+    leader: Line | None  # from the region, if the label stands apart
+
+    @property
+    def x(self) -> float:
+        return round((self.box[0] + self.box[2]) / 2, 1)
+
+    @property
+    def y(self) -> float:
+        """Of the first line's middle."""
+        return round((self.box[1] + self.box[3] - LINE * (len(self.lines) - 1)) / 2, 1)
 
 
 def short_names(names: Sequence[str]) -> list[str]:
@@ -46,49 +56,73 @@ def short_names(names: Sequence[str]) -> list[str]:
     return [name.removeprefix(shared) if is_long else name for name in names]
 
 
-def place_labels(spots: list[Spot], most: int, width: float, height: float) -> list[Label]:
-    """The first `most` names each take the nearest free place, or else are left out."""
-    taken: list[Box] = []
-    marks = [_around(each.x, each.y, each.radius + 1, each.radius + 1) for each in spots]
-    labels = []
-    for own, spot in enumerate(spots[:most]):
-        lines = textwrap.wrap(spot.name, LINE_LETTERS, max_lines=MOST_LINES, placeholder="…")
-        lines = lines or [spot.name]
-        half_width, half_height = max(map(_width, lines)) / 2 + 1, LINE * len(lines) / 2 + 2
+def place_labels(
+    spots: list[Spot], urgent: int, most: int, width: float, height: float
+) -> list[Label]:
+    """The first `most` names take free places, the nearest first. Any without one is left out.
+
+    The first `urgent` choose before the rest.
+    """
+    marks = [_around(each.x, each.y, *[each.radius + each.clearance + 1] * 2) for each in spots]
+    named, labels = list(enumerate(spots[:most])), dict[int, Label]()
+    for gap, (own, spot) in [*product(GAPS, named[:urgent]), *product(GAPS, named[urgent:])]:
+        if own in labels:
+            continue
         others = marks[:own] + marks[own + 1 :]
-        # In a crowd, a name may cover others' regions, and then needs its leader.
-        tries = product(
-            (others, []) if len(spots) > 2 * most else (others,),
-            _places(spot, half_width, half_height),
-        )
-        for avoided, (x, y, is_adjacent) in tries:
-            box = _around(x, y, half_width, half_height)
-            is_inside = box[0] >= 0 and box[1] >= 0 and box[2] <= width and box[3] <= height
-            if not is_inside or any(_overlap(box, other) for other in (*taken, *avoided)):
-                continue
-            near = _around(x, y, half_width + 6, half_height + 6)
-            is_clear = is_adjacent and not (spot.radius and any(_overlap(near, o) for o in others))
-            edge = min(max(spot.x, box[0]), box[2]), min(max(spot.y, box[1]), box[3])
-            leader = None if is_clear else (spot.x, spot.y, round(edge[0], 1), round(edge[1], 1))
-            labels.append(
-                Label(lines, round(x, 1), round(y - LINE * (len(lines) - 1) / 2, 1), leader)
-            )
-            taken.append(box)
-            break
-    return labels
+        # Among outlines, or in a crowd, a leader has to cross other regions.
+        centre = _around(spot.x, spot.y, 1, 1)
+        is_sparse = spot.radius and len(spots) <= most
+        uncrossed = [mark for mark in others if is_sparse and not _overlap(mark, centre)]
+        for label in _tries(spot, gap, others):
+            left, top, right, bottom = label.box
+            if min(left, top, width - right, height - bottom) >= 0 and not (
+                any(_clash(label, other) for other in labels.values())
+                or any(_crosses(label.leader, mark) for mark in uncrossed)
+            ):
+                labels[own] = label
+                break
+    return list(labels.values())
 
 
-def _places(
-    spot: Spot, half_width: float, half_height: float
-) -> Iterator[tuple[float, float, bool]]:
-    """Centres for a label, and whether each is on its region or touches its disc."""
-    if not spot.radius and spot.clearance >= 0.3 * half_width:
-        yield spot.x, spot.y, True
-    for gap, angle in product(GAPS if spot.radius else GAPS[1:], ANGLES):
+def _tries(spot: Spot, gap: int, others: list[Box]) -> Iterator[Label]:
+    """The places at this gap from a region that cover no other."""
+    lines = textwrap.wrap(spot.name, LINE_LETTERS, max_lines=MOST_LINES, placeholder="…")
+    lines = lines or [spot.name]
+    half_width, half_height = max(map(_width, lines)) / 2 + 1, LINE * len(lines) / 2 + 2
+    if gap == GAPS[0] and not spot.radius:
+        if spot.clearance >= FIT * half_width:
+            yield Label(lines, _around(spot.x, spot.y, half_width, half_height), None)
+        return
+    for angle in ANGLES:
         across, down = math.cos(math.radians(angle)), math.sin(math.radians(angle))
         x = spot.x + across * (spot.radius + gap) + round(across) * half_width
         y = spot.y + down * (spot.radius + gap) + round(down) * half_height
-        yield x, y, gap == GAPS[0]
+        box, near = (_around(x, y, half_width + room, half_height + room) for room in (0, 6))
+        if any(_overlap(box, other) for other in others):
+            continue
+        is_clear = gap == GAPS[0] and not any(_overlap(near, other) for other in others)
+        edge = min(max(spot.x, box[0]), box[2]), min(max(spot.y, box[1]), box[3])
+        leader = (spot.x, spot.y, round(edge[0], 1), round(edge[1], 1))
+        yield Label(lines, box, None if is_clear else leader)
+
+
+def _clash(one: Label, other: Label) -> bool:
+    return (
+        _overlap(one.box, other.box)
+        or _crosses(one.leader, other.box)
+        or _crosses(other.leader, one.box)
+    )
+
+
+def _crosses(leader: Line | None, box: Box) -> bool:
+    if leader is None:
+        return False
+    x, y, end_x, end_y = leader
+    shares = (step / 20 for step in range(1, 20))
+    return any(
+        box[0] < x + share * (end_x - x) < box[2] and box[1] < y + share * (end_y - y) < box[3]
+        for share in shares
+    )
 
 
 def _around(x: float, y: float, half_width: float, half_height: float) -> Box:

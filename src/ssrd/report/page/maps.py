@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache, reduce
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ssrd.report.page.labels import Label, Spot, place_labels, short_names
 from ssrd.report.page.phases import LEFT_OUT, Phase, phases_of
 from ssrd.results.result import Result
 
-WIDTH, TALLEST, LOWEST = 560, 380, 200
+WIDTH, NARROWEST, TALLEST, LOWEST = 560, 300, 380, 200
 MARGIN, DISC_MARGINS = 8, (64, 30)  # discs need room for their names
 SCALE_ROOM = 22
 KM_A_DEGREE = 111.2
@@ -34,6 +35,7 @@ class Area:
 
 @dataclass(frozen=True)
 class CityMap:
+    left: float
     width: float
     height: float
     areas: list[Area]  # in the order of drawing
@@ -45,6 +47,7 @@ class CityMap:
 
 @dataclass(frozen=True)
 class _Layout:
+    left: float
     height: float
     points: Floats  # (N, 2): the centre of a disc, or a point well inside an outline
     clearances: Floats  # (N,): from that point to the outline
@@ -61,25 +64,31 @@ def city_map(problem: Problem, result: Result) -> CityMap | None:
     if not has_positions(problem.city):
         return None
     layout, phases = _layout(problem.city), phases_of(problem, result)
-    largest = min(20, 90 / math.sqrt(problem.size))
+    largest = min(20, 2 + 54 / math.sqrt(problem.size))
     sizes = np.sqrt(np.maximum(problem.demand / max(problem.demand.max(), 1e-300), 0.25))
     radii = np.where([path is None for path in layout.paths], largest * sizes, 0).round(1)
     points = _side_by_side(layout.points, radii)
     areas = [
-        Area(row, problem.names[row], phase, layout.paths[row], *points[row], radii[row])
+        Area(row, problem.names[row], phase, layout.paths[row], x, y, radii[row])
         for phase in phases
-        for row in phase.rows
+        for row, (x, y) in zip(phase.rows, points[phase.rows], strict=True)
     ]
     names = short_names(problem.names)
     spots = [Spot(names[a.row], a.x, a.y, a.radius, layout.clearances[a.row]) for a in areas]
     most = MOST_LABELS if problem.size <= 2 * MOST_LABELS else MOST_LABELS // 3
+    labels = place_labels(spots, len(phases[0].rows), most, WIDTH, layout.height)
+    # Without empty margins, a tall map is drawn larger on a phone.
+    edge = min(layout.left - largest, (WIDTH - NARROWEST) / 2)
+    left = min([edge, *(each.box[0] for each in labels)])
+    right = max([WIDTH - edge, *(each.box[2] for each in labels)])
     return CityMap(
-        WIDTH,
+        round(left),
+        round(right - left),
         layout.height + SCALE_ROOM,
         sorted(
             areas, key=lambda area: (area.outline is None, area.phase.fill != LEFT_OUT, area.row)
         ),
-        place_labels(spots, most, WIDTH, layout.height),
+        labels,
         _links(problem, points),
         None if layout.per_km is None else _scale_bar(layout.per_km),
         phases,
@@ -119,7 +128,8 @@ def _layout(city: City) -> _Layout:
         " ".join("M" + " ".join(f"{x:g},{y:g}" for x, y in ring) + "Z" for ring in rings) or None
         for rings in drawn
     ]
-    return _Layout(height, points, clearances, paths, scale / KM_A_DEGREE if extent.any() else None)
+    per_km = scale / KM_A_DEGREE if extent.any() else None
+    return _Layout(offset[0], height, points, clearances, paths, per_km)
 
 
 def _thinned(points: Floats) -> Floats:
@@ -133,9 +143,9 @@ def _innermost(rings: list[Floats]) -> tuple[float, float, float] | None:
         return None
     import shapely
 
-    parts = (shapely.Polygon(ring).buffer(0) for ring in rings)
+    parts: list[Any] = [shapely.Polygon(ring).buffer(0) for ring in rings]
     shape = reduce(shapely.symmetric_difference, parts)
-    if not shape.area:
+    if not shapely.area(shape):
         return None
     radius = shapely.maximum_inscribed_circle(shape, 0.5)
     x, y = shapely.get_coordinates(radius)[0].round(1)

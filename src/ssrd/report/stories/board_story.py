@@ -56,9 +56,10 @@ class Turn(NamedTuple):
 
 def headline(result: Result) -> str:
     launching, closing = result.launch_now or [], result.close_now or []
-    action = action_text(
-        *(each if _is_short(each) else [f"{len(each)} regions"] for each in (launching, closing))
+    launching, closing = (
+        each if _is_short(each) else [f"{len(each)} regions"] for each in (launching, closing)
     )
+    action = action_text(launching, closing)
     return f"{action[0].upper()}{action[1:]} now."
 
 
