@@ -1,5 +1,6 @@
 """One request for a plan: the city, a first look, and then the whole plan."""
 
+import threading
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from ssrd.results.progress import Progress
 from ssrd.results.result import Result
 from ssrd.results.sensitivity import Sensitivity
 
+SECONDS_TO_SHOW = 0.2
 FIRST_LOOK = {"solver": "search", "reversals": False, "roa.test_paths": 2048, "replan.effort": 0.1}
 
 
@@ -39,6 +41,7 @@ class Attempt(Task[Plan | None]):
         self.city: City | None = None
         self.problem: Problem | None = None  # even if it cannot be planned
         self.first_look: Result | None = None
+        self.was_seen = threading.Event()
 
     @property
     def stage(self) -> str:
@@ -55,6 +58,7 @@ class Attempt(Task[Plan | None]):
         problem = pose_problem(city, settings)
         quick = replace(problem, settings=settings.chosen(FIRST_LOOK))
         self.first_look = solve_problem(quick, lambda activity, _: progress(activity, 0))
+        self.was_seen.wait(SECONDS_TO_SHOW)  # or the whole plan would take the cores that draw it
         result = solve_problem(problem, progress)
         progress("Varying the assumptions", 0.9)
         sensitivities = measure_sensitivities(problem, result)

@@ -95,7 +95,10 @@ def state(desk: Desk, view: str, seen: str) -> dict[str, Any]:
         context |= _regions(desk)
     if isinstance(outcome, Review):
         context["written"] = [Path(name).name for name in outcome.files if is_study(name)]
-    return news | {"html": _TEMPLATES.get_template(f"{view}-view.html").render(context)}
+    news["html"] = _TEMPLATES.get_template(f"{view}-view.html").render(context)
+    if stage == "first":
+        attempt.was_seen.set()
+    return news
 
 
 def _form_state(desk: Desk) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """How often the model's 90% band, estimated on earlier years alone, held the city's total."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,6 +28,7 @@ class Forecast:
     held: bool
 
 
+@lru_cache(maxsize=2)
 def backtest(history: DemandHistory, seed: int) -> list[Forecast]:
     """Each forecast covers the regions that had an estimate when it was made.
 
