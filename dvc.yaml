@@ -6,7 +6,7 @@ stages:
     cmd: PYTHONPATH=src python -m pipelines.prepare
     deps: [
       pipelines/__init__.py, pipelines/output.py, pipelines/prepare.py, pipelines/runs.py,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results, src/ssrd/engines.py,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py,
       src/ssrd/app/loading.py, src/ssrd/app/choices.py,
@@ -39,7 +39,7 @@ stages:
       deps: [
         conf/config.yaml, "conf/experiment/${item}.yaml", conf/launcher, conf/preset/paper.yaml, conf/reading,
         conf/regime, conf/scenario, conf/solver, conf/spillover,
-        src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+        src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
         src/ssrd/results, src/ssrd/__main__.py, src/ssrd/engines.py, src/ssrd/numerics, src/ssrd/paper,
         src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py,
         src/ssrd/app/loading.py, src/ssrd/app/choices.py,
@@ -55,7 +55,7 @@ stages:
     params: [common, readings, table2, table3, table4, table5, table6, table7_unlimited, table7, figure7_scale, figure7_costs]
     deps: [
       conf/reading, pipelines/__init__.py, pipelines/output.py, pipelines/readings.py, pipelines/runs.py,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results, src/ssrd/engines.py, src/ssrd/numerics, src/ssrd/paper,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py,
       src/ssrd/app/loading.py, src/ssrd/app/choices.py,
@@ -70,7 +70,7 @@ stages:
     params: [common, estimators]
     deps: [
       conf/reading, pipelines/__init__.py, pipelines/estimators.py, pipelines/output.py, pipelines/runs.py,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results, src/ssrd/engines.py, src/ssrd/numerics, src/ssrd/paper,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py,
       src/ssrd/app/loading.py, src/ssrd/app/choices.py,
@@ -80,19 +80,46 @@ stages:
     outs:
       - runs/estimators: {cache: false}
 
+  pretrain:
+    cmd: PYTHONPATH=src python -m pipelines.pretrain
+    params: [pretrain]
+    deps: [
+      conf/reading, pipelines/__init__.py, pipelines/best_plans.py, pipelines/pretrain.py, pipelines/runs.py,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/results, src/ssrd/numerics, src/ssrd/paper,
+      src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/choices.py, src/ssrd/app/config.py,
+      src/ssrd/app/experiments,
+    ]
+    outs:  # The package ships this file, so it stays in place while the stage runs.
+      - src/ssrd/weights/pretrained.pt: {cache: false, persist: true}
+
+  larger:
+    cmd: PYTHONPATH=src python -m pipelines.larger
+    params: [larger]
+    deps: [
+      conf/reading, pipelines/__init__.py, pipelines/best_plans.py, pipelines/larger.py, pipelines/output.py,
+      pipelines/runs.py, src/ssrd/weights/pretrained.pt,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/results, src/ssrd/numerics, src/ssrd/paper,
+      src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/choices.py, src/ssrd/app/config.py,
+      src/ssrd/app/experiments,
+    ]
+    outs:
+      - runs/larger: {cache: false}
+
   report:
     cmd: PYTHONPATH=src python -m pipelines.report
-    params: [report, readings, estimators, figure3_shanghai, table3, table4, table5, table6, table7]
+    params: [report, readings, estimators, larger, figure3_shanghai, table3, table4, table5, table6, table7]
     deps: [
       "${report.boundaries}", conf/reading, pipelines,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/choices.py, src/ssrd/app/config.py,
       src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py,
       results/scenarios, runs/table2, runs/table3, runs/figure3_shanghai, runs/figure3_beijing,
       runs/aligned_shanghai, runs/aligned_beijing, runs/table4, runs/table5, runs/table6,
       runs/table7_unlimited, runs/table7, runs/figure7_scale, runs/figure7_costs, runs/readings,
-      runs/estimators,
+      runs/estimators, runs/larger,
     ]
     outs:
       - results/REPORT.md: {cache: false}
@@ -106,7 +133,7 @@ stages:
     cmd: PYTHONPATH=src python -m pipelines.unlogged
     deps: [
       pipelines/__init__.py, pipelines/unlogged.py,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/experiments,
       runs/.unlogged, results/REPORT.md,

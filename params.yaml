@@ -123,6 +123,45 @@ estimators:
   test_paths: 20000
   enumeration: {scenario: shanghai5, k: 2, paths: 300, seeds: 10}
 
+# The policy behind `solver=pretrained`.
+pretrain:
+  cities: 1600
+  sizes: [6, 8, 10, 12, 14, 20, 30, 40, 60]
+  epochs: 25
+  seed: 0
+
+# "Larger cities" in the report. A seed picks the city and seeds the solvers.
+larger:
+  cities:
+    regions: [12, 20, 50, 100]
+    spillover: {exponent: [0, 1]}
+    trips: [even, gravity]
+    seed: [0, 1, 2]
+  methods:
+    tppo: {solver: tppo, episodes: 500}
+    standard_ppo: {solver: standard_ppo, episodes: 500}
+    random: {solver: random, episodes: 500}
+    sorted: {episodes: 500}
+    myopia_l: {solver: myopia_l}
+    myopia_h: {solver: myopia_h}
+    search: {solver: search, search: {evaluations: 20000}}
+    pretrained: {solver: pretrained, episodes: 64}
+    tppo_pretrained: {solver: tppo, rl: {start: pretrained}, episodes: 128}
+  # Where the pretrained policy might fail. Each suite changes the paper's defaults in one way.
+  elsewhere:
+    cities:
+      regions: [9, 25]
+      spillover: {exponent: [0, 1]}
+      trips: gravity
+      seed: 3
+    suites:
+      regimes: {regime: [LL, LH, HL, HH]}
+      readings: {reading: [always, launch, consecutive, regional, strong]}
+      horizons: {horizon: [3, 8]}
+      long_horizon: {horizon: 12}
+      stream: {payoff: stream}
+      optional: {optional: true, costs: {launch: 300}}
+
 report:
   # The bundled file has centroids. A map of Brooklyn's 2010 PUMAs draws Figure 6 with polygons.
   boundaries: src/ssrd/io/data/brooklyn.csv

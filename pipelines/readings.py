@@ -1,7 +1,6 @@
 """The paper's grids under each reading, and the noise that each would give the paper's method."""
 
 from collections.abc import Iterator
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from joblib import Parallel, delayed
 
 import ssrd
 from pipelines.output import save_table
-from pipelines.runs import READ_AGAIN, RUNS, local_workers
+from pipelines.runs import READ_AGAIN, RUNS, grid, local_workers
 from ssrd.app.choices import chosen_settings
 from ssrd.app.config import flatten, read_params
 from ssrd.app.experiments.grids import says_where_to_run
@@ -25,12 +24,6 @@ OF_TRAINING = ("solver", "seed", "episodes")
 TRAINED = {"table3": ["tppo", "enumerate"], "table4": ["tppo"]}
 
 Point = dict[str, Any]
-
-
-def grid(axes: dict[str, Any]) -> Iterator[Point]:
-    lists = {name: each if isinstance(each, list) else [each] for name, each in axes.items()}
-    for values in product(*lists.values()):
-        yield dict(zip(lists, values, strict=True))
 
 
 def points(params: dict[str, Any]) -> Iterator[tuple[str, Point]]:

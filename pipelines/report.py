@@ -10,7 +10,8 @@ from jinja2 import StrictUndefined, Template
 from pipelines import learning, tables
 from pipelines.claims import check_table, judge, verdict_table
 from pipelines.claims.verdict import CHOICES, DEPENDS, FAILS, HOLDS, Evidence, Judgement
-from pipelines.figures import agents, regions, values
+from pipelines.figures import agents, larger, regions, values
+from pipelines.larger_tables import larger_tables, read_larger
 from pipelines.marks import marks
 from pipelines.output import markdown, save_table
 from pipelines.runs import RESULTS, RUNS, Sweeps, of_solver, optima, read_readings, read_sweeps
@@ -53,6 +54,8 @@ def draw_figures(
         "figure7": values.figure7(published["figure7_scale"], published["figure7_costs"]),
         "estimators": values.estimator_noise(published["estimators"]),
     }
+    for cost in larger.COSTS:
+        drawn[f"larger_{cost}"] = larger.gap_against(cost, *map(read_larger, ("runs", "traces")))
     for name, figure in drawn.items():
         save_figure(figure, RESULTS / "figures" / name)
 
@@ -63,6 +66,8 @@ def headline_metrics(published: Tables, judgements: list[Judgement]) -> dict[str
         name: {str(k): round(v, 4) for k, v in published[name][gaps].mean().dropna().items()}
         for name in ("table3", "table4", "table5", "table6", "table3_closest", "table4_closest")
     }
+    by_method = published["larger_methods"].set_index("method")["gap"]
+    metrics["larger"] = {f"{method}_gap": round(gap, 4) for method, gap in by_method.items()}
     verdicts = [each.verdict for each in judgements]
     names = {"hold": HOLDS, "hold_in_part": DEPENDS, "do_not_hold": FAILS}
     return metrics | {"claims": {name: verdicts.count(verdict) for name, verdict in names.items()}}
@@ -87,6 +92,7 @@ def main() -> None:
         "estimators": pd.read_csv(RUNS / "estimators/study.csv"),
         "jobs": tables.jobs(sweeps, readings),
     }
+    published |= larger_tables(read_larger("runs"))
     judgements = judge(gather_evidence(sweeps, readings, published, names))
     published |= {"verdicts": verdict_table(judgements), "checks": check_table(judgements)}
     metrics = headline_metrics(published, judgements)

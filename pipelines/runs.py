@@ -1,5 +1,7 @@
 """The sweeps' result files as frames, with one row per job."""
 
+from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +34,12 @@ AXES = {
 """The columns that tell instances apart, and their settings."""
 
 Sweeps = dict[str, pd.DataFrame]
+
+
+def grid(axes: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    lists = {name: each if isinstance(each, list) else [each] for name, each in axes.items()}
+    for values in product(*lists.values()):
+        yield dict(zip(lists, values, strict=True))
 
 
 def local_workers(params: dict[str, Any]) -> int:

@@ -42,6 +42,12 @@ def small_params() -> dict[str, Any]:
     params["readings"]["noise"]["seeds"] = 3
     params["estimators"] |= {"scenario": "shanghai5", "paths": [100, 300], "seeds": 3}
     params["estimators"]["enumeration"] |= {"scenario": "shanghai4", "seeds": 2}
+    params["pretrain"] |= {"cities": 24, "sizes": [6, 8], "epochs": 2}
+    larger = params["larger"]
+    larger["cities"] |= {"regions": [6, 8], "seed": [0]}
+    larger["elsewhere"]["cities"] |= {"regions": [6], "spillover": {"exponent": 0}}
+    for method in larger["methods"].values():
+        method |= {"episodes": EPISODES // 2} if "episodes" in method else {}
     return params
 
 

@@ -108,7 +108,7 @@ def test_a_workbook_and_the_studys_own_headers(found, workbook):
         ("name,demand,opened\nA,1,\nB,2,1/7/2027\n", "input.date_order"),
         ("name,demand,closed\nA,1,\nB,,2027-05\n", "B closed, but had not opened"),
         ("name,year,demand\nA,2026,1\n", "is for 2026, but the study starts in 2027"),
-        ("name,tickets\nA,1\n", "Set review.demand"),
+        ("name,tickets\nA,1\n", "review.demand=tickets"),
     ],
 )
 def test_a_fault_is_named(found, text, message):
@@ -123,3 +123,14 @@ def test_a_year_in_which_nothing_was_open(text, tmp_path):
     findings = find(problem, read_actuals(tmp_path / "a.csv", problem.city, problem.settings), None)
     assert (findings.beliefs.levels, findings.warnings) == (approx([1, 1]), [])
     assert findings.beliefs.doubt.city**2 == approx(0.3**2 + 0.5 * 0.15**2)
+
+
+def test_a_row_for_each_site_is_no_log_and_takes_the_studys_own_headers(tmp_path):
+    (tmp_path / "t.csv").write_text("Site,demand,Works\nA,100,7\nB,90,7\n")
+    (tmp_path / "a.csv").write_text("Site,Baskets,Opened,Works\nA,72,,\nB,45,2027-04,9\n")
+    study = ssrd.load(tmp_path / "t.csv", columns={"launch_cost": "Works"})
+    with pytest.raises(ssrd.InputError, match="could be column 'Baskets'"):
+        read_actuals(tmp_path / "a.csv", study.city, study.settings)
+    settings = study.settings.chosen({"review.demand": "Baskets", "model": "business"})
+    sites = read_actuals(tmp_path / "a.csv", study.city, settings).sites
+    assert [(site.demand, site.figures) for site in sites] == [(72, {}), (45, {"launch_cost": 9})]

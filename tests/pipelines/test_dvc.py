@@ -124,7 +124,7 @@ def test_the_whole_pipeline_writes_the_report(workspace):
     assert "not in MLflow yet" in first.stderr and not first.stdout.endswith("\n0\n")
     assert stages_run("dvc repro", workspace) == {"log"}
     assert misdeclared(workspace) == (set(), set())
-    assert first.stdout.count("Running stage") == len(SWEEPS) + 5
+    assert first.stdout.count("Running stage") == len(SWEEPS) + 7
     report = (workspace / "results/REPORT.md").read_text()
     assert len(re.findall(r"\| \*\*(holds under|depends on|fails under) ", report)) == 13
     for link in re.findall(r"!\[.*\]\((.+)\)", report):
@@ -134,5 +134,5 @@ def test_the_whole_pipeline_writes_the_report(workspace):
     commit = shell("git rev-parse HEAD", workspace).stdout.strip()
     assert logged_runs(workspace, "table2")[0].data.tags["mlflow.source.git.commit"] == commit
     assert stages_run("dvc repro", workspace) == set()
-    for experiment in ("readings", "estimators"):
+    for experiment in ("readings", "estimators", "pretrain", "larger"):
         assert logged_runs(workspace, experiment)

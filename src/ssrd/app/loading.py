@@ -1,6 +1,7 @@
 """From the user's files and settings to a problem."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,6 +32,14 @@ def load_problem(
     return pose_problem(
         load_city(regions, od, history, settings, **frames), settings, to_plan=to_plan
     )
+
+
+def as_scenario(problem: Problem, name: str | None) -> Problem:
+    """For a page or a workbook, which would else pass for the study's own plan."""
+    if name is None:
+        return problem
+    source = f"{problem.city.source}, scenario “{name}”"
+    return replace(problem, city=replace(problem.city, source=source))
 
 
 def load_city(

@@ -88,6 +88,8 @@ def _reasons(city: City, settings: Settings, congested: bool) -> dict[str, str]:
         reasons["congestion."] = "congestion.enabled is not true"
     if settings.solver not in ("auto", "search"):
         reasons["search."] = "it belongs to solver=search"
+    if settings.solver != "tppo":
+        reasons["rl.start"] = "it belongs to solver=tppo"
     if settings.is_business:
         return reasons | _business_reasons(city, settings)
     if settings.payoff == "once":

@@ -19,7 +19,7 @@ _FOR_A_BOARD = {
     "Costs today": "Commits today",
     "All launches": "All expected launches",
     "Adds": "Expected NPV",
-    "Peak funding": "Cash needed",
+    "Peak funding": "Cash needed, on average",
     "Whole network": "Value of the whole network",
     "Runs out": "Chance of running out",
 }

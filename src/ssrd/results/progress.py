@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-LOADING = "Loading the kernels (the first run compiles them)"
+LOADING = "Starting (the first run takes longer, to compile)"
 
 Progress = Callable[[str, float], None]
 """Told what is being done, and the share of it that is done."""

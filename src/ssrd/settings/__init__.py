@@ -30,9 +30,10 @@ from ssrd.settings.solving import Myopia, Roa, Search
 
 MAX_HORIZON = 600
 LEARNERS = ("tppo", "ppo", "standard_ppo", "sac", "tsac")
+WITH_A_NETWORK = (*LEARNERS, "pretrained")
 SOLVERS = (
     *("auto", "enumerate", "exact", "search", "replan", "random", "myopia_h", "myopia_l"),
-    *LEARNERS,
+    *WITH_A_NETWORK,
 )
 REGIMES = tuple(drift + volatility for drift in "LMH" for volatility in "LMH")
 
@@ -118,7 +119,7 @@ class Settings(Section):
     start_year: int | None = setting(None, "Calendar year of today, shown with dates", 1900, 2200)
     reversals: bool = setting(True, "Look for assumptions that would change today's decision")
     solver: str = setting("auto", "How the sequence is chosen", choices=SOLVERS)
-    episodes: int = setting(500, "Budget of the learners and of `random`", 1, 10**7)
+    episodes: int = setting(500, "Budget of the learners, `pretrained` and `random`", 1, 10**7)
     device: str = setting("cpu", "torch device of the learners")
     seed: int = setting(0, "Seed of the solver, and of the paths unless `roa.seed`", 0, MAX_SEED)
 
@@ -142,6 +143,10 @@ class Settings(Section):
 
     given: frozenset[str] = field(default=frozenset(), compare=False)
     """The names that the user set. Every other value is a default, or comes from a preset."""
+
+    @property
+    def starts_pretrained(self) -> bool:
+        return self.solver == "tppo" and self.rl.start == "pretrained"
 
     @property
     def is_business(self) -> bool:

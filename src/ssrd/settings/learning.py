@@ -22,6 +22,7 @@ TUNED = {
     "tsac": Tuning(learning_rate=0.003, entropy=0.9, updates=8),
 }
 """The rates and entropies are those that `python -m pipelines.tuning` ranks first."""
+FINE_TUNING = Tuning(learning_rate=0.0003, entropy=0.0, updates=4)
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,12 @@ class Learning(Section):
     gamma: float = setting(1.0, "Discount on later rewards; 1 seeks the option value", 0.01, 1)
     gae_lambda: float = setting(1.0, "0 trusts the critic after one step; 1 uses all rewards", 0, 1)
     final_rollouts: int = setting(20, "Rollouts of the trained policy, one greedy", 0, 10**4)
+    start: str = setting(
+        "scratch", "The policy that TPPO starts from", choices=("scratch", "pretrained")
+    )
 
     def tuning(self, agent: str) -> Tuning:
         """The agent's defaults, with what was set in their place."""
         given = {name: getattr(self, name) for name in Tuning._fields}
-        return TUNED[agent]._replace(**{n: v for n, v in given.items() if v is not None})
+        tuned = FINE_TUNING if (agent, self.start) == ("tppo", "pretrained") else TUNED[agent]
+        return tuned._replace(**{n: v for n, v in given.items() if v is not None})

@@ -187,9 +187,12 @@ def test_a_menu_replaces_adds_or_drops_a_column(open_desk):
         read_as(demand="margin", launch="margin")
 
 
-def test_what_was_said_of_a_file_does_not_pass_to_the_next(open_desk, tmp_path):
+def test_what_was_said_of_a_file_passes_only_to_one_with_its_headers(open_desk, tmp_path):
     desk = open_desk("name,x\nA,1\n", STUDY + "columns.demand: x\n")
     (tmp_path / "new.csv").write_text("name,demand,x\nA,50,1\n")
+    (tmp_path / "mended.csv").write_text("name,x\nA,£2k\n")
+    assert not actions.set_file(desk, "regions", "mended.csv")
+    assert read(desk).demand.tolist() == [2000]
     assert "columns.demand" in actions.set_file(desk, "regions", "new.csv")
     assert read(desk).demand.tolist() == [50]
 
@@ -244,18 +247,23 @@ def test_a_renamed_region_keeps_its_outline_and_a_new_one_joins_the_map(open_des
 
 
 @pytest.mark.parametrize(
-    ("typed", "value"), [("8", 0.08), ("8%", 0.08), ("0.08", 0.08), ("12,5", 0.125), ("0", 0)]
+    ("typed", "value"), [("8", 0.08), ("8%", 0.08), ("0.5%", 0.005), ("12,5", 0.125), ("0", 0)]
 )
 def test_a_rate_is_typed_with_or_without_its_sign(typed, value):
     assert form.changes_from({"discount_rate": typed}) == {"discount_rate": value}
 
 
+def test_a_bare_fraction_could_be_a_rate_or_a_percentage():
+    with pytest.raises(ssrd.InputError, match=r"Write 0\.5% or 50%"):
+        form.changes_from({"growth": "0.5"})
+
+
 def test_a_suggestion_becomes_a_button_unless_it_changes_nothing():
-    message = 'k=3 is used. Add "columns.demand=Orders 2026", margin=NUMBER or input.decimal=comma.'
-    pieces = form.with_suggestions(message, {"k": 3})
+    message = 'cash=600,000 is used. Add "columns.demand=Orders 2026", margin=NUMBER or growth=0.5.'
+    pieces = form.with_suggestions(message, {"cash": 600_000})
     assert [change for _, change in pieces if change] == [
         {"columns.demand": "Orders 2026"},
-        {"input.decimal": "comma"},
+        {"growth": "50%"},
     ]
 
 

@@ -130,7 +130,7 @@ def test_from_a_messy_spreadsheet_to_a_study_a_comparison_and_downloads(
 
     hand.type("#set-discount_rate", "eight")
     page.keyboard.press("Enter")
-    expect(page.locator("#message")).to_contain_text("Discount rate must be a number")
+    expect(page.locator("#message")).to_contain_text("Discount rate must be from -50% to 100%")
     hand.type("#set-discount_rate", "8")
     page.keyboard.press("Enter")
     expect(page.locator("#set-discount_rate")).to_have_value("8%")
@@ -149,7 +149,9 @@ def test_from_a_messy_spreadsheet_to_a_study_a_comparison_and_downloads(
     expect(page.locator("#years output")).to_contain_text("Now: 2 open")
 
     downloaded(hand, "xlsx").save_as(tmp_path / "plan.xlsx")
-    assert "Launch Centre and Farm now." in downloaded(hand, "html").path().read_text()
+    report = downloaded(hand, "html").path().read_text()
+    for words in ("Launch Centre and Farm now.", "Fixed by you", "Your choices cost"):
+        assert words in report
 
     hand.press("#tab-scenarios")
     hand.type("#new-scenario", "thin <margin>")
@@ -161,6 +163,9 @@ def test_from_a_messy_spreadsheet_to_a_study_a_comparison_and_downloads(
     hand.press("#compare")
     expect(page.locator("#cases thead")).to_contain_text("thin <margin>")
     assert "thin &lt;margin&gt;" in downloaded(hand, "html").path().read_text()
+    hand.press("#tab-plan")
+    expect(page.locator("[data-download=xlsx]")).to_be_enabled()
+    assert "scenario “thin &lt;margin&gt;”" in downloaded(hand, "html").path().read_text()
     hand.press("#save")
     expect(page.locator("#message")).to_have_text("Saved study.yaml.")
 
@@ -211,6 +216,6 @@ def test_from_an_example_to_a_new_candidate_its_funding_and_a_review(browser, se
     )
     page.dispatch_event("[data-role=actuals]", "drop", {"dataTransfer": dropped})
     page.click("#write-next")
-    expect(page.locator("#written")).to_contain_text("study-next.yaml")
+    expect(page.locator("#message")).to_contain_text("study-next.yaml")
     later = ssrd.load(tmp_path / "work/study-next.yaml")
     assert (later.settings.start_year, later.served.sum()) == (2028, 1)

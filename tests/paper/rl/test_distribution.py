@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import torch
 
+from ssrd.paper.rl.networks import distribution
 from ssrd.paper.rl.networks.distribution import Portfolios
 
 
@@ -84,3 +85,23 @@ def test_one_legal_action_is_certain_and_has_zero_gradients(free):
         assert zero.item() == pytest.approx(0, abs=1e-9)
         for gradient in torch.autograd.grad(zero, logits, retain_graph=True):
             assert gradient.abs().max() < 1e-6
+
+
+@pytest.mark.parametrize("scale", [1, 3, 40])
+def test_large_portfolios_have_the_same_probabilities_by_either_sum(scale, monkeypatch):
+    generator = torch.Generator().manual_seed(scale)
+    free, sizes = torch.rand(6, 40, generator=generator) < 0.7, torch.ones(6, 16, dtype=bool)
+    free[0, 12:] = False
+    sizes &= torch.arange(1, 17) <= free.sum(dim=1, keepdim=True)
+    logits = [scale * torch.randn(6, n, generator=generator) for n in (16, 40)]
+
+    def measures():
+        inputs = [each.double().requires_grad_() for each in logits]
+        policy = Portfolios(*inputs, sizes, free)
+        chosen = torch.from_numpy(policy.sample(np.random.default_rng(0)))
+        outputs = policy.log_prob(chosen, torch.arange(6)), policy.entropy(), policy.inclusion
+        return [chosen, *outputs, *torch.autograd.grad(outputs[0].sum() + outputs[1].sum(), inputs)]
+
+    fast = measures()
+    monkeypatch.setattr(distribution, "LARGE_PORTFOLIO", 99)
+    torch.testing.assert_close(fast, measures(), atol=1e-6, rtol=1e-6)

@@ -13,7 +13,7 @@ from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as ProgressBar
 
 from ssrd.app.config import typed_changes
-from ssrd.app.loading import load_problem
+from ssrd.app.loading import as_scenario, load_problem
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILE_SETTINGS, Inputs, is_study
 from ssrd.engines import find_frontier, measure_sensitivities, solve_problem, value_sequence
@@ -90,11 +90,12 @@ def plan(
             result = value_sequence(problem, portfolios, progress, schedule)
         progress("Varying the assumptions", 0.8)
         sensitivities = measure_sensitivities(problem, result)
+    named = as_scenario(problem, request.scenario)
     try:  # files first, since a closed pipe ends the command; but their failure must not hide it
         if report is not None:
-            write_text(report, render_page(problem, result, sensitivities))
+            write_text(report, render_page(named, result, sensitivities))
         for path in exports:
-            write_export(problem, result, path)
+            write_export(named, result, path)
     finally:
         if request.as_json:
             print_json(result.to_dict() | {"sensitivities": list(map(asdict, sensitivities))})
@@ -107,7 +108,7 @@ def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
     check_outputs(request, report, exports)
     for path in exports:
         check_frontier_export(path)
-    problem = load_problem(*request.inputs())
+    problem = as_scenario(load_problem(*request.inputs()), request.scenario)
     with progress_bar() as progress:
         frontier = find_frontier(problem, progress)
     print_warnings(frontier.warnings)

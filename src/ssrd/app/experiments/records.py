@@ -19,7 +19,7 @@ from ssrd.app.locations import PACKAGE
 from ssrd.errors import InputError
 from ssrd.io import SCENARIOS, source_files, write_text
 from ssrd.results.result import Result
-from ssrd.settings import LEARNERS, Settings
+from ssrd.settings import WITH_A_NETWORK, Settings
 from ssrd.settings.jobs import Job
 
 LONGEST_NAME = 120
@@ -84,7 +84,9 @@ def job_key(job: Job, settings: Settings) -> str:
             if path.is_file():
                 with path.open("rb") as file:
                     digest.update(bytes(path) + hashlib.file_digest(file, "sha256").digest())
-    digest.update(_code_digest(settings.model, learner=settings.solver in LEARNERS))
+    digest.update(_code_digest(settings.model, learner=settings.solver in WITH_A_NETWORK))
+    if settings.solver == "pretrained" or settings.starts_pretrained:
+        digest.update(b"".join(path.read_bytes() for path in PACKAGE.glob("weights/*.pt")))
     return digest.hexdigest()[:24]
 
 

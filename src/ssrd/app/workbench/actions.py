@@ -1,13 +1,16 @@
 """What the page can ask for. Each action takes the desk and a form's texts, and may answer."""
 
 import json
+import os
+import tempfile
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
+from pathlib import Path
 
 from ssrd.app.reviewing import review_study
 from ssrd.app.studies.sequel import files_beside
-from ssrd.app.studies.study import Study
+from ssrd.app.studies.study import Study, is_study
 from ssrd.app.workbench import region_table
 from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import copy_example, files_inside
@@ -16,10 +19,14 @@ from ssrd.app.workbench.mapping import OWN_SETTINGS, forgetting, mapping_changes
 from ssrd.app.workbench.marks import NEVER, with_marks
 from ssrd.app.workbench.reader import read_problem
 from ssrd.app.workbench.views import EXAMPLES
+from ssrd.cancelling import stop_if_cancelled
 from ssrd.engines import find_frontier, solve_problem
 from ssrd.errors import InputError
+from ssrd.io.writing import write_bytes
 from ssrd.results.progress import Progress
 from ssrd.results.result import Result
+from ssrd.results.review import Review
+from ssrd.settings.mapping import FILES
 
 Texts = dict[str, str]
 LONGEST_NAME = 60
@@ -40,8 +47,22 @@ def set_file(desk: Desk, role: str, name: str | None) -> str:
         start_review(desk, {})
         return ""
     dropped = forgetting(role, desk.case.choices) if desk.case.choices.get(role) else {}
+    if dropped and role == "regions" and name is not None:
+        earlier = _headers(desk.case)
+        if earlier and earlier == _headers(desk.case.changed(dropped | {role: name})):
+            dropped = {key: None for key in dropped if key in ("input.rows", "input.drop")}
     desk.change(dropped | {role: name})
     return f"What was said of the earlier file is dropped: {', '.join(dropped)}." if dropped else ""
+
+
+def _headers(study: Study) -> list[str]:
+    """Of the regions' file, which is all that is read. A mended copy has the same."""
+    alone = study.changed({role: None for role in FILES if role != "regions"})
+    try:
+        mappings = read_problem(alone).city.mappings
+    except InputError as error:
+        mappings = error.mappings
+    return mappings[0].headers if mappings else []
 
 
 def set_columns(desk: Desk, texts: Texts) -> None:
@@ -127,7 +148,6 @@ def start_funding(desk: Desk, texts: Texts) -> None:
 
 def start_review(desk: Desk, texts: Texts) -> None:
     """What is said here is of the actuals, and stays out of the study."""
-    writes = texts.pop("write", None) is not None
     if not desk.review.get("actuals"):
         raise InputError("Choose the file of what happened first.")
     desk.review |= changes_from(texts)
@@ -135,8 +155,28 @@ def start_review(desk: Desk, texts: Texts) -> None:
     study = replace(desk.case, scenarios={} if desk.scenario else desk.study.scenarios)
     actuals = study.path.parent / changes.pop("actuals")
     files_inside(study)
-    output = study.path.with_name(_next_name(study)) if writes else None
-    desk.run("review", lambda progress: review_study(study, actuals, output, changes, progress))
+
+    def review(progress: Progress) -> Review:
+        with tempfile.TemporaryDirectory() as folder:
+            found = review_study(study, actuals, Path(folder, _next_name(study)), changes, progress)
+            files = {path.name: path.read_bytes() for path in map(Path, found.files)}
+        stop_if_cancelled()
+        desk.next_study = files
+        return replace(found, files=[])
+
+    desk.run("review", review)
+
+
+def write_next_study(desk: Desk, texts: Texts) -> str:
+    task, folder = desk.tasks.get("review"), desk.study.path.parent
+    if task is None or task.outcome is None:
+        raise InputError("The study has changed since that review. Review it again.")
+    if taken := [name for name in desk.next_study if os.path.lexists(folder / name)]:
+        raise InputError(f"{taken[0]} exists, and was left as it is. Review again for a new name.")
+    for name, content in desk.next_study.items():
+        write_bytes(folder / name, content)
+    (name,) = filter(is_study, desk.next_study)
+    return f"Wrote next year's study. To work on it, run: ssrd serve {name}"
 
 
 def _next_name(study: Study) -> str:
@@ -158,6 +198,7 @@ ACTIONS: dict[str, Callable[[Desk, Texts], str | None]] = {
     "compare": start_comparison,
     "fund": start_funding,
     "review": start_review,
+    "next": write_next_study,
     "undo": lambda desk, _: desk.undo(),
     "save": lambda desk, _: desk.save(),
 }

@@ -22,6 +22,7 @@ FIRST_LOOK = {"solver": "search", "reversals": False, "roa.test_paths": 2048, "r
 class Plan(NamedTuple):
     result: Result
     sensitivities: list[Sensitivity]
+    unmarked: Result | None  # where the user has marked regions
 
 
 class Unmarked(NamedTuple):
@@ -62,14 +63,15 @@ class Attempt(Task[Plan | None]):
         result = solve_problem(problem, progress)
         progress("Varying the assumptions", 0.9)
         sensitivities = measure_sensitivities(problem, result)
-        self._weigh_marks(city, result, progress)
-        return Plan(result, sensitivities)
+        return Plan(result, sensitivities, self._without_marks(city, result, progress))
 
-    def _weigh_marks(self, city: City, result: Result, progress: Progress) -> None:
+    def _without_marks(self, city: City, result: Result, progress: Progress) -> Result | None:
         free = self.study.changed(without_marks(city, self.study.choices))
         if not marks_of(city, self.study.choices):
             self.unmarked = Unmarked(free, city, result)
-        elif self.unmarked is None or self.unmarked[:2] != (free, city):
+            return None
+        if self.unmarked is None or self.unmarked[:2] != (free, city):
             progress("Planning without your choices", 0.95)
             settings = free.inputs(changes={"reversals": False}).settings
             self.unmarked = Unmarked(free, city, solve_problem(pose_problem(city, settings)))
+        return self.unmarked.result

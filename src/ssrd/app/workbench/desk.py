@@ -31,6 +31,7 @@ class Desk:
         self.previous: Attempt | None = None  # the last that gave a plan
         self.tasks: dict[str, Task[Any]] = {}  # beside the plan, by view
         self.review: Choices = {}  # the actuals' file, and what was said of it
+        self.next_study: dict[str, bytes] = {}  # the files of the last review, by name
         self._versions = self._file_versions()
         self.attempt = Attempt(self.study, self.reader).start()
 

@@ -12,6 +12,7 @@ from ssrd.errors import InputError, Question
 from ssrd.model.unused import SETTING_OF_COLUMN
 from ssrd.report.assumption_words import IN_REAL_DATA, PERCENTAGES, title_of
 from ssrd.settings import Settings
+from ssrd.settings.fields import Entry
 from ssrd.settings.mapping import FileMapping
 
 ENTRIES = {entry.name: entry for entry in Settings().entries()}
@@ -45,7 +46,7 @@ _EXAMPLES = {
 _COLUMN_OF_SETTING = {setting: column for column, setting in SETTING_OF_COLUMN.items()}
 _COLUMN_OF_SETTING["calibration.demand_per_person"] = "demand"
 _SUGGESTION = re.compile(
-    r"""(?P<quote>["'])(?P<quoted>[\w.]+=.*?)(?P=quote)|(?P<plain>[\w.]+=[\w.=+/:-]*\w)"""
+    r"""(?P<quote>["'])(?P<quoted>[\w.]+=.*?)(?P=quote)|(?P<plain>[\w.]+=[\w.,=+/:-]*\w)"""
 )
 
 
@@ -74,10 +75,12 @@ def shown_number(number: float) -> str:
     return f"{number:,.15g}".replace(",", " ") if abs(number) >= 1e4 else f"{number:.15g}"
 
 
-def typed_percent(text: str) -> str:
-    """Where rates show as percentages, 8 is 8%. It is shown back so, at once."""
-    is_bare = re.fullmatch(r"[+-]?[1-9]\d*([.,]\d+)?", text.strip())
-    return f"{text.strip()}%" if is_bare else text
+def typed_percent(text: str, title: str) -> str:
+    """Where rates show as percentages, 8 is 8%. But 0.5 could be either."""
+    if re.fullmatch(r"[+-]?0?[.,]\d*[1-9]\d*", text := text.strip()):
+        share = shown_percent(float(text.replace(",", ".")))
+        raise InputError(f"{title}: {text} reads two ways. Write {text}% or {share}.")
+    return f"{text}%" if re.fullmatch(r"[+-]?[1-9]\d*([.,]\d+)?", text) else text
 
 
 def shown(name: str, value: Any) -> str:
@@ -99,15 +102,22 @@ def described(changes: Choices) -> str:
 def changes_from(texts: dict[str, str]) -> Choices:
     if others := [name for name in texts if name not in EDITABLE]:
         raise InputError(f"{others[0]!r} cannot be set here. Edit the study's file.")
-    changes = {}
-    for name, text in texts.items():
-        typed = typed_percent(text) if name in PERCENTAGES else text
-        try:
-            changes[name] = from_text(ENTRIES[name], typed)
-        except InputError as error:
-            said = re.sub(rf"^{re.escape(name)}(?= must)", title_of(ENTRIES[name]), str(error))
-            raise InputError(said) from None
-    return changes
+    return {name: _value(ENTRIES[name], text) for name, text in texts.items()}
+
+
+def _value(entry: Entry, text: str) -> Any:
+    """A refusal speaks as the form does, without the setting's name."""
+    title, spec = title_of(entry), entry.spec
+    is_share = entry.name in PERCENTAGES and entry.kind is float
+    typed = typed_percent(text, title) if is_share else text
+    try:
+        return from_text(entry, typed)
+    except InputError as error:
+        said = re.sub(rf"^{re.escape(entry.name)}(?= must)", title, str(error))
+        if is_share and spec.low is not None and spec.high is not None:
+            low, high = shown_percent(spec.low), shown_percent(spec.high)
+            said = f"{title} must be from {low} to {high}, not {text!r}."
+        raise InputError(said.replace(" to 1e+15", " up")) from None
 
 
 def question_fields(
@@ -119,7 +129,10 @@ def question_fields(
         if asked := re.fullmatch(r"(.+?): (?:found no .* The )?(\w+) could be column .*", text):
             text = f"Which column of {asked[1]} has the {role_title(asked[2]).lower()}?"
         menu = {option: _with_values(option, mappings) for option in question.options}
-        return [Field(question.setting, text, options=menu)]
+        fields = [Field(question.setting, text, options=menu)]
+        if question.setting == "columns.population" and "found no demand" in question.text:
+            fields.insert(0, Field("columns.demand", "Which has the yearly demand?", options=menu))
+        return fields
     fields, column = [field_of(question.setting)], _COLUMN_OF_SETTING.get(question.setting)
     regions = next((each for each in mappings if each.file == "regions"), None)
     if column is None or regions is None:
@@ -152,7 +165,8 @@ def with_suggestions(message: str, choices: Choices) -> list[tuple[str, dict[str
         if name not in EDITABLE or text in ("NUMBER", "HEADER", "YEAR"):
             continue
         with suppress(InputError):
-            if from_text(ENTRIES[name], text) != choices.get(name, ENTRIES[name].value):
-                pieces += [(message[start : found.start()], {}), (f"{name}={text}", {name: text})]
+            if (value := from_text(ENTRIES[name], text)) != choices.get(name, ENTRIES[name].value):
+                change = {name: shown(name, value)}
+                pieces += [(message[start : found.start()], {}), (f"{name}={text}", change)]
                 start = found.end()
     return [*pieces, (message[start:], {})]

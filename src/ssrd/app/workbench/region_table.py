@@ -66,6 +66,12 @@ def keep_table(study: Study, city: City | None, columns: Columns, rows: list[str
         for role, texts in columns.items()
         if any(texts[row].strip() for row in kept)
     }
+    for role in cells.keys() & {"lon", "lat"}:
+        if "" in cells[role]:
+            raise InputError(
+                f"{names[cells[role].index('')]} needs a longitude and a latitude, as the other "
+                "regions have. A rough position will do."
+            )
     folder = study.path.parent
     stem = re.sub(r"-edited(-\d+)?$", "", Path(study.choices.get("regions") or "regions").stem)
     text = csv_text(list(cells), zip(*cells.values(), strict=True), for_excel=True)
@@ -82,8 +88,9 @@ def keep_table(study: Study, city: City | None, columns: Columns, rows: list[str
 def _cell(role: str, region: str, text: str) -> object:
     if role in _TEXTS or not text.strip():
         return text.strip()
-    typed = read_typed(typed_percent(text) if role in PERCENTAGES else text)
-    where = f"{role_title(role)} of {region}: {text!r}"
+    title = f"{role_title(role)} of {region}"
+    typed = read_typed(typed_percent(text, title) if role in PERCENTAGES else text)
+    where = f"{title}: {text!r}"
     if typed is None or (typed.is_percent and role not in PERCENTAGES):
         raise InputError(f"{where} is not {'an amount' if typed else 'a number'}.")
     if len(typed.values) > 1:

@@ -4,6 +4,7 @@ import json
 import socket
 import webbrowser
 from collections.abc import Awaitable, Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
+from ssrd.app.loading import as_scenario
 from ssrd.app.studies.study import is_study
 from ssrd.app.workbench import views
 from ssrd.app.workbench.actions import ACTIONS, set_file
@@ -24,6 +26,7 @@ from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import keep_file, safe_name
 from ssrd.errors import InputError
 from ssrd.io.formats.files import MAX_BYTES
+from ssrd.report.comparison import cost_line
 from ssrd.report.export.funding import frontier_workbook_bytes
 from ssrd.report.export.workbook import workbook_bytes
 from ssrd.report.page.render import render
@@ -177,11 +180,16 @@ def _download(request: Request) -> Response:
     if task is None or task.outcome is None or task.token != request.query_params.get("of"):
         raise HTTPException(409, "The study has changed since this was shown. Look again first.")
     outcome: Any = task.outcome
+    context = views.REPORTS[view](outcome)
+    if view != "scenarios":
+        context["problem"] = as_scenario(context["problem"], desk.scenario)
+    if view == "plan" and outcome.unmarked is not None:
+        context["remarks"] = [cost_line(outcome.unmarked, outcome.result)]
     if kind == "html":
-        content = render(views.REPORTS[view](outcome)).encode()
+        content = render(context).encode()
     elif view == "plan":
-        content = workbook_bytes(outcome.result.problem, outcome.result)
+        content = workbook_bytes(context["problem"], outcome.result)
     else:
-        content = frontier_workbook_bytes(outcome)
+        content = frontier_workbook_bytes(replace(outcome, problem=context["problem"]))
     headers = {"Content-Disposition": f'attachment; filename="{view}.{kind}"'}
     return Response(content, headers=headers, media_type="application/octet-stream")

@@ -1,12 +1,10 @@
 """What the page shows: each view as HTML, from the page's own templates and the workbench's."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from jinja2 import ChoiceLoader, PackageLoader
 
-from ssrd.app.studies.study import is_study
 from ssrd.app.workbench import form, mapping, marks, region_table
 from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import UPLOADS
@@ -22,7 +20,6 @@ from ssrd.report.page.render import (
     templates,
 )
 from ssrd.results.result import Result
-from ssrd.results.review import Review
 from ssrd.settings.mapping import FILES
 
 TABS = ("plan", "regions", "files", "scenarios", "funding", "review")
@@ -40,7 +37,7 @@ EXAMPLES = {
     "brooklyn": "Brooklyn: 18 districts on a map, with their history",
 }
 REPORTS: dict[str, Callable[[Any], Context]] = {
-    "plan": lambda plan: plan_context(plan.result.problem, *plan),
+    "plan": lambda plan: plan_context(plan.result.problem, plan.result, plan.sensitivities),
     "scenarios": comparison_context,
     "funding": frontier_context,
     "review": review_context,
@@ -93,8 +90,6 @@ def state(desk: Desk, view: str, seen: str) -> dict[str, Any]:
         context |= plan_context(look.problem, look, []) | {"is_first_look": True}
     elif view == "regions":
         context |= _regions(desk)
-    if isinstance(outcome, Review):
-        context["written"] = [Path(name).name for name in outcome.files if is_study(name)]
     news["html"] = _TEMPLATES.get_template(f"{view}-view.html").render(context)
     if stage == "first":
         attempt.was_seen.set()

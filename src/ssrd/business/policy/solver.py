@@ -58,7 +58,7 @@ def choose_policy(
     standings = race(planner, field, effort.share(0.12), Purpose.SEARCH)
     ranked = [field[place] for place in standings.ranked()]
 
-    progress("Tuning the hurdles", 0.3)
+    progress("Working out when to wait", 0.3)
     # Hurdles that suit waiting need not suit acting today, so each gets its own.
     best_lead = standings.leads.max()
     added = standings.first_value + best_lead - planner.as_it_is.value

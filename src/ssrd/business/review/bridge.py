@@ -47,7 +47,7 @@ def bridge(
     past = plan.cash_flow[: years * settings.steps_per_year]
     values = {
         "The future is nearer, and so discounted less": interest * plan.value,
-        "The cash that was planned for the time is past": interest
+        "The cash flow planned until now has dropped out": interest
         * (plan.value - sum(step.present_value for step in past)),
     }
     *stages, (last, _) = _stages(problem, plan, position)
@@ -74,7 +74,7 @@ def _stages(problem: Problem, plan: Result, real: Position) -> Iterator[tuple[st
     stage = Position(
         advised, unchanged, learnt(problem, advised, shown).doubt, cash, keeps_end=True
     )
-    yield "The chance of surprises in that time is used up", stage
+    yield "Demand until now can no longer turn out otherwise", stage
     stage = replace(stage, keeps_end=False)
     yield "Money is counted to a later end", stage
 

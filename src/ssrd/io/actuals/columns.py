@@ -13,8 +13,21 @@ EVENTS = ("opened", "closed", "rival")
 _NOT_ACTUAL = word_set("forecast budget plan planned target expected")
 
 
-def column_of(table: Table, role: str) -> int | None:
-    return choose(table, role, by_header(table, role, Match.SYNONYM))
+def column_of(table: Table, role: str, city: City | None = None) -> int | None:
+    """Also by the header that has this role in the `city`'s own table."""
+    judge = by_header(table, role, Match.SYNONYM)
+
+    def merit(column: int) -> Merit | None:
+        is_known = city is not None and _is_studys(table.headers[column], role, city)
+        return Merit(Match.EXACT, (Match.EXACT,)) if is_known else judge(column)
+
+    return choose(table, role, merit)
+
+
+def _is_studys(header: str, role: str, city: City) -> bool:
+    """One part of a sum is not the whole cost."""
+    own = (each.roles.get(role) for each in city.mappings if each.file == "regions")
+    return any(each and fold(each.column) == fold(header) for each in own)
 
 
 def name_column(table: Table, city: City) -> int | None:
@@ -37,6 +50,11 @@ def demand_merit(table: Table, column: int) -> Merit | None:
     if mentions(header, _NOT_ACTUAL) or not any(rank):
         return None
     return Merit(Match.EXACT if any(rank[:2]) else Match.SYNONYM, rank)
+
+
+def names_another_role(header: str) -> bool:
+    roles = (*EVENTS, "year", "margin", "launch_cost", "running_cost", "exit_cost", "lon", "lat")
+    return mentions(header, _NOT_ACTUAL) or any(match(header, role) for role in roles)
 
 
 def has_demand(table: Table) -> bool:

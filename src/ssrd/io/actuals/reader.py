@@ -1,10 +1,16 @@
 """Telling the forms of actuals apart."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from ssrd.io.actuals.columns import ROLES, demand_merit, has_demand, name_column, period_column
+from ssrd.io.actuals.columns import (
+    ROLES,
+    demand_merit,
+    has_demand,
+    name_column,
+    names_another_role,
+    period_column,
+)
 from ssrd.io.actuals.periods import month_headers, read_by_period, read_log, read_month_columns
 from ssrd.io.actuals.sites import read_sites
 from ssrd.io.formats.files import open_file
@@ -12,13 +18,13 @@ from ssrd.io.formats.grid import Grid
 from ssrd.io.formats.sheets import read_grid
 from ssrd.io.logs import TripLog, Use, is_streamed, open_trips
 from ssrd.io.messages import Messages, listed
-from ssrd.io.tables.choosing import choose
+from ssrd.io.tables.choosing import Merit, choose
 from ssrd.io.tables.layout import cut_table, find_header
 from ssrd.io.tables.long import without_grand_totals
 from ssrd.io.tables.selection import where
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import keys_of
-from ssrd.io.wording.headers import match
+from ssrd.io.wording.headers import Match, match
 from ssrd.model.actuals import Actuals
 from ssrd.model.city import City
 from ssrd.settings import Settings
@@ -57,13 +63,19 @@ def _read(source: Any, city: City, settings: Settings, messages: Messages) -> Ac
     if _is_only_a_header(grid):
         return Actuals([], None, file.messages.source)
     table = _cut(grid, settings, file.messages)
-    has_totals = has_demand(table) or month_headers(table)
+    has_totals = has_demand(table) or month_headers(table) or _has_a_row_a_site(table, city)
     if (not has_totals or table.candidates("destination")) and (found := as_log()):
         return found
     actuals = _read_table(where(table, "review.where"), city)
     file.messages.raise_faults()
     messages.adopt(file.messages)
     return actuals
+
+
+def _has_a_row_a_site(table: Table, city: City) -> bool:
+    """Then its dates are those of openings, and it is no log."""
+    name = name_column(replace(table, messages=table.messages.apart()), city)
+    return name is not None and len(set(table.cells(name))) == len(table.rows)
 
 
 def _is_only_a_header(grid: Grid) -> bool:
@@ -86,7 +98,12 @@ def _read_table(table: Table, city: City) -> Actuals:
     table = without_grand_totals(table, [name])
     if (months := month_headers(table)) and not table.is_set("demand"):
         return read_month_columns(table, city, name, months)
-    if (demand := choose(table, "demand", partial(demand_merit, table))) is None:
+
+    def merit(column: int) -> Merit | None:
+        is_amount = table.is_numeric(column) and not names_another_role(table.headers[column])
+        return demand_merit(table, column) or (Merit(Match.NONE) if is_amount else None)
+
+    if (demand := choose(table, "demand", merit, insists="found no column of demand.")) is None:
         raise table.messages.error(
             f"found no column of demand among {listed(table.headers, 40)}. Set review.demand."
         )

@@ -28,7 +28,8 @@ def read_sites(
 ) -> list[SiteActuals]:
     """`taken` are columns that the caller reads."""
     roles = (*EVENTS, *COSTS, *_OF_A_CANDIDATE, *_LABELS)
-    chosen = {role: column for role in roles if (column := column_of(table, role)) is not None}
+    found = {role: column_of(table, role, city if role in COSTS else None) for role in roles}
+    chosen = {role: column for role, column in found.items() if column is not None}
     read = {name, demand, *taken, *chosen.values()}
     if unread := [table.headers[c] for c in table.columns if c not in read and table.sample(c)]:
         table.messages.warn(f"columns not used: {listed(unread, 12)}.")

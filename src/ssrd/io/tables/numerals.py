@@ -37,10 +37,10 @@ BLANKS = DASHES | {
 _PLAIN = re.compile(r"\d+(\.(?:\d\d?|\d{4,}))?", re.ASCII)
 _CURRENCY = r"(?:(?:US|R)?\$|[€£¥₹元]|USD|EUR|GBP|CHF|CNY|RMB)"
 _DRESSED = re.compile(
-    rf"([+-]?) ?(?:{_CURRENCY} ?)?([+-]?[\d.,' _]*?[\d.,](?:[eE][+-]?\d+)?) ?([%万亿]?) ?"
+    rf"([+-]?) ?(?:{_CURRENCY} ?)?([+-]?[\d.,' _]*?[\d.,](?:[eE][+-]?\d+)?) ?([%万亿k]?) ?"
     rf"(?:{_CURRENCY}|人)?"
 )
-_SUFFIXES = {"": 1.0, "%": 0.01, "万": 1e4, "亿": 1e8}
+_SUFFIXES = {"": 1.0, "%": 0.01, "k": 1e3, "万": 1e4, "亿": 1e8}
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
 

@@ -117,7 +117,7 @@ def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:
         greedy_value=None if greedy is None else greedy.value,
         curves=found.curves,
         value_sample=found.value_sample,
-        warnings=list(problem.warnings),
+        warnings=[*problem.warnings, *found.warnings],
         problem=problem,
         agent=found.agent,
         launch_now=rollout.sequence[0] if starts_now else [],

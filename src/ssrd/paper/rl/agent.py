@@ -9,9 +9,8 @@ import torch
 from ssrd.model.arrays import Bools, Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence
-from ssrd.paper.rl.checkpoints import read_policy, write_policy
+from ssrd.paper.rl.checkpoints import Policy, read_policy, write_policy
 from ssrd.paper.rl.environment import Environment, Observation, as_sequences
-from ssrd.paper.rl.networks.heads import Scorer
 from ssrd.paper.rl.runtime import find_device, one_thread
 
 
@@ -29,7 +28,7 @@ class Agent:
         True
     """
 
-    def __init__(self, environment: Environment, policy: Scorer) -> None:
+    def __init__(self, environment: Environment, policy: Policy) -> None:
         self.environment, self.policy = environment, policy
 
     def greedy(self) -> LaunchSequence:

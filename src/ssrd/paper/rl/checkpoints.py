@@ -11,10 +11,13 @@ import torch
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
 from ssrd.paper.rl.networks.heads import Architecture, Scorer
+from ssrd.paper.rl.pretrained.network import CityPolicy, Generalist
 from ssrd.paper.rl.runtime import seeded
 from ssrd.settings.learning import Learning
 
 FORMAT_VERSION = 1
+
+Policy = Scorer | CityPolicy
 
 
 def _decision_process(problem: Problem) -> dict[str, Any]:
@@ -28,14 +31,36 @@ def _decision_process(problem: Problem) -> dict[str, Any]:
     }
 
 
-def write_policy(path: Path, problem: Problem, policy: Scorer) -> None:
+def _shape(policy: Policy) -> dict[str, Any]:
+    if isinstance(policy, CityPolicy):
+        return {"pretrained": True}
+    names = ("transformer", "standard", "width", "layers")
+    return {name: getattr(policy.architecture, name) for name in names}
+
+
+def _blank_policy(content: dict[str, Any], problem: Problem) -> Policy:
+    """Of the shape that a file holds."""
+    if content.get("pretrained"):
+        return CityPolicy(Generalist(), problem)
+    regions = len(content["problem"]["regions"])
+    sizes = Learning(width=content["width"], layers=content["layers"])
+    return Scorer(
+        Architecture(
+            bool(content["transformer"]),
+            regions,
+            min(content["problem"]["k"], regions),
+            sizes.width,
+            sizes.layers,
+            bool(content.get("standard", False)),
+        )
+    )
+
+
+def write_policy(path: Path, problem: Problem, policy: Policy) -> None:
     content = {
         "format_version": FORMAT_VERSION,
         "problem": _decision_process(problem),
-        "transformer": policy.architecture.transformer,
-        "standard": policy.architecture.standard,
-        "width": policy.architecture.width,
-        "layers": policy.architecture.layers,
+        **_shape(policy),
         "weights": {name: weights.cpu().clone() for name, weights in policy.state_dict().items()},
     }
     buffer = io.BytesIO()
@@ -52,7 +77,7 @@ def write_policy(path: Path, problem: Problem, policy: Scorer) -> None:
         raise InputError(f"Cannot save the agent as {path}: {error.strerror}.") from None
 
 
-def read_policy(path: Path, problem: Problem) -> Scorer:
+def read_policy(path: Path, problem: Problem) -> Policy:
     damaged = InputError(f"{path} is not a saved agent, or is damaged. Train and save it again.")
     try:
         raw = path.read_bytes()
@@ -71,17 +96,8 @@ def read_policy(path: Path, problem: Problem) -> Scorer:
         )
     try:
         trained_on = {name: content["problem"][name] for name in _decision_process(problem)}
-        sizes = Learning(width=content["width"], layers=content["layers"])
-        architecture = Architecture(
-            bool(content["transformer"]),
-            len(trained_on["regions"]),
-            min(trained_on["k"], len(trained_on["regions"])),
-            sizes.width,
-            sizes.layers,
-            bool(content.get("standard", False)),
-        )
         with seeded(0):
-            policy = Scorer(architecture)
+            policy = _blank_policy(content, problem)
         policy.load_state_dict(content["weights"])
     except (KeyError, IndexError, TypeError, ValueError, RuntimeError) as error:
         raise damaged from error

@@ -25,6 +25,7 @@ class Observation:
     overall: Floats  # (B, 3): g = [time, share launched, mean Q_ii]
     free: Bools  # (B, N): the regions that may be picked
     sizes: Bools  # (B, K): whether a portfolio may hold 1..K regions
+    step: Ints  # (B,): portfolios so far
 
 
 class Environment:
@@ -58,7 +59,8 @@ class Environment:
         bounds = np.array([size_bounds(self.problem, left, placed) for left, placed in states])
         size = np.arange(1, self.problem.max_portfolio + 1)
         legal = (bounds[:, :1] <= size) & (size <= bounds[:, 1:])
-        return Observation(np.stack(nodes, axis=2), np.stack(overall, axis=1), ~launched, legal)
+        features = np.stack(nodes, axis=2), np.stack(overall, axis=1)
+        return Observation(*features, ~launched, legal, step)
 
     def run(self, count: int, choose: Callable[[Observation, Ints], Bools]) -> Bools:
         """The portfolios (B, H, N) of `count` episodes; those after an episode's end are empty.

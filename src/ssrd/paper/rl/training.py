@@ -14,6 +14,7 @@ from ssrd.paper.rl.algorithms.ppo import Ppo
 from ssrd.paper.rl.algorithms.sac import Sac
 from ssrd.paper.rl.environment import Environment, as_sequences, step_rewards
 from ssrd.paper.rl.networks.heads import Architecture, Critic, Scorer
+from ssrd.paper.rl.pretrained.network import pretrained_policy
 from ssrd.paper.rl.runtime import find_device, one_thread, seeded
 from ssrd.paper.valuer import Valuer
 from ssrd.settings import LEARNERS
@@ -44,6 +45,9 @@ def build_learner(environment: Environment, rng: np.random.Generator) -> Ppo | S
         standard=settings.solver == "standard_ppo",
     )
     with seeded(settings.seed):
+        if settings.starts_pretrained:
+            start = pretrained_policy(problem).to(device)
+            return Ppo(environment, start, Critic(architecture).to(device))
         policy = Scorer(architecture).to(device)
         if settings.solver in ("tppo", "ppo", "standard_ppo"):
             return Ppo(environment, policy, Critic(architecture).to(device))

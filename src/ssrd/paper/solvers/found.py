@@ -29,6 +29,8 @@ class Found:
     value_sample: list[float] = field(default_factory=list)  # of all sequences, ascending
     agent: Saveable | None = None
     schedule: Schedule | None = None  # dates that the one candidate must keep to
+    fixed_plans: int = 0  # weighed in closed form, beside the sequences that were valued
+    warnings: list[str] = field(default_factory=list)
 
 
 Solver = Callable[[Valuer, Monitor], Found]

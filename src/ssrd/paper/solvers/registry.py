@@ -17,7 +17,7 @@ from ssrd.paper.solvers.random_search import solve_random
 from ssrd.paper.solvers.search import solve_by_search
 from ssrd.paper.valuer import Valuer
 from ssrd.results.progress import Monitor
-from ssrd.settings import LEARNERS, Settings
+from ssrd.settings import WITH_A_NETWORK, Settings
 
 SOLVERS: dict[str, Solver] = {
     "auto": solve_automatically,
@@ -31,11 +31,11 @@ SOLVERS: dict[str, Solver] = {
 
 
 def find_solver(name: str) -> Solver:
-    if name in LEARNERS:
+    if name in WITH_A_NETWORK:
         require_full_install(f"solver={name}", "torch", "gymnasium")
-        from ssrd.paper.solvers.learners import solve_learner  # loads torch, which takes seconds
+        from ssrd.paper.solvers import learners  # loads torch, which takes seconds
 
-        return solve_learner
+        return learners.solve_pretrained if name == "pretrained" else learners.solve_learner
     return SOLVERS[name]
 
 

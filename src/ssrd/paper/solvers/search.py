@@ -10,6 +10,7 @@ from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, launch_in_order, parse_sequence
 from ssrd.paper.lsmc.rules import fixed_rule
+from ssrd.paper.payoff import payoff_table
 from ssrd.paper.solvers.found import SHORTLIST, Found, no_rollout_found
 from ssrd.paper.solvers.myopia import MYOPIAS, rank_by_demand
 from ssrd.paper.solvers.neighbours import climb, neighbours, with_options
@@ -94,7 +95,16 @@ def solve_by_search(valuer: Valuer, monitor: Monitor) -> Found:
         f"A local search over {plans.evaluations:,} fixed plans, then over the option values of "
         f"{valuer.evaluations:,} sequences. Not proven best."
     )
-    return Found(candidates, method, best_fixed=best_fixed)
+    return Found(candidates, method, best_fixed=best_fixed, fixed_plans=plans.evaluations)
+
+
+def best_fixed_plans(
+    problem: Problem, rng: np.random.Generator, moves: float
+) -> list[LaunchSequence]:
+    """The first half of the search alone, which simulates nothing. The best comes first."""
+    plans = PlanSearch(problem, rng)
+    starts = _myopic_starts(problem, plans)
+    return plans.run(payoff_table(problem), starts, lambda: moves - plans.evaluations)
 
 
 def _default_evaluations(problem: Problem) -> float:

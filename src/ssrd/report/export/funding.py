@@ -19,8 +19,8 @@ def balance_rows(problem: Problem, result: Result) -> Rows:
         "Net cash",
         "Negative tax, not banked",
         "Balance at its end",
-        "Low (1 in 20)",
-        "High (1 in 20)",
+        "Low balance (1 in 20)",
+        "High balance (1 in 20)",
     )
     yield [Cell(title, bold=True) for title in ("Step", *titles)]
     for r, step in enumerate(result.cash_flow or [], start=6):

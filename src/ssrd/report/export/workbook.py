@@ -64,6 +64,7 @@ def _decision(problem: Problem, result: Result) -> Rows:
     )
     forecast = result.finance.if_forecast_holds.npv
     yield "If the forecast holds, it adds", Cell(forecast, AMOUNT, f"='{FORECAST}'!B2")
+    yield "Case", business_story.subtitle(problem)
     notes = {
         "Launching nothing": business_story.waiting_lines(problem, result),
         "Funding": [

@@ -1,9 +1,11 @@
 """The geometry of the chart of cash. Positions are percentages, from the top left."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
+from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
 from ssrd.report.page.charts import round_ticks
 from ssrd.report.text import year_label
@@ -25,9 +27,9 @@ class CashChart:
 
 
 def cash_chart(problem: Problem, result: Result) -> CashChart | None:
-    """The whole network's balance, from today's launches to each step's end.
+    """The whole network's balance. The scale follows the trough, which the upside would flatten.
 
-    The scale follows the trough, which the upside would flatten.
+    The mean drops at each date's launches. The band is known only today and at each step's end.
     """
     assert result.funding is not None and problem.settings.years is not None
     steps, start = result.cash_flow or [], problem.settings.cash or 0
@@ -35,24 +37,26 @@ def cash_chart(problem: Problem, result: Result) -> CashChart | None:
     if problem.settings.cash is not None:
         ends = [(s.balance or 0, s.balance_low or 0, s.balance_high or 0) for s in steps]
     cash = np.array([[start] * 3, [start - result.funding.today] * 3, *ends])  # (U + 2, 3)
-    low, high = min(cash.min(), 0), cash.max()
-    if cash.min() < start:
+    dips = cash[2:, 0] - [*(step.launch_cost + step.exit_cost for step in steps[1:]), 0]
+    lowest = min(cash.min(), dips.min())
+    low, high = min(lowest, 0), cash.max()
+    if lowest < start:
         high = min(high, start + HEADROOM * (start - low))
     if high - low < 1e-9:
         return None
     is_cut, low = bool(high < cash.max()), low - 0.06 * (high - low)
     span = problem.settings.years
     x = 100 * np.clip(np.arange(-1, len(cash) - 1) * problem.step_years / span, 0, 1)
-    mean, lower, upper = (
-        [
-            f"{left:.2f},{top:.2f}"
-            for left, top in zip(x, 100 * (high - y) / (high - low), strict=True)
-        ]
-        for y in cash.T
-    )
+
+    def points(lefts: Floats, amounts: Floats) -> list[str]:
+        tops = 100 * (high - amounts) / (high - low)
+        return [f"{left:.2f},{top:.2f}" for left, top in zip(lefts, tops, strict=True)]
+
+    mean, lower, upper = (points(x, amounts) for amounts in cash.T)
+    later = chain.from_iterable(zip(mean[2:], points(x[2:], dips), strict=True))
     every = int(span // MOST_YEARS_NAMED) + 1
     return CashChart(
-        " ".join(mean),
+        " ".join([*mean[:2], *later]),
         " ".join(lower),
         " ".join(lower + upper[::-1]),
         100 * high / (high - low),

@@ -74,6 +74,7 @@ def plan_context(problem: Problem, result: Result, sensitivities: list[Sensitivi
         "problem": problem,
         "result": result,
         "warnings": result.warnings,
+        "remarks": [],  # to be read with the headline
         "sensitivities": sensitivities,
         "largest_change": max(changes, default=0) or 1,
         # The business case has a table of its settings.
@@ -96,6 +97,7 @@ def review_context(review: Review) -> Context:
         "body": "review.html",
         "title": review_story.title(review),
         "review": review,
+        "remarks": review_story.cash_lines(review),
         "warnings": review.warnings,
     }
 

@@ -18,7 +18,7 @@ from ssrd.report.text import (
     short_listing,
 )
 from ssrd.results.decision import Reversal
-from ssrd.results.frontier import Frontier
+from ssrd.results.frontier import Frontier, FundedPlan
 from ssrd.results.result import Result
 
 MOST_NAMED, MOST_LETTERS = 6, 80  # in the headline
@@ -76,6 +76,7 @@ def lead_lines(problem: Problem, result: Result) -> list[str]:
         lines.append(f"{listing(best[:3])} add most; the appendix lists all.")
     elif not _is_short(best):
         lines.append(f"They are {listing(best)}.")
+    lines += _given_dates(problem, result)
     if (result.added_value or 0) < 0:
         cause = "It is your own plan" if result.solver == "given" else "Your limits force it"
         lines.append(f"This is worth less than doing nothing. {cause}.")
@@ -86,6 +87,19 @@ def lead_lines(problem: Problem, result: Result) -> list[str]:
         *business_story.close_call_lines(result),
         *business_story.doubt_about_risk(problem),
     ]
+
+
+def _given_dates(problem: Problem, result: Result) -> list[str]:
+    """Launches that the user fixed or forbade are not our advice."""
+    limits, horizon = problem.limits, problem.settings.horizon
+    given = [
+        f"{problem.names[row]} {date_label(problem, date if date <= horizon else None)}"
+        for row in problem.candidates
+        if (date := int(limits.earliest[row])) > horizon or date == limits.latest[row]
+    ]
+    if not given or result.solver == "given":
+        return []
+    return [f"Fixed by you, and not by the analysis: {short_listing(given, 4)}."]
 
 
 def tiles(problem: Problem, result: Result) -> list[Tile]:
@@ -120,9 +134,8 @@ def funding_tiles(frontier: Frontier) -> list[Tile]:
     ]
     if (own := problem.settings.cash) is not None:
         gap = exact_money(problem, max(plan.cash - own, 0))
-        found.insert(
-            0, Tile("Still to raise", gap, f"on top of the {exact_money(problem, own)} in hand")
-        )
+        title = "Still to raise" if _own_safe_plan(frontier) is None else "More that it could use"
+        found.insert(0, Tile(title, gap, f"on top of the {exact_money(problem, own)} in hand"))
     return found
 
 
@@ -132,7 +145,21 @@ def funding_headline(frontier: Frontier) -> str:
         return f"Even {exact_money(frontier.problem, frontier.frontier[-1].cash)} is not enough."
     if not enough.cash:
         return "No cash is needed."
+    if (own := _own_safe_plan(frontier)) is not None:
+        problem, gain = frontier.problem, enough.added_value - own.added_value
+        if own.cash >= enough.cash:
+            return f"Your {exact_money(problem, own.cash)} is enough."
+        return (
+            f"Your {exact_money(problem, own.cash)} will do. With "
+            f"{exact_money(problem, enough.cash)} the NPV is "
+            f"{money(problem, gain, enough.std_error)} higher, before the cost of raising it."
+        )
     return f"{exact_money(frontier.problem, enough.cash)} in hand is enough."
+
+
+def _own_safe_plan(frontier: Frontier) -> FundedPlan | None:
+    own = (each for each in frontier.frontier if each.cash == frontier.problem.settings.cash)
+    return next((each for each in own if each.chance_of_running_out <= frontier.max_risk), None)
 
 
 def _commitment(problem: Problem, result: Result) -> Tile:
@@ -181,8 +208,8 @@ def _funding(problem: Problem, result: Result) -> Tile:
     assert funding is not None
     note = "at its peak" + (", for the whole network" if problem.served.any() else "")
     if funding.need_high > 1.001 * funding.need:
-        note = f"on average {note}; over {rough(problem, funding.need_high)} in 1 case of 20"
-    return Tile("Cash needed", money(problem, funding.need), note)
+        note = f"{note}; over {rough(problem, funding.need_high)} in 1 case of 20"
+    return Tile("Cash needed (avg.)", money(problem, funding.need), note)
 
 
 def _loss(problem: Problem, result: Result) -> Tile:

@@ -87,14 +87,17 @@ def cash_table(problem: Problem, result: Result) -> TextTable:
 
 def cash_note(problem: Problem) -> str:
     unit = f" in {problem.settings.currency}" if problem.settings.currency else ""
+    has_network = bool(problem.served.any())
     if problem.settings.cash is not None:
         return (
             f"Expected cash{unit}, not discounted. The balance is the whole network's at the "
             "year's end, and lies between Low and High in 9 futures of 10."
+            + " Added so far leaves out what today's network would bring alone."
+            * has_network
         )
     scope = " Income and costs include today's network; the last three columns do not."
     return f"Expected cash{unit}, not discounted. 9 futures in 10 lie between Low and High." + (
-        scope if problem.served.any() else ""
+        scope if has_network else ""
     )
 
 

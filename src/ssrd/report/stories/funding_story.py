@@ -34,10 +34,10 @@ def shortage_lines(problem: Problem, result: Result) -> list[str]:
     """Said before the decision: that it does not keep `max_risk`, and what would."""
     if result.funding is None or (enough := result.funding.cash_for_max_risk) is None:
         return []
-    amount, risk = (
-        exact_money(problem, round_up(enough, 3)),
-        chance(result.funding.chance_of_running_out or 0),
-    )
+    amount, share = exact_money(problem, round_up(enough, 3)), result.funding.chance_of_running_out
+    risk = chance(share or 0)
+    if risk == _limit(problem):
+        risk = f"just over {risk}"
     if result.solver == "given":
         return [
             f"Your plan runs out of cash with a chance of {risk}, above the limit of "

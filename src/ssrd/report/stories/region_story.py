@@ -108,7 +108,11 @@ def open_sites_table(result: Result) -> TextTable:
         (each.name, figure(each.profit or 0), signed(each.closing_adds or 0, 0))
         for each in _open_sites(result)
     ]
-    header = ("Open today", "Own profit in the coming year", "Closing it today would add")
+    header = (
+        "Open today",
+        "Own profit in the coming year, before tax",
+        "Closing it today would add",
+    )
     return TextTable(header, rows, (1, 2))
 
 

@@ -158,7 +158,7 @@ def learning_lines(review: Review) -> list[str]:
             f"The forecasts for the regions still unopened change by {now / old - 1:+z.0%}, with a "
             f"year's growth. The doubt that they share goes from {before.city:.0%} to "
             f"{after.city:.0%}, and each one's own from {before.region:.0%} to {after.region:.0%}. "
-            "Both now hold the swings of demand that could not be seen."
+            "Both allow for how demand may have moved meanwhile where nothing was open."
         )
     for name, ratio in review.cost_ratios.items():
         if name in _COSTS and abs(ratio - 1) >= 0.02:

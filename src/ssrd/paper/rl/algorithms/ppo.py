@@ -6,12 +6,13 @@ import torch
 from ssrd.model.arrays import Bools, Floats
 from ssrd.paper.rl.algorithms.optimiser import Adam, exploration
 from ssrd.paper.rl.algorithms.returns import Units, advantages, sums_to_go
+from ssrd.paper.rl.checkpoints import Policy
 from ssrd.paper.rl.environment import Environment, steps_taken
-from ssrd.paper.rl.networks.heads import Critic, Scorer
+from ssrd.paper.rl.networks.heads import Critic
 
 
 class Ppo:
-    def __init__(self, environment: Environment, policy: Scorer, critic: Critic) -> None:
+    def __init__(self, environment: Environment, policy: Policy, critic: Critic) -> None:
         self.environment, self.policy, self.critic = environment, policy, critic
         settings = environment.problem.settings
         self.rl, self.tuning = settings.rl, settings.rl.tuning(settings.solver)

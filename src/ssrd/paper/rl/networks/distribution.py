@@ -8,6 +8,7 @@ e_m is an elementary symmetric polynomial, so probabilities, entropy and expecta
 O(N K) steps, without a list of portfolios. Scaffolds: B states, N regions, K the largest portfolio.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,8 @@ from ssrd.model.arrays import Bools
 
 # Finite, because 0 * inf would put NaN in the entropy and its gradient.
 MASKED = -1e9
+LOG_RANGE = 700  # of a double
+LARGE_PORTFOLIO = 10
 
 
 class Portfolios:
@@ -32,10 +35,11 @@ class Portfolios:
         size_logits, region_logits = size_logits.cpu().double(), region_logits.cpu().double()
         self._size_log_probs = size_logits.masked_fill(~sizes, MASKED).log_softmax(dim=1)
         self._logits = region_logits.masked_fill(~free, MASKED)
+        self._sum_before = _summing(region_logits.detach(), free, sizes.shape[1])
         # _ending[j][b, i] = log of the weight of all sets of j + 1 regions whose last one is i.
         self._ending = [self._logits]
         for _ in range(1, sizes.shape[1]):
-            self._ending.append(self._logits + _log_sum_before(self._ending[-1]))
+            self._ending.append(self._logits + self._sum_before(self._ending[-1]))
         log_totals = torch.stack(self._ending, dim=1).logsumexp(dim=2)
         # log(P(m) / e_m), (B, K)
         self._log_scale = (self._size_log_probs - log_totals).masked_fill(~sizes, MASKED)
@@ -51,7 +55,7 @@ class Portfolios:
         backwards = self._logits.flip(1)
         onward = [scales[-1]]
         for scale in scales[-2::-1]:
-            onward.append(torch.logaddexp(scale, _log_sum_before(backwards + onward[-1])))
+            onward.append(torch.logaddexp(scale, self._sum_before(backwards + onward[-1])))
         both = torch.stack(self._ending, dim=1) + torch.stack(onward, dim=1).flip(1, 2)
         return both.exp().sum(dim=1)
 
@@ -89,6 +93,26 @@ def portfolio_scores(scores: tuple[Tensor, Tensor], chosen: Tensor, state: Tenso
     """size_scores[|z|] + sum of region_scores over z, for each z of `chosen` in its `state`."""
     size_scores, region_scores = scores
     return size_scores[state, chosen.sum(dim=1) - 1] + (region_scores[state] * chosen).sum(dim=1)
+
+
+def _summing(logits: Tensor, free: Tensor, most: int) -> Callable[[Tensor], Tensor]:
+    """Where portfolios are large, the sums are half of all training. A plain cumsum is faster.
+
+    It is as exact while the weights of any two sets of one size differ by less than a double holds.
+    """
+    if most < LARGE_PORTFOLIO:
+        return _log_sum_before
+    highest = logits.masked_fill(~free, MASKED).amax(dim=1)
+    lowest = logits.masked_fill(~free, -MASKED).amin(dim=1)
+    span = most * ((highest - lowest).max() + np.log(logits.shape[1]))
+    return _shifted_sum_before if span < LOG_RANGE - 100 else _log_sum_before
+
+
+def _shifted_sum_before(terms: Tensor) -> Tensor:
+    top = terms.detach().amax(dim=1, keepdim=True)
+    sums = pad((terms - top).clamp(min=-LOG_RANGE).exp(), (1, -1)).cumsum(dim=1)
+    is_empty = pad(terms.detach() > MASKED / 2, (1, -1)).cumsum(dim=1) == 0
+    return (sums.masked_fill(is_empty, 1).log() + top).masked_fill(is_empty, MASKED)
 
 
 def _log_sum_before(terms: Tensor) -> Tensor:

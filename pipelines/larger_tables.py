@@ -1,0 +1,61 @@
+"""The tables of "Larger cities". A gap is the shortfall from a city's best known value, in percent."""
+
+import pandas as pd
+
+from pipelines.runs import RUNS
+from pipelines.style import METHODS
+
+CITY = ["regions", "spillover", "trips", "seed"]
+SPILLOVERS = {0: "stationary", 1: "growing"}
+
+
+def read_larger(name: str) -> pd.DataFrame:
+    """`runs` or `traces`."""
+    rows = pd.read_csv(RUNS / "larger" / f"{name}.csv")
+    return rows.assign(
+        spillover=rows["spillover.exponent"].map(SPILLOVERS),
+        gap=100 * (1 - rows["value"] / rows["best"]),
+    )
+
+
+def larger_tables(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    runs = runs.assign(greedy_gap=100 * (1 - runs["greedy"] / runs["best"]))
+    main = runs[runs["suite"] == "main"]
+    return {
+        "larger_runs": runs.drop(columns=["seconds", "spillover.exponent"]),
+        "larger": _gaps(main, ["spillover", "regions"]),
+        "larger_by_trips": _gaps(main, ["spillover", "trips"]),
+        "larger_methods": _methods(main),
+        "pretrained": _pretrained(runs),
+    }
+
+
+def _gaps(runs: pd.DataFrame, rows: list[str]) -> pd.DataFrame:
+    """Means, with a column for each method."""
+    table = runs.pivot_table("gap", rows, "method")
+    is_proven = runs.groupby(rows)["proven"].all()
+    table["optimum"] = is_proven.map({True: "proven", False: "searched"})
+    return table.reset_index().sort_values(rows, ascending=[False, True])
+
+
+def _methods(runs: pd.DataFrame) -> pd.DataFrame:
+    table = runs.groupby("method", sort=False).agg(
+        gap=("gap", "mean"), worst=("gap", "max"), valued=("valuations", "median")
+    )
+    return table.assign(title=[METHODS[name][0] for name in table.index]).reset_index()
+
+
+def _pretrained(runs: pd.DataFrame) -> pd.DataFrame:
+    table = (
+        runs[runs["method"] == "pretrained"]
+        .groupby("suite", sort=False)
+        .agg(
+            cities=("gap", "size"),
+            gap=("gap", "mean"),
+            worst=("gap", "max"),
+            greedy_gap=("greedy_gap", "mean"),
+            greedy_worst=("greedy_gap", "max"),
+        )
+    )
+    table["sorted"] = runs[runs["method"] == "sorted"].groupby("suite")["gap"].mean()
+    return table.reset_index()
