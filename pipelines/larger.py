@@ -41,12 +41,13 @@ Row = dict[str, Any]
 
 
 def pose(case: Case) -> Problem:
-    """At most a quarter of the regions launch at one date."""
+    """k leaves one portfolio to spare: by default it is a quarter of the regions."""
     choices = dict(case)
     regions, trips, seed = (choices.pop(name) for name in ("regions", "trips", "seed"))
     del choices["suite"]
     city = generate_city(regions, REPORTED_CITY + seed, measured_od=trips == "gravity")
-    usual = {"k": -(-regions // 4), "seed": seed, "roa.seed": 0, "spillover.seed": 0}
+    k = -(-regions // (choices.get("horizon", Settings().horizon) - 1))
+    usual = {"k": k, "seed": seed, "roa.seed": 0, "spillover.seed": 0}
     return calibrate(city, chosen_settings(Settings(), usual | {"roa.threads": 1} | choices))
 
 
@@ -114,6 +115,8 @@ def main() -> None:
     params = read_params()
     own = params["larger"]
     jobs = list(cases(own))
+    for case, _ in jobs:  # so that one which is refused costs no time
+        pose(case)
     print(f"{len(jobs)} cities", flush=True)
     done = Parallel(local_workers(params), batch_size=1)(delayed(run_case)(*job) for job in jobs)
     for name, parts in zip(("runs", "traces"), zip(*done, strict=True), strict=True):

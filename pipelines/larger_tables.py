@@ -1,4 +1,4 @@
-"""The tables of "Larger cities". A gap is the shortfall from a city's best known value, in percent."""
+"""The tables of "Larger cities". A gap is the percentage short of a city's best known value."""
 
 import pandas as pd
 

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import sys
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
@@ -36,10 +37,16 @@ def require_full_install(part: str, *modules: str) -> None:
 
 
 def pasted(setting: str, value: object) -> str:
-    """A setting as it goes on the command line. Double quotes work in every shell."""
-    text = f"{setting}={value}"
+    """A setting as it goes on the command line."""
+    return shell_word(f"{setting}={value}")
+
+
+def shell_word(text: str) -> str:
+    """Double quotes work in every shell, and are all that Windows' cmd knows."""
     if re.fullmatch(r"[\w.=+/:-]+", text):
         return text
+    if sys.platform == "win32":
+        return '"' + text.replace('"', '""') + '"'
     return shlex.quote(text) if re.search(r'["$`\\]|!(?!=)', text) else f'"{text}"'
 
 

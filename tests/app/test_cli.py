@@ -129,3 +129,10 @@ def test_commands_load_only_what_they_need(arguments, unloaded, tmp_path):
     )
     loaded = shell(f'python -c "{script}"', tmp_path).stdout.splitlines()[-1].split()
     assert "ssrd" in loaded and not unloaded & set(loaded)
+
+
+def test_settings_can_be_found_by_a_word(capsys):
+    assert main(["settings", "TAX"]) == 0
+    listed = capsys.readouterr().out
+    assert "tax_rate" in listed and "depreciation_years" in listed and "roa.paths" not in listed
+    assert main(["settings", "zebra"]) == 2

@@ -152,3 +152,9 @@ def test_a_file_that_is_no_result_is_refused(text, cause, tmp_path):
 def test_every_number_has_a_range():
     numbers = [entry for entry in Settings().entries() if entry.kind in (int, float, tuple)]
     assert numbers and all(entry.spec.low < entry.spec.high for entry in numbers)
+
+
+def test_a_study_with_a_mapping_reads_those_columns_and_no_other():
+    problem = ssrd.load(SAMPLES / "study_v2_mapped.yaml")
+    assert (problem.demand[0], problem.launch_cost[0], problem.running_cost[0]) == (64e3, 165e3, 9)
+    assert problem.city.lon is None and problem.city.group is None

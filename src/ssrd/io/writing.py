@@ -28,7 +28,10 @@ def write_bytes(path: str | Path, content: bytes) -> None:
             _replace(Path(os.path.realpath(path)), content)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot write {path}: {reason}. Choose another place.") from None
+        cure = "Choose another place."
+        if isinstance(error, PermissionError) and os.path.isfile(path):  # noqa: PTH113
+            cure = "If it is open in Excel or another program, close it."
+        raise InputError(f"Cannot write {path}: {reason}. {cure}") from None
 
 
 def _replace(target: Path, content: bytes) -> None:

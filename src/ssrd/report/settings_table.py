@@ -2,6 +2,7 @@
 
 import json
 
+from ssrd.errors import InputError
 from ssrd.report.console import Screen
 from ssrd.settings import Settings
 from ssrd.settings.jobs import Job
@@ -24,10 +25,14 @@ def settings_rows() -> list[tuple[str, ...]]:
     ]
 
 
-def print_settings() -> None:
+def print_settings(word: str = "") -> None:
+    """Those whose name or meaning has `word`."""
+    rows = [row for row in settings_rows() if word.casefold() in f"{row[0]} {row[2]}".casefold()]
+    if not rows:
+        raise InputError(f"No setting mentions {word!r}. Without a word, all are listed.")
     screen = Screen()
     screen.lines(
         "These are the paper's defaults. preset=business has its own (see docs/business.md), and "
         "preset=planner sets payoff, optional and tail_years."
     )
-    screen.table(HEADER, settings_rows())
+    screen.table(HEADER, rows)

@@ -78,7 +78,7 @@ COMMANDS = {
         "ssrd run -m regions=districts.csv k=2,3,4 regime=LL,HH",
         "ssrd run -m experiment=table3",
     ),
-    "settings": ("list every setting, with its default and range", "", "ssrd settings"),
+    "settings": ("list the settings, or those that mention WORD", "[WORD]", "ssrd settings tax"),
 }
 
 
@@ -162,7 +162,7 @@ def _dispatch(argv: list[str]) -> None:
     if unknown := [word for word in operands if re.fullmatch(r"--?[a-z][\w.-]*(=.*)?", word)]:
         raise InputError(f"Unknown option {unknown[0]}. Settings are written as name=value.")
     operands += argv[split + 1 :]
-    most = {"value": 2, "review": 2, "compare": len(operands), "settings": 0}.get(
+    most = {"value": 2, "review": 2, "compare": len(operands), "settings": 1}.get(
         options.command, 1
     )
     if options.command == "run" and not "".join(operands[:1]).lower().endswith((".yaml", ".yml")):
@@ -183,7 +183,7 @@ def _dispatch(argv: list[str]) -> None:
         case "settings":
             from ssrd.report.settings_table import print_settings
 
-            print_settings()
+            print_settings(*operands)
         case "compare":
             from ssrd.app.cli.study_commands import compare
 

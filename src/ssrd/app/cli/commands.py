@@ -2,9 +2,10 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -91,17 +92,15 @@ def plan(
         progress("Varying the assumptions", 0.8)
         sensitivities = measure_sensitivities(problem, result)
     named = as_scenario(problem, request.scenario)
-    try:  # files first, since a closed pipe ends the command; but their failure must not hide it
-        if report is not None:
-            write_text(report, render_page(named, result, sensitivities))
-        for path in exports:
-            write_export(named, result, path)
-    finally:
+    writers = {path: partial(write_export, named, result) for path in exports}
+    if report is not None:
+        page = render_page(named, result, sensitivities)
+        writers = {report: partial(write_text, text=page)} | writers
+    with written(writers):
         if request.as_json:
             print_json(result.to_dict() | {"sensitivities": list(map(asdict, sensitivities))})
         else:
             print_result(problem, result, sensitivities)
-    say_written([report, *exports])
 
 
 def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
@@ -112,21 +111,36 @@ def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
     with progress_bar() as progress:
         frontier = find_frontier(problem, progress)
     print_warnings(frontier.warnings)
-    try:
-        if report is not None:
-            write_text(report, render_frontier(frontier))
-        for path in exports:
-            write_frontier_export(frontier, path)
-    finally:
+    writers = {path: partial(write_frontier_export, frontier) for path in exports}
+    if report is not None:
+        writers = {report: partial(write_text, text=render_frontier(frontier))} | writers
+    with written(writers):
         if request.as_json:
             print_json(frontier.to_dict())
         else:
             print_frontier(frontier)
-    say_written([report, *exports])
 
 
-def say_written(paths: list[Path | None]) -> None:
-    for path in filter(None, paths):
+@contextmanager
+def written(writers: Mapping[Path, Callable[[Path], None]]) -> Iterator[None]:
+    """Files come before printing, since a closed pipe ends the command.
+
+    One that cannot be written, such as a workbook that is open in Excel, stops nothing else.
+    """
+    faults = {}
+    for path, write in writers.items():
+        try:
+            write(path)
+        except InputError as error:
+            faults[path] = str(error)
+    yield
+    say_written([path for path in writers if path not in faults])
+    if faults:
+        raise InputError("\n".join(faults.values()))
+
+
+def say_written(paths: Iterable[Path]) -> None:
+    for path in paths:
         print(f"Wrote {printable(str(path))}", file=sys.stderr)
 
 

@@ -1,7 +1,7 @@
 """`ssrd init`, `compare` and `review`."""
 
 import os
-import shlex
+from functools import partial
 from pathlib import Path
 
 from ssrd.app.cli.commands import (
@@ -11,6 +11,7 @@ from ssrd.app.cli.commands import (
     print_warnings,
     progress_bar,
     say_written,
+    written,
 )
 from ssrd.app.config import typed_changes
 from ssrd.app.loading import load_problem
@@ -19,7 +20,7 @@ from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILE_SETTINGS, Study, is_study
 from ssrd.app.studies.writing import relative_to, study_text
 from ssrd.engines import solve_problem
-from ssrd.errors import InputError
+from ssrd.errors import InputError, shell_word
 from ssrd.io import write_text
 from ssrd.io.writing import printable
 from ssrd.report.comparison import comparison_data, print_comparison
@@ -44,7 +45,7 @@ def init(request: Request, output: Path) -> None:
     sources += tuple(changes.pop(name, None) for name in FILE_SETTINGS.values())
     files = {role: relative_to(output, s) for role, s in zip(FILES, sources, strict=True) if s}
     write_text(output, study_text(Study(output, files | changes), problem))
-    print(printable(f"Wrote {output}. Check it, then run: ssrd plan {shlex.quote(str(output))}"))
+    print(printable(f"Wrote {output}. Check it, then run: ssrd plan {shell_word(str(output))}"))
 
 
 def compare(
@@ -73,15 +74,11 @@ def compare(
         for done, (label, problem) in enumerate(problems.items()):
             progress(printable(label), done / len(problems))
             results[label] = solve_problem(problem)
-    try:
-        if report is not None:
-            write_text(report, render_comparison(results))
-    finally:
+    with written({report: partial(write_text, text=render_comparison(results))} if report else {}):
         if as_json:
             print_json(comparison_data(results))
         else:
             print_comparison(results)
-    say_written([report])
 
 
 def review(request: Request, actuals: str, output: Path | None, report: Path | None) -> None:
@@ -91,12 +88,9 @@ def review(request: Request, actuals: str, output: Path | None, report: Path | N
     with progress_bar() as progress:
         found = review_study(request.regions, actuals, output, changes, progress)
     print_warnings(found.warnings)
-    try:
-        if report is not None:
-            write_text(report, render_review(found))
-    finally:
+    with written({report: partial(write_text, text=render_review(found))} if report else {}):
         if request.as_json:
             print_json(found.to_dict())
         else:
             print_review(found)
-    say_written([*map(Path, found.files), report])
+        say_written(map(Path, found.files))

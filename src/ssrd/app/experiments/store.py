@@ -2,9 +2,10 @@
 
 import logging
 import os
+import shutil
 import sqlite3
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -50,6 +51,7 @@ def open_store(uri: str) -> "MlflowClient":
     if path := local_file(uri):
         if not _is_set_up(path):
             _create(path)
+        _remove_drafts(path)
         _follow_a_move(path)
     return connect(uri)
 
@@ -66,12 +68,21 @@ def _is_set_up(path: Path) -> bool:
 
 
 def _create(path: Path) -> None:
-    """Under another name, since MLflow cannot finish a store whose making was interrupted."""
-    for leftover in path.parent.glob(f"{path.name}.draft-*"):
-        leftover.unlink()
-    draft = path.with_name(f"{path.name}.draft-{os.getpid()}")
+    """Under another name, since MLflow cannot finish a store whose making was interrupted.
+
+    MLflow keeps that file open, and Windows renames no open file. So a copy takes the place.
+    """
+    draft, copy = (path.with_name(f"{path.name}.draft-{os.getpid()}{end}") for end in ("", "-copy"))
+    _remove_drafts(path)
     connect(f"{SQLITE}{draft}").search_experiments()
-    draft.replace(path)
+    shutil.copyfile(draft, copy)
+    copy.replace(path)
+
+
+def _remove_drafts(path: Path) -> None:
+    for leftover in path.parent.glob(f"{path.name}.draft-*"):
+        with suppress(PermissionError):  # still open; a later run removes it
+            leftover.unlink()
 
 
 def _follow_a_move(path: Path) -> None:

@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +23,13 @@ _EXAMPLE = ["# scenarios:", "#   dear money:", "#     discount_rate: 0.15"]
 
 
 def relative_to(study: Path, name: str) -> str:
+    """With forward slashes, so that the study opens on any system."""
     if is_bundled(name):
         return name
-    return os.path.relpath(os.path.expanduser(name), study.resolve().parent)  # noqa: PTH111
+    place = os.path.abspath(os.path.expanduser(name))  # noqa: PTH100, PTH111  (take any text)
+    with suppress(ValueError):  # no relative path leads to another drive
+        place = os.path.relpath(place, study.resolve().parent)
+    return place.replace(os.path.sep, "/")
 
 
 def study_text(study: Study, problem: Problem | None) -> str:

@@ -21,7 +21,7 @@ from ssrd.app.workbench.reader import read_problem
 from ssrd.app.workbench.views import EXAMPLES
 from ssrd.cancelling import stop_if_cancelled
 from ssrd.engines import find_frontier, solve_problem
-from ssrd.errors import InputError
+from ssrd.errors import InputError, shell_word
 from ssrd.io.writing import write_bytes
 from ssrd.results.progress import Progress
 from ssrd.results.result import Result
@@ -176,7 +176,7 @@ def write_next_study(desk: Desk, texts: Texts) -> str:
     for name, content in desk.next_study.items():
         write_bytes(folder / name, content)
     (name,) = filter(is_study, desk.next_study)
-    return f"Wrote next year's study. To work on it, run: ssrd serve {name}"
+    return f"Wrote next year's study. To work on it, run: ssrd serve {shell_word(name)}"
 
 
 def _next_name(study: Study) -> str:

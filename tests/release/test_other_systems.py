@@ -1,0 +1,66 @@
+"""What Windows does differently, simulated."""
+
+import ntpath
+import os
+import sys
+from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
+
+import psutil
+import pytest
+
+from ssrd.app.cli import main
+from ssrd.app.experiments import store
+from ssrd.app.studies import writing
+from ssrd.errors import pasted
+
+
+@pytest.fixture
+def open_files_are_locked(monkeypatch):
+    """No file that is open can be renamed, replaced or deleted."""
+
+    def guarded(action):
+        def guard(*paths, **options):
+            held = {each.path for each in psutil.Process().open_files()}
+            if held & {os.path.realpath(path) for path in paths}:
+                raise PermissionError(13, "The file is being used by another process")
+            return action(*paths, **options)
+
+        return guard
+
+    for name in ("replace", "rename", "unlink"):
+        monkeypatch.setattr(os, name, guarded(getattr(os, name)))
+
+
+def test_a_store_is_made_without_renaming_an_open_file(tmp_path, open_files_are_locked):
+    client = store.open_store(f"sqlite:///{tmp_path / 'mlflow.db'}")
+    assert [each.name for each in client.search_experiments()] == ["Default"]
+
+
+def test_a_file_that_is_open_elsewhere_stops_no_other(tmp_path, open_files_are_locked, capsys):
+    held, *others = (tmp_path / name for name in ("a.csv", "b.csv", "c.html"))
+    words = ["--export", str(held), "--export", str(others[0]), "--report", str(others[1])]
+    with held.open("w"):
+        assert main(["plan", "shanghai4", *words]) == 2
+    said = capsys.readouterr()
+    assert all(path.stat().st_size for path in others) and "Launch" in said.out
+    assert "close it" in said.err and f"Wrote {held}" not in said.err
+
+
+@pytest.mark.parametrize(
+    ("file", "written"),
+    [(r"C:\plans\data\t.csv", "data/t.csv"), (r"D:\data\t.csv", "D:/data/t.csv")],
+)
+def test_a_study_names_its_files_with_slashes_also_across_drives(file, written, monkeypatch):
+    monkeypatch.setattr(writing, "os", SimpleNamespace(path=ntpath))
+    study = SimpleNamespace(resolve=lambda: PureWindowsPath(r"C:\plans\study.yaml"))
+    assert writing.relative_to(study, file) == written
+
+
+def test_printed_commands_have_the_quotes_that_cmd_knows(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("t.csv").write_text("name,demand\nA,1\n")
+    assert main(["init", "t.csv", "--output", "my plan.yaml"]) == 0
+    assert 'ssrd plan "my plan.yaml"' in capsys.readouterr().out
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert pasted("columns.margin", "Margin $") == '"columns.margin=Margin $"'
