@@ -98,7 +98,7 @@ stages:
     params: [larger]
     deps: [
       conf/reading, pipelines/__init__.py, pipelines/best_plans.py, pipelines/larger.py, pipelines/output.py,
-      pipelines/runs.py, src/ssrd/weights/pretrained.pt,
+      pipelines/runs.py, src/ssrd/weights/pretrained.pt, src/ssrd/engines.py, src/ssrd/app/api.py, src/ssrd/app/loading.py,
       src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results, src/ssrd/numerics, src/ssrd/paper,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/choices.py, src/ssrd/app/config.py,

@@ -137,6 +137,7 @@ larger:
     spillover: {exponent: [0, 1]}
     trips: [even, gravity]
     seed: [0, 2, 3]  # Under growing spillover, the demand of seed 1's largest city overflows.
+  largest_with_even_trips: 50  # The largest cities take most of the stage's time.
   methods:
     tppo: {solver: tppo, episodes: 500}
     standard_ppo: {solver: standard_ppo, episodes: 500}
@@ -161,6 +162,7 @@ larger:
       long_horizon: {horizon: 12}
       stream: {payoff: stream}
       optional: {optional: true, costs: {launch: 300}}
+    with_tppo: [stream, optional]
 
 report:
   # The bundled file has centroids. A map of Brooklyn's 2010 PUMAs draws Figure 6 with polygons.

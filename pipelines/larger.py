@@ -97,11 +97,14 @@ def cases(own: dict[str, Any]) -> Iterator[tuple[Case, dict[str, dict[str, Any]]
     """Each with its methods' settings. The largest come first, so that the cores end together."""
     methods = {name: flatten(changes) for name, changes in own["methods"].items()}
     for case in sorted(grid(flatten(own["cities"])), key=lambda each: -each["regions"]):
-        yield {"suite": "main"} | case, methods
-    judged = {name: methods[name] for name in ("pretrained", "sorted", "search")}
-    for suite, axes in own["elsewhere"]["suites"].items():
-        for case in grid(flatten(own["elsewhere"]["cities"]) | flatten(axes)):
-            yield {"suite": suite} | case, judged
+        if case["trips"] == "gravity" or case["regions"] <= own["largest_with_even_trips"]:
+            yield {"suite": "main"} | case, methods
+    elsewhere = own["elsewhere"]
+    for suite, axes in elsewhere["suites"].items():
+        names = ["pretrained", "sorted", "search"]
+        names += ["tppo", "tppo_pretrained"] if suite in elsewhere["with_tppo"] else []
+        for case in grid(flatten(elsewhere["cities"]) | flatten(axes)):
+            yield {"suite": suite} | case, {name: methods[name] for name in names}
 
 
 def log_case(rows: list[Row], case: Case, own: dict[str, Any]) -> None:

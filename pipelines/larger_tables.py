@@ -4,6 +4,7 @@ import pandas as pd
 
 from pipelines.runs import RUNS
 from pipelines.style import METHODS
+from ssrd.settings import Settings
 
 CITY = ["regions", "spillover", "trips", "seed"]
 SPILLOVERS = {0: "stationary", 1: "growing"}
@@ -13,6 +14,7 @@ def read_larger(name: str) -> pd.DataFrame:
     """`runs` or `traces`."""
     rows = pd.read_csv(RUNS / "larger" / f"{name}.csv")
     return rows.assign(
+        reading=rows["reading"].fillna(Settings().reading.name),
         spillover=rows["spillover.exponent"].map(SPILLOVERS),
         gap=100 * (1 - rows["value"] / rows["best"]),
     )
@@ -21,10 +23,11 @@ def read_larger(name: str) -> pd.DataFrame:
 def larger_tables(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     runs = runs.assign(greedy_gap=100 * (1 - runs["greedy"] / runs["best"]))
     main = runs[runs["suite"] == "main"]
+    with_both = main.groupby("regions")["trips"].transform("nunique") > 1
     return {
         "larger_runs": runs.drop(columns=["seconds", "spillover.exponent"]),
         "larger": _gaps(main, ["spillover", "regions"]),
-        "larger_by_trips": _gaps(main, ["spillover", "trips"]),
+        "larger_by_trips": _gaps(main[with_both], ["spillover", "trips"]),
         "larger_methods": _methods(main),
         "pretrained": _pretrained(runs),
     }
@@ -57,5 +60,5 @@ def _pretrained(runs: pd.DataFrame) -> pd.DataFrame:
             greedy_worst=("greedy_gap", "max"),
         )
     )
-    table["sorted"] = runs[runs["method"] == "sorted"].groupby("suite")["gap"].mean()
-    return table.reset_index()
+    others = runs.pivot_table("gap", "suite", "method")[["sorted", "tppo", "tppo_pretrained"]]
+    return table.join(others).reset_index()

@@ -46,7 +46,7 @@ def _draw(number: int, sizes: list[int], rng: np.random.Generator) -> Problem:
     choices: dict[str, Any] = {
         "reading": str(rng.choice(list(READINGS), p=list(READINGS.values()))),
         "horizon": horizon,
-        "k": int(rng.integers(least, max(least + 1, 0.6 * regions), endpoint=True)),
+        "k": int(rng.integers(least, max(least + 1, int(0.6 * regions)), endpoint=True)),
         "regime": str(rng.choice(REGIMES)),
         "discount_rate": 0.01 if rng.random() < 0.7 else rng.uniform(*scope.DISCOUNT_RATES),
         "spillover.family": str(rng.choice(["gamma", "normal", "none"], p=[0.8, 0.15, 0.05])),

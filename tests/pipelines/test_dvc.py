@@ -95,7 +95,8 @@ def misdeclared(workspace):
         for path in filter(Path.is_file, own):
             if not any(path.is_relative_to(workspace / each) for each in allowed):
                 undeclared.add((stage, str(path.relative_to(workspace))))
-        for each in (each for each in declared if each.startswith(("src", "pipelines"))):
+        needed = (each["path"] for each in entry["deps"])
+        for each in (each for each in needed if each.startswith(("src", "pipelines"))):
             if not any(path.is_relative_to(workspace / each) for path in own):
                 needless.add((stage, each))
     return undeclared, needless

@@ -52,7 +52,7 @@ def imitate(lessons: Iterable[Lesson], epochs: int, seed: int) -> tuple[Generali
             batches = [
                 [column[rows] for column in table]
                 for table in tables
-                for rows in torch.from_numpy(rng.permutation(len(table[0]))).split(BATCH)
+                for rows in torch.split(torch.from_numpy(rng.permutation(len(table[0]))), BATCH)
             ]
             total = 0.0
             for index in rng.permutation(len(batches)):
