@@ -7,7 +7,9 @@ import nbclient
 import nbformat
 import pytest
 
-from ssrd.report.settings_table import settings_rows
+from ssrd.report.settings_table import settings_groups
+from ssrd.settings import Settings
+from ssrd.settings.jobs import Job
 from tests.commands import ROOT, shell
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -17,26 +19,47 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
+def anchors(page):
+    titles = re.findall(r"(?m)^#+ (.+)", page.read_text())
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), (file, anchor)
+
+
+def settings_in_markdown():
+    lines = []
+    for title, rows in settings_groups().items():
+        lines += ["", f"### {title}", ""]
+        if title == "Naming columns":
+            lines.append(", ".join(f"`{name}`" for name, *_ in rows) + ".")
+        else:
+            lines += ["| Setting | Default | Meaning | Range |", "|---|---|---|---|"]
+            lines += [f"| `{name}` | {' | '.join(rest)} |" for name, *rest in rows]
+    return "\n".join(lines) + "\n"
 
 
 def test_the_manual_lists_the_settings_as_they_are():
-    manual = (ROOT / "docs/settings.md").read_text()
-    rows = [f"| `{name}` | {' | '.join(rest)} |" for name, *rest in settings_rows()]
-    assert [row for row in rows if row not in manual] == []
+    assert (ROOT / "docs/settings.md").read_text().endswith(settings_in_markdown())
+    listed = [name for rows in settings_groups().values() for name, *_ in rows]
+    assert sorted(listed) == sorted(e.name for each in (Settings(), Job()) for e in each.entries())
 
 
 @pytest.mark.slow
-def test_the_worked_example_runs_and_says_what_the_manual_says(tmp_path):
+@pytest.mark.parametrize("page", ["docs/tutorial.md", "docs/guides.md"])
+def test_the_worked_examples_run_and_say_what_the_manual_says(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    (tmp_path / "example.sh").write_text("\n".join(blocks("docs/planning.md", "sh")))
+    (tmp_path / "example.sh").write_text("\n".join(blocks(page, "sh")))
     output = shell("bash -e example.sh", tmp_path).stdout
-    quoted = blocks("docs/planning.md", "text")
+    quoted = blocks(page, "text")
     assert [text for text in quoted if " ".join(text.split()) not in " ".join(output.split())] == []
-    assert quoted[-1].splitlines()[0] in (tmp_path / "examples/brooklyn/plan.html").read_text()
+    decisions = [text.splitlines()[0] for text in quoted if text.startswith("Launch")]
+    pages = "".join(path.read_text() for path in tmp_path.glob("examples/*/*.html"))
+    assert decisions and all(decision in pages for decision in decisions)
 
 
 @pytest.mark.slow

@@ -187,6 +187,14 @@ def test_a_menu_replaces_adds_or_drops_a_column(open_desk):
         read_as(demand="margin", launch="margin")
 
 
+def test_the_menus_also_clear_a_setting_whose_column_is_gone(open_desk):
+    desk = open_desk(study=STUDY + "columns.launch_cost: Works\n")
+    assert read(desk) is None
+    menus = {"0": "name", "1": "demand", "file": "regions", "source": "t.csv"}
+    actions.set_columns(desk, menus)
+    assert read(desk).launch_cost.tolist() == [9, 9]
+
+
 def test_what_was_said_of_a_file_passes_only_to_one_with_its_headers(open_desk, tmp_path):
     desk = open_desk("name,x\nA,1\n", STUDY + "columns.demand: x\n")
     (tmp_path / "new.csv").write_text("name,demand,x\nA,50,1\n")

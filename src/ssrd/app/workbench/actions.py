@@ -15,7 +15,7 @@ from ssrd.app.workbench import region_table
 from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import copy_example, files_inside
 from ssrd.app.workbench.form import changes_from
-from ssrd.app.workbench.mapping import OWN_SETTINGS, forgetting, mapping_changes
+from ssrd.app.workbench.mapping import OWN_SETTINGS, forgetting, lost_columns, mapping_changes
 from ssrd.app.workbench.marks import NEVER, with_marks
 from ssrd.app.workbench.reader import read_problem
 from ssrd.app.workbench.views import EXAMPLES
@@ -71,7 +71,7 @@ def set_columns(desk: Desk, texts: Texts) -> None:
     found = [m for m in (read.mappings if read else ()) if (m.file, m.source) == (file, source)]
     if not found:
         raise InputError("These menus are of another file. Look at its columns again.")
-    desk.change(mapping_changes(found[0], texts))
+    desk.change(lost_columns(found[0], desk.case.choices) | mapping_changes(found[0], texts))
 
 
 def set_mark(desk: Desk, texts: Texts) -> None:

@@ -110,6 +110,20 @@ def mapping_changes(mapping: FileMapping, menus: dict[str, str]) -> Choices:
     return changes
 
 
+def lost_columns(mapping: FileMapping, choices: Choices) -> Choices:
+    """The changes that drop settings whose column is gone, since no menu could show them."""
+    if mapping.file != "regions":  # the others share their settings
+        return {}
+    known = {*mapping.names, "none"}
+    return {
+        setting: None
+        for role, setting in SETTING_OF_ROLE[mapping.file].items()
+        if role not in mapping.roles
+        and (text := choices.get(setting))
+        and not (text in known or known.issuperset(text.split("+")))
+    }
+
+
 def forgetting(file: str, choices: Choices) -> Choices:
     """The changes that drop what was said of a file, when another takes its place."""
     settings = {*SETTING_OF_ROLE[file].values(), *OWN_SETTINGS[file]}
