@@ -70,6 +70,10 @@ def test_a_newer_request_cancels_an_older(open_desk):
     assert stopped.outcome is None and not stopped.done.is_set()
 
 
+def test_the_early_start_runs_the_policys_kernels():
+    assert attempt.compile_kernels(lambda *_: None).solver == "replan"
+
+
 def test_a_long_read_outlasts_a_new_figure_and_stops_for_a_new_file(open_desk, monkeypatch):
     started, ended = [], []
 
@@ -82,7 +86,7 @@ def test_a_long_read_outlasts_a_new_figure_and_stops_for_a_new_file(open_desk, m
 
     monkeypatch.setattr(reader, "load_city", long_read)
     desk = open_desk()
-    wait_until(lambda: started)
+    wait_until(lambda: started and desk.reader.task)
     task = desk.reader.task
     desk.change({"margin": 5.0})
     assert not task.stop.wait(0.3) and len(started) == 1
@@ -233,6 +237,46 @@ def test_an_edited_table_reads_back_as_typed_whatever_the_first_files_habits(ope
         edit(desk, lambda columns: columns["demand"].__setitem__(2, "1,500"))
 
 
+@pytest.mark.parametrize(
+    ("role", "text", "cause"),
+    [
+        ("demand", "", "the number is missing"),
+        ("name", "A", "Two rows are called A"),
+        ("launch_cost", "250.000", "Write 250000 or 250.0000"),
+    ],
+)
+def test_a_slip_in_the_table_changes_nothing(open_desk, tmp_path, role, text, cause):
+    desk = open_desk()
+    with pytest.raises(ssrd.InputError, match=cause):
+        edit(desk, lambda columns: columns[role].__setitem__(1, text))
+    assert desk.case.choices["regions"] == "t.csv" and not list(tmp_path.glob("*edited*"))
+
+
+def test_a_mark_follows_a_new_name_and_keeps_its_year(open_desk):
+    desk = open_desk()
+    read(desk)
+    actions.set_mark(desk, {"region": "B", "date": "3"})
+    read(desk)
+    actions.set_settings(desk, {"steps_per_year": "4"})
+    problem = edit(desk, lambda columns: columns["name"].__setitem__(1, "Bay"))
+    assert marks_of(problem.city, desk.case.choices) == {"Bay": 12}
+
+
+def test_a_name_that_another_file_needs_is_kept(open_desk, tmp_path):
+    (tmp_path / "od.csv").write_text("origin,destination,trips\nA,B,5\nB,A,7\n")
+    desk = open_desk(study=STUDY + "od: od.csv\n")
+    with pytest.raises(ssrd.InputError, match=r"od\.csv knows B by that name"):
+        edit(desk, lambda columns: columns["name"].__setitem__(1, "Bay"))
+
+
+def test_a_study_of_format_1_reads_the_tables_growth(open_desk):
+    desk = open_desk(study=STUDY.replace("version: 2", "version: 1"))
+    assert edit(desk, lambda columns: columns.update(growth=["5", "8"])).growth.tolist() == [
+        0.05,
+        0.08,
+    ]
+
+
 def test_a_renamed_region_keeps_its_outline_and_a_new_one_joins_the_map(open_desk, tmp_path):
     def square(name, x):
         ring = [[x, 0], [x + 0.1, 0], [x + 0.1, 0.1], [x, 0.1], [x, 0]]
@@ -255,7 +299,16 @@ def test_a_renamed_region_keeps_its_outline_and_a_new_one_joins_the_map(open_des
 
 
 @pytest.mark.parametrize(
-    ("typed", "value"), [("8", 0.08), ("8%", 0.08), ("0.5%", 0.005), ("12,5", 0.125), ("0", 0)]
+    ("typed", "value"),
+    [
+        ("8", 0.08),
+        ("8%", 0.08),
+        ("0.5%", 0.005),
+        ("12,5", 0.125),
+        ("0", 0),
+        ("1.", 0.01),
+        ("−2", -0.02),
+    ],
 )
 def test_a_rate_is_typed_with_or_without_its_sign(typed, value):
     assert form.changes_from({"discount_rate": typed}) == {"discount_rate": value}

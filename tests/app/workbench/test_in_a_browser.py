@@ -202,6 +202,8 @@ def test_from_an_example_to_a_new_candidate_its_funding_and_a_review(browser, se
     assert "Gold Coast,500000,100000,50000" in (tmp_path / "work/districts-edited.csv").read_text()
     page.click("#undo")
     expect(page.locator("#decision")).not_to_contain_text("Gold Coast")
+    page.click("#tab-regions")
+    expect(page.locator("#table tbody tr")).to_have_count(7)
 
     page.click("#tab-funding")
     page.click("#fund")

@@ -30,6 +30,7 @@ def test_the_server_answers_only_its_own_page_and_writes_only_in_its_folder(serv
     assert ask(server, "PUT", "/files/regions?name=run.sh", "a") == 400
     assert ask(server, "POST", "/settings", json.dumps({"input.outlines": "../x"})) == 400
     assert ask(server, "POST", "/example", json.dumps({"name": "../tests"})) == 400
+    assert ask(server, "POST", "/settings?case=left", json.dumps({"margin": "1"})) == 409
     assert ask(server, "GET", "/static/../server.py") == 404
     assert ask(server, "GET", "/plan.xlsx") == 409
     assert [ask(server, "PUT", upload, content) for content in "aab"] == [200] * 3

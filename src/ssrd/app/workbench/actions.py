@@ -4,6 +4,7 @@ import json
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -16,12 +17,12 @@ from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import copy_example, files_inside
 from ssrd.app.workbench.form import changes_from
 from ssrd.app.workbench.mapping import OWN_SETTINGS, forgetting, lost_columns, mapping_changes
-from ssrd.app.workbench.marks import NEVER, with_marks
-from ssrd.app.workbench.reader import read_problem
+from ssrd.app.workbench.marks import NEVER, with_marks, with_other_steps
+from ssrd.app.workbench.reader import city_of_study, read_problem
 from ssrd.app.workbench.views import EXAMPLES
 from ssrd.cancelling import stop_if_cancelled
 from ssrd.engines import find_frontier, solve_problem
-from ssrd.errors import InputError, shell_word
+from ssrd.errors import InputError, OpenQuestionsError, shell_word
 from ssrd.io.writing import write_bytes
 from ssrd.results.progress import Progress
 from ssrd.results.result import Result
@@ -34,6 +35,9 @@ LONGEST_NAME = 60
 
 def set_settings(desk: Desk, texts: Texts) -> None:
     changes = changes_from(texts)
+    if "steps_per_year" in changes and (city := desk.attempt.city) is not None:
+        steps = (each.get("steps_per_year") or 1 for each in (desk.case.choices, changes))
+        changes |= with_other_steps(city, desk.case.choices, *steps)
     # Another sheet, or another row for the header, has other columns.
     moved = {file for file, own in OWN_SETTINGS.items() if own[0] in changes}
     moved |= {"regions"} if "input.header_row" in changes else set()
@@ -59,7 +63,7 @@ def _headers(study: Study) -> list[str]:
     """Of the regions' file, which is all that is read. A mended copy has the same."""
     alone = study.changed({role: None for role in FILES if role != "regions"})
     try:
-        mappings = read_problem(alone).city.mappings
+        mappings = city_of_study(alone).mappings
     except InputError as error:
         mappings = error.mappings
     return mappings[0].headers if mappings else []
@@ -97,9 +101,24 @@ def set_regions(desk: Desk, texts: Texts) -> str:
     if not is_known or any(len(cells) != len(rows) for cells in columns.values()):
         raise InputError("That is not a table of regions.")
     city = region_table.whole_city(desk.case)
+    before = set(desk.study.path.parent.iterdir())
     changes = region_table.keep_table(desk.case, city, columns, rows)
+    try:
+        _check_regions(desk.case.changed(changes))
+    except InputError:  # so the table stays on show, to be mended
+        written = (desk.case.place(changes.get(role)) for role in ("regions", "outlines"))
+        for path in set(map(Path, filter(None, written))) - before:
+            path.unlink()
+        raise
     desk.change(changes)
     return f"The study now reads {changes['regions']}. No other file was changed."
+
+
+def _check_regions(study: Study) -> None:
+    """A log could take long to read, so with trips the plan reports any fault."""
+    if not study.choices.get("od"):
+        with suppress(OpenQuestionsError):
+            city_of_study(study.changed({"history_file": None}))
 
 
 def open_example(desk: Desk, texts: Texts) -> None:

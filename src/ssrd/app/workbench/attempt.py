@@ -4,6 +4,9 @@ import threading
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
+from ssrd.app.choices import chosen_settings
 from ssrd.app.studies.study import Study
 from ssrd.app.workbench.marks import marks_of, without_marks
 from ssrd.app.workbench.reader import Reader
@@ -14,6 +17,7 @@ from ssrd.model.problem import Problem
 from ssrd.results.progress import Progress
 from ssrd.results.result import Result
 from ssrd.results.sensitivity import Sensitivity
+from ssrd.settings import Settings
 
 SECONDS_TO_SHOW = 0.2
 FIRST_LOOK = {"solver": "search", "reversals": False, "roa.test_paths": 2048, "replan.effort": 0.1}
@@ -75,3 +79,11 @@ class Attempt(Task[Plan | None]):
             settings = free.inputs(changes={"reversals": False}).settings
             self.unmarked = Unmarked(free, city, solve_problem(pose_problem(city, settings)))
         return self.unmarked.result
+
+
+def compile_kernels(progress: Progress) -> Result:
+    """By planning a tiny town, while the user is still looking for their file."""
+    city = City(("A", "B"), demand=np.array([2.0, 1.0]))
+    costs = {"preset": "business", "margin": 1, "costs.launch": 1, "costs.intra": 1}
+    little = {"reversals": False, "replan.effort": 0.01, "roa.test_paths": 64}
+    return solve_problem(pose_problem(city, chosen_settings(Settings(), costs | little)), progress)

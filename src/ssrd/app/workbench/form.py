@@ -1,6 +1,7 @@
 """Settings as fields of a form, and the readers' questions and suggestions as controls."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -30,6 +31,7 @@ GROUPS = {
     "input.growth_header history.estimator",
 }
 EDITABLE = {
+    "congestion.enabled",
     *(name for names in GROUPS.values() for name in names.split()),
     *(name for name in ENTRIES if name.startswith(("input.", "columns.", "history.", "review."))),
 } - {*FILE_SETTINGS.values(), "input.mapping"}
@@ -77,10 +79,11 @@ def shown_number(number: float) -> str:
 
 def typed_percent(text: str, title: str) -> str:
     """Where rates show as percentages, 8 is 8%. But 0.5 could be either."""
-    if re.fullmatch(r"[+-]?0?[.,]\d*[1-9]\d*", text := text.strip()):
+    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    if re.fullmatch(r"[+-]?0*[.,]\d*[1-9]\d*", text):
         share = shown_percent(float(text.replace(",", ".")))
         raise InputError(f"{title}: {text} reads two ways. Write {text}% or {share}.")
-    return f"{text}%" if re.fullmatch(r"[+-]?[1-9]\d*([.,]\d+)?", text) else text
+    return f"{text}%" if re.fullmatch(r"[+-]?0*[1-9]\d*([.,]\d*)?", text) else text
 
 
 def shown(name: str, value: Any) -> str:

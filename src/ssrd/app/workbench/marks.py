@@ -36,6 +36,19 @@ def without_marks(city: City, choices: Choices) -> Choices:
     return with_marks(city, choices, dict.fromkeys(marks_of(city, choices)))
 
 
+def with_other_steps(city: City, choices: Choices, old: int, new: int) -> Choices:
+    """Marks count in steps, and keep their years when the steps in a year change."""
+    dated = {name: date for name, date in marks_of(city, choices).items() if date != NEVER}
+    return with_marks(city, choices, {name: date * new // old for name, date in dated.items()})
+
+
+def with_other_names(city: City, choices: Choices, names: dict[str, str]) -> Choices:
+    """`names` has the new name of each region that stays."""
+    marks = marks_of(city, choices)
+    moved = {names[name]: date for name, date in marks.items() if name in names}
+    return with_marks(city, choices, dict.fromkeys(marks) | moved) if marks else {}
+
+
 def _limits(name: str, date: int | None) -> dict[str, list[str]]:
     own = [] if date is None else [f"{name}:{date}"]
     return {_FROM: own if date != 0 else [], _BY: own if date != NEVER else []}

@@ -56,8 +56,12 @@ class Reader:
         self.task = None if request is None else Task(lambda _: _city(request)).start()
 
 
+def city_of_study(study: Study) -> City:
+    return _city(_request(study))
+
+
 def read_problem(study: Study, *, to_plan: bool = False) -> Problem:
-    return pose_problem(_city(_request(study)), study.inputs().settings, to_plan=to_plan)
+    return pose_problem(city_of_study(study), study.inputs().settings, to_plan=to_plan)
 
 
 def _request(study: Study) -> _Request:

@@ -1,6 +1,7 @@
 """The regions as a table to edit. It is kept as a new file, so the user's own stays as it is."""
 
 import re
+from collections import Counter
 from decimal import Decimal
 from pathlib import Path
 
@@ -9,7 +10,8 @@ from ssrd.app.studies.study import Choices, Study
 from ssrd.app.workbench.folder import keep_file
 from ssrd.app.workbench.form import shown_number, shown_percent, typed_percent
 from ssrd.app.workbench.mapping import forgetting, role_title
-from ssrd.app.workbench.reader import read_problem
+from ssrd.app.workbench.marks import with_other_names
+from ssrd.app.workbench.reader import city_of_study
 from ssrd.errors import InputError
 from ssrd.io.writing import csv_text
 from ssrd.model.city import City
@@ -29,7 +31,7 @@ def whole_city(study: Study) -> City | None:
     """With the regions that the plan leaves aside, which an edit must not lose."""
     if not study.has_regions:
         return None
-    return read_problem(study.changed({"input.keep": None, "input.busiest": None})).city
+    return city_of_study(study.changed({"input.keep": None, "input.busiest": None}))
 
 
 def table_of(city: City | None) -> Columns:
@@ -61,6 +63,8 @@ def keep_table(study: Study, city: City | None, columns: Columns, rows: list[str
     names = [columns["name"][row].strip() for row in kept]
     if "" in names:
         raise InputError(f"Row {kept[names.index('')] + 1} has no name.")
+    renamed = {rows[row]: name for name, row in zip(names, kept, strict=True)}
+    _check_names(study, city, names, renamed)
     cells = {
         role: [_cell(role, name, texts[row]) for name, row in zip(names, kept, strict=True)]
         for role, texts in columns.items()
@@ -77,12 +81,30 @@ def keep_table(study: Study, city: City | None, columns: Columns, rows: list[str
     text = csv_text(list(cells), zip(*cells.values(), strict=True), for_excel=True)
     changes = forgetting("regions", study.choices)
     changes["regions"] = keep_file(folder, f"{stem}-edited.csv", text.encode())
+    if "growth" in cells and study.format_version == 1:  # which reads no such header unasked
+        changes["columns.growth"] = "growth"
+    changes |= with_other_names(city, study.choices, renamed) if city else {}
     if city is not None and city.outlines is not None:
-        renamed = {rows[row]: name for name, row in zip(names, kept, strict=True)}
         shapes = geojson_text(city, [{"name": renamed.get(name, "")} for name in city.names])
         changes |= forgetting("outlines", study.choices)
         changes["outlines"] = keep_file(folder, f"{stem}-outlines.geojson", shapes.encode())
     return changes
+
+
+def _check_names(
+    study: Study, city: City | None, names: list[str], renamed: dict[str, str]
+) -> None:
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"Two rows are called {twice[0]}. Give each its own name.")
+    linked = [
+        file for role in ("od", "history_file", "overlaps") if (file := study.choices.get(role))
+    ]
+    changed = [old for old in (city.names if city else ()) if renamed.get(old, old) != old]
+    if linked and changed:
+        raise InputError(
+            f"{linked[0]} knows {changed[0]} by that name, and would lose it. Keep the name here, "
+            "or change it in all your files."
+        )
 
 
 def _cell(role: str, region: str, text: str) -> object:
@@ -93,6 +115,9 @@ def _cell(role: str, region: str, text: str) -> object:
     where = f"{title}: {text!r}"
     if typed is None or (typed.is_percent and role not in PERCENTAGES):
         raise InputError(f"{where} is not {'an amount' if typed else 'a number'}.")
+    if role not in (*PERCENTAGES, "lon", "lat") and _one_way(text.strip()) != text.strip():
+        whole = text.strip().replace(".", "")
+        raise InputError(f"{where} reads two ways. Write {whole} or {_one_way(text.strip())}.")
     if len(typed.values) > 1:
         first, second = (f"{value:.10g}" for value in typed.values)
         raise InputError(f"{where} reads two ways. Write {_one_way(first)} or {_one_way(second)}.")

@@ -22,8 +22,10 @@ from ssrd.app.loading import as_scenario
 from ssrd.app.studies.study import is_study
 from ssrd.app.workbench import views
 from ssrd.app.workbench.actions import ACTIONS, set_file
+from ssrd.app.workbench.attempt import compile_kernels
 from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import keep_file, safe_name
+from ssrd.app.workbench.tasks import Task
 from ssrd.errors import InputError
 from ssrd.io.formats.files import MAX_BYTES
 from ssrd.report.comparison import cost_line
@@ -53,6 +55,8 @@ def serve(path: Path, port: int, open_browser: bool) -> None:
     with listener:
         desk, address = Desk(path), f"http://{HOST}:{listener.getsockname()[1]}"
         print(f"The workbench is at {address} (Ctrl-C stops it)", flush=True)
+        if not desk.study.has_regions:
+            Task(compile_kernels).start()
         if open_browser:
             webbrowser.open(address)
         config = uvicorn.Config(build_app(desk), log_level="warning", ws="none")
@@ -147,9 +151,14 @@ def _state(request: Request) -> Response:
     return JSONResponse(news | {"fault": fault})
 
 
-async def _do(desk: Desk, action: Callable[..., str | None], *arguments: object) -> Response:
+async def _do(request: Request, action: Callable[..., str | None], *arguments: object) -> Response:
+    """`case` names the scenario that the page shows, which another tab may have left."""
+    desk, shown = _desk(request), request.query_params.get("case")
+
     def locked() -> str | None:
         with desk.lock:
+            if shown and shown != (case := desk.scenario or desk.study.base_name):
+                raise HTTPException(409, f"The case on show is now {case}. Nothing was changed.")
             return action(desk, *arguments)
 
     return PlainTextResponse(await run_in_threadpool(locked))
@@ -158,7 +167,7 @@ async def _do(desk: Desk, action: Callable[..., str | None], *arguments: object)
 async def _act(request: Request) -> Response:
     if (action := ACTIONS.get(request.path_params["action"])) is None:
         raise HTTPException(404)
-    return await _do(_desk(request), action, await _texts(request))
+    return await _do(request, action, await _texts(request))
 
 
 async def _file(request: Request) -> Response:
@@ -168,7 +177,7 @@ async def _file(request: Request) -> Response:
     if request.method == "PUT":
         name = safe_name(request.query_params.get("name", ""))
         kept = keep_file(desk.study.path.parent, name, await _body(request, MAX_BYTES))
-    return await _do(desk, set_file, role, kept)
+    return await _do(request, set_file, role, kept)
 
 
 def _download(request: Request) -> Response:

@@ -2,10 +2,17 @@
 import { send } from "./requests.js";
 
 const cases = document.getElementById("case");
-const typing = new WeakSet(); // text that the server does not have, and must not replace
-const sending = new WeakSet();
+const typing = new Set(); // text that the server does not have, and must not replace
+const sending = new Set();
+let lastShown;
 
 export function showFields({ values, defaults, differing, cases: names, case: shown }) {
+  if (lastShown !== undefined && shown !== lastShown) {
+    for (const field of sending) field.ariaInvalid = null;
+    typing.clear();
+    sending.clear();
+  }
+  lastShown = shown;
   for (const field of document.querySelectorAll("[name][data-post='/settings']")) {
     if (!typing.has(field) && !sending.has(field)) field.value = values[field.name] ?? "";
     field.classList.toggle("differs", differing.includes(field.name));
@@ -24,6 +31,9 @@ document.addEventListener("input", ({ target }) => {
   typing.add(target);
   target.form?.classList.add("edited");
 });
+
+// An edit that is taken back ends without a change.
+document.addEventListener("focusout", ({ target }) => typing.delete(target));
 
 document.addEventListener("change", async ({ target: field }) => {
   if (!field.dataset.post) return;

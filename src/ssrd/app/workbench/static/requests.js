@@ -17,7 +17,9 @@ export function say(text, failed = false) {
 }
 
 // Resolves to whether the server took it.
-export function request(method, address, body) {
+export function request(method, path, body) {
+  const address = new URL(path, location);
+  if (path !== "/case") address.searchParams.set("case", document.getElementById("case").value);
   queue = queue.then(async () => {
     try {
       const response = await fetch(address, { method, body });

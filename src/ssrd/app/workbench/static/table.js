@@ -41,7 +41,9 @@ async function submit(form) {
     const cells = rows().map((row) => row.cells[header.cellIndex].firstChild.value);
     texts[header.dataset.column] = JSON.stringify(cells);
   }
-  if (await send("/regions", texts)) location.hash = "plan";
+  if (!(await send("/regions", texts))) return;
+  form.dataset.sent = "";
+  location.hash = "plan";
 }
 
 document.addEventListener("click", ({ target }) => {

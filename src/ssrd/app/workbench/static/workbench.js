@@ -43,7 +43,8 @@ function show(state) {
 }
 
 function showPanel(html) {
-  if (panels[view]?.html !== html) {
+  // A form that was sent holds edits which an Undo may have taken back.
+  if (panels[view]?.html !== html || panels[view].element.querySelector("[data-sent]")) {
     panels[view] = { html, element: document.createElement("div") };
     panels[view].element.innerHTML = html;
   }
