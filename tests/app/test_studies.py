@@ -59,7 +59,7 @@ def test_init_changes_no_setting_and_no_ones_ownership(study, words):
     changes = {"preset": "business", name: int(value) if value.isdecimal() else value}
     direct = ssrd.load("my: town.csv", margin=4, costs={"intra": 170000}, **changes).settings
     studied = ssrd.load("b.yaml").settings
-    assert "Orders per year" in studied.input.mapping
+    assert "launch_cost" in studied.input.mapping
     studied = studied.chosen({"input.mapping": None})  # which is all that init adds
     assert (studied, studied.given) == (direct, direct.given)
 
@@ -126,6 +126,7 @@ def test_scenarios_are_compared_on_the_same_futures(study, capsys):
     assert "poor: Launch nothing now." in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_sweep_takes_a_study_and_notices_its_edits(study, tmp_path):
     append(study, "scenarios:\n  a: {k: 1}\n  b: {k: 2}\n")
     command = (

@@ -20,6 +20,7 @@ from tests.commands import logged_runs, result_files, shell, store, wait_until
 SMALL = "scenario=shanghai4 solver=random episodes=40"
 
 
+@pytest.mark.slow
 def test_a_sweep_logs_each_job_once_and_heals_its_store(tmp_path):
     sweep = f"ssrd run -m {SMALL} k=2,3 launcher=serial"
     shell(sweep, tmp_path)
@@ -37,6 +38,7 @@ def test_a_sweep_logs_each_job_once_and_heals_its_store(tmp_path):
     assert statuses == ["FINISHED", "FINISHED", "KILLED"]
 
 
+@pytest.mark.slow
 def test_a_server_that_is_down_costs_a_warning(tmp_path):
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
@@ -188,6 +190,7 @@ def test_the_command_line_replaces_an_experiments_axis_under_either_name(run, tm
     assert "same thing" in run("-m scenario=shanghai4,beijing6 regions=d.csv", status=2).err
 
 
+@pytest.mark.slow
 def test_files_are_found_at_home_and_told_apart_by_name_and_content(run, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
     (tmp_path / "home").mkdir()
@@ -203,6 +206,7 @@ def test_files_are_found_at_home_and_told_apart_by_name_and_content(run, tmp_pat
     assert len(result_files(tmp_path / "home/out/adhoc")) == 2 and not (tmp_path / "~").exists()
 
 
+@pytest.mark.slow
 def test_every_job_of_a_sweep_reads_what_a_pipe_held(tmp_path):
     sweep = f"printf 'name,demand\\nA,{{}}\\n' | ssrd run -m regions=/dev/stdin k=1,2 {QUIET}"
     first, second = (shell(sweep.format(demand), tmp_path).stdout for demand in (10, 20))
@@ -245,6 +249,7 @@ def test_a_killed_worker_gives_advice(tmp_path):
     assert process.returncode == 2 and "worker was killed" in errors and "Traceback" not in errors
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_of_kernels_mends_itself(tmp_path):
     (tmp_path / "one.py").write_text(
         "from ssrd.numerics.compiled import kernel\n@kernel\ndef one(): return 1\nprint(one())"

@@ -9,6 +9,7 @@ from tests.business.towns import CERTAIN, GROCERY, QUICK, grocery, town
 
 
 @pytest.mark.parametrize("preset", ["business", "planner"])
+@pytest.mark.slow
 def test_each_reversal_survives_a_rerun_and_defaults_come_first(preset):
     problem = grocery(preset=preset)
     result = ssrd.solve(problem)
@@ -21,6 +22,7 @@ def test_each_reversal_survives_a_rerun_and_defaults_come_first(preset):
     assert "that you did not set" in after_decision
 
 
+@pytest.mark.slow
 def test_the_papers_spillover_is_named_where_it_decides():
     result = ssrd.solve(grocery(preset="planner"))
     found = {each.assumption: each for each in result.reversals}

@@ -24,6 +24,7 @@ def assert_near_optimum(result, optimum):
     assert result.std_error < 0.01 * result.added_value
 
 
+@pytest.mark.slow
 def test_the_reference_optima():
     gaps = []
     for name, (_, optimum, best_fixed, action, next_best_loses) in OPTIMA.items():

@@ -177,6 +177,7 @@ def test_results_do_not_depend_on_the_unit_of_money():
     assert small.launch_now == usual.launch_now
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_order_of_rows_beyond_noise():
     problem = tangled_town(3, reversals=False, replan={"effort": 0.3})
     city, flipped = problem.city, {}

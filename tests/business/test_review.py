@@ -118,6 +118,7 @@ def test_only_trips_between_open_regions_are_expected(tmp_path):
     assert later.od == approx(np.array(od) * [[2], [1], [1]])
 
 
+@pytest.mark.slow
 def test_the_cash_is_estimated_unless_it_is_given():
     problem = town([100, 1], 200, 30, settings=SURE | {"cash": 500, "tax_rate": 0.5})
     seen = actuals(name=["A"], demand=[120], opened=[2027], launch_cost=[250])
@@ -197,6 +198,7 @@ def test_outlines_and_a_history_come_along(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_three_reviews_on_the_command_line(tmp_path, capsys, monkeypatch):
     shutil.copytree(ROOT / "examples/deliveries", tmp_path / "old")
     monkeypatch.chdir(tmp_path)

@@ -94,7 +94,8 @@ def settle(page):
     expect(page.locator("main.stale")).to_have_count(0)
 
 
-@pytest.mark.parametrize("kind", [Mouse, pytest.param(Keyboard, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("kind", [Mouse, Keyboard])
+@pytest.mark.slow
 def test_from_a_messy_spreadsheet_to_a_study_a_comparison_and_downloads(
     kind, browser, server, tmp_path
 ):

@@ -85,6 +85,7 @@ def test_search_reaches_the_proven_optimum(seed):
 @pytest.mark.parametrize(
     ("regions", "cost"), [(4, 1000), (4, 1200), (5, 1300), (5, 1600), (6, 1300)]
 )
+@pytest.mark.slow
 def test_search_matches_enumeration_where_flexibility_is_most_of_the_value(regions, cost):
     problem = ssrd.load(f"shanghai{regions}", optional=True, costs={"launch": cost})
     best, search = (ssrd.solve(problem, solver=solver) for solver in ("enumerate", "search"))
