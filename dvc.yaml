@@ -136,7 +136,7 @@ stages:
       src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/experiments,
-      runs/.unlogged, results/REPORT.md,
+      runs/.unlogged, results/REPORT.md, src/ssrd/weights/pretrained.pt,
     ]
 
 plots:

@@ -16,7 +16,7 @@ from packaging.requirements import Requirement
 from ssrd import __version__
 from tests.commands import ROOT, result_files, shell
 
-SOURCES = ("src", "conf", "planner", "params.yaml", "pyproject.toml", "README.md")
+SOURCES = ("src", "conf", "examples", "planner", "params.yaml", "pyproject.toml", "README.md")
 FULL, PLANNER = (
     tomllib.loads((folder / "pyproject.toml").read_text())["project"]
     for folder in (ROOT, ROOT / "planner")
@@ -134,6 +134,8 @@ def test_an_installation_works_in_an_empty_folder(origin, tmp_path):
         ).stderr
     )
     assert (site / "ssrd/app/workbench/static/workbench.js").exists()
+    assert (site / "ssrd/examples/brooklyn/study.yaml").exists()
+    assert "Launch" in ssrd("plan shanghai7 solver=pretrained episodes=4").stdout
 
     for name in ("src", "conf"):  # now the folder is a checkout, whose grids count
         shutil.copytree(ROOT / name, folder / name)
