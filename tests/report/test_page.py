@@ -179,7 +179,7 @@ def test_a_label_touches_only_its_own_disc_or_leads_to_it_past_all_others(seed):
             assert all(line.distance(each) >= 9 for each in others if start.distance(each) > 17)
 
 
-@pytest.mark.parametrize("amount", ["-£1.24 million", "+310,000 EUR", "-$4 billion"])
+@pytest.mark.parametrize("amount", ["-£1.24 million", "+310,000 EUR", "-$4 billion", "−€690,000"])
 def test_no_line_breaks_within_an_amount(amount):
     assert (
         unbroken(f"<b> is {amount}, so") == f'&lt;b&gt; is <span class="amount">{amount}</span>, so'

@@ -191,6 +191,14 @@ def test_a_menu_replaces_adds_or_drops_a_column(open_desk):
         read_as(demand="margin", launch="margin")
 
 
+def test_the_years_of_a_wide_history_are_not_shown_as_unread(open_desk, tmp_path):
+    (tmp_path / "h.csv").write_text("name,2020,2021,2022,2023,note\nA,7,8,9,10,x\nB,9,12,15,20,y\n")
+    desk = open_desk(study=STUDY + "history_file: h.csv\n")
+    read(desk)
+    shown = views.state(desk, "files", "")["html"].partition('id="mapping-history_file"')[2]
+    assert (shown.count("selected>A year&#39;s demand"), shown.count("selected>Not read")) == (4, 1)
+
+
 def test_the_menus_also_clear_a_setting_whose_column_is_gone(open_desk):
     desk = open_desk(study=STUDY + "columns.launch_cost: Works\n")
     assert read(desk) is None

@@ -45,6 +45,7 @@ _EXAMPLES = {
     "constraints.no_later_than": "Centre:2028",
     "constraints.cover": "North:50%:2030",
 }
+_YES_OR_NO = {"true": "yes", "false": "no"}
 _COLUMN_OF_SETTING = {setting: column for column, setting in SETTING_OF_COLUMN.items()}
 _COLUMN_OF_SETTING["calibration.demand_per_person"] = "demand"
 _SUGGESTION = re.compile(
@@ -63,7 +64,7 @@ class Field:
 def field_of(name: str, options: list[str] | None = None) -> Field:
     entry = ENTRIES[name]
     menu = {each: each.replace("_", " ") for each in entry.spec.choices}
-    menu |= {"true": "yes", "false": "no"} if entry.kind is bool else {}
+    menu |= _YES_OR_NO if entry.kind is bool else {}
     note = f"Such as {_EXAMPLES[name]}" if name in _EXAMPLES else IN_REAL_DATA.get(name, "")
     return Field(name, title_of(entry), note, menu | {each: each for each in options or []})
 
@@ -99,7 +100,10 @@ def described(changes: Choices) -> str:
     titles = {
         name: title_of(ENTRIES[name]) if name in ENTRIES else role_title(name) for name in changes
     }
-    return "; ".join(f"{titles[n]}: {shown(n, value) or 'not set'}" for n, value in changes.items())
+    texts = {name: shown(name, value) or "not set" for name, value in changes.items()}
+    return "; ".join(
+        f"{titles[name]}: {_YES_OR_NO.get(text, text)}" for name, text in texts.items()
+    )
 
 
 def changes_from(texts: dict[str, str]) -> Choices:

@@ -1,5 +1,6 @@
 """A file's mapping as a menu over each column, and the settings that the menus stand for."""
 
+import re
 from dataclasses import dataclass
 
 from ssrd.app.studies.study import Choices
@@ -70,9 +71,18 @@ def role_menu(mapping: FileMapping) -> dict[str, str]:
     """With any role that the reader filled, and that no setting can."""
     roles = [*SETTING_OF_ROLE[mapping.file], *mapping.roles]
     usual_first = [*(role for role in ROLE_TITLES if role in roles), *roles]
-    menu = {"": "Not read"} | {role: role_title(role) for role in usual_first}
+    menu = {"": ""} | {role: role_title(role) for role in usual_first}
+    menu |= {"origin": "Region"} if mapping.file == "history_file" else {}
     summed = (role for role in SUMMED_ROLES if role in SETTING_OF_ROLE[mapping.file])
     return menu | {ADDED + role: f"Add to {role_title(role).lower()}" for role in summed}
+
+
+def without_a_role(mapping: FileMapping, header: str) -> str:
+    """What becomes of such a column. A wide table's figures are read, and have no role."""
+    is_by_rows = mapping.roles.keys() & {"year", "time", "trips"}
+    if mapping.file == "history_file" and not is_by_rows and re.search(r"(19|20)\d\d", header):
+        return "A year's demand"
+    return "Part of a matrix" if mapping.file == "od" and not mapping.roles else "Not read"
 
 
 def columns_of(mapping: FileMapping) -> list[Column]:

@@ -10,7 +10,7 @@ _SETTINGS = "|".join(re.escape(entry.name) for entry in Settings().entries())
 _NAMED_SETTING = re.compile(rf" \((?:max_risk|(?:{_SETTINGS})=[^\s)]*)\)")
 # A sign, or a word for the size, belongs on the line of its number.
 _AMOUNT = re.compile(
-    r"((?<![^\s(])[-+][^\s\d]{0,3}\d[\d,.]*\d?(?: [mb]illion)?(?: [A-Z]{3}\b)?|"
+    r"((?<![^\s(])[-+−][^\s\d]{0,3}\d(?:[\d,.]*\d)?(?: [mb]illion)?(?: [A-Z]{3}\b)?|"
     r"\d[\d,.]*(?: [mb]illion(?: [A-Z]{3}\b)?| [A-Z]{3}\b))"
 )
 
