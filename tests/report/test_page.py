@@ -207,6 +207,16 @@ def test_the_cash_chart_shows_the_dip_of_a_later_launch():
     assert max(points, key=lambda point: point[1]) == (20, pytest.approx(100 / 1.06, abs=0.01))
 
 
+def test_the_funding_tiles_are_of_the_amount_that_the_headline_leads_with():
+    city = ssrd.City(("A", "B"), demand=[100, 90], launch_cost=[200, 200], running_cost=[0, 0])
+    sure = {"volatility": 0, "doubt": {"city": 0, "region": 0}, "solver": "search"}
+    problem = ssrd.load(city, preset="business", margin=1, discount_rate=0, cash=200, **sure)
+    frontier = ssrd.fund(problem)
+    assert board_story.funding_headline(frontier).startswith("Your 200 will do. With 400")
+    tiles = {tile.title: tile for tile in board_story.funding_tiles(frontier)}
+    assert (tiles["Expected NPV"].figure, tiles["Launches today"].note) == ("1,320", "A")
+
+
 def test_compare_writes_the_cases_side_by_side(tmp_path, capsys):
     study, report = ROOT / "examples/deliveries/study.yaml", tmp_path / "cases.html"
     words = ["compare", str(study), "solver=search", "--json", "--report", str(report)]

@@ -118,24 +118,25 @@ def tiles(problem: Problem, result: Result) -> list[Tile]:
 
 
 def funding_tiles(frontier: Frontier) -> list[Tile]:
-    problem, plan = frontier.problem, funding_story.enough_cash(frontier) or frontier.frontier[-1]
+    """Of the amount that the headline leads with: the user's own if that is safe."""
+    problem, own = frontier.problem, _own_safe_plan(frontier)
+    plan = own or funding_story.enough_cash(frontier) or frontier.frontier[-1]
     risk, limit = plan.chance_of_running_out, f"{100 * frontier.max_risk:.3g}%"
     unlimited = money(problem, frontier.unlimited_added_value, plan.std_error)
     found = [
         Tile(
             "Expected NPV",
             money(problem, plan.added_value, plan.std_error),
-            f"{unlimited} with no limit on cash",
+            f"with {exact_money(problem, plan.cash)}; {unlimited} with no limit on cash",
         ),
         Tile(
             "Chance of running out", chance(risk), f"the limit is {limit}", risk > frontier.max_risk
         ),
         Tile("Launches today", str(len(plan.launch_now)), short_listing(plan.launch_now, 4)),
     ]
-    if (own := problem.settings.cash) is not None:
-        gap = exact_money(problem, max(plan.cash - own, 0))
-        title = "Still to raise" if _own_safe_plan(frontier) is None else "More that it could use"
-        found.insert(0, Tile(title, gap, f"on top of the {exact_money(problem, own)} in hand"))
+    if own is None and (cash := problem.settings.cash) is not None:
+        gap, held = (exact_money(problem, each) for each in (max(plan.cash - cash, 0), cash))
+        found.insert(0, Tile("Still to raise", gap, f"on top of the {held} in hand"))
     return found
 
 
