@@ -1,6 +1,7 @@
 """The ways to a result in the business model: a policy, a fixed plan, or the user's own plan."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,10 +20,12 @@ from ssrd.business.policy.planner import Planner
 from ssrd.business.policy.size import refuse_if_too_large
 from ssrd.business.policy.solvency import refuse_a_clash
 from ssrd.business.search.town import course_of
+from ssrd.business.warming import compiling
 from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, Schedule
+from ssrd.numerics.threads import as_they_come, thread_count
 from ssrd.results.frontier import Frontier
 from ssrd.results.progress import LOADING, Monitor
 from ssrd.results.result import AT_GIVEN_DATES, WITH_BEST_TIMING, Result
@@ -43,7 +46,8 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     monitor.progress(LOADING, 0)
     planner, settings = Planner(problem), problem.settings
     _refuse_at_once(planner, adapts=settings.solver != "search")
-    best_fixed = best_fixed_plan(planner)
+    with compiling(problem, monitor.progress):
+        best_fixed = best_fixed_plan(planner)
     monitor.record(0, best_fixed.value)
     refuse_a_clash(planner, best_fixed)
     choice = choose(planner, monitor.progress, best_fixed=best_fixed)
@@ -61,7 +65,8 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     if not settings.reversals:
         return result
     assumptions, assumed = list(doubtful_assumptions(problem)), assumed_settings(problem)
-    reversals = find_reversals(problem, assumptions, assumed, judge, monitor.progress)
+    on_all_cores = partial(as_they_come, threads=thread_count(problem))
+    reversals = find_reversals(problem, assumptions, assumed, judge, monitor.progress, on_all_cores)
     return replace(result, reversals=reversals)
 
 
@@ -69,7 +74,8 @@ def fund(problem: Problem, monitor: Monitor) -> Frontier:
     monitor.progress(LOADING, 0)
     with_cash = replace(problem, settings=problem.settings.updated({"cash": 0}))
     _refuse_at_once(Planner(with_cash), adapts=problem.settings.solver != "search")
-    return find_frontier(problem, monitor.progress)
+    with compiling(with_cash, monitor.progress):
+        return find_frontier(problem, monitor.progress)
 
 
 def value(
@@ -85,11 +91,12 @@ def value(
             f"Your limits ask for a plan that {overdue.wanted}, and this one does not."
         )
     _refuse_at_once(planner, adapts=schedule is None)
+    with compiling(problem, monitor.progress, sequence):
+        fixed = best_fixed_plan(planner, start) if schedule is None else planner.fixed(start)
     if schedule is not None:
-        choice = unchanging(planner, planner.fixed(start))
-        method = AT_GIVEN_DATES
+        choice, method = unchanging(planner, fixed), AT_GIVEN_DATES
     else:
-        choice = choose(planner, monitor.progress, best_fixed=best_fixed_plan(planner, start))
+        choice = choose(planner, monitor.progress, best_fixed=fixed)
         method = WITH_BEST_TIMING
     result = summarise(planner, choice, monitor, "given", method, sequence)
     return replace(

@@ -9,7 +9,7 @@ half as slow again, and a `structref`, which needs reference counts, several tim
 from typing import Any, TypeVar
 
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, ir_utils
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import (
     lower_builtin,
@@ -25,6 +25,14 @@ Fields = TypeVar("Fields")
 def borrowed(fields: Fields) -> Fields:
     """The same fields, cheap to pass on. It must not outlive the kernel that calls this."""
     return fields
+
+
+def _note_alias(target: str, arguments: Any, aliases: Any, of_arguments: Any) -> None:
+    """Otherwise numba may take a write to a borrowed array for dead code, and drop it."""
+    ir_utils._add_alias(target, arguments[0].name, aliases, of_arguments)
+
+
+ir_utils.alias_func_extensions["borrowed", __name__] = _note_alias
 
 
 class Borrowed(types.Type):  # type: ignore[misc]

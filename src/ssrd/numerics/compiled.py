@@ -13,12 +13,14 @@ import numba
 import numpy as np
 from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 
+from ssrd.numerics.compilers import KernelCompiler, PartCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 # Callers own all memory, so kernels skip numba's runtime (`_nrt`), whose atomic reference counts
 # would make threads queue on the arrays that they share.
-OPTIONS = {"_nrt": False, "error_model": "numpy"}
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _REORDERED = {"reassoc", "contract", "nsz"}
 # Parts of an engine in which only a file with kernels of its own can change what is compiled.
 _READ_BY_NO_KERNEL = (
@@ -26,6 +28,7 @@ _READ_BY_NO_KERNEL = (
     "doubts.py",
     "engine.py",
     "futures/controls.py",
+    "futures/spreading.py",
     "money/linear.py",
     "money/reference.py",
     "policy",
@@ -34,6 +37,7 @@ _READ_BY_NO_KERNEL = (
     "review",
     "rl",
     "solvers",
+    "warming.py",
 )
 
 
@@ -50,11 +54,13 @@ class MendingCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            compiled = super().load_overload(signature, context)
         except Exception:  # unpickling can fail in any way
             with suppress(OSError):
                 self.flush()
             return None
+        # Two processes that save a kernel for different types at once may swap their files.
+        return compiled if compiled and compiled.signature.args == tuple(signature) else None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):
@@ -63,12 +69,11 @@ class MendingCache(FunctionCache):  # type: ignore[misc]
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    engine = function.__module__.removeprefix("ssrd.").partition(".")[0]
-    config, folder = numba.config, _cache_folder(engine)
+    config, folder = numba.config, cache_folder(function.__module__)
     usual = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
     config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = folder, f"{__name__}.SharedCache"
     try:
-        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+        compiled = numba.njit(pipeline_class=KernelCompiler, nogil=True, **OPTIONS)(function)
         if folder and not config.DISABLE_JIT:
             compiled._cache = MendingCache(function)
         return cast(Function, compiled)
@@ -102,12 +107,19 @@ def vector_routine(function: Function) -> Function:
 
 
 def _compile_part(function: Function, **options: Any) -> Function:
-    compiler = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS, **options)
+    compiler = numba.njit(
+        pipeline_class=PartCompiler, no_cpython_wrapper=True, **OPTIONS, **options
+    )
     return cast(Function, compiler(function))
 
 
+def cache_folder(module: str) -> str | None:
+    """Of the engine that has this module."""
+    return _engines_folder(module.removeprefix("ssrd.").partition(".")[0])
+
+
 @cache
-def _cache_folder(engine: str) -> str | None:
+def _engines_folder(engine: str) -> str | None:
     """A writable folder named for the kernels' sources: numba only watches a kernel's own file."""
     package = Path(__file__).parents[1]
     sources = [

@@ -9,7 +9,7 @@ import numpy as np
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 
-SHOCKS, JUMPS, ENTRIES = range(3)
+SHOCKS, JUMPS, ENTRIES, SHIFTS = range(4)
 """The parts of a block of paths, each with a stream of its own."""
 
 
@@ -21,6 +21,7 @@ class Purpose(IntEnum):
     VALIDATION = 2
     TEST = 3
     RISK = 4  # of running out of cash
+    COMPARISON = 5  # of the chosen policy with others, for the result
 
 
 def stream(problem: Problem, purpose: Purpose, block: range, part: int) -> np.random.Generator:

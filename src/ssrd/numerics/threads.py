@@ -4,16 +4,20 @@ Kernels release the GIL and run on Python threads. That keeps numba's own thread
 clash with forked workers and with torch, out of the process.
 """
 
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import ContextVar
+from threading import Event
 from typing import TypeVar
 
 import numba
 
+from ssrd.cancelling import SECONDS_A_CHECK, stop_if_cancelled, stop_signal
 from ssrd.model.problem import Problem
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
+_is_worker = ContextVar("is_worker", default=False)
 
 
 def thread_count(problem: Problem) -> int:
@@ -24,11 +28,33 @@ def in_threads(
     function: Callable[[Item], Output], items: Iterable[Item], threads: int
 ) -> list[Output]:
     """`map`, in order. An interrupt drops the items that have not started."""
+    return list(as_they_come(function, items, threads))
+
+
+def as_they_come(
+    function: Callable[[Item], Output], items: Iterable[Item], threads: int
+) -> Iterator[Output]:
+    """The same, with each output as soon as it is its turn.
+
+    Work within work stays on its thread, as the cores are busy. Once nobody waits for it, it ends
+    at its next `stop_if_cancelled`.
+    """
     items = list(items)
-    if threads == 1 or len(items) <= 1:
-        return [function(item) for item in items]
-    pool = ThreadPoolExecutor(threads)
+    if threads == 1 or len(items) <= 1 or _is_worker.get():
+        yield from map(function, items)
+        return
+    abandoned = Event()
+
+    def start_worker() -> None:
+        _is_worker.set(True)
+        stop_signal.set(abandoned)
+
+    pool = ThreadPoolExecutor(threads, initializer=start_worker)
     try:
-        return list(pool.map(function, items))
+        for future in [pool.submit(function, item) for item in items]:
+            while not wait([future], SECONDS_A_CHECK).done:
+                stop_if_cancelled()
+            yield future.result()
     finally:
+        abandoned.set()
         pool.shutdown(wait=False, cancel_futures=True)

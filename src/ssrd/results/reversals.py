@@ -1,7 +1,7 @@
 """Which assumptions would change today's decision, and at what value."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,27 +38,29 @@ def find_reversals(
     assumed: dict[str, SettingValue],
     judge: Judge,
     progress: Progress,
+    map_in_order: Callable[..., Iterator[Any]] = map,
 ) -> list[Reversal]:
     """Defaults first, and within each group the largest regret first."""
+    trials = [(each, ladder) for each in assumptions for ladder in each.ladders]
+    changes = map_in_order(lambda trial: _first_change(problem, *trial, judge), trials)
     reversals = []
-    for done, assumption in enumerate(assumptions):
-        progress("Looking for what would change the decision", done / len(assumptions))
-        for ladder in assumption.ladders:
-            if found := _first_change(problem, assumption, ladder, judge):
-                value, better = found
-                launch_now, close_now = action_names(problem, better.network)
-                reversals.append(
-                    Reversal(
-                        assumption=assumption.name,
-                        current=assumption.current,
-                        value=value,
-                        relative=assumption.relative,
-                        assumed=is_default(assumption.name, assumed) and not assumption.relative,
-                        launch_now=launch_now,
-                        close_now=close_now,
-                        regret=better.regret,
-                    )
+    for done, (assumption, _) in enumerate(trials):
+        progress("Looking for what would change the decision", done / len(trials))
+        if found := next(changes):
+            value, better = found
+            launch_now, close_now = action_names(problem, better.network)
+            reversals.append(
+                Reversal(
+                    assumption=assumption.name,
+                    current=assumption.current,
+                    value=value,
+                    relative=assumption.relative,
+                    assumed=is_default(assumption.name, assumed) and not assumption.relative,
+                    launch_now=launch_now,
+                    close_now=close_now,
+                    regret=better.regret,
                 )
+            )
     return sorted(reversals, key=lambda each: (not each.assumed, -each.regret))
 
 

@@ -19,6 +19,7 @@ from ssrd.app.reviewing import review_study
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILE_SETTINGS, Study, is_study
 from ssrd.app.studies.writing import relative_to, study_text
+from ssrd.business.warming import start_compiling
 from ssrd.engines import solve_problem
 from ssrd.errors import InputError, shell_word
 from ssrd.io import write_text
@@ -46,6 +47,8 @@ def init(request: Request, output: Path) -> None:
     files = {role: relative_to(output, s) for role, s in zip(FILES, sources, strict=True) if s}
     write_text(output, study_text(Study(output, files | changes), problem))
     print(printable(f"Wrote {output}. Check it, then run: ssrd plan {shell_word(str(output))}"))
+    if problem.settings.is_business:
+        start_compiling(problem)  # while the user checks it
 
 
 def compare(

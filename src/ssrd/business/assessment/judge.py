@@ -16,7 +16,7 @@ from ssrd.business.course import OPEN, open_in, switches
 from ssrd.business.policy.actions import bolder_and_warier, distinct, starting_with
 from ssrd.business.policy.fixed_plan import best_course
 from ssrd.business.policy.planner import Planner, Policy
-from ssrd.business.policy.race import CLEARLY, paired_lead, race
+from ssrd.business.policy.race import CLEARLY, compared_paths, paired_lead, race
 from ssrd.business.policy.solver import Choice
 from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.posing import require_plannable
@@ -137,9 +137,10 @@ def value_of_learning(planner: Planner, choice: Choice, added_value: float) -> P
     field = distinct([*field, sure.policy(holding(sure.town, problem.served), field[0].hurdles)])
     field = [each for each in field if not sure.overdue(each.course)]
     unlearning = field[race(sure, field, choice.effort.share(0.03), Purpose.VALIDATION).winner]
-    paths = range(int(np.clip(choice.effort.share(0.03), 256, 8192)))
-    (learning,) = planner.samples([choice.policy], Purpose.TEST, paths)
-    worth, error = paired_lead(learning, sure.samples([unlearning], Purpose.TEST, paths)[0])
+    paths = compared_paths(planner, choice.effort)
+    (learning,) = planner.samples([choice.policy], Purpose.COMPARISON, paths)
+    (knowing,) = sure.samples([unlearning], Purpose.COMPARISON, paths)
+    worth, error = paired_lead(learning, knowing, planner.block)
     if worth < max(CLEARLY * error, NOTABLE * added_value):
         return None
     instead = region_names(problem, unlearning.network & ~problem.served)

@@ -11,7 +11,7 @@ from ssrd.business.assessment.outlook import region_outlooks
 from ssrd.business.assessment.trial import Trial, run_trial
 from ssrd.business.course import switches
 from ssrd.business.policy.planner import Planner, Policy
-from ssrd.business.policy.race import paired_lead
+from ssrd.business.policy.race import compared_paths, paired_lead
 from ssrd.business.policy.solver import Choice
 from ssrd.model.arrays import Ints
 from ssrd.model.sequences import LaunchSequence, Schedule
@@ -135,12 +135,12 @@ def _alternatives(planner: Planner, choice: Choice, trial: Trial) -> list[Compar
     if not runners_up:
         return []
     value, error = mean_and_error(trial.values)
-    count = int(np.clip(choice.effort.share(0.02), 256, 8192))
     comparisons = []
-    for other, samples in zip(
-        runners_up, planner.samples(runners_up, Purpose.TEST, range(count)), strict=True
-    ):
-        lead, lead_error = paired_lead(samples, trial.paths.values)
+    ours, *theirs = planner.samples(
+        [choice.policy, *runners_up], Purpose.COMPARISON, compared_paths(planner, choice.effort)
+    )
+    for other, samples in zip(runners_up, theirs, strict=True):
+        lead, lead_error = paired_lead(samples, ours, planner.block)
         own_error = float(np.hypot(error, lead_error))
         comparisons.append(_comparison(planner, other, lead, lead_error, value, own_error))
     return sorted(comparisons, key=lambda each: -each.value)

@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.business.futures.rival import NO_ENTRIES, draw_entries
+from ssrd.business.futures.spreading import even_normals
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
-from ssrd.numerics.streams import SHOCKS, Purpose, draw_jumps, stream
+from ssrd.numerics.streams import SHIFTS, SHOCKS, Purpose, draw_jumps, stream
+
+INDEPENDENT = (Purpose.TEST, Purpose.RISK)  # the paths of all others are spread evenly
 
 
 class Futures(NamedTuple):
@@ -37,6 +40,9 @@ def draw_futures(problem: Problem, purpose: Purpose, block: range, steps: int = 
     horizon, doubt = problem.settings.horizon, problem.doubt
     steps = max(steps, horizon + 1)
     normals = rng.standard_normal((steps, count, problem.size + 1))
+    if purpose not in INDEPENDENT:
+        even = even_normals(stream(problem, purpose, block, SHIFTS), count)[:steps]
+        normals[: len(even), :, 0] = even
     errors, moves = normals[0], normals[1:].transpose(1, 0, 2)
     shocks = np.sqrt(problem.correlation) * moves[:, :, :1]
     shocks = shocks + np.sqrt(1 - problem.correlation) * moves[:, :, 1 + problem.site]

@@ -18,7 +18,7 @@ NO_ENTRIES = np.empty((0, 0), np.int64)
 
 
 class Rival(NamedTuple):
-    is_set: bool
+    is_set: bool | None  # see `Town`
     chance: Floats  # (N,) of entering in a step, if it has not yet
     takes: float
     takes_later: float

@@ -14,7 +14,7 @@ import numpy as np
 from ssrd.business.limits.cash import CASH
 from ssrd.business.limits.contiguity import CONTIGUITY
 from ssrd.business.limits.coverage import COVERAGE
-from ssrd.business.limits.limit import Effect, Overdue
+from ssrd.business.limits.limit import Effect, Limit, Overdue
 from ssrd.business.limits.one_of import ONE_OF
 from ssrd.business.limits.order import ORDER
 from ssrd.business.limits.room import ROOM
@@ -25,6 +25,7 @@ from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import part
 
 LIMITS = (ROOM, WINDOWS, ORDER, CONTIGUITY, CASH, ONE_OF, COVERAGE)
+BASIC = LIMITS[:1]  # all that the kernels of a basic town ask
 
 
 class Bounds(NamedTuple):
@@ -32,20 +33,30 @@ class Bounds(NamedTuple):
 
     first: Any
     rest: Any  # the next `Bounds`, or 0
+    goes_on: bool | None  # None at the last, so that the compiler knows
 
 
-def build_bounds(problem: Problem) -> Bounds:
+def are_basic(problem: Problem) -> bool:
+    return not any(_is_set(limit, problem) for limit in LIMITS if limit not in BASIC)
+
+
+def _is_set(limit: Limit, problem: Problem) -> bool:
+    test = limit.is_set or limit.effect
+    return test is None or bool(test(problem))
+
+
+def build_bounds(problem: Problem, *, basic: bool) -> Bounds:
     chain: Any = 0
-    for limit in reversed(LIMITS):
-        chain = Bounds(limit.build(problem), chain)
+    for limit in reversed(BASIC if basic else LIMITS):
+        chain = Bounds(limit.build(problem), chain, bool(chain) or None)
     return cast(Bounds, chain)
 
 
 def with_own_scratch(bounds: Bounds, place: int = 0) -> Bounds:
     """For one search, so that threads do not share the arrays that change."""
-    own, rest = bounds
+    own, rest, goes_on = bounds
     copies = {name: deepcopy(getattr(own, name)) for name in LIMITS[place].scratch}
-    return Bounds(own._replace(**copies), rest and with_own_scratch(rest, place + 1))
+    return Bounds(own._replace(**copies), rest and with_own_scratch(rest, place + 1), goes_on)
 
 
 def effect(problem: Problem) -> Effect:
@@ -92,16 +103,35 @@ def constrain(problem: Problem, course: LinearCourse) -> None:
             limit.constrain(problem, course)
 
 
-def _ask_every_limit(question: str, combine: Callable[[Any, Any], Any] | None = None) -> Any:
-    """A part `(bounds, tally, ...)` that combines the answers, or stops at the first true one.
+Combine = Callable[[Any, Any], Any]
 
-    numba cannot loop over functions, so each limit's part calls those of the limits after it.
-    """
+
+def _ask_every_limit(question: str, otherwise: Any, combine: Combine | None = None) -> Any:
+    """A part `(bounds, tally, ...)` that combines the answers, or stops at the first true one."""
+
+    def unasked(*_: Any) -> Any:
+        return otherwise
+
+    unasked.__qualname__ = f"{question}_unasked"  # its symbol, once compiled
+    basic = _chain(BASIC, question, combine) or part(unasked)
+    every = _chain(LIMITS, question, combine)
+
+    def ask(bounds: Bounds, *arguments: Any) -> Any:
+        if bounds.goes_on:
+            return every(bounds, *arguments)
+        return basic(bounds, *arguments)
+
+    ask.__qualname__ = question
+    return part(ask)
+
+
+def _chain(asked: tuple[Limit, ...], question: str, combine: Combine | None) -> Any:
+    """numba cannot loop over functions, so each limit's part calls those of the limits after it."""
     chain = None
-    for place, limit in reversed(list(enumerate(LIMITS))):
+    for place, limit in reversed(list(enumerate(asked))):
         if answer := getattr(limit, question):
             link = _link(_own_part(place), answer, chain, combine)
-            link.__qualname__ = f"{question}_from_{place}"  # its symbol, once compiled
+            link.__qualname__ = f"{question}_from_{place}_of_{len(asked)}"
             chain = part(link)
     return chain
 
@@ -135,14 +165,14 @@ def _link(own: Any, answer: Any, rest: Any, combine: Any) -> Callable[..., Any]:
 
 
 # `Limit` gives the meaning and the arguments of each.
-recount = _ask_every_limit("recount")
-count = _ask_every_limit("count")
-bars = _ask_every_limit("bars", operator.or_)
-objects = _ask_every_limit("objects")
-breaks = _ask_every_limit("breaks")
-shortfall = _ask_every_limit("shortfall", operator.add)
-shortfall_if = _ask_every_limit("shortfall_if", operator.add)
-strain = _ask_every_limit("strain", operator.add)
-still_crowded = _ask_every_limit("still_crowded")
-share = _ask_every_limit("share", max)
-promote = _ask_every_limit("promote")
+recount = _ask_every_limit("recount", None)
+count = _ask_every_limit("count", None)
+bars = _ask_every_limit("bars", 0, operator.or_)
+objects = _ask_every_limit("objects", False)
+breaks = _ask_every_limit("breaks", False)
+shortfall = _ask_every_limit("shortfall", 0.0, operator.add)
+shortfall_if = _ask_every_limit("shortfall_if", 0.0, operator.add)
+strain = _ask_every_limit("strain", 0.0, operator.add)
+still_crowded = _ask_every_limit("still_crowded", False)
+share = _ask_every_limit("share", 0.0, max)
+promote = _ask_every_limit("promote", None)

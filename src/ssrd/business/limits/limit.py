@@ -48,6 +48,7 @@ class Limit:
     build: Callable[[Problem], Any]
     scratch: tuple[str, ...] = ()  # its arrays that change, which each search copies
     effect: Callable[[Problem], Effect] | None = None
+    is_set: Callable[[Problem], bool] | None = None  # needed only if it can be, with no effect
 
     # In plain Python. `is_open` is (N, dates), and may end before the horizon.
     refuse: Callable[[Problem], None] | None = None  # raises if no course could keep the limit

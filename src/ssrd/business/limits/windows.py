@@ -95,6 +95,7 @@ def _shortfall_if(windows: Windows, tally: Tally, region: int, period: int, stat
 WINDOWS = Limit(
     _build,
     effect=_effect,
+    is_set=lambda problem: bool(_effect(problem) or problem.limits.earliest.any()),
     fault=_fault,
     overdue=_overdue,
     constrain=_constrain,

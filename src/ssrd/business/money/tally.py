@@ -104,7 +104,7 @@ def first_launch(tally: Tally, region: int, date: int) -> int:
 def restate(money: Money, tally: Tally, region: int, states: Ints, date: int) -> None:
     """Give the region these states from `date` on."""
     _count_switches(money, tally, region, date, -1)
-    if tally.exposed[region]:
+    if money.rival.is_set and tally.exposed[region]:
         fill_left(money.rival, region, states, date, tally.left)
         for period in range(date, len(money.costing)):
             tally.totals[FLOWS] += change_demand(money, tally, region, period, tally.left[period])

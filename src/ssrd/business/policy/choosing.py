@@ -18,7 +18,7 @@ def choose(
     best_fixed: Policy | None = None,
 ) -> Choice:
     """`earlier` are choices for the same town with other amounts of cash."""
-    settings, has_sequence = planner.problem.settings, len(planner.town.portfolio) > 0
+    settings, has_sequence = planner.problem.settings, planner.town.has_sequence
     if best_fixed is None:
         # Beside a policy that adapts, the fixed plan is only a start and a yardstick.
         is_yardstick = earlier and earlier[-1].policy.hurdles is not None

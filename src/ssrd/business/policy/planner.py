@@ -59,14 +59,21 @@ class Planner:
     def __init__(self, problem: Problem, sequence: LaunchSequence | None = None) -> None:
         self.problem, self.calendar = problem, build_calendar(problem)
         self.town = build_town(problem, self.calendar, sequence)
-        self._bounds = limits.build_bounds(problem)
+        self._bounds = limits.build_bounds(problem, basic=self.town.is_basic)
         self.no_hurdles = no_hurdles(self.town)
         self.block = next(paths for most, paths in BLOCKS if problem.size <= most)
         """Paths that are drawn together. Larger cities afford few, which must fill all cores."""
         if self.town.separable:
             self.block = max(self.block, SEPARABLE_BLOCK)
         self._scratch = threading.local()
-        self.as_it_is = self.fixed(holding(self.town, problem.served))
+        self._as_it_is: Policy | None = None
+
+    @property
+    def as_it_is(self) -> Policy:
+        """Today's network, left alone."""
+        if self._as_it_is is None:
+            self._as_it_is = self.fixed(holding(self.town, self.problem.served))
+        return self._as_it_is
 
     def empty_draft(self) -> Draft:
         return empty_draft(self.town, self._bounds)
@@ -77,6 +84,13 @@ class Planner:
         if not hasattr(self._scratch, "draft"):
             self._scratch.draft = self.empty_draft()
         return cast(Draft, self._scratch.draft)
+
+    @property
+    def _draft_for_paths(self) -> Draft:
+        """Another one, since a path leaves its own history and rival in it."""
+        if not hasattr(self._scratch, "draft_for_paths"):
+            self._scratch.draft_for_paths = self.empty_draft()
+        return cast(Draft, self._scratch.draft_for_paths)
 
     def each(self, search: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
         """`map`, on all cores if the searches are long enough to pay for that."""
@@ -144,7 +158,8 @@ class Planner:
 
     def follow(self, policy: Policy, futures: Futures) -> tuple[Ints, Floats, float]:
         """The policy's course and value on each path, and the work that this took."""
-        count, draft = len(futures.growth), self.empty_draft()
+        count, draft = len(futures.growth), self._draft_for_paths
+        draft.tally.totals[WORK] = 0
         courses, premiums = np.tile(policy.course, (count, 1, 1)), np.zeros(count)
         if policy.hurdles is not None:
             lift = np.empty(self.problem.size)

@@ -30,7 +30,7 @@ def needs_programme(planner: Planner, course: Ints) -> bool:
     ) and settings.replan.effort >= LEAST_EFFORT
     terms = (problem.size + np.count_nonzero(town.money.outbound)) * (settings.horizon + 1)
     is_possible = has_linear_money(problem) and limits.are_linear(problem) and terms <= MOST_TERMS
-    if len(town.portfolio) or not (is_knapsack(town) and is_possible):
+    if town.has_sequence or not (is_knapsack(town) and is_possible):
         return False
     return is_answer or planner.overdue(course) is not None
 

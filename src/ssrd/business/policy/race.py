@@ -18,7 +18,9 @@ OVERHEAD_PER_DATE = 40
 STEP_AMONG_SUBSTITUTES = 3  # takes so many times as long, as it cannot be vectorised
 AHEAD, CLEARLY = 1.5, 2.5  # standard errors
 NEGLIGIBLE = 5e-4  # of the value that the best policy adds
-FIRST_ROUND = 1024
+FIRST_ROUND = 256
+FEWEST_BLOCKS = 6
+COMPARED_PATHS = 128, 2048
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Effort:
         (work,) = planner.over_blocks(
             lambda futures: planner.follow(policy, futures)[2], Purpose.SEARCH, range(planner.block)
         )
-        if len(planner.town.substitutes.regions) and not planner.town.money.linked:
+        if planner.town.has_substitutes and not planner.town.money.linked:
             work *= STEP_AMONG_SUBSTITUTES
         per_path = work / planner.block + OVERHEAD_PER_DATE * problem.settings.horizon
         allowed = max(WORK_PER_REGION * problem.size, SMALL_TOWN_WORK * min(1, 6 / problem.size))
@@ -81,24 +83,38 @@ def race(
         contenders = [
             each
             for each in running
-            if each == leader or _may_lead(samples[each], samples[leader], slack)
+            if each == leader or _may_lead(samples[each], samples[leader], planner.block, slack)
         ]
         running = sorted({0, *contenders})  # the first is the yardstick of all the others
         count = min(done, paths / len(running))
         if len(contenders) == 1 or count < planner.block:
             break
-    leads, errors = np.transpose([paired_lead(each, samples[0]) for each in samples])
+    leads, errors = np.transpose([paired_lead(each, samples[0], planner.block) for each in samples])
     winner = leader if leads[leader] > AHEAD * errors[leader] + slack / 10 else 0
     return Standings(leads, errors, float(samples[0].mean()), winner)
 
 
-def _may_lead(samples: Floats, leader: Floats, slack: float) -> bool:
-    lead, error = paired_lead(samples, leader)
+def _may_lead(samples: Floats, leader: Floats, block: int, slack: float) -> bool:
+    lead, error = paired_lead(samples, leader, block)
     return lead + CLEARLY * error > slack
 
 
-def paired_lead(samples: Floats, other: Floats) -> tuple[float, float]:
-    """The mean difference and its standard error, on the paths that both have."""
+def paired_lead(samples: Floats, other: Floats, block: int = 1) -> tuple[float, float]:
+    """The mean difference and its standard error, on the paths that both have.
+
+    Paths that are spread evenly within each `block` have less error than independent ones. It takes
+    several blocks to tell how much less, and the error is widened as Student's t would ask.
+    """
     count = min(len(samples), len(other))
-    differences = samples[:count] - other[:count]
-    return float(differences.mean()), float(differences.std(ddof=1) / np.sqrt(count))
+    differences, widening = samples[:count] - other[:count], 1.0
+    if block > 1 and count >= FEWEST_BLOCKS * block:
+        differences = differences.reshape(-1, block).mean(axis=1)
+        widening += 2.4 / (len(differences) - 1)
+    error = widening * differences.std(ddof=1) / np.sqrt(len(differences))
+    return float(differences.mean()), float(error)
+
+
+def compared_paths(planner: Planner, effort: Effort) -> range:
+    """For a difference that the result reports."""
+    paths = int(np.clip(effort.share(0.01), *COMPARED_PATHS))
+    return range(paths - paths % planner.block)

@@ -17,7 +17,7 @@ from ssrd.business.search.replanning import revise
 from ssrd.business.search.town import Town
 from ssrd.model.arrays import Floats, Ints
 from ssrd.numerics.borrowing import borrowed
-from ssrd.numerics.compiled import kernel
+from ssrd.numerics.compiled import kernel, part
 
 
 @kernel
@@ -39,24 +39,28 @@ def follow_policy(
             for column in range(course.shape[1]):
                 draft.tally.course[region, column] = course[region, column]
         for date in range(1, course.shape[1] - 1):
-            for region in range(len(course) if town.spans_dates else 0):
-                level = true_level(town.outlook, futures.error[path], region) * lift[region]
-                draft.tally.demand[date - 1, region] = (
-                    level * futures.growth[path, date - 1, region]
-                )
-            apply_jumps(town.outlook, futures, draft.tally.course, path, date - 1, lift)
-            apply_entries(
-                town.money.rival, futures.entries, draft.tally.course, path, date - 1, lift
-            )
-            for region in range(futures.entries.shape[1]):
-                may_come = futures.entries[path, region] >= date
-                draft.tally.exposed[region] = may_come and town.money.rival.chance[region] > 0
-            seen = believe(
-                town.outlook, draft.tally.course, futures.error[path], date, draft.tally.belief
-            )
-            for region in range(len(course)):
-                draft.tally.belief[region] *= futures.growth[path, date, region] * lift[region]
+            seen = _observe(town, draft, futures, path, date, lift)
             before, after = revise(town, hurdles, draft, date, seen == 0)
             premiums[path] += after - before
             for region in range(len(course)):
                 course[region, date] = draft.tally.course[region, date]
+
+
+@part
+def _observe(town: Town, draft: Draft, futures: Futures, path: int, date: int, lift: Floats) -> int:
+    """Tell the draft what the last step brought. Returns how many regions have shown a level."""
+    tally, outlook, rival = draft.tally, town.outlook, town.money.rival
+    if town.spans_dates:
+        for region in range(len(lift)):
+            level = true_level(outlook, futures.error[path], region) * lift[region]
+            tally.demand[date - 1, region] = level * futures.growth[path, date - 1, region]
+    apply_jumps(outlook, futures, tally.course, path, date - 1, lift)
+    if rival.is_set:
+        apply_entries(rival, futures.entries, tally.course, path, date - 1, lift)
+        for region in range(futures.entries.shape[1]):
+            may_come = futures.entries[path, region] >= date
+            tally.exposed[region] = may_come and rival.chance[region] > 0
+    seen = believe(outlook, tally.course, futures.error[path], date, tally.belief)
+    for region in range(len(lift)):
+        tally.belief[region] *= futures.growth[path, date, region] * lift[region]
+    return seen

@@ -83,7 +83,7 @@ def choose_within_cash(
     fixed = safe_fixed_plan(planner, best_fixed, KICKS)
     stresses = _Stresses(planner, best_fixed, earlier)
     first, bolder = stresses.for_all_dates()
-    if len(planner.town.portfolio):
+    if planner.town.has_sequence:
         raced = choose_timing(planner, fixed.policy, first.stress)
         stresses.shifts, field = raced.shifts, [raced.policy]
     elif earlier:

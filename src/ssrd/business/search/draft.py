@@ -166,6 +166,17 @@ def copy_course(source: Ints, target: Ints, date: int) -> None:
             target[region, period] = source[region, period]
 
 
+@routine
+def is_best(draft: Draft, date: int) -> bool:
+    """Whether the course is the same as the best one so far."""
+    course, best = draft.tally.course, draft.best
+    for region in range(len(course)):
+        for period in range(date, course.shape[1] - 1):
+            if course[region, period] != best[region, period]:
+                return False
+    return True
+
+
 @part
 def fill_row(money: Money, row: Ints, before: int, date: int, switch: int) -> None:
     """States from `date` on: as `before` until the date `switch`, then launched or closed."""

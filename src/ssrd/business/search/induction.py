@@ -48,7 +48,7 @@ def adds(town: Town, hurdles: Hurdles, draft: Draft, region: int, states: Ints, 
             total -= money.closing[period] * money.exit_cost[region]
             total -= hurdles.closure[region, period]
         total -= _fine(town, draft, region, period, now)
-    if tally.exposed[region]:
+    if money.rival.is_set and tally.exposed[region]:
         total += _by_rival(money, tally, region, states, date)
     return total
 
@@ -100,9 +100,9 @@ def induct(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -
         onward[now, UNOPENED] = max(waiting, first)
         choice[now, UNOPENED] = OPEN if first > waiting else UNOPENED
     offers[never] = 0
-    if start < OPEN and tally.exposed[region]:
+    if town.money.rival.is_set and start < OPEN and tally.exposed[region]:
         _offer_by_rival(money, draft, region, date)
-    if start < OPEN and town.may_fall_short:
+    if town.may_fall_short and start < OPEN:
         _fine_offers(town, draft, region, date)
     tally.totals[WORK] += 2 * (never - date)
     best: float = onward[date, start]

@@ -9,12 +9,21 @@ import numpy as np
 
 from ssrd.business.limits.limit import NOBODY
 from ssrd.business.money.tally import value
-from ssrd.business.search.draft import Draft, Hurdles, copy_course, rebuild, score, strain_price
+from ssrd.business.search.draft import (
+    Draft,
+    Hurdles,
+    copy_course,
+    is_best,
+    rebuild,
+    score,
+    strain_price,
+)
 from ssrd.business.search.response import NOISE, respond
 from ssrd.business.search.starts import (
     AS_PLANNED,
     STARTS,
     SWAPPED,
+    is_hindered,
     is_useful,
     launches_everything,
     rank_regions,
@@ -67,7 +76,7 @@ def revise(
         for stage in range(0 if is_eased else len(EASED_RATES), len(EASED_RATES) + 1):
             eased = EASED_RATES[stage] if stage < len(EASED_RATES) else np.inf
             draft.strain_rate[0] = min(eased, hurdles.strain_rate)
-            _descend(town, hurdles, draft, date, start == SWAPPED)
+            _descend(town, hurdles, draft, date, start)
             if not (is_eased and strain_price(money, draft, variable(NOBODY), date)):
                 break
         draft.strain_rate[0] = hurdles.strain_rate
@@ -76,6 +85,8 @@ def revise(
         if score(money, draft, date) > best_score + NOISE * money.scale:
             best_score, best_value = score(money, draft, date), value(draft.tally)
             copy_course(draft.tally.course, draft.best, date)
+        if town.only_crowds and not is_hindered(town, draft, date):
+            break
     copy_course(draft.best, draft.tally.course, date)
     return before, best_value
 
@@ -94,17 +105,18 @@ def _set_charges(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -> None
 
 
 @large_part
-def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int, swaps: bool) -> None:
-    moved = True
-    while moved:
+def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int) -> None:
+    """It ends early on reaching the best course so far, from which it has descended before."""
+    may_repeat, moved = AS_PLANNED < start < SWAPPED and not town.spans_dates, True
+    while moved and not (may_repeat and is_best(draft, date)):
         respond(town, hurdles, draft, date, draft.rank)
-        if town.separable:
+        if town.separable or (may_repeat and is_best(draft, date)):
             return
-        if len(town.portfolio):
+        if town.has_sequence:
             moved = retime(town, hurdles, draft, date)
         else:
             moved = trade_places(town, hurdles, draft, date)
-            if swaps and not moved:
+            if town.has_substitutes and start == SWAPPED and not moved:
                 moved = swap_regions(town, hurdles, draft, date)
 
 

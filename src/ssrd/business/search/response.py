@@ -54,13 +54,13 @@ def _improve(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int)
     before = draft.tally.course[region, date - 1]
     if before >= OPEN and date > town.last_closure:
         return False
-    if before < OPEN and len(town.portfolio):
+    if town.has_sequence and before < OPEN:
         return False  # it launches with its portfolio
     _ask_limits(town, draft, region, date)
     draft.held[region] = adds(town, hurdles, draft, region, draft.tally.course[region], date)
     while True:
         best = induct(town, hurdles, draft, region, date)
-        if town.spans_dates or draft.tally.exposed[region]:
+        if town.spans_dates or (town.money.rival.is_set and draft.tally.exposed[region]):
             most = np.inf if draft.tally.exposed[region] else best
             best = _best_option(town, hurdles, draft, region, date, most)
             if best == -np.inf:
@@ -143,5 +143,5 @@ def _fill_option(town: Town, draft: Draft, region: int, date: int, option: int) 
 def _ask_limits(town: Town, draft: Draft, region: int, date: int) -> None:
     for period in range(date, len(draft.barred)):
         draft.barred[period] = limits.bars(draft.bounds, draft.tally, region, period, date)
-        if len(town.portfolio):
+        if town.has_sequence:
             draft.barred[period] |= CROWDED  # a given sequence launches a region once

@@ -21,6 +21,7 @@ from ssrd.business.limits.limit import (
 )
 from ssrd.business.money.tally import WORK, kept
 from ssrd.business.search.draft import Draft, Hurdles, adopt, assign, fill_row
+from ssrd.business.search.response import NOISE
 from ssrd.business.search.town import Town
 from ssrd.numerics.compiled import large_part, part
 
@@ -32,17 +33,28 @@ STARTS = SWAPPED + 1
 @part
 def is_useful(town: Town, date: int, start: int) -> bool:
     """Whether the start can lead anywhere new."""
-    if town.separable or len(town.portfolio):
+    if town.separable or town.has_sequence:
         return False
     if start == DELAYED and date == len(town.money.costing) - 1:
         return False  # at the last date, that is NOTHING again
     if start == SWAPPED:
-        return len(town.substitutes.regions) > 0
+        return bool(town.has_substitutes)
     if start >= FIRST_LEADER:
         return town.leader_matters
     if start == SHUT_DOWN:
         return town.pay_together and date <= town.last_closure
     return town.pay_together or start == NOTHING
+
+
+@part
+def is_hindered(town: Town, draft: Draft, date: int) -> bool:
+    """Whether any region would rather launch at a date that has no room for it."""
+    for region in range(len(draft.rank)):
+        if draft.tally.course[region, date - 1] < OPEN:
+            for period in range(date, len(draft.barred)):
+                if draft.offer[region, period] > draft.held[region] + NOISE * town.money.scale:
+                    return True
+    return False
 
 
 @part

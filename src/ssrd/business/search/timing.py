@@ -13,10 +13,10 @@ from ssrd.business.search.draft import (
 )
 from ssrd.business.search.response import NOISE
 from ssrd.business.search.town import NOWHERE, Town
-from ssrd.numerics.compiled import large_part
+from ssrd.numerics.compiled import large_part, routine
 
 
-@large_part
+@routine
 def retime(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> bool:
     """Try each waiting portfolio at each date, with the others making way. True if that paid."""
     money, portfolio, never = town.money, town.portfolio, len(town.money.costing)

@@ -19,16 +19,26 @@ NOWHERE = -1
 
 
 class Town(NamedTuple):
+    """Most towns are *basic*: they have no rival, substitutes or sequence, and no limit but room.
+
+    Their switches for those are None in place of False, which leaves all that code out of their
+    kernels. So there are two sets of kernels, and the basic one compiles in under half the time.
+    """
+
     money: Money
     outlook: Outlook
     last_closure: int  # the last date at which a region may close; -1 if none may
     portfolio: Ints  # (N,) each region's place in a given sequence, or NOWHERE; else empty
     separable: bool  # no region's best course depends on another's
+    only_crowds: bool  # or only through the room that a date has, and none may close
     pay_together: bool  # a region can be worth launching only with others
     leader_matters: bool  # the most promising region may not be the best one to start with
     spreads: bool  # a launch can allow another at the same date
-    may_fall_short: bool  # of a limit, such as a deadline
-    spans_dates: bool  # a limit turns on all dates together, as cash does
+    is_basic: bool
+    may_fall_short: bool | None  # of a limit, such as a deadline
+    spans_dates: bool | None  # a limit turns on all dates together, as cash does
+    has_sequence: bool | None
+    has_substitutes: bool | None
     substitutes: Lists  # see `swaps.py`
 
 
@@ -44,20 +54,32 @@ def build_town(
     share_overhead = bool(money.shared_cost and problem.settings.costs.overhead)
     pay_together = money.linked or problem.jumps.kind != "no" or need_each_other or share_overhead
     substitutes = _substitutes(problem)
-    are_tied = Effect.COMPETES in effect or len(substitutes.regions) > 0
+    has_sequence, has_substitutes = sequence is not None, len(substitutes.regions) > 0
+    are_tied = Effect.COMPETES in effect or has_substitutes
+    if basic := is_basic(problem, sequence):
+        money = money._replace(rival=money.rival._replace(is_set=None))
     return Town(
         money=money,
         outlook=build_outlook(problem),
         last_closure=_last_closure(problem, calendar),
         portfolio=portfolio,
         separable=not (pay_together or money.shared_cost or are_tied),
+        only_crowds=basic and not (pay_together or money.shared_cost or problem.settings.closable),
         pay_together=pay_together,
         leader_matters=bool(effect & (Effect.UNEVEN | Effect.SPREADS)),
         spreads=Effect.SPREADS in effect,
-        may_fall_short=Effect.DEMANDS in effect,
-        spans_dates=Effect.SPANS in effect,
+        is_basic=basic,
+        may_fall_short=None if basic else Effect.DEMANDS in effect,
+        spans_dates=None if basic else Effect.SPANS in effect,
+        has_sequence=None if basic else has_sequence,
+        has_substitutes=None if basic else has_substitutes,
         substitutes=substitutes,
     )
+
+
+def is_basic(problem: Problem, sequence: LaunchSequence | None) -> bool:
+    has_more = sequence is not None or problem.has_rival or problem.overlap is not None
+    return not has_more and limits.are_basic(problem)
 
 
 def _substitutes(problem: Problem) -> Lists:
@@ -79,7 +101,7 @@ def _last_closure(problem: Problem, calendar: Calendar) -> int:
 
 def is_knapsack(town: Town) -> bool:
     """Whether cash or substitutes give the search many courses that no small change improves."""
-    return town.spans_dates or len(town.substitutes.regions) > 0
+    return bool(town.spans_dates or town.has_substitutes)
 
 
 def course_of(town: Town, is_open: Bools) -> Ints:

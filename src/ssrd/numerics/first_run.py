@@ -1,0 +1,55 @@
+"""Shortening the wait for kernels that are not in the cache yet."""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+
+from ssrd.numerics.compiled import cache_folder
+
+
+def compile_aside(module: str, kernels: str) -> None:
+    """Run `python -m module kernels` in the background, once for each cache.
+
+    numba compiles on one core, so only another process can help. If it fails, nothing is lost.
+    """
+    folder = cache_folder(module)
+    if folder is None or numba.config.DISABLE_JIT:
+        return
+    with suppress(OSError):
+        Path(folder, f"{kernels}.started").touch(exist_ok=False)
+        process = subprocess.Popen(
+            [sys.executable, "-m", module, kernels],
+            cwd=Path(__file__).parents[2],  # it finds this very package, and holds no user's folder
+            env=os.environ | {"NUMBA_CACHE_DIR": str(Path(folder).parents[1].absolute())},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        threading.Thread(target=process.wait, daemon=True).start()
+
+
+@contextmanager
+def counting_compiled(tell: Callable[[int], None]) -> Iterator[None]:
+    """Tells how many functions this thread has compiled, each time that it starts another."""
+    thread = threading.current_thread()
+
+    class Counter(event.Listener):  # type: ignore[misc]
+        done = 0
+
+        def on_start(self, _: Any) -> None:
+            if threading.current_thread() is thread:
+                tell(self.done)
+
+        def on_end(self, _: Any) -> None:
+            self.done += threading.current_thread() is thread
+
+    with event.install_listener("numba:compile", Counter()):
+        yield
