@@ -32,14 +32,18 @@ def test_links_lead_somewhere(page):
 
 
 def settings_in_markdown():
+    """A setting's choices follow its meaning. The ranges of numbers are left to `ssrd settings`."""
+    choices = {entry.name: entry.spec.choices for entry in Settings().entries()}
     lines = []
     for title, rows in settings_groups().items():
         lines += ["", f"### {title}", ""]
         if title == "Naming columns":
             lines.append(", ".join(f"`{name}`" for name, *_ in rows) + ".")
         else:
-            lines += ["| Setting | Default | Meaning | Range |", "|---|---|---|---|"]
-            lines += [f"| `{name}` | {' | '.join(rest)} |" for name, *rest in rows]
+            lines += ["| Setting | Default | Meaning |", "|---|---|---|"]
+            for name, default, meaning, allowed in rows:
+                options = f" ({allowed})" if choices.get(name) else ""
+                lines.append(f"| `{name}` | {default} | {meaning}{options} |")
     return "\n".join(lines) + "\n"
 
 
