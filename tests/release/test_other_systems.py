@@ -1,8 +1,9 @@
-"""What Windows does differently, simulated."""
+"""What Windows and macOS do differently, simulated."""
 
 import ntpath
 import os
 import sys
+import zipfile
 from pathlib import Path, PureWindowsPath
 from types import SimpleNamespace
 
@@ -13,6 +14,8 @@ from ssrd.app.cli import main
 from ssrd.app.experiments import store
 from ssrd.app.studies import writing
 from ssrd.errors import pasted
+from ssrd.io import read_city
+from ssrd.settings import Settings
 
 
 @pytest.fixture
@@ -64,3 +67,11 @@ def test_printed_commands_have_the_quotes_that_cmd_knows(tmp_path, monkeypatch, 
     assert 'ssrd plan "my plan.yaml"' in capsys.readouterr().out
     monkeypatch.setattr(sys, "platform", "win32")
     assert pasted("columns.margin", "Margin $") == '"columns.margin=Margin $"'
+
+
+@pytest.mark.parametrize("added", ["data/.DS_Store", "data/._t.csv", "__MACOSX/data/._t.csv"])
+def test_what_macos_adds_to_an_archive_is_no_second_file(added, tmp_path):
+    with zipfile.ZipFile(tmp_path / "data.zip", "w") as archive:
+        archive.writestr(added, b"\0\5\26\7")
+        archive.writestr("data/t.csv", "name,demand\nA,1\n")
+    assert read_city(tmp_path / "data.zip", None, None, Settings()).names == ("A",)

@@ -27,6 +27,7 @@ _SIGNATURES: dict[bytes, Format] = {
     b"SQLite format 3\0": "GeoPackage",
 }
 _SHAPEFILE = b"\x00\x00\x27\x0a"
+_NO_CONTENT = re.compile(r"/$|(^|/)(__MACOSX/|\._|\.DS_Store$)")  # folders, and what macOS adds
 _JSON = re.compile(r'^\s*(\{\s*["}]|\[\s*[\[{\]])|"type"\s*:\s*"FeatureCollection"')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|table|kml|OGRVRT)", re.IGNORECASE)
 _TNTP = re.compile(r"^\s*(<NUMBER OF ZONES>|Origin\s+\d+\s+\d+\s*:)", re.IGNORECASE | re.MULTILINE)
@@ -140,7 +141,7 @@ def _unpacked(content: bytes, messages: Messages) -> bytes | File:
 
     archive = zipfile.ZipFile(io.BytesIO(content))
     _check_size(sum(member.file_size for member in archive.infolist()), messages, " once unpacked")
-    names = [name for name in archive.namelist() if not re.match(r"__MACOSX/|.*/$", name)]
+    names = [name for name in archive.namelist() if not _NO_CONTENT.search(name)]
     if "[Content_Types].xml" in names:
         return File("XLSX", messages, content)
     if "content.xml" in names:
