@@ -56,7 +56,8 @@ def test_a_file_that_is_open_elsewhere_stops_no_other(tmp_path, open_files_are_l
 )
 def test_a_study_names_its_files_with_slashes_also_across_drives(file, written, monkeypatch):
     monkeypatch.setattr(writing, "os", SimpleNamespace(path=ntpath))
-    study = SimpleNamespace(resolve=lambda: PureWindowsPath(r"C:\plans\study.yaml"))
+    path = PureWindowsPath(r"C:\plans\study.yaml")
+    study = SimpleNamespace(resolve=lambda: path, absolute=lambda: path)
     assert writing.relative_to(study, file) == written
 
 
@@ -75,3 +76,12 @@ def test_what_macos_adds_to_an_archive_is_no_second_file(added, tmp_path):
         archive.writestr(added, b"\0\5\26\7")
         archive.writestr("data/t.csv", "name,demand\nA,1\n")
     assert read_city(tmp_path / "data.zip", None, None, Settings()).names == ("A",)
+
+
+def test_a_study_on_a_mapped_drive_names_its_files_relative_to_itself(monkeypatch):
+    monkeypatch.setattr(writing, "os", SimpleNamespace(path=ntpath))
+    study = SimpleNamespace(
+        resolve=lambda: PureWindowsPath(r"\\server\share\plans\study.yaml"),
+        absolute=lambda: PureWindowsPath(r"Z:\plans\study.yaml"),
+    )
+    assert writing.relative_to(study, r"Z:\plans\t.csv") == "t.csv"

@@ -27,8 +27,11 @@ def relative_to(study: Path, name: str) -> str:
     if is_bundled(name):
         return name
     place = os.path.abspath(os.path.expanduser(name))  # noqa: PTH100, PTH111  (take any text)
-    with suppress(ValueError):  # no relative path leads to another drive
-        place = os.path.relpath(place, study.resolve().parent)
+    # Windows resolves a mapped drive to its share, which counts as another drive.
+    for folder in (study.resolve().parent, study.absolute().parent):
+        with suppress(ValueError):  # no relative path leads to another drive
+            place = os.path.relpath(place, folder)
+            break
     return place.replace(os.path.sep, "/")
 
 
