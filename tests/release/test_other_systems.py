@@ -13,7 +13,8 @@ import pytest
 from ssrd.app.cli import main
 from ssrd.app.experiments import store
 from ssrd.app.studies import writing
-from ssrd.errors import pasted
+from ssrd.app.studies.reading import read_study
+from ssrd.errors import InputError, pasted
 from ssrd.io import read_city
 from ssrd.settings import Settings
 
@@ -85,3 +86,13 @@ def test_a_study_on_a_mapped_drive_names_its_files_relative_to_itself(monkeypatc
         absolute=lambda: PureWindowsPath(r"Z:\plans\study.yaml"),
     )
     assert writing.relative_to(study, r"Z:\plans\t.csv") == "t.csv"
+
+
+@pytest.mark.parametrize("file", [r"C:\Users\t.csv", r"C:\data\t.csv", r"C:\temp\regions.csv"])
+def test_a_path_as_explorer_copies_it_draws_a_cure_that_works(file, tmp_path):
+    study = tmp_path / "study.yaml"
+    study.write_text(f'format_version: 2\nregions: "{file}"\n')
+    with pytest.raises(InputError, match=r"line 2: a backslash.*single quotes"):
+        read_study(study)
+    study.write_text(study.read_text().replace('"', "'"))
+    assert read_study(study).choices["regions"] == file

@@ -25,6 +25,9 @@ from ssrd.settings.mapping import FILES, Pins, check_pin
 MOST_BYTES = 2**20
 _BLANK = "[ \u00a0\u2007\u202f\u3000]"
 _OUTSIDE_A_VALUE = re.compile(rf"(?m)^{_BLANK}+|(?<=[:-]){_BLANK}+|{_BLANK}+(?=#|\r?$)")
+# Windows' "Copy as path" gives double quotes, within which YAML reads \t as a tab.
+_BACKSLASH = "a backslash between double quotes is an escape. Use 'single quotes', or / in a path."
+_ESCAPED = re.compile("[\x00-\x1f\x85\u2028\u2029]")
 _ENTRIES = {entry.name: entry for entry in Settings().entries()}
 _SPELLINGS = {"history": "history_file", "spillover": "spillover.family"}
 _SPELLINGS |= {setting: role for role, setting in FILE_SETTINGS.items()}
@@ -117,10 +120,13 @@ def _document(path: Path) -> yaml.Node | None:
     except yaml.MarkedYAMLError as error:
         mark = error.context_mark if "scanning" in (error.context or "") else error.problem_mark
         mark = mark or error.problem_mark
-        raise InputError(
-            f"{path.name}, line {mark.line + 1 if mark else 1}: {error.problem}. Write "
-            "`name: value`, indent with spaces, and put quotes around text with : or #."
-        ) from None
+        fault = (
+            f"{error.problem}. Write `name: value`, indent with spaces, and put quotes around "
+            "text with : or #."
+        )
+        if "double-quoted" in (error.context or "") and "escape" in (error.problem or ""):
+            fault = _BACKSLASH
+        raise InputError(f"{path.name}, line {mark.line + 1 if mark else 1}: {fault}") from None
     except (yaml.YAMLError, RecursionError, UnicodeDecodeError):
         raise InputError(f"{path.name} is not YAML in UTF-8. Save it as that.") from None
     return node
@@ -196,6 +202,8 @@ def _value(name: str, node: yaml.Node) -> Any:
         if not (plain and (is_list or name in ("served", "input.keep"))):
             raise InputError(f"{name} takes one value. To try several, use scenarios.")
         text = ("," if is_list else "+").join(item.value for item in items)
+    elif name in FILES and node.style == '"' and _ESCAPED.search(text):
+        raise InputError(_BACKSLASH)
     if name in _ENTRIES:
         return from_text(_ENTRIES[name], text)
     if name in ("preset", "reading"):
