@@ -15,7 +15,7 @@ from ssrd.app.experiments import store
 from ssrd.app.studies import writing
 from ssrd.app.studies.reading import read_study
 from ssrd.errors import InputError, pasted
-from ssrd.io import read_city
+from ssrd.io import read_city, write_text
 from ssrd.settings import Settings
 
 
@@ -96,3 +96,22 @@ def test_a_path_as_explorer_copies_it_draws_a_cure_that_works(file, tmp_path):
         read_study(study)
     study.write_text(study.read_text().replace('"', "'"))
     assert read_study(study).choices["regions"] == file
+
+
+def test_a_read_only_file_leaves_no_draft_behind(tmp_path, monkeypatch):
+    def guarded(action):
+        def guard(*paths):
+            if any(Path(p).exists() and not Path(p).stat().st_mode & 0o200 for p in paths):
+                raise PermissionError(13, "Access is denied")
+            return action(*paths)
+
+        return guard
+
+    target = tmp_path / "plan.csv"
+    target.touch(0o444)
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="Access is denied"):
+        patch.setattr(sys, "platform", "win32")
+        for name in ("replace", "unlink"):
+            patch.setattr(os, name, guarded(getattr(os, name)))
+        write_text(target, "new")
+    assert list(tmp_path.iterdir()) == [target]

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import shutil
+import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -39,8 +40,10 @@ def _replace(target: Path, content: bytes) -> None:
     draft = target.parent / f".ssrd-{os.urandom(8).hex()}.tmp"
     try:
         draft.write_bytes(content)
-        with suppress(FileNotFoundError):
-            shutil.copymode(target, draft)
+        # Windows' only mode is read-only, with which the draft could not be deleted.
+        if sys.platform != "win32":
+            with suppress(FileNotFoundError):
+                shutil.copymode(target, draft)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
