@@ -14,6 +14,7 @@ from ssrd.app.cli import main
 from ssrd.app.experiments import store
 from ssrd.app.studies import writing
 from ssrd.app.studies.reading import read_study
+from ssrd.app.workbench.folder import safe_name
 from ssrd.errors import InputError, pasted
 from ssrd.io import read_city, write_text
 from ssrd.settings import Settings
@@ -115,3 +116,7 @@ def test_a_read_only_file_leaves_no_draft_behind(tmp_path, monkeypatch):
             patch.setattr(os, name, guarded(getattr(os, name)))
         write_text(target, "new")
     assert list(tmp_path.iterdir()) == [target]
+
+
+def test_a_file_dropped_from_macos_keeps_its_accents():
+    assert safe_name("Zu\u0308rich.csv") == "Z\u00fcrich.csv"

@@ -1,6 +1,7 @@
 """The study's folder, which is all that the workbench reads from or writes to."""
 
 import re
+import unicodedata
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -45,6 +46,7 @@ def files_inside(study: Study) -> list[Path]:
 
 
 def safe_name(name: str) -> str:
+    name = unicodedata.normalize("NFC", name)  # macOS may part a letter from its accent
     name = re.sub(r"[^\w .+-]", "_", re.split(r"[/\\]", name)[-1]).lstrip(". ")[-80:]
     if not name.lower().endswith(UPLOADS):
         raise InputError(
