@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ssrd.model.problem import Problem
     from ssrd.results.result import Result
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "City",
     "InputError",

@@ -17,6 +17,7 @@ from ssrd.app.studies.reading import read_study
 from ssrd.app.workbench.folder import safe_name
 from ssrd.errors import InputError, pasted
 from ssrd.io import read_city, write_text
+from ssrd.io.logs.opening import files_of
 from ssrd.settings import Settings
 
 
@@ -120,3 +121,20 @@ def test_a_read_only_file_leaves_no_draft_behind(tmp_path, monkeypatch):
 
 def test_a_file_dropped_from_macos_keeps_its_accents():
     assert safe_name("Zu\u0308rich.csv") == "Z\u00fcrich.csv"
+
+
+def test_an_export_under_another_name_of_an_input_is_refused(tmp_path, capsys):
+    """A hard link stands in for a name in other capitals."""
+    table, alias = tmp_path / "regions.csv", tmp_path / "other.csv"
+    table.write_text("name,demand\nA,1\n")
+    alias.hardlink_to(table)
+    assert main(["plan", str(table), "--export", str(alias)]) != 0
+    assert "would overwrite the input" in capsys.readouterr().err
+
+
+def test_a_pattern_finds_its_files_in_a_folder_with_brackets(tmp_path):
+    logs = tmp_path / "Plans [2026]" / "logs"
+    logs.mkdir(parents=True)
+    for name in ("a.csv", "b.csv", "c.txt"):
+        (logs / name).touch()
+    assert files_of(logs / "*.csv") == [logs / "a.csv", logs / "b.csv"]

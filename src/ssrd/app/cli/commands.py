@@ -1,6 +1,7 @@
 """`ssrd plan`, `value`, `fund` and `inspect`."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -158,12 +159,14 @@ def check_outputs(
         cases = (study.choices, *study.scenarios.values())
         sources += [study.place(case.get(role)) for case in cases for role in FILES]
     inputs = {
-        path.resolve()
+        path
         for source in filter(None, [*sources, actuals, *map(settings.get, FILE_SETTINGS.values())])
         for path in source_files(source)
+        if os.path.exists(path)  # noqa: PTH110  (takes any text)
     }
     for option, path in (("--report", report), *(("--export", each) for each in exports)):
-        if path is not None and path.resolve() in inputs:
+        # Names do not tell: Windows and macOS ignore their case.
+        if path is not None and os.path.exists(path) and any(map(path.samefile, inputs)):  # noqa: PTH110
             raise InputError(f"{option} would overwrite the input {path}. Choose another name.")
 
 

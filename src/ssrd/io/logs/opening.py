@@ -51,7 +51,10 @@ def files_of(name: str | Path) -> list[Path] | None:
     if os.path.isdir(text):  # noqa: PTH112
         found, stated = Path(text).rglob("*"), set(Path(text).parts)
     elif glob.has_magic(text) and not os.path.lexists(text):
-        found, stated = (Path(p) for p in glob.glob(text, recursive=True)), set(Path(text).parts)  # noqa: PTH207
+        # A folder that exists is meant as it is written, even if its name has brackets.
+        folder = next((each for each in Path(text).parents if os.path.isdir(each)), Path())  # noqa: PTH112
+        matches = glob.glob(str(Path(text).relative_to(folder)), root_dir=folder, recursive=True)  # noqa: PTH207
+        found, stated = (folder / each for each in matches), set(Path(text).parts)
     else:
         return None
 
