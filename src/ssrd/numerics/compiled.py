@@ -54,7 +54,8 @@ class MendingCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            compiled = super().load_overload(signature, context)
+            # numba's own method first loads the whole compiler, which takes half a second.
+            compiled = self._load_overload(signature, context)
         except Exception:  # unpickling can fail in any way
             with suppress(OSError):
                 self.flush()

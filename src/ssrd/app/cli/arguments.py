@@ -210,7 +210,6 @@ def _dispatch(argv: list[str]) -> None:
 
 def _on_regions(options: argparse.Namespace, operands: list[str], overrides: list[str]) -> None:
     from ssrd.app.cli.commands import Request, fund, inspect, plan
-    from ssrd.app.cli.study_commands import init
 
     needed = 1 if options.od else 2  # with --od, the regions may be left out
     if options.command == "value" and len(operands) < needed:
@@ -223,6 +222,8 @@ def _on_regions(options: argparse.Namespace, operands: list[str], overrides: lis
             overrides.append(f"input.{name}={path}")
     files = next(iter(operands), None), options.od, options.history
     if options.command == "init":
+        from ssrd.app.cli.study_commands import init
+
         return init(Request(*files, overrides), options.output)
     request = Request(*files, overrides, options.json, options.scenario)
     if options.command == "inspect":

@@ -14,7 +14,6 @@ from rich.console import Console
 from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as ProgressBar
 
-from ssrd.app.config import typed_changes
 from ssrd.app.loading import as_scenario, load_problem
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILE_SETTINGS, Inputs, is_study
@@ -48,7 +47,11 @@ class Request:
     scenario: str | None = None
 
     def inputs(self) -> Inputs:
-        changes = typed_changes(self.overrides)
+        changes = {}
+        if self.overrides:  # Hydra takes half a second to start
+            from ssrd.app.config import typed_changes
+
+            changes = typed_changes(self.overrides)
         return choose_inputs(self.regions, self.od, self.history, changes, self.scenario)
 
     def load(self, *, to_plan: bool) -> Problem:
