@@ -1,4 +1,4 @@
-"""What `numerics/borrowing.py` saves, against numba's documented ways to pass large tuples.
+"""What `numerics/borrowing.py` saves, against passing the large tuples as they are.
 
 Each way compiles the same kernels in a process of its own, and follows the same policies. The
 processes then take turns, so that a busy spell slows them alike.
@@ -8,43 +8,24 @@ import multiprocessing
 import os
 import tempfile
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from multiprocessing.connection import Connection
-from typing import Any
 
 import numpy as np
-from numba import types
-from numba.experimental import structref
 
 from benchmarks.measure import best_seconds, print_table
 from ssrd.numerics import borrowing, compiled
 
-WAYS = ("borrowed", "plain tuples", "structref")
+WAYS = ("borrowed", "plain tuples")
 CASES = [(7, 3), (18, None), (18, 4), (100, 25)]  # regions; a k, if trips link them
 
 
-@cache
-def _proxy(kind: Any) -> Any:
-    struct = structref.register(type(f"{kind.__name__}Struct", (types.StructRef,), {}))
-    proxy = type(f"{kind.__name__}Proxy", (structref.StructRefProxy,), {})
-    structref.define_proxy(proxy, struct, kind._fields)
-    return proxy
-
-
-def _as_structref(value: Any) -> Any:
-    if not isinstance(value, tuple):
-        return value
-    fields = tuple(map(_as_structref, value))
-    return _proxy(type(value))(*fields) if hasattr(value, "_fields") else fields
-
-
-def _job(way: str, regions: int, k: int | None) -> Callable[[], object]:
+def _job(regions: int, k: int | None) -> Callable[[], object]:
     from benchmarks.policy_floor import first_policy
     from ssrd.business.policy.simulation import follow_policy
 
     planner, policy, futures = first_policy(regions, k)
-    tuples: Any = planner.town, policy.hurdles, planner.empty_draft()
-    town, hurdles, draft = _as_structref(tuples) if way == "structref" else tuples
+    town, hurdles, draft = planner.town, policy.hurdles, planner.empty_draft()
     paths, lift = len(futures.growth), np.empty(regions)
 
     def follow() -> None:
@@ -57,13 +38,9 @@ def _job(way: str, regions: int, k: int | None) -> Callable[[], object]:
 
 def _serve(way: str, folder: str, requests: Connection) -> None:
     os.environ["NUMBA_CACHE_DIR"] = folder
-    if way == "structref":  # it cannot be read without numba's reference counting
-        compiled.OPTIONS["_nrt"] = True
-        # Its types cannot be pickled.
-        compiled.MendingCache.save_overload = lambda *_: None  # type: ignore[method-assign]
     if way != "borrowed":
         borrowing.borrowed = compiled.part(lambda fields: fields)
-    jobs = {case: _job(way, *case) for case in CASES}
+    jobs = {case: _job(*case) for case in CASES}
     while case := requests.recv():
         requests.send(jobs[case]())
 

@@ -1,9 +1,8 @@
 """Passing a large named tuple between compiled functions by its address.
 
 numba copies every array's header at every call, which for the policy's tuples is some 400 words.
-Its documented ways cost too much: in a small town with trips, plain tuples make the search about
-half as slow again, and a `structref`, which needs reference counts, several times as slow.
-`python -m benchmarks borrowing` measures both, and docs/performance.md has the figures.
+In a small town with trips that makes the search much slower, which `python -m benchmarks borrowing`
+measures. numba's `structref` is no cure: it needs the reference counts that kernels do without.
 """
 
 from typing import Any, TypeVar

@@ -42,7 +42,7 @@ def find_reversals(
 ) -> list[Reversal]:
     """Defaults first, and within each group the largest regret first."""
     trials = [(each, ladder) for each in assumptions for ladder in each.ladders]
-    changes = map_in_order(lambda trial: _first_change(problem, *trial, judge), trials)
+    changes = map_in_order(lambda trial: _first_change(problem, judge, *trial), trials)
     reversals = []
     for done, (assumption, _) in enumerate(trials):
         progress("Looking for what would change the decision", done / len(trials))
@@ -65,7 +65,7 @@ def find_reversals(
 
 
 def _first_change(
-    problem: Problem, assumption: Assumption, ladder: Ladder, judge: Judge
+    problem: Problem, judge: Judge, assumption: Assumption, ladder: Ladder
 ) -> tuple[SettingValue, Better] | None:
     """Try the far end; if the decision changes there, bisect for the nearest rung that does."""
     found, holds, changes = None, -1, len(ladder)
