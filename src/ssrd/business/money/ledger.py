@@ -17,8 +17,10 @@ from ssrd.business.money.calendar import Calendar, link_costs
 from ssrd.business.money.tables import Money
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
-from ssrd.numerics.compiled import kernel, part
+from ssrd.numerics.compiled import kernel, part, vector_part
 from ssrd.results.cash import Flows
+
+JUST_AS_OLD, AT_LEAST_AS_OLD = range(2)
 
 
 class Ledger(NamedTuple):
@@ -37,7 +39,8 @@ def keep_ledger(
     """`futures` reach through every step."""
     paths, steps, dates = len(courses), len(calendar.period), len(money.costing)
     income, by_region = np.zeros((paths, steps)), np.zeros((paths, problem.size))
-    scratch = np.empty(problem.size), np.empty((2, money.earning.shape[1]))
+    ends = np.empty((2, money.earning.shape[1], problem.size))
+    scratch = np.empty(problem.size), np.empty(steps), ends
     _count_income(
         money,
         outlook,
@@ -97,63 +100,70 @@ def _count_income(
     futures: Futures,
     courses: Ints,
     level: Floats,
-    by_age: Floats,
+    years: Floats,
+    ends: Floats,
     income: Floats,
     credit: Floats,
 ) -> None:
-    """Fill `income`, (P, U), and credit its worth to regions. `level` and `by_age` are scratch."""
-    worth, mature, horizon = by_age[0], by_age[1], courses.shape[2] - 2
+    """Fill `income`, (P, U), and credit its worth to regions. The three before it are scratch."""
+    horizon, is_new = courses.shape[2] - 2, outlook.in_doubt
     for path in range(len(courses)):
-        course = courses[path]
+        course, credited = courses[path], credit[path]
         for region in range(len(course)):
             level[region] = true_level(outlook, futures.error[path], region)
         for period in range(horizon + 1):
             if period:
                 apply_jumps(outlook, futures, course, path, period - 1, level)
+            if money.rival.is_set and period:
                 apply_entries(money.rival, futures.entries, course, path, period - 1, level)
             stop = period + 1 if period < horizon else len(calendar.period)
+            _mark_ends(course, period, ends)
             for origin in range(len(course)):
-                if course[origin, period] < OPEN:
-                    continue
-                _sum_by_age(money, course, period, origin, mature)
-                for age in range(course[origin, period] - OPEN + 1):
-                    worth[age] = 0
-                    for step in range(period, stop if mature[age] else period):
+                own_age = course[origin, period] - OPEN
+                for age in range(own_age + 1):  # a pair is as old as its younger end
+                    worth = 0.0
+                    for step in range(period, stop):
                         demand = futures.growth[path, step, origin] * calendar.trend[step, origin]
-                        years = level[origin] * demand * calendar.earning_years[step, age]
-                        income[path, step] += years * mature[age]
-                        worth[age] += years * profit_worth[step]
-                _credit(money, outlook, course, period, origin, worth, credit[path])
+                        years[step] = level[origin] * demand * calendar.earning_years[step, age]
+                        worth += years[step] * profit_worth[step]
+                    counted = ends[AT_LEAST_AS_OLD if age == own_age else JUST_AS_OLD, age]
+                    local = money.local[origin] if age == own_age else 0.0
+                    credited[origin] += worth * local
+                    trips = _credit_pairs(money, is_new, origin, counted, worth, credited)
+                    for step in range(period, stop):
+                        income[path, step] += years[step] * (local + trips)
 
 
 @part
-def _sum_by_age(money: Money, course: Ints, period: int, origin: int, mature: Floats) -> None:
-    """The origin's yearly income at its forecast, by the age of the pair that earns it."""
-    own = course[origin, period]
-    for age in range(own - OPEN):
-        mature[age] = 0
-    mature[own - OPEN] = money.local[origin]
-    for end in list_of(money.partners, origin):
-        if course[end, period] >= OPEN:
-            mature[min(own, course[end, period]) - OPEN] += money.outbound[origin, end]
+def _mark_ends(course: Ints, period: int, ends: Floats) -> None:
+    """Fill `ends`, (2, A, N), with 1 for the open regions of each age, and 0 for the others."""
+    for age in range(ends.shape[1]):
+        for region in range(len(course)):
+            ends[JUST_AS_OLD, age, region] = course[region, period] == OPEN + age
+            ends[AT_LEAST_AS_OLD, age, region] = course[region, period] >= OPEN + age
 
 
-@part
-def _credit(
-    money: Money,
-    outlook: Outlook,
-    course: Ints,
-    period: int,
-    origin: int,
-    worth: Floats,
-    credit: Floats,
-) -> None:
-    """A pair's two ends share its income, but a new region gets all of a pair with a served one."""
-    own, is_new = course[origin, period], outlook.in_doubt
-    credit[origin] += money.local[origin] * worth[own - OPEN]
-    for end in list_of(money.partners, origin):
-        if course[end, period] >= OPEN:
-            pair = money.outbound[origin, end] * worth[min(own, course[end, period]) - OPEN]
-            share = 0.5 if is_new[origin] == is_new[end] else 1.0 if is_new[origin] else 0.0
-            credit[origin] += share * pair
-            credit[end] += (1 - share) * pair
+@vector_part
+def _credit_pairs(
+    money: Money, is_new: Bools, origin: int, counted: Floats, worth: float, credit: Floats
+) -> float:
+    """Returns the yearly income of the origin's trips to the `counted` ends, at its forecast.
+
+    A pair's two ends share its worth, but a new region gets all of a pair with a served one.
+    """
+    outbound, even = money.outbound[origin], 0.0 if is_new[origin] else 0.5
+    total = given = 0.0
+    if money.linked:  # the same loop over all regions, which the compiler can vectorise
+        for end in range(len(outbound)):
+            pair = outbound[end] * counted[end]
+            share = pair * (even + 0.5 * is_new[end])
+            total, given = total + pair, given + share
+            credit[end] += worth * share
+    else:
+        for end in list_of(money.partners, origin):
+            pair = outbound[end] * counted[end]
+            share = pair * (even + 0.5 * is_new[end])
+            total, given = total + pair, given + share
+            credit[end] += worth * share
+    credit[origin] += worth * (total - given)
+    return total
