@@ -62,7 +62,8 @@ def run_trial(planner: Planner, policy: Policy, affordable: float) -> Trial:
     if settings.roa.test_paths != Roa().test_paths:
         return runner.extended_to(settings.roa.test_paths)
     fewest = FEWEST_PATHS if settings.cash is None else FEWEST_REPORTED
-    trial = runner.extended_to(_whole_blocks(planner, min(max(affordable, fewest), USUAL_PATHS)))
+    at_first = min(max(0.6 * affordable, fewest), USUAL_PATHS)
+    trial = runner.extended_to(_whole_blocks(planner, at_first))
     value, error = mean_and_error(trial.values)
     share = error / max(abs(value - planner.as_it_is.value), 1e-9 * planner.town.money.scale)
     count = len(trial.values)

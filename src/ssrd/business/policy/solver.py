@@ -14,12 +14,13 @@ from ssrd.business.policy.actions import (
 from ssrd.business.policy.fixed_plan import best_course
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import CLEARLY, Effort, race
-from ssrd.business.policy.tuning import HurdleMaker, Shifts, tune_later_pilot, tune_shifts
+from ssrd.business.policy.tuning import HurdleMaker, Shifts, tune_shifts
 from ssrd.numerics.streams import Purpose
 from ssrd.results.progress import Progress
 
 KICKS = 40
 EXTRA_SHARES = (-0.3, -0.1, 0.1, 0.3, 0.6, 1.2)
+TUNING_SHARE = 0.1  # of the effort, for each race
 PILOTS = 5
 NEARBY = 8
 CLOSE = 0.25  # of the added value: tuning could make up such a lag of waiting
@@ -55,7 +56,7 @@ def choose_policy(
     starts_small = learns or (planner.town.money.linked and _waits(planner, own))
     pilots = single_launches(planner, hurdles, own.course, PILOTS) if starts_small else []
     field = distinct([own, *starting_with(planner, networks, hurdles, own.course), *pilots])
-    standings = race(planner, field, effort.share(0.12), Purpose.SEARCH)
+    standings = race(planner, field, effort.share(0.05), Purpose.SEARCH)
     ranked = [field[place] for place in standings.ranked()]
 
     progress("Working out when to wait", 0.3)
@@ -69,10 +70,9 @@ def choose_policy(
             contenders.setdefault(waits, field[place])
     shifts = dict.fromkeys((False, True), maker.first_guess)
     for waits, policy in contenders.items() if planner.problem.settings.replan.hurdles else ():
-        shifts[waits] = tune_shifts(planner, maker, policy, effort.share(0.35 / len(contenders)))
-        if waits and learns and pilots:
-            pilot, paths = _best_pilot(planner, ranked), effort.share(0.12)
-            shifts[waits] = tune_later_pilot(planner, maker, policy, shifts[waits], pilot, paths)
+        pilot = _best_pilot(planner, ranked) if waits and learns and pilots else None
+        paths = effort.share(TUNING_SHARE / len(contenders))
+        shifts[waits] = tune_shifts(planner, maker, policy, paths, pilot)
 
     def tuned(policy: Policy) -> Policy:
         return planner.policy(policy.course, maker.shifted(shifts[_waits(planner, policy)]))
@@ -80,7 +80,7 @@ def choose_policy(
     progress("Comparing the closest actions", 0.5)
     close = [*ranked[:3], *contenders.values(), *nearby(planner, tuned(ranked[0]), NEARBY)]
     field = [tuned(policy) for policy in distinct(close)]
-    standings = race(planner, field, effort.share(0.15), Purpose.REFIT)
+    standings = race(planner, field, effort.share(0.08), Purpose.REFIT)
     winner, *runners_up = distinct(
         [*(field[place] for place in standings.ranked()), *map(tuned, ranked)]
     )
@@ -110,7 +110,7 @@ def choose_timing(planner: Planner, best_fixed: Policy, stress: float = 0.0) -> 
     leader = field[race(planner, field, effort.share(0.1), Purpose.SEARCH).winner]
     shifts = maker.first_guess
     if planner.problem.settings.replan.hurdles:
-        shifts = tune_shifts(planner, maker, leader, effort.share(0.2))
+        shifts = tune_shifts(planner, maker, leader, effort.share(TUNING_SHARE))
     policy = planner.policy(leader.course, maker.shifted(shifts))
     return Choice(policy, best_fixed, effort, shifts)
 

@@ -1,5 +1,6 @@
 """Shifting the lone regions' hurdles, by simulation, to suit the whole town."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ COARSE_MOVES = {
     "closure": (-0.15, 0.2, 0.5),
 }
 FINE_MOVE = 0.1
+FINE_ROUNDS = 6
 PILOT_BONUSES = (0.15, 0.4, 0.8, 1.3)
 CAUTIONS = (0.15, 0.6, 3.0)
 
@@ -63,33 +65,48 @@ class HurdleMaker:
         )
 
 
-def tune_shifts(planner: Planner, maker: HurdleMaker, policy: Policy, paths: float) -> Shifts:
-    """The shifts that do best after the policy's first action: one by one, then finer together."""
+def tune_shifts(
+    planner: Planner, maker: HurdleMaker, policy: Policy, paths: float, pilot: int | None = None
+) -> Shifts:
+    """The shifts that do best after the policy's first action: one by one, then finer together.
+
+    Each race takes about `paths`. If nothing launches today, a `pilot` may lead the others later.
+    """
     names = [
         name for name in COARSE_MOVES if name != "closure" or planner.problem.settings.closable
     ]
     shifts = maker.first_guess
     for name in names:
         options = [shifts, *(_moved(shifts, name, move) for move in COARSE_MOVES[name])]
-        shifts = _best(planner, maker, policy, options, paths * 0.6 / len(names))
-    for _ in range(2):
-        if shifts == maker.first_guess:
+        shifts = _best(planner, maker, policy, options, paths)
+    if pilot is not None:
+        shifts = _with_pilot(planner, maker, policy, shifts, pilot, paths)
+    earlier = maker.first_guess
+    for _ in range(FINE_ROUNDS):
+        if shifts == earlier:
             break
-        moves = (FINE_MOVE, -FINE_MOVE)
-        options = [shifts, *(_moved(shifts, name, move) for name in names for move in moves)]
-        # Cheaper launches later with dearer ones now is the same threshold, but more optimism.
-        options += [_moved(_moved(shifts, "launch", 3 * m), "present", -m) for m in moves]
-        shifts = _best(planner, maker, policy, options, paths * 0.2)
-        if shifts == options[0]:
-            break
+        options = [shifts, *_neighbours(shifts, names, pilot)]
+        earlier, shifts = shifts, _best(planner, maker, policy, options, paths)
     return shifts
+
+
+def _neighbours(shifts: Shifts, names: list[str], pilot: int | None) -> Iterator[Shifts]:
+    for move in (FINE_MOVE, -FINE_MOVE):
+        yield from (_moved(shifts, name, move) for name in names)
+        # Cheaper launches later with dearer ones now is the same threshold, but more optimism.
+        yield _moved(_moved(shifts, "launch", 3 * move), "present", -move)
+        if pilot is not None:
+            # Cheap launches may have stood in for a cheap pilot.
+            readier = _moved(replace(shifts, pilot=pilot), "pilot_bonus", 3 * move)
+            yield readier
+            yield _moved(_moved(readier, "pilot_bonus", 3 * move), "launch", 3 * move)
 
 
 def _moved(shifts: Shifts, name: str, move: float) -> Shifts:
     return replace(shifts, **{name: getattr(shifts, name) + move})
 
 
-def tune_later_pilot(
+def _with_pilot(
     planner: Planner, maker: HurdleMaker, waiting: Policy, shifts: Shifts, pilot: int, paths: float
 ) -> Shifts:
     """If nothing launches today, how readily the pilot goes ahead of the others later."""

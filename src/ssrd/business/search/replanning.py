@@ -21,8 +21,11 @@ from ssrd.business.search.draft import (
 from ssrd.business.search.response import NOISE, respond
 from ssrd.business.search.starts import (
     AS_PLANNED,
+    EVERYTHING,
+    SHUT_DOWN,
     STARTS,
     SWAPPED,
+    is_at_full_pace,
     is_hindered,
     is_useful,
     launches_everything,
@@ -65,12 +68,17 @@ def revise(
     best_score = score(money, draft, date)
     if not town.separable:
         rank_regions(town, draft, date)
+    at_full_pace = False
     for start in range(STARTS):
         if start != AS_PLANNED:
+            if at_full_pace and start == EVERYTHING:
+                continue
             if not (is_useful(town, date, start) and restart(town, hurdles, draft, date, start)):
                 continue
             if spills:  # growth depends on the course
                 rebuild(town, hurdles, draft, date)
+            if at_full_pace and start != SHUT_DOWN and score(money, draft, date) < best_score:
+                continue
         # Such a start overspends. As the price of that rises, the least worthy launches go first.
         is_eased = town.spans_dates and launches_everything(start)
         for stage in range(0 if is_eased else len(EASED_RATES), len(EASED_RATES) + 1):
@@ -87,6 +95,8 @@ def revise(
             copy_course(draft.tally.course, draft.best, date)
         if town.only_crowds and not is_hindered(town, draft, date):
             break
+        if start == AS_PLANNED:
+            at_full_pace = is_at_full_pace(town, draft, date)
     copy_course(draft.best, draft.tally.course, date)
     return before, best_value
 

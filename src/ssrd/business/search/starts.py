@@ -47,6 +47,23 @@ def is_useful(town: Town, date: int, start: int) -> bool:
 
 
 @part
+def is_at_full_pace(town: Town, draft: Draft, date: int) -> bool:
+    """Whether a later date's course has all regions open, or as many as `k` allows.
+
+    No start is bolder than that, and a warier one is searched from only if it is better outright.
+    That halves the work in a large town with trips.
+    """
+    if not (date and town.is_basic and town.pay_together) or town.leader_matters:
+        return False
+    for period in range(date, len(draft.barred)):
+        for region in range(len(draft.rank)):
+            is_out = draft.tally.course[region, period] < OPEN
+            if is_out and not limits.bars(draft.bounds, draft.tally, region, period, date):
+                return False
+    return True
+
+
+@part
 def is_hindered(town: Town, draft: Draft, date: int) -> bool:
     """Whether any region would rather launch at a date that has no room for it."""
     for region in range(len(draft.rank)):
