@@ -7,6 +7,7 @@ import time
 ALL = ["valuation", "accuracy", "american_put", "growth", "commands", "solvers", "policy_floor"]
 ALL += [
     "borrowing",
+    "releases",
     "policy",
     "fixed_plans",
     "cash",

@@ -29,10 +29,11 @@ def peak_megabytes(job: Callable[[], object]) -> float:
         tracemalloc.stop()
 
 
-def run_command(command: list[str]) -> tuple[str, float, float]:
+def run_command(command: list[str], **variables: str) -> tuple[str, float, float]:
     """A process's output, its seconds from start to exit, and its peak resident megabytes."""
     start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    environment = os.environ | variables
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         assert process.stdout is not None
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)

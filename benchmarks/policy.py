@@ -13,16 +13,16 @@ import numpy as np
 import ssrd
 from benchmarks.exact_policy import solve_exactly
 from benchmarks.measure import print_table, run_command
-from benchmarks.towns import large_town, solvable_town
+from benchmarks.towns import solvable_town, write_large_town
 from ssrd.business.policy.fixed_plan import best_fixed_plan
 from ssrd.business.policy.planner import Planner
 from ssrd.business.policy.size import MOST_REGION_STEPS, MOST_SEPARATE_REGION_STEPS
-from ssrd.io import write_csv
 from ssrd.numerics.streams import Purpose
 
-TOWNS = range(3000, 3060)  # none of these was used in developing the policy
+TOWNS = range(3000, 3060)  # of these, only 3025 was studied in developing the policy
 COMPARED = range(3000, 3015)
 QUICK = {"reversals": False}
+PLAN = [sys.executable, "-m", "ssrd", "plan", "--json"]
 
 
 def against_optima() -> Iterator[list[str]]:
@@ -91,22 +91,9 @@ def _without_hurdles(problem: ssrd.Problem) -> float:
 
 
 def whole_command(regions: int, linked: bool, settings: str) -> list[str]:
-    city = large_town(regions, linked=linked)
-    assert (
-        city.demand is not None and city.launch_cost is not None and city.running_cost is not None
-    )
     with tempfile.TemporaryDirectory() as folder:
-        table, trips = Path(folder, "regions.csv"), Path(folder, "trips.csv")
-        columns = city.names, city.demand, city.launch_cost, city.running_cost
-        write_csv(
-            table, ["name", "demand", "launch_cost", "running_cost"], zip(*columns, strict=True)
-        )
-        command = [sys.executable, "-m", "ssrd", "plan", str(table), "--json", *settings.split()]
-        if city.od is not None:
-            rows = ([name, *row] for name, row in zip(city.names, city.od.tolist(), strict=True))
-            write_csv(trips, ["", *city.names], rows)
-            command += ["--od", str(trips)]
-        output, seconds, megabytes = run_command(command)
+        files = write_large_town(Path(folder), regions, linked=linked)
+        output, seconds, megabytes = run_command([*PLAN, *files, *settings.split()])
     result = json.loads(output)
     error = 100 * result["std_error"] / result["added_value"]
     trips_text = "between regions" if linked else "local"
@@ -128,7 +115,6 @@ def whole_commands() -> Iterator[list[str]]:
         yield whole_command(regions, True, f"{business} k={k}")
         yield whole_command(regions, True, f"{business} k={k} closable=true ramp_years=1")
     yield whole_command(1000, False, business)
-    yield whole_command(1000, True, f"{business} k=250")
     yield whole_command(18, True, f"{business} k=2 steps_per_year=4")
     for paths in (20_000, 200_000):
         yield whole_command(18, True, f"{business} k=4 roa.test_paths={paths}")

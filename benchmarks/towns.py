@@ -1,11 +1,13 @@
 """Made-up towns for the business model."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import ssrd
+from ssrd.io import write_csv
 from ssrd.model.generated import generate_city
 
 NO_RISK: dict[str, Any] = {"volatility": 0, "doubt.city": 0, "doubt.region": 0, "reversals": False}
@@ -65,6 +67,20 @@ def large_town(regions: int, *, linked: bool) -> ssrd.City:
         lon=city.lon,
         lat=city.lat,
     )
+
+
+def write_large_town(folder: Path, regions: int, *, linked: bool) -> list[str]:
+    """Returns the arguments with which a command reads it."""
+    city = large_town(regions, linked=linked)
+    table, trips = folder / "regions.csv", folder / "trips.csv"
+    headers = ["demand", "launch_cost", "running_cost"]
+    columns = [getattr(city, header) for header in headers]
+    write_csv(table, ["name", *headers], zip(city.names, *columns, strict=True))
+    if city.od is None:
+        return [str(table)]
+    rows = ([name, *row.tolist()] for name, row in zip(city.names, city.od, strict=True))
+    write_csv(trips, ["", *city.names], rows)
+    return [str(table), "--od", str(trips)]
 
 
 def operators_town(seed: int, sizes: tuple[int, int] = (8, 40), **changes: Any) -> ssrd.Problem:

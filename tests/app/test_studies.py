@@ -8,6 +8,7 @@ import pytest
 import ssrd
 from ssrd.app.cli import main
 from ssrd.app.studies.reading import read_study
+from ssrd.business import warming
 from tests.commands import ROOT, shell
 
 TABLE = "name,demand,launch_cost\nNo,90000,250000\nEast,60000,250000\nFarm,8000,250000\n"
@@ -71,6 +72,14 @@ def test_the_command_line_wins_over_a_scenario_and_that_over_the_study(study):
     assert ssrd.load(study).settings.budget == 300_000
     with pytest.raises(ssrd.InputError, match="It has '2030'"):
         ssrd.load(study, scenario="2031")
+
+
+@pytest.mark.parametrize(("words", "kernels"), [([], "basic"), (["cash=1e6"], "full")])
+def test_init_starts_compiling_what_the_study_will_need(study, words, kernels, monkeypatch):
+    started = []
+    monkeypatch.setattr(warming, "compile_aside", lambda _, which: started.append(which))
+    assert main(["init", "my: town.csv", *OWN, *words, "roa.threads=2"]) == 0
+    assert started == [kernels]
 
 
 def test_init_never_overwrites_and_leaves_blanks_for_what_is_required(study, capsys):
