@@ -4,23 +4,13 @@ import subprocess
 import sys
 import time
 
-ALL = ["valuation", "accuracy", "american_put", "growth", "commands", "solvers", "policy_floor"]
-ALL += [
-    "borrowing",
-    "releases",
-    "policy",
-    "fixed_plans",
-    "cash",
-    "competition",
-    "reviews",
-    "logs",
-    "workbench",
-    "learners",
-    "maskable_ppo",
-]
+BUSINESS = ["policy", "releases", "policy_floor", "borrowing", "workbench", "logs"]
+BUSINESS += ["fixed_plans", "cash", "competition", "reviews"]
+PAPER = ["valuation", "accuracy", "american_put", "growth", "commands", "solvers"]
+PAPER += ["learners", "maskable_ppo"]
 OTHER_AGENTS = "learners --solvers ppo sac tsac --suites unseen --seeds 1"
 
-for name in sys.argv[1:] or [*ALL, OTHER_AGENTS]:
+for name in sys.argv[1:] or [*BUSINESS, *PAPER, OTHER_AGENTS]:
     start = time.perf_counter()
     subprocess.run([sys.executable, "-m", *f"benchmarks.{name}".split()], check=True)
     print(f"\n({name}: {time.perf_counter() - start:.0f} s)\n", flush=True)

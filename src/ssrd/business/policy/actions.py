@@ -16,6 +16,7 @@ from ssrd.model.problem import Problem
 
 MOST_SWAPPED = 4
 MOST_SUBSTITUTES = 3
+MOST_TRIED = 100  # one by one, where trips make each try cost the square of the regions
 
 
 def is_allowed(problem: Problem, network: Bools) -> bool:
@@ -70,7 +71,8 @@ def bolder_and_warier(
 def single_launches(planner: Planner, hurdles: Hurdles, guide: Ints, most: int) -> list[Policy]:
     """The regions that cost least to try alone, best first."""
     served, alone = planner.problem.served, np.eye(planner.problem.size, dtype=bool)
-    networks = served | alone[planner.town.outlook.teaches]
+    teachers = [each for each in _by_promise(planner, guide) if planner.town.outlook.teaches[each]]
+    networks = served | alone[sorted(_first_few(planner, teachers))]
     return _by_score(planner, starting_with(planner, networks, hurdles, guide))[:most]
 
 
@@ -78,15 +80,12 @@ def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
     """The best actions with one region more or fewer, or with one in place of another."""
     assert policy.hurdles is not None
     network, alone = policy.network, np.eye(planner.problem.size, dtype=bool)
-    toggled = _by_score(
-        planner, starting_with(planner, network ^ alone, policy.hurdles, policy.course)
-    )
+    ranked = _by_promise(planner, policy.course)
+    outside = [region for region in ranked if not network[region]]
+    inside = [region for region in reversed(ranked) if network[region]]
+    toggles = network ^ alone[sorted(_first_few(planner, outside) + _first_few(planner, inside))]
+    toggled = _by_score(planner, starting_with(planner, toggles, policy.hurdles, policy.course))
     drops = [each.network for each in toggled if (network & ~each.network).any()]
-    money, launches = planner.town.money, policy.course[:, :-1] >= OPEN
-    promise = money.earning[:, -1].sum(axis=0) * money.reach - money.launch_cost
-    promise -= money.costing.sum() * money.running_cost
-    # Those that the course launches soonest, then the most promising.
-    outside = [r for r in np.lexsort((-promise, -launches.sum(axis=1))) if not network[r]]
     rests = drops or list((network ^ alone)[network & ~planner.problem.served])
     swaps = [
         rest | alone[region] for rest in rests[:MOST_SWAPPED] for region in outside[:MOST_SWAPPED]
@@ -94,6 +93,18 @@ def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
     swaps += _with_substitutes(planner, network, outside)
     swapped = starting_with(planner, swaps, policy.hurdles, policy.course)
     return _by_score(planner, toggled + swapped)[:most]
+
+
+def _by_promise(planner: Planner, course: Ints) -> list[int]:
+    """The regions that the course has open for longest, and among those the most promising."""
+    money, periods_open = planner.town.money, (course[:, :-1] >= OPEN).sum(axis=1)
+    promise = money.earning[:, -1].sum(axis=0) * money.reach - money.launch_cost
+    promise -= money.costing.sum() * money.running_cost
+    return [int(region) for region in np.lexsort((-promise, -periods_open))]
+
+
+def _first_few(planner: Planner, regions: list[int]) -> list[int]:
+    return regions[:MOST_TRIED] if planner.town.money.linked else regions
 
 
 def _with_substitutes(planner: Planner, network: Bools, outside: list[int]) -> list[Bools]:

@@ -1,5 +1,7 @@
 """The best course for today's expectations, by kicking the compiled search out of its optima."""
 
+import math
+
 import numpy as np
 
 from ssrd.business.course import OPEN, switches
@@ -12,6 +14,7 @@ from ssrd.model.restrictions.neighbours import steps_from
 
 KICKS = 300
 KICKS_FOR_DEADLINES = 3000
+MANY_REGIONS = 100  # with trips, a kick costs the square of their number, and gains ever less
 PATIENCE = 25  # kicks without a gain, after which a worse course is accepted
 
 
@@ -36,6 +39,8 @@ def best_course(planner: Planner, hurdles: Hurdles, start: Ints, kicks: int) -> 
     best = current = planner.improved(start, hurdles)
     if planner.town.separable:
         return best
+    if planner.town.is_basic and planner.town.money.linked:
+        kicks = math.ceil(kicks * min(1, MANY_REGIONS / planner.problem.size))
     best_score = current_score = planner.score(best, hurdles)
     noise, stale = 1e-10 * planner.town.money.scale, 0
     for _ in range(kicks):
