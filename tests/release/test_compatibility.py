@@ -14,6 +14,8 @@ from ssrd.app.cli import main
 from ssrd.app.config import flatten
 from ssrd.settings import Settings
 from ssrd.settings.jobs import Job
+from tests.business.towns import CERTAIN, QUICK, town
+from tests.commands import ROOT
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 STORED = json.loads((SAMPLES / "result_v1.json").read_text())
@@ -122,6 +124,37 @@ def test_a_study_of_format_2_opens():
     settings = ssrd.load(SAMPLES / "study_v2.yaml").settings
     assert (settings.cash, settings.tax_rate, settings.ramp) == (9e5, 0.25, (0.8, 0.95))
     assert "growth" not in settings.given
+
+
+def test_a_study_that_a_review_wrote_opens():
+    problem = ssrd.load(SAMPLES / "reviewed/2028.yaml")
+    assert (problem.settings.start_year, problem.doubt.city) == (2028, 0.243987217)
+    assert problem.served.tolist() == [True, *[False] * 6]
+    assert (problem.city.opened[0], problem.demand[1]) == (2027.25, 69987.85459)
+
+
+def key_paths(data, path=""):
+    """Such as `/regions/name`, through any lists."""
+    if isinstance(data, list):
+        return {each for item in data for each in key_paths(item, path)}
+    if isinstance(data, dict):
+        return {path}.union(*(key_paths(value, f"{path}/{key}") for key, value in data.items()))
+    return {path}
+
+
+def test_a_stored_review_keeps_its_keys_and_its_plan_opens(tmp_path):
+    stored = json.loads((SAMPLES / "review_0.3.json").read_text())
+    example = ROOT / "examples/deliveries"
+    files = example / "study.yaml", example / "actuals-2027.csv", tmp_path / "next.yaml"
+    again = ssrd.review(*files, **QUICK).to_dict()
+    assert key_paths(json.loads(json.dumps(again))) >= key_paths(stored)
+    assert ssrd.Result.from_dict(stored["plan"]).launch_now == stored["plan"]["launch_now"]
+
+
+def test_a_stored_frontier_keeps_its_keys():
+    stored = json.loads((SAMPLES / "fund_0.3.json").read_text())
+    again = ssrd.fund(town([200], 300, 100, settings=CERTAIN | QUICK), solver="search")
+    assert key_paths(again.to_dict()) >= key_paths(stored)
 
 
 def test_the_json_keys(capsys):

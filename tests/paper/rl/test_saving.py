@@ -33,6 +33,11 @@ def test_a_file_of_the_first_format_still_loads(problem):
     assert Agent.load(SAMPLE, problem).greedy() == ((3,), (2,), (0,), (1,))
 
 
+def test_so_does_one_that_started_from_the_pretrained_policy(problem):
+    agent = Agent.load(SAMPLE.with_name("agent_v1_pretrained.pt"), problem)
+    assert agent.greedy() == ((3,), (2,), (0, 1))
+
+
 @pytest.mark.parametrize(
     ("city", "settings", "message"),
     [
