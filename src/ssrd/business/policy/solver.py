@@ -117,8 +117,9 @@ def choose_timing(planner: Planner, best_fixed: Policy, stress: float = 0.0) -> 
 
 def validated(planner: Planner, choice: Choice, paths: float | None = None) -> Choice:
     """The best fixed plan stays unless the policy clearly beats it, on paths of their own."""
-    policies = [choice.best_fixed, choice.policy]
-    standings = race(planner, policies, paths or choice.effort.share(0.3), Purpose.VALIDATION)
+    policies, paths = [choice.best_fixed, choice.policy], paths or choice.effort.share(0.3)
+    # With any slack, the race could stop just before the policy's lead is clear.
+    standings = race(planner, policies, paths, Purpose.VALIDATION, negligible=0)
     if standings.leads[1] > CLEARLY * standings.errors[1] + 1e-9 * planner.town.money.scale:
         return choice
     runners_up = distinct([choice.best_fixed, choice.policy, *choice.runners_up])[1:]
