@@ -21,6 +21,7 @@ from ssrd.results.progress import Progress
 KICKS = 40
 EXTRA_SHARES = (-0.3, -0.1, 0.1, 0.3, 0.6, 1.2)
 TUNING_SHARE = 0.1  # of the effort, for each race
+FEWEST_VALIDATED = 2048  # paths: with fewer, a low effort would throw good policies away
 PILOTS = 5
 NEARBY = 8
 CLOSE = 0.25  # of the added value: tuning could make up such a lag of waiting
@@ -117,7 +118,8 @@ def choose_timing(planner: Planner, best_fixed: Policy, stress: float = 0.0) -> 
 
 def validated(planner: Planner, choice: Choice, paths: float | None = None) -> Choice:
     """The best fixed plan stays unless the policy clearly beats it, on paths of their own."""
-    policies, paths = [choice.best_fixed, choice.policy], paths or choice.effort.share(0.3)
+    policies = [choice.best_fixed, choice.policy]
+    paths = max(paths or choice.effort.share(0.3), FEWEST_VALIDATED)
     # With any slack, the race could stop just before the policy's lead is clear.
     standings = race(planner, policies, paths, Purpose.VALIDATION, negligible=0)
     if standings.leads[1] > CLEARLY * standings.errors[1] + 1e-9 * planner.town.money.scale:
