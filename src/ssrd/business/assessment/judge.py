@@ -28,7 +28,7 @@ from ssrd.numerics.streams import Purpose
 from ssrd.results.decision import Pilot
 from ssrd.results.reversals import MATERIAL, Better, Judge, region_names
 
-SHARE_PER_RACE = 0.003
+SHARE_PER_RACE = 0.006  # with half of this, reversals come out a rung too far
 RUNNERS_UP = 2
 NOTABLE = 0.02  # of the added value: a launch that teaches less is no pilot
 
