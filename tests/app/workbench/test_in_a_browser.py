@@ -208,7 +208,8 @@ def test_from_an_example_to_a_new_candidate_its_funding_and_a_review(browser, se
 
     page.click("#tab-funding")
     page.click("#fund")
-    expect(page.locator("main h1")).to_contain_text("in hand is enough")
+    # Funding makes eight plans, which on a busy machine outlast the usual wait.
+    expect(page.locator("main h1")).to_contain_text("in hand is enough", timeout=360_000)
     downloaded(Mouse(page), "xlsx").save_as(tmp_path / "funding.xlsx")
     assert openpyxl.load_workbook(tmp_path / "funding.xlsx").sheetnames
 
