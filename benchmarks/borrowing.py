@@ -27,6 +27,7 @@ def _job(regions: int, k: int | None) -> Callable[[], object]:
     planner, policy, futures = first_policy(regions, k)
     town, hurdles, draft = planner.town, policy.hurdles, planner.empty_draft()
     paths, lift = len(futures.growth), np.empty(regions)
+    assert hurdles is not None
 
     def follow() -> None:
         courses = np.tile(policy.course, (paths, 1, 1))
