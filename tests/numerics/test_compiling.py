@@ -1,13 +1,16 @@
 """Our changes to how numba compiles must leave what a kernel computes as it is."""
 
+import os
 import subprocess
+import sys
 from typing import NamedTuple
 
 import numpy as np
 import pytest
+from filelock import FileLock
 from numba.core.errors import TypingError
 
-from ssrd.numerics import compiled, first_run
+from ssrd.numerics import compiled, first_run, turns
 from ssrd.numerics.borrowing import borrowed
 from ssrd.numerics.compiled import kernel, routine
 
@@ -91,3 +94,39 @@ def test_progress_is_told_while_a_kernel_compiles_and_not_once_it_is_there():
         first = len(told)
         two()
     assert len(told) == first >= 2
+
+
+COUNTS_ITS_COMPILING = """
+import sys
+from ssrd.numerics.compiled import kernel
+
+@kernel
+def double(number):
+    return 2 * number
+
+print("ready", flush=True)
+sys.stdin.readline()
+print(double(21), double.stats.cache_misses.total())
+"""
+
+
+def test_of_two_processes_that_need_a_kernel_at_once_only_one_compiles_it(tmp_path):
+    script = tmp_path / "doubling.py"
+    script.write_text(COUNTS_ITS_COMPILING)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    both = [subprocess.Popen([sys.executable, script], env=variables, **pipes) for _ in range(2)]
+    assert [each.stdout.readline() for each in both] == ["ready\n", "ready\n"]
+    for each in both:
+        print(file=each.stdin, flush=True)
+    assert sorted(each.communicate()[0] for each in both) == ["42 0\n", "42 1\n"]
+
+
+def test_a_turn_that_never_ends_or_cannot_be_kept_stops_no_compiling(tmp_path, monkeypatch):
+    monkeypatch.setattr(turns, "PATIENCE", 0.01)
+    assert turns.compile_in_turn(len, tmp_path / "kernel", ("int",)) == 1
+    (done,) = tmp_path.glob("*.done")
+    done.unlink()
+    with FileLock(done.with_suffix(".lock")):
+        assert turns.compile_in_turn(len, tmp_path / "kernel", ("int",)) == 1
+    assert turns.compile_in_turn(len, done / "no folder", ("int",)) == 1

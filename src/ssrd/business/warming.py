@@ -1,5 +1,6 @@
 """Compiling the kernels early and on a second core, by running each on a tiny town."""
 
+import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -56,4 +57,5 @@ def compile_kernels(kernels: str) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # compiling makes millions of objects, and this process is soon gone
     compile_kernels(sys.argv[1])

@@ -5,7 +5,7 @@ import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -14,6 +14,7 @@ import numpy as np
 from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 
 from ssrd.numerics.compilers import KernelCompiler, PartCompiler
+from ssrd.numerics.turns import compile_in_turn
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -77,6 +78,8 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(pipeline_class=KernelCompiler, nogil=True, **OPTIONS)(function)
         if folder and not config.DISABLE_JIT:
             compiled._cache = MendingCache(function)
+            stem = Path(folder, f"{function.__module__}.{function.__name__}")
+            compiled.compile = partial(compile_in_turn, compiled.compile, stem)
         return cast(Function, compiled)
     finally:
         config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = usual
@@ -149,5 +152,5 @@ def natural(index: int) -> int:
 
 @part
 def variable(constant: int) -> int:
-    """For a literal argument, numba would compile the routine that takes it once more."""
+    """As an int64. For a literal or a narrower type, numba would compile its taker once more."""
     return int(np.int64(constant))

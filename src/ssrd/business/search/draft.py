@@ -117,11 +117,11 @@ def assign(
 ) -> None:
     """Give the region these states from `date` on."""
     region, date = natural(region), natural(date)
-    _count_hurdles(hurdles, draft, region, date, -1)
-    limits.count(draft.bounds, draft.tally, region, date, -1)
+    _count_hurdles(hurdles, draft, region, date, variable(-1))
+    limits.count(draft.bounds, draft.tally, region, date, variable(-1))
     restate(town.money, draft.tally, region, states, date)
-    limits.count(draft.bounds, draft.tally, region, date, 1)
-    _count_hurdles(hurdles, draft, region, date, 1)
+    limits.count(draft.bounds, draft.tally, region, date, variable(1))
+    _count_hurdles(hurdles, draft, region, date, variable(1))
 
 
 @routine
@@ -132,7 +132,7 @@ def rebuild(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
     limits.recount(draft.bounds, draft.tally, date, hurdles.stress)
     draft.charged[0] = 0
     for region in range(len(draft.rank)):
-        _count_hurdles(hurdles, draft, region, date, 1)
+        _count_hurdles(hurdles, draft, region, date, variable(1))
 
 
 @part
