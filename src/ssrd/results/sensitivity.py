@@ -1,7 +1,8 @@
 """How far the value moves when one assumption is lowered or raised."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -26,14 +27,19 @@ class Sensitivity:
 
 
 def changes_in_value(
-    problem: Problem, measure: Callable[[Problem], float], variations: Iterable[Varied]
+    problem: Problem,
+    measure: Callable[[Problem], float],
+    variations: Iterable[Varied],
+    map_in_order: Callable[..., Iterator[Any]] = map,
 ) -> list[Sensitivity]:
     """Largest first."""
     base = measure(problem)
-    found = [
-        Sensitivity(name, step, measure(vary(-1)) - base, measure(vary(1)) - base, source)
-        for name, step, source, vary in variations
-    ]
+
+    def sensitivity(varied: Varied) -> Sensitivity:
+        name, step, source, vary = varied
+        return Sensitivity(name, step, measure(vary(-1)) - base, measure(vary(1)) - base, source)
+
+    found = map_in_order(sensitivity, variations)
     return sorted(found, key=lambda each: -round(max(abs(each.lower), abs(each.higher)), 6))
 
 

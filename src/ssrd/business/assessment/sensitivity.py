@@ -13,6 +13,7 @@ from ssrd.business.search.town import holding
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, sequence_of_names
 from ssrd.numerics.streams import Purpose
+from ssrd.numerics.threads import as_they_come, thread_count
 from ssrd.results.result import Result
 from ssrd.results.reversals import network_after
 from ssrd.results.sensitivity import (
@@ -33,7 +34,9 @@ FEWEST_PATHS, MOST_PATHS = 64, 4096
 
 def measure_sensitivities(problem: Problem, result: Result) -> list[Sensitivity]:
     sequence = sequence_of_names(problem, result.sequence)
-    return changes_in_value(problem, _measure(problem, result, sequence), _variations(problem))
+    measure = _measure(problem, result, sequence)
+    on_all_cores = partial(as_they_come, threads=thread_count(problem))
+    return changes_in_value(problem, measure, _variations(problem), on_all_cores)
 
 
 def _measure(
