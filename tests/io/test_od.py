@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from ssrd.io import read_city
+from ssrd.io.logs.opening import WIDE
 from ssrd.settings import Settings
 
 TRIPS = [[5, 10, 0], [20, 0, 30], [0, 40, 7]]
@@ -247,3 +248,18 @@ def test_rows_that_repeat_beside_a_vague_number_may_be_single_trips(refusal):
     assert "each row could be one trip" in refusal(
         od="from,to,items\n" + "A,B,3\nA,B,5\nB,A,2\n" * 2
     )
+
+
+def test_a_very_wide_table_is_still_told_as_a_matrix_or_a_log(tmp_path):
+    zones = [f"Z{number}" for number in range(WIDE)]
+    trips = np.random.default_rng(0).integers(0, 50, (WIDE, WIDE))
+    rows = (",".join([zone, *map(str, row)]) for zone, row in zip(zones, trips, strict=True))
+    (tmp_path / "matrix.csv").write_text("\n".join([",".join(["", *zones]), *rows]))
+    assert np.array_equal(read_city(None, tmp_path / "matrix.csv", None, Settings()).od, trips)
+
+    header = ",".join(["started_at", "origin", "destination", *(f"note {z}" for z in zones)])
+    days = np.arange("2023-01-01", "2024-01-01", dtype="datetime64[D]")
+    rows = (f"{day} 08:07,{pair}{',' * WIDE}" for pair in ("A,B", "A,B", "B,A") for day in days)
+    (tmp_path / "log.csv").write_text("\n".join([header, *rows]))
+    city = read_city(None, tmp_path / "log.csv", None, Settings())
+    assert city.od == pytest.approx(np.array([[0, 730], [365, 0]]), rel=0.001)

@@ -138,3 +138,17 @@ def test_a_pattern_finds_its_files_in_a_folder_with_brackets(tmp_path):
     for name in ("a.csv", "b.csv", "c.txt"):
         (logs / name).touch()
     assert files_of(logs / "*.csv") == [logs / "a.csv", logs / "b.csv"]
+
+
+def test_what_windows_adds_to_a_folder_of_logs_is_passed_over(tmp_path):
+    for name in ("a.csv", "desktop.ini", "Thumbs.db"):
+        (tmp_path / name).touch()
+    assert files_of(tmp_path) == [tmp_path / "a.csv"]
+
+
+def test_a_study_that_was_written_with_backslashes_opens_anywhere(tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "t.csv").write_text("name,demand\nA,1\n")
+    study = tmp_path / "study.yaml"
+    study.write_text("format_version: 1\nregions: data\\t.csv\n")
+    assert read_city(*read_study(study).inputs()).names == ("A",)

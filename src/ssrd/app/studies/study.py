@@ -97,7 +97,12 @@ class Study:
     def place(self, written: str | None) -> str | None:
         if written is None or is_bundled(written):
             return written
-        return str(self.path.parent / os.path.expanduser(written))  # noqa: PTH111  (takes any text)
+        # On Windows, release 0.2 wrote backslashes. Elsewhere a name may really hold one.
+        as_written, with_slashes = (
+            self.path.parent / os.path.expanduser(each)  # noqa: PTH111  (takes any text)
+            for each in (written, written.replace("\\", "/"))
+        )
+        return str(as_written if os.path.lexists(as_written) else with_slashes)
 
 
 def is_study(source: object) -> bool:

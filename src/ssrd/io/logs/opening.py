@@ -28,7 +28,9 @@ from ssrd.settings import Settings
 
 STREAMED_BYTES = 2**21  # a smaller file is parsed here, which suits more formats
 SAMPLE_BYTES = 2**18
+WIDE, WIDE_SAMPLE_ROWS = 300, 50
 LOG_SUFFIXES = (".csv", ".tsv", ".gz", ".zip", ".parquet", ".pq", ".xlsx")
+_HIDDEN_ON_WINDOWS = ("desktop.ini", "thumbs.db")
 _ROLES = ("origin", "destination", "trips", "name", "id", "lon", "lat")
 
 
@@ -59,7 +61,8 @@ def files_of(name: str | Path) -> list[Path] | None:
         return None
 
     def is_hidden(part: str) -> bool:
-        return part.startswith((".", "_", "~")) and part not in stated and "=" not in part
+        is_marked = part.startswith((".", "_", "~")) and "=" not in part
+        return (is_marked or part.lower() in _HIDDEN_ON_WINDOWS) and part not in stated
 
     return sorted(path for path in found if path.is_file() and not any(map(is_hidden, path.parts)))
 
@@ -143,7 +146,7 @@ def _open_one(
     if file.format in ("TNTP", "OMX"):
         return file, None
     grid = read_grid(file, settings.get(use.sheet_setting), use.sheet_setting, use.fit)
-    found = _recognise(replace(grid, rows=spread(grid.rows)), use, settings, file.messages)
+    found = _recognise(_sampled(grid), use, settings, file.messages)
     if found is None:
         return file, grid
     header, part = found
@@ -152,6 +155,12 @@ def _open_one(
         grid, header, settings, replace(file.messages, mapping=mapping), tiers=False
     ).rows
     return replace(part, rows=[row[: part.width] for row in rows])
+
+
+def _sampled(grid: Grid) -> Grid:
+    """A table of hundreds of columns is most likely a matrix, and fewer of its rows show that."""
+    width = max(map(len, grid.rows[:SAMPLE_ROWS]), default=0)
+    return replace(grid, rows=spread(grid.rows, SAMPLE_ROWS if width < WIDE else WIDE_SAMPLE_ROWS))
 
 
 def _recognise(

@@ -154,9 +154,9 @@ class Table:
         )
 
 
-def spread(rows: list[list[str]]) -> list[list[str]]:
+def spread(rows: list[list[str]], first: int = SAMPLE_ROWS) -> list[list[str]]:
     """The first rows, and as many more at even steps, since a file may be sorted."""
-    return rows[:SAMPLE_ROWS] + rows[SAMPLE_ROWS :: 1 + len(rows) // SAMPLE_ROWS]
+    return rows[:first] + rows[first :: 1 + len(rows) // first]
 
 
 class Summed(list[int]):
