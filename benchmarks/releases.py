@@ -28,7 +28,7 @@ class Run(NamedTuple):
 
 
 def unpack_release(folder: Path) -> Path:
-    command = ["git", "archive", RELEASE, "src", "examples"]
+    command = ["git", "archive", RELEASE, "src", "examples", "conf", "params.yaml"]
     archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
