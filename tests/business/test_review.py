@@ -1,6 +1,7 @@
 """A year later: the new forecasts, next year's study, and the bridge."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from pytest import approx
 
 import ssrd
 from ssrd.app.cli import main
+from ssrd.report.page import render_review
 from tests.business.towns import CERTAIN, QUICK, contested_town, town
 from tests.commands import ROOT
 
@@ -39,6 +41,15 @@ def test_a_year_as_forecast_changes_the_value_only_by_the_calendar():
     steps = [0.1 * review.before, 220 - 70, 0, 70 / 1.1**10]
     assert list(changes(review).values()) == approx(steps, abs=1e-9)
     assert "You opened A, as advised." in ssrd.describe(review)
+
+
+@pytest.mark.parametrize(("told", "whose_cash"), [({}, "our estimate"), ({"cash": 900}, "yours")])
+def test_the_page_does_not_pass_off_a_reviews_estimates_as_the_users(told, whose_cash):
+    problem = town([100, 10], 200, 30, settings=SURE | {"cash": 1000, "discount_rate": 0.1})
+    review = ssrd.review(problem, actuals(name=["A"], demand=[100], opened=[2027]), **told)
+    cells = re.findall(r">([^<>]*)</td>", render_review(review))
+    whose = [cells[cells.index(name) - 1] for name in ("doubt.city", "cash", "discount_rate")]
+    assert whose == ["our estimate", whose_cash, "yours"]
 
 
 def test_forecasts_grow_a_ramp_goes_on_and_dates_keep_their_years(tmp_path):

@@ -1,5 +1,7 @@
 """Assumptions in plain words: what was assumed, and what would change today's decision."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ssrd.model.arrays import Floats
@@ -246,14 +248,21 @@ def _bullets(result: Result, reversals: list[Reversal]) -> list[str]:
     return lines
 
 
-def assumptions_table(problem: Problem, result: Result) -> TextTable:
-    """The user's own figures, those of their files, and then ours."""
+def assumptions_table(
+    problem: Problem, result: Result, estimated: Collection[str] = ()
+) -> TextTable:
+    """The user's own figures, those of their files, and then ours.
+
+    The `estimated` settings were set by a review, and not by the user.
+    """
     city, settings = problem.city, problem.settings
     unused = unused_settings(city, settings, congested=bool(problem.crowding))
     rows: list[tuple[str, ...]] = []
     for entry in settings.entries():
         if entry.name in settings.given and is_assumption(entry.name):
             whose = "yours, but unused" if entry.name in unused else "yours"
+            if entry.name in estimated:
+                whose = "our estimate"
             rows.append((title_of(entry), value_text(entry.name, entry.value), whose, entry.name))
     for column in (
         "margin",

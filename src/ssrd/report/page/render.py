@@ -75,6 +75,7 @@ def plan_context(problem: Problem, result: Result, sensitivities: list[Sensitivi
         "result": result,
         "warnings": result.warnings,
         "remarks": [],  # to be read with the headline
+        "estimated": [],
         "sensitivities": sensitivities,
         "largest_change": max(changes, default=0) or 1,
         # The business case has a table of its settings.
@@ -98,6 +99,7 @@ def review_context(review: Review) -> Context:
         "title": review_story.title(review),
         "review": review,
         "remarks": review_story.cash_lines(review),
+        "estimated": review_story.estimated_settings(review),
         "warnings": review.warnings,
     }
 

@@ -38,6 +38,10 @@ def cash_lines(review: Review) -> list[str]:
     ]
 
 
+def estimated_settings(review: Review) -> list[str]:
+    return ["doubt.city", "doubt.region", *(["cash"] if review.cash_is_estimate else [])]
+
+
 def _named(review: Review, *statuses: str) -> list[str]:
     return [each.name for each in review.regions if each.status in statuses]
 
