@@ -226,7 +226,7 @@ def default_reversal_lines(result: Result) -> list[str]:
     return [f"This decision rests on {subject} that you did not set:", *_bullets(result, reversals)]
 
 
-def own_reversal_lines(result: Result) -> list[str]:
+def own_reversal_lines(result: Result, estimated: Collection[str] = ()) -> list[str]:
     if result.reversals is None:
         return []
     if not result.reversals:
@@ -234,8 +234,10 @@ def own_reversal_lines(result: Result) -> list[str]:
     reversals = [each for each in result.reversals if not each.assumed]
     if not reversals:
         return []
+    has_ours = any(each.assumption in estimated for each in reversals)
+    figures = "your figures or the review's estimates" if has_ours else "your own figures"
     return [
-        "The decision would change if one of your own figures were off:",
+        f"The decision would change if one of {figures} were off:",
         *_bullets(result, reversals),
     ]
 

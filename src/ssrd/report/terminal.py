@@ -1,6 +1,7 @@
 """A result in the terminal."""
 
 import io
+from collections.abc import Collection
 from dataclasses import astuple
 from typing import IO
 
@@ -60,7 +61,9 @@ def _print_business_case(
     screen.lines("", *business_story.method_lines(problem, result), style="dim")
 
 
-def _print_decision(screen: Screen, problem: Problem, result: Result) -> None:
+def _print_decision(
+    screen: Screen, problem: Problem, result: Result, estimated: Collection[str] = ()
+) -> None:
     for line in funding_story.shortage_lines(problem, result):
         screen.heading(line)
     screen.heading(business_story.decision(result))
@@ -71,7 +74,7 @@ def _print_decision(screen: Screen, problem: Problem, result: Result) -> None:
     screen.lines(*business_story.flexibility_lines(problem, result))
     screen.lines(*competition_story.competition_lines(problem, result))
     screen.lines(*region_story.losing_site_lines(problem, result))
-    if lines := own_reversal_lines(result):
+    if lines := own_reversal_lines(result, estimated):
         screen.lines("", *lines)
 
 
@@ -118,7 +121,7 @@ def frontier_text(frontier: Frontier) -> str:
 def print_review(review: Review, file: IO[str] | None = None) -> None:
     screen, problem = Screen(file), review_story.later_problem(review)
     screen.lines(f"{review_story.title(review)}. {business_story.subtitle(problem)}", style="dim")
-    _print_decision(screen, problem, review.plan)
+    _print_decision(screen, problem, review.plan, review_story.estimated_settings(review))
     screen.lines(*review_story.cash_lines(review))
     sections = (
         (review_story.year_lines(review), review_story.sites_table(review)),
