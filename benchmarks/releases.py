@@ -17,6 +17,7 @@ from benchmarks.towns import write_large_town
 RELEASE = "11c9667"
 ROOT = Path(__file__).parents[1]
 EXAMPLE = "examples/deliveries/study.yaml"
+WITH_ALL_KERNELS = "examples/darkstores/study.yaml"  # cash and overlaps, which 0.2 lacks
 LINKED = [(18, 4, 5), (100, 25, 2), (1000, 250, 1)]  # regions, k, rounds
 
 
@@ -67,7 +68,13 @@ def compare(folder: Path) -> Iterator[list[str]]:
         return [plan(tree, cache, [str(tree / EXAMPLE)]) for tree in trees]
 
     caches = [folder / "first", folder / "second"]
-    yield row("The first plan", [example(cache) for cache in caches])
+    first = [example(cache) for cache in caches]
+    yield row("The first plan", first)
+    # Another town than the release's, so only the wait compares.
+    release = min(old for old, _ in first).seconds
+    full = min(plan(ROOT, each / "full", [str(ROOT / WITH_ALL_KERNELS)]) for each in caches)
+    seconds = (f"{release:.1f}", f"{full.seconds:.1f}", f"{release / full.seconds:.2f}")
+    yield ["The first plan, with all kernels", *seconds, "", "", f"{full.megabytes:.0f}"]
     yield row("The deliveries example", [example(caches[0]) for _ in range(5)])
     for regions, k, rounds in LINKED:
         arguments = write_large_town(folder, regions, linked=True)
