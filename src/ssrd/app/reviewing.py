@@ -1,6 +1,5 @@
 """A review from end to end: read the study and the actuals, write the next study, and plan it."""
 
-import os
 import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,7 +18,7 @@ from ssrd.business.review import bridge, findings, position
 from ssrd.engines import pose_problem, solve_problem
 from ssrd.errors import InputError
 from ssrd.io import read_actuals, write_text
-from ssrd.io.writing import write_bytes
+from ssrd.io.writing import require_new, write_bytes
 from ssrd.model.actuals import Actuals
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
@@ -82,8 +81,7 @@ def _check_output(output: Path) -> None:
     if not is_study(output):
         raise InputError(f"--output takes the name of a .yaml file, not {output}.")
     for path in (output, *files_beside(output).values()):
-        if os.path.lexists(path):
-            raise InputError(f"{path} exists, and was left as it is. Choose another --output.")
+        require_new(path)
 
 
 def _problem(study: str | Path | Study | Problem, changes: dict[str, Any]) -> Problem:

@@ -16,6 +16,20 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
+def destination(path: str | Path) -> Path:
+    """The file that writing to `path` would replace. Any guard must test this one.
+
+    It follows links, and `out/../a.csv` is `a.csv` even if there is no folder `out`.
+    """
+    return Path(os.path.realpath(path))
+
+
+def require_new(path: Path) -> None:
+    """For an --output, which never replaces a file."""
+    if os.path.lexists(path) or os.path.lexists(destination(path.parent) / path.name):
+        raise InputError(f"{path} exists, and was left as it is. Choose another --output.")
+
+
 def write_text(path: str | Path, text: str) -> None:
     """Write UTF-8, making missing folders. A reader sees the old file or the new, never a part."""
     write_bytes(path, text.encode("utf-8", errors="replace"))
@@ -26,7 +40,7 @@ def write_bytes(path: str | Path, content: bytes) -> None:
         if Path(path).is_char_device() or Path(path).is_fifo():
             Path(path).write_bytes(content)  # Such as /dev/stdout, which must not be replaced.
         else:
-            _replace(Path(os.path.realpath(path)), content)
+            _replace(destination(path), content)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         cure = "Choose another place."

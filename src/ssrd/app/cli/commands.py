@@ -20,7 +20,7 @@ from ssrd.app.studies.study import FILE_SETTINGS, Inputs, is_study
 from ssrd.engines import find_frontier, measure_sensitivities, solve_problem, value_sequence
 from ssrd.errors import InputError
 from ssrd.io import source_files, write_text
-from ssrd.io.writing import printable
+from ssrd.io.writing import destination, printable
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import parse_schedule, parse_sequence
 from ssrd.report.export import (
@@ -161,6 +161,7 @@ def check_outputs(
         study = read_study(request.regions)
         cases = (study.choices, *study.scenarios.values())
         sources += [study.place(case.get(role)) for case in cases for role in FILES]
+        sources.append(request.regions)
     inputs = {
         path
         for source in filter(None, [*sources, actuals, *map(settings.get, FILE_SETTINGS.values())])
@@ -168,8 +169,9 @@ def check_outputs(
         if os.path.exists(path)  # noqa: PTH110  (takes any text)
     }
     for option, path in (("--report", report), *(("--export", each) for each in exports)):
-        # Names do not tell: Windows and macOS ignore their case.
-        if path is not None and os.path.exists(path) and any(map(path.samefile, inputs)):  # noqa: PTH110
+        if path is None or not os.path.exists(target := destination(path)):  # noqa: PTH110
+            continue
+        if any(map(target.samefile, inputs)):  # by name would miss: Windows and macOS ignore case
             raise InputError(f"{option} would overwrite the input {path}. Choose another name.")
 
 

@@ -1,6 +1,5 @@
 """`ssrd init`, `compare` and `review`."""
 
-import os
 from functools import partial
 from pathlib import Path
 
@@ -23,7 +22,7 @@ from ssrd.business.warming import start_compiling
 from ssrd.engines import solve_problem
 from ssrd.errors import InputError, shell_word
 from ssrd.io import write_text
-from ssrd.io.writing import printable
+from ssrd.io.writing import printable, require_new
 from ssrd.report.comparison import comparison_data, print_comparison
 from ssrd.report.page import render_comparison, render_review
 from ssrd.report.terminal import print_review
@@ -34,8 +33,7 @@ from ssrd.settings.mapping import FILES
 def init(request: Request, output: Path) -> None:
     if not is_study(output):
         raise InputError(f"--output takes the name of a .yaml file, not {output}.")
-    if os.path.lexists(output):
-        raise InputError(f"{output} exists, and was left as it is. Choose another --output.")
+    require_new(output)
     if is_study(request.regions):
         raise InputError(f"{request.regions} is a study already. Copy it to start another.")
     changes = {"preset": "business"} | typed_changes(request.overrides)
