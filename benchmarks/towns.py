@@ -235,3 +235,51 @@ def contested_region(seed: int, chance: float) -> ssrd.Problem:
         "rival.takes_later": rng.choice([0, 0.05]),
     }
     return ssrd.load(city, preset="business", margin=4, **NO_RISK | settings)
+
+
+def mixed_town(seed: int) -> ssrd.Problem:
+    """Four to eight regions under risk, with a seeded mix of everything that can be set."""
+    base, rng = operators_town(seed, (4, 8)), np.random.default_rng([28, seed])
+    size, served = base.size, base.served
+
+    def sometimes(value: Any, chance: float = 0.35) -> Any:
+        return value if rng.random() < chance else None
+
+    new = [base.names[row] for row in base.candidates]
+    options = tuple("site" if name in new[:2] else "" for name in base.names)
+    is_contiguous = rng.random() < 0.15
+    city = replace(
+        base.city,
+        volatility=rng.uniform(0.05, 0.3, size),
+        drift=rng.uniform(-0.03, 0.05, size) if base.city.growth is None else None,
+        one_of=None if is_contiguous else sometimes(options),
+        group=tuple(rng.permutation(["south", "north"] * size)[:size]),
+        neighbours=("", *base.names[:-1]) if is_contiguous else None,
+        **scattered_sites(size, rng),
+    )
+    burn = 3 * base.running_cost[served].sum() + 2 * base.settings.costs.overhead
+    settings = {name: base.settings.get(name) for name in base.settings.given - set(NO_RISK)}
+    drawn = {
+        "seed": seed,
+        "steps_per_year": sometimes(2, 0.2),
+        "horizon": 4,
+        "years": sometimes(7.3),
+        "flows_at": sometimes(str(rng.choice(["start", "end"]))),
+        "contiguous": is_contiguous,
+        "overlap_km": sometimes(rng.uniform(0.8, 2), 0.5),
+        "cash": sometimes(round(rng.uniform(6e5, 1.5e6) + burn / 3, -3), 0.45),
+        "spillover": sometimes("gamma", 0.2),
+        "costs.inter": sometimes(rng.uniform(1000, 6000)),
+        "costs.scale_effect": sometimes(0.2),
+        "costs.end_factor": sometimes(1.1),
+        "depreciation_years": sometimes(rng.choice([0, 2.5])),
+        "rival.chance": sometimes(rng.uniform(0.05, 0.3)),
+        "rival.takes": 0.3,
+        "rival.takes_later": sometimes(0.1),
+        "constraints.cover": sometimes(f"{city.group[-1] if city.group else ''}:0.2:3", 0.2),
+        "constraints.order": sometimes(f"{new[-1]} > {new[0]}" if len(new) > 1 else None, 0.2),
+        "constraints.not_before": sometimes(f"{new[0]}:1", 0.2),
+        "constraints.no_later_than": sometimes(f"{new[-1]}:3", 0.2),
+    }
+    chosen = {name: value for name, value in drawn.items() if value is not None}
+    return ssrd.load(city, preset="business", **settings | chosen)

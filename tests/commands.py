@@ -5,7 +5,10 @@ import subprocess
 import time
 from pathlib import Path
 
+from ssrd.app.choices import chosen_settings
+from ssrd.app.config import typed_changes
 from ssrd.app.experiments.store import connect
+from ssrd.settings import Settings
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -21,6 +24,11 @@ def shell(command, folder, status=0, **environment):
     )
     assert done.returncode == status, done.stdout + done.stderr
     return done
+
+
+def compose_settings(overrides):
+    """The settings that these words on a command line give."""
+    return chosen_settings(Settings(), typed_changes(overrides))
 
 
 def store(folder):

@@ -5,12 +5,11 @@ import pytest
 
 import ssrd
 from ssrd.app.cli import main
-from ssrd.app.config import compose_settings
 from ssrd.app.locations import group_options
 from ssrd.io import SCENARIOS
 from ssrd.settings import REGIMES, SOLVERS, Settings
 from ssrd.settings.model import FAMILIES
-from tests.commands import shell
+from tests.commands import compose_settings, shell
 from tests.reference_values import BEST
 
 REGIONS = "name,Fläche (km2),density\nNorth,10,5000\n[red]South[/red],20,3000\n浦东,5,9000\n"

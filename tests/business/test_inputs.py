@@ -8,9 +8,9 @@ import pytest
 
 import ssrd
 from ssrd.app.cli import main
-from ssrd.app.config import compose_settings
 from ssrd.business.assessment.assumptions import doubtful_assumptions
 from tests.business.towns import town
+from tests.commands import compose_settings
 
 FILES = {
     "bare.csv": "name,population\nA,1000\nB,2000\n",

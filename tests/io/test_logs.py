@@ -15,7 +15,7 @@ from pytest import approx
 from ssrd.errors import InputError
 from ssrd.io import read_city
 from ssrd.io.formats.frames import database
-from ssrd.io.logs import doubts, opening
+from ssrd.io.logs import count_warnings, opening
 from ssrd.io.messages import Messages
 from ssrd.settings import Settings
 
@@ -327,7 +327,7 @@ def test_repeats_are_found_under_any_usual_header(read, header, is_id):
 
 @pytest.mark.parametrize(("compared", "tolerance"), [(10_000, 0), (1000, 5)])
 def test_exports_that_overlap_are_pointed_out(read_log, monkeypatch, compared, tolerance):
-    monkeypatch.setattr(doubts, "COMPARED_IDS", compared)
+    monkeypatch.setattr(count_warnings, "COMPARED_IDS", compared)
     header = "order_id,created_at,zone,note\n"
     city = read_log(header + orders(range(2000)), header + orders(range(1000, 3000)))
     share = int(re.search(r"'order_id' repeats in about (\d+)%", said(city))[1])

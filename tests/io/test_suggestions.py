@@ -12,9 +12,9 @@ import pytest
 
 import ssrd.io
 from ssrd import errors
-from ssrd.app.config import compose_settings
 from ssrd.io import read_city
 from ssrd.io.messages import Messages
+from tests.commands import compose_settings
 
 SOURCES = sorted(Path(ssrd.io.__file__).parent.rglob("*.py"))
 SUGGESTION = re.compile(

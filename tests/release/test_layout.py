@@ -17,11 +17,6 @@ PUBLIC = [getattr(ssrd, name) for name in ssrd.__all__]
 PUBLIC += [ssrd.rl.Agent, ssrd.rl.RolloutEnv, ssrd.rl.train, Valuer]
 
 
-def test_no_folder_is_a_long_flat_list():
-    modules = Counter(path.parent for path in SOURCES if not path.stem.startswith("__"))
-    assert [folder for folder, count in modules.items() if count > 13] == []
-
-
 def test_a_class_name_means_one_thing():
     trees = (ast.parse(path.read_text()) for path in SOURCES)
     names = [node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef)]

@@ -4,10 +4,11 @@ import pytest
 
 import ssrd
 from ssrd.app.choices import from_text
-from ssrd.app.config import compose_settings, prepare_overrides
+from ssrd.app.config import prepare_overrides
 from ssrd.app.studies.reading import read_study
 from ssrd.app.workbench.form import ENTRIES
 from tests.business.towns import town
+from tests.commands import compose_settings
 
 
 def on_the_command_line(name, text, folder):

@@ -15,7 +15,6 @@ from hydra.errors import HydraException, OverrideParseException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from ssrd.app.choices import chosen_settings
 from ssrd.app.locations import CONF, PARAMS, group_options, option_values
 from ssrd.errors import InputError
 from ssrd.settings import Settings
@@ -141,10 +140,6 @@ def typed_changes(overrides: list[str]) -> dict[str, Any]:
         prepared = prepare_overrides(overrides, job=False)
         # Nothing is launched, and the planner's install lacks the default launcher.
         return split_config(compose("config", [*prepared, "launcher=serial"]), prepared)[1]
-
-
-def compose_settings(overrides: list[str]) -> Settings:
-    return chosen_settings(Settings(), typed_changes(overrides))
 
 
 def split_config(config: DictConfig, overrides: Iterable[str]) -> tuple[Job, dict[str, Any]]:

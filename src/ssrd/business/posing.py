@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ssrd.business import limits
-from ssrd.business.doubts import (
-    doubts_of_growth,
-    doubts_of_ramp,
-    doubts_of_rival,
-    doubts_of_scale,
+from ssrd.business.slips import (
+    growth_warnings,
     lacks_start_year,
+    ramp_warnings,
+    rival_warnings,
+    scale_warnings,
 )
 from ssrd.errors import InputError, OpenQuestionsError, Question
 from ssrd.model.arrays import Bools, Floats
@@ -19,17 +19,12 @@ from ssrd.model.city import City
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
 from ssrd.model.rates import states_drift
-from ssrd.model.unused import SETTING_OF_COLUMN
 from ssrd.settings import Settings
+from ssrd.settings.figures import FIGURES
 
 MAX_DATES = 60
 MOST_GROWTH = 1e6
 MAX_STEPS = 1200
-_REQUIRED = {
-    "margin": "the margin on one trip or order",
-    "launch_cost": "what a launch costs",
-    "running_cost": "what an open region costs a year",
-}
 
 
 def pose(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
@@ -42,12 +37,12 @@ def pose(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
     _refuse_two_of_a_kind(problem)
     warnings = [
         *problem.warnings,
-        *doubts_of_growth(problem),
-        *doubts_of_ramp(problem),
-        *doubts_of_rival(problem),
+        *growth_warnings(problem),
+        *ramp_warnings(problem),
+        *rival_warnings(problem),
         *limits.warnings(problem),
     ]
-    warnings += [str(missing)] if missing else doubts_of_scale(problem)
+    warnings += [str(missing)] if missing else scale_warnings(problem)
     try:
         _refuse_the_impossible(problem)
     except InputError as error:
@@ -77,8 +72,8 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError 
         name = "calibration.demand_per_person"
         text = f"yearly demand: a column `demand`, an OD file with --od, or {name}=NUMBER"
         questions.append(Question(text, name))
-    for column, meaning in _REQUIRED.items():
-        name, values = SETTING_OF_COLUMN[column], getattr(city, column)
+    for figure in (each for each in FIGURES if each.asked_as):
+        column, name, values = figure.name, figure.setting, getattr(city, figure.name)
         blank = np.ones(len(served), bool) if values is None else np.isnan(values)
         if column == "launch_cost" and not settings.closable:
             blank &= ~served  # only a region that can close could launch again
@@ -86,7 +81,7 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError 
             where = f"a column `{column}` (or columns.{column}=HEADER)"
             if values is not None:
                 where = f"fill in `{column}` for {some_names(city, blank)}"
-            questions.append(Question(f"{meaning}: {name}=NUMBER, or {where}", name))
+            questions.append(Question(f"{figure.asked_as}: {name}=NUMBER, or {where}", name))
     chances = [
         settings.rival.chance or 0,
         *([] if city.rival_chance is None else city.rival_chance),

@@ -1,6 +1,7 @@
 """From what is known about a city to a problem: fill in demand, rates and costs, and check them."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,14 +20,19 @@ from ssrd.model.restrictions.dates import FIRST_YEAR, LAST_YEAR
 from ssrd.model.restrictions.neighbours import find_neighbours
 from ssrd.model.spillover import JumpLaw
 from ssrd.model.unused import (
-    SETTING_OF_COLUMN,
     refuse_what_cannot_be_honoured,
     unused_columns,
     unused_settings,
 )
 from ssrd.settings import Settings
-from ssrd.settings.model import MAX_AMOUNT
-from ssrd.settings.typed import doubt_about
+from ssrd.settings.figures import (
+    BUSINESS_COLUMNS,
+    FIGURES,
+    MAX_AMOUNT,
+    MONEY_COLUMNS,
+    SETTING_OF_COLUMN,
+)
+from ssrd.settings.typed import typing_warning
 
 # The lattice grows as T without spillover, T^2 with the stationary kind, and else as 2^T.
 LATTICE_HORIZON = {"no": 600, "stationary": 60, "growing": 12, "launch-triggered": 12}
@@ -38,17 +44,9 @@ RANGES = {
     "area_km2": (1e-9, 1e9),
     "population": (0, MAX_AMOUNT),
     "demand": (0, MAX_AMOUNT),
-    "growth": (-0.9, 2),
     "opened": (FIRST_YEAR, LAST_YEAR),
-    "drift": (-1, 1),
-    "volatility": (0, 3),
-    "jump_rate": (0, 20),
-    "launch_cost": (0, MAX_AMOUNT),
-    "margin": (0, 1e9),
-    "running_cost": (0, MAX_AMOUNT),
     "attraction": (0, MAX_AMOUNT),
-    "rival_chance": (0, 1),
-    "exit_cost": (-MAX_AMOUNT, MAX_AMOUNT),
+    **{figure.name: figure.bounds for figure in FIGURES},
 }
 # Paths are held in single precision, which ends at 3e38; their tails need the room between.
 MAX_EXPECTED_DEMAND = 1e28
@@ -72,7 +70,7 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
         *overlap_warnings(city, settings, served, problem.od, problem.overlap),
         *(f"{name} is unused: {reason}." for name, reason in unused.items()),
         *unused_columns(city, settings),
-        *_doubts_about_amounts(settings),
+        *_typing_warnings(settings),
     ]
     try:
         if to_plan or "k" in settings.given:
@@ -103,16 +101,14 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
     od = od * expected_levels(levels, was_served, widened_doubt(settings, gravity))[:, None]
     drift, volatility, jump_rate = fill_rates(city, settings, defaults)
     shocks, correlation = choose_shocks(city, settings, defaults)
+    amounts: dict[str, Any] = {name: _by_region(city, settings, name) for name in MONEY_COLUMNS}
     if settings.is_business:
-        margin, running_cost, exit_cost = (
-            _by_region(city, settings, column) for column in ("margin", "running_cost", "exit_cost")
-        )
-        intra_cost, inter_cost = float(running_cost.mean()), settings.costs.inter or 0.0
+        intra_cost, inter_cost = float(amounts["running_cost"].mean()), settings.costs.inter or 0.0
     else:
         intra_cost, inter_cost = _network_costs(od, settings, defaults)
-        margin, running_cost, exit_cost = (
-            np.full(len(od), amount) for amount in (settings.margin, intra_cost, 0.0)
-        )
+        for_all = {"margin": settings.margin, "running_cost": intra_cost}
+        for name in amounts.keys() & BUSINESS_COLUMNS:
+            amounts[name] = np.full(len(od), for_all.get(name, 0.0))
         if city.launch_cost is None and settings.costs.launch == 0:
             defaults["launch_cost"] = "zero"
     return Problem(
@@ -128,10 +124,7 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         correlation=correlation,
         intra_cost=intra_cost,
         inter_cost=inter_cost,
-        launch_cost=_by_region(city, settings, "launch_cost"),
-        margin=margin,
-        running_cost=running_cost,
-        exit_cost=exit_cost,
+        **amounts,
         neighbours=find_neighbours(city) if settings.contiguous else (),
         served=served,
         age=_ages_today(city, served, settings),
@@ -149,7 +142,8 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
 
 def _by_region(city: City, settings: Settings, column: str) -> Floats:
     """The column's amounts, with its setting where it is absent or blank, (N,)."""
-    amounts = np.full(len(city.names), settings.get(SETTING_OF_COLUMN[column]) or 0.0)
+    setting = SETTING_OF_COLUMN.get(column)
+    amounts = np.full(len(city.names), (setting and settings.get(setting)) or 0.0)
     own = getattr(city, column)
     return amounts if own is None else np.where(np.isnan(own), amounts, own)
 
@@ -269,10 +263,10 @@ def _warnings(problem: Problem) -> list[str]:
     return warnings
 
 
-def _doubts_about_amounts(settings: Settings) -> list[str]:
+def _typing_warnings(settings: Settings) -> list[str]:
     typed = settings.amounts_as_typed().items()
     return [
-        line for name, amount in typed if (line := doubt_about(name, amount, settings.currency))
+        line for name, amount in typed if (line := typing_warning(name, amount, settings.currency))
     ]
 
 

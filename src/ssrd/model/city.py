@@ -7,6 +7,8 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.settings.derived import with_fields
+from ssrd.settings.figures import FIGURE_NAMED
 from ssrd.settings.mapping import FileMapping
 
 Ring = tuple[tuple[float, float], ...]
@@ -25,6 +27,7 @@ class DemandHistory:
 
 
 @dataclass(frozen=True, eq=False)
+@with_fields(Floats | None, dict.fromkeys(FIGURE_NAMED))
 class City:
     """Your own data about a city, to pass to `ssrd.load` in place of a file.
 

@@ -16,9 +16,12 @@ from ssrd.model.restrictions.labels import sites_of
 from ssrd.model.spillover import JumpLaw
 from ssrd.settings import Settings
 from ssrd.settings.business import Doubt
+from ssrd.settings.derived import with_fields
+from ssrd.settings.figures import FIGURE_NAMED
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+@with_fields(Floats, dict.fromkeys(FIGURE_NAMED))
 class Problem:
     """A city under given settings, with everything filled in. `ssrd.load` makes one.
 

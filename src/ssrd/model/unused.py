@@ -5,23 +5,17 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.model.city import City
 from ssrd.settings import Settings
+from ssrd.settings.figures import BUSINESS_COLUMNS, COST_SETTINGS, SETTING_OF_COLUMN
 
 BUSINESS_SETTINGS = (
-    *("years", "flows_at", "ramp_years", "closable", "contiguous", "budget", "costs.exit"),
+    *("years", "flows_at", "ramp_years", "closable", "contiguous", "budget"),
+    *(setting for setting in COST_SETTINGS if setting not in ("costs.launch", "costs.intra")),
     *("doubt.city", "doubt.region", "observed", "growth", "growth_years", "ramp"),
     *("costs.overhead", "cost_growth", "tax_rate", "depreciation_years", "terminal_multiple"),
     *("cash", "max_risk", "overlap_km", "input.overlaps", "constraints.cover"),
     *("rival.chance", "rival.takes", "rival.takes_later"),
 )
-BUSINESS_COLUMNS = ("margin", "running_cost", "exit_cost", "rival_chance")
 BUSINESS_SOLVERS = ("auto", "replan", "search")
-SETTING_OF_COLUMN = {
-    "margin": "margin",
-    "launch_cost": "costs.launch",
-    "running_cost": "costs.intra",
-    "exit_cost": "costs.exit",
-    "rival_chance": "rival.chance",
-}
 
 
 def refuse_what_cannot_be_honoured(settings: Settings, congested: bool) -> None:
@@ -67,9 +61,7 @@ def unused_settings(city: City, settings: Settings, congested: bool) -> dict[str
 def _reasons(city: City, settings: Settings, congested: bool) -> dict[str, str]:
     """Why a setting, or a group that ends in a dot, would have no effect."""
     reasons = {}
-    for column, name in (
-        SETTING_OF_COLUMN | {name: name for name in ("growth", "drift", "volatility")}
-    ).items():
+    for column, name in SETTING_OF_COLUMN.items():
         if fills_every_row(city, column) and (
             settings.is_business or column not in BUSINESS_COLUMNS
         ):

@@ -151,6 +151,6 @@ def natural(index: int) -> int:
 
 
 @part
-def variable(constant: int) -> int:
-    """As an int64. For a literal or a narrower type, numba would compile its taker once more."""
+def as_int64(constant: int) -> int:
+    """For a literal or a narrower type, numba would compile its taker once more."""
     return int(np.int64(constant))

@@ -13,8 +13,11 @@ from ssrd.results.decision import Reversal, SettingValue
 from ssrd.results.result import Result
 from ssrd.settings import Settings
 from ssrd.settings.fields import Entry
+from ssrd.settings.figures import FIGURES, SETTING_OF_COLUMN, Unit
 
 LABELS = {
+    **{figure.name: figure.label for figure in FIGURES},
+    **{figure.setting: figure.setting_label for figure in FIGURES if figure.setting_label},
     "k": "Most launches at one date",
     "budget": "Most spent on launches at one date",
     "cash": "Cash in hand today",
@@ -33,9 +36,7 @@ LABELS = {
     "contiguous": "The network must stay connected",
     "doubt.city": "Error in the level of demand, shared by all new regions",
     "doubt.region": "Further error in each new region's level",
-    "growth": "Yearly growth of demand",
     "growth_years": "Years for which demand grows",
-    "drift": "Drift of demand, continuous and until the horizon",
     "ramp": "Share of mature demand in the first years",
     "opened": "When open regions opened",
     "costs.overhead": "Yearly overhead, while any region is open",
@@ -46,20 +47,10 @@ LABELS = {
     "overlap": "Shares that sites take from each other",
     "overlap_km": "Radius that a site draws on, in km",
     "constraints.cover": "Share of a group to cover, from a date on",
-    "rival.chance": "Yearly chance that a rival enters a new region",
-    "rival_chance": "Yearly chances that a rival enters",
     "rival.takes": "Demand lost to a rival that comes first",
     "rival.takes_later": "Demand lost to a rival that comes second",
-    "volatility": "Yearly swing of demand",
     "correlation": "How far the regions swing together (0 to 1)",
-    "margin": "Margin on one trip or order",
-    "launch_cost": "Launch costs",
-    "running_cost": "Running costs",
-    "exit_cost": "Costs of closing",
-    "costs.launch": "Cost of a launch",
-    "costs.intra": "Yearly cost of an open region",
     "costs.inter": "Yearly cost of each pair of open regions",
-    "costs.exit": "Cost of closing a region",
     "calibration.od_model": "Where a region's demand goes",
     "calibration.mean_trip_km": "Mean length of a trip, in km",
     "calibration.intra_share": "Share of a region's demand that stays in it",
@@ -73,9 +64,9 @@ LABELS = {
     "tail_years": "Years that the last date's income lasts",
 }
 PERCENTAGES = (
-    *("discount_rate", "drift", "volatility", "doubt.city", "doubt.region"),
-    *("growth", "cost_growth", "tax_rate", "ramp", "max_risk", "overlap"),
-    *("rival.chance", "rival_chance", "rival.takes", "rival.takes_later"),
+    *(name for each in FIGURES if each.unit is Unit.RATE for name in (each.name, each.setting)),
+    *("discount_rate", "doubt.city", "doubt.region", "cost_growth", "tax_rate", "ramp"),
+    *("max_risk", "overlap", "rival.takes", "rival.takes_later"),
     *("calibration.intra_share", "costs.intra_share", "costs.inter_share"),
 )
 IN_REAL_DATA = {
@@ -266,16 +257,7 @@ def assumptions_table(
             if entry.name in estimated:
                 whose = "our estimate"
             rows.append((title_of(entry), value_text(entry.name, entry.value), whose, entry.name))
-    for column in (
-        "margin",
-        "launch_cost",
-        "running_cost",
-        "exit_cost",
-        "growth",
-        "drift",
-        "volatility",
-        "rival_chance",
-    ):
+    for column in SETTING_OF_COLUMN:
         if getattr(city, column) is not None and not (
             column in PERCENTAGES and column in settings.given
         ):

@@ -13,6 +13,13 @@ from ssrd.report.assumption_words import backtest_line
 from ssrd.report.console import Screen
 from ssrd.report.story import default_lines
 from ssrd.report.text import amount, listing
+from ssrd.settings.figures import (
+    BUSINESS_COLUMNS,
+    COST_COLUMNS,
+    FIGURE_NAMED,
+    MONEY_COLUMNS,
+    RATE_COLUMNS,
+)
 from ssrd.settings.mapping import Assignment, FileMapping
 
 MOST_OVERLAPS, OTHERS_SHOWN, LONGEST_VALUE = 30, 3, 20
@@ -32,15 +39,7 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         "area_km2": city.area_km2,
         "population": city.population,
         "demand": problem.demand,
-        "growth": problem.growth,
-        "drift": problem.drift,
-        "volatility": problem.volatility,
-        "jump_rate": problem.jump_rate,
-        "launch_cost": problem.launch_cost,
-        "margin": problem.margin,
-        "running_cost": problem.running_cost,
-        "exit_cost": problem.exit_cost,
-        "rival_chance": problem.rival_chance,
+        **{name: getattr(problem, name) for name in FIGURE_NAMED},
         "served": problem.served,
         "lon": city.lon,
         "lat": city.lat,
@@ -154,11 +153,14 @@ def print_inspection(problem: Problem) -> None:
     for mapping in problem.city.mappings:
         if mapping.roles:
             _print_mapping(screen, mapping)
-    totals = ["area_km2", "population", "demand", "launch_cost"]
-    shown = [*totals[:3], "growth", "drift", "volatility", "jump_rate", totals[3]]
+    sizes = ["area_km2", "population", "demand"]
+    totals = [*sizes, *COST_COLUMNS]
+    shown = [
+        *sizes,
+        *(name for name in (*RATE_COLUMNS, *MONEY_COLUMNS) if name not in BUSINESS_COLUMNS),
+    ]
     if problem.settings.is_business:
-        totals += ["running_cost", "exit_cost"]
-        shown += ["margin", "running_cost", "exit_cost", "rival_chance"]
+        shown += BUSINESS_COLUMNS
     shown = [key for key in shown if key == "demand" or any(region[key] for region in regions)]
     rows = [
         (
@@ -171,7 +173,9 @@ def print_inspection(problem: Problem) -> None:
     sums = (
         amount(sum(region[key] for region in regions)) if key in totals else "" for key in shown
     )
-    screen.table(("", "name", *shown), [*rows, ("", "Total", *sums)], tuple(range(2, 12)))
+    screen.table(
+        ("", "name", *shown), [*rows, ("", "Total", *sums)], tuple(range(2, 2 + len(shown)))
+    )
     screen.lines("", f"{int((problem.od > 0).sum()):,} of {problem.size**2:,} pairs have demand.")
     if not problem.settings.is_business:
         screen.lines(

@@ -6,6 +6,7 @@ from ssrd.errors import InputError
 from ssrd.report.console import Screen
 from ssrd.settings import Settings
 from ssrd.settings.fields import Entry
+from ssrd.settings.figures import COST_SETTINGS
 from ssrd.settings.jobs import Job
 
 HEADER = ("Setting", "Default", "Meaning", "Range")
@@ -13,7 +14,7 @@ GROUPS = {
     "Any planner": "margin costs.launch costs.intra served k budget discount_rate years currency "
     "start_year growth doubt. closable costs.exit",
     "Finance": "cash max_risk tax_rate depreciation_years costs.overhead costs.inter cost_growth "
-    "terminal_multiple flows_at",
+    "terminal_multiple flows_at " + " ".join(COST_SETTINGS),
     "Forecasters": "growth_years drift volatility correlation ramp ramp_years observed "
     "calibration.demand_per_person calibration.od_model calibration.mean_trip_km "
     "calibration.fill_in history.estimator review.noise review.years",

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ssrd.model.problem import Problem
-from ssrd.model.unused import BUSINESS_COLUMNS
 from ssrd.report.text import (
     TextTable,
     amount,
@@ -17,6 +16,7 @@ from ssrd.report.text import (
 )
 from ssrd.results.result import Comparison, Result
 from ssrd.results.sensitivity import Sensitivity
+from ssrd.settings.figures import BUSINESS_COLUMNS
 
 BASELINES = {
     "fastest": "Everything, as fast as allowed",

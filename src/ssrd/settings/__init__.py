@@ -14,10 +14,10 @@ from ssrd.settings.business import (
     RivalSettings,
 )
 from ssrd.settings.fields import MONEY, YEARS, Section, setting
+from ssrd.settings.figures import MAX_AMOUNT
 from ssrd.settings.inputs import Columns, History, Input
 from ssrd.settings.learning import Learning
 from ssrd.settings.model import (
-    MAX_AMOUNT,
     MAX_SEED,
     Calibration,
     Congestion,

@@ -11,7 +11,8 @@ from types import NoneType
 from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin
 
 from ssrd.errors import InputError
-from ssrd.settings.typed import DoubtedNumber, read_typed
+from ssrd.settings.figures import COST_COLUMNS, SETTING_OF_COLUMN
+from ssrd.settings.typed import NumberAsTyped, read_typed
 
 T = TypeVar("T")
 LARGEST_RATE = 5
@@ -19,9 +20,7 @@ MONEY, YEARS = "money", "years"
 MOST_IN_A_LIST = 50
 # What users try, from the names of columns and of plain speech.
 _OTHER_NAMES = {
-    "launch_cost": "costs.launch",
-    "running_cost": "costs.intra",
-    "exit_cost": "costs.exit",
+    **{column: SETTING_OF_COLUMN[column] for column in COST_COLUMNS if column in SETTING_OF_COLUMN},
     "overhead": "costs.overhead",
     "tax": "tax_rate",
     "inflation": "cost_growth",
@@ -137,7 +136,7 @@ class Entry:
         number: Any = value
         if not (low <= number <= high and kind(number) == number):
             return None
-        return number if isinstance(number, DoubtedNumber) else kind(number)
+        return number if isinstance(number, NumberAsTyped) else kind(number)
 
     def _read(self, text: str, kind: Any) -> Any:
         typed, unit = read_typed(text), self.spec.unit
@@ -151,7 +150,7 @@ class Entry:
             raise InputError(f"{self.name}={text} reads two ways. Write {first} or {second}.")
         if not values or unit != MONEY:
             return next(iter(values), None)
-        amount = DoubtedNumber(values[0])
+        amount = NumberAsTyped(values[0])
         amount.text = text.strip()
         return amount
 
@@ -190,9 +189,9 @@ class Section:
         """The value of the setting with this dotted name."""
         return attrgetter(name)(self)
 
-    def amounts_as_typed(self) -> dict[str, DoubtedNumber]:
+    def amounts_as_typed(self) -> dict[str, NumberAsTyped]:
         """The amounts of money that were given as text."""
-        return {e.name: e.value for e in self.entries() if isinstance(e.value, DoubtedNumber)}
+        return {e.name: e.value for e in self.entries() if isinstance(e.value, NumberAsTyped)}
 
     def changed(self) -> list[Entry]:
         """The settings that differ from their defaults."""

@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 
 from ssrd.errors import InputError
+from ssrd.settings.derived import with_fields
 from ssrd.settings.fields import Section, setting
+from ssrd.settings.figures import FIGURES
 
 AREA_UNITS = ("km2", "ha", "m2", "mi2", "acre", "ft2")
 MAX_ZONES = 5000
 
 
 @dataclass(frozen=True)
+@with_fields(str | None, {f.name: setting(None, f"Column of {f.column_of}") for f in FIGURES})
 class Columns(Section):
     """Each takes a header, `#3` for the third column, or `none`. An amount may be `A+B`."""
 
@@ -20,14 +23,6 @@ class Columns(Section):
     population: str | None = setting(None, "Column of inhabitants")
     density: str | None = setting(None, "Column of inhabitants per unit of area")
     demand: str | None = setting(None, "Column of yearly demand")
-    growth: str | None = setting(None, "Column of yearly growth rates of demand")
-    drift: str | None = setting(None, "Column of continuous growth rates, until the horizon")
-    volatility: str | None = setting(None, "Column of yearly volatilities of demand")
-    jump_rate: str | None = setting(None, "Column of spillover jumps a year")
-    launch_cost: str | None = setting(None, "Column of launch costs")
-    margin: str | None = setting(None, "Column of margins per unit of demand")
-    running_cost: str | None = setting(None, "Column of yearly running costs")
-    exit_cost: str | None = setting(None, "Column of the costs of closing")
     neighbours: str | None = setting(None, "Column of each region's neighbours")
     attraction: str | None = setting(None, "Column of what draws trips to a region, such as jobs")
     served: str | None = setting(None, "Column that marks the regions already served")
@@ -51,7 +46,6 @@ class Columns(Section):
     history: str | None = setting(None, "Column of demand in a long history table")
     one_of: str | None = setting(None, "Column whose label joins the options for one site")
     group: str | None = setting(None, "Column of the groups whose coverage is counted")
-    rival_chance: str | None = setting(None, "Column of the yearly chances that a rival enters")
     loser: str | None = setting(None, "Column of the regions that lose, in a table of overlaps")
     loses_to: str | None = setting(None, "Column of the regions that they lose to")
     share: str | None = setting(None, "Column of the shares that they lose")

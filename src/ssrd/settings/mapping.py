@@ -5,21 +5,22 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ssrd.errors import InputError
+from ssrd.settings.figures import BUSINESS_COLUMNS, COST_COLUMNS, FIGURES
 
 FILES = ("regions", "od", "history_file", "outlines", "overlaps")
 QUANTITIES = ("area", "density", "population", "demand")
 DETAILS = (
-    *("growth", "drift", "volatility", "jump_rate", "launch_cost", "opened", "served"),
-    *("lon", "lat", "after", "not_before", "no_later_than", "attraction"),
+    *(figure.name for figure in FIGURES if not figure.business_only),
+    *("opened", "served", "lon", "lat", "after", "not_before", "no_later_than", "attraction"),
 )
 LABELS = ("one_of", "group")
-BUSINESS_ROLES = ("margin", "running_cost", "exit_cost", "neighbours", "rival_chance", *LABELS)
+BUSINESS_ROLES = (*BUSINESS_COLUMNS, "neighbours", *LABELS)
 REGION_ROLES = ("name", "id", *QUANTITIES, *DETAILS, *BUSINESS_ROLES)
 TRIP_ROLES = (
     *("origin", "destination", "trips", "time", "year", "order"),
     *("origin_lon", "origin_lat", "destination_lon", "destination_lat"),
 )
-SUMMED_ROLES = ("population", "demand", "launch_cost", "running_cost", "exit_cost", "attraction")
+SUMMED_ROLES = ("population", "demand", *COST_COLUMNS, "attraction")
 
 
 def _own(roles: tuple[str, ...]) -> dict[str, str]:

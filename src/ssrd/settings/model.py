@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ssrd.settings.derived import with_fields
 from ssrd.settings.fields import MONEY, Section, setting
+from ssrd.settings.figures import FIGURES, MAX_AMOUNT, RegionFigure
 
 FAMILIES = ("gamma", "lognormal", "normal", "laplace", "none")
-MAX_AMOUNT = 1e15
 MAX_SEED = 2**32 - 1
 
 
@@ -57,7 +58,20 @@ class Spillover(Section):
         return value if isinstance(value, Mapping) else {"family": value}
 
 
+def _filling_blanks(figure: RegionFigure) -> float:
+    column = f"{'an' if figure.name[0] in 'aeiou' else 'a'} {figure.name}"
+    return setting(0.0, f"{figure.setting_label} without {column}", *figure.bounds, unit=MONEY)
+
+
+_COSTS_OF_FIGURES = {
+    figure.setting.removeprefix("costs."): _filling_blanks(figure)
+    for figure in FIGURES
+    if figure.setting.startswith("costs.")
+}
+
+
 @dataclass(frozen=True)
+@with_fields(float, _COSTS_OF_FIGURES)
 class Costs(Section):
     prefix = "costs."
     intra: float | None = setting(
@@ -70,9 +84,6 @@ class Costs(Section):
     inter_share: float = setting(0.15, "Cost per link, as a share of mean pair demand", 0, 100)
     launch: float = setting(
         0.0, "Cost of launching a region without a launch_cost", 0, MAX_AMOUNT, unit=MONEY
-    )
-    exit: float = setting(
-        0.0, "Cost of closing a region without an exit_cost", -MAX_AMOUNT, MAX_AMOUNT, unit=MONEY
     )
     overhead: float = setting(
         0.0, "Paid each year while any region is open", 0, MAX_AMOUNT, unit=MONEY

@@ -25,7 +25,7 @@ class Typed(NamedTuple):
     currency: str
 
 
-class DoubtedNumber(float):
+class NumberAsTyped(float):
     """A number that remembers how it was typed, in case that was meant otherwise."""
 
     text: str
@@ -64,7 +64,7 @@ def _is_surely_english(digits: str, currency: str, suffix: str) -> bool:
     return bool(suffix) or not currency
 
 
-def doubt_about(name: str, number: DoubtedNumber, currency: str | None) -> str | None:
+def typing_warning(name: str, number: NumberAsTyped, currency: str | None) -> str | None:
     """A warning if the text has another currency than the plan, or may have meant thousands."""
     typed = read_typed(number.text)
     assert typed is not None

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import ssrd
-from ssrd.app.config import compose_settings
 from ssrd.app.locations import group_options
 from ssrd.numerics.estimates import mean_and_error
 from ssrd.numerics.streams import Purpose
@@ -17,6 +16,7 @@ from ssrd.paper.lsmc.rules import fit_rules, fixed_rule, run_rules
 from ssrd.paper.paths import Paths
 from ssrd.paper.solvers.random_search import draw_sequence
 from ssrd.paper.valuer import Valuer
+from tests.commands import compose_settings
 from tests.problems import BARE, all_sequences, random_problem, still_city
 
 CHOICES = [

@@ -12,6 +12,7 @@ from ssrd.io import write_csv, write_text
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.report.export.maps import geojson_text
+from ssrd.settings.figures import MONEY_COLUMNS, RATE_COLUMNS
 from ssrd.settings.mapping import FILES
 
 _ENDINGS = dict(
@@ -22,8 +23,8 @@ _ENDINGS = dict(
     )
 )
 COLUMNS = (
-    *("demand", "margin", "launch_cost", "running_cost", "exit_cost", "served", "opened"),
-    *("growth", "drift", "volatility", "jump_rate", "rival_chance", "one_of", "group", "after"),
+    *("demand", *MONEY_COLUMNS, "served", "opened"),
+    *(*RATE_COLUMNS, "one_of", "group", "after"),
     *("not_before", "no_later_than", "neighbours", "population", "attraction", "area_km2"),
     *("lon", "lat"),
 )

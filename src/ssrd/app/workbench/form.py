@@ -10,15 +10,16 @@ from ssrd.app.choices import from_text, to_text
 from ssrd.app.studies.study import FILE_SETTINGS, Choices
 from ssrd.app.workbench.mapping import role_title
 from ssrd.errors import InputError, Question
-from ssrd.model.unused import SETTING_OF_COLUMN
 from ssrd.report.assumption_words import IN_REAL_DATA, PERCENTAGES, title_of
 from ssrd.settings import Settings
 from ssrd.settings.fields import Entry
+from ssrd.settings.figures import COST_SETTINGS, SETTING_OF_COLUMN
 from ssrd.settings.mapping import FileMapping
 
 ENTRIES = {entry.name: entry for entry in Settings().entries()}
+_COSTS = " ".join(each for each in COST_SETTINGS if each != "costs.exit")  # that goes with closable
 GROUPS = {
-    "Money": "margin costs.launch costs.intra cash discount_rate years currency start_year",
+    "Money": f"margin {_COSTS} cash discount_rate years currency start_year",
     "Tax, overhead and the end": "costs.overhead cost_growth tax_rate depreciation_years "
     "terminal_multiple flows_at",
     "Demand": "calibration.demand_per_person growth growth_years drift volatility correlation "

@@ -5,28 +5,24 @@ from dataclasses import dataclass
 
 from ssrd.app.studies.study import Choices
 from ssrd.errors import InputError
+from ssrd.settings.figures import FIGURES
 from ssrd.settings.mapping import SETTING_OF_ROLE, SUMMED_ROLES, FileMapping
 
 ROLE_TITLES = {
     "name": "Name",
     "id": "Code",
     "demand": "Yearly demand",
-    "margin": "Margin on one order",
-    "launch_cost": "Launch cost",
-    "running_cost": "Yearly running cost",
-    "exit_cost": "Cost of closing",
+    **{figure.name: figure.title for figure in FIGURES if figure.is_money},
     "served": "Open today",
     "opened": "Date opened",
     "lon": "Longitude",
     "lat": "Latitude",
-    "growth": "Yearly growth",
-    "drift": "Continuous growth",
+    **{figure.name: figure.title for figure in FIGURES if not figure.is_money},
     "after": "Launch after",
     "not_before": "Earliest launch",
     "no_later_than": "Latest launch",
     "one_of": "Option for site",
     "group": "Coverage group",
-    "rival_chance": "Chance of a rival",
     "attraction": "What draws trips",
     "area_km2": "Area in km²",
     "trips": "Trips or orders",

@@ -10,7 +10,7 @@ from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.folder import UPLOADS
 from ssrd.engines import assumed_settings
 from ssrd.errors import InputError, OpenQuestionsError
-from ssrd.model.unused import SETTING_OF_COLUMN, fills_every_row
+from ssrd.model.unused import fills_every_row
 from ssrd.report.page.render import (
     Context,
     comparison_context,
@@ -20,6 +20,7 @@ from ssrd.report.page.render import (
     templates,
 )
 from ssrd.results.result import Result
+from ssrd.settings.figures import SETTING_OF_COLUMN
 from ssrd.settings.mapping import FILES
 
 TABS = ("plan", "regions", "files", "scenarios", "funding", "review")

@@ -7,7 +7,6 @@ import numpy as np
 
 from ssrd.model.estimation.growth import SHORT_SERIES
 from ssrd.model.problem import Problem
-from ssrd.model.unused import SETTING_OF_COLUMN
 from ssrd.results.assumptions import (
     RUNGS,
     Assumption,
@@ -18,8 +17,8 @@ from ssrd.results.assumptions import (
 )
 from ssrd.results.decision import SettingValue
 from ssrd.settings import business
+from ssrd.settings.figures import FIGURES, TRIED_SHARE
 
-MONEY_RANGE = 0.2
 FEW_REGIONS = 20
 # What real data show, and so what every range must reach. docs/business.md has the sources.
 LEAST_RAMP_GAP, MOST_RAMP_GAP = 0.14, 0.22  # a first year's, below mature demand
@@ -84,12 +83,12 @@ def doubtful_assumptions(problem: Problem) -> Iterator[Assumption]:
     assumed = assumed_settings(problem)
     settings, horizon_years = problem.settings, problem.settings.horizon * problem.step_years
     assert settings.years is not None
-    for column in ("margin", "launch_cost", "running_cost"):
-        name, amounts = SETTING_OF_COLUMN[column], getattr(problem, column)
-        if getattr(problem.city, column) is not None and amounts.any():
-            yield replace(between(column, 1.0, 1 - MONEY_RANGE, 1 + MONEY_RANGE), relative=True)
-        elif amount := settings.get(name):
-            yield between(name, amount, amount * (1 - MONEY_RANGE), amount * (1 + MONEY_RANGE))
+    for figure in (each for each in FIGURES if each.tried):
+        low, high = 1 - figure.tried, 1 + figure.tried
+        if getattr(problem.city, figure.name) is not None and getattr(problem, figure.name).any():
+            yield replace(between(figure.name, 1.0, low, high), relative=True)
+        elif figure.setting and (amount := settings.get(figure.setting)):
+            yield between(figure.setting, amount, amount * low, amount * high)
     rate, years, ramp = settings.discount_rate, settings.years, settings.ramp_years
     yield between("discount_rate", rate, max(rate - 0.04, 0.0), min(rate + 0.08, 1.0))
     yield between("years", years, max(0.6 * years, horizon_years), min(1.4 * years, 100.0), 4)
@@ -166,7 +165,7 @@ def _finance_assumptions(
     settings = problem.settings
     if overhead := settings.costs.overhead:
         yield between(
-            "costs.overhead", overhead, overhead * (1 - MONEY_RANGE), overhead * (1 + MONEY_RANGE)
+            "costs.overhead", overhead, overhead * (1 - TRIED_SHARE), overhead * (1 + TRIED_SHARE)
         )
     if rate := settings.cost_growth:
         yield between("cost_growth", rate, rate - 0.02, rate + 0.02, 4)
@@ -177,7 +176,7 @@ def _finance_assumptions(
     if multiple := settings.terminal_multiple:
         yield between("terminal_multiple", multiple, multiple / 2, 1.5 * multiple, 4)
     if cash := settings.cash:
-        yield between("cash", cash, cash * (1 - MONEY_RANGE), cash * (1 + MONEY_RANGE), 4)
+        yield between("cash", cash, cash * (1 - TRIED_SHARE), cash * (1 + TRIED_SHARE), 4)
     if "max_risk" in assumed:
         yield between("max_risk", settings.max_risk, 0.05, 0.2, 1)
     if (years := settings.growth_years) and problem.growth.any():

@@ -27,6 +27,7 @@ from ssrd.results.sensitivity import (
     other_spillover,
     scaled,
 )
+from ssrd.settings.figures import FIGURES
 
 SHARE_PER_VARIATION = 0.004
 FEWEST_PATHS, MOST_PATHS = 64, 4096
@@ -76,9 +77,9 @@ def _variations(problem: Problem) -> Iterator[Varied]:
         return "your data" if from_data else "your setting"
 
     yield "Margin, or demand", share, source("margin", "margin"), scaled(problem, "margin")
-    for label, column in (("Launch costs", "launch_cost"), ("Running costs", "running_cost")):
-        if getattr(problem, column).any():
-            yield label, share, source(column, column), scaled(problem, column)
+    for cost in FIGURES:
+        if cost.is_cost and cost.tried and getattr(problem, cost.name).any():
+            yield cost.label, share, source(cost.name, cost.name), scaled(problem, cost.name)
     if problem.inter_cost:
         yield "Cost per link", share, source("costs.inter"), scaled(problem, "inter_cost")
     name, faster = ("drift", other_drift) if grows_by_drift(problem) else ("growth", _other_growth)

@@ -168,7 +168,7 @@ def _link(own: Any, answer: Any, rest: Any, combine: Any) -> Callable[..., Any]:
 recount = _ask_every_limit("recount", None)
 count = _ask_every_limit("count", None)
 bars = _ask_every_limit("bars", 0, operator.or_)
-objects = _ask_every_limit("objects", False)
+vetoes_row = _ask_every_limit("vetoes_row", False)
 breaks = _ask_every_limit("breaks", False)
 shortfall = _ask_every_limit("shortfall", 0.0, operator.add)
 shortfall_if = _ask_every_limit("shortfall_if", 0.0, operator.add)

@@ -19,7 +19,7 @@ from ssrd.model.arrays import Bools, Ints
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
 from ssrd.model.restrictions.neighbours import is_one_piece, steps_from
-from ssrd.numerics.compiled import part, routine, variable
+from ssrd.numerics.compiled import as_int64, part, routine
 
 
 class Contiguity(NamedTuple):
@@ -101,7 +101,7 @@ def _is_contiguous(problem: Problem, network: Bools) -> bool:
 
 @part
 def _bars(rule: Contiguity, tally: Tally, region: int, period: int, date: int) -> int:
-    """A closed region must border the network. What a closure does is left to `_objects`."""
+    """A closed region must border the network. What a closure does is left to `_vetoes_row`."""
     if not rule.required or tally.course[region, period] >= OPEN:
         return 0
     for border in range(rule.border_start[region], rule.border_start[region + 1]):
@@ -112,7 +112,7 @@ def _bars(rule: Contiguity, tally: Tally, region: int, period: int, date: int) -
 
 
 @part
-def _objects(
+def _vetoes_row(
     rule: Contiguity, tally: Tally, region: int, row: Ints, date: int, barred: Ints
 ) -> bool:
     """Whether `row` closes the region where others depend on it, which is then added to `barred`.
@@ -131,7 +131,7 @@ def _objects(
 @part
 def _breaks(rule: Contiguity, tally: Tally, date: int) -> bool:
     for period in range(date, len(tally.size) if rule.required else 0):
-        if not _is_connected(rule, tally, period, variable(NOBODY)):
+        if not _is_connected(rule, tally, period, as_int64(NOBODY)):
             return True
     return False
 
@@ -195,7 +195,7 @@ CONTIGUITY = Limit(
     warnings=_warnings,
     fault=_fault,
     bars=_bars,
-    objects=_objects,
+    vetoes_row=_vetoes_row,
     breaks=_breaks,
     promote=_promote,
 )

@@ -65,7 +65,7 @@ class Limit:
 
     # Compiled: what no course may do. A region's bars hold while the others keep their states.
     bars: Callable[..., int] | None = None  # (region, period, date) -> bits
-    objects: Callable[..., bool] | None = None  # (region, row, date, barred): see `contiguity`
+    vetoes_row: Callable[..., bool] | None = None  # (region, row, date, barred): see `contiguity`
     breaks: Callable[..., bool] | None = None  # (date), after several regions have moved
 
     # Compiled: what a course may fall short of, at a vast price, while the search finds its way.

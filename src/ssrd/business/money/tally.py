@@ -22,7 +22,7 @@ from ssrd.business.futures.rival import fill_left
 from ssrd.business.lists import list_of
 from ssrd.business.money.tables import Money
 from ssrd.model.arrays import Bools, Floats, Ints
-from ssrd.numerics.compiled import part, routine, variable, vector_part, vector_routine
+from ssrd.numerics.compiled import as_int64, part, routine, vector_part, vector_routine
 
 FLOWS, COSTS, WORK = range(3)
 """Entries of `Tally.totals`. WORK counts the steps of the search, in place of a clock."""
@@ -103,14 +103,14 @@ def first_launch(tally: Tally, region: int, date: int) -> int:
 @part
 def restate(money: Money, tally: Tally, region: int, states: Ints, date: int) -> None:
     """Give the region these states from `date` on."""
-    _count_switches(money, tally, region, date, variable(-1))
+    _count_switches(money, tally, region, date, as_int64(-1))
     if money.rival.is_set and tally.exposed[region]:
         fill_left(money.rival, region, states, date, tally.left)
         for period in range(date, len(money.costing)):
             tally.totals[FLOWS] += change_demand(money, tally, region, period, tally.left[period])
     for period in range(date, len(money.costing)):
         tally.totals[FLOWS] += change_state(money, tally, region, period, states[period])
-    _count_switches(money, tally, region, date, variable(1))
+    _count_switches(money, tally, region, date, as_int64(1))
     tally.totals[WORK] += len(states) - date
 
 
@@ -132,7 +132,7 @@ def recount(money: Money, growth: Floats, tally: Tally, date: int) -> None:
             for region in range(size):
                 later[region] = now[region] * factors[region]
     for region in range(size):
-        _count_switches(money, tally, region, date, variable(1))
+        _count_switches(money, tally, region, date, as_int64(1))
     tally.totals[WORK] += size * (len(money.costing) - date)
 
 
@@ -192,13 +192,13 @@ def change_demand(money: Money, tally: Tally, region: int, period: int, left: fl
         return 0.0
     change = change_by_rival(tally, region, period, state, left)
     if money.paired and state >= OPEN:
-        _spread_change(money, tally, region, period, variable(state), variable(CLOSED))
+        _spread_change(money, tally, region, period, as_int64(state), as_int64(CLOSED))
     tally.demand[period, region] = demand
     for age in range(money.earning.shape[1]):
         tally.worth[period, age, region] = money.earning[period, age, region] * demand
         tally.gain[period, age, region] += more * tally.own[period, age, region]
     if money.paired and state >= OPEN:
-        _spread_change(money, tally, region, period, variable(CLOSED), variable(state))
+        _spread_change(money, tally, region, period, as_int64(CLOSED), as_int64(state))
     tally.totals[WORK] += 1
     return change
 
@@ -210,7 +210,7 @@ def change_state(money: Money, tally: Tally, region: int, period: int, new: int)
     if old != new and max(old, new) >= OPEN:
         tally.size[period] += int(new >= OPEN) - int(old >= OPEN)
         if money.paired:
-            _spread_change(money, tally, region, period, variable(old), variable(new))
+            _spread_change(money, tally, region, period, as_int64(old), as_int64(new))
     tally.course[region, period] = new
     return change
 
@@ -274,6 +274,6 @@ def fill_period(money: Money, tally: Tally, period: int) -> float:
             # Its gain so far has its trips with the regions before it, so each pair counts once.
             flows, opened = flows + tally.gain[period, state - OPEN, region], opened + 1
             if money.paired:
-                _spread_change(money, tally, region, period, variable(CLOSED), variable(state))
+                _spread_change(money, tally, region, period, as_int64(CLOSED), as_int64(state))
     tally.size[period] = opened
     return float(flows - money.network_cost[period, opened])

@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from ssrd.business.review.events import Events, read_events
-from ssrd.business.review.position import COSTS, Position
+from ssrd.business.review.position import Position
 from ssrd.business.review.year import banked, expected_demand
 from ssrd.model.actuals import Actuals
 from ssrd.model.arrays import Floats
@@ -15,6 +15,7 @@ from ssrd.model.estimation.update import Beliefs, update_beliefs
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
 from ssrd.results.review import ADDED, CLOSED, OPEN, OPENED, UNOPENED, ReviewedRegion
+from ssrd.settings.figures import MONEY_COLUMNS, YEARLY_COSTS
 
 BAND = NormalDist().inv_cdf(0.95)
 FAR_OFF = 5  # times the expected demand, or a fifth of it: more likely a slip of units
@@ -42,7 +43,7 @@ def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
         cash = _estimated_cash(problem, events, costs, np.nan_to_num(performance, nan=1), warnings)
     added = tuple(site for site in actuals.sites if site.row is None)
     position = Position(events, beliefs.levels, beliefs.doubt, cash, costs, added)
-    warnings += _doubts(problem, events, actual, expected, costs)
+    warnings += _warnings(problem, events, actual, expected, costs)
     return Findings(events, actual, expected, beliefs, position, [*actuals.warnings, *warnings])
 
 
@@ -69,7 +70,7 @@ def _demands(problem: Problem, actuals: Actuals, events: Events) -> tuple[Floats
 
 def _actual_costs(problem: Problem, actuals: Actuals) -> dict[str, Floats]:
     """The columns that hold any, with NaN for the other regions."""
-    costs = {name: np.full(problem.size, np.nan) for name in COSTS}
+    costs = {name: np.full(problem.size, np.nan) for name in MONEY_COLUMNS}
     for site in actuals.sites:
         for name in site.figures.keys() & costs.keys() if site.row is not None else ():
             costs[name][site.row] = site.figures[name]
@@ -94,7 +95,7 @@ def _estimated_cash(
     return max(cash, 0.0)
 
 
-def _doubts(
+def _warnings(
     problem: Problem, events: Events, actual: Floats, expected: Floats, costs: dict[str, Floats]
 ) -> list[str]:
     city, settings, warnings = problem.city, problem.settings, []
@@ -110,14 +111,12 @@ def _doubts(
             "Check that it is a whole year's, in the study's units."
         )
     part_year = events.time_open(events.years - 1, events.years) % 1 > 0
-    if (
-        "running_cost" in costs
-        and (part_year := part_year & ~np.isnan(costs["running_cost"])).any()
-    ):
-        warnings.append(
-            f"{some_names(city, part_year)}: open for a part of the year, but running_cost is "
-            "taken for a whole year's."
-        )
+    for name in (name for name in YEARLY_COSTS if name in costs):
+        if (stated := part_year & ~np.isnan(costs[name])).any():
+            warnings.append(
+                f"{some_names(city, stated)}: open for a part of the year, but {name} is taken "
+                "for a whole year's."
+            )
     if problem.has_rival and np.isinf(events.rival).all():
         warnings.append(
             "No rival is taken to have come. If one has, say where in a column `rival`."

@@ -15,12 +15,9 @@ from ssrd.model.names import some_names
 from ssrd.model.overlap import capped
 from ssrd.model.problem import Problem
 from ssrd.settings.business import Doubt
+from ssrd.settings.figures import COST_COLUMNS, COST_SETTINGS, MONEY_COLUMNS
 
-COSTS = ("margin", "launch_cost", "running_cost", "exit_cost")
-_GROWING = ("launch_cost", "running_cost", "exit_cost")
-_GROWING_SETTINGS = tuple(
-    f"costs.{each}" for each in ("launch", "intra", "inter", "exit", "overhead")
-)
+_GROWING_SETTINGS = (*COST_SETTINGS, "costs.inter", "costs.overhead")
 # How the old files were read, and what the new table now holds.
 _SPENT = (
     *("columns.", "input.", "history.sheet", "history.where", "calibration.demand_per_person"),
@@ -107,9 +104,9 @@ def _left_by_rival(problem: Problem, events: Events) -> Floats:
 def _moved_costs(problem: Problem, position: Position) -> dict[str, Any]:
     """A blank stays one, and so stays with its setting. Actual costs are of the last year."""
     growth, columns = 1 + problem.settings.cost_growth, {}
-    for name in COSTS:
+    for name in MONEY_COLUMNS:
         values, actual = getattr(problem.city, name), position.costs.get(name)
-        yearly = growth if name in _GROWING else 1
+        yearly = growth if name in COST_COLUMNS else 1
         values = None if values is None else values * yearly**position.events.years
         if actual is not None:
             values = np.where(

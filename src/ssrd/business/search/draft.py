@@ -12,7 +12,7 @@ from ssrd.business.money.tables import Money
 from ssrd.business.money.tally import Tally, empty_tally, kept, recount, restate, value
 from ssrd.business.search.town import Town
 from ssrd.model.arrays import Floats, Ints
-from ssrd.numerics.compiled import natural, part, routine, variable
+from ssrd.numerics.compiled import as_int64, natural, part, routine
 
 SHORTFALL_PRICE = 1e3  # times `Money.scale`
 
@@ -52,7 +52,7 @@ class Draft(NamedTuple):
     held: Floats  # (N,) what each region's present states add
     offer: Floats  # (N, T + 2) what it would add if it next launched at a date, or never
     fallback: Floats  # (N,) its best offer at another date with room; NaN with no launch to yield
-    relieved: Floats  # (N,) its best offer among those that are fined, less the fines; or -inf
+    unfined_offer: Floats  # (N,) its best offer among those that are fined, less the fines; or -inf
     yielding: Floats  # (T + 1, T + 2) by a launch date and a claimant's: see `trades.py`
     barred: Ints  # (T + 1,) what the limits bar the responding region from
     onward: Floats  # (T + 2, states) the response's values
@@ -78,7 +78,7 @@ def empty_draft(town: Town, bounds: Bounds) -> Draft:
         held=np.zeros(size),
         offer=np.zeros((size, dates + 1)),
         fallback=np.zeros(size),
-        relieved=np.full(size, -np.inf),
+        unfined_offer=np.full(size, -np.inf),
         yielding=np.zeros((dates, dates + 1)),
         barred=np.zeros(dates, np.int64),
         onward=np.zeros((dates + 1, OPEN + ages)),
@@ -94,7 +94,7 @@ def empty_draft(town: Town, bounds: Bounds) -> Draft:
 def score(money: Money, draft: Draft, date: int) -> float:
     """What the search maximises."""
     fine = SHORTFALL_PRICE * money.scale * limits.shortfall(draft.bounds, draft.tally, date)
-    fine += strain_price(money, draft, variable(NOBODY), date)
+    fine += strain_price(money, draft, as_int64(NOBODY), date)
     charges: float = draft.charged[0] + fine
     return value(draft.tally) - charges
 
@@ -117,11 +117,11 @@ def assign(
 ) -> None:
     """Give the region these states from `date` on."""
     region, date = natural(region), natural(date)
-    _count_hurdles(hurdles, draft, region, date, variable(-1))
-    limits.count(draft.bounds, draft.tally, region, date, variable(-1))
+    _count_hurdles(hurdles, draft, region, date, as_int64(-1))
+    limits.count(draft.bounds, draft.tally, region, date, as_int64(-1))
     restate(town.money, draft.tally, region, states, date)
-    limits.count(draft.bounds, draft.tally, region, date, variable(1))
-    _count_hurdles(hurdles, draft, region, date, variable(1))
+    limits.count(draft.bounds, draft.tally, region, date, as_int64(1))
+    _count_hurdles(hurdles, draft, region, date, as_int64(1))
 
 
 @routine
@@ -132,7 +132,7 @@ def rebuild(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
     limits.recount(draft.bounds, draft.tally, date, hurdles.stress)
     draft.charged[0] = 0
     for region in range(len(draft.rank)):
-        _count_hurdles(hurdles, draft, region, date, variable(1))
+        _count_hurdles(hurdles, draft, region, date, as_int64(1))
 
 
 @part

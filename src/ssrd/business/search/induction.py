@@ -119,7 +119,7 @@ def _fine_offers(town: Town, draft: Draft, region: int, date: int) -> None:
         draft.offer[region, period] -= fines
         fines += _fine(town, draft, region, period, draft.tally.course[region, date - 1])
     draft.offer[region, never] = -fines
-    draft.relieved[region] = unfined if fines else -np.inf
+    draft.unfined_offer[region] = unfined if fines else -np.inf
 
 
 @routine

@@ -37,7 +37,7 @@ from ssrd.business.search.timing import retime
 from ssrd.business.search.town import Town
 from ssrd.business.search.trades import trade_places
 from ssrd.numerics.borrowing import borrowed
-from ssrd.numerics.compiled import kernel, large_part, natural, routine, variable
+from ssrd.numerics.compiled import as_int64, kernel, large_part, natural, routine
 
 EASED_RATES = (0.7, 3.0)
 
@@ -85,7 +85,7 @@ def revise(
             eased = EASED_RATES[stage] if stage < len(EASED_RATES) else np.inf
             draft.strain_rate[0] = min(eased, hurdles.strain_rate)
             _descend(town, hurdles, draft, date, start)
-            if not (is_eased and strain_price(money, draft, variable(NOBODY), date)):
+            if not (is_eased and strain_price(money, draft, as_int64(NOBODY), date)):
                 break
         draft.strain_rate[0] = hurdles.strain_rate
         if spills:
@@ -134,7 +134,7 @@ def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int) 
 def appraise(town: Town, hurdles: Hurdles, draft: Draft) -> tuple[float, float]:
     """The expected cash of `draft.tally.course` from today on, and its score."""
     town, hurdles, draft = borrowed(town), borrowed(hurdles), borrowed(draft)
-    today = variable(0)
+    today = as_int64(0)
     _set_charges(hurdles, draft, today, True)
     rebuild(town, hurdles, draft, today)
     return value(draft.tally), score(town.money, draft, today)

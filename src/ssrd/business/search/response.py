@@ -23,7 +23,7 @@ from ssrd.business.search.draft import (
 from ssrd.business.search.induction import adds, induct
 from ssrd.business.search.town import Town
 from ssrd.model.arrays import Ints
-from ssrd.numerics.compiled import large_part, natural, part, routine, variable
+from ssrd.numerics.compiled import as_int64, large_part, natural, part, routine
 
 NOISE = 1e-11  # of `Money.scale`: a smaller gain is rounding
 
@@ -69,7 +69,7 @@ def _improve(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int)
             return False
         else:
             _follow_choices(draft, before, date)
-        if not limits.objects(draft.bounds, draft.tally, region, draft.row, date, draft.barred):
+        if not limits.vetoes_row(draft.bounds, draft.tally, region, draft.row, date, draft.barred):
             assign(town, hurdles, draft, region, draft.row, date)
             draft.held[region] = best
             return True
@@ -92,7 +92,7 @@ def _best_option(
     date. None can add more than `most`. Returns what the row adds, or -inf if it is no better.
     """
     money, never = town.money, len(draft.barred)
-    bar = draft.held[region] - strain_price(money, draft, variable(NOBODY), date)
+    bar = draft.held[region] - strain_price(money, draft, as_int64(NOBODY), date)
     bar += _noise(town, bar)
     best, best_adds = -1, -np.inf
     for option in range(1 + 2 * (never + 1 - date)):

@@ -83,7 +83,7 @@ def _wanted_moves(town: Town, draft: Draft, region: int, date: int) -> int:
 @part
 def _by_withdrawing(draft: Draft, region: int, date: int) -> float:
     """What a region gains, mostly a loss, if another takes its place and keeps any rule for it."""
-    instead = draft.relieved[region] if draft.tally.course[region, date - 1] < OPEN else 0.0
+    instead = draft.unfined_offer[region] if draft.tally.course[region, date - 1] < OPEN else 0.0
     return float(max(instead, 0.0) - draft.held[region])
 
 

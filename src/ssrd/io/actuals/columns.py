@@ -7,6 +7,7 @@ from ssrd.io.wording.headers import Match, match
 from ssrd.io.wording.vocabulary import DATES, TRIP_WORDS
 from ssrd.io.wording.words import fold, mentions, word_set
 from ssrd.model.city import City
+from ssrd.settings.figures import MONEY_COLUMNS
 
 ROLES = ("name", "demand", "opened", "trips")
 EVENTS = ("opened", "closed", "rival")
@@ -53,7 +54,7 @@ def demand_merit(table: Table, column: int) -> Merit | None:
 
 
 def names_another_role(header: str) -> bool:
-    roles = (*EVENTS, "year", "margin", "launch_cost", "running_cost", "exit_cost", "lon", "lat")
+    roles = (*EVENTS, "year", *MONEY_COLUMNS, "lon", "lat")
     return mentions(header, _NOT_ACTUAL) or any(match(header, role) for role in roles)
 
 

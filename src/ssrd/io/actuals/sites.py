@@ -8,7 +8,7 @@ import numpy as np
 
 from ssrd.io.actuals.columns import EVENTS, column_of
 from ssrd.io.messages import listed, quoted
-from ssrd.io.regions.amounts import read_amounts, read_rates
+from ssrd.io.regions.amounts import read_amounts, read_figure
 from ssrd.io.regions.dates import read_times
 from ssrd.io.regions.served import yes_or_no
 from ssrd.io.tables.numerals import DASHES, Kind, read_numbers
@@ -17,8 +17,8 @@ from ssrd.io.tables.zones import UNKNOWN, keys_of, row_of, unknown_region
 from ssrd.model.actuals import UNDATED, SiteActuals
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
+from ssrd.settings.figures import FIGURE_NAMED, MONEY_COLUMNS
 
-COSTS = ("margin", "launch_cost", "running_cost", "exit_cost")
 _OF_A_CANDIDATE = ("forecast", "population", "lon", "lat", "growth", "rival_chance")
 _LABELS = ("one_of", "group", "neighbours")
 
@@ -27,8 +27,10 @@ def read_sites(
     table: Table, city: City, name: int, demand: int | None, taken: tuple[int, ...] = ()
 ) -> list[SiteActuals]:
     """`taken` are columns that the caller reads."""
-    roles = (*EVENTS, *COSTS, *_OF_A_CANDIDATE, *_LABELS)
-    found = {role: column_of(table, role, city if role in COSTS else None) for role in roles}
+    roles = (*EVENTS, *MONEY_COLUMNS, *_OF_A_CANDIDATE, *_LABELS)
+    found = {
+        role: column_of(table, role, city if role in MONEY_COLUMNS else None) for role in roles
+    }
     chosen = {role: column for role, column in found.items() if column is not None}
     read = {name, demand, *taken, *chosen.values()}
     if unread := [table.headers[c] for c in table.columns if c not in read and table.sample(c)]:
@@ -36,7 +38,9 @@ def read_sites(
     amounts = None if demand is None else _figures(table, {"demand": demand}, "demand")
     events = {role: read_events(table, chosen[role]) for role in EVENTS if role in chosen}
     figures = {
-        role: _figures(table, chosen, role) for role in chosen if role in (*COSTS, *_OF_A_CANDIDATE)
+        role: _figures(table, chosen, role)
+        for role in chosen
+        if role in (*MONEY_COLUMNS, *_OF_A_CANDIDATE)
     }
     sites, seen_in = [], dict[int | str, str]()
     for place, cells in enumerate(table.rows):
@@ -94,8 +98,8 @@ def _figures(table: Table, columns: dict[str, int], role: str) -> Floats:
         values = None
     elif role in ("lon", "lat"):
         values = read_numbers(table, columns[role], Kind.SMALL, (-180, 180), required=False)
-    elif role in ("growth", "rival_chance"):
-        values = read_rates(table, columns, role, Kind.RATE)
+    elif role in FIGURE_NAMED:
+        values = read_figure(table, columns, FIGURE_NAMED[role])
     else:
         values = read_amounts(table, columns, role)
     return np.full(len(table.rows), np.nan) if values is None else values

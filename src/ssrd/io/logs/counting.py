@@ -12,7 +12,7 @@ import numpy as np
 
 from ssrd.io.formats.frames import create_table, database
 from ssrd.io.formats.grid import to_cell
-from ssrd.io.logs.doubts import doubt_rows
+from ssrd.io.logs.count_warnings import warn_of_rows
 from ssrd.io.logs.parts import TripLog, create_view, mended
 from ssrd.io.logs.period import YEAR, Days, Period, find_period, whole_years
 from ssrd.io.logs.placing import place_points
@@ -154,7 +154,7 @@ class _Tally:
         daily = self._count("FROM placed")
         if not self._rows:
             raise log.messages.error("has no trips.")
-        if doubt_rows(log, connection, self._rows):
+        if warn_of_rows(log, connection, self._rows):
             daily = self._count(_EACH_ORDER_ONCE)
         self._dropped = {"no count": self._rows - sum(counted for *_, counted in daily)}
         self._days, self._daily_rows = _dated(daily)

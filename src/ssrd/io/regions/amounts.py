@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ssrd.errors import InputError, pasted
-from ssrd.io.regions.doubts import YEARLY_AMOUNTS
+from ssrd.io.regions.unit_warnings import YEARLY_AMOUNTS
 from ssrd.io.tables.choosing import parts_of
 from ssrd.io.tables.numerals import DASHES, Kind, add_parts, is_blank, read_numbers
 from ssrd.io.tables.table import Table
@@ -14,8 +14,15 @@ from ssrd.io.wording import periods, units
 from ssrd.model.arrays import Floats
 from ssrd.model.calibration import RANGES
 from ssrd.model.city import City
+from ssrd.settings.figures import FIGURE_NAMED, MAX_AMOUNT, RegionFigure, Unit
 from ssrd.settings.mapping import BUSINESS_ROLES, LABELS
-from ssrd.settings.model import MAX_AMOUNT
+
+
+def read_figure(table: Table, columns: dict[str, int], figure: RegionFigure) -> Floats | None:
+    if figure.is_money:
+        return read_amounts(table, columns, figure.name)
+    kind = Kind.RATE if figure.unit is Unit.RATE else Kind.SMALL
+    return _read_rates(table, columns, figure.name, kind)
 
 
 def read_amounts(
@@ -35,7 +42,7 @@ def _read_part(table: Table, column: int, role: str, required: bool) -> Floats:
         factor *= _to_yearly(table, column, role)
     table.note_unit(role, "a year" if role in YEARLY_AMOUNTS and factor == 1 else "")
     table.note_unit(role, f"times {factor:,.10g}" if factor != 1 else "")
-    bounds = (-MAX_AMOUNT if role == "exit_cost" else 0, MAX_AMOUNT)
+    bounds = (RANGES[role][0] if role in RANGES else 0, MAX_AMOUNT)
     return read_numbers(table, column, bounds=bounds, required=required) * factor
 
 
@@ -59,7 +66,7 @@ def _warn_of_short_period(table: Table, column: int, role: str) -> None:
     )
 
 
-def read_rates(table: Table, columns: dict[str, int], role: str, kind: Kind) -> Floats | None:
+def _read_rates(table: Table, columns: dict[str, int], role: str, kind: Kind) -> Floats | None:
     if role not in columns:
         return None
     if periods.is_less_than_yearly(table.headers[columns[role]]):
@@ -111,17 +118,14 @@ def _business_column(table: Table, columns: dict[str, int], role: str, city: Cit
         return read_region_lists(table, column, city)
     if role in LABELS:  # `NA` may well be a label
         return tuple("" if cell in DASHES else str(cell) for cell in table.cells(column))
-    if role == "rival_chance":
-        chances = read_rates(table, columns, role, Kind.RATE)
-        table.messages.raise_faults()
-        return chances
-    if units.is_percent(table.headers[column]):
+    figure = FIGURE_NAMED[role]
+    if figure.is_money and units.is_percent(table.headers[column]):
         raise table.messages.error(
             f"column {table.title(column)} is a percentage, but {role} is an amount of money. "
             f"Convert it, or set {pasted(f'columns.{role}', 'none')}."
         )
-    amounts = read_amounts(table, columns, role)
+    values = read_figure(table, columns, figure)
     table.messages.raise_faults()
-    if not table.settings.is_business:
+    if figure.is_money and not table.settings.is_business:
         table.messages.raise_questions()
-    return amounts
+    return values

@@ -10,9 +10,9 @@ import numpy as np
 from ssrd.io.formats.grid import looks_numeric
 from ssrd.io.messages import listed, plural
 from ssrd.io.regions.dates import holds_dates
-from ssrd.io.regions.doubts import doubt_units
-from ssrd.io.regions.served import doubt_served, holds_statuses
+from ssrd.io.regions.served import holds_statuses, warn_of_served
 from ssrd.io.regions.sizes import stated_area_unit
+from ssrd.io.regions.unit_warnings import warn_of_units
 from ssrd.io.tables.choosing import Merit, choose
 from ssrd.io.tables.contents import Contents, contents
 from ssrd.io.tables.numerals import Kind, is_blank, rough_numbers
@@ -22,6 +22,7 @@ from ssrd.io.wording import periods, units
 from ssrd.io.wording.headers import Match, essence, match
 from ssrd.io.wording.vocabulary import MONEY_OR_DEMAND, NAME_WORDS, PEOPLE, ROLES, SITES, TRIP_WORDS
 from ssrd.io.wording.words import fold, mentions, squash, word_set, year_in
+from ssrd.settings.figures import MONEY_COLUMNS
 from ssrd.settings.mapping import BUSINESS_ROLES, DETAILS, QUANTITIES
 
 _UNDATED = 9999
@@ -83,8 +84,8 @@ def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, 
     taken = table.assigned
     unused = [column for column in table.columns if column not in taken]
     _warn_of_unused(table, columns, unused)
-    doubt_served(table, columns, unused)
-    doubt_units(table, columns)
+    warn_of_served(table, columns, unused)
+    warn_of_units(table, columns)
     return columns
 
 
@@ -221,10 +222,10 @@ def _looks_like_money_or_demand(table: Table, column: int) -> bool:
 
 def _warn_of_unused(table: Table, chosen: dict[str, int], unused: list[int]) -> None:
     if costly := [table.headers[c] for c in unused if _looks_like_money_or_demand(table, c)]:
+        *others, last = (f"columns.{role}" for role in ("demand", *MONEY_COLUMNS))
         table.messages.warn(
             f"{plural('column', len(costly))} {listed(costly)} may hold money or demand, and "
-            "took no part. To use one, name it with columns.demand, columns.margin, "
-            "columns.launch_cost, columns.running_cost or columns.exit_cost. Join several "
+            f"took no part. To use one, name it with {', '.join(others)} or {last}. Join several "
             "with + to add them up."
         )
     growing = [table.headers[c] for c in unused if mentions(table.headers[c], _GROWTH)]

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ssrd.io.formats.sheets import read_grid
 from ssrd.io.messages import Messages, counted, listed, quoted, total_text
 from ssrd.io.regions.amounts import (
     read_amounts,
-    read_rates,
+    read_figure,
     read_region_lists,
     with_business_columns,
 )
@@ -37,9 +37,9 @@ from ssrd.io.wording.headers import Match, match
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.settings import Settings
+from ssrd.settings.figures import FIGURES, MAX_AMOUNT
 from ssrd.settings.inputs import MAX_ZONES
 from ssrd.settings.mapping import QUANTITIES, REGION_ROLES
-from ssrd.settings.model import MAX_AMOUNT
 
 MOST_INDICATORS = 200
 MOST_LINES = 2**20  # a spreadsheet may export all its empty rows
@@ -205,17 +205,19 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint], ha
         np.array([footprint.area_km2 for footprint in footprints]) if drawn else None,
     )
     lon, lat = _centers(table, columns, footprints)
+    demand = read_amounts(table, columns, "demand", required=not has_od)
+    figures: dict[str, Any] = {
+        figure.name: read_figure(table, columns, figure)
+        for figure in FIGURES
+        if not figure.business_only
+    }
     city = City(
         names,
         area_km2=area,
         population=population,
-        demand=read_amounts(table, columns, "demand", required=not has_od),
-        growth=read_rates(table, columns, "growth", Kind.RATE),
+        demand=demand,
         opened=read_openings(table, columns.get("opened")),
-        drift=read_rates(table, columns, "drift", Kind.RATE),
-        volatility=read_rates(table, columns, "volatility", Kind.RATE),
-        jump_rate=read_rates(table, columns, "jump_rate", Kind.SMALL),
-        launch_cost=read_amounts(table, columns, "launch_cost"),
+        **figures,
         attraction=read_amounts(table, columns, "attraction"),
         lon=lon,
         lat=lat,

@@ -43,7 +43,7 @@ def holds_statuses(table: Table, column: int) -> bool:
     )
 
 
-def doubt_served(table: Table, chosen: dict[str, int], unused: list[int]) -> None:
+def warn_of_served(table: Table, chosen: dict[str, int], unused: list[int]) -> None:
     """An unread column of open regions would have the plan launch them again."""
     if "served" in chosen or table.is_set("served") or table.settings.served is not None:
         return

@@ -16,7 +16,7 @@ from ssrd.io.messages import listed, quoted
 from ssrd.io.tables.table import Table
 from ssrd.io.wording.units import is_percent
 from ssrd.model.arrays import Floats
-from ssrd.settings.model import MAX_AMOUNT
+from ssrd.settings.figures import MAX_AMOUNT
 
 DASHES = frozenset(("", "-", "--", "–", "—", "−", "."))
 BLANKS = DASHES | {

@@ -50,7 +50,7 @@ def read_long(table: Table, keys: Sequence[Labelling]) -> Trips:
     trips = np.ones(len(table.rows)) if value is None else read_values(table, value)
     if value is not None:
         _warn_if_not_yearly(table, value)
-        _doubt_counts(table, ends, value, trips)
+        _warn_of_counts(table, ends, value, trips)
     trips, last = np.nan_to_num(trips), table.rows[-1]
     if not (last[origin] or last[destination]) and is_sum(trips[-1], trips[:-1]):
         table, trips = table.without([len(trips) - 1], "a total"), trips[:-1]
@@ -64,7 +64,7 @@ def read_long(table: Table, keys: Sequence[Labelling]) -> Trips:
     return flows.without_totals(table.messages)
 
 
-def _doubt_counts(table: Table, ends: tuple[int, int], value: int, trips: Floats) -> None:
+def _warn_of_counts(table: Table, ends: tuple[int, int], value: int, trips: Floats) -> None:
     """Pairs that repeat under a vague header may be single trips, with their fares or items."""
     if table.fixed("trips") or mentions(table.headers[value], TRIP_WORDS):
         return

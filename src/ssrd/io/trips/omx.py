@@ -10,7 +10,7 @@ from ssrd.io.formats.grid import to_cell
 from ssrd.io.messages import Messages, listed, quoted
 from ssrd.io.tables.zones import Labelling, coverage
 from ssrd.io.trips.trips import Trips, check_zone_count
-from ssrd.settings.model import MAX_AMOUNT
+from ssrd.settings.figures import MAX_AMOUNT
 
 
 def read_omx(

@@ -7,7 +7,7 @@ import numpy as np
 
 from ssrd.io.messages import Messages, listed, quoted, total_text
 from ssrd.io.trips.trips import Trips, check_zone_count
-from ssrd.settings.model import MAX_AMOUNT
+from ssrd.settings.figures import MAX_AMOUNT
 
 _TAG = re.compile(r"<([^>]*)>(.*)")
 _ORIGIN = re.compile(r"origin\s*(\d{1,15})\b", re.IGNORECASE)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ssrd.io.wording.words import word_set
+from ssrd.settings.figures import FIGURES
 
 
 @dataclass(frozen=True)
@@ -107,38 +108,14 @@ ROLES = {
         "demand bedarf nachfrage demande demanda domanda vraag 需求 需求量",
         f"{_STATISTICS.replace(' per ', ' ')} drift volatility",
     ),
-    "drift": _role(
-        "drift mu μ driftrate demanddrift demandgrowth demandgrowthrate 漂移率 需求增长率"
-    ),
-    "growth": _role(
-        "growth growthrate demandgrowth demandgrowthrate ordergrowth ordersgrowth yoygrowth "
-        "growthyoy growthpa cagr wachstum croissance crecimiento 增长率 需求增长率"
-    ),
+    **{figure.name: _role(figure.headers) for figure in FIGURES},
     "opened": _role(
         "opened openedon openedin dateopened opendate openingdate opening opensince launchdate "
         "eroffnet eroffnung ouverture apertura 开业日期"
     ),
-    "volatility": _role(
-        "volatility sigma σ demandvolatility volatilitat volatilite volatilidad volatilita 波动率"
-    ),
-    "jump_rate": _role("jumprate jumpintensity lambda λ 跳跃率 跳跃强度"),
-    "launch_cost": _role(
-        "launchcost launchcosts setupcost openingcost startupcost startkosten coutlancement "
-        "costelanzamiento 启动成本 开通成本"
-    ),
-    "margin": _role(
-        "margin unitmargin contributionmargin marginorder margintrip marginride margindelivery "
-        "marginunit deckungsbeitrag marge margen 单位毛利"
-    ),
-    "running_cost": _role(
-        "runningcost runningcosts operatingcost operatingcosts fixedcost fixedcosts opex "
-        "betriebskosten 运营成本"
-    ),
-    "exit_cost": _role("exitcost exitcosts closingcost closingcosts closurecost 退出成本"),
     "neighbours": _role("neighbours neighbors borders adjacent nachbarn voisins vecinos 相邻"),
     "one_of": _role("oneof eitheror"),
     "group": _role("group coveragegroup equitygroup equityzone gruppe groupe grupo"),
-    "rival_chance": _role("rivalchance competitorchance rivalprobability"),
     "closed": _role(
         "closed closedon closedin dateclosed closingdate closure closedate geschlossen"
     ),

@@ -17,7 +17,7 @@ from ssrd.paper.payoff import Payoff
 ROUNDING = 1e-11
 
 
-class Board(NamedTuple):
+class Slate(NamedTuple):
     """The problem as the moves read it, and the plan that they are made on."""
 
     arrivals: Floats  # (N, N) the transposed OD matrix
@@ -36,9 +36,9 @@ class Board(NamedTuple):
     saved: Ints  # (N,)
 
 
-def empty_board(problem: Problem) -> Board:
+def empty_slate(problem: Problem) -> Slate:
     size, slots, limits = problem.size, problem.settings.horizon + 3, problem.limits
-    return Board(
+    return Slate(
         arrivals=np.ascontiguousarray(problem.trips.T),
         step_growth=np.array(
             [list(map(problem.step_growth, problem.jumps.intensities(n))) for n in range(size + 1)]
@@ -58,76 +58,76 @@ def empty_board(problem: Problem) -> Board:
     )
 
 
-def improve_plan(board: Board, payoff: Payoff, slots: Ints, regions: Ints, budget: float) -> None:
-    """Descend from `slots`, trying `regions` in their order. The result is left on the board."""
-    board.slot[:] = slots
-    members = np.arange(len(board.filled))[:, None] == slots
-    board.reach[:] = members @ board.arrivals
-    board.filled[:] = members.sum(axis=1)
-    board.launch_cost[:] = members @ payoff.launch_cost
-    board.score[:] = np.inf, 0, 0
-    _descend(board, payoff, regions, float(budget))
+def improve_plan(slate: Slate, payoff: Payoff, slots: Ints, regions: Ints, budget: float) -> None:
+    """Descend from `slots`, trying `regions` in their order. The result is left on the slate."""
+    slate.slot[:] = slots
+    members = np.arange(len(slate.filled))[:, None] == slots
+    slate.reach[:] = members @ slate.arrivals
+    slate.filled[:] = members.sum(axis=1)
+    slate.launch_cost[:] = members @ payoff.launch_cost
+    slate.score[:] = np.inf, 0, 0
+    _descend(slate, payoff, regions, float(budget))
 
 
 @vector_part
-def _shift(board: Board, payoff: Payoff, region: int, slot: int) -> None:
-    old, arrivals = board.slot[region], board.arrivals[region]
-    left, joined = board.reach[old], board.reach[slot]
+def _shift(slate: Slate, payoff: Payoff, region: int, slot: int) -> None:
+    old, arrivals = slate.slot[region], slate.arrivals[region]
+    left, joined = slate.reach[old], slate.reach[slot]
     for origin in range(len(arrivals)):
         left[origin] -= arrivals[origin]
         joined[origin] += arrivals[origin]
-    board.filled[old] -= 1
-    board.filled[slot] += 1
-    board.launch_cost[old] -= payoff.launch_cost[region]
-    board.launch_cost[slot] += payoff.launch_cost[region]
-    board.slot[region] = slot
+    slate.filled[old] -= 1
+    slate.filled[slot] += 1
+    slate.launch_cost[old] -= payoff.launch_cost[region]
+    slate.launch_cost[slot] += payoff.launch_cost[region]
+    slate.slot[region] = slot
 
 
 @vector_part
-def _value(board: Board, payoff: Payoff) -> float:
-    growth, toward_network = board.scratch[0], board.scratch[1]
+def _value(slate: Slate, payoff: Payoff) -> float:
+    growth, toward_network = slate.scratch[0], slate.scratch[1]
     for origin in range(len(growth)):
-        growth[origin], toward_network[origin] = 1, board.reach[0, origin]
-    value, size = 0.0, board.filled[0]
+        growth[origin], toward_network[origin] = 1, slate.reach[0, origin]
+    value, size = 0.0, slate.filled[0]
     for date in range(len(payoff.earn)):
-        added, reach = board.filled[date + 1], board.reach[date + 1]
-        factor, before, after = board.step_growth[size + added, min(added, 1)], 0.0, 0.0
+        added, reach = slate.filled[date + 1], slate.reach[date + 1]
+        factor, before, after = slate.step_growth[size + added, min(added, 1)], 0.0, 0.0
         for origin in range(len(growth)):
             old, new = toward_network[origin], toward_network[origin] + reach[origin]
-            before += growth[origin] * old if board.slot[origin] <= date else 0.0
-            after += growth[origin] * new if board.slot[origin] <= date + 1 else 0.0
+            before += growth[origin] * old if slate.slot[origin] <= date else 0.0
+            after += growth[origin] * new if slate.slot[origin] <= date + 1 else 0.0
             toward_network[origin] = new
             growth[origin] *= factor[origin]
         value += payoff.earn[date] * after - payoff.forgo[date] * before
-        value -= payoff.network_cost[date, size, min(added, board.capacity)]
-        value -= payoff.discount[date] * board.launch_cost[date + 1]
+        value -= payoff.network_cost[date, size, min(added, slate.capacity)]
+        value -= payoff.discount[date] * slate.launch_cost[date + 1]
         size += added
     return value
 
 
 @part
-def _faults(board: Board) -> int:
+def _faults(slate: Slate) -> int:
     """Regions past the capacity, broken orders or timing, and a portfolio at all T + 1 dates."""
-    never, faults, no_empty_date = len(board.filled) - 1, 0, True
+    never, faults, no_empty_date = len(slate.filled) - 1, 0, True
     for slot in range(1, never):
-        faults += max(0, board.filled[slot] - board.capacity)
-        no_empty_date = no_empty_date and board.filled[slot] > 0
-        if board.consecutive and slot > 1 and board.filled[slot] and not board.filled[slot - 1]:
+        faults += max(0, slate.filled[slot] - slate.capacity)
+        no_empty_date = no_empty_date and slate.filled[slot] > 0
+        if slate.consecutive and slot > 1 and slate.filled[slot] and not slate.filled[slot - 1]:
             faults += 1
-    for pair in range(len(board.order)):
-        first, then = board.slot[board.order[pair, 0]], board.slot[board.order[pair, 1]]
+    for pair in range(len(slate.order)):
+        first, then = slate.slot[slate.order[pair, 0]], slate.slot[slate.order[pair, 1]]
         faults += first - then + 1 if first >= then and then != never else 0
     return faults + 1 if no_empty_date else faults
 
 
 @part
-def _is_better(board: Board, payoff: Payoff) -> bool:
-    """Score the plan on the board, and keep the score if it beats the last one kept."""
-    score, faults = board.score, _faults(board)
+def _is_better(slate: Slate, payoff: Payoff) -> bool:
+    """Score the plan on the slate, and keep the score if it beats the last one kept."""
+    score, faults = slate.score, _faults(slate)
     score[2] += 1
     if faults > score[0]:
         return False
-    value = _value(board, payoff)
+    value = _value(slate, payoff)
     if faults == score[0] and value <= score[1] + ROUNDING * abs(score[1]) + 1e-300:
         return False
     score[0], score[1] = faults, value
@@ -135,56 +135,56 @@ def _is_better(board: Board, payoff: Payoff) -> bool:
 
 
 @part
-def _try_exchange(board: Board, payoff: Payoff, region: int, slot: int, partner: int) -> bool:
+def _try_exchange(slate: Slate, payoff: Payoff, region: int, slot: int, partner: int) -> bool:
     """Move `region` to `slot`, and `partner`, unless it is -1, the other way."""
-    home = board.slot[region]
-    if home == slot or not board.first[region] <= slot <= board.last[region]:
+    home = slate.slot[region]
+    if home == slot or not slate.first[region] <= slot <= slate.last[region]:
         return False
-    if partner >= 0 and not board.first[partner] <= home <= board.last[partner]:
+    if partner >= 0 and not slate.first[partner] <= home <= slate.last[partner]:
         return False
-    _shift(board, payoff, region, slot)
+    _shift(slate, payoff, region, slot)
     if partner >= 0:
-        _shift(board, payoff, partner, home)
-    if _is_better(board, payoff):
+        _shift(slate, payoff, partner, home)
+    if _is_better(slate, payoff):
         return True
-    _shift(board, payoff, region, home)
+    _shift(slate, payoff, region, home)
     if partner >= 0:
-        _shift(board, payoff, partner, slot)
+        _shift(slate, payoff, partner, slot)
     return False
 
 
 @part
-def _try_portfolio(board: Board, payoff: Payoff, source: int, target: int, merge: bool) -> bool:
+def _try_portfolio(slate: Slate, payoff: Payoff, source: int, target: int, merge: bool) -> bool:
     """Merge one slot into another, or swap the two: a retiming if `target` is empty."""
-    for region in range(len(board.slot)):
-        slot = board.saved[region] = board.slot[region]
+    for region in range(len(slate.slot)):
+        slot = slate.saved[region] = slate.slot[region]
         moved = target if slot == source else source if slot == target and not merge else slot
-        if moved != slot and board.first[region] <= moved <= board.last[region]:
-            _shift(board, payoff, region, moved)
-    if _is_better(board, payoff):
+        if moved != slot and slate.first[region] <= moved <= slate.last[region]:
+            _shift(slate, payoff, region, moved)
+    if _is_better(slate, payoff):
         return True
-    for region in range(len(board.slot)):
-        if board.slot[region] != board.saved[region]:
-            _shift(board, payoff, region, board.saved[region])
+    for region in range(len(slate.slot)):
+        if slate.slot[region] != slate.saved[region]:
+            _shift(slate, payoff, region, slate.saved[region])
     return False
 
 
 @kernel
-def _descend(board: Board, payoff: Payoff, regions: Ints, budget: float) -> None:
-    never, alone, improved = len(board.filled) - 1, -1, _is_better(board, payoff)
+def _descend(slate: Slate, payoff: Payoff, regions: Ints, budget: float) -> None:
+    never, alone, improved = len(slate.filled) - 1, -1, _is_better(slate, payoff)
     while improved:
         improved = False
         for place, region in enumerate(regions):
             for partner in regions[:place]:
-                if board.score[2] < budget:
-                    improved |= _try_exchange(board, payoff, region, board.slot[partner], partner)
+                if slate.score[2] < budget:
+                    improved |= _try_exchange(slate, payoff, region, slate.slot[partner], partner)
             for slot in range(1, never + 1):
-                if board.score[2] < budget and (
-                    slot == never or board.filled[slot] < board.capacity
+                if slate.score[2] < budget and (
+                    slot == never or slate.filled[slot] < slate.capacity
                 ):
-                    improved |= _try_exchange(board, payoff, region, slot, alone)
+                    improved |= _try_exchange(slate, payoff, region, slot, alone)
         for source in range(1, never + 1):
             for target in range(1, never + 1):
                 for merge in (False, True):
-                    if board.score[2] < budget and source != target and board.filled[source]:
-                        improved |= _try_portfolio(board, payoff, source, target, merge)
+                    if slate.score[2] < budget and source != target and slate.filled[source]:
+                        improved |= _try_portfolio(slate, payoff, source, target, merge)

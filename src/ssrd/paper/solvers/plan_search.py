@@ -7,7 +7,7 @@ import numpy as np
 from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, Schedule, sequence_of_dates
-from ssrd.paper.fixed.moves import empty_board, improve_plan
+from ssrd.paper.fixed.moves import empty_slate, improve_plan
 from ssrd.paper.payoff import Payoff
 
 DESCENT_WORK = 1e9  # between two looks at the clock
@@ -19,7 +19,7 @@ class PlanSearch:
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
-        self._board = empty_board(problem)
+        self._slate = empty_slate(problem)
         self._regions = np.array(problem.candidates)
         self._never = problem.settings.horizon + 2
         self.evaluations = 0
@@ -38,25 +38,25 @@ class PlanSearch:
         improved: Callable[[float], None] = lambda value: None,
     ) -> list[LaunchSequence]:
         """The feasible local optima, best first. `allowance` gives the evaluations left."""
-        board, optima = self._board, dict[LaunchSequence, float]()
-        most = DESCENT_WORK / board.reach.size
+        slate, optima = self._slate, dict[LaunchSequence, float]()
+        most = DESCENT_WORK / slate.reach.size
         pending, current, score, stale = list(starts), starts[0], (-np.inf, -np.inf), 0
         while pending or allowance() > 0:
             slots = pending.pop() if pending else self._kick(current)
-            if board.consecutive:
+            if slate.consecutive:
                 slots = self._without_gaps(slots)
-            slots = np.clip(slots, board.first, board.last)
+            slots = np.clip(slots, slate.first, slate.last)
             budget = min(allowance(), most)
-            improve_plan(board, payoff, slots, self._rng.permutation(self._regions), budget)
-            faults, value, spent = board.score.tolist()
+            improve_plan(slate, payoff, slots, self._rng.permutation(self._regions), budget)
+            faults, value, spent = slate.score.tolist()
             self.evaluations += int(spent)
             if spent >= most and allowance() > 0:
-                pending.append(board.slot.copy())
+                pending.append(slate.slot.copy())
             stale += 1
             if (-faults, value - 1e-10 * abs(value)) > score or stale > PATIENCE:
-                current, score, stale = board.slot.copy(), (-faults, value), 0
+                current, score, stale = slate.slot.copy(), (-faults, value), 0
             if not faults:
-                sequence = sequence_of_dates(self._problem, board.slot - 1)
+                sequence = sequence_of_dates(self._problem, slate.slot - 1)
                 optima[sequence] = max(value, optima.get(sequence, -np.inf))
                 improved(value)
         return sorted(optima, key=lambda sequence: -optima[sequence])
@@ -77,7 +77,7 @@ class PlanSearch:
 
     def _scatter(self, slots: Ints) -> Ints:
         regions = self._some()
-        slots[regions] = self._rng.integers(1, self._board.last[regions] + 1)
+        slots[regions] = self._rng.integers(1, self._slate.last[regions] + 1)
         return slots
 
     def _rotate(self, slots: Ints) -> Ints:
@@ -102,7 +102,7 @@ class PlanSearch:
         """Take places from one date and give them to another; those between move along."""
         places = np.sort(slots[self._regions])
         start = self._rng.integers(len(places))
-        target = self._rng.integers(1, self._board.last.max() + 1)
+        target = self._rng.integers(1, self._slate.last.max() + 1)
         places[start : start + self._rng.geometric(0.5)] = target
         return self._refill(slots, places)
 

@@ -4,6 +4,7 @@ from ssrd.model.problem import Problem
 from ssrd.report.stories.region_story import region_advice
 from ssrd.report.text import date_label
 from ssrd.results.result import Result
+from ssrd.settings.figures import FIGURES
 
 _OF_EVERY_REGION = ("first_year_demand", "break_even_demand")
 _OF_OPEN_REGIONS = ("profit", "closing_adds")
@@ -13,6 +14,11 @@ District = dict[str, str | float | None]
 def district_records(problem: Problem, result: Result) -> list[District]:
     """In the order of the user's file. Demand is yearly, and `adds` in today's money."""
     ids, records = problem.city.ids, []
+    costs = [
+        each.name
+        for each in FIGURES
+        if each.is_cost and each.tried and (each.asked_as or getattr(problem, each.name).any())
+    ]
     figures = []
     if problem.settings.is_business:
         figures = [*_OF_EVERY_REGION, *(_OF_OPEN_REGIONS if problem.served.any() else ())]
@@ -21,8 +27,7 @@ def district_records(problem: Problem, result: Result) -> list[District]:
         record |= {
             "advice": region_advice(problem, result, row, region),
             "demand_today": region.demand_today,
-            "launch_cost": float(problem.launch_cost[row]),
-            "running_cost": float(problem.running_cost[row]),
+            **{name: float(getattr(problem, name)[row]) for name in costs},
             "adds": region.adds,
             "opens_above": region.opens_above,
             "trigger_date": None

@@ -7,6 +7,7 @@ import numpy as np
 from ssrd.model.problem import Problem
 from ssrd.report.text import TextTable, exact_money, figure, money, short_listing
 from ssrd.results.review import ADDED, CLOSED, OPEN, OPENED, UNOPENED, Review, ReviewedRegion
+from ssrd.settings.figures import FIGURES
 
 HEADINGS = (
     "What to do now",
@@ -15,7 +16,7 @@ HEADINGS = (
     "What we learnt about our forecasts",
 )
 _STATUS = {OPEN: "", OPENED: "new", CLOSED: "closed"}
-_COSTS = {"margin": "Margins", "launch_cost": "Launch costs", "running_cost": "Running costs"}
+_COSTS = {each.name: each.label for each in FIGURES if each.tried} | {"margin": "Margins"}
 
 
 def later_problem(review: Review) -> Problem:

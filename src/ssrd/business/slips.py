@@ -11,7 +11,7 @@ _FAR_APART = 50
 STRIKING_GROWTH, STRIKING_RAMP = 0.4, 1.5
 
 
-def doubts_of_growth(problem: Problem) -> list[str]:
+def growth_warnings(problem: Problem) -> list[str]:
     drift, growth = (rates[np.abs(rates).argmax()] for rates in (problem.drift, problem.growth))
     warnings = []
     if abs(drift) > STRIKING_GROWTH:
@@ -33,7 +33,7 @@ def doubts_of_growth(problem: Problem) -> list[str]:
     return warnings
 
 
-def doubts_of_ramp(problem: Problem) -> list[str]:
+def ramp_warnings(problem: Problem) -> list[str]:
     settings, opened, warnings = problem.settings, problem.city.opened, []
     if (most := max(settings.ramp or [0])) > STRIKING_RAMP:
         warnings.append(f"ramp has a year at {most:g} times the mature demand. Write 0.7 for 70%.")
@@ -55,7 +55,7 @@ def lacks_start_year(problem: Problem) -> bool:
     return is_dated and problem.settings.start_year is None
 
 
-def doubts_of_scale(problem: Problem) -> list[str]:
+def scale_warnings(problem: Problem) -> list[str]:
     income = float(problem.margin @ problem.demand)
     costs = float(problem.launch_cost.sum() + problem.running_cost.sum())
     if not (income and costs) or 1 / _FAR_APART < income / costs < _FAR_APART:
@@ -67,7 +67,7 @@ def doubts_of_scale(problem: Problem) -> list[str]:
     ]
 
 
-def doubts_of_rival(problem: Problem) -> list[str]:
+def rival_warnings(problem: Problem) -> list[str]:
     rival, stated, warnings = problem.settings.rival, problem.city.rival_chance, []
     if problem.has_rival and rival.takes is not None and rival.takes_later > rival.takes:
         warnings.append(

@@ -44,7 +44,7 @@ class _CalledOff:
     condition: str  # that leaves these rows out
 
 
-def doubt_rows(log: TripLog, connection: "DuckDBPyConnection", rows: int) -> bool:
+def warn_of_rows(log: TripLog, connection: "DuckDBPyConnection", rows: int) -> bool:
     """Whether each order's lines should count once. A log without such signs is not read again."""
     first, suspects = log.parts[0], [_columns_of_states(part) for part in log.parts]
     if not first.columns.has_points:

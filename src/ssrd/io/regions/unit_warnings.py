@@ -12,14 +12,12 @@ from ssrd.io.wording import periods, units
 from ssrd.io.wording.headers import essence
 from ssrd.io.wording.vocabulary import MONEY_OR_DEMAND, YEARLY
 from ssrd.io.wording.words import fold, word_set
+from ssrd.settings.figures import FIGURES, YEARLY_COSTS
 
-YEARLY_AMOUNTS = ("demand", "running_cost")
+YEARLY_AMOUNTS = ("demand", *YEARLY_COSTS)
 _EXPECTED = {
     "demand": "trips or orders a year",
-    "running_cost": "money a year",
-    "launch_cost": "money for one launch",
-    "margin": "money for one trip or order",
-    "exit_cost": "money for one closure",
+    **{figure.name: figure.expected for figure in FIGURES if figure.is_money},
 }
 _WHERE_UNITS_STAND = re.compile(r"(?:[(\[/,]|(?<![a-z])(?:per|in|pro|je)[ _]).*", re.IGNORECASE)
 _PLAIN = word_set(
@@ -31,19 +29,19 @@ _PLAIN = word_set(
 _OF_A_MARGIN = word_set("order trip ride delivery journey unit")
 
 
-def doubt_units(table: Table, columns: dict[str, int]) -> None:
+def warn_of_units(table: Table, columns: dict[str, int]) -> None:
     amounts = {role: columns[role] for role in _EXPECTED if role in columns}
     for role, column in amounts.items():
         for part in parts_of(table, role, column):
-            _doubt_header(table, part, role)
+            _warn_of_header(table, part, role)
     # A column such as `Period`, with one text in every row, speaks of the whole table too.
     texts = [set(table.cells(c)) for c in table.columns if not table.is_numeric(c)]
     constants = [cells.pop() for cells in texts if len(cells) == 1 < len(table.rows)]
     for remark in dict.fromkeys([*table.remarks, *constants]):
-        _doubt_remark(table, amounts, remark)
+        _warn_of_remark(table, amounts, remark)
 
 
-def _doubt_header(table: Table, column: int, role: str) -> None:
+def _warn_of_header(table: Table, column: int, role: str) -> None:
     header = table.headers[column]
     if role in YEARLY_AMOUNTS and _has_its_own_warning(header):
         return
@@ -72,7 +70,7 @@ def _has_its_own_warning(header: str) -> bool:
     return periods.is_less_than_yearly(header) and periods.periods_a_year(header) is None
 
 
-def _doubt_remark(table: Table, amounts: dict[str, int], remark: str) -> None:
+def _warn_of_remark(table: Table, amounts: dict[str, int], remark: str) -> None:
     """A title such as `All costs in thousands` does not say surely which columns it means."""
     scaled, short = units.scale_of_amounts(remark), periods.names_a_short_period(remark)
     headers = [
