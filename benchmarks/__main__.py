@@ -4,7 +4,7 @@ import subprocess
 import sys
 import time
 
-BUSINESS = ["policy", "releases", "policy_floor", "borrowing", "workbench", "logs"]
+BUSINESS = ["policy", "releases", "agreement", "policy_floor", "tricks", "workbench", "logs"]
 BUSINESS += ["fixed_plans", "cash", "competition", "reviews"]
 PAPER = ["valuation", "accuracy", "american_put", "growth", "commands", "solvers"]
 PAPER += ["learners", "maskable_ppo"]

@@ -47,7 +47,7 @@ def simulated_chance(problem: ssrd.Problem, launch_dates: list[int], paths: int)
         np.arange(problem.settings.horizon + 1) >= np.c_[launch_dates]
     )
     steps, spread = (
-        len(plain_ledger(problem, is_open).income),
+        len(plain_ledger(problem, is_open).present_value),
         problem.volatility * np.sqrt(problem.step_years),
     )
     runs_out = 0

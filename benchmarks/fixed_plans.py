@@ -14,7 +14,8 @@ from benchmarks.measure import print_table
 from benchmarks.towns import competing_town, operators_town, town_short_of_cash
 from ssrd.business.course import open_in
 from ssrd.business.money.reference import plain_ledger
-from ssrd.business.policy.fixed_plan import KICKS, best_course, best_fixed_plan
+from ssrd.business.policy.fixed_plan import best_course, best_fixed_plan
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner
 
 TOWNS = 40
@@ -46,7 +47,7 @@ def compared(draw: Callable[[int], ssrd.Problem], seed: int) -> Outcome | None:
     assert Programme(problem).allows(is_open), f"The plan for town {seed} breaks a limit."
     for value, plan in ((best.value, best.is_open), (found.value, is_open)):
         np.testing.assert_allclose(plain_ledger(problem, plan).present_value.sum(), value, 1e-6, 1)
-    searched = best_course(planner, planner.no_hurdles, planner.as_it_is.course, KICKS)
+    searched = best_course(planner, planner.no_hurdles, planner.as_it_is.course, PARAMETERS.kicks)
     values = found.value, planner.score(searched, planner.no_hurdles)
     gap, gap_of_search = (min(100 * (best.bound - value) / added, 100) for value in values)
     return Outcome(gap, gap_of_search, seconds, solved - start)

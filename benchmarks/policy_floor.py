@@ -13,7 +13,6 @@ import numpy as np
 import ssrd
 from benchmarks.measure import best_seconds, print_table
 from benchmarks.towns import large_town
-from ssrd.business.course import OPEN
 from ssrd.business.futures.drawing import Futures, draw_futures
 from ssrd.business.policy.fixed_plan import best_course
 from ssrd.business.policy.planner import Planner, Policy
@@ -67,10 +66,10 @@ def first_policy(regions: int, k: int | None) -> tuple[Planner, Policy, Futures]
 def against_floor(regions: int, k: int | None) -> list[str]:
     planner, policy, futures = first_policy(regions, k)
     problem, count = planner.problem, len(futures.growth)
-    courses = planner.follow(policy, futures)[0]
-    is_open = np.ascontiguousarray(courses[:, :, :-1].transpose(0, 2, 1) >= OPEN)
+    is_open = np.ascontiguousarray(planner.follow(policy, futures).is_open.transpose(0, 2, 1))
+    growth = np.ascontiguousarray(futures.growth)
     money = planner.town.money
-    bare = is_open, futures.growth, problem.trips, money.inbound, money.running_cost, money.linked
+    bare = is_open, growth, problem.trips, money.inbound, problem.running_cost, money.linked
     seconds = best_seconds(lambda: planner.follow(policy, futures), lambda: one_pass(*bare))
     kernel, floor = (1e6 * each / count for each in seconds)
     trips = "local" if k is None else f"between regions, k = {k}"

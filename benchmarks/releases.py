@@ -1,4 +1,4 @@
-"""Whole plans beside those of release 0.2, which is taken from git. The two take turns."""
+"""Whole plans beside those of the last release, which is taken from git. The two take turns."""
 
 import compileall
 import io
@@ -14,11 +14,11 @@ from benchmarks.measure import print_table, run_command
 from benchmarks.policy import PLAN
 from benchmarks.towns import write_large_town
 
-RELEASE = "11c9667"
+RELEASE, RELEASE_NAME = "4e8393d", "0.3"
 ROOT = Path(__file__).parents[1]
 EXAMPLE = "examples/deliveries/study.yaml"
-WITH_ALL_KERNELS = "examples/darkstores/study.yaml"  # cash and overlaps, which 0.2 lacks
-LINKED = [(18, 4, 5), (100, 25, 2), (1000, 250, 1)]  # regions, k, rounds
+WITH_ALL_KERNELS = "examples/darkstores/study.yaml"  # it has cash and overlaps
+TOWNS = [(100, None, 3), (18, 4, 3), (100, 25, 2), (1000, 250, 1)]  # regions; k, if linked; rounds
 
 
 class Run(NamedTuple):
@@ -52,7 +52,7 @@ def row(name: str, rounds: list[list[Run]]) -> list[str]:
         name,
         f"{old.seconds:.1f}",
         f"{new.seconds:.1f}",
-        f"{old.seconds / new.seconds:.2f}",
+        f"{new.seconds / old.seconds:.2f}",
         f"{old.error:.2f}, {new.error:.2f}",
         f"{100 * (new.added_value / old.added_value - 1):+.2f}",
         f"{old.megabytes:.0f}, {new.megabytes:.0f}",
@@ -64,26 +64,23 @@ def compare(folder: Path) -> Iterator[list[str]]:
     for tree in trees:
         compileall.compile_dir(tree / "src", quiet=1)  # as an install does
 
-    def example(cache: Path) -> list[Run]:
-        return [plan(tree, cache, [str(tree / EXAMPLE)]) for tree in trees]
+    def example(study: str, cache: Path) -> list[Run]:
+        return [plan(tree, cache, [str(tree / study)]) for tree in trees]
 
-    caches = [folder / "first", folder / "second"]
-    first = [example(cache) for cache in caches]
-    yield row("The first plan", first)
-    # Another town than the release's, so only the wait compares.
-    release = min(old for old, _ in first).seconds
-    full = min(plan(ROOT, each / "full", [str(ROOT / WITH_ALL_KERNELS)]) for each in caches)
-    seconds = (f"{release:.1f}", f"{full.seconds:.1f}", f"{release / full.seconds:.2f}")
-    yield ["The first plan, with all kernels", *seconds, "", "", f"{full.megabytes:.0f}"]
-    yield row("The deliveries example", [example(caches[0]) for _ in range(5)])
-    for regions, k, rounds in LINKED:
-        arguments = write_large_town(folder, regions, linked=True)
-        arguments += ["preset=business", "margin=4", f"k={k}"]
-        runs = [[plan(tree, caches[0], arguments) for tree in trees] for _ in range(rounds)]
-        yield row(f"{regions:,} linked regions, k = {k}", runs)
+    for name, study in (("Deliveries", EXAMPLE), ("Dark stores", WITH_ALL_KERNELS)):
+        caches = [folder / name / "first", folder / name / "second"]
+        yield row(f"{name}, the first plan", [example(study, cache) for cache in caches])
+        yield row(f"{name}, later plans", [example(study, caches[0]) for _ in range(4)])
+    for regions, k, rounds in TOWNS:
+        arguments = write_large_town(folder, regions, linked=k is not None)
+        arguments += ["preset=business", "margin=4", *([f"k={k}"] if k else [])]
+        cache = folder / "Deliveries" / "first"
+        runs = [[plan(tree, cache, arguments) for tree in trees] for _ in range(rounds)]
+        yield row(f"{regions:,} {'linked' if k else 'local'} regions", runs)
 
 
 if __name__ == "__main__":
-    header = ["", "0.2, seconds", "Now", "Ratio", "Errors %", "Added value, change %", "Peak MB"]
+    header = ["", f"{RELEASE_NAME}, seconds", "Now", "Now over then", "Errors %"]
+    header += ["Added value, change %", "Peak MB"]
     with tempfile.TemporaryDirectory() as scratch:
-        print_table("ssrd plan, beside release 0.2", header, compare(Path(scratch)))
+        print_table(f"ssrd plan, beside release {RELEASE_NAME}", header, compare(Path(scratch)))

@@ -13,10 +13,11 @@ from ssrd.model.calibration import calibrate
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, Schedule
+from ssrd.results.cases import Case
 from ssrd.results.decision import SettingValue
 from ssrd.results.frontier import Frontier
 from ssrd.results.progress import Curves, Monitor, Progress
-from ssrd.results.result import Result
+from ssrd.results.result import Result, case_of, result_of
 from ssrd.results.sensitivity import Sensitivity
 from ssrd.settings import Settings
 
@@ -24,7 +25,7 @@ from ssrd.settings import Settings
 class Engine(Protocol):
     """What the module `engine` of each folder has."""
 
-    def solve(self, problem: Problem, monitor: Monitor) -> Result: ...
+    def solve(self, problem: Problem, monitor: Monitor) -> Case: ...
 
     def value(
         self,
@@ -32,9 +33,9 @@ class Engine(Protocol):
         sequence: LaunchSequence,
         schedule: Schedule | None,
         monitor: Monitor,
-    ) -> Result: ...
+    ) -> Case: ...
 
-    def measure_sensitivities(self, problem: Problem, result: Result) -> list[Sensitivity]: ...
+    def measure_sensitivities(self, problem: Problem, case: Case) -> list[Sensitivity]: ...
 
     def assumed_settings(self, problem: Problem) -> dict[str, SettingValue]: ...
 
@@ -63,7 +64,7 @@ def solve_problem(
     progress: Progress | None = None,
     watch: Callable[[Curves], None] | None = None,
 ) -> Result:
-    return _engine(problem).solve(problem, Monitor(progress, watch))
+    return result_of(_engine(problem).solve(problem, Monitor(progress, watch)))
 
 
 def value_sequence(
@@ -73,7 +74,7 @@ def value_sequence(
     schedule: Schedule | None = None,
 ) -> Result:
     """With its best timing, or at exactly the dates of `schedule`."""
-    return _engine(problem).value(problem, sequence, schedule, Monitor(progress))
+    return result_of(_engine(problem).value(problem, sequence, schedule, Monitor(progress)))
 
 
 def find_frontier(problem: Problem, progress: Progress | None = None) -> Frontier:
@@ -88,7 +89,7 @@ def find_frontier(problem: Problem, progress: Progress | None = None) -> Frontie
 
 
 def measure_sensitivities(problem: Problem, result: Result) -> list[Sensitivity]:
-    return _engine(problem).measure_sensitivities(problem, result)
+    return _engine(problem).measure_sensitivities(problem, case_of(result))
 
 
 def assumed_settings(problem: Problem) -> dict[str, SettingValue]:

@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The errors that users are meant to see."""
 
 import re
 import shlex
@@ -25,6 +25,20 @@ class InputError(ValueError):
 
 class NotInstalledError(InputError, ImportError):
     """A part of ssrd was asked for that the planner's install leaves out."""
+
+
+class AuditError(RuntimeError):
+    """The search and the ledger disagree on a value. That is a fault in ssrd, not in the input."""
+
+    def __init__(self, searched: str, counted: str) -> None:
+        super().__init__(searched, counted)
+
+    def __str__(self) -> str:
+        return (
+            f"By the search {self.args[0]}, but the ledger counts {self.args[1]}. No plan is "
+            "given, since its figures could be wrong. This is a fault in ssrd, and not in your "
+            "input: please report it, with your study."
+        )
 
 
 def require_full_install(part: str, *modules: str) -> None:

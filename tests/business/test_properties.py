@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import ssrd
-from ssrd.business.course import OPEN, UNOPENED
 from ssrd.business.futures.controls import Controls
 from ssrd.business.futures.drawing import draw_futures
 from ssrd.business.policy.fixed_plan import best_fixed_plan
 from ssrd.business.policy.planner import Planner
 from ssrd.business.policy.tuning import HurdleMaker, Shifts
 from ssrd.business.search.town import course_of
+from ssrd.model.lines import LINES
 from ssrd.numerics.estimates import mean_and_error
 from ssrd.numerics.streams import Purpose
 from tests.business.towns import (
@@ -22,6 +22,7 @@ from tests.business.towns import (
     breaks_a_limit,
     contested_town,
     grocery,
+    plain_ledgers,
     tangled_town,
     town,
     town_with_finance,
@@ -48,16 +49,16 @@ def towns(tangled, with_finance, contested):
 def test_every_limit_holds_on_every_path(draw, seed):
     problem = draw(seed)
     planner, policy, futures = a_policy(problem, 400)
-    courses = np.unique(planner.follow(policy, futures)[0], axis=0)
-    assert not any(breaks_a_limit(problem, course[:, :-1] >= OPEN) for course in courses[::3])
+    plans = np.unique(planner.follow(policy, futures).is_open, axis=0)
+    assert not any(breaks_a_limit(problem, is_open) for is_open in plans[::3])
 
 
 @pytest.mark.parametrize(("draw", "seed"), towns(24, 12, 12))
 def test_true_cash_agrees_with_the_search_and_its_beliefs(draw, seed):
     problem = draw(seed)
     planner, policy, futures = a_policy(problem, 6000)
-    courses, values, _ = planner.follow(policy, futures)
-    ledger = planner.ledger(futures, courses)
+    ledger = planner.world.ledger(futures, credit=True)
+    values = planner.follow(policy, futures, ledger).values
     cash = ledger.flows.present_value.sum(axis=1)
     gap, error = mean_and_error(cash - values)
     assert abs(gap) <= 4 * error + 1e-9
@@ -67,24 +68,24 @@ def test_true_cash_agrees_with_the_search_and_its_beliefs(draw, seed):
 @pytest.mark.parametrize(("draw", "seed"), towns(12, 0, 6))
 def test_no_decision_depends_on_later_demand_or_an_unseen_level(draw, seed):
     planner, policy, futures = a_policy(draw(seed), 200)
-    courses, rng = planner.follow(policy, futures)[0], np.random.default_rng(seed)
+    is_open, rng = planner.follow(policy, futures).is_open, np.random.default_rng(seed)
     for date in range(1, 5):
         growth = futures.growth.copy()
         growth[:, date + 1 :] *= rng.uniform(0.2, 3, growth[:, date + 1 :].shape)
-        unseen = courses[:, :, date - 1] == UNOPENED
+        unseen = ~is_open[:, :, :date].any(axis=2) & ~planner.problem.served
         error = np.where(unseen, rng.normal(size=unseen.shape), futures.error)
-        step = np.repeat(np.arange(200 * 4) % 4, np.diff(futures.jump_start))
-        jumps = np.where(step >= date, 1.0, futures.jump_size)
+        sizes = np.where(futures.spills.step >= date, 1.0, futures.spills.size)
+        spills = futures.spills._replace(size=sizes)
         entries = np.minimum(futures.entries, date)
-        changed = futures._replace(growth=growth, error=error, jump_size=jumps, entries=entries)
-        other = planner.follow(policy, changed)[0]
-        assert np.array_equal(other[:, :, : date + 1], courses[:, :, : date + 1])
+        changed = futures._replace(growth=growth, error=error, spills=spills, entries=entries)
+        other = planner.follow(policy, changed).is_open
+        assert np.array_equal(other[:, :, : date + 1], is_open[:, :, : date + 1])
 
 
 def test_decisions_do_depend_on_what_has_been_seen():
     planner, policy, futures = a_policy(grocery(), 200)
     opened = [
-        (planner.follow(policy, each)[0][:, :, 1] >= OPEN).sum()
+        planner.follow(policy, each).is_open[:, :, 1].sum()
         for each in (futures, futures._replace(error=futures.error + 0.5))
     ]
     assert opened[1] > opened[0]
@@ -151,10 +152,26 @@ def test_a_losing_region_is_opened_as_a_bridge():
 
 
 @pytest.mark.parametrize(("draw", "seed"), towns(6, 4, 4))
-def test_the_parts_of_a_result_add_up(draw, seed):
-    result = ssrd.solve(draw(seed, **QUICK))
-    assert sum(step.present_value for step in result.cash_flow) == pytest.approx(result.value)
-    assert sum(region.adds for region in result.regions) == pytest.approx(result.added_value)
+def test_the_parts_of_a_result_are_what_the_plain_ledger_counts(draw, seed, monkeypatch):
+    """Along the policy's own courses: exactly for costs, and within its noise for income."""
+    problem, runs, follow = draw(seed, spillover="none", **QUICK), [], Planner.follow
+
+    def recorded(planner, policy, futures, ledger=None):
+        run = follow(planner, policy, futures, ledger)
+        if ledger and policy is not planner.as_it_is:
+            runs.append((futures, run.is_open))
+        return run
+
+    monkeypatch.setattr(Planner, "follow", recorded)
+    result = ssrd.solve(problem, roa={"test_paths": 150})
+    plain = [
+        flows for futures, is_open in runs for flows in plain_ledgers(problem, futures, is_open)
+    ]
+    for line in LINES:
+        amounts = np.array([flows[line][: len(result.cash_flow)] for flows in plain])
+        noise = 0 if line.name.endswith(("cost", "overhead")) else amounts.std(axis=0) / 150**0.5
+        found = [getattr(step, line.name) for step in result.cash_flow]
+        assert np.all(np.abs(found - amounts.mean(axis=0)) <= 5 * noise + 1e-6), line.name
     assert result.value >= result.best_fixed_value - 3 * result.std_error - 1e-9
     assert ssrd.Result.from_dict(result.to_dict()) == result
     assert "now." in ssrd.describe(result)

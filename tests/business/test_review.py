@@ -12,6 +12,10 @@ from pytest import approx
 
 import ssrd
 from ssrd.app.cli import main
+from ssrd.business.money.reference import plain_ledger
+from ssrd.business.review.events import Events
+from ssrd.business.review.replay import Replay
+from ssrd.model.lines import INCOME
 from ssrd.report.page import render_review
 from tests.business.towns import CERTAIN, QUICK, contested_town, town
 from tests.commands import ROOT
@@ -260,3 +264,48 @@ def test_names_stay_text_on_the_page(tmp_path):
     )
     page = (tmp_path / "r.html").read_text()
     assert "&lt;b&gt;A" in page and "<b>A" not in page
+
+
+@pytest.mark.parametrize(
+    ("settings", "opened", "cash"),
+    [
+        ({"costs.inter": 3000, "costs.scale_effect": 0.5}, 2027, 117_400),
+        ({"costs.end_factor": 0.5, "review.years": 2}, 2027, 195_106.79),
+        ({"cost_growth": 0.1, "tax_rate": 0.3, "review.years": 2}, 2028, 123_620),
+    ],
+)
+def test_the_cash_knows_the_scale_effect_the_end_factor_and_inflation(settings, opened, cash):
+    given = SURE | {"served": "A+B", "cash": 100_000} | settings
+    problem = town([30_000, 25_000, 40_000], 50_000, 8000, settings=given)
+    seen = actuals(name=list("ABC"), demand=problem.demand, opened=[None, None, opened])
+    assert ssrd.review(problem, seen).cash == approx(cash, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_past_is_counted_as_the_plain_ledger_counts_a_plan(seed):
+    """Two years, in which regions open and close on the plan's dates."""
+    problem, rng = (
+        contested_town(seed, years=5, **{"rival.takes": 0, "rival.takes_later": 0}),
+        np.random.default_rng(seed),
+    )
+    steps, times = 2 * problem.settings.steps_per_year, np.arange(5) * problem.step_years
+    opened = np.where(problem.served, -problem.age, rng.choice([*times[:steps], np.inf], 6))
+    closed = rng.choice([*times[:steps], np.inf, np.inf], 6)
+    closed[closed <= opened] = np.inf
+    plain = plain_ledger(problem, (opened[:, None] <= times) & (times < closed[:, None]))
+    replay = Replay(problem, Events(2, opened, closed, np.full(6, np.inf)))
+    assert replay.banked(np.ones(6)) == approx(plain.banked[:steps].sum())
+    served = replay.served(dict.fromkeys(range(6), ((1, 1.3), (1.3, 2))))
+    assert problem.margin @ served == approx(plain[INCOME][steps // 2 : steps].sum())
+
+
+def test_overhead_runs_while_any_site_is_open_and_a_launch_is_written_off_from_its_month():
+    """A closes on 1 July, as B opens. The profit is 100, and half a year depreciates 20."""
+    settings = SURE | {"served": "A", "cash": 500, "costs.overhead": 50, "tax_rate": 0.5}
+    problem = town([100, 200], 200, 0, settings=settings)
+    seen = actuals(
+        name=["A", "B"], demand=[50, 100], opened=[None, "2027-07"], closed=["2027-07", None]
+    )
+    review = ssrd.review(problem, seen)
+    assert review.cash == approx(500 - 200 + 100 - 0.5 * (100 - 20))
+    assert "Fixed by you" not in ssrd.describe(review) + render_review(review)

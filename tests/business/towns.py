@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 import ssrd
+from ssrd.business.money.reference import plain_ledger
 
 QUICK = {"reversals": False, "replan": {"effort": 0.05}, "roa": {"test_paths": 2000}}
 CERTAIN = {"volatility": 0, "doubt": {"city": 0, "region": 0}}
@@ -169,3 +170,12 @@ def contested_town(seed, **changes):
     settings |= {"rival.takes": 0.4, "rival.takes_later": rng.choice([0, 0.1])}
     settings["constraints.cover"] = sometimes("south:0.45:3; north:0.1:1")
     return ssrd.load(city, preset="business", **settings | changes)
+
+
+def plain_ledgers(problem, futures, is_open):
+    """For each of these futures, which have no spillover, with its own `is_open`."""
+    variance = problem.doubt.city**2 + problem.doubt.region**2
+    levels = np.where(problem.served, 1, np.exp(futures.error - variance / 2))
+    for path, network in enumerate(is_open):
+        entries = futures.entries[path] if problem.has_rival else None
+        yield plain_ledger(problem, network, futures.growth[path] * levels[path], entries)

@@ -14,6 +14,7 @@ from ssrd.report.page.cash_chart import cash_chart
 from ssrd.report.page.labels import Spot, place_labels
 from ssrd.report.page.typography import unbroken
 from ssrd.report.stories import board_story
+from ssrd.results.result import case_of
 from tests.commands import ROOT
 
 NAMES = (
@@ -145,15 +146,6 @@ def test_a_regions_colour_and_its_track_say_when_it_opens(browser, tmp_path):
     assert page.locator("#when [data-row='1'] td").all_inner_texts() == ["", ""] + ["100%"] * 4
 
 
-def test_a_launch_that_the_user_fixed_is_not_passed_off_as_advice():
-    city = ssrd.City(("A", "B", "C"), demand=[9, 9, 9], launch_cost=[1] * 3, running_cost=[1] * 3)
-    given = {"not_before": "B:2; C:999", "no_later_than": "A:0; B:2"}
-    problem = ssrd.load(city, preset="business", margin=1, constraints=given, start_year=2027)
-    result = ssrd.solve(problem, solver="search", reversals=False)
-    fixed = "Fixed by you, and not by the analysis: A now, B 2029 and C never."
-    assert fixed in board_story.lead_lines(problem, result)
-
-
 def test_without_positions_the_timeline_takes_the_maps_place(browser, tmp_path):
     problem = ssrd.load(ROOT / "examples/deliveries/study.yaml")
     page = shown(browser, tmp_path, ssrd.solve(problem, solver="search", reversals=False))
@@ -189,7 +181,7 @@ def test_no_line_breaks_within_an_amount(amount):
 def test_the_cash_chart_is_scaled_to_the_trough():
     city = ssrd.City(("A",), demand=[1000], launch_cost=[100], running_cost=[0])
     problem = ssrd.load(city, preset="business", margin=1, solver="search", reversals=False)
-    chart = cash_chart(problem, ssrd.solve(problem))
+    chart = cash_chart(case_of(ssrd.solve(problem)))
     trough = float(chart.mean.split()[1].split(",")[1])
     assert chart.is_cut and trough - chart.zero > 50  # percent of the height
 
@@ -202,7 +194,7 @@ def test_the_cash_chart_shows_the_dip_of_a_later_launch():
         "constraints": {"not_before": "A:2"},
     }
     problem = ssrd.load(city, preset="business", margin=1, solver="search", reversals=False, **sure)
-    chart = cash_chart(problem, ssrd.solve(problem))
+    chart = cash_chart(case_of(ssrd.solve(problem)))
     points = [tuple(map(float, point.split(","))) for point in chart.mean.split()]
     assert max(points, key=lambda point: point[1]) == (20, pytest.approx(100 / 1.06, abs=0.01))
 

@@ -7,6 +7,7 @@ from ssrd.io.writing import printable
 from ssrd.report import story
 from ssrd.report.page.charts import dot_plot
 from ssrd.report.text import amount, chance, with_error
+from ssrd.results.result import case_of
 from tests.problems import BARE, still_city
 
 
@@ -33,7 +34,7 @@ def test_the_recommendation_says_what_goes_now_later_and_maybe_never():
     city = still_city(od, volatility=[0, 0, 0.3, 0])
     settings = {"k": 1, "horizon": 3, "optional": True, "discount_rate": 0.01}
     problem = ssrd.load(city, **BARE | settings | {"costs": {"intra": 100, "inter": 0}})
-    lines = story.recommendation(problem, ssrd.solve(problem))
+    lines = story.recommendation(case_of(ssrd.solve(problem)))
     assert lines[:2] == ["Launch A now.", "Then launch B, in year 1."]
     assert lines[2].startswith("C may never pay") and lines[3].endswith("sequence: D.")
 
@@ -43,7 +44,9 @@ def test_flexibility_is_measured_against_the_best_fixed_plan_of_any_sequence():
     result = ssrd.solve(problem, solver="enumerate")
     assert result.best_fixed_value == pytest.approx(ssrd.solve(problem, solver="exact").fixed_value)
     other = replace(result, best_fixed_value=result.fixed_value + 10)
-    assert story.flexibility(other) == pytest.approx(result.value - result.fixed_value - 10)
+    assert story.flexibility(case_of(other)) == pytest.approx(
+        result.value - result.fixed_value - 10
+    )
 
 
 def test_a_forced_loss_is_called_one():

@@ -11,14 +11,18 @@ from pytest import approx
 
 import ssrd
 from ssrd.report.export.forecast_sheet import FORECAST
-from tests.business.towns import QUICK, contested_town, grocery, tangled_town, town_with_finance
+from tests.business.towns import (
+    QUICK,
+    contested_town,
+    grocery,
+    tangled_town,
+    town,
+    town_with_finance,
+)
 
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.skipif(
-        not (shutil.which("soffice") or os.getenv("CI")), reason="needs LibreOffice"
-    ),
-]
+pytestmark = pytest.mark.skipif(
+    not (shutil.which("soffice") or os.getenv("CI")), reason="needs LibreOffice"
+)
 
 
 def recomputed(folder, books):
@@ -37,14 +41,28 @@ def exported(result, folder, data_only=False):
     return openpyxl.load_workbook(folder / "plan.xlsx", data_only=data_only)
 
 
-def test_every_formula_gives_what_is_stored_beside_it(tmp_path):
+def few_towns():
+    """Between them they have every line, and a pot of cash."""
+    money = {"tax_rate": 0.2, "terminal_multiple": 2, "cost_growth": 0.03, "costs.overhead": 20}
+    money |= {"closable": True, "served": "A+F", "costs.inter": 2, "costs.exit": 10}
+    closing = town([20, 150, 90], 150, 60, settings=money | QUICK | {"served": "A", "cash": 400})
+    return [town_with_finance(1, **money | QUICK), closing]
+
+
+def many_towns():
     problems = [town_with_finance(seed, **QUICK) for seed in range(16)]
     problems += [contested_town(seed, **QUICK) for seed in range(4)]
-    problems += [
+    return [
+        *problems,
         grocery(cash=9e5, tax_rate=0.2, **QUICK),
         grocery(**QUICK),
         tangled_town(0, spillover="gamma", **QUICK),
     ]
+
+
+@pytest.mark.parametrize("towns", [few_towns, pytest.param(many_towns, marks=pytest.mark.slow)])
+def test_every_formula_gives_what_is_stored_beside_it(towns, tmp_path):
+    problems = towns()
     results = list(map(ssrd.solve, problems))
     books = recomputed(tmp_path, [exported(result, tmp_path) for result in results])
     for result, book in zip(results, books, strict=True):
@@ -62,6 +80,7 @@ def test_every_formula_gives_what_is_stored_beside_it(tmp_path):
                 assert found == approx(cell.value, rel=1e-9, abs=1e-6), cell
 
 
+@pytest.mark.slow
 def test_the_forecast_follows_a_districts_figures_and_the_tax_rate(tmp_path):
     problem = grocery(tax_rate=0.2, ramp=[0.7], growth=0.03, terminal_multiple=3, **QUICK)
     book = exported(ssrd.value(problem, "Centre > Northside", dates=[0, 2]), tmp_path)

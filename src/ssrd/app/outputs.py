@@ -3,15 +3,14 @@
 from pathlib import Path
 
 from ssrd.engines import measure_sensitivities
-from ssrd.errors import InputError
 from ssrd.io import write_text
-from ssrd.model.problem import Problem
 from ssrd.report.export import write_export, write_frontier_export
 from ssrd.report.page import render_frontier, render_page, render_review
 from ssrd.report.terminal import frontier_text, result_text, review_text
 from ssrd.results.frontier import Frontier
-from ssrd.results.result import Result
+from ssrd.results.result import Result, case_of
 from ssrd.results.review import Review
+from ssrd.results.sensitivity import Sensitivity
 
 
 def describe(result: Result | Frontier | Review) -> str:
@@ -35,8 +34,7 @@ def describe(result: Result | Frontier | Review) -> str:
         return frontier_text(result)
     if isinstance(result, Review):
         return review_text(result)
-    problem = _problem_of(result)
-    return result_text(problem, result, measure_sensitivities(problem, result))
+    return result_text(result, _sensitivities(result))
 
 
 def write_report(result: Result | Frontier | Review, path: str | Path) -> None:
@@ -57,8 +55,7 @@ def write_report(result: Result | Frontier | Review, path: str | Path) -> None:
         return write_text(path, render_frontier(result))
     if isinstance(result, Review):
         return write_text(path, render_review(result))
-    problem = _problem_of(result)
-    return write_text(path, render_page(problem, result, measure_sensitivities(problem, result)))
+    return write_text(path, render_page(result, _sensitivities(result)))
 
 
 def export(result: Result | Frontier | Review, path: str | Path) -> None:
@@ -80,10 +77,8 @@ def export(result: Result | Frontier | Review, path: str | Path) -> None:
     if isinstance(result, Frontier):
         return write_frontier_export(result, Path(path))
     plan = result.plan if isinstance(result, Review) else result
-    return write_export(_problem_of(plan), plan, Path(path))
+    return write_export(plan, Path(path))
 
 
-def _problem_of(result: Result) -> Problem:
-    if result.problem is None:
-        raise InputError("A stored result has no city. Use ssrd.value(problem, result.sequence).")
-    return result.problem
+def _sensitivities(result: Result) -> list[Sensitivity]:
+    return measure_sensitivities(case_of(result).problem, result)

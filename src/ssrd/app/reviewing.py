@@ -23,6 +23,7 @@ from ssrd.model.actuals import Actuals
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
 from ssrd.results.progress import Progress, quietly
+from ssrd.results.result import case_of
 from ssrd.results.review import Review
 from ssrd.settings import Settings
 
@@ -51,7 +52,8 @@ def review_study(
 
     plan = solve_problem(later, progress)
     progress("Planning the study as it was", 0)
-    old = solve_problem(replace(problem, settings=problem.settings.updated({"reversals": False})))
+    as_it_was = replace(problem, settings=problem.settings.updated({"reversals": False}))
+    old = case_of(solve_problem(as_it_was))
     changes_in_value = bridge.bridge(problem, old, found.position, plan.value, progress)
     advised = bridge.as_advised(problem, old, found.events.years).is_open & ~problem.served
     written = [] if output is None else [output.with_name(name) for name in files]

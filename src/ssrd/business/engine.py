@@ -26,10 +26,14 @@ from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, Schedule
 from ssrd.numerics.threads import as_they_come, thread_count
+from ssrd.results.cases import BusinessCase
 from ssrd.results.frontier import Frontier
 from ssrd.results.progress import LOADING, Monitor
-from ssrd.results.result import AT_GIVEN_DATES, WITH_BEST_TIMING, Result
 from ssrd.results.reversals import find_reversals
+from ssrd.results.rollouts import (
+    AT_GIVEN_DATES,
+    WITH_BEST_TIMING,
+)
 
 POLICY = (
     "At each date the remaining dates are planned anew, and the first is carried out. Today's "
@@ -42,7 +46,7 @@ FIXED = "The best plan with fixed dates that a local search found. Not proven be
 __all__ = ["assumed_settings", "fund", "measure_sensitivities", "solve", "value"]
 
 
-def solve(problem: Problem, monitor: Monitor) -> Result:
+def solve(problem: Problem, monitor: Monitor) -> BusinessCase:
     monitor.progress(LOADING, 0)
     planner, settings = Planner(problem), problem.settings
     _refuse_at_once(planner, adapts=settings.solver != "search")
@@ -52,22 +56,22 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     refuse_a_clash(planner, best_fixed)
     choice = choose(planner, monitor.progress, best_fixed=best_fixed)
     if settings.solver == "search":
-        judge, result = (
+        judge, case = (
             fixed_judge(choice.policy),
             summarise(planner, choice, monitor, "search", FIXED),
         )
     else:
         method = KEPT_FIXED if choice.policy is choice.best_fixed else POLICY
         judge = policy_judge(choice, settings.steps_per_year)
-        result = summarise(planner, choice, monitor, "replan", method)
-        result = replace(result, pilot=value_of_learning(planner, choice, result.added_value or 0))
-    result = with_competition(result, planner, choice, monitor.progress)
+        case = summarise(planner, choice, monitor, "replan", method)
+        case = replace(case, pilot=value_of_learning(planner, choice, case.added_value))
+    case = with_competition(case, planner, choice, monitor.progress)
     if not settings.reversals:
-        return result
+        return case
     assumptions, assumed = list(doubtful_assumptions(problem)), assumed_settings(problem)
     on_all_cores = partial(as_they_come, threads=thread_count(problem))
     reversals = find_reversals(problem, assumptions, assumed, judge, monitor.progress, on_all_cores)
-    return replace(result, reversals=reversals)
+    return replace(case, reversals=reversals)
 
 
 def fund(problem: Problem, monitor: Monitor) -> Frontier:
@@ -80,7 +84,7 @@ def fund(problem: Problem, monitor: Monitor) -> Frontier:
 
 def value(
     problem: Problem, sequence: LaunchSequence, schedule: Schedule | None, monitor: Monitor
-) -> Result:
+) -> BusinessCase:
     monitor.progress(LOADING, 0)
     planner = Planner(problem, sequence)
     start = _scheduled(planner, sequence, schedule or _earliest_dates(problem, sequence))
@@ -98,10 +102,8 @@ def value(
     else:
         choice = choose(planner, monitor.progress, best_fixed=fixed)
         method = WITH_BEST_TIMING
-    result = summarise(planner, choice, monitor, "given", method, sequence)
-    return replace(
-        result, seconds=0.0, best_fixed_value=None if schedule else result.best_fixed_value
-    )
+    case = summarise(planner, choice, monitor, "given", method, sequence)
+    return replace(case, seconds=0.0, best_fixed_value=None if schedule else case.best_fixed_value)
 
 
 def _refuse_at_once(planner: Planner, *, adapts: bool) -> None:

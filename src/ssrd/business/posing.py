@@ -5,13 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ssrd.business import limits
-from ssrd.business.slips import (
-    growth_warnings,
-    lacks_start_year,
-    ramp_warnings,
-    rival_warnings,
-    scale_warnings,
-)
 from ssrd.errors import InputError, OpenQuestionsError, Question
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.calibration import calibrate, check_request, served_regions
@@ -19,6 +12,13 @@ from ssrd.model.city import City
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
 from ssrd.model.rates import states_drift
+from ssrd.model.slips import (
+    growth_warnings,
+    lacks_start_year,
+    ramp_warnings,
+    rival_warnings,
+    scale_warnings,
+)
 from ssrd.settings import Settings
 from ssrd.settings.figures import FIGURES
 

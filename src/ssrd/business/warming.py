@@ -7,8 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ssrd.business.futures.drawing import draw_futures
-from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.planner import Planner
 from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.posing import pose
 from ssrd.business.search.town import holding, is_basic
@@ -16,7 +15,6 @@ from ssrd.model.city import City
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence
 from ssrd.numerics.first_run import compile_aside, counting_compiled
-from ssrd.numerics.streams import Purpose
 from ssrd.numerics.threads import thread_count
 from ssrd.results.progress import Progress
 from ssrd.settings import Settings
@@ -44,16 +42,14 @@ def compiling(
 
 
 def compile_kernels(kernels: str) -> None:
-    """Those that a plan needs last come first, as the plan may be compiling the others."""
+    """The search comes first, as a plan that is waiting starts with the others."""
     chosen = {"model": "business", "margin": 1, "costs.launch": 1, "costs.intra": 1}
     settings = Settings().chosen(chosen | ({} if kernels == "basic" else {"cash": 1}))
     planner = Planner(pose(City(("A", "B"), demand=np.array([2.0, 1.0])), settings))
     course = holding(planner.town, planner.problem.served)
-    futures = draw_futures(planner.problem, Purpose.TEST, range(2))
-    planner.follow(Policy(course, 0.0, planner.no_hurdles), futures)
-    planner.expected_ledger(course)
+    planner.improved(course, planner.no_hurdles)
     HurdleMaker(planner)
-    planner.fixed(planner.improved(course, planner.no_hurdles))
+    planner.fixed(course)
 
 
 if __name__ == "__main__":

@@ -1,88 +1,60 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled: with the tricks of `internals.py`, or else as numba documents it."""
 
-import hashlib
-import os
-import tempfile
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 
-from ssrd.numerics.compilers import KernelCompiler, PartCompiler
-from ssrd.numerics.turns import compile_in_turn
+from ssrd.numerics.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-# Callers own all memory, so kernels skip numba's runtime (`_nrt`), whose atomic reference counts
-# would make threads queue on the arrays that they share.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+Fields = TypeVar("Fields")
+_OPTIONS = {"error_model": "numpy"}
 _REORDERED = {"reassoc", "contract", "nsz"}
-# Parts of an engine in which only a file with kernels of its own can change what is compiled.
-_READ_BY_NO_KERNEL = (
-    "assessment",
-    "doubts.py",
-    "engine.py",
-    "futures/controls.py",
-    "futures/spreading.py",
-    "money/linear.py",
-    "money/reference.py",
-    "policy",
-    "posing.py",
-    "programme.py",
-    "review",
-    "rl",
-    "solvers",
-    "warming.py",
-)
 
 
-class SharedCache(UserProvidedCacheLocator):  # type: ignore[misc]
-    """Lets copies of the same sources, such as DVC's temporary ones, share compiled kernels."""
+def _working_internals() -> Any:
+    """They are tried once for each cache, and so for each version of numba. None if they fail."""
+    folder = cache_folder(__name__)
+    passed = None if folder is None else Path(folder, "internals.passed")
+    try:
+        from ssrd.numerics import internals
 
-    @classmethod
-    def get_suitable_cache_subpath(cls, py_file: str) -> str:
-        return "kernels"
+        if not (passed and passed.exists()):
+            internals.require_working()
+    except Exception as error:  # numba may have changed in any way
+        reason = f"{type(error).__name__}: {error}".splitlines()[0]
+        warnings.warn(
+            f"ssrd's shortcuts do not work with numba {numba.__version__} ({reason}). Results are "
+            "the same without them, but take longer, and a first plan takes minutes. To avoid "
+            "that, install the version of numba that constraints.txt names.",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+        return None
+    with suppress(OSError):
+        if passed and not passed.exists():
+            passed.touch()
+    return internals
 
 
-class MendingCache(FunctionCache):  # type: ignore[misc]
-    """A file that is damaged or cannot be written costs a compilation and no more."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            # numba's own method first loads the whole compiler, which takes half a second.
-            compiled = self._load_overload(signature, context)
-        except Exception:  # unpickling can fail in any way
-            with suppress(OSError):
-                self.flush()
-            return None
-        # Two processes that save a kernel for different types at once may swap their files.
-        return compiled if compiled and compiled.signature.args == tuple(signature) else None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, compiled)
+INTERNALS = None if numba.config.DISABLE_JIT else _working_internals()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    config, folder = numba.config, cache_folder(function.__module__)
-    usual = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
-    config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = folder, f"{__name__}.SharedCache"
+    folder = cache_folder(function.__module__)
+    if INTERNALS:
+        return cast(Function, INTERNALS.compile_kernel(function, folder, nogil=True, **_OPTIONS))
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
     try:
-        compiled = numba.njit(pipeline_class=KernelCompiler, nogil=True, **OPTIONS)(function)
-        if folder and not config.DISABLE_JIT:
-            compiled._cache = MendingCache(function)
-            stem = Path(folder, f"{function.__module__}.{function.__name__}")
-            compiled.compile = partial(compile_in_turn, compiled.compile, stem)
-        return cast(Function, compiled)
+        return cast(Function, numba.njit(nogil=True, cache=bool(folder), **_OPTIONS)(function))
     finally:
-        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = usual
+        numba.config.CACHE_DIR = usual
 
 
 def part(function: Function) -> Function:
@@ -111,37 +83,21 @@ def vector_routine(function: Function) -> Function:
 
 
 def _compile_part(function: Function, **options: Any) -> Function:
-    compiler = numba.njit(
-        pipeline_class=PartCompiler, no_cpython_wrapper=True, **OPTIONS, **options
-    )
-    return cast(Function, compiler(function))
+    compile_part = INTERNALS.compile_part if INTERNALS else numba.njit
+    return cast(Function, compile_part(function, **_OPTIONS, **options))
 
 
-def cache_folder(module: str) -> str | None:
-    """Of the engine that has this module."""
-    return _engines_folder(module.removeprefix("ssrd.").partition(".")[0])
+def _as_they_are(fields: Fields) -> Fields:
+    return fields
 
 
-@cache
-def _engines_folder(engine: str) -> str | None:
-    """A writable folder named for the kernels' sources: numba only watches a kernel's own file."""
-    package = Path(__file__).parents[1]
-    sources = [
-        path
-        for folder in ("numerics", engine)
-        for path in sorted((package / folder).rglob("*.py"))
-        if not path.relative_to(package / folder).as_posix().startswith(_READ_BY_NO_KERNEL)
-        or b"numerics.compiled" in path.read_bytes()
-    ]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-    try:
-        base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-        folder = Path(base or Path.home() / ".cache") / "ssrd" / f"{numba.__version__}-{digest}"
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except (OSError, RuntimeError):
-        return None
-    return str(folder)
+borrowed = INTERNALS.borrowed if INTERNALS else part(_as_they_are)
+"""The same named tuple, cheap to pass on. It must not outlive the kernel that calls this."""
+
+
+def leaves_out_absent_fields() -> bool:
+    """Whether a branch on a named tuple's field is left uncompiled if that field is None."""
+    return bool(INTERNALS)
 
 
 @part

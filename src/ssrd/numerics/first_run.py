@@ -5,14 +5,13 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any
 
 import numba
-from numba.core import event
 
-from ssrd.numerics.compiled import cache_folder
+from ssrd.numerics.cache import cache_folder
+from ssrd.numerics.compiled import INTERNALS
 
 
 def compile_aside(module: str, kernels: str) -> None:
@@ -39,17 +38,14 @@ def compile_aside(module: str, kernels: str) -> None:
 @contextmanager
 def counting_compiled(tell: Callable[[int], None]) -> Iterator[None]:
     """Tells how many functions this thread has compiled, each time that it starts another."""
-    thread = threading.current_thread()
+    thread, done = threading.current_thread(), 0
 
-    class Counter(event.Listener):  # type: ignore[misc]
-        done = 0
+    def count(starts: bool) -> None:
+        nonlocal done
+        if threading.current_thread() is thread:
+            done += not starts
+            if starts:
+                tell(done)
 
-        def on_start(self, _: Any) -> None:
-            if threading.current_thread() is thread:
-                tell(self.done)
-
-        def on_end(self, _: Any) -> None:
-            self.done += threading.current_thread() is thread
-
-    with event.install_listener("numba:compile", Counter()):
+    with INTERNALS.on_each_compilation(count) if INTERNALS else nullcontext():
         yield

@@ -24,10 +24,17 @@ class Purpose(IntEnum):
     COMPARISON = 5  # of the chosen policy with others, for the result
 
 
-def stream(problem: Problem, purpose: Purpose, block: range, part: int) -> np.random.Generator:
-    """It depends on the seed and the block's place, never on threads."""
+def seed_of(problem: Problem) -> int:
     settings = problem.settings
-    seed = settings.seed if settings.roa.seed is None else settings.roa.seed
+    return settings.seed if settings.roa.seed is None else settings.roa.seed
+
+
+def stream(problem: Problem, purpose: Purpose, block: range, part: int) -> np.random.Generator:
+    return seeded_stream(seed_of(problem), purpose, block, part)
+
+
+def seeded_stream(seed: int, purpose: Purpose, block: range, part: int) -> np.random.Generator:
+    """It depends on the seed and the block's place, never on threads."""
     key = np.random.SeedSequence(seed, spawn_key=(purpose, block.start, part))
     return np.random.Generator(np.random.SFC64(key))
 

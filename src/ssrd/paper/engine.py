@@ -13,14 +13,18 @@ from ssrd.paper.solvers.found import Found
 from ssrd.paper.solvers.myopia import MYOPIAS
 from ssrd.paper.solvers.registry import find_solver, load_kernels
 from ssrd.paper.valuer import Valuer
+from ssrd.results.cases import PaperCase
 from ssrd.results.progress import LOADING, Monitor
-from ssrd.results.result import AT_GIVEN_DATES, WITH_BEST_TIMING, Result
 from ssrd.results.reversals import find_reversals, network_after
+from ssrd.results.rollouts import (
+    AT_GIVEN_DATES,
+    WITH_BEST_TIMING,
+)
 
 __all__ = ["assumed_settings", "measure_sensitivities", "solve", "value"]
 
 
-def solve(problem: Problem, monitor: Monitor) -> Result:
+def solve(problem: Problem, monitor: Monitor) -> PaperCase:
     solver = find_solver(problem.settings.solver)
     monitor.progress(LOADING, 0)
     load_kernels()
@@ -33,22 +37,22 @@ def solve(problem: Problem, monitor: Monitor) -> Result:
     )
     require_final_memory(valuer, given=False)
     monitor.restart_clock()
-    result = assess(valuer, solver(valuer, monitor), monitor)
+    case = assess(valuer, solver(valuer, monitor), monitor)
     # A baseline makes no claim to be the best decision, so nothing can reverse it.
     is_advice = problem.settings.solver not in MYOPIAS and not problem.city.bundled
     if not (is_advice and problem.settings.reversals):
-        return result
-    plan = sequence_of_names(problem, result.sequence), tuple(result.schedule)
-    decision = network_after(problem, result.launch_now or [], []) & ~problem.served
+        return case
+    plan = sequence_of_names(problem, case.sequence), tuple(case.schedule)
+    decision = network_after(problem, case.launch_now, []) & ~problem.served
     judge = sequence_judge(problem, plan, decision)
     assumptions, assumed = doubtful_assumptions(problem), assumed_settings(problem)
     reversals = find_reversals(problem, assumptions, assumed, judge, monitor.progress)
-    return replace(result, reversals=reversals)
+    return replace(case, reversals=reversals)
 
 
 def value(
     problem: Problem, sequence: LaunchSequence, schedule: Schedule | None, monitor: Monitor
-) -> Result:
+) -> PaperCase:
     method = AT_GIVEN_DATES if schedule else WITH_BEST_TIMING
     found = Found([sequence], method, solver="given", schedule=schedule)
     valuer = Valuer(problem)

@@ -6,11 +6,10 @@ import numpy as np
 
 from ssrd.model.arrays import Floats
 from ssrd.model.estimation.backtest import Forecast
-from ssrd.model.problem import Problem
 from ssrd.model.unused import unused_settings
 from ssrd.report.text import TextTable, listing, short_listing
+from ssrd.results.cases import Case
 from ssrd.results.decision import Reversal, SettingValue
-from ssrd.results.result import Result
 from ssrd.settings import Settings
 from ssrd.settings.fields import Entry
 from ssrd.settings.figures import FIGURES, SETTING_OF_COLUMN, Unit
@@ -155,10 +154,8 @@ def action_text(launch_now: list[str], close_now: list[str], most: int = 6) -> s
     return ", and ".join(parts) or "launch nothing"
 
 
-def _differences(
-    result: Result, launch_now: list[str], close_now: list[str]
-) -> dict[str, list[str]]:
-    ours, closing = result.launch_now or [], result.close_now or []
+def _differences(case: Case, launch_now: list[str], close_now: list[str]) -> dict[str, list[str]]:
+    ours, closing = case.launch_now, case.close_now
     return {
         "also launch {}" if set(ours) & set(launch_now) else "launch {}": [
             name for name in launch_now if name not in ours
@@ -171,25 +168,23 @@ def _differences(
     }
 
 
-def difference_text(
-    result: Result, launch_now: list[str], close_now: list[str], most: int = 4
-) -> str:
+def difference_text(case: Case, launch_now: list[str], close_now: list[str], most: int = 4) -> str:
     """How another decision differs from the result's."""
-    changes = _differences(result, launch_now, close_now).items()
+    changes = _differences(case, launch_now, close_now).items()
     return ", and ".join(
         form.format(short_listing(names, most)) for form, names in changes if names
     )
 
 
-def other_action(result: Result, launch_now: list[str], close_now: list[str]) -> str:
+def other_action(case: Case, launch_now: list[str], close_now: list[str]) -> str:
     """Another decision or, if that is shorter to say, how it differs from the result's."""
-    changed = sum(map(len, _differences(result, launch_now, close_now).values()))
+    changed = sum(map(len, _differences(case, launch_now, close_now).values()))
     if len(launch_now) + len(close_now) <= max(3, changed):
         return action_text(launch_now, close_now)
-    return difference_text(result, launch_now, close_now, most=6)
+    return difference_text(case, launch_now, close_now, most=6)
 
 
-def reversal_line(result: Result, reversal: Reversal) -> str:
+def reversal_line(case: Case, reversal: Reversal) -> str:
     name, value = reversal.assumption, reversal.value
     if reversal.relative:
         assert isinstance(value, float)
@@ -200,54 +195,53 @@ def reversal_line(result: Result, reversal: Reversal) -> str:
         change = f"{value_text(name, value)} and not {value_text(name, reversal.current)}"
     if reversal.assumed:
         change += f" ({as_typed(name, value)})"
-    action = other_action(result, reversal.launch_now, reversal.close_now)
+    action = other_action(case, reversal.launch_now, reversal.close_now)
     line = f"{label(name)}: if {change}, {action} today."
-    given = result.problem.settings.given if result.problem else frozenset()
+    given = case.problem.settings.given
     if name == "steps_per_year" and (by_step := [each for each in _BY_STEP if each in given]):
         line += f" Your {listing(by_step)} would then count by the shorter step."
     return line
 
 
-def default_reversal_lines(result: Result) -> list[str]:
+def default_reversal_lines(case: Case) -> list[str]:
     """What is said right after the decision, if a default decides it."""
-    reversals = [each for each in result.reversals or [] if each.assumed]
+    reversals = [each for each in case.reversals or [] if each.assumed]
     if not reversals:
         return []
     subject = "a default" if len({each.assumption for each in reversals}) == 1 else "defaults"
-    return [f"This decision rests on {subject} that you did not set:", *_bullets(result, reversals)]
+    return [f"This decision rests on {subject} that you did not set:", *_bullets(case, reversals)]
 
 
-def own_reversal_lines(result: Result, estimated: Collection[str] = ()) -> list[str]:
-    if result.reversals is None:
+def own_reversal_lines(case: Case, estimated: Collection[str] = ()) -> list[str]:
+    if case.reversals is None:
         return []
-    if not result.reversals:
+    if not case.reversals:
         return ["No one assumption, moved within a plausible range, clearly changes this decision."]
-    reversals = [each for each in result.reversals if not each.assumed]
+    reversals = [each for each in case.reversals if not each.assumed]
     if not reversals:
         return []
     has_ours = any(each.assumption in estimated for each in reversals)
     figures = "your figures or the review's estimates" if has_ours else "your own figures"
     return [
         f"The decision would change if one of {figures} were off:",
-        *_bullets(result, reversals),
+        *_bullets(case, reversals),
     ]
 
 
-def _bullets(result: Result, reversals: list[Reversal]) -> list[str]:
-    lines = [f"- {reversal_line(result, each)}" for each in reversals[:MOST_REVERSALS]]
+def _bullets(case: Case, reversals: list[Reversal]) -> list[str]:
+    lines = [f"- {reversal_line(case, each)}" for each in reversals[:MOST_REVERSALS]]
     if rest := reversals[MOST_REVERSALS:]:
         names = dict.fromkeys(each.assumption for each in rest)
         lines.append(f"- With less at stake: {', '.join(names)}.")
     return lines
 
 
-def assumptions_table(
-    problem: Problem, result: Result, estimated: Collection[str] = ()
-) -> TextTable:
+def assumptions_table(case: Case, estimated: Collection[str] = ()) -> TextTable:
     """The user's own figures, those of their files, and then ours.
 
     The `estimated` settings were set by a review, and not by the user.
     """
+    problem = case.problem
     city, settings = problem.city, problem.settings
     unused = unused_settings(city, settings, congested=bool(problem.crowding))
     rows: list[tuple[str, ...]] = []
@@ -264,14 +258,14 @@ def assumptions_table(
             rows.append(_range_row(column, getattr(problem, column)))
     if city.overlaps is not None and problem.overlap is not None:
         rows.append(_range_row("overlap", problem.overlap[problem.overlap > 0]))
-    if city.history is not None and "correlation" not in {*settings.given, *(result.assumed or {})}:
+    if city.history is not None and "correlation" not in {*settings.given, *(case.assumed)}:
         rows.append(
             (label("correlation"), f"{problem.correlation:.2f}", "your files", "correlation")
         )
     if city.opened is not None and len(opened := city.opened[np.isfinite(problem.age)]):
         years = dict.fromkeys(str(int(year)) for year in (opened.min(), opened.max()))
         rows.append((label("opened"), " to ".join(years), "your files", "opened"))
-    assumed = dict(result.assumed or {})
+    assumed = dict(case.assumed)
     if "growth" in assumed:
         assumed.pop("drift", None)  # to say once that demand does not grow
     for name, value in assumed.items():

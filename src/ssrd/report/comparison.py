@@ -6,12 +6,13 @@ from typing import Any
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, is_assumption, title_of, value_text
 from ssrd.report.console import Screen
-from ssrd.report.stories.business_story import waiting_lines
+from ssrd.report.stories.business_story import fixed_date_lines, waiting_lines
 from ssrd.report.stories.cash_story import irr_text
 from ssrd.report.stories.funding_story import shortage_lines
 from ssrd.report.stories.region_story import ordered_regions, region_advice
 from ssrd.report.text import TextTable, chance, listing, money, short_listing
-from ssrd.results.result import Result
+from ssrd.results.cases import BusinessCase, Case
+from ssrd.results.result import Result, case_of
 
 _FILES = {"od": "Trips", "history_file": "History", "overlaps": "Overlaps"}
 _FOR_A_BOARD = {
@@ -25,12 +26,11 @@ _FOR_A_BOARD = {
 }
 
 
-def _problem(result: Result) -> Problem:
-    assert result.problem is not None
-    return result.problem
+def cases_of(results: dict[str, Result]) -> dict[str, Case]:
+    return {label: case_of(result) for label, result in results.items()}
 
 
-def share_futures(one: Result, other: Result) -> bool:
+def share_futures(one: Case, other: Case) -> bool:
     """Whether both were valued on the same random draws."""
 
     def draws(problem: Problem) -> tuple[Any, ...]:
@@ -38,42 +38,41 @@ def share_futures(one: Result, other: Result) -> bool:
         seed = settings.seed if settings.roa.seed is None else settings.roa.seed
         return seed, settings.model, settings.horizon, settings.steps_per_year, problem.names
 
-    return draws(_problem(one)) == draws(_problem(other))
+    return draws(one.problem) == draws(other.problem)
 
 
-def _start_alike(one: Result, other: Result) -> bool:
+def _start_alike(one: Case, other: Case) -> bool:
     """Otherwise each plan adds to another network, or in another year's money."""
     starts = [
         (problem.settings.start_year, [problem.names[row] for row in problem.served.nonzero()[0]])
-        for problem in map(_problem, (one, other))
+        for problem in (one.problem, other.problem)
     ]
     (year, network), (other_year, other_network) = starts
     return network == other_network and (year == other_year or None in (year, other_year))
 
 
-def _row(label: str, result: Result, first: Result) -> tuple[str, ...]:
-    assert result.funding and result.added_value is not None and first.added_value is not None
-    problem, error = _problem(result), math.hypot(result.std_error, first.std_error)
-    change = result.added_value - first.added_value
+def _row(label: str, case: Case, first: Case) -> tuple[str, ...]:
+    problem, facts = case.problem, case.facts
+    change, error = facts.npv - first.facts.npv, math.hypot(facts.error, first.facts.error)
     difference = money(problem, change, error, "+") if abs(change) > error else "about 0"
-    if not _start_alike(result, first):
+    if not _start_alike(case, first):
         difference = "other start"
-    action = action_text(result.launch_now or [], result.close_now or [])
+    action = action_text(case.launch_now, case.close_now)
     return (
         label,
         action[0].upper() + action[1:],
-        money(problem, result.funding.today),
-        money(problem, sum(step.launch_cost for step in result.cash_flow or [])),
-        money(problem, result.added_value, result.std_error),
-        "" if result is first else difference,
-        chance(result.spread.loss_probability),
-        money(problem, result.funding.need),
+        money(problem, facts.commits_today),
+        money(problem, facts.all_launches),
+        money(problem, facts.npv, facts.error),
+        "" if case is first else difference,
+        chance(facts.chance_of_loss),
+        money(problem, facts.cash_needed),
     )
 
 
-def side_by_side(results: dict[str, Result]) -> TextTable:
+def side_by_side(cases: dict[str, Case]) -> TextTable:
     """Changes are from the first."""
-    first = next(iter(results.values()))
+    first = next(iter(cases.values()))
     header = [
         "",
         "Today",
@@ -84,13 +83,16 @@ def side_by_side(results: dict[str, Result]) -> TextTable:
         "Chance of a loss",
         "Peak funding",
     ]
-    rows = [_row(label, result, first) for label, result in results.items()]
-    if any(_problem(each).served.any() for each in results.values()):
+    rows = [_row(label, case, first) for label, case in cases.items()]
+    if any(each.problem.served.any() for each in cases.values()):
         # A higher margin can lower what a plan adds, by making a closure needless.
         header.append("Whole network")
-        values = (money(_problem(each), each.value, each.std_error) for each in results.values())
+        values = (
+            money(each.problem, each.facts.network_value, each.facts.error)
+            for each in cases.values()
+        )
         rows = [(*row, value) for row, value in zip(rows, values, strict=True)]
-    risks = [each.funding.chance_of_running_out for each in results.values() if each.funding]
+    risks = [each.facts.chance_of_running_out for each in cases.values()]
     if any(risk is not None for risk in risks):
         header.append("Runs out")
         rows = [
@@ -100,78 +102,80 @@ def side_by_side(results: dict[str, Result]) -> TextTable:
     return TextTable(tuple(header), rows, tuple(range(2, len(header))))
 
 
-def before_line(earlier: Result, result: Result) -> str:
+def before_line(result_before: Result, case: Case) -> str:
     """The plan before a change, where it differs from the one after."""
-    assert earlier.added_value is not None
-    value = money(_problem(earlier), earlier.added_value, earlier.std_error)
-    actions = [(each.launch_now or [], each.close_now or []) for each in (earlier, result)]
+    earlier = case_of(result_before)
+    value = money(earlier.problem, earlier.facts.npv, earlier.facts.error)
+    actions = [(each.launch_now, each.close_now) for each in (earlier, case)]
     action = "the same decision" if actions[0] == actions[1] else action_text(*actions[0], most=3)
     return f"Before this change: NPV {value}, {action}"
 
 
-def cost_line(free: Result, result: Result) -> str:
+def cost_line(free: Result, case: Case) -> str:
     """What the user's own dates cost, against the plan that was free to choose."""
-    cost, error = free.value - result.value, math.hypot(free.std_error, result.std_error)
+    cost, error = free.value - case.value, math.hypot(free.std_error, case.std_error)
     if cost <= error:
         return "Your choices cost nothing that we can measure."
-    return f"Your choices cost {money(_problem(result), cost, error)} of NPV."
+    return f"Your choices cost {money(case.problem, cost, error)} of NPV."
 
 
 def print_comparison(results: dict[str, Result]) -> None:
-    screen, table = Screen(), side_by_side(results)
+    cases = cases_of(results)
+    screen, table = Screen(), side_by_side(cases)
     for label, decision, *_ in table.rows:
-        screen.lines(" ".join([f"{label}: {decision} now.", *caveats(results[label])]))
+        screen.lines(" ".join([f"{label}: {decision} now.", *caveats(cases[label])]))
     header, *rows = ((label, *figures) for label, _, *figures in (table.header, *table.rows))
     screen.table(header, rows, tuple(range(1, len(header))))
-    always = [agreement(results)] if _always_launched(results) else []
-    screen.lines("", *always, *notes(results))
+    always = [agreement(cases)] if _always_launched(cases) else []
+    screen.lines("", *always, *notes(cases))
 
 
-def caveats(result: Result) -> list[str]:
-    return [*shortage_lines(_problem(result), result), *waiting_lines(_problem(result), result)]
+def caveats(case: Case) -> list[str]:
+    waiting = waiting_lines(case) if isinstance(case, BusinessCase) else []
+    return [*shortage_lines(case), *waiting, *fixed_date_lines(case)]
 
 
-def _always_launched(results: dict[str, Result]) -> list[str]:
-    first, *others = (each.launch_now or [] for each in results.values())
+def _always_launched(cases: dict[str, Case]) -> list[str]:
+    first, *others = (each.launch_now for each in cases.values())
     return [name for name in first if all(name in each for each in others)]
 
 
-def agreement(results: dict[str, Result]) -> str:
-    if always := _always_launched(results):
+def agreement(cases: dict[str, Case]) -> str:
+    if always := _always_launched(cases):
         return f"Every case launches {short_listing(always)} now."
-    if any(each.launch_now for each in results.values()):
+    if any(each.launch_now for each in cases.values()):
         return "The cases agree on no launch today."
     return "No case launches anything now."
 
 
-def notes(results: dict[str, Result]) -> list[str]:
-    first, lines = next(iter(results.values())), []
-    alike = [each for each in results.values() if _start_alike(each, first)]
-    if len(alike) < len(results):
+def notes(cases: dict[str, Case]) -> list[str]:
+    first, lines = next(iter(cases.values())), []
+    alike = [each for each in cases.values() if _start_alike(each, first)]
+    if len(alike) < len(cases):
         lines.append("A case with another start adds to another network or year, so has no Change.")
-    if any(_problem(each).doubt != _problem(first).doubt for each in alike):
+    if any(each.problem.doubt != first.problem.doubt for each in alike):
         lines.append(
             "Less doubt can add less, since it also removes the chance that demand is higher than "
             "forecast. So that Change is not the worth of market research."
         )
-    apart = [label for label, each in results.items() if not share_futures(first, each)]
+    apart = [label for label, each in cases.items() if not share_futures(first, each)]
     but = f", but for {listing(apart)}, with other dates, regions or seeds" if apart else ""
     return [*lines, f"Each case has its own best plan, on the same simulated futures{but}."]
 
 
-def board_table(results: dict[str, Result]) -> TextTable:
+def board_table(cases: dict[str, Case]) -> TextTable:
     """A column for each case, in the words of finance."""
-    table, first = side_by_side(results), next(iter(results.values()))
+    table, first = side_by_side(cases), next(iter(cases.values()))
     (_, *names), *figures = zip(table.header, *table.rows, strict=True)
     rows = [(_FOR_A_BOARD.get(title, title), *cells) for title, *cells in figures]
-    returns = [each.finance.irr if each.finance else None for each in results.values()]
+    returns = [each.facts.irr for each in cases.values()]
     rows.insert(5, ("IRR", *("n/a" if irr is None else irr_text(irr) for irr in returns)))
-    rows.insert(0, ("What differs", *(_differences(each, first) for each in results.values())))
+    rows.insert(0, ("What differs", *(_differences(each, first) for each in cases.values())))
     return TextTable(("", *names), rows)
 
 
-def _differences(result: Result, first: Result) -> str:
-    ours, theirs = _problem(result), _problem(first)
+def _differences(case: Case, first: Case) -> str:
+    ours, theirs = case.problem, first.problem
     found = [] if ours.city.source == theirs.city.source else [f"Regions: {ours.city.source}"]
     sources = [{m.file: m.source for m in each.city.mappings} for each in (ours, theirs)]
     for file, title in _FILES.items():
@@ -189,25 +193,22 @@ def _differences(result: Result, first: Result) -> str:
     return "; ".join(found)
 
 
-def openings_table(results: dict[str, Result]) -> TextTable:
+def openings_table(cases: dict[str, Case]) -> TextTable:
     """The regions on which the cases advise differently."""
     advice = [
-        {
-            region.name: region_advice(_problem(each), each, row, region)
-            for row, region in ordered_regions(_problem(each), each)
-        }
-        for each in results.values()
+        {region.name: region_advice(each, row, region) for row, region in ordered_regions(each)}
+        for each in cases.values()
     ]
     names = dict.fromkeys(name for each in advice for name in each)
     rows = [(name, *(each.get(name, "") for each in advice)) for name in names]
-    return TextTable(("Region", *results), [row for row in rows if len(set(row[1:])) > 1])
+    return TextTable(("Region", *cases), [row for row in rows if len(set(row[1:])) > 1])
 
 
 def comparison_data(results: dict[str, Result]) -> dict[str, Any]:
-    first = next(iter(results.values()))
+    first = case_of(next(iter(results.values())))
     return {
         "scenarios": [
-            {"name": label, "same_futures": share_futures(first, result), **result.to_dict()}
-            for label, result in results.items()
+            {"name": label, "same_futures": share_futures(first, case_of(each)), **each.to_dict()}
+            for label, each in results.items()
         ]
     }

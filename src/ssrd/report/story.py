@@ -14,7 +14,10 @@ from ssrd.report.text import (
     step_name,
     with_error,
 )
-from ssrd.results.result import Comparison, Result
+from ssrd.results.cases import PaperCase
+from ssrd.results.rollouts import (
+    Comparison,
+)
 from ssrd.results.sensitivity import Sensitivity
 from ssrd.settings.figures import BUSINESS_COLUMNS
 
@@ -57,9 +60,10 @@ def launch_chance(probabilities: list[float]) -> float:
     return round(sum(probabilities), 9)
 
 
-def recommendation(problem: Problem, result: Result) -> list[str]:
+def recommendation(case: PaperCase) -> list[str]:
     """What to launch now, what follows, and what may never pay."""
-    stages = list(zip(result.sequence, result.launch_probability, strict=True))
+    problem = case.problem
+    stages = list(zip(case.sequence, case.launch_probability, strict=True))
     starts_now = bool(stages) and stages[0][1][0] > 0.5
     lines = [f"Launch {listing(stages[0][0])} now." if starts_now else "Launch nothing now."]
     for names, probabilities in stages[1:] if starts_now else stages:
@@ -78,7 +82,7 @@ def recommendation(problem: Problem, result: Result) -> list[str]:
             )
     if idle := [name for names, chances in stages if not any(chances) for name in names]:
         lines.append(f"Leave out {listing(idle)}: in this sequence, launching never pays.")
-    placed = {name for names in result.sequence for name in names}
+    placed = {name for names in case.sequence for name in names}
     if absent := [problem.names[r] for r in problem.candidates if problem.names[r] not in placed]:
         lines.append(f"Not in this sequence: {listing(absent)}.")
     return lines
@@ -104,39 +108,40 @@ def model_line(problem: Problem) -> str:
     )
 
 
-def best_fixed(result: Result) -> float:
+def best_fixed(case: PaperCase) -> float:
     """The most that fixing all dates today is known to earn, with this sequence or another."""
-    known = result.best_fixed_value
-    return result.fixed_value if known is None else max(known, result.fixed_value)
+    known = case.best_fixed_value
+    return case.fixed_value if known is None else max(known, case.fixed_value)
 
 
-def flexibility(result: Result) -> float:
-    return result.value - best_fixed(result) if result.adaptive else 0.0
+def flexibility(case: PaperCase) -> float:
+    return case.value - best_fixed(case) if case.adaptive else 0.0
 
 
-def value_lines(problem: Problem, result: Result) -> list[str]:
-    nothing, percentiles = result.baselines["nothing"], result.spread.percentiles
-    scope = "for this sequence" if result.best_fixed_value is None else "found"
-    gain = with_error(flexibility(result), result.std_error)
+def value_lines(case: PaperCase) -> list[str]:
+    problem = case.problem
+    nothing, percentiles = case.baselines["nothing"], case.spread.percentiles
+    scope = "for this sequence" if case.best_fixed_value is None else "found"
+    gain = with_error(flexibility(case), case.std_error)
     lines = [
-        f"The best fixed schedule {scope} is worth {amount(best_fixed(result))}; "
-        f"staying flexible adds {gain if result.adaptive else 'nothing measurable'}."
+        f"The best fixed schedule {scope} is worth {amount(best_fixed(case))}; "
+        f"staying flexible adds {gain if case.adaptive else 'nothing measurable'}."
     ]
     if nothing.value:
         lines.append(
             f"Today's network alone is worth {amount(nothing.value)}, so the rollout adds "
             f"{with_error(-nothing.difference, nothing.difference_error)}."
         )
-    if any(percentiles) or result.spread.loss_probability:
+    if any(percentiles) or case.spread.loss_probability:
         lines.append(
             f"In 9 futures of 10 the rollout gains between {amount(percentiles[4])} and "
             f"{amount(percentiles[94])}. The chance of a loss is "
-            f"{chance(result.spread.loss_probability)}."
+            f"{chance(case.spread.loss_probability)}."
         )
         if problem.correlation == 0 and problem.size > 1:
             lines[-1] += " The regions' shocks are independent here, which understates it."
-    if result.greedy_value is not None:
-        lines.append(f"The policy's greedy sequence is worth {amount(result.greedy_value)}.")
+    if case.greedy_value is not None:
+        lines.append(f"The policy's greedy sequence is worth {amount(case.greedy_value)}.")
     if nothing.difference > 3 * nothing.difference_error and nothing.difference > 0:
         cure = "optional=true lets it stop."
         if problem.settings.optional:
@@ -148,41 +153,39 @@ def value_lines(problem: Problem, result: Result) -> list[str]:
     return lines
 
 
-def stages_table(problem: Problem, result: Result) -> TextTable:
+def stages_table(case: PaperCase) -> TextTable:
     rows: list[tuple[str, ...]] = [
         (
             str(stage + 1),
             " + ".join(names),
-            timing(problem, probabilities),
+            timing(case.problem, probabilities),
             chance(launch_chance(probabilities)),
-            date_label(problem, date),
+            date_label(case.problem, date),
         )
         for stage, (names, probabilities, date) in enumerate(
-            zip(result.sequence, result.launch_probability, result.schedule, strict=True)
+            zip(case.sequence, case.launch_probability, case.schedule, strict=True)
         )
     ]
     return TextTable(("Stage", "Regions", "When", "Chance", "Fixed schedule"), rows, (3,))
 
 
-def comparison_table(result: Result) -> TextTable:
+def comparison_table(case: PaperCase) -> TextTable:
     def row(label: str, other: Comparison) -> tuple[str, ...]:
         return label, amount(other.value), with_error(other.difference, other.difference_error, "+")
 
-    rows: list[tuple[str, ...]] = [("This rollout", amount(result.value), "")]
-    rows += [row(_contrast(result, other), other) for other in result.alternatives]
+    rows: list[tuple[str, ...]] = [("This rollout", amount(case.value), "")]
+    rows += [row(_contrast(case, other), other) for other in case.alternatives]
     rows += [
-        row(BASELINES[name], result.baselines[name])
-        for name in BASELINES
-        if name in result.baselines
+        row(BASELINES[name], case.baselines[name]) for name in BASELINES if name in case.baselines
     ]
     return TextTable(("Rollout", "Value", "Difference"), rows, (1, 2))
 
 
-def _contrast(result: Result, other: Comparison) -> str:
+def _contrast(case: PaperCase, other: Comparison) -> str:
     """The other sequence or, if that is shorter to say, the regions that it moves."""
     ours, theirs = (
         {name: stage + 1 for stage, names in enumerate(each.sequence) for name in names}
-        for each in (result, other)
+        for each in (case, other)
     )
     moves = [
         f"{name} in stage {theirs[name]}" if name in theirs else f"without {name}"
@@ -193,21 +196,22 @@ def _contrast(result: Result, other: Comparison) -> str:
     return "Instead: " + (changes if len(changes) < len(whole) else whole)
 
 
-def trigger_lines(problem: Problem, result: Result) -> list[str]:
+def trigger_lines(case: PaperCase) -> list[str]:
     """Levels for the first stage whose launch turns on its own demand."""
-    triggers = [each for each in result.triggers if each.portfolio == result.triggers[0].portfolio]
+    triggers = [each for each in case.triggers if each.portfolio == case.triggers[0].portfolio]
     if not triggers:
         return [
             "No single level of demand decides a launch: "
-            + ("the rule weighs several regions." if result.adaptive else "the dates are fixed.")
+            + ("the rule weighs several regions." if case.adaptive else "the dates are fixed.")
         ]
     first = triggers[0]
     shown = sorted(set(np.linspace(0, len(triggers) - 1, MOST_TRIGGERS).round().astype(int)))
     levels = [
-        f"{amount(triggers[i].demand)} in {date_label(problem, triggers[i].date)}" for i in shown
+        f"{amount(triggers[i].demand)} in {date_label(case.problem, triggers[i].date)}"
+        for i in shown
     ]
     return [
-        f"Stage {first.portfolio + 1} ({listing(result.sequence[first.portfolio])}) would add a "
+        f"Stage {first.portfolio + 1} ({listing(case.sequence[first.portfolio])}) would add a "
         f"demand of {amount(first.demand_today)} a year today. When it is next, launch it if that "
         f"has reached about {' or '.join(levels)}."
     ]
@@ -235,11 +239,12 @@ def default_lines(problem: Problem) -> list[str]:
     ]
 
 
-def method_line(problem: Problem, result: Result) -> str:
-    picked = " (picked by size)" if problem.settings.solver == "auto" else ""
-    solver = "" if result.solver == "given" else f"Solver: {result.solver}{picked}. "
+def method_line(case: PaperCase) -> str:
+    settings = case.problem.settings
+    picked = " (picked by size)" if settings.solver == "auto" else ""
+    solver = "" if case.solver == "given" else f"Solver: {case.solver}{picked}. "
     return (
-        f"{solver}{result.method} Values are today's money, from "
-        f"{problem.settings.roa.test_paths:,} simulated futures. ± is one standard error of the "
+        f"{solver}{case.method} Values are today's money, from "
+        f"{settings.roa.test_paths:,} simulated futures. ± is one standard error of the "
         "simulation; it leaves out any error in the assumptions."
     )

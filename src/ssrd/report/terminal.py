@@ -5,7 +5,6 @@ from collections.abc import Collection
 from dataclasses import astuple
 from typing import IO
 
-from ssrd.model.problem import Problem
 from ssrd.report import story
 from ssrd.report.assumption_words import (
     assumptions_table,
@@ -22,84 +21,83 @@ from ssrd.report.stories import (
     review_story,
 )
 from ssrd.report.text import with_error
+from ssrd.results.cases import BusinessCase, PaperCase
 from ssrd.results.frontier import Frontier
-from ssrd.results.result import Result
+from ssrd.results.result import Result, case_of
 from ssrd.results.review import Review
 from ssrd.results.sensitivity import Sensitivity
 
 
 def print_result(
-    problem: Problem, result: Result, sensitivities: list[Sensitivity], file: IO[str] | None = None
+    result: Result, sensitivities: list[Sensitivity], file: IO[str] | None = None
 ) -> None:
-    if problem.settings.is_business:
-        _print_business_case(Screen(file), problem, result, sensitivities)
+    case = case_of(result)
+    if isinstance(case, BusinessCase):
+        _print_business_case(Screen(file), case, sensitivities)
     else:
-        _print_rollout(Screen(file), problem, result, sensitivities)
+        _print_rollout(Screen(file), case, sensitivities)
 
 
 def _print_business_case(
-    screen: Screen, problem: Problem, result: Result, sensitivities: list[Sensitivity]
+    screen: Screen, case: BusinessCase, sensitivities: list[Sensitivity]
 ) -> None:
+    problem = case.problem
     screen.lines(business_story.subtitle(problem), style="dim")
-    _print_decision(screen, problem, result)
-    screen.heading(cash_story.funding_line(problem, result))
-    screen.lines(*cash_story.return_lines(problem, result))
+    _print_decision(screen, case)
+    screen.heading(cash_story.funding_line(problem, case.facts))
+    screen.lines(*cash_story.return_lines(case))
     screen.lines(cash_story.cash_note(problem), style="dim")
-    screen.table(*astuple(cash_story.cash_table(problem, result)))
-    screen.table(*astuple(region_story.region_table(problem, result)))
+    screen.table(*astuple(cash_story.cash_table(case)))
+    screen.table(*astuple(region_story.region_table(case)))
     screen.lines(*region_story.region_notes(problem), style="dim")
     for table in (
-        region_story.open_sites_table(result),
-        competition_story.overlap_table(problem, result),
-        competition_story.coverage_table(problem, result),
-        business_story.alternatives_table(problem, result),
+        region_story.open_sites_table(case),
+        competition_story.overlap_table(case),
+        competition_story.coverage_table(case),
+        business_story.alternatives_table(case),
         business_story.sensitivity_table(problem, sensitivities),
-        assumptions_table(problem, result),
+        assumptions_table(case),
     ):
         if table.rows:
             screen.table(*astuple(table))
-    screen.lines("", *business_story.method_lines(problem, result), style="dim")
+    screen.lines("", *business_story.method_lines(case), style="dim")
 
 
-def _print_decision(
-    screen: Screen, problem: Problem, result: Result, estimated: Collection[str] = ()
-) -> None:
-    for line in funding_story.shortage_lines(problem, result):
+def _print_decision(screen: Screen, case: BusinessCase, estimated: Collection[str] = ()) -> None:
+    for line in funding_story.shortage_lines(case):
         screen.heading(line)
-    screen.heading(business_story.decision(result))
-    screen.lines(*business_story.waiting_lines(problem, result))
-    screen.lines(*default_reversal_lines(result), *business_story.close_call_lines(result))
-    screen.lines("", *business_story.money_lines(problem, result))
-    screen.lines(*funding_story.pot_lines(problem, result))
-    screen.lines(*business_story.flexibility_lines(problem, result))
-    screen.lines(*competition_story.competition_lines(problem, result))
-    screen.lines(*region_story.losing_site_lines(problem, result))
-    if lines := own_reversal_lines(result, estimated):
+    screen.heading(business_story.decision(case))
+    screen.lines(*business_story.waiting_lines(case), *business_story.fixed_date_lines(case))
+    screen.lines(*default_reversal_lines(case), *business_story.close_call_lines(case))
+    screen.lines("", *business_story.money_lines(case))
+    screen.lines(*funding_story.pot_lines(case))
+    screen.lines(*business_story.flexibility_lines(case))
+    screen.lines(*competition_story.competition_lines(case))
+    screen.lines(*region_story.losing_site_lines(case))
+    if lines := own_reversal_lines(case, estimated):
         screen.lines("", *lines)
 
 
-def _print_rollout(
-    screen: Screen, problem: Problem, result: Result, sensitivities: list[Sensitivity]
-) -> None:
-    first, *rest = story.recommendation(problem, result)
-    screen.lines(story.subtitle(problem), story.model_line(problem), style="dim")
+def _print_rollout(screen: Screen, case: PaperCase, sensitivities: list[Sensitivity]) -> None:
+    first, *rest = story.recommendation(case)
+    screen.lines(story.subtitle(case.problem), story.model_line(case.problem), style="dim")
     screen.heading(first)
-    if lines := [*story.ignored_column_lines(problem), *default_reversal_lines(result)]:
+    if lines := [*story.ignored_column_lines(case.problem), *default_reversal_lines(case)]:
         screen.lines(*lines, "")
     screen.lines(*rest)
-    screen.heading(f"Value: {with_error(result.value, result.std_error)}")
-    screen.lines(*story.value_lines(problem, result))
-    screen.table(*astuple(story.stages_table(problem, result)))
-    if result.adaptive:
-        screen.lines("", *story.trigger_lines(problem, result))
-    screen.table(*astuple(story.comparison_table(result)))
+    screen.heading(f"Value: {with_error(case.value, case.std_error)}")
+    screen.lines(*story.value_lines(case))
+    screen.table(*astuple(story.stages_table(case)))
+    if case.adaptive:
+        screen.lines("", *story.trigger_lines(case))
+    screen.table(*astuple(story.comparison_table(case)))
     screen.table(*astuple(story.sensitivity_table(sensitivities)))
-    screen.lines("", story.method_line(problem, result), style="dim")
+    screen.lines("", story.method_line(case), style="dim")
 
 
-def result_text(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> str:
+def result_text(result: Result, sensitivities: list[Sensitivity]) -> str:
     text = io.StringIO()
-    print_result(problem, result, sensitivities, text)
+    print_result(result, sensitivities, text)
     return text.getvalue()
 
 
@@ -119,9 +117,11 @@ def frontier_text(frontier: Frontier) -> str:
 
 
 def print_review(review: Review, file: IO[str] | None = None) -> None:
-    screen, problem = Screen(file), review_story.later_problem(review)
-    screen.lines(f"{review_story.title(review)}. {business_story.subtitle(problem)}", style="dim")
-    _print_decision(screen, problem, review.plan, review_story.estimated_settings(review))
+    screen, case = Screen(file), review_story.later_case(review)
+    screen.lines(
+        f"{review_story.title(review)}. {business_story.subtitle(case.problem)}", style="dim"
+    )
+    _print_decision(screen, case, review_story.estimated_settings(review))
     screen.lines(*review_story.cash_lines(review))
     sections = (
         (review_story.year_lines(review), review_story.sites_table(review)),

@@ -1,1 +1,1 @@
-"""The one result type, and what both engines fill it in with."""
+"""Each engine's record of a result, their public face, and the facts that outputs word."""

@@ -1,46 +1,75 @@
 """From the cash of simulated futures to a table of steps, and to the funding that it needs."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from ssrd.model.arrays import Floats
+from ssrd.model.lines import LINES, Line, When
 from ssrd.results.decision import CashStep, Funding
-from ssrd.results.result import Spread
+from ssrd.results.rollouts import Spread
 
 BAND = (5, 95)
 
 
-class Flows(NamedTuple):
-    """Arrays (..., U) over the steps, in the money of the step's own day but for `present_value`.
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Arrays (..., U) over the steps. `flows[line]` is in the money of the step's own day."""
 
-    Launch and exit costs are paid as a step starts.
-    """
-
-    income: Floats
-    running_cost: Floats  # with the links'
-    launch_cost: Floats
-    exit_cost: Floats
+    amounts: dict[str, Floats]  # by the name of each of `LINES`
     present_value: Floats
-    overhead: Floats
-    tax: Floats  # negative where a loss is relieved against other profits
-    terminal: Floats  # value, and not cash
+
+    @staticmethod
+    def of(present_value: Floats, **amounts: Floats) -> "Flows":
+        """Lines that are left out are zero."""
+        zero = np.zeros_like(present_value)
+        return Flows({line.name: amounts.get(line.name, zero) for line in LINES}, present_value)
+
+    def __getitem__(self, line: Line) -> Floats:
+        return self.amounts[line.name]
+
+    def total(self, lines: Iterable[Line]) -> Floats:
+        """What these bring in, less what they cost."""
+        total = np.zeros_like(self.present_value)
+        for line in lines:
+            total += line.sign * self[line]
+        return total
+
+    def falling(self, when: When) -> Floats:
+        return self.total(line for line in LINES if line.when is when)
 
     @property
     def switching(self) -> Floats:
-        return self.launch_cost + self.exit_cost
+        """The cash that launches and closures take as a step starts."""
+        return 0 - self.total(line for line in LINES if line.is_cash and line.when is When.START)
 
     @property
     def net(self) -> Floats:
-        return self.income - self.running_cost - self.overhead - self.tax - self.switching
+        return self.total(line for line in LINES if line.is_cash)
 
     @property
     def banked(self) -> Floats:
-        """What reaches the bank, as a negative tax does not."""
-        return self.net + np.minimum(self.tax, 0)
+        return banked({line: self[line] for line in LINES})
+
+    def combined(self, function: Callable[..., Floats], *others: "Flows") -> "Flows":
+        """`function` of each array here, with the same array of the others."""
+        every = (self, *others)
+        amounts = {line.name: function(*(each[line] for each in every)) for line in LINES}
+        return Flows(amounts, function(*(each.present_value for each in every)))
 
     def less(self, other: "Flows") -> "Flows":
-        return Flows(*(ours - theirs for ours, theirs in zip(self, other, strict=True)))
+        return self.combined(np.subtract, other)
+
+
+def banked(amounts: Mapping[Line, Floats]) -> Floats:
+    """What reaches the bank, as a negative tax does not."""
+    paid = (
+        line.sign * (amount if line.is_refunded else np.maximum(amount, 0))
+        for line, amount in amounts.items()
+        if line.is_cash
+    )
+    return np.asarray(sum(paid))
 
 
 def spread_of(gains: Floats, rounding: float = 0.0) -> Spread:
@@ -59,16 +88,17 @@ def share_out(gap: float, noise: Floats) -> Floats:
 def settled(mean: Flows, income_noise: Floats, of_income: Flows, value: float) -> Flows:
     """`mean`, with its incomes corrected so that the present values add up to `value`.
 
-    `of_income` is what an income of 1 in each step brings with it.
+    `of_income` is what an income of 1 in each step brings with it. This would hide any fault in
+    either, so it is only for a gap that is known to be noise.
     """
     worth = of_income.present_value
     correction = share_out(value - mean.present_value.sum(), income_noise * worth) / worth
-    return Flows(*(each + correction * more for each, more in zip(mean, of_income, strict=True)))
+    return mean.combined(lambda amount, more: amount + correction * more, of_income)
 
 
 def cash_steps(mean: Flows, mean_added: Flows, net: Floats, added: Floats) -> list[CashStep]:
     """`net` is each future's cash, (P, U), and `added` the same less today's network's."""
-    columns = mean._asdict()
+    columns = mean.amounts | {"present_value": mean.present_value}
     for name, means, futures in (("cash", mean.net, net), ("added", mean_added.net, added)):
         low, high = np.percentile(futures.cumsum(axis=1), BAND, axis=0)
         so_far = f"{name}_so_far"

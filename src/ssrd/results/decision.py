@@ -1,7 +1,11 @@
 """The parts of a result that a planner acts on. docs/settings.md describes each field."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
+
+from ssrd.model.lines import LINES, Line
+from ssrd.settings.derived import with_fields
 
 SettingValue = bool | int | float | str | list[float] | None
 
@@ -29,6 +33,7 @@ class RegionOutlook:
 
 
 @dataclass(frozen=True)
+@with_fields(float, {line.name: field(default=None, kw_only=True) for line in LINES})
 class CashStep:
     """Means over the futures, in the money of the step's own day. Bands hold 9 futures in 10."""
 
@@ -50,6 +55,10 @@ class CashStep:
     balance: float | None = since("0.3")  # at the step's end; these three only with `cash`
     balance_low: float | None = since("0.3")
     balance_high: float | None = since("0.3")
+
+    def total(self, lines: Iterable[Line]) -> float:
+        """What these bring in, less what they cost."""
+        return float(sum(line.sign * getattr(self, line.name) for line in lines))
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What each amount of cash would add, and how likely it is to run out."""
 
+import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -37,3 +38,8 @@ class Frontier:
             "max_risk": self.max_risk,
             "warnings": self.warnings,
         }
+
+
+def round_up(amount: float, digits: int = 2) -> float:
+    unit = 10 ** (math.floor(math.log10(amount)) + 1 - digits) if amount > 0 else 1
+    return float(f"{math.ceil(amount / unit - 1e-9) * unit:.12g}")

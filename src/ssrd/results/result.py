@@ -1,12 +1,15 @@
-"""The one result type: plain data, the same in Python and in JSON."""
+"""The public face of both engines' records: plain data, the same in Python and in JSON."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from copy import deepcopy
 from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, Self
+from itertools import product
+from typing import TYPE_CHECKING, Any, Self
 
 from ssrd.errors import InputError, require_full_install
+from ssrd.model.lines import LINES
 from ssrd.model.problem import Problem
+from ssrd.results.cases import BusinessCase, Case, PaperCase, Workings
 from ssrd.results.decision import (
     CashStep,
     Closure,
@@ -20,6 +23,7 @@ from ssrd.results.decision import (
     since,
 )
 from ssrd.results.progress import TracePoint
+from ssrd.results.rollouts import Comparison, OtherDecision, Rollout, Saveable, Spread, Trigger
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -41,57 +45,14 @@ _LATER_KEYS: dict[str, type | None] = {
     **dict.fromkeys(("price_of_coverage_error", "forced_by_coverage")),
 }
 
-
-AT_GIVEN_DATES = "Your own plan, at exactly your dates."
-WITH_BEST_TIMING = "Your own sequence, with its best timing."
-
-
-class Saveable(Protocol):
-    def save(self, path: str | Path) -> None: ...
-
-
-@dataclass(frozen=True)
-class Rollout:
-    """A sequence with its rule, run on the test paths."""
-
-    sequence: list[list[str]]
-    value: float
-    std_error: float
-    fixed_value: float
-    schedule: list[int | None]
-    expected_npv: float
-    profitability: float
-    # The same two with each launch counted once; only in the paper's model.
-    expected_npv_once: float | None = field(default=None, kw_only=True)
-    profitability_once: float | None = field(default=None, kw_only=True)
-
-
-@dataclass(frozen=True)
-class Comparison(Rollout):
-    """Another rollout on the same paths. The difference is its value less the result's."""
-
-    difference: float
-    difference_error: float
-    close_now: list[str] | None = None  # only in the business model
-
-
-@dataclass(frozen=True)
-class Spread:
-    """Raw discounted cash flows over the test paths, less those of doing nothing."""
-
-    loss_probability: float
-    percentiles: list[float]  # the 1st to the 99th
-
-
-@dataclass(frozen=True)
-class Trigger:
-    """At `date`, the rule launches `portfolio` (from 0), if it is next, above about `demand`."""
-
-    portfolio: int
-    date: int
-    demand: float  # a year, on the pairs that the portfolio opens
-    demand_today: float
-    agreement: float  # with the rule: the mean of the hit rates on launches and on waits
+_WITHOUT_A_COUNTERPART: dict[type[Case], dict[str, Any]] = {
+    PaperCase: {"closures": []},
+    BusinessCase: {
+        **{"profitability": 0.0, "proven": False, "evaluations": 0, "curves": {}},
+        **{"triggers": [], "value_sample": [], "greedy_sequence": None, "greedy_value": None},
+    },
+}
+"""What the released keys hold where an engine has nothing of the kind. Later keys hold None."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -166,6 +127,7 @@ class Result(Rollout):
     price_of_coverage_error: float | None = since("0.3")
     forced_by_coverage: dict[str, float] | None = since("0.3")
     rival: RivalEffect | None = since("0.3")
+    workings: Workings | None = field(default=None, kw_only=True, compare=False)
 
     def __repr__(self) -> str:
         text = " > ".join("+".join(portfolio) for portfolio in self.sequence)
@@ -176,12 +138,15 @@ class Result(Rollout):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain types for JSON, without the problem and the agent."""
-        data = asdict(replace(self, problem=None, agent=None))
-        del data["problem"], data["agent"]
+        data = asdict(replace(self, problem=None, agent=None, workings=None))
+        del data["problem"], data["agent"], data["workings"]
         if self.launch_now is None:  # so that an older result is written as it was read
             data = {key: value for key, value in data.items() if key not in _LATER_KEYS}
         elif self.funding is not None and self.funding.need is None:
             _drop_keys_since("0.3", self, data)
+        for step, line in product(data.get("cash_flow") or [], LINES):
+            if step.get(line.name) is None:  # the result was stored before there was such a line
+                step.pop(line.name, None)
         for other in (*data["alternatives"], *data["baselines"].values()):
             for key in ("close_now", "expected_npv_once", "profitability_once"):
                 if other[key] is None:
@@ -231,6 +196,41 @@ class Result(Rollout):
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"This result is incomplete: {error}.") from None
         return cls(**values)
+
+
+def result_of(case: Case) -> Result:
+    values = _shared_fields(case, Result) | deepcopy(_WITHOUT_A_COUNTERPART[type(case)])
+    if isinstance(case, BusinessCase):  # the paper's E[NPV] is this model's value
+        values["expected_npv"] = case.value
+        values |= _with_others(
+            case,
+            lambda other: Comparison(**asdict(other), expected_npv=other.value, profitability=0.0),
+        )
+    return Result(**values)
+
+
+def case_of(result: Result) -> PaperCase | BusinessCase:
+    if result.problem is None:
+        raise InputError("A stored result has no city. Use ssrd.value(problem, result.sequence).")
+    if not result.problem.settings.is_business:
+        return PaperCase(**_shared_fields(result, PaperCase))
+    others = _with_others(
+        result, lambda other: OtherDecision(**_shared_fields(other, OtherDecision))
+    )
+    return BusinessCase(**_shared_fields(result, BusinessCase) | others)
+
+
+def _shared_fields(record: Any, kind: type) -> dict[str, Any]:
+    return {
+        each.name: getattr(record, each.name) for each in fields(kind) if hasattr(record, each.name)
+    }
+
+
+def _with_others(record: Result | BusinessCase, convert: Callable[[Any], Any]) -> dict[str, Any]:
+    return {
+        "alternatives": list(map(convert, record.alternatives)),
+        "baselines": {name: convert(other) for name, other in record.baselines.items()},
+    }
 
 
 def _revived(stored: Any, kind: type | None) -> Any:

@@ -8,9 +8,9 @@ from pytest import approx
 from scipy.stats import norm
 
 import ssrd
-from ssrd.business.assessment.finance import internal_rate
 from ssrd.business.money.reference import plain_ledger
 from ssrd.engines import measure_sensitivities
+from ssrd.results.returns import internal_rate
 from tests.business.towns import CERTAIN, QUICK, grocery, town, town_with_finance
 
 

@@ -89,12 +89,12 @@ def test_on_every_path_the_other_limits_hold_and_only_the_past_is_seen(seed):
     planner, maker = Planner(problem), HurdleMaker(Planner(problem), stress=0.5)
     policy = planner.policy(best_fixed_plan(planner).course, maker.shifted(maker.first_guess))
     futures = draw_futures(problem, Purpose.TEST, range(60))
-    courses = planner.follow(policy, futures)[0]
-    assert not any(breaks_a_limit(problem, open_in(each)) for each in np.unique(courses, axis=0))
+    is_open = planner.follow(policy, futures).is_open
+    assert not any(breaks_a_limit(problem, each) for each in np.unique(is_open, axis=0))
     growth = futures.growth.copy()
     growth[:, 3:] *= 3
-    other = planner.follow(policy, futures._replace(growth=growth))[0]
-    assert np.array_equal(other[:, :, :3], courses[:, :, :3])
+    other = planner.follow(policy, futures._replace(growth=growth)).is_open
+    assert np.array_equal(other[:, :, :3], is_open[:, :, :3])
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -111,7 +111,7 @@ def test_the_policy_spends_what_a_future_has_really_earned():
     policy = planner.policy(best_fixed_plan(planner).course, planner.no_hurdles)
     futures = draw_futures(planner.problem, Purpose.TEST, range(200))
     earned = 100 * np.exp(futures.error[:, 0] - 0.5**2 / 2)
-    launched = open_in(planner.follow(policy, futures)[0])[:, 1, 1]
+    launched = planner.follow(policy, futures).is_open[:, 1, 1]
     assert 0 < launched.sum() < 200 and np.array_equal(launched, earned >= 150)
 
 

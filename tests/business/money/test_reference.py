@@ -1,4 +1,4 @@
-"""The kernels count what the plain ledger counts."""
+"""The search's tables count what the plain ledger counts."""
 
 from dataclasses import replace
 
@@ -7,12 +7,12 @@ import pytest
 
 import ssrd
 from ssrd.business.course import open_in
-from ssrd.business.futures.drawing import draw_futures
+from ssrd.business.futures.drawing import certain_future
 from ssrd.business.money.reference import plain_ledger
 from ssrd.business.policy.planner import Planner
-from ssrd.business.search.replanning import replan
 from ssrd.business.search.town import course_of
-from ssrd.numerics.streams import Purpose
+from ssrd.business.world.simulator import Simulation
+from ssrd.model.lines import INCOME, LAUNCHES, TAX, TERMINAL
 from tests.business.towns import CERTAIN, contested_town, town, town_with_finance
 
 
@@ -28,7 +28,7 @@ def test_the_plain_ledger_by_hand():
     problem = town([0, 0], 50, 20, [[100, 10], [20, 60]], settings | {"flows_at": "end"})
     ledger = plain_ledger(problem, np.array([[True, True], [False, True]]))
     income = [25, 75 + 90 / 4, (100 + 90 * 0.625) / 2]
-    assert ledger.income == pytest.approx(income)
+    assert ledger[INCOME] == pytest.approx(income)
     value = 5 / 1.1 + (income[1] - 40) / 1.1**2 + (income[2] - 20) / 1.1**2.5 - 50 - 50 / 1.1
     assert ledger.present_value.sum() == pytest.approx(value)
 
@@ -41,22 +41,6 @@ def test_the_search_values_any_course_as_the_plain_ledger_does(seed):
     assert planner.fixed(course_of(planner.town, is_open)).value == pytest.approx(value, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(90))
-def test_the_compiled_ledger_counts_any_future_as_the_plain_one_does(seed):
-    problem = (town_with_finance if seed < 60 else contested_town)(seed)
-    planner, is_open = Planner(problem), any_course(problem, seed)
-    futures = draw_futures(problem, Purpose.TEST, range(3), len(planner.calendar.period))
-    ledger = planner.ledger(futures, np.tile(course_of(planner.town, is_open), (3, 1, 1)))
-    variance = problem.doubt.city**2 + problem.doubt.region**2
-    levels = np.where(problem.served, 1, np.exp(futures.error - variance / 2))
-    for path in range(3):
-        entries = futures.entries[path] if problem.has_rival else None
-        plain = plain_ledger(problem, is_open, futures.growth[path] * levels[path], entries)
-        for name, column in plain._asdict().items():
-            np.testing.assert_allclose(getattr(ledger.flows, name)[path], column, atol=1e-9)
-    np.testing.assert_allclose(ledger.by_region.sum(axis=1), ledger.flows.present_value.sum(axis=1))
-
-
 def test_tax_overhead_growth_and_the_terminal_value_by_hand():
     settings = CERTAIN | {"horizon": 1, "years": 3, "discount_rate": 0.1, "flows_at": "end"}
     settings |= {"growth": 0.2, "growth_years": 1, "ramp": [0.5], "costs.overhead": 10}
@@ -65,8 +49,8 @@ def test_tax_overhead_growth_and_the_terminal_value_by_hand():
     ledger = plain_ledger(problem, np.array([[False, True]]))
     profit = np.array([0, 60 - 44, 120 - 48.4])
     tax = 0.25 * (profit - [0, 55, 55])
-    assert ledger.launch_cost == pytest.approx([0, 220, 0]) and ledger.tax == pytest.approx(tax)
-    assert ledger.terminal == pytest.approx([0, 0, 71.6 * 0.75 * 2])
+    assert ledger[LAUNCHES] == pytest.approx([0, 220, 0]) and ledger[TAX] == pytest.approx(tax)
+    assert ledger[TERMINAL] == pytest.approx([0, 0, 71.6 * 0.75 * 2])
     value = (profit - tax) @ 1.1 ** -np.arange(1.0, 4) - 200 + 107.4 / 1.1**3
     assert ledger.present_value.sum() == pytest.approx(value)
 
@@ -74,18 +58,18 @@ def test_tax_overhead_growth_and_the_terminal_value_by_hand():
 @pytest.mark.parametrize("seed", range(24))
 def test_the_running_sums_of_a_search_end_where_a_fresh_count_does(seed):
     planner = Planner(contested_town(seed, cash=(None, 150)[seed % 2]))
-    draft = planner.empty_draft()
-    draft.tally.course[:] = planner.as_it_is.course
-    _, value = replan(planner.town, planner.no_hurdles, draft, 0, True)
-    plain = plain_ledger(planner.problem, open_in(draft.tally.course))
-    assert value == pytest.approx(plain.present_value.sum(), abs=1e-8)
+    future = certain_future(planner.problem, np.ones((5, 6)))
+    courses, gains = planner.as_it_is.course[None].copy(), np.zeros(1)
+    planner._replan(courses, gains, planner.no_hurdles, Simulation(planner.world, future).known())
+    plain = plain_ledger(planner.problem, open_in(courses[0]))
+    assert planner.as_it_is.value + gains[0] == pytest.approx(plain.present_value.sum(), abs=1e-8)
 
 
 def test_an_overlap_by_hand():
     """B takes a fifth of A's demand as it ramps up, and A a tenth of B's."""
     settings = CERTAIN | {"horizon": 1, "years": 3, "ramp": [0.5], "served": "A"}
     problem = town([100, 60], settings=settings, overlaps=[[0, 0.2], [0.1, 0]])
-    income = plain_ledger(problem, np.array([[True, True], [False, True]])).income
+    income = plain_ledger(problem, np.array([[True, True], [False, True]]))[INCOME]
     assert income == pytest.approx([100, 90 + 27, 80 + 54])
 
 
@@ -93,14 +77,14 @@ def test_a_rival_by_hand():
     """It comes in the first year one time in five, before the launch; or in the second, after."""
     rival = {"rival": {"chance": 0.2, "takes": 0.5, "takes_later": 0.1}}
     problem = town([100], settings=CERTAIN | {"horizon": 2, "years": 4} | rival)
-    income = plain_ledger(problem, np.array([[False, True, True]])).income
+    income = plain_ledger(problem, np.array([[False, True, True]]))[INCOME]
     assert income == pytest.approx([0, 90, 90 - 1.6, 90 - 1.6])
 
 
 def test_an_open_regions_ramp_goes_on():
     settings = CERTAIN | {"ramp": [0.6, 0.8], "start_year": 2027, "served": "A+B"}
     problem = town([100, 10, 1], settings=settings, opened=np.array([2026.5, 2001, np.nan]))
-    income = plain_ledger(problem, np.tile(problem.served[:, None], 6)).income
+    income = plain_ledger(problem, np.tile(problem.served[:, None], 6))[INCOME]
     assert income[:3] == pytest.approx([80, 100, 110])
 
 
@@ -114,6 +98,6 @@ def test_with_no_risk_a_plan_at_given_dates_is_worth_the_plain_ledgers_sum(seed)
     is_open = problem.served[:, None] | (np.arange(5) >= np.array([[9], [0], [2], [4], [2], [9]]))
     ledger, exactly = plain_ledger(problem, is_open), {"rel": 1e-9, "abs": 1e-9}
     assert result.value == pytest.approx(ledger.present_value.sum(), **exactly)
-    for name, column in ledger._asdict().items():
+    for name, column in (ledger.amounts | {"present_value": ledger.present_value}).items():
         found = [getattr(step, name) for step in result.cash_flow]
         assert found == pytest.approx(column[: len(found)], **exactly)

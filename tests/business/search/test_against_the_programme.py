@@ -9,8 +9,9 @@ from benchmarks.integer_programme import Programme
 from benchmarks.towns import competing_town, operators_town
 from ssrd.business.money.reference import plain_ledger
 from ssrd.business.policy.fixed_plan import best_fixed_plan
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner
-from ssrd.business.policy.programme import GAP, by_programme
+from ssrd.business.policy.programme import by_programme
 from tests.business.towns import CERTAIN, contested_town, town, town_with_finance
 
 
@@ -51,7 +52,7 @@ def test_the_planners_programme_from_a_cold_start(seed):
         assert found < -planner.town.money.scale
     else:
         assert found == pytest.approx(
-            best.value, abs=GAP * abs(best.value - planner.as_it_is.value)
+            best.value, abs=PARAMETERS.programme_gap * abs(best.value - planner.as_it_is.value)
         )
 
 

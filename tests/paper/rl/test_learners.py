@@ -35,7 +35,10 @@ EDGES = {
 
 @pytest.mark.parametrize("solver", LEARNERS)
 def test_each_agent_learns_a_small_instance(solver):
-    problem = ssrd.load("generated5-3", k=2, solver=solver, episodes=320)
+    # At 320 episodes TSAC is still moving, and where it stands turns on the processor.
+    problem = ssrd.load(
+        "generated5-3", k=2, solver=solver, episodes=500 if solver == "tsac" else 320
+    )
     valuer = Valuer(problem)
     training = train(valuer)
     values = valuer.values(all_sequences(problem))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ssrd import __version__
 from ssrd.app.startup import collect_garbage_rarely, print_any_text
-from ssrd.errors import InputError, require_full_install
+from ssrd.errors import AuditError, InputError, require_full_install
 
 SCENARIOS = "shanghai4..shanghai8, beijing6..beijing9, brooklyn7, brooklyn8"
 COMMON_SETTINGS = f"""
@@ -244,6 +244,9 @@ def main(argv: list[str] | None = None) -> int:
 
         print("ssrd:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
         return 2
+    except AuditError as error:
+        print("ssrd:", error, file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("ssrd: interrupted", file=sys.stderr)
         return 130

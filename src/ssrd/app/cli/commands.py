@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -95,16 +95,16 @@ def plan(
             result = value_sequence(problem, portfolios, progress, schedule)
         progress("Varying the assumptions", 0.8)
         sensitivities = measure_sensitivities(problem, result)
-    named = as_scenario(problem, request.scenario)
-    writers = {path: partial(write_export, named, result) for path in exports}
+    named = replace(result, problem=as_scenario(problem, request.scenario))
+    writers = {path: partial(write_export, named) for path in exports}
     if report is not None:
-        page = render_page(named, result, sensitivities)
+        page = render_page(named, sensitivities)
         writers = {report: partial(write_text, text=page)} | writers
     with written(writers):
         if request.as_json:
             print_json(result.to_dict() | {"sensitivities": list(map(asdict, sensitivities))})
         else:
-            print_result(problem, result, sensitivities)
+            print_result(result, sensitivities)
 
 
 def fund(request: Request, report: Path | None, exports: list[Path]) -> None:

@@ -197,7 +197,7 @@ def _download(request: Request) -> Response:
     if kind == "html":
         content = render(context).encode()
     elif view == "plan":
-        content = workbook_bytes(context["problem"], outcome.result)
+        content = workbook_bytes(replace(context["case"], problem=context["problem"]))
     else:
         content = frontier_workbook_bytes(replace(outcome, problem=context["problem"]))
     headers = {"Content-Disposition": f'attachment; filename="{view}.{kind}"'}

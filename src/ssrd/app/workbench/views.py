@@ -19,7 +19,7 @@ from ssrd.report.page.render import (
     review_context,
     templates,
 )
-from ssrd.results.result import Result
+from ssrd.results.result import Result, case_of
 from ssrd.settings.figures import SETTING_OF_COLUMN
 from ssrd.settings.mapping import FILES
 
@@ -38,7 +38,7 @@ EXAMPLES = {
     "brooklyn": "Brooklyn: 18 districts on a map, with their history",
 }
 REPORTS: dict[str, Callable[[Any], Context]] = {
-    "plan": lambda plan: plan_context(plan.result.problem, plan.result, plan.sensitivities),
+    "plan": lambda plan: plan_context(case_of(plan.result), plan.sensitivities),
     "scenarios": comparison_context,
     "funding": frontier_context,
     "review": review_context,
@@ -87,8 +87,8 @@ def state(desk: Desk, view: str, seen: str) -> dict[str, Any]:
         context |= _trouble(task.error, task.error.mappings, has_population=False)
     if outcome is not None:
         context |= REPORTS[view](outcome)
-    elif view == "plan" and stage == "first" and (look := attempt.first_look) and look.problem:
-        context |= plan_context(look.problem, look, []) | {"is_first_look": True}
+    elif view == "plan" and stage == "first" and attempt.first_look:
+        context |= plan_context(case_of(attempt.first_look), []) | {"is_first_look": True}
     elif view == "regions":
         context |= _regions(desk)
     news["html"] = _TEMPLATES.get_template(f"{view}-view.html").render(context)

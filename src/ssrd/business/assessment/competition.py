@@ -9,15 +9,15 @@ from ssrd.business.course import open_in
 from ssrd.business.futures.drawing import Futures
 from ssrd.business.policy.choosing import choose
 from ssrd.business.policy.planner import Planner, Policy
-from ssrd.business.policy.race import paired_lead
 from ssrd.business.policy.solver import Choice
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.model.restrictions.coverage import group_weights
+from ssrd.numerics.estimates import paired_lead
 from ssrd.numerics.streams import Purpose
+from ssrd.results.cases import BusinessCase
 from ssrd.results.decision import RivalEffect
 from ssrd.results.progress import Progress, quietly
-from ssrd.results.result import Result
 from ssrd.results.reversals import region_names
 
 FEWEST_PATHS, MOST_PATHS = 1024, 16_384
@@ -25,7 +25,7 @@ BLOCK = 64
 NOTABLE = 0.05  # a rule forces a region if it makes being open so much likelier
 
 
-class _Run(NamedTuple):
+class _Outcome(NamedTuple):
     values: Floats  # (P,)
     open_probability: Floats  # (N, T + 1)
     first_launch: Ints  # (N,) on the expected course, or T + 1
@@ -37,61 +37,63 @@ def coverage_by_group(problem: Problem, open_probability: Floats) -> dict[str, l
 
 
 def with_competition(
-    result: Result, planner: Planner, choice: Choice, progress: Progress
-) -> Result:
+    case: BusinessCase, planner: Planner, choice: Choice, progress: Progress
+) -> BusinessCase:
     problem = planner.problem
     if not (problem.limits.cover or problem.has_rival):
-        return result
+        return case
     paths = range(int(np.clip(choice.effort.share(0.05), FEWEST_PATHS, MOST_PATHS)))
     ours = _run(planner, choice.policy, paths)
     if problem.limits.cover:
         progress("Planning without the rules on coverage", 0.75)
         free = _planned(replace(problem, limits=replace(problem.limits, cover=())), paths)
-        result = _with_price(result, problem, ours, free)
+        case = _with_price(case, problem, ours, free)
     if problem.has_rival:
         progress("Planning without the rival", 0.8)
         alone = _planned(replace(problem, rival_chance=0 * problem.rival_chance), paths)
-        result = replace(result, rival=_rival_effect(problem, ours, alone))
-    return result
+        case = replace(case, rival=_rival_effect(problem, ours, alone))
+    return case
 
 
-def _planned(problem: Problem, paths: range) -> _Run:
+def _planned(problem: Problem, paths: range) -> _Outcome:
     planner = Planner(problem)
     return _run(planner, choose(planner, quietly).policy, paths)
 
 
-def _run(planner: Planner, policy: Policy, paths: range) -> _Run:
+def _run(planner: Planner, policy: Policy, paths: range) -> _Outcome:
     def follow(futures: Futures) -> tuple[Floats, Floats]:
-        courses, values, _ = planner.follow(policy, futures)
-        return values, open_in(courses).sum(axis=0)
+        run = planner.follow(policy, futures)
+        return run.values, run.is_open.sum(axis=0)
 
     # The planner's own size of block turns on the limits, and another size gives other futures.
-    blocks = planner.over_blocks(follow, Purpose.TEST, paths, block=BLOCK)
+    blocks = planner.over_batches(follow, Purpose.TEST, paths, block=BLOCK)
     values, counts = zip(*blocks, strict=True)
     (steady,) = planner.steadied(np.concatenate(values)[None], Purpose.TEST, paths, BLOCK)
     is_open = open_in(planner.expected_course(policy).course)
     first_launch = (is_open.cumsum(axis=1) == 0).sum(axis=1)
-    return _Run(steady, np.sum(counts, axis=0) / len(paths), first_launch)
+    return _Outcome(steady, np.sum(counts, axis=0) / len(paths), first_launch)
 
 
-def _with_price(result: Result, problem: Problem, ours: _Run, free: _Run) -> Result:
+def _with_price(
+    case: BusinessCase, problem: Problem, ours: _Outcome, free: _Outcome
+) -> BusinessCase:
     price, error = paired_lead(free.values, ours.values)
     weights, forced = group_weights(problem.city), np.zeros(problem.size)
     for rule in problem.limits.cover:
         likelier = (ours.open_probability - free.open_probability)[:, rule.date :].max(axis=1)
         forced = np.maximum(forced, likelier * (weights[rule.group] > 0))
-    if price <= 2 * error + 1e-9 * abs(result.value):
+    if price <= 2 * error + 1e-9 * abs(case.value):
         forced[:] = 0  # the two plans differ by chance alone
     rows = np.argsort(-forced, kind="stable")[: np.sum(forced >= NOTABLE)]
     return replace(
-        result,
+        case,
         price_of_coverage=max(price, 0.0),  # our own plan is allowed without the rules too
         price_of_coverage_error=error,
         forced_by_coverage={problem.names[row]: float(forced[row]) for row in rows},
     )
 
 
-def _rival_effect(problem: Problem, ours: _Run, alone: _Run) -> RivalEffect:
+def _rival_effect(problem: Problem, ours: _Outcome, alone: _Outcome) -> RivalEffect:
     cost, error = paired_lead(alone.values, ours.values)
     dates, horizon = alone.first_launch.tolist(), problem.settings.horizon
     differs = np.flatnonzero(ours.first_launch != alone.first_launch)

@@ -1,6 +1,5 @@
 """Plans for other amounts of cash, on the same futures: how much should be raised?"""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,7 @@ from ssrd.business.policy.solver import Choice
 from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
 from ssrd.numerics.estimates import mean_and_error
-from ssrd.results.frontier import Frontier, FundedPlan
+from ssrd.results.frontier import Frontier, FundedPlan, round_up
 from ssrd.results.progress import Progress, quietly
 from ssrd.results.reversals import action_names
 from ssrd.settings.solving import Roa
@@ -33,11 +32,6 @@ def _with_cash(problem: Problem, cash: float | None, paths: int | None = None) -
     if paths is not None and problem.settings.roa.test_paths == Roa().test_paths:
         changes["roa.test_paths"] = paths
     return Planner(replace(problem, settings=problem.settings.updated(changes)))
-
-
-def round_up(amount: float, digits: int = 2) -> float:
-    unit = 10 ** (math.floor(math.log10(amount)) + 1 - digits) if amount > 0 else 1
-    return float(f"{math.ceil(amount / unit - 1e-9) * unit:.12g}")
 
 
 def find_frontier(problem: Problem, progress: Progress) -> Frontier:

@@ -15,8 +15,9 @@ from ssrd.business.assessment.safety import (
 from ssrd.business.course import OPEN, open_in, switches
 from ssrd.business.policy.actions import bolder_and_warier, distinct, starting_with
 from ssrd.business.policy.fixed_plan import best_course
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
-from ssrd.business.policy.race import CLEARLY, compared_paths, paired_lead, race
+from ssrd.business.policy.race import compared_paths, race
 from ssrd.business.policy.solver import Choice
 from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.posing import require_plannable
@@ -24,6 +25,7 @@ from ssrd.business.search.draft import Hurdles
 from ssrd.business.search.town import course_of, holding, is_knapsack
 from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
+from ssrd.numerics.estimates import paired_lead
 from ssrd.numerics.streams import Purpose
 from ssrd.results.decision import Pilot
 from ssrd.results.reversals import MATERIAL, Better, Judge, region_names
@@ -77,7 +79,9 @@ def policy_judge(choice: Choice, steps_per_year: int) -> Judge:
         # With shorter steps, a path has more dates and each of them more periods.
         share = SHARE_PER_RACE * (steps_per_year / problem.settings.steps_per_year) ** 1.5
         standings = race(planner, field, choice.effort.share(share), Purpose.VALIDATION, MATERIAL)
-        ranked = np.argsort(CLEARLY * standings.errors - standings.leads, kind="stable").tolist()
+        ranked = np.argsort(
+            PARAMETERS.clearly * standings.errors - standings.leads, kind="stable"
+        ).tolist()
         others = [field[place] for place in ranked if place]
         if not np.array_equal(field[0].network, choice.policy.network):  # it breaks a limit
             first_may_win = can_be_safe(planner, field[0]) or not others
@@ -90,7 +94,7 @@ def policy_judge(choice: Choice, steps_per_year: int) -> Judge:
         for place in ranked:
             lead = float(standings.leads[place])
             bar = MATERIAL * abs(added + lead) + 1e-9 * planner.town.money.scale
-            if lead <= max(bar, CLEARLY * standings.errors[place]):
+            if lead <= max(bar, PARAMETERS.clearly * standings.errors[place]):
                 break
             if is_clearly_safe(planner, field[place]):
                 return Better(field[place].network, lead)
@@ -141,7 +145,7 @@ def value_of_learning(planner: Planner, choice: Choice, added_value: float) -> P
     (learning,) = planner.samples([choice.policy], Purpose.COMPARISON, paths)
     (knowing,) = sure.samples([unlearning], Purpose.COMPARISON, paths)
     worth, error = paired_lead(learning, knowing, planner.block)
-    if worth < max(CLEARLY * error, NOTABLE * added_value):
+    if worth < max(PARAMETERS.clearly * error, NOTABLE * added_value):
         return None
     instead = region_names(problem, unlearning.network & ~problem.served)
     return Pilot(region_names(problem, launches), worth, error, instead)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ssrd.business.assessment.sites import region_figures
 from ssrd.business.assessment.trial import Trial
-from ssrd.business.course import OPEN
+from ssrd.business.course import OPEN, open_in
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.model.arrays import Ints
 from ssrd.results.cash import share_out
@@ -26,8 +26,11 @@ def region_outlooks(
         adds = trial.paths.by_region.mean(axis=0)
         adds += share_out(added_value - adds.sum(), trial.paths.by_region.std(axis=0))
     else:
-        adds = planner.expected_ledger(policy.course).by_region
-        adds -= planner.expected_ledger(planner.as_it_is.course).by_region
+        plan, idle = (
+            planner.expected_ledger(open_in(each.course), credit=True)
+            for each in (policy, planner.as_it_is)
+        )
+        adds = plan.by_region[0] - idle.by_region[0]
     figures = region_figures(planner, course)
     triggers = planner.each(partial(_trigger, planner, policy, course), range(problem.size))
     return [

@@ -5,16 +5,16 @@ from dataclasses import replace
 from functools import partial
 
 from ssrd.business.assessment.assumptions import assumed_settings, grows_by_drift
-from ssrd.business.assessment.forecast import course_in
+from ssrd.business.assessment.forecast import expected_networks
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import Effort
 from ssrd.business.policy.tuning import HurdleMaker
-from ssrd.business.search.town import holding
+from ssrd.business.search.town import course_of, holding
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, sequence_of_names
 from ssrd.numerics.streams import Purpose
 from ssrd.numerics.threads import as_they_come, thread_count
-from ssrd.results.result import Result
+from ssrd.results.cases import Case
 from ssrd.results.reversals import network_after
 from ssrd.results.sensitivity import (
     POINT,
@@ -33,32 +33,29 @@ SHARE_PER_VARIATION = 0.004
 FEWEST_PATHS, MOST_PATHS = 64, 4096
 
 
-def measure_sensitivities(problem: Problem, result: Result) -> list[Sensitivity]:
-    sequence = sequence_of_names(problem, result.sequence)
-    measure = _measure(problem, result, sequence)
+def measure_sensitivities(problem: Problem, case: Case) -> list[Sensitivity]:
+    sequence = sequence_of_names(problem, case.sequence)
+    measure = _measure(problem, case, sequence)
     on_all_cores = partial(as_they_come, threads=thread_count(problem))
     return changes_in_value(problem, measure, _variations(problem), on_all_cores)
 
 
-def _measure(
-    problem: Problem, result: Result, sequence: LaunchSequence
-) -> Callable[[Problem], float]:
+def _measure(problem: Problem, case: Case, sequence: LaunchSequence) -> Callable[[Problem], float]:
     """Every variation sees the same futures, so differences are sharper than values."""
-    assert result.funding is not None
-    stress = result.funding.stress or 0.0
-    given = sequence if result.solver == "given" else None
+    stress = case.funding.stress or 0.0
+    given = sequence if case.solver == "given" else None
 
     def policy_for(varied: Problem) -> tuple[Planner, Policy]:
         planner = Planner(varied, given)
-        if not result.adaptive:
-            return planner, planner.fixed(course_in(result, planner))
+        if not case.adaptive:
+            return planner, planner.fixed(course_of(planner.town, expected_networks(case)))
         maker = HurdleMaker(planner, stress)
-        network = network_after(varied, result.launch_now or [], result.close_now or [])
+        network = network_after(varied, case.launch_now, case.close_now)
         start = holding(planner.town, network)
         return planner, planner.policy(start, maker.shifted(maker.first_guess))
 
     affordable = Effort.measure(*policy_for(problem)).share(SHARE_PER_VARIATION)
-    paths = range(int(min(max(affordable, FEWEST_PATHS), MOST_PATHS)) if result.adaptive else 1)
+    paths = range(int(min(max(affordable, FEWEST_PATHS), MOST_PATHS)) if case.adaptive else 1)
 
     def measure(varied: Problem) -> float:
         planner, policy = policy_for(varied)

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from ssrd.business.course import OPEN, open_in
+from ssrd.business.money.tables import cost_table, net_figure
 from ssrd.business.policy.planner import Planner
 from ssrd.business.search.town import holding
 from ssrd.model.arrays import Floats, Ints
+from ssrd.model.lines import INCOME, Per
 
 
 @dataclass(frozen=True)
@@ -25,22 +27,22 @@ class SiteFigures:
 
 def region_figures(planner: Planner, course: Ints) -> list[SiteFigures]:
     """A region's worth is linear in its own demand D: own * D + inbound - costs."""
-    problem, money, calendar = planner.problem, planner.town.money, planner.calendar
+    problem, money, accounts = planner.problem, planner.town.money, planner.accounts
     from_today = holding(planner.town, np.ones(problem.size, bool))
     years, inbound = years_earned(planner, from_today, course)
-    own = problem.margin * (calendar.profit_worth @ years)
+    margin = net_figure(problem, Per.ORDER)
+    own = margin * (accounts.worth[INCOME] @ years)
     others = open_in(course).sum(axis=0) - open_in(course)  # (N, T + 1) regions open beside it
-    dates = np.arange(len(money.costing))
+    dates = np.arange(len(money.running))
     shared = money.network_cost[dates, others + 1] - money.network_cost[dates, others]
-    costs = money.running_cost * money.costing.sum() + shared.sum(axis=1)
+    costs = money.running.sum(axis=0) + shared.sum(axis=1)
 
     first_year = slice(problem.settings.steps_per_year)
     servable = problem.demand * years[first_year].sum(axis=0)
-    profit = (
-        problem.margin * servable - money.running_cost * calendar.costing_years[first_year].sum()
-    )
-    closing_adds = costs - own * problem.demand - inbound - money.closing[0] * money.exit_cost
-    to_earn = np.maximum(costs + money.launching[0] * money.launch_cost - inbound, 0)
+    yearly = cost_table(accounts, Per.YEAR_OPEN, {line: line.sign for line in accounts.charged})
+    profit = margin * servable - planner.calendar.length[first_year] @ yearly[first_year]
+    closing_adds = costs - own * problem.demand - inbound - money.closing[0]
+    to_earn = np.maximum(costs + money.launching[0] - inbound, 0)
     figures = []
     found: dict[str, Any]
     for row in range(problem.size):
@@ -81,7 +83,7 @@ def years_earned(planner: Planner, own: Ints, course: Ints) -> tuple[Floats, Flo
     local_share = np.where(problem.demand > 0, problem.od.diagonal() / trips, 1)
     years = local_share * np.take_along_axis(calendar.earning_years, alone.T[calendar.period], 1)
     inbound = np.zeros(problem.size)
-    for period in range(len(money.costing) if money.paired else 0):
+    for period in range(len(money.running) if money.paired else 0):
         steps, ages = calendar.period == period, course[:, period] - OPEN
         pair_age = np.minimum.outer(alone[:, period], ages)  # negative unless the other is open
         for age in np.unique(pair_age[pair_age >= 0]):
@@ -89,6 +91,6 @@ def years_earned(planner: Planner, own: Ints, course: Ints) -> tuple[Floats, Flo
             np.fill_diagonal(pairs, False)
             years[steps] += np.outer(earning, (problem.pair_demand * pairs).sum(axis=1) / trips)
             inbound += (money.inbound * pairs) @ (
-                earning * calendar.profit_worth[steps] @ as_planned[steps]
+                earning * planner.accounts.worth[INCOME][steps] @ as_planned[steps]
             )
     return years * demand, inbound

@@ -1,27 +1,29 @@
 """Writing down what the chosen policy does, and what the runners-up would."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ssrd.business.assessment.assumptions import assumed_settings
 from ssrd.business.assessment.competition import coverage_by_group
 from ssrd.business.assessment.finance import cash_outlook
+from ssrd.business.assessment.forecast import forecast_of
 from ssrd.business.assessment.outlook import region_outlooks
 from ssrd.business.assessment.trial import Trial, run_trial
 from ssrd.business.course import switches
 from ssrd.business.policy.planner import Planner, Policy
-from ssrd.business.policy.race import compared_paths, paired_lead
+from ssrd.business.policy.race import compared_paths
 from ssrd.business.policy.solver import Choice
 from ssrd.model.arrays import Ints
 from ssrd.model.sequences import LaunchSequence, Schedule
-from ssrd.numerics.estimates import mean_and_error
+from ssrd.numerics.estimates import mean_and_error, paired_lead
 from ssrd.numerics.streams import Purpose
+from ssrd.results.cases import BusinessCase, Workings
 from ssrd.results.cash import spread_of
 from ssrd.results.decision import Closure
 from ssrd.results.progress import Monitor
-from ssrd.results.result import Comparison, Result, Rollout
 from ssrd.results.reversals import action_names, region_names
+from ssrd.results.rollouts import OtherDecision
 
 ALTERNATIVES = 3
 
@@ -33,43 +35,42 @@ def summarise(
     solver: str,
     method: str,
     given: LaunchSequence | None = None,
-) -> Result:
+) -> BusinessCase:
     problem, policy, seconds = planner.problem, choice.policy, monitor.seconds
     monitor.progress("Valuing on fresh futures", 0.7)
     trial = run_trial(planner, policy, choice.effort.share(0.25))
     value, error = mean_and_error(trial.values)
     added_value = value - planner.as_it_is.value
     course = planner.expected_course(policy)
-    sequence, _ = _launches(course.course, given)
+    sequence, schedule = _launches(course.course, given)
     launch_now, close_now = action_names(problem, policy.network)
-    cash_flow, funding, finance = cash_outlook(planner, policy, course, trial, value)
+    plan, as_it_is = (forecast_of(planner, each.course) for each in (course, planner.as_it_is))
+    workings = Workings(planner.calendar.timing, plan, as_it_is)
+    cash_flow, funding, finance = cash_outlook(planner, policy, workings, course, trial, value)
     if problem.settings.cash is not None:
         funding = replace(funding, stress=choice.shifts.stress)
     fixed = {"nothing": planner.as_it_is, "best_fixed": choice.best_fixed}
-    return Result(
-        **asdict(_rollout(planner, course, value, error, given)),
+    return BusinessCase(
+        sequence=_names(planner, sequence),
+        schedule=list(schedule),
+        value=value,
+        std_error=error,
+        fixed_value=course.value,
         launch_probability=[
             trial.first_launch_probability[list(each)].mean(axis=0).tolist() for each in sequence
         ],
         adaptive=trial.adapts,
         spread=spread_of(trial.paths.gains, 1e-12 * planner.town.money.scale),
-        triggers=[],
         alternatives=_alternatives(planner, choice, trial),
         baselines={
-            name: _comparison(planner, plan, plan.value - value, error, value, 0.0)
+            name: _other(planner, plan, plan.value - value, error, value, 0.0)
             for name, plan in fixed.items()
         },
         solver=solver,
         method=f"{method} Valued on {len(trial.values):,} simulated futures.",
-        proven=False,
         best_fixed_value=choice.best_fixed.value,
-        evaluations=0,
         seconds=seconds,
         trace=monitor.trace,
-        greedy_sequence=None,
-        greedy_value=None,
-        curves={},
-        value_sample=[],
         warnings=list(problem.warnings),
         problem=problem,
         launch_now=launch_now,
@@ -79,6 +80,7 @@ def summarise(
         cash_flow=cash_flow,
         funding=funding,
         finance=finance,
+        workings=workings,
         any_launch_probability=[
             float(np.mean(trial.paths.first_launch <= date))
             for date in range(problem.settings.horizon + 1)
@@ -102,32 +104,29 @@ def _launches(course: Ints, given: LaunchSequence | None) -> tuple[LaunchSequenc
     return tuple(tuple(np.flatnonzero(launches[:, d]).tolist()) for d in dates), tuple(dates)
 
 
-def _rollout(
-    planner: Planner,
-    course: Policy,
-    value: float,
-    error: float,
-    given: LaunchSequence | None = None,
-) -> Rollout:
-    sequence, schedule = _launches(course.course, given)
-    names = [[planner.problem.names[region] for region in portfolio] for portfolio in sequence]
-    # The paper's E[NPV] is this model's value. Its profitability has no counterpart here.
-    return Rollout(names, value, error, course.value, list(schedule), value, 0.0)
+def _names(planner: Planner, sequence: LaunchSequence) -> list[list[str]]:
+    return [[planner.problem.names[region] for region in portfolio] for portfolio in sequence]
 
 
-def _comparison(
+def _other(
     planner: Planner, policy: Policy, lead: float, lead_error: float, value: float, error: float
-) -> Comparison:
+) -> OtherDecision:
     """`value` is the result's, and `error` that of this policy's own value."""
-    own_value = policy.value if policy.hurdles is None else value + lead
-    rollout = _rollout(planner, planner.expected_course(policy), own_value, error)
-    close_now = action_names(planner.problem, policy.network)[1]
-    return Comparison(
-        **asdict(rollout), difference=lead, difference_error=lead_error, close_now=close_now
+    expected = planner.expected_course(policy)
+    sequence, schedule = _launches(expected.course, None)
+    return OtherDecision(
+        sequence=_names(planner, sequence),
+        schedule=list(schedule),
+        close_now=action_names(planner.problem, policy.network)[1],
+        value=policy.value if policy.hurdles is None else value + lead,
+        std_error=error,
+        fixed_value=expected.value,
+        difference=lead,
+        difference_error=lead_error,
     )
 
 
-def _alternatives(planner: Planner, choice: Choice, trial: Trial) -> list[Comparison]:
+def _alternatives(planner: Planner, choice: Choice, trial: Trial) -> list[OtherDecision]:
     """The closest other actions for today, and waiting, each with the policy after it."""
     served = planner.problem.served
     waiting = [each for each in choice.runners_up if np.array_equal(each.network, served)]
@@ -142,5 +141,5 @@ def _alternatives(planner: Planner, choice: Choice, trial: Trial) -> list[Compar
     for other, samples in zip(runners_up, theirs, strict=True):
         lead, lead_error = paired_lead(samples, ours, planner.block)
         own_error = float(np.hypot(error, lead_error))
-        comparisons.append(_comparison(planner, other, lead, lead_error, value, own_error))
+        comparisons.append(_other(planner, other, lead, lead_error, value, own_error))
     return sorted(comparisons, key=lambda each: -each.value)

@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.business.course import UNOPENED, open_in
-from ssrd.business.futures.controls import Controls, controlled
+from ssrd.business.assessment.audit import audit
+from ssrd.business.course import open_in
+from ssrd.business.futures.controls import Controls
 from ssrd.business.futures.drawing import Futures
 from ssrd.business.money.calendar import build_calendar
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.risk import FEWEST_REPORTED
 from ssrd.model.arrays import Floats, Ints
+from ssrd.model.lines import INCOME
 from ssrd.model.problem import Problem
-from ssrd.numerics.estimates import mean_and_error
+from ssrd.numerics.estimates import controlled, mean_and_error
 from ssrd.numerics.memory import require_memory
 from ssrd.numerics.streams import Purpose
 from ssrd.numerics.threads import thread_count
@@ -27,12 +29,13 @@ BYTES_IN_A_BLOCK = 2600  # for each step and region, while a block's futures are
 LEDGER_PATHS = 20_480  # cash and risk need no more, however many the value takes
 
 
-class _Block(NamedTuple):
-    """Arrays over a block's paths."""
+class _Paths(NamedTuple):
+    """Arrays over the futures that have a ledger."""
 
     values: Floats
     controls: Floats
-    gains: Floats  # raw present value over leaving today's network as it is
+    worth: Floats  # the ledger's present value
+    gains: Floats  # the same, less that of leaving today's network as it is
     net: Floats  # (P, U) cash
     added: Floats  # (P, U) the same, less today's network's
     peak: Floats  # the most that the plan is ever out of pocket
@@ -49,7 +52,7 @@ class Trial:
     """Path by path, and for the rest as means over the paths that have a ledger."""
 
     values: Floats  # unbiased for the policy's value, and far less noisy than cash
-    paths: _Block
+    paths: _Paths
     mean: Flows
     open_probability: Floats  # (N, T + 1)
     first_launch_probability: Floats  # (N, T + 1)
@@ -57,6 +60,13 @@ class Trial:
 
 
 def run_trial(planner: Planner, policy: Policy, affordable: float) -> Trial:
+    """Its values have been checked against the ledger."""
+    trial = _long_enough(planner, policy, affordable)
+    audit(planner, policy, trial.paths.values, trial.paths.worth, trial.open_probability > 0)
+    return trial
+
+
+def _long_enough(planner: Planner, policy: Policy, affordable: float) -> Trial:
     """On `roa.test_paths` if that was changed. Otherwise on as many as a precise value needs."""
     settings, runner = planner.problem.settings, _Runner(planner, policy)
     if settings.roa.test_paths != Roa().test_paths:
@@ -90,9 +100,11 @@ def _whole_blocks(planner: Planner, paths: float) -> int:
 class _Runner:
     def __init__(self, planner: Planner, policy: Policy) -> None:
         self._planner, self._policy, money = planner, policy, planner.town.money
-        break_even = money.running_cost + money.launch_cost / money.costing.sum()
+        break_even = (
+            money.sizes.yearly_cost + money.sizes.launch_cost / money.sizes.year_worth.sum()
+        )
         self._controls = Controls(planner.problem, money.reach, break_even)
-        self._blocks: list[tuple[_Block, Flows, Floats, bool]] = []
+        self._counted: list[tuple[_Paths, Flows, Floats, bool]] = []
         self._extra: list[tuple[Floats, Floats]] = []
         self._done = 0
 
@@ -100,47 +112,50 @@ class _Runner:
         planner = self._planner
         require_trial_memory(planner.problem, count)
         middle = max(self._done, min(count, LEDGER_PATHS))
-        self._blocks += planner.over_blocks(
+        self._counted += planner.over_batches(
             self._whole, Purpose.TEST, range(self._done, middle), to_the_end=True
         )
-        self._extra += planner.over_blocks(self._values, Purpose.TEST, range(middle, count))
+        self._extra += planner.over_batches(self._values, Purpose.TEST, range(middle, count))
         self._done = count
 
-        blocks, sums, counts, adapts = zip(*self._blocks, strict=True)
-        paths = _Block(*map(np.concatenate, zip(*blocks, strict=True)))
+        batches, sums, counts, adapts = zip(*self._counted, strict=True)
+        paths = _Paths(*map(np.concatenate, zip(*batches, strict=True)))
         values, controls = map(np.concatenate, zip(paths[:2], *self._extra, strict=True))
         kept = len(paths.values)
-        mean = Flows(*(np.sum(each, axis=0) / kept for each in zip(*sums, strict=True)))
+        mean = sums[0].combined(lambda *each: np.sum(each, axis=0) / kept, *sums[1:])
         is_open, first_launch = np.sum(counts, axis=0) / kept
         return Trial(controlled(values, controls), paths, mean, is_open, first_launch, any(adapts))
 
     def _values(self, futures: Futures) -> tuple[Floats, Floats]:
-        return self._planner.follow(self._policy, futures)[1], self._controls.of(futures)
+        return self._planner.follow(self._policy, futures).values, self._controls.of(futures)
 
-    def _whole(self, futures: Futures) -> tuple[_Block, Flows, Floats, bool]:
-        planner = self._planner
-        courses, values, _ = planner.follow(self._policy, futures)
-        flows, by_region = planner.ledger(futures, courses)
-        added = flows
-        if planner.problem.served.any():
-            idle = planner.ledger(futures, np.tile(planner.as_it_is.course, (len(courses), 1, 1)))
+    def _whole(self, futures: Futures) -> tuple[_Paths, Flows, Floats, bool]:
+        planner, served = self._planner, self._planner.problem.served
+        ledger = planner.world.ledger(futures, credit=True)
+        is_open, values, _ = planner.follow(self._policy, futures, ledger)
+        added = flows = ledger.flows
+        by_region = ledger.by_region
+        if served.any():
+            idle = planner.world.ledger(futures, credit=True)
+            planner.follow(planner.as_it_is, futures, idle)
             added, by_region = flows.less(idle.flows), by_region - idle.by_region
-        is_open, before = open_in(courses), np.roll(courses, 1, axis=2)[:, :, :-1]
-        first_launches = is_open & (before == UNOPENED)
-        block = _Block(
+        has_opened = np.logical_or.accumulate(is_open & ~served[:, None], axis=2)
+        net, banked, switching, added_net = flows.net, flows.banked, flows.switching, added.net
+        paths = _Paths(
             values=values,
             controls=self._controls.of(futures),
+            worth=flows.present_value.sum(axis=1),
             gains=added.present_value.sum(axis=1),
-            net=flows.net,
-            added=added.net,
-            peak=out_of_pocket(added.net, flows.switching),
-            need=out_of_pocket(flows.banked, flows.switching),
-            banked=flows.banked,
-            switching=flows.switching,
-            first_launch=(first_launches.any(axis=1).cumsum(axis=1) == 0).sum(axis=1),
-            income=flows.income,
+            net=net,
+            added=added_net,
+            peak=out_of_pocket(added_net, switching),
+            need=out_of_pocket(banked, switching),
+            banked=banked,
+            switching=switching,
+            first_launch=(~has_opened.any(axis=1)).sum(axis=1),
+            income=flows[INCOME],
             by_region=by_region,
         )
-        counts = np.array([is_open.sum(axis=0), first_launches.sum(axis=0)], float)
-        sums = Flows(*(each.sum(axis=0) for each in flows))
-        return block, sums, counts, bool((courses != self._policy.course).any())
+        counts = np.array([is_open.sum(axis=0), np.diff(has_opened.sum(axis=0), prepend=0)], float)
+        adapts = bool((is_open != open_in(self._policy.course)).any())
+        return paths, flows.combined(lambda each: each.sum(axis=0)), counts, adapts

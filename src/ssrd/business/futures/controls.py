@@ -15,7 +15,6 @@ from ssrd.model.problem import Problem
 
 STRIKES = np.array([-1.5, -0.75, 0.0, 0.75, 1.5])  # in standard deviations
 MOST_DATES = 5
-PATHS_PER_CONTROL = 20
 _normal_cdf = np.vectorize(lambda score: math.erfc(-score / math.sqrt(2)) / 2, otypes=[float])
 
 
@@ -86,18 +85,3 @@ def _price(strike: Floats, deviation: Floats) -> Floats:
     upper = -np.log(strike) / deviation + deviation / 2
     call = _normal_cdf(upper) - strike * _normal_cdf(upper - deviation)
     return np.asarray(np.where(strike >= 1, call, call - 1 + strike))
-
-
-def controlled(samples: Floats, controls: Floats) -> Floats:
-    """Samples with the same mean and less noise. Each half takes the other half's regression."""
-    if len(samples) < PATHS_PER_CONTROL * controls.shape[1] or not np.ptp(samples):
-        return samples
-    adjusted = samples.copy()
-    halves = slice(0, None, 2), slice(1, None, 2)
-    for half, other in zip(halves, halves[::-1], strict=True):
-        centred = controls[other] - controls[other].mean(axis=0)
-        gram, moments = centred.T @ centred, centred.T @ (samples[other] - samples[other].mean())
-        # A little ridge, since controls can coincide or vanish.
-        ridge = np.diag(1e-4 * gram.diagonal() + 1e-12 * len(centred))
-        adjusted[half] -= controls[half] @ np.linalg.solve(gram + ridge, moments)
-    return adjusted if adjusted.std() < samples.std() else samples

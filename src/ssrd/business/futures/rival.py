@@ -30,14 +30,19 @@ def build_rival(problem: Problem) -> Rival:
     return Rival(problem.has_rival, chance, float(rival.takes or 0), float(rival.takes_later))
 
 
-def draw_entries(problem: Problem, purpose: Purpose, block: range) -> Ints:
+def draw_entries(problem: Problem, purpose: Purpose, blocks: list[range]) -> Ints:
     """The step in which the rival comes, or T for never, (P, N). Empty if there is none."""
     if not problem.has_rival:
         return NO_ENTRIES
-    draws = stream(problem, purpose, block, ENTRIES).random((len(block), problem.size))
+    draws = np.vstack(
+        [
+            stream(problem, purpose, each, ENTRIES).random((len(each), problem.size))
+            for each in blocks
+        ]
+    )
     steps = np.arange(1, problem.settings.horizon + 1)
     stays_away = (1 - build_rival(problem).chance[:, None]) ** steps  # (N, T)
-    return np.ascontiguousarray((draws[:, problem.site, None] < stays_away).sum(axis=2), np.int64)
+    return np.asarray((draws[:, problem.site, None] < stays_away).sum(axis=2))
 
 
 def expected_left(rival: Rival, is_open: Bools) -> Floats:
@@ -56,13 +61,3 @@ def fill_left(rival: Rival, region: int, states: Ints, date: int, left: Floats) 
         comes = stays_away * rival.chance[region]
         share -= comes * (rival.takes_later if states[period] >= OPEN else rival.takes)
         stays_away -= comes
-
-
-@part
-def apply_entries(
-    rival: Rival, entries: Ints, course: Ints, path: int, step: int, lift: Floats
-) -> None:
-    """Multiply `lift` by what the step's entries leave."""
-    for region in range(entries.shape[1]):
-        if entries[path, region] == step:
-            lift[region] *= 1 - (rival.takes_later if course[region, step] >= OPEN else rival.takes)

@@ -4,10 +4,9 @@ The rest of the engine names no limit. It asks the functions here, which ask eve
 """
 
 import operator
-from collections.abc import Callable
 from copy import deepcopy
-from functools import cache, reduce
-from typing import Any, NamedTuple, cast
+from functools import reduce
+from typing import Any
 
 import numpy as np
 
@@ -22,18 +21,11 @@ from ssrd.business.limits.windows import WINDOWS
 from ssrd.business.money.linear import LinearCourse
 from ssrd.model.arrays import Bools
 from ssrd.model.problem import Problem
-from ssrd.numerics.compiled import part
+from ssrd.numerics.chains import Chain, Combine, ask_each, chain_of, items_of
 
 LIMITS = (ROOM, WINDOWS, ORDER, CONTIGUITY, CASH, ONE_OF, COVERAGE)
 BASIC = LIMITS[:1]  # all that the kernels of a basic town ask
-
-
-class Bounds(NamedTuple):
-    """Each limit's own named tuple, as a chain that kernels can pass on by address."""
-
-    first: Any
-    rest: Any  # the next `Bounds`, or 0
-    goes_on: bool | None  # None at the last, so that the compiler knows
+Bounds = Chain  # of each limit's own named tuple
 
 
 def are_basic(problem: Problem) -> bool:
@@ -46,17 +38,16 @@ def _is_set(limit: Limit, problem: Problem) -> bool:
 
 
 def build_bounds(problem: Problem, *, basic: bool) -> Bounds:
-    chain: Any = 0
-    for limit in reversed(BASIC if basic else LIMITS):
-        chain = Bounds(limit.build(problem), chain, bool(chain) or None)
-    return cast(Bounds, chain)
+    return chain_of([limit.build(problem) for limit in (BASIC if basic else LIMITS)])
 
 
-def with_own_scratch(bounds: Bounds, place: int = 0) -> Bounds:
+def with_own_scratch(bounds: Bounds) -> Bounds:
     """For one search, so that threads do not share the arrays that change."""
-    own, rest, goes_on = bounds
-    copies = {name: deepcopy(getattr(own, name)) for name in LIMITS[place].scratch}
-    return Bounds(own._replace(**copies), rest and with_own_scratch(rest, place + 1), goes_on)
+    copies = [
+        own._replace(**{name: deepcopy(getattr(own, name)) for name in limit.scratch})
+        for limit, own in zip(LIMITS, items_of(bounds), strict=False)
+    ]
+    return chain_of(copies)
 
 
 def effect(problem: Problem) -> Effect:
@@ -103,65 +94,8 @@ def constrain(problem: Problem, course: LinearCourse) -> None:
             limit.constrain(problem, course)
 
 
-Combine = Callable[[Any, Any], Any]
-
-
 def _ask_every_limit(question: str, otherwise: Any, combine: Combine | None = None) -> Any:
-    """A part `(bounds, tally, ...)` that combines the answers, or stops at the first true one."""
-
-    def unasked(*_: Any) -> Any:
-        return otherwise
-
-    unasked.__qualname__ = f"{question}_unasked"  # its symbol, once compiled
-    basic = _chain(BASIC, question, combine) or part(unasked)
-    every = _chain(LIMITS, question, combine)
-
-    def ask(bounds: Bounds, *arguments: Any) -> Any:
-        if bounds.goes_on:
-            return every(bounds, *arguments)
-        return basic(bounds, *arguments)
-
-    ask.__qualname__ = question
-    return part(ask)
-
-
-def _chain(asked: tuple[Limit, ...], question: str, combine: Combine | None) -> Any:
-    """numba cannot loop over functions, so each limit's part calls those of the limits after it."""
-    chain = None
-    for place, limit in reversed(list(enumerate(asked))):
-        if answer := getattr(limit, question):
-            link = _link(_own_part(place), answer, chain, combine)
-            link.__qualname__ = f"{question}_from_{place}_of_{len(asked)}"
-            chain = part(link)
-    return chain
-
-
-@cache
-def _own_part(place: int) -> Any:
-    """A part that picks this limit's tuple from the chain."""
-    later = _own_part(place - 1) if place else None
-
-    def first(bounds: Bounds) -> Any:
-        return bounds.first
-
-    def further(bounds: Bounds) -> Any:
-        return later(bounds.rest)  # type: ignore[misc]
-
-    further.__qualname__ = f"own_{place}"
-    return part(further if place else first)
-
-
-def _link(own: Any, answer: Any, rest: Any, combine: Any) -> Callable[..., Any]:
-    def last(bounds: Bounds, *arguments: Any) -> Any:
-        return answer(own(bounds), *arguments)
-
-    def until_true(bounds: Bounds, *arguments: Any) -> Any:
-        return answer(own(bounds), *arguments) or rest(bounds, *arguments)
-
-    def combined(bounds: Bounds, *arguments: Any) -> Any:
-        return combine(answer(own(bounds), *arguments), rest(bounds, *arguments))
-
-    return last if rest is None else until_true if combine is None else combined
+    return ask_each(question, [getattr(limit, question) for limit in LIMITS], otherwise, combine)
 
 
 # `Limit` gives the meaning and the arguments of each.

@@ -11,7 +11,7 @@ from an open region. So the expected balance keeps a reserve that grows with the
 runs. Where no course passes, the best one is that whose lowest balance is highest.
 
 The search's own tally is discounted, and lumps the steps past the horizon together. So this limit
-keeps a second one, step by step and in cash.
+keeps a second one, step by step and in cash. It starts from what the ledger says of the past.
 """
 
 from typing import NamedTuple
@@ -21,9 +21,9 @@ import numpy as np
 from ssrd.business.course import OPEN, UNOPENED
 from ssrd.business.futures.rival import fill_left
 from ssrd.business.limits.limit import NOBODY, Effect, Limit
-from ssrd.business.money.calendar import build_calendar
+from ssrd.business.money.accounts import Accounts
 from ssrd.business.money.linear import LinearCourse
-from ssrd.business.money.tables import Money, in_cash, no_money
+from ssrd.business.money.tables import Money, cost_table, in_cash, no_money
 from ssrd.business.money.tally import (
     WORK,
     Tally,
@@ -33,14 +33,17 @@ from ssrd.business.money.tally import (
     change_state,
     empty_tally,
     fill_period,
+    pair_work,
 )
 from ssrd.model.arrays import Floats, Ints
+from ssrd.model.lines import Per, Taxed
 from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import natural, part, routine
 from ssrd.numerics.programme import ZERO, constant, weighted
 
 ROUNDING = 1e-11  # of `Money.scale`: a balance this far below zero still passes
-PROFIT, LAUNCHES, EXITS, DEPRECIATION = range(4)
+PAID, DEDUCTED, CAPITALISED, PROFIT, DEPRECIATION = range(5)
+"""A step's sums. The first three are of its launches and closures: in cash, and for tax."""
 STRESS, OPENING, PRESENT = range(3)
 
 
@@ -50,10 +53,11 @@ class Pot(NamedTuple):
     tax_rate: float
     dearest: float  # launch cost
     money: Money  # in cash, over the U steps
+    switching: Floats  # (2, 3, T + 1, N) what a launch, or a closure, adds to the first three sums
     write_off: Floats  # (U, T + 1)
     steps: Tally  # of `money`
-    sums: Floats  # (4, U) each step's PROFIT, LAUNCHES, EXITS and DEPRECIATION
-    trial: Floats  # (4, U) what another row of one region would change in them
+    sums: Floats  # (5, U)
+    trial: Floats  # (5, U) what another row of one region would change in them
     deviation: Floats  # (2, U, N) of log demand so many steps ahead: once opened, and before
     lowered: Floats  # the factors on demand that these give under the STRESS
     state: Floats  # the STRESS; this date's OPENING balance; the PRESENT strain, or NaN
@@ -62,21 +66,24 @@ class Pot(NamedTuple):
 def _build(problem: Problem) -> Pot:
     cash, money = problem.settings.cash, no_money()
     write_off: Floats = np.empty((0, 0))
+    switching: Floats = np.empty((0, 0, 0, 0))
     if cash is not None:
-        calendar = build_calendar(problem)
-        money, write_off = in_cash(problem, calendar), calendar.write_off
+        accounts = Accounts(problem)
+        money, write_off = in_cash(accounts), np.ascontiguousarray(accounts.write_off.T)
+        switching = np.array([_switch_tables(accounts, per) for per in (Per.LAUNCH, Per.CLOSURE)])
     years = np.arange(len(write_off)) * problem.step_years
     stays_away = (1 - np.minimum(problem.rival_chance, 1)) ** years[:, None]
     ahead = np.outer(years, problem.volatility**2)
     ahead += problem.settings.rival.takes_later**2 * stays_away * (1 - stays_away)
     deviation = np.sqrt([ahead, ahead + problem.doubt.city**2 + problem.doubt.region**2])
-    sums, trial = np.zeros((2, 4, len(write_off)))
+    sums, trial = np.zeros((2, 5, len(write_off)))
     return Pot(
         is_set=cash is not None,
         cash=float(cash or 0),
         tax_rate=problem.settings.tax_rate,
-        dearest=float(problem.launch_cost.max()),
+        dearest=float(money.sizes.launch_cost.max(initial=0)),
         money=money,
+        switching=switching,
         write_off=write_off,
         steps=empty_tally(money),
         sums=sums,
@@ -85,6 +92,17 @@ def _build(problem: Problem) -> Pot:
         lowered=np.ones_like(deviation),
         state=np.zeros(3),
     )
+
+
+def _switch_tables(accounts: Accounts, per: Per) -> Floats:
+    """See `Pot.switching`."""
+    lines = accounts.charged
+    weights = [{line: line.sign * line.is_cash for line in lines}] + [
+        {line: line.sign * (line.taxed is taxed) for line in lines}
+        for taxed in (Taxed.AT_ONCE, Taxed.WRITTEN_OFF)
+    ]
+    dates = len(accounts.write_off)
+    return np.array([cost_table(accounts, per, each)[:dates] for each in weights], float)
 
 
 def _effect(problem: Problem) -> Effect:
@@ -97,18 +115,21 @@ def _constrain(problem: Problem, course: LinearCourse) -> None:
     """Under no stress."""
     if problem.settings.cash is None:
         return
-    calendar, balance = build_calendar(problem), constant(problem.settings.cash)
-    money, dates = in_cash(problem, calendar), range(problem.settings.horizon + 1)
-    launches = [course.launch_costs(money, date) for date in dates]
-    for step, date in enumerate(calendar.period.tolist()):
-        exits = course.exit_costs(money, step) if step in dates else ZERO
-        balance = balance - exits - (launches[step] if step in dates else ZERO)
+    pot, horizon = _build(problem), problem.settings.horizon
+    paid, deducted, capitalised = (
+        [course.switching(launching, closing, date) for date in range(horizon + 1)]
+        for launching, closing in zip(*pot.switching, strict=True)
+    )
+    balance = constant(pot.cash)
+    for step, write_off in enumerate(pot.write_off):
+        balance = balance - (paid[step] if step <= horizon else ZERO)
         course.at_most(ZERO, balance)
-        profit = course.flows(money, step, date)
+        profit = course.flows(pot.money, step, min(step, horizon))
         balance = balance + profit
-        if calendar.tax_rate:
-            taxed = profit - exits - weighted(calendar.write_off[step], launches)
-            balance = balance - calendar.tax_rate * course.at_least(taxed)
+        if pot.tax_rate:
+            taxed = profit - (deducted[step] if step <= horizon else ZERO)
+            taxed = taxed - weighted(write_off, capitalised)
+            balance = balance - pot.tax_rate * course.at_least(taxed)
         balance = course.no_more_than(balance)
 
 
@@ -120,34 +141,36 @@ def _recount(pot: Pot, tally: Tally, date: int, stress: float) -> None:
 
 @routine
 def _count_all(pot: Pot, tally: Tally, date: int, stress: float) -> None:
-    """Also the past, which left the opening balance, and whose launches are still written off."""
     steps, sums, horizon = pot.steps, pot.sums, len(tally.size) - 1
     steps.totals[WORK] = 0
     if stress != pot.state[STRESS]:
         _set_stress(pot, stress)
-    for step in range(len(steps.size)):
-        period, launches, exits = min(step, horizon), 0.0, 0.0
+    for step in range(date, len(steps.size)):
+        period = min(step, horizon)
+        sums[PAID, step] = sums[DEDUCTED, step] = sums[CAPITALISED, step] = 0
         for region in range(len(steps.course)):
-            steps.course[region, step] = tally.course[region, period]
-            steps.demand[step, region] = tally.demand[period, region]
-            if step >= date:
-                is_unopened = int(tally.course[region, date - 1] == UNOPENED)
-                lowered = pot.lowered[is_unopened, step - date, region]
-                steps.demand[step, region] *= lowered
-                steps.potential[step, region] = lowered * tally.potential[period, region]
+            is_unopened = int(tally.course[region, date - 1] == UNOPENED)
+            lowered = pot.lowered[is_unopened, step - date, region]
+            now = steps.course[region, step] = tally.course[region, period]
+            steps.demand[step, region] = tally.demand[period, region] * lowered
+            steps.potential[step, region] = tally.potential[period, region] * lowered
             if step <= horizon:
-                before, now = tally.course[region, step - 1], tally.course[region, step]
-                launches += _launch_cost(pot, region, step, before, now)
-                exits += _exit_cost(pot, region, step, before, now)
+                _add_switch(pot, sums, region, step, tally.course[region, step - 1], now, 1.0)
         sums[PROFIT, step] = fill_period(pot.money, steps, step)
-        sums[LAUNCHES, step], sums[EXITS, step] = launches, exits
-        sums[DEPRECIATION, step] = _written_off(pot, sums, 0, step)
-    balance = pot.cash
-    for step in range(date):
-        balance += _earned(pot, sums[PROFIT, step], sums[EXITS, step], sums[DEPRECIATION, step])
-        balance -= sums[LAUNCHES, step] + sums[EXITS, step]
-    pot.state[OPENING], pot.state[PRESENT] = balance, np.nan
-    tally.totals[WORK] += steps.totals[WORK] + steps.course.size
+        sums[DEPRECIATION, step] = tally.to_write_off[step] + _written_off(pot, sums, date, step)
+    pot.state[OPENING], pot.state[PRESENT] = pot.cash + tally.banked[0], np.nan
+    tally.totals[WORK] += steps.totals[WORK] + steps.course.size + _past_work(pot, tally, date)
+
+
+@part
+def _past_work(pot: Pot, tally: Tally, date: int) -> float:
+    """The ledger counts the past's pairs for this limit, and that comes out of the same budget."""
+    work = 0.0
+    for region in range(len(tally.course) if pot.money.paired else 0):
+        for step in range(date):
+            if tally.course[region, step] >= OPEN:
+                work += pot.money.earning.shape[1] * pair_work(pot.money, region)
+    return work
 
 
 @part
@@ -194,31 +217,21 @@ def _try(pot: Pot, tally: Tally, region: int, row: Ints, date: int) -> None:
         if tally.exposed[region]:
             left = steps.left[min(step, horizon)]
             trial[PROFIT, step] += change_by_rival(steps, region, step, new, left)
-        trial[LAUNCHES, step] = trial[EXITS, step] = 0
+        trial[PAID, step] = trial[DEDUCTED, step] = trial[CAPITALISED, step] = 0
         if step <= horizon:
-            launched = _launch_cost(pot, region, step, was, old)
-            trial[LAUNCHES, step] = _launch_cost(pot, region, step, before, new) - launched
-            closed = _exit_cost(pot, region, step, was, old)
-            trial[EXITS, step] = _exit_cost(pot, region, step, before, new) - closed
+            _add_switch(pot, trial, region, step, before, new, 1.0)
+            _add_switch(pot, trial, region, step, was, old, -1.0)
         trial[DEPRECIATION, step] = _written_off(pot, trial, date, step)
 
 
 @part
-def _launch_cost(pot: Pot, region: int, date: int, before: int, now: int) -> float:
-    return (
-        float(pot.money.launching[date] * pot.money.launch_cost[region])
-        if before < OPEN <= now
-        else 0.0
-    )
-
-
-@part
-def _exit_cost(pot: Pot, region: int, date: int, before: int, now: int) -> float:
-    return (
-        float(pot.money.closing[date] * pot.money.exit_cost[region])
-        if now < OPEN <= before
-        else 0.0
-    )
+def _add_switch(
+    pot: Pot, sums: Floats, region: int, date: int, before: int, now: int, sign: float
+) -> None:
+    """Add the region's launch or closure at this date to the sums, if it has one."""
+    if (before < OPEN) != (now < OPEN):
+        for kind in range(PROFIT):
+            sums[kind, date] += sign * pot.switching[int(now < OPEN), kind, date, region]
 
 
 @part
@@ -226,13 +239,8 @@ def _written_off(pot: Pot, sums: Floats, first: int, step: int) -> float:
     """In this step, of the launches from the date `first` on."""
     total = 0.0
     for date in range(first, min(step + 1, pot.write_off.shape[1]) if pot.tax_rate else 0):
-        total += pot.write_off[step, date] * sums[LAUNCHES, date]
+        total += pot.write_off[step, date] * sums[CAPITALISED, date]
     return total
-
-
-@part
-def _earned(pot: Pot, profit: float, exits: float, depreciation: float) -> float:
-    return profit - pot.tax_rate * max(profit - exits - depreciation, 0.0)
 
 
 @part
@@ -252,12 +260,12 @@ def _strain_with(pot: Pot, tally: Tally, date: int, of_trial: float) -> float:
     """How far the lowest balance is below zero."""
     sums, trial, balance, lowest = pot.sums, pot.trial, pot.state[OPENING], np.inf
     for step in range(natural(date), sums.shape[1]):
-        exits = sums[EXITS, step] + of_trial * trial[EXITS, step]
-        balance -= sums[LAUNCHES, step] + of_trial * trial[LAUNCHES, step] + exits
+        balance -= sums[PAID, step] + of_trial * trial[PAID, step]
         lowest = min(lowest, balance)
         profit = sums[PROFIT, step] + of_trial * trial[PROFIT, step]
         depreciation = sums[DEPRECIATION, step] + of_trial * trial[DEPRECIATION, step]
-        balance += _earned(pot, profit, exits, depreciation)
+        deducted = sums[DEDUCTED, step] + of_trial * trial[DEDUCTED, step]
+        balance += profit - pot.tax_rate * max(profit - deducted - depreciation, 0.0)
         lowest = min(lowest, balance)
     tally.totals[WORK] += 2 * (sums.shape[1] - date)
     depth: float = -lowest
@@ -270,7 +278,7 @@ def _share(pot: Pot, tally: Tally, region: int) -> float:
     if not pot.is_set:
         return 0.0
     spare = max(pot.state[OPENING], 0.0) + pot.dearest
-    return float(pot.money.launch_cost[region] / spare) if spare else 0.0
+    return float(pot.money.sizes.launch_cost[region] / spare) if spare else 0.0
 
 
 CASH = Limit(

@@ -6,7 +6,6 @@ import numpy as np
 
 from ssrd.business.course import OPEN
 from ssrd.business.limits.limit import BEING_OPEN, Effect, Limit
-from ssrd.business.lists import Lists, list_of, lists_of
 from ssrd.business.money.linear import LinearCourse
 from ssrd.business.money.tally import Tally
 from ssrd.errors import InputError
@@ -15,6 +14,7 @@ from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
 from ssrd.model.restrictions.labels import members_by_label
 from ssrd.numerics.compiled import part
+from ssrd.numerics.lists import Lists, list_of, lists_of
 from ssrd.numerics.programme import ONE, total
 
 

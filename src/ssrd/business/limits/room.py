@@ -12,11 +12,11 @@ from ssrd.business.limits.limit import (
     Effect,
     Limit,
 )
-from ssrd.business.money.calendar import cost_factors
 from ssrd.business.money.linear import LinearCourse
 from ssrd.business.money.tally import Tally
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.lines import inflation
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import part
@@ -37,7 +37,7 @@ class Room(NamedTuple):
 def _budget(problem: Problem) -> Floats:
     """What each date's budget buys at today's costs, (T + 1,)."""
     budget = math.inf if problem.settings.budget is None else problem.settings.budget * ROUNDING
-    return budget / cost_factors(problem, problem.settings.horizon + 1)
+    return budget / inflation(problem, problem.settings.horizon + 1)
 
 
 def _binds(problem: Problem) -> bool:
@@ -104,7 +104,7 @@ def _warnings(problem: Problem) -> list[str]:
 
 def _fault(problem: Problem, is_open: Bools) -> str | None:
     settings = problem.settings
-    factors, room = cost_factors(problem, is_open.shape[1]), _budget(problem)
+    factors, room = inflation(problem, is_open.shape[1]), _budget(problem)
     for date, launching in enumerate(launches_in(is_open, problem.served).T):
         if launching.sum() > settings.k:
             fault = f"together is more than k={settings.k}"

@@ -6,13 +6,15 @@ import numpy as np
 
 from ssrd.business.money.tables import Money
 from ssrd.model.arrays import Bools, Floats
+from ssrd.model.lines import network_charges
 from ssrd.model.problem import Problem
 from ssrd.numerics.programme import ONE, ZERO, Programme, Sum, constant, total, weighted
 
 
 def has_linear_money(problem: Problem) -> bool:
     """Spillover and a rival make demand turn on the course, and links are too many to list."""
-    return problem.jumps.kind == "no" and not problem.has_rival and not problem.inter_cost
+    has_links = any(np.ptp(charge.yearly(problem)[1:]) for _, charge in network_charges())
+    return problem.jumps.kind == "no" and not problem.has_rival and not has_links
 
 
 class LinearCourse(Programme):
@@ -81,20 +83,18 @@ class LinearCourse(Programme):
             self._any_open[date] = self.at_least(*(self.is_open(i, date) for i in self._regions))
         return self._any_open[date]
 
-    def launch_costs(self, money: Money, date: int) -> Sum:
+    def switching(self, launching: Floats, closing: Floats, date: int) -> Sum:
+        """What the date's launches and closures cost, by these tables, (T + 1, N) each."""
         launches = (self.launches(region, date) for region in self._regions)
-        return weighted(money.launching[date] * money.launch_cost, launches)
-
-    def exit_costs(self, money: Money, date: int) -> Sum:
         closures = (self.closes(region, date) for region in self._regions)
-        return weighted(money.closing[date] * money.exit_cost, closures)
+        return weighted(launching[date], launches) + weighted(closing[date], closures)
 
     def flows(self, money: Money, period: int, date: int) -> Sum:
         """Of one of the tables' periods, in which the network is that of `date`."""
         problem = self._problem
         earning = money.earning[period] * np.exp(problem.drift * date * problem.step_years)
         income = money.outbound + np.diag(money.local)
-        factors = list(-money.costing[period] * money.running_cost)
+        factors = list(-money.running[period])
         sums = [self.is_open(region, date) for region in self._regions]
         for origin, end in np.argwhere(income).tolist():
             # Each earlier date through which both ends have been open makes the pair older.
@@ -114,8 +114,6 @@ class LinearCourse(Programme):
 
     def worth(self, money: Money) -> Sum:
         return total(
-            self.flows(money, date, date)
-            - self.launch_costs(money, date)
-            - self.exit_costs(money, date)
+            self.flows(money, date, date) - self.switching(money.launching, money.closing, date)
             for date in self._dates
         )

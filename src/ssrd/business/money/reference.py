@@ -1,7 +1,7 @@
-"""The ledger in plain NumPy, to be read beside docs/business.md.
+"""The money written out once more, to be read beside docs/business.md.
 
-It follows one course through one future, a step at a time, and shares no code with the kernels'
-tables. Tests hold the kernels to it.
+It follows one course through one future, a step at a time, and shares no code with the lines, the
+ledger or the search's tables. Tests hold all of those to it.
 """
 
 import math
@@ -29,7 +29,7 @@ def plain_ledger(
     last = math.ceil(settings.years / dt - 1e-9) - 1
     was_open, opened_at = problem.served, -problem.age
     launches: list[tuple[float, float]] = []  # when, and for how much
-    rows = []
+    rows, worths = [], []
     for step in range(max(last, horizon) + 1):
         date, t = min(step, horizon), step * dt
         length = min(settings.years - t, dt) if step <= last else 0.0
@@ -43,7 +43,7 @@ def plain_ledger(
         overlap = 0 if problem.overlap is None else problem.overlap * problem.od.diagonal()[:, None]
         demand = (problem.od - overlap) * (factor * (1 + problem.growth) ** growing)[:, None]
         age = t - np.maximum.outer(opened_at, opened_at)  # (N, N), since the later end opened
-        pair_income = problem.margin[:, None] * demand * ramped_years(settings, age, length)
+        pair_income = problem.margin[:, None] * demand * _ramped_years(settings, age, length)
         income = pair_income[np.ix_(network, network)].sum()
 
         inflation = (1 + settings.cost_growth) ** t
@@ -63,8 +63,13 @@ def plain_ledger(
             terminal = profit / length * (1 - settings.tax_rate) * settings.terminal_multiple
         worth = (profit - tax) * discount ** (t + delay * length)
         worth += terminal * discount**settings.years - (launch_cost + exit_cost) * discount**t
-        rows.append((income, running, launch_cost, exit_cost, worth, overhead, tax, terminal))
-    return Flows(*np.transpose(rows))
+        worths.append(worth)
+        rows.append(
+            {"income": income, "running_cost": running, "overhead": overhead, "tax": tax}
+            | {"launch_cost": launch_cost, "exit_cost": exit_cost, "terminal": terminal}
+        )
+    amounts = {name: np.array([row[name] for row in rows], float) for name in rows[0]}
+    return Flows.of(np.array(worths), **amounts)
 
 
 def _left_by_rival(problem: Problem, was_open: Bools, entries: Ints | None) -> Floats:
@@ -77,7 +82,7 @@ def _left_by_rival(problem: Problem, was_open: Bools, entries: Ints | None) -> F
     return left
 
 
-def ramped_years(settings: Settings, age: Floats, length: Floats | float) -> Floats:
+def _ramped_years(settings: Settings, age: Floats, length: Floats | float) -> Floats:
     """A step's length times its mean ramp, for pairs that are `age` years old as it starts."""
     years = np.full_like(age, length)
     for year, share in enumerate(settings.ramp or ()):

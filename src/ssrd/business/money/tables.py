@@ -1,18 +1,31 @@
-"""What each state of each region earns and costs, in today's money, as the kernels read it.
+"""What each state of each region earns and costs, as the kernels read it.
 
-Tax, growth and the terminal value are linear in who is open when, so they are all in these tables.
-Arrays have N regions, dates 0..T and A ages (see `calendar.py`).
+The tables are derived from the lines. They rely on income being linear in demand, and a sum over
+the pairs that are open; the ledger does not, and every plan is checked against it. Arrays have
+N regions, dates 0..T and A ages (see `calendar.py`).
 """
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ssrd.business.futures.rival import Rival, build_rival
-from ssrd.business.lists import Lists, everyone, lists_of
-from ssrd.business.money.calendar import Calendar, link_costs
+from ssrd.business.money.accounts import Accounts
 from ssrd.model.arrays import Floats, Ints
+from ssrd.model.lines import INCOME, LAUNCHES, RUNNING, Line, Per, region_charges
 from ssrd.model.problem import Problem
+from ssrd.numerics.lists import Lists, everyone, lists_of
+
+
+class Sizes(NamedTuple):
+    """Rough amounts, which only guide the search's guesses. No value is counted from them."""
+
+    yearly_cost: Floats  # (N,) of being open, at today's prices
+    launch_cost: Floats  # (N,)
+    switch_cost: Floats  # (N,) of a launch and a closure
+    year_worth: Floats  # (T + 1,) today's worth of a yearly cost of 1 in each period
+    launch_worth: Floats  # (T + 1,) the same for a launch cost
 
 
 class Money(NamedTuple):
@@ -23,40 +36,82 @@ class Money(NamedTuple):
     paired: bool  # whether `outbound` holds anything, be it trips or overlaps
     partners: Lists  # the regions with which each has an entry there; all of them, if `linked`
     reach: Floats  # (N,) local, and half of all trips that leave or arrive
-    running_cost: Floats  # (N,)
-    launch_cost: Floats  # (N,)
-    exit_cost: Floats  # (N,)
-    network_cost: Floats  # (T + 1, N + 1) today's worth of links and overhead, by regions open
-    shared_cost: float  # a region's share of the yearly links and overhead that a plan can change
     earning: Floats  # (T + 1, A, N) today's worth of an origin's yearly income, by the pair's age
-    costing: Floats  # (T + 1,) the same for a yearly running cost
-    launching: Floats  # (T + 1,) for a launch cost, less the tax that its depreciation saves
-    closing: Floats  # (T + 1,) for an exit cost, after tax
+    running: Floats  # (T + 1, N) today's worth of what being open costs
+    launching: Floats  # (T + 1, N) the same for a launch, less the tax that it saves
+    closing: Floats  # (T + 1, N) and for a closure
+    network_cost: Floats  # (T + 1, N + 1) and for links and overhead, by regions open
+    shared_cost: float  # a region's share of the yearly links and overhead that a plan can change
     oldest: int  # the age at which a launched region's stops
     age_today: Ints  # (N,)
     scale: float  # more than any plan could gain or lose at today's demand
     rival: Rival
+    sizes: Sizes
 
 
-def build_money(problem: Problem, calendar: Calendar) -> Money:
-    settings, links, tax = problem.settings, link_costs(problem), calendar.tax_rate
-    outbound = problem.margin[:, None] * problem.trips
+def build_money(accounts: Accounts) -> Money:
+    """In today's money, after tax."""
+    return _tables(accounts, accounts.worth, accounts.calendar.period)
+
+
+def in_cash(accounts: Accounts) -> Money:
+    """The same tables with a period for each step, in the money of its own day and before tax."""
+    steps = np.arange(len(accounts.calendar.period))
+    cash = {line: np.full(len(steps), line.sign * line.is_cash) for line in accounts.charged}
+    return _tables(accounts, cash, steps)
+
+
+def cost_table(accounts: Accounts, per: Per, worth: Mapping[Line, Any]) -> Floats:
+    """What one of these costs each region in each step, (U, N), if each line counts by `worth`."""
+    table = np.zeros((len(accounts.calendar.period), accounts.problem.size))
+    for line, figure in accounts.by_region[per]:
+        table -= np.outer(worth[line] * accounts.prices[line], figure)
+    return table
+
+
+def net_figure(problem: Problem, per: Per) -> Floats:
+    """What one of these brings each region at today's prices, (N,). A cost is negative."""
+    return np.asarray(sum(line.sign * figure for line, figure in region_charges(problem, per)))
+
+
+def _tables(accounts: Accounts, worth: Mapping[Line, Floats], period: Ints) -> Money:
+    """`worth` is what an amount of 1 adds in each step, and `period` the one that it falls in."""
+    problem, calendar, settings = accounts.problem, accounts.calendar, accounts.problem.settings
+    firsts, dates = np.flatnonzero(np.diff(period, prepend=-1)), slice(settings.horizon + 1)
+
+    def by_period(steps: Floats) -> Floats:
+        return np.add.reduceat(steps, firsts)
+
+    def yearly(line: Line) -> Floats:
+        return by_period(-worth[line] * accounts.prices[line] * calendar.length)
+
+    margin = net_figure(problem, Per.ORDER)
+    outbound = margin[:, None] * problem.trips
     local = outbound.diagonal().copy()
     np.fill_diagonal(outbound, 0)
     linked, reach = bool(outbound.any()), local + (outbound.sum(axis=0) + outbound.sum(axis=1)) / 2
-    earning = calendar.by_period(calendar.earning_years[:, :, None] * calendar.trend[:, None])
-    costing = calendar.by_period(calendar.costing_years)
-    network_cost = np.outer(costing, links)
-    overhead = settings.costs.overhead * calendar.by_period(calendar.length * calendar.inflation)
-    network_cost[:, 1:] += overhead[:, None]
+    earned = worth[INCOME][:, None] * calendar.earning_years  # (U, A)
+    earning = by_period(earned[:, :, None] * calendar.trend[:, None])
+    running = by_period(cost_table(accounts, Per.YEAR_OPEN, worth) * calendar.length[:, None])
+
+    network_cost, shared_cost = np.zeros((len(firsts), problem.size + 1)), 0.0
     stays_open = problem.served.any() and not settings.closable  # and so pays overhead anyway
-    dates = slice(settings.horizon + 1)
-    inflation, discount = calendar.inflation[dates], calendar.date_discount[dates]
+    for line, charge, by_size in accounts.of_network:
+        network_cost += np.outer(yearly(line), by_size)
+        shared_cost -= 0 if charge.is_todays_networks and stays_open else line.sign * by_size[-1]
+
+    launch_cost = 0 - net_figure(problem, Per.LAUNCH)
+    sizes = Sizes(
+        yearly_cost=0 - net_figure(problem, Per.YEAR_OPEN),
+        launch_cost=launch_cost,
+        switch_cost=launch_cost + np.abs(net_figure(problem, Per.CLOSURE)),
+        year_worth=yearly(RUNNING),
+        launch_worth=(-worth[LAUNCHES] * accounts.prices[LAUNCHES])[dates],
+    )
     scale = earning.max(axis=1).sum(axis=0) @ (local + outbound.sum(axis=1))
-    scale += costing.sum() * problem.running_cost.sum() + network_cost[:, -1].sum()
-    scale += problem.launch_cost.sum() + np.abs(problem.exit_cost).sum()
+    scale += running.sum() + network_cost[:, -1].sum() + sizes.switch_cost.sum()
     if problem.lost_demand is not None:
-        outbound -= problem.margin[:, None] * problem.lost_demand
+        outbound -= margin[:, None] * problem.lost_demand
     return Money(
         local=local,
         outbound=outbound,
@@ -65,41 +120,26 @@ def build_money(problem: Problem, calendar: Calendar) -> Money:
         paired=bool(outbound.any()),
         partners=everyone(problem.size) if linked else lists_of(outbound != 0),
         reach=reach,
-        running_cost=np.array(problem.running_cost, float),
-        launch_cost=np.array(problem.launch_cost, float),
-        exit_cost=np.array(problem.exit_cost, float),
-        network_cost=network_cost,
-        shared_cost=float(links[-1] + (0 if stays_open else settings.costs.overhead)) / len(local),
         earning=earning,
-        costing=costing,
-        launching=inflation * (discount - tax * calendar.flow_discount @ calendar.write_off),
-        closing=inflation * (discount - tax * calendar.flow_discount[dates]),
+        running=running,
+        launching=cost_table(accounts, Per.LAUNCH, worth)[dates],
+        closing=cost_table(accounts, Per.CLOSURE, worth)[dates],
+        network_cost=network_cost,
+        shared_cost=float(shared_cost) / problem.size,
         oldest=calendar.oldest,
         age_today=calendar.age_today,
         scale=float(scale) or 1.0,
         rival=build_rival(problem),
+        sizes=sizes,
     )
-
-
-def in_cash(problem: Problem, calendar: Calendar) -> Money:
-    """The same tables with a period for each step, in the money of its own day and before tax."""
-    steps = len(calendar.period)
-    plain = calendar._replace(
-        period=np.arange(steps),
-        terminal=np.zeros(steps),
-        flow_discount=np.ones(steps),
-        date_discount=np.ones(steps),
-        tax_rate=0.0,
-    )
-    return build_money(problem, plain)
 
 
 def no_money() -> Money:
     """Empty tables of the same types, so that one compiled kernel serves with and without them."""
-    rows = dict.fromkeys(Money._fields, np.empty(0))
-    tables = dict.fromkeys(("outbound", "inbound", "network_cost"), np.empty((0, 0)))
-    others = {"earning": np.empty((0, 0, 0)), "age_today": np.empty(0, np.int64)}
-    tuples = {"partners": everyone(0), "rival": Rival(False, np.empty(0), 0.0, 0.0)}
+    row, tables = np.empty(0), dict.fromkeys(Money._fields, np.empty((0, 0)))
+    arrays = {"local": row, "reach": row, "earning": np.empty((0, 0, 0))}
+    tuples = {"partners": everyone(0), "rival": Rival(False, row, 0.0, 0.0)}
+    others = {"age_today": np.empty(0, np.int64), "sizes": Sizes(*[row] * len(Sizes._fields))}
     scalars = {"linked": False, "paired": False, "shared_cost": 0.0, "oldest": 0, "scale": 1.0}
-    fields: dict[str, Any] = {**rows, **tables, **others, **tuples, **scalars}
+    fields: dict[str, Any] = {**tables, **arrays, **tuples, **others, **scalars}
     return Money(**fields)

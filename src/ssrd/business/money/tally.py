@@ -3,7 +3,7 @@
 With d_si the expected demand of origin i in period s over its trend, M_ij = margin_i demand_ij,
 and w[s, a, i] = earning[s, a, i] d_si,
 
-    gain[s, a, i] = w[s, a, i] M_ii - costing[s] running_cost_i
+    gain[s, a, i] = w[s, a, i] M_ii - running[s, i]
                   + sum_{j open, j != i} (w[s, b, i] M_ij + w[s, b, j] M_ji),    b = min(a, age_j)
 
 So trying a region's other states costs O(1) each, and only a change that is made costs O(N); or,
@@ -19,10 +19,10 @@ import numpy as np
 
 from ssrd.business.course import CLOSED, OPEN, UNOPENED
 from ssrd.business.futures.rival import fill_left
-from ssrd.business.lists import list_of
 from ssrd.business.money.tables import Money
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.numerics.compiled import as_int64, part, routine, vector_part, vector_routine
+from ssrd.numerics.lists import list_of
 
 FLOWS, COSTS, WORK = range(3)
 """Entries of `Tally.totals`. WORK counts the steps of the search, in place of a clock."""
@@ -33,7 +33,9 @@ class Tally(NamedTuple):
 
     course: Ints  # (N, T + 2)
     belief: Floats  # (N,) expected demand at the present date over its trend
-    demand: Floats  # (T + 1, N) the same in each period; in a past one, what it really was
+    banked: Floats  # (1,) the cash that the past has brought, where a limit needs it
+    to_write_off: Floats  # (U,) and what each step depreciates of past launches
+    demand: Floats  # (T + 1, N) `belief`, in each period
     worth: Floats  # (T + 1, A, N) w
     gain: Floats  # (T + 1, A, N)
     size: Ints  # (T + 1,) regions open
@@ -45,11 +47,13 @@ class Tally(NamedTuple):
     left: Floats  # (T + 1,) scratch: the share of one region's `potential` that it leaves
 
 
-def empty_tally(money: Money) -> Tally:
+def empty_tally(money: Money, steps: int = 0) -> Tally:
     dates, ages, size = money.earning.shape
     return Tally(
         course=np.zeros((size, dates + 1), np.int8),
         belief=np.ones(size),
+        banked=np.zeros(1),
+        to_write_off=np.zeros(steps),
         demand=np.zeros((dates, size)),
         worth=np.zeros((dates, ages, size)),
         gain=np.zeros((dates, ages, size)),
@@ -106,9 +110,9 @@ def restate(money: Money, tally: Tally, region: int, states: Ints, date: int) ->
     _count_switches(money, tally, region, date, as_int64(-1))
     if money.rival.is_set and tally.exposed[region]:
         fill_left(money.rival, region, states, date, tally.left)
-        for period in range(date, len(money.costing)):
+        for period in range(date, len(money.running)):
             tally.totals[FLOWS] += change_demand(money, tally, region, period, tally.left[period])
-    for period in range(date, len(money.costing)):
+    for period in range(date, len(money.running)):
         tally.totals[FLOWS] += change_state(money, tally, region, period, states[period])
     _count_switches(money, tally, region, date, as_int64(1))
     tally.totals[WORK] += len(states) - date
@@ -121,11 +125,11 @@ def recount(money: Money, growth: Floats, tally: Tally, date: int) -> None:
     tally.totals[FLOWS] = tally.totals[COSTS] = 0
     for region in range(size):
         tally.demand[date, region] = tally.belief[region]
-    for period in range(date, len(money.costing)):
+    for period in range(date, len(money.running)):
         if money.rival.is_set:
             _lower_by_rival(money, tally, period, date)
         tally.totals[FLOWS] += fill_period(money, tally, period)
-        if period + 1 < len(money.costing):
+        if period + 1 < len(money.running):
             now = tally.potential[period] if money.rival.is_set else tally.demand[period]
             later = tally.demand[period + 1]
             factors = growth[min(tally.size[period], len(growth) - 1)]
@@ -133,7 +137,7 @@ def recount(money: Money, growth: Floats, tally: Tally, date: int) -> None:
                 later[region] = now[region] * factors[region]
     for region in range(size):
         _count_switches(money, tally, region, date, as_int64(1))
-    tally.totals[WORK] += size * (len(money.costing) - date)
+    tally.totals[WORK] += size * (len(money.running) - date)
 
 
 @routine
@@ -150,15 +154,15 @@ def _lower_by_rival(money: Money, tally: Tally, period: int, date: int) -> None:
 def _count_switches(money: Money, tally: Tally, region: int, date: int, sign: int) -> None:
     """Add the costs of the region's launches and closures to the totals, or take them out."""
     states = tally.course[region]
-    tally.launch_date[region] = len(money.costing)
+    tally.launch_date[region] = len(money.running)
     now = states[date - 1]
-    for period in range(date, len(money.costing)):
+    for period in range(date, len(money.running)):
         before, now = now, states[period]
         if before < OPEN <= now:
-            tally.totals[COSTS] += sign * money.launching[period] * money.launch_cost[region]
+            tally.totals[COSTS] += sign * money.launching[period, region]
             tally.launch_date[region] = min(tally.launch_date[region], period)
         elif now < OPEN <= before:
-            tally.totals[COSTS] += sign * money.closing[period] * money.exit_cost[region]
+            tally.totals[COSTS] += sign * money.closing[period, region]
 
 
 @part
@@ -220,7 +224,7 @@ def _spread_change(
     money: Money, tally: Tally, region: int, period: int, old: int, new: int
 ) -> None:
     """Tell every other region's gains that this one's state in the period goes from old to new."""
-    if not money.costing[period]:
+    if not money.sizes.year_worth[period]:
         return  # the period has no length
     for age in range(money.earning.shape[1]):
         was, becomes = min(OPEN + age, old), min(OPEN + age, new)  # the pair's states
@@ -229,8 +233,14 @@ def _spread_change(
         for state, sign in ((was, -1.0), (becomes, 1.0)):
             if state >= OPEN:
                 _add_pairs(money, tally, region, period, age, state - OPEN, sign)
-        partners = len(list_of(money.partners, region))
-        tally.totals[WORK] += 1 + partners / (20 if money.linked else 4)
+        tally.totals[WORK] += pair_work(money, region)
+
+
+@part
+def pair_work(money: Money, region: int) -> float:
+    """Of adding the region's pairs once. A loop over all regions is vectorised, and so quicker."""
+    partners = money.partners.span[region, 1] - money.partners.span[region, 0]
+    return float(1 + partners / (20 if money.linked else 4))
 
 
 @vector_part
@@ -256,15 +266,13 @@ def _add_pairs(
 @vector_routine
 def fill_period(money: Money, tally: Tally, period: int) -> float:
     """Fill the period's gains and counts, for its `demand`. Returns its flows."""
-    demand, costing = tally.demand[period], money.costing[period]
+    demand, running = tally.demand[period], money.running[period]
     for age in range(money.earning.shape[1]):
         gain, earning = tally.gain[period, age], money.earning[period, age]
         worth = tally.worth[period, age]
         for region in range(len(gain)):
             worth[region] = earning[region] * demand[region]
-            gain[region] = (
-                worth[region] * money.local[region] - costing * money.running_cost[region]
-            )
+            gain[region] = worth[region] * money.local[region] - running[region]
         for region in range(len(gain) if money.rival.is_set else 0):
             tally.own[period, age, region] = earning[region] * money.local[region]
     flows, opened = 0.0, 0

@@ -8,15 +8,12 @@ import numpy as np
 from ssrd.business import limits
 from ssrd.business.course import OPEN
 from ssrd.business.limits.limit import Effect
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.search.draft import Hurdles
 from ssrd.business.search.town import course_of, holding
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
-
-MOST_SWAPPED = 4
-MOST_SUBSTITUTES = 3
-MOST_TRIED = 100  # one by one, where trips make each try cost the square of the regions
 
 
 def is_allowed(problem: Problem, network: Bools) -> bool:
@@ -88,7 +85,9 @@ def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
     drops = [each.network for each in toggled if (network & ~each.network).any()]
     rests = drops or list((network ^ alone)[network & ~planner.problem.served])
     swaps = [
-        rest | alone[region] for rest in rests[:MOST_SWAPPED] for region in outside[:MOST_SWAPPED]
+        rest | alone[region]
+        for rest in rests[: PARAMETERS.most_swapped]
+        for region in outside[: PARAMETERS.most_swapped]
     ]
     swaps += _with_substitutes(planner, network, outside)
     swapped = starting_with(planner, swaps, policy.hurdles, policy.course)
@@ -98,13 +97,13 @@ def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
 def _by_promise(planner: Planner, course: Ints) -> list[int]:
     """The regions that the course has open for longest, and among those the most promising."""
     money, periods_open = planner.town.money, (course[:, :-1] >= OPEN).sum(axis=1)
-    promise = money.earning[:, -1].sum(axis=0) * money.reach - money.launch_cost
-    promise -= money.costing.sum() * money.running_cost
+    promise = money.earning[:, -1].sum(axis=0) * money.reach - money.sizes.launch_cost
+    promise -= money.running.sum(axis=0)
     return [int(region) for region in np.lexsort((-promise, -periods_open))]
 
 
 def _first_few(planner: Planner, regions: list[int]) -> list[int]:
-    return regions[:MOST_TRIED] if planner.town.money.linked else regions
+    return regions[: PARAMETERS.most_tried] if planner.town.money.linked else regions
 
 
 def _with_substitutes(planner: Planner, network: Bools, outside: list[int]) -> list[Bools]:
@@ -113,7 +112,7 @@ def _with_substitutes(planner: Planner, network: Bools, outside: list[int]) -> l
     lists, networks = planner.town.substitutes, []
     related = [np.isin(range(len(network)), lists.regions[slice(*span)]) for span in lists.span]
     for region in np.flatnonzero(launching):
-        others = [each for each in outside if related[region][each]][:MOST_SUBSTITUTES]
+        others = [each for each in outside if related[region][each]][: PARAMETERS.most_substitutes]
         rest = network ^ alone[region]
         networks += [rest | alone[each] for each in others]
         networks += [rest | alone[list(pair)].any(axis=0) for pair in combinations(others, 2)]

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ssrd.business.policy.fixed_plan import KICKS, best_fixed_plan
+from ssrd.business.policy.fixed_plan import best_fixed_plan
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import Effort
 from ssrd.business.policy.solvency import choose_within_cash, safe_fixed_plan
@@ -22,11 +23,13 @@ def choose(
     if best_fixed is None:
         # Beside a policy that adapts, the fixed plan is only a start and a yardstick.
         is_yardstick = earlier and earlier[-1].policy.hurdles is not None
-        best_fixed = best_fixed_plan(planner, kicks=KICKS // 10 if is_yardstick else KICKS)
+        best_fixed = best_fixed_plan(
+            planner, kicks=PARAMETERS.kicks // 10 if is_yardstick else PARAMETERS.kicks
+        )
     if settings.solver == "search" and not has_sequence:
         if settings.cash is None:
             return unchanging(planner, best_fixed)
-        safe = safe_fixed_plan(planner, best_fixed, KICKS // 10)
+        safe = safe_fixed_plan(planner, best_fixed, PARAMETERS.kicks // 10)
         return unchanging(planner, safe.policy, safe.stress)
     if settings.cash is not None:
         return choose_within_cash(planner, best_fixed, progress, earlier)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ssrd.business.course import OPEN, switches
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.programme import by_programme, needs_programme
 from ssrd.business.search.draft import Hurdles
@@ -12,15 +13,12 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
 from ssrd.model.restrictions.neighbours import steps_from
 
-KICKS = 300
-KICKS_FOR_DEADLINES = 3000
-MANY_REGIONS = 100  # with trips, a kick costs the square of their number, and gains ever less
-PATIENCE = 25  # kicks without a gain, after which a worse course is accepted
 
-
-def best_fixed_plan(planner: Planner, start: Ints | None = None, kicks: int = KICKS) -> Policy:
+def best_fixed_plan(
+    planner: Planner, start: Ints | None = None, kicks: int = PARAMETERS.kicks
+) -> Policy:
     course = planner.as_it_is.course if start is None else start
-    for tries in (kicks, KICKS_FOR_DEADLINES):
+    for tries in (kicks, PARAMETERS.kicks_for_deadlines):
         course = best_course(planner, planner.no_hurdles, course, tries)
         if needs_programme(planner, course) and tries == kicks:
             course = by_programme(planner, course)
@@ -40,17 +38,17 @@ def best_course(planner: Planner, hurdles: Hurdles, start: Ints, kicks: int) -> 
     if planner.town.separable:
         return best
     if planner.town.is_basic and planner.town.money.linked:
-        kicks = math.ceil(kicks * min(1, MANY_REGIONS / planner.problem.size))
+        kicks = math.ceil(kicks * min(1, PARAMETERS.many_regions / planner.problem.size))
     best_score = current_score = planner.score(best, hurdles)
     noise, stale = 1e-10 * planner.town.money.scale, 0
     for _ in range(kicks):
-        if planner.town.spans_dates and rng.random() < 0.7:
+        if planner.town.spans_dates and rng.random() < PARAMETERS.redating:
             kicked = _with_another_date(planner, hurdles, current, rng)
         else:
             kicked = planner.improved(current, _distorted(planner, hurdles, current, rng))
         course = planner.improved(kicked, hurdles)
         score, stale = planner.score(course, hurdles), stale + 1
-        if score > current_score + noise or stale > PATIENCE:
+        if score > current_score + noise or stale > PARAMETERS.patience:
             current, current_score, stale = course, score, 0
         if score > best_score + noise:
             best, best_score = course, score

@@ -12,18 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.business.futures.lottery import POINTS, Lottery
 from ssrd.business.futures.rival import Rival
 from ssrd.business.search.draft import Hurdles
 from ssrd.business.search.town import Town
 from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
+from ssrd.numerics.lottery import POINTS, Lottery
 
 DEVIATIONS = 4.0  # the grid's reach around the demand at which a region breaks even
 
 
 def no_hurdles(town: Town) -> Hurdles:
-    return Hurdles(*np.zeros((6, len(town.money.local), len(town.money.costing))))
+    return Hurdles(*np.zeros((6, len(town.money.local), len(town.money.running))))
 
 
 def stakes(town: Town) -> Floats:
@@ -31,14 +31,14 @@ def stakes(town: Town) -> Floats:
 
     It shrinks with the dates that are left, to zero at the last: nothing more can be waited for.
     """
-    money = town.money
-    dates_left = np.linspace(1, 0, len(money.costing))
-    return np.outer(money.launch_cost + _running_cost(town), money.launching * dates_left)
+    sizes = town.money.sizes
+    dates_left = np.linspace(1, 0, len(sizes.launch_worth))
+    return np.outer(sizes.launch_cost + _running_cost(town), sizes.launch_worth * dates_left)
 
 
 def _running_cost(town: Town) -> Floats:
     """With an even share of a full network's links and overhead."""
-    return town.money.running_cost + town.money.shared_cost
+    return town.money.sizes.yearly_cost + town.money.shared_cost
 
 
 class _Values(NamedTuple):
@@ -89,35 +89,34 @@ class _Grid:
     def __init__(self, problem: Problem, town: Town) -> None:
         money, horizon = town.money, problem.settings.horizon
         self._money, self._closable = money, problem.settings.closable
-        self._running = _running_cost(town)
+        self._running = money.running + money.shared_cost * money.sizes.year_worth[:, None]
         self._growth = town.outlook.step_growth[-1][:, None] ** np.arange(horizon + 1)  # (N, T + 1)
         step_deviation = problem.volatility * np.sqrt(problem.step_years)
         doubt = np.where(town.outlook.in_doubt, problem.doubt.region, 0.0)
         reach = DEVIATIONS * np.hypot(step_deviation * np.sqrt(horizon), doubt)
         trend = problem.trend(np.array([problem.settings.years]))[0]
         reach += 1 + np.abs(np.log(self._growth[:, -1] * trend))
-        switching = (money.launch_cost + np.abs(money.exit_cost)) / money.costing.sum()
-        break_even = self._running + switching
+        break_even = _running_cost(town) + money.sizes.switch_cost / money.sizes.year_worth.sum()
         self.income = break_even[:, None] * np.exp(np.outer(reach, np.linspace(-1, 1, POINTS)))
         self._step = Lottery.lognormal(self.income, step_deviation)
         self._reveal = Lottery.lognormal(self.income, doubt)
 
     def back_to(self, date: int, later: _Values) -> _Date:
-        money, growth, dates = self._money, self._growth, len(self._money.costing)
+        money, growth, dates = self._money, self._growth, len(self._money.running)
         is_open, closed, unopened = (
             np.array([self._step.expect(row), view]) for row, view in later
         )
         is_open += self.income * (growth[:, date] * money.earning[date, -1])[:, None]
-        is_open -= (self._running * money.costing[date])[:, None]
+        is_open -= self._running[date, :, None]
         ages = np.minimum(np.arange(dates - date), money.oldest)
         ramp_loss = money.earning[date:, -1] - money.earning[np.arange(date, dates), ages]
         launched = is_open - self.income * (growth[:, date:] * ramp_loss.T).sum(axis=1)[:, None]
-        launched -= (money.launching[date] * money.launch_cost)[:, None]
+        launched -= money.launching[date, :, None]
         revealed = np.array([self._reveal.expect(launched[0]), launched[1]])
         closure: Floats = np.zeros(len(self.income))
         relaunch = closure
         if self._closable:
-            left = closed - (money.closing[date] * money.exit_cost)[:, None]
+            left = closed - money.closing[date, :, None]
             is_open, closure = _switch(is_open, left, rising=False)
             closed, relaunch = _switch(closed, launched, rising=True)
         unopened, launch = _switch(unopened, revealed, rising=True)

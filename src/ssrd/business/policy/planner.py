@@ -1,31 +1,35 @@
 """Plans and policies for one problem: making them, and valuing them on simulated futures."""
 
+import math
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
-from typing import TypeVar, cast
+from operator import itemgetter
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from ssrd.business import limits
 from ssrd.business.course import OPEN, open_in
-from ssrd.business.futures.controls import controlled, entry_controls
-from ssrd.business.futures.drawing import Futures, certain_future, draw_futures
+from ssrd.business.futures.controls import entry_controls
+from ssrd.business.futures.drawing import Futures, blocks_of, certain_future, draw_futures
 from ssrd.business.futures.rival import draw_entries, expected_left
 from ssrd.business.limits.limit import Overdue
-from ssrd.business.money.calendar import build_calendar
-from ssrd.business.money.ledger import Ledger, keep_ledger
+from ssrd.business.money.accounts import Accounts
 from ssrd.business.money.tally import WORK
 from ssrd.business.policy.hurdles import no_hurdles
-from ssrd.business.policy.simulation import follow_policy
 from ssrd.business.search.draft import Draft, Hurdles, empty_draft
-from ssrd.business.search.replanning import appraise, replan
-from ssrd.business.search.town import build_town, holding
+from ssrd.business.search.replanning import Batch, appraise, replan
+from ssrd.business.search.town import build_town, course_of, holding
+from ssrd.business.world.ledger import Ledger
+from ssrd.business.world.simulator import Known, Simulation, World
 from ssrd.cancelling import stop_if_cancelled
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence
+from ssrd.numerics.estimates import controlled
 from ssrd.numerics.overflow import require_finite
 from ssrd.numerics.streams import Purpose
 from ssrd.numerics.threads import in_threads, thread_count
@@ -35,7 +39,9 @@ Item = TypeVar("Item")
 Output = TypeVar("Output")
 BLOCKS = ((10, 128), (40, 64), (np.inf, 16))  # up to so many regions, so many paths
 SEPARABLE_BLOCK = 64  # at least, since such a town's paths are quick
-FEW_BLOCKS = 4  # for each thread
+FEW_BATCHES = 4  # for each thread
+BATCH_CELLS = 50_000  # futures times regions times dates
+FEWEST_BATCHES = 2
 SLOW_SEARCH_REGIONS = 60
 
 
@@ -53,13 +59,31 @@ class Policy:
         return np.asarray(self.course[:, 0] >= OPEN)
 
 
+class Run(NamedTuple):
+    """A policy on P futures.
+
+    The search's tables are linear in the beliefs, and beliefs are martingales. So what the policy
+    earns has the same mean as
+
+        (today's course at today's beliefs) + sum_t (new course - old course, at the beliefs of t)
+
+    That is `values`. The sum is zero where the policy keeps to today's course, so it is far less
+    noisy than cash. `assessment/audit.py` checks it against the ledger.
+    """
+
+    is_open: Bools  # (P, N, T + 1)
+    values: Floats  # (P,)
+    work: float  # of the search
+
+
 class Planner:
     """With a `sequence`, only its portfolios launch, each as a whole and in their order."""
 
     def __init__(self, problem: Problem, sequence: LaunchSequence | None = None) -> None:
-        self.problem, self.calendar = problem, build_calendar(problem)
-        self.town = build_town(problem, self.calendar, sequence)
-        self._bounds = limits.build_bounds(problem, basic=self.town.is_basic)
+        self.problem, self.accounts = problem, Accounts(problem)
+        self.calendar, self.town = self.accounts.calendar, build_town(self.accounts, sequence)
+        self.world = World(self.accounts, self.town.outlook)
+        self._bounds = limits.build_bounds(problem, basic=self.town.spans_dates is None)
         self.no_hurdles = no_hurdles(self.town)
         self.block = next(paths for most, paths in BLOCKS if problem.size <= most)
         """Paths that are drawn together. Larger cities afford few, which must fill all cores."""
@@ -67,6 +91,7 @@ class Planner:
             self.block = max(self.block, SEPARABLE_BLOCK)
         self._scratch = threading.local()
         self._as_it_is: Policy | None = None
+        self._expected: dict[bytes, Known] = {}
 
     @property
     def as_it_is(self) -> Policy:
@@ -75,22 +100,13 @@ class Planner:
             self._as_it_is = self.fixed(holding(self.town, self.problem.served))
         return self._as_it_is
 
-    def empty_draft(self) -> Draft:
-        return empty_draft(self.town, self._bounds)
-
-    @property
-    def _draft(self) -> Draft:
-        """Each thread has its own."""
-        if not hasattr(self._scratch, "draft"):
-            self._scratch.draft = self.empty_draft()
-        return cast(Draft, self._scratch.draft)
-
-    @property
-    def _draft_for_paths(self) -> Draft:
-        """Another one, since a path leaves its own history and rival in it."""
-        if not hasattr(self._scratch, "draft_for_paths"):
-            self._scratch.draft_for_paths = self.empty_draft()
-        return cast(Draft, self._scratch.draft_for_paths)
+    def _draft(self, use: str) -> Draft:
+        """Each thread has its own for each use, since re-planning leaves its beliefs in it."""
+        if not hasattr(self._scratch, use):
+            setattr(
+                self._scratch, use, empty_draft(self.town, self._bounds, len(self.calendar.period))
+            )
+        return cast(Draft, getattr(self._scratch, use))
 
     def each(self, search: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
         """`map`, on all cores if the searches are long enough to pay for that."""
@@ -112,8 +128,9 @@ class Planner:
         return value - score
 
     def _appraise(self, course: Ints, hurdles: Hurdles) -> tuple[float, float]:
-        self._draft.tally.course[:], self._draft.tally.belief[:] = course, 1
-        value, score = appraise(self.town, hurdles, self._draft)
+        draft = self._draft("appraising")
+        draft.tally.course[:] = course
+        value, score = appraise(self.town, hurdles, draft)
         require_finite(value)
         return value, score
 
@@ -128,14 +145,33 @@ class Planner:
 
         No rival has come by then.
         """
-        draft, teaches = self._draft, self.town.outlook.teaches
-        draft.tally.course[:] = course
-        draft.tally.belief[:] = self.expected_demand(course, date) if belief is None else belief
-        if self.town.spans_dates:
-            draft.tally.demand[:date] = self.expected_demands(course)[:date]
-        blind = not (course[teaches, :date] >= OPEN).any()
-        replan(self.town, hurdles, draft, date, blind)
-        return draft.tally.course.copy()
+        known, courses = self._known_as_expected(course, date), course[None].copy()
+        if belief is not None:
+            known = known._replace(forecast=belief[None])
+        self._replan(courses, np.zeros(1), hurdles, known)
+        return np.asarray(courses[0])
+
+    def _replan(self, courses: Ints, gains: Floats, hurdles: Hurdles, known: Known) -> Bools:
+        """The re-planning policy. It revises `courses`, and adds to `gains` what that gains."""
+        date, _, *beliefs = known
+        batch = Batch(courses, gains, *beliefs)  # type: ignore[arg-type]
+        replan(self.town, hurdles, self._draft("replanning"), date, batch)
+        return np.asarray(courses[:, :, date] >= OPEN)
+
+    def _known_as_expected(self, course: Ints, date: int) -> Known:
+        past = course[:, :date] >= OPEN
+        if (key := past.tobytes()) not in self._expected:
+            future = certain_future(self.problem, self.expected_demands(course))
+            simulation = Simulation(self.world, future, self._ledger_for_limits(future))
+            for network in past.T:
+                simulation.step(network)
+            forecast = self.expected_demand(course, date)[None]
+            self._expected[key] = simulation.known()._replace(forecast=forecast)
+        return self._expected[key]
+
+    def _ledger_for_limits(self, futures: Futures) -> Ledger | None:
+        """A limit that spans dates must be told the cash so far."""
+        return self.world.ledger(futures) if self.town.spans_dates else None
 
     def expected_demand(self, course: Ints, date: int) -> Floats:
         """Over its trend, (N,)."""
@@ -156,18 +192,22 @@ class Planner:
                 course = self.improved(course, policy.hurdles, date)
         return self.fixed(course)
 
-    def follow(self, policy: Policy, futures: Futures) -> tuple[Ints, Floats, float]:
-        """The policy's course and value on each path, and the work that this took."""
-        count, draft = len(futures.growth), self._draft_for_paths
-        draft.tally.totals[WORK] = 0
-        courses, premiums = np.tile(policy.course, (count, 1, 1)), np.zeros(count)
-        if policy.hurdles is not None:
-            lift = np.empty(self.problem.size)
-            follow_policy(self.town, policy.hurdles, draft, futures, lift, courses, premiums)
-        require_finite(premiums)
-        return courses, policy.value + premiums, float(draft.tally.totals[WORK])
+    def follow(self, policy: Policy, futures: Futures, ledger: Ledger | None = None) -> Run:
+        """A `ledger` is filled in as far as the futures reach."""
+        count, work = len(futures.error), self._draft("replanning").tally.totals[WORK:]
+        work[0], gains = 0, np.zeros(count)
+        if policy.hurdles is None:
+            is_open = Simulation(self.world, futures, ledger).follow(open_in(policy.course))
+        else:
+            decide = partial(
+                self._replan, np.tile(policy.course, (count, 1, 1)), gains, policy.hurdles
+            )
+            simulation = Simulation(self.world, futures, ledger or self._ledger_for_limits(futures))
+            is_open = simulation.follow(policy.network[:, None], decide)
+        require_finite(gains)
+        return Run(is_open, policy.value + gains, float(work[0]))
 
-    def over_blocks(
+    def over_batches(
         self,
         function: Callable[[Futures], Output],
         purpose: Purpose,
@@ -176,33 +216,39 @@ class Planner:
         to_the_end: bool = False,
         block: int = 0,
     ) -> list[Output]:
-        """`function` of each block of these paths, on all cores. They start at a whole block.
+        """`function` of each batch of these paths, on all cores. They start at a whole block.
 
         The futures stop at the horizon, unless a ledger needs them `to_the_end` of the money.
         Another size of `block` gives other futures.
         """
         stop_if_cancelled()
-        steps = len(self.calendar.period) if to_the_end else 0
+        steps, block = len(self.calendar.period) if to_the_end else 0, block or self.block
         return in_threads(
-            lambda block: function(draw_futures(self.problem, purpose, block, steps)),
-            self._blocks(paths, block),
+            lambda batch: function(draw_futures(self.problem, purpose, batch, steps, block)),
+            self._batches(paths, block, steps),
             thread_count(self.problem),
         )
 
-    def ledger(self, futures: Futures, courses: Ints) -> Ledger:
-        """`futures` must reach through every step."""
-        money, outlook = self.town.money, self.town.outlook
-        return keep_ledger(self.problem, self.calendar, money, outlook, futures, courses)
+    def _batches(self, paths: range, block: int, steps: int = 0) -> list[range]:
+        """Whole blocks, enough to spread NumPy's cost of a call. The threads have no say."""
+        cells = block * self.problem.size * max(steps, self.problem.settings.horizon + 1)
+        blocks = min(BATCH_CELLS // cells, math.ceil(len(paths) / block / FEWEST_BATCHES))
+        return blocks_of(paths, block * max(blocks, 1))
 
-    def expected_ledger(self, course: Ints) -> Ledger:
-        """The expected cash of a course that is never revised. Cash is linear in demand."""
-        future = certain_future(self.problem, self.expected_demands(course))
-        flows, by_region = self.ledger(future, course[None])
-        return Ledger(Flows(*(each[0] for each in flows)), by_region[0])
+    def expected_ledger(self, is_open: Bools, *, credit: bool = False) -> Ledger:
+        """Of one future, with the expected cash of a fixed plan, since that is linear in demand."""
+        future = certain_future(self.problem, self.expected_demands(course_of(self.town, is_open)))
+        ledger = self.world.ledger(future, credit=credit)
+        Simulation(self.world, future, ledger).follow(is_open)
+        return ledger
+
+    def expected_flows(self, course: Ints) -> Flows:
+        """(U,) each, if the course is never revised."""
+        return self.expected_ledger(open_in(course)).flows.combined(itemgetter(0))
 
     def expected_need(self, course: Ints) -> float:
         """The most that the whole network is out of pocket, if demand does what is expected."""
-        flows = self.expected_ledger(course).flows
+        flows = self.expected_flows(course)
         return float(out_of_pocket(flows.banked, flows.switching))
 
     def expected_demands(self, course: Ints, own: Ints | None = None) -> Floats:
@@ -222,24 +268,25 @@ class Planner:
         """Without the noise of when the rival comes, which would drown a close race."""
         if not self.problem.has_rival:
             return samples
-        entries = [draw_entries(self.problem, purpose, each) for each in self._blocks(paths, block)]
-        controls = entry_controls(self.problem, np.concatenate(entries))
+        entries = draw_entries(self.problem, purpose, blocks_of(paths, block or self.block))
+        controls = entry_controls(self.problem, entries)
         return np.array([controlled(row, controls) for row in samples])
 
-    def _blocks(self, paths: range, block: int) -> list[range]:
-        size = block or self.block
-        return [range(start, min(start + size, paths.stop)) for start in paths[::size]]
-
     def _samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
+        def values(policy: Policy, futures: Futures) -> Floats:
+            if policy.hurdles is None:
+                return np.full(len(futures.error), policy.value)
+            return self.follow(policy, futures).values
+
         threads = thread_count(self.problem)
-        if len(paths) > FEW_BLOCKS * threads * self.block:
-            blocks = self.over_blocks(
-                lambda futures: np.array([self.follow(each, futures)[1] for each in policies]),
+        if len(self._batches(paths, self.block)) > FEW_BATCHES * threads:
+            batches = self.over_batches(
+                lambda futures: np.array([values(each, futures) for each in policies]),
                 purpose,
                 paths,
             )
-            return np.concatenate(blocks, axis=1)
-        # Too few blocks to keep the cores busy, so each policy is a task of its own.
-        drawn = self.over_blocks(lambda futures: futures, purpose, paths)
-        rows = in_threads(lambda task: self.follow(*task)[1], product(policies, drawn), threads)
+            return np.concatenate(batches, axis=1)
+        # Too few batches to keep the cores busy, so each policy is a task of its own.
+        drawn = self.over_batches(lambda futures: futures, purpose, paths)
+        rows = in_threads(lambda task: values(*task), product(policies, drawn), threads)
         return np.concatenate(rows).reshape(len(policies), len(paths))

@@ -9,16 +9,12 @@ import numpy as np
 from ssrd.business import limits
 from ssrd.business.course import open_in
 from ssrd.business.money.linear import LinearCourse, has_linear_money
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner
 from ssrd.business.search.town import course_of, is_knapsack
 from ssrd.cancelling import stop_if_cancelled
 from ssrd.model.arrays import Ints
 from ssrd.numerics.programme import constant
-
-GAP = 2e-3  # of the added value
-WORK = 2e6  # some seconds; times `replan.effort`
-LEAST_EFFORT = 0.25  # a quicker look does without
-MOST_TERMS = 6000  # regions and their pairs, times dates
 
 
 def needs_programme(planner: Planner, course: Ints) -> bool:
@@ -27,9 +23,13 @@ def needs_programme(planner: Planner, course: Ints) -> bool:
     is_certain = not (problem.volatility.any() or problem.doubt.city or problem.doubt.region)
     is_answer = (
         is_certain or settings.solver == "search"
-    ) and settings.replan.effort >= LEAST_EFFORT
+    ) and settings.replan.effort >= PARAMETERS.programme_effort
     terms = (problem.size + np.count_nonzero(town.money.outbound)) * (settings.horizon + 1)
-    is_possible = has_linear_money(problem) and limits.are_linear(problem) and terms <= MOST_TERMS
+    is_possible = (
+        has_linear_money(problem)
+        and limits.are_linear(problem)
+        and terms <= PARAMETERS.programme_terms
+    )
     if town.has_sequence or not (is_knapsack(town) and is_possible):
         return False
     return is_answer or planner.overdue(course) is not None
@@ -40,8 +40,10 @@ def by_programme(planner: Planner, start: Ints) -> Ints:
     linear = LinearCourse(problem, town.last_closure)
     limits.constrain(problem, linear)
     added = linear.worth(town.money) - constant(planner.as_it_is.value)
-    work = WORK * problem.settings.replan.effort
-    solution = linear.maximise(added, GAP, work, open_in(start).ravel().tolist())
+    work = PARAMETERS.programme_work * problem.settings.replan.effort
+    solution = linear.maximise(
+        added, PARAMETERS.programme_gap, work, open_in(start).ravel().tolist()
+    )
     stop_if_cancelled()
     if solution is None or limits.fault(problem, linear.open_in(solution.variables)):
         return start

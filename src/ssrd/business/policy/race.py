@@ -4,23 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.model.arrays import Floats
+from ssrd.numerics.estimates import paired_lead
 from ssrd.numerics.streams import Purpose
-
-# Work is counted, not timed, so that a result never depends on the machine's speed. A core does
-# some 100 million steps of the search a second.
-SMALL_TOWN_WORK = 8e8  # up to six regions; the fewer they are, the more one wrong threshold costs
-WORK_PER_REGION = 1.2e7
-# Where paths are cheap, work is no limit. The more regions, the less one of them can matter.
-MOST_REGION_PATHS, AMPLE_PATHS = 6e6, 30_000
-OVERHEAD_PER_DATE = 40
-STEP_AMONG_SUBSTITUTES = 3  # takes so many times as long, as it cannot be vectorised
-AHEAD, CLEARLY = 1.5, 2.5  # standard errors
-NEGLIGIBLE = 3e-3  # of the value that the best policy adds
-FIRST_ROUND = 256
-FEWEST_BLOCKS = 6
-COMPARED_PATHS = 128, 2048
 
 
 @dataclass(frozen=True)
@@ -32,14 +20,19 @@ class Effort:
     @staticmethod
     def measure(planner: Planner, policy: Policy) -> "Effort":
         problem = planner.problem
-        (work,) = planner.over_blocks(
-            lambda futures: planner.follow(policy, futures)[2], Purpose.SEARCH, range(planner.block)
+        (work,) = planner.over_batches(
+            lambda futures: planner.follow(policy, futures).work,
+            Purpose.SEARCH,
+            range(planner.block),
         )
         if planner.town.has_substitutes and not planner.town.money.linked:
-            work *= STEP_AMONG_SUBSTITUTES
-        per_path = work / planner.block + OVERHEAD_PER_DATE * problem.settings.horizon
-        allowed = max(WORK_PER_REGION * problem.size, SMALL_TOWN_WORK * min(1, 6 / problem.size))
-        useful = max(MOST_REGION_PATHS / problem.size, AMPLE_PATHS)
+            work *= PARAMETERS.work_among_substitutes
+        per_path = work / planner.block + PARAMETERS.work_per_date * problem.settings.horizon
+        allowed = max(
+            PARAMETERS.work_per_region * problem.size,
+            PARAMETERS.small_town_work * min(1, PARAMETERS.small_town / problem.size),
+        )
+        useful = max(PARAMETERS.most_region_paths / problem.size, PARAMETERS.ample_paths)
         return Effort(problem.settings.replan.effort * min(allowed / per_path, useful))
 
     def share(self, share: float) -> float:
@@ -53,7 +46,7 @@ class Standings:
     leads: Floats
     errors: Floats
     first_value: float
-    winner: int  # the first policy, unless another is AHEAD
+    winner: int  # the first policy, unless another is ahead
 
     def ranked(self) -> list[int]:
         order = np.argsort(-self.leads, kind="stable").tolist()
@@ -65,12 +58,12 @@ def race(
     policies: list[Policy],
     paths: float,
     purpose: Purpose,
-    negligible: float = NEGLIGIBLE,
+    negligible: float = PARAMETERS.negligible,
 ) -> Standings:
     """Run about `paths` paths in all, in rounds. A policy leaves once it cannot matter."""
     samples = [np.empty(0) for _ in policies]
     running, done = list(range(len(policies))), 0
-    count = min(paths / len(policies) / 3, FIRST_ROUND)
+    count = min(paths / len(policies) / 3, PARAMETERS.first_round)
     while True:
         stop = done + max(1, int(count // planner.block)) * planner.block
         fresh = planner.samples([policies[each] for each in running], purpose, range(done, stop))
@@ -90,31 +83,16 @@ def race(
         if len(contenders) == 1 or count < planner.block:
             break
     leads, errors = np.transpose([paired_lead(each, samples[0], planner.block) for each in samples])
-    winner = leader if leads[leader] > AHEAD * errors[leader] + slack / 10 else 0
+    winner = leader if leads[leader] > PARAMETERS.ahead * errors[leader] + slack / 10 else 0
     return Standings(leads, errors, float(samples[0].mean()), winner)
 
 
 def _may_lead(samples: Floats, leader: Floats, block: int, slack: float) -> bool:
     lead, error = paired_lead(samples, leader, block)
-    return lead + CLEARLY * error > slack
-
-
-def paired_lead(samples: Floats, other: Floats, block: int = 1) -> tuple[float, float]:
-    """The mean difference and its standard error, on the paths that both have.
-
-    Paths that are spread evenly within each `block` have less error than independent ones. It takes
-    several blocks to tell how much less, and the error is widened as Student's t would ask.
-    """
-    count = min(len(samples), len(other))
-    differences, widening = samples[:count] - other[:count], 1.0
-    if block > 1 and count >= FEWEST_BLOCKS * block:
-        differences = differences.reshape(-1, block).mean(axis=1)
-        widening += 2.4 / (len(differences) - 1)
-    error = widening * differences.std(ddof=1) / np.sqrt(len(differences))
-    return float(differences.mean()), float(error)
+    return lead + PARAMETERS.clearly * error > slack
 
 
 def compared_paths(planner: Planner, effort: Effort) -> range:
     """For a difference that the result reports."""
-    paths = int(np.clip(effort.share(0.01), *COMPARED_PATHS))
+    paths = int(np.clip(effort.share(PARAMETERS.comparison), *PARAMETERS.compared_paths))
     return range(paths - paths % planner.block)

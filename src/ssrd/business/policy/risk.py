@@ -7,16 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssrd.business.futures.drawing import Futures
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.model.arrays import Floats
 from ssrd.numerics.streams import Purpose
 from ssrd.results.cash import out_of_pocket
 
 FEWEST_REPORTED = 4096  # futures behind the chance that a result reports
-ERRORS = 2.0  # the margin below `max_risk`, in standard errors
 ROUNDING = 1e-9  # of `Money.scale`: a balance this far below zero has not run out
-UTMOST_STRESS = 6.0
-ALIKE = 0.01  # two chances this far apart, or two needs by this share, are as safe as each other
 
 
 @dataclass(frozen=True)
@@ -32,7 +30,7 @@ class Tested:
 def aimed_chance(max_risk: float, paths: int) -> float:
     """Below `max_risk`, so that a policy chosen on so many futures also keeps it on others."""
     variance = max_risk * (1 - max_risk) * (1 / paths + 1 / max(paths, FEWEST_REPORTED))
-    return max(max_risk - ERRORS * math.sqrt(variance), 0.0)
+    return max(max_risk - PARAMETERS.risk_margin * math.sqrt(variance), 0.0)
 
 
 def most_to_spend(planner: Planner) -> float:
@@ -53,13 +51,13 @@ class Gauge:
         planner = self.planner
 
         def run(futures: Futures) -> tuple[Floats, Floats]:
-            courses, values, _ = planner.follow(policy, futures)
-            flows = planner.ledger(futures, courses).flows
+            ledger = planner.world.ledger(futures)
+            values, flows = planner.follow(policy, futures, ledger).values, ledger.flows
             return values, out_of_pocket(flows.banked, flows.switching)
 
         # With no search to spread over the cores, small blocks would be mostly overhead.
         block = planner.block * (8 if policy.hurdles is None else 1)
-        blocks = planner.over_blocks(
+        blocks = planner.over_batches(
             run, Purpose.RISK, range(self.paths), to_the_end=True, block=block
         )
         values, needs = map(np.concatenate, zip(*blocks, strict=True))
@@ -71,7 +69,7 @@ class Gauge:
         self,
         policy_at: Callable[[float], Policy],
         start: Tested | None = None,
-        stride: float = 0.4,
+        stride: float = PARAMETERS.stride,
         halvings: int = 3,
         to_beat: float = -math.inf,
     ) -> list[Tested]:
@@ -89,7 +87,9 @@ class Gauge:
 
         starts_safe, near = tried[0].is_safe, tried[0].stress
         while True:
-            far = min(max(near - stride if starts_safe else near + stride, 0.0), UTMOST_STRESS)
+            far = min(
+                max(near - stride if starts_safe else near + stride, 0.0), PARAMETERS.utmost_stress
+            )
             if far == near:
                 return tried
             if is_safe(far) != starts_safe:
@@ -112,7 +112,7 @@ def best_of(tested: Iterable[Tested]) -> Tested:
         field = [each for each in field if each.is_safe]
     else:
         least = min(each.chance for each in field)
-        field = [each for each in field if each.chance <= least + ALIKE]
+        field = [each for each in field if each.chance <= least + PARAMETERS.alike]
         least = min(each.need for each in field)
-        field = [each for each in field if each.need <= least * (1 + ALIKE)]
+        field = [each for each in field if each.need <= least * (1 + PARAMETERS.alike)]
     return max(field, key=lambda each: each.value)

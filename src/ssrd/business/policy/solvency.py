@@ -14,6 +14,7 @@ import numpy as np
 from ssrd.business.course import open_in
 from ssrd.business.policy.actions import bolder_and_warier, distinct, single_launches, starting_with
 from ssrd.business.policy.fixed_plan import best_course
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import Effort
 from ssrd.business.policy.risk import Gauge, Tested, aimed_chance, best_of
@@ -24,15 +25,6 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Bools
 from ssrd.model.names import some_names
 from ssrd.results.progress import Progress
-
-ROUGH_PATHS, FINE_PATHS = (384, 4096), (2048, 20_480)  # the fewest and the most
-FIXED_PATHS = 4096
-KICKS = 8
-BEHIND = 0.15  # of the added value: less stress could make up such a lag
-FINE_STRIDE = 0.16
-RUNNERS_UP = 2
-SHARES = (-0.1, 0.1, 0.3, 0.6)  # of each launch's stake
-SHARE_FOR_THE_RACES = 0.5  # of the effort; the rest goes to the stresses
 
 
 def refuse_a_clash(planner: Planner, best_fixed: Policy) -> None:
@@ -45,7 +37,9 @@ def refuse_a_clash(planner: Planner, best_fixed: Policy) -> None:
         return
     unforced = replace(problem.limits, latest=np.full(problem.size, never), cover=())
     free = Planner(replace(problem, limits=unforced))
-    if free.strain(best_course(free, free.no_hurdles, free.as_it_is.course, KICKS), 0):
+    if free.strain(
+        best_course(free, free.no_hurdles, free.as_it_is.course, PARAMETERS.kicks_for_stress), 0
+    ):
         return
     setting = "no_later_than" if problem.settings.optional else "optional=false"
     what, named = "deadline", f"The deadline ({setting}) of {some_names(problem.city, due)}"
@@ -60,7 +54,7 @@ def refuse_a_clash(planner: Planner, best_fixed: Policy) -> None:
 
 
 def safe_fixed_plan(
-    planner: Planner, best_fixed: Policy, kicks: int, paths: int = FIXED_PATHS
+    planner: Planner, best_fixed: Policy, kicks: int, paths: int = PARAMETERS.fixed_paths
 ) -> Tested:
     """`best_fixed` is the plan under no stress."""
 
@@ -80,7 +74,7 @@ def choose_within_cash(
 ) -> Choice:
     """`earlier` choices, for other amounts of cash, spare the races their work."""
     progress("Weighing the chance of running out", 0.05)
-    fixed = safe_fixed_plan(planner, best_fixed, KICKS)
+    fixed = safe_fixed_plan(planner, best_fixed, PARAMETERS.kicks_for_stress)
     stresses = _Stresses(planner, best_fixed, earlier)
     first, bolder = stresses.for_all_dates()
     if planner.town.has_sequence:
@@ -90,13 +84,19 @@ def choose_within_cash(
         known = [
             each.network
             for choice in earlier
-            for each in (choice.policy, *choice.runners_up[:RUNNERS_UP])
+            for each in (choice.policy, *choice.runners_up[: PARAMETERS.runners_up_with_cash])
         ]
         field = stresses.other_actions(known, first)
     else:
-        raced = choose_policy(planner, fixed.policy, progress, first.stress, SHARE_FOR_THE_RACES)
+        raced = choose_policy(
+            planner, fixed.policy, progress, first.stress, PARAMETERS.races_with_cash
+        )
         stresses.shifts = raced.shifts
-        field = [raced.policy, *raced.runners_up[:RUNNERS_UP], *stresses.other_actions([], first)]
+        field = [
+            raced.policy,
+            *raced.runners_up[: PARAMETERS.runners_up_with_cash],
+            *stresses.other_actions([], first),
+        ]
 
     progress("Comparing the actions at the same risk", 0.6)
     finalists = stresses.roughly(distinct([*field, first.policy, *bolder]), first.stress)
@@ -111,7 +111,11 @@ def choose_within_cash(
         tuple(distinct([winner.policy, *(each.policy for each in runners_up)])[1:]),
     )
     if winner.is_safe and fixed.is_safe:
-        choice = validated(planner, choice, max(choice.effort.share(0.15), 2 * stresses.fine.paths))
+        choice = validated(
+            planner,
+            choice,
+            max(choice.effort.share(PARAMETERS.validation_with_cash), 2 * stresses.fine.paths),
+        )
     elif best_of([stresses.fine.test(fixed.policy, fixed.stress), winner]) is not winner:
         choice = replace(choice, policy=fixed.policy, runners_up=())
     if choice.policy is fixed.policy:
@@ -126,8 +130,8 @@ class _Stresses:
         self._planner, self._maker, self._start = planner, HurdleMaker(planner), best_fixed.course
         self.shifts = earlier[0].shifts if earlier else self._maker.first_guess
         self.effort = Effort.measure(planner, planner.policy(self._start, self.hurdles(0)))
-        rough = int(np.clip(self.effort.share(0.01), *ROUGH_PATHS))
-        fine = int(np.clip(self.effort.share(0.06), *FINE_PATHS))
+        rough = int(np.clip(self.effort.share(PARAMETERS.rough_risk), *PARAMETERS.rough_paths))
+        fine = int(np.clip(self.effort.share(PARAMETERS.fine_risk), *PARAMETERS.fine_paths))
         aim = aimed_chance(planner.problem.settings.max_risk, fine)
         self._rough, self.fine = Gauge(planner, rough, aim), Gauge(planner, fine, aim)
 
@@ -140,7 +144,9 @@ class _Stresses:
 
         def own_at(stress: float) -> Policy:
             hurdles = self.hurdles(stress)
-            return planner.policy(best_course(planner, hurdles, self._start, KICKS), hurdles)
+            return planner.policy(
+                best_course(planner, hurdles, self._start, PARAMETERS.kicks_for_stress), hurdles
+            )
 
         tried = sorted(self._rough.search(own_at, halvings=2), key=lambda each: -each.stress)
         first = best_of(tried)
@@ -154,7 +160,9 @@ class _Stresses:
         if first.stress:
             networks = [
                 *networks,
-                *bolder_and_warier(planner, guide, free, self._maker.stakes, SHARES),
+                *bolder_and_warier(
+                    planner, guide, free, self._maker.stakes, PARAMETERS.shares_with_cash
+                ),
             ]
             unlimited = planner.improved(guide, free._replace(strain_rate=0.0))
             networks.append(open_in(unlimited)[:, 0])
@@ -170,7 +178,11 @@ class _Stresses:
         found: list[Tested] = []
         for start in sorted(starts, key=lambda each: (not each.is_safe, -each.value)):
             best = max((each.value for each in found if each.is_safe), default=-np.inf)
-            hope = BEHIND * abs(start.value - self._planner.as_it_is.value) if start.is_safe else 0
+            hope = (
+                PARAMETERS.lag_of_stress * abs(start.value - self._planner.as_it_is.value)
+                if start.is_safe
+                else 0
+            )
             if start.value + hope > best:
                 policy_at = partial(self._after, start.policy)
                 start = best_of(self._rough.search(policy_at, start, halvings=2, to_beat=best))
@@ -183,7 +195,9 @@ class _Stresses:
         found = []
         for rough in safe:
             start = self.fine.test(rough.policy, rough.stress)
-            tried = self.fine.search(partial(self._after, rough.policy), start, FINE_STRIDE, 2)
+            tried = self.fine.search(
+                partial(self._after, rough.policy), start, PARAMETERS.fine_stride, 2
+            )
             found.append(best_of(tried))
             if found[-1].is_safe:
                 break

@@ -12,19 +12,12 @@ from ssrd.business.policy.actions import (
     starting_with,
 )
 from ssrd.business.policy.fixed_plan import best_course
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
-from ssrd.business.policy.race import CLEARLY, Effort, race
+from ssrd.business.policy.race import Effort, race
 from ssrd.business.policy.tuning import HurdleMaker, Shifts, tune_shifts
 from ssrd.numerics.streams import Purpose
 from ssrd.results.progress import Progress
-
-KICKS = 40
-EXTRA_SHARES = (-0.3, -0.1, 0.1, 0.3, 0.6, 1.2)
-TUNING_SHARE = 0.1  # of the effort, for each race
-FEWEST_VALIDATED = 2048  # paths: with fewer, a low effort would throw good policies away
-PILOTS = 5
-NEARBY = 8
-CLOSE = 0.25  # of the added value: tuning could make up such a lag of waiting
 
 
 @dataclass(frozen=True)
@@ -46,18 +39,24 @@ def choose_policy(
     """With this `share` of the usual effort. The choice is not validated yet."""
     maker = HurdleMaker(planner, stress)
     hurdles = maker.shifted(maker.first_guess)
-    own = planner.policy(best_course(planner, hurdles, best_fixed.course, KICKS), hurdles)
+    own = planner.policy(
+        best_course(planner, hurdles, best_fixed.course, PARAMETERS.kicks_for_policy), hurdles
+    )
     effort = Effort(Effort.measure(planner, own).share(share))
 
     progress("Trying today's actions", 0.1)
     networks = [best_fixed.network, planner.problem.served]
-    networks += bolder_and_warier(planner, own.course, hurdles, maker.stakes, EXTRA_SHARES)
+    networks += bolder_and_warier(
+        planner, own.course, hurdles, maker.stakes, PARAMETERS.extra_shares
+    )
     learns = planner.problem.doubt.city > 0
     # One region alone can be a pilot, or the first step toward a network.
     starts_small = learns or (planner.town.money.linked and _waits(planner, own))
-    pilots = single_launches(planner, hurdles, own.course, PILOTS) if starts_small else []
+    pilots = (
+        single_launches(planner, hurdles, own.course, PARAMETERS.pilots) if starts_small else []
+    )
     field = distinct([own, *starting_with(planner, networks, hurdles, own.course), *pilots])
-    standings = race(planner, field, effort.share(0.05), Purpose.SEARCH)
+    standings = race(planner, field, effort.share(PARAMETERS.first_race), Purpose.SEARCH)
     ranked = [field[place] for place in standings.ranked()]
 
     progress("Working out when to wait", 0.3)
@@ -67,21 +66,29 @@ def choose_policy(
     contenders: dict[bool, Policy] = {}
     for place in standings.ranked():
         waits = _waits(planner, field[place])
-        if not (waits and contenders and best_lead - standings.leads[place] > CLOSE * added):
+        if not (
+            waits
+            and contenders
+            and best_lead - standings.leads[place] > PARAMETERS.lag_of_waiting * added
+        ):
             contenders.setdefault(waits, field[place])
     shifts = dict.fromkeys((False, True), maker.first_guess)
     for waits, policy in contenders.items() if planner.problem.settings.replan.hurdles else ():
         pilot = _best_pilot(planner, ranked) if waits and learns and pilots else None
-        paths = effort.share(TUNING_SHARE / len(contenders))
+        paths = effort.share(PARAMETERS.each_tuning_race / len(contenders))
         shifts[waits] = tune_shifts(planner, maker, policy, paths, pilot)
 
     def tuned(policy: Policy) -> Policy:
         return planner.policy(policy.course, maker.shifted(shifts[_waits(planner, policy)]))
 
     progress("Comparing the closest actions", 0.5)
-    close = [*ranked[:3], *contenders.values(), *nearby(planner, tuned(ranked[0]), NEARBY)]
+    close = [
+        *ranked[: PARAMETERS.finalists],
+        *contenders.values(),
+        *nearby(planner, tuned(ranked[0]), PARAMETERS.nearby),
+    ]
     field = [tuned(policy) for policy in distinct(close)]
-    standings = race(planner, field, effort.share(0.08), Purpose.REFIT)
+    standings = race(planner, field, effort.share(PARAMETERS.last_race), Purpose.REFIT)
     winner, *runners_up = distinct(
         [*(field[place] for place in standings.ranked()), *map(tuned, ranked)]
     )
@@ -108,10 +115,12 @@ def choose_timing(planner: Planner, best_fixed: Policy, stress: float = 0.0) -> 
     ]
     field = distinct(planner.policy(course, hurdles) for course in courses)
     effort = Effort.measure(planner, field[0])
-    leader = field[race(planner, field, effort.share(0.1), Purpose.SEARCH).winner]
+    leader = field[
+        race(planner, field, effort.share(PARAMETERS.timing_race), Purpose.SEARCH).winner
+    ]
     shifts = maker.first_guess
     if planner.problem.settings.replan.hurdles:
-        shifts = tune_shifts(planner, maker, leader, effort.share(TUNING_SHARE))
+        shifts = tune_shifts(planner, maker, leader, effort.share(PARAMETERS.each_tuning_race))
     policy = planner.policy(leader.course, maker.shifted(shifts))
     return Choice(policy, best_fixed, effort, shifts)
 
@@ -119,10 +128,13 @@ def choose_timing(planner: Planner, best_fixed: Policy, stress: float = 0.0) -> 
 def validated(planner: Planner, choice: Choice, paths: float | None = None) -> Choice:
     """The best fixed plan stays unless the policy clearly beats it, on paths of their own."""
     policies = [choice.best_fixed, choice.policy]
-    paths = max(paths or choice.effort.share(0.3), FEWEST_VALIDATED)
+    paths = max(paths or choice.effort.share(PARAMETERS.validation), PARAMETERS.fewest_validated)
     # With any slack, the race could stop just before the policy's lead is clear.
     standings = race(planner, policies, paths, Purpose.VALIDATION, negligible=0)
-    if standings.leads[1] > CLEARLY * standings.errors[1] + 1e-9 * planner.town.money.scale:
+    if (
+        standings.leads[1]
+        > PARAMETERS.clearly * standings.errors[1] + 1e-9 * planner.town.money.scale
+    ):
         return choice
     runners_up = distinct([choice.best_fixed, choice.policy, *choice.runners_up])[1:]
     return replace(choice, policy=choice.best_fixed, runners_up=tuple(runners_up))

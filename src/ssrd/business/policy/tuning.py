@@ -6,20 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ssrd.business.policy.hurdles import lone_hurdles, stakes
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import race
 from ssrd.business.search.draft import Hurdles
 from ssrd.numerics.streams import Purpose
 
 COARSE_MOVES = {
-    "launch": (-0.7, -0.4, -0.18, 0.18, 0.35),
-    "present": (-0.25, -0.1, 0.12),
-    "closure": (-0.15, 0.2, 0.5),
+    "launch": PARAMETERS.launch_moves,
+    "present": PARAMETERS.present_moves,
+    "closure": PARAMETERS.closure_moves,
 }
-FINE_MOVE = 0.1
-FINE_ROUNDS = 6
-PILOT_BONUSES = (0.15, 0.4, 0.8, 1.3)
-CAUTIONS = (0.15, 0.6, 3.0)
 
 
 @dataclass(frozen=True)
@@ -82,7 +79,7 @@ def tune_shifts(
     if pilot is not None:
         shifts = _with_pilot(planner, maker, policy, shifts, pilot, paths)
     earlier = maker.first_guess
-    for _ in range(FINE_ROUNDS):
+    for _ in range(PARAMETERS.fine_rounds):
         if shifts == earlier:
             break
         options = [shifts, *_neighbours(shifts, names, pilot)]
@@ -91,7 +88,7 @@ def tune_shifts(
 
 
 def _neighbours(shifts: Shifts, names: list[str], pilot: int | None) -> Iterator[Shifts]:
-    for move in (FINE_MOVE, -FINE_MOVE):
+    for move in (PARAMETERS.fine_move, -PARAMETERS.fine_move):
         yield from (_moved(shifts, name, move) for name in names)
         # Cheaper launches later with dearer ones now is the same threshold, but more optimism.
         yield _moved(_moved(shifts, "launch", 3 * move), "present", -move)
@@ -110,8 +107,10 @@ def _with_pilot(
     planner: Planner, maker: HurdleMaker, waiting: Policy, shifts: Shifts, pilot: int, paths: float
 ) -> Shifts:
     """If nothing launches today, how readily the pilot goes ahead of the others later."""
-    cautious = [replace(shifts, caution=caution, pilot=pilot) for caution in CAUTIONS]
-    options = [replace(cautious[1], pilot_bonus=bonus) for bonus in (0.0, *PILOT_BONUSES)]
+    cautious = [replace(shifts, caution=caution, pilot=pilot) for caution in PARAMETERS.cautions]
+    options = [
+        replace(cautious[1], pilot_bonus=bonus) for bonus in (0.0, *PARAMETERS.pilot_bonuses)
+    ]
     bonus = _best(planner, maker, waiting, options, paths / 2).pilot_bonus
     options = [shifts, *(replace(each, pilot_bonus=bonus) for each in cautious)]
     return _best(planner, maker, waiting, options, paths / 2)

@@ -8,9 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssrd.business.assessment.forecast import course_in
+from ssrd.business.assessment.forecast import expected_networks
 from ssrd.business.assessment.trial import run_trial
-from ssrd.business.course import open_in
 from ssrd.business.policy.choosing import choose
 from ssrd.business.policy.planner import Planner
 from ssrd.business.posing import pose
@@ -19,17 +18,17 @@ from ssrd.business.review.findings import learnt
 from ssrd.business.review.position import Position, advance
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
+from ssrd.results.cases import Case
 from ssrd.results.progress import Progress, quietly
-from ssrd.results.result import Result
 from ssrd.results.review import Change
 from ssrd.settings import Settings
 
 LESS_EFFORT = 0.25
 
 
-def as_advised(problem: Problem, plan: Result, years: int) -> Events:
+def as_advised(problem: Problem, plan: Case, years: int) -> Events:
     """The plan's expected course, up to the new today."""
-    is_open = open_in(course_in(plan, Planner(problem)))
+    is_open = expected_networks(plan)
     opened, closed = np.where(problem.served, -problem.age, np.inf), np.full(problem.size, np.inf)
     was_open = problem.served
     for date, network in enumerate(is_open.T[: years * problem.settings.steps_per_year]):
@@ -39,9 +38,8 @@ def as_advised(problem: Problem, plan: Result, years: int) -> Events:
 
 
 def bridge(
-    problem: Problem, plan: Result, position: Position, after: float, progress: Progress
+    problem: Problem, plan: Case, position: Position, after: float, progress: Progress
 ) -> list[Change]:
-    assert plan.cash_flow is not None
     settings, years = problem.settings, position.events.years
     interest = (1 + settings.discount_rate) ** years
     past = plan.cash_flow[: years * settings.steps_per_year]
@@ -63,9 +61,8 @@ def bridge(
     return [Change(*each) for each in zip(values, changes, strict=True)]
 
 
-def _stages(problem: Problem, plan: Result, real: Position) -> Iterator[tuple[str, Position]]:
+def _stages(problem: Problem, plan: Case, real: Position) -> Iterator[tuple[str, Position]]:
     """Each differs from the one before in what its name says. The last is the real position."""
-    assert plan.cash_flow is not None
     events, steps = real.events, real.events.years * problem.settings.steps_per_year
     advised, unchanged = as_advised(problem, plan, events.years), np.ones(problem.size)
     shown = np.where(advised.time_open(events.years - 1, events.years) > 0, 0, np.nan)

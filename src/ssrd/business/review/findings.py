@@ -8,7 +8,7 @@ import numpy as np
 
 from ssrd.business.review.events import Events, read_events
 from ssrd.business.review.position import Position
-from ssrd.business.review.year import banked, expected_demand
+from ssrd.business.review.replay import Replay
 from ssrd.model.actuals import Actuals
 from ssrd.model.arrays import Floats
 from ssrd.model.estimation.update import Beliefs, update_beliefs
@@ -58,14 +58,13 @@ def _noise(problem: Problem, events: Events) -> Floats:
 
 
 def _demands(problem: Problem, actuals: Actuals, events: Events) -> tuple[Floats, Floats]:
-    actual, expected = np.full((2, problem.size), np.nan)
+    actual, spans = np.full(problem.size, np.nan), {}
     for site in actuals.sites:
         if site.row is not None and events.opened[site.row] < np.inf:
             within = np.array(site.spans or [(0, 1)]) - (actuals.year or 0) * bool(site.spans)
-            spans = (np.clip(within, 0, 1) + events.years - 1).tolist()
+            spans[site.row] = (np.clip(within, 0, 1) + events.years - 1).tolist()
             actual[site.row] = site.demand
-            expected[site.row] = expected_demand(problem, events, site.row, spans)
-    return actual, expected
+    return actual, Replay(problem, events).served(spans)
 
 
 def _actual_costs(problem: Problem, actuals: Actuals) -> dict[str, Floats]:
@@ -86,7 +85,7 @@ def _estimated_cash(
 ) -> float:
     paid = {name: np.where(np.isnan(v), getattr(problem, name), v) for name, v in costs.items()}
     as_paid = replace(problem, **paid)  # type: ignore[arg-type]
-    cash = round((problem.settings.cash or 0) + banked(as_paid, events, performance), 2)
+    cash = round((problem.settings.cash or 0) + Replay(as_paid, events).banked(performance), 2)
     if cash < 0:
         warnings.append(
             f"By these figures the cash has run out, by {-cash:,.0f}, so the new plan starts with "

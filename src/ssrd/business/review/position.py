@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssrd.business.review.candidates import with_candidates
 from ssrd.business.review.deadlines import FORBIDDEN, moved_dates
 from ssrd.business.review.events import Events
 from ssrd.model.actuals import SiteActuals
 from ssrd.model.arrays import Floats
+from ssrd.model.candidates import with_candidates
 from ssrd.model.city import City
 from ssrd.model.names import some_names
 from ssrd.model.overlap import capped

@@ -63,11 +63,11 @@ class Draft(NamedTuple):
     swaps: Swaps
 
 
-def empty_draft(town: Town, bounds: Bounds) -> Draft:
+def empty_draft(town: Town, bounds: Bounds, steps: int) -> Draft:
     dates, ages, size = town.money.earning.shape
     best, saved = np.zeros((2, size, dates + 1), np.int8)
     return Draft(
-        tally=empty_tally(town.money),
+        tally=empty_tally(town.money, steps),
         bounds=limits.with_own_scratch(bounds),
         best=best,
         saved=saved,
@@ -181,6 +181,6 @@ def is_best(draft: Draft, date: int) -> bool:
 def fill_row(money: Money, row: Ints, before: int, date: int, switch: int) -> None:
     """States from `date` on: as `before` until the date `switch`, then launched or closed."""
     switched = OPEN if before < OPEN else CLOSED
-    for period in range(date, len(money.costing)):
+    for period in range(date, len(money.running)):
         before = switched if period == switch else kept(money, before)
         row[period] = before

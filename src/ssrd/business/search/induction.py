@@ -33,19 +33,17 @@ def _fine(town: Town, draft: Draft, region: int, period: int, state: int) -> flo
 def adds(town: Town, hurdles: Hurdles, draft: Draft, region: int, states: Ints, date: int) -> float:
     """What these states of the region add to the score, but for any strain."""
     money, tally, total = town.money, draft.tally, 0.0
-    for period in range(date, len(money.costing)):
+    for period in range(date, len(money.running)):
         before, now = states[period - 1], states[period]
         if now >= OPEN:
             shared = shared_cost(money, tally, region, period)
             total += tally.gain[period, now - OPEN, region] - shared
             if before < OPEN:
                 hurdle = draft.first_hurdle if before == UNOPENED else hurdles.relaunch
-                total -= (
-                    money.launching[period] * money.launch_cost[region] + hurdle[region, period]
-                )
+                total -= money.launching[period, region] + hurdle[region, period]
             continue
         if before >= OPEN:
-            total -= money.closing[period] * money.exit_cost[region]
+            total -= money.closing[period, region]
             total -= hurdles.closure[region, period]
         total -= _fine(town, draft, region, period, now)
     if money.rival.is_set and tally.exposed[region]:
@@ -57,26 +55,25 @@ def adds(town: Town, hurdles: Hurdles, draft: Draft, region: int, states: Ints, 
 def induct(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -> float:
     """Fill `draft.choice` and the region's offers, and return the most that it can add."""
     money, tally, onward, choice = town.money, draft.tally, draft.onward, draft.choice
-    never, start = len(money.costing), tally.course[region, date - 1]
+    never, start = len(money.running), tally.course[region, date - 1]
     gain, offers, first_hurdle = (
         tally.gain[:, :, region],
         draft.offer[region],
         draft.first_hurdle[region],
     )
-    launch_cost = money.launch_cost[region]
     for step in range(never - 1, date - 1, -1):
         now = natural(step)
         barred, later = draft.barred[now], now + 1
         shared = np.inf if barred & BEING_OPEN else shared_cost(money, tally, region, now)
         launching = gain[now, 0] - shared + onward[later, OPEN]
-        launching -= money.launching[now] * launch_cost
+        launching -= money.launching[now, region]
         first = -np.inf if barred & FIRST_LAUNCH else launching - first_hurdle[now]
         offer, closing = first, -np.inf
         if town.last_closure >= 0:
             shut = -np.inf if barred & BEING_CLOSED else onward[later, CLOSED]
             shut -= _fine(town, draft, region, now, CLOSED)
             if now <= town.last_closure:
-                closing = shut - money.closing[now] * money.exit_cost[region]
+                closing = shut - money.closing[now, region]
                 closing -= hurdles.closure[region, now]
             again = launching - hurdles.relaunch[region, now]
             if start != UNOPENED:
@@ -136,7 +133,7 @@ def _by_rival(money: Money, tally: Tally, region: int, states: Ints, date: int) 
     """The gains are for the demand that the region's present states can expect, and not these."""
     fill_left(money.rival, region, states, date, tally.left)
     change = 0.0
-    for period in range(date, len(money.costing)):
+    for period in range(date, len(money.running)):
         change += change_by_rival(tally, region, period, states[period], tally.left[period])
-    tally.totals[WORK] += len(money.costing) - date
+    tally.totals[WORK] += len(money.running) - date
     return change

@@ -5,6 +5,8 @@ regions then trade places. Districts may pay only together, and no single move f
 search starts again from several other courses. Last, substitutes swap places.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ssrd.business.limits.limit import NOBODY
@@ -36,29 +38,45 @@ from ssrd.business.search.swaps import swap_regions
 from ssrd.business.search.timing import retime
 from ssrd.business.search.town import Town
 from ssrd.business.search.trades import trade_places
-from ssrd.numerics.borrowing import borrowed
-from ssrd.numerics.compiled import as_int64, kernel, large_part, natural, routine
+from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.numerics.compiled import as_int64, borrowed, kernel, large_part, natural, routine
 
 EASED_RATES = (0.7, 3.0)
 
 
-@kernel
-def replan(
-    town: Town, hurdles: Hurdles, draft: Draft, date: int, blind: bool
-) -> tuple[float, float]:
-    """Improve `draft.tally.course` from `date` on, for `draft.tally.belief`.
+class Batch(NamedTuple):
+    """P courses to improve from one date on, with what is known in each (see `Known`)."""
 
-    Returns the expected cash of the course as it was, and as it is now. `blind` says that no
-    launch has revealed a level of demand yet. The draft's tables are left out of date.
-    """
-    return revise(borrowed(town), borrowed(hurdles), borrowed(draft), date, blind)
+    courses: Ints  # (P, N, T + 2)
+    gains: Floats  # (P,) what improving each adds to its expected cash is added to this
+    forecast: Floats
+    has_learnt: Bools
+    exposed: Bools
+    banked: Floats
+    to_write_off: Floats
+
+
+@kernel
+def replan(town: Town, hurdles: Hurdles, draft: Draft, date: int, batch: Batch) -> None:
+    town, hurdles, draft = borrowed(town), borrowed(hurdles), borrowed(draft)
+    tally = draft.tally
+    for path in range(len(batch.courses)):
+        course = batch.courses[path]
+        for region in range(len(course)):
+            tally.belief[region] = batch.forecast[path, region]
+            tally.exposed[region] = batch.exposed[path, region]
+            for column in range(course.shape[1]):
+                tally.course[region, column] = course[region, column]
+        tally.banked[0] = batch.banked[path]
+        for step in range(batch.to_write_off.shape[1]):
+            tally.to_write_off[step] = batch.to_write_off[path, step]
+        batch.gains[path] += _search(town, hurdles, draft, date, not batch.has_learnt[path])
+        copy_course(draft.best, course, date)
 
 
 @routine
-def revise(
-    town: Town, hurdles: Hurdles, draft: Draft, date: int, blind: bool
-) -> tuple[float, float]:
-    """`replan`, for a kernel that has borrowed the tuples."""
+def _search(town: Town, hurdles: Hurdles, draft: Draft, date: int, blind: bool) -> float:
+    """From `draft.tally.course` to `draft.best`. Returns what that adds to the expected cash."""
     money, spills = town.money, len(town.outlook.step_growth) > 1
     date = natural(date)
     _set_charges(hurdles, draft, date, blind)
@@ -97,8 +115,7 @@ def revise(
             break
         if start == AS_PLANNED:
             at_full_pace = is_at_full_pace(town, draft, date)
-    copy_course(draft.best, draft.tally.course, date)
-    return before, best_value
+    return best_value - before
 
 
 @large_part

@@ -35,7 +35,7 @@ def is_useful(town: Town, date: int, start: int) -> bool:
     """Whether the start can lead anywhere new."""
     if town.separable or town.has_sequence:
         return False
-    if start == DELAYED and date == len(town.money.costing) - 1:
+    if start == DELAYED and date == len(town.money.running) - 1:
         return False  # at the last date, that is NOTHING again
     if start == SWAPPED:
         return bool(town.has_substitutes)
@@ -84,12 +84,10 @@ def rank_regions(town: Town, draft: Draft, date: int) -> None:
     """By what each would add in a full network, for its share of the room that a date has."""
     money, rank, promise = town.money, draft.rank, draft.promise
     for region in range(len(rank)):
-        worth = (
-            -money.launching[date] * money.launch_cost[region] - draft.first_hurdle[region, date]
-        )
-        for period in range(date, len(money.costing)):
+        worth = -money.launching[date, region] - draft.first_hurdle[region, date]
+        for period in range(date, len(money.running)):
             worth += draft.tally.worth[period, -1, region] * money.reach[region]
-            worth -= money.costing[period] * money.running_cost[region]
+            worth -= money.running[period, region]
         promise[region] = worth / limits.share(draft.bounds, draft.tally, region)
         place = region
         while place and promise[rank[place - 1]] < promise[region]:
@@ -107,7 +105,7 @@ def restart(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int) -
         return True
     if start >= FIRST_LEADER and not _lead_with(draft, date, start - FIRST_LEADER):
         return False
-    money, never = town.money, len(town.money.costing)
+    money, never = town.money, len(town.money.running)
     for region in range(len(draft.tally.course)):
         state, row = draft.tally.course[region, date - 1], draft.saved[region]
         closes_at = date if start == SHUT_DOWN and state >= OPEN else never
@@ -145,7 +143,7 @@ def _lead_with(draft: Draft, date: int, skipped: int) -> bool:
 @large_part
 def _launch_everything(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
     """Fill each date in turn with the most promising regions that may launch."""
-    for period in range(date, len(town.money.costing)):
+    for period in range(date, len(town.money.running)):
         place = 0
         while place < len(draft.rank):
             region = draft.rank[place]

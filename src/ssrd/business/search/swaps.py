@@ -14,12 +14,12 @@ import numpy as np
 
 from ssrd.business import limits
 from ssrd.business.course import OPEN
-from ssrd.business.lists import list_of
 from ssrd.business.money.tally import WORK
 from ssrd.business.search.draft import Draft, Hurdles, assign, fill_row, score
 from ssrd.business.search.response import NOISE, respond
 from ssrd.business.search.town import Town
 from ssrd.numerics.compiled import part, routine
+from ssrd.numerics.lists import list_of
 
 IS_BARRED, CLAIMS, YIELDS, FOLLOWS, PRECEDES = 1, 2, 4, 8, 16
 
@@ -92,11 +92,11 @@ def _conflict(town: Town, draft: Draft, holder: int, claimant: int, date: int) -
     """What the two would take from each other, in the periods when only the holder is open."""
     tally, money, conflict = draft.tally, town.money, 0.0
     outbound, inbound = money.outbound[holder, claimant], money.inbound[holder, claimant]
-    for period in range(date, len(money.costing) if min(outbound, inbound) < 0 else 0):
+    for period in range(date, len(money.running) if min(outbound, inbound) < 0 else 0):
         if tally.course[claimant, period] < OPEN <= tally.course[holder, period]:
             conflict -= tally.worth[period, -1, holder] * outbound
             conflict -= tally.worth[period, -1, claimant] * inbound
-    tally.totals[WORK] += (len(money.costing) - date) / 4
+    tally.totals[WORK] += (len(money.running) - date) / 4
     return max(conflict, 0.0)
 
 
@@ -108,12 +108,12 @@ def _swap(
     money, before = town.money, score(town.money, draft, date)
     queue = draft.swaps.queue[: _line_up(town, draft, region, date)]
     for each in queue:
-        for period in range(date, len(money.costing)):
+        for period in range(date, len(money.running)):
             draft.saved[each, period] = draft.tally.course[each, period]
     for each in queue:
         if _withdraws(town, draft, date, each, region, move):
             state = draft.tally.course[each, date - 1]
-            launch = handover if move == PRECEDES else len(money.costing)
+            launch = handover if move == PRECEDES else len(money.running)
             fill_row(money, draft.row, state, date, date if state >= OPEN else launch)
             assign(town, hurdles, draft, each, draft.row, date)
     if move == FOLLOWS:

@@ -19,7 +19,7 @@ from ssrd.numerics.compiled import large_part, routine
 @routine
 def retime(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> bool:
     """Try each waiting portfolio at each date, with the others making way. True if that paid."""
-    money, portfolio, never = town.money, town.portfolio, len(town.money.costing)
+    money, portfolio, never = town.money, town.portfolio, len(town.money.running)
     first, stop, improved = len(portfolio), 0, False
     for region in range(len(portfolio)):
         if portfolio[region] != NOWHERE and draft.tally.course[region, date - 1] == UNOPENED:
@@ -48,7 +48,7 @@ def _make_way(
     town: Town, draft: Draft, date: int, first: int, stop: int, moved: int, target: int
 ) -> None:
     """Fill `draft.dates`: `moved` at `target`, those before it earlier, and those after later."""
-    portfolio, dates, never = town.portfolio, draft.dates, len(town.money.costing)
+    portfolio, dates, never = town.portfolio, draft.dates, len(town.money.running)
     for region in range(len(portfolio)):
         if first <= portfolio[region] < stop:
             dates[portfolio[region]] = draft.tally.launch_date[region]

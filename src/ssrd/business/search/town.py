@@ -8,12 +8,14 @@ from ssrd.business import limits
 from ssrd.business.course import CLOSED, OPEN, UNOPENED
 from ssrd.business.futures.beliefs import Outlook, build_outlook
 from ssrd.business.limits.limit import Effect
-from ssrd.business.lists import Lists, lists_of
+from ssrd.business.money.accounts import Accounts
 from ssrd.business.money.calendar import Calendar
 from ssrd.business.money.tables import Money, build_money
 from ssrd.model.arrays import Bools, Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence
+from ssrd.numerics.compiled import leaves_out_absent_fields
+from ssrd.numerics.lists import Lists, lists_of
 
 NOWHERE = -1
 
@@ -42,11 +44,10 @@ class Town(NamedTuple):
     substitutes: Lists  # see `swaps.py`
 
 
-def build_town(
-    problem: Problem, calendar: Calendar, sequence: LaunchSequence | None = None
-) -> Town:
+def build_town(accounts: Accounts, sequence: LaunchSequence | None = None) -> Town:
     """With a `sequence`, only its portfolios launch, each as a whole and in their order."""
-    money, effect = build_money(problem, calendar), limits.effect(problem)
+    problem, money = accounts.problem, build_money(accounts)
+    effect = limits.effect(problem)
     portfolio = np.full(0 if sequence is None else problem.size, NOWHERE)
     for place, regions in enumerate(sequence or ()):
         portfolio[list(regions)] = place
@@ -56,12 +57,13 @@ def build_town(
     substitutes = _substitutes(problem)
     has_sequence, has_substitutes = sequence is not None, len(substitutes.regions) > 0
     are_tied = Effect.COMPETES in effect or has_substitutes
-    if basic := is_basic(problem, sequence):
+    basic = is_basic(problem, sequence)
+    if is_small := basic and leaves_out_absent_fields():
         money = money._replace(rival=money.rival._replace(is_set=None))
     return Town(
         money=money,
         outlook=build_outlook(problem),
-        last_closure=_last_closure(problem, calendar),
+        last_closure=_last_closure(problem, accounts.calendar),
         portfolio=portfolio,
         separable=not (pay_together or money.shared_cost or are_tied),
         only_crowds=basic and not (pay_together or money.shared_cost or problem.settings.closable),
@@ -69,10 +71,10 @@ def build_town(
         leader_matters=bool(effect & (Effect.UNEVEN | Effect.SPREADS)),
         spreads=Effect.SPREADS in effect,
         is_basic=basic,
-        may_fall_short=None if basic else Effect.DEMANDS in effect,
-        spans_dates=None if basic else Effect.SPANS in effect,
-        has_sequence=None if basic else has_sequence,
-        has_substitutes=None if basic else has_substitutes,
+        may_fall_short=None if is_small else Effect.DEMANDS in effect,
+        spans_dates=None if is_small else Effect.SPANS in effect,
+        has_sequence=None if is_small else has_sequence,
+        has_substitutes=None if is_small else has_substitutes,
         substitutes=substitutes,
     )
 
@@ -106,7 +108,7 @@ def is_knapsack(town: Town) -> bool:
 
 def course_of(town: Town, is_open: Bools) -> Ints:
     """The course in which `is_open`, (N, T + 1), says who is open in each period."""
-    dates, mature = len(town.money.costing), OPEN + town.money.oldest
+    dates, mature = len(town.money.running), OPEN + town.money.oldest
     course = np.empty((len(is_open), dates + 1), np.int8)
     course[:, -1] = np.where(town.outlook.in_doubt, UNOPENED, OPEN + town.money.age_today)
     for date in range(dates):
@@ -118,4 +120,4 @@ def course_of(town: Town, is_open: Bools) -> Ints:
 
 def holding(town: Town, network: Bools) -> Ints:
     """The course that has `network` open from today on."""
-    return course_of(town, np.tile(network[:, None], len(town.money.costing)))
+    return course_of(town, np.tile(network[:, None], len(town.money.running)))

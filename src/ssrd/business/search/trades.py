@@ -114,10 +114,10 @@ def _displace(
     """Withdraw the holder, let both respond, and undo that unless the score has risen."""
     money, before = town.money, score(town.money, draft, date)
     region, other = draft.rank[place], draft.rank[holder]
-    for period in range(date, len(money.costing)):
+    for period in range(date, len(money.running)):
         draft.saved[region, period] = draft.tally.course[region, period]
         draft.saved[other, period] = draft.tally.course[other, period]
-    fill_row(money, draft.row, draft.tally.course[other, date - 1], date, len(money.costing))
+    fill_row(money, draft.row, draft.tally.course[other, date - 1], date, len(money.running))
     assign(town, hurdles, draft, other, draft.row, date)
     for turn in (place, holder):
         respond(town, hurdles, draft, date, draft.rank[turn : turn + 1])

@@ -30,7 +30,7 @@ _OF_A_MARGIN = word_set("order trip ride delivery journey unit")
 
 
 def warn_of_units(table: Table, columns: dict[str, int]) -> None:
-    amounts = {role: columns[role] for role in _EXPECTED if role in columns}
+    amounts = {role: columns[role] for role in (*YEARLY_AMOUNTS, *_EXPECTED) if role in columns}
     for role, column in amounts.items():
         for part in parts_of(table, role, column):
             _warn_of_header(table, part, role)

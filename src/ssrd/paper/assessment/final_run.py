@@ -30,9 +30,14 @@ from ssrd.paper.paths import Paths
 from ssrd.paper.solvers.found import Found
 from ssrd.paper.solvers.myopia import MYOPIAS, myopic_plan, rank_by_demand
 from ssrd.paper.valuer import Valuer
+from ssrd.results.cases import PaperCase
 from ssrd.results.cash import spread_of
 from ssrd.results.progress import Monitor
-from ssrd.results.result import Comparison, Result, Rollout, Trigger
+from ssrd.results.rollouts import (
+    Comparison,
+    Rollout,
+    Trigger,
+)
 
 ALTERNATIVES = 4
 
@@ -50,7 +55,7 @@ def require_final_memory(valuer: Valuer, *, given: bool) -> None:
     require_outcome_memory(rules, roa.test_paths, problem.settings.horizon + 1)
 
 
-def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:
+def assess(valuer: Valuer, found: Found, monitor: Monitor) -> PaperCase:
     """Refit the finalists, choose among them, and value the choice on the test paths."""
     problem, seconds, evaluations = valuer.problem, monitor.seconds, valuer.evaluations
     monitor.progress("Refitting the finalists", 0)
@@ -94,7 +99,7 @@ def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:
         (winner, outcomes, rollout.value),
         (nothing, test.outcomes[nothing], idle_value),
     )
-    return Result(
+    return PaperCase(
         **asdict(rollout),
         launch_probability=chances.tolist(),
         adaptive=bool(
@@ -121,12 +126,10 @@ def assess(valuer: Valuer, found: Found, monitor: Monitor) -> Result:
         problem=problem,
         agent=found.agent,
         launch_now=rollout.sequence[0] if starts_now else [],
-        close_now=[],
         added_value=rollout.value - idle_value,
         regions=region_outlooks(problem, winner.sequence, chances),
         cash_flow=cash_flow,
         funding=funding,
-        closures=[],
         assumed=assumed_settings(problem),
     )
 

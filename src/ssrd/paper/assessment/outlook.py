@@ -54,12 +54,11 @@ def _cash(
     running = payoff.network_cost[dates, before, added] / discount
     income = outcomes.income[:CASH_PATHS] / discount
     net = income - running - launches
-    nothing = Flows(*np.zeros((len(Flows._fields), len(dates))))
-    mean = nothing._replace(
+    mean = Flows.of(
+        (net * discount).mean(axis=0),
         income=income.mean(axis=0),
         running_cost=running.mean(axis=0),
         launch_cost=launches.mean(axis=0),
-        present_value=(net * discount).mean(axis=0),
     )
-    of_income = nothing._replace(income=np.ones(len(dates)), present_value=discount)
+    of_income = Flows.of(discount, income=np.ones(len(dates)))
     return net, launches, settled(mean, income.std(axis=0), of_income, value)

@@ -13,7 +13,10 @@ from ssrd.paper.fixed.scaffolds import Scaffolds
 from ssrd.paper.lsmc.rules import fixed_rule
 from ssrd.paper.solvers.myopia import MYOPIAS
 from ssrd.paper.valuer import Valuer
-from ssrd.results.result import AT_GIVEN_DATES, Result
+from ssrd.results.cases import Case
+from ssrd.results.rollouts import (
+    AT_GIVEN_DATES,
+)
 from ssrd.results.sensitivity import (
     POINT,
     SHARE,
@@ -33,22 +36,20 @@ FEWEST_PATHS, MOST_PATHS = 100, 2000
 BEYOND_CLOSED_FORM = 0.002  # the share of the value above which variations are simulated
 
 
-def measure_sensitivities(problem: Problem, result: Result) -> list[Sensitivity]:
-    sequence = sequence_of_names(problem, result.sequence)
-    return changes_in_value(problem, _measure(problem, result, sequence), _variations(problem))
+def measure_sensitivities(problem: Problem, case: Case) -> list[Sensitivity]:
+    sequence = sequence_of_names(problem, case.sequence)
+    return changes_in_value(problem, _measure(problem, case, sequence), _variations(problem))
 
 
-def _measure(
-    problem: Problem, result: Result, sequence: LaunchSequence
-) -> Callable[[Problem], float]:
-    hasty = result.solver in MYOPIAS and problem.settings.myopia.timing == "consecutive"
-    if hasty or result.method == AT_GIVEN_DATES:
+def _measure(problem: Problem, case: Case, sequence: LaunchSequence) -> Callable[[Problem], float]:
+    hasty = case.solver in MYOPIAS and problem.settings.myopia.timing == "consecutive"
+    if hasty or case.method == AT_GIVEN_DATES:
         return lambda varied: (
-            fixed_rule(Scaffolds(varied), sequence, tuple(result.schedule)).linear_value
+            fixed_rule(Scaffolds(varied), sequence, tuple(case.schedule)).linear_value
         )
-    flexibility = abs(result.value - result.fixed_value) if result.adaptive else 0.0
-    crowded = abs(_fixed_value(sequence, problem) - result.fixed_value)
-    if problem.settings.optional or flexibility + crowded > BEYOND_CLOSED_FORM * abs(result.value):
+    flexibility = abs(case.value - case.fixed_value) if case.adaptive else 0.0
+    crowded = abs(_fixed_value(sequence, problem) - case.fixed_value)
+    if problem.settings.optional or flexibility + crowded > BEYOND_CLOSED_FORM * abs(case.value):
         valuer = Valuer(problem)
         paths = WORK * valuer.paths.count / (valuer.work(map(len, sequence)) + valuer.paths.work)
         return partial(_option_value, sequence, int(np.clip(paths, FEWEST_PATHS, MOST_PATHS)))

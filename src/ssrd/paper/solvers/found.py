@@ -8,7 +8,7 @@ from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, Schedule
 from ssrd.paper.valuer import Valuer
 from ssrd.results.progress import Curves, Monitor
-from ssrd.results.result import Saveable
+from ssrd.results.rollouts import Saveable
 
 SHORTLIST = 200
 """How many sequences a solver hands over. On few paths the true best may rank well below first."""

@@ -10,8 +10,9 @@ from ssrd.report.export.districts import district_records
 from ssrd.report.export.funding import frontier_workbook_bytes
 from ssrd.report.export.maps import geojson_text, geopackage_bytes
 from ssrd.report.export.workbook import workbook_bytes
+from ssrd.results.cases import BusinessCase
 from ssrd.results.frontier import Frontier
-from ssrd.results.result import Result
+from ssrd.results.result import Result, case_of
 
 SUFFIXES = (".xlsx", ".csv", ".geojson", ".gpkg")
 
@@ -40,12 +41,14 @@ def export_warnings(problem: Problem, paths: list[Path]) -> list[str]:
     ]
 
 
-def write_export(problem: Problem, result: Result, path: Path) -> None:
+def write_export(result: Result, path: Path) -> None:
+    case = case_of(result)
+    problem, records = case.problem, district_records(case)
     check_export(problem, path)
-    records = district_records(problem, result)
     match path.suffix.lower():
         case ".xlsx":
-            write_bytes(path, workbook_bytes(problem, result))
+            assert isinstance(case, BusinessCase)
+            write_bytes(path, workbook_bytes(case))
         case ".csv":
             rows = (record.values() for record in records)
             write_csv(path, list(records[0]), rows, _is_for_excel(path))

@@ -1,9 +1,8 @@
 """A record for each region, which every export shares."""
 
-from ssrd.model.problem import Problem
 from ssrd.report.stories.region_story import region_advice
 from ssrd.report.text import date_label
-from ssrd.results.result import Result
+from ssrd.results.cases import BusinessCase, Case
 from ssrd.settings.figures import FIGURES
 
 _OF_EVERY_REGION = ("first_year_demand", "break_even_demand")
@@ -11,8 +10,9 @@ _OF_OPEN_REGIONS = ("profit", "closing_adds")
 District = dict[str, str | float | None]
 
 
-def district_records(problem: Problem, result: Result) -> list[District]:
+def district_records(case: Case) -> list[District]:
     """In the order of the user's file. Demand is yearly, and `adds` in today's money."""
+    problem = case.problem
     ids, records = problem.city.ids, []
     costs = [
         each.name
@@ -20,12 +20,12 @@ def district_records(problem: Problem, result: Result) -> list[District]:
         if each.is_cost and each.tried and (each.asked_as or getattr(problem, each.name).any())
     ]
     figures = []
-    if problem.settings.is_business:
+    if isinstance(case, BusinessCase):
         figures = [*_OF_EVERY_REGION, *(_OF_OPEN_REGIONS if problem.served.any() else ())]
-    for row, region in enumerate(result.regions or []):
+    for row, region in enumerate(case.regions):
         record: District = {"name": region.name, **({"id": ids[row]} if ids else {})}
         record |= {
-            "advice": region_advice(problem, result, row, region),
+            "advice": region_advice(case, row, region),
             "demand_today": region.demand_today,
             **{name: float(getattr(problem, name)[row]) for name in costs},
             "adds": region.adds,
@@ -40,7 +40,7 @@ def district_records(problem: Problem, result: Result) -> list[District]:
         if region.takes_from is not None:
             record["takes_from_others"] = region.takes_from_others
             record["takes_from"] = "; ".join(f"{n}: {x:.0f}" for n, x in region.takes_from.items())
-        for column in ("one_of", "group") if problem.settings.is_business else ():
+        for column in ("one_of", "group") if isinstance(case, BusinessCase) else ():
             if (labels := getattr(problem.city, column)) is not None:
                 record[column] = labels[row]
         records.append(record)

@@ -1,19 +1,32 @@
 """The sheet "If the forecast holds": live formulas from each district's figures to NPV and IRR.
 
 It is laid out as a rollout spreadsheet is, with a column for each step from column C on.
+The formulas state the money once more, for finance to audit. A test holds them to the ledger.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from ssrd.business.assessment.finance import dated_amounts, internal_rate
-from ssrd.business.assessment.forecast import ForecastCase, course_in, forecast_of
-from ssrd.business.policy.planner import Planner
+from ssrd.model.lines import (
+    LINES,
+    OVERHEAD,
+    RUNNING,
+    TAX,
+    TERMINAL,
+    ByRegion,
+    Line,
+    Per,
+    Taxed,
+    When,
+    inflation,
+)
 from ssrd.report.export.sheets import AMOUNT, FACTOR, PERCENT, RATE, YEARS, Cell, letter
 from ssrd.report.text import year_label
+from ssrd.results.cases import BusinessCase, ForecastCourse, Workings
 from ssrd.results.cash import Flows
-from ssrd.results.result import Result
+from ssrd.results.returns import dated_amounts, internal_rate
 
 FORECAST = "If the forecast holds"
 NOTE = (
@@ -22,14 +35,35 @@ NOTE = (
 )
 FIRST_STEP = 2  # its column, counted from 0
 ANY_DAY = 36526  # XIRR needs a date for today
+_OF_REGIONS = {
+    Per.ORDER: "SUM({incomes})",
+    Per.YEAR_OPEN: "SUMPRODUCT({open},{each_FIGURE})*{length}",
+    Per.LAUNCH: "SUMPRODUCT({open},1-{was_open},{each_FIGURE})",
+    Per.CLOSURE: "SUMPRODUCT(1-{open},{was_open},{each_FIGURE})",
+}
+
+
+def _signed_sum(lines: Iterable[Line]) -> str:
+    terms = (f"{'+' if line.sign > 0 else '-'}{{{line.name}}}" for line in lines)
+    return "".join(terms).removeprefix("+")
+
+
+def _depreciation(line: Line) -> str:
+    # Each payment is written off in the years of this step that lie within its own, and
+    # min(a, b) = (a + b - |a - b|) / 2, since MIN does not work cell by cell.
+    left = "({start_so_far}+{write_off}-{start})"
+    years = f"({left}>0)*({left}+{{length}}-ABS({left}-{{length}}))/2"
+    evenly = f"SUMPRODUCT({{{line.name}_so_far}},{years})/{{write_off}}"
+    formula = f"IF({{write_off}}>0,{evenly},{{{line.name}}}*SIGN({{length}}))"
+    return formula if line.sign < 0 else f"-{formula}"
 
 
 class ForecastSheet:
     """In a formula, `{name}` is an earlier cell or row, `@` the step's column and `~` the last."""
 
-    def __init__(self, planner: Planner, result: Result) -> None:
-        assert result.finance is not None
-        self._problem, self._calendar = planner.problem, planner.calendar
+    def __init__(self, case: BusinessCase, workings: Workings) -> None:
+        self._problem, (self._timing, plan, as_it_is) = case.problem, workings
+        self._lines = [line for line in LINES if line.keeps_place or line.is_shown(case.problem)]
         served = self._problem.served
         self._order = np.argsort(~served, kind="stable")  # so that the served ones are one block
         self._names = {"rate": RATE}
@@ -37,13 +71,11 @@ class ForecastSheet:
         self._add_settings()
         self._add_districts()
         self._add_timing()
-        plan = forecast_of(planner, course_in(result, planner))
-        as_it_is = forecast_of(planner, planner.as_it_is.course)
-        of_plan = self._add_case("With the plan", plan, len(served))
+        of_plan = self._add_course("With the plan", plan, len(served))
         if served.any():
-            idle = self._add_case("Today's network, as it is", as_it_is, int(served.sum()))
+            idle = self._add_course("Today's network, as it is", as_it_is, int(served.sum()))
             of_plan = [f"{ours}-{theirs}" for ours, theirs in zip(of_plan, idle, strict=True)]
-        added, returns = plan.flows.less(as_it_is.flows), result.finance.if_forecast_holds
+        added, returns = plan.flows.less(as_it_is.flows), case.finance.if_forecast_holds
         npv, irr = self._add_gain(added, of_plan), self._add_dated_cash(added)
         self.rows[1] = [
             Cell("NPV of what the plan adds", bold=True),
@@ -56,7 +88,7 @@ class ForecastSheet:
         self.rows += [[], [Cell(title, bold=True) for title in titles]]
 
     def _heading_of_steps(self, title: str, before: str | None = None) -> None:
-        years = np.arange(len(self._calendar.period)) // self._problem.settings.steps_per_year
+        years = np.arange(len(self._timing.length)) // self._problem.settings.steps_per_year
         self._heading(
             title, before, *(int(year_label(self._problem, year)) for year in years.tolist())
         )
@@ -106,37 +138,40 @@ class ForecastSheet:
 
     def _add_districts(self) -> None:
         problem = self._problem
-        columns = {  # B to H
-            "Demand a year": (problem.demand, AMOUNT),
-            "Margin": (problem.margin, YEARS),
-            "Running cost": (problem.running_cost, AMOUNT),
-            "Launch cost": (problem.launch_cost, AMOUNT),
-            "Exit cost": (problem.exit_cost, AMOUNT),
-            "Growth": (problem.growth, PERCENT),
-        }
-        if problem.drift.any():
-            columns["Drift"] = problem.drift, PERCENT
-        self._heading("District", *columns)
+        styles = {"demand": AMOUNT}
+        for line in self._lines:
+            for charge in (each for each in line.charges if isinstance(each, ByRegion)):
+                styles[charge.figure] = YEARS if charge.per is Per.ORDER else AMOUNT
+        styles |= dict.fromkeys(
+            ("growth", "drift") if problem.drift.any() else ("growth",), PERCENT
+        )
+        self._columns = {name: f"${letter(place)}" for place, name in enumerate(styles, 1)}
+        titles = [name.replace("_", " ").capitalize() for name in styles]
+        self._heading("District", "Demand a year", *titles[1:])
         self._first_district = len(self.rows) + 1
         for row in self._order:
-            figures = (Cell(float(each[row]), style) for each, style in columns.values())
+            figures = (Cell(float(getattr(problem, name)[row]), styles[name]) for name in styles)
             self.rows.append([problem.names[row], *figures])
 
     def _add_timing(self) -> None:
-        calendar = self._calendar
+        timing = self._timing
         self._heading_of_steps("Timing")
-        self._steps("start", "Years to the step's launches", calendar.starts_at, style=YEARS)
-        self._steps("paid", "Years to its profit and tax", calendar.paid_at, style=YEARS)
-        self._steps("length", "Its length in years", calendar.length, style=YEARS)
-        is_last = np.arange(len(calendar.length)) == np.flatnonzero(calendar.length)[-1]
+        self._steps("start", "Years to the step's launches", timing.starts_at, style=YEARS)
+        self._steps("paid", "Years to its profit and tax", timing.paid_at, style=YEARS)
+        self._steps("length", "Its length in years", timing.length, style=YEARS)
+        is_last = np.arange(len(timing.length)) == np.flatnonzero(timing.length)[-1]
         self._steps("last", "Last step counted (1)", is_last, style="0")
         self._steps(
-            "index", "Index of costs", calendar.inflation, "(1+{cost_growth})^{start}", FACTOR
+            "index",
+            "Index of costs",
+            inflation(self._problem, len(timing.length)),
+            "(1+{cost_growth})^{start}",
+            FACTOR,
         )
 
-    def _add_case(self, title: str, case: ForecastCase, count: int) -> list[str]:
+    def _add_course(self, title: str, course: ForecastCourse, count: int) -> list[str]:
         """For the first `count` districts. Returns what `_add_cash` does."""
-        problem, calendar, regions = self._problem, self._calendar, self._order[:count]
+        problem, timing, regions = self._problem, self._timing, self._order[:count]
 
         def block(first: int, column: str = "@") -> str:
             return f"{column}${first}:{column}${first + count - 1}"
@@ -145,84 +180,84 @@ class ForecastSheet:
         is_open = len(self.rows) + 1
         for row in regions:
             self._steps(
-                "", problem.names[row], case.is_open[row], "", "0", int(problem.served[row])
+                "", problem.names[row], course.is_open[row], "", "0", int(problem.served[row])
             )
         competes = problem.overlap is not None or problem.has_rival
         causes = "ramp, trips, overlap and rival" if competes else "ramp and open destinations"
         self._heading_of_steps(f"Share of demand that earns, by {causes}")
         share = len(self.rows) + 1
         for row in regions:
-            self._steps("", problem.names[row], case.earned[row], style=FACTOR)
+            self._steps("", problem.names[row], course.earned[row], style=FACTOR)
         self._heading_of_steps("Income")
         self._names["incomes"] = block(len(self.rows) + 1)
-        grown = problem.expected_growth(calendar.starts_at).T * calendar.length
-        income = (problem.demand * problem.margin)[:, None] * grown * case.earned
+        grown = problem.expected_growth(timing.starts_at).T * timing.length
+        income = (problem.demand * problem.margin)[:, None] * grown * course.earned
         for place, row in enumerate(regions):
-            own = self._first_district + place
-            formula = f"$B{own}*$C{own}*(1+$G{own})^MIN({{start}},{{growth_years}})"
+            own = {
+                name: f"{at}{self._first_district + place}" for name, at in self._columns.items()
+            }
+            formula = f"{own['demand']}*{own['margin']}"
+            formula += f"*(1+{own['growth']})^MIN({{start}},{{growth_years}})"
             if problem.drift.any():
-                formula += f"*EXP($H{own}*MIN({{start}},{{horizon}}))"
+                formula += f"*EXP({own['drift']}*MIN({{start}},{{horizon}}))"
             formula += f"*@{is_open + place}*@{share + place}*{{length}}"
             self._steps("", problem.names[row], income[row], formula)
         self._names |= {"open": block(is_open), "was_open": block(is_open, "~")}
-        for name, column in (("running_costs", "$D"), ("launch_costs", "$E"), ("exit_costs", "$F")):
-            self._names[name] = block(self._first_district, column)
+        for name, column in self._columns.items():
+            self._names[f"each_{name}"] = block(self._first_district, column)
         self._heading_of_steps(f"{title}: cash")
-        return self._add_cash(case.flows)
+        return self._add_cash(course)
 
-    def _add_cash(self, flows: Flows) -> list[str]:
+    def _add_cash(self, course: ForecastCourse) -> list[str]:
         """Returns formulas for a step's first payments, its earnings, and its terminal value."""
-        add, costs = self._steps, self._problem.settings.costs
-        add("income", "Income", flows.income, "SUM({incomes})")
-        running = "SUMPRODUCT({open},{running_costs})"
-        if self._problem.inter_cost:
-            scale = f"/(1+{costs.scale_effect!r}*SUM({{open}}))" if costs.scale_effect else ""
-            running = f"({running}+{{link}}{scale}*SUM({{open}})*(SUM({{open}})-1)/2)"
-        if costs.end_factor != 1:
-            running += f"*{costs.end_factor!r}^MIN({{start}}/{{horizon}},1)"
-        add("running", "Running costs", flows.running_cost, running + "*{index}*{length}")
-        add(
-            "overhead", "Overhead", flows.overhead, "MAX({open})*{yearly_overhead}*{index}*{length}"
-        )
-        profit = flows.income - flows.running_cost - flows.overhead
-        add("profit", "Profit", profit, "{income}-{running}-{overhead}")
-        add(
-            "launch",
-            "Launch costs",
-            flows.launch_cost,
-            "SUMPRODUCT({open},1-{was_open},{launch_costs})*{index}",
-        )
-        add(
-            "exit",
-            "Exit costs",
-            flows.exit_cost,
-            "SUMPRODUCT(1-{open},{was_open},{exit_costs})*{index}",
-        )
-        # Each launch is written off in the years of this step that lie within its own, and
-        # min(a, b) = (a + b - |a - b|) / 2, since MIN does not work cell by cell.
-        left = "({start_so_far}+{write_off}-{start})"
-        years = f"({left}>0)*({left}+{{length}}-ABS({left}-{{length}}))/2"
-        evenly = f"SUMPRODUCT({{launch_so_far}},{years})/{{write_off}}"
-        write_off = self._calendar.write_off
-        depreciation = write_off @ flows.launch_cost[: write_off.shape[1]]
-        add(
-            "depreciation",
-            "Depreciation",
-            depreciation,
-            f"IF({{write_off}}>0,{evenly},{{launch}}*SIGN({{length}}))",
-        )
-        add("tax", "Tax", flows.tax, "{tax_rate}*({profit}-{exit}-{depreciation})")
-        terminal = "IF({last}=1,{profit}/{length}*(1-{tax_rate})*{multiple},0)"
-        add("terminal", "Terminal value", flows.terminal, terminal)
-        parts = "(-{launch}-{exit})", "({profit}-{tax})", "{terminal}"
-        return [part.format_map(self._names) for part in parts]
+        flows, charged = course.flows, [line for line in self._lines if line.charges]
+        recurring = [line for line in charged if line.when is When.FLOW]
+        once = [line for line in charged if line not in recurring]
+        for line in recurring:
+            self._steps(line.name, line.label, flows[line], self._charges(line))
+        self._steps("profit", "Profit", flows.total(recurring), _signed_sum(recurring))
+        for line in once:
+            self._steps(line.name, line.label, flows[line], self._charges(line))
+        written_off = (_depreciation(line) for line in once if line.taxed is Taxed.WRITTEN_OFF)
+        self._steps("depreciation", "Depreciation", course.depreciation, "+".join(written_off))
+        deducted = _signed_sum(line for line in once if line.taxed is Taxed.AT_ONCE)
+        following = {
+            TAX: f"{{tax_rate}}*({{profit}}+({deducted})-{{depreciation}})",
+            TERMINAL: "IF({last}=1,{profit}/{length}*(1-{tax_rate})*{multiple},0)",
+        }
+        for line in (line for line in self._lines if line not in charged):
+            self._steps(line.name, line.label, flows[line], following[line])
+        falling = (_signed_sum(line for line in self._lines if line.when is when) for when in When)
+        return [f"({each})".format_map(self._names) for each in falling]
+
+    def _charges(self, line: Line) -> str:
+        """The formula of a line that has charges."""
+        costs = self._problem.settings.costs
+        scale = f"/(1+{costs.scale_effect!r}*SUM({{open}}))" if costs.scale_effect else ""
+        links = f"{{link}}{scale}*SUM({{open}})*(SUM({{open}})-1)/2*{{length}}"
+        of_network = {
+            RUNNING: links if self._problem.inter_cost else "",
+            OVERHEAD: "MAX({open})*{yearly_overhead}*{length}",
+        }
+        terms = [
+            _OF_REGIONS[charge.per].replace("FIGURE", charge.figure)
+            if isinstance(charge, ByRegion)
+            else of_network[line]
+            for charge in line.charges
+        ]
+        formula = "+".join(filter(None, terms))
+        if line.prices:
+            formula = f"({formula})*{{index}}"
+        if line is RUNNING and costs.end_factor != 1:
+            formula += f"*{costs.end_factor!r}^MIN({{start}}/{{horizon}},1)"
+        return formula
 
     def _add_gain(self, added: Flows, formulas: list[str]) -> str:
         """Returns the formula of the NPV."""
         self._heading_of_steps("What the plan adds")
-        self._steps("at_start", "Launches and exits", -added.switching, formulas[0])
-        self._steps("earned", "Profit after tax", added.net + added.switching, formulas[1])
-        self._steps("at_end", "Terminal value", added.terminal, formulas[2])
+        self._steps("at_start", "Launches and exits", added.falling(When.START), formulas[0])
+        self._steps("earned", "Profit after tax", added.falling(When.FLOW), formulas[1])
+        self._steps("at_end", "Terminal value", added.falling(When.END), formulas[2])
         worth = "{at_start}/(1+{rate})^{start}+{earned}/(1+{rate})^{paid}"
         worth += "+{at_end}/(1+{rate})^({start}+{length})"
         self._steps("worth", "Present value", added.present_value, worth)
@@ -230,7 +265,7 @@ class ForecastSheet:
 
     def _add_dated_cash(self, added: Flows) -> str:
         """Returns the formula of the IRR. A spreadsheet's needs evenly spaced amounts, or dates."""
-        years, amounts = dated_amounts(self._calendar, added)
+        years, amounts = dated_amounts(self._timing, added)
         a_year = self._problem.settings.steps_per_year
         a_year *= 2 if self._problem.settings.flows_at == "middle" else 1
         places = (years * a_year).round(6)

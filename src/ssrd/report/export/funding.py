@@ -1,48 +1,10 @@
-"""The sheets of a pot of cash: a plan's balance, and the frontier of `ssrd fund`."""
+"""The workbook of `ssrd fund`."""
 
 import io
 
-from ssrd.model.problem import Problem
-from ssrd.report.export.sheets import AMOUNT, CASH, PERCENT, Cell, Rows, add_sheet
+from ssrd.report.export.sheets import AMOUNT, PERCENT, Cell, Rows, add_sheet
 from ssrd.report.stories import business_story, funding_story
 from ssrd.results.frontier import Frontier
-from ssrd.results.result import Result
-
-
-def balance_rows(problem: Problem, result: Result) -> Rows:
-    assert result.funding is not None
-    yield "Cash in hand today", Cell(problem.settings.cash, AMOUNT)
-    yield "Chance of running out", Cell(result.funding.chance_of_running_out, PERCENT)
-    yield "Its limit", Cell(problem.settings.max_risk, PERCENT)
-    yield ()
-    titles = (
-        "Net cash",
-        "Negative tax, not banked",
-        "Balance at its end",
-        "Low balance (1 in 20)",
-        "High balance (1 in 20)",
-    )
-    yield [Cell(title, bold=True) for title in ("Step", *titles)]
-    for r, step in enumerate(result.cash_flow or [], start=6):
-        net = (
-            step.income
-            - step.running_cost
-            - step.overhead
-            - step.tax
-            - step.launch_cost
-            - step.exit_cost
-        )
-        before = (
-            problem.settings.cash if r == 6 else (result.cash_flow or [])[step.step - 1].balance
-        )
-        yield (
-            step.step,
-            Cell(net, AMOUNT, f"={CASH}G{step.step + 2}"),
-            Cell(round((before or 0) + net - (step.balance or 0), 6), AMOUNT),
-            Cell(step.balance, AMOUNT, f"=$B$1+SUM(B$6:B{r})-SUM(C$6:C{r})"),
-            Cell(step.balance_low, AMOUNT),
-            Cell(step.balance_high, AMOUNT),
-        )
 
 
 def frontier_workbook_bytes(frontier: Frontier) -> bytes:

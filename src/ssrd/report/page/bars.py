@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ssrd.model.problem import Problem
 from ssrd.report.text import money, rough
-from ssrd.results.result import Result
+from ssrd.results.cases import Case
 from ssrd.results.sensitivity import Sensitivity
 
 _PLAINER = {"Doubt about the city's demand": "The forecasts' common error"}
@@ -50,17 +50,16 @@ def tornado(problem: Problem, sensitivities: list[Sensitivity]) -> list[Swing]:
     return swings if largest else []
 
 
-def outcomes(results: dict[str, Result]) -> tuple[list[CaseRange], float]:
+def outcomes(cases: dict[str, Case]) -> tuple[list[CaseRange], float]:
     """With the place of zero."""
     spans = {
-        name: (each.spread.percentiles[4], each.added_value or 0, each.spread.percentiles[94])
-        for name, each in results.items()
+        name: (case.facts.npv_low, case.facts.npv, case.facts.npv_high)
+        for name, case in cases.items()
     }
     low, high = min(0, *map(min, spans.values())), max(0, *map(max, spans.values()))
     scale, found = 98 / (high - low or 1), []
     for name, (bad, mean, good) in spans.items():
-        problem = results[name].problem
-        assert problem is not None
+        problem = cases[name].problem
         text = f"{rough(problem, bad)} to {rough(problem, good)}"
         found.append(
             CaseRange(

@@ -6,10 +6,10 @@ from itertools import chain
 import numpy as np
 
 from ssrd.model.arrays import Floats
-from ssrd.model.problem import Problem
+from ssrd.model.lines import LINES, When
 from ssrd.report.page.charts import round_ticks
 from ssrd.report.text import year_label
-from ssrd.results.result import Result
+from ssrd.results.cases import BusinessCase
 
 MOST_YEARS_NAMED = 6
 HEADROOM = 0.75  # above the start, as a share of the fall to the trough
@@ -26,18 +26,20 @@ class CashChart:
     is_cut: bool  # whether the good cases run off the top
 
 
-def cash_chart(problem: Problem, result: Result) -> CashChart | None:
+def cash_chart(case: BusinessCase) -> CashChart | None:
     """The whole network's balance. The scale follows the trough, which the upside would flatten.
 
     The mean drops at each date's launches. The band is known only today and at each step's end.
     """
-    assert result.funding is not None and problem.settings.years is not None
-    steps, start = result.cash_flow or [], problem.settings.cash or 0
+    problem = case.problem
+    assert problem.settings.years is not None
+    steps, start = case.cash_flow, problem.settings.cash or 0
     ends = [(s.cash_so_far, s.cash_so_far_low, s.cash_so_far_high) for s in steps]
     if problem.settings.cash is not None:
         ends = [(s.balance or 0, s.balance_low or 0, s.balance_high or 0) for s in steps]
-    cash = np.array([[start] * 3, [start - result.funding.today] * 3, *ends])  # (U + 2, 3)
-    dips = cash[2:, 0] - [*(step.launch_cost + step.exit_cost for step in steps[1:]), 0]
+    cash = np.array([[start] * 3, [start - case.facts.commits_today] * 3, *ends])  # (U + 2, 3)
+    at_start = [line for line in LINES if line.is_cash and line.when is When.START]
+    dips = cash[2:, 0] + [*(step.total(at_start) for step in steps[1:]), 0]
     lowest = min(cash.min(), dips.min())
     low, high = min(lowest, 0), cash.max()
     if lowest < start:

@@ -12,7 +12,7 @@ from ssrd.model.city import City
 from ssrd.model.problem import Problem
 from ssrd.report.page.labels import Label, Spot, place_labels, short_names
 from ssrd.report.page.phases import LEFT_OUT, Phase, phases_of
-from ssrd.results.result import Result
+from ssrd.results.cases import Case
 
 WIDTH, NARROWEST, TALLEST, LOWEST = 560, 300, 380, 200
 MARGIN, DISC_MARGINS = 8, (64, 30)  # discs need room for their names
@@ -59,11 +59,12 @@ def has_positions(city: City) -> bool:
     return city.lon is not None and city.lat is not None and not np.isnan(city.lon + city.lat).any()
 
 
-def city_map(problem: Problem, result: Result) -> CityMap | None:
+def city_map(case: Case) -> CityMap | None:
     """Polygons where the city has them, or else discs at the centroids, sized by demand."""
+    problem = case.problem
     if not has_positions(problem.city):
         return None
-    layout, phases = _layout(problem.city), phases_of(problem, result)
+    layout, phases = _layout(problem.city), phases_of(case)
     largest = min(20, 2 + 54 / math.sqrt(problem.size))
     sizes = np.sqrt(np.maximum(problem.demand / max(problem.demand.max(), 1e-300), 0.25))
     radii = np.where([path is None for path in layout.paths], largest * sizes, 0).round(1)

@@ -6,7 +6,6 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ssrd.model.problem import Problem
 from ssrd.report import assumption_words, comparison, story, text
 from ssrd.report.page import bars, charts, maps, review_charts
 from ssrd.report.page.cash_chart import cash_chart
@@ -22,8 +21,9 @@ from ssrd.report.stories import (
     region_story,
     review_story,
 )
+from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.frontier import Frontier
-from ssrd.results.result import Result
+from ssrd.results.result import Result, case_of
 from ssrd.results.review import Review
 from ssrd.results.sensitivity import Sensitivity
 
@@ -64,16 +64,16 @@ def templates() -> Environment:
     return environment
 
 
-def plan_context(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> Context:
-    is_business = problem.settings.is_business
+def plan_context(case: Case, sensitivities: list[Sensitivity]) -> Context:
+    problem, is_business = case.problem, isinstance(case, BusinessCase)
     changes = [abs(change) for each in sensitivities for change in (each.lower, each.higher)]
     changed = [each for each in problem.settings.changed() if each.name != "input.mapping"]
     return {
         "body": "business.html" if is_business else "rollout.html",
         "title": "Expansion plan",
         "problem": problem,
-        "result": result,
-        "warnings": result.warnings,
+        "case": case,
+        "warnings": case.warnings,
         "remarks": [],  # to be read with the headline
         "estimated": [],
         "sensitivities": sensitivities,
@@ -88,13 +88,13 @@ def frontier_context(frontier: Frontier) -> Context:
         "body": "frontier.html",
         "title": "How much to raise",
         "problem": frontier.problem,
-        "result": frontier,
+        "frontier": frontier,
         "warnings": frontier.warnings,
     }
 
 
 def review_context(review: Review) -> Context:
-    return plan_context(review_story.later_problem(review), review.plan, []) | {
+    return plan_context(review_story.later_case(review), []) | {
         "body": "review.html",
         "title": review_story.title(review),
         "review": review,
@@ -105,12 +105,13 @@ def review_context(review: Review) -> Context:
 
 
 def comparison_context(results: dict[str, Result]) -> Context:
-    warnings = (warning for each in results.values() for warning in each.warnings)
+    cases = comparison.cases_of(results)
+    warnings = (warning for each in cases.values() for warning in each.warnings)
     return {
         "body": "comparison.html",
         "title": "Scenarios",
-        "problem": next(iter(results.values())).problem,
-        "results": results,
+        "problem": next(iter(cases.values())).problem,
+        "cases": cases,
         "warnings": list(dict.fromkeys(warnings)),
     }
 
@@ -120,8 +121,8 @@ def render(context: Context) -> str:
     return page.render({"changed": [], "version": version("ssrd")} | context)
 
 
-def render_page(problem: Problem, result: Result, sensitivities: list[Sensitivity]) -> str:
-    return render(plan_context(problem, result, sensitivities))
+def render_page(result: Result, sensitivities: list[Sensitivity]) -> str:
+    return render(plan_context(case_of(result), sensitivities))
 
 
 def render_frontier(frontier: Frontier) -> str:

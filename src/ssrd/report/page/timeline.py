@@ -7,7 +7,7 @@ import numpy as np
 from ssrd.model.problem import Problem
 from ssrd.report.page.phases import phases_of
 from ssrd.report.text import date_label
-from ssrd.results.result import Result
+from ssrd.results.cases import Case
 
 MOST_DATES = 7
 
@@ -29,19 +29,21 @@ class Timeline:
         return all(track.row is not None for track in self.tracks)
 
 
-def timeline(problem: Problem, result: Result, most_tracks: int) -> Timeline:
+def timeline(case: Case, most_tracks: int) -> Timeline:
     """Where not every region has room, a phase becomes one track. The earliest stay apart."""
-    dates, phases = _dates(problem), phases_of(problem, result)
-    chances = np.array([each.open_probability for each in result.regions or []])[:, dates]
+    dates, phases = _dates(case.problem), phases_of(case)
+    chances = np.array([each.open_probability for each in case.regions])[:, dates]
     tracks, room = [], most_tracks - len(phases)
     for phase in phases:
         if len(phase.rows) - 1 <= room or len(phase.rows) == 1:
             room -= len(phase.rows) - 1
-            tracks += [Track(problem.names[row], row, chances[row].tolist()) for row in phase.rows]
+            tracks += [
+                Track(case.problem.names[row], row, chances[row].tolist()) for row in phase.rows
+            ]
         else:
             title = f"{len(phase.rows)} regions: {phase.title[0].lower()}{phase.title[1:]}"
             tracks.append(Track(title, None, chances[phase.rows].mean(axis=0).tolist()))
-    return Timeline({date: date_label(problem, date).capitalize() for date in dates}, tracks)
+    return Timeline({date: date_label(case.problem, date).capitalize() for date in dates}, tracks)
 
 
 def _dates(problem: Problem) -> list[int]:

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, difference_text, label, value_text
 from ssrd.report.stories import business_story, cash_story, funding_story
@@ -17,9 +15,10 @@ from ssrd.report.text import (
     rough,
     short_listing,
 )
+from ssrd.results.cases import BusinessCase
 from ssrd.results.decision import Reversal
+from ssrd.results.facts import Facts
 from ssrd.results.frontier import Frontier, FundedPlan
-from ssrd.results.result import Result
 
 MOST_NAMED, MOST_LETTERS = 6, 80  # in the headline
 MOST_TRIGGERS = 3
@@ -54,8 +53,8 @@ class Turn(NamedTuple):
     is_ours: bool
 
 
-def headline(result: Result) -> str:
-    launching, closing = result.launch_now or [], result.close_now or []
+def headline(case: BusinessCase) -> str:
+    launching, closing = case.launch_now, case.close_now
     launching, closing = (
         each if _is_short(each) else [f"{len(each)} regions"] for each in (launching, closing)
     )
@@ -67,54 +66,37 @@ def _is_short(names: list[str]) -> bool:
     return len(names) <= 1 or (len(names) <= MOST_NAMED and len("".join(names)) <= MOST_LETTERS)
 
 
-def lead_lines(problem: Problem, result: Result) -> list[str]:
+def lead_lines(case: BusinessCase) -> list[str]:
     """What must be read with the headline."""
-    lines = business_story.waiting_lines(problem, result)
-    launching = [each for each in result.regions or [] if each.name in (result.launch_now or [])]
+    lines = business_story.waiting_lines(case)
+    launching = [each for each in case.regions if each.name in case.launch_now]
     best = [each.name for each in sorted(launching, key=lambda each: -(each.adds or 0))]
     if len(best) > MOST_NAMED:
         lines.append(f"{listing(best[:3])} add most; the appendix lists all.")
     elif not _is_short(best):
         lines.append(f"They are {listing(best)}.")
-    lines += _given_dates(problem, result)
-    if (result.added_value or 0) < 0:
-        cause = "It is your own plan" if result.solver == "given" else "Your limits force it"
-        lines.append(f"This is worth less than doing nothing. {cause}.")
-    if result.pilot is not None and result.pilot.instead != result.launch_now:
+    lines += business_story.fixed_date_lines(case)
+    if case.facts.npv < 0:
+        lines.append(f"This is worth less than doing nothing. {business_story.why_a_loss(case)}.")
+    if case.pilot is not None and case.pilot.instead != case.launch_now:
         lines.append("It is a pilot: it tests demand before more is committed.")
     return [
         *lines,
-        *business_story.close_call_lines(result),
-        *business_story.doubt_about_risk(problem),
+        *business_story.close_call_lines(case),
+        *business_story.understated_risk_lines(case.problem),
     ]
 
 
-def _given_dates(problem: Problem, result: Result) -> list[str]:
-    """Launches that the user fixed or forbade are not our advice."""
-    limits, horizon = problem.limits, problem.settings.horizon
-    given = [
-        f"{problem.names[row]} {date_label(problem, date if date <= horizon else None)}"
-        for row in problem.candidates
-        if (date := int(limits.earliest[row])) > horizon or date == limits.latest[row]
-    ]
-    if not given or result.solver == "given":
-        return []
-    return [f"Fixed by you, and not by the analysis: {short_listing(given, 4)}."]
-
-
-def tiles(problem: Problem, result: Result) -> list[Tile]:
-    found = [_commitment(problem, result), _npv(problem, result), _irr(problem, result)]
-    found += [_funding(problem, result), _loss(problem, result)]
-    assert result.funding is not None
+def tiles(case: BusinessCase) -> list[Tile]:
+    problem, facts = case.problem, case.facts
+    found = [tile(problem, facts) for tile in (_npv, _irr, _funding, _loss)]
     if (cash := problem.settings.cash) is not None:
-        risk = result.funding.chance_of_running_out or 0
+        risk = chance(facts.chance_of_running_out or 0)
         note = f"the chance, with {exact_money(problem, cash)} in hand"
-        if result.funding.runs_out_in is not None:
-            note += (
-                f"; most likely in {funding_story.year_name(problem, result.funding.runs_out_in)}"
-            )
-        found.append(Tile("Cash runs out", chance(risk), note, risk > problem.settings.max_risk))
-    return found
+        if facts.runs_out_in is not None:
+            note += f"; most likely in {funding_story.year_name(problem, facts.runs_out_in)}"
+        found.append(Tile("Cash runs out", risk, note, facts.cash_for_max_risk is not None))
+    return [_commitment(case), *found]
 
 
 def funding_tiles(frontier: Frontier) -> list[Tile]:
@@ -163,69 +145,58 @@ def _own_safe_plan(frontier: Frontier) -> FundedPlan | None:
     return next((each for each in own if each.chance_of_running_out <= frontier.max_risk), None)
 
 
-def _commitment(problem: Problem, result: Result) -> Tile:
-    assert result.funding and result.cash_flow
-    later, note = (
-        sum(step.launch_cost for step in result.cash_flow[1:]),
-        "No later launch is planned",
-    )
-    if later:
-        last = date_label(problem, problem.settings.horizon)
-        kind = "expected" if result.adaptive else "planned"
-        note = f"{money(problem, later)} more is {kind} by {last}, and not yet committed"
-    title = "Commits today" if result.funding.today >= 0 else "Brings in today"
-    return Tile(title, money(problem, abs(result.funding.today)), note)
+def _commitment(case: BusinessCase) -> Tile:
+    problem, facts, note = case.problem, case.facts, "No later launch is planned"
+    if facts.later_launches:
+        later, last = (
+            money(problem, facts.later_launches),
+            date_label(problem, problem.settings.horizon),
+        )
+        kind = "expected" if case.adaptive else "planned"
+        note = f"{later} more is {kind} by {last}, and not yet committed"
+    title = "Commits today" if facts.commits_today >= 0 else "Brings in today"
+    return Tile(title, money(problem, abs(facts.commits_today)), note)
 
 
-def _npv(problem: Problem, result: Result) -> Tile:
-    assert result.finance is not None and result.added_value is not None
-    value, median, notes = result.added_value, result.spread.percentiles[49], []
-    if problem.served.any():
-        notes.append("on top of today's network")
-    if value > 0 and median < 0.75 * value:
-        notes.append(f"the median is {rough(problem, median)}")
-    if min(terminal := result.finance.terminal_value, value) > 0:
-        notes.append(f"{terminal / value:.0%} is terminal value")
-    return Tile(
-        "Expected NPV", money(problem, value, result.std_error), "; ".join(notes), value < 0
-    )
+def _npv(problem: Problem, facts: Facts) -> Tile:
+    notes = ["on top of today's network"] if problem.served.any() else []
+    if facts.npv > 0 and facts.npv_median < 0.75 * facts.npv:
+        notes.append(f"the median is {rough(problem, facts.npv_median)}")
+    if facts.terminal_share is not None:
+        notes.append(f"{facts.terminal_share:.0%} is terminal value")
+    npv = money(problem, facts.npv, facts.error)
+    return Tile("Expected NPV", npv, "; ".join(notes), facts.npv < 0)
 
 
-def _irr(problem: Problem, result: Result) -> Tile:
-    finance = result.finance
-    assert finance is not None and result.funding is not None
-    if not result.funding.peak:
+def _irr(problem: Problem, facts: Facts) -> Tile:
+    if not facts.plan_alone_needs:
         return Tile("IRR", "n/a", "nothing is invested")
     note = f"no payback within {problem.settings.years:g} years"
-    if finance.payback_years is not None:
-        note = f"pays back in {finance.payback_years:.1f} years"
-    if finance.irr is None:
+    if facts.payback_years is not None:
+        note = f"pays back in {facts.payback_years:.1f} years"
+    if facts.irr is None:
         return Tile("IRR", "n/a", f"no single rate; {note}")
-    return Tile("IRR", cash_story.irr_text(finance.irr), f"on expected cash; {note}")
+    return Tile("IRR", cash_story.irr_text(facts.irr), f"on expected cash; {note}")
 
 
-def _funding(problem: Problem, result: Result) -> Tile:
-    funding = result.funding
-    assert funding is not None
+def _funding(problem: Problem, facts: Facts) -> Tile:
     note = "at its peak" + (", for the whole network" if problem.served.any() else "")
-    if funding.need_high > 1.001 * funding.need:
-        note = f"{note}; over {rough(problem, funding.need_high)} in 1 case of 20"
-    return Tile("Cash needed (avg.)", money(problem, funding.need), note)
+    if facts.need_varies:
+        note = f"{note}; over {rough(problem, facts.cash_needed_high)} in 1 case of 20"
+    return Tile("Cash needed (avg.)", money(problem, facts.cash_needed), note)
 
 
-def _loss(problem: Problem, result: Result) -> Tile:
-    outcomes = np.array(result.spread.percentiles)
-    losses = -outcomes[outcomes < 0]
-    note = (
-        f"an NPV below zero, by {rough(problem, losses.mean())} on average" if len(losses) else ""
-    )
-    return Tile("Chance of a loss", chance(result.spread.loss_probability), note)
+def _loss(problem: Problem, facts: Facts) -> Tile:
+    note = ""
+    if facts.mean_loss is not None:
+        note = f"an NPV below zero, by {rough(problem, facts.mean_loss)} on average"
+    return Tile("Chance of a loss", chance(facts.chance_of_loss), note)
 
 
-def turns(result: Result) -> list[Turn]:
+def turns(case: BusinessCase) -> list[Turn]:
     """Those with most at stake, but always one of the user's figures and one of our defaults."""
     firsts: dict[str, Reversal] = {}
-    for reversal in sorted(result.reversals or [], key=lambda each: -each.regret):
+    for reversal in sorted(case.reversals or [], key=lambda each: -each.regret):
         firsts.setdefault(reversal.assumption, reversal)
     ranked = list(firsts.values())
     leaders = [
@@ -233,15 +204,15 @@ def turns(result: Result) -> list[Turn]:
     ]
     chosen = [*filter(None, leaders), *(each for each in ranked if each not in leaders)]
     return [
-        Turn(_condition(each), _instead(result, each), each.assumed)
+        Turn(_condition(each), _instead(case, each), each.assumed)
         for each in chosen[:MOST_TRIGGERS]
     ]
 
 
-def _instead(result: Result, reversal: Reversal) -> str:
-    if not (reversal.launch_now or reversal.close_now) and not result.close_now:
+def _instead(case: BusinessCase, reversal: Reversal) -> str:
+    if not (reversal.launch_now or reversal.close_now) and not case.close_now:
         return "launch nothing"
-    return difference_text(result, reversal.launch_now, reversal.close_now, most=3)
+    return difference_text(case, reversal.launch_now, reversal.close_now, most=3)
 
 
 def _condition(reversal: Reversal) -> str:
@@ -261,16 +232,16 @@ def _condition(reversal: Reversal) -> str:
     return f"{title} {100 * abs(value - 1):.2g}% {'higher' if value > 1 else 'lower'}"
 
 
-def more_turns(result: Result) -> str:
-    if result.reversals is None:
+def more_turns(case: BusinessCase) -> str:
+    if case.reversals is None:
         return (
-            "This was not tested."
-            if result.solver != "given"
-            else "Your own plan was valued as given."
+            "Your own plan was valued as given."
+            if case.facts.is_users_plan
+            else "This was not tested."
         )
-    if not result.reversals:
+    if not case.reversals:
         return "No one assumption, moved within a plausible range, clearly changes it."
-    rest = len(result.reversals) - len(turns(result))
+    rest = len(case.reversals) - len(turns(case))
     return f"The appendix has {rest} more." if rest else ""
 
 
@@ -289,11 +260,7 @@ def scope(problem: Problem) -> str:
     return " · ".join(filter(None, [problem.city.source, *parts]))
 
 
-def value_lines(problem: Problem, result: Result) -> list[str]:
+def value_lines(case: BusinessCase) -> list[str]:
     """Where the value comes from, beyond the tiles."""
-    assert result.finance is not None
-    lines = business_story.flexibility_lines(problem, result)
-    if problem.served.any():
-        worth = money(problem, result.baselines["nothing"].value)
-        lines.insert(0, f"Today's network, left as it is, is worth {worth}.")
-    return [*cash_story.return_lines(problem, result)[1:], *lines]
+    lines = [*business_story.as_it_is_lines(case), *business_story.flexibility_lines(case)]
+    return [*cash_story.return_lines(case)[1:], *lines]

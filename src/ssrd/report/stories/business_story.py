@@ -1,7 +1,5 @@
 """A business case in plain words and small tables, which the terminal and the page both show."""
 
-import numpy as np
-
 from ssrd.model.estimation.backtest import backtest
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, backtest_line, other_action, understates_risk
@@ -15,10 +13,13 @@ from ssrd.report.text import (
     money,
     rough,
     rounded,
+    short_listing,
     signed,
     step_name,
 )
-from ssrd.results.result import Comparison, Result
+from ssrd.results.cases import BusinessCase, Case
+from ssrd.results.facts import Facts
+from ssrd.results.rollouts import OtherDecision
 from ssrd.results.sensitivity import Sensitivity
 
 
@@ -51,15 +52,34 @@ def _room(problem: Problem) -> str:
     return f" Each {step_name(problem)}, not each year, has room for {' and '.join(limits)}."
 
 
-def decision(result: Result) -> str:
-    action = action_text(result.launch_now or [], result.close_now or [], most=20)
+def decision(case: BusinessCase) -> str:
+    action = action_text(case.launch_now, case.close_now, most=20)
     return f"{action[0].upper()}{action[1:]} now."
 
 
-def waiting_lines(problem: Problem, result: Result) -> list[str]:
+def fixed_date_lines(case: Case) -> list[str]:
+    """To be read with the decision: launches that the user fixed or forbade are not our advice."""
+    dates = case.facts.fixed_by_user.items()
+    given = short_listing([f"{name} {date_label(case.problem, date)}" for name, date in dates], 4)
+    return [f"Fixed by you, and not by the analysis: {given}."] if given else []
+
+
+def why_a_loss(case: BusinessCase) -> str:
+    return "It is your own plan" if case.facts.is_users_plan else "Your limits force it"
+
+
+def as_it_is_lines(case: BusinessCase) -> list[str]:
+    worth = money(case.problem, case.facts.value_as_it_is)
+    return (
+        [f"Today's network, left as it is, is worth {worth}."] if case.problem.served.any() else []
+    )
+
+
+def waiting_lines(case: BusinessCase) -> list[str]:
     """Whether launching nothing now means later or never, and what would change that."""
-    chances = result.any_launch_probability
-    if result.launch_now or not problem.candidates or chances is None:
+    problem = case.problem
+    chances = case.any_launch_probability
+    if case.launch_now or not problem.candidates:
         return []
     last = date_label(problem, problem.settings.horizon)
     if chances[-1] < 0.005:
@@ -72,61 +92,60 @@ def waiting_lines(problem: Problem, result: Result) -> list[str]:
         )
         if chances[-1]:
             line = f"A launch by {last} is less than 1% likely"
-        elif result.solver == "given":
+        elif case.facts.is_users_plan:
             line = "Your first stage does not pay, now or later"
-        return [f"That means never, on these figures. {line}.", *nearest_to_paying(problem, result)]
+        return [f"That means never, on these figures. {line}.", *nearest_to_paying(case)]
     date = next((date for date, share in enumerate(chances) if share >= 0.5), None)
     if date is None:
         line = f"wait, perhaps for good: a launch is only {chance(chances[-1])} likely by {last}"
     else:
         line = f"wait: a launch is {chance(chances[date])} likely by {date_label(problem, date)}"
-    waiting = [each for row, each in enumerate(result.regions or []) if not problem.served[row]]
+    waiting = [each for row, each in enumerate(case.regions) if not problem.served[row]]
     first = max(waiting, key=lambda each: sum(each.open_probability))
     trigger = trigger_text(problem, first) if first.opens_above else ""
     then = f"opens if its demand is {trigger}" if trigger else "is first in line"
     return [f"That means {line}. {first.name} {then}."]
 
 
-def cost_line(problem: Problem, result: Result) -> str:
+def cost_line(problem: Problem, facts: Facts) -> str:
     """Today's cost beside all that the plan's value counts on."""
-    assert result.funding and result.finance and result.cash_flow
-    today = result.funding.today
+    today = facts.commits_today
     line = f"It costs {money(problem, today)} today." if today else "It costs nothing today."
     if today < 0:
         line = f"It brings in {money(problem, -today)} today."
-    if later := sum(step.launch_cost for step in result.cash_flow[1:]):
-        line += f" Later launches are expected to cost {money(problem, later)}"
-        if result.cash_flow[0].launch_cost:
-            line += f", so all launches {money(problem, result.finance.launch_costs)}"
+    if facts.later_launches:
+        line += f" Later launches are expected to cost {money(problem, facts.later_launches)}"
+        if facts.all_launches > facts.later_launches:
+            line += f", so all launches {money(problem, facts.all_launches)}"
         line += "."
     return line
 
 
-def money_lines(problem: Problem, result: Result) -> list[str]:
+def money_lines(case: BusinessCase) -> list[str]:
     """What it costs, what it adds, and the chance and size of a loss."""
-    assert result.added_value is not None and result.finance
-    worth = money(problem, result.baselines["nothing"].value)
-    as_it_is = f" Today's network, left as it is, is worth {worth}." if problem.served.any() else ""
-    launches = any(date is not None for date in result.schedule)
-    if not (result.adaptive or launches or result.closures):
-        return [f"The best plan is to leave things as they are.{as_it_is}"]
-    added = money(problem, result.added_value, result.std_error)
-    line = f"On average the plan adds {added} in today's money."
-    if result.added_value < 0:
-        cause = "It is your own plan" if result.solver == "given" else "Your limits force it"
-        line += f" That is less than doing nothing. {cause}."
-    if terminal := result.finance.terminal_value:
-        is_share = min(terminal, result.added_value) > 0
-        share = f" ({terminal / result.added_value:.0%})" if is_share else ""
+    problem, facts = case.problem, case.facts
+    launches = any(date is not None for date in case.schedule)
+    if not (case.adaptive or launches or case.closures):
+        return [" ".join(["The best plan is to leave things as they are.", *as_it_is_lines(case)])]
+    line = f"On average the plan adds {money(problem, facts.npv, facts.error)} in today's money."
+    if facts.npv < 0:
+        line += f" That is less than doing nothing. {why_a_loss(case)}."
+    if facts.terminal_value:
+        share = "" if facts.terminal_share is None else f" ({facts.terminal_share:.0%})"
         line += (
-            f" Of that, {money(problem, terminal, result.std_error)}{share} is the terminal value "
-            f"after {problem.settings.years:g} years, which is not cash."
+            f" Of that, {money(problem, facts.terminal_value, facts.error)}{share} is the terminal "
+            f"value after {problem.settings.years:g} years, which is not cash."
         )
-    lines = [cost_line(problem, result), line + as_it_is, risk_line(problem, result)]
-    return [*lines, *doubt_about_risk(problem)]
+    line = " ".join([line, *as_it_is_lines(case)])
+    return [
+        cost_line(problem, facts),
+        line,
+        risk_line(problem, facts),
+        *understated_risk_lines(problem),
+    ]
 
 
-def doubt_about_risk(problem: Problem) -> list[str]:
+def understated_risk_lines(problem: Problem) -> list[str]:
     history, settings = problem.city.history, problem.settings
     if history is None or settings.volatility is not None:
         return []
@@ -135,71 +154,64 @@ def doubt_about_risk(problem: Problem) -> list[str]:
     return ["The real risk is probably larger: demand has often moved more than its past foretold."]
 
 
-def close_call_lines(result: Result) -> list[str]:
+def close_call_lines(case: BusinessCase) -> list[str]:
     """Other decisions for today that the simulation cannot tell from the one advised."""
-    ties = [_action(result, each) for each in result.alternatives if _is_tie(each)]
+    ties = [_action(case, each) for each in case.alternatives if each.is_tie]
     return [f"It is a close call. You would do about as well to {ties[0]}."] if ties else []
 
 
-def _action(result: Result, other: Comparison) -> str:
-    launches = other.sequence[0] if other.schedule[:1] == [0] else []
-    return other_action(result, launches, other.close_now or [])
+def _action(case: BusinessCase, other: OtherDecision) -> str:
+    return other_action(case, other.launch_now, other.close_now)
 
 
-def _is_tie(other: Comparison) -> bool:
-    return abs(other.difference) < 2 * other.difference_error
-
-
-def risk_line(problem: Problem, result: Result) -> str:
-    percentiles, loss = np.array(result.spread.percentiles), result.spread.loss_probability
-    if np.ptp(percentiles) <= 1e-9 * np.abs(percentiles).max() and loss in (0, 1):
+def risk_line(problem: Problem, facts: Facts) -> str:
+    if facts.is_certain:
         return "Nothing is uncertain under these assumptions."
-    line = f"The chance of a loss is {chance(loss)}"
-    if (percentiles < 0).any():
-        line += f"; a loss averages {rough(problem, -percentiles[percentiles < 0].mean())}"
+    line = f"The chance of a loss is {chance(facts.chance_of_loss)}"
+    if facts.mean_loss is not None:
+        line += f"; a loss averages {rough(problem, facts.mean_loss)}"
     return (
-        f"{line}. In 9 futures of 10 the plan adds between {rough(problem, percentiles[4])} and "
-        f"{rough(problem, percentiles[94])}, and in half of all futures less than "
-        f"{rough(problem, percentiles[49])}."
+        f"{line}. In 9 futures of 10 the plan adds between {rough(problem, facts.npv_low)} and "
+        f"{rough(problem, facts.npv_high)}, and in half of all futures less than "
+        f"{rough(problem, facts.npv_median)}."
     )
 
 
-def flexibility_lines(problem: Problem, result: Result) -> list[str]:
-    lines, pilot = [], result.pilot
+def flexibility_lines(case: BusinessCase) -> list[str]:
+    lines, pilot = [], case.pilot
     if pilot is not None:
-        worth = money(problem, pilot.worth, pilot.worth_error)
-        if pilot.instead == result.launch_now:
+        worth = money(case.problem, pilot.worth, pilot.worth_error)
+        if pilot.instead == case.launch_now:
             lines.append(
                 f"Launching also shows how large demand really is, which is {worth} of what the "
                 "plan adds."
             )
         else:
-            instead = other_action(result, pilot.instead, result.close_now or [])
+            instead = other_action(case, pilot.instead, case.close_now)
             lines.append(
                 f"This is a pilot: it shows how large demand really is, which is {worth} of what "
                 f"the plan adds. With nothing to learn, the advice would be to {instead}."
             )
-    if (
-        result.adaptive
-        and result.best_fixed_value is not None
-        and result.best_fixed_value < result.value
-    ):
-        fixed = result.best_fixed_value - result.baselines["nothing"].value
-        adds = f"only {money(problem, fixed)}. The rest" if rounded(fixed) else "nothing. All of it"
+    if (fixed := case.facts.fixed_plan_adds) is not None:
+        adds = (
+            f"only {money(case.problem, fixed)}. The rest"
+            if rounded(fixed)
+            else "nothing. All of it"
+        )
         lines.append(
             f"A plan that fixed every date today would add {adds} "
-            f"comes from deciding again each {step_name(problem)}, so run this again with new "
+            f"comes from deciding again each {step_name(case.problem)}, so run this again with new "
             "figures."
         )
     return lines
 
 
-def alternatives_table(problem: Problem, result: Result) -> TextTable:
+def alternatives_table(case: BusinessCase) -> TextTable:
     rows: list[tuple[str, ...]] = []
-    for other in result.alternatives:
-        action = _action(result, other)
-        difference = money(problem, other.difference, other.difference_error, "+")
-        if _is_tie(other):
+    for other in case.alternatives:
+        action = _action(case, other)
+        difference = money(case.problem, other.difference, other.difference_error, "+")
+        if other.is_tie:
             difference = "no clear difference"
         rows.append((action[0].upper() + action[1:], difference))
     return TextTable(("Another decision today", "Change in value"), rows, (1,))
@@ -224,14 +236,14 @@ def sensitivity_table(problem: Problem, sensitivities: list[Sensitivity]) -> Tex
     return TextTable(header, rows, (2, 3))
 
 
-def method_lines(problem: Problem, result: Result) -> list[str]:
-    lines = [result.method]
-    if result.std_error:
+def method_lines(case: BusinessCase) -> list[str]:
+    lines = [case.method]
+    if case.std_error:
+        error = money(case.problem, case.facts.error, case.facts.error)
         lines[0] += (
-            f" The simulation's own error is {money(problem, result.std_error, result.std_error)}; "
-            "any error in the assumptions comes on top."
+            f" The simulation's own error is {error}; any error in the assumptions comes on top."
         )
-    lines.append(" ".join(convention_lines(problem, result)))
-    if problem.city.history is not None:
-        lines.append(backtest_line(backtest(problem.city.history, problem.settings.seed)))
+    lines.append(" ".join(convention_lines(case)))
+    if case.problem.city.history is not None:
+        lines.append(backtest_line(backtest(case.problem.city.history, case.problem.settings.seed)))
     return lines

@@ -2,37 +2,36 @@
 
 import numpy as np
 
+from ssrd.model.lines import LINES, Line, When
 from ssrd.model.problem import Problem
 from ssrd.report.text import TextTable, figure, money, rough, year_label
+from ssrd.results.cases import BusinessCase
 from ssrd.results.decision import Returns
-from ssrd.results.result import Result
+from ssrd.results.facts import Facts
 
 
-def funding_line(problem: Problem, result: Result) -> str:
+def funding_line(problem: Problem, facts: Facts) -> str:
     """The whole network comes first, since that is the money that must be found."""
-    funding = result.funding
-    assert funding is not None
-    if not (funding.need or funding.peak):
+    if not (facts.cash_needed or facts.plan_alone_needs):
         return "The plan needs no funding."
     scope = " for the whole network" if problem.served.any() else ""
-    line = f"Peak funding{scope} is {money(problem, funding.need)} on average"
-    if funding.need_high > 1.001 * funding.need:
-        line += f", and above {rough(problem, funding.need_high)} in one future of 20"
-    if scope and funding.peak:
-        line += f". The plan alone, without today's network, needs {money(problem, funding.peak)}"
+    line = f"Peak funding{scope} is {money(problem, facts.cash_needed)} on average"
+    if facts.need_varies:
+        line += f", and above {rough(problem, facts.cash_needed_high)} in one future of 20"
+    if scope and facts.plan_alone_needs:
+        alone = money(problem, facts.plan_alone_needs)
+        line += f". The plan alone, without today's network, needs {alone}"
     return f"{line}."
 
 
-def return_lines(problem: Problem, result: Result) -> list[str]:
-    finance = result.finance
-    assert finance is not None and result.funding is not None
-    if not result.funding.peak:
+def return_lines(case: BusinessCase) -> list[str]:
+    problem, forecast = case.problem, case.finance.if_forecast_holds
+    if not case.facts.plan_alone_needs:
         return []
-    lines = [f"On the expected cash that the plan adds, {_returns(problem, finance)}."]
-    forecast = finance.if_forecast_holds
-    if result.adaptive and not forecast.npv:
+    lines = [f"On the expected cash that the plan adds, {_returns(problem, case.facts)}."]
+    if case.adaptive and not forecast.npv:
         lines.append("If demand does just what is forecast, nothing is launched or closed.")
-    elif result.adaptive:
+    elif case.adaptive:
         lines.append(
             f"If demand does just what is forecast, it adds {money(problem, forecast.npv)}: "
             f"{_returns(problem, forecast)}."
@@ -40,7 +39,7 @@ def return_lines(problem: Problem, result: Result) -> list[str]:
     return lines
 
 
-def _returns(problem: Problem, returns: Returns) -> str:
+def _returns(problem: Problem, returns: Facts | Returns) -> str:
     irr = "there is no single IRR" if returns.irr is None else f"the IRR is {irr_text(returns.irr)}"
     if returns.payback_years is None:
         return f"{irr}, and it does not pay back within {problem.settings.years:g} years"
@@ -51,31 +50,27 @@ def irr_text(irr: float) -> str:
     return f"{irr:z.1%}" if abs(irr) < 0.2 else f"{irr:,.0%}"
 
 
-def cash_table(problem: Problem, result: Result) -> TextTable:
+def cash_table(case: BusinessCase) -> TextTable:
     """By year. A column that the user's settings leave empty is not shown."""
-    settings, steps = problem.settings, result.cash_flow or []
+    settings, steps = case.problem.settings, case.cash_flow
     starts = range(0, len(steps), settings.steps_per_year)
     years = [steps[start : start + settings.steps_per_year] for start in starts]
 
-    def sums(*names: str) -> list[str]:
-        return [figure(sum(getattr(step, n) for step in year for n in names)) for year in years]
+    def sums(lines: list[Line]) -> list[str]:
+        return [figure(lines[0].sign * sum(step.total(lines) for step in year)) for year in years]
 
     def at_end(name: str, precision: float = 0.0) -> list[str]:
         ends = (getattr(year[-1], name) for year in years)
         return [figure(end, precision * abs(end)) for end in ends]
 
-    columns = {
-        "Year": [year_label(problem, year) for year in range(len(years))],
-        "Income": sums("income"),
-        "Running": sums("running_cost"),
-    }
-    if settings.costs.overhead:
-        columns["Overhead"] = sums("overhead")
+    columns = {"Year": [year_label(case.problem, year) for year in range(len(years))]}
+    by_title: dict[str, list[Line]] = {}
     switching = "Launch and exit" if settings.closable else "Launches"
-    columns[switching] = sums("launch_cost", "exit_cost")
-    if settings.tax_rate:
-        columns["Tax"] = sums("tax")
-    if problem.served.any() and settings.cash is None:
+    for line in (line for line in LINES if line.is_cash and line.is_shown(case.problem)):
+        title = switching if line.when is When.START else line.short_label or line.label
+        by_title.setdefault(title, []).append(line)
+    columns |= {title: sums(lines) for title, lines in by_title.items()}
+    if case.problem.served.any() and settings.cash is None:
         columns["Network so far"] = at_end("cash_so_far")
     columns["Added so far"], banded = at_end("added_so_far"), "added_so_far"
     if settings.cash is not None:
@@ -101,10 +96,10 @@ def cash_note(problem: Problem) -> str:
     )
 
 
-def convention_lines(problem: Problem, result: Result) -> list[str]:
+def convention_lines(case: BusinessCase) -> list[str]:
     """What is counted in a way that a reader could not guess, and what is not counted at all."""
+    problem = case.problem
     settings, lines = problem.settings, []
-    assert result.finance is not None
     if problem.drift.any():
         drift = float(np.average(problem.drift, weights=problem.demand + 1e-300))
         lines.append(
@@ -114,7 +109,7 @@ def convention_lines(problem: Problem, result: Result) -> list[str]:
     if settings.tax_rate:
         lines.append(
             "A loss counts as negative tax, as relief against your other profits. That is "
-            f"{money(problem, result.finance.tax_relief)} of the network's value, and is not "
+            f"{money(problem, case.finance.tax_relief)} of the network's value, and is not "
             "there if you have none. Peak funding"
             + (" leaves" if settings.cash is None else " and the balance leave")
             + " it out."

@@ -2,19 +2,19 @@
 
 from ssrd.model.problem import Problem
 from ssrd.report.text import TextTable, chance, date_label, figure, listing, money, short_listing
+from ssrd.results.cases import BusinessCase
 from ssrd.results.decision import RegionOutlook
-from ssrd.results.result import Result
 
 MOST_NAMED = 4
 MOST_DATES = 7
 SURE = 0.9  # a rule that makes a launch so much likelier simply forces it
 
 
-def competition_lines(problem: Problem, result: Result) -> list[str]:
+def competition_lines(case: BusinessCase) -> list[str]:
     return [
-        *_overlap_lines(result),
-        *_coverage_lines(problem, result),
-        *_rival_lines(problem, result),
+        *_overlap_lines(case),
+        *_coverage_lines(case),
+        *_rival_lines(case),
     ]
 
 
@@ -23,8 +23,8 @@ def _takings(region: RegionOutlook) -> str:
     return short_listing(taken, MOST_NAMED).replace("; ", ", ")
 
 
-def _overlap_lines(result: Result) -> list[str]:
-    launching = [each for each in result.regions or [] if each.name in (result.launch_now or [])]
+def _overlap_lines(case: BusinessCase) -> list[str]:
+    launching = [each for each in case.regions if each.name in case.launch_now]
     if not (takers := [each for each in launching if each.takes_from_others]):
         return []
     if len(takers) == 1:
@@ -37,9 +37,9 @@ def _overlap_lines(result: Result) -> list[str]:
     return [f"{line} What the plan adds is net of that."]
 
 
-def overlap_table(problem: Problem, result: Result) -> TextTable:
+def overlap_table(case: BusinessCase) -> TextTable:
     """The new sites that have a fair chance of opening, the likeliest first."""
-    new = [(result.regions or [])[row] for row in problem.candidates]
+    new = [(case.regions)[row] for row in case.problem.candidates]
     takers = [each for each in new if each.takes_from_others and max(each.open_probability) >= 0.1]
     rows: list[tuple[str, ...]] = [
         (
@@ -65,16 +65,17 @@ def _rule_text(problem: Problem, group: str | None = None) -> str:
     )
 
 
-def _coverage_lines(problem: Problem, result: Result) -> list[str]:
-    price, error = result.price_of_coverage, result.price_of_coverage_error or 0.0
+def _coverage_lines(case: BusinessCase) -> list[str]:
+    problem = case.problem
+    price, error = case.price_of_coverage, case.price_of_coverage_error or 0.0
     if price is None:
         return []
     subject = f"Covering {_rule_text(problem)}"
-    if price <= 2 * error + 1e-9 * abs(result.value):
+    if price <= 2 * error + 1e-9 * abs(case.value):
         return [f"{subject} costs next to nothing: the best plan without that rule does as well."]
     line, forced = (
         f"{subject} costs {money(problem, price, error)}.",
-        result.forced_by_coverage or {},
+        case.forced_by_coverage or {},
     )
     served = {problem.names[row] for row in problem.served.nonzero()[0]}
     for form, names in (("forces {} to open", forced.keys() - served), ("keeps {} open", served)):
@@ -88,13 +89,14 @@ def _coverage_lines(problem: Problem, result: Result) -> list[str]:
     return [line]
 
 
-def coverage_table(problem: Problem, result: Result) -> TextTable:
+def coverage_table(case: BusinessCase) -> TextTable:
+    problem = case.problem
     horizon = problem.settings.horizon
     every = -(-horizon // (MOST_DATES - 1))
     dates = sorted({*range(0, horizon, every), horizon})
     rows: list[tuple[str, ...]] = [
         (group, *(f"{shares[date]:.0%}" for date in dates), _rule_text(problem, group))
-        for group, shares in (result.coverage or {}).items()
+        for group, shares in (case.coverage or {}).items()
     ]
     of_what = "regions" if problem.city.population is None else "people"
     titles = (date_label(problem, date).capitalize() for date in dates)
@@ -104,27 +106,27 @@ def coverage_table(problem: Problem, result: Result) -> TextTable:
     return TextTable(header, rows, tuple(range(1, len(dates) + 1)))
 
 
-def _rival_lines(problem: Problem, result: Result) -> list[str]:
-    if (effect := result.rival) is None:
+def _rival_lines(case: BusinessCase) -> list[str]:
+    if (effect := case.rival) is None:
         return []
     dates: dict[str, int | None] = {}
-    for portfolio, date in zip(result.sequence, result.schedule, strict=True):
+    for portfolio, date in zip(case.sequence, case.schedule, strict=True):
         dates = dict.fromkeys(portfolio, date) | dates
 
     def moves(names: list[str]) -> str:
         return short_listing(
             [
-                f"{name} ({date_label(problem, dates.get(name))} and not "
-                f"{date_label(problem, effect.dates_without[name])})"
+                f"{name} ({date_label(case.problem, dates.get(name))} and not "
+                f"{date_label(case.problem, effect.dates_without[name])})"
                 for name in sorted(names, key=lambda name: dates.get(name) or 0)
             ],
             MOST_NAMED,
         )
 
-    line = f"The chance of a rival costs {money(problem, effect.cost, effect.cost_error)}."
+    line = f"The chance of a rival costs {money(case.problem, effect.cost, effect.cost_error)}."
     if effect.brought_forward:
         line += f" Being first beats waiting: it brings forward {moves(effect.brought_forward)}."
-    elif any(dates.values()) or (result.adaptive and not result.launch_now):
+    elif any(dates.values()) or (case.adaptive and not case.launch_now):
         line += " It brings no launch forward: waiting is worth more than being first."
     else:
         line += " It brings no launch forward."

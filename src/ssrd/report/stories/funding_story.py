@@ -1,11 +1,10 @@
 """A pot of cash in a founder's words: will it run out, and what would more of it add?"""
 
-from ssrd.business.assessment.frontier import round_up
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text
 from ssrd.report.text import TextTable, chance, exact_money, figure, money, year_label
-from ssrd.results.frontier import Frontier, FundedPlan
-from ssrd.results.result import Result
+from ssrd.results.cases import Case
+from ssrd.results.frontier import Frontier, FundedPlan, round_up
 
 ENOUGH = 0.98  # of what unlimited cash would add
 
@@ -30,15 +29,16 @@ def _limit(problem: Problem) -> str:
     return f"{100 * problem.settings.max_risk:.3g}%"
 
 
-def shortage_lines(problem: Problem, result: Result) -> list[str]:
+def shortage_lines(case: Case) -> list[str]:
     """Said before the decision: that it does not keep `max_risk`, and what would."""
-    if result.funding is None or (enough := result.funding.cash_for_max_risk) is None:
+    problem = case.problem
+    if (enough := case.facts.cash_for_max_risk) is None:
         return []
-    amount, share = exact_money(problem, round_up(enough, 3)), result.funding.chance_of_running_out
+    amount, share = exact_money(problem, round_up(enough, 3)), case.facts.chance_of_running_out
     risk = chance(share or 0)
     if risk == _limit(problem):
         risk = f"just over {risk}"
-    if result.solver == "given":
+    if case.facts.is_users_plan:
         return [
             f"Your plan runs out of cash with a chance of {risk}, above the limit of "
             f"{_limit(problem)} (max_risk). It would take {amount} in all to keep that."
@@ -50,22 +50,21 @@ def shortage_lines(problem: Problem, result: Result) -> list[str]:
     ]
 
 
-def pot_lines(problem: Problem, result: Result) -> list[str]:
-    funding, cash = result.funding, problem.settings.cash
-    if cash is None or funding is None:
+def pot_lines(case: Case) -> list[str]:
+    facts, cash = case.facts, case.problem.settings.cash
+    if cash is None:
         return []
-    line = _running_out(problem, cash, funding.chance_of_running_out or 0, funding.runs_out_in)
+    line = _running_out(case.problem, cash, facts.chance_of_running_out or 0, facts.runs_out_in)
     return [
-        " ".join([line, *pot_notes(result), "The command ssrd fund says what more cash would add."])
+        " ".join([line, *pot_notes(case), "The command ssrd fund says what more cash would add."])
     ]
 
 
-def pot_notes(result: Result) -> list[str]:
-    assert result.funding is not None
+def pot_notes(case: Case) -> list[str]:
     notes = []
-    if result.funding.stress and result.adaptive:
+    if case.funding.stress and case.adaptive:
         notes.append("A later launch waits until the cash could carry it through a bad spell.")
-    if result.funding.chance_of_running_out:
+    if case.facts.chance_of_running_out:
         notes.append("A future that runs out is valued as if it were bridged at no cost.")
     return notes
 

@@ -13,23 +13,22 @@ from ssrd.report.text import (
     short_listing,
     signed,
 )
+from ssrd.results.cases import Case
 from ssrd.results.decision import RegionOutlook
-from ssrd.results.result import Result
 
 
-def region_advice(problem: Problem, result: Result, row: int, region: RegionOutlook) -> str:
+def region_advice(case: Case, row: int, region: RegionOutlook) -> str:
+    problem = case.problem
     chances = region.open_probability
-    if region.name in (result.launch_now or []):
+    if region.name in case.launch_now:
         return "Launch now"
-    if region.name in (result.close_now or []):
+    if region.name in case.close_now:
         return "Close now"
     if problem.served[row]:
         return "Keep open" if chances[-1] >= 0.95 else "Keep open for now"
     if max(chances) < 0.005:
         options = (
-            each
-            for r, each in enumerate(result.regions or [])
-            if problem.site[r] == problem.site[row]
+            each for r, each in enumerate(case.regions) if problem.site[r] == problem.site[row]
         )
         chosen = [each.name for each in options if each.open_probability[-1] >= 0.5]
         return f"Leave out, for {chosen[0]}" if chosen else "Leave out"
@@ -39,10 +38,10 @@ def region_advice(problem: Problem, result: Result, row: int, region: RegionOutl
     return f"{'Launch in' if chances[date] >= 0.995 else 'Likely by'} {date_label(problem, date)}"
 
 
-def region_line(problem: Problem, result: Result, row: int, region: RegionOutlook) -> str:
-    parts = [region_advice(problem, result, row, region)]
-    if region.adds and not problem.served[row]:
-        parts.append(f"Its share of the NPV is {rough(problem, region.adds)}")
+def region_line(case: Case, row: int, region: RegionOutlook) -> str:
+    parts = [region_advice(case, row, region)]
+    if region.adds and not case.problem.served[row]:
+        parts.append(f"Its share of the NPV is {rough(case.problem, region.adds)}")
     return ". ".join(parts) + "."
 
 
@@ -61,20 +60,25 @@ def _file_scale(problem: Problem) -> float:
     return 1.0 if problem.city.od is None else problem.settings.input.od_scale
 
 
-def ordered_regions(problem: Problem, result: Result) -> list[tuple[int, RegionOutlook]]:
+def ordered_regions(case: Case) -> list[tuple[int, RegionOutlook]]:
     """Today's changes first, then by how soon and how surely they open, and the served last."""
-    changing = {*(result.launch_now or []), *(result.close_now or [])}
+    changing = {*case.launch_now, *case.close_now}
 
     def place(entry: tuple[int, RegionOutlook]) -> tuple[bool, bool, float]:
         row, region = entry
-        return region.name not in changing, bool(problem.served[row]), -sum(region.open_probability)
+        return (
+            region.name not in changing,
+            bool(case.problem.served[row]),
+            -sum(region.open_probability),
+        )
 
-    return sorted(enumerate(result.regions or []), key=place)
+    return sorted(enumerate(case.regions), key=place)
 
 
-def region_table(problem: Problem, result: Result) -> TextTable:
+def region_table(case: Case) -> TextTable:
     """A column that would be empty, or repeat another, is not shown."""
-    entries, scale = ordered_regions(problem, result), _file_scale(problem)
+    problem = case.problem
+    entries, scale = ordered_regions(case), _file_scale(problem)
     regions, last = [each for _, each in entries], date_label(problem, problem.settings.horizon)
 
     def demands(name: str) -> list[str]:
@@ -83,13 +87,13 @@ def region_table(problem: Problem, result: Result) -> TextTable:
 
     def adds(row: int, region: RegionOutlook) -> str:
         """A region that stays as it is adds nothing, whatever it earns or loses."""
-        text = figure(region.adds or 0, result.std_error / 2)
+        text = figure(region.adds or 0, case.std_error / 2)
         return "" if problem.served[row] and text == "0" else text
 
     demand, first_year = demands("demand_today"), demands("first_year_demand")
     columns = {
         "Region": [each.name for each in regions],
-        "Advice": [region_advice(problem, result, *entry) for entry in entries],
+        "Advice": [region_advice(case, *entry) for entry in entries],
         f"Open in {last}": [chance(each.open_probability[-1]) for each in regions],
         "Demand a year" if scale == 1 else "Demand in your file": demand,
         "Served in first year": [] if first_year == demand else first_year,
@@ -103,10 +107,10 @@ def region_table(problem: Problem, result: Result) -> TextTable:
     return TextTable(tuple(columns), list(zip(*columns.values(), strict=True)), numeric)
 
 
-def open_sites_table(result: Result) -> TextTable:
+def open_sites_table(case: Case) -> TextTable:
     rows: list[tuple[str, ...]] = [
         (each.name, figure(each.profit or 0), signed(each.closing_adds or 0, 0))
-        for each in _open_sites(result)
+        for each in _open_sites(case)
     ]
     header = (
         "Open today",
@@ -116,15 +120,16 @@ def open_sites_table(result: Result) -> TextTable:
     return TextTable(header, rows, (1, 2))
 
 
-def _open_sites(result: Result) -> list[RegionOutlook]:
+def _open_sites(case: Case) -> list[RegionOutlook]:
     """Those that closing would gain most by come first."""
-    served = (each for each in result.regions or [] if each.closing_adds is not None)
+    served = (each for each in case.regions if each.closing_adds is not None)
     return sorted(served, key=lambda each: -(each.closing_adds or 0))
 
 
-def losing_site_lines(problem: Problem, result: Result) -> list[str]:
+def losing_site_lines(case: Case) -> list[str]:
     """Open regions that the plan keeps only because it was not free to close them."""
-    losing = [each for each in _open_sites(result) if (each.closing_adds or 0) > 0]
+    problem = case.problem
+    losing = [each for each in _open_sites(case) if (each.closing_adds or 0) > 0]
     if not losing or problem.settings.closable:
         return []
     worst, profit = losing[0], losing[0].profit or 0
@@ -139,11 +144,11 @@ def losing_site_lines(problem: Problem, result: Result) -> list[str]:
     return [f"{line}. This plan may close nothing, unless you allow it (closable=true)."]
 
 
-def nearest_to_paying(problem: Problem, result: Result) -> list[str]:
+def nearest_to_paying(case: Case) -> list[str]:
     """The region whose demand would have to rise least for a launch today to pay."""
     rises = {
         each.break_even_demand / each.demand_today - 1: each
-        for each in result.regions or []
+        for each in case.regions
         if each.break_even_demand is not None and each.demand_today
     }
     if not rises:
@@ -151,9 +156,11 @@ def nearest_to_paying(problem: Problem, result: Result) -> list[str]:
     rise, region = min(rises), rises[min(rises)]
     if rise <= 0:
         return [f"{region.name} would pay on its forecast, but your limits keep it out."]
-    needed = figure((region.break_even_demand or 0) / _file_scale(problem))
+    needed = figure((region.break_even_demand or 0) / _file_scale(case.problem))
     breaks_even = f"breaks even at a demand of {needed} ({rise:+.0%})."
-    if problem.od.sum() > problem.od.trace():  # regions that share trips need less together
+    if (
+        case.problem.od.sum() > case.problem.od.trace()
+    ):  # regions that share trips need less together
         return [f"Launched alone, {region.name} comes nearest: it {breaks_even}"]
     return [f"{region.name} comes nearest: it {breaks_even}"]
 

@@ -1,11 +1,13 @@
 """A review in plain words and small tables, which the terminal and the page both show."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from ssrd.model.problem import Problem
 from ssrd.report.text import TextTable, exact_money, figure, money, short_listing
+from ssrd.results.cases import BusinessCase
+from ssrd.results.result import case_of
 from ssrd.results.review import ADDED, CLOSED, OPEN, OPENED, UNOPENED, Review, ReviewedRegion
 from ssrd.settings.figures import FIGURES
 
@@ -19,9 +21,10 @@ _STATUS = {OPEN: "", OPENED: "new", CLOSED: "closed"}
 _COSTS = {each.name: each.label for each in FIGURES if each.tried} | {"margin": "Margins"}
 
 
-def later_problem(review: Review) -> Problem:
-    assert review.plan.problem is not None
-    return review.plan.problem
+def later_case(review: Review) -> BusinessCase:
+    case = case_of(review.plan)
+    assert isinstance(case, BusinessCase)
+    return replace(case, kept_closed=tuple(_named(review, CLOSED)))
 
 
 def title(review: Review) -> str:

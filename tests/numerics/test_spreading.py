@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import kstest, norm
 
-from ssrd.business.futures.spreading import DIMENSIONS, even_normals
-from ssrd.business.policy.race import FEWEST_BLOCKS, paired_lead
+from ssrd.numerics.estimates import FEWEST_BLOCKS, paired_lead
+from ssrd.numerics.spreading import DIMENSIONS, even_normals
 
 CALL = norm.pdf(0)  # E[max(Z, 0)]
 

@@ -5,7 +5,7 @@ Integration*, 1994). Each path is still a true draw, but those of one block depe
 so a standard error must compare whole blocks.
 """
 
-from functools import cache, lru_cache
+from functools import cache
 from statistics import NormalDist
 
 import numpy as np
@@ -18,12 +18,8 @@ _quantile = np.frompyfunc(NormalDist().inv_cdf, 1, 1)
 
 def even_normals(rng: np.random.Generator, paths: int) -> Floats:
     """(DIMENSIONS, P)."""
-    return _shifted(tuple(rng.random(DIMENSIONS)), paths)
-
-
-@lru_cache(256)  # races run the same blocks again and again
-def _shifted(shift: tuple[float, ...], paths: int) -> Floats:
-    uniform = (np.outer(_generator(paths), np.arange(paths)) / paths + np.c_[list(shift)]) % 1
+    shift = rng.random((DIMENSIONS, 1))
+    uniform = (np.outer(_generator(paths), np.arange(paths)) / paths + shift) % 1
     folded = np.abs(2 * uniform - 1)  # a lattice works best on what is periodic
     return np.asarray(_quantile(folded.clip(1e-16, 1 - 1e-16)), float)
 

@@ -1,0 +1,68 @@
+"""What each trick of `numerics/internals.py` saves. One that saves under a tenth should go.
+
+A copy of the sources has the trick taken out. It then makes a first plan, which compiles, and later
+ones. The copies take turns at those.
+"""
+
+import compileall
+import shutil
+import tempfile
+from pathlib import Path
+
+from benchmarks.measure import print_table
+from benchmarks.releases import EXAMPLE, ROOT, plan
+
+_NOT_BORROWED = "compiled.py", "INTERNALS.borrowed if INTERNALS", "None if False"
+WITHOUT = {  # the file in `numerics`, the text in it, and what replaces that
+    "Nothing": [],
+    "Borrowing": [_NOT_BORROWED],
+    "Borrowing, and with reference counts": [
+        _NOT_BORROWED,
+        ("internals.py", '"_nrt": False, ', ""),
+    ],
+    "Optimising each part once": [
+        ("internals.py", "library_class = _PartLibrary", "pass"),
+        ("internals.py", "def _optimize_functions", "def _unused"),
+    ],
+    "Leaving out absent fields": [("compiled.py", "return bool(INTERNALS)", "return False")],
+    "Loading without the compiler": [
+        ("internals.py", "self._load_overload(", "super().load_overload(")
+    ],
+    "A second process, and turns": [("first_run.py", "if folder is None or", "if True or")],
+}
+ROUNDS = 3
+
+
+def copy_without(changes: list[tuple[str, str, str]], tree: Path) -> Path:
+    for name in ("src", "conf"):
+        shutil.copytree(ROOT / name, tree / name)
+    shutil.copy(ROOT / "params.yaml", tree)
+    for name, old, new in changes:
+        file = tree / "src/ssrd/numerics" / name
+        if old not in file.read_text():
+            raise ValueError(f"{name} no longer has {old!r}.")
+        file.write_text(file.read_text().replace(old, new))
+    compileall.compile_dir(tree / "src", quiet=1)
+    return tree
+
+
+def seconds(tree: Path) -> float:
+    return plan(tree, tree / "cache", [str(ROOT / EXAMPLE)]).seconds
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        trees = [
+            copy_without(each, Path(scratch, str(n))) for n, each in enumerate(WITHOUT.values())
+        ]
+        first = list(map(seconds, trees))
+        later = list(
+            map(min, zip(*(list(map(seconds, trees)) for _ in range(ROUNDS)), strict=True))
+        )
+    rows = (
+        [name, f"{cold / first[0]:.2f}", f"{warm / later[0]:.2f}"]
+        for name, cold, warm in zip(WITHOUT, first, later, strict=True)
+    )
+    print_table(
+        "Time for deliveries, over that with every trick", ["Without", "First plan", "Later"], rows
+    )

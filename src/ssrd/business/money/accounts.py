@@ -1,0 +1,87 @@
+"""The lines of `model/lines.py` for one problem: their prices, their tax, and their worth today."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ssrd.business.money.calendar import ROUNDING, build_calendar
+from ssrd.model.arrays import Floats
+from ssrd.model.lines import (
+    LINES,
+    Line,
+    Per,
+    Subtotals,
+    Taxed,
+    When,
+    network_charges,
+    region_charges,
+)
+from ssrd.model.problem import Problem
+from ssrd.results.cash import Flows
+
+
+class Accounts:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.calendar = problem, build_calendar(problem)
+        calendar, steps = self.calendar, len(self.calendar.period)
+        self.charged = [line for line in LINES if line.charges]
+        self.by_region = {per: region_charges(problem, per) for per in Per}
+        of_network = ((line, each, each.yearly(problem)) for line, each in network_charges())
+        self.of_network = [each for each in of_network if each[2].any()]
+        self.prices = {
+            line: line.prices(problem, steps) if line.prices else np.ones(steps)
+            for line in self.charged
+        }
+        rate = problem.settings.discount_rate
+        self.discount = {when: (1 + rate) ** -calendar.timing.of(when) for when in When}
+        last = np.flatnonzero(calendar.length)[-1]
+        self._by_the_year = (np.arange(steps) == last) / calendar.length[last]
+        self.write_off = self.written_off(calendar.starts_at[: problem.settings.horizon + 1])
+        self.worth = {line: self._worth(line) for line in self.charged}
+
+    def written_off(self, paid_at: Floats) -> Floats:
+        """The share of what is paid at these times that each step depreciates, (times, U).
+
+        It is even over `depreciation_years`, or at once. What is left at the end is lost.
+        """
+        since, length = self.calendar.starts_at - paid_at[:, None], self.calendar.length
+        if not (years := self.problem.settings.depreciation_years):
+            return np.asarray((since < ROUNDING) & (since + length > ROUNDING), float)
+        return np.asarray((np.clip(since + length, 0, years) - np.clip(since, 0, years)) / years)
+
+    def amounts(self, charged: Mapping[Line, Floats], depreciation: Floats) -> dict[Line, Floats]:
+        """With the lines that follow from these, and from what they write off: (..., steps)."""
+        taxable, profit = 0 - depreciation, np.zeros_like(depreciation)
+        for line, amount in charged.items():
+            if line.taxed is Taxed.AT_ONCE:
+                taxable += line.sign * amount
+            if line.when is When.FLOW:
+                profit += line.sign * amount
+        last_profit = profit * self._by_the_year[: profit.shape[-1]]
+        subtotals, amounts = Subtotals(taxable, last_profit), dict(charged)
+        for line in LINES:
+            if line.from_subtotals:
+                amounts[line] = line.from_subtotals(self.problem.settings, subtotals)
+        return amounts
+
+    def flows(self, charged: Mapping[Line, Floats], depreciation: Floats) -> Flows:
+        amounts, present_value = self.amounts(charged, depreciation), np.zeros_like(depreciation)
+        for line, amount in amounts.items():
+            present_value += amount * (line.sign * self.discount[line.when])
+        return Flows.of(present_value, **{line.name: each for line, each in amounts.items()})
+
+    def brought_by_one(self, line: Line) -> Flows:
+        """An amount of 1 in each step, with its tax and terminal value, but no depreciation."""
+        ones = np.ones(len(self.calendar.period))
+        return self.flows({line: ones}, 0 * ones)
+
+    def _worth(self, line: Line) -> Floats:
+        """What an amount of 1 in each step adds to the value, with all that it brings, (U,).
+
+        The search relies on this, and so on tax and the terminal value being linear in each line.
+        """
+        worth = self.brought_by_one(line).present_value
+        if line.taxed is Taxed.WRITTEN_OFF:  # which is paid only at a date
+            relief = self.flows({}, -line.sign * self.write_off).present_value.sum(axis=1)
+            worth[: len(relief)] += relief
+        return worth

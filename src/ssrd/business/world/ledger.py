@@ -1,0 +1,81 @@
+"""The cash that a network really brings: what happened, entered under each line that it concerns.
+
+It names no line and reads none of the search's tables, so each checks the other.
+"""
+
+import numpy as np
+
+from ssrd.business.money.accounts import Accounts
+from ssrd.business.money.calendar import Stretch
+from ssrd.business.world.serving import Market
+from ssrd.model.arrays import Bools, Floats
+from ssrd.model.lines import Line, Per, Taxed
+from ssrd.results.cash import Flows, banked
+
+
+class Ledger:
+    """Of P futures. If it is to `credit` them, it also shares the present value among regions."""
+
+    def __init__(self, accounts: Accounts, market: Market, paths: int, *, credit: bool) -> None:
+        self._accounts, self._problem, self._market = accounts, accounts.problem, market
+        shape = len(accounts.calendar.period), paths
+        self._amounts = {line: np.zeros(shape) for line in accounts.charged}  # (U, P) each
+        self._depreciation, self._credit = np.zeros(shape), credit
+        self.by_region = np.zeros((paths, self._problem.size))
+
+    def switch(self, per: Per, regions: Bools, step: int, time: float) -> None:
+        """Enter launches or closures, (P, N), which happen at this time within the step."""
+        for line, figure in self._accounts.by_region[per] if regions.any() else ():
+            amount = regions * (figure * self._accounts.prices[line][step])
+            total = self._enter(line, slice(step, step + 1), amount[None])
+            if line.taxed is Taxed.WRITTEN_OFF:
+                shares = self._accounts.written_off(np.array([time]))
+                self._depreciation -= line.sign * shares.T * total
+
+    def trade(self, stretch: Stretch, opened: Floats, demand: Floats) -> None:
+        """Enter a stretch of time in which the network does not change. See `Market.served`."""
+        accounts, steps, is_open = self._accounts, stretch.steps, opened < np.inf
+        served = self._market.served(stretch, opened, demand)
+        for line, figure in accounts.by_region[Per.ORDER]:
+            self._enter(line, steps, served * figure)
+            if self._credit and self._market.has_pairs:
+                worth = demand * figure * accounts.worth[line][steps, None, None]
+                self.by_region += self._market.transfers(stretch, opened, worth)
+
+        def priced_years(line: Line) -> Floats:
+            return (stretch.length * accounts.prices[line][steps])[:, None, None]
+
+        for line, figure in accounts.by_region[Per.YEAR_OPEN]:
+            self._enter(line, steps, priced_years(line) * (is_open * figure))
+        for line, charge, yearly in accounts.of_network:
+            amount = yearly[np.einsum("pn->p", is_open, dtype=int)][:, None]
+            if self._credit:  # it is shared evenly
+                of_today = is_open & self._problem.served & charge.is_todays_networks
+                payers = np.where(of_today.any(axis=1, keepdims=True), of_today, is_open)
+                amount = amount * payers / np.maximum(payers.sum(axis=1, keepdims=True), 1)
+            self._enter(line, steps, priced_years(line) * amount)
+
+    def _enter(self, line: Line, steps: slice, amounts: Floats) -> Floats:
+        """Each region's in each of the steps, (S, P, N). Returns their totals, (S, P)."""
+        total: Floats = np.einsum("spn->sp", amounts)
+        self._amounts[line][steps] += total
+        if self._credit:
+            self.by_region += np.einsum("s,spn->pn", self._accounts.worth[line][steps], amounts)
+        return total
+
+    @property
+    def flows(self) -> Flows:
+        """(P, U) each, of all that has been entered so far."""
+        amounts = {line: each.T for line, each in self._amounts.items()}
+        return self._accounts.flows(amounts, self._depreciation.T)
+
+    def banked_before(self, step: int) -> Floats:
+        """The cash that the earlier steps have brought to the bank, (P,)."""
+        amounts = {line: each[:step].T for line, each in self._amounts.items()}
+        settled = self._accounts.amounts(amounts, self._depreciation[:step].T)
+        return np.asarray(banked(settled).sum(axis=1))
+
+    @property
+    def depreciation(self) -> Floats:
+        """(P, U), also in the steps that are still to come."""
+        return self._depreciation.T

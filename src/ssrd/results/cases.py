@@ -1,0 +1,168 @@
+"""Each engine's own record of what it found. `Result` is the public face of both.
+
+docs/settings.md describes the fields, under their names as JSON keys.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrd.model.arrays import Bools, Floats
+from ssrd.model.problem import Problem
+from ssrd.results.cash import Flows
+from ssrd.results.decision import (
+    CashStep,
+    Closure,
+    Finance,
+    Funding,
+    Pilot,
+    RegionOutlook,
+    Reversal,
+    RivalEffect,
+    SettingValue,
+)
+from ssrd.results.facts import Facts
+from ssrd.results.progress import Curves, TracePoint
+from ssrd.results.returns import Timing
+from ssrd.results.rollouts import Comparison, OtherDecision, Saveable, Spread, Trigger
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Case:
+    """What both engines find."""
+
+    problem: Problem
+    solver: str
+    method: str
+    seconds: float
+    trace: list[TracePoint]
+    warnings: list[str]
+    launch_now: list[str]
+    close_now: list[str] = field(default_factory=list)
+    sequence: list[list[str]]
+    schedule: list[int | None]
+    launch_probability: list[list[float]]
+    adaptive: bool
+    value: float
+    std_error: float
+    added_value: float
+    fixed_value: float
+    best_fixed_value: float | None
+    spread: Spread
+    regions: list[RegionOutlook]
+    cash_flow: list[CashStep]
+    funding: Funding
+    assumed: dict[str, SettingValue]
+    reversals: list[Reversal] | None = None  # None if none was sought
+
+    @cached_property
+    def facts(self) -> Facts:
+        funding, outcomes = self.funding, np.array(self.spread.percentiles)
+        losses, chance_of_loss = -outcomes[outcomes < 0], self.spread.loss_probability
+        launches, as_it_is = (
+            [step.launch_cost for step in self.cash_flow],
+            self.value - self.added_value,
+        )
+        fixed = self.value if self.best_fixed_value is None else self.best_fixed_value
+        is_flat = np.ptp(outcomes) <= 1e-9 * np.abs(outcomes).max()
+        return Facts(
+            fixed_by_user={} if self.solver == "given" else _fixed_dates(self.problem),
+            is_users_plan=self.solver == "given",
+            npv=self.added_value,
+            error=self.std_error,
+            network_value=self.value,
+            value_as_it_is=as_it_is,
+            fixed_plan_adds=fixed - as_it_is if self.adaptive and fixed < self.value else None,
+            commits_today=funding.today,
+            later_launches=sum(launches[1:]),
+            all_launches=sum(launches),
+            cash_needed=funding.need,
+            cash_needed_high=funding.need_high,
+            plan_alone_needs=funding.peak,
+            chance_of_loss=chance_of_loss,
+            mean_loss=float(losses.mean()) if len(losses) else None,
+            npv_low=float(outcomes[4]),
+            npv_median=float(outcomes[49]),
+            npv_high=float(outcomes[94]),
+            is_certain=bool(is_flat) and chance_of_loss in (0, 1),
+            chance_of_running_out=funding.chance_of_running_out,
+            runs_out_in=funding.runs_out_in,
+            cash_for_max_risk=funding.cash_for_max_risk,
+        )
+
+
+def _fixed_dates(problem: Problem) -> dict[str, int | None]:
+    """Of the regions whose limits leave one date for a launch, or none."""
+    earliest, latest = problem.limits.earliest.tolist(), problem.limits.latest.tolist()
+    never = [date > problem.settings.horizon for date in earliest]
+    return {
+        problem.names[row]: None if never[row] else earliest[row]
+        for row in problem.candidates
+        if never[row] or earliest[row] == latest[row]
+    }
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PaperCase(Case):
+    alternatives: list[Comparison]
+    baselines: dict[str, Comparison]
+    expected_npv: float
+    profitability: float
+    expected_npv_once: float | None
+    profitability_once: float | None
+    triggers: list[Trigger]
+    proven: bool
+    evaluations: int
+    greedy_sequence: list[list[str]] | None
+    greedy_value: float | None
+    curves: Curves
+    value_sample: list[float]
+    agent: Saveable | None
+
+
+class ForecastCourse(NamedTuple):
+    """A course if demand does just what is expected."""
+
+    is_open: Bools  # (N, U)
+    earned: Floats  # (N, U) the share of grown demand that earns, by the ramp and the trips
+    flows: Flows
+    depreciation: Floats  # (U,)
+
+
+class Workings(NamedTuple):
+    """What a spreadsheet needs to count the same cash. It is not stored with a result."""
+
+    timing: Timing
+    plan: ForecastCourse
+    as_it_is: ForecastCourse
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BusinessCase(Case):
+    alternatives: list[OtherDecision]
+    baselines: dict[str, OtherDecision]
+    closures: list[Closure]
+    finance: Finance
+    any_launch_probability: list[float]
+    coverage: dict[str, list[float]] | None
+    workings: Workings | None
+    pilot: Pilot | None = None
+    price_of_coverage: float | None = None
+    price_of_coverage_error: float | None = None
+    forced_by_coverage: dict[str, float] | None = None
+    rival: RivalEffect | None = None
+    kept_closed: tuple[str, ...] = ()  # by a review, and so not by the user's own limits
+
+    @cached_property
+    def facts(self) -> Facts:
+        facts, finance, invests = super().facts, self.finance, self.funding.peak > 0
+        dates = facts.fixed_by_user.items()
+        return replace(
+            facts,
+            fixed_by_user={name: date for name, date in dates if name not in self.kept_closed},
+            irr=finance.irr if invests else None,
+            payback_years=finance.payback_years if invests else None,
+            terminal_value=finance.terminal_value,
+        )

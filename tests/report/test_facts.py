@@ -1,0 +1,171 @@
+"""Every output gives the same headline figures, and they are those of the JSON."""
+
+import html
+import re
+
+import numpy as np
+import openpyxl
+import pytest
+from pytest import approx
+
+import ssrd
+from ssrd.app.workbench import views
+from ssrd.report.comparison import print_comparison
+from ssrd.report.page import render_comparison
+from ssrd.report.page.render import plan_context
+from ssrd.results.result import case_of
+from tests.business.towns import QUICK, grocery
+
+NUMBER = r"(-?[\d,.]*\d(?: million|%)?)"
+TERMINAL = {
+    "today": "It costs # today",
+    "later": "Later launches are expected to cost #",
+    "launches": "so all launches #",
+    "npv": "the plan adds # in today's money",
+    "as_it_is": "left as it is, is worth #",
+    "loss": "The chance of a loss is #",
+    "mean_loss": "a loss averages #",
+    "low": "adds between # and",
+    "high": r"adds between [-\w,. ]+? and #,",
+    "median": "in half of all futures less than #",
+    "need": "Peak funding for the whole network is # on",
+    "need_high": "and above # in one future of 20",
+    "irr": "the plan adds, the IRR is #",
+    "payback": "it pays back after # years",
+    "runs_out": "you run out in # futures? of 100",
+}
+PAGE = {
+    "today": "Commits today #",
+    "later": "# more is expected",
+    "npv": "Expected NPV #",
+    "as_it_is": "left as it is, is worth #",
+    "loss": "Chance of a loss #",
+    "mean_loss": "below zero, by # on average",
+    "low": "Nine in ten lie between # and",
+    "high": r"Nine in ten lie between [-\w,. ]+? and #\. ",
+    "need": r"Cash needed \(avg.\) #",
+    "need_high": "over # in 1 case of 20",
+    "irr": "IRR #",
+    "payback": "pays back in # years",
+    "runs_out": "Cash runs out #",
+}
+COMPARISON = {
+    "today": "Commits today #",
+    "launches": "All expected launches #",
+    "npv": "Expected NPV #",
+    "value": "Value of the whole network #",
+    "loss": "Chance of a loss #",
+    "need": "Cash needed, on average #",
+    "irr": "IRR #",
+    "runs_out": "Chance of running out #",
+    "low": "could turn out only # to",
+    "high": r"could turn out only [-\w,. ]+? to #",
+}
+WORKBOOK = {
+    "today": "Costs today",
+    "launches": "All expected launch costs",
+    "npv": "The plan adds",
+    "value": "Value with the plan",
+    "as_it_is": "Value of today's network as it is",
+    "error": "Error of the simulation",
+    "loss": "Chance of a loss",
+    "need": "Peak funding, on average",
+    "need_high": "Peak funding, in one future of 20",
+    "irr": "IRR, on expected cash",
+    "payback": "Payback, in years",
+    "runs_out": "Chance of running out",
+}
+
+
+@pytest.fixture(scope="module", params=[0, 1])
+def result(request):
+    given = {"served": "Eastgate", "cash": 9e5, "tax_rate": 0.2, "ramp": [0.6], "max_risk": 0.2}
+    return ssrd.solve(grocery(margin=3.4 + request.param / 5, seed=request.param, **given, **QUICK))
+
+
+def figures(result):
+    data, outcomes = result.to_dict(), np.array(result.spread.percentiles)
+    funding, finance = data["funding"], data["finance"]
+    return {
+        "today": funding["today"],
+        "later": finance["launch_costs"] - data["cash_flow"][0]["launch_cost"],
+        "launches": finance["launch_costs"],
+        "npv": data["added_value"],
+        "value": data["value"],
+        "as_it_is": data["baselines"]["nothing"]["value"],
+        "error": data["std_error"],
+        "loss": data["spread"]["loss_probability"],
+        "mean_loss": -outcomes[outcomes < 0].mean(),
+        "low": outcomes[4],
+        "median": outcomes[49],
+        "high": outcomes[94],
+        "need": funding["need"],
+        "need_high": funding["need_high"],
+        "irr": finance["irr"],
+        "payback": finance["payback_years"],
+        "runs_out": funding["chance_of_running_out"],
+    }
+
+
+def words(page):
+    text = re.sub(r"<style.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL)
+    return " ".join(html.unescape(text).replace("−", "-").replace("\u2060", "").split())
+
+
+def assert_says(text, patterns, result):
+    """Each figure to as many digits as are shown."""
+    for name, pattern in patterns.items():
+        shown = re.search(pattern.replace("#", NUMBER), text)[1]
+        digits = shown.removesuffix(" million").removesuffix("%").replace(",", "")
+        unit = 1e6 if "million" in shown else 0.01 if "%" in shown or name == "runs_out" else 1
+        zeros = len(digits) - len(digits.rstrip("0")) if unit == 1 else 0
+        last_place = 10.0 ** (-len(digits.partition(".")[2]) or zeros)
+        true = figures(result)[name]
+        assert float(digits) * unit == approx(true, abs=0.5001 * last_place * unit), name
+        assert float(digits) * unit == approx(true, rel=0.06, abs=0.005), name
+
+
+def test_the_terminal(result):
+    assert_says(" ".join(ssrd.describe(result).split()), TERMINAL, result)
+
+
+def test_the_page(result, tmp_path):
+    ssrd.write_report(result, tmp_path / "plan.html")
+    assert_says(words((tmp_path / "plan.html").read_text()), PAGE, result)
+
+
+def test_the_workbench(result):
+    blank = {"is_first_look": False, "earlier": None, "marks": {}, "never": 999}
+    view = views._TEMPLATES.get_template("plan-view.html")
+    assert_says(words(view.render(plan_context(case_of(result), []) | blank)), PAGE, result)
+
+
+def test_the_comparison(result):
+    assert_says(words(render_comparison({"only": result})), COMPARISON, result)
+
+
+def test_the_workbook(result, tmp_path):
+    ssrd.export(result, tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx", data_only=True)
+    cells = {row[0]: row[1] for name in ("Funding", "Decision") for row in book[name].values}
+    found = {name: cells[title] for name, title in WORKBOOK.items()}
+    assert found == approx({name: figures(result)[name] for name in WORKBOOK})
+
+
+def test_no_output_passes_off_a_launch_that_the_user_fixed_as_advice(tmp_path, capsys):
+    city = ssrd.City(("A", "B", "C"), demand=[9, 9, 9], launch_cost=[1] * 3, running_cost=[1] * 3)
+    given = {"not_before": "B:2; C:999", "no_later_than": "A:0; B:2"}
+    problem = ssrd.load(city, preset="business", margin=1, constraints=given, start_year=2027)
+    result = ssrd.solve(problem, solver="search", reversals=False)
+    ssrd.write_report(result, tmp_path / "plan.html")
+    ssrd.export(result, tmp_path / "plan.xlsx")
+    print_comparison({"only": result})
+    outputs = [
+        ssrd.describe(result),
+        (tmp_path / "plan.html").read_text(),
+        openpyxl.load_workbook(tmp_path / "plan.xlsx")["Decision"]["B1"].value,
+        capsys.readouterr().out,
+        render_comparison({"only": result}),
+    ]
+    fixed = "Fixed by you, and not by the analysis: A now, B 2029 and C never."
+    assert [fixed in words(each) for each in outputs] == [True] * 5
