@@ -12,14 +12,9 @@ from pathlib import Path
 from benchmarks.measure import print_table
 from benchmarks.releases import EXAMPLE, ROOT, plan
 
-_NOT_BORROWED = "compiled.py", "INTERNALS.borrowed if INTERNALS", "None if False"
 WITHOUT = {  # the file in `numerics`, the text in it, and what replaces that
     "Nothing": [],
-    "Borrowing": [_NOT_BORROWED],
-    "Borrowing, and with reference counts": [
-        _NOT_BORROWED,
-        ("internals.py", '"_nrt": False, ', ""),
-    ],
+    "Borrowing": [("compiled.py", "INTERNALS.borrowed if INTERNALS", "None if False")],
     "Optimising each part once": [
         ("internals.py", "library_class = _PartLibrary", "pass"),
         ("internals.py", "def _optimize_functions", "def _unused"),

@@ -30,10 +30,7 @@ from ssrd.results.cases import BusinessCase
 from ssrd.results.frontier import Frontier
 from ssrd.results.progress import LOADING, Monitor
 from ssrd.results.reversals import find_reversals
-from ssrd.results.rollouts import (
-    AT_GIVEN_DATES,
-    WITH_BEST_TIMING,
-)
+from ssrd.results.rollouts import AT_GIVEN_DATES, WITH_BEST_TIMING
 
 POLICY = (
     "At each date the remaining dates are planned anew, and the first is carried out. Today's "
@@ -56,10 +53,8 @@ def solve(problem: Problem, monitor: Monitor) -> BusinessCase:
     refuse_a_clash(planner, best_fixed)
     choice = choose(planner, monitor.progress, best_fixed=best_fixed)
     if settings.solver == "search":
-        judge, case = (
-            fixed_judge(choice.policy),
-            summarise(planner, choice, monitor, "search", FIXED),
-        )
+        judge = fixed_judge(choice.policy)
+        case = summarise(planner, choice, monitor, "search", FIXED)
     else:
         method = KEPT_FIXED if choice.policy is choice.best_fixed else POLICY
         judge = policy_judge(choice, settings.steps_per_year)

@@ -13,7 +13,8 @@ from ssrd.numerics.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Fields = TypeVar("Fields")
-_OPTIONS = {"error_model": "numpy"}
+# Kernels count no references. Callers own all memory, and threads would queue on the counts.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _REORDERED = {"reassoc", "contract", "nsz"}
 
 
@@ -84,7 +85,7 @@ def vector_routine(function: Function) -> Function:
 
 def _compile_part(function: Function, **options: Any) -> Function:
     compile_part = INTERNALS.compile_part if INTERNALS else numba.njit
-    return cast(Function, compile_part(function, **_OPTIONS, **options))
+    return cast(Function, compile_part(function, no_cpython_wrapper=True, **_OPTIONS, **options))
 
 
 def _as_they_are(fields: Fields) -> Fields:

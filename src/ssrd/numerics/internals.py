@@ -2,9 +2,8 @@
 
 Nothing here changes what a kernel computes. `python -m benchmarks tricks` measures each trick.
 
-- Kernels count no references. Callers own all memory, and threads would queue on the counts.
 - Large named tuples are *borrowed*: passed by address. numba would copy every array's header at
-  every call, some 400 words. Its `structref` is no cure, as that needs the counts.
+  every call, some 400 words. Its `structref` is no cure, as that needs reference counts.
 - numba optimises each function together with all that it calls, so a part that lies ten calls deep
   is compiled ten times. Here it is optimised only as a part of the kernel that Python calls.
 - numba drops a branch that turns on an argument which is None. Here the same holds for a field of
@@ -43,13 +42,12 @@ from numba.extending import (
 )
 
 Fields = TypeVar("Fields")
-OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
 PATIENCE = 120  # seconds to wait for a turn; the other process may have been suspended
 
 
 def compile_kernel(function: Callable[..., Any], folder: str | None, **options: Any) -> Any:
     """It is cached in `folder`, if there is one."""
-    compiled = numba.njit(pipeline_class=KernelCompiler, **OPTIONS, **options)(function)
+    compiled = numba.njit(function, pipeline_class=KernelCompiler, **options)
     if folder is None:
         return compiled
     config = numba.config
@@ -65,8 +63,7 @@ def compile_kernel(function: Callable[..., Any], folder: str | None, **options: 
 
 
 def compile_part(function: Callable[..., Any], **options: Any) -> Any:
-    options |= {"pipeline_class": PartCompiler, "no_cpython_wrapper": True}
-    return numba.njit(**OPTIONS, **options)(function)
+    return numba.njit(function, pipeline_class=PartCompiler, **options)
 
 
 def on_each_compilation(tell: Callable[[bool], None]) -> Any:
@@ -290,7 +287,7 @@ def _write(probe: Any) -> None:
     probe.numbers[1] = 2
 
 
-_write_part = compile_part(_write)
+_write_part = compile_part(_write, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def _probe(probe: Probe) -> None:
@@ -305,6 +302,6 @@ def require_working() -> None:
     with tempfile.TemporaryDirectory() as folder, on_each_compilation(lambda _: None):
         for _ in ("compiled", "loaded"):
             probe = Probe(None, np.zeros(2))
-            compile_kernel(_probe, folder)(probe)
+            compile_kernel(_probe, folder, _nrt=False)(probe)
             if probe.numbers.tolist() != [1, 2]:
                 raise RuntimeError("a kernel's writes were lost")

@@ -99,11 +99,9 @@ def _whole_blocks(planner: Planner, paths: float) -> int:
 
 class _Runner:
     def __init__(self, planner: Planner, policy: Policy) -> None:
-        self._planner, self._policy, money = planner, policy, planner.town.money
-        break_even = (
-            money.sizes.yearly_cost + money.sizes.launch_cost / money.sizes.year_worth.sum()
-        )
-        self._controls = Controls(planner.problem, money.reach, break_even)
+        self._planner, self._policy, sizes = planner, policy, planner.town.money.sizes
+        break_even = sizes.yearly_cost + sizes.launch_cost / sizes.year_worth.sum()
+        self._controls = Controls(planner.problem, planner.town.money.reach, break_even)
         self._counted: list[tuple[_Paths, Flows, Floats, bool]] = []
         self._extra: list[tuple[Floats, Floats]] = []
         self._done = 0

@@ -34,12 +34,8 @@ def draw_entries(problem: Problem, purpose: Purpose, blocks: list[range]) -> Int
     """The step in which the rival comes, or T for never, (P, N). Empty if there is none."""
     if not problem.has_rival:
         return NO_ENTRIES
-    draws = np.vstack(
-        [
-            stream(problem, purpose, each, ENTRIES).random((len(each), problem.size))
-            for each in blocks
-        ]
-    )
+    streams = [(stream(problem, purpose, each, ENTRIES), len(each)) for each in blocks]
+    draws = np.vstack([each.random((paths, problem.size)) for each, paths in streams])
     steps = np.arange(1, problem.settings.horizon + 1)
     stays_away = (1 - build_rival(problem).chance[:, None]) ** steps  # (N, T)
     return np.asarray((draws[:, problem.site, None] < stays_away).sum(axis=2))

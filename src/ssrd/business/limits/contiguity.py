@@ -5,14 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.business.course import OPEN, launches_in
-from ssrd.business.limits.limit import (
-    BEING_CLOSED,
-    BEING_OPEN,
-    NOBODY,
-    Effect,
-    Limit,
-    rank_first,
-)
+from ssrd.business.limits.limit import BEING_CLOSED, BEING_OPEN, NOBODY, Effect, Limit, rank_first
 from ssrd.business.money.tally import WORK, Tally
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Ints

@@ -4,12 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.business.limits.limit import (
-    FIRST_LAUNCH,
-    WAITING,
-    Effect,
-    Limit,
-)
+from ssrd.business.limits.limit import FIRST_LAUNCH, WAITING, Effect, Limit
 from ssrd.business.money.linear import LinearCourse
 from ssrd.business.money.tally import Tally, first_launch
 from ssrd.model.arrays import Bools, Ints

@@ -6,12 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.business.course import OPEN, launches_in
-from ssrd.business.limits.limit import (
-    CROWDED,
-    FULL,
-    Effect,
-    Limit,
-)
+from ssrd.business.limits.limit import CROWDED, FULL, Effect, Limit
 from ssrd.business.money.linear import LinearCourse
 from ssrd.business.money.tally import Tally
 from ssrd.errors import InputError

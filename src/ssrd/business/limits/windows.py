@@ -5,12 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.business.course import UNOPENED
-from ssrd.business.limits.limit import (
-    FIRST_LAUNCH,
-    Effect,
-    Limit,
-    Overdue,
-)
+from ssrd.business.limits.limit import FIRST_LAUNCH, Effect, Limit, Overdue
 from ssrd.business.money.linear import LinearCourse
 from ssrd.business.money.tally import Tally, first_launch
 from ssrd.model.arrays import Bools, Ints

@@ -40,8 +40,8 @@ Output = TypeVar("Output")
 BLOCKS = ((10, 128), (40, 64), (np.inf, 16))  # up to so many regions, so many paths
 SEPARABLE_BLOCK = 64  # at least, since such a town's paths are quick
 FEW_BATCHES = 4  # for each thread
-BATCH_CELLS = 50_000  # futures times regions times dates
-FEWEST_BATCHES = 2
+BATCH_CELLS = 50_000  # futures times regions times dates; more would leave the processor's cache
+FEWEST_BATCHES = 2  # so that a second core has work
 SLOW_SEARCH_REGIONS = 60
 
 
@@ -103,9 +103,8 @@ class Planner:
     def _draft(self, use: str) -> Draft:
         """Each thread has its own for each use, since re-planning leaves its beliefs in it."""
         if not hasattr(self._scratch, use):
-            setattr(
-                self._scratch, use, empty_draft(self.town, self._bounds, len(self.calendar.period))
-            )
+            draft = empty_draft(self.town, self._bounds, len(self.calendar.period))
+            setattr(self._scratch, use, draft)
         return cast(Draft, getattr(self._scratch, use))
 
     def each(self, search: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
@@ -199,9 +198,8 @@ class Planner:
         if policy.hurdles is None:
             is_open = Simulation(self.world, futures, ledger).follow(open_in(policy.course))
         else:
-            decide = partial(
-                self._replan, np.tile(policy.course, (count, 1, 1)), gains, policy.hurdles
-            )
+            courses = np.tile(policy.course, (count, 1, 1))
+            decide = partial(self._replan, courses, gains, policy.hurdles)
             simulation = Simulation(self.world, futures, ledger or self._ledger_for_limits(futures))
             is_open = simulation.follow(policy.network[:, None], decide)
         require_finite(gains)

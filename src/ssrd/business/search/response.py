@@ -13,13 +13,7 @@ from ssrd.business.limits.limit import (
     WAITING,
 )
 from ssrd.business.money.tally import WORK
-from ssrd.business.search.draft import (
-    Draft,
-    Hurdles,
-    assign,
-    fill_row,
-    strain_price,
-)
+from ssrd.business.search.draft import Draft, Hurdles, assign, fill_row, strain_price
 from ssrd.business.search.induction import adds, induct
 from ssrd.business.search.town import Town
 from ssrd.model.arrays import Ints

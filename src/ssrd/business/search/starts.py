@@ -12,13 +12,7 @@ import numpy as np
 
 from ssrd.business import limits
 from ssrd.business.course import CLOSED, OPEN, UNOPENED
-from ssrd.business.limits.limit import (
-    BEING_OPEN,
-    CROWDED,
-    FIRST_LAUNCH,
-    FULL,
-    rank_first,
-)
+from ssrd.business.limits.limit import BEING_OPEN, CROWDED, FIRST_LAUNCH, FULL, rank_first
 from ssrd.business.money.tally import WORK, kept
 from ssrd.business.search.draft import Draft, Hurdles, adopt, assign, fill_row
 from ssrd.business.search.response import NOISE

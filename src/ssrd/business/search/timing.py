@@ -2,15 +2,7 @@
 
 from ssrd.business import limits
 from ssrd.business.course import UNOPENED
-from ssrd.business.search.draft import (
-    Draft,
-    Hurdles,
-    adopt,
-    assign,
-    copy_course,
-    fill_row,
-    score,
-)
+from ssrd.business.search.draft import Draft, Hurdles, adopt, assign, copy_course, fill_row, score
 from ssrd.business.search.response import NOISE
 from ssrd.business.search.town import NOWHERE, Town
 from ssrd.numerics.compiled import large_part, routine

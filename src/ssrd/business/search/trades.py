@@ -10,9 +10,7 @@ import numpy as np
 
 from ssrd.business import limits
 from ssrd.business.course import OPEN
-from ssrd.business.limits.limit import (
-    CROWDED,
-)
+from ssrd.business.limits.limit import CROWDED
 from ssrd.business.money.tally import WORK
 from ssrd.business.search.draft import Draft, Hurdles, assign, fill_row, score
 from ssrd.business.search.response import NOISE, respond

@@ -21,10 +21,8 @@ class Dates:
     @staticmethod
     def today(problem: Problem, paths: int) -> "Dates":
         launched, opened, closed = np.full((3, paths, problem.size), np.inf)
-        launched[:, problem.served], opened[:, problem.served] = (
-            -np.inf,
-            -problem.age[problem.served],
-        )
+        launched[:, problem.served] = -np.inf
+        opened[:, problem.served] = -problem.age[problem.served]
         return Dates(launched, opened, closed)
 
     def move_on(self, time: float, launches: Bools, closures: Bools) -> None:
