@@ -9,8 +9,11 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.measure import print_table
 from benchmarks.releases import EXAMPLE, ROOT, plan
+from ssrd.model.arrays import Floats
 
 WITHOUT = {  # the file in `numerics`, the text in it, and what replaces that
     "Nothing": [],
@@ -41,8 +44,13 @@ def copy_without(changes: list[tuple[str, str, str]], tree: Path) -> Path:
     return tree
 
 
-def seconds(tree: Path) -> float:
-    return plan(tree, tree / "cache", [str(ROOT / EXAMPLE)]).seconds
+def seconds(trees: list[Path], rounds: int, *settings: str) -> Floats:
+    """Each tree's quickest."""
+    arguments = [str(ROOT / EXAMPLE), *settings]
+    runs = [
+        [plan(tree, tree / "cache", arguments).seconds for tree in trees] for _ in range(rounds)
+    ]
+    return np.asarray(np.min(runs, axis=0))
 
 
 if __name__ == "__main__":
@@ -50,14 +58,13 @@ if __name__ == "__main__":
         trees = [
             copy_without(each, Path(scratch, str(n))) for n, each in enumerate(WITHOUT.values())
         ]
-        first = list(map(seconds, trees))
-        later = list(
-            map(min, zip(*(list(map(seconds, trees)) for _ in range(ROUNDS)), strict=True))
-        )
+        times = {
+            "First plan": seconds(trees, 1),
+            "Later plans": seconds(trees, ROUNDS),
+            "With solver=search": seconds(trees, ROUNDS, "solver=search"),
+        }
     rows = (
-        [name, f"{cold / first[0]:.2f}", f"{warm / later[0]:.2f}"]
-        for name, cold, warm in zip(WITHOUT, first, later, strict=True)
+        [name, *(f"{each[row] / each[0]:.2f}" for each in times.values())]
+        for row, name in enumerate(WITHOUT)
     )
-    print_table(
-        "Time for deliveries, over that with every trick", ["Without", "First plan", "Later"], rows
-    )
+    print_table("Time for deliveries, over that with every trick", ["Without", *times], rows)
