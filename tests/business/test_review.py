@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from pytest import approx
@@ -281,6 +282,22 @@ def test_the_cash_knows_the_scale_effect_the_end_factor_and_inflation(settings, 
     assert ssrd.review(problem, seen).cash == approx(cash, abs=0.01)
 
 
+@pytest.mark.parametrize(("steps_per_year", "year"), [(1, 2027), (4, 2027), (1, 2028), (4, 2028)])
+def test_actual_costs_count_as_they_were_paid(steps_per_year, year):
+    """A is open from 1 January of the last year, and B launches for a quarter of it."""
+    prices = {"cost_growth": 0.1, "costs.end_factor": 0.5, "steps_per_year": steps_per_year}
+    problem = town([100, 20], 200, 30, settings=SURE | prices | {"cash": 1000})
+    seen = actuals(
+        name=["A", "B"],
+        demand=[100, 5],
+        opened=[f"{year}-01", f"{year}-10"],
+        launch_cost=[210, 250],
+        running_cost=[40, 0],
+    )
+    review = ssrd.review(problem, seen, **{"review.years": year - 2026})
+    assert review.cash == approx(1000 + 105 - 210 - 250 - 40)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_past_is_counted_as_the_plain_ledger_counts_a_plan(seed):
     """Two years, in which regions open and close on the plan's dates."""
@@ -299,7 +316,7 @@ def test_the_past_is_counted_as_the_plain_ledger_counts_a_plan(seed):
     assert problem.margin @ served == approx(plain[INCOME][steps // 2 : steps].sum())
 
 
-def test_overhead_runs_while_any_site_is_open_and_a_launch_is_written_off_from_its_month():
+def test_overhead_runs_while_any_site_is_open_and_a_launch_is_written_off_from_its_month(tmp_path):
     """A closes on 1 July, as B opens. The profit is 100, and half a year depreciates 20."""
     settings = SURE | {"served": "A", "cash": 500, "costs.overhead": 50, "tax_rate": 0.5}
     problem = town([100, 200], 200, 0, settings=settings)
@@ -309,3 +326,6 @@ def test_overhead_runs_while_any_site_is_open_and_a_launch_is_written_off_from_i
     review = ssrd.review(problem, seen)
     assert review.cash == approx(500 - 200 + 100 - 0.5 * (100 - 20))
     assert "Fixed by you" not in ssrd.describe(review) + render_review(review)
+    ssrd.export(review, tmp_path / "plan.xlsx")
+    decision = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Decision"]
+    assert "Fixed by you" not in str(list(decision.values))

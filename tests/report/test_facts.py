@@ -2,6 +2,7 @@
 
 import html
 import re
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -14,7 +15,7 @@ from ssrd.report.comparison import print_comparison
 from ssrd.report.page import render_comparison
 from ssrd.report.page.render import plan_context
 from ssrd.results.result import case_of
-from tests.business.towns import QUICK, grocery
+from tests.business.towns import QUICK, grocery, town
 
 NUMBER = r"(-?[\d,.]*\d(?: million|%)?)"
 TERMINAL = {
@@ -42,7 +43,7 @@ PAGE = {
     "loss": "Chance of a loss #",
     "mean_loss": "below zero, by # on average",
     "low": "Nine in ten lie between # and",
-    "high": r"Nine in ten lie between [-\w,. ]+? and #\. ",
+    "high": r"Nine in ten lie between [-\w,. ]+? and # \. ",
     "need": r"Cash needed \(avg.\) #",
     "need_high": "over # in 1 case of 20",
     "irr": "IRR #",
@@ -169,3 +170,10 @@ def test_no_output_passes_off_a_launch_that_the_user_fixed_as_advice(tmp_path, c
     ]
     fixed = "Fixed by you, and not by the analysis: A now, B 2029 and C never."
     assert [fixed in words(each) for each in outputs] == [True] * 5
+
+
+def test_a_stored_fixed_plan_that_is_given_its_problem_again_reads_as_it_did():
+    problem = town([100, 80], 200, 30, settings=QUICK | {"k": 1, "solver": "search"})
+    result = ssrd.solve(problem)
+    stored = replace(ssrd.Result.from_dict(result.to_dict()), problem=problem)
+    assert ssrd.describe(stored) == ssrd.describe(result)

@@ -6,6 +6,7 @@ from ssrd.engines import measure_sensitivities
 from ssrd.io import write_text
 from ssrd.report.export import write_export, write_frontier_export
 from ssrd.report.page import render_frontier, render_page, render_review
+from ssrd.report.stories.review_story import later_case
 from ssrd.report.terminal import frontier_text, result_text, review_text
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result, case_of
@@ -76,8 +77,8 @@ def export(result: Result | Frontier | Review, path: str | Path) -> None:
     """
     if isinstance(result, Frontier):
         return write_frontier_export(result, Path(path))
-    plan = result.plan if isinstance(result, Review) else result
-    return write_export(plan, Path(path))
+    case = later_case(result) if isinstance(result, Review) else case_of(result)
+    return write_export(case, Path(path))
 
 
 def _sensitivities(result: Result) -> list[Sensitivity]:

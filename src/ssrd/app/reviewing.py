@@ -22,6 +22,7 @@ from ssrd.io.writing import require_new, write_bytes
 from ssrd.model.actuals import Actuals
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
+from ssrd.results.cases import BusinessCase
 from ssrd.results.progress import Progress, quietly
 from ssrd.results.result import case_of
 from ssrd.results.review import Review
@@ -54,6 +55,7 @@ def review_study(
     progress("Planning the study as it was", 0)
     as_it_was = replace(problem, settings=problem.settings.updated({"reversals": False}))
     old = case_of(solve_problem(as_it_was))
+    assert isinstance(old, BusinessCase)
     changes_in_value = bridge.bridge(problem, old, found.position, plan.value, progress)
     advised = bridge.as_advised(problem, old, found.events.years).is_open & ~problem.served
     written = [] if output is None else [output.with_name(name) for name in files]

@@ -23,12 +23,10 @@ COMPILING = "Compiling, which later runs will not need"
 FUNCTIONS = {"basic": 80, "full": 200}  # about so many come before the first plan
 
 
-def start_compiling(problem: Problem, sequence: LaunchSequence | None = None) -> str:
-    """In the background, unless that was done before. Returns which kernels the problem needs."""
-    kernels = "basic" if is_basic(problem, sequence) else "full"
-    if thread_count(problem) > 1:
-        compile_aside("ssrd.business.warming", kernels)
-    return kernels
+def start_compiling(problem: Problem, sequence: LaunchSequence | None = None) -> bool:
+    """In the background. Returns whether that began now, and not before."""
+    kernels = _kernels(problem, sequence)
+    return thread_count(problem) > 1 and compile_aside("ssrd.business.warming", kernels)
 
 
 @contextmanager
@@ -36,22 +34,27 @@ def compiling(
     problem: Problem, progress: Progress, sequence: LaunchSequence | None = None
 ) -> Iterator[None]:
     """Around the first search for a plan."""
-    functions = FUNCTIONS[start_compiling(problem, sequence)]
-    with counting_compiled(lambda done: progress(COMPILING, min(done / functions, 0.95))):
+    kernels = _kernels(problem, sequence)
+    with counting_compiled(lambda done: progress(COMPILING, min(done / FUNCTIONS[kernels], 0.95))):
+        if start_compiling(problem, sequence):  # the search takes longest, so it starts here, now
+            planner = _tiny_planner(kernels)
+            planner.improved(holding(planner.town, planner.problem.served), planner.no_hurdles)
         yield
 
 
-def compile_kernels(kernels: str) -> None:
-    """The search comes first, as a plan that is waiting starts with the others."""
+def _kernels(problem: Problem, sequence: LaunchSequence | None) -> str:
+    return "basic" if is_basic(problem, sequence) else "full"
+
+
+def _tiny_planner(kernels: str) -> Planner:
     chosen = {"model": "business", "margin": 1, "costs.launch": 1, "costs.intra": 1}
     settings = Settings().chosen(chosen | ({} if kernels == "basic" else {"cash": 1}))
-    planner = Planner(pose(City(("A", "B"), demand=np.array([2.0, 1.0])), settings))
-    course = holding(planner.town, planner.problem.served)
-    planner.improved(course, planner.no_hurdles)
-    HurdleMaker(planner)
-    planner.fixed(course)
+    return Planner(pose(City(("A", "B"), demand=np.array([2.0, 1.0])), settings))
 
 
 if __name__ == "__main__":
     gc.disable()  # compiling makes millions of objects, and this process is soon gone
-    compile_kernels(sys.argv[1])
+    tiny = _tiny_planner(sys.argv[1])
+    idle = tiny.as_it_is
+    HurdleMaker(tiny)
+    tiny.improved(idle.course, tiny.no_hurdles)

@@ -188,7 +188,7 @@ LINES = (INCOME, RUNNING, OVERHEAD, LAUNCHES, EXITS, TAX, TERMINAL)
 def region_charges(problem: Problem, per: Per) -> list[tuple[Line, Floats]]:
     """Each line that is paid so, with each region's figure, (N,)."""
     return [
-        (line, getattr(problem, charge.figure))
+        (line, problem.figure(charge.figure))
         for line in LINES
         for charge in line.charges
         if isinstance(charge, ByRegion) and charge.per is per
@@ -197,3 +197,11 @@ def region_charges(problem: Problem, per: Per) -> list[tuple[Line, Floats]]:
 
 def network_charges() -> list[tuple[Line, ByNetwork]]:
     return [(line, each) for line in LINES for each in line.charges if isinstance(each, ByNetwork)]
+
+
+def charge_of(figure: str) -> tuple[Line, Per]:
+    """The line that this figure of a region is paid under, and what for."""
+    charges = (
+        (line, each) for line in LINES for each in line.charges if isinstance(each, ByRegion)
+    )
+    return next((line, each.per) for line, each in charges if each.figure == figure)

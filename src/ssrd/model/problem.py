@@ -96,6 +96,11 @@ class Problem:
         """Baseline demand b, the row sums of the OD matrix."""
         return np.asarray(self.od.sum(axis=1))
 
+    def figure(self, name: str) -> Floats:
+        """One of `FIGURES`, (N,)."""
+        values: Floats = getattr(self, name)
+        return values
+
     @cached_property
     def site(self) -> Ints:
         """For each region, the first that is an option for the same site."""

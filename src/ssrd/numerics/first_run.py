@@ -14,14 +14,14 @@ from ssrd.numerics.cache import cache_folder
 from ssrd.numerics.compiled import INTERNALS
 
 
-def compile_aside(module: str, kernels: str) -> None:
-    """Run `python -m module kernels` in the background, once for each cache.
+def compile_aside(module: str, kernels: str) -> bool:
+    """Run `python -m module kernels` in the background, once for each cache. True if now.
 
     numba compiles on one core, so only another process can help. If it fails, nothing is lost.
     """
     folder = cache_folder(module)
     if folder is None or numba.config.DISABLE_JIT:
-        return
+        return False
     with suppress(OSError):
         Path(folder, f"{kernels}.started").touch(exist_ok=False)
         process = subprocess.Popen(
@@ -33,6 +33,8 @@ def compile_aside(module: str, kernels: str) -> None:
             stderr=subprocess.DEVNULL,
         )
         threading.Thread(target=process.wait, daemon=True).start()
+        return True
+    return False
 
 
 @contextmanager

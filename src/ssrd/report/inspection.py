@@ -39,7 +39,7 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         "area_km2": city.area_km2,
         "population": city.population,
         "demand": problem.demand,
-        **{name: getattr(problem, name) for name in FIGURE_NAMED},
+        **{name: problem.figure(name) for name in FIGURE_NAMED},
         "served": problem.served,
         "lon": city.lon,
         "lat": city.lat,

@@ -155,6 +155,18 @@ class BusinessCase(Case):
     rival: RivalEffect | None = None
     kept_closed: tuple[str, ...] = ()  # by a review, and so not by the user's own limits
 
+    @property
+    def expected_networks(self) -> Bools:
+        """Who is open in each period if demand does just what is expected, (N, T + 1)."""
+        names, dates = self.problem.names, self.problem.settings.horizon + 1
+        is_open = np.tile(self.problem.served[:, None], dates)
+        launching = dict(zip(self.schedule, self.sequence, strict=True))
+        closing = {each.date: each.names for each in self.closures}
+        for date in range(dates):
+            is_open[[names.index(name) for name in launching.get(date, [])], date:] = True
+            is_open[[names.index(name) for name in closing.get(date, [])], date:] = False
+        return is_open
+
     @cached_property
     def facts(self) -> Facts:
         facts, finance, invests = super().facts, self.finance, self.funding.peak > 0

@@ -1,13 +1,17 @@
 """No value is given that the ledger does not bear out, and no sound one is refused."""
 
+import numpy as np
 import pytest
 
 import ssrd
 from ssrd.app.cli import main
+from ssrd.business.futures.controls import Controls
+from ssrd.business.futures.rival import draw_entries
 from ssrd.business.world import simulator
 from ssrd.business.world.ledger import Ledger
 from ssrd.errors import AuditError
 from ssrd.model.lines import LINES
+from ssrd.numerics.streams import Purpose
 from tests.business.towns import CERTAIN, QUICK, grocery, town
 from tests.commands import ROOT
 
@@ -49,6 +53,30 @@ def test_beliefs_that_flatter_stop_the_plan(monkeypatch):
     monkeypatch.setattr(simulator.Simulation, "known", flattering)
     with pytest.raises(AuditError, match=r"the plan is worth .* ±"):
         ssrd.solve(grocery(**QUICK), roa={"test_paths": 10_000})
+
+
+def test_a_control_variate_with_a_wrong_mean_stops_the_plan(monkeypatch):
+    of = Controls.of
+    monkeypatch.setattr(Controls, "of", lambda controls, futures: of(controls, futures) + 0.5)
+    with pytest.raises(AuditError, match=r"the plan is worth .* ±"):
+        ssrd.solve(grocery(**QUICK), roa={"test_paths": 10_000})
+
+
+def test_a_rival_in_one_option_for_a_site_says_nothing_of_when_it_comes_to_the_other():
+    """The search's tables take B's chance to be 10% in every year. So it must be."""
+    settings = CERTAIN | {"rival.takes": 0.5, "rival.takes_later": 0.5, "reversals": False}
+    problem = town(
+        [100, 90],
+        200,
+        20,
+        settings=settings | {"constraints.not_before": "A+B:1"},
+        one_of=("site", "site"),
+        rival_chance=np.array([0.5, 0.1]),
+    )
+    in_a, in_b = draw_entries(problem, Purpose.TEST, [range(40_000)]).T
+    assert (in_a <= in_b).all()
+    assert np.mean(in_b[(in_a == 0) & (in_b > 0)] == 1) == pytest.approx(0.1, abs=0.01)
+    assert ssrd.solve(problem, roa={"test_paths": 20_480}).adaptive
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -34,6 +34,7 @@ from ssrd.report.inspection import inspection_data, print_inspection
 from ssrd.report.page import render_frontier, render_page
 from ssrd.report.terminal import print_frontier, print_result
 from ssrd.results.progress import Progress
+from ssrd.results.result import case_of
 from ssrd.settings.mapping import FILES
 
 
@@ -96,7 +97,7 @@ def plan(
         progress("Varying the assumptions", 0.8)
         sensitivities = measure_sensitivities(problem, result)
     named = replace(result, problem=as_scenario(problem, request.scenario))
-    writers = {path: partial(write_export, named) for path in exports}
+    writers = {path: partial(write_export, case_of(named)) for path in exports}
     if report is not None:
         page = render_page(named, sensitivities)
         writers = {report: partial(write_text, text=page)} | writers

@@ -85,7 +85,7 @@ def doubtful_assumptions(problem: Problem) -> Iterator[Assumption]:
     assert settings.years is not None
     for figure in (each for each in FIGURES if each.tried):
         low, high = 1 - figure.tried, 1 + figure.tried
-        if getattr(problem.city, figure.name) is not None and getattr(problem, figure.name).any():
+        if getattr(problem.city, figure.name) is not None and problem.figure(figure.name).any():
             yield replace(between(figure.name, 1.0, low, high), relative=True)
         elif figure.setting and (amount := settings.get(figure.setting)):
             yield between(figure.setting, amount, amount * low, amount * high)

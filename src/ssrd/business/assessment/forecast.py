@@ -7,14 +7,8 @@ import numpy as np
 from ssrd.business.assessment.sites import years_earned
 from ssrd.business.course import open_in
 from ssrd.business.policy.planner import Planner
-from ssrd.model.arrays import Bools, Ints
-from ssrd.results.cases import BusinessCase, Case, ForecastCourse
-
-
-def expected_networks(case: Case) -> Bools:
-    """Who is open in each period if demand does just what is expected, (N, T + 1)."""
-    assert isinstance(case, BusinessCase) and case.workings
-    return case.workings.plan.is_open[:, : case.problem.settings.horizon + 1]
+from ssrd.model.arrays import Ints
+from ssrd.results.cases import ForecastCourse
 
 
 def forecast_of(planner: Planner, course: Ints) -> ForecastCourse:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 from ssrd.business.assessment.assumptions import assumed_settings, grows_by_drift
-from ssrd.business.assessment.forecast import expected_networks
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import Effort
 from ssrd.business.policy.tuning import HurdleMaker
@@ -14,7 +13,7 @@ from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, sequence_of_names
 from ssrd.numerics.streams import Purpose
 from ssrd.numerics.threads import as_they_come, thread_count
-from ssrd.results.cases import Case
+from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.reversals import network_after
 from ssrd.results.sensitivity import (
     POINT,
@@ -34,13 +33,16 @@ FEWEST_PATHS, MOST_PATHS = 64, 4096
 
 
 def measure_sensitivities(problem: Problem, case: Case) -> list[Sensitivity]:
+    assert isinstance(case, BusinessCase)
     sequence = sequence_of_names(problem, case.sequence)
     measure = _measure(problem, case, sequence)
     on_all_cores = partial(as_they_come, threads=thread_count(problem))
     return changes_in_value(problem, measure, _variations(problem), on_all_cores)
 
 
-def _measure(problem: Problem, case: Case, sequence: LaunchSequence) -> Callable[[Problem], float]:
+def _measure(
+    problem: Problem, case: BusinessCase, sequence: LaunchSequence
+) -> Callable[[Problem], float]:
     """Every variation sees the same futures, so differences are sharper than values."""
     stress = case.funding.stress or 0.0
     given = sequence if case.solver == "given" else None
@@ -48,7 +50,7 @@ def _measure(problem: Problem, case: Case, sequence: LaunchSequence) -> Callable
     def policy_for(varied: Problem) -> tuple[Planner, Policy]:
         planner = Planner(varied, given)
         if not case.adaptive:
-            return planner, planner.fixed(course_of(planner.town, expected_networks(case)))
+            return planner, planner.fixed(course_of(planner.town, case.expected_networks))
         maker = HurdleMaker(planner, stress)
         network = network_after(varied, case.launch_now, case.close_now)
         start = holding(planner.town, network)
@@ -75,7 +77,7 @@ def _variations(problem: Problem) -> Iterator[Varied]:
 
     yield "Margin, or demand", share, source("margin", "margin"), scaled(problem, "margin")
     for cost in FIGURES:
-        if cost.is_cost and cost.tried and getattr(problem, cost.name).any():
+        if cost.is_cost and cost.tried and problem.figure(cost.name).any():
             yield cost.label, share, source(cost.name, cost.name), scaled(problem, cost.name)
     if problem.inter_cost:
         yield "Cost per link", share, source("costs.inter"), scaled(problem, "inter_cost")

@@ -62,7 +62,8 @@ class Trial:
 def run_trial(planner: Planner, policy: Policy, affordable: float) -> Trial:
     """Its values have been checked against the ledger."""
     trial = _long_enough(planner, policy, affordable)
-    audit(planner, policy, trial.paths.values, trial.paths.worth, trial.open_probability > 0)
+    worth = trial.paths.worth
+    audit(planner, policy, trial.values[: len(worth)], worth, trial.open_probability > 0)
     return trial
 
 

@@ -34,11 +34,18 @@ def draw_entries(problem: Problem, purpose: Purpose, blocks: list[range]) -> Int
     """The step in which the rival comes, or T for never, (P, N). Empty if there is none."""
     if not problem.has_rival:
         return NO_ENTRIES
+    chance, horizon = build_rival(problem).chance, problem.settings.horizon
     streams = [(stream(problem, purpose, each, ENTRIES), len(each)) for each in blocks]
     draws = np.vstack([each.random((paths, problem.size)) for each, paths in streams])
-    steps = np.arange(1, problem.settings.horizon + 1)
-    stays_away = (1 - build_rival(problem).chance[:, None]) ** steps  # (N, T)
-    return np.asarray((draws[:, problem.site, None] < stays_away).sum(axis=2))
+    stays_away = (1 - chance[:, None]) ** np.arange(1, horizon + 1)  # (N, T)
+    entries = (draws[:, problem.site, None] < stays_away).sum(axis=2)
+    # A site's options share a draw. Where their chances differ it must be new in each step, or the
+    # entry into one would tell when the rival comes to the others.
+    if (differ := np.isin(problem.site, problem.site[chance != chance[problem.site]])).any():
+        draws = np.hstack([each.random((horizon, paths, problem.size)) for each, paths in streams])
+        is_away = np.logical_and.accumulate(draws[:, :, problem.site] >= chance)  # (T, P, N)
+        entries[:, differ] = is_away.sum(axis=0)[:, differ]
+    return np.asarray(entries)
 
 
 def expected_left(rival: Rival, is_open: Bools) -> Floats:

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssrd.business.assessment.forecast import expected_networks
 from ssrd.business.assessment.trial import run_trial
 from ssrd.business.policy.choosing import choose
 from ssrd.business.policy.planner import Planner
@@ -18,7 +17,7 @@ from ssrd.business.review.findings import learnt
 from ssrd.business.review.position import Position, advance
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
-from ssrd.results.cases import Case
+from ssrd.results.cases import BusinessCase
 from ssrd.results.progress import Progress, quietly
 from ssrd.results.review import Change
 from ssrd.settings import Settings
@@ -26,9 +25,9 @@ from ssrd.settings import Settings
 LESS_EFFORT = 0.25
 
 
-def as_advised(problem: Problem, plan: Case, years: int) -> Events:
+def as_advised(problem: Problem, plan: BusinessCase, years: int) -> Events:
     """The plan's expected course, up to the new today."""
-    is_open = expected_networks(plan)
+    is_open = plan.expected_networks
     opened, closed = np.where(problem.served, -problem.age, np.inf), np.full(problem.size, np.inf)
     was_open = problem.served
     for date, network in enumerate(is_open.T[: years * problem.settings.steps_per_year]):
@@ -38,7 +37,7 @@ def as_advised(problem: Problem, plan: Case, years: int) -> Events:
 
 
 def bridge(
-    problem: Problem, plan: Case, position: Position, after: float, progress: Progress
+    problem: Problem, plan: BusinessCase, position: Position, after: float, progress: Progress
 ) -> list[Change]:
     settings, years = problem.settings, position.events.years
     interest = (1 + settings.discount_rate) ** years
@@ -61,7 +60,7 @@ def bridge(
     return [Change(*each) for each in zip(values, changes, strict=True)]
 
 
-def _stages(problem: Problem, plan: Case, real: Position) -> Iterator[tuple[str, Position]]:
+def _stages(problem: Problem, plan: BusinessCase, real: Position) -> Iterator[tuple[str, Position]]:
     """Each differs from the one before in what its name says. The last is the real position."""
     events, steps = real.events, real.events.years * problem.settings.steps_per_year
     advised, unchanged = as_advised(problem, plan, events.years), np.ones(problem.size)

@@ -83,7 +83,11 @@ def _estimated_cash(
     performance: Floats,
     warnings: list[str],
 ) -> float:
-    paid = {name: np.where(np.isnan(v), getattr(problem, name), v) for name, v in costs.items()}
+    planned = Replay(problem, events)
+    paid = {  # at today's prices, as the ledger applies its own
+        name: np.where(np.isnan(actual), problem.figure(name), actual / planned.price_paid(name))
+        for name, actual in costs.items()
+    }
     as_paid = replace(problem, **paid)  # type: ignore[arg-type]
     cash = round((problem.settings.cash or 0) + Replay(as_paid, events).banked(performance), 2)
     if cash < 0:
@@ -181,6 +185,6 @@ def cost_ratios(problem: Problem, findings: Findings) -> dict[str, float]:
     ratios = {}
     for name, actual in findings.position.costs.items():
         known = ~np.isnan(actual) & (findings.events.opened < np.inf)
-        if (planned := getattr(problem, name)[known].sum()) > 0:
+        if (planned := problem.figure(name)[known].sum()) > 0:
             ratios[name] = float(actual[known].sum() / planned)
     return ratios

@@ -12,7 +12,7 @@ from ssrd.business.world.ledger import Ledger
 from ssrd.business.world.serving import Market
 from ssrd.model.actuals import Span
 from ssrd.model.arrays import Floats
-from ssrd.model.lines import Per
+from ssrd.model.lines import Per, charge_of
 from ssrd.model.problem import Problem
 
 
@@ -21,11 +21,13 @@ class Replay:
 
     def __init__(self, problem: Problem, events: Events) -> None:
         self._years, self._market = events.years, Market(problem)
+        self._steps = events.years * problem.settings.steps_per_year
         passed = problem.settings.updated({"years": events.years})
         self._accounts = Accounts(replace(problem, settings=passed))
         self._demand = problem.expected_growth(self._accounts.calendar.starts_at)[:, None]
         launched = np.where(problem.served, -np.inf, events.opened)
         self._dates = Dates(launched[None], events.opened[None], events.closed[None])
+        self._switches = {Per.LAUNCH: self._dates.launched, Per.CLOSURE: self._dates.closed}
 
     def served(self, spans: Mapping[int, Sequence[Span]]) -> Floats:
         """By each of these regions in its own spans of time, (N,); NaN for the others."""
@@ -34,28 +36,34 @@ class Replay:
         rows = np.array([row for row, own in spans.items() for _ in own], int)
         first, last = np.reshape([span for own in spans.values() for span in own], (-1, 2)).T
         for start, stop in self._dates.unchanged_spans([self._years - 1, *first, *last]):
-            stretch, opened = (
-                self._accounts.calendar.between(start, stop),
-                self._dates.open_since(start),
-            )
-            served = self._market.served(stretch, opened, self._demand[stretch.steps]).sum(
-                axis=(0, 1)
-            )
+            stretch = self._accounts.calendar.between(start, stop)
+            demand = self._demand[stretch.steps]
+            served = self._market.served(stretch, self._dates.open_since(start), demand)
             counting = rows[(first <= start) & (stop <= last)]
-            np.add.at(total, counting, served[counting])
+            np.add.at(total, counting, served.sum(axis=(0, 1))[counting])
         return total
 
     def banked(self, performance: Floats) -> float:
         """The cash of those years, with each site's demand at `performance` times the expected."""
         calendar, dates = self._accounts.calendar, self._dates
         ledger = Ledger(self._accounts, self._market, 1, credit=False)
-        last_step = int(np.count_nonzero(calendar.length)) - 1  # which also has the year's very end
-        for per, times in ((Per.LAUNCH, dates.launched), (Per.CLOSURE, dates.closed)):
+        for per, times in self._switches.items():
             for time in np.unique(times[np.isfinite(times)]).tolist():
-                ledger.switch(per, times == time, min(calendar.step_at(time), last_step), time)
+                ledger.switch(per, times == time, self._step_at(time), time)
         for start, stop in dates.unchanged_spans([0, self._years]):
             stretch = calendar.between(start, stop)
-            ledger.trade(
-                stretch, dates.open_since(start), performance * self._demand[stretch.steps]
-            )
+            demand = performance * self._demand[stretch.steps]
+            ledger.trade(stretch, dates.open_since(start), demand)
         return float(ledger.flows.banked.sum())
+
+    def price_paid(self, figure: str) -> Floats:
+        """Over today's: at each region's launch or closure, or else on average in the last year."""
+        line, per = charge_of(figure)
+        prices = self._accounts.prices[line]
+        if per in self._switches:
+            return prices[list(map(self._step_at, self._switches[per][0]))]
+        return np.asarray(prices[self._step_at(self._years - 1) : self._steps].mean())
+
+    def _step_at(self, time: float) -> int:
+        """The last step also has the year's very end."""
+        return min(self._accounts.calendar.step_at(time), self._steps - 1)

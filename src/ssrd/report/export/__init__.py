@@ -10,9 +10,8 @@ from ssrd.report.export.districts import district_records
 from ssrd.report.export.funding import frontier_workbook_bytes
 from ssrd.report.export.maps import geojson_text, geopackage_bytes
 from ssrd.report.export.workbook import workbook_bytes
-from ssrd.results.cases import BusinessCase
+from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.frontier import Frontier
-from ssrd.results.result import Result, case_of
 
 SUFFIXES = (".xlsx", ".csv", ".geojson", ".gpkg")
 
@@ -41,8 +40,7 @@ def export_warnings(problem: Problem, paths: list[Path]) -> list[str]:
     ]
 
 
-def write_export(result: Result, path: Path) -> None:
-    case = case_of(result)
+def write_export(case: Case, path: Path) -> None:
     problem, records = case.problem, district_records(case)
     check_export(problem, path)
     match path.suffix.lower():

@@ -17,7 +17,7 @@ def district_records(case: Case) -> list[District]:
     costs = [
         each.name
         for each in FIGURES
-        if each.is_cost and each.tried and (each.asked_as or getattr(problem, each.name).any())
+        if each.is_cost and each.tried and (each.asked_as or problem.figure(each.name).any())
     ]
     figures = []
     if isinstance(case, BusinessCase):
@@ -27,7 +27,7 @@ def district_records(case: Case) -> list[District]:
         record |= {
             "advice": region_advice(case, row, region),
             "demand_today": region.demand_today,
-            **{name: float(getattr(problem, name)[row]) for name in costs},
+            **{name: float(problem.figure(name)[row]) for name in costs},
             "adds": region.adds,
             "opens_above": region.opens_above,
             "trigger_date": None
