@@ -114,7 +114,7 @@ stages:
       "${report.boundaries}", conf/reading, pipelines,
       src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results,
-      src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/choices.py, src/ssrd/app/config.py,
+      src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/config.py,
       src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py,
       results/scenarios, runs/table2, runs/table3, runs/figure3_shanghai, runs/figure3_beijing,
       runs/aligned_shanghai, runs/aligned_beijing, runs/table4, runs/table5, runs/table6,
