@@ -1,6 +1,7 @@
 """Whether plans are still those of the last release: the examples, and towns that mix all features.
 
-Each version plans in a process of its own. A town that both refuse is replaced by the next.
+Both see everywhere, as that release did. Each version plans in a process of its own.
+A town that both refuse is replaced by the next.
 """
 
 import json
@@ -25,6 +26,8 @@ Plans = dict[str, dict[str, Any]]
 
 def both_plans(problem: ssrd.Problem, effort: float) -> Plans:
     quick: dict[str, Any] = {"reversals": False, "replan.effort": effort}
+    if hasattr(problem.settings, "sees"):
+        quick["sees"] = "everywhere"
     return {
         solver: ssrd.solve(problem, solver=solver, **quick).to_dict()
         for solver in ("search", "replan")

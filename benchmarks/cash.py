@@ -52,9 +52,9 @@ def simulated_chance(problem: ssrd.Problem, launch_dates: list[int], paths: int)
     )
     runs_out = 0
     for _ in range(paths):
-        shocks = np.sqrt(problem.correlation) * rng.normal(size=(steps - 1, 1))
-        shocks = shocks + np.sqrt(1 - problem.correlation) * rng.normal(size=(steps - 1, size))
-        growth = np.exp(np.vstack([np.zeros(size), spread * shocks - spread**2 / 2]).cumsum(axis=0))
+        shocks = np.sqrt(problem.correlation) * rng.normal(size=(steps, 1))
+        shocks = shocks + np.sqrt(1 - problem.correlation) * rng.normal(size=(steps, size))
+        growth = np.exp((spread * shocks - spread**2 / 2).cumsum(axis=0))
         error = doubt.city * rng.normal() + doubt.region * rng.normal(size=size)
         level = np.where(problem.served, 1, np.exp(error - (doubt.city**2 + doubt.region**2) / 2))
         flows = plain_ledger(problem, is_open, growth * level)

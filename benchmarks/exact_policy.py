@@ -1,6 +1,7 @@
 """The best possible policy in the business model's two solvable cases, by backward induction.
 
-It is written from docs/business.md alone, and shares no code with the policy that it judges.
+It is for `sees=everywhere`, and `exact_open.py` for `sees=open`. It is written from
+docs/business.md alone, and shares no code with the policy that it judges.
 
 - *One factor*: `correlation=1`, one volatility and `doubt.region=0`. The state is the open set,
   whether the city's level has been seen, and one number. Sites may overlap, or be `one_of`.
@@ -30,27 +31,41 @@ class Optimum:
 
 
 def solve_exactly(problem: Problem) -> Optimum:
+    assert problem.settings.sees_everywhere
+    parts = [_one_factor(problem, *each) for each in solvable_parts(problem)]
+    if len(parts) == 1:
+        return parts[0]
+    return Optimum(sum(p.value for p in parts), sum(p.best_fixed_value for p in parts), {})
+
+
+def solvable_parts(problem: Problem) -> list[tuple[list[int], float]]:
+    """The rows of each one-factor town within this one, with the doubt that they share."""
     settings, doubt = problem.settings, problem.doubt
     assert not (settings.ramp_years or problem.served.any() or problem.limits.stated)
     assert problem.jumps.kind == "no" and settings.optional and not problem.has_rival
     if problem.correlation == 1 and doubt.region == 0 and not np.ptp(problem.volatility):
-        return _one_factor(problem, list(range(problem.size)), doubt.city)
+        return [(list(range(problem.size)), doubt.city)]
     assert not (doubt.city or problem.inter_cost or (problem.od - np.diag(problem.demand)).any())
     assert problem.overlap is None and problem.city.one_of is None
     assert settings.k >= problem.size and settings.budget is None and not settings.contiguous
-    parts = [_one_factor(problem, [row], doubt.region) for row in range(problem.size)]
-    return Optimum(sum(p.value for p in parts), sum(p.best_fixed_value for p in parts), {})
+    assert settings.sees_everywhere or not problem.correlation or problem.size == 1
+    return [([row], doubt.region) for row in range(problem.size)]
 
 
-def _one_factor(problem: Problem, rows: list[int], doubt: float) -> Optimum:
-    settings, step = problem.settings, problem.step_years
+def one_factor_town(problem: Problem, rows: list[int]) -> tuple[Floats, Floats, Floats, Floats]:
+    """The networks, what a switch between two costs, each pair's income, and yearly costs."""
     networks = _networks(problem, rows)  # (S, n); the first is empty
     switching = _switching_costs(problem, rows, networks)  # (S, S) from, to
     lost = 0 if problem.overlap is None else problem.overlap * np.diag(problem.od)[:, None]
     income = problem.margin[rows, None] * (problem.od - lost)[np.ix_(rows, rows)]
     sizes = networks.sum(axis=1)
     costs = networks @ problem.running_cost[rows] + problem.inter_cost * sizes * (sizes - 1) / 2
+    return networks, switching, income, costs
 
+
+def _one_factor(problem: Problem, rows: list[int], doubt: float) -> Optimum:
+    settings, step = problem.settings, problem.step_years
+    networks, switching, income, costs = one_factor_town(problem, rows)
     deviation = problem.volatility[rows[0]] * np.sqrt(step)
     reach = 7 * np.hypot(deviation * np.sqrt(settings.horizon), doubt) + 0.1
     logs = np.linspace(-reach, reach, POINTS)  # of demand over its expectation

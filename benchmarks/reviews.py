@@ -27,7 +27,7 @@ OPENED = np.array([-50, -50, 0, 0.5, 1, 1.5, 2, 2.5, 50, 50, 50, 50])  # years f
 class Outcomes(NamedTuple):
     """(futures, REVIEWS, regions) each."""
 
-    ratio: Floats  # true mature demand over the new forecast
+    ratio: Floats  # the next year's true mature demand over the new forecast
     held: Floats  # whether the new forecast's range held that
     actual_held: Floats  # whether the range for the year's actual did; NaN if it had none
 
@@ -55,14 +55,14 @@ def _ramped(year: int) -> Floats:
 def simulate(count: int) -> Outcomes:
     first, rng = town(), np.random.default_rng(0)
     futures = draw_futures(first, Purpose.TEST, range(count))
-    variance = first.doubt.city**2 + first.doubt.region**2
-    levels = first.demand * np.where(first.served, 1, np.exp(futures.error - variance / 2))
+    levels = first.demand * np.exp(futures.error + futures.swings)  # (years, futures, regions)
     outcomes = Outcomes(*np.full((3, count, REVIEWS, first.size), np.nan))
     for path in range(count):
         problem = first
         for year in range(REVIEWS):
-            mature = levels[path] * futures.growth[path, year + 1] * (1 + GROWTH) ** year
-            noise = np.exp(NOISE * rng.standard_normal(first.size) * (year <= OPENED))
+            mature = levels[year, path] * (1 + GROWTH) ** year
+            deviation = NOISE * (year - OPENED < 1) / np.sqrt(np.clip(year + 1 - OPENED, 0.5, 1))
+            noise = np.exp(deviation * rng.standard_normal(first.size))
             actual = mature * _ramped(year) * noise
             sites = [
                 SiteActuals(first.names[row], row, actual[row], opened=FIRST_YEAR + OPENED[row])
@@ -72,7 +72,8 @@ def simulate(count: int) -> Outcomes:
             city, choices, _ = advance(problem, findings.position)
             later = pose(city, Settings().chosen(choices, {"model": "business"}))
             for row, region in enumerate(reviewed_regions(problem, findings, later)):
-                true, place = mature[row] * (1 + GROWTH), (path, year, row)
+                true = levels[year + 1, path, row] * (1 + GROWTH) ** (year + 1)
+                place = path, year, row
                 outcomes.ratio[place] = true / region.new_forecast
                 outcomes.held[place] = 0.9999 * region.new_low <= true <= 1.0001 * region.new_high
                 if region.low is not None and region.high is not None:

@@ -13,7 +13,7 @@ from ssrd.model.generated import generate_city
 NO_RISK: dict[str, Any] = {"volatility": 0, "doubt.city": 0, "doubt.region": 0, "reversals": False}
 
 
-def solvable_town(seed: int) -> ssrd.Problem:
+def solvable_town(seed: int, sees: str = "everywhere") -> ssrd.Problem:
     """A seeded draw over the two cases that `exact_policy` solves. Every fifth is separate."""
     rng = np.random.default_rng([12, seed])
     separate = seed % 5 == 4
@@ -30,6 +30,7 @@ def solvable_town(seed: int) -> ssrd.Problem:
         "drift": rng.choice([-0.02, 0, 0.02, 0.05]),
         "volatility": rng.uniform(0.1, 0.3),
         "flows_at": str(rng.choice(["start", "middle", "end"])),
+        "sees": sees,
     }
     doubt = rng.choice([0, 0.3, 0.5])
     if rng.random() < 0.5:
@@ -50,6 +51,32 @@ def solvable_town(seed: int) -> ssrd.Problem:
         settings["contiguous"] = True
         city = replace(city, neighbours=("", *city.names[:-1]))
     return ssrd.load(city, preset="business", **settings)
+
+
+OPEN_KINDS = (
+    "One factor",
+    "One factor, noisy first year",
+    "Unrelated regions",
+    "One closable region",
+)
+
+
+def solvable_open_town(seed: int) -> tuple[str, ssrd.Problem]:
+    """A seeded draw over what `exact_open` solves, with its kind. Two in three have one factor."""
+    rng, kind = np.random.default_rng([29, seed]), OPEN_KINDS[(0, 1, 2, 0, 1, 3)[seed % 6]]
+    has_one_factor = kind in OPEN_KINDS[:2]
+    base = solvable_town(5 * seed + (0 if has_one_factor else 4), "open")
+    city, settings = base.city, {name: base.settings.get(name) for name in base.settings.given}
+    settings["review.noise"] = 0 if kind == OPEN_KINDS[0] else rng.choice([0.2, 0.4])
+    if kind == OPEN_KINDS[1]:
+        settings |= {"closable": False, "costs.exit": None}
+    if kind == OPEN_KINDS[3]:  # close enough to breaking even for closing to matter
+        cost = rng.uniform(100_000, 300_000)
+        demand = (170_000 + cost / 6.4) / base.settings.margin * rng.uniform(0.95, 1.25)
+        city = ssrd.City(("D1",), demand=np.array([demand]))
+        settings |= {"closable": True, "costs.launch": cost, "costs.intra": 170_000}
+    chosen = {name: value for name, value in settings.items() if value is not None}
+    return kind, ssrd.load(city, preset="business", **chosen)
 
 
 def large_town(regions: int, *, linked: bool) -> ssrd.City:
@@ -151,6 +178,7 @@ def small_risky_town(seed: int) -> ssrd.Problem:
     assert city.launch_cost is not None
     cash = rng.uniform(1.1 * city.launch_cost.min(), city.launch_cost.sum())
     settings = {"volatility": rng.uniform(0.15, 0.35), "correlation": 1, "cash": round(cash, -3)}
+    settings["sees"] = "everywhere"  # as `exact_cash` does
     settings["max_risk"] = rng.choice([0.02, 0.05, 0.1])
     return ssrd.load(city, preset="business", margin=4, **NO_RISK | settings)
 
@@ -219,7 +247,7 @@ def overlapping_town(seed: int) -> ssrd.Problem:
     }
     if rng.random() < 0.4:
         settings |= {"closable": True, "costs.exit": rng.choice([-50_000, 0, 30_000])}
-    return ssrd.load(city, preset="business", correlation=1, **settings)
+    return ssrd.load(city, preset="business", correlation=1, sees="everywhere", **settings)
 
 
 def contested_region(seed: int, chance: float) -> ssrd.Problem:

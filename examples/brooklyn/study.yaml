@@ -1,5 +1,5 @@
 # A study for `ssrd plan`, `compare` and `serve`. `ssrd settings` lists all it may hold.
-format_version: 2
+format_version: 3
 preset: business
 
 # Your files, relative to this one.

@@ -1,5 +1,5 @@
 # A grocer's dark stores. Every name, place and figure is invented.
-format_version: 2
+format_version: 3
 regions: stores.csv
 overlaps: overlaps.csv
 

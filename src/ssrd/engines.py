@@ -6,7 +6,7 @@ other's code.
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol
 
 from ssrd.errors import InputError
 from ssrd.model.calibration import calibrate
@@ -15,6 +15,7 @@ from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, Schedule
 from ssrd.results.cases import Case
 from ssrd.results.decision import SettingValue
+from ssrd.results.evaluation import Evaluation, OwnPolicy
 from ssrd.results.frontier import Frontier
 from ssrd.results.progress import Curves, Monitor, Progress
 from ssrd.results.result import Result, case_of, result_of
@@ -86,6 +87,16 @@ def find_frontier(problem: Problem, progress: Progress | None = None) -> Frontie
     # Here max_risk counts, with or without a `cash` of the user's own.
     warnings = [each for each in frontier.warnings if not each.startswith("max_risk is unused")]
     return replace(frontier, warnings=warnings)
+
+
+def evaluate_policy(problem: Problem, policy: str | OwnPolicy, demand: Any) -> Evaluation:
+    if not problem.settings.is_business:
+        raise InputError(
+            "evaluate needs preset=business, or a study. For the paper's model, use value."
+        )
+    from ssrd.business.trying.evaluating import evaluate
+
+    return evaluate(problem, policy, demand)
 
 
 def measure_sensitivities(problem: Problem, result: Result) -> list[Sensitivity]:

@@ -174,8 +174,7 @@ def contested_town(seed, **changes):
 
 def plain_ledgers(problem, futures, is_open):
     """For each of these futures, which have no spillover, with its own `is_open`."""
-    variance = problem.doubt.city**2 + problem.doubt.region**2
-    levels = np.where(problem.served, 1, np.exp(futures.error - variance / 2))
+    levels = np.exp(futures.error + futures.swings)
     for path, network in enumerate(is_open):
         entries = futures.entries[path] if problem.has_rival else None
-        yield plain_ledger(problem, network, futures.growth[path] * levels[path], entries)
+        yield plain_ledger(problem, network, levels[:, path], entries)

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import ssrd
+from ssrd.model.calibration import calibrate
 from ssrd.model.congestion import distances_km
 from ssrd.model.estimation.gravity import common_part
 from ssrd.results.assumptions import trip_assumptions
@@ -75,7 +76,7 @@ def test_reversals_try_only_lengths_that_the_regions_allow(mean_km):
     length = trip_assumptions(problem)[0]
     assert length.ladders and length.current == mean_km
     for km in sum(length.ladders, ()):
-        od = length.applied(problem, km).od
+        od = length.applied(problem, km, calibrate).od
         assert (od * DISTANCE).sum() / od.sum() == approx(km, rel=0.005)
 
 

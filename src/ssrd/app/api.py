@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from ssrd.app.choices import chosen_settings
 from ssrd.app.loading import load_problem
 from ssrd.app.studies.reading import choose_inputs
-from ssrd.engines import find_frontier, pose_problem, solve_problem, value_sequence
+from ssrd.engines import evaluate_policy, find_frontier, pose_problem, solve_problem, value_sequence
 from ssrd.errors import InputError
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import parse_schedule, parse_sequence
+from ssrd.results.evaluation import Evaluation, OwnPolicy
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
 from ssrd.results.review import Review
@@ -140,6 +141,42 @@ def fund(problem: Problem, **settings: Any) -> Frontier:
         [(200.0, ['A']), (400.0, ['A', 'B'])]
     """
     return find_frontier(_with_settings(problem, settings))
+
+
+def evaluate(
+    problem: Problem, policy: str | OwnPolicy = "plan", demand: Any = None, **settings: Any
+) -> Evaluation:
+    """Follow a policy through many futures, and count what each one brings.
+
+    Args:
+        problem: What `load` returned, under `preset="business"`.
+        policy: `"plan"` for what `solve` advises, `"fixed"` for the best plan with fixed dates,
+            `"spreadsheet"` for that baseline, or a function. The function is called at each date
+            with what is known (`date`, `names`, `is_open`, `forecast`, `actual` and `cash`), and
+            returns the names of all regions that are to be open.
+        demand: Your own futures in place of the model's: an array (futures, steps, regions) of true
+            mature demand by the year, with its growth, for every step in which money is counted.
+        **settings: Changes for this call alone. `roa={"test_paths": 500}` sets how many of the
+            model's futures are drawn. They are the same for every policy.
+
+    Returns:
+        The whole network's present value in each future (`values`), their mean (`value`) and its
+        `std_error`; and with `cash`, the `chance_of_running_out`.
+
+    Raises:
+        InputError: `demand` has the wrong shape or a gap, or the function names an unknown region
+            or breaks a limit.
+
+    Example:
+        >>> city = City(("A", "B"), demand=[100, 90], launch_cost=[200, 200], running_cost=[0, 0])
+        >>> problem = load(city, preset="business", margin=1, discount_rate=0)
+        >>> def a_then_b(known):
+        ...     return ["A", "B"] if known.is_open[1] or known.actual[0] > 110 else ["A"]
+        >>> futures = [[[120, 50]] * 10, [[80, 50]] * 10]
+        >>> evaluate(problem, a_then_b, demand=futures).values.round().tolist()
+        [1250.0, 600.0]
+    """
+    return evaluate_policy(_with_settings(problem, settings), policy, demand)
 
 
 def review(

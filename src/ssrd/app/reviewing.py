@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,12 +21,21 @@ from ssrd.io import read_actuals, write_text
 from ssrd.io.writing import require_new, write_bytes
 from ssrd.model.actuals import Actuals
 from ssrd.model.city import City
+from ssrd.model.doubts import OF_AN_EARLIER_FORMAT
 from ssrd.model.problem import Problem
 from ssrd.results.cases import BusinessCase
 from ssrd.results.progress import Progress, quietly
 from ssrd.results.result import case_of
 from ssrd.results.review import Review
 from ssrd.settings import Settings
+
+
+class NextYear(NamedTuple):
+    reviewed: Problem  # with its start year
+    found: findings.Findings
+    problem: Problem
+    files: dict[str, bytes]
+    warnings: list[str]
 
 
 def review_study(
@@ -43,13 +52,9 @@ def review_study(
     if isinstance(study, str | Path) and is_study(study):
         study = read_study(study)
     problem = _problem(study, changes)
-    seen = read_actuals(actuals, problem.city, problem.settings)
-    problem, warnings = _with_start_year(problem, seen)
-    found = findings.find(problem, seen, cash)
-    sequel = position.advance(problem, found.position)
     scenarios, left_behind = lasting_scenarios(study) if isinstance(study, Study) else ({}, [])
-    name = "next.yaml" if output is None else output.name
-    later, files = _as_files(sequel.city, Study(Path(name), sequel.choices, scenarios))
+    blank = Study(Path("next.yaml" if output is None else output.name), {}, scenarios)
+    problem, found, later, files, warnings = next_year(problem, actuals, cash, blank)
 
     plan = solve_problem(later, progress)
     progress("Planning the study as it was", 0)
@@ -61,7 +66,7 @@ def review_study(
     written = [] if output is None else [output.with_name(name) for name in files]
     for path in written:
         write_bytes(path, files[path.name])
-    warnings += [*found.warnings, *sequel.warnings, *(left_behind if written else [])]
+    warnings += left_behind if written else []
     return Review(
         year=(later.settings.start_year or 0) - 1,
         regions=findings.reviewed_regions(problem, found, later),
@@ -79,6 +84,17 @@ def review_study(
         warnings=list(dict.fromkeys([*warnings, *plan.warnings])),
         problem=problem,
     )
+
+
+def next_year(problem: Problem, actuals: Any, cash: float | None, study: Study) -> NextYear:
+    """All of a review but its plans. `study` gives the next one's name and scenarios."""
+    seen = read_actuals(actuals, problem.city, problem.settings)
+    problem, warnings = _with_start_year(problem, seen)
+    found = findings.find(problem, seen, cash)
+    sequel = position.advance(problem, found.position)
+    later, files = _as_files(sequel.city, replace(study, choices=sequel.choices))
+    warnings += [each for each in problem.warnings if each == OF_AN_EARLIER_FORMAT]
+    return NextYear(problem, found, later, files, [*warnings, *found.warnings, *sequel.warnings])
 
 
 def _check_output(output: Path) -> None:

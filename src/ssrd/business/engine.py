@@ -19,6 +19,7 @@ from ssrd.business.policy.fixed_plan import best_fixed_plan
 from ssrd.business.policy.planner import Planner
 from ssrd.business.policy.size import refuse_if_too_large
 from ssrd.business.policy.solvency import refuse_a_clash
+from ssrd.business.posing import calibrated
 from ssrd.business.search.town import course_of
 from ssrd.business.warming import compiling
 from ssrd.errors import InputError
@@ -37,6 +38,10 @@ POLICY = (
     "action was chosen by simulation. Not proven best."
 )
 KEPT_FIXED = "No plan that adapts clearly beat the best plan with fixed dates that we found."
+BY_SPREADSHEET = (
+    "A spreadsheet's rule beat our own policy here, so it is the advice: at each date, rescale the "
+    "forecasts by what the open regions served, and launch whatever then pays."
+)
 FIXED = "The best plan with fixed dates that a local search found. Not proven best."
 
 
@@ -57,6 +62,7 @@ def solve(problem: Problem, monitor: Monitor) -> BusinessCase:
         case = summarise(planner, choice, monitor, "search", FIXED)
     else:
         method = KEPT_FIXED if choice.policy is choice.best_fixed else POLICY
+        method = BY_SPREADSHEET if choice.policy.is_spreadsheet else method
         judge = policy_judge(choice, settings.steps_per_year)
         case = summarise(planner, choice, monitor, "replan", method)
         case = replace(case, pilot=value_of_learning(planner, choice, case.added_value))
@@ -65,7 +71,9 @@ def solve(problem: Problem, monitor: Monitor) -> BusinessCase:
         return case
     assumptions, assumed = list(doubtful_assumptions(problem)), assumed_settings(problem)
     on_all_cores = partial(as_they_come, threads=thread_count(problem))
-    reversals = find_reversals(problem, assumptions, assumed, judge, monitor.progress, on_all_cores)
+    reversals = find_reversals(
+        problem, assumptions, assumed, calibrated, judge, monitor.progress, on_all_cores
+    )
     return replace(case, reversals=reversals)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ssrd.business import limits
+from ssrd.business.futures.beliefs import with_observed
 from ssrd.errors import InputError, OpenQuestionsError, Question
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.calibration import calibrate, check_request, served_regions
@@ -33,7 +34,7 @@ def pose(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
     missing = missing_inputs(city, settings, served_regions(city, settings))
     if missing and to_plan:
         raise missing
-    problem = calibrate(city, settings, to_plan=to_plan)
+    problem = calibrated(city, settings, to_plan=to_plan)
     _refuse_two_of_a_kind(problem)
     warnings = [
         *problem.warnings,
@@ -50,6 +51,10 @@ def pose(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
             raise
         warnings.append(str(error))
     return replace(problem, warnings=tuple(warnings))
+
+
+def calibrated(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
+    return with_observed(calibrate(city, settings, to_plan=to_plan))
 
 
 def require_plannable(problem: Problem) -> None:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from ssrd.business.policy.planner import Planner
+from ssrd.business.policy.spreadsheet import spreadsheet_policy
 from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.posing import pose
 from ssrd.business.search.town import holding, is_basic
@@ -56,5 +57,7 @@ if __name__ == "__main__":
     gc.disable()  # compiling makes millions of objects, and this process is soon gone
     tiny = _tiny_planner(sys.argv[1])
     idle = tiny.as_it_is
+    tiny.known_after(idle.course, 1)
+    spreadsheet_policy(tiny, idle)
     HurdleMaker(tiny)
     tiny.improved(idle.course, tiny.no_hurdles)

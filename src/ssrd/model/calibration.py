@@ -9,9 +9,10 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
-from ssrd.model.estimation.observed import expected_levels, observed_levels, observed_warnings
+from ssrd.model.doubts import doubt_warnings, fill_doubts
 from ssrd.model.estimation.od import od_matrix, od_warnings, widened_doubt
 from ssrd.model.names import RegionNames, some_names
+from ssrd.model.observed import observed_levels, observed_warnings
 from ssrd.model.overlap import overlap_shares, overlap_warnings
 from ssrd.model.problem import Problem
 from ssrd.model.rates import choose_shocks, fill_rates, users_growth
@@ -55,6 +56,7 @@ MAX_EXPECTED_DEMAND = 1e28
 def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
     """What the city gives is kept; the rest follows the formulas of docs/model.md.
 
+    What was `observed` is marked as served here, and `business/posing.py` learns from it.
     Unless it is `to_plan`, a problem without a feasible rollout draws a warning, not an error.
     """
     check_request(city, settings)
@@ -67,6 +69,7 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
         *_warnings(problem),
         *od_warnings(city, settings, problem.od, was_served, problem.gravity),
         *observed_warnings(city, settings, was_served),
+        *doubt_warnings(city, settings, ~was_served),
         *overlap_warnings(city, settings, served, problem.od, problem.overlap),
         *(f"{name} is unused: {reason}." for name, reason in unused.items()),
         *unused_columns(city, settings),
@@ -98,7 +101,7 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
     # The files are from before anything was observed.
     was_served, levels = _stated_served(city, settings), observed_levels(city, settings)
     od, gravity = od_matrix(city, settings, was_served, defaults)
-    od = od * expected_levels(levels, was_served, widened_doubt(settings, gravity))[:, None]
+    doubts = fill_doubts(city, settings, ~was_served, widened_doubt(settings, gravity))
     drift, volatility, jump_rate = fill_rates(city, settings, defaults)
     shocks, correlation = choose_shocks(city, settings, defaults)
     amounts: dict[str, Any] = {name: _by_region(city, settings, name) for name in MONEY_COLUMNS}
@@ -137,6 +140,8 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         warnings=(),
         overlap=overlap_shares(city, settings, served, was_served, list(levels)),
         rival_chance=_by_region(city, settings, "rival_chance") * ~served * settings.is_business,
+        doubts=doubts,
+        first_doubt=doubts.typical(~was_served),
     )
 
 

@@ -55,6 +55,8 @@ class City:
         one_of, group: Labels, or "". Of regions with the same `one_of`, at most one is open at
             a time. Coverage is counted by `group`.
         rival_chance: The yearly chance that a rival enters. NaN leaves a region to the setting.
+        shared_doubt, doubt: How far each forecast may be off, in logarithms: together with the
+            others, and on its own. NaN leaves a region to `doubt.city` and `doubt.region`.
         neighbours: For each region, those that it borders, as `"A+B"`.
         served: Whether each region is in the network already.
         lon, lat: Each region's centre, in degrees.
@@ -103,6 +105,9 @@ class City:
     group: tuple[str, ...] | None = None
     rival_chance: Floats | None = None
     mappings: tuple[FileMapping, ...] = ()  # which column of each file was read as what
+    shared_doubt: Floats | None = None
+    second_doubt: Floats | None = None
+    doubt: Floats | None = None
 
     def __post_init__(self) -> None:
         index = self.names.index if _is_pandas(self.names) else None

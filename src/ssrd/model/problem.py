@@ -7,9 +7,8 @@ import numpy as np
 
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
+from ssrd.model.doubts import Doubts
 from ssrd.model.estimation.gravity import GravityFit
-from ssrd.model.estimation.observed import doubt_left
-from ssrd.model.estimation.od import widened_doubt
 from ssrd.model.overlap import capped
 from ssrd.model.restrictions.constraints import Limits
 from ssrd.model.restrictions.labels import sites_of
@@ -17,11 +16,11 @@ from ssrd.model.spillover import JumpLaw
 from ssrd.settings import Settings
 from ssrd.settings.business import Doubt
 from ssrd.settings.derived import with_fields
-from ssrd.settings.figures import FIGURE_NAMED
+from ssrd.settings.figures import DOUBT_COLUMNS, FIGURE_NAMED
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-@with_fields(Floats, dict.fromkeys(FIGURE_NAMED))
+@with_fields(Floats, {name: None for name in FIGURE_NAMED if name not in DOUBT_COLUMNS})
 class Problem:
     """A city under given settings, with everything filled in. `ssrd.load` makes one.
 
@@ -72,6 +71,8 @@ class Problem:
     warnings: tuple[str, ...]
     overlap: Floats | None  # (N, N) shares: see `overlap.py`
     rival_chance: Floats  # yearly; zero in a region that is served today
+    doubts: Doubts
+    first_doubt: Doubt  # the new regions' typical doubts, before anything was `observed`
 
     def __repr__(self) -> str:
         return (
@@ -98,6 +99,8 @@ class Problem:
 
     def figure(self, name: str) -> Floats:
         """One of `FIGURES`, (N,)."""
+        if name in DOUBT_COLUMNS:
+            return self.doubts[DOUBT_COLUMNS.index(name)]
         values: Floats = getattr(self, name)
         return values
 
@@ -119,18 +122,20 @@ class Problem:
         return self.trips if self.lost_demand is None else self.trips - self.lost_demand
 
     @cached_property
+    def trips_into_new(self) -> Floats | None:
+        """Those from served regions to new ones, (N, N). They are as unsure as their far end."""
+        trips = self.trips * np.outer(self.served, ~self.served)
+        return trips if trips.any() else None
+
+    @cached_property
     def has_rival(self) -> bool:
         rival = self.settings.rival
         return bool(self.rival_chance.any() and (rival.takes or rival.takes_later))
 
     @cached_property
-    def first_doubt(self) -> Doubt:
-        """Before anything was `observed`."""
-        return widened_doubt(self.settings, self.gravity)
-
-    @cached_property
     def doubt(self) -> Doubt:
-        return doubt_left(self.first_doubt, len(self.observed))
+        """The typical doubts of the regions that are not served."""
+        return self.doubts.typical(~self.served)
 
     @cached_property
     def candidates(self) -> tuple[int, ...]:

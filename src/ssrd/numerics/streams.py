@@ -9,7 +9,7 @@ import numpy as np
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 
-SHOCKS, JUMPS, ENTRIES, SHIFTS = range(4)
+SHOCKS, JUMPS, ENTRIES, SHIFTS, READINGS, SECOND_ERROR = range(6)
 """The parts of a block of paths, each with a stream of its own."""
 
 
@@ -22,6 +22,7 @@ class Purpose(IntEnum):
     TEST = 3
     RISK = 4  # of running out of cash
     COMPARISON = 5  # of the chosen policy with others, for the result
+    SPREADSHEET = 6  # the race against that rule
 
 
 def seed_of(problem: Problem) -> int:

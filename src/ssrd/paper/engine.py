@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ssrd.model.calibration import calibrate
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, Schedule, sequence_of_names
 from ssrd.numerics.memory import require_memory
@@ -46,7 +47,7 @@ def solve(problem: Problem, monitor: Monitor) -> PaperCase:
     decision = network_after(problem, case.launch_now, []) & ~problem.served
     judge = sequence_judge(problem, plan, decision)
     assumptions, assumed = doubtful_assumptions(problem), assumed_settings(problem)
-    reversals = find_reversals(problem, assumptions, assumed, judge, monitor.progress)
+    reversals = find_reversals(problem, assumptions, assumed, calibrate, judge, monitor.progress)
     return replace(case, reversals=reversals)
 
 

@@ -12,7 +12,7 @@ from ssrd.results.cases import Case
 from ssrd.results.decision import Reversal, SettingValue
 from ssrd.settings import Settings
 from ssrd.settings.fields import Entry
-from ssrd.settings.figures import FIGURES, SETTING_OF_COLUMN, Unit
+from ssrd.settings.figures import DOUBT_COLUMNS, FIGURES, SETTING_OF_COLUMN
 
 LABELS = {
     **{figure.name: figure.label for figure in FIGURES},
@@ -35,6 +35,8 @@ LABELS = {
     "contiguous": "The network must stay connected",
     "doubt.city": "Error in the level of demand, shared by all new regions",
     "doubt.region": "Further error in each new region's level",
+    "review.noise": "How far a first year strays from lasting demand",
+    "sees": "Where you can measure demand",
     "growth_years": "Years for which demand grows",
     "ramp": "Share of mature demand in the first years",
     "opened": "When open regions opened",
@@ -63,9 +65,9 @@ LABELS = {
     "tail_years": "Years that the last date's income lasts",
 }
 PERCENTAGES = (
-    *(name for each in FIGURES if each.unit is Unit.RATE for name in (each.name, each.setting)),
+    *(name for each in FIGURES if each.is_percentage for name in (each.name, each.setting)),
     *("discount_rate", "doubt.city", "doubt.region", "cost_growth", "tax_rate", "ramp"),
-    *("max_risk", "overlap", "rival.takes", "rival.takes_later"),
+    *("review.noise", "max_risk", "overlap", "rival.takes", "rival.takes_later"),
     *("calibration.intra_share", "costs.intra_share", "costs.inter_share"),
 )
 IN_REAL_DATA = {
@@ -73,6 +75,7 @@ IN_REAL_DATA = {
     "ramp_years": "0.4 gives the 80% of real stations' first year (ORR, BART, Bluebikes).",
     "doubt.city": "Road forecasts in four US states were off by 0.2.",
     "doubt.region": "Road forecasts were off by 0.3, and those for new Bluebikes districts by 1.4.",
+    "review.noise": "New rail and bike stations strayed by 0.16 to 0.41.",
     "overlap_km": "Five of six new rail stations took 61% to 70% from neighbours (BART, MTA).",
 }
 MOST_REVERSALS = 6
@@ -103,7 +106,7 @@ def title_of(entry: Entry) -> str:
 
 
 def is_assumption(name: str) -> bool:
-    return not name.startswith(_NO_ASSUMPTIONS)
+    return name == "review.noise" or not name.startswith(_NO_ASSUMPTIONS)
 
 
 def hint(name: str) -> str:
@@ -256,6 +259,9 @@ def assumptions_table(case: Case, estimated: Collection[str] = ()) -> TextTable:
             column in PERCENTAGES and column in settings.given
         ):
             rows.append(_range_row(column, getattr(problem, column)))
+    for column in (each for each in DOUBT_COLUMNS if getattr(city, each) is not None):
+        whose = "our estimate" if column in estimated else "your files"
+        rows.append(_range_row(column, problem.figure(column), whose))
     if city.overlaps is not None and problem.overlap is not None:
         rows.append(_range_row("overlap", problem.overlap[problem.overlap > 0]))
     if city.history is not None and "correlation" not in {*settings.given, *(case.assumed)}:
@@ -273,9 +279,9 @@ def assumptions_table(case: Case, estimated: Collection[str] = ()) -> TextTable:
     return TextTable(("Assumption", "Value", "Whose", "Name"), rows)
 
 
-def _range_row(column: str, values: Floats) -> tuple[str, ...]:
+def _range_row(column: str, values: Floats, whose: str = "your files") -> tuple[str, ...]:
     ends = dict.fromkeys(value_text(column, float(end)) for end in (min(values), max(values)))
-    return label(column), " to ".join(ends), "your files", column
+    return label(column), " to ".join(ends), whose, column
 
 
 def understates_risk(forecasts: list[Forecast]) -> bool:

@@ -16,6 +16,7 @@ from ssrd.report.text import amount, listing
 from ssrd.settings.figures import (
     BUSINESS_COLUMNS,
     COST_COLUMNS,
+    DOUBT_COLUMNS,
     FIGURE_NAMED,
     MONEY_COLUMNS,
     RATE_COLUMNS,
@@ -160,7 +161,8 @@ def print_inspection(problem: Problem) -> None:
         *(name for name in (*RATE_COLUMNS, *MONEY_COLUMNS) if name not in BUSINESS_COLUMNS),
     ]
     if problem.settings.is_business:
-        shown += BUSINESS_COLUMNS
+        unset = [name for name in DOUBT_COLUMNS if getattr(problem.city, name) is None]
+        shown += [name for name in BUSINESS_COLUMNS if name not in unset]
     shown = [key for key in shown if key == "demand" or any(region[key] for region in regions)]
     rows = [
         (

@@ -15,7 +15,7 @@ GROUPS = {
     "start_year growth doubt. closable costs.exit",
     "Finance": "cash max_risk tax_rate depreciation_years costs.overhead costs.inter cost_growth "
     "terminal_multiple flows_at " + " ".join(COST_SETTINGS),
-    "Forecasters": "growth_years drift volatility correlation ramp ramp_years observed "
+    "Forecasters": "growth_years drift volatility correlation ramp ramp_years observed sees "
     "calibration.demand_per_person calibration.od_model calibration.mean_trip_km "
     "calibration.fill_in history.estimator review.noise review.years",
     "Dates, sites and rivals": "horizon steps_per_year constraints. contiguous overlap_km rival.",

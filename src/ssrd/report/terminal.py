@@ -49,7 +49,7 @@ def _print_business_case(
     screen.lines(cash_story.cash_note(problem), style="dim")
     screen.table(*astuple(cash_story.cash_table(case)))
     screen.table(*astuple(region_story.region_table(case)))
-    screen.lines(*region_story.region_notes(problem), style="dim")
+    screen.lines(*region_story.region_notes(case), style="dim")
     for table in (
         region_story.open_sites_table(case),
         competition_story.overlap_table(case),
@@ -68,6 +68,7 @@ def _print_decision(screen: Screen, case: BusinessCase, estimated: Collection[st
         screen.heading(line)
     screen.heading(business_story.decision(case))
     screen.lines(*business_story.waiting_lines(case), *business_story.fixed_date_lines(case))
+    screen.lines(*business_story.sight_lines(case.problem))
     screen.lines(*default_reversal_lines(case), *business_story.close_call_lines(case))
     screen.lines("", *business_story.money_lines(case))
     screen.lines(*funding_story.pot_lines(case))

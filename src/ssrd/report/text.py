@@ -63,6 +63,14 @@ def date_label(problem: Problem, date: int | None) -> str:
     return str(start + year) if steps == 1 else f"{step_name(problem)} {step + 1} of {start + year}"
 
 
+def step_label(problem: Problem, step: int) -> str:
+    """The step that starts at this date, to follow "in"."""
+    start, name = problem.settings.start_year, step_name(problem)
+    if step:
+        return date_label(problem, step)
+    return str(start) if start and problem.settings.steps_per_year == 1 else f"the coming {name}"
+
+
 def year_label(problem: Problem, year: int) -> str:
     """The year that starts so many years from today."""
     return str(year + (problem.settings.start_year or 0))

@@ -1,16 +1,20 @@
 """An assumption behind an answer, and the other values that it could plausibly have."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ssrd.model.calibration import calibrate
+from ssrd.model.city import City
 from ssrd.model.estimation.od import uses_mean_trip
 from ssrd.model.problem import Problem
 from ssrd.results.decision import SettingValue
+from ssrd.settings import Settings
 
 Ladder = tuple[SettingValue, ...]
 """Values that lead away from the present one, to the end of its plausible range."""
+
+Calibrate = Callable[[City, Settings], Problem]
 
 RUNGS = 8
 
@@ -22,7 +26,7 @@ class Assumption:
     ladders: tuple[Ladder, ...]
     relative: bool = False
 
-    def applied(self, problem: Problem, value: SettingValue) -> Problem:
+    def applied(self, problem: Problem, value: SettingValue, calibrate: Calibrate) -> Problem:
         """The problem that a rerun would have. Raises `InputError` if it cannot be calibrated."""
         if not self.relative:
             return calibrate(problem.city, problem.settings.chosen({self.name: value}))

@@ -23,7 +23,7 @@ from ssrd.results.decision import (
     RivalEffect,
     SettingValue,
 )
-from ssrd.results.facts import Facts
+from ssrd.results.facts import NO_LEAD, BesideSpreadsheet, Facts
 from ssrd.results.progress import Curves, TracePoint
 from ssrd.results.returns import Timing
 from ssrd.results.rollouts import Comparison, OtherDecision, Saveable, Spread, Trigger
@@ -57,6 +57,11 @@ class Case:
     assumed: dict[str, SettingValue]
     reversals: list[Reversal] | None = None  # None if none was sought
 
+    @property
+    def sees(self) -> str:
+        """The paper's model sees all demand, whatever the setting."""
+        return self.problem.settings.sees if self.problem.settings.is_business else "everywhere"
+
     @cached_property
     def facts(self) -> Facts:
         funding, outcomes = self.funding, np.array(self.spread.percentiles)
@@ -65,7 +70,6 @@ class Case:
             [step.launch_cost for step in self.cash_flow],
             self.value - self.added_value,
         )
-        fixed = self.value if self.best_fixed_value is None else self.best_fixed_value
         is_flat = np.ptp(outcomes) <= 1e-9 * np.abs(outcomes).max()
         return Facts(
             fixed_by_user={} if self.solver == "given" else _fixed_dates(self.problem),
@@ -74,7 +78,6 @@ class Case:
             error=self.std_error,
             network_value=self.value,
             value_as_it_is=as_it_is,
-            fixed_plan_adds=fixed - as_it_is if self.adaptive and fixed < self.value else None,
             commits_today=funding.today,
             later_launches=sum(launches[1:]),
             all_launches=sum(launches),
@@ -177,4 +180,17 @@ class BusinessCase(Case):
             irr=finance.irr if invests else None,
             payback_years=finance.payback_years if invests else None,
             terminal_value=finance.terminal_value,
+            spreadsheet=self._beside_spreadsheet(),
+        )
+
+    def _beside_spreadsheet(self) -> BesideSpreadsheet | None:
+        if (rule := self.baselines.get("spreadsheet")) is None:
+            return None
+        lead, error = 0 - rule.difference, rule.difference_error
+        is_clear = abs(lead) > 2 * error + NO_LEAD * max(abs(self.added_value), abs(lead))
+        adds, runs_out = self.added_value - lead, self.funding.spreadsheet_runs_out
+        fixed = self.added_value + self.baselines["best_fixed"].difference
+        is_stronger = self.adaptive and fixed > adds + 2 * error
+        return BesideSpreadsheet(
+            adds, lead, error, is_clear, fixed if is_stronger else None, runs_out
         )

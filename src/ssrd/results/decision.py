@@ -21,7 +21,7 @@ class RegionOutlook:
     open_probability: list[float]  # after the decision at each date
     demand_today: float
     adds: float | None  # its share of the added value; None in the paper's model
-    opens_above: float | None  # expected yearly demand, with all else as expected
+    opens_above: float | None  # the expected yearly demand above which it launches
     opens_at: int | None  # the date that `opens_above` is for
     first_year_demand: float | None = since("0.3")  # that it would serve, if open from today
     break_even_demand: float | None = since("0.3")  # for a launch today; None if it is served
@@ -30,6 +30,8 @@ class RegionOutlook:
     # Only with overlaps: the mature yearly demand that it takes from those open beside it.
     takes_from_others: float | None = since("0.3")
     takes_from: dict[str, float] | None = since("0.3")
+    # The trigger as it is seen: the total of today's open regions in the step before `opens_at`.
+    if_open_regions_serve: float | None = since("0.4")
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ class Funding:
     runs_out_in: int | None = since("0.3")  # the likeliest year, counted from 0
     stress: float | None = since("0.3")  # standard deviations of demand that the plans allow for
     cash_for_max_risk: float | None = since("0.3")  # only if the chance is above `max_risk`
+    spreadsheet_runs_out: float | None = since("0.4")  # the same chance for that baseline
 
 
 @dataclass(frozen=True)

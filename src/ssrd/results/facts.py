@@ -2,6 +2,20 @@
 
 from dataclasses import dataclass
 
+NO_LEAD = 1e-3  # of the added value
+
+
+@dataclass(frozen=True)
+class BesideSpreadsheet:
+    """The plan beside a spreadsheet that rescales its forecasts, and launches whatever pays."""
+
+    adds: float  # the spreadsheet's NPV
+    lead: float  # the plan's NPV less that
+    error: float
+    is_clear: bool
+    fixed_plan_adds: float | None  # only where that plan beats the spreadsheet, and is not ours
+    chance_of_running_out: float | None  # the spreadsheet's; None without `cash`
+
 
 @dataclass(frozen=True, kw_only=True)
 class Facts:
@@ -14,7 +28,6 @@ class Facts:
     error: float  # of the simulation, in that and in `network_value`
     network_value: float  # with the plan
     value_as_it_is: float
-    fixed_plan_adds: float | None  # where adapting to demand adds more
 
     commits_today: float  # negative if closures bring in more than launches cost
     later_launches: float
@@ -38,6 +51,7 @@ class Facts:
     irr: float | None = None
     payback_years: float | None = None
     terminal_value: float = 0.0
+    spreadsheet: BesideSpreadsheet | None = None
 
     @property
     def need_varies(self) -> bool:

@@ -42,7 +42,7 @@ _LATER_KEYS: dict[str, type | None] = {
     "finance": Finance,
     "rival": RivalEffect,
     **dict.fromkeys(("any_launch_probability", "coverage", "price_of_coverage")),
-    **dict.fromkeys(("price_of_coverage_error", "forced_by_coverage")),
+    **dict.fromkeys(("price_of_coverage_error", "forced_by_coverage", "sees")),
 }
 
 _WITHOUT_A_COUNTERPART: dict[type[Case], dict[str, Any]] = {
@@ -76,7 +76,8 @@ class Result(Rollout):
         fixed_value, schedule: The exact value and the dates of the sequence's best fixed schedule.
         launch_probability: For each portfolio, the chance that it launches at each date.
         spread: The chance of a loss, and the percentiles of the gain over doing nothing.
-        alternatives, baselines: Other rollouts, valued on the same futures.
+        alternatives, baselines: Other rollouts, valued on the same futures. In the business model
+            the baselines are `nothing`, `best_fixed` and `spreadsheet`.
         warnings: What to check in the input.
         problem, agent: What was solved, and a learner's policy. A stored result has neither.
 
@@ -127,6 +128,7 @@ class Result(Rollout):
     price_of_coverage_error: float | None = since("0.3")
     forced_by_coverage: dict[str, float] | None = since("0.3")
     rival: RivalEffect | None = since("0.3")
+    sees: str | None = since("0.4")
     workings: Workings | None = field(default=None, kw_only=True, compare=False)
 
     def __repr__(self) -> str:
@@ -144,6 +146,8 @@ class Result(Rollout):
             data = {key: value for key, value in data.items() if key not in _LATER_KEYS}
         elif self.funding is not None and self.funding.need is None:
             _drop_keys_since("0.3", self, data)
+        if self.sees is None:
+            _drop_keys_since("0.4", self, data)
         for step, line in product(data.get("cash_flow") or [], LINES):
             if step.get(line.name) is None:  # the result was stored before there was such a line
                 step.pop(line.name, None)

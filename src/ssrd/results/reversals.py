@@ -10,6 +10,7 @@ from ssrd.model.arrays import Bools
 from ssrd.model.problem import Problem
 from ssrd.results.assumptions import (
     Assumption,
+    Calibrate,
     Ladder,
     is_default,
 )
@@ -36,13 +37,14 @@ def find_reversals(
     problem: Problem,
     assumptions: list[Assumption],
     assumed: dict[str, SettingValue],
+    calibrate: Calibrate,
     judge: Judge,
     progress: Progress,
     map_in_order: Callable[..., Iterator[Any]] = map,
 ) -> list[Reversal]:
     """Defaults first, and within each group the largest regret first."""
     trials = [(each, ladder) for each in assumptions for ladder in each.ladders]
-    changes = map_in_order(lambda trial: _first_change(problem, judge, *trial), trials)
+    changes = map_in_order(lambda trial: _first_change(problem, calibrate, judge, *trial), trials)
     reversals = []
     for done, (assumption, _) in enumerate(trials):
         progress("Looking for what would change the decision", done / len(trials))
@@ -65,14 +67,14 @@ def find_reversals(
 
 
 def _first_change(
-    problem: Problem, judge: Judge, assumption: Assumption, ladder: Ladder
+    problem: Problem, calibrate: Calibrate, judge: Judge, assumption: Assumption, ladder: Ladder
 ) -> tuple[SettingValue, Better] | None:
     """Try the far end; if the decision changes there, bisect for the nearest rung that does."""
     found, holds, changes = None, -1, len(ladder)
     rung = len(ladder) - 1
     while changes - holds > 1:
         try:
-            better = judge(assumption.applied(problem, ladder[rung]))
+            better = judge(assumption.applied(problem, ladder[rung], calibrate))
         except InputError:  # no plan could be made with this value, so look nearer
             changes = rung
         else:

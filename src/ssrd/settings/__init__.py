@@ -144,6 +144,13 @@ class Settings(Section):
     given: frozenset[str] = field(default=frozenset(), compare=False)
     """The names that the user set. Every other value is a default, or comes from a preset."""
 
+    # It came later, and stands last so that the other arguments keep their places.
+    sees: str = setting(
+        "open",
+        "Where you can measure demand: in open regions, or everywhere",
+        choices=("open", "everywhere"),
+    )
+
     @property
     def starts_pretrained(self) -> bool:
         return self.solver == "tppo" and self.rl.start == "pretrained"
@@ -151,6 +158,10 @@ class Settings(Section):
     @property
     def is_business(self) -> bool:
         return self.model == "business"
+
+    @property
+    def sees_everywhere(self) -> bool:
+        return self.sees == "everywhere"
 
     def chosen(self, changes: Mapping[str, Any], preset: Mapping[str, Any] | None = None) -> Self:
         """A copy with a preset's values, then the user's `changes`, then the model's defaults."""

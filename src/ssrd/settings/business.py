@@ -9,7 +9,6 @@ NO_LIMIT = 10**4
 """The `k` that stands for any number of launches."""
 
 HORIZON_YEARS = 5
-MOST_DOUBT = 2.0
 BUSINESS_DEFAULTS: dict[str, Any] = {
     "k": NO_LIMIT,
     "optional": True,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 MAX_AMOUNT = 1e15
+MOST_DOUBT = 2.0
 TRIED_SHARE = 0.2  # reversals move an amount of money so far either way
 
 
@@ -17,6 +18,7 @@ class Unit(Enum):
     MONEY_ONCE = auto()
     RATE = auto()  # yearly, and shown as a percentage
     COUNT = auto()  # a year
+    DEVIATION = auto()  # of a logarithm, and shown as a percentage
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class RegionFigure:
     @property
     def is_money(self) -> bool:
         return self.is_cost or self.unit is Unit.MONEY_AN_ORDER
+
+    @property
+    def is_percentage(self) -> bool:
+        return self.unit in (Unit.RATE, Unit.DEVIATION)
 
 
 FIGURES = (
@@ -159,6 +165,33 @@ FIGURES = (
         setting="rival.chance",
         setting_label="Yearly chance that a rival enters a new region",
     ),
+    RegionFigure(
+        "shared_doubt",
+        Unit.DEVIATION,
+        (0, MOST_DOUBT),
+        headers="shareddoubt citydoubt doubtcity",
+        column_of="the forecasts' errors that regions share",
+        label="Errors in the forecasts that regions share",
+        title="Shared doubt",
+    ),
+    RegionFigure(
+        "second_doubt",
+        Unit.DEVIATION,
+        (-MOST_DOUBT, MOST_DOUBT),  # it may pull two regions apart
+        headers="seconddoubt",
+        column_of="a second shared error, which a review writes",
+        label="A second error that regions share",
+        title="Second shared doubt",
+    ),
+    RegionFigure(
+        "doubt",
+        Unit.DEVIATION,
+        (0, MOST_DOUBT),
+        headers="doubt owndoubt regiondoubt doubtregion",
+        column_of="each forecast's own error",
+        label="Each forecast's own error",
+        title="Own doubt",
+    ),
 )
 
 FIGURE_NAMED = {figure.name: figure for figure in FIGURES}
@@ -166,6 +199,7 @@ MONEY_COLUMNS = tuple(figure.name for figure in FIGURES if figure.is_money)
 COST_COLUMNS = tuple(figure.name for figure in FIGURES if figure.is_cost)
 YEARLY_COSTS = tuple(figure.name for figure in FIGURES if figure.unit is Unit.MONEY_A_YEAR)
 RATE_COLUMNS = tuple(figure.name for figure in FIGURES if not figure.is_money)
+DOUBT_COLUMNS = tuple(figure.name for figure in FIGURES if figure.unit is Unit.DEVIATION)
 BUSINESS_COLUMNS = tuple(figure.name for figure in FIGURES if figure.business_only)
 SETTING_OF_COLUMN = {figure.name: figure.setting for figure in FIGURES if figure.setting}
 COST_SETTINGS = tuple(figure.setting for figure in FIGURES if figure.is_cost and figure.setting)

@@ -15,9 +15,15 @@ from ssrd.io.messages import listed
 from ssrd.settings import Settings
 from ssrd.settings.mapping import FILES, Pins
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 EARLIER_DEFAULTS: dict[int, dict[str, Any]] = {
-    1: {"input.growth_header": "drift", "history.estimator": "own", "calibration.fill_in": "plain"}
+    1: {
+        "input.growth_header": "drift",
+        "history.estimator": "own",
+        "calibration.fill_in": "plain",
+        "sees": "everywhere",
+    },
+    2: {"sees": "everywhere"},
 }
 """For each earlier format, the defaults that keep a study's meaning as it was."""
 FILE_SETTINGS = {"outlines": "input.outlines", "overlaps": "input.overlaps"}

@@ -13,6 +13,7 @@ from ssrd.app.studies.study import Choices, Study, is_bundled
 from ssrd.business.posing import missing_inputs
 from ssrd.engines import assumed_settings
 from ssrd.errors import OpenQuestionsError
+from ssrd.model.estimation.od import widened_doubt
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import hint
 from ssrd.settings.mapping import FILES, INFERRED, FileMapping
@@ -93,7 +94,7 @@ def _mapping(mappings: Sequence[FileMapping]) -> list[str]:
 def _ours(problem: Problem) -> Choices:
     """Without a doubt that follows from the files, which would read as the user's own."""
     assumed = assumed_settings(problem)
-    if problem.first_doubt != problem.settings.doubt:
+    if widened_doubt(problem.settings, problem.gravity) != problem.settings.doubt:
         assumed.pop("doubt.region", None)
     return assumed
 

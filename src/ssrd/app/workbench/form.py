@@ -23,7 +23,7 @@ GROUPS = {
     "Tax, overhead and the end": "costs.overhead cost_growth tax_rate depreciation_years "
     "terminal_multiple flows_at",
     "Demand": "calibration.demand_per_person growth growth_years drift volatility correlation "
-    "doubt.city doubt.region observed ramp ramp_years calibration.od_model "
+    "doubt.city doubt.region review.noise sees observed ramp ramp_years calibration.od_model "
     "calibration.mean_trip_km",
     "Limits": "max_risk k budget served horizon steps_per_year closable costs.exit contiguous "
     "constraints.order constraints.not_before constraints.no_later_than costs.inter",

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssrd.model.estimation.growth import SHORT_SERIES
+from ssrd.model.doubts import COLUMN_OF_DOUBT, fills_a_blank
+from ssrd.model.estimation.growth import FEWEST_YEARS, SHORT_SERIES
+from ssrd.model.estimation.od import widened_doubt
 from ssrd.model.problem import Problem
 from ssrd.results.assumptions import (
     RUNGS,
@@ -17,12 +19,13 @@ from ssrd.results.assumptions import (
 )
 from ssrd.results.decision import SettingValue
 from ssrd.settings import business
-from ssrd.settings.figures import FIGURES, TRIED_SHARE
+from ssrd.settings.figures import FIGURES, MOST_DOUBT, TRIED_SHARE
 
 FEW_REGIONS = 20
 # What real data show, and so what every range must reach. docs/business.md has the sources.
 LEAST_RAMP_GAP, MOST_RAMP_GAP = 0.14, 0.22  # a first year's, below mature demand
 REAL_DOUBTS = {"doubt.city": (0.2, 0.6), "doubt.region": (0.2, 1.4)}
+MOST_REAL_NOISE = 0.4  # in a first year
 REAL_TAKINGS = (0.3, 0.7)  # of a new site's demand, from its neighbours
 
 
@@ -37,8 +40,11 @@ def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
         names.append("max_risk")
     if problem.has_rival:
         names.append("rival.takes_later")
-    if problem.candidates:
-        names += ["doubt.city", "doubt.region"]
+    names += [
+        name for name in COLUMN_OF_DOUBT if fills_a_blank(problem.city, name, ~problem.served)
+    ]
+    if problem.candidates and not settings.sees_everywhere:
+        names.append("review.noise")
     exit_costs = problem.city.exit_cost
     if settings.closable and (exit_costs is None or np.isnan(exit_costs).any()):
         names.append("costs.exit")
@@ -46,8 +52,8 @@ def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
         names += ["costs.inter", "contiguous"]
     values: dict[str, SettingValue] = {name: settings.get(name) for name in names}
     values |= {"k": None, "budget": None}
-    if problem.candidates:
-        values["doubt.region"] = problem.first_doubt.region
+    if "doubt.region" in values:
+        values["doubt.region"] = widened_doubt(settings, problem.gravity).region
     if "drift" in filled and not grows_by_drift(problem):
         values["growth"] = 0.0
     stand_ins: dict[str, SettingValue] = {
@@ -135,17 +141,22 @@ def _ramp_assumption(ramp: tuple[float, ...]) -> Assumption:
 
 
 def _doubt_assumptions(problem: Problem) -> Iterator[Assumption]:
-    first = problem.first_doubt
+    first, usual = problem.first_doubt, widened_doubt(problem.settings, problem.gravity)
     for name, doubt, width in (
         ("doubt.city", first.city, 0.3),
         ("doubt.region", first.region, 0.2),
     ):
+        if fills_a_blank(problem.city, name, ~problem.served):
+            doubt = usual.get(name.removeprefix("doubt."))
         least, most = REAL_DOUBTS[name]
         low, high = (
             max(min(doubt - width, least), 0.0),
-            min(max(doubt + width, most), business.MOST_DOUBT),
+            min(max(doubt + width, most), MOST_DOUBT),
         )
         yield between(name, doubt, low, high, RUNGS if high - low > 1 else 4)
+    if not problem.settings.sees_everywhere:
+        noise = problem.settings.review.noise
+        yield between("review.noise", noise, noise, max(noise, MOST_REAL_NOISE), 2)
 
 
 def _overlap_assumption(problem: Problem) -> Assumption:
@@ -235,4 +246,5 @@ def _is_from_short_history(problem: Problem, rate: str) -> bool:
     if history is None or problem.settings.get(rate) is not None:
         return False
     years = np.sum(history.demand[history.estimated[rate]] > 0, axis=1)
+    years = years[years >= FEWEST_YEARS]  # the others took the common rate
     return bool(len(years) and np.median(years) < SHORT_SERIES)

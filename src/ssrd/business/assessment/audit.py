@@ -3,6 +3,7 @@
 import numpy as np
 
 from ssrd.business.course import OPEN
+from ssrd.business.futures.beliefs import pairs_read_with
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.search.town import course_of, holding
 from ssrd.errors import AuditError
@@ -48,12 +49,15 @@ def _widest_deviation(planner: Planner, policy: Policy, opens: Bools) -> float:
     jump_square = outlook.intensity.max() ** 2 * jumps.scale**2 * jumps.shape * (1 + jumps.shape)
     yearly = problem.volatility**2 + problem.jump_rate * jump_square
     yearly = yearly + problem.rival_chance * max(rival.takes, rival.takes_later) ** 2
-    doubt = outlook.in_doubt * (outlook.city_variance + outlook.region_variance)
-    variance = np.expm1(np.minimum(np.outer(calendar.starts_at, yearly) + doubt, 100))  # (U, N)
+    swung = calendar.starts_at + problem.step_years * (not problem.settings.sees_everywhere)
+    variance = np.expm1(
+        np.minimum(np.outer(swung, yearly) + problem.doubts.variance, 100)
+    )  # (U, N)
 
+    at_stake = np.maximum(pairs_read_with(problem), 0).sum(axis=1)
     counts = opens | (policy.course[:, :-1] >= OPEN)
     demand = planner.expected_demands(holding(planner.town, np.asarray(counts.any(axis=1))))
     demand = demand * calendar.trend
-    income = problem.margin * problem.demand * demand * counts.T[calendar.period]
+    income = problem.margin * at_stake * demand * counts.T[calendar.period]
     worth = planner.accounts.worth[INCOME] * calendar.length * max(problem.settings.ramp or [1])
     return float(worth @ (income * np.sqrt(variance)).sum(axis=1))

@@ -1,5 +1,6 @@
 """Today's decision under other assumptions, from a short race among a few actions."""
 
+import math
 from dataclasses import replace
 from itertools import chain
 
@@ -18,7 +19,7 @@ from ssrd.business.policy.fixed_plan import best_course
 from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import compared_paths, race
-from ssrd.business.policy.solver import Choice
+from ssrd.business.policy.solver import Choice, pilots_teach
 from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.posing import require_plannable
 from ssrd.business.search.draft import Hurdles
@@ -35,29 +36,34 @@ RUNNERS_UP = 2
 NOTABLE = 0.02  # of the added value: a launch that teaches less is no pilot
 
 
-def _field(problem: Problem, choice: Choice) -> tuple[Planner, list[Policy]]:
-    """The policies that start with today's decision, if it is still allowed, and with others."""
-    planner = Planner(problem)
-    maker = HurdleMaker(planner)
+def _field(planner: Planner, choice: Choice, steps_per_year: int) -> list[Policy]:
+    """The policies that start with today's decision, if it is still allowed, and with others.
+
+    The choice was made with so many `steps_per_year`.
+    """
+    problem, chosen, maker = planner.problem, choice.policy, HurdleMaker(planner)
     hurdles = maker.shifted(replace(choice.shifts, stress=0.0))  # today's action is tested apart
     own = best_course(planner, maker.shifted(maker.first_guess), planner.as_it_is.course, 0)
     if planner.overdue(own):
         own = best_course(planner, hurdles, own, 100)
     if is_knapsack(planner.town):  # so that today's decision keeps what its long search found
-        own = _better_guide(planner, hurdles, own, choice.policy.course)
-    networks = [choice.policy.network]
-    learns = problem.doubt.city > 0
+        own = _better_guide(planner, hurdles, own, chosen.course)
+    networks, learns = [chosen.network], pilots_teach(problem)
     networks += bolder_and_warier(planner, own, hurdles, maker.stakes, (0, 0.5) if learns else (0,))
     networks += [each.network for each in choice.runners_up[:RUNNERS_UP]]
     if learns:
         pilots = (each for each in choice.runners_up if np.sum(each.network != problem.served) == 1)
         networks += [problem.served, *(each.network for each in list(pilots)[:1])]
-    if not (stress := choice.shifts.stress):
-        return planner, distinct(starting_with(planner, networks, hurdles, own))
-    later = hurdles._replace(stress=stress)
-    networks.append(planner.improved(own, later)[:, 0] >= OPEN)
-    field = distinct(starting_with(planner, networks, hurdles, own))
-    return planner, [planner.policy(each.course, later) for each in field]
+    later = hurdles._replace(stress=choice.shifts.stress)
+    if later.stress:
+        networks.append(planner.improved(own, later)[:, 0] >= OPEN)
+    field = starting_with(planner, networks, hurdles, own)
+    if chosen.starts_at and planner.waits_blindly:
+        date = math.ceil(chosen.starts_at * problem.settings.steps_per_year / steps_per_year)
+        date = min(date, problem.settings.horizon)
+        field = [*starting_with(planner, [chosen.first_move], hurdles, own, date), *field]
+    field = distinct(field)
+    return [planner.policy(each.course, later) for each in field] if later.stress else field
 
 
 def _better_guide(planner: Planner, hurdles: Hurdles, own: Ints, chosen: Ints) -> Ints:
@@ -71,7 +77,8 @@ def _better_guide(planner: Planner, hurdles: Hurdles, own: Ints, chosen: Ints) -
 def policy_judge(choice: Choice, steps_per_year: int) -> Judge:
     def judge(problem: Problem) -> Better | None:
         require_plannable(problem)
-        planner, field = _field(problem, choice)
+        planner = Planner(problem)
+        field = _field(planner, choice, steps_per_year)
         if not field:
             return None
         # A race would be wasted on actions that cannot keep `max_risk`.
@@ -82,7 +89,9 @@ def policy_judge(choice: Choice, steps_per_year: int) -> Judge:
         ranked = np.argsort(
             PARAMETERS.clearly * standings.errors - standings.leads, kind="stable"
         ).tolist()
-        others = [field[place] for place in ranked if place]
+        # Launching nothing today may go on in several ways, and the best of them counts.
+        is_alike = [np.array_equal(each.network, field[0].network) for each in field]
+        others = [field[place] for place in ranked if not is_alike[place]]
         if not np.array_equal(field[0].network, choice.policy.network):  # it breaks a limit
             first_may_win = can_be_safe(planner, field[0]) or not others
             return Better((field[ranked[0]] if first_may_win else others[0]).network, 0.0)
@@ -90,9 +99,10 @@ def policy_judge(choice: Choice, steps_per_year: int) -> Judge:
             warier = chain(others, with_fewer_launches(planner, field[0]))
             found = next((each for each in warier if can_be_safe(planner, each)), None)
             return None if found is None else Better(found.network, 0.0)
-        added = standings.first_value - planner.as_it_is.value
+        ours = standings.leads[is_alike].max()
+        added = standings.first_value + ours - planner.as_it_is.value
         for place in ranked:
-            lead = float(standings.leads[place])
+            lead = float(standings.leads[place] - ours)
             bar = MATERIAL * abs(added + lead) + 1e-9 * planner.town.money.scale
             if lead <= max(bar, PARAMETERS.clearly * standings.errors[place]):
                 break
@@ -125,26 +135,28 @@ def fixed_judge(chosen: Policy) -> Judge:
 
 
 def value_of_learning(planner: Planner, choice: Choice, added_value: float) -> Pilot | None:
-    """What today's launches start to teach, against a town in which there is nothing to learn.
-
-    Cash is linear in demand, so doubt that nothing resolves is worth the same as no doubt at all.
-    """
-    problem, doubt = planner.problem, planner.problem.doubt
+    """What launches teach, against the same town and doubt if none of them showed anything."""
+    problem = planner.problem
     launches = choice.policy.network & planner.town.outlook.teaches
-    if choice.policy.hurdles is None or not launches.any() or not (doubt.city or doubt.region):
+    unknown = problem.doubts.variance + problem.volatility * (not problem.settings.sees_everywhere)
+    if choice.policy.hurdles is None or not unknown[launches].any():
         return None
-    if choice.shifts.stress:
-        return None  # doubt then also ties up cash, so the two towns differ in more than learning
-    certain = problem.settings.chosen({"doubt": {"city": 0, "region": 0}})
-    sure, field = _field(replace(problem, settings=certain), choice)
-    assert field[0].hurdles is not None
-    field = distinct([*field, sure.policy(holding(sure.town, problem.served), field[0].hurdles)])
-    field = [each for each in field if not sure.overdue(each.course)]
-    unlearning = field[race(sure, field, choice.effort.share(0.03), Purpose.VALIDATION).winner]
+    # A launch that serves nothing before the last decision shows nothing in time.
+    if not planner.known_after(
+        holding(planner.town, choice.policy.network), problem.settings.horizon
+    ).has_learnt[0]:
+        return None
+    blind = Planner(problem, launches_teach=False)
+    field = _field(blind, choice, problem.settings.steps_per_year)
+    if field and field[0].hurdles is not None:
+        field.append(blind.policy(blind.as_it_is.course, field[0].hurdles))
+    field = [each for each in distinct(field) if not blind.overdue(each.course)]
+    field = [choice.best_fixed, *(each for each in field if is_clearly_safe(blind, each))]
+    unlearning = field[race(blind, field, choice.effort.share(0.03), Purpose.VALIDATION).winner]
     paths = compared_paths(planner, choice.effort)
     (learning,) = planner.samples([choice.policy], Purpose.COMPARISON, paths)
-    (knowing,) = sure.samples([unlearning], Purpose.COMPARISON, paths)
-    worth, error = paired_lead(learning, knowing, planner.block)
+    (unseeing,) = blind.samples([unlearning], Purpose.COMPARISON, paths)
+    worth, error = paired_lead(learning, unseeing, planner.block)
     if worth < max(PARAMETERS.clearly * error, NOTABLE * added_value):
         return None
     instead = region_names(problem, unlearning.network & ~problem.served)

@@ -9,6 +9,7 @@ from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import Effort
 from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.search.town import course_of, holding
+from ssrd.model.doubts import Doubts
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, sequence_of_names
 from ssrd.numerics.streams import Purpose
@@ -54,6 +55,8 @@ def _measure(
         maker = HurdleMaker(planner, stress)
         network = network_after(varied, case.launch_now, case.close_now)
         start = holding(planner.town, network)
+        if planner.waits_blindly and not case.launch_now:  # the first launch keeps its date
+            start = course_of(planner.town, case.expected_networks)
         return planner, planner.policy(start, maker.shifted(maker.first_guess))
 
     affordable = Effort.measure(*policy_for(problem)).share(SHARE_PER_VARIATION)
@@ -111,15 +114,20 @@ def _variations(problem: Problem) -> Iterator[Varied]:
         problem, "years", SHARE * (settings.years or 0), settings.horizon * problem.step_years
     )
     yield "Years counted", share, source("years"), years
-    if settings.doubt.city:
-        doubt = moved(problem, "doubt.city", SHARE * settings.doubt.city)
-        yield "Doubt about the city's demand", share, source("doubt.city"), doubt
+    if problem.doubt.city:
+        whose = source("doubt.city", "shared_doubt")
+        yield "Doubt about the city's demand", share, whose, partial(_other_doubt, problem)
     if problem.jumps.kind != "no":
         yield "Spillover", share, source("spillover.strength"), partial(other_spillover, problem)
 
 
 def _other_growth(problem: Problem, sign: int) -> Problem:
     return replace(problem, growth=problem.growth + sign * POINT)
+
+
+def _other_doubt(problem: Problem, sign: int) -> Problem:
+    factor, (shared, second, own) = 1 + sign * SHARE * ~problem.served, problem.doubts
+    return replace(problem, doubts=Doubts(factor * shared, factor * second, own))
 
 
 def _other_ramp(problem: Problem, sign: int) -> Problem:

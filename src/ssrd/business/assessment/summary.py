@@ -5,15 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from ssrd.business.assessment.assumptions import assumed_settings
+from ssrd.business.assessment.balance import chance_of_running_out
 from ssrd.business.assessment.competition import coverage_by_group
 from ssrd.business.assessment.finance import cash_outlook
 from ssrd.business.assessment.forecast import forecast_of
 from ssrd.business.assessment.outlook import region_outlooks
 from ssrd.business.assessment.trial import Trial, run_trial
 from ssrd.business.course import switches
+from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
-from ssrd.business.policy.race import compared_paths
+from ssrd.business.policy.race import Effort, compared_paths
+from ssrd.business.policy.size import is_too_large
 from ssrd.business.policy.solver import Choice
+from ssrd.business.policy.spreadsheet import risk_of, spreadsheet_policy
 from ssrd.model.arrays import Ints
 from ssrd.model.sequences import LaunchSequence, Schedule
 from ssrd.numerics.estimates import mean_and_error, paired_lead
@@ -50,6 +54,13 @@ def summarise(
     if problem.settings.cash is not None:
         funding = replace(funding, stress=choice.shifts.stress)
     fixed = {"nothing": planner.as_it_is, "best_fixed": choice.best_fixed}
+    baselines = {
+        name: _other(planner, plan, plan.value - value, error, value, 0.0)
+        for name, plan in fixed.items()
+    }
+    if rule := _spreadsheet(planner, choice):
+        baselines["spreadsheet"], runs_out = _beside(planner, choice, rule, trial)
+        funding = replace(funding, spreadsheet_runs_out=runs_out)
     return BusinessCase(
         sequence=_names(planner, sequence),
         schedule=list(schedule),
@@ -62,10 +73,7 @@ def summarise(
         adaptive=trial.adapts,
         spread=spread_of(trial.paths.gains, 1e-12 * planner.town.money.scale),
         alternatives=_alternatives(planner, choice, trial),
-        baselines={
-            name: _other(planner, plan, plan.value - value, error, value, 0.0)
-            for name, plan in fixed.items()
-        },
+        baselines=baselines,
         solver=solver,
         method=f"{method} Valued on {len(trial.values):,} simulated futures.",
         best_fixed_value=choice.best_fixed.value,
@@ -124,6 +132,32 @@ def _other(
         difference=lead,
         difference_error=lead_error,
     )
+
+
+def _spreadsheet(planner: Planner, choice: Choice) -> Policy | None:
+    if choice.policy.is_spreadsheet:
+        return choice.policy
+    return None if is_too_large(planner) else spreadsheet_policy(planner, choice.best_fixed)
+
+
+def _beside(
+    planner: Planner, choice: Choice, rule: Policy, trial: Trial
+) -> tuple[OtherDecision, float | None]:
+    """The spreadsheet as a baseline, and its chance of running out of any `cash`."""
+    value, error = mean_and_error(trial.values)
+    has_cash = planner.problem.settings.cash is not None
+    if rule is choice.policy:
+        runs_out = chance_of_running_out(planner, trial)[0] if has_cash else None
+        return _other(planner, rule, 0.0, 0.0, value, error), runs_out
+    # A fixed plan's paths are far cheaper than the rule's.
+    effort = choice.effort if choice.policy.hurdles else Effort.measure(planner, rule)
+    paths = compared_paths(planner, effort, PARAMETERS.for_the_lead)
+    ours, theirs = planner.samples([choice.policy, rule], Purpose.COMPARISON, paths)
+    lead, lead_error = paired_lead(theirs, ours, planner.block)
+    other = _other(planner, rule, lead, lead_error, value, float(np.hypot(error, lead_error)))
+    return other, risk_of(
+        planner, effort, rule, PARAMETERS.rough_paths
+    ).chance if has_cash else None
 
 
 def _alternatives(planner: Planner, choice: Choice, trial: Trial) -> list[OtherDecision]:

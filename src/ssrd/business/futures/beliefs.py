@@ -1,20 +1,28 @@
-"""What is expected of demand, and what a launch teaches about its level."""
+"""From a problem's doubts to beliefs about its demand, and back again."""
 
+import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ssrd.business.futures.update import Beliefs, Readings, Swing, updated
 from ssrd.model.arrays import Bools, Floats
+from ssrd.model.doubts import Doubts
+from ssrd.model.observed import observed_levels
 from ssrd.model.problem import Problem
+from ssrd.settings import Settings
+from ssrd.settings.figures import MOST_DOUBT
+
+DIGITS = 7  # of a doubt; what lies beyond is the update's rounding
+TURNS = np.radians(sorted(range(-180, 180), key=abs))
 
 
 class Outlook(NamedTuple):
     step_growth: Floats  # (N + 1, N) by regions open; a single row without spillover
     intensity: Floats  # (N + 1,) the spillover f, by regions open
-    teaches: Bools  # (N,) unserved regions with demand, whose level a launch reveals
-    in_doubt: Bools  # (N,) unserved regions
-    city_variance: float
-    region_variance: float
+    teaches: Bools  # (N,) unserved regions with demand that a launch would show
+    is_new: Bools  # (N,) unserved regions
 
 
 def build_outlook(problem: Problem) -> Outlook:
@@ -22,28 +30,71 @@ def build_outlook(problem: Problem) -> Outlook:
     return Outlook(
         step_growth=np.array([problem.step_growth(problem.jumps.intensity(n)) for n in sizes]),
         intensity=np.array([problem.jumps.intensity(n) for n in sizes]),
-        teaches=~problem.served & (problem.demand > 0),
-        in_doubt=~problem.served,
-        city_variance=problem.doubt.city**2,
-        region_variance=problem.doubt.region**2,
+        teaches=~problem.served & (pairs_read_with(problem) > 0).any(axis=1),
+        is_new=~problem.served,
     )
 
 
-def true_levels(outlook: Outlook, errors: Floats) -> Floats:
-    """l_i = exp(y_i - (c^2 + r^2) / 2), or 1 for a region that is served today, (P, N)."""
-    variance = outlook.city_variance + outlook.region_variance
-    return np.asarray(np.exp((errors - variance / 2) * outlook.in_doubt))
+def pairs_read_with(problem: Problem) -> Floats:
+    """`pair_demand`, with each pair in the row of the region whose level it follows, (N, N)."""
+    if (trips := problem.trips_into_new) is None:
+        return problem.pair_demand
+    return np.asarray(problem.pair_demand - trips + trips.T)
 
 
-def unseen_level(outlook: Outlook, errors: Floats, has_opened: Bools) -> tuple[Floats, Bools]:
-    """An unopened region's expected level, and whether any launch has taught: (P,) each.
+def at_levels(pairs: Floats, levels: Floats, served: Bools) -> Floats:
+    """Each pair's demand, (N, N), times its origin's level; or its new end's, if only one is."""
+    return np.asarray(pairs * np.where(np.outer(served, ~served), levels, levels[:, None]))
 
-    After seeing y in n regions, that level is exp(m + v / 2 - c^2 / 2), with
 
-        m = c^2 sum(y) / (r^2 + n c^2)      v = c^2 r^2 / (r^2 + n c^2)
+def first_beliefs(doubts: Doubts, paths: int = 1) -> Beliefs:
+    numbers = np.array([0 * doubts.own, doubts.shared, doubts.second, doubts.own**2])
+    return Beliefs(*np.repeat(numbers[:, None], paths, axis=1))
+
+
+def swing_over(problem: Problem, years: float) -> Swing:
+    deviation, correlation = problem.volatility * math.sqrt(years), problem.correlation
+    return Swing(deviation * math.sqrt(correlation), deviation * math.sqrt(1 - correlation))
+
+
+def reading_variance(settings: Settings, age: Floats, years_open: Floats | float) -> Floats:
+    """Of a reading's error, for a region that is `age` years old as its step starts.
+
+    review.noise^2 / years_open within a year of its opening, and 0 from then on
     """
-    city, own = outlook.city_variance, outlook.region_variance
-    is_seen = (has_opened & outlook.teaches).astype(float)
-    seen, total = np.einsum("pn->p", is_seen), np.einsum("pn,pn->p", is_seen, errors)
-    weight = city / np.maximum(own + seen * city, 1e-100)
-    return np.exp((weight * (total + own / 2) - city / 2) * (seen > 0)), seen > 0
+    is_young = age < 1 - 1e-9
+    return np.asarray(is_young * (settings.review.noise**2 / np.maximum(years_open, 1e-9)))
+
+
+def after_readings(problem: Problem, years: float, shown: Floats, variance: Floats) -> Beliefs:
+    """In the one future that has come about. The arguments are (N,), as in `Readings`."""
+    readings = Readings(shown[None].copy(), variance[None].copy())
+    return updated(
+        first_beliefs(problem.doubts), swing_over(problem, years), readings, problem.site
+    )
+
+
+def doubts_of(beliefs: Beliefs, unopened: Bools) -> Doubts:
+    """Of one future. The factors are turned so that the first is the unopened regions' main one.
+
+    They turn no further from that than it takes to leave no `shared_doubt` negative.
+    """
+    loadings = beliefs.first[0] + 1j * beliefs.second[0]  # so that a turn is a product
+    leading = np.angle(np.sum(loadings[unopened if unopened.any() else slice(None)] ** 2)) / 2
+    turned = np.outer(np.exp(-1j * (leading + TURNS)), loadings)
+    below = np.minimum(turned.real, 0) ** 2
+    best = int(np.argmin(below.sum(axis=1).round(2 * DIGITS)))
+    own = np.sqrt(beliefs.own_variance[0] + below[best])
+    doubts = np.maximum(turned[best].real, 0), turned[best].imag, own
+    return Doubts(*np.clip(doubts, -MOST_DOUBT, MOST_DOUBT).round(DIGITS) + 0.0)
+
+
+def with_observed(problem: Problem) -> Problem:
+    """`observed` is an exact reading that takes no time."""
+    if not (seen := observed_levels(problem.city, problem.settings)):
+        return problem
+    shown, was_served = np.full(problem.size, np.nan), problem.served.copy()
+    shown[list(seen)], was_served[list(problem.observed)] = np.log(list(seen.values())), False
+    beliefs = after_readings(problem, 0, shown, np.zeros(problem.size))
+    od = at_levels(problem.od, np.exp(beliefs.log_level[0]), was_served)
+    return replace(problem, od=od, trips=od, doubts=doubts_of(beliefs, ~problem.served))

@@ -34,15 +34,12 @@ class Controls:
         self._city_deviation = np.concatenate([moved, np.hypot(moved, doubt.city)])[:, None]
         self._city_strike = np.exp(self._city_deviation * STRIKES - self._city_deviation**2 / 2)
 
-        self._income, self._in_doubt = income / (income.sum() or 1), ~problem.served
-        self._doubt_variance = doubt.city**2 + doubt.region**2
-        self._drift = np.exp(np.outer(years, problem.drift))  # (dates, N)
-        variance = np.outer(years, problem.volatility**2)
-        self._region_deviation = np.sqrt(
-            [variance, variance + self._in_doubt * self._doubt_variance]
-        )
+        self._income = income / (income.sum() or 1)
+        self._last_seen = self._dates - (not problem.settings.sees_everywhere)  # of the steps
+        variance = np.outer(years, problem.volatility**2)  # (dates, N)
+        self._region_deviation = np.sqrt([variance, variance + problem.doubts.variance])
         self._region_strike = np.clip(
-            break_even / np.maximum(income * self._drift * problem.trend(years), 1e-300), 0.05, 20
+            break_even / np.maximum(income * problem.expected_growth(years), 1e-300), 0.05, 20
         )
         self._city_price = _price(self._city_strike, self._city_deviation)
         self._region_price = _price(self._region_strike, self._region_deviation)
@@ -54,8 +51,10 @@ class Controls:
         index = np.exp(logs[:, :, None] - self._city_deviation**2 / 2)
         city = _payoff(index, self._city_strike) - self._city_price
 
-        demand = futures.growth[:, self._dates] / self._drift
-        level = np.where(self._in_doubt, np.exp(futures.error - self._doubt_variance / 2), 1)
+        demand, level = (
+            np.exp(futures.swings[self._last_seen]).swapaxes(0, 1),
+            np.exp(futures.error),
+        )
         both = np.stack([demand, demand * level[:, None]], axis=1)  # (P, 2, dates, N)
         regions = (_payoff(both, self._region_strike) - self._region_price) @ self._income
         linear = (both - 1) @ self._income

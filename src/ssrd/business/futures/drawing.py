@@ -5,14 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssrd.business.futures.beliefs import swing_over
 from ssrd.business.futures.rival import NO_ENTRIES, draw_entries
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.spreading import even_normals
-from ssrd.numerics.streams import SHIFTS, SHOCKS, Purpose, draw_jumps, seed_of, seeded_stream
+from ssrd.numerics.streams import (
+    READINGS,
+    SECOND_ERROR,
+    SHIFTS,
+    SHOCKS,
+    Purpose,
+    draw_jumps,
+    seed_of,
+    seeded_stream,
+)
+from ssrd.settings import Settings
 
 INDEPENDENT = (Purpose.TEST, Purpose.RISK)  # the paths of all others are spread evenly
-KEPT_BLOCKS, KEPT_NUMBERS = 64, 65_000  # some 30 MB at most
+KEPT_BLOCKS, KEPT_NUMBERS = 128, 65_000  # some 60 MB at most
 
 
 class Spills(NamedTuple):
@@ -29,14 +40,33 @@ NO_SPILLS = Spills(_NONE, _NONE, _NONE, np.empty(0))
 
 
 class Futures(NamedTuple):
-    """A batch of P futures."""
+    """A batch of P futures, through S steps: at least to date T.
 
-    growth: Floats  # (P, steps, N) g, before any jumps; at least to date T
-    error: Floats  # (P, N) y = a + b_i, the logarithm of a level before it is centred
+    In step s, a region's demand over its forecast's trend is growth[s] exp(error + swings[s]),
+    before any jumps or rival.
+    """
+
+    growth: Floats  # (S, N) by the drift
+    error: Floats  # (P, N) the logarithm of a level whose mean is 1
+    swings: Floats  # (S, P, N) the same for all swings so far
+    misreadings: Floats  # (K, P, N) standard normals; a reading in step s takes row s mod K
     city_shock: Floats  # (P, T) the standard normal Z of each step
-    city_error: Floats  # (P,) a over its deviation
+    city_error: Floats  # (P,) A
     spills: Spills = NO_SPILLS
     entries: Ints = NO_ENTRIES  # (P, N) the step in which the rival comes
+
+    def one(self, path: int) -> "Futures":
+        rows, is_its = slice(path, path + 1), self.spills.path == path
+        return Futures(
+            self.growth,
+            self.error[rows],
+            self.swings[:, rows],
+            self.misreadings[:, rows],
+            self.city_shock[rows],
+            self.city_error[rows],
+            Spills(0 * self.spills.path[is_its], *(each[is_its] for each in self.spills[1:])),
+            self.entries[rows],
+        )
 
 
 def blocks_of(paths: range, size: int) -> list[range]:
@@ -48,42 +78,63 @@ def draw_futures(
 ) -> Futures:
     """To the horizon, or through so many `steps`. Each `block` of paths has streams of its own.
 
-        g_i <- g_i exp((mu_i - sigma_i^2 / 2) dt + sigma_i sqrt(dt) W_i)
-        W_i = sqrt(rho) Z + sqrt(1 - rho) Z_i
+        swing_i = sigma_i sqrt(dt) (sqrt(rho) Z + sqrt(1 - rho) Z_i) - sigma_i^2 dt / 2
 
-    Past the horizon mu is 0. The normal numbers depend only on the seed and the block, so two
-    problems with the same regions see the same futures. Drawing date by date keeps that so when
-    their horizons differ. The options for one site share their swings.
+    A step's swing comes before its demand; under `sees=everywhere`, after it. The normal numbers
+    depend only on the seed and the block, so two problems with the same regions see the same
+    futures. Drawing date by date keeps that so when their horizons differ. The options for one
+    site share their own errors and swings.
     """
-    horizon, doubt = problem.settings.horizon, problem.doubt
-    steps, blocks = max(steps, horizon + 1), blocks_of(paths, block or len(paths))
-    draw = _kept_normals if steps * len(blocks[0]) * problem.size <= KEPT_NUMBERS else _normals
-    normals = np.hstack(
-        [draw(seed_of(problem), purpose, each, steps, problem.size) for each in blocks]
-    )
-    errors, moves = normals[0], normals[1:]  # (P, 1 + N) and (steps - 1, P, 1 + N), the city first
-    shocks = np.sqrt(1 - problem.correlation) * moves.take(1 + problem.site, axis=2)
-    shocks += np.sqrt(problem.correlation) * moves[:, :, :1]
-    spread = problem.volatility * np.sqrt(problem.step_years)
-    logs = np.zeros((steps, len(paths), problem.size))  # so that each step's lie together
-    for step, shock in enumerate(shocks):
-        drift = problem.drift * problem.step_years if step < horizon else 0
-        logs[step + 1] = logs[step] + (drift - spread**2 / 2 + spread * shock)
+    settings, doubts, size = problem.settings, problem.doubts, problem.size
+    steps, blocks = max(steps, settings.horizon + 1), blocks_of(paths, block or len(paths))
+
+    def drawn(part: int, rows: int, columns: int) -> Floats:
+        draw = _kept_normals if rows * len(blocks[0]) * size <= KEPT_NUMBERS else _normals
+        return np.hstack([draw(seed_of(problem), purpose, part, b, rows, columns) for b in blocks])
+
+    first_swing = int(settings.sees_everywhere)  # the first step that has had one
+    normals = drawn(SHOCKS, 1 + steps - first_swing, 1 + size)  # the errors, and then each swing
+    city, own = normals[:, :, :1], normals.take(1 + problem.site, axis=2)
+    error = doubts.shared * city[0] + doubts.own * own[0] - doubts.variance / 2
+    if doubts.second.any():
+        error += doubts.second * drawn(SECOND_ERROR, 1, 1)[0]
+    swing, swings = swing_over(problem, problem.step_years), np.zeros((steps, len(paths), size))
+    so_far: Floats | float = 0.0
+    for step, row in enumerate(range(1, len(normals)), first_swing):
+        change = swing.shared * city[row] + swing.own * own[row] - swing.variance / 2
+        so_far = swings[step] = so_far + change
+    # Only a region's first year is misread, so unless it can open twice, a year's rows will do.
+    misread = settings.horizon if settings.closable else settings.steps_per_year
     return Futures(
-        np.exp(logs).transpose(1, 0, 2),
-        doubt.city * errors[:, :1] + doubt.region * errors[:, 1:],
-        moves[:horizon, :, 0].T,
-        errors[:, 0],
+        _drifted(problem, steps),
+        error,
+        swings,
+        drawn(READINGS, misread, size) if first_year_is_noisy(settings) else swings[:1] * 0,
+        city[1 : 1 + settings.horizon, :, 0].T,
+        city[0, :, 0],
         _spills(problem, purpose, blocks),
         draw_entries(problem, purpose, blocks),
     )
 
 
-def _normals(seed: int, purpose: Purpose, block: range, steps: int, size: int) -> Floats:
-    shape = steps, len(block), size + 1
-    normals = seeded_stream(seed, purpose, block, SHOCKS).standard_normal(shape)
-    if purpose not in INDEPENDENT:
-        even = even_normals(seeded_stream(seed, purpose, block, SHIFTS), len(block))[:steps]
+def first_year_is_noisy(settings: Settings) -> bool:
+    """In a plan. One that sees everywhere reads exactly."""
+    return bool(settings.review.noise) and not settings.sees_everywhere
+
+
+def _drifted(problem: Problem, steps: int) -> Floats:
+    """Past the horizon the drift is 0."""
+    dates = np.minimum(np.arange(steps), problem.settings.horizon)
+    return np.asarray(np.exp(np.outer(dates * problem.step_years, problem.drift)))
+
+
+def _normals(
+    seed: int, purpose: Purpose, part: int, block: range, rows: int, columns: int
+) -> Floats:
+    """(rows, P, columns). The first column of the shocks is the city's."""
+    normals = seeded_stream(seed, purpose, block, part).standard_normal((rows, len(block), columns))
+    if part == SHOCKS and purpose not in INDEPENDENT:
+        even = even_normals(seeded_stream(seed, purpose, block, SHIFTS), len(block))[:rows]
         normals[: len(even), :, 0] = even
     return normals
 
@@ -104,6 +155,14 @@ def _spills(problem: Problem, purpose: Purpose, blocks: list[range]) -> Spills:
 
 def certain_future(problem: Problem, growth: Floats) -> Futures:
     """One future in which demand has this `growth`, (steps, N), and every level is 1."""
-    horizon, doubt = problem.settings.horizon, problem.doubt
-    error = np.full((1, problem.size), (doubt.city**2 + doubt.region**2) / 2)
-    return Futures(growth[None], error, np.zeros((1, horizon)), np.zeros(1))
+    return given_futures(problem, np.zeros((len(growth), 1, problem.size)))._replace(growth=growth)
+
+
+def given_futures(problem: Problem, logs: Floats) -> Futures:
+    """With these logarithms of demand over the grown forecast, (S, P, N), read without error.
+
+    All of the first step's surprise counts as the forecast's error. No jumps or rival come.
+    """
+    steps, paths = logs.shape[:2]
+    no_shocks = np.zeros((paths, problem.settings.horizon)), np.zeros(paths)
+    return Futures(_drifted(problem, steps), logs[0], logs - logs[0], 0 * logs[:1], *no_shocks)

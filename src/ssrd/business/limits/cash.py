@@ -4,11 +4,11 @@ The balance is the cash plus all of the network's flows so far, less any tax but
 is checked just after each date's launches, and at the end of every step. Under a *stress* of z,
 demand s years ahead is its expectation times
 
-    exp(-z sqrt(sigma^2 s + c^2 + r^2))
+    exp(-z sqrt(v + sigma^2 s))
 
-without the doubts c and r once a region has opened, and with the variance of what a rival takes
-from an open region. So the expected balance keeps a reserve that grows with the risk that a course
-runs. Where no course passes, the best one is that whose lowest balance is highest.
+where v is the variance of what is believed of the coming step. The variance of what a rival takes
+from an open region is added. So the expected balance keeps a reserve that grows with the risk that
+a course runs. Where no course passes, the best one is that whose lowest balance is highest.
 
 The search's own tally is discounted, and lumps the steps past the horizon together. So this limit
 keeps a second one, step by step and in cash. It starts from what the ledger says of the past.
@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.business.course import OPEN, UNOPENED
+from ssrd.business.course import OPEN
 from ssrd.business.futures.rival import fill_left
 from ssrd.business.limits.limit import NOBODY, Effect, Limit
 from ssrd.business.money.accounts import Accounts
@@ -58,8 +58,8 @@ class Pot(NamedTuple):
     steps: Tally  # of `money`
     sums: Floats  # (5, U)
     trial: Floats  # (5, U) what another row of one region would change in them
-    deviation: Floats  # (2, U, N) of log demand so many steps ahead: once opened, and before
-    lowered: Floats  # the factors on demand that these give under the STRESS
+    ahead: Floats  # (U, N) the variance that log demand gains so many steps ahead
+    lowered: Floats  # (U, N) the factors on demand, under the STRESS and `steps.variance`
     state: Floats  # the STRESS; this date's OPENING balance; the PRESENT strain, or NaN
 
 
@@ -75,7 +75,6 @@ def _build(problem: Problem) -> Pot:
     stays_away = (1 - np.minimum(problem.rival_chance, 1)) ** years[:, None]
     ahead = np.outer(years, problem.volatility**2)
     ahead += problem.settings.rival.takes_later**2 * stays_away * (1 - stays_away)
-    deviation = np.sqrt([ahead, ahead + problem.doubt.city**2 + problem.doubt.region**2])
     sums, trial = np.zeros((2, 5, len(write_off)))
     return Pot(
         is_set=cash is not None,
@@ -88,8 +87,8 @@ def _build(problem: Problem) -> Pot:
         steps=empty_tally(money),
         sums=sums,
         trial=trial,
-        deviation=deviation,
-        lowered=np.ones_like(deviation),
+        ahead=ahead,
+        lowered=np.ones_like(ahead),
         state=np.zeros(3),
     )
 
@@ -143,14 +142,12 @@ def _recount(pot: Pot, tally: Tally, date: int, stress: float) -> None:
 def _count_all(pot: Pot, tally: Tally, date: int, stress: float) -> None:
     steps, sums, horizon = pot.steps, pot.sums, len(tally.size) - 1
     steps.totals[WORK] = 0
-    if stress != pot.state[STRESS]:
-        _set_stress(pot, stress)
+    _lower(pot, tally, stress)
     for step in range(date, len(steps.size)):
         period = min(step, horizon)
         sums[PAID, step] = sums[DEDUCTED, step] = sums[CAPITALISED, step] = 0
         for region in range(len(steps.course)):
-            is_unopened = int(tally.course[region, date - 1] == UNOPENED)
-            lowered = pot.lowered[is_unopened, step - date, region]
+            lowered = pot.lowered[step - date, region]
             now = steps.course[region, step] = tally.course[region, period]
             steps.demand[step, region] = tally.demand[period, region] * lowered
             steps.potential[step, region] = tally.potential[period, region] * lowered
@@ -174,10 +171,17 @@ def _past_work(pot: Pot, tally: Tally, date: int) -> float:
 
 
 @part
-def _set_stress(pot: Pot, stress: float) -> None:
+def _lower(pot: Pot, tally: Tally, stress: float) -> None:
+    """Most futures have the same variances, so the factors are kept while those hold."""
+    for region in range(len(tally.course)):
+        variance = tally.variance[region]
+        if stress != pot.state[STRESS] or (stress and variance != pot.steps.variance[region]):
+            pot.steps.variance[region] = variance
+            for step in range(len(pot.ahead)):
+                deviation = np.sqrt(variance + pot.ahead[step, region])
+                pot.lowered[step, region] = np.exp(-stress * deviation)
+        pot.steps.level[region] = tally.level[region] * pot.lowered[0, region]
     pot.state[STRESS] = stress
-    for index in np.ndindex(pot.lowered.shape):
-        pot.lowered[index] = np.exp(-stress * pot.deviation[index])
 
 
 @part

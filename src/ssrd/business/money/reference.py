@@ -15,11 +15,11 @@ from ssrd.settings import Settings
 
 
 def plain_ledger(
-    problem: Problem, is_open: Bools, swing: Floats | None = None, entries: Ints | None = None
+    problem: Problem, is_open: Bools, levels: Floats | None = None, entries: Ints | None = None
 ) -> Flows:
     """`is_open` is (N, T + 1). A future is given by these two, or else is as expected:
 
-    - `swing`: g l in each step, (U, N)
+    - `levels`: exp(x) in each step, (U, N)
     - `entries`: the step in which the rival comes, (N,)
     """
     settings, dt, horizon = problem.settings, problem.step_years, problem.settings.horizon
@@ -38,10 +38,13 @@ def plain_ledger(
         was_open, opened_at = network, np.where(launching, t, opened_at)
 
         growing = t if settings.growth_years is None else min(t, settings.growth_years)
-        factor = np.exp(problem.drift * date * dt) if swing is None else swing[step]
+        factor = np.exp(problem.drift * date * dt) * (1 + problem.growth) ** growing
         factor = factor * _left_by_rival(problem, is_open[:, :date], entries)
+        level = np.ones(problem.size) if levels is None else levels[step]
+        into_new = np.outer(problem.served, ~problem.served)  # such trips follow their far end
+        trips = problem.od * np.where(into_new, level[None, :], level[:, None])
         overlap = 0 if problem.overlap is None else problem.overlap * problem.od.diagonal()[:, None]
-        demand = (problem.od - overlap) * (factor * (1 + problem.growth) ** growing)[:, None]
+        demand = (trips - overlap * level[:, None]) * factor[:, None]
         age = t - np.maximum.outer(opened_at, opened_at)  # (N, N), since the later end opened
         pair_income = problem.margin[:, None] * demand * _ramped_years(settings, age, length)
         income = pair_income[np.ix_(network, network)].sum()

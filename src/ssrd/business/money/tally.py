@@ -6,6 +6,9 @@ and w[s, a, i] = earning[s, a, i] d_si,
     gain[s, a, i] = w[s, a, i] M_ii - running[s, i]
                   + sum_{j open, j != i} (w[s, b, i] M_ij + w[s, b, j] M_ji),    b = min(a, age_j)
 
+Trips from a served region i to a new one j follow the level l_j of that end, in place of l_i. So
+they add w[s, b, i] M_ij (l_j / l_i - 1) to the gains of both.
+
 So trying a region's other states costs O(1) each, and only a change that is made costs O(N); or,
 where no trips link the regions, a step for each region that it overlaps.
 
@@ -33,6 +36,8 @@ class Tally(NamedTuple):
 
     course: Ints  # (N, T + 2)
     belief: Floats  # (N,) expected demand at the present date over its trend
+    level: Floats  # (N,) l, the part of that which is neither drift, jumps nor a rival
+    variance: Floats  # (N,) of its logarithm, where a limit needs it
     banked: Floats  # (1,) the cash that the past has brought, where a limit needs it
     to_write_off: Floats  # (U,) and what each step depreciates of past launches
     demand: Floats  # (T + 1, N) `belief`, in each period
@@ -52,6 +57,8 @@ def empty_tally(money: Money, steps: int = 0) -> Tally:
     return Tally(
         course=np.zeros((size, dates + 1), np.int8),
         belief=np.ones(size),
+        level=np.ones(size),
+        variance=np.zeros(size),
         banked=np.zeros(1),
         to_write_off=np.zeros(steps),
         demand=np.zeros((dates, size)),
@@ -257,6 +264,16 @@ def _add_pairs(
     else:
         for other in list_of(money.partners, region):
             gain[other] += sign * (worth[other] * inbound[other] + own * outbound[other])
+    if money.by_end.size:
+        by_end, level = money.by_end[region], tally.level
+        if money.served[region]:
+            for other in range(len(gain)):
+                gain[other] += sign * own * by_end[other] * (level[other] / level[region] - 1)
+        else:
+            for other in range(len(gain)):
+                gain[other] += (
+                    sign * worth[other] * by_end[other] * (level[region] / level[other] - 1)
+                )
     if money.rival.is_set:
         earning = money.earning[period, pair_age]
         for other in list_of(money.partners, region):

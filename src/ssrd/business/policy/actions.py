@@ -11,32 +11,33 @@ from ssrd.business.limits.limit import Effect
 from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.search.draft import Hurdles
-from ssrd.business.search.town import course_of, holding
+from ssrd.business.search.town import course_of
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
 
 
-def is_allowed(problem: Problem, network: Bools) -> bool:
-    """Whether today's action keeps every limit. Later deadlines are not looked at."""
+def is_allowed(problem: Problem, network: Bools, date: int = 0) -> bool:
+    """Whether a first move at this date keeps every limit. Later deadlines are not looked at."""
     if (problem.served & ~network).any() and not problem.settings.closable:
         return False
-    return limits.fault(problem, network[:, None]) is None
+    return limits.fault(problem, np.column_stack([*[problem.served] * date, network])) is None
 
 
 def starting_with(
-    planner: Planner, networks: Iterable[Bools], hurdles: Hurdles, guide: Ints
+    planner: Planner, networks: Iterable[Bools], hurdles: Hurdles, guide: Ints, date: int = 0
 ) -> list[Policy]:
     """A policy for each distinct action that is allowed. `guide` is a good course to start from.
 
-    An action that is shorter of cash than the guide is not allowed.
+    An action that is shorter of cash than the guide is not allowed. Where the planner waits
+    blindly, the actions may be for a later `date`, with nothing done before.
     """
 
     def policy_of(network: Bools) -> Policy:
-        return planner.policy(_start(planner, network, guide), hurdles)
+        return planner.policy(_start(planner, network, guide, date), hurdles)
 
     actions = {each.tobytes(): each for each in networks}.values()
     policies = planner.each(
-        policy_of, (each for each in actions if is_allowed(planner.problem, each))
+        policy_of, (each for each in actions if is_allowed(planner.problem, each, date))
     )
     policies = [policy for policy in policies if not planner.overdue(policy.course)]
     if not planner.town.spans_dates:
@@ -45,44 +46,90 @@ def starting_with(
     return [each for each in policies if planner.strain(each.course, hurdles.stress) <= bearable]
 
 
-def _start(planner: Planner, network: Bools, guide: Ints) -> Ints:
-    """`guide` with another first date, if that is allowed; or else no launch after today."""
+def _start(planner: Planner, network: Bools, guide: Ints, date: int) -> Ints:
+    """`guide` with another first move, if that is allowed; or else no launch after it."""
     problem, is_open = planner.problem, guide[:, :-1] >= OPEN
-    differs = is_open[:, 0] != network
-    is_open[differs] = network[differs, None]
+    served, is_begun = problem.served[:, None], np.arange(is_open.shape[1]) >= date
+    is_open = np.where(is_begun, is_open, served)
+    differs = is_open[:, date] != network
+    if planner.waits_blindly and differs.any() and np.array_equal(network, problem.served):
+        is_open = np.hstack([served, is_open[:, :-1]])  # waiting only puts the same plan off
+    else:
+        is_open[differs, date:] = network[differs, None]
     # In a chain, the guide's later launches were timed for its own first date.
     is_outdated = differs.any() and Effect.CHAINS in limits.effect(problem)
     if is_outdated or limits.fault(problem, is_open):
-        return holding(planner.town, network)
+        is_open = np.where(is_begun, network[:, None], served)
     return course_of(planner.town, is_open)
 
 
 def bolder_and_warier(
-    planner: Planner, course: Ints, hurdles: Hurdles, stakes: Floats, shares: Iterable[float]
+    planner: Planner,
+    course: Ints,
+    hurdles: Hurdles,
+    stakes: Floats,
+    shares: Iterable[float],
+    date: int = 0,
 ) -> list[Bools]:
-    """What the search does today if each launch is charged another share of its stake."""
+    """What the search does at the date if each launch is charged another share of its stake."""
     charged = (hurdles._replace(blind=share * stakes) for share in shares)
-    return [planner.improved(course, each)[:, 0] >= OPEN for each in charged]
+    return [planner.improved(course, each, date)[:, date] >= OPEN for each in charged]
 
 
 def single_launches(planner: Planner, hurdles: Hurdles, guide: Ints, most: int) -> list[Policy]:
     """The regions that cost least to try alone, best first."""
     served, alone = planner.problem.served, np.eye(planner.problem.size, dtype=bool)
-    teachers = [each for each in _by_promise(planner, guide) if planner.town.outlook.teaches[each]]
+    teachers = [each for each in by_promise(planner, guide) if planner.town.outlook.teaches[each]]
     networks = served | alone[sorted(_first_few(planner, teachers))]
     return _by_score(planner, starting_with(planner, networks, hurdles, guide))[:most]
 
 
+def later_starts(
+    planner: Planner, hurdles: Hurdles, stakes: Floats, networks: list[Bools]
+) -> list[Policy]:
+    """Where waiting shows nothing, but growth or a limit may reward it: a few moves in each year.
+
+    They are these `networks`, and what the search does then.
+    """
+    problem, settings, policies = planner.problem, planner.problem.settings, []
+    grows = (problem.expected_growth(np.ones(1)) > 1).any()
+    gets_cheaper = settings.cost_growth < 0 or settings.costs.end_factor < 1
+    if not (planner.waits_blindly and (grows or gets_cheaper or problem.limits.earliest.any())):
+        return []
+    for date in range(settings.horizon, 0, -settings.steps_per_year):
+        guide = planner.improved(planner.as_it_is.course, hurdles, date)
+        moves = bolder_and_warier(planner, guide, hurdles, stakes, PARAMETERS.later_shares, date)
+        moves = [each for each in (*moves, *networks) if (each != problem.served).any()]
+        policies += starting_with(planner, moves, hurdles, guide, date)
+    return policies
+
+
+def sooner_and_later(planner: Planner, policy: Policy) -> list[Policy]:
+    """The same first move a step sooner and a step later, where waiting shows nothing."""
+    assert policy.hurdles is not None
+    dates = {policy.starts_at - 1, policy.starts_at + 1} if planner.waits_blindly else set()
+    return [
+        each
+        for date in sorted(dates & set(range(planner.problem.settings.horizon + 1)))
+        for each in starting_with(planner, [policy.first_move], policy.hurdles, policy.course, date)
+    ]
+
+
 def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
     """The best actions with one region more or fewer, or with one in place of another."""
-    assert policy.hurdles is not None
-    network, alone = policy.network, np.eye(planner.problem.size, dtype=bool)
-    ranked = _by_promise(planner, policy.course)
+
+    def moves(networks: Iterable[Bools]) -> list[Policy]:
+        assert policy.hurdles is not None
+        return starting_with(planner, networks, policy.hurdles, policy.course, policy.starts_at)
+
+    network, alone = policy.first_move, np.eye(planner.problem.size, dtype=bool)
+    ranked = by_promise(planner, policy.course)
     outside = [region for region in ranked if not network[region]]
     inside = [region for region in reversed(ranked) if network[region]]
     toggles = network ^ alone[sorted(_first_few(planner, outside) + _first_few(planner, inside))]
-    toggled = _by_score(planner, starting_with(planner, toggles, policy.hurdles, policy.course))
-    drops = [each.network for each in toggled if (network & ~each.network).any()]
+    toggled = _by_score(planner, moves(toggles))
+    toggled_to = (each.course[:, policy.starts_at] >= OPEN for each in toggled)
+    drops = [each for each in toggled_to if (network & ~each).any()]
     rests = drops or list((network ^ alone)[network & ~planner.problem.served])
     swaps = [
         rest | alone[region]
@@ -90,11 +137,10 @@ def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
         for region in outside[: PARAMETERS.most_swapped]
     ]
     swaps += _with_substitutes(planner, network, outside)
-    swapped = starting_with(planner, swaps, policy.hurdles, policy.course)
-    return _by_score(planner, toggled + swapped)[:most]
+    return _by_score(planner, toggled + moves(swaps))[:most]
 
 
-def _by_promise(planner: Planner, course: Ints) -> list[int]:
+def by_promise(planner: Planner, course: Ints) -> list[int]:
     """The regions that the course has open for longest, and among those the most promising."""
     money, periods_open = planner.town.money, (course[:, :-1] >= OPEN).sum(axis=1)
     promise = money.earning[:, -1].sum(axis=0) * money.reach - money.sizes.launch_cost
@@ -127,8 +173,16 @@ def _by_score(planner: Planner, policies: list[Policy]) -> list[Policy]:
 
 
 def distinct(policies: Iterable[Policy]) -> list[Policy]:
-    """The first policy for each action."""
-    found: dict[bytes, Policy] = {}
+    """The first policy for each first move, and its date."""
+    found: dict[tuple[int, bytes], Policy] = {}
+    for policy in policies:
+        found.setdefault((policy.starts_at, policy.first_move.tobytes()), policy)
+    return list(found.values())
+
+
+def other_actions(chosen: Policy, policies: Iterable[Policy]) -> tuple[Policy, ...]:
+    """The first policy for each action today, but for the chosen one's."""
+    found = {chosen.network.tobytes(): chosen}
     for policy in policies:
         found.setdefault(policy.network.tobytes(), policy)
-    return list(found.values())
+    return tuple(found.values())[1:]

@@ -8,6 +8,7 @@ from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import Effort
 from ssrd.business.policy.solvency import choose_within_cash, safe_fixed_plan
 from ssrd.business.policy.solver import Choice, choose_policy, choose_timing, validated
+from ssrd.business.policy.spreadsheet import unless_the_spreadsheet_wins
 from ssrd.business.policy.tuning import Shifts
 from ssrd.results.progress import Progress
 
@@ -32,10 +33,12 @@ def choose(
         safe = safe_fixed_plan(planner, best_fixed, PARAMETERS.kicks // 10)
         return unchanging(planner, safe.policy, safe.stress)
     if settings.cash is not None:
-        return choose_within_cash(planner, best_fixed, progress, earlier)
-    if has_sequence:
-        return validated(planner, choose_timing(planner, best_fixed))
-    return validated(planner, choose_policy(planner, best_fixed, progress))
+        choice = choose_within_cash(planner, best_fixed, progress, earlier)
+    elif has_sequence:
+        choice = validated(planner, choose_timing(planner, best_fixed))
+    else:
+        choice = validated(planner, choose_policy(planner, best_fixed, progress))
+    return choice if has_sequence else unless_the_spreadsheet_wins(planner, choice)
 
 
 def unchanging(planner: Planner, plan: Policy, stress: float = 0.0) -> Choice:

@@ -5,7 +5,8 @@ region alone, backward induction on a grid of demand finds the level at which a 
 worth making. The hurdle is the charge that makes the plan for expected demand switch at that same
 level. It is negative where a launch is worth making for what it reveals.
 
-That is exact where regions are separate. Elsewhere it is a start, and the solver tunes a shift.
+`news.py` says how much news comes. The hurdles are exact where regions are separate. Elsewhere they
+are a start, and the solver tunes a shift.
 """
 
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.business.futures.rival import Rival
+from ssrd.business.policy.news import News
 from ssrd.business.search.draft import Hurdles
 from ssrd.business.search.town import Town
 from ssrd.model.arrays import Floats
@@ -62,13 +64,12 @@ class _Date(NamedTuple):
     closure: Floats
 
 
-def lone_hurdles(problem: Problem, town: Town) -> Hurdles:
+def lone_hurdles(problem: Problem, town: Town, news: News) -> Hurdles:
     """The hurdles that would be right for each region alone."""
     hurdles, horizon = no_hurdles(town), problem.settings.horizon
-    has_doubt = problem.doubt.region and town.outlook.in_doubt.any()
-    if not (problem.volatility.any() or has_doubt or problem.has_rival):
+    if not (np.any(news) or problem.has_rival):
         return hurdles
-    grid = _Grid(problem, town)
+    grid = _Grid(problem, town, news)
     values = _Values(*np.zeros((3, 2, *grid.income.shape)))  # from the next date on
     contest = _Contest(grid, town.money.rival) if problem.has_rival else None
     for date in range(horizon, -1, -1):
@@ -86,25 +87,26 @@ def lone_hurdles(problem: Problem, town: Town) -> Hurdles:
 
 
 class _Grid:
-    def __init__(self, problem: Problem, town: Town) -> None:
+    def __init__(self, problem: Problem, town: Town, news: News) -> None:
         money, horizon = town.money, problem.settings.horizon
         self._money, self._closable = money, problem.settings.closable
         self._running = money.running + money.shared_cost * money.sizes.year_worth[:, None]
         self._growth = town.outlook.step_growth[-1][:, None] ** np.arange(horizon + 1)  # (N, T + 1)
-        step_deviation = problem.volatility * np.sqrt(problem.step_years)
-        doubt = np.where(town.outlook.in_doubt, problem.doubt.region, 0.0)
-        reach = DEVIATIONS * np.hypot(step_deviation * np.sqrt(horizon), doubt)
+        self._news, steps = news, np.linalg.norm(news.while_open[:horizon], axis=0)
+        reach = DEVIATIONS * np.hypot(steps, news.on_launch.max(axis=0))
         trend = problem.trend(np.array([problem.settings.years]))[0]
         reach += 1 + np.abs(np.log(self._growth[:, -1] * trend))
         break_even = _running_cost(town) + money.sizes.switch_cost / money.sizes.year_worth.sum()
         self.income = break_even[:, None] * np.exp(np.outer(reach, np.linspace(-1, 1, POINTS)))
-        self._step = Lottery.lognormal(self.income, step_deviation)
-        self._reveal = Lottery.lognormal(self.income, doubt)
 
     def back_to(self, date: int, later: _Values) -> _Date:
         money, growth, dates = self._money, self._growth, len(self._money.running)
+        while_out, while_open, on_launch = (
+            Lottery.lognormal(self.income, each[date]) for each in self._news
+        )
         is_open, closed, unopened = (
-            np.array([self._step.expect(row), view]) for row, view in later
+            np.array([news.expect(row), view])
+            for news, (row, view) in zip((while_open, while_out, while_out), later, strict=True)
         )
         is_open += self.income * (growth[:, date] * money.earning[date, -1])[:, None]
         is_open -= self._running[date, :, None]
@@ -112,7 +114,7 @@ class _Grid:
         ramp_loss = money.earning[date:, -1] - money.earning[np.arange(date, dates), ages]
         launched = is_open - self.income * (growth[:, date:] * ramp_loss.T).sum(axis=1)[:, None]
         launched -= money.launching[date, :, None]
-        revealed = np.array([self._reveal.expect(launched[0]), launched[1]])
+        revealed = np.array([on_launch.expect(launched[0]), launched[1]])
         closure: Floats = np.zeros(len(self.income))
         relaunch = closure
         if self._closable:

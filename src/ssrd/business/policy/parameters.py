@@ -24,6 +24,7 @@ class Parameters:
     last_race: float = 0.08
     timing_race: float = 0.1  # for a given sequence, in place of the first and the last
     validation: float = 0.3
+    spreadsheet_race: float = 0.1
     races_with_cash: float = 0.5  # of those above; the rest goes to the stresses
     validation_with_cash: float = 0.15
     rough_risk: float = 0.01  # for each of many actions
@@ -34,6 +35,7 @@ class Parameters:
     rough_paths: tuple[int, int] = (384, 4096)
     fine_paths: tuple[int, int] = (2048, 20_480)
     compared_paths: tuple[int, int] = (128, 2048)
+    for_the_lead: int = 2  # times those, as the lead over a spreadsheet is small beside its noise
     fewest_validated: int = 2048  # with fewer, a low effort would throw good policies away
     fixed_paths: int = 4096  # a fixed plan's are cheap
 
@@ -46,6 +48,7 @@ class Parameters:
     # Candidates for today's action. Each one more thins the others' paths.
     extra_shares: tuple[float, ...] = (-0.3, -0.1, 0.1, 0.3, 0.6, 1.2)  # of a stake, as a charge
     shares_with_cash: tuple[float, ...] = (-0.1, 0.1, 0.3, 0.6)  # fewer, as each needs a stress
+    later_shares: tuple[float, ...] = (-0.3, 0.0)  # for a first move at each later date
     pilots: int = 5
     finalists: int = 3
     nearby: int = 8
@@ -60,6 +63,7 @@ class Parameters:
     launch_moves: tuple[float, ...] = (-0.7, -0.4, -0.18, 0.18, 0.35)
     present_moves: tuple[float, ...] = (-0.25, -0.1, 0.12)
     closure_moves: tuple[float, ...] = (-0.15, 0.2, 0.5)
+    tilt_moves: tuple[float, ...] = (0.12, 0.3)
     fine_move: float = 0.1
     fine_rounds: int = 6  # at most, since noise could keep them going
     pilot_bonuses: tuple[float, ...] = (0.15, 0.4, 0.8, 1.3)

@@ -1,13 +1,11 @@
 """Plans and policies for one problem: making them, and valuing them on simulated futures."""
 
 import math
-import threading
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from itertools import product
 from operator import itemgetter
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,11 +16,10 @@ from ssrd.business.futures.drawing import Futures, blocks_of, certain_future, dr
 from ssrd.business.futures.rival import draw_entries, expected_left
 from ssrd.business.limits.limit import Overdue
 from ssrd.business.money.accounts import Accounts
-from ssrd.business.money.tally import WORK
 from ssrd.business.policy.hurdles import no_hurdles
-from ssrd.business.search.draft import Draft, Hurdles, empty_draft
-from ssrd.business.search.replanning import Batch, appraise, replan
-from ssrd.business.search.town import build_town, course_of, holding
+from ssrd.business.policy.reviser import Reviser
+from ssrd.business.search.draft import Hurdles
+from ssrd.business.search.town import Town, build_town, course_of, held_from, holding
 from ssrd.business.world.ledger import Ledger
 from ssrd.business.world.simulator import Known, Simulation, World
 from ssrd.cancelling import stop_if_cancelled
@@ -52,11 +49,18 @@ class Policy:
     course: Ints  # (N, T + 2)
     value: float  # of the course, if it is never revised; exact
     hurdles: Hurdles | None = None  # None never revises it
+    starts_at: int = 0  # the first date with anything to decide: see `Planner.waits_blindly`
+    is_spreadsheet: bool = False  # revised by that rule, and not by the search
 
     @property
     def network(self) -> Bools:
         """Who is open after today's decision."""
         return np.asarray(self.course[:, 0] >= OPEN)
+
+    @property
+    def first_move(self) -> Bools:
+        """Who is open after the decision at `starts_at`."""
+        return np.asarray(self.course[:, self.starts_at] >= OPEN)
 
 
 class Run(NamedTuple):
@@ -69,6 +73,10 @@ class Run(NamedTuple):
 
     That is `values`. The sum is zero where the policy keeps to today's course, so it is far less
     noisy than cash. `assessment/audit.py` checks it against the ledger.
+
+    Any other courses that lead to the same networks would do as well. Counted *stepwise*, each is
+    the network so far, held for good. That is noisier, but two policies then differ only where
+    they act differently, which suits two that plan ahead in different ways.
     """
 
     is_open: Bools  # (P, N, T + 1)
@@ -79,17 +87,24 @@ class Run(NamedTuple):
 class Planner:
     """With a `sequence`, only its portfolios launch, each as a whole and in their order."""
 
-    def __init__(self, problem: Problem, sequence: LaunchSequence | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        sequence: LaunchSequence | None = None,
+        *,
+        launches_teach: bool = True,
+    ) -> None:
         self.problem, self.accounts = problem, Accounts(problem)
         self.calendar, self.town = self.accounts.calendar, build_town(self.accounts, sequence)
-        self.world = World(self.accounts, self.town.outlook)
-        self._bounds = limits.build_bounds(problem, basic=self.town.spans_dates is None)
+        self.world = World(self.accounts, self.town.outlook, launches_teach=launches_teach)
+        self._reviser = Reviser(problem, self.town, len(self.calendar.period))
+        self.waits_blindly = _waits_blindly(problem, self.town)
+        """Whether nothing is learnt before the first launch, whose date can then be fixed today."""
         self.no_hurdles = no_hurdles(self.town)
         self.block = next(paths for most, paths in BLOCKS if problem.size <= most)
         """Paths that are drawn together. Larger cities afford few, which must fill all cores."""
         if self.town.separable:
             self.block = max(self.block, SEPARABLE_BLOCK)
-        self._scratch = threading.local()
         self._as_it_is: Policy | None = None
         self._expected: dict[bytes, Known] = {}
 
@@ -100,13 +115,6 @@ class Planner:
             self._as_it_is = self.fixed(holding(self.town, self.problem.served))
         return self._as_it_is
 
-    def _draft(self, use: str) -> Draft:
-        """Each thread has its own for each use, since re-planning leaves its beliefs in it."""
-        if not hasattr(self._scratch, use):
-            draft = empty_draft(self.town, self._bounds, len(self.calendar.period))
-            setattr(self._scratch, use, draft)
-        return cast(Draft, getattr(self._scratch, use))
-
     def each(self, search: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
         """`map`, on all cores if the searches are long enough to pay for that."""
         stop_if_cancelled()
@@ -115,7 +123,13 @@ class Planner:
 
     def fixed(self, course: Ints) -> Policy:
         """The policy that keeps to `course`."""
-        return Policy(course, self._appraise(course, self.no_hurdles)[0])
+        return Policy(course, self._appraise(course, self.no_hurdles)[0], None, self._start(course))
+
+    def _start(self, course: Ints) -> int:
+        if not self.waits_blindly:
+            return 0
+        changes = (open_in(course) != self.problem.served[:, None]).any(axis=0)
+        return int(changes.argmax()) if changes.any() else self.problem.settings.horizon
 
     def score(self, course: Ints, hurdles: Hurdles) -> float:
         """The course's value less its hurdles, and less a vast price for any missed deadline."""
@@ -127,9 +141,8 @@ class Planner:
         return value - score
 
     def _appraise(self, course: Ints, hurdles: Hurdles) -> tuple[float, float]:
-        draft = self._draft("appraising")
-        draft.tally.course[:] = course
-        value, score = appraise(self.town, hurdles, draft)
+        today = self.known_as_expected(course, 0)
+        value, score = self._reviser.worth_and_score(course, hurdles, today)
         require_finite(value)
         return value, score
 
@@ -137,36 +150,36 @@ class Planner:
         """What a limit wants open sooner than the course has it."""
         return limits.overdue(self.problem, open_in(course))
 
-    def improved(
-        self, course: Ints, hurdles: Hurdles, date: int = 0, belief: Floats | None = None
-    ) -> Ints:
-        """The search's course from `date` on, with demand as expected or at `belief`.
-
-        No rival has come by then.
-        """
-        known, courses = self._known_as_expected(course, date), course[None].copy()
-        if belief is not None:
-            known = known._replace(forecast=belief[None])
-        self._replan(courses, np.zeros(1), hurdles, known)
+    def improved(self, course: Ints, hurdles: Hurdles, date: int = 0) -> Ints:
+        """The search's course from `date` on, if demand is as expected and no rival has come."""
+        courses = course[None].copy()
+        self._reviser.replan(courses, hurdles, self.known_as_expected(course, date))
         return np.asarray(courses[0])
 
-    def _replan(self, courses: Ints, gains: Floats, hurdles: Hurdles, known: Known) -> Bools:
-        """The re-planning policy. It revises `courses`, and adds to `gains` what that gains."""
-        date, _, *beliefs = known
-        batch = Batch(courses, gains, *beliefs)  # type: ignore[arg-type]
-        replan(self.town, hurdles, self._draft("replanning"), date, batch)
-        return np.asarray(courses[:, :, date] >= OPEN)
+    def revised(self, policy: Policy, course: Ints, known: Known) -> Ints:
+        """What the policy makes of `course` in one future."""
+        courses = course[None].copy()
+        if policy.is_spreadsheet:
+            self._reviser.by_spreadsheet(courses, known)
+        elif policy.hurdles is not None and known.date > policy.starts_at:
+            self._reviser.replan(courses, policy.hurdles, known)
+        return np.asarray(courses[0])
 
-    def _known_as_expected(self, course: Ints, date: int) -> Known:
-        past = course[:, :date] >= OPEN
-        if (key := past.tobytes()) not in self._expected:
-            future = certain_future(self.problem, self.expected_demands(course))
-            simulation = Simulation(self.world, future, self._ledger_for_limits(future))
-            for network in past.T:
-                simulation.step(network)
-            forecast = self.expected_demand(course, date)[None]
-            self._expected[key] = simulation.known()._replace(forecast=forecast)
+    def known_as_expected(self, course: Ints, date: int) -> Known:
+        if (key := (course[:, :date] >= OPEN).tobytes()) not in self._expected:
+            known = self.known_after(course, date)
+            self._expected[key] = known._replace(level=np.ones_like(known.level))
         return self._expected[key]
+
+    def known_after(self, course: Ints, date: int, last_level: float = 1.0) -> Known:
+        """If each step has shown just what was forecast, but for this factor in the last."""
+        future = certain_future(self.problem, self.expected_demands(course))
+        if date:
+            future.swings[date - 1] = math.log(last_level)
+        simulation = Simulation(self.world, future, self._ledger_for_limits(future))
+        for network in open_in(course).T[:date]:
+            simulation.step(network)
+        return simulation.known()._replace(growth=self.expected_demand(course, date)[None])
 
     def _ledger_for_limits(self, futures: Futures) -> Ledger | None:
         """A limit that spans dates must be told the cash so far."""
@@ -179,31 +192,56 @@ class Planner:
         return np.asarray(growth[np.minimum(sizes, len(growth) - 1)].prod(axis=0))
 
     def policy(self, course: Ints, hurdles: Hurdles) -> Policy:
-        """The policy that makes the first date of `course` today, and re-plans from then on."""
-        course = self.improved(course, hurdles, 1)
-        return Policy(course, self.fixed(course).value, hurdles)
+        """The policy that keeps to `course` through its first move, and re-plans from then on."""
+        if (start := self._start(course)) < self.problem.settings.horizon:
+            course = self.improved(course, hurdles, start + 1)
+        return replace(self.fixed(course), hurdles=hurdles)
 
     def expected_course(self, policy: Policy) -> Policy:
         """What the policy does if demand does just what is expected, and no rival comes."""
         course = policy.course
         if policy.hurdles is not None:
-            for date in range(1, self.problem.settings.horizon + 1):
-                course = self.improved(course, policy.hurdles, date)
+            for date in range(policy.starts_at + 1, self.problem.settings.horizon + 1):
+                course = self.revised(policy, course, self.known_as_expected(course, date))
         return self.fixed(course)
 
-    def follow(self, policy: Policy, futures: Futures, ledger: Ledger | None = None) -> Run:
-        """A `ledger` is filled in as far as the futures reach."""
-        count, work = len(futures.error), self._draft("replanning").tally.totals[WORK:]
-        work[0], gains = 0, np.zeros(count)
-        if policy.hurdles is None:
-            is_open = Simulation(self.world, futures, ledger).follow(open_in(policy.course))
-        else:
-            courses = np.tile(policy.course, (count, 1, 1))
-            decide = partial(self._replan, courses, gains, policy.hurdles)
-            simulation = Simulation(self.world, futures, ledger or self._ledger_for_limits(futures))
-            is_open = simulation.follow(policy.network[:, None], decide)
-        require_finite(gains)
-        return Run(is_open, policy.value + gains, float(work[0]))
+    def follow(
+        self,
+        policy: Policy,
+        futures: Futures,
+        ledger: Ledger | None = None,
+        *,
+        stepwise: bool = False,
+    ) -> Run:
+        """A `ledger` is filled in as far as the futures reach. `Run` explains `stepwise`."""
+        values = np.full(len(futures.error), policy.value)
+        if (hurdles := policy.hurdles) is None:
+            return Run(
+                Simulation(self.world, futures, ledger).follow(open_in(policy.course)), values, 0
+            )
+        simulation = Simulation(self.world, futures, ledger or self._ledger_for_limits(futures))
+        courses, reviser = np.tile(policy.course, (len(values), 1, 1)), self._reviser
+        if stepwise := stepwise or policy.is_spreadsheet:
+            values[:] = self.fixed(held_from(self.town, policy.course, policy.starts_at)).value
+
+        def decide(known: Known) -> Bools:
+            date, informed = known.date, simulation.best_informed(known)
+            if not stepwise and informed is known:
+                values[:] += reviser.replan(courses, hurdles, known)
+                return courses[:, :, date] >= OPEN
+            before = held_from(self.town, courses, date - 1) if stepwise else courses.copy()
+            if policy.is_spreadsheet:
+                reviser.by_spreadsheet(courses, known)
+            else:
+                reviser.replan(courses, hurdles, known)
+            after = held_from(self.town, courses, date) if stepwise else courses
+            values[:] += reviser.gains(before, after, informed)
+            return courses[:, :, date] >= OPEN
+
+        reviser.take_work()
+        is_open = simulation.follow(open_in(policy.course)[:, : policy.starts_at + 1], decide)
+        require_finite(values)
+        return Run(is_open, values, reviser.take_work())
 
     def over_batches(
         self,
@@ -271,10 +309,12 @@ class Planner:
         return np.array([controlled(row, controls) for row in samples])
 
     def _samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
+        stepwise = any(each.is_spreadsheet for each in policies)
+
         def values(policy: Policy, futures: Futures) -> Floats:
             if policy.hurdles is None:
                 return np.full(len(futures.error), policy.value)
-            return self.follow(policy, futures).values
+            return self.follow(policy, futures, stepwise=stepwise).values
 
         threads = thread_count(self.problem)
         if len(self._batches(paths, self.block)) > FEW_BATCHES * threads:
@@ -288,3 +328,12 @@ class Planner:
         drawn = self.over_batches(lambda futures: futures, purpose, paths)
         rows = in_threads(lambda task: values(*task), product(policies, drawn), threads)
         return np.concatenate(rows).reshape(len(policies), len(paths))
+
+
+def _waits_blindly(problem: Problem, town: Town) -> bool:
+    settings, served, doubts = problem.settings, problem.served, problem.doubts
+    if settings.sees_everywhere or problem.has_rival or problem.jumps.kind != "no":
+        return False
+    shared = problem.correlation * problem.volatility + doubts.shared + np.abs(doubts.second)
+    they_matter = settings.closable or settings.cash is not None or town.money.paired
+    return not served.any() or not (they_matter or shared[served].any())

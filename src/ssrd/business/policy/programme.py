@@ -20,7 +20,7 @@ from ssrd.numerics.programme import constant
 def needs_programme(planner: Planner, course: Ints) -> bool:
     """Beside a policy that adapts, the fixed plan is only a start, unless it breaks a limit."""
     problem, town, settings = planner.problem, planner.town, planner.problem.settings
-    is_certain = not (problem.volatility.any() or problem.doubt.city or problem.doubt.region)
+    is_certain = not (problem.volatility.any() or problem.doubts.variance.any())
     is_answer = (
         is_certain or settings.solver == "search"
     ) and settings.replan.effort >= PARAMETERS.programme_effort

@@ -92,7 +92,7 @@ def _may_lead(samples: Floats, leader: Floats, block: int, slack: float) -> bool
     return lead + PARAMETERS.clearly * error > slack
 
 
-def compared_paths(planner: Planner, effort: Effort) -> range:
+def compared_paths(planner: Planner, effort: Effort, factor: int = 1) -> range:
     """For a difference that the result reports."""
-    paths = int(np.clip(effort.share(PARAMETERS.comparison), *PARAMETERS.compared_paths))
+    paths = factor * int(np.clip(effort.share(PARAMETERS.comparison), *PARAMETERS.compared_paths))
     return range(paths - paths % planner.block)

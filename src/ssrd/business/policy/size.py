@@ -8,6 +8,11 @@ MOST_REGION_STEPS = 6000
 MOST_SEPARATE_REGION_STEPS = 50_000
 
 
+def is_too_large(planner: Planner) -> bool:
+    most = MOST_SEPARATE_REGION_STEPS if planner.town.separable else MOST_REGION_STEPS
+    return planner.problem.size * planner.problem.settings.horizon > most
+
+
 def refuse_if_too_large(planner: Planner) -> None:
     size, horizon = planner.problem.size, planner.problem.settings.horizon
     if planner.town.separable:
@@ -17,7 +22,7 @@ def refuse_if_too_large(planner: Planner) -> None:
             MOST_REGION_STEPS,
             " where regions share trips, k, a budget, cash or another limit",
         )
-    if size * horizon > most:
+    if is_too_large(planner):
         raise InputError(
             f"{size:,} regions over {horizon} steps are too many for a plan that adapts: regions "
             f"times steps may be at most {most:,}{where}. Set input.busiest={most // horizon}, "

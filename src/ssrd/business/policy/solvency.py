@@ -12,7 +12,13 @@ from functools import partial
 import numpy as np
 
 from ssrd.business.course import open_in
-from ssrd.business.policy.actions import bolder_and_warier, distinct, single_launches, starting_with
+from ssrd.business.policy.actions import (
+    bolder_and_warier,
+    distinct,
+    other_actions,
+    single_launches,
+    starting_with,
+)
 from ssrd.business.policy.fixed_plan import best_course
 from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
@@ -86,7 +92,7 @@ def choose_within_cash(
             for choice in earlier
             for each in (choice.policy, *choice.runners_up[: PARAMETERS.runners_up_with_cash])
         ]
-        field = stresses.other_actions(known, first)
+        field = stresses.hidden_actions(known, first)
     else:
         raced = choose_policy(
             planner, fixed.policy, progress, first.stress, PARAMETERS.races_with_cash
@@ -95,7 +101,7 @@ def choose_within_cash(
         field = [
             raced.policy,
             *raced.runners_up[: PARAMETERS.runners_up_with_cash],
-            *stresses.other_actions([], first),
+            *stresses.hidden_actions([], first),
         ]
 
     progress("Comparing the actions at the same risk", 0.6)
@@ -108,7 +114,7 @@ def choose_within_cash(
         fixed.policy,
         stresses.effort,
         replace(stresses.shifts, stress=winner.stress),
-        tuple(distinct([winner.policy, *(each.policy for each in runners_up)])[1:]),
+        other_actions(winner.policy, (each.policy for each in runners_up)),
     )
     if winner.is_safe and fixed.is_safe:
         choice = validated(
@@ -153,7 +159,7 @@ class _Stresses:
         bolder = (each.policy for each in tried if each.stress < first.stress)
         return first, distinct([first.policy, *bolder])[1:2]
 
-    def other_actions(self, networks: list[Bools], first: Tested) -> list[Policy]:
+    def hidden_actions(self, networks: list[Bools], first: Tested) -> list[Policy]:
         """Those that a stress today hides: these, bolder and warier ones, one launch, and none."""
         planner, free = self._planner, self.hurdles(0)
         guide = planner.improved(first.policy.course, free)

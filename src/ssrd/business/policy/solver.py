@@ -7,8 +7,11 @@ import numpy as np
 from ssrd.business.policy.actions import (
     bolder_and_warier,
     distinct,
+    later_starts,
     nearby,
+    other_actions,
     single_launches,
+    sooner_and_later,
     starting_with,
 )
 from ssrd.business.policy.fixed_plan import best_course
@@ -16,6 +19,7 @@ from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import Effort, race
 from ssrd.business.policy.tuning import HurdleMaker, Shifts, tune_shifts
+from ssrd.model.problem import Problem
 from ssrd.numerics.streams import Purpose
 from ssrd.results.progress import Progress
 
@@ -27,6 +31,10 @@ class Choice:
     effort: Effort
     shifts: Shifts
     runners_up: tuple[Policy, ...] = ()  # with other first actions, best first
+
+    def preferring(self, policy: Policy) -> "Choice":
+        runners_up = other_actions(policy, [self.policy, *self.runners_up])
+        return replace(self, policy=policy, runners_up=runners_up)
 
 
 def choose_policy(
@@ -49,13 +57,17 @@ def choose_policy(
     networks += bolder_and_warier(
         planner, own.course, hurdles, maker.stakes, PARAMETERS.extra_shares
     )
-    learns = planner.problem.doubt.city > 0
+    learns = pilots_teach(planner.problem)
     # One region alone can be a pilot, or the first step toward a network.
     starts_small = learns or (planner.town.money.linked and _waits(planner, own))
     pilots = (
         single_launches(planner, hurdles, own.course, PARAMETERS.pilots) if starts_small else []
     )
     field = distinct([own, *starting_with(planner, networks, hurdles, own.course), *pilots])
+    if planner.waits_blindly:
+        field += [planner.policy(best_fixed.course, hurdles)]
+        field += later_starts(planner, hurdles, maker.stakes, [each.network for each in pilots[:1]])
+        field = distinct(field)
     standings = race(planner, field, effort.share(PARAMETERS.first_race), Purpose.SEARCH)
     ranked = [field[place] for place in standings.ranked()]
 
@@ -66,6 +78,8 @@ def choose_policy(
     contenders: dict[bool, Policy] = {}
     for place in standings.ranked():
         waits = _waits(planner, field[place])
+        if waits and planner.waits_blindly:
+            continue  # it never launches, so it has no hurdles to tune
         if not (
             waits
             and contenders
@@ -82,21 +96,28 @@ def choose_policy(
         return planner.policy(policy.course, maker.shifted(shifts[_waits(planner, policy)]))
 
     progress("Comparing the closest actions", 0.5)
+    leader = tuned(contenders.get(False, ranked[0]) if planner.waits_blindly else ranked[0])
     close = [
         *ranked[: PARAMETERS.finalists],
         *contenders.values(),
-        *nearby(planner, tuned(ranked[0]), PARAMETERS.nearby),
+        *nearby(planner, leader, PARAMETERS.nearby),
+        *sooner_and_later(planner, leader),
     ]
     field = [tuned(policy) for policy in distinct(close)]
     standings = race(planner, field, effort.share(PARAMETERS.last_race), Purpose.REFIT)
-    winner, *runners_up = distinct(
-        [*(field[place] for place in standings.ranked()), *map(tuned, ranked)]
-    )
-    return Choice(winner, best_fixed, effort, shifts[_waits(planner, winner)], tuple(runners_up))
+    winner, *others = (field[place] for place in standings.ranked())
+    runners_up = other_actions(winner, [*others, *map(tuned, other_actions(winner, ranked))])
+    return Choice(winner, best_fixed, effort, shifts[_waits(planner, winner)], runners_up)
+
+
+def pilots_teach(problem: Problem) -> bool:
+    """Whether one new region's demand says anything of another's that is not seen anyway."""
+    shares_swings = bool(problem.correlation and problem.volatility.any())
+    return problem.doubt.city > 0 or (shares_swings and not problem.settings.sees_everywhere)
 
 
 def _waits(planner: Planner, policy: Policy) -> bool:
-    return bool(np.array_equal(policy.network, planner.problem.served))
+    return bool(np.array_equal(policy.first_move, planner.problem.served))
 
 
 def _best_pilot(planner: Planner, ranked: list[Policy]) -> int:
@@ -113,6 +134,13 @@ def choose_timing(planner: Planner, best_fixed: Policy, stress: float = 0.0) -> 
         planner.improved(best_fixed.course, hurdles._replace(blind=sign * decisive))
         for sign in (0, -1, 1)  # as it likes, launching today, and waiting
     ]
+    if planner.waits_blindly:  # so the first portfolio's date is all that there is to choose
+        dates, at_once = (
+            range(1, planner.problem.settings.horizon + 1),
+            hurdles._replace(blind=-decisive),
+        )
+        later = (planner.improved(planner.as_it_is.course, at_once, date) for date in dates)
+        courses += [each for each in (best_fixed.course, *later) if not planner.overdue(each)]
     field = distinct(planner.policy(course, hurdles) for course in courses)
     effort = Effort.measure(planner, field[0])
     leader = field[
@@ -136,5 +164,4 @@ def validated(planner: Planner, choice: Choice, paths: float | None = None) -> C
         > PARAMETERS.clearly * standings.errors[1] + 1e-9 * planner.town.money.scale
     ):
         return choice
-    runners_up = distinct([choice.best_fixed, choice.policy, *choice.runners_up])[1:]
-    return replace(choice, policy=choice.best_fixed, runners_up=tuple(runners_up))
+    return choice.preferring(choice.best_fixed)

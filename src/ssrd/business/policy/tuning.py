@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ssrd.business.course import open_in
+from ssrd.business.policy.actions import by_promise
 from ssrd.business.policy.hurdles import lone_hurdles, stakes
+from ssrd.business.policy.news import News, news_from_open_regions, news_of_every_swing
 from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import race
@@ -16,6 +19,7 @@ COARSE_MOVES = {
     "launch": PARAMETERS.launch_moves,
     "present": PARAMETERS.present_moves,
     "closure": PARAMETERS.closure_moves,
+    "tilt": PARAMETERS.tilt_moves,
 }
 
 
@@ -26,6 +30,7 @@ class Shifts:
     launch: float = 0.0
     present: float = 0.0  # on top, for a launch at the present date
     closure: float = 0.0
+    tilt: float = 0.0  # on early launches, and off late ones
     caution: float = 0.0  # on every launch but the pilot's
     pilot: int | None = None
     pilot_bonus: float = 0.0
@@ -36,7 +41,9 @@ class HurdleMaker:
     def __init__(self, planner: Planner, stress: float = 0.0) -> None:
         self.stakes, problem = stakes(planner.town), planner.problem
         wanted = problem.settings.replan.hurdles
-        self._lone = lone_hurdles(problem, planner.town) if wanted else planner.no_hurdles
+        self._lone = (
+            lone_hurdles(problem, planner.town, _news(planner)) if wanted else planner.no_hurdles
+        )
         # Where trips run between regions, an open one makes the options on the others worth more.
         money = planner.town.money
         between = 0.0
@@ -48,7 +55,7 @@ class HurdleMaker:
         lone, blind = self._lone, shifts.caution * self.stakes
         if shifts.pilot is not None:
             blind[shifts.pilot] = -shifts.pilot_bonus * self.stakes[shifts.pilot]
-        launch = shifts.launch * self.stakes
+        launch = (shifts.launch + shifts.tilt * np.linspace(2, -2, len(blind.T))) * self.stakes
         present = shifts.present * self.stakes
         closure = lone.closure + shifts.closure * self.stakes
         return Hurdles(
@@ -62,6 +69,22 @@ class HurdleMaker:
         )
 
 
+def _news(planner: Planner) -> News:
+    """The likely course is the plan for expected demand, with a pilot if it has none."""
+    problem, launches_teach = planner.problem, planner.world.sight.launches_teach
+    if problem.settings.sees_everywhere:
+        news = news_of_every_swing(problem)
+        return news._replace(on_launch=news.on_launch * launches_teach)
+    course = planner.improved(planner.as_it_is.course, planner.no_hurdles)
+    is_read, teaches = open_in(course), planner.town.outlook.teaches
+    is_read[[each for each in by_promise(planner, course) if teaches[each]][:1]] = True
+    if launches_teach:
+        return news_from_open_regions(problem, is_read)
+    news = news_from_open_regions(problem, is_read & problem.served[:, None])
+    while_open = np.where(problem.served, news.while_open, news.while_out)
+    return News(news.while_out, while_open, 0 * news.on_launch)
+
+
 def tune_shifts(
     planner: Planner, maker: HurdleMaker, policy: Policy, paths: float, pilot: int | None = None
 ) -> Shifts:
@@ -69,9 +92,11 @@ def tune_shifts(
 
     Each race takes about `paths`. If nothing launches today, a `pilot` may lead the others later.
     """
-    names = [
-        name for name in COARSE_MOVES if name != "closure" or planner.problem.settings.closable
-    ]
+    settings = planner.problem.settings
+    # A network that must be built up learns most as it starts, and gains most as it nears its end.
+    builds_up = planner.town.money.linked and not settings.sees_everywhere
+    matters = {"closure": settings.closable, "tilt": builds_up}
+    names = [name for name in COARSE_MOVES if matters.get(name, True)]
     shifts = maker.first_guess
     for name in names:
         options = [shifts, *(_moved(shifts, name, move) for move in COARSE_MOVES[name])]

@@ -67,9 +67,7 @@ def _stages(problem: Problem, plan: BusinessCase, real: Position) -> Iterator[tu
     shown = np.where(advised.time_open(events.years - 1, events.years) > 0, 0, np.nan)
     balance = plan.cash_flow[:steps][-1].balance
     cash = None if balance is None else max(balance, 0.0)
-    stage = Position(
-        advised, unchanged, learnt(problem, advised, shown).doubt, cash, keeps_end=True
-    )
+    stage = Position(advised, unchanged, learnt(problem, advised, shown)[1], cash, keeps_end=True)
     yield "Demand until now can no longer turn out otherwise", stage
     stage = replace(stage, keeps_end=False)
     yield "Money is counted to a later end", stage
@@ -105,7 +103,7 @@ def _stages(problem: Problem, plan: BusinessCase, real: Position) -> Iterator[tu
         ("New candidates", bool(real.added), {"added": real.added}),
     ):
         if differs:
-            stage = replace(stage, doubt=real.doubt, **changes)
+            stage = replace(stage, doubts=real.doubts, **changes)
             yield name, stage
 
 

@@ -6,18 +6,20 @@ from statistics import NormalDist
 
 import numpy as np
 
+from ssrd.business.futures.beliefs import after_readings, doubts_of, reading_variance
 from ssrd.business.review.events import Events, read_events
 from ssrd.business.review.position import Position
 from ssrd.business.review.replay import Replay
 from ssrd.model.actuals import Actuals
 from ssrd.model.arrays import Floats
-from ssrd.model.estimation.update import Beliefs, update_beliefs
+from ssrd.model.doubts import Doubts
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
 from ssrd.results.review import ADDED, CLOSED, OPEN, OPENED, UNOPENED, ReviewedRegion
 from ssrd.settings.figures import MONEY_COLUMNS, YEARLY_COSTS
 
 BAND = NormalDist().inv_cdf(0.95)
+SHARINGS = 200
 FAR_OFF = 5  # times the expected demand, or a fifth of it: more likely a slip of units
 
 
@@ -26,7 +28,6 @@ class Findings:
     events: Events
     actual: Floats  # (N,) NaN where unknown
     expected: Floats  # the same span of time, by the study
-    beliefs: Beliefs
     position: Position
     warnings: list[str]
 
@@ -34,27 +35,46 @@ class Findings:
 def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
     """`cash` is what is in hand now, if the user has said."""
     events, warnings = read_events(problem, actuals)
-    actual, expected = _demands(problem, actuals, events)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        performance = np.where((actual > 0) & (expected > 0), actual / expected, np.nan)
-    beliefs = learnt(problem, events, np.log(performance))
+    actual, by_level = _demands(problem, actuals, events)
+    expected, performance = by_level.sum(axis=1), _performance(actual, by_level)
+    levels, doubts = learnt(problem, events, np.log(performance))
     costs = _actual_costs(problem, actuals)
     if cash is None and problem.settings.cash is not None:
         cash = _estimated_cash(problem, events, costs, np.nan_to_num(performance, nan=1), warnings)
     added = tuple(site for site in actuals.sites if site.row is None)
-    position = Position(events, beliefs.levels, beliefs.doubt, cash, costs, added)
+    position = Position(events, levels, doubts, cash, costs, added)
     warnings += _warnings(problem, events, actual, expected, costs)
-    return Findings(events, actual, expected, beliefs, position, [*actuals.warnings, *warnings])
+    return Findings(events, actual, expected, position, [*actuals.warnings, *warnings])
 
 
-def learnt(problem: Problem, events: Events, shown: Floats) -> Beliefs:
-    return update_beliefs(
-        problem, events.years, shown, _noise(problem, events), events.opened == np.inf
+def learnt(problem: Problem, events: Events, shown: Floats) -> tuple[Floats, Doubts]:
+    """The levels that are now expected, and the doubts that are left. `shown` is in logarithms."""
+    beliefs = after_readings(problem, events.years, shown, _error_variance(problem, events))
+    return np.exp(beliefs.log_level[0]), doubts_of(beliefs, ~events.is_open)
+
+
+def _error_variance(problem: Problem, events: Events) -> Floats:
+    start = events.years - 1
+    return reading_variance(
+        problem.settings, start - events.opened, events.time_open(start, start + 1)
     )
 
 
-def _noise(problem: Problem, events: Events) -> Floats:
-    return np.asarray(problem.settings.review.noise * (events.opened >= events.years - 1))
+def _performance(actual: Floats, by_level: Floats) -> Floats:
+    """Each level as the year showed it, or NaN. See `Replay.served_by_level` for the matrix.
+
+    Mostly that is the actual over the expected. But a served region's total also holds its trips to
+    new regions, which follow those. So each total is shared out in proportion to the levels found
+    so far, again and again, as Richardson and Lucy do for a blurred picture.
+    """
+    is_read = (actual > 0) & (by_level.sum(axis=1) > 0)
+    expected, totals = by_level[is_read], actual[is_read]
+    is_read &= expected.sum(axis=0) > 0
+    levels, is_mixed = np.ones(len(actual)), np.count_nonzero(expected) > len(expected)
+    for _ in range(SHARINGS if is_mixed else 1):
+        shares = (totals / (expected @ levels)) @ expected
+        levels[is_read] *= shares[is_read] / expected.sum(axis=0)[is_read]
+    return np.where(is_read, levels, np.nan)
 
 
 def _demands(problem: Problem, actuals: Actuals, events: Events) -> tuple[Floats, Floats]:
@@ -64,7 +84,7 @@ def _demands(problem: Problem, actuals: Actuals, events: Events) -> tuple[Floats
             within = np.array(site.spans or [(0, 1)]) - (actuals.year or 0) * bool(site.spans)
             spans[site.row] = (np.clip(within, 0, 1) + events.years - 1).tolist()
             actual[site.row] = site.demand
-    return actual, Replay(problem, events).served(spans)
+    return actual, Replay(problem, events).served_by_level(spans)
 
 
 def _actual_costs(problem: Problem, actuals: Actuals) -> dict[str, Floats]:
@@ -135,34 +155,26 @@ def _warnings(
 
 def reviewed_regions(problem: Problem, findings: Findings, later: Problem) -> list[ReviewedRegion]:
     """`later` is next year's problem, whose first regions are the study's."""
-    events, beliefs = findings.events, findings.beliefs
+    events, a_swing = findings.events, problem.volatility**2
     forecast = problem.demand * problem.expected_growth(np.array([events.years - 1.0]))[0]
-    more = _noise(problem, events) ** 2 + _left_by_a_first_year(problem)
+    before, error = (
+        problem.doubts.variance + events.years * a_swing,
+        _error_variance(problem, events),
+    )
+    after = later.doubts.variance + later.volatility**2 * (not later.settings.sees_everywhere)
     regions = []
     for row, name in enumerate(problem.names):
-        new = _with_range(later.demand[row], beliefs.variance[row])
+        new = _with_range(later.demand[row], after[row])
         region = ReviewedRegion(name, _status(problem, events, row), float(forecast[row]), *new)
         if not math.isnan(actual := float(findings.actual[row])):
-            variance = beliefs.prior_variance[row]
-            expected, low, high = _with_range(findings.expected[row], variance, more[row])
+            noise = error[row] if findings.expected[row] else 0.0
+            expected, low, high = _with_range(findings.expected[row], before[row], noise)
             region = replace(region, actual=actual, expected=expected, low=low, high=high)
         regions.append(region)
-    unopened = beliefs.doubt.city**2 + beliefs.doubt.region**2
     return regions + [
-        ReviewedRegion(later.names[row], ADDED, None, *_with_range(later.demand[row], unopened))
+        ReviewedRegion(later.names[row], ADDED, None, *_with_range(later.demand[row], after[row]))
         for row in range(problem.size, later.size)
     ]
-
-
-def _left_by_a_first_year(problem: Problem) -> Floats:
-    """The variance of a level that one noisy year has shown, (N,).
-
-    The update takes a served region's level as known. The range for its second year does not.
-    """
-    noise = problem.settings.review.noise**2
-    unsure = problem.doubt.city**2 + problem.doubt.region**2 + problem.volatility**2
-    is_second_year = (problem.age > 0) & (problem.age <= 1)
-    return np.asarray(is_second_year * unsure * noise / np.maximum(unsure + noise, 1e-300))
 
 
 def _with_range(mean: float, variance: float, noise: float = 0.0) -> tuple[float, float, float]:

@@ -5,16 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ssrd.business.futures.beliefs import at_levels
 from ssrd.business.review.deadlines import FORBIDDEN, moved_dates
 from ssrd.business.review.events import Events
 from ssrd.model.actuals import SiteActuals
 from ssrd.model.arrays import Floats
 from ssrd.model.candidates import with_candidates
 from ssrd.model.city import City
+from ssrd.model.doubts import Doubts
+from ssrd.model.estimation.od import widened_doubt
 from ssrd.model.names import some_names
 from ssrd.model.overlap import capped
 from ssrd.model.problem import Problem
-from ssrd.settings.business import Doubt
 from ssrd.settings.figures import COST_COLUMNS, COST_SETTINGS, MONEY_COLUMNS
 
 _GROWING_SETTINGS = (*COST_SETTINGS, "costs.inter", "costs.overhead")
@@ -22,7 +24,7 @@ _GROWING_SETTINGS = (*COST_SETTINGS, "costs.inter", "costs.overhead")
 _SPENT = (
     *("columns.", "input.", "history.sheet", "history.where", "calibration.demand_per_person"),
     *("review.years", "review.name", "review.demand", "review.sheet", "review.where"),
-    *("served", "observed", "model"),
+    *("served", "observed", "model", "doubt."),
 )
 _OF_GRAVITY = ("calibration.od_model", "calibration.mean_trip_km", "calibration.fill_in")
 
@@ -33,7 +35,7 @@ class Position:
 
     events: Events
     levels: Floats  # (N,) the new forecast over the old one, grown
-    doubt: Doubt
+    doubts: Doubts
     cash: float | None
     costs: dict[str, Floats] = field(default_factory=dict)  # actual ones; NaN where unknown
     added: tuple[SiteActuals, ...] = ()  # new candidates
@@ -51,7 +53,7 @@ def advance(problem: Problem, position: Position) -> Sequel:
     city = replace(_moved_city(problem, position), **dates)
     city, forbidden = _without_reopening(problem, position.events, city)
     if position.added:
-        city = with_candidates(city, position.added)
+        city = _with_doubts(with_candidates(city, position.added), problem, position)
         names = ", ".join(site.name for site in position.added)
         warnings.append(f"{names}: added as new, with the forecast as you gave it.")
         if city.od is not None or city.overlaps is not None:
@@ -61,10 +63,26 @@ def advance(problem: Problem, position: Position) -> Sequel:
     return Sequel(city, _moved_settings(problem, position) | rules, [*warnings, *forbidden])
 
 
+def _with_doubts(city: City, problem: Problem, position: Position) -> City:
+    """A new candidate is as unsure as the unopened regions are; or as the study's were at first."""
+    unopened, usual = (
+        position.events.opened == np.inf,
+        widened_doubt(problem.settings, problem.gravity),
+    )
+    typical = position.doubts.typical(unopened) if unopened.any() else usual
+    added = 0, len(position.added)
+    return replace(
+        city,
+        shared_doubt=np.pad(position.doubts.shared, added, constant_values=typical.city),
+        doubt=np.pad(position.doubts.own, added, constant_values=typical.region),
+    )
+
+
 def _moved_city(problem: Problem, position: Position) -> City:
     city, events, first = problem.city, position.events, problem.settings.start_year or 0
     grown = problem.expected_growth(np.array([float(events.years)]))[0]
-    od = problem.od * (grown * position.levels * _left_by_rival(problem, events))[:, None]
+    od = at_levels(problem.od, position.levels, problem.served)
+    od *= (grown * _left_by_rival(problem, events))[:, None]
     overlaps = city.overlaps
     if problem.overlap is not None:
         # Two served regions take nothing from each other, so their demand must show the loss.
@@ -87,6 +105,9 @@ def _moved_city(problem: Problem, position: Position) -> City:
         opened=None if np.isnan(opened).all() else opened,
         overlaps=overlaps if overlaps is not None and overlaps.any() else None,
         rival_chance=None if chances is None else np.where(events.is_open, np.nan, chances),
+        shared_doubt=position.doubts.shared,
+        second_doubt=position.doubts.second if position.doubts.second.any() else None,
+        doubt=position.doubts.own,
         notes=(),
         warnings=(),
         bundled=False,
@@ -148,7 +169,6 @@ def _moved_settings(problem: Problem, position: Position) -> dict[str, Any]:
         choices["horizon"] = max(settings.horizon - years * settings.steps_per_year, 1)
     return choices | {
         "start_year": (settings.start_year or 0) + years,
-        "doubt.city": position.doubt.city,
-        "doubt.region": position.doubt.region,
+        "sees": settings.sees,
         "cash": position.cash,
     }

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ssrd.business.money.accounts import Accounts
+from ssrd.business.money.calendar import Stretch
 from ssrd.business.review.events import Events
 from ssrd.business.world.dates import Dates
 from ssrd.business.world.ledger import Ledger
-from ssrd.business.world.serving import Market
+from ssrd.business.world.serving import Demand, Market
 from ssrd.model.actuals import Span
 from ssrd.model.arrays import Floats
 from ssrd.model.lines import Per, charge_of
@@ -24,24 +25,38 @@ class Replay:
         self._steps = events.years * problem.settings.steps_per_year
         passed = problem.settings.updated({"years": events.years})
         self._accounts = Accounts(replace(problem, settings=passed))
-        self._demand = problem.expected_growth(self._accounts.calendar.starts_at)[:, None]
+        self._growth = problem.expected_growth(self._accounts.calendar.starts_at)[:, None]
         launched = np.where(problem.served, -np.inf, events.opened)
         self._dates = Dates(launched[None], events.opened[None], events.closed[None])
         self._switches = {Per.LAUNCH: self._dates.launched, Per.CLOSURE: self._dates.closed}
 
-    def served(self, spans: Mapping[int, Sequence[Span]]) -> Floats:
-        """By each of these regions in its own spans of time, (N,); NaN for the others."""
-        total = np.full(self._accounts.problem.size, np.nan)
-        total[list(spans)] = 0
+    def served_by_level(self, spans: Mapping[int, Sequence[Span]]) -> Floats:
+        """What each of these regions serves in its own spans of time, (N, N); 0 for the others.
+
+        A row is split by whose level its parts follow: its own, but for trips into new regions.
+        """
+        problem = self._accounts.problem
+        has_opened = ~problem.served & (self._dates.opened[0] < np.inf)
+        far_ends = np.flatnonzero(has_opened & (problem.trips_into_new is not None))
+        levels = np.ones((1 + len(far_ends), problem.size))  # as expected, and with each doubled
+        levels[1 + np.arange(len(far_ends)), far_ends] = 2
+        totals = np.zeros_like(levels)
         rows = np.array([row for row, own in spans.items() for _ in own], int)
         first, last = np.reshape([span for own in spans.values() for span in own], (-1, 2)).T
         for start, stop in self._dates.unchanged_spans([self._years - 1, *first, *last]):
             stretch = self._accounts.calendar.between(start, stop)
-            demand = self._demand[stretch.steps]
+            demand = self._demand(stretch, levels)
             served = self._market.served(stretch, self._dates.open_since(start), demand)
             counting = rows[(first <= start) & (stop <= last)]
-            np.add.at(total, counting, served.sum(axis=(0, 1))[counting])
-        return total
+            np.add.at(totals.T, counting, served.sum(axis=0).T[counting])
+        split = np.zeros((problem.size, problem.size))
+        split[:, far_ends] = ((totals[1:] - totals[0]) * problem.served).T
+        return np.asarray(split + np.diag(totals[0] - split.sum(axis=1)))
+
+    def _demand(self, stretch: Stretch, levels: Floats) -> Demand:
+        """At these levels, (P, N)."""
+        growth = self._growth[stretch.steps]
+        return Demand(growth * levels, np.ones_like(growth) * levels)
 
     def banked(self, performance: Floats) -> float:
         """The cash of those years, with each site's demand at `performance` times the expected."""
@@ -52,7 +67,7 @@ class Replay:
                 ledger.switch(per, times == time, self._step_at(time), time)
         for start, stop in dates.unchanged_spans([0, self._years]):
             stretch = calendar.between(start, stop)
-            demand = performance * self._demand[stretch.steps]
+            demand = self._demand(stretch, performance[None])
             ledger.trade(stretch, dates.open_since(start), demand)
         return float(ledger.flows.banked.sum())
 

@@ -128,11 +128,30 @@ def assign(
 def rebuild(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> None:
     """Compute the tables anew, for the draft's course and beliefs."""
     date = natural(date)
-    recount(town.money, town.outlook.step_growth, draft.tally, date)
+    retally(town, draft, date)
     limits.recount(draft.bounds, draft.tally, date, hurdles.stress)
     draft.charged[0] = 0
     for region in range(len(draft.rank)):
         _count_hurdles(hurdles, draft, region, date, as_int64(1))
+
+
+@routine
+def retally(town: Town, draft: Draft, date: int) -> None:
+    """The same for the money alone."""
+    recount(town.money, town.outlook.step_growth, draft.tally, natural(date))
+
+
+@part
+def set_charges(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -> None:
+    draft.strain_rate[0] = hurdles.strain_rate
+    for region in range(len(draft.tally.course)):
+        for period in range(date, hurdles.launch.shape[1]):
+            draft.first_hurdle[region, period] = hurdles.launch[region, period]
+            if draft.tally.exposed[region]:
+                draft.first_hurdle[region, period] += hurdles.exposed[region, period]
+        draft.first_hurdle[region, date] += hurdles.present[region, date]
+        if blind:
+            draft.first_hurdle[region, date] += hurdles.blind[region, date]
 
 
 @part

@@ -5,19 +5,20 @@ regions then trade places. Districts may pay only together, and no single move f
 search starts again from several other courses. Last, substitutes swap places.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ssrd.business.limits.limit import NOBODY
 from ssrd.business.money.tally import value
+from ssrd.business.search.batch import Batch, load
 from ssrd.business.search.draft import (
     Draft,
     Hurdles,
     copy_course,
     is_best,
     rebuild,
+    retally,
     score,
+    set_charges,
     strain_price,
 )
 from ssrd.business.search.response import NOISE, respond
@@ -38,40 +39,20 @@ from ssrd.business.search.swaps import swap_regions
 from ssrd.business.search.timing import retime
 from ssrd.business.search.town import Town
 from ssrd.business.search.trades import trade_places
-from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.arrays import Floats
 from ssrd.numerics.compiled import as_int64, borrowed, kernel, large_part, natural, routine
 
 EASED_RATES = (0.7, 3.0)
 
 
-class Batch(NamedTuple):
-    """P courses to improve from one date on, with what is known in each (see `Known`)."""
-
-    courses: Ints  # (P, N, T + 2)
-    gains: Floats  # (P,) what improving each adds to its expected cash is added to this
-    forecast: Floats
-    has_learnt: Bools
-    exposed: Bools
-    banked: Floats
-    to_write_off: Floats
-
-
 @kernel
 def replan(town: Town, hurdles: Hurdles, draft: Draft, date: int, batch: Batch) -> None:
+    """Improve each course. Its amount is what that adds to the expected cash."""
     town, hurdles, draft = borrowed(town), borrowed(hurdles), borrowed(draft)
-    tally = draft.tally
     for path in range(len(batch.courses)):
-        course = batch.courses[path]
-        for region in range(len(course)):
-            tally.belief[region] = batch.forecast[path, region]
-            tally.exposed[region] = batch.exposed[path, region]
-            for column in range(course.shape[1]):
-                tally.course[region, column] = course[region, column]
-        tally.banked[0] = batch.banked[path]
-        for step in range(batch.to_write_off.shape[1]):
-            tally.to_write_off[step] = batch.to_write_off[path, step]
-        batch.gains[path] += _search(town, hurdles, draft, date, not batch.has_learnt[path])
-        copy_course(draft.best, course, date)
+        load(draft.tally, batch, path)
+        batch.amounts[path] = _search(town, hurdles, draft, date, not batch.has_learnt[path])
+        copy_course(draft.best, batch.courses[path], date)
 
 
 @routine
@@ -79,7 +60,7 @@ def _search(town: Town, hurdles: Hurdles, draft: Draft, date: int, blind: bool) 
     """From `draft.tally.course` to `draft.best`. Returns what that adds to the expected cash."""
     money, spills = town.money, len(town.outlook.step_growth) > 1
     date = natural(date)
-    _set_charges(hurdles, draft, date, blind)
+    set_charges(hurdles, draft, date, blind)
     rebuild(town, hurdles, draft, date)
     copy_course(draft.tally.course, draft.best, date)
     before = best_value = value(draft.tally)
@@ -119,19 +100,6 @@ def _search(town: Town, hurdles: Hurdles, draft: Draft, date: int, blind: bool) 
 
 
 @large_part
-def _set_charges(hurdles: Hurdles, draft: Draft, date: int, blind: bool) -> None:
-    draft.strain_rate[0] = hurdles.strain_rate
-    for region in range(len(draft.tally.course)):
-        for period in range(date, hurdles.launch.shape[1]):
-            draft.first_hurdle[region, period] = hurdles.launch[region, period]
-            if draft.tally.exposed[region]:
-                draft.first_hurdle[region, period] += hurdles.exposed[region, period]
-        draft.first_hurdle[region, date] += hurdles.present[region, date]
-        if blind:
-            draft.first_hurdle[region, date] += hurdles.blind[region, date]
-
-
-@large_part
 def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int) -> None:
     """It ends early on reaching the best course so far, from which it has descended before."""
     may_repeat, moved = AS_PLANNED < start < SWAPPED and not town.spans_dates, True
@@ -148,10 +116,17 @@ def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int) 
 
 
 @kernel
-def appraise(town: Town, hurdles: Hurdles, draft: Draft) -> tuple[float, float]:
-    """The expected cash of `draft.tally.course` from today on, and its score."""
+def appraise(
+    town: Town, hurdles: Hurdles, draft: Draft, date: int, batch: Batch, scores: Floats
+) -> None:
+    """Each course's amount is its expected cash from `date` on. `scores` may be empty."""
     town, hurdles, draft = borrowed(town), borrowed(hurdles), borrowed(draft)
-    today = as_int64(0)
-    _set_charges(hurdles, draft, today, True)
-    rebuild(town, hurdles, draft, today)
-    return value(draft.tally), score(town.money, draft, today)
+    for path in range(len(batch.courses)):
+        load(draft.tally, batch, path)
+        if len(scores):
+            set_charges(hurdles, draft, date, not batch.has_learnt[path])
+            rebuild(town, hurdles, draft, date)
+            scores[path] = score(town.money, draft, date)
+        else:
+            retally(town, draft, date)
+        batch.amounts[path] = value(draft.tally)

@@ -110,12 +110,21 @@ def course_of(town: Town, is_open: Bools) -> Ints:
     """The course in which `is_open`, (N, T + 1), says who is open in each period."""
     dates, mature = len(town.money.running), OPEN + town.money.oldest
     course = np.empty((len(is_open), dates + 1), np.int8)
-    course[:, -1] = np.where(town.outlook.in_doubt, UNOPENED, OPEN + town.money.age_today)
+    course[:, -1] = np.where(town.outlook.is_new, UNOPENED, OPEN + town.money.age_today)
     for date in range(dates):
         before = course[:, date - 1]
         opened = np.where(before < OPEN, OPEN, before + (before < mature))
         course[:, date] = np.where(is_open[:, date], opened, np.minimum(before, CLOSED))
     return course
+
+
+def held_from(town: Town, courses: Ints, date: int) -> Ints:
+    """These courses, (..., N, T + 2), with no change after this date."""
+    held, mature = courses.copy(), OPEN + town.money.oldest
+    for period in range(date + 1, len(town.money.running)):
+        before = held[..., period - 1]
+        held[..., period] = before + ((before >= OPEN) & (before < mature))
+    return held
 
 
 def holding(town: Town, network: Bools) -> Ints:

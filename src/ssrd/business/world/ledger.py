@@ -7,7 +7,7 @@ import numpy as np
 
 from ssrd.business.money.accounts import Accounts
 from ssrd.business.money.calendar import Stretch
-from ssrd.business.world.serving import Market
+from ssrd.business.world.serving import Demand, Market
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.lines import Line, Per, Taxed
 from ssrd.results.cash import Flows, banked
@@ -32,15 +32,15 @@ class Ledger:
                 shares = self._accounts.written_off(np.array([time]))
                 self._depreciation -= line.sign * shares.T * total
 
-    def trade(self, stretch: Stretch, opened: Floats, demand: Floats) -> None:
+    def trade(self, stretch: Stretch, opened: Floats, demand: Demand) -> None:
         """Enter a stretch of time in which the network does not change. See `Market.served`."""
         accounts, steps, is_open = self._accounts, stretch.steps, opened < np.inf
         served = self._market.served(stretch, opened, demand)
         for line, figure in accounts.by_region[Per.ORDER]:
             self._enter(line, steps, served * figure)
             if self._credit and self._market.has_pairs:
-                worth = demand * figure * accounts.worth[line][steps, None, None]
-                self.by_region += self._market.transfers(stretch, opened, worth)
+                worth = figure * accounts.worth[line][steps, None, None]
+                self.by_region += self._market.transfers(stretch, opened, demand, worth)
 
         def priced_years(line: Line) -> Floats:
             return (stretch.length * accounts.prices[line][steps])[:, None, None]

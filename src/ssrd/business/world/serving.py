@@ -3,10 +3,13 @@
 With D_i an origin's demand over its forecast, and a pair as old as its later end,
 
     served_i = D_i sum_{j open} pair_demand_ij * (the integral of the pair's ramp over the time)
+
+Trips from a served region i to a new one j follow that end's level, so they count l_j / l_i times.
 """
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,21 +18,38 @@ from ssrd.model.arrays import Bools, Floats
 from ssrd.model.problem import Problem
 
 
+class Demand(NamedTuple):
+    """Each origin's, over its forecast: (S, P, N) each."""
+
+    whole: Floats  # D
+    level: Floats  # l, the part of D which is neither growth, jumps nor a rival
+
+
+def _each_step(rows: Floats, matrix: Floats) -> Floats:
+    """rows @ matrix for (S, P, N) rows, as one product, which is far quicker than S."""
+    return (rows.reshape(-1, len(matrix)) @ matrix).reshape(rows.shape)
+
+
 class Market:
     """Who is open is given by `opened`, (P, N): since when, in years from today; or infinity.
 
     Where all futures have the same network, P may be 1 there.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._local = problem, problem.pair_demand.diagonal()
-        self.has_pairs = bool(np.count_nonzero(problem.pair_demand) > np.count_nonzero(self._local))
+    def __init__(self, problem: Problem, pair_demand: Floats | None = None) -> None:
+        """Another `pair_demand` than the problem's follows its origins throughout."""
+        self._into_new = problem.trips_into_new if pair_demand is None else None
+        self._pair_demand = problem.pair_demand if pair_demand is None else pair_demand
+        self._problem, self._local = problem, self._pair_demand.diagonal()
+        self.has_pairs = bool(np.count_nonzero(self._pair_demand) > np.count_nonzero(self._local))
+        self.has_pairs |= self._into_new is not None
         self._ramps: dict[bytes, Floats] = {}
 
     @cached_property
     def _pairs(self) -> Floats:
-        """(N, N), without what stays in a region."""
-        return self._problem.pair_demand - np.diag(self._local)
+        """(N, N), without what stays in a region or follows its far end."""
+        pairs = self._pair_demand - np.diag(self._local)
+        return pairs if self._into_new is None else pairs - self._into_new
 
     @cached_property
     def _handed_on(self) -> Floats:
@@ -40,23 +60,31 @@ class Market:
         is_new = ~self._problem.served
         return np.asarray(self._pairs * (0.5 * ~is_new[:, None] + 0.5 * is_new))
 
-    def served(self, stretch: Stretch, opened: Floats, demand: Floats) -> Floats:
-        """By each origin in each step, (S, P, N), from D of that shape."""
+    def served(self, stretch: Stretch, opened: Floats, demand: Demand) -> Floats:
+        """By each origin in each step, (S, P, N)."""
         years, cohorts = self._cohorts(stretch, opened)
         amount = self._local * years
         for ends, pair_years in cohorts:
-            amount = amount + pair_years * (ends @ self._pairs.T)
-        return demand * amount
+            reached = ends @ self._pairs.T
+            if self._into_new is not None:
+                reached = reached + _each_step(ends * demand.level, self._into_new.T) / demand.level
+            amount = amount + pair_years * reached
+        return demand.whole * amount
 
-    def transfers(self, stretch: Stretch, opened: Floats, worth: Floats) -> Floats:
+    def transfers(self, stretch: Stretch, opened: Floats, demand: Demand, worth: Floats) -> Floats:
         """What each region is credited beyond its own origin's income, (P, N); it sums to zero.
 
-        `worth` is D times what an order is worth today, (S, P, N).
+        `worth` is what an order is worth today, (S, 1, N).
         """
-        credit = np.zeros(worth.shape[1:])
+        credit, income = np.zeros(demand.whole.shape[1:]), demand.whole * worth
         for ends, pair_years in self._cohorts(stretch, opened)[1]:
-            earned = (worth * pair_years).sum(axis=0)
+            by_step = income * pair_years
+            earned = by_step.sum(axis=0)
             credit += ends * (earned @ self._handed_on) - earned * (ends @ self._handed_on.T)
+            if self._into_new is not None:
+                origins, far_ends = by_step / demand.level, ends * demand.level
+                credit += (far_ends * _each_step(origins, self._into_new)).sum(axis=0)
+                credit -= (origins * _each_step(far_ends, self._into_new.T)).sum(axis=0)
         return credit
 
     def _cohorts(

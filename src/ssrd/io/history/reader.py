@@ -61,7 +61,17 @@ def with_history(
         if len(np.unique(np.nan_to_num(demand[usable]), axis=0)) == 1:
             correlation = None  # one series for all says nothing of it
         volatility = np.minimum(volatility, RANGES["volatility"][1])
-    _warn_of_missing_series(city.names, estimates, usable, messages)
+    stand_in = "keep the default drift and volatility"
+    if usable and settings.is_business:
+        common = float(np.median(drift[usable])), float(np.median(volatility[usable]))
+        drift, volatility = (
+            np.nan_to_num(drift, nan=common[0]),
+            np.nan_to_num(volatility, nan=common[1]),
+        )
+        stand_in = "take the others' common drift of {:.1%} and volatility of {:.1%}".format(
+            *common
+        )
+    _warn_of_missing_series(city.names, estimates, usable, stand_in, messages)
     if short := [row for row in usable if np.sum(demand[row] > 0) < SHORT_SERIES]:
         rates = float(drift[short].mean()), float(volatility[short].mean())
         _warn_of_short_series([city.names[row] for row in short], *rates, estimator, messages)
@@ -151,17 +161,21 @@ def _warn_of_breaks(
 
 
 def _warn_of_missing_series(
-    names: Sequence[str], estimates: dict[int, Growth], usable: list[int], messages: Messages
+    names: Sequence[str],
+    estimates: dict[int, Growth],
+    usable: list[int],
+    stand_in: str,
+    messages: Messages,
 ) -> None:
     if absent := [name for row, name in enumerate(names) if row not in estimates]:
         messages.warn(
             f"has fewer than {FEWEST_YEARS} years of demand for {listed(absent)}, "
-            "so they keep the default drift and volatility."
+            f"so they {stand_in}."
         )
     if wild := [names[row] for row in estimates if row not in usable]:
         messages.warn(
-            f"the estimates for {listed(wild)} are past what the model allows, so they keep the "
-            "defaults. Choose steadier years with history.first_year and history.last_year."
+            f"the estimates for {listed(wild)} are past what the model allows, so they "
+            f"{stand_in}. Choose steadier years with history.first_year and history.last_year."
         )
 
 

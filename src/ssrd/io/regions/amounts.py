@@ -14,14 +14,14 @@ from ssrd.io.wording import periods, units
 from ssrd.model.arrays import Floats
 from ssrd.model.calibration import RANGES
 from ssrd.model.city import City
-from ssrd.settings.figures import FIGURE_NAMED, MAX_AMOUNT, RegionFigure, Unit
+from ssrd.settings.figures import FIGURE_NAMED, MAX_AMOUNT, RegionFigure
 from ssrd.settings.mapping import BUSINESS_ROLES, LABELS
 
 
 def read_figure(table: Table, columns: dict[str, int], figure: RegionFigure) -> Floats | None:
     if figure.is_money:
         return read_amounts(table, columns, figure.name)
-    kind = Kind.RATE if figure.unit is Unit.RATE else Kind.SMALL
+    kind = Kind.RATE if figure.is_percentage else Kind.SMALL
     return _read_rates(table, columns, figure.name, kind)
 
 

@@ -12,7 +12,8 @@ from ssrd.model.estimation.fill_in import FEWEST_COVERED, complete_by_gravity, c
 from ssrd.model.estimation.gravity import GravityFit, spread_by_gravity
 from ssrd.model.names import some_names
 from ssrd.settings import Settings
-from ssrd.settings.business import MOST_DOUBT, Doubt
+from ssrd.settings.business import Doubt
+from ssrd.settings.figures import MOST_DOUBT
 
 # A new region with less than this share of its forecast in a file of trips is not covered by it.
 _COVERED_SHARE = 0.5

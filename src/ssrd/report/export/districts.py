@@ -34,6 +34,8 @@ def district_records(case: Case) -> list[District]:
             if region.opens_at is None
             else date_label(problem, region.opens_at),
         }
+        if case.sees == "open":
+            record["if_open_regions_serve"] = region.if_open_regions_serve
         for date, share in enumerate(region.open_probability):
             record[f"open_{date_label(problem, date).replace(' ', '_')}"] = share
         record |= {name: getattr(region, name) for name in figures}

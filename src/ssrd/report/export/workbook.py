@@ -76,6 +76,11 @@ def _notes(case: BusinessCase) -> Rows:
             cash_story.funding_line(problem, case.facts),
             *funding_story.pot_lines(case),
         ],
+        "Later decisions": [
+            *business_story.sight_lines(problem),
+            *region_story.trigger_lines(case),
+            *business_story.spreadsheet_lines(case),
+        ],
         "Sites that compete": competition_story.competition_lines(case),
         "Open regions": region_story.losing_site_lines(case),
         "Scope": [business_story.subtitle(problem)],

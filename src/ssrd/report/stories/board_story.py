@@ -25,6 +25,7 @@ MOST_TRIGGERS = 3
 _PLAINER = {
     "doubt.city": "The forecasts' common error",
     "doubt.region": "Each forecast's own error",
+    "review.noise": "The noise in a first year",
     "steps_per_year": "Decisions a year",
     "correlation": "Correlation of the regions' demand",
     "volatility": "Volatility of demand",
@@ -83,6 +84,7 @@ def lead_lines(case: BusinessCase) -> list[str]:
     return [
         *lines,
         *business_story.close_call_lines(case),
+        *business_story.sight_lines(case.problem),
         *business_story.understated_risk_lines(case.problem),
     ]
 

@@ -4,7 +4,7 @@ from ssrd.model.estimation.backtest import backtest
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, backtest_line, other_action, understates_risk
 from ssrd.report.stories.cash_story import convention_lines
-from ssrd.report.stories.region_story import nearest_to_paying, trigger_text
+from ssrd.report.stories.region_story import nearest_to_paying, trigger_lines, trigger_text
 from ssrd.report.text import (
     TextTable,
     chance,
@@ -12,7 +12,6 @@ from ssrd.report.text import (
     date_label,
     money,
     rough,
-    rounded,
     short_listing,
     signed,
     step_name,
@@ -102,8 +101,12 @@ def waiting_lines(case: BusinessCase) -> list[str]:
         line = f"wait: a launch is {chance(chances[date])} likely by {date_label(problem, date)}"
     waiting = [each for row, each in enumerate(case.regions) if not problem.served[row]]
     first = max(waiting, key=lambda each: sum(each.open_probability))
-    trigger = trigger_text(problem, first) if first.opens_above else ""
-    then = f"opens if its demand is {trigger}" if trigger else "is first in line"
+    then, can_learn = "is first in line", problem.served.any() or problem.settings.sees_everywhere
+    if first.opens_above and problem.settings.sees_everywhere:
+        then = f"opens if its demand is {trigger_text(problem, first)}"
+    elif date is not None and chances[date] == 1 and not can_learn:
+        line = f"launch in {date_label(problem, date)}"
+        then += ". Waiting suits growth, costs or your limits; it shows nothing of demand"
     return [f"That means {line}. {first.name} {then}."]
 
 
@@ -192,18 +195,34 @@ def flexibility_lines(case: BusinessCase) -> list[str]:
                 f"This is a pilot: it shows how large demand really is, which is {worth} of what "
                 f"the plan adds. With nothing to learn, the advice would be to {instead}."
             )
-    if (fixed := case.facts.fixed_plan_adds) is not None:
-        adds = (
-            f"only {money(case.problem, fixed)}. The rest"
-            if rounded(fixed)
-            else "nothing. All of it"
-        )
-        lines.append(
-            f"A plan that fixed every date today would add {adds} "
-            f"comes from deciding again each {step_name(case.problem)}, so run this again with new "
-            "figures."
-        )
-    return lines
+    return [*lines, *trigger_lines(case), *spreadsheet_lines(case)]
+
+
+def spreadsheet_lines(case: BusinessCase) -> list[str]:
+    """What the plan is worth beside the obvious way to do without it, even if that is nothing."""
+    problem, step = case.problem, step_name(case.problem)
+    if (rule := case.facts.spreadsheet) is None:
+        return []
+    line = f"A spreadsheet that rescales its forecasts each {step} and launches whatever then pays"
+    if rule.is_clear:
+        adds = money(problem, rule.adds, max(rule.error, case.facts.error))
+        gap = money(problem, abs(rule.lead), rule.error)
+        line += f" would add {adds}. This plan adds {gap} {'more' if rule.lead > 0 else 'less'}."
+    else:
+        line += " would do as well: this plan has no clear lead over it."
+    if (runs_out := rule.chance_of_running_out or 0) > problem.settings.max_risk:
+        line += f" The spreadsheet would run out of cash with a chance of {chance(runs_out)}."
+    if rule.fixed_plan_adds is not None:
+        line += f" Fixing every date today would add {money(problem, rule.fixed_plan_adds)}."
+    if case.adaptive:
+        line += f" The plan counts on deciding again each {step}, with new figures."
+    return [line]
+
+
+def sight_lines(problem: Problem) -> list[str]:
+    if not (problem.settings.sees_everywhere and problem.candidates):
+        return []
+    return ["The plan relies on your measuring demand where you do not serve."]
 
 
 def alternatives_table(case: BusinessCase) -> TextTable:

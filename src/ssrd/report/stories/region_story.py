@@ -12,6 +12,7 @@ from ssrd.report.text import (
     rough,
     short_listing,
     signed,
+    step_label,
 )
 from ssrd.results.cases import Case
 from ssrd.results.decision import RegionOutlook
@@ -49,10 +50,35 @@ def trigger_text(problem: Problem, region: RegionOutlook) -> str:
     if region.opens_above is None or region.opens_at is None:
         return ""
     date = date_label(problem, region.opens_at)
+    if (total := region.if_open_regions_serve) is not None:
+        seen_in = step_label(problem, region.opens_at - 1)
+        return f"in {date}" + (
+            f", above {figure(total)} in {seen_in}" if total else ", in any case"
+        )
     if not region.opens_above:
         return f"any in {date}"
     change = region.opens_above / region.demand_today - 1
     return f"above {figure(region.opens_above / _file_scale(problem))} ({change:+z.0%}) in {date}"
+
+
+def trigger_lines(case: Case) -> list[str]:
+    """The next launch that turns on what the open regions serve."""
+    problem = case.problem
+    watched = [each for each in case.regions if each.if_open_regions_serve]
+    if not watched:
+        return []
+    first = min(watched, key=lambda each: (each.opens_at, each.if_open_regions_serve))
+    assert first.opens_at is not None and first.if_open_regions_serve is not None
+    names = _open_after_today(case)
+    serve = f"{names[0]} serves" if len(names) == 1 else f"{short_listing(names, 4)} together serve"
+    return [
+        f"Next, open {first.name} in {date_label(problem, first.opens_at)} if {serve} more than "
+        f"{figure(first.if_open_regions_serve)} in {step_label(problem, first.opens_at - 1)}."
+    ]
+
+
+def _open_after_today(case: Case) -> list[str]:
+    return [each.name for each in case.regions if each.open_probability[0]]
 
 
 def _file_scale(problem: Problem) -> float:
@@ -90,6 +116,7 @@ def region_table(case: Case) -> TextTable:
         text = figure(region.adds or 0, case.std_error / 2)
         return "" if problem.served[row] and text == "0" else text
 
+    trigger = "Opens if demand is" if case.sees == "everywhere" else "Opens, by what is served"
     demand, first_year = demands("demand_today"), demands("first_year_demand")
     columns = {
         "Region": [each.name for each in regions],
@@ -98,11 +125,11 @@ def region_table(case: Case) -> TextTable:
         "Demand a year" if scale == 1 else "Demand in your file": demand,
         "Served in first year": [] if first_year == demand else first_year,
         "Breaks even at": demands("break_even_demand"),
-        "Opens if demand is": [trigger_text(problem, each) for each in regions],
+        trigger: [trigger_text(problem, each) for each in regions],
         "Adds": [adds(*entry) for entry in entries],
     }
     columns = {title: cells for title, cells in columns.items() if any(cells)}
-    words = ("Region", "Advice", "Opens if demand is")
+    words = ("Region", "Advice", trigger)
     numeric = tuple(place for place, title in enumerate(columns) if title not in words)
     return TextTable(tuple(columns), list(zip(*columns.values(), strict=True)), numeric)
 
@@ -165,8 +192,13 @@ def nearest_to_paying(case: Case) -> list[str]:
     return [f"{region.name} comes nearest: it {breaks_even}"]
 
 
-def region_notes(problem: Problem) -> list[str]:
-    notes = []
+def region_notes(case: Case) -> list[str]:
+    problem, notes = case.problem, []
+    if any(each.if_open_regions_serve for each in case.regions):
+        notes.append(
+            f"What is served is the total of {short_listing(_open_after_today(case), 4)}: the "
+            "regions that are open after today."
+        )
     if problem.candidates:
         notes.append(
             "At the demand that breaks even, a launch today adds nothing, all else as planned."

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ssrd.model.doubts import COLUMN_OF_DOUBT
 from ssrd.report.text import TextTable, exact_money, figure, money, short_listing
 from ssrd.results.cases import BusinessCase
 from ssrd.results.result import case_of
 from ssrd.results.review import ADDED, CLOSED, OPEN, OPENED, UNOPENED, Review, ReviewedRegion
-from ssrd.settings.figures import FIGURES
+from ssrd.settings.figures import DOUBT_COLUMNS, FIGURES
 
 HEADINGS = (
     "What to do now",
@@ -43,7 +44,7 @@ def cash_lines(review: Review) -> list[str]:
 
 
 def estimated_settings(review: Review) -> list[str]:
-    return ["doubt.city", "doubt.region", *(["cash"] if review.cash_is_estimate else [])]
+    return [*COLUMN_OF_DOUBT, *DOUBT_COLUMNS, *(["cash"] if review.cash_is_estimate else [])]
 
 
 def _named(review: Review, *statuses: str) -> list[str]:

@@ -1,16 +1,14 @@
-"""What regions that have opened teach about demand in those that have not."""
+"""The setting `observed`: the demand that regions have shown, as a multiple of the files'."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from ssrd.errors import InputError
-from ssrd.model.arrays import Bools, Floats
+from ssrd.model.arrays import Bools
 from ssrd.model.city import City
 from ssrd.model.names import RegionNames, some_names
 from ssrd.settings import Settings
-from ssrd.settings.business import Doubt
 
 LEAST, MOST = 0.01, 100
 
@@ -31,30 +29,6 @@ def observed_levels(city: City, settings: Settings) -> dict[int, float]:
             )
         levels[names.row(name, "observed")] = level
     return levels
-
-
-def doubt_left(doubt: Doubt, seen: int) -> Doubt:
-    """v = c^2 r^2 / (r^2 + n c^2)"""
-    if not (seen and doubt.city):
-        return doubt
-    spread = math.sqrt(doubt.region**2 + seen * doubt.city**2)
-    return replace(doubt, city=doubt.city * doubt.region / spread)
-
-
-def expected_levels(levels: dict[int, float], was_served: Bools, doubt: Doubt) -> Floats:
-    """The factor on each origin's demand, (N,). This is the belief of docs/business.md.
-
-    A region that `was_served` had no level to reveal, so it says nothing of the others.
-    """
-    factors, city, region = np.ones(len(was_served)), doubt.city**2, doubt.region**2
-    revealed = [level for row, level in levels.items() if not was_served[row]]
-    if revealed and city:
-        errors = sum(math.log(level) + (city + region) / 2 for level in revealed)
-        mean = city * errors / (region + len(revealed) * city)
-        variance = doubt_left(doubt, len(revealed)).city ** 2
-        factors[~was_served] = math.exp(mean + variance / 2 - city / 2)
-    factors[list(levels)] = list(levels.values())
-    return factors
 
 
 def observed_warnings(city: City, settings: Settings, was_served: Bools) -> list[str]:

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from pytest import approx
+from ssrd.model.estimation.update import update_beliefs
 
 from benchmarks.reviews import simulate
-from ssrd.model.estimation.update import update_beliefs
 from tests.business.towns import town
 
 

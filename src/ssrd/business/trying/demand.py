@@ -1,0 +1,56 @@
+"""The user's own futures of demand, checked and turned into the model's."""
+
+from typing import Any
+
+import numpy as np
+
+from ssrd.business.futures.drawing import Futures, given_futures
+from ssrd.business.money.calendar import Calendar
+from ssrd.errors import InputError
+from ssrd.model.arrays import Bools, Floats
+from ssrd.model.problem import Problem
+from ssrd.settings.figures import MAX_AMOUNT
+
+LEAST_LEVEL = 1e-12  # stands in for no demand at all, which has no logarithm
+
+
+def checked_demand(problem: Problem, calendar: Calendar, demand: Any) -> Floats:
+    try:
+        array: Floats = np.ma.filled(np.ma.array(demand, dtype=float), np.nan)
+    except (TypeError, ValueError):
+        raise InputError(
+            "demand must be an array of numbers, with no row shorter than another."
+        ) from None
+    steps = np.count_nonzero(calendar.length)
+    if array.ndim != 3 or array.shape[1:] != (steps, problem.size) or not len(array):
+        raise InputError(
+            f"demand must have the shape (futures, {steps}, {problem.size}): one or more futures, "
+            f"each of the {steps} steps in which money is counted, and each region. It has "
+            f"{array.shape}."
+        )
+    for wrong, fault in (
+        (np.isnan(array), "has a gap"),
+        ((array < 0) | (array > MAX_AMOUNT), f"must be from 0 to {MAX_AMOUNT:g}, but is not"),
+        ((array > 0) & (problem.demand == 0), "cannot be shared out, as the forecast is 0"),
+    ):
+        if wrong.any():
+            raise InputError(f"demand {fault}{_place(problem, wrong)}.")
+    return np.asarray(array)
+
+
+def _place(problem: Problem, wrong: Bools) -> str:
+    future, step, region = np.argwhere(wrong)[0].tolist()
+    more = f", and in {wrong.sum() - 1:,} more places" if wrong.sum() > 1 else ""
+    return f" for {problem.names[region]} in step {step} of future {future} (counted from 0){more}"
+
+
+def futures_of(problem: Problem, calendar: Calendar, demand: Floats) -> Futures:
+    """`demand` is true mature demand by the year, with its growth: (P, steps, N)."""
+    forecast = problem.demand * problem.expected_growth(calendar.starts_at)  # (U, N)
+    # The calendar's last step may have no length, and then takes the demand of the one before.
+    counted = np.minimum(np.arange(len(forecast)), demand.shape[1] - 1)
+    by_step = demand[:, counted].swapaxes(0, 1)
+    levels = np.divide(
+        by_step, forecast[:, None], out=np.ones(by_step.shape), where=forecast[:, None] > 0
+    )
+    return given_futures(problem, np.log(np.maximum(levels, LEAST_LEVEL)))
