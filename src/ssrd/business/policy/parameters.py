@@ -63,7 +63,7 @@ class Parameters:
     launch_moves: tuple[float, ...] = (-0.7, -0.4, -0.18, 0.18, 0.35)
     present_moves: tuple[float, ...] = (-0.25, -0.1, 0.12)
     closure_moves: tuple[float, ...] = (-0.15, 0.2, 0.5)
-    tilt_moves: tuple[float, ...] = (0.12, 0.3)
+    hopeful_moves: tuple[float, ...] = (0.2, 0.4, 0.7)
     fine_move: float = 0.1
     fine_rounds: int = 6  # at most, since noise could keep them going
     pilot_bonuses: tuple[float, ...] = (0.15, 0.4, 0.8, 1.3)

@@ -19,7 +19,6 @@ COARSE_MOVES = {
     "launch": PARAMETERS.launch_moves,
     "present": PARAMETERS.present_moves,
     "closure": PARAMETERS.closure_moves,
-    "tilt": PARAMETERS.tilt_moves,
 }
 
 
@@ -30,7 +29,6 @@ class Shifts:
     launch: float = 0.0
     present: float = 0.0  # on top, for a launch at the present date
     closure: float = 0.0
-    tilt: float = 0.0  # on early launches, and off late ones
     caution: float = 0.0  # on every launch but the pilot's
     pilot: int | None = None
     pilot_bonus: float = 0.0
@@ -50,13 +48,15 @@ class HurdleMaker:
         if wanted and money.linked:
             between = float(1 - money.local.sum() / money.reach.sum())
         self.first_guess = Shifts(launch=-between / 2, closure=between / 4, stress=stress)
+        self._weights = self.stakes
+        if _builds_up(planner):  # it goes on only where demand is high, and income then counts most
+            self._weights = np.outer(money.reach / money.reach.sum(), self.stakes.sum(axis=0))
 
     def shifted(self, shifts: Shifts) -> Hurdles:
         lone, blind = self._lone, shifts.caution * self.stakes
         if shifts.pilot is not None:
             blind[shifts.pilot] = -shifts.pilot_bonus * self.stakes[shifts.pilot]
-        launch = (shifts.launch + shifts.tilt * np.linspace(2, -2, len(blind.T))) * self.stakes
-        present = shifts.present * self.stakes
+        launch, present = shifts.launch * self._weights, shifts.present * self._weights
         closure = lone.closure + shifts.closure * self.stakes
         return Hurdles(
             lone.launch + launch,
@@ -67,6 +67,11 @@ class HurdleMaker:
             lone.exposed,
             float(shifts.stress),
         )
+
+
+def _builds_up(planner: Planner) -> bool:
+    """Whether regions pay together, so that a network must be started before much is known."""
+    return planner.town.money.linked and not planner.problem.settings.sees_everywhere
 
 
 def _news(planner: Planner) -> News:
@@ -92,14 +97,15 @@ def tune_shifts(
 
     Each race takes about `paths`. If nothing launches today, a `pilot` may lead the others later.
     """
-    settings = planner.problem.settings
-    # A network that must be built up learns most as it starts, and gains most as it nears its end.
-    builds_up = planner.town.money.linked and not settings.sees_everywhere
-    matters = {"closure": settings.closable, "tilt": builds_up}
-    names = [name for name in COARSE_MOVES if matters.get(name, True)]
+    names = [
+        name for name in COARSE_MOVES if name != "closure" or planner.problem.settings.closable
+    ]
     shifts = maker.first_guess
     for name in names:
         options = [shifts, *(_moved(shifts, name, move) for move in COARSE_MOVES[name])]
+        shifts = _best(planner, maker, policy, options, paths)
+    if _builds_up(planner):
+        options = [shifts, *(_hopeful(shifts, move, move / 2) for move in PARAMETERS.hopeful_moves)]
         shifts = _best(planner, maker, policy, options, paths)
     if pilot is not None:
         shifts = _with_pilot(planner, maker, policy, shifts, pilot, paths)
@@ -115,13 +121,17 @@ def tune_shifts(
 def _neighbours(shifts: Shifts, names: list[str], pilot: int | None) -> Iterator[Shifts]:
     for move in (PARAMETERS.fine_move, -PARAMETERS.fine_move):
         yield from (_moved(shifts, name, move) for name in names)
-        # Cheaper launches later with dearer ones now is the same threshold, but more optimism.
-        yield _moved(_moved(shifts, "launch", 3 * move), "present", -move)
+        yield _hopeful(shifts, -3 * move, -move)
         if pilot is not None:
             # Cheap launches may have stood in for a cheap pilot.
             readier = _moved(replace(shifts, pilot=pilot), "pilot_bonus", 3 * move)
             yield readier
             yield _moved(_moved(readier, "pilot_bonus", 3 * move), "launch", 3 * move)
+
+
+def _hopeful(shifts: Shifts, cheaper: float, dearer_now: float) -> Shifts:
+    """Cheaper launches later with dearer ones now is the same threshold, but more optimism."""
+    return _moved(_moved(shifts, "launch", -cheaper), "present", dearer_now)
 
 
 def _moved(shifts: Shifts, name: str, move: float) -> Shifts:

@@ -52,9 +52,7 @@ def trigger_text(problem: Problem, region: RegionOutlook) -> str:
     date = date_label(problem, region.opens_at)
     if (total := region.if_open_regions_serve) is not None:
         seen_in = step_label(problem, region.opens_at - 1)
-        return f"in {date}" + (
-            f", above {figure(total)} in {seen_in}" if total else ", in any case"
-        )
+        return f"{date}, if over {figure(total)} in {seen_in}" if total else f"{date}, in any case"
     if not region.opens_above:
         return f"any in {date}"
     change = region.opens_above / region.demand_today - 1
