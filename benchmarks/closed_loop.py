@@ -8,6 +8,7 @@ each plan is given their first ends again. Later plans take less effort than the
 import math
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from ssrd.business.futures.drawing import Futures
 from ssrd.business.money.reference import plain_ledger
 from ssrd.business.policy.planner import Planner
 from ssrd.business.trying.evaluating import batches_of_futures
+from ssrd.model.arrays import Floats
 from ssrd.numerics.estimates import mean_and_error
 
 FUTURES, EFFORT = 500, 0.1
@@ -52,15 +54,21 @@ def earned(first: ssrd.Problem, launch_now: list[str], future: Futures) -> float
     return float(plain_ledger(first, is_open, levels).present_value.sum())
 
 
-def rows(count: int) -> list[list[str]]:
+def lived_and_simulated(count: int) -> tuple[Floats, Floats]:
+    """What each future brings by plans and reviews, and by the first plan's own policy."""
     problem = ssrd.load(ROOT / EXAMPLE)
-    promise = ssrd.solve(problem, reversals=False)
+    launch_now = ssrd.solve(problem, reversals=False).launch_now or []
     few = ssrd.load(ROOT / EXAMPLE, roa={"test_paths": count})
     batches = batches_of_futures(Planner(few))
     futures = [batch.one(path) for batch in batches for path in range(len(batch.error))]
-    with ProcessPoolExecutor() as pool:
-        lived = np.array(list(pool.map(partial(earned, problem, promise.launch_now), futures)))
-    simulated = ssrd.evaluate(few, "plan").values
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        lived = np.array(list(pool.map(partial(earned, problem, launch_now), futures)))
+    return lived, ssrd.evaluate(few, "plan").values
+
+
+def rows(count: int) -> list[list[str]]:
+    promise = ssrd.solve(ssrd.load(ROOT / EXAMPLE), reversals=False)
+    lived, simulated = lived_and_simulated(count)
     figures = {
         "The first plan promised": (promise.value, promise.std_error),
         "Plans and reviews earned": mean_and_error(lived),

@@ -6,7 +6,7 @@ import numpy as np
 
 import ssrd
 from ssrd.business.futures.beliefs import first_beliefs, swing_over
-from ssrd.business.futures.update import Readings, updated
+from ssrd.business.futures.update import StepReadings, updated
 from ssrd.model.arrays import Floats
 
 
@@ -51,7 +51,7 @@ def largest_errors(seed: int, steps_per_year: int, *, closing: bool = False) -> 
             (covariance + np.diag(error))[np.ix_(read, read)]
         )
         mean, covariance = mean + gain @ (shown - mean)[read], covariance - gain @ covariance[read]
-        readings = Readings(shown[None], error[None])
+        readings = StepReadings(shown[None], error[None])
         beliefs = updated(beliefs, swing_over(problem, step), readings, problem.site)
         variance = np.maximum(covariance.diagonal(), 0)
         in_level = np.expm1(beliefs.log_level[0] - mean - variance / 2)

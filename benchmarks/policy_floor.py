@@ -65,9 +65,9 @@ def first_policy(regions: int, k: int | None) -> tuple[Planner, Policy, Futures]
 
 def against_floor(regions: int, k: int | None) -> list[str]:
     planner, policy, futures = first_policy(regions, k)
-    problem, count = planner.problem, len(futures.growth)
+    problem, count = planner.problem, len(futures.error)
     is_open = np.ascontiguousarray(planner.follow(policy, futures).is_open.transpose(0, 2, 1))
-    growth = np.ascontiguousarray(futures.growth)
+    growth = np.ascontiguousarray(np.exp(futures.swings).swapaxes(0, 1))
     money = planner.town.money
     bare = is_open, growth, problem.trips, money.inbound, problem.running_cost, money.linked
     seconds = best_seconds(lambda: planner.follow(policy, futures), lambda: one_pass(*bare))

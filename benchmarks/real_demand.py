@@ -18,6 +18,8 @@ FORECASTS has the `forecast` and the `actual` of each segment of a road `project
   interval resamples the projects and the panels, since futures that share one are alike.
 - Hindsight is the best course for the true demand, within `k` but with no limit on cash.
 - The headline is the mean of the kinds' leads over the spreadsheet that rescales.
+
+The second table asks why the plan trails in three kinds. It was added after seeing the first.
 """
 
 import sys
@@ -72,7 +74,8 @@ def town(kind: str, seed: int, **changes: Any) -> ssrd.Problem:
     if kind == KINDS[3]:
         shares = 0.6 * np.eye(REGIONS) + 0.4 * (1 - np.eye(REGIONS)) / (REGIONS - 1)
         city = replace(city, od=demand[:, None] * shares)
-    settings |= {KINDS[4]: {"cash": 700_000}, KINDS[5]: {"closable": True}}.get(kind, {})
+    settings |= {"cash": 700_000} if kind == KINDS[4] else {}
+    settings |= {"closable": True} if kind == KINDS[5] else {}
     settings |= {"served": "D1+D2"} if kind == KINDS[6] else {}
     return ssrd.load(city, preset="business", **settings | changes)
 
@@ -80,7 +83,7 @@ def town(kind: str, seed: int, **changes: Any) -> ssrd.Problem:
 def _windows(path: str) -> list[Floats]:
     """Each has the series with demand in all of its years, (series, YEARS + 1)."""
     table = pd.read_csv(path).pivot_table("demand", "region", "year")
-    spans = (range(last - YEARS, last + 1) for last in table.columns if last <= LAST_YEAR)
+    spans = (range(last - YEARS, last + 1) for last in map(int, table.columns) if last <= LAST_YEAR)
     windows = (table.reindex(columns=span).to_numpy() for span in spans)
     return [whole for each in windows if len(whole := each[(each > 0).all(axis=1)]) >= REGIONS]
 
@@ -101,8 +104,8 @@ def gather(forecasts: str, panels: list[str]) -> Evidence:
         rng.integers(len(usable), size=FUTURES),
     )
     errors = np.array([rng.choice(projects[each], REGIONS, replace=False) for each in project])
-    windows = (usable[each][rng.integers(len(usable[each]))] for each in panel)
-    series = np.array([rng.choice(window, REGIONS, replace=False).T for window in windows])
+    drawn = (usable[each][rng.integers(len(usable[each]))] for each in panel)
+    series = np.array([rng.choice(window, REGIONS, replace=False).T for window in drawn])
     return Evidence(errors, series[:, 1:] / series[:, :1], project, panel)
 
 
@@ -184,9 +187,48 @@ def rows(evidence: Evidence, **changes: Any) -> Iterator[list[str]]:
     print("", *notes, sep="\n")
 
 
+def as_the_data_are(evidence: Evidence) -> dict[str, float]:
+    """The settings that these futures bear out."""
+    errors, levels = np.log(evidence.errors), np.log(evidence.changes)
+    own = errors.var(axis=1, ddof=1).mean()
+    steps = np.diff(levels, axis=1, prepend=0)
+    found = {
+        "growth": evidence.changes[:, -1].mean() ** (1 / YEARS) - 1,
+        "doubt.city": np.sqrt(errors.var() - own),
+        "doubt.region": np.sqrt(own),
+        "volatility": steps.std(),
+        "correlation": 1 - steps.var(axis=2, ddof=1).mean() / steps.var(),
+        "review.noise": 0,
+    }
+    return {name: round(float(value), 3) for name, value in found.items()}
+
+
+def why(evidence: Evidence) -> Iterator[list[str]]:
+    """Both the plan and the spreadsheet are told the same."""
+    true, weights = as_the_data_are(evidence), resampling(evidence)
+    print(f"The data bear out {true}, and actual over forecast is {evidence.errors.mean():.2f}.")
+    growth = true.pop("growth")
+    flat = evidence.changes / evidence.changes.mean(axis=(0, 2), keepdims=True)
+    trials: dict[str, tuple[Evidence, dict[str, float]]] = {
+        "Errors cut off at three times": (
+            evidence._replace(errors=evidence.errors.clip(1 / 3, 3)),
+            {},
+        ),
+        "Told the data's doubts and swings": (evidence, true),
+        "The data's mean growth taken out": (evidence._replace(changes=flat), {}),
+        "Told that growth": (evidence, {"growth": growth}),
+        "Told all of those": (evidence, true | {"growth": growth}),
+    }
+    for name, (futures, told) in trials.items():
+        means = (outcome(kind, futures, **told).added @ weights.T for kind in TRAILING)
+        yield [name, *(with_interval(100 * (plan - rule) / best) for plan, rule, _, best in means)]
+
+
+TRAILING = KINDS[0], KINDS[4], KINDS[6]
 HEADER = ["Towns", "Promised", "Plan", "Rescaling", "Fixed", "Hindsight"]
 HEADER += ["Lead over rescaling", "Over fixed"]
 
 if __name__ == "__main__":
     real = gather(sys.argv[1], sys.argv[2:])
     print_table("Added value on real demand, in thousands", HEADER, rows(real))
+    print_table("The lead over the spreadsheet that rescales", ["", *TRAILING], why(real))

@@ -120,7 +120,7 @@ def test_a_later_format_is_refused_and_the_first_still_opens(tmp_path):
     study = read_study(path)
     assert study.choices["doubt.city"] == 0.4 and "discount_rate" not in study.choices
     assert study.scenarios["pilot went well"] == {"start_year": 2028, "observed": "Centre:1.3"}
-    path.write_text(path.read_text().replace("format_version: 1", "format_version: 3"))
+    path.write_text(path.read_text().replace("format_version: 1", "format_version: 4"))
     with pytest.raises(ssrd.InputError, match=r"line 2.*Upgrade"):
         read_study(path)
 

@@ -12,7 +12,7 @@ from tests.problems import parse
 
 COMMON = parse(
     "preset=business horizon=5 years=10 discount_rate=0.1 flows_at=start drift=0.02 "
-    "correlation=1 doubt.city=0 doubt.region=0 ramp_years=0 closable=false"
+    "correlation=1 doubt.city=0 doubt.region=0 ramp_years=0 closable=false sees=everywhere"
 )
 
 

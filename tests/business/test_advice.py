@@ -48,7 +48,7 @@ def test_a_default_that_was_typed_is_not_assumed():
 
 
 def test_a_trigger_is_where_next_years_plan_changes():
-    sure = {"doubt": {"city": 0, "region": 0}, "reversals": False}
+    sure = {"doubt": {"city": 0, "region": 0}, "reversals": False, "sees": "everywhere"}
     (region,) = ssrd.solve(grocery({"A": 55_000}, **sure)).regions
     assert region.opens_at == 1
     for factor, launches in ((0.98, []), (1.02, ["A"])):

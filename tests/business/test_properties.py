@@ -70,14 +70,17 @@ def test_no_decision_depends_on_later_demand_or_an_unseen_level(draw, seed):
     planner, policy, futures = a_policy(draw(seed), 200)
     is_open, rng = planner.follow(policy, futures).is_open, np.random.default_rng(seed)
     for date in range(1, 5):
-        growth = futures.growth.copy()
-        growth[:, date + 1 :] *= rng.uniform(0.2, 3, growth[:, date + 1 :].shape)
-        unseen = ~is_open[:, :, :date].any(axis=2) & ~planner.problem.served
+        problem, swings = planner.problem, futures.swings.copy()
+        later = slice(date + problem.settings.sees_everywhere, None)
+        swings[later] += rng.normal(size=swings[later].shape)
+        unseen = ~is_open[:, :, :date].any(axis=2)
+        if not problem.settings.sees_everywhere:  # nor on the swings of a region that is not open
+            swings[:date] += ~is_open.transpose(2, 0, 1)[:date]
         error = np.where(unseen, rng.normal(size=unseen.shape), futures.error)
         sizes = np.where(futures.spills.step >= date, 1.0, futures.spills.size)
         spills = futures.spills._replace(size=sizes)
         entries = np.minimum(futures.entries, date)
-        changed = futures._replace(growth=growth, error=error, spills=spills, entries=entries)
+        changed = futures._replace(swings=swings, error=error, spills=spills, entries=entries)
         other = planner.follow(policy, changed).is_open
         assert np.array_equal(other[:, :, : date + 1], is_open[:, :, : date + 1])
 
@@ -156,8 +159,8 @@ def test_the_parts_of_a_result_are_what_the_plain_ledger_counts(draw, seed, monk
     """Along the policy's own courses: exactly for costs, and within its noise for income."""
     problem, runs, follow = draw(seed, spillover="none", **QUICK), [], Planner.follow
 
-    def recorded(planner, policy, futures, ledger=None):
-        run = follow(planner, policy, futures, ledger)
+    def recorded(planner, policy, futures, ledger=None, **how):
+        run = follow(planner, policy, futures, ledger, **how)
         if ledger and policy is not planner.as_it_is:
             runs.append((futures, run.is_open))
         return run

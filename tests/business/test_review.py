@@ -53,7 +53,7 @@ def test_the_page_does_not_pass_off_a_reviews_estimates_as_the_users(told, whose
     problem = town([100, 10], 200, 30, settings=SURE | {"cash": 1000, "discount_rate": 0.1})
     review = ssrd.review(problem, actuals(name=["A"], demand=[100], opened=[2027]), **told)
     cells = re.findall(r">([^<>]*)</td>", render_review(review))
-    whose = [cells[cells.index(name) - 1] for name in ("doubt.city", "cash", "discount_rate")]
+    whose = [cells[cells.index(name) - 1] for name in ("shared_doubt", "cash", "discount_rate")]
     assert whose == ["our estimate", whose_cash, "yours"]
 
 
@@ -137,7 +137,8 @@ def test_only_trips_between_open_regions_are_expected(tmp_path):
         problem, tmp_path, name=["A", "B"], demand=[120, 25], opened=[None, 2027.5]
     )
     assert [each.expected for each in review.regions[:2]] == approx([60, 25])
-    assert later.od == approx(np.array(od) * [[2], [1], [1]])
+    # B did as expected, and so did the 10 trips from A to it. A's own 50 have become 110.
+    assert later.od == approx(np.array([[110, 20, 30], *od[1:]]))
 
 
 @pytest.mark.slow
@@ -312,7 +313,7 @@ def test_the_past_is_counted_as_the_plain_ledger_counts_a_plan(seed):
     plain = plain_ledger(problem, (opened[:, None] <= times) & (times < closed[:, None]))
     replay = Replay(problem, Events(2, opened, closed, np.full(6, np.inf)))
     assert replay.banked(np.ones(6)) == approx(plain.banked[:steps].sum())
-    served = replay.served(dict.fromkeys(range(6), ((1, 1.3), (1.3, 2))))
+    served = replay.served_by_level(dict.fromkeys(range(6), ((1, 1.3), (1.3, 2)))).sum(axis=1)
     assert problem.margin @ served == approx(plain[INCOME][steps // 2 : steps].sum())
 
 

@@ -10,6 +10,7 @@ from ssrd.business.money.reference import plain_ledger
 
 QUICK = {"reversals": False, "replan": {"effort": 0.05}, "roa": {"test_paths": 2000}}
 CERTAIN = {"volatility": 0, "doubt": {"city": 0, "region": 0}}
+SEES_ALL = {"sees": "everywhere"}
 GROCERY = {
     "Centre": 90_000,
     "Northside": 70_000,
@@ -90,6 +91,11 @@ def tangled_town(seed, **changes):
     }
     if sometimes():
         settings["constraints"] = {"order": "B > C", "not_before": "D:2", "no_later_than": "E:3"}
+    settings["sees"] = "everywhere" if sometimes(0.3) else "open"
+    if sometimes():
+        shared, second, own = rng.uniform([[0], [-0.2], [0]], 0.4, (3, 6))
+        own[rng.random(6) < 0.3] = np.nan
+        city = replace(city, shared_doubt=shared, second_doubt=second, doubt=own)
     return ssrd.load(city, **settings | changes)
 
 

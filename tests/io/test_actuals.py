@@ -121,8 +121,8 @@ def test_a_year_in_which_nothing_was_open(text, tmp_path):
     problem = town([1000, 800], settings={"start_year": 2027, "growth": 0.1})
     (tmp_path / "a.csv").write_text(text)
     findings = find(problem, read_actuals(tmp_path / "a.csv", problem.city, problem.settings), None)
-    assert (findings.beliefs.levels, findings.warnings) == (approx([1, 1]), [])
-    assert findings.beliefs.doubt.city**2 == approx(0.3**2 + 0.5 * 0.15**2)
+    assert (findings.position.levels, findings.warnings) == (approx([1, 1]), [])
+    assert findings.position.doubts.shared**2 == approx([0.3**2 + 0.5 * 0.15**2] * 2)
 
 
 def test_a_row_for_each_site_is_no_log_and_takes_the_studys_own_headers(tmp_path):

@@ -122,4 +122,5 @@ def test_what_was_observed_scales_the_fill_in_and_does_not_refit_it():
         ssrd.load(city, calibration=GRAVITY, observed=each, **BUSINESS) for each in (None, "R7:1.1")
     )
     assert after.demand[7] == approx(1.1 * before.demand[7])
-    assert after.demand[:5] == approx(before.demand[:5])
+    assert after.od[:5, :5] == approx(before.od[:5, :5])
+    assert after.od[:5, 7] == approx(1.1 * before.od[:5, 7])

@@ -46,6 +46,11 @@ def test_what_version_0_2_added():
     assert callable(ssrd.Result.to_frames)
 
 
+def test_what_version_0_4_added():
+    parameters = inspect.signature(ssrd.evaluate).parameters
+    assert list(parameters) == ["problem", "policy", "demand", "settings"]
+
+
 def test_the_learners_interface():
     assert set(ssrd.rl.__all__) >= {"Agent", "RolloutEnv", "Training", "train"}
     assert set(dir(ssrd.rl.Agent)) >= {"greedy", "sample", "save", "load"}
@@ -81,7 +86,7 @@ def test_a_stored_job_opens_whole_and_its_config_runs_again():
     )
 
 
-@pytest.mark.parametrize("name", ["0.2_business", "0.2_paper", "0.3_business"])
+@pytest.mark.parametrize("name", ["0.2_business", "0.2_paper", "0.3_business", "0.4_business"])
 def test_a_job_stored_by_a_later_version_opens_whole_and_its_config_runs_again(name, monkeypatch):
     path = SAMPLES / f"result_v1_{name}.json"
     stored, result = json.loads(path.read_text()), ssrd.read_result(path)
@@ -126,6 +131,25 @@ def test_a_study_of_format_2_opens():
     assert "growth" not in settings.given
 
 
+@pytest.mark.parametrize("name", ["study_v1", "study_v2", "study_v2_mapped", "reviewed/2028"])
+def test_a_study_of_an_earlier_format_sees_everywhere_until_it_says_otherwise(name):
+    path = SAMPLES / f"{name}.yaml"
+    assert ssrd.load(path).settings.sees == "everywhere"
+    assert any("`sees: open`" in each for each in ssrd.load(path).warnings)
+    for sees in ("open", "everywhere"):
+        told = ssrd.load(path, sees=sees)
+        assert told.settings.sees == sees and not any("sees" in each for each in told.warnings)
+
+
+def test_a_study_of_format_3_opens_with_its_doubts():
+    problem = ssrd.load(SAMPLES / "reviewed_v3/2028.yaml")
+    assert (problem.settings.sees, problem.served.sum()) == ("open", 2)
+    assert (problem.doubts.shared[0], problem.doubts.own[2]) == (0.1020677, 0.2263846)
+    assert (
+        ssrd.load(SAMPLES / "reviewed_v3/2028.yaml", scenario="forecast is right").doubt.city == 0
+    )
+
+
 def test_a_study_that_a_review_wrote_opens():
     problem = ssrd.load(SAMPLES / "reviewed/2028.yaml")
     assert (problem.settings.start_year, problem.doubt.city) == (2028, 0.243987217)
@@ -145,8 +169,11 @@ def key_paths(data, path=""):
 def test_a_stored_review_keeps_its_keys_and_its_plan_opens(tmp_path):
     stored = json.loads((SAMPLES / "review_0.3.json").read_text())
     example = ROOT / "examples/deliveries"
-    files = example / "study.yaml", example / "actuals-2027.csv", tmp_path / "next.yaml"
-    again = ssrd.review(*files, **QUICK).to_dict()
+    (tmp_path / "seen.csv").write_text(
+        "District,Orders,Opened,Launch cost\nCentre,62400,2027-04,255000"
+    )
+    files = example / "study.yaml", tmp_path / "seen.csv", tmp_path / "next.yaml"
+    again = ssrd.review(*files, **QUICK, sees="everywhere").to_dict()
     assert key_paths(json.loads(json.dumps(again))) >= key_paths(stored)
     assert ssrd.Result.from_dict(stored["plan"]).launch_now == stored["plan"]["launch_now"]
 

@@ -22,8 +22,6 @@ def refuse_what_cannot_be_honoured(settings: Settings, congested: bool) -> None:
     """Going on without one of these would answer another question than the one asked."""
     if not settings.is_business:
         asked = [entry.name for entry in settings.changed() if entry.name in BUSINESS_SETTINGS]
-        if "sees" in settings.given and not settings.sees_everywhere:
-            asked.append("sees=open")
         if settings.solver == "replan":
             asked.append("solver=replan")
         if asked:

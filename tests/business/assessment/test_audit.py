@@ -48,7 +48,7 @@ def test_beliefs_that_flatter_stop_the_plan(monkeypatch):
 
     def flattering(simulation):
         found = known(simulation)
-        return found._replace(forecast=1.5 * found.forecast)
+        return found._replace(level=1.5 * found.level)
 
     monkeypatch.setattr(simulator.Simulation, "known", flattering)
     with pytest.raises(AuditError, match=r"the plan is worth .* ±"):
@@ -59,7 +59,7 @@ def test_a_control_variate_with_a_wrong_mean_stops_the_plan(monkeypatch):
     of = Controls.of
     monkeypatch.setattr(Controls, "of", lambda controls, futures: of(controls, futures) + 0.5)
     with pytest.raises(AuditError, match=r"the plan is worth .* ±"):
-        ssrd.solve(grocery(**QUICK), roa={"test_paths": 10_000})
+        ssrd.solve(grocery(**QUICK, sees="everywhere"), roa={"test_paths": 10_000})
 
 
 def test_a_rival_in_one_option_for_a_site_says_nothing_of_when_it_comes_to_the_other():

@@ -11,7 +11,7 @@ import ssrd
 from ssrd.business.money.reference import plain_ledger
 from ssrd.engines import measure_sensitivities
 from ssrd.results.returns import internal_rate
-from tests.business.towns import CERTAIN, QUICK, grocery, town, town_with_finance
+from tests.business.towns import CERTAIN, QUICK, SEES_ALL, grocery, town, town_with_finance
 
 
 @pytest.mark.parametrize(
@@ -80,11 +80,12 @@ def test_the_high_need_is_that_of_one_future_in_twenty():
     assert (funding.need_high, funding.peak_high) == approx((high, high), rel=0.02)
 
 
-def test_demand_goes_on_swinging_past_the_horizon():
-    settings = {"volatility": 0.2, "doubt": {"city": 0, "region": 0}, "horizon": 1}
+@pytest.mark.parametrize(("sees", "certain_years"), [("open", 0), ("everywhere", 1)])
+def test_demand_goes_on_swinging_past_the_horizon(sees, certain_years):
+    settings = {"volatility": 0.2, "doubt": {"city": 0, "region": 0}, "horizon": 1, "sees": sees}
     result = ssrd.value(town([100], 900, settings=settings), "A", dates=[0])
-    steps = np.random.default_rng(0).normal(-0.02, 0.2, (200_000, 9))
-    gains = 100 * (1 + np.exp(steps.cumsum(axis=1)).sum(axis=1)) - 900
+    steps = np.random.default_rng(0).normal(-0.02, 0.2, (200_000, 10 - certain_years))
+    gains = 100 * (certain_years + np.exp(steps.cumsum(axis=1)).sum(axis=1)) - 900
     assert result.value == approx(100)
     assert result.spread.loss_probability == approx(np.mean(gains < 0), abs=0.015)
     assert result.spread.percentiles[4] == approx(np.percentile(gains, 5), rel=0.04)
@@ -124,9 +125,11 @@ def test_the_first_year_serves_only_trips_to_open_regions():
     [
         (CERTAIN, "never, on these figures. No launch pays, now or later. A comes nearest: it "),
         (CERTAIN, "breaks even at a demand of 125 (+25%)"),
-        (CERTAIN | {"growth": 0.1}, "wait: a launch is 100% likely by year 2"),
-        (QUICK | {"volatility": 0.3}, "wait, perhaps for good"),
-        (QUICK | {"volatility": 0.3}, "A opens if its demand is above"),
+        (CERTAIN | {"growth": 0.1}, "That means launch in year 2."),
+        (QUICK | {"volatility": 0.3}, "That means never"),
+        (CERTAIN | SEES_ALL | {"growth": 0.1}, "wait: a launch is 100% likely by year 2"),
+        (QUICK | SEES_ALL | {"volatility": 0.3}, "wait, perhaps for good"),
+        (QUICK | SEES_ALL | {"volatility": 0.3}, "A opens if its demand is above"),
     ],
 )
 def test_launching_nothing_now_says_whether_that_means_never(settings, words):

@@ -1,47 +1,66 @@
-"""The review's normal update, against the textbook's conditional normal."""
+"""The one update of beliefs, against the textbook's conditional normal."""
 
 import numpy as np
 import pytest
 from pytest import approx
-from ssrd.model.estimation.update import update_beliefs
 
+from benchmarks.kalman import largest_errors
 from benchmarks.reviews import simulate
+from ssrd.business.futures.beliefs import after_readings, doubts_of
 from tests.business.towns import town
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_it_is_the_conditional_normal(seed):
-    rng = np.random.default_rng(seed)
-    (city, own, rho), sigma, years = rng.uniform(0, 0.7, 3), rng.uniform(0.05, 0.3, 7), 1 + seed % 2
-    settings = {"served": "A+B", "correlation": rho, "doubt": {"city": city, "region": own}}
-    new, seen = np.arange(7) >= 2, np.arange(7) < 4
-    shown, noise = np.where(seen, rng.normal(0, 0.3, 7), np.nan), 0.2 * new
-    found = update_beliefs(
-        town([1] * 7, settings=settings, volatility=sigma), years, shown, noise, ~seen
-    )
+def covariance_of(doubts):
+    shared = np.outer(doubts.shared, doubts.shared) + np.outer(doubts.second, doubts.second)
+    return shared + np.diag(doubts.own**2)
 
-    prior = np.outer(new, new) * city**2 + rho * np.outer(sigma, sigma) * years
-    np.fill_diagonal(prior, new * (city**2 + own**2) + sigma**2 * years)
-    gain = prior[:, seen] @ np.linalg.inv((prior + np.diag(noise**2))[np.ix_(seen, seen)])
+
+@pytest.mark.parametrize("seed", range(12))
+def test_it_is_the_conditional_normal_and_the_columns_hold_all_that_is_left(seed):
+    rng = np.random.default_rng(seed)
+    (shared, own, sigma), rho, years = rng.uniform(0, 0.5, (3, 7)), rng.random(), 1 + seed % 2
+    columns = {"volatility": sigma, "shared_doubt": shared, "doubt": own}
+    problem = town([1] * 7, settings={"served": "A+B", "correlation": rho}, **columns)
+    seen, error = np.arange(7) < 4, 0.04 * (np.arange(7) >= 2)
+    shown = np.where(seen, rng.normal(0, 0.3, 7), np.nan)
+    found = after_readings(problem, years, shown, error)
+
+    prior = np.outer(shared, shared) + rho * np.outer(sigma, sigma) * years
+    np.fill_diagonal(prior, shared**2 + own**2 + sigma**2 * years)
+    gain = prior[:, seen] @ np.linalg.inv((prior + np.diag(error))[np.ix_(seen, seen)])
     mean = -prior.diagonal() / 2 + gain @ (shown + prior.diagonal() / 2)[seen]
     after = prior - gain @ prior[seen]
-    assert found.levels == approx(np.exp(mean + after.diagonal() / 2))
-    shared = after[4:, 4:][np.triu_indices(3, 1)].mean()
-    assert found.doubt.city**2 == approx(shared)
-    assert found.doubt.region**2 == approx(after.diagonal()[4:].mean() - shared)
+    assert found.log_level[0] == approx(mean + after.diagonal() / 2, abs=1e-7)
+    doubts = doubts_of(found, ~seen)
+    assert covariance_of(doubts) == approx(after, abs=1e-6)
+    assert min(doubts.shared.min(), doubts.own.min()) >= 0
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_over_five_years_it_is_a_full_kalman_filter(seed):
+    assert max(largest_errors(seed, 1)) < 1e-6
+    assert largest_errors(seed, 4)[0] < 0.005
 
 
 def test_with_no_volatility_a_served_regions_actual_is_still_believed():
     problem = town([1, 1, 1], settings={"served": "A+B", "volatility": 0})
     shown = np.array([np.log(1.3), np.log(0.8), np.nan])
-    found = update_beliefs(problem, 1, shown, np.zeros(3), np.isnan(shown))
-    assert found.levels == approx([1.3, 0.8, 1])
-    assert (found.doubt.city, found.doubt.region) == approx((0.3, 0.2))
+    found = after_readings(problem, 1, shown, np.zeros(3))
+    assert np.exp(found.log_level[0]) == approx([1.3, 0.8, 1])
+    left = doubts_of(found, np.isnan(shown)).typical(np.isnan(shown))
+    assert (left.city, left.region) == approx((0.3, 0.2))
+
+
+def test_one_option_for_a_site_shows_the_others_demand():
+    problem = town([1, 1, 1], settings={"correlation": 0, "doubt.city": 0}, one_of=("x", "x", ""))
+    found = after_readings(problem, 1, np.array([np.nan, 0.4, np.nan]), np.zeros(3))
+    assert found.log_level[0] == approx([0.4, 0.4, 0], abs=1e-7)
+    assert found.variance[0] == approx([0, 0, 0.2**2 + 0.15**2], abs=1e-7)
 
 
 def test_on_years_from_the_model_three_reviews_are_unbiased_and_their_ranges_hold():
     ratio, held, actual_held = simulate(150)
     for year in range(3):
         assert ratio[:, year].mean() == approx(1, abs=0.03)
-        assert held[:, year, 8:].mean() == approx(0.9, abs=0.05)
+        assert held[:, year].mean() == approx(0.9, abs=0.04)
         assert np.nanmean(actual_held[:, year]) == approx(0.9, abs=0.04)

@@ -91,9 +91,9 @@ def test_on_every_path_the_other_limits_hold_and_only_the_past_is_seen(seed):
     futures = draw_futures(problem, Purpose.TEST, range(60))
     is_open = planner.follow(policy, futures).is_open
     assert not any(breaks_a_limit(problem, each) for each in np.unique(is_open, axis=0))
-    growth = futures.growth.copy()
-    growth[:, 3:] *= 3
-    other = planner.follow(policy, futures._replace(growth=growth)).is_open
+    swings = futures.swings.copy()
+    swings[2 + problem.settings.sees_everywhere :] += 1
+    other = planner.follow(policy, futures._replace(swings=swings)).is_open
     assert np.array_equal(other[:, :, :3], is_open[:, :, :3])
 
 
@@ -110,7 +110,7 @@ def test_the_policy_spends_what_a_future_has_really_earned():
     planner = Planner(town([100, 5000], [100, 150], settings=settings))
     policy = planner.policy(best_fixed_plan(planner).course, planner.no_hurdles)
     futures = draw_futures(planner.problem, Purpose.TEST, range(200))
-    earned = 100 * np.exp(futures.error[:, 0] - 0.5**2 / 2)
+    earned = 100 * np.exp(futures.error[:, 0])
     launched = planner.follow(policy, futures).is_open[:, 1, 1]
     assert 0 < launched.sum() < 200 and np.array_equal(launched, earned >= 150)
 

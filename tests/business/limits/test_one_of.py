@@ -17,10 +17,10 @@ def test_only_the_better_option_opens_and_the_advice_names_it():
     assert "Leave out, for B" in ssrd.describe(result)
 
 
-def test_the_options_share_their_swings_and_their_rival():
+def test_the_options_share_their_errors_their_swings_and_their_rival():
     problem = town([1, 1, 1], settings={"rival": {"chance": 0.3, "takes": 0.5}}, **SITE)
     futures = draw_futures(problem, Purpose.TEST, range(50))
-    for draws in (futures.growth, futures.entries):
+    for draws in (futures.error, futures.swings, futures.entries):
         assert np.array_equal(draws[..., 0], draws[..., 1])
         assert not np.array_equal(draws[..., 0], draws[..., 2])
 

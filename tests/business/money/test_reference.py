@@ -10,6 +10,7 @@ from ssrd.business.course import open_in
 from ssrd.business.futures.drawing import certain_future
 from ssrd.business.money.reference import plain_ledger
 from ssrd.business.policy.planner import Planner
+from ssrd.business.policy.reviser import Reviser
 from ssrd.business.search.town import course_of
 from ssrd.business.world.simulator import Simulation
 from ssrd.model.lines import INCOME, LAUNCHES, TAX, TERMINAL
@@ -59,10 +60,15 @@ def test_tax_overhead_growth_and_the_terminal_value_by_hand():
 def test_the_running_sums_of_a_search_end_where_a_fresh_count_does(seed):
     planner = Planner(contested_town(seed, cash=(None, 150)[seed % 2]))
     future = certain_future(planner.problem, np.ones((5, 6)))
-    courses, gains = planner.as_it_is.course[None].copy(), np.zeros(1)
-    planner._replan(courses, gains, planner.no_hurdles, Simulation(planner.world, future).known())
-    plain = plain_ledger(planner.problem, open_in(courses[0]))
-    assert planner.as_it_is.value + gains[0] == pytest.approx(plain.present_value.sum(), abs=1e-8)
+    problem, levels = planner.problem, np.random.default_rng(seed).uniform(0.5, 2, (1, 6))
+    known = Simulation(planner.world, future).known()._replace(level=levels)
+    courses, steps = planner.as_it_is.course[None].copy(), len(planner.calendar.period)
+    (gain,) = Reviser(problem, planner.town, steps).replan(courses, planner.no_hurdles, known)
+    idle, plain = (
+        plain_ledger(problem, open_in(each), levels.repeat(steps, axis=0))
+        for each in (planner.as_it_is.course, courses[0])
+    )
+    assert idle.present_value.sum() + gain == pytest.approx(plain.present_value.sum(), abs=1e-8)
 
 
 def test_an_overlap_by_hand():

@@ -68,16 +68,17 @@ def test_a_jump_lifts_its_origin_from_the_next_date_by_how_many_were_open():
 
 def test_a_launch_shows_its_level_and_moves_the_others_forecast():
     settings = {"volatility": 0, "doubt": {"city": 0.3, "region": 0.4}, "served": "C"}
+    settings["review.noise"] = 0
     planner = Planner(town([100, 10, 5], settings=settings))
     future = certain_future(planner.problem, np.ones((6, 3)))._replace(
-        error=np.array([[0.5, 9, 9]])
+        error=np.array([[0.5 - 0.125, 9, 0]])
     )
     simulation = Simulation(planner.world, future)
-    assert simulation.known().forecast[0] == approx([1, 1, 1])
+    assert simulation.known().level[0] == approx([1, 1, 1])
     simulation.step(np.array([True, False, True]))
     mean, variance = 0.09 * 0.5 / 0.25, 0.09 * 0.16 / 0.25
     expected = np.exp([0.5 - 0.125, mean + variance / 2 - 0.045, 0])
-    assert simulation.known().forecast[0] == approx(expected)
+    assert simulation.known().level[0] == approx(expected)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -85,6 +86,7 @@ def test_futures_are_the_same_however_they_are_batched(seed):
     problem = contested_town(seed, spillover="gamma", **{"rival.chance": 0.2})
     whole = draw_futures(problem, Purpose.SEARCH, range(64), block=16)
     last = draw_futures(problem, Purpose.SEARCH, range(48, 64))
-    assert np.array_equal(whole.growth[48:], last.growth)
+    assert np.array_equal(whole.swings[:, 48:], last.swings)
+    assert np.array_equal(whole.misreadings[:, 48:], last.misreadings)
     assert np.array_equal(whole.entries[48:], last.entries)
     assert np.array_equal(whole.spills.size[whole.spills.path >= 48], last.spills.size)

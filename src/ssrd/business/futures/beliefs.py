@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.business.futures.update import Beliefs, Readings, Swing, updated
+from ssrd.business.futures.update import Beliefs, StepReadings, SwingSize, updated
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.doubts import Doubts
 from ssrd.model.observed import observed_levels
@@ -52,9 +52,9 @@ def first_beliefs(doubts: Doubts, paths: int = 1) -> Beliefs:
     return Beliefs(*np.repeat(numbers[:, None], paths, axis=1))
 
 
-def swing_over(problem: Problem, years: float) -> Swing:
+def swing_over(problem: Problem, years: float) -> SwingSize:
     deviation, correlation = problem.volatility * math.sqrt(years), problem.correlation
-    return Swing(deviation * math.sqrt(correlation), deviation * math.sqrt(1 - correlation))
+    return SwingSize(deviation * math.sqrt(correlation), deviation * math.sqrt(1 - correlation))
 
 
 def reading_variance(settings: Settings, age: Floats, years_open: Floats | float) -> Floats:
@@ -67,8 +67,8 @@ def reading_variance(settings: Settings, age: Floats, years_open: Floats | float
 
 
 def after_readings(problem: Problem, years: float, shown: Floats, variance: Floats) -> Beliefs:
-    """In the one future that has come about. The arguments are (N,), as in `Readings`."""
-    readings = Readings(shown[None].copy(), variance[None].copy())
+    """In the one future that has come about. The arguments are (N,), as in `StepReadings`."""
+    readings = StepReadings(shown[None].copy(), variance[None].copy())
     return updated(
         first_beliefs(problem.doubts), swing_over(problem, years), readings, problem.site
     )

@@ -58,7 +58,7 @@ class Beliefs(NamedTuple):
         return self.first**2 + self.second**2 + self.own_variance
 
 
-class Swing(NamedTuple):
+class SwingSize(NamedTuple):
     """The deviations of one step's swing, (N,) each."""
 
     shared: Floats
@@ -69,14 +69,14 @@ class Swing(NamedTuple):
         return self.shared**2 + self.own**2
 
 
-class Readings(NamedTuple):
+class StepReadings(NamedTuple):
     """(P, N) each."""
 
     shown: Floats  # y, or NaN where nothing was read
     error_variance: Floats
 
 
-def updated(beliefs: Beliefs, swing: Swing, readings: Readings, site: Ints) -> Beliefs:
+def updated(beliefs: Beliefs, swing: SwingSize, readings: StepReadings, site: Ints) -> Beliefs:
     """After a swing and its readings. `site` names each region's first option, (N,)."""
     after = Beliefs(*np.empty((4, *readings.shown.shape)))
     _update(beliefs, swing, readings, site, after, np.empty(len(site)), np.empty_like(site))
@@ -86,8 +86,8 @@ def updated(beliefs: Beliefs, swing: Swing, readings: Readings, site: Ints) -> B
 @kernel
 def _update(
     before: Beliefs,
-    swing: Swing,
-    readings: Readings,
+    swing: SwingSize,
+    readings: StepReadings,
     site: Ints,
     after: Beliefs,
     third: Floats,
@@ -138,7 +138,7 @@ def _update(
 
 
 @part
-def _swung(beliefs: Beliefs, swing: Swing, path: int, region: int) -> tuple[Triple, float]:
+def _swung(beliefs: Beliefs, swing: SwingSize, path: int, region: int) -> tuple[Triple, float]:
     """L and Var e, once the swing is added."""
     loadings = beliefs.first[path, region], beliefs.second[path, region], swing.shared[region]
     return loadings, beliefs.own_variance[path, region] + swing.own[region] ** 2
@@ -146,7 +146,7 @@ def _swung(beliefs: Beliefs, swing: Swing, path: int, region: int) -> tuple[Trip
 
 @part
 def _read(
-    beliefs: Beliefs, swing: Swing, readings: Readings, path: int, region: int
+    beliefs: Beliefs, swing: SwingSize, readings: StepReadings, path: int, region: int
 ) -> tuple[Triple, float, float]:
     """L, y - m and u."""
     loadings, own = _swung(beliefs, swing, path, region)
@@ -156,7 +156,7 @@ def _read(
 
 
 @part
-def _shared_at_site(beliefs: Beliefs, swing: Swing, path: int, one: int, other: int) -> float:
+def _shared_at_site(beliefs: Beliefs, swing: SwingSize, path: int, one: int, other: int) -> float:
     """The covariance of two options' own parts."""
     so_far = math.sqrt(beliefs.own_variance[path, one] * beliefs.own_variance[path, other])
     return float(so_far + swing.own[one] * swing.own[other])

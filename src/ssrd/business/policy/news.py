@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.business.futures.beliefs import first_beliefs, reading_variance, swing_over
-from ssrd.business.futures.update import Readings, Swing, updated
+from ssrd.business.futures.update import StepReadings, SwingSize, updated
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.doubts import Doubts
 from ssrd.model.problem import Problem
@@ -39,13 +39,13 @@ def news_from_open_regions(problem: Problem, is_read: Bools) -> News:
     )
     alone = nothing, nothing, np.sqrt(doubts.variance)
     beliefs = first_beliefs(Doubts(*np.hstack([doubts, doubts, alone])))
-    swings = Swing(*np.hstack([swing, swing, (nothing, np.sqrt(swing.variance))]))
+    swings = SwingSize(*np.hstack([swing, swing, (nothing, np.sqrt(swing.variance))]))
     age = np.tile(np.where(problem.served, problem.age, 0), 3)
 
     variances = []
     for reads in is_open.T:
         error = reading_variance(problem.settings, age, problem.step_years)
-        readings = Readings(np.where(reads, 0.0, np.nan)[None], error[None])
+        readings = StepReadings(np.where(reads, 0.0, np.nan)[None], error[None])
         before = beliefs.variance[0] + swings.variance
         beliefs = updated(beliefs, swings, readings, np.arange(3 * size))
         variances.append([before, np.maximum(before - beliefs.variance[0], 0)])

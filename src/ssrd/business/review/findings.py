@@ -44,6 +44,7 @@ def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
     added = tuple(site for site in actuals.sites if site.row is None)
     position = Position(events, levels, doubts, cash, costs, added)
     warnings += _warnings(problem, events, actual, expected, costs)
+    expected[np.isnan(actual) & (expected == 0)] = np.nan
     return Findings(events, actual, expected, position, [*actuals.warnings, *warnings])
 
 

@@ -14,7 +14,7 @@ from ssrd.business.futures.beliefs import (
     swing_over,
 )
 from ssrd.business.futures.drawing import Futures, first_year_is_noisy
-from ssrd.business.futures.update import Readings, updated
+from ssrd.business.futures.update import StepReadings, updated
 from ssrd.business.money.calendar import Stretch
 from ssrd.business.world.serving import Demand, Market
 from ssrd.model.arrays import Bools, Floats
@@ -23,7 +23,7 @@ from ssrd.model.problem import Problem
 ROUNDING = 1e-9  # of a region's demand: a region that served less has served nothing
 
 
-class Sight:
+class Visibility:
     """Unless `launches_teach`, only the regions that are served today are ever read."""
 
     def __init__(
@@ -55,7 +55,7 @@ class Sight:
 class Observer:
     """The beliefs in a batch of futures."""
 
-    def __init__(self, sight: Sight, futures: Futures) -> None:
+    def __init__(self, sight: Visibility, futures: Futures) -> None:
         self._sight, self._futures, self._settings = sight, futures, sight.problem.settings
         self._beliefs = first_beliefs(sight.problem.doubts, len(futures.error))
         self.reading = np.full_like(futures.error, np.nan)  # of x in the last step
@@ -73,7 +73,7 @@ class Observer:
         if self._settings.sees_everywhere:
             news = news - futures.swings[index]
         self._beliefs = updated(
-            self._beliefs, sight.swing, Readings(news, variance), sight.problem.site
+            self._beliefs, sight.swing, StepReadings(news, variance), sight.problem.site
         )
         if not self.has_learnt.all():
             self.has_learnt = self.has_learnt | (shows & ~sight.problem.served).any(axis=1)

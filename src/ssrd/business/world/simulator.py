@@ -16,7 +16,7 @@ from ssrd.business.money.accounts import Accounts
 from ssrd.business.world.dates import Dates
 from ssrd.business.world.ledger import Ledger
 from ssrd.business.world.serving import Demand, Market
-from ssrd.business.world.sight import Observer, Sight
+from ssrd.business.world.sight import Observer, Visibility
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.lines import Per
 
@@ -52,11 +52,11 @@ class World:
     ) -> None:
         self.problem, self.accounts, self.outlook = accounts.problem, accounts, outlook
         self.market, self.rival = Market(self.problem), build_rival(self.problem)
-        self.sight = Sight(self.problem, launches_teach=launches_teach)
+        self.sight = Visibility(self.problem, launches_teach=launches_teach)
         # The bank's balance shows demand without error, and a policy with `cash` acts on it.
-        self.sight_of_bank: Sight | None = None
+        self.sight_of_bank: Visibility | None = None
         if self.problem.settings.cash is not None and self.sight.misses_anything:
-            self.sight_of_bank = Sight(self.problem, exact=True)
+            self.sight_of_bank = Visibility(self.problem, exact=True)
 
     def ledger(self, futures: Futures, *, credit: bool = False) -> Ledger:
         return Ledger(self.accounts, self.market, len(futures.error), credit=credit)
