@@ -24,6 +24,7 @@ from ssrd.settings import Settings
 
 INDEPENDENT = (Purpose.TEST, Purpose.RISK)  # the paths of all others are spread evenly
 KEPT_BLOCKS, KEPT_NUMBERS = 128, 65_000  # some 60 MB at most
+KEPT_LATTICES = 1024  # each is small, and slow to make
 
 
 class Spills(NamedTuple):
@@ -134,9 +135,14 @@ def _normals(
     """(rows, P, columns). The first column of the shocks is the city's."""
     normals = seeded_stream(seed, purpose, block, part).standard_normal((rows, len(block), columns))
     if part == SHOCKS and purpose not in INDEPENDENT:
-        even = even_normals(seeded_stream(seed, purpose, block, SHIFTS), len(block))[:rows]
+        even = _even_normals(seed, purpose, block)[:rows]
         normals[: len(even), :, 0] = even
     return normals
+
+
+@lru_cache(KEPT_LATTICES)
+def _even_normals(seed: int, purpose: Purpose, block: range) -> Floats:
+    return even_normals(seeded_stream(seed, purpose, block, SHIFTS), len(block))
 
 
 _kept_normals = lru_cache(KEPT_BLOCKS)(_normals)  # races run the same blocks again and again

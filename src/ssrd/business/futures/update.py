@@ -94,6 +94,9 @@ def _update(
     read_at: Ints,
 ) -> None:
     """`third` holds each region's third loading, and `read_at` who was read at each site."""
+    has_third = False
+    for region in range(len(site)):
+        has_third |= swing.shared[region] != 0
     for path in range(len(readings.shown)):
         precision: Square = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
         evidence = ZEROS
@@ -107,7 +110,6 @@ def _update(
         root = inverse_root(precision)  # C = root' root
         factors = times(root, evidence)  # so that L . E F = (root L) . factors
 
-        importance = ZEROS, ZEROS, ZEROS
         for region in range(len(site)):
             is_read = not math.isnan(readings.shown[path, region])
             source = region if is_read else read_at[site[region]]
@@ -127,14 +129,22 @@ def _update(
             after.log_level[path, region] = mean + (dot(loadings, loadings) + own) / 2
             after.first[path, region], after.second[path, region], third[region] = loadings
             after.own_variance[path, region] = own
-            importance = plus_square(importance, loadings, WEIGHT_IF_READ if is_read else 1.0)
+        if has_third:
+            _keep_two_factors(after, third, readings.shown[path], path)
 
-        least = least_direction(importance)
-        for region in range(len(site)):
-            loadings = after.first[path, region], after.second[path, region], third[region]
-            first, second, dropped = reflected(loadings, least)
-            after.first[path, region], after.second[path, region] = first, second
-            after.own_variance[path, region] += dropped**2
+
+@part
+def _keep_two_factors(beliefs: Beliefs, third: Floats, shown: Floats, path: int) -> None:
+    first, second, own = beliefs.first[path], beliefs.second[path], beliefs.own_variance[path]
+    importance = ZEROS, ZEROS, ZEROS
+    for region in range(len(third)):
+        weight = 1.0 if math.isnan(shown[region]) else WEIGHT_IF_READ
+        importance = plus_square(importance, (first[region], second[region], third[region]), weight)
+    least = least_direction(importance)
+    for region in range(len(third)):
+        loadings = first[region], second[region], third[region]
+        first[region], second[region], dropped = reflected(loadings, least)
+        own[region] += dropped**2
 
 
 @part

@@ -16,6 +16,7 @@ from ssrd.business.policy.risk import Gauge, Tested, aimed_chance
 from ssrd.business.policy.solver import Choice
 from ssrd.business.search.town import course_of
 from ssrd.numerics.streams import Purpose
+from ssrd.results.facts import NO_LEAD
 
 
 def spreadsheet_policy(planner: Planner, best_fixed: Policy) -> Policy | None:
@@ -43,7 +44,7 @@ def unless_the_spreadsheet_wins(planner: Planner, choice: Choice) -> Choice:
     if (rule := spreadsheet_policy(planner, choice.best_fixed)) is None:
         return choice
     paths = max(choice.effort.share(PARAMETERS.spreadsheet_race), PARAMETERS.fewest_validated / 4)
-    if not race(planner, [choice.policy, rule], paths, Purpose.SPREADSHEET, negligible=0).winner:
+    if not race(planner, [choice.policy, rule], paths, Purpose.SPREADSHEET, NO_LEAD).winner:
         return choice
     has_cash = planner.problem.settings.cash is not None
     if has_cash and not risk_of(planner, choice.effort, rule, PARAMETERS.fine_paths).is_safe:

@@ -58,25 +58,26 @@ class Observer:
     def __init__(self, sight: Visibility, futures: Futures) -> None:
         self._sight, self._futures, self._settings = sight, futures, sight.problem.settings
         self._beliefs = first_beliefs(sight.problem.doubts, len(futures.error))
+        self._no_error = np.zeros(futures.error.shape)
         self.reading = np.full_like(futures.error, np.nan)  # of x in the last step
         self.has_learnt = np.zeros(len(futures.error), bool)  # from any region that is new
 
-    def read(self, step: Stretch, opened: Floats, has_demand: Bools) -> None:
+    def read(self, step: Stretch, opened: Floats, has_demand: Bools | None) -> None:
         """At the end of this step. `has_demand` is false where a rival or a jump has taken all."""
         sight, futures, index = self._sight, self._futures, step.steps.start
-        shows = sight.who_shows(step, opened) & has_demand
-        shown, variance = futures.error + futures.swings[index], np.zeros_like(futures.error)
+        shows = sight.who_shows(step, opened)
+        if has_demand is not None:
+            shows = shows & has_demand
+        news, variance = np.where(shows, futures.error, np.nan), self._no_error
         if sight.is_noisy:
-            variance += reading_variance(self._settings, step.starts_at[0] - opened, step.length[0])
-            shown += np.sqrt(variance) * futures.misreadings[index % len(futures.misreadings)]
-        news = self.reading = np.where(shows, shown, np.nan)
-        if self._settings.sees_everywhere:
-            news = news - futures.swings[index]
-        self._beliefs = updated(
-            self._beliefs, sight.swing, StepReadings(news, variance), sight.problem.site
-        )
+            age = step.starts_at[0] - opened
+            variance = variance + reading_variance(self._settings, age, step.length[0])
+            news += np.sqrt(variance) * futures.misreadings[index % len(futures.misreadings)]
+        self.reading = news + futures.swings[index]
+        readings = StepReadings(news if self._settings.sees_everywhere else self.reading, variance)
+        self._beliefs = updated(self._beliefs, sight.swing, readings, sight.problem.site)
         if not self.has_learnt.all():
-            self.has_learnt = self.has_learnt | (shows & ~sight.problem.served).any(axis=1)
+            self.has_learnt = self.has_learnt | (shows @ ~sight.problem.served)
 
     def level(self, date: int) -> Floats:
         """E exp(x) in the step that starts at this date, (P, N)."""

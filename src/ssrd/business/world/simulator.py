@@ -127,8 +127,9 @@ class Simulation:
             self._count(self._ledger, date, launches[self._distinct], closures[self._distinct])
         if self._observers and date < calendar.period[-1]:
             opened = self._dates.open_since(calendar.starts_at[date], self._distinct)
+            has_demand = None if self._lift.all() else self._lift > 0
             for observer in self._observers:
-                observer.read(calendar.whole(date, date + 1), opened, self._lift > 0)
+                observer.read(calendar.whole(date, date + 1), opened, has_demand)
         self._move_demand(date)
 
     def _count(self, ledger: Ledger, date: int, launches: Bools, closures: Bools) -> None:
