@@ -28,8 +28,9 @@ def both_plans(problem: ssrd.Problem, effort: float) -> Plans:
     quick: dict[str, Any] = {"reversals": False, "replan.effort": effort}
     if hasattr(problem.settings, "sees"):
         quick["sees"] = "everywhere"
+    is_corrected = bool(problem.od[np.ix_(problem.served, ~problem.served)].any())
     return {
-        solver: ssrd.solve(problem, solver=solver, **quick).to_dict()
+        solver: ssrd.solve(problem, solver=solver, **quick).to_dict() | {"corrected": is_corrected}
         for solver in ("search", "replan")
     }
 
@@ -47,8 +48,12 @@ def plan_all(tree: Path) -> dict[str, Plans]:
     return found
 
 
-def compare(old: dict[str, Plans], new: dict[str, Plans], solver: str) -> list[str]:
+def compare(
+    old: dict[str, Plans], new: dict[str, Plans], solver: str, kinds: set[bool]
+) -> list[str]:
+    """`kinds` picks the towns with trips from served regions to new ones, or those without."""
     pairs = [(old[name][solver], new[name][solver]) for name in old]
+    pairs = [pair for pair in pairs if pair[0]["corrected"] in kinds]
     gaps = np.array([abs(one["value"] - other["value"]) for one, other in pairs])
     sizes = np.array([max(abs(one["value"]), 1) for one, _ in pairs])
     errors = np.array([np.hypot(one["std_error"], other["std_error"]) for one, other in pairs])
@@ -76,7 +81,8 @@ if __name__ == "__main__":
         sys.exit(f"Only one version refuses the towns {sorted(theirs.keys() ^ ours.keys())}.")
     header = ["", "The same plan", "Largest relative gap in value", "In standard errors"]
     rows = [
-        [name, *compare(theirs, ours, solver)]
-        for name, solver in (("Fixed plans", "search"), ("Policies", "replan"))
+        ["Fixed plans", *compare(theirs, ours, "search", {False, True})],
+        ["Policies, with trips into new regions", *compare(theirs, ours, "replan", {True})],
+        ["Other policies", *compare(theirs, ours, "replan", {False})],
     ]
     print_table(f"Plans beside those of release {RELEASE_NAME}", header, rows)

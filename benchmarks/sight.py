@@ -18,6 +18,7 @@ from benchmarks.towns import OPEN_KINDS, mixed_town, solvable_open_town, write_l
 
 FIRST_SEED = 6000  # the policy was developed on seeds below this
 TOWNS, FILTERED_TOWNS, MIXED_TOWNS = 60, 500, 40
+EFFORT = 0.25  # for the mixed towns, some of which take minutes
 LEAST_OPTIMUM = 10_000  # below which a gap in percent says nothing
 
 
@@ -55,7 +56,7 @@ def against_kalman() -> Iterator[list[str]]:
 def _mixed_towns() -> Iterator[ssrd.Result]:
     for seed in count(FIRST_SEED):
         try:
-            yield ssrd.solve(mixed_town(seed), reversals=False)
+            yield ssrd.solve(mixed_town(seed), reversals=False, replan={"effort": EFFORT})
         except ssrd.InputError:  # its limits clash
             continue
 

@@ -37,7 +37,9 @@ def test_a_blank_takes_the_setting_if_the_region_is_new_and_else_nothing():
     columns = {"shared_doubt": [NAN, 0.5, NAN], "doubt": [0.1, NAN, 0]}
     problem = town([1, 1, 1], settings={"served": "A", "doubt.city": 0.4}, **columns)
     assert np.array(problem.doubts) == approx(np.array([[0, 0.5, 0.4], [0, 0, 0], [0.1, 0.2, 0]]))
-    assert not any("rescales" in each for each in problem.warnings)
+    assert [each[:31] for each in problem.warnings if "doubt" in each] == [
+        "doubt.city applies only to C. T"
+    ]
 
 
 def test_a_setting_with_no_blank_to_fill_rescales_the_new_regions_and_says_so():

@@ -162,6 +162,16 @@ def test_demand_as_forecast_earns_the_fixed_plans_value(years):
     assert ssrd.evaluate(problem, "fixed", demand[None]).value == approx(exact)
 
 
+@pytest.mark.parametrize("sees", ["open", "everywhere"])
+def test_a_year_with_no_demand_earns_nothing_and_shows_nothing(sees):
+    problem, told = town([100, 100], settings={"sees": sees}), []
+    demand = np.full((1, 10, 2), 100.0)
+    demand[0, 0, 0] = 0
+    assert ssrd.evaluate(problem, lambda k: told.append(k) or ["A"], demand).value == approx(900)
+    assert np.isnan(told[1].actual).all() and told[1].forecast == approx([100, 100])
+    assert told[3].forecast == approx([100, 100], rel=0.1)
+
+
 GOOD = np.full((2, 10, 3), 100.0)
 
 
@@ -185,6 +195,8 @@ def spoilt(value):
         ("plan", spoilt(np.inf), {}, "from 0 to"),
         (lambda k: ["A", "Z"][: k.date], GOOD, {}, "At date 2 the policy names 'Z', which is not"),
         (lambda _: None, GOOD, {}, "At date 0 the policy returned None"),
+        (lambda _: {"A": True, "B": False}, GOOD, {}, "must return a list of the names"),
+        (lambda _: np.array("A"), GOOD, {}, "must return a list of the names"),
         (lambda _: "A", GOOD, {}, "must return a list of the names"),
         (lambda k: k.is_open, GOOD, {}, "must return a list of the names"),
         (lambda k: ["A", "B"] * k.date, GOOD, {"k": 1}, "At date 1 .* more than k=1"),

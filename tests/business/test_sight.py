@@ -16,6 +16,7 @@ from ssrd.business.policy.planner import Planner
 from ssrd.numerics.estimates import mean_and_error
 from ssrd.numerics.streams import Purpose
 from tests.business.towns import CERTAIN, GROCERY, QUICK, SEES_ALL, grocery, town
+from tests.commands import ROOT
 
 BOTH = pytest.mark.parametrize("sees", ["open", "everywhere"])
 
@@ -161,3 +162,28 @@ def test_a_plan_says_when_it_relies_on_seeing_everywhere():
     relies = "relies on your measuring demand where you do not serve"
     assert relies in words(ssrd.solve(grocery(GROCERY, **QUICK, **SEES_ALL)))
     assert relies not in words(ssrd.solve(town([100], 1, 1, settings=CERTAIN | QUICK)))
+
+
+def test_a_launch_that_is_late_only_to_pass_the_check_on_cash_is_called_so():
+    result = ssrd.solve(ssrd.load(ROOT / "examples/deliveries/study.yaml", cash=700_000, **QUICK))
+    assert not result.launch_now and result.added_value > 0
+    assert "Do not count on a later launch" in words(result)
+
+
+def test_a_launch_that_turns_on_a_rival_is_not_called_certain():
+    rival = {"rival": {"chance": 0.2, "takes": 0.5}, "growth": 0.15, "doubt.city": 0.1}
+    text = words(ssrd.solve(grocery({"A": 64_000, "B": 58_000}, margin=1.8, **rival, **QUICK)))
+    assert "turns on the rival" in text and "unless a rival comes" in text
+    assert "in any case" not in text
+
+
+@pytest.mark.parametrize("spillover", ["none", "gamma"])
+def test_no_trigger_is_out_of_reach(spillover):
+    settings = {"growth": 0.15, "doubt.city": 0.1, "spillover": spillover, "served": "A"}
+    result = ssrd.solve(
+        grocery({"A": 64_000, "B": 50_000, "C": 30_000}, margin=1.8, **settings, **QUICK)
+    )
+    triggers = [each for each in result.regions if each.if_open_regions_serve]
+    assert triggers and all(
+        e.if_open_regions_serve < 2.5 * 64_000 * 1.15**e.opens_at for e in triggers
+    )

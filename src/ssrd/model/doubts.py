@@ -11,6 +11,7 @@ import numpy as np
 
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.city import City
+from ssrd.model.names import some_names
 from ssrd.settings import Settings
 from ssrd.settings.business import Doubt
 
@@ -93,6 +94,14 @@ def doubt_warnings(city: City, settings: Settings, is_new: Bools) -> list[str]:
         f"{COLUMN_OF_DOUBT[setting]}, whose own figures come to {now:.3g}."
         for setting, now in _to_rescale(city, settings, is_new, stated).items()
     ]
+    for setting, name in COLUMN_OF_DOUBT.items():
+        column = getattr(city, name)
+        blank = is_new if column is None else is_new & np.isnan(column)
+        if setting in settings.given and 0 < blank.sum() < is_new.sum():
+            warnings.append(
+                f"{setting} applies only to {some_names(city, blank)}. The other new regions keep "
+                f"their own {name}."
+            )
     if settings.sees_everywhere and "sees" not in settings.given:
         warnings.append(OF_AN_EARLIER_FORMAT)
     return warnings

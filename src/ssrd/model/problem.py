@@ -128,6 +128,13 @@ class Problem:
         return trips if trips.any() else None
 
     @cached_property
+    def rewards_waiting(self) -> bool:
+        """Whether a launch can gain by coming later, though nothing is learnt meanwhile."""
+        settings, grows = self.settings, (self.expected_growth(np.ones(1)) > 1).any()
+        gets_cheaper = settings.cost_growth < 0 or settings.costs.end_factor < 1
+        return bool(grows or gets_cheaper or self.jumps.kind != "no" or self.limits.stated)
+
+    @cached_property
     def has_rival(self) -> bool:
         rival = self.settings.rival
         return bool(self.rival_chance.any() and (rival.takes or rival.takes_later))

@@ -259,9 +259,10 @@ def assumptions_table(case: Case, estimated: Collection[str] = ()) -> TextTable:
             column in PERCENTAGES and column in settings.given
         ):
             rows.append(_range_row(column, getattr(problem, column)))
-    for column in (each for each in DOUBT_COLUMNS if getattr(city, each) is not None):
+    for column in (each for each in DOUBT_COLUMNS if _has_figures(getattr(city, each))):
         whose = "our estimate" if column in estimated else "your files"
-        rows.append(_range_row(column, problem.figure(column), whose))
+        stated = getattr(city, column)  # which a setting may have rescaled since
+        rows.append(_range_row(column, stated[~np.isnan(stated)], whose))
     if city.overlaps is not None and problem.overlap is not None:
         rows.append(_range_row("overlap", problem.overlap[problem.overlap > 0]))
     if city.history is not None and "correlation" not in {*settings.given, *(case.assumed)}:
@@ -277,6 +278,10 @@ def assumptions_table(case: Case, estimated: Collection[str] = ()) -> TextTable:
     for name, value in assumed.items():
         rows.append((label(name), value_text(name, value), "ours", name))
     return TextTable(("Assumption", "Value", "Whose", "Name"), rows)
+
+
+def _has_figures(column: Floats | None) -> bool:
+    return column is not None and not np.isnan(column).all()
 
 
 def _range_row(column: str, values: Floats, whose: str = "your files") -> tuple[str, ...]:

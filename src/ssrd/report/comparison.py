@@ -6,7 +6,7 @@ from typing import Any
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, is_assumption, title_of, value_text
 from ssrd.report.console import Screen
-from ssrd.report.stories.business_story import fixed_date_lines, waiting_lines
+from ssrd.report.stories.business_story import fixed_date_lines, sight_lines, waiting_lines
 from ssrd.report.stories.cash_story import irr_text
 from ssrd.report.stories.funding_story import shortage_lines
 from ssrd.report.stories.region_story import ordered_regions, region_advice
@@ -158,6 +158,10 @@ def notes(cases: dict[str, Case]) -> list[str]:
             "Less doubt can add less, since it also removes the chance that demand is higher than "
             "forecast. So that Change is not the worth of market research."
         )
+    business = {label: each for label, each in cases.items() if isinstance(each, BusinessCase)}
+    if seeing := [label for label, each in business.items() if sight_lines(each.problem)]:
+        whose = "Each case" if len(seeing) == len(cases) else f"The plan for {listing(seeing)}"
+        lines.append(f"{whose} relies on your measuring demand where you do not serve.")
     apart = [label for label, each in cases.items() if not share_futures(first, each)]
     but = f", but for {listing(apart)}, with other dates, regions or seeds" if apart else ""
     return [*lines, f"Each case has its own best plan, on the same simulated futures{but}."]

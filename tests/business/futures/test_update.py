@@ -7,6 +7,7 @@ from pytest import approx
 from benchmarks.kalman import largest_errors
 from benchmarks.reviews import simulate
 from ssrd.business.futures.beliefs import after_readings, doubts_of
+from ssrd.business.futures.update import Beliefs
 from tests.business.towns import town
 
 
@@ -64,3 +65,11 @@ def test_on_years_from_the_model_three_reviews_are_unbiased_and_their_ranges_hol
         assert ratio[:, year].mean() == approx(1, abs=0.03)
         assert held[:, year].mean() == approx(0.9, abs=0.04)
         assert np.nanmean(actual_held[:, year]) == approx(0.9, abs=0.04)
+
+
+@pytest.mark.parametrize("degrees", range(0, 360, 45))
+def test_one_shared_factor_is_written_as_the_shared_doubt(degrees):
+    size, angle = np.array([[0, 0.1, 0.3]]), np.radians(degrees)
+    beliefs = Beliefs(0 * size, size * np.cos(angle), size * np.sin(angle), 0 * size)
+    doubts = doubts_of(beliefs, size[0] > 0)
+    assert doubts.shared == approx(size[0]) and not doubts.second.any()

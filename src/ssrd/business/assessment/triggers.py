@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.business.course import OPEN, open_in
+from ssrd.business.futures.beliefs import reading_variance
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.world.dates import Dates
 from ssrd.business.world.serving import Demand
@@ -19,7 +20,7 @@ LEAST, MOST = 1 / 16, 8.0  # factors on expected demand: the range in which a tr
 LADDER = np.geomspace(LEAST, MOST, 29).tolist()  # four rungs to a doubling
 EXPECTED_RUNG = 16
 HALVINGS, HALVINGS_OF_A_RUNG = 10, 6
-DATES = 3
+PLAUSIBLE = 2.5  # standard deviations of a reading; a higher trigger gives way to a later one
 
 
 class LaunchTrigger(NamedTuple):
@@ -39,7 +40,7 @@ def find_triggers(planner: Planner, policy: Policy, course: Ints) -> list[Launch
         if policy.hurdles is None or course[region, 0] >= OPEN or not problem.demand[region]:
             return LaunchTrigger()
         first = max(1, int(problem.limits.earliest[region]), policy.starts_at)
-        dates = range(first, min(first + DATES, problem.settings.horizon + 1))
+        dates = range(first, min(first + triggers.DATES, problem.settings.horizon + 1))
         found = (triggers.at(date, region) for date in dates if course[region, date - 1] < OPEN)
         return next(filter(None, found), LaunchTrigger())
 
@@ -64,6 +65,8 @@ def _forecast(planner: Planner, course: Ints, date: int) -> Floats:
 class _ByOwnDemand:
     """For an operator who can measure a region's demand before it opens."""
 
+    DATES = 3  # that are tried
+
     def __init__(self, planner: Planner, policy: Policy, course: Ints) -> None:
         self._planner, self._policy, self._course = planner, policy, course
 
@@ -85,6 +88,8 @@ class _ByOwnDemand:
 
 class _ByOpenRegions:
     """The open regions all serve one multiple of their forecasts, in the step before the date."""
+
+    DATES = 6  # more than above, as all regions share their searches
 
     def __init__(self, planner: Planner, policy: Policy, course: Ints) -> None:
         self._planner, self._policy, self._course = planner, policy, course
@@ -108,8 +113,18 @@ class _ByOpenRegions:
         if not self._served(date):
             return None  # it turns on regions that open after today
         factor = _least_factor(launches, LADDER[rung - 1], LADDER[rung], HALVINGS_OF_A_RUNG)
+        if factor > self._plausible(date):
+            return None
         forecast = self._after(date, factor)[1] * _forecast(self._planner, self._course, date)
         return LaunchTrigger(float(forecast[region]), date, factor * self._served(date))
+
+    def _plausible(self, date: int) -> float:
+        """The highest multiple that one of the open regions could well show."""
+        problem = self._planner.problem
+        variance = problem.doubts.variance + problem.volatility**2 * date * problem.step_years
+        age = np.where(problem.served, problem.age, 0) + (date - 1) * problem.step_years
+        variance = variance + reading_variance(problem.settings, age, problem.step_years)
+        return float(np.exp(PLAUSIBLE * np.sqrt(variance[self._policy.network].max(initial=0))))
 
     def _decision_after(self, date: int, factor: float) -> tuple[Bools, Floats]:
         """Who is then open, and the levels that are then expected."""

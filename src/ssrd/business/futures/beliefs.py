@@ -80,7 +80,9 @@ def doubts_of(beliefs: Beliefs, unopened: Bools) -> Doubts:
     They turn no further from that than it takes to leave no `shared_doubt` negative.
     """
     loadings = beliefs.first[0] + 1j * beliefs.second[0]  # so that a turn is a product
-    leading = np.angle(np.sum(loadings[unopened if unopened.any() else slice(None)] ** 2)) / 2
+    main = loadings[unopened] if unopened.any() else loadings
+    leading = np.angle(np.sum(main**2)) / 2
+    leading += np.pi * (np.sum(main * np.exp(-1j * leading)).real < 0)  # it has two ends
     turned = np.outer(np.exp(-1j * (leading + TURNS)), loadings)
     below = np.minimum(turned.real, 0) ** 2
     best = int(np.argmin(below.sum(axis=1).round(2 * DIGITS)))

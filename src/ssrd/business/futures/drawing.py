@@ -7,7 +7,7 @@ import numpy as np
 
 from ssrd.business.futures.beliefs import swing_over
 from ssrd.business.futures.rival import NO_ENTRIES, draw_entries
-from ssrd.model.arrays import Floats, Ints
+from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.spreading import even_normals
 from ssrd.numerics.streams import (
@@ -55,6 +55,7 @@ class Futures(NamedTuple):
     city_error: Floats  # (P,) A
     spills: Spills = NO_SPILLS
     entries: Ints = NO_ENTRIES  # (P, N) the step in which the rival comes
+    is_empty: Bools | None = None  # (S, P, N) where a user's own future has no demand at all
 
     def one(self, path: int) -> "Futures":
         rows, is_its = slice(path, path + 1), self.spills.path == path
@@ -67,6 +68,7 @@ class Futures(NamedTuple):
             self.city_error[rows],
             Spills(0 * self.spills.path[is_its], *(each[is_its] for each in self.spills[1:])),
             self.entries[rows],
+            None if self.is_empty is None else self.is_empty[:, rows],
         )
 
 

@@ -92,9 +92,7 @@ def later_starts(
     They are these `networks`, and what the search does then.
     """
     problem, settings, policies = planner.problem, planner.problem.settings, []
-    grows = (problem.expected_growth(np.ones(1)) > 1).any()
-    gets_cheaper = settings.cost_growth < 0 or settings.costs.end_factor < 1
-    if not (planner.waits_blindly and (grows or gets_cheaper or problem.limits.earliest.any())):
+    if not (planner.waits_blindly and problem.rewards_waiting):
         return []
     for date in range(settings.horizon, 0, -settings.steps_per_year):
         guide = planner.improved(planner.as_it_is.course, hurdles, date)

@@ -11,8 +11,6 @@ from ssrd.model.arrays import Bools, Floats
 from ssrd.model.problem import Problem
 from ssrd.settings.figures import MAX_AMOUNT
 
-LEAST_LEVEL = 1e-12  # stands in for no demand at all, which has no logarithm
-
 
 def checked_demand(problem: Problem, calendar: Calendar, demand: Any) -> Floats:
     try:
@@ -53,4 +51,8 @@ def futures_of(problem: Problem, calendar: Calendar, demand: Floats) -> Futures:
     levels = np.divide(
         by_step, forecast[:, None], out=np.ones(by_step.shape), where=forecast[:, None] > 0
     )
-    return given_futures(problem, np.log(np.maximum(levels, LEAST_LEVEL)))
+    # No demand has no logarithm, and shows nothing. It keeps the level before it, and is marked.
+    is_empty = levels == 0
+    for step in range(len(levels)):
+        levels[step] = np.where(is_empty[step], levels[step - 1] if step else 1, levels[step])
+    return given_futures(problem, np.log(levels))._replace(is_empty=is_empty)

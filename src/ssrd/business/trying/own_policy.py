@@ -1,6 +1,6 @@
 """A policy that is the user's function: what it is told, and the checks of what it answers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -45,9 +45,9 @@ class Follower:
         return is_open
 
     def _network(self, answer: Iterable[str], date: int) -> Bools:
-        names = (
-            list(answer) if isinstance(answer, Iterable) and not isinstance(answer, str) else None
-        )
+        # A mapping would pass for a list of its keys, whatever its values say.
+        is_list = np.iterable(answer) and not isinstance(answer, str | Mapping)
+        names = list(answer) if is_list else None
         if names is None or not all(isinstance(name, str) for name in names):
             raise InputError(
                 f"At date {date} the policy returned {answer!r:.80}. It must return a list of the "

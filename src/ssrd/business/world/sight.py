@@ -63,7 +63,7 @@ class Observer:
         self.has_learnt = np.zeros(len(futures.error), bool)  # from any region that is new
 
     def read(self, step: Stretch, opened: Floats, has_demand: Bools | None) -> None:
-        """At the end of this step. `has_demand` is false where a rival or a jump has taken all."""
+        """At the end of this step. `has_demand` is false where there was none to serve."""
         sight, futures, index = self._sight, self._futures, step.steps.start
         shows = sight.who_shows(step, opened)
         if has_demand is not None:

@@ -127,10 +127,16 @@ class Simulation:
             self._count(self._ledger, date, launches[self._distinct], closures[self._distinct])
         if self._observers and date < calendar.period[-1]:
             opened = self._dates.open_since(calendar.starts_at[date], self._distinct)
-            has_demand = None if self._lift.all() else self._lift > 0
+            has_demand = self._has_demand(date)
             for observer in self._observers:
                 observer.read(calendar.whole(date, date + 1), opened, has_demand)
         self._move_demand(date)
+
+    def _has_demand(self, step: int) -> Bools | None:
+        """None if all regions have some."""
+        if self._futures.is_empty is not None:
+            return np.asarray((self._lift > 0) & ~self._futures.is_empty[step])
+        return None if self._lift.all() else self._lift > 0
 
     def _count(self, ledger: Ledger, date: int, launches: Bools, closures: Bools) -> None:
         calendar, futures, growth = (
@@ -146,6 +152,8 @@ class Simulation:
         period = calendar.whole(date, len(growth) if is_last else date + 1)
         level = np.exp(futures.error + futures.swings[period.steps])
         grown = (growth[period.steps] * calendar.trend[period.steps])[:, None] * self._lift
+        if futures.is_empty is not None:
+            grown = grown * ~futures.is_empty[period.steps]
         opened = self._dates.open_since(time, self._distinct)
         ledger.trade(period, opened, Demand(grown * level, level))
 

@@ -101,13 +101,26 @@ def waiting_lines(case: BusinessCase) -> list[str]:
         line = f"wait: a launch is {chance(chances[date])} likely by {date_label(problem, date)}"
     waiting = [each for row, each in enumerate(case.regions) if not problem.served[row]]
     first = max(waiting, key=lambda each: sum(each.open_probability))
-    then, can_learn = "is first in line", problem.served.any() or problem.settings.sees_everywhere
+    then, reason = "is first in line", why_wait(problem)
     if first.opens_above and problem.settings.sees_everywhere:
         then = f"opens if its demand is {trigger_text(problem, first)}"
-    elif date is not None and chances[date] == 1 and not can_learn:
+    elif reason and date is not None and chances[date] == 1:
         line = f"launch in {date_label(problem, date)}"
-        then += ". Waiting suits growth, costs or your limits; it shows nothing of demand"
-    return [f"That means {line}. {first.name} {then}."]
+    return [" ".join([f"That means {line}. {first.name} {then}.", *reason])]
+
+
+def why_wait(problem: Problem) -> list[str]:
+    """With nothing open, the reason is never that more will be known."""
+    if problem.served.any() or problem.settings.sees_everywhere:
+        return []
+    if problem.settings.cash is not None and not problem.rewards_waiting:
+        return [
+            "Do not count on a later launch. Waiting shows nothing of demand, and passes your "
+            f"limit on cash only because that is checked for {problem.settings.years:g} years. "
+            "A year on, the advice would be to wait again."
+        ]
+    chance_of = " Whether it comes to a launch turns on the rival." if problem.has_rival else ""
+    return [f"Waiting suits growth, costs or your limits; it shows nothing of demand.{chance_of}"]
 
 
 def cost_line(problem: Problem, facts: Facts) -> str:

@@ -2,6 +2,7 @@
 
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text
+from ssrd.report.stories.business_story import sight_lines, why_wait
 from ssrd.report.text import TextTable, chance, exact_money, figure, money, year_label
 from ssrd.results.cases import Case
 from ssrd.results.frontier import Frontier, FundedPlan, round_up
@@ -144,10 +145,13 @@ def frontier_table(frontier: Frontier) -> TextTable:
 
 
 def frontier_note(frontier: Frontier) -> str:
-    return (
+    waits = any(each.added_value > 0 and not each.launch_now for each in frontier.frontier)
+    caveats = [*sight_lines(frontier.problem), *(why_wait(frontier.problem) if waits else [])]
+    note = (
         "Cash is all the money in hand today, and not what is raised on top. Each amount has its "
         f"own plan, which keeps the chance of running out within {_limit(frontier.problem)} "
         "(max_risk) or else is the safest found. All are valued on the same simulated futures, in "
         "today's money, over leaving today's network as it is. Nothing is charged for raising the "
         "cash, and a future that runs out is valued as if it were bridged at no cost."
     )
+    return " ".join([note, *caveats])

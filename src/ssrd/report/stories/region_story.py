@@ -52,7 +52,13 @@ def trigger_text(problem: Problem, region: RegionOutlook) -> str:
     date = date_label(problem, region.opens_at)
     if (total := region.if_open_regions_serve) is not None:
         seen_in = step_label(problem, region.opens_at - 1)
-        return f"{date}, if over {figure(total)} in {seen_in}" if total else f"{date}, in any case"
+        if total:
+            return f"{date}, if over {figure(total)} in {seen_in}"
+        if region.open_probability[region.opens_at] == 1:
+            return f"{date}, in any case"
+        return (
+            f"{date}, {'unless a rival comes' if problem.has_rival else 'if all goes as expected'}"
+        )
     if not region.opens_above:
         return f"any in {date}"
     change = region.opens_above / region.demand_today - 1
