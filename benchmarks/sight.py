@@ -70,7 +70,8 @@ def beside_the_spreadsheet() -> Iterator[list[str]]:
         if risk is not None and risk > result.problem.settings.max_risk:
             group = "The spreadsheet breaks `max_risk`"
         lead, clear = -rule.difference, 2 * rule.difference_error + 1
-        share = 100 * lead / max(abs(result.added_value or 0), 1)
+        added = result.added_value or 0
+        share = 100 * lead / max(abs(added), abs(added - lead), 1)  # of the larger of the two
         is_advice = "spreadsheet" in result.method
         groups.setdefault(group, []).append((share, lead > clear, lead < -clear, is_advice))
     for group, rows in sorted(groups.items()):

@@ -154,7 +154,12 @@ def _beside(
     paths = compared_paths(planner, effort, PARAMETERS.for_the_lead)
     ours, theirs = planner.samples([choice.policy, rule], Purpose.COMPARISON, paths)
     lead, lead_error = paired_lead(theirs, ours, planner.block)
-    other = _other(planner, rule, lead, lead_error, value, float(np.hypot(error, lead_error)))
+    its_value, its_error = mean_and_error(theirs)
+    if np.hypot(error, its_error) < lead_error:  # as for a rule that hardly ever launches
+        lead, lead_error = its_value - value, float(np.hypot(error, its_error))
+    else:
+        its_error = float(np.hypot(error, lead_error))
+    other = _other(planner, rule, lead, lead_error, value, its_error)
     return other, risk_of(
         planner, effort, rule, PARAMETERS.rough_paths
     ).chance if has_cash else None

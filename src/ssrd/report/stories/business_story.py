@@ -113,14 +113,18 @@ def why_wait(problem: Problem) -> list[str]:
     """With nothing open, the reason is never that more will be known."""
     if problem.served.any() or problem.settings.sees_everywhere:
         return []
-    if problem.settings.cash is not None and not problem.rewards_waiting:
-        return [
-            "Do not count on a later launch. Waiting shows nothing of demand, and passes your "
-            f"limit on cash only because that is checked for {problem.settings.years:g} years. "
-            "A year on, the advice would be to wait again."
-        ]
-    chance_of = " Whether it comes to a launch turns on the rival." if problem.has_rival else ""
-    return [f"Waiting suits growth, costs or your limits; it shows nothing of demand.{chance_of}"]
+    lines = ["Waiting suits growth, costs or your limits; it shows nothing of demand."]
+    if problem.has_rival:
+        lines.append("Whether it comes to a launch turns on the rival.")
+    if problem.settings.cash is None:
+        return lines
+    checked = f"because that is checked for just {problem.settings.years:g} years"
+    if problem.rewards_waiting:
+        return [*lines, f"A later launch may also pass your limit on cash only {checked}."]
+    return [
+        "Do not count on a later launch. Waiting shows nothing of demand, and passes your limit on "
+        f"cash only {checked}. A year on, the advice would be to wait again."
+    ]
 
 
 def cost_line(problem: Problem, facts: Facts) -> str:
