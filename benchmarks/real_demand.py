@@ -206,7 +206,6 @@ def as_the_data_are(evidence: Evidence) -> dict[str, float]:
 def why(evidence: Evidence) -> Iterator[list[str]]:
     """Both the plan and the spreadsheet are told the same."""
     true, weights = as_the_data_are(evidence), resampling(evidence)
-    print(f"The data bear out {true}, and actual over forecast is {evidence.errors.mean():.2f}.")
     growth = true.pop("growth")
     flat = evidence.changes / evidence.changes.mean(axis=(0, 2), keepdims=True)
     trials: dict[str, tuple[Evidence, dict[str, float]]] = {
@@ -231,4 +230,5 @@ HEADER += ["Lead over rescaling", "Over fixed"]
 if __name__ == "__main__":
     real = gather(sys.argv[1], sys.argv[2:])
     print_table("Added value on real demand, in thousands", HEADER, rows(real))
+    print(f"\nThe data bear out {as_the_data_are(real)}.")
     print_table("The lead over the spreadsheet that rescales", ["", *TRAILING], why(real))

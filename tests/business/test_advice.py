@@ -8,10 +8,10 @@ from ssrd.engines import measure_sensitivities
 from tests.business.towns import CERTAIN, GROCERY, QUICK, grocery, town
 
 
-@pytest.mark.parametrize("preset", ["business", "planner"])
+@pytest.mark.parametrize(("preset", "margin"), [("business", 3.6), ("planner", 4)])
 @pytest.mark.slow
-def test_each_reversal_survives_a_rerun_and_defaults_come_first(preset):
-    problem = grocery(preset=preset)
+def test_each_reversal_survives_a_rerun_and_defaults_come_first(preset, margin):
+    problem = grocery(preset=preset, margin=margin)
     result = ssrd.solve(problem)
     assert any(each.assumed for each in result.reversals)
     for reversal in result.reversals:

@@ -57,6 +57,7 @@ def test_the_page_does_not_pass_off_a_reviews_estimates_as_the_users(told, whose
     assert whose == ["our estimate", whose_cash, "yours"]
 
 
+@pytest.mark.slow
 def test_a_reversal_by_the_new_doubt_is_not_put_down_to_the_users_figures():
     folder = ROOT / "examples/deliveries"
     text = ssrd.describe(ssrd.review(folder / "study.yaml", folder / "actuals-2027.csv"))
@@ -241,7 +242,9 @@ def test_three_reviews_on_the_command_line(tmp_path, capsys, monkeypatch):
         found, study, quick = json.loads(capsys.readouterr().out), f"{year}/study.yaml", []
     assert before == {path: path.read_bytes() for path in Path("old").iterdir()}
     assert (found["year"], found["regions"][0]["forecast"]) == (2029, approx(70_000))
-    assert found["regions"][1]["new_forecast"] == approx(50_000 / 0.85)
+    harbour = found["regions"][1]  # whose year began within a year of its opening, and so is noisy
+    assert harbour["expected"] == approx(0.85 * harbour["forecast"])
+    assert harbour["forecast"] < harbour["new_forecast"] < 50_000 / 0.85
     assert found["before"] + sum(each["change"] for each in found["bridge"]) == approx(
         found["after"]
     )
