@@ -43,8 +43,12 @@ class Doubts(NamedTuple):
 
 def fills_a_blank(city: City, setting: str, is_new: Bools) -> bool:
     """Whether any new region takes this setting for want of a figure of its own."""
+    return bool(_blanks(city, setting, is_new).any())
+
+
+def _blanks(city: City, setting: str, is_new: Bools) -> Bools:
     column = getattr(city, COLUMN_OF_DOUBT[setting])
-    return bool(is_new.any() if column is None else np.isnan(column[is_new]).any())
+    return is_new if column is None else np.asarray(is_new & np.isnan(column))
 
 
 def fill_doubts(city: City, settings: Settings, is_new: Bools, usual: Doubt) -> Doubts:
@@ -56,10 +60,11 @@ def fill_doubts(city: City, settings: Settings, is_new: Bools, usual: Doubt) -> 
     shared, second, own = (each.copy() for each in stated)
     for setting, now in _to_rescale(city, settings, is_new, stated).items():
         columns = (shared, second) if setting == "doubt.city" else (own,)
-        if not now:
+        if now:
+            for column in columns:
+                column[is_new] *= settings.get(setting) / now
+        else:  # zeros cannot be scaled
             columns[0][is_new] = settings.get(setting)
-        for column in columns if now else ():
-            column[is_new] *= settings.get(setting) / now
     return Doubts(shared, second, own)
 
 
@@ -95,8 +100,7 @@ def doubt_warnings(city: City, settings: Settings, is_new: Bools) -> list[str]:
         for setting, now in _to_rescale(city, settings, is_new, stated).items()
     ]
     for setting, name in COLUMN_OF_DOUBT.items():
-        column = getattr(city, name)
-        blank = is_new if column is None else is_new & np.isnan(column)
+        blank = _blanks(city, setting, is_new)
         if setting in settings.given and 0 < blank.sum() < is_new.sum():
             warnings.append(
                 f"{setting} applies only to {some_names(city, blank)}. The other new regions keep "

@@ -142,9 +142,8 @@ def value_of_learning(planner: Planner, choice: Choice, added_value: float) -> P
     if choice.policy.hurdles is None or not unknown[launches].any():
         return None
     # A launch that serves nothing before the last decision shows nothing in time.
-    if not planner.known_after(
-        holding(planner.town, choice.policy.network), problem.settings.horizon
-    ).has_learnt[0]:
+    held = holding(planner.town, choice.policy.network)
+    if not planner.known_after(held, problem.settings.horizon).has_learnt[0]:
         return None
     blind = Planner(problem, launches_teach=False)
     field = _field(blind, choice, problem.settings.steps_per_year)

@@ -160,9 +160,8 @@ def _beside(
     else:
         its_error = float(np.hypot(error, lead_error))
     other = _other(planner, rule, lead, lead_error, value, its_error)
-    return other, risk_of(
-        planner, effort, rule, PARAMETERS.rough_paths
-    ).chance if has_cash else None
+    runs_out = risk_of(planner, effort, rule, PARAMETERS.rough_paths).chance if has_cash else None
+    return other, runs_out
 
 
 def _alternatives(planner: Planner, choice: Choice, trial: Trial) -> list[OtherDecision]:

@@ -8,20 +8,19 @@ MOST_REGION_STEPS = 6000
 MOST_SEPARATE_REGION_STEPS = 50_000
 
 
+def _most_region_steps(planner: Planner) -> int:
+    return MOST_SEPARATE_REGION_STEPS if planner.town.separable else MOST_REGION_STEPS
+
+
 def is_too_large(planner: Planner) -> bool:
-    most = MOST_SEPARATE_REGION_STEPS if planner.town.separable else MOST_REGION_STEPS
-    return planner.problem.size * planner.problem.settings.horizon > most
+    return planner.problem.size * planner.problem.settings.horizon > _most_region_steps(planner)
 
 
 def refuse_if_too_large(planner: Planner) -> None:
     size, horizon = planner.problem.size, planner.problem.settings.horizon
-    if planner.town.separable:
-        most, where = MOST_SEPARATE_REGION_STEPS, ""
-    else:
-        most, where = (
-            MOST_REGION_STEPS,
-            " where regions share trips, k, a budget, cash or another limit",
-        )
+    most, where = _most_region_steps(planner), ""
+    if not planner.town.separable:
+        where = " where regions share trips, k, a budget, cash or another limit"
     if is_too_large(planner):
         raise InputError(
             f"{size:,} regions over {horizon} steps are too many for a plan that adapts: regions "

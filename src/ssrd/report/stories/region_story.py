@@ -201,7 +201,8 @@ def region_notes(case: Case) -> list[str]:
     if any(each.if_open_regions_serve for each in case.regions):
         notes.append(
             f"What is served is the total of {short_listing(_open_after_today(case), 4)}: the "
-            "regions that are open after today."
+            "regions that are open after today. It counts on each opening on time. If one opens "
+            "late, a lower total will do, and a review allows for that."
         )
     if problem.candidates:
         notes.append(
