@@ -5,7 +5,15 @@ import sys
 import time
 
 BUSINESS = ["policy", "releases", "agreement", "policy_floor", "tricks", "workbench", "logs"]
-BUSINESS += ["fixed_plans", "cash", "competition", "reviews", "sight", "closed_loop"]
+BUSINESS += [
+    "fixed_plans",
+    "cash",
+    "competition",
+    "reviews",
+    "review_speed",
+    "sight",
+    "closed_loop",
+]
 PAPER = ["valuation", "accuracy", "american_put", "growth", "commands", "solvers"]
 PAPER += ["learners", "maskable_ppo"]
 OTHER_AGENTS = "learners --solvers ppo sac tsac --suites unseen --seeds 1"

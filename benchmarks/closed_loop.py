@@ -9,7 +9,6 @@ import math
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,8 +17,7 @@ import pandas as pd
 import ssrd
 from benchmarks.measure import print_table
 from benchmarks.releases import EXAMPLE, ROOT
-from ssrd.app.reviewing import next_year
-from ssrd.app.studies.study import Study
+from ssrd.app.next_study import next_year
 from ssrd.business.futures.drawing import Futures
 from ssrd.business.money.reference import plain_ledger
 from ssrd.business.policy.planner import Planner
@@ -41,7 +39,7 @@ def earned(first: ssrd.Problem, launch_now: list[str], future: Futures) -> float
         actuals = {"name": names, "demand": first.demand * levels[year] * np.exp(error)}
         frame = pd.DataFrame(actuals)[opened <= year]
         frame["opened"] = settings.start_year + opened[opened <= year].astype(int)
-        problem = next_year(problem, frame, None, Study(Path("next.yaml"), {})).problem
+        problem = next_year(problem, frame).problem
         left = settings.horizon - year - 1
         ends: dict[str, Any] = {"years": settings.years - year - 1, "horizon": max(left, 1)}
         ends |= {"replan.effort": EFFORT, "roa.test_paths": 2, "roa.threads": 1}

@@ -57,7 +57,7 @@ def test_totals_and_months_read_alike(found, text):
     findings = found(text)
     np.testing.assert_allclose(findings.actual, [1200, 300, np.nan])
     np.testing.assert_allclose(findings.expected, [1000, 400, np.nan])
-    assert findings.events.opened[1:].tolist() == approx([0.5, np.inf])
+    assert findings.events.last("opened")[1:] == approx([0.5, np.nan], nan_ok=True)
 
 
 def test_a_log_tells_when_a_site_opened_and_is_not_misled_by_strays(found):
@@ -65,14 +65,14 @@ def test_a_log_tells_when_a_site_opened_and_is_not_misled_by_strays(found):
     rows += ["2027-02-03 10:11,B", "2027-05-05 10:11,C"]
     findings = found("\n".join(["created_at,store", *rows]))
     assert findings.actual[:2].tolist() == [365, 185] and findings.events.years == 1
-    assert findings.events.opened[1:].tolist() == approx([0.5, np.inf])
+    assert findings.events.last("opened")[1:] == approx([0.5, np.nan], nan_ok=True)
     assert any("C has next to no demand" in each for each in findings.warnings)
 
 
 def test_a_site_whose_orders_stop_has_closed(found):
     rows = log(("2027-01-01", "2027-03-31"), "A") + log(("2027-01-01", "2027-12-31"), "B")
     findings = found("\n".join(["created_at,store", *rows]))
-    assert (findings.events.closed[0], findings.expected[0]) == approx((0.25, 250))
+    assert (findings.events.last("closed")[0], findings.expected[0]) == approx((0.25, 250))
     assert any("no demand after March" in each for each in findings.warnings)
 
 
@@ -121,8 +121,8 @@ def test_a_year_in_which_nothing_was_open(text, tmp_path):
     problem = town([1000, 800], settings={"start_year": 2027, "growth": 0.1})
     (tmp_path / "a.csv").write_text(text)
     findings = find(problem, read_actuals(tmp_path / "a.csv", problem.city, problem.settings), None)
-    assert (findings.position.levels, findings.warnings) == (approx([1, 1]), [])
-    assert findings.position.doubts.shared**2 == approx([0.3**2 + 0.5 * 0.15**2] * 2)
+    assert (findings.year_end.levels, findings.warnings) == (approx([1, 1]), [])
+    assert findings.year_end.doubts.shared**2 == approx([0.3**2 + 0.5 * 0.15**2] * 2)
 
 
 def test_a_row_for_each_site_is_no_log_and_takes_the_studys_own_headers(tmp_path):

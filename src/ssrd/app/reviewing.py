@@ -1,41 +1,27 @@
 """A review from end to end: read the study and the actuals, write the next study, and plan it."""
 
-import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from ssrd.app.choices import chosen_settings
 from ssrd.app.loading import load_problem
+from ssrd.app.next_study import next_year
 from ssrd.app.studies.reading import read_study
-from ssrd.app.studies.sequel import files_beside, lasting_scenarios, write_tables
+from ssrd.app.studies.sequel import files_beside
 from ssrd.app.studies.study import Study, is_study
-from ssrd.app.studies.writing import study_text
-from ssrd.business.review import bridge, findings, position
+from ssrd.business.review import account, bridge
 from ssrd.engines import pose_problem, solve_problem
 from ssrd.errors import InputError
-from ssrd.io import read_actuals, write_text
-from ssrd.io.writing import require_new, write_bytes
-from ssrd.model.actuals import Actuals
-from ssrd.model.city import City
-from ssrd.model.doubts import OF_AN_EARLIER_FORMAT
+from ssrd.io.writing import require_new, write_new
+from ssrd.model.position import position_warnings
 from ssrd.model.problem import Problem
 from ssrd.results.cases import BusinessCase
 from ssrd.results.progress import Progress, quietly
 from ssrd.results.result import case_of
-from ssrd.results.review import Review
+from ssrd.results.review import OPENED, Review
 from ssrd.settings import Settings
-
-
-class NextYear(NamedTuple):
-    reviewed: Problem  # with its start year
-    found: findings.Findings
-    problem: Problem
-    files: dict[str, bytes]
-    warnings: list[str]
 
 
 def review_study(
@@ -45,6 +31,19 @@ def review_study(
     changes: Mapping[str, Any],
     progress: Progress = quietly,
 ) -> Review:
+    review, files = review_with_files(study, actuals, output, changes, progress)
+    write_new(files)
+    return review
+
+
+def review_with_files(
+    study: str | Path | Study | Problem,
+    actuals: Any,
+    output: Path | None,
+    changes: Mapping[str, Any],
+    progress: Progress = quietly,
+) -> tuple[Review, dict[Path, bytes]]:
+    """Nothing is written yet."""
     if output is not None:
         _check_output(output)
     changes = dict(changes)
@@ -52,49 +51,49 @@ def review_study(
     if isinstance(study, str | Path) and is_study(study):
         study = read_study(study)
     problem = _problem(study, changes)
-    scenarios, left_behind = lasting_scenarios(study) if isinstance(study, Study) else ({}, [])
-    blank = Study(Path("next.yaml" if output is None else output.name), {}, scenarios)
-    problem, found, later, files, warnings = next_year(problem, actuals, cash, blank)
+    if output is None or not isinstance(study, Study):
+        following = next_year(
+            problem, actuals, cash, "next.yaml" if output is None else output.name
+        )
+    else:
+        following = next_year(problem, actuals, cash, output.name, study, changes)
+    problem, found, later = following.reviewed, following.found, following.problem
+    files = {} if output is None else {output.with_name(n): c for n, c in following.files.items()}
+    for path in files:
+        require_new(path)
 
     plan = solve_problem(later, progress)
     progress("Planning the study as it was", 0)
     as_it_was = replace(problem, settings=problem.settings.updated({"reversals": False}))
     old = case_of(solve_problem(as_it_was))
     assert isinstance(old, BusinessCase)
-    changes_in_value = bridge.bridge(problem, old, found.position, plan.value, progress)
-    advised = bridge.as_advised(problem, old, found.events.years).is_open & ~problem.served
-    written = [] if output is None else [output.with_name(name) for name in files]
-    for path in written:
-        write_bytes(path, files[path.name])
-    warnings += left_behind if written else []
-    return Review(
+    events, year_end = found.events, found.year_end
+    advised = account.site_events(problem, bridge.as_advised(problem, old, events))
+    launches = {each.name for each in advised if each.kind == OPENED}
+    of_plan = [each for each in plan.warnings if each not in position_warnings(later.settings)]
+    review = Review(
         year=(later.settings.start_year or 0) - 1,
-        regions=findings.reviewed_regions(problem, found, later),
-        doubt=later.doubt,
+        regions=account.reviewed_regions(problem, found, later),
+        doubt=account.doubts_now(later).typical(later.is_unopened),
         doubt_before=problem.doubt,
         plan=plan,
         before=old.value,
         after=plan.value,
-        bridge=changes_in_value,
-        advised=[problem.names[row] for row in np.flatnonzero(advised)],
-        cost_ratios=findings.cost_ratios(problem, found),
+        bridge=bridge.bridge(problem, old, year_end, plan.value, progress),
+        advised=[name for name in problem.names if name in launches],
+        cost_ratios=account.cost_ratios(problem, found),
         cash=later.settings.cash,
-        cash_is_estimate=cash is None and later.settings.cash is not None,
-        files=list(map(str, written)),
-        warnings=list(dict.fromkeys([*warnings, *plan.warnings])),
+        cash_is_estimate="cash" in year_end.estimated,
+        files=list(map(str, files)),
+        warnings=list(dict.fromkeys([*following.warnings, *following.left_behind, *of_plan])),
         problem=problem,
+        events=account.site_events(problem, events),
+        advised_events=advised,
+        part_of_year=round(events.seen_until - events.years + 1, 6),
+        provisional=events.is_check_in,
+        seasons=None if year_end.seasons is None else list(year_end.seasons),
     )
-
-
-def next_year(problem: Problem, actuals: Any, cash: float | None, study: Study) -> NextYear:
-    """All of a review but its plans. `study` gives the next one's name and scenarios."""
-    seen = read_actuals(actuals, problem.city, problem.settings)
-    problem, warnings = _with_start_year(problem, seen)
-    found = findings.find(problem, seen, cash)
-    sequel = position.advance(problem, found.position)
-    later, files = _as_files(sequel.city, replace(study, choices=sequel.choices))
-    warnings += [each for each in problem.warnings if each == OF_AN_EARLIER_FORMAT]
-    return NextYear(problem, found, later, files, [*warnings, *found.warnings, *sequel.warnings])
+    return review, files
 
 
 def _check_output(output: Path) -> None:
@@ -114,34 +113,3 @@ def _problem(study: str | Path | Study | Problem, changes: dict[str, Any]) -> Pr
     if not problem.settings.is_business:
         raise InputError("The paper's model has no review. Use preset=business.")
     return problem
-
-
-def _with_start_year(problem: Problem, actuals: Actuals) -> tuple[Problem, list[str]]:
-    if problem.settings.start_year is not None:
-        return problem, []
-    new = (site for site in actuals.sites if site.row is not None and not problem.served[site.row])
-    years = (
-        {actuals.year} if actuals.year else {int(site.opened) for site in new if site.opened > 0}
-    )
-    if len(years) != 1:
-        raise InputError("A review needs the year in which the study starts. Add start_year=YEAR.")
-    first = years.pop() + 1 - (problem.settings.review.years or 1)
-    warning = f"The study has no start_year. Going by {actuals.source}, it is {first}."
-    return pose_problem(problem.city, problem.settings.chosen({"start_year": first})), [warning]
-
-
-def _as_files(city: City, study: Study) -> tuple[Problem, dict[str, bytes]]:
-    """The problem is read back from its files, so that planning those gives the same plan."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / study.path
-        study = replace(study, path=path, choices=write_tables(path, city) | study.choices)
-        try:
-            write_text(path, study_text(study, load_problem(*study.inputs())))
-            problem = load_problem(*read_study(path).inputs())
-        except InputError as error:
-            raise InputError(f"Next year's study cannot be planned. {error}") from None
-        files = {each.name: each.read_bytes() for each in sorted(Path(folder).iterdir())}
-    if problem.names != city.names:
-        lost = ", ".join(name for name in city.names if name not in problem.names)
-        raise InputError(f"A table cannot hold {lost} as a region's name. Rename it in the study.")
-    return problem, files

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ssrd.business import limits
-from ssrd.business.futures.beliefs import with_observed
+from ssrd.business.futures.beliefs import with_observed, with_rest_of_year
 from ssrd.errors import InputError, OpenQuestionsError, Question
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.calibration import calibrate, check_request, served_regions
 from ssrd.model.city import City
 from ssrd.model.names import some_names
+from ssrd.model.position import read_position
 from ssrd.model.problem import Problem
 from ssrd.model.rates import states_drift
 from ssrd.model.slips import (
@@ -54,7 +55,7 @@ def pose(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
 
 
 def calibrated(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
-    return with_observed(calibrate(city, settings, to_plan=to_plan))
+    return with_observed(with_rest_of_year(calibrate(city, settings, to_plan=to_plan)))
 
 
 def require_plannable(problem: Problem) -> None:
@@ -81,7 +82,8 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError 
         column, name, values = figure.name, figure.setting, getattr(city, figure.name)
         blank = np.ones(len(served), bool) if values is None else np.isnan(values)
         if column == "launch_cost" and not settings.closable:
-            blank &= ~served  # only a region that can close could launch again
+            # Only a region that can close could launch again.
+            blank &= ~served & ~read_position(city, settings, served).is_closed
         if blank.any() and name not in settings.given:
             where = f"a column `{column}` (or columns.{column}=HEADER)"
             if values is not None:
@@ -133,7 +135,7 @@ def _refuse_the_impossible(problem: Problem) -> None:
             f"{settings.horizon * problem.step_years:g} years (horizon={settings.horizon} steps), "
             "so the last launches would never earn. Raise years, or lower horizon."
         )
-    can_launch = np.full(problem.size, True) if settings.closable else ~problem.served
+    can_launch = np.full(problem.size, True) if settings.closable else problem.is_unopened
     _check_salvage(
         problem.city, np.where(can_launch, problem.launch_cost, np.inf), problem.exit_cost
     )

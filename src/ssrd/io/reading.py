@@ -67,9 +67,18 @@ def read_city(
     except InputError as error:
         error.mappings = mappings
         raise
+    seasons = next((each.seasons for each in reversed(mappings) if each.seasons), None)
+    is_wanted = settings.is_business and settings.input.od_seasons
+    if seasons and is_wanted and any(each.lacks_seasons for each in mappings):
+        # The history is read last, and its seasons change the scale of the log.
+        return read_city(
+            regions, od, history, replace(settings, seasons=seasons), outlines, overlaps
+        )
     _warn_of_idle_settings(mappings, settings, shared)
     warnings = tuple(dict.fromkeys(shared.warnings))
-    return replace(city, notes=tuple(shared.notes), warnings=warnings, mappings=mappings)
+    return replace(
+        city, seasons=seasons, notes=tuple(shared.notes), warnings=warnings, mappings=mappings
+    )
 
 
 def _read_files(

@@ -6,8 +6,8 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ssrd.errors import InputError
@@ -42,11 +42,42 @@ def write_bytes(path: str | Path, content: bytes) -> None:
         else:
             _replace(destination(path), content)
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        cure = "Choose another place."
-        if isinstance(error, PermissionError) and os.path.isfile(path):  # noqa: PTH113
-            cure = "If it is open in Excel or another program, close it."
-        raise InputError(f"Cannot write {path}: {reason}. {cure}") from None
+        raise _cannot_write(path, error) from None
+
+
+def _cannot_write(path: str | Path, error: Exception) -> InputError:
+    reason = getattr(error, "strerror", None) or error
+    cure = "Choose another place."
+    if isinstance(error, PermissionError) and os.path.isfile(path):  # noqa: PTH113
+        cure = "If it is open in Excel or another program, close it."
+    return InputError(f"Cannot write {path}: {reason}. {cure}")
+
+
+@contextmanager
+def new_files(contents: Mapping[Path, bytes]) -> Iterator[None]:
+    """Write all of these files, none of which may exist. If that or the block fails, none stays.
+
+    Each name is claimed in one step, so of two programs that want the same one, one is refused.
+    """
+    with ExitStack() as undo:
+        for path in contents:
+            target = destination(path.parent) / path.name
+            try:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.touch(exist_ok=False)
+            except (OSError, ValueError) as error:
+                require_new(path)
+                raise _cannot_write(path, error) from None
+            undo.callback(target.unlink, missing_ok=True)
+        for path, content in contents.items():
+            write_bytes(path, content)
+        yield
+        undo.pop_all()
+
+
+def write_new(contents: Mapping[Path, bytes]) -> None:
+    with new_files(contents):
+        pass
 
 
 def _replace(target: Path, content: bytes) -> None:

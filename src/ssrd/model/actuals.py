@@ -3,8 +3,12 @@
 import math
 from dataclasses import dataclass, field
 
+from ssrd.model.seasons import Seasons
+
 UNDATED = 0.0
 """The time of what happened, where the file says only that it did."""
+
+WHOLE_YEAR = 11.5 / 12
 
 Span = tuple[float, float]
 
@@ -18,9 +22,11 @@ class SiteActuals:
     demand: float = math.nan
     spans: tuple[Span, ...] | None = None  # the parts of the year that `demand` counts; None is all
     first_demand: float = math.nan  # when there first was any, if the file tells
+    last_demand: float = math.nan  # when it stopped for good, if the file tells
     opened: float = math.nan
     closed: float = math.nan
     rival: float = math.nan
+    only_years: frozenset[str] = frozenset()  # those of the three that name no month
     figures: dict[str, float] = field(default_factory=dict)  # costs; a candidate's other columns
     labels: dict[str, str] = field(default_factory=dict)  # a candidate's
 
@@ -32,3 +38,10 @@ class Actuals:
     source: str
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    seasons: Seasons | None = None  # where the file has two years of months
+
+    @property
+    def part_of_year(self) -> float:
+        """How far into the year the demand reaches. Below 1, the review is a check-in."""
+        ends = [site.spans[-1][1] - (self.year or 0) for site in self.sites if site.spans]
+        return 1.0 if max(ends, default=1) >= WHOLE_YEAR else max(ends)

@@ -14,6 +14,7 @@ from ssrd.model.estimation.od import od_matrix, od_warnings, widened_doubt
 from ssrd.model.names import RegionNames, some_names
 from ssrd.model.observed import observed_levels, observed_warnings
 from ssrd.model.overlap import overlap_shares, overlap_warnings
+from ssrd.model.position import position_warnings, read_position
 from ssrd.model.problem import Problem
 from ssrd.model.rates import choose_shocks, fill_rates, users_growth
 from ssrd.model.restrictions.constraints import check_capacity, read_limits
@@ -47,6 +48,10 @@ RANGES = {
     "demand": (0, MAX_AMOUNT),
     "opened": (FIRST_YEAR, LAST_YEAR),
     "attraction": (0, MAX_AMOUNT),
+    "closed_since": (FIRST_YEAR, LAST_YEAR),
+    "served_at_first": (0, 1),
+    "rival_took": (0, 1),
+    "last_actual": (0, MAX_AMOUNT),
     **{figure.name: figure.bounds for figure in FIGURES},
 }
 # Paths are held in single precision, which ends at 3e38; their tails need the room between.
@@ -65,12 +70,15 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
     unused, was_served = unused_settings(city, settings, congested), _stated_served(city, settings)
     warnings = [
         *city.warnings,
+        *position_warnings(settings),
         *problem.limits.warnings,
         *_warnings(problem),
         *od_warnings(city, settings, problem.od, was_served, problem.gravity),
         *observed_warnings(city, settings, was_served),
-        *doubt_warnings(city, settings, ~was_served),
-        *overlap_warnings(city, settings, served, problem.od, problem.overlap),
+        *doubt_warnings(city, settings, ~was_served & ~problem.position.is_closed),
+        *overlap_warnings(
+            city, settings, problem.position.served_at_first, problem.od, problem.overlap
+        ),
         *(f"{name} is unused: {reason}." for name, reason in unused.items()),
         *unused_columns(city, settings),
         *_typing_warnings(settings),
@@ -100,8 +108,12 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
     defaults: dict[str, str] = {}
     # The files are from before anything was observed.
     was_served, levels = _stated_served(city, settings), observed_levels(city, settings)
+    position = read_position(city, settings, served)
+    is_new = ~was_served & ~position.is_closed
     od, gravity = od_matrix(city, settings, was_served, defaults)
-    doubts = fill_doubts(city, settings, ~was_served, widened_doubt(settings, gravity))
+    od = od * position.left_by_rival[:, None]
+    doubts = fill_doubts(city, settings, is_new, widened_doubt(settings, gravity))
+    at_first = position.served_at_first & (was_served | position.is_closed)  # before `observed`
     drift, volatility, jump_rate = fill_rates(city, settings, defaults)
     shocks, correlation = choose_shocks(city, settings, defaults)
     amounts: dict[str, Any] = {name: _by_region(city, settings, name) for name in MONEY_COLUMNS}
@@ -132,16 +144,19 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         served=served,
         age=_ages_today(city, served, settings),
         observed=tuple(row for row in levels if not was_served[row]),
-        limits=read_limits(city, served, settings),
+        limits=read_limits(city, served, position.is_closed, settings),
         trips=od * trip_share(city, settings.congestion) if congested else od,
         crowding=crowding(settings.congestion) if congested else 0.0,
         gravity=gravity,
         defaults=defaults,
         warnings=(),
-        overlap=overlap_shares(city, settings, served, was_served, list(levels)),
-        rival_chance=_by_region(city, settings, "rival_chance") * ~served * settings.is_business,
+        overlap=overlap_shares(city, settings, served, at_first, list(levels)),
+        rival_chance=_by_region(city, settings, "rival_chance")
+        * position.is_exposed
+        * settings.is_business,
         doubts=doubts,
-        first_doubt=doubts.typical(~was_served),
+        first_doubt=doubts.typical(is_new),
+        position=position,
     )
 
 

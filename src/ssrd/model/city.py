@@ -108,6 +108,11 @@ class City:
     shared_doubt: Floats | None = None
     second_doubt: Floats | None = None
     doubt: Floats | None = None
+    closed_since: Floats | None = None  # these four are of the position: see `position.py`
+    served_at_first: Floats | None = None  # 1, 0 or NaN
+    rival_took: Floats | None = None
+    last_actual: Floats | None = None
+    seasons: tuple[float, ...] | None = None  # twelve shares, as a history or a log shows them
 
     def __post_init__(self) -> None:
         index = self.names.index if _is_pandas(self.names) else None

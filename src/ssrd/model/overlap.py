@@ -21,13 +21,13 @@ CLOSE_KM, NEXT_DOOR_KM = 3.0, 0.6
 
 
 def overlap_shares(
-    city: City, settings: Settings, served: Bools, was_served: Bools, observed: list[int]
+    city: City, settings: Settings, served: Bools, at_first: Bools, observed: list[int]
 ) -> Floats | None:
     """(N, N), from the file or from positions; or None if no site takes from another."""
     if not settings.is_business or (city.overlaps is None and not settings.overlap_km):
         return None
     site = sites_of(city)
-    counts = _can_compete(site, was_served)
+    counts = _can_compete(site, at_first)
     counts[observed] &= ~served  # the demand that was observed shows the loss too
     if city.overlaps is None:
         shares = capped(_by_distance(city, settings) * counts, site)
@@ -44,9 +44,9 @@ def overlap_shares(
     return shares if shares.any() else None
 
 
-def _can_compete(site: Ints, served: Bools) -> Bools:
-    """Two served regions show their loss already, and options for one site are never both open."""
-    return np.asarray((site[:, None] != site) & ~np.outer(served, served))
+def _can_compete(site: Ints, at_first: Bools) -> Bools:
+    """Two that were served at first show their loss already. One site's options never meet."""
+    return np.asarray((site[:, None] != site) & ~np.outer(at_first, at_first))
 
 
 def most_lost(shares: Floats, site: Ints) -> Floats:
@@ -84,15 +84,15 @@ def _by_distance(city: City, settings: Settings) -> Floats:
 
 
 def overlap_warnings(
-    city: City, settings: Settings, served: Bools, od: Floats, shares: Floats | None
+    city: City, settings: Settings, at_first: Bools, od: Floats, shares: Floats | None
 ) -> list[str]:
     if not settings.is_business:
         return []
     if city.overlaps is None and settings.overlap_km is None:
-        return _close_sites(city, served, od)
+        return _close_sites(city, at_first, od)
     warnings = []
     if city.overlaps is not None:
-        ignored = np.asarray((city.overlaps * np.outer(served, served)).any(axis=1))
+        ignored = np.asarray((city.overlaps * np.outer(at_first, at_first)).any(axis=1))
         if ignored.any() and settings.closable:
             warnings.append(
                 f"What {some_names(city, ignored)} loses to other open regions is in its demand "
@@ -111,12 +111,12 @@ def overlap_warnings(
     return warnings
 
 
-def _close_sites(city: City, served: Bools, od: Floats) -> list[str]:
+def _close_sites(city: City, at_first: Bools, od: Floats) -> list[str]:
     if city.lon is None or city.lat is None or city.bundled:
         return []
     is_network = city.outlines is not None or od.sum() > od.trace() * (1 + ROUNDING)
     distance = distances_km(city.lon, city.lat, None)
-    distance[~_can_compete(sites_of(city), served)] = np.inf
+    distance[~_can_compete(sites_of(city), at_first)] = np.inf
     if distance.min() >= (NEXT_DOOR_KM if is_network else CLOSE_KM):
         return []
     one, other = np.unravel_index(distance.argmin(), distance.shape)

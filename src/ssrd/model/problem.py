@@ -10,6 +10,7 @@ from ssrd.model.city import City
 from ssrd.model.doubts import Doubts
 from ssrd.model.estimation.gravity import GravityFit
 from ssrd.model.overlap import capped
+from ssrd.model.position import Position
 from ssrd.model.restrictions.constraints import Limits
 from ssrd.model.restrictions.labels import sites_of
 from ssrd.model.spillover import JumpLaw
@@ -70,9 +71,10 @@ class Problem:
     defaults: dict[str, str]  # each quantity that the data did not give, and what stands in
     warnings: tuple[str, ...]
     overlap: Floats | None  # (N, N) shares: see `overlap.py`
-    rival_chance: Floats  # yearly; zero in a region that is served today
+    rival_chance: Floats  # yearly; zero where it cannot come
     doubts: Doubts
     first_doubt: Doubt  # the new regions' typical doubts, before anything was `observed`
+    position: Position
 
     def __repr__(self) -> str:
         return (
@@ -123,8 +125,9 @@ class Problem:
 
     @cached_property
     def trips_into_new(self) -> Floats | None:
-        """Those from served regions to new ones, (N, N). They are as unsure as their far end."""
-        trips = self.trips * np.outer(self.served, ~self.served)
+        """From those served at first to the others, (N, N). They are as unsure as their far end."""
+        at_first = self.position.served_at_first
+        trips = self.trips * np.outer(at_first, ~at_first)
         return trips if trips.any() else None
 
     @cached_property
@@ -140,9 +143,13 @@ class Problem:
         return bool(self.rival_chance.any() and (rival.takes or rival.takes_later))
 
     @cached_property
+    def is_unopened(self) -> Bools:
+        return np.asarray(~self.served & ~self.position.is_closed)
+
+    @cached_property
     def doubt(self) -> Doubt:
-        """The typical doubts of the regions that are not served."""
-        return self.doubts.typical(~self.served)
+        """The typical doubts of the regions that have never opened."""
+        return self.doubts.typical(self.is_unopened)
 
     @cached_property
     def candidates(self) -> tuple[int, ...]:

@@ -41,7 +41,7 @@ def ramp_warnings(problem: Problem) -> list[str]:
         warnings.append(
             "The column opened is not used without start_year: open regions count as mature."
         )
-    if opened is not None and (unserved := ~np.isnan(opened) & ~problem.served).any():
+    if opened is not None and (unserved := ~np.isnan(opened) & problem.is_unopened).any():
         warnings.append(
             f"{some_names(problem.city, unserved)}: the date in `opened` is not used, since only "
             "`served` says what is open today."
@@ -74,7 +74,7 @@ def rival_warnings(problem: Problem) -> list[str]:
             "rival.takes_later is above rival.takes, so it pays to come second. Check that they "
             "are not swapped."
         )
-    if stated is not None and (safe := problem.served & (stated > 0)).any():
+    if stated is not None and (safe := problem.position.served_at_first & (stated > 0)).any():
         warnings.append(
             f"{some_names(problem.city, safe)}: rival_chance is not used, since the rival enters "
             "only regions that are not served today."

@@ -77,3 +77,7 @@ class JumpLaw:
         if self.family == "laplace":
             return rng.laplace(mean, deviation / math.sqrt(2))
         return rng.gamma(shape, scale)
+
+    def log_variance(self, intensity: float) -> Floats:
+        """What one jump, on average, adds to the variance of log demand: E[(f eta)^2], (N,)."""
+        return np.asarray(intensity**2 * self.scale**2 * self.shape * (1 + self.shape))

@@ -6,6 +6,7 @@ from ssrd.errors import InputError
 from ssrd.model.city import City
 from ssrd.settings import Settings
 from ssrd.settings.figures import BUSINESS_COLUMNS, COST_SETTINGS, SETTING_OF_COLUMN
+from ssrd.settings.mapping import POSITION_COLUMNS
 
 BUSINESS_SETTINGS = (
     *("years", "flows_at", "ramp_years", "closable", "contiguous", "budget"),
@@ -14,6 +15,7 @@ BUSINESS_SETTINGS = (
     *("costs.overhead", "cost_growth", "tax_rate", "depreciation_years", "terminal_multiple"),
     *("cash", "max_risk", "overlap_km", "input.overlaps", "constraints.cover"),
     *("rival.chance", "rival.takes", "rival.takes_later"),
+    *("position.as_of", "position.launches"),
 )
 BUSINESS_SOLVERS = ("auto", "replan", "search")
 
@@ -141,7 +143,7 @@ def unused_columns(city: City, settings: Settings) -> list[str]:
         return [
             f"The column {column} is not used: the paper's model has no {column} by region. "
             "preset=business uses it."
-            for column in (*BUSINESS_COLUMNS, "growth", "one_of", "overlaps")
+            for column in (*BUSINESS_COLUMNS, "growth", "one_of", "overlaps", *POSITION_COLUMNS)
             if getattr(city, column) is not None
         ]
     warnings = []

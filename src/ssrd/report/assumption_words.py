@@ -1,11 +1,12 @@
 """Assumptions in plain words: what was assumed, and what would change today's decision."""
 
-from collections.abc import Collection
-
 import numpy as np
 
 from ssrd.model.arrays import Floats
+from ssrd.model.doubts import COLUMN_OF_DOUBT
 from ssrd.model.estimation.backtest import Forecast
+from ssrd.model.position import estimated_by_review
+from ssrd.model.problem import Problem
 from ssrd.model.unused import unused_settings
 from ssrd.report.text import TextTable, listing, short_listing
 from ssrd.results.cases import Case
@@ -36,6 +37,7 @@ LABELS = {
     "doubt.city": "Error in the level of demand, shared by all new regions",
     "doubt.region": "Further error in each new region's level",
     "review.noise": "How far a first year strays from lasting demand",
+    "demand": "Forecasts of demand a year",
     "sees": "Where you can measure demand",
     "growth_years": "Years for which demand grows",
     "ramp": "Share of mature demand in the first years",
@@ -67,7 +69,7 @@ LABELS = {
 PERCENTAGES = (
     *(name for each in FIGURES if each.is_percentage for name in (each.name, each.setting)),
     *("discount_rate", "doubt.city", "doubt.region", "cost_growth", "tax_rate", "ramp"),
-    *("review.noise", "max_risk", "overlap", "rival.takes", "rival.takes_later"),
+    *("review.noise", "max_risk", "overlap", "rival.takes", "rival.takes_later", "rival_took"),
     *("calibration.intra_share", "costs.intra_share", "costs.inter_share"),
 )
 IN_REAL_DATA = {
@@ -91,6 +93,8 @@ _NO_ASSUMPTIONS = (
     "roa.",
     "replan.",
     "review.",
+    "position.",
+    "seasons",
     "reversals",
     "currency",
     "model",
@@ -215,7 +219,7 @@ def default_reversal_lines(case: Case) -> list[str]:
     return [f"This decision rests on {subject} that you did not set:", *_bullets(case, reversals)]
 
 
-def own_reversal_lines(case: Case, estimated: Collection[str] = ()) -> list[str]:
+def own_reversal_lines(case: Case) -> list[str]:
     if case.reversals is None:
         return []
     if not case.reversals:
@@ -223,12 +227,20 @@ def own_reversal_lines(case: Case, estimated: Collection[str] = ()) -> list[str]
     reversals = [each for each in case.reversals if not each.assumed]
     if not reversals:
         return []
+    estimated = _estimated(case.problem)
     has_ours = any(each.assumption in estimated for each in reversals)
     figures = "your figures or the review's estimates" if has_ours else "your own figures"
     return [
         f"The decision would change if one of {figures} were off:",
         *_bullets(case, reversals),
     ]
+
+
+def _estimated(problem: Problem) -> set[str]:
+    """With the settings that rescale a review's doubts, unless the user has set those."""
+    names = estimated_by_review(problem.settings)
+    rescaling = {setting for setting, column in COLUMN_OF_DOUBT.items() if column in names}
+    return names | (rescaling - problem.settings.given)
 
 
 def _bullets(case: Case, reversals: list[Reversal]) -> list[str]:
@@ -239,12 +251,9 @@ def _bullets(case: Case, reversals: list[Reversal]) -> list[str]:
     return lines
 
 
-def assumptions_table(case: Case, estimated: Collection[str] = ()) -> TextTable:
-    """The user's own figures, those of their files, and then ours.
-
-    The `estimated` settings were set by a review, and not by the user.
-    """
-    problem = case.problem
+def assumptions_table(case: Case) -> TextTable:
+    """The user's own figures, those of their files, and then ours."""
+    problem, estimated = case.problem, _estimated(case.problem)
     city, settings = problem.city, problem.settings
     unused = unused_settings(city, settings, congested=bool(problem.crowding))
     rows: list[tuple[str, ...]] = []
@@ -252,7 +261,7 @@ def assumptions_table(case: Case, estimated: Collection[str] = ()) -> TextTable:
         if entry.name in settings.given and is_assumption(entry.name):
             whose = "yours, but unused" if entry.name in unused else "yours"
             if entry.name in estimated:
-                whose = "our estimate"
+                whose = "ours" if entry.name == "sees" else "our estimate"
             rows.append((title_of(entry), value_text(entry.name, entry.value), whose, entry.name))
     for column in SETTING_OF_COLUMN:
         if getattr(city, column) is not None and not (
@@ -263,6 +272,8 @@ def assumptions_table(case: Case, estimated: Collection[str] = ()) -> TextTable:
         whose = "our estimate" if column in estimated else "your files"
         stated = getattr(city, column)  # which a setting may have rescaled since
         rows.append(_range_row(column, stated[~np.isnan(stated)], whose))
+    if "demand" in estimated:
+        rows.append(_range_row("demand", problem.demand.round(), "our estimate"))
     if city.overlaps is not None and problem.overlap is not None:
         rows.append(_range_row("overlap", problem.overlap[problem.overlap > 0]))
     if city.history is not None and "correlation" not in {*settings.given, *(case.assumed)}:

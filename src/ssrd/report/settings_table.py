@@ -17,8 +17,9 @@ GROUPS = {
     "terminal_multiple flows_at " + " ".join(COST_SETTINGS),
     "Forecasters": "growth_years drift volatility correlation ramp ramp_years observed sees "
     "calibration.demand_per_person calibration.od_model calibration.mean_trip_km "
-    "calibration.fill_in history.estimator review.noise review.years",
+    "calibration.fill_in history.estimator review.noise review.years seasons",
     "Dates, sites and rivals": "horizon steps_per_year constraints. contiguous overlap_km rival.",
+    "What a review writes": "position.",
     "Reading files": "input. history. review.",
     "Naming columns": "columns.",
     "Solvers and learners": "solver seed reversals replan. roa. search. myopia. "

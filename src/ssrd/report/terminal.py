@@ -1,7 +1,7 @@
 """A result in the terminal."""
 
 import io
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import astuple
 from typing import IO
 
@@ -63,10 +63,11 @@ def _print_business_case(
     screen.lines("", *business_story.method_lines(case), style="dim")
 
 
-def _print_decision(screen: Screen, case: BusinessCase, estimated: Collection[str] = ()) -> None:
+def _print_decision(screen: Screen, case: BusinessCase, remarks: Sequence[str] = ()) -> None:
     for line in funding_story.shortage_lines(case):
         screen.heading(line)
     screen.heading(business_story.decision(case))
+    screen.lines(*remarks)
     screen.lines(*business_story.waiting_lines(case), *business_story.fixed_date_lines(case))
     screen.lines(*business_story.sight_lines(case.problem))
     screen.lines(*default_reversal_lines(case), *business_story.close_call_lines(case))
@@ -75,7 +76,7 @@ def _print_decision(screen: Screen, case: BusinessCase, estimated: Collection[st
     screen.lines(*business_story.flexibility_lines(case))
     screen.lines(*competition_story.competition_lines(case))
     screen.lines(*region_story.losing_site_lines(case))
-    if lines := own_reversal_lines(case, estimated):
+    if lines := own_reversal_lines(case):
         screen.lines("", *lines)
 
 
@@ -122,8 +123,7 @@ def print_review(review: Review, file: IO[str] | None = None) -> None:
     screen.lines(
         f"{review_story.title(review)}. {business_story.subtitle(case.problem)}", style="dim"
     )
-    _print_decision(screen, case, review_story.estimated_settings(review))
-    screen.lines(*review_story.cash_lines(review))
+    _print_decision(screen, case, review_story.opening_lines(review))
     sections = (
         (review_story.year_lines(review), review_story.sites_table(review)),
         ([review_story.value_line(review)], review_story.bridge_table(review)),

@@ -100,10 +100,11 @@ def _fixed_dates(problem: Problem) -> dict[str, int | None]:
     """Of the regions whose limits leave one date for a launch, or none."""
     earliest, latest = problem.limits.earliest.tolist(), problem.limits.latest.tolist()
     never = [date > problem.settings.horizon for date in earliest]
+    stays_closed = problem.position.is_closed & (not problem.settings.closable)  # by no choice
     return {
         problem.names[row]: None if never[row] else earliest[row]
         for row in problem.candidates
-        if never[row] or earliest[row] == latest[row]
+        if (never[row] or earliest[row] == latest[row]) and not stays_closed[row]
     }
 
 
@@ -156,7 +157,6 @@ class BusinessCase(Case):
     price_of_coverage_error: float | None = None
     forced_by_coverage: dict[str, float] | None = None
     rival: RivalEffect | None = None
-    kept_closed: tuple[str, ...] = ()  # by a review, and so not by the user's own limits
 
     @property
     def expected_networks(self) -> Bools:
@@ -173,10 +173,8 @@ class BusinessCase(Case):
     @cached_property
     def facts(self) -> Facts:
         facts, finance, invests = super().facts, self.finance, self.funding.peak > 0
-        dates = facts.fixed_by_user.items()
         return replace(
             facts,
-            fixed_by_user={name: date for name, date in dates if name not in self.kept_closed},
             irr=finance.irr if invests else None,
             payback_years=finance.payback_years if invests else None,
             terminal_value=finance.terminal_value,

@@ -8,6 +8,7 @@ from ssrd.results.result import Result
 from ssrd.settings.business import Doubt
 
 OPEN, OPENED, CLOSED, UNOPENED, ADDED = "open", "opened", "closed", "unopened", "added"
+RIVAL = "rival"
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,16 @@ class ReviewedRegion:
     expected: float | None = None  # of the forecast, given its ramp and who was open when
     low: float | None = None
     high: float | None = None
+    year_forecast: float | None = None  # in a check-in: what it will have served by the year's end
+    year_low: float | None = None
+    year_high: float | None = None
+
+
+@dataclass(frozen=True)
+class SiteEvent:
+    name: str
+    kind: str  # OPENED, CLOSED or RIVAL
+    month: str | None  # such as 2027-04; None if the actuals do not say
 
 
 @dataclass(frozen=True)
@@ -36,7 +47,7 @@ class Change:
 class Review:
     """What `ssrd.review` returns. The attributes are the keys of `ssrd review --json`."""
 
-    year: int  # the one just ended
+    year: int  # the one just ended; in a check-in, the one under way
     regions: list[ReviewedRegion]
     doubt: Doubt
     doubt_before: Doubt
@@ -51,6 +62,11 @@ class Review:
     files: list[str]  # those that were written
     warnings: list[str]
     problem: Problem = field(compare=False, repr=False)  # the study's
+    events: list[SiteEvent] = field(default_factory=list)
+    advised_events: list[SiteEvent] = field(default_factory=list)  # if all went as expected
+    part_of_year: float = 1.0  # how far into it the actuals reach
+    provisional: bool = False  # true for a check-in
+    seasons: list[float] | None = None  # those that the readings allowed for
 
     def to_dict(self) -> dict[str, Any]:
         """Plain types for JSON, without the problem."""

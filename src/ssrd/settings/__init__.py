@@ -9,9 +9,11 @@ from ssrd.settings.business import (
     HORIZON_YEARS,
     NO_LIMIT,
     Doubt,
+    PositionSettings,
     Replan,
     ReviewSettings,
     RivalSettings,
+    check_seasons,
 )
 from ssrd.settings.fields import MONEY, YEARS, Section, setting
 from ssrd.settings.figures import MAX_AMOUNT
@@ -144,12 +146,21 @@ class Settings(Section):
     given: frozenset[str] = field(default=frozenset(), compare=False)
     """The names that the user set. Every other value is a default, or comes from a preset."""
 
-    # It came later, and stands last so that the other arguments keep their places.
+    # These came later, and stand last so that the other arguments keep their places.
     sees: str = setting(
         "open",
         "Where you can measure demand: in open regions, or everywhere",
         choices=("open", "everywhere"),
     )
+    seasons: tuple[float, ...] | None = setting(
+        None, "Shares of a year's demand by month or by quarter: [15%,30%,35%,20%]", 0, 1200
+    )
+    position: PositionSettings = field(default_factory=PositionSettings)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.seasons is not None:
+            check_seasons(self.seasons)
 
     @property
     def starts_pretrained(self) -> bool:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ssrd.errors import InputError
 from ssrd.settings.fields import Section, setting
+from ssrd.settings.typed import read_typed
 
 NO_LIMIT = 10**4
 """The `k` that stands for any number of launches."""
@@ -22,6 +24,15 @@ BUSINESS_DEFAULTS: dict[str, Any] = {
 }
 # These stand in only where neither a column, a setting nor a history gives a value.
 DRIFT, VOLATILITY, CORRELATION = 0.0, 0.15, 0.5
+
+
+def check_seasons(shares: tuple[float, ...]) -> None:
+    """Shares may be fractions or percentages; or an index, whose mean is 1 or 100."""
+    count, total = len(shares), sum(shares)
+    if count not in (4, 12):
+        raise InputError(f"seasons takes 12 shares from January on, or 4 quarters', not {count}.")
+    if not any(abs(total / whole - 1) <= 0.03 for whole in (1, 100, count, 100 * count)):
+        raise InputError(f"The shares in seasons must add up to 1 or to 100, not to {total:.4g}.")
 
 
 @dataclass(frozen=True)
@@ -54,6 +65,39 @@ class ReviewSettings(Section):
     demand: str | None = setting(None, "Column of the actuals' demand")
     sheet: str | None = setting(None, "Sheet of the actuals' workbook; null finds it")
     where: str | None = setting(None, "Like `input.where`, for the actuals")
+    opened: str | None = setting(None, "Column of the actuals' dates of opening")
+    closed: str | None = setting(None, "Column of the actuals' dates of closing")
+    rival: str | None = setting(None, "Column of the actuals' dates on which a rival came")
+    names: str | None = setting(
+        None, 'What names in the actuals stand for, or that they are new: "Cntre:Centre; Hill:new"'
+    )
+    repeats: bool = setting(False, "The actuals really are the same as last year's")
+
+    def __post_init__(self) -> None:
+        typed = read_typed(str(self.years))
+        if typed is not None and typed.values[0] % 1:
+            raise InputError(
+                f"review.years counts whole years, and cannot be {self.years}. For a check-in on a "
+                "part of a year, leave it out: the actuals' own dates tell which part that is. "
+                "Give them a column `month` or `quarter`."
+            )
+        super().__post_init__()
+
+
+@dataclass(frozen=True)
+class PositionSettings(Section):
+    """A review writes these. The rest of the position is in the table of regions."""
+
+    prefix = "position."
+    as_of: str | None = setting(
+        None, "Last month that a review has seen; before December, the study is provisional"
+    )
+    launches: str | None = setting(
+        None, 'Past launches that are still being written off, for tax: "2027-04:255000; ..."'
+    )
+    estimates: str | None = setting(
+        None, "Settings that a review worked out. Each is ours for as long as it has this value."
+    )
 
 
 @dataclass(frozen=True)

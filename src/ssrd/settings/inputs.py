@@ -51,6 +51,12 @@ class Columns(Section):
     share: str | None = setting(None, "Column of the shares that they lose")
     order: str | None = setting(None, "Column of a log's order ids; an order's lines count once")
     outline: str | None = setting(None, "Property that joins the outlines to the regions")
+    closed_since: str | None = setting(None, "Column of the dates on which former sites closed")
+    served_at_first: str | None = setting(
+        None, "Column that marks the regions that were served when the first study began"
+    )
+    rival_took: str | None = setting(None, "Column of the shares that a rival has already taken")
+    last_actual: str | None = setting(None, "Column of what each region served last year")
 
 
 @dataclass(frozen=True)
@@ -107,6 +113,9 @@ class Input(Section):
     overlaps_sheet: str | None = setting(None, "Sheet of the overlaps' workbook; null finds it")
     outlines_sheet: str | None = setting(None, "Layer of the outlines; null: as `input.sheet`")
     mapping: str | None = setting(None, "A study's `mapping`, as JSON; `ssrd init` writes it")
+    od_seasons: bool = setting(
+        True, "A history's seasons scale a log of part of a year; false in studies before format 3"
+    )
 
 
 @dataclass(frozen=True)

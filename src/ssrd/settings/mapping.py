@@ -14,7 +14,9 @@ DETAILS = (
     *("opened", "served", "lon", "lat", "after", "not_before", "no_later_than", "attraction"),
 )
 LABELS = ("one_of", "group")
-BUSINESS_ROLES = (*BUSINESS_COLUMNS, "neighbours", *LABELS)
+POSITION_COLUMNS = ("closed_since", "served_at_first", "rival_took", "last_actual")
+"""A review writes these, beside `served` and `opened`. They are known by these names alone."""
+BUSINESS_ROLES = (*BUSINESS_COLUMNS, "neighbours", *LABELS, *POSITION_COLUMNS)
 REGION_ROLES = ("name", "id", *QUANTITIES, *DETAILS, *BUSINESS_ROLES)
 TRIP_ROLES = (
     *("origin", "destination", "trips", "time", "year", "order"),
@@ -34,7 +36,8 @@ SETTING_OF_ROLE = {
     | {"origin": "history.region", "year": "history.year", "trips": "columns.history"},
     "outlines": {"name": "columns.outline"},
     "overlaps": _own(("loser", "loses_to", "share")),
-    "actuals": _own(TRIP_ROLES) | {"name": "review.name", "demand": "review.demand"},
+    "actuals": _own(TRIP_ROLES)
+    | {role: f"review.{role}" for role in ("name", "demand", "opened", "closed", "rival")},
 }
 """For each file, the roles that a setting can fill."""
 INFERRED = ("sheet", "area_unit", "density_unit", "population_scale")
@@ -75,6 +78,8 @@ class FileMapping:
     roles: dict[str, Assignment] = field(default_factory=dict)
     inferred: dict[str, str] = field(default_factory=dict)
     sheets: list[str] = field(default_factory=list)  # of a workbook
+    seasons: tuple[float, ...] | None = None  # where the file has two years of months
+    lacks_seasons: bool = False  # a log of part of a year, which was scaled up by its days alone
 
     def infer(self, name: str, guess: str) -> str:
         """The study's value, or else the guess."""

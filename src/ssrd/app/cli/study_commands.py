@@ -1,5 +1,6 @@
 """`ssrd init`, `compare` and `review`."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from ssrd.app.cli.commands import (
 )
 from ssrd.app.config import typed_changes
 from ssrd.app.loading import load_problem
-from ssrd.app.reviewing import review_study
+from ssrd.app.reviewing import review_with_files
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILE_SETTINGS, Study, is_study
 from ssrd.app.studies.writing import relative_to, study_text
@@ -22,7 +23,7 @@ from ssrd.business.warming import start_compiling
 from ssrd.engines import solve_problem
 from ssrd.errors import InputError, shell_word
 from ssrd.io import write_text
-from ssrd.io.writing import printable, require_new
+from ssrd.io.writing import new_files, printable, require_new, write_new
 from ssrd.report.comparison import comparison_data, print_comparison
 from ssrd.report.page import render_comparison, render_review
 from ssrd.report.terminal import print_review
@@ -43,7 +44,8 @@ def init(request: Request, output: Path) -> None:
     sources: tuple[str | None, ...] = request.regions, request.od, request.history
     sources += tuple(changes.pop(name, None) for name in FILE_SETTINGS.values())
     files = {role: relative_to(output, s) for role, s in zip(FILES, sources, strict=True) if s}
-    write_text(output, study_text(Study(output, files | changes), problem))
+    text = study_text(Study(output, files | changes), problem)
+    write_new({output: text.encode(errors="replace")})
     print(printable(f"Wrote {output}. Check it, then run: ssrd plan {shell_word(str(output))}"))
     if problem.settings.is_business:
         start_compiling(problem)  # while the user checks it
@@ -87,11 +89,19 @@ def review(request: Request, actuals: str, output: Path | None, report: Path | N
     check_outputs(request, report, [], actuals)
     changes = typed_changes(request.overrides) | {"scenario": request.scenario}
     with progress_bar() as progress:
-        found = review_study(request.regions, actuals, output, changes, progress)
+        found, files = review_with_files(request.regions, actuals, output, changes, progress)
     print_warnings(found.warnings)
-    with written({report: partial(write_text, text=render_review(found))} if report else {}):
-        if request.as_json:
-            print_json(found.to_dict())
-        else:
-            print_review(found)
-        say_written(map(Path, found.files))
+    fault = None
+    try:  # Files come before printing, since a closed pipe ends the command.
+        with new_files(files):
+            if report is not None:
+                write_text(report, render_review(found))
+    except InputError as error:
+        found, fault = replace(found, files=[]), InputError(f"{error} No file was written.")
+    if request.as_json:
+        print_json(found.to_dict())
+    else:
+        print_review(found)
+    if fault is not None:
+        raise fault
+    say_written([*files, *filter(None, [report])])

@@ -1,19 +1,22 @@
 """Next year's study as files that need no other."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ssrd.app.studies.study import Choices, Study
-from ssrd.io import write_csv, write_text
+from ssrd.io.writing import csv_text
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
+from ssrd.model.position import month_text
 from ssrd.report.export.maps import geojson_text
+from ssrd.settings import Settings
 from ssrd.settings.figures import MONEY_COLUMNS, RATE_COLUMNS
-from ssrd.settings.mapping import FILES
+from ssrd.settings.mapping import FILES, POSITION_COLUMNS
 
 _ENDINGS = dict(
     zip(
@@ -26,41 +29,50 @@ COLUMNS = (
     *("demand", *MONEY_COLUMNS, "served", "opened"),
     *(*RATE_COLUMNS, "one_of", "group", "after"),
     *("not_before", "no_later_than", "neighbours", "population", "attraction", "area_km2"),
-    *("lon", "lat"),
+    *("lon", "lat", *POSITION_COLUMNS),
 )
-# A scenario that sets one of these speaks of the old files, or of the old year.
-_DATED = (
-    *(*FILES, "columns.", "input.", "served", "observed", "start_year", "cash", "growth_years"),
-    *("constraints.no", "constraints.cover", "calibration."),
-)
+DATE_COLUMNS = "opened", "closed_since"
 
 
 def files_beside(study: Path) -> dict[str, Path]:
-    """All that a sequel may write, by role."""
+    """All that a sequel may write for its own case, by role."""
     return {role: study.with_name(study.stem + ending) for role, ending in _ENDINGS.items()}
 
 
-def write_tables(study: Path, city: City) -> Choices:
-    """Returns the study's lines for these files."""
-    paths, names = files_beside(study), city.names
+def tables_of(city: City, settings: Settings) -> dict[str, bytes]:
+    """By role. They read the same whatever the `settings` say of the user's own files."""
+    names, texts = city.names, {}
+    mark = "\ufeff" if settings.input.encoding else ""  # which outranks that setting
+
+    def table(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+        return csv_text(header, (map(_read_one_way, row) for row in rows), for_excel=False)
+
     columns = {"name": names} | ({"id": city.ids} if city.ids else {}) | dict(region_columns(city))
-    write_csv(paths["regions"], list(columns), zip(*columns.values(), strict=True))
+    texts["regions"] = table(list(columns), zip(*columns.values(), strict=True))
     if city.od is not None:
         pairs = _pairs(names, city.od, (city.od > 0) | np.eye(len(names), dtype=bool))
-        write_csv(paths["od"], ["origin", "destination", "trips"], pairs)
-    if city.overlaps is not None:
-        pairs = _pairs(names, city.overlaps, city.overlaps > 0)
-        write_csv(paths["overlaps"], ["region", "loses_to", "share"], pairs)
+        texts["od"] = table(["origin", "destination", "trips"], pairs)
     if (history := city.history) is not None:
         rows = (
             (names[row], int(history.years[year]), _cell(history.demand[row, year]))
             for row, year in np.argwhere(~np.isnan(history.demand))
         )
-        write_csv(paths["history_file"], ["name", "year", "demand"], rows)
+        texts["history_file"] = table(["name", "year", "demand"], rows)
     if city.outlines is not None:
-        write_text(paths["outlines"], geojson_text(city, [{"name": name} for name in names]))
-    written = {role: path.name for role, path in paths.items() if path.exists()}
-    return written | {"input.decimal": "point"}
+        texts["outlines"] = geojson_text(city, [{"name": name} for name in names])
+    if city.overlaps is not None:
+        pairs = _pairs(names, city.overlaps, city.overlaps > 0)
+        texts["overlaps"] = table(["region", "loses_to", "share"], pairs)
+    return {role: (mark + text).encode(errors="replace") for role, text in texts.items()}
+
+
+def one_way(number: str) -> str:
+    """A fourth decimal shows that the point does not mark thousands."""
+    return f"{number}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", number) else number
+
+
+def _read_one_way(cell: Any) -> Any:
+    return Decimal(one_way(repr(cell))) if isinstance(cell, float) and abs(cell) >= 1 else cell
 
 
 def region_columns(city: City) -> Iterator[tuple[str, Any]]:
@@ -71,7 +83,9 @@ def region_columns(city: City) -> Iterator[tuple[str, Any]]:
             values = np.where(city.history.estimated[name], np.nan, values)
         if values is None:
             continue
-        cells = [_month(each) if name == "opened" else _cell(each) for each in values]
+        if name == "served_at_first":
+            values = ["" if math.isnan(each) else bool(each) for each in values]
+        cells = [month_text(each) if name in DATE_COLUMNS else _cell(each) for each in values]
         if any(cell != "" for cell in cells):
             yield name, cells
 
@@ -87,23 +101,3 @@ def _cell(value: Any) -> Any:
         return "yes" if value else "no"
     number = float(f"{value:.10g}")
     return "" if math.isnan(number) else int(number) if number.is_integer() else number
-
-
-def _month(year: float) -> str:
-    """Ages count in whole months."""
-    if math.isnan(year):
-        return ""
-    whole, month = divmod(round(12 * year), 12)
-    return f"{whole}-{month + 1:02}"
-
-
-def lasting_scenarios(study: Study) -> tuple[dict[str, Choices], list[str]]:
-    """Those that mean the same a year later, and a warning of the others."""
-    kept = {
-        name: changes
-        for name, changes in study.scenarios.items()
-        if not any(setting.startswith(_DATED) for setting in changes)
-    }
-    left = [name for name in study.scenarios if name not in kept]
-    warning = f"These scenarios speak of the old files or year, and stay behind: {', '.join(left)}."
-    return kept, [warning] if left else []

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import textwrap
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +15,7 @@ from ssrd.business.posing import missing_inputs
 from ssrd.engines import assumed_settings
 from ssrd.errors import OpenQuestionsError
 from ssrd.model.estimation.od import widened_doubt
+from ssrd.model.position import estimated_by_review, position_warnings
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import hint
 from ssrd.settings.mapping import FILES, INFERRED, FileMapping
@@ -43,6 +45,10 @@ def study_text(study: Study, problem: Problem | None) -> str:
     """
     choices = {name: value for name, value in study.choices.items() if value is not None}
     files = {name: choices.pop(name) for name in FILES if name in choices}
+    estimated = set() if problem is None else estimated_by_review(problem.settings)
+    of_review = [name for name in choices if name in estimated or name.startswith("position.")]
+    provisional = [] if problem is None else position_warnings(problem.settings)
+    position = {name: choices.pop(name) for name in of_review}
     missing, ours = ({}, {}) if problem is None else (_missing(problem), _ours(problem))
     mappings = (
         [FileMapping(file, inferred=pins) for file, pins in study.mapping.items()]
@@ -51,12 +57,17 @@ def study_text(study: Study, problem: Problem | None) -> str:
     )
     lines = [
         "# A study for `ssrd plan`, `compare` and `serve`. `ssrd settings` lists all it may hold.",
+        *(f"# {line}" for line in textwrap.wrap(" ".join(provisional), 98)),
         f"format_version: {study.format_version}",
         *_lines({"preset": choices.pop("preset", "business")}),
         *_section("Your files, relative to this one.", _lines(files)),
         *_section("Required. Fill these in; a cost may be 0.", _lines(missing)),
         *_section("Your figures.", _lines(choices)),
         *([] if problem is None else _not_counted(problem)),
+        *_section(
+            "Where a review left off. Its figures are ours, and become yours when you change them.",
+            _lines(position),
+        ),
         *_section(
             "How your files were read. No other column is, so a new one changes nothing until you\n"
             "# add it here. `ssrd inspect` shows the other candidates.",

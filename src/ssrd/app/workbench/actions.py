@@ -23,7 +23,7 @@ from ssrd.app.workbench.views import EXAMPLES
 from ssrd.cancelling import stop_if_cancelled
 from ssrd.engines import find_frontier, solve_problem
 from ssrd.errors import InputError, OpenQuestionsError, shell_word
-from ssrd.io.writing import write_bytes
+from ssrd.io.writing import write_new
 from ssrd.results.progress import Progress
 from ssrd.results.result import Result
 from ssrd.results.review import Review
@@ -192,8 +192,7 @@ def write_next_study(desk: Desk, texts: Texts) -> str:
         raise InputError("The study has changed since that review. Review it again.")
     if taken := [name for name in desk.next_study if os.path.lexists(folder / name)]:
         raise InputError(f"{taken[0]} exists, and was left as it is. Review again for a new name.")
-    for name, content in desk.next_study.items():
-        write_bytes(folder / name, content)
+    write_new({folder / name: content for name, content in desk.next_study.items()})
     (name,) = filter(is_study, desk.next_study)
     return f"Wrote next year's study. To work on it, run: ssrd serve {shell_word(name)}"
 

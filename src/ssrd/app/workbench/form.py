@@ -23,8 +23,8 @@ GROUPS = {
     "Tax, overhead and the end": "costs.overhead cost_growth tax_rate depreciation_years "
     "terminal_multiple flows_at",
     "Demand": "calibration.demand_per_person growth growth_years drift volatility correlation "
-    "doubt.city doubt.region review.noise sees observed ramp ramp_years calibration.od_model "
-    "calibration.mean_trip_km",
+    "doubt.city doubt.region review.noise seasons sees observed ramp ramp_years "
+    "calibration.od_model calibration.mean_trip_km",
     "Limits": "max_risk k budget served horizon steps_per_year closable costs.exit contiguous "
     "constraints.order constraints.not_before constraints.no_later_than costs.inter",
     "Sites that compete": "overlap_km constraints.cover rival.chance rival.takes rival.takes_later",
@@ -39,6 +39,7 @@ EDITABLE = {
 """None of these names a file, which could lie outside the study's folder."""
 _EXAMPLES = {
     "ramp": "70%, 85%, 95%",
+    "seasons": "15%, 30%, 35%, 20%",
     "served": "Centre+Harbour",
     "observed": "Centre:1.2; Harbour:0.8",
     "constraints.order": "Centre > Harbour",

@@ -5,7 +5,7 @@ from collections import Counter
 from decimal import Decimal
 from pathlib import Path
 
-from ssrd.app.studies.sequel import COLUMNS, region_columns
+from ssrd.app.studies.sequel import COLUMNS, DATE_COLUMNS, one_way, region_columns
 from ssrd.app.studies.study import Choices, Study
 from ssrd.app.workbench.folder import keep_file
 from ssrd.app.workbench.form import shown_number, shown_percent, typed_percent
@@ -21,7 +21,17 @@ from ssrd.settings.typed import read_typed
 
 EDITABLE_COLUMNS = ("name", "id", *COLUMNS)
 MOST_ROWS = 1000
-_TEXTS = ("name", "id", "served", "opened", "one_of", "group", "after", "neighbours")
+_TEXTS = (
+    "name",
+    "id",
+    "served",
+    "served_at_first",
+    *DATE_COLUMNS,
+    "one_of",
+    "group",
+    "after",
+    "neighbours",
+)
 _USUAL = ("demand", "launch_cost", "running_cost")
 
 Columns = dict[str, list[str]]
@@ -52,7 +62,7 @@ def table_of(city: City | None) -> Columns:
 def _shown(role: str, cell: object) -> str:
     if not isinstance(cell, int | float):
         return str(cell)
-    return shown_percent(cell) if role in PERCENTAGES else _one_way(shown_number(cell))
+    return shown_percent(cell) if role in PERCENTAGES else one_way(shown_number(cell))
 
 
 def keep_table(study: Study, city: City | None, columns: Columns, rows: list[str]) -> Choices:
@@ -115,15 +125,10 @@ def _cell(role: str, region: str, text: str) -> object:
     where = f"{title}: {text!r}"
     if typed is None or (typed.is_percent and role not in PERCENTAGES):
         raise InputError(f"{where} is not {'an amount' if typed else 'a number'}.")
-    if role not in (*PERCENTAGES, "lon", "lat") and _one_way(text.strip()) != text.strip():
+    if role not in (*PERCENTAGES, "lon", "lat") and one_way(text.strip()) != text.strip():
         whole = text.strip().replace(".", "")
-        raise InputError(f"{where} reads two ways. Write {whole} or {_one_way(text.strip())}.")
+        raise InputError(f"{where} reads two ways. Write {whole} or {one_way(text.strip())}.")
     if len(typed.values) > 1:
         first, second = (f"{value:.10g}" for value in typed.values)
-        raise InputError(f"{where} reads two ways. Write {_one_way(first)} or {_one_way(second)}.")
-    return Decimal(_one_way(f"{typed.values[0]:.15g}"))
-
-
-def _one_way(number: str) -> str:
-    """A fourth decimal shows that the point does not mark thousands."""
-    return f"{number}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", number) else number
+        raise InputError(f"{where} reads two ways. Write {one_way(first)} or {one_way(second)}.")
+    return Decimal(one_way(f"{typed.values[0]:.15g}"))

@@ -46,7 +46,7 @@ def _widest_deviation(planner: Planner, policy: Policy, opens: Bools) -> float:
     """
     problem, calendar, jumps = planner.problem, planner.calendar, planner.problem.jumps
     rival, outlook = planner.world.rival, planner.town.outlook
-    jump_square = outlook.intensity.max() ** 2 * jumps.scale**2 * jumps.shape * (1 + jumps.shape)
+    jump_square = jumps.log_variance(outlook.intensity.max())
     yearly = problem.volatility**2 + problem.jump_rate * jump_square
     yearly = yearly + problem.rival_chance * max(rival.takes, rival.takes_later) ** 2
     swung = calendar.starts_at + problem.step_years * (not problem.settings.sees_everywhere)

@@ -10,6 +10,7 @@ from ssrd.business.policy.race import Effort
 from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.search.town import course_of, holding
 from ssrd.model.doubts import Doubts
+from ssrd.model.position import estimated_by_review
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence, sequence_of_names
 from ssrd.numerics.streams import Purpose
@@ -75,6 +76,8 @@ def _variations(problem: Problem) -> Iterator[Varied]:
     def source(name: str, column: str | None = None) -> str:
         if name in assumed:
             return "our assumption"
+        if column in estimated_by_review(settings) and name not in settings.given:
+            return "our estimate"
         from_data = column is not None and getattr(problem.city, column) is not None
         return "your data" if from_data else "your setting"
 
@@ -126,7 +129,7 @@ def _other_growth(problem: Problem, sign: int) -> Problem:
 
 
 def _other_doubt(problem: Problem, sign: int) -> Problem:
-    factor, (shared, second, own) = 1 + sign * SHARE * ~problem.served, problem.doubts
+    factor, (shared, second, own) = 1 + sign * SHARE * problem.is_unopened, problem.doubts
     return replace(problem, doubts=Doubts(factor * shared, factor * second, own))
 
 

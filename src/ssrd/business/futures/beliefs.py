@@ -10,6 +10,7 @@ from ssrd.business.futures.update import Beliefs, StepReadings, SwingSize, updat
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.doubts import Doubts
 from ssrd.model.observed import observed_levels
+from ssrd.model.position import provisional_since
 from ssrd.model.problem import Problem
 from ssrd.settings import Settings
 from ssrd.settings.figures import MOST_DOUBT
@@ -42,9 +43,9 @@ def pairs_read_with(problem: Problem) -> Floats:
     return np.asarray(problem.pair_demand - trips + trips.T)
 
 
-def at_levels(pairs: Floats, levels: Floats, served: Bools) -> Floats:
+def at_levels(pairs: Floats, levels: Floats, at_first: Bools) -> Floats:
     """Each pair's demand, (N, N), times its origin's level; or its new end's, if only one is."""
-    return np.asarray(pairs * np.where(np.outer(served, ~served), levels, levels[:, None]))
+    return np.asarray(pairs * np.where(np.outer(at_first, ~at_first), levels, levels[:, None]))
 
 
 def first_beliefs(doubts: Doubts, paths: int = 1) -> Beliefs:
@@ -95,8 +96,22 @@ def with_observed(problem: Problem) -> Problem:
     """`observed` is an exact reading that takes no time."""
     if not (seen := observed_levels(problem.city, problem.settings)):
         return problem
-    shown, was_served = np.full(problem.size, np.nan), problem.served.copy()
+    shown, was_served = np.full(problem.size, np.nan), problem.position.served_at_first.copy()
     shown[list(seen)], was_served[list(problem.observed)] = np.log(list(seen.values())), False
     beliefs = after_readings(problem, 0, shown, np.zeros(problem.size))
     od = at_levels(problem.od, np.exp(beliefs.log_level[0]), was_served)
-    return replace(problem, od=od, trips=od, doubts=doubts_of(beliefs, ~problem.served))
+    return replace(problem, od=od, trips=od, doubts=doubts_of(beliefs, problem.is_unopened))
+
+
+def with_rest_of_year(problem: Problem) -> Problem:
+    """A check-in's study is planned as if the rest of its year had gone as is now expected.
+
+    That will have been seen by the time of the first decision. A plan that kept the doubt of the
+    unseen months would wait for news that has come.
+    """
+    if (month := provisional_since(problem.settings)) is None:
+        return problem
+    time_open = np.minimum(problem.age, 1 - int(month[-2:]) / 12) * problem.served
+    variance = reading_variance(problem.settings, problem.age - 1, time_open)
+    beliefs = after_readings(problem, 0, np.where(time_open > 0, 0.0, np.nan), variance)
+    return replace(problem, doubts=doubts_of(beliefs, problem.is_unopened))

@@ -1,4 +1,4 @@
-"""A rival, who enters each region that is not served today at most once, before the horizon.
+"""A rival, who enters each region that was not served at first at most once, before the horizon.
 
 If it comes during a step, the region loses a share of its demand from the next date on, for good:
 `takes_later` if it was open in that step, and `takes` if it was not.

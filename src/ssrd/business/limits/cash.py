@@ -115,6 +115,7 @@ def _constrain(problem: Problem, course: LinearCourse) -> None:
     if problem.settings.cash is None:
         return
     pot, horizon = _build(problem), problem.settings.horizon
+    of_the_past = Accounts(problem).past_depreciation
     paid, deducted, capitalised = (
         [course.switching(launching, closing, date) for date in range(horizon + 1)]
         for launching, closing in zip(*pot.switching, strict=True)
@@ -127,7 +128,7 @@ def _constrain(problem: Problem, course: LinearCourse) -> None:
         balance = balance + profit
         if pot.tax_rate:
             taxed = profit - (deducted[step] if step <= horizon else ZERO)
-            taxed = taxed - weighted(write_off, capitalised)
+            taxed = taxed - weighted(write_off, capitalised) - constant(of_the_past[step])
             balance = balance - pot.tax_rate * course.at_least(taxed)
         balance = course.no_more_than(balance)
 

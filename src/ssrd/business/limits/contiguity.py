@@ -19,19 +19,19 @@ class Contiguity(NamedTuple):
     required: bool
     border_start: Ints  # (N + 1,) region i's neighbours are borders[border_start[i]:...[i + 1]]
     borders: Ints
-    roots: Bools  # (N,) the served regions, if today's network has several pieces; else empty
+    roots: Bools  # (N,) see `_roots`; empty if there are none
     queue: Ints  # (N,)
     reached: Ints  # (N,)
 
 
 def _build(problem: Problem) -> Contiguity:
     required, neighbours = problem.settings.contiguous, problem.neighbours
-    in_pieces = required and not is_one_piece(neighbours, problem.served)
+    roots = _roots(problem) if required else None
     return Contiguity(
         required=required,
         border_start=np.cumsum([0, *map(len, neighbours)]),
         borders=np.array([other for border in neighbours for other in border], np.int64),
-        roots=problem.served.copy() if in_pieces else np.empty(0, np.bool_),
+        roots=np.empty(0, np.bool_) if roots is None else roots.copy(),
         queue=np.zeros(problem.size, np.int64),
         reached=np.zeros(problem.size, np.int64),
     )
@@ -77,19 +77,31 @@ def _warnings(problem: Problem) -> list[str]:
 def _fault(problem: Problem, is_open: Bools) -> str | None:
     if not problem.settings.contiguous:
         return None
+    roots = _roots(problem)
     for launching, network in zip(launches_in(is_open, problem.served).T, is_open.T, strict=True):
-        if not _is_contiguous(problem, network):
+        if not _is_contiguous(problem, network, roots):
             names = some_names(problem.city, launching)
             return f"Launching {names} leaves the network in pieces, against contiguous=true."
     return None
 
 
-def _is_contiguous(problem: Problem, network: Bools) -> bool:
-    """One piece; or, where today's network has several, pieces that each hold a served region."""
-    if is_one_piece(problem.neighbours, problem.served):
+def _roots(problem: Problem) -> Bools | None:
+    """Where the network began in several pieces, the regions of which each piece must hold one.
+
+    A real network may since have fallen into other pieces. Then any open region will do as well.
+    """
+    at_first = problem.position.served_at_first
+    roots = None if is_one_piece(problem.neighbours, at_first) else at_first
+    if _is_contiguous(problem, problem.served, roots):
+        return roots
+    return problem.served if roots is None else roots | problem.served
+
+
+def _is_contiguous(problem: Problem, network: Bools, roots: Bools | None) -> bool:
+    if roots is None:
         return is_one_piece(problem.neighbours, network)
-    roots = np.flatnonzero(network & problem.served).tolist()
-    return bool(np.array_equal(steps_from(problem.neighbours, roots, network) >= 0, network))
+    starts = np.flatnonzero(network & roots).tolist()
+    return bool(np.array_equal(steps_from(problem.neighbours, starts, network) >= 0, network))
 
 
 @part

@@ -71,12 +71,19 @@ def _refuse(problem: Problem) -> None:
         np.maximum.at(largest, site, weights * in_time)
         np.maximum.at(today, site, weights * served)
         most = today.sum() + np.sort(largest - today)[::-1][: settings.k * (rule.date + 1)].sum()
-        if most < rule.share - ROUNDING:
+        if most >= rule.share - ROUNDING:
+            continue
+        asked = f"constraints.cover asks for {100 * rule.share:.4g}% of {rule.group}"
+        if (closed := problem.position.is_closed & (weights > 0)).any() and not settings.closable:
             raise InputError(
-                f"constraints.cover asks for {100 * rule.share:.4g}% of {rule.group} from date "
-                f"{rule.date}, but k, the earliest dates and one_of allow {100 * most:.4g}% at "
-                "most. Lower the share, or give it longer."
+                f"{asked}, but {some_names(problem.city, closed)} has closed, which leaves "
+                f"{100 * most:.4g}% at most. Add closable=true to let it open again, or drop the "
+                "rule with constraints.cover=null."
             )
+        raise InputError(
+            f"{asked} from date {rule.date}, but k, the earliest dates and one_of allow "
+            f"{100 * most:.4g}% at most. Lower the share, or give it longer."
+        )
 
 
 def _warnings(problem: Problem) -> list[str]:

@@ -37,7 +37,10 @@ def _fault(problem: Problem, is_open: Bools) -> str | None:
     too_early = is_open & (np.arange(is_open.shape[1]) < problem.limits.earliest[:, None])
     if not too_early.any():
         return None
-    names = some_names(problem.city, np.asarray(too_early.any(axis=1)))
+    regions = np.asarray(too_early.any(axis=1))
+    if (closed := regions & problem.position.is_closed).any() and not problem.settings.closable:
+        return f"{some_names(problem.city, closed)} has closed. closable=true lets it open again."
+    names = some_names(problem.city, regions)
     return f"Launching {names} comes before the earliest date that is allowed."
 
 

@@ -38,6 +38,10 @@ class Accounts:
         self._by_the_year = (np.arange(steps) == last) / calendar.length[last]
         self.write_off = self.written_off(calendar.starts_at[: problem.settings.horizon + 1])
         self.worth = {line: self._worth(line) for line in self.charged}
+        paid_at, paid = np.reshape(problem.position.launches, (-1, 2)).T
+        self.past_depreciation: Floats = paid @ self.written_off(paid_at)  # (U,)
+        self.past_relief = float(self.flows({}, self.past_depreciation).present_value.sum())
+        """Today's worth of the tax that past launches save, whatever the plan."""
 
     def written_off(self, paid_at: Floats) -> Floats:
         """The share of what is paid at these times that each step depreciates, (times, U).

@@ -54,15 +54,6 @@ class Calendar(NamedTuple):
         steps = slice(first, stop)
         return Stretch(steps, self.starts_at[steps], self.length[steps])
 
-    def between(self, start: float, stop: float) -> Stretch:
-        steps = slice(self.step_at(start), self.step_at(stop) + 1)
-        starts_at = np.maximum(self.starts_at[steps], start)
-        ends_at = np.minimum(self.starts_at[steps] + self.length[steps], stop)
-        return Stretch(steps, starts_at, np.maximum(ends_at - starts_at, 0))
-
-    def step_at(self, time: float) -> int:
-        return int(np.searchsorted(self.starts_at, time + ROUNDING)) - 1
-
 
 def build_calendar(problem: Problem) -> Calendar:
     settings, step = problem.settings, problem.step_years

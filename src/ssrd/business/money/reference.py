@@ -28,7 +28,8 @@ def plain_ledger(
     discount = 1 / (1 + settings.discount_rate)
     last = math.ceil(settings.years / dt - 1e-9) - 1
     was_open, opened_at = problem.served, -problem.age
-    launches: list[tuple[float, float]] = []  # when, and for how much
+    launches: list[tuple[float, float]] = [*problem.position.launches]  # when, and for how much
+    at_first = problem.position.served_at_first
     rows, worths = [], []
     for step in range(max(last, horizon) + 1):
         date, t = min(step, horizon), step * dt
@@ -41,7 +42,7 @@ def plain_ledger(
         factor = np.exp(problem.drift * date * dt) * (1 + problem.growth) ** growing
         factor = factor * _left_by_rival(problem, is_open[:, :date], entries)
         level = np.ones(problem.size) if levels is None else levels[step]
-        into_new = np.outer(problem.served, ~problem.served)  # such trips follow their far end
+        into_new = np.outer(at_first, ~at_first)  # such trips follow their far end
         trips = problem.od * np.where(into_new, level[None, :], level[:, None])
         overlap = 0 if problem.overlap is None else problem.overlap * problem.od.diagonal()[:, None]
         demand = (trips - overlap * level[:, None]) * factor[:, None]

@@ -33,7 +33,7 @@ class Money(NamedTuple):
     outbound: Floats  # (N, N) margin_i (demand_ij - what i loses to j), with a zero diagonal
     inbound: Floats  # its transpose
     by_end: Floats  # (N, N) the part of a pair's income that follows its new end; or (0, 0) if none
-    served: Bools  # (N,)
+    served_at_first: Bools  # (N,)
     linked: bool  # whether any trip leaves its region
     paired: bool  # whether `outbound` holds anything, be it trips or overlaps
     partners: Lists  # the regions with which each has an entry there; all of them, if `linked`
@@ -119,7 +119,7 @@ def _tables(accounts: Accounts, worth: Mapping[Line, Floats], period: Ints) -> M
         by_end = margin[:, None] * problem.trips_into_new
     return Money(
         by_end=by_end + by_end.T.copy(),
-        served=problem.served,
+        served_at_first=problem.position.served_at_first,
         local=local,
         outbound=outbound,
         inbound=np.ascontiguousarray(outbound.T),
@@ -144,7 +144,12 @@ def _tables(accounts: Accounts, worth: Mapping[Line, Floats], period: Ints) -> M
 def no_money() -> Money:
     """Empty tables of the same types, so that one compiled kernel serves with and without them."""
     row, tables = np.empty(0), dict.fromkeys(Money._fields, np.empty((0, 0)))
-    arrays = {"local": row, "reach": row, "earning": np.empty((0, 0, 0)), "served": row > 0}
+    arrays = {
+        "local": row,
+        "reach": row,
+        "earning": np.empty((0, 0, 0)),
+        "served_at_first": row > 0,
+    }
     tuples = {"partners": everyone(0), "rival": Rival(False, row, 0.0, 0.0)}
     others = {"age_today": np.empty(0, np.int64), "sizes": Sizes(*[row] * len(Sizes._fields))}
     scalars = {"linked": False, "paired": False, "shared_cost": 0.0, "oldest": 0, "scale": 1.0}

@@ -266,7 +266,7 @@ def _add_pairs(
             gain[other] += sign * (worth[other] * inbound[other] + own * outbound[other])
     if money.by_end.size:
         by_end, level = money.by_end[region], tally.level
-        if money.served[region]:
+        if money.served_at_first[region]:
             for other in range(len(gain)):
                 gain[other] += sign * own * by_end[other] * (level[other] / level[region] - 1)
         else:

@@ -144,7 +144,7 @@ class Planner:
         today = self.known_as_expected(course, 0)
         value, score = self._reviser.worth_and_score(course, hurdles, today)
         require_finite(value)
-        return value, score
+        return value + self.accounts.past_relief, score + self.accounts.past_relief
 
     def overdue(self, course: Ints) -> Overdue | None:
         """What a limit wants open sooner than the course has it."""

@@ -39,7 +39,9 @@ def by_programme(planner: Planner, start: Ints) -> Ints:
     problem, town, free = planner.problem, planner.town, planner.no_hurdles
     linear = LinearCourse(problem, town.last_closure)
     limits.constrain(problem, linear)
-    added = linear.worth(town.money) - constant(planner.as_it_is.value)
+    added = linear.worth(town.money) - constant(
+        planner.as_it_is.value - planner.accounts.past_relief
+    )
     work = PARAMETERS.programme_work * problem.settings.replan.effort
     solution = linear.maximise(
         added, PARAMETERS.programme_gap, work, open_in(start).ravel().tolist()

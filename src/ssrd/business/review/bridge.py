@@ -12,34 +12,37 @@ from ssrd.business.assessment.trial import run_trial
 from ssrd.business.policy.choosing import choose
 from ssrd.business.policy.planner import Planner
 from ssrd.business.posing import pose
-from ssrd.business.review.events import Events
-from ssrd.business.review.findings import learnt
-from ssrd.business.review.position import Position, advance
+from ssrd.business.review.events import Events, dated
+from ssrd.business.review.learning import learnt, reading_errors
+from ssrd.business.review.moving import YearEnd, advance
+from ssrd.business.review.past import Past
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
 from ssrd.results.cases import BusinessCase
 from ssrd.results.progress import Progress, quietly
-from ssrd.results.review import Change
+from ssrd.results.review import CLOSED, OPENED, RIVAL, Change
 from ssrd.settings import Settings
 
 LESS_EFFORT = 0.25
 
 
-def as_advised(problem: Problem, plan: BusinessCase, years: int) -> Events:
+def as_advised(problem: Problem, plan: BusinessCase, real: Events) -> Events:
     """The plan's expected course, up to the new today."""
-    is_open = plan.expected_networks
-    opened, closed = np.where(problem.served, -problem.age, np.inf), np.full(problem.size, np.inf)
-    was_open = problem.served
-    for date, network in enumerate(is_open.T[: years * problem.settings.steps_per_year]):
-        opened[network & ~was_open], closed[network] = date * problem.step_years, np.inf
-        closed[was_open & ~network], was_open = date * problem.step_years, network
-    return Events(years, opened, closed, np.full(problem.size, np.inf))
+    changes, was_open = [], problem.served
+    steps = real.years * problem.settings.steps_per_year
+    for date, network in enumerate(plan.expected_networks.T[:steps]):
+        for row in np.flatnonzero(network != was_open).tolist():
+            changes.append(
+                dated(date * problem.step_years, row, OPENED if network[row] else CLOSED)
+            )
+        was_open = network
+    return replace(real, age=problem.age, changes=tuple(changes), seen_until=real.years)
 
 
 def bridge(
-    problem: Problem, plan: BusinessCase, position: Position, after: float, progress: Progress
+    problem: Problem, plan: BusinessCase, year_end: YearEnd, after: float, progress: Progress
 ) -> list[Change]:
-    settings, years = problem.settings, position.events.years
+    settings, years = problem.settings, year_end.events.years
     interest = (1 + settings.discount_rate) ** years
     past = plan.cash_flow[: years * settings.steps_per_year]
     values = {
@@ -47,7 +50,7 @@ def bridge(
         "The cash flow planned until now has dropped out": interest
         * (plan.value - sum(step.present_value for step in past)),
     }
-    *stages, (last, _) = _stages(problem, plan, position)
+    *stages, (last, _) = _stages(problem, plan, year_end)
     waiting: list[str] = []
     for done, (name, stage) in enumerate(stages):
         progress("Finding why the value has changed", done / len(stages))
@@ -60,23 +63,26 @@ def bridge(
     return [Change(*each) for each in zip(values, changes, strict=True)]
 
 
-def _stages(problem: Problem, plan: BusinessCase, real: Position) -> Iterator[tuple[str, Position]]:
-    """Each differs from the one before in what its name says. The last is the real position."""
+def _stages(problem: Problem, plan: BusinessCase, real: YearEnd) -> Iterator[tuple[str, YearEnd]]:
+    """Each differs from the one before in what its name says. The last is the real one."""
     events, steps = real.events, real.events.years * problem.settings.steps_per_year
-    advised, unchanged = as_advised(problem, plan, events.years), np.ones(problem.size)
-    shown = np.where(advised.time_open(events.years - 1, events.years) > 0, 0, np.nan)
+    advised = as_advised(problem, plan, events)
+    time_open = advised.time_open(events.years - 1, events.years)
+    errors = reading_errors(problem, advised, time_open, has_seasons=True)
+    shown, jumps = np.where(time_open > 0, 0, np.nan), Past(problem, advised).jump_variance
+    doubts = learnt(problem, advised, shown, errors, jumps)[1]
     balance = plan.cash_flow[:steps][-1].balance
     cash = None if balance is None else max(balance, 0.0)
-    stage = Position(advised, unchanged, learnt(problem, advised, shown)[1], cash, keeps_end=True)
+    stage = YearEnd(advised, np.ones(problem.size), doubts, cash, keeps_end=True)
     yield "Demand until now can no longer turn out otherwise", stage
     stage = replace(stage, keeps_end=False)
     yield "Money is counted to a later end", stage
 
-    without_rival, has_opened = replace(events, rival=advised.rival), events.opened < np.inf
-    is_as_advised = np.array_equal(advised.opened, events.opened) and np.array_equal(
-        advised.is_open, events.is_open
-    )
-    own_levels = np.where(has_opened, real.levels, 1)
+    own = tuple(each for each in events.changes if each.kind != RIVAL)
+    without_rival = replace(events, changes=own)
+    done, wanted = ({each[:3] for each in changes} for changes in (own, advised.changes))
+    is_as_advised = done == wanted and np.array_equal(events.age, advised.age)
+    own_levels = np.where(events.has_been_open, real.levels, 1)
     for name, differs, changes in (
         (
             "Other launches, closures or dates than advised",
@@ -95,11 +101,20 @@ def _stages(problem: Problem, plan: BusinessCase, real: Position) -> Iterator[tu
         ),
         (
             "A rival has come",
-            problem.has_rival and np.isfinite(events.rival).any(),
+            problem.has_rival and own != events.changes,
             {"events": events},
         ),
         ("Actual margins and costs", bool(real.costs), {"costs": real.costs}),
-        ("Cash in hand", cash != real.cash, {"cash": real.cash}),
+        (
+            "Cash in hand",
+            abs((cash or 0) - (real.cash or 0)) > 0.01 or (cash is None) != (real.cash is None),
+            {"cash": real.cash},
+        ),
+        (
+            "Growth and swings, estimated with the new year",
+            real.history is not problem.city.history,
+            {"history": real.history},
+        ),
         ("New candidates", bool(real.added), {"added": real.added}),
     ):
         if differs:
@@ -107,8 +122,8 @@ def _stages(problem: Problem, plan: BusinessCase, real: Position) -> Iterator[tu
             yield name, stage
 
 
-def _value(problem: Problem, position: Position) -> float:
-    city, choices, _ = advance(problem, position)
+def _value(problem: Problem, year_end: YearEnd) -> float:
+    city, choices, _ = advance(problem, year_end)
     choices["replan.effort"] = max(LESS_EFFORT * problem.settings.replan.effort, 0.01)
     planner = Planner(pose(city, Settings().chosen(choices, {"model": "business"})))
     choice = choose(planner, quietly)

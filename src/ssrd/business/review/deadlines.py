@@ -17,7 +17,7 @@ def moved_dates(
 ) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
     """The city's columns and the settings that hold dates; and a warning of missed deadlines."""
     city, rules, names = problem.city, problem.settings.constraints, RegionNames(problem.city)
-    has_opened, missed = events.opened < np.inf, set[str]()
+    has_opened, missed = events.has_been_open, set[str]()
 
     def moved(date: float, kind: str = "", row: int = 0) -> int:
         steps_passed = events.years * problem.settings.steps_per_year

@@ -1,203 +1,146 @@
-"""Each site against its forecast, and what all of them say of the others."""
+"""Each site against its forecast, and where that leaves the whole network."""
 
-import math
-from dataclasses import dataclass, replace
-from statistics import NormalDist
+from dataclasses import dataclass
 
 import numpy as np
 
-from ssrd.business.futures.beliefs import after_readings, doubts_of, reading_variance
+from ssrd.business.review import checks
+from ssrd.business.review.banking import Orders, as_paid, banked
 from ssrd.business.review.events import Events, read_events
-from ssrd.business.review.position import Position
-from ssrd.business.review.replay import Replay
-from ssrd.model.actuals import Actuals
+from ssrd.business.review.expectation import Expectation, expect, performance
+from ssrd.business.review.history import with_the_year
+from ssrd.business.review.learning import Errors, learnt, level_of_year, reading_errors
+from ssrd.business.review.moving import YearEnd
+from ssrd.business.review.past import Past, price_paid
+from ssrd.model.actuals import Actuals, Span
 from ssrd.model.arrays import Floats
-from ssrd.model.doubts import Doubts
-from ssrd.model.names import some_names
+from ssrd.model.position import estimated_by_review
 from ssrd.model.problem import Problem
-from ssrd.results.review import ADDED, CLOSED, OPEN, OPENED, UNOPENED, ReviewedRegion
-from ssrd.settings.figures import MONEY_COLUMNS, YEARLY_COSTS
-
-BAND = NormalDist().inv_cdf(0.95)
-SHARINGS = 200
-FAR_OFF = 5  # times the expected demand, or a fifth of it: more likely a slip of units
+from ssrd.model.seasons import Seasons
+from ssrd.settings.figures import MONEY_COLUMNS
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
+    """Arrays are (N,)."""
+
     events: Events
-    actual: Floats  # (N,) NaN where unknown
-    expected: Floats  # the same span of time, by the study
-    position: Position
+    actual: Floats  # NaN where unknown
+    expected: Floats  # in the same span of time, by the study
+    errors: Errors
+    whole_year: Floats  # the actual, with what is now expected of any months that it lacks
+    year_variance: Floats  # of the logarithm of that
+    year_end: YearEnd
     warnings: list[str]
 
 
 def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
-    """`cash` is what is in hand now, if the user has said."""
+    """`cash` is what is in hand as the actuals end, if the user has said."""
     events, warnings = read_events(problem, actuals)
-    actual, by_level = _demands(problem, actuals, events)
-    expected, performance = by_level.sum(axis=1), _performance(actual, by_level)
-    levels, doubts = learnt(problem, events, np.log(performance))
-    costs = _actual_costs(problem, actuals)
-    if cash is None and problem.settings.cash is not None:
-        cash = _estimated_cash(problem, events, costs, np.nan_to_num(performance, nan=1), warnings)
-    added = tuple(site for site in actuals.sites if site.row is None)
-    position = Position(events, levels, doubts, cash, costs, added)
-    warnings += _warnings(problem, events, actual, expected, costs)
-    expected[np.isnan(actual) & (expected == 0)] = np.nan
-    return Findings(events, actual, expected, position, [*actuals.warnings, *warnings])
+    seasons, seasons_are_ours = _seasons(problem, actuals)
+    actual, spans = _demands(problem, actuals, events)
+    expectation = expect(problem, events, spans, seasons)
+    expected, costs = expectation.covered.sum(axis=1), _actual_costs(problem, actuals, events)
+    warnings += checks.of_demand(problem, actuals, events, actual, expected)
 
+    shown = np.log(performance(actual, expectation.covered))
+    errors = reading_errors(problem, events, expectation.time_covered, has_seasons=bool(seasons))
+    levels, doubts = learnt(problem, events, shown, errors, Past(problem, events).jump_variance)
+    whole_year, variance = _whole_year(problem, events, actual, shown, expectation, errors)
+    cash_is_ours = (cash is None or events.is_check_in) and (cash, problem.settings.cash) != (
+        None,
+    ) * 2
+    if cash_is_ours:
+        orders = _orders(
+            actual, whole_year, expectation, np.where(np.isnan(shown), levels, np.exp(shown))
+        )
+        flows = banked(as_paid(problem, costs), events, orders)
+        to_date = (problem.settings.cash or 0) + flows.to_date if cash is None else cash
+        cash = _unless_run_out(round(to_date + flows.to_come, 2), warnings)
 
-def learnt(problem: Problem, events: Events, shown: Floats) -> tuple[Floats, Doubts]:
-    """The levels that are now expected, and the doubts that are left. `shown` is in logarithms."""
-    beliefs = after_readings(problem, events.years, shown, _error_variance(problem, events))
-    return np.exp(beliefs.log_level[0]), doubts_of(beliefs, ~events.is_open)
-
-
-def _error_variance(problem: Problem, events: Events) -> Floats:
-    start = events.years - 1
-    return reading_variance(
-        problem.settings, start - events.opened, events.time_open(start, start + 1)
+    history, of_history = with_the_year(problem, events, shown, errors)
+    year_end = YearEnd(
+        events,
+        levels,
+        doubts,
+        cash,
+        costs,
+        added=tuple(site for site in actuals.sites if site.row is None),
+        last_actual=None if events.is_check_in else actual,
+        history=history,
+        seasons=seasons,
+        estimated=frozenset(["cash"] * cash_is_ours + ["seasons"] * seasons_are_ours),
     )
+    warnings += [*of_history, *checks.of_costs(problem, events, costs)]
+    warnings += checks.of_rival(problem, events)
+    expected[np.isnan(actual) & (expected == 0)] = np.nan
+    warnings = [*actuals.warnings, *warnings]
+    return Findings(events, actual, expected, errors, whole_year, variance, year_end, warnings)
 
 
-def _performance(actual: Floats, by_level: Floats) -> Floats:
-    """Each level as the year showed it, or NaN. See `Replay.served_by_level` for the matrix.
-
-    Mostly that is the actual over the expected. But a served region's total also holds its trips to
-    new regions, which follow those. So each total is shared out in proportion to the levels found
-    so far, again and again, as Richardson and Lucy do for a blurred picture.
-    """
-    is_read = (actual > 0) & (by_level.sum(axis=1) > 0)
-    expected, totals = by_level[is_read], actual[is_read]
-    is_read &= expected.sum(axis=0) > 0
-    levels, is_mixed = np.ones(len(actual)), np.count_nonzero(expected) > len(expected)
-    for _ in range(SHARINGS if is_mixed else 1):
-        shares = (totals / (expected @ levels)) @ expected
-        levels[is_read] *= shares[is_read] / expected.sum(axis=0)[is_read]
-    return np.where(is_read, levels, np.nan)
+def _seasons(problem: Problem, actuals: Actuals) -> tuple[Seasons | None, bool]:
+    """The user's own, or else our latest estimate; and whether they are ours."""
+    stated = problem.settings.seasons
+    if stated is not None and "seasons" not in estimated_by_review(problem.settings):
+        return stated, False
+    estimate = actuals.seasons or problem.city.seasons or stated
+    return estimate, estimate is not None
 
 
-def _demands(problem: Problem, actuals: Actuals, events: Events) -> tuple[Floats, Floats]:
-    actual, spans = np.full(problem.size, np.nan), {}
+def _demands(
+    problem: Problem, actuals: Actuals, events: Events
+) -> tuple[Floats, dict[int, list[Span]]]:
+    actual, spans, has_been_open = np.full(problem.size, np.nan), {}, events.has_been_open
     for site in actuals.sites:
-        if site.row is not None and events.opened[site.row] < np.inf:
-            within = np.array(site.spans or [(0, 1)]) - (actuals.year or 0) * bool(site.spans)
+        if site.row is not None and has_been_open[site.row]:
+            within = np.subtract(site.spans, actuals.year or 0) if site.spans else [(0, 1)]
             spans[site.row] = (np.clip(within, 0, 1) + events.years - 1).tolist()
             actual[site.row] = site.demand
-    return actual, Replay(problem, events).served_by_level(spans)
+    return actual, spans
 
 
-def _actual_costs(problem: Problem, actuals: Actuals) -> dict[str, Floats]:
-    """The columns that hold any, with NaN for the other regions."""
+def _whole_year(
+    problem: Problem,
+    events: Events,
+    actual: Floats,
+    shown: Floats,
+    expectation: Expectation,
+    errors: Errors,
+) -> tuple[Floats, Floats]:
+    level, variance = level_of_year(problem, events, shown, errors)
+    is_known = errors.is_whole & ~np.isnan(actual)
+    unseen = (expectation.whole_year - expectation.covered) @ level
+    total = np.where(is_known, actual + unseen, np.fmax(expectation.whole_year @ level, actual))
+    return total, variance * ~is_known
+
+
+def _orders(actual: Floats, whole_year: Floats, expectation: Expectation, level: Floats) -> Orders:
+    """What the actuals leave out is spread over the year as the study expected it."""
+    covered = np.where(np.isnan(actual), 0, expectation.covered.sum(axis=1))
+    unseen = expectation.whole_year.sum(axis=1) - covered
+    to_come = expectation.whole_year.sum(axis=1) - expectation.to_date
+    share = np.clip(to_come / np.maximum(unseen, 1e-300), 0, 1)
+    later = (whole_year - np.nan_to_num(actual)) * share
+    return Orders(whole_year - later, later, level)
+
+
+def _actual_costs(problem: Problem, actuals: Actuals, events: Events) -> dict[str, Floats]:
+    """At today's prices, as the ledger applies its own. NaN where a region has none."""
     costs = {name: np.full(problem.size, np.nan) for name in MONEY_COLUMNS}
     for site in actuals.sites:
         for name in site.figures.keys() & costs.keys() if site.row is not None else ():
             costs[name][site.row] = site.figures[name]
-    return {name: values for name, values in costs.items() if not np.isnan(values).all()}
-
-
-def _estimated_cash(
-    problem: Problem,
-    events: Events,
-    costs: dict[str, Floats],
-    performance: Floats,
-    warnings: list[str],
-) -> float:
-    planned = Replay(problem, events)
-    paid = {  # at today's prices, as the ledger applies its own
-        name: np.where(np.isnan(actual), problem.figure(name), actual / planned.price_paid(name))
-        for name, actual in costs.items()
+    return {
+        name: paid / price_paid(problem, name, events)
+        for name, paid in costs.items()
+        if not np.isnan(paid).all()
     }
-    as_paid = replace(problem, **paid)  # type: ignore[arg-type]
-    cash = round((problem.settings.cash or 0) + Replay(as_paid, events).banked(performance), 2)
+
+
+def _unless_run_out(cash: float, warnings: list[str]) -> float:
     if cash < 0:
         warnings.append(
             f"By these figures the cash has run out, by {-cash:,.0f}, so the new plan starts with "
             "none. If you raised more, give what is in hand now: cash=AMOUNT."
         )
     return max(cash, 0.0)
-
-
-def _warnings(
-    problem: Problem, events: Events, actual: Floats, expected: Floats, costs: dict[str, Floats]
-) -> list[str]:
-    city, settings, warnings = problem.city, problem.settings, []
-    if (idle := (actual > 0) & ~(expected > 0)).any():
-        warnings.append(
-            f"{some_names(city, idle)}: the study expected no demand at all, so no multiple of its "
-            "forecast fits. Put a forecast into the study's table."
-        )
-    far_off = (actual > FAR_OFF * expected) | (FAR_OFF * actual < expected)
-    if (far_off := far_off & (actual > 0) & (expected > 0)).any():
-        warnings.append(
-            f"{some_names(city, far_off)}: demand is more than {FAR_OFF} times off its forecast. "
-            "Check that it is a whole year's, in the study's units."
-        )
-    part_year = events.time_open(events.years - 1, events.years) % 1 > 0
-    for name in (name for name in YEARLY_COSTS if name in costs):
-        if (stated := part_year & ~np.isnan(costs[name])).any():
-            warnings.append(
-                f"{some_names(city, stated)}: open for a part of the year, but {name} is taken "
-                "for a whole year's."
-            )
-    if problem.has_rival and np.isinf(events.rival).all():
-        warnings.append(
-            "No rival is taken to have come. If one has, say where in a column `rival`."
-        )
-    if not problem.has_rival and np.isfinite(events.rival).any():
-        warnings.append("The column `rival` is not used, since the study has no rival.chance.")
-    if problem.jumps.kind != "no":
-        warnings.append("The year's spillover is not in the forecasts, so it counts as a surprise.")
-    if settings.tax_rate and (events.is_open & ~problem.served).any():
-        warnings.append("The new plan does not write off past launches, so it overstates tax.")
-    return warnings
-
-
-def reviewed_regions(problem: Problem, findings: Findings, later: Problem) -> list[ReviewedRegion]:
-    """`later` is next year's problem, whose first regions are the study's."""
-    events, a_swing = findings.events, problem.volatility**2
-    forecast = problem.demand * problem.expected_growth(np.array([events.years - 1.0]))[0]
-    before, error = (
-        problem.doubts.variance + events.years * a_swing,
-        _error_variance(problem, events),
-    )
-    after = later.doubts.variance + later.volatility**2 * (not later.settings.sees_everywhere)
-    regions = []
-    for row, name in enumerate(problem.names):
-        new = _with_range(later.demand[row], after[row])
-        region = ReviewedRegion(name, _status(problem, events, row), float(forecast[row]), *new)
-        if not math.isnan(actual := float(findings.actual[row])):
-            noise = error[row] if findings.expected[row] else 0.0
-            expected, low, high = _with_range(findings.expected[row], before[row], noise)
-            region = replace(region, actual=actual, expected=expected, low=low, high=high)
-        regions.append(region)
-    return regions + [
-        ReviewedRegion(later.names[row], ADDED, None, *_with_range(later.demand[row], after[row]))
-        for row in range(problem.size, later.size)
-    ]
-
-
-def _with_range(mean: float, variance: float, noise: float = 0.0) -> tuple[float, float, float]:
-    """A lognormal's mean, and the ends of its range once the variance `noise` is added."""
-    middle = mean * math.exp(-variance / 2)
-    width = math.exp(BAND * math.sqrt(max(variance + noise, 0)))
-    return float(mean), float(middle / width), float(middle * width)
-
-
-def _status(problem: Problem, events: Events, row: int) -> str:
-    if events.opened[row] == np.inf:
-        return UNOPENED
-    if not events.is_open[row]:
-        return CLOSED
-    return OPEN if problem.served[row] else OPENED
-
-
-def cost_ratios(problem: Problem, findings: Findings) -> dict[str, float]:
-    """Over the regions that have opened and have an actual figure."""
-    ratios = {}
-    for name, actual in findings.position.costs.items():
-        known = ~np.isnan(actual) & (findings.events.opened < np.inf)
-        if (planned := problem.figure(name)[known].sum()) > 0:
-            ratios[name] = float(actual[known].sum() / planned)
-    return ratios

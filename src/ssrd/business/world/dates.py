@@ -1,8 +1,6 @@
 """A region's state is its dates: when it last launched, opened and closed."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -36,9 +34,3 @@ class Dates:
         """`opened` for those that are open just after this time, and infinity for the others."""
         opened = self.opened[paths]
         return np.where((opened <= time) & (time < self.closed[paths]), opened, np.inf)
-
-    def unchanged_spans(self, cuts: Iterable[float]) -> Iterator[tuple[float, float]]:
-        """From the first of these times to the last, cut at each, and wherever a region changes."""
-        given, changes = np.array(list(cuts), float), np.append(self.opened, self.closed)
-        within = changes[(given.min() < changes) & (changes < given.max())]
-        return pairwise(np.union1d(given, within).tolist())

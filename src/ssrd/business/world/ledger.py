@@ -21,6 +21,8 @@ class Ledger:
         shape = len(accounts.calendar.period), paths
         self._amounts = {line: np.zeros(shape) for line in accounts.charged}  # (U, P) each
         self._depreciation, self._credit = np.zeros(shape), credit
+        self._depreciation += accounts.past_depreciation[:, None]
+        self.capitalised: list[tuple[float, Floats]] = []  # when, and how much in each future
         self.by_region = np.zeros((paths, self._problem.size))
 
     def switch(self, per: Per, regions: Bools, step: int, time: float) -> None:
@@ -31,11 +33,11 @@ class Ledger:
             if line.taxed is Taxed.WRITTEN_OFF:
                 shares = self._accounts.written_off(np.array([time]))
                 self._depreciation -= line.sign * shares.T * total
+                self.capitalised.append((time, -line.sign * total[0]))
 
-    def trade(self, stretch: Stretch, opened: Floats, demand: Demand) -> None:
+    def trade(self, stretch: Stretch, opened: Floats, demand: Demand, served: Floats) -> None:
         """Enter a stretch of time in which the network does not change. See `Market.served`."""
         accounts, steps, is_open = self._accounts, stretch.steps, opened < np.inf
-        served = self._market.served(stretch, opened, demand)
         for line, figure in accounts.by_region[Per.ORDER]:
             self._enter(line, steps, served * figure)
             if self._credit and self._market.has_pairs:

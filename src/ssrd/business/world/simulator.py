@@ -1,7 +1,8 @@
 """Stepping a batch of futures together, date by date, under any policy.
 
 At each date the policy acts on what is known, the ledger counts the period that follows, the open
-regions are read, and then demand moves: by spillover, and by a rival.
+regions are read, and then demand moves: by spillover, and by a rival. A review takes the real past
+through the same parts of a step, at whatever times its changes came.
 """
 
 from collections.abc import Callable
@@ -13,6 +14,7 @@ from ssrd.business.futures.beliefs import Outlook
 from ssrd.business.futures.drawing import Futures
 from ssrd.business.futures.rival import build_rival
 from ssrd.business.money.accounts import Accounts
+from ssrd.business.money.calendar import Stretch
 from ssrd.business.world.dates import Dates
 from ssrd.business.world.ledger import Ledger
 from ssrd.business.world.serving import Demand, Market
@@ -67,12 +69,13 @@ class Simulation:
 
     def __init__(self, world: World, futures: Futures, ledger: Ledger | None = None) -> None:
         self._world, self._futures, self._ledger = world, futures, ledger
-        self._lift = np.ones_like(futures.error)  # what spillover and the rival have done so far
-        self._dates = Dates.today(world.problem, len(futures.error))
+        self.lift = np.ones_like(futures.error)  # what spillover and the rival have done so far
+        self._left_by_rival: Floats | None = None  # in this step, which counts from the next on
+        self.dates = Dates.today(world.problem, len(futures.error))
         sights = filter(None, (world.sight, world.sight_of_bank))
         self._observers = [Observer(sight, futures) for sight in sights]
-        self._is_open: Bools = self._dates.opened < np.inf
-        self._exposed = ~self._is_open & (world.rival.chance > 0)
+        self._is_open: Bools = self.dates.opened < np.inf
+        self._exposed = np.tile(world.rival.chance > 0, (len(futures.error), 1))
         self._networks: list[Bools] = []
         self._distinct = slice(1)  # while all futures have had one network, it is counted once
 
@@ -91,7 +94,7 @@ class Simulation:
         return np.array(self._networks).transpose(1, 2, 0)
 
     def known(self) -> Known:
-        date, observer, paths = len(self._networks), self._observers[0], len(self._lift)
+        date, observer, paths = len(self._networks), self._observers[0], len(self.lift)
         of_cash: tuple[Floats, Floats, Floats]
         of_cash = np.empty((paths, 0)), np.zeros(paths), np.empty((paths, 0))
         if (ledger := self._ledger) is not None:
@@ -101,7 +104,7 @@ class Simulation:
             self._is_open,
             observer.reading,
             observer.level(date),
-            self._futures.growth[date] * self._lift,
+            self._futures.growth[date] * self.lift,
             observer.has_learnt,
             self._exposed,
             *of_cash,
@@ -116,56 +119,71 @@ class Simulation:
     def step(self, network: Bools) -> None:
         """On to the next date, with this network open: (P, N), or (N,) for all futures."""
         date, calendar = len(self._networks), self._world.accounts.calendar
-        changes = network != self._is_open
-        launches, closures = changes > self._is_open, changes & self._is_open
-        self._dates.move_on(calendar.starts_at[date], launches, closures)
-        self._is_open = self._is_open ^ changes
-        self._networks.append(self._is_open)
-        if network.ndim > 1:
-            self._distinct = slice(None)
+        is_last, steps = date == calendar.period[-1], len(self._futures.growth)
+        if is_last and steps < len(calendar.period):
+            self._ledger = None  # the futures do not reach so far
+        self.change(network, calendar.starts_at[date])
         if self._ledger is not None:
-            self._count(self._ledger, date, launches[self._distinct], closures[self._distinct])
-        if self._observers and date < calendar.period[-1]:
-            opened = self._dates.open_since(calendar.starts_at[date], self._distinct)
+            self.trade(calendar.whole(date, steps if is_last else date + 1))
+        if self._observers and not is_last:
+            opened = self.dates.open_since(calendar.starts_at[date], self._distinct)
             has_demand = self._has_demand(date)
             for observer in self._observers:
                 observer.read(calendar.whole(date, date + 1), opened, has_demand)
-        self._move_demand(date)
+        if self._futures.entries.size:
+            self.meet_rival(self._futures.entries == date)
+        self.end_step()
+
+    def change(self, network: Bools, time: float) -> None:
+        """Launch and close at this time within the present step, so that this network is open."""
+        changes = network != self._is_open
+        launches, closures = changes > self._is_open, changes & self._is_open
+        self.dates.move_on(time, launches, closures)
+        self._is_open = self._is_open ^ changes
+        if network.ndim > 1:
+            self._distinct = slice(None)
+        if self._ledger is not None:
+            self._ledger.switch(Per.LAUNCH, launches[self._distinct], len(self._networks), time)
+            self._ledger.switch(Per.CLOSURE, closures[self._distinct], len(self._networks), time)
+
+    def trade(self, stretch: Stretch, orders: Floats | None = None) -> Floats:
+        """What each region serves, (S, P, N). The ledger counts the real `orders`, if given."""
+        futures, steps, trend = self._futures, stretch.steps, self._world.accounts.calendar.trend
+        level = np.exp(futures.error + futures.swings[steps])
+        grown = (futures.growth[steps] * trend[steps])[:, None] * self.lift
+        if futures.is_empty is not None:
+            grown = grown * ~futures.is_empty[steps]
+        opened = self.dates.open_since(stretch.starts_at[0], self._distinct)
+        demand = Demand(grown * level, level)
+        served = self._world.market.served(stretch, opened, demand) if orders is None else orders
+        if self._ledger is not None:
+            self._ledger.trade(stretch, opened, demand, served)
+        return served
+
+    def meet_rival(self, enters: Bools) -> None:
+        """What it takes turns on who is open as it comes."""
+        rival = self._world.rival
+        left: Floats = 1.0 - (enters & self._exposed) * np.where(
+            self._is_open, rival.takes_later, rival.takes
+        )
+        self._left_by_rival = left if self._left_by_rival is None else left * self._left_by_rival
+        self._exposed = self._exposed & ~enters
+
+    def end_step(self) -> None:
+        """Demand moves. A jump's size turns on how many regions were open."""
+        spills = self._futures.spills
+        if len(spills.step):
+            now = np.flatnonzero(spills.step == len(self._networks))
+            opened = self._is_open.sum(axis=1)[spills.path[now]]
+            factors = np.maximum(0, 1 + self._world.outlook.intensity[opened] * spills.size[now])
+            np.multiply.at(self.lift, (spills.path[now], spills.origin[now]), factors)
+        if self._left_by_rival is not None:
+            self.lift *= self._left_by_rival
+        self._left_by_rival = None
+        self._networks.append(self._is_open)
 
     def _has_demand(self, step: int) -> Bools | None:
         """None if all regions have some."""
         if self._futures.is_empty is not None:
-            return np.asarray((self._lift > 0) & ~self._futures.is_empty[step])
-        return None if self._lift.all() else self._lift > 0
-
-    def _count(self, ledger: Ledger, date: int, launches: Bools, closures: Bools) -> None:
-        calendar, futures, growth = (
-            self._world.accounts.calendar,
-            self._futures,
-            self._futures.growth,
-        )
-        time, is_last = calendar.starts_at[date], date == calendar.period[-1]
-        if is_last and len(growth) < len(calendar.period):
-            return
-        ledger.switch(Per.LAUNCH, launches, date, time)
-        ledger.switch(Per.CLOSURE, closures, date, time)
-        period = calendar.whole(date, len(growth) if is_last else date + 1)
-        level = np.exp(futures.error + futures.swings[period.steps])
-        grown = (growth[period.steps] * calendar.trend[period.steps])[:, None] * self._lift
-        if futures.is_empty is not None:
-            grown = grown * ~futures.is_empty[period.steps]
-        opened = self._dates.open_since(time, self._distinct)
-        ledger.trade(period, opened, Demand(grown * level, level))
-
-    def _move_demand(self, step: int) -> None:
-        """A jump's size turns on how many regions were open, and a rival's take on who was."""
-        spills, entries, rival = self._futures.spills, self._futures.entries, self._world.rival
-        if len(spills.step):
-            now = np.flatnonzero(spills.step == step)
-            opened = self._is_open.sum(axis=1)[spills.path[now]]
-            factors = np.maximum(0, 1 + self._world.outlook.intensity[opened] * spills.size[now])
-            np.multiply.at(self._lift, (spills.path[now], spills.origin[now]), factors)
-        if entries.size:
-            takes = np.where(self._is_open, rival.takes_later, rival.takes)
-            self._lift *= 1 - (entries == step) * takes
-            self._exposed = self._exposed & (entries > step)
+            return np.asarray((self.lift > 0) & ~self._futures.is_empty[step])
+        return None if self.lift.all() else self.lift > 0

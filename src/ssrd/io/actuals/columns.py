@@ -1,16 +1,29 @@
 """Which column of a table of actuals is which."""
 
+from collections.abc import Collection
+
+from ssrd.io.formats.grid import looks_numeric
+from ssrd.io.messages import listed
+from ssrd.io.regions.dates import as_year
+from ssrd.io.spans import DAY, header_span, span_in
 from ssrd.io.tables.choosing import Merit, by_header, choose
+from ssrd.io.tables.numerals import is_blank
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import coverage, keys_of
 from ssrd.io.wording.headers import Match, match
-from ssrd.io.wording.vocabulary import DATES, TRIP_WORDS
-from ssrd.io.wording.words import fold, mentions, word_set
+from ssrd.io.wording.vocabulary import DATES, MONEY_OR_DEMAND, TRIP_WORDS
+from ssrd.io.wording.words import fold, mentions, word_set, year_in
+from ssrd.model.actuals import Span
 from ssrd.model.city import City
+from ssrd.settings import Settings
 from ssrd.settings.figures import MONEY_COLUMNS
 
 ROLES = ("name", "demand", "opened", "trips")
 EVENTS = ("opened", "closed", "rival")
+_WORDS_OF_EVENT = {
+    "opened": word_set("start started open opening launch launched live since from begin"),
+    "closed": word_set("end ended close closing closure shut exit until last"),
+}
 _NOT_ACTUAL = word_set("forecast budget plan planned target expected")
 
 
@@ -50,7 +63,8 @@ def demand_merit(table: Table, column: int) -> Merit | None:
     rank = match(header, "actual"), match(header, "demand"), counts
     if mentions(header, _NOT_ACTUAL) or not any(rank):
         return None
-    return Merit(Match.EXACT if any(rank[:2]) else Match.SYNONYM, rank)
+    is_this_year = year_in(header) in (None, usual_year(table.settings))
+    return Merit(Match.EXACT if any(rank[:2]) else Match.SYNONYM, (is_this_year, *rank))
 
 
 def names_another_role(header: str) -> bool:
@@ -62,12 +76,58 @@ def has_demand(table: Table) -> bool:
     return table.is_set("demand") or any(demand_merit(table, column) for column in table.columns)
 
 
-def period_column(table: Table) -> int | None:
-    """The month or year that each row is for. A date of opening is none."""
-    dated = [
-        column
+def usual_year(settings: Settings) -> int:
+    """The one under review, unless the actuals' dates say otherwise. 0 without a start year."""
+    return (settings.start_year or 0) and (settings.start_year or 0) + (
+        settings.review.years or 1
+    ) - 1
+
+
+def period_headers(table: Table) -> dict[int, Span]:
+    """The span that each column is for, if there are several. A sum of the others is none."""
+    spans = {
+        column: span
         for column, header in enumerate(table.headers)
-        if (match(header, "year") or fold(header) in DATES | {"year month", "yearmonth", "monat"})
-        and table.sample(column)
+        if not names_another_role(header)
+        and (span := header_span(header, usual_year(table.settings)))
+    }
+    shortest = min((stop - start for start, stop in spans.values()), default=0)
+    spans = {c: span for c, span in spans.items() if span[1] - span[0] < shortest + DAY}
+    return spans if len(set(spans.values())) > 1 else {}
+
+
+def report_unread(table: Table, read: Collection[int | None], where: str = "") -> None:
+    """A column of dates may say what opened or closed, and so gets a question."""
+    unread = [c for c in table.columns if c not in read and table.sample(c)]
+    if unread:
+        table.messages.warn(
+            f"columns not used{where}: {listed((table.headers[c] for c in unread), 12)}."
+        )
+    dated = [column for column in unread if _holds_dates(table, column)]
+    roles = table.messages.mapping.roles
+    for role in (role for role in ("opened", "closed") if dated and role not in roles):
+        likely = [c for c in dated if mentions(table.headers[c], _WORDS_OF_EVENT[role])]
+        table.messages.ask(
+            f"the dates in {listed(table.headers[c] for c in dated)} were not read. Which says "
+            f"when a site {role}? Name it with review.{role}, or set that to none.",
+            f"review.{role}",
+            (
+                *map(table.as_typed, likely),
+                "none",
+                *(table.as_typed(c) for c in dated if c not in likely),
+            ),
+            has_favourite=len(likely) == 1,
+        )
+
+
+def _holds_dates(table: Table, column: int) -> bool:
+    """A plain number may be a year or a spreadsheet's count of days, if its header says so."""
+    header, cells = table.headers[column], [c for c in table.sample(column) if not is_blank(c)]
+    says_so = any(mentions(header, words) for words in (DATES, *_WORDS_OF_EVENT.values()))
+    dates = [
+        cell
+        for cell in cells
+        if (says_so or not looks_numeric(cell))
+        and (as_year(cell, True) or as_year(cell, False) or span_in(cell, 0))
     ]
-    return max(dated, key=lambda column: not match(table.headers[column], "year"), default=None)
+    return 2 * len(dates) > len(cells) and not mentions(header, MONEY_OR_DEMAND)

@@ -1,5 +1,6 @@
 """Telling the forms of actuals apart."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,23 +10,27 @@ from ssrd.io.actuals.columns import (
     has_demand,
     name_column,
     names_another_role,
-    period_column,
+    period_headers,
+    usual_year,
 )
-from ssrd.io.actuals.periods import month_headers, read_by_period, read_log, read_month_columns
+from ssrd.io.actuals.periods import in_one_span, read_by_period, read_log, read_period_columns
 from ssrd.io.actuals.sites import read_sites
 from ssrd.io.formats.files import open_file
-from ssrd.io.formats.grid import Grid
+from ssrd.io.formats.grid import Grid, filled, looks_numeric
 from ssrd.io.formats.sheets import read_grid
 from ssrd.io.logs import TripLog, Use, is_streamed, open_trips
-from ssrd.io.messages import Messages, listed
+from ssrd.io.messages import Messages, listed, quoted
+from ssrd.io.spans import is_to_date, period_column, span_in
 from ssrd.io.tables.choosing import Merit, choose
 from ssrd.io.tables.layout import cut_table, find_header
 from ssrd.io.tables.long import without_grand_totals
 from ssrd.io.tables.selection import where
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.zones import keys_of
+from ssrd.io.tables.zones import coverage, keys_of
 from ssrd.io.wording.headers import Match, match
-from ssrd.model.actuals import Actuals
+from ssrd.io.wording.vocabulary import TRIP_WORDS
+from ssrd.io.wording.words import fold, year_in
+from ssrd.model.actuals import Actuals, Span
 from ssrd.model.city import City
 from ssrd.settings import Settings
 from ssrd.settings.mapping import FileMapping
@@ -42,7 +47,7 @@ def read_actuals(source: Any, city: City, settings: Settings) -> Actuals:
 def _read(source: Any, city: City, settings: Settings, messages: Messages) -> Actuals:
     def fit(grid: Grid, quiet: Messages) -> int:
         table = _cut(grid, settings, quiet)
-        has_figures = has_demand(table) or month_headers(table) or period_column(table)
+        has_figures = has_demand(table) or period_headers(table) or period_column(table)
         return int(bool(has_figures)) + int(name_column(table, city) is not None)
 
     def as_log() -> Actuals | None:
@@ -60,10 +65,10 @@ def _read(source: Any, city: City, settings: Settings, messages: Messages) -> Ac
         return found
     file = open_file(source, settings.input.encoding, messages.apart())
     grid = read_grid(file, settings.review.sheet, "review.sheet", fit)
-    if _is_only_a_header(grid):
+    if _is_only_a_header(grid, city):
         return Actuals([], None, file.messages.source)
     table = _cut(grid, settings, file.messages)
-    has_totals = has_demand(table) or month_headers(table) or _has_a_row_a_site(table, city)
+    has_totals = has_demand(table) or period_headers(table) or _has_a_row_a_site(table, city)
     if (not has_totals or table.candidates("destination")) and (found := as_log()):
         return found
     actuals = _read_table(where(table, "review.where"), city)
@@ -78,10 +83,18 @@ def _has_a_row_a_site(table: Table, city: City) -> bool:
     return name is not None and len(set(table.cells(name))) == len(table.rows)
 
 
-def _is_only_a_header(grid: Grid) -> bool:
-    """Which says that nothing was open."""
+def _is_only_a_header(grid: Grid, city: City) -> bool:
+    """Which says that nothing was open. A title may stand above it."""
     rows = [row for row in grid.rows if any(row)]
-    return len(rows) == 1 and any(match(cell, "demand") for cell in rows[0])
+    if not rows or any(filled(row) > 1 for row in rows[:-1]):
+        return False
+    cells = list(filter(None, rows[-1]))
+    names_demand = (
+        match(cell, "demand") or match(cell, "actual") or TRIP_WORDS & set(fold(cell).split())
+        for cell in cells
+    )
+    is_header = any(names_demand) or (len(cells) > 1 and any(match(c, "name") for c in cells))
+    return is_header and not (any(map(looks_numeric, cells)) or coverage(keys_of(city), cells))
 
 
 def _cut(grid: Grid, settings: Settings, messages: Messages) -> Table:
@@ -96,8 +109,8 @@ def _read_table(table: Table, city: City) -> Actuals:
             f"{listed(table.headers, 20)}. Spell them as the study does, or set review.name."
         )
     table = without_grand_totals(table, [name])
-    if (months := month_headers(table)) and not table.is_set("demand"):
-        return read_month_columns(table, city, name, months)
+    if (spans := period_headers(table)) and not table.is_set("demand"):
+        return read_period_columns(table, city, name, spans)
 
     def merit(column: int) -> Merit | None:
         is_amount = table.is_numeric(column) and not names_another_role(table.headers[column])
@@ -109,4 +122,47 @@ def _read_table(table: Table, city: City) -> Actuals:
         )
     if (period := period_column(table)) is not None:
         return read_by_period(table, city, name, demand, period)
-    return Actuals(read_sites(table, city, name, demand), None, table.messages.source)
+    sites, span = read_sites(table, city, name, demand), _span_of_totals(table, demand)
+    return (
+        Actuals(sites, None, table.messages.source)
+        if span is None
+        else in_one_span(sites, span, table.messages.source)
+    )
+
+
+def _span_of_totals(table: Table, demand: int) -> Span | None:
+    """What the header of the demand says. A title, or the file's name, can only raise a doubt."""
+    header, settings, messages = table.headers[demand], table.settings, table.messages
+    usual, year = usual_year(settings), year_in(header)
+    if year and usual and year > usual and settings.review.years is None:
+        messages.ask(
+            f"column {table.title(demand)} is for {year}, but the study starts in {usual}. If "
+            f"{year + 1 - usual} years have passed, set review.years; if not, correct the header.",
+            "review.years",
+            [str(year + 1 - usual)],
+            has_favourite=False,
+        )
+    if span := span_in(header, usual):
+        return span
+    if is_to_date(header):
+        raise messages.error(
+            f"column {table.title(demand)} does not say up to when. Name the last month in its "
+            "header, as in `Orders YTD March`."
+        )
+    if year:
+        return year, year + 1
+    for title in (*table.remarks, messages.source):
+        years = [int(each) for each in re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", title)]
+        if years and max(years) < usual and settings.review.years is None:
+            text = f"{quoted(title)} speaks of {max(years)}, but the year under review is {usual}."
+            if title in table.remarks:
+                cure = f"If the figures are {usual}'s all the same, set review.years=1."
+                messages.ask(f"{text} {cure}", "review.years", ["1"], has_favourite=False)
+            else:
+                messages.warn(f"{text} Check that it is the right file.")
+        elif (part := span_in(title, usual)) and part[1] - part[0] < 1:
+            messages.warn(
+                f"{quoted(title)} may speak of a part of the year, but the demand is taken for a "
+                "whole year's. For a check-in, name the part in its header, as in `Orders Q1`."
+            )
+    return None

@@ -3,17 +3,19 @@
 import math
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ssrd.io.actuals.columns import EVENTS, column_of
-from ssrd.io.messages import listed, quoted
+from ssrd.io.actuals.columns import EVENTS, column_of, report_unread
+from ssrd.io.actuals.names import ActualNames
+from ssrd.io.messages import quoted
 from ssrd.io.regions.amounts import read_amounts, read_figure
 from ssrd.io.regions.dates import read_times
 from ssrd.io.regions.served import yes_or_no
 from ssrd.io.tables.numerals import DASHES, Kind, read_numbers
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.zones import UNKNOWN, keys_of, row_of, unknown_region
+from ssrd.io.tables.zones import UNKNOWN, unknown_region
 from ssrd.model.actuals import UNDATED, SiteActuals
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
@@ -32,11 +34,9 @@ def read_sites(
         role: column_of(table, role, city if role in MONEY_COLUMNS else None) for role in roles
     }
     chosen = {role: column for role, column in found.items() if column is not None}
-    read = {name, demand, *taken, *chosen.values()}
-    if unread := [table.headers[c] for c in table.columns if c not in read and table.sample(c)]:
-        table.messages.warn(f"columns not used: {listed(unread, 12)}.")
+    report_unread(table, {name, demand, *taken, *chosen.values()})
     amounts = None if demand is None else _figures(table, {"demand": demand}, "demand")
-    events = {role: read_events(table, chosen[role]) for role in EVENTS if role in chosen}
+    events, names = EventColumns(table, chosen), ActualNames(city, table.settings)
     figures = {
         role: _figures(table, chosen, role)
         for role in chosen
@@ -55,8 +55,8 @@ def read_sites(
                 if r in chosen and cells[chosen[r]] not in DASHES
             },
         )
-        site = replace(site, **{role: float(times[place]) for role, times in events.items()})  # type: ignore[arg-type]
-        if (row := row_of(site.name, keys_of(city))) != UNKNOWN:
+        site = events.added_to(site, [place])
+        if (row := names.row(site.name)) != UNKNOWN:
             site = replace(site, name=city.names[row], row=row)
         elif fault := _fault_of_a_stranger(site, city):
             table.messages.fault(f"{table.where(place)}: {fault}")
@@ -67,6 +67,7 @@ def read_sites(
             )
         seen_in[site.name] = table.where(place)
         sites.append(site)
+    names.ask_about_slips((site.name for site in sites if site.row is None), table.messages)
     return sites
 
 
@@ -82,7 +83,27 @@ def _fault_of_a_stranger(site: SiteActuals, city: City) -> str | None:
     return f"{unknown_region(site.name, city.names)} {cure}"
 
 
-def read_events(table: Table, column: int) -> Floats:
+class EventColumns:
+    """The columns among those `chosen` that date an opening, a closure or a rival."""
+
+    def __init__(self, table: Table, chosen: dict[str, int]) -> None:
+        columns = {role: chosen[role] for role in EVENTS if role in chosen}
+        self._times = {role: _read_events(table, column) for role, column in columns.items()}
+        self._cells = {role: table.cells(column) for role, column in columns.items()}
+
+    def added_to(self, site: SiteActuals, places: list[int]) -> SiteActuals:
+        """The latest dates in these rows."""
+        dates: dict[str, Any] = {}
+        only_years = set()
+        for role, times in self._times.items():
+            place = places[int(np.nan_to_num(times[places], nan=-1).argmax())]
+            dates[role] = float(times[place])
+            if re.fullmatch(r"\d{4}([.,]0+)?", self._cells[role][place]):
+                only_years.add(role)
+        return replace(site, only_years=frozenset(only_years), **dates)
+
+
+def _read_events(table: Table, column: int) -> Floats:
     """A date, or yes or no."""
     answers = [
         None if re.search(r"\d\d", cell) else yes_or_no(cell) for cell in table.cells(column)

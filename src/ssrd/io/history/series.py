@@ -3,15 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
+from ssrd.errors import InputError
 from ssrd.io.formats.grid import Grid
 from ssrd.io.logs import TripLog, Use, count_years, open_trips
 from ssrd.io.messages import Messages, listed, plural
+from ssrd.io.spans import header_span, period_column, read_spans
 from ssrd.io.tables.layout import cut_table, find_header
 from ssrd.io.tables.long import (
     ask_about_namesakes,
@@ -28,9 +30,12 @@ from ssrd.io.tables.selection import where
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import Labelling, coverage
 from ssrd.io.trips.trips import Trips
+from ssrd.io.wording.headers import match
 from ssrd.io.wording.words import squash, year_in
+from ssrd.model.actuals import Span
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
+from ssrd.model.seasons import estimate_seasons
 from ssrd.settings import Settings
 
 _ROLES = ("name", "id", "origin", "destination", "year", "trips")
@@ -95,6 +100,7 @@ def _long(table: Table, year: int, keys: Sequence[Labelling]) -> Series:
         ask_about_namesakes(table, labels[0], "history.where", keys)
     zones, years = table.cells(labels[0]), read_years(table, year)
     demand = np.ones(len(zones)) if value is None else read_values(table, value, required=False)
+    _note_seasons(table, zones, _row_spans(table, year), demand)
     # A pair without trips has no row, so an OD table's periods are counted over all its zones.
     groups = zones if len(labels) == 1 else [""] * len(zones)
     whole = _in_whole_years(groups, years, table.cells(year), table.messages)
@@ -119,7 +125,9 @@ def _for_every_region(table: Table, year: int, value: int | None, key: Labelling
         "region usually swings more."
     )
     whole = _in_whole_years([""] * len(dates), years, dates, table.messages)
-    demand = np.where(whole, read_values(table, value, required=False), np.nan)
+    demand = read_values(table, value, required=False)
+    _note_seasons(table, [""] * len(dates), _row_spans(table, year), demand)
+    demand = np.where(whole, demand, np.nan)
     zones = [label for label in key.labels for _ in dates]
     return Series(zones, np.tile(years, len(key.labels)), np.tile(demand, len(key.labels)))
 
@@ -177,7 +185,9 @@ def _year_columns(table: Table, keys: Sequence[Labelling]) -> Series:
     zones = table.cells(region) * len(columns)
     years = np.repeat([dated[column] for column in columns], len(table.rows))
     _warn_of_repeats(zones, years, table.messages)
-    return Series(zones, years, _block(table, columns))
+    demand, spans = _block(table, columns), [header_span(table.headers[c], 0) for c in columns]
+    _note_seasons(table, zones, [span for span in spans if span for _ in table.rows], demand)
+    return Series(zones, years, demand)
 
 
 def _header_year(header: str) -> int | None:
@@ -201,7 +211,31 @@ def _zone_columns(table: Table, year: int) -> Series:
     zones = [table.headers[column] for column in columns for _ in table.rows]
     years = np.tile(read_years(table, year), len(columns))
     _warn_of_repeats(zones, years, table.messages)
-    return Series(zones, years, _block(table, columns))
+    demand = _block(table, columns)
+    _note_seasons(table, zones, _row_spans(table, year) * len(columns), demand)
+    return Series(zones, years, demand)
+
+
+def _row_spans(table: Table, year: int) -> list[Span]:
+    """None where the rows are years, or their dates are not clear: the rates need only the year."""
+    period = period_column(table)
+    is_year = bool(match(table.headers[year], "year"))
+    if not table.settings.is_business or period is None or (period == year and is_year):
+        return []
+    quiet = replace(table, messages=table.messages.apart())
+    try:
+        spans = read_spans(quiet, period, year if is_year else None, 0)
+        quiet.messages.raise_faults()
+        quiet.messages.raise_questions()
+    except InputError:
+        return []
+    return spans
+
+
+def _note_seasons(table: Table, zones: list[str], spans: list[Span], demand: Floats) -> None:
+    if len(spans) == len(zones):
+        places = np.unique(zones, return_inverse=True)[1]
+        table.messages.mapping.seasons = estimate_seasons(places, np.array(spans), demand)
 
 
 def _block(table: Table, columns: list[int]) -> Floats:

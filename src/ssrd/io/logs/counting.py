@@ -21,6 +21,7 @@ from ssrd.io.tables.places import ENDS
 from ssrd.io.tables.zones import UNKNOWN
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
+from ssrd.model.seasons import Seasons, estimate_seasons, month_factors
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -66,6 +67,7 @@ def count_pairs(log: TripLog, city: City | None) -> tuple[Pairs, float]:
     with _tallied(log, city) as tally:
         period = tally.period and _one_year(log, tally.period)
         pairs = tally.pairs(period)
+        log.messages.mapping.seasons = tally.seasons()
     return pairs, _scale(log, period)
 
 
@@ -81,6 +83,7 @@ def count_years(log: TripLog, city: City) -> Counter[tuple[str, int]]:
         if partial:
             log.messages.warn(f"left out partial years: {listed(partial)}.")
         counts = tally.origins_by("year")
+        log.messages.mapping.seasons = tally.seasons()
     whole = years.keys() - partial
     return Counter(
         {key: n * years[key[1]].to_a_year for key, n in counts.items() if key[1] in whole}
@@ -129,6 +132,19 @@ def _scale(log: TripLog, period: Period | None) -> float:
     if period.to_a_year == 1:
         messages.note(f"{covers}.")
         return 1.0
+    if settings.seasons is not None:
+        month = period.covered.astype("datetime64[M]")
+        days = ((month + 1).astype("datetime64[D]") - month.astype("datetime64[D]")).astype(int)
+        if not (
+            share := (month_factors(settings.seasons)[month.astype(int) % 12] / days).sum() / 12
+        ):
+            raise messages.error(f"{covers}, but by `seasons` those days have no demand.")
+        messages.warn(
+            f"{covers}, which by the seasons hold {share:.1%} of a year. So its trips are "
+            f"multiplied by {1 / share:.4g}. If it is a sample, set input.od_scale."
+        )
+        return float(1 / share)
+    messages.mapping.lacks_seasons = True
     scaled = f"{covers}, so its trips are multiplied by {period.to_a_year:.4g} to make a year."
     if len(period.covered) < SEASONAL_DAYS:
         messages.warn(
@@ -274,6 +290,32 @@ class _Tally:
                 f"has trips for only a part of its period from {listed(spans)}. If they were not "
                 "served throughout, their yearly demand is too low."
             )
+
+    def seasons(self) -> Seasons | None:
+        """From the months that the log covers in full."""
+        if self.period is None or self._log.columns.form == "year":
+            return None
+        months, days = np.unique(self.period.covered.astype("datetime64[M]"), return_counts=True)
+        lengths = ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(
+            int
+        )
+        whole = (months.astype(int) + 1970 * 12)[days == lengths]
+        if len(whole) < 24 or self.period.summed_over == "week":
+            return None
+        query = (
+            "SELECT dense_rank() OVER (ORDER BY origin) - 1, month, sum(trips) FROM tally "
+            "WHERE NOT daily AND trips > 0 AND origin NOT NULL AND month NOT NULL "
+            "GROUP BY origin, month"
+        )
+        place, month, trips = np.array(self._sql(query).fetchall(), float).reshape(-1, 3).T
+        step = 3 if self.period.summed_over == "quarter" else 1
+        starts, known = whole[whole % step == 0], np.isin(month, whole)
+        table = np.zeros((int(place.max(initial=0)) + 1, len(starts)))  # an empty month has no row
+        columns = np.searchsorted(starts, month[known], "right") - 1
+        np.add.at(table, (place[known].astype(int), columns), trips[known])
+        places, columns = np.indices(table.shape).reshape(2, -1)
+        spans = np.column_stack([starts[columns], starts[columns] + step]) / 12
+        return estimate_seasons(places, spans, table.ravel())
 
     def origins_by(self, time: str) -> Counter[tuple[str, int]]:
         counts: Counter[tuple[str, int]] = Counter()

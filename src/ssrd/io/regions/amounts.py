@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from ssrd.errors import InputError, pasted
+from ssrd.io.regions.dates import read_times
+from ssrd.io.regions.served import read_served
 from ssrd.io.regions.unit_warnings import YEARLY_AMOUNTS
 from ssrd.io.tables.choosing import parts_of
 from ssrd.io.tables.numerals import DASHES, Kind, add_parts, is_blank, read_numbers
@@ -15,7 +17,7 @@ from ssrd.model.arrays import Floats
 from ssrd.model.calibration import RANGES
 from ssrd.model.city import City
 from ssrd.settings.figures import FIGURE_NAMED, MAX_AMOUNT, RegionFigure
-from ssrd.settings.mapping import BUSINESS_ROLES, LABELS
+from ssrd.settings.mapping import BUSINESS_ROLES, LABELS, POSITION_COLUMNS
 
 
 def read_figure(table: Table, columns: dict[str, int], figure: RegionFigure) -> Floats | None:
@@ -118,6 +120,8 @@ def _business_column(table: Table, columns: dict[str, int], role: str, city: Cit
         return read_region_lists(table, column, city)
     if role in LABELS:  # `NA` may well be a label
         return tuple("" if cell in DASHES else str(cell) for cell in table.cells(column))
+    if role in POSITION_COLUMNS:
+        return _position_column(table, column, role)
     figure = FIGURE_NAMED[role]
     if figure.is_money and units.is_percent(table.headers[column]):
         raise table.messages.error(
@@ -128,4 +132,18 @@ def _business_column(table: Table, columns: dict[str, int], role: str, city: Cit
     table.messages.raise_faults()
     if figure.is_money and not table.settings.is_business:
         table.messages.raise_questions()
+    return values
+
+
+def _position_column(table: Table, column: int, role: str) -> Floats:
+    """NaN where it is blank."""
+    if role == "closed_since":
+        values = read_times(table, column)
+    elif role == "served_at_first":
+        blanks = list(map(is_blank, table.cells(column)))
+        values = np.where(blanks, np.nan, read_served(table, column))
+    else:
+        kind = Kind.RATE if role == "rival_took" else Kind.AMOUNT
+        values = read_numbers(table, column, kind, RANGES[role], required=False)
+    table.messages.raise_faults()
     return values

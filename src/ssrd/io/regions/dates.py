@@ -53,7 +53,8 @@ def read_times(table: Table, column: int, *, strict: bool = True) -> Floats:
     numeric = ["/".join(each.groups()) for each in matches if each] + ["1/1/2000"]
     order = settings.input.date_order or (None if strict else "day_first")
     day_first = is_day_first(numeric, order, table.messages)
-    years = np.array([as_year(cell, day_first) for cell in cells], float)
+    times = {cell: as_year(cell, day_first) for cell in set(cells)}
+    years = np.array([times[cell] for cell in cells], float)
     for row, cell in enumerate(cells):
         if np.isnan(years[row]) and not is_blank(cell) and strict:
             table.fault(row, column, f"{quoted(cell)} is no year or date, such as 2025-07-01.")

@@ -180,6 +180,10 @@ def decimal_mark(table: Table, cells: Iterable[str], kind: Kind, what: str) -> s
     if doubtful is None:
         return "point"
     mark, sure = _infer_mark(table, texts, doubtful, kind)
+    # A year's demand is a count, so in actuals three decimals are never taken unasked.
+    is_guess = kind is Kind.AMOUNT and not table.settings.input.decimal
+    if is_guess and table.messages.mapping.file == "actuals" and mark == _as_decimal(doubtful):
+        mark = None
     if mark is None:
         point, comma = readings(doubtful)
         table.messages.ask(
@@ -201,11 +205,16 @@ def decimal_mark(table: Table, cells: Iterable[str], kind: Kind, what: str) -> s
     return mark
 
 
+def _as_decimal(doubtful: str) -> str:
+    return "point" if "." in doubtful else "comma"
+
+
 def _infer_mark(
     table: Table, texts: list[str], doubtful: str, kind: Kind
 ) -> tuple[str | None, bool]:
     """For a column whose only marks stand before three digits. Also says if the answer is safe."""
-    as_decimal, as_thousands = ("point", "comma") if "." in doubtful else ("comma", "point")
+    as_decimal = _as_decimal(doubtful)
+    as_thousands = "comma" if as_decimal == "point" else "point"
     if kind in (Kind.SMALL, Kind.RATE):
         return as_decimal, True
     if table.settings.input.decimal:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ssrd.io.wording.words import word_set
 from ssrd.settings.figures import FIGURES
+from ssrd.settings.mapping import POSITION_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -117,8 +118,10 @@ ROLES = {
     "one_of": _role("oneof eitheror"),
     "group": _role("group coveragegroup equitygroup equityzone gruppe groupe grupo"),
     "closed": _role(
-        "closed closedon closedin dateclosed closingdate closure closedate geschlossen"
+        "closed closedon closedin dateclosed closingdate closure closedate closeddate closuredate "
+        "closedsince dateclosure closing geschlossen"
     ),
+    **{name: _role("") for name in POSITION_COLUMNS},
     "rival": _role("rival competitor rivalentered competitorentered"),
     "forecast": _role("forecast forecastdemand demandforecast prognose prevision"),
     "actual": _role("actual actuals actualdemand actualorders actualtrips actualrides ist"),

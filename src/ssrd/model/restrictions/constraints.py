@@ -28,11 +28,14 @@ class Limits:
     cover: tuple[CoverRule, ...] = ()  # those that start within the horizon
 
 
-def read_limits(city: City, served: Bools, settings: Settings) -> Limits:
-    """Collect the constraints of the table and the settings, and explain any contradiction."""
+def read_limits(city: City, served: Bools, is_closed: Bools, settings: Settings) -> Limits:
+    """Collect the constraints of the table and the settings, and explain any contradiction.
+
+    A region that has closed has had its first launch. It opens again only if regions are closable.
+    """
     names, horizon, given = RegionNames(city), settings.horizon, settings.constraints
-    earliest = np.zeros(len(served), np.int64)
-    latest = np.full(len(served), horizon + 1 if settings.optional else horizon)
+    earliest = np.where(is_closed & (not settings.closable), horizon + 1, 0)
+    latest = np.where(is_closed | settings.optional, horizon + 1, horizon)
     starts = _steps(
         city, _dates(names, city.not_before, given.not_before, "not_before"), settings, "not_before"
     )
@@ -50,7 +53,7 @@ def read_limits(city: City, served: Bools, settings: Settings) -> Limits:
             )
         if not served[region] and date <= horizon:
             latest[region] = min(latest[region], date)
-    order = _order(city, names, served, given.order)
+    order = _order(city, names, served | is_closed, given.order)
     _narrow(city, earliest, latest, order, horizon)
     stated = bool(order) or any(not served[region] for region, _ in starts + ends)
     warnings = []
@@ -91,7 +94,7 @@ def _steps(
 
 
 def _order(
-    city: City, names: RegionNames, served: Bools, text: str | None
+    city: City, names: RegionNames, has_launched: Bools, text: str | None
 ) -> tuple[tuple[int, int], ...]:
     pairs = set()
     for then, cell in enumerate(city.after or ()):
@@ -104,8 +107,8 @@ def _order(
             raise InputError(f'constraints.order takes "first > then; ...", not {clause!r}.')
         for firsts, thens in pairwise(groups):
             pairs |= {(first, then) for first in firsts for then in thens}
-    # A served region has launched, so an order that involves it is history.
-    open_pairs = sorted(pair for pair in pairs if not served[list(pair)].any())
+    # An order that involves a region which has launched is history.
+    open_pairs = sorted(pair for pair in pairs if not has_launched[list(pair)].any())
     sorter: TopologicalSorter[int] = TopologicalSorter()
     for first, then in open_pairs:
         sorter.add(then, first)

@@ -63,6 +63,8 @@ class ForecastSheet:
 
     def __init__(self, case: BusinessCase, workings: Workings) -> None:
         self._problem, (self._timing, plan, as_it_is) = case.problem, workings
+        self._past_depreciation = as_it_is.depreciation  # which launches nothing itself
+        self._has_past_launches = bool(self._past_depreciation.any())
         self._lines = [line for line in LINES if line.keeps_place or line.is_shown(case.problem)]
         served = self._problem.served
         self._order = np.argsort(~served, kind="stable")  # so that the served ones are one block
@@ -75,6 +77,8 @@ class ForecastSheet:
         if served.any():
             idle = self._add_course("Today's network, as it is", as_it_is, int(served.sum()))
             of_plan = [f"{ours}-{theirs}" for ours, theirs in zip(of_plan, idle, strict=True)]
+        elif self._has_past_launches:  # whose relief comes with or without the plan
+            of_plan[1] += "-{tax_rate}*{past_depreciation}".format_map(self._names)
         added, returns = plan.flows.less(as_it_is.flows), case.finance.if_forecast_holds
         npv, irr = self._add_gain(added, of_plan), self._add_dated_cash(added)
         self.rows[1] = [
@@ -168,6 +172,10 @@ class ForecastSheet:
             "(1+{cost_growth})^{start}",
             FACTOR,
         )
+        if self._has_past_launches:
+            self._steps(
+                "past_depreciation", "Depreciation of past launches", self._past_depreciation
+            )
 
     def _add_course(self, title: str, course: ForecastCourse, count: int) -> list[str]:
         """For the first `count` districts. Returns what `_add_cash` does."""
@@ -218,7 +226,8 @@ class ForecastSheet:
         self._steps("profit", "Profit", flows.total(recurring), _signed_sum(recurring))
         for line in once:
             self._steps(line.name, line.label, flows[line], self._charges(line))
-        written_off = (_depreciation(line) for line in once if line.taxed is Taxed.WRITTEN_OFF)
+        written_off = [_depreciation(line) for line in once if line.taxed is Taxed.WRITTEN_OFF]
+        written_off += ["{past_depreciation}"] * self._has_past_launches
         self._steps("depreciation", "Depreciation", course.depreciation, "+".join(written_off))
         deducted = _signed_sum(line for line in once if line.taxed is Taxed.AT_ONCE)
         following = {

@@ -75,7 +75,6 @@ def plan_context(case: Case, sensitivities: list[Sensitivity]) -> Context:
         "case": case,
         "warnings": case.warnings,
         "remarks": [],  # to be read with the headline
-        "estimated": [],
         "sensitivities": sensitivities,
         "largest_change": max(changes, default=0) or 1,
         # The business case has a table of its settings.
@@ -98,8 +97,7 @@ def review_context(review: Review) -> Context:
         "body": "review.html",
         "title": review_story.title(review),
         "review": review,
-        "remarks": review_story.cash_lines(review),
-        "estimated": review_story.estimated_settings(review),
+        "remarks": review_story.opening_lines(review),
         "warnings": review.warnings,
     }
 

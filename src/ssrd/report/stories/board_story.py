@@ -59,8 +59,7 @@ def headline(case: BusinessCase) -> str:
     launching, closing = (
         each if _is_short(each) else [f"{len(each)} regions"] for each in (launching, closing)
     )
-    action = action_text(launching, closing)
-    return f"{action[0].upper()}{action[1:]} now."
+    return business_story.as_advice(case.problem, action_text(launching, closing))
 
 
 def _is_short(names: list[str]) -> bool:

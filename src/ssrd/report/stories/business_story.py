@@ -1,6 +1,7 @@
 """A business case in plain words and small tables, which the terminal and the page both show."""
 
 from ssrd.model.estimation.backtest import backtest
+from ssrd.model.position import provisional_since
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, backtest_line, other_action, understates_risk
 from ssrd.report.stories.cash_story import convention_lines
@@ -52,7 +53,12 @@ def _room(problem: Problem) -> str:
 
 
 def decision(case: BusinessCase) -> str:
-    action = action_text(case.launch_now, case.close_now, most=20)
+    return as_advice(case.problem, action_text(case.launch_now, case.close_now, most=20))
+
+
+def as_advice(problem: Problem, action: str) -> str:
+    if provisional_since(problem.settings):
+        return f"Provisional advice: {action} at the start of {problem.settings.start_year}."
     return f"{action[0].upper()}{action[1:]} now."
 
 

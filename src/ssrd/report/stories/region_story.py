@@ -27,6 +27,8 @@ def region_advice(case: Case, row: int, region: RegionOutlook) -> str:
         return "Close now"
     if problem.served[row]:
         return "Keep open" if chances[-1] >= 0.95 else "Keep open for now"
+    if max(chances) < 0.005 and problem.position.is_closed[row]:
+        return "Stays closed"
     if max(chances) < 0.005:
         options = (
             each for r, each in enumerate(case.regions) if problem.site[r] == problem.site[row]
@@ -185,6 +187,12 @@ def nearest_to_paying(case: Case) -> list[str]:
     if not rises:
         return []
     rise, region = min(rises), rises[min(rises)]
+    problem = case.problem
+    if (
+        problem.position.is_closed[problem.names.index(region.name)]
+        and not problem.settings.closable
+    ):
+        return [f"{region.name} has closed. To let the plan open it again, set closable=true."]
     if rise <= 0:
         return [f"{region.name} would pay on its forecast, but your limits keep it out."]
     needed = figure((region.break_even_demand or 0) / _file_scale(case.problem))

@@ -1,16 +1,16 @@
 """A review in plain words and small tables, which the terminal and the page both show."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from ssrd.model.doubts import COLUMN_OF_DOUBT
-from ssrd.report.text import TextTable, exact_money, figure, money, short_listing
+from ssrd.model.position import estimated_by_review
+from ssrd.report.stories.year_story import event_lines, last_month, month_name
+from ssrd.report.text import TextTable, exact_money, figure, money
 from ssrd.results.cases import BusinessCase
 from ssrd.results.result import case_of
 from ssrd.results.review import ADDED, CLOSED, OPEN, OPENED, UNOPENED, Review, ReviewedRegion
-from ssrd.settings.figures import DOUBT_COLUMNS, FIGURES
+from ssrd.settings.figures import FIGURES
 
 HEADINGS = (
     "What to do now",
@@ -25,30 +25,59 @@ _COSTS = {each.name: each.label for each in FIGURES if each.tried} | {"margin": 
 def later_case(review: Review) -> BusinessCase:
     case = case_of(review.plan)
     assert isinstance(case, BusinessCase)
-    return replace(case, kept_closed=tuple(_named(review, CLOSED)))
+    return case
 
 
 def title(review: Review) -> str:
+    if review.provisional:
+        return f"Check-in on {review.year}, up to {_last_month(review)}"
     return f"Review of {review.year}"
 
 
-def cash_lines(review: Review) -> list[str]:
+def _last_month(review: Review) -> str:
+    return month_name(review, last_month(review))
+
+
+def opening_lines(review: Review) -> list[str]:
+    """What must be read with the advice."""
+    return [*_check_in_lines(review), *_cash_lines(review)]
+
+
+def _check_in_lines(review: Review) -> list[str]:
+    if not review.provisional:
+        return []
+    line = (
+        f"This is a check-in: it has seen {review.year} only up to {_last_month(review)}. The "
+        "advice and its figures hold if the rest of the year goes as we now expect. Below, now and "
+        f"today mean the start of {review.year + 1}."
+    )
+    if review.seasons is None:
+        seasons = (
+            "It assumes no seasons, and so trusts these months less. If demand has seasons, give "
+            "their shares, such as seasons=[15%,30%,35%,20%]."
+        )
+    elif "seasons" in estimated_by_review(later_case(review).problem.settings):
+        seasons = "It allows for seasons, which we estimated from the months in your files."
+    else:
+        seasons = "It allows for your seasons."
+    return [line, seasons]
+
+
+def _cash_lines(review: Review) -> list[str]:
     if review.cash is None:
         return []
     if not review.cash_is_estimate:
         return [f"It starts from the {exact_money(review.problem, review.cash)} now in hand."]
+    start = f"It starts from {money(review.problem, review.cash)} in hand, which is our estimate"
+    if review.provisional:
+        return [
+            f"{start} for the end of {review.year}. In a check-in, cash=AMOUNT is the bank's "
+            "figure as the actuals end, and we add the rest of the year."
+        ]
     return [
-        f"It starts from {money(review.problem, review.cash)} in hand, which is our estimate from "
-        "the year's demand and costs. The bank's figure would be better (cash=AMOUNT)."
+        f"{start} from the year's demand and costs. The bank's figure would be better "
+        "(cash=AMOUNT)."
     ]
-
-
-def estimated_settings(review: Review) -> list[str]:
-    return [*COLUMN_OF_DOUBT, *DOUBT_COLUMNS, *(["cash"] if review.cash_is_estimate else [])]
-
-
-def _named(review: Review, *statuses: str) -> list[str]:
-    return [each.name for each in review.regions if each.status in statuses]
 
 
 def sites_shown(review: Review) -> list[ReviewedRegion]:
@@ -70,22 +99,16 @@ def verdict(region: ReviewedRegion) -> str:
 
 
 def year_lines(review: Review) -> list[str]:
-    opened, lines = _named(review, OPENED), []
-    done = f"You opened {short_listing(opened)}" if opened else "You opened nothing"
-    if set(opened) == set(review.advised):
-        lines.append(f"{done}, as advised.")
-    else:
-        lines.append(
-            f"{done}; the advice was to open {short_listing(review.advised) or 'nothing'}."
-        )
-    if closed := _named(review, CLOSED):
-        lines[0] += f" {short_listing(closed)} closed."
+    lines = event_lines(review)
     if shown := sites_shown(review):
         actual, expected = (sum(getattr(each, n) for each in shown) for n in ("actual", "expected"))
         lines.append(
             f"Demand was {figure(actual)} against the {figure(expected)} expected "
             f"({actual / expected - 1:+z.0%})."
         )
+    if shown and review.provisional:
+        total = figure(sum(each.year_forecast or 0 for each in shown))
+        lines.append(f"We now expect these sites to serve {total} in the whole of {review.year}.")
     return lines
 
 
@@ -104,7 +127,16 @@ def sites_table(review: Review) -> TextTable:
         for each in sites_shown(review)
     ]
     header = ("Site", "Forecast", "Expected", "Range", "Actual", "Difference", "In range?")
-    return TextTable((*header, f"Forecast for {review.year + 1}"), rows, (1, 2, 3, 4, 5, 7))
+    table = TextTable((*header, f"Forecast for {review.year + 1}"), rows, (1, 2, 3, 4, 5, 7))
+    if not review.provisional:
+        return table
+    ranges = (
+        f"{figure(each.year_low or 0)} to {figure(each.year_high or 0)}"
+        for each in sites_shown(review)
+    )
+    rows = [(row[0], *row[2:7], year, row[7]) for row, year in zip(rows, ranges, strict=True)]
+    titles = ("Site", "Expected", *header[3:], f"All of {review.year}", f"For {review.year + 1}")
+    return TextTable(titles, rows, (1, 2, 3, 4, 6, 7))
 
 
 def sites_note(review: Review) -> str:
@@ -114,7 +146,7 @@ def sites_note(review: Review) -> str:
         "moves a forecast only part of the way."
     )
     if review.problem.overlap is not None:
-        note += " An open site's new forecast is after what it loses to the other open ones."
+        note += " An open site's forecast is after what it loses to the other open ones."
     return note
 
 
@@ -122,9 +154,12 @@ def value_line(review: Review) -> str:
     before, after = (
         money(review.problem, each, review.plan.std_error) for each in (review.before, review.after)
     )
+    now = f"is worth {after} now"
+    if review.provisional:
+        now = f"is expected to be worth {after} at the start of {review.year + 1}"
     return (
         f"The whole network, with its plan, was worth {before} at the start of "
-        f"{review.problem.settings.start_year}, and is worth {after} now. Each counts only the "
+        f"{review.problem.settings.start_year}, and {now}. Each counts only the "
         "cash still to come, so a launch that has been paid for raises the value, and profit that "
         "has been earned lowers it."
     )
@@ -149,8 +184,9 @@ def bridge_table(review: Review) -> TextTable:
 
 def learning_lines(review: Review) -> list[str]:
     shown, lines = sites_shown(review), []
-    if new := [each for each in shown if each.status == OPENED]:
-        typical = math.exp(np.mean([math.log(performance(each)) for each in new if each.actual]))
+    launched = {each.name for each in review.events if each.kind == OPENED}
+    if new := [each for each in shown if each.name in launched and each.actual]:
+        typical = math.exp(np.mean([math.log(performance(each)) for each in new]))
         subject = f"{new[0].name} came" if len(new) == 1 else "New sites typically came"
         lines.append(f"{subject} in at {typical:.0%} of what was expected.")
     else:
@@ -194,7 +230,11 @@ def forecasts_table(review: Review) -> TextTable:
 
 
 def next_step(review: Review) -> str:
+    again = f"Run each later check-in, and the review of {review.year}, on the same study as this."
     if not review.files:
-        return "To keep these figures for next year, add --output NEXT.yaml."
+        keep = "To keep these figures for next year, add --output NEXT.yaml."
+        return again if review.provisional else keep
     study = next(name for name in review.files if name.lower().endswith((".yaml", ".yml")))
+    if review.provisional:
+        return f"A provisional study for {review.year + 1} is {study}. {again}"
     return f"Next year's study is {study}. ssrd plan shows its plan in full."

@@ -13,10 +13,6 @@ from pytest import approx
 
 import ssrd
 from ssrd.app.cli import main
-from ssrd.business.money.reference import plain_ledger
-from ssrd.business.review.events import Events
-from ssrd.business.review.replay import Replay
-from ssrd.model.lines import INCOME
 from ssrd.report.page import render_review
 from tests.business.towns import CERTAIN, QUICK, contested_town, town
 from tests.commands import ROOT
@@ -127,8 +123,9 @@ def test_what_open_sites_take_from_each_other_is_counted_once(tmp_path):
         problem, tmp_path, name=["A", "B"], demand=[90, 22.5], opened=[None, 2027.5]
     )
     assert [each.expected for each in review.regions[:2]] == approx([90, 22.5])
-    assert later.demand == approx([80, 45, 40])
-    assert later.lost_demand[0] == approx([0, 0, 10])
+    assert [each.new_forecast for each in review.regions] == approx([80, 45, 40])
+    assert later.demand == approx([100, 50, 40])
+    assert later.lost_demand == approx(problem.lost_demand)
 
 
 def test_only_trips_between_open_regions_are_expected(tmp_path):
@@ -300,24 +297,6 @@ def test_actual_costs_count_as_they_were_paid(steps_per_year, year):
     )
     review = ssrd.review(problem, seen, **{"review.years": year - 2026})
     assert review.cash == approx(1000 + 105 - 210 - 250 - 40)
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_the_past_is_counted_as_the_plain_ledger_counts_a_plan(seed):
-    """Two years, in which regions open and close on the plan's dates."""
-    problem, rng = (
-        contested_town(seed, years=5, **{"rival.takes": 0, "rival.takes_later": 0}),
-        np.random.default_rng(seed),
-    )
-    steps, times = 2 * problem.settings.steps_per_year, np.arange(5) * problem.step_years
-    opened = np.where(problem.served, -problem.age, rng.choice([*times[:steps], np.inf], 6))
-    closed = rng.choice([*times[:steps], np.inf, np.inf], 6)
-    closed[closed <= opened] = np.inf
-    plain = plain_ledger(problem, (opened[:, None] <= times) & (times < closed[:, None]))
-    replay = Replay(problem, Events(2, opened, closed, np.full(6, np.inf)))
-    assert replay.banked(np.ones(6)) == approx(plain.banked[:steps].sum())
-    served = replay.served_by_level(dict.fromkeys(range(6), ((1, 1.3), (1.3, 2)))).sum(axis=1)
-    assert problem.margin @ served == approx(plain[INCOME][steps // 2 : steps].sum())
 
 
 def test_overhead_runs_while_any_site_is_open_and_a_launch_is_written_off_from_its_month(tmp_path):

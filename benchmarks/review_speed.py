@@ -1,0 +1,38 @@
+"""Whole reviews beside those of the last release, each on its own examples. They take turns."""
+
+import compileall
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.measure import print_table, run_command
+from benchmarks.policy import PLAN
+from benchmarks.releases import EXAMPLE, RELEASE_NAME, ROOT, WITH_ALL_KERNELS, unpack_release
+
+ROUNDS = 3  # after one that compiles; the quickest counts
+ACTUALS = {
+    EXAMPLE: "name,demand,opened,launch_cost\nCentre,62400,2027-04,255000\nHarbour,49300,2027-04,\n",
+    WITH_ALL_KERNELS: "DARK",
+}
+
+
+def compare(folder: Path) -> Iterator[list[str]]:
+    trees = [unpack_release(folder / "release"), ROOT]
+    for tree in trees:
+        compileall.compile_dir(tree / "src", quiet=1)  # as an install does
+
+    def seconds(tree: Path, study: str) -> float:
+        command = [*PLAN[: PLAN.index("plan")], "review", str(tree / study), str(folder / "a.csv")]
+        return run_command(command, PYTHONPATH=str(tree / "src"))[1]
+
+    for study, actuals in ACTUALS.items():
+        (folder / "a.csv").write_text(actuals)
+        rounds = [[seconds(tree, study) for tree in trees] for _ in range(1 + ROUNDS)]
+        old, new = map(min, zip(*rounds[1:], strict=True))
+        yield [Path(study).parent.name, f"{old:.1f}", f"{new:.1f}", f"{new / old:.2f}"]
+
+
+if __name__ == "__main__":
+    header = ["", f"{RELEASE_NAME}, seconds", "Now", "Now over then"]
+    with tempfile.TemporaryDirectory() as scratch:
+        print_table(f"ssrd review, beside release {RELEASE_NAME}", header, compare(Path(scratch)))

@@ -1,0 +1,176 @@
+"""After a year that goes exactly as planned, the next study holds what was left of the old one.
+
+The actuals always come from the first study's plain ledger, which shares no code with a review.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import ssrd
+from ssrd.app.next_study import next_year
+from ssrd.business import limits
+from ssrd.business.money.reference import plain_ledger
+from ssrd.business.policy.planner import Planner
+from ssrd.business.search.town import course_of
+from ssrd.engines import pose_problem
+from ssrd.model.lines import INCOME, LINES
+from ssrd.results.result import case_of
+from tests.business.towns import CERTAIN, contested_town
+
+REVIEWS = 3
+
+
+def riskless_town(seed, *, rival=False, **changes):
+    """A contested town that decides for four years, with any of the features that those lack."""
+    rng, base = np.random.default_rng([3, seed]), contested_town(seed)
+    a_year = int(rng.choice([1, 1, 2, 4]))
+    settings = {name: base.settings.get(name) for name in base.settings.given} | CERTAIN
+    settings |= {"steps_per_year": a_year, "horizon": 4 * a_year, "years": rng.choice([4, 5.25, 9])}
+    settings |= {"contiguous": bool(rng.random() < 0.3), "cash": rng.choice([None, 400, 3000])}
+    settings |= {"solver": "search", "replan.effort": 0.05, "roa.test_paths": 2}
+    settings |= {"reversals": False, "optional": bool(rng.random() < 0.9 or base.city.one_of)}
+    doubts = dict.fromkeys(("volatility", "shared_doubt", "second_doubt", "doubt"))
+    city = replace(base.city, lon=rng.uniform(0, 0.03, 6), lat=rng.uniform(0, 0.03, 6), **doubts)
+    if city.overlaps is None or rng.random() < 0.3:
+        city, settings["overlap_km"] = replace(city, overlaps=None), rng.choice([0, 0.7, 1.5])
+    if city.od is None:
+        settings["calibration.od_model"] = str(rng.choice(["local", "even", "gravity"]))
+    if not rival:
+        city = replace(city, rival_chance=None)
+    if settings.get("constraints.order"):  # so that they fall before, within and after the reviews
+        settings["constraints.not_before"] = f"D:{rng.integers(3 * a_year)}"
+        settings["constraints.no_later_than"] = f"E:{rng.integers(2, 4 * a_year + 1)}"
+    return ssrd.load(city, preset="business", **settings | changes)
+
+
+def actuals_of(problem, is_open, year, entries=None):
+    """None if a row cannot date all that a region did in this year."""
+    a_year, rows = problem.settings.steps_per_year, []
+    steps = range(year * a_year, (year + 1) * a_year)
+    before = np.column_stack([problem.served, is_open[:, :-1]])
+    for row, name in enumerate(problem.names):
+        alone = replace(problem, margin=np.eye(problem.size)[row])
+        cells = {
+            "name": name,
+            "demand": plain_ledger(alone, is_open, None, entries)[INCOME][steps].sum(),
+        }
+        for step in steps:
+            month = f"{2027 + year}-{12 * (step % a_year) // a_year + 1:02}"
+            if is_open[row, step] != before[row, step]:
+                if (kind := "opened" if is_open[row, step] else "closed") in cells:
+                    return None
+                cells[kind] = month
+            if entries is not None and entries[row] == step:
+                cells["rival"] = month
+        rows.append(cells)
+    return pd.DataFrame(rows)
+
+
+def with_old_ends(later, first, years):
+    settings = first.settings
+    ends = {
+        "years": settings.years - years,
+        "horizon": settings.horizon - years * settings.steps_per_year,
+    }
+    return pose_problem(later.city, later.settings.chosen(ends))
+
+
+def lived_through(first, is_open, entries=None):
+    """Each next study with the step at which it starts."""
+    problem = first
+    for year in range(REVIEWS):
+        if (actuals := actuals_of(first, is_open, year, entries)) is None:
+            return
+        following = next_year(
+            replace(problem, settings=problem.settings.chosen({"review.repeats": True})), actuals
+        )
+        problem = with_old_ends(following.problem, first, year + 1)
+        yield problem, (year + 1) * first.settings.steps_per_year
+
+
+def random_course(problem, rng):
+    """Of any that keep one_of, whatever the other limits say."""
+    a_year = problem.settings.steps_per_year
+    flips = rng.random((problem.size, problem.settings.horizon + 1)) < 0.3 / a_year
+    is_open = np.logical_xor.accumulate(flips, axis=1) ^ problem.served[:, None]
+    if problem.city.one_of:
+        is_open[3] &= ~is_open[2]
+    return is_open
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(12), *(pytest.param(n, marks=pytest.mark.slow) for n in range(12, 110))]
+)
+def test_any_course_has_the_same_cash_in_every_later_study(seed):
+    free = {"constraints.cover": None, "constraints.no_later_than": None, "optional": True}
+    first = riskless_town(seed, rival=True, closable=True, cash=5000, **free)
+    rng = np.random.default_rng(seed)
+    is_open = random_course(first, rng)
+    while actuals_of(first, is_open, 0) is None:
+        is_open = random_course(first, rng)
+    entries = np.where(first.rival_chance > 0, rng.integers(0, 2 * first.settings.horizon, 6), 999)
+    entries = entries[first.site]
+    whole, checked = plain_ledger(first, is_open, None, entries), 0
+    for later, step in lived_through(first, is_open, entries):
+        left = plain_ledger(
+            later, is_open[:, step:], None, np.where(entries < step, 999, entries - step)
+        )
+        for line in LINES:
+            assert left[line] == approx(whole[line][step:], rel=1e-7, abs=1e-3), line.name
+        assert later.settings.cash == approx(5000 + whole.banked[:step].sum(), abs=0.02)
+        assert later.rival_chance == approx(first.rival_chance * (entries >= step))
+        planner = Planner(later)  # whose own tables must count the past as the ledger does
+        value = planner.fixed(course_of(planner.town, is_open[:, step:])).value
+        assert value == approx(plain_ledger(later, is_open[:, step:]).present_value.sum())
+        checked += 1
+    assert checked
+
+
+def is_allowed(problem, is_open):
+    return limits.fault(problem, is_open) is None and limits.overdue(problem, is_open) is None
+
+
+def plannable_town(seed):
+    """Some draws of the limits contradict each other."""
+    for attempt in range(seed, 10**4, 1000):
+        try:
+            problem = riskless_town(attempt)
+            return problem, case_of(ssrd.solve(problem))
+        except ssrd.InputError:
+            continue
+    raise AssertionError("No town could be planned.")
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(2), *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 21))]
+)
+def test_the_next_study_is_worth_what_was_left_and_advises_the_rest(seed):
+    first, plan = plannable_town(seed)
+    is_open, rng = plan.expected_networks, np.random.default_rng(seed)
+    for later, step in lived_through(first, is_open):
+        interest = (1 + first.settings.discount_rate) ** (step * first.step_years)
+        left = interest * sum(each.present_value for each in plan.cash_flow[step:])
+        again = case_of(ssrd.solve(later))
+        if again.value > left + 0.01:
+            # The first search is not proven best. Then the first study must gain just as much.
+            better = np.hstack([is_open[:, :step], again.expected_networks])
+            left = interest * plain_ledger(first, better).present_value[step:].sum()
+            assert is_allowed(first, better)
+        else:
+            assert again.expected_networks.tolist() == is_open[:, step:].tolist()
+        assert again.value == approx(left, rel=1e-6, abs=0.01)
+        if first.settings.cash is not None:
+            assert later.settings.cash == approx(plan.cash_flow[step - 1].balance, abs=0.02)
+        for _ in range(50):  # and the limits allow just what they did
+            other = is_open.copy()
+            row, date = rng.integers(6), rng.integers(step, is_open.shape[1])
+            other[row, date:] = (
+                ~other[row, date]
+                if first.settings.closable
+                else other[row, date - 1] | (rng.random() < 0.5)
+            )
+            assert is_allowed(later, other[:, step:]) == is_allowed(first, other)
