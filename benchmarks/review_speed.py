@@ -11,8 +11,8 @@ from benchmarks.releases import EXAMPLE, RELEASE_NAME, ROOT, WITH_ALL_KERNELS, u
 
 ROUNDS = 3  # after one that compiles; the quickest counts
 ACTUALS = {
-    EXAMPLE: "name,demand,opened,launch_cost\nCentre,62400,2027-04,255000\nHarbour,49300,2027-04,\n",
-    WITH_ALL_KERNELS: "DARK",
+    EXAMPLE: "Centre,62400,2027-04,255000\nHarbour,49300,2027-04,215000",
+    WITH_ALL_KERNELS: "Central,141000,,\nWestgate,121000,,\nMill Lane large,99000,2027-03,590000",
 }
 
 
@@ -26,7 +26,7 @@ def compare(folder: Path) -> Iterator[list[str]]:
         return run_command(command, PYTHONPATH=str(tree / "src"))[1]
 
     for study, actuals in ACTUALS.items():
-        (folder / "a.csv").write_text(actuals)
+        (folder / "a.csv").write_text(f"name,demand,opened,launch_cost\n{actuals}\n")
         rounds = [[seconds(tree, study) for tree in trees] for _ in range(1 + ROUNDS)]
         old, new = map(min, zip(*rounds[1:], strict=True))
         yield [Path(study).parent.name, f"{old:.1f}", f"{new:.1f}", f"{new / old:.2f}"]

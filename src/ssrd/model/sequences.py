@@ -89,6 +89,9 @@ def find_fault(problem: Problem, sequence: LaunchSequence) -> str | None:
     uses = Counter(chain.from_iterable(sequence))
     if repeated := [region for region, count in uses.items() if count > 1]:
         return f"The sequence repeats {listed(repeated)}. A region launches once."
+    stays_closed = problem.position.is_closed & (not problem.settings.closable)
+    if closed := [region for region in uses if stays_closed[region]]:
+        return f"{listed(closed)} has closed. closable=true lets it open again."
     if served := [region for region in uses if problem.served[region]]:
         return f"The sequence launches {listed(served)}, already served. Leave served regions out."
     missing = [region for region in problem.candidates if region not in uses]

@@ -59,12 +59,13 @@ def test_one_option_for_a_site_shows_the_others_demand():
     assert found.variance[0] == approx([0, 0, 0.2**2 + 0.15**2], abs=1e-7)
 
 
+@pytest.mark.slow
 def test_on_years_from_the_model_three_reviews_are_unbiased_and_their_ranges_hold():
-    ratio, held, actual_held = simulate(150)
-    for year in range(3):
-        assert ratio[:, year].mean() == approx(1, abs=0.03)
-        assert held[:, year].mean() == approx(0.9, abs=0.04)
-        assert np.nanmean(actual_held[:, year]) == approx(0.9, abs=0.04)
+    ratio, *held = simulate(range(150))
+    for year, quarter in np.ndindex(3, 4):
+        assert ratio[:, year, quarter].mean() == approx(1, abs=0.03)
+        for each in held[: 3 if quarter < 3 else 2]:
+            assert np.nanmean(each[:, year, quarter]) == approx(0.9, abs=0.04)
 
 
 @pytest.mark.parametrize("degrees", range(0, 360, 45))

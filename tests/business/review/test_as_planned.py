@@ -13,12 +13,15 @@ from pytest import approx
 import ssrd
 from ssrd.app.next_study import next_year
 from ssrd.business import limits
+from ssrd.business.futures.drawing import draw_futures
 from ssrd.business.money.reference import plain_ledger
 from ssrd.business.policy.planner import Planner
 from ssrd.business.search.town import course_of
 from ssrd.engines import pose_problem
 from ssrd.model.lines import INCOME, LINES
+from ssrd.numerics.streams import Purpose
 from ssrd.results.result import case_of
+from tests.business.review.reviews import TOWN, study_in
 from tests.business.towns import CERTAIN, contested_town
 
 REVIEWS = 3
@@ -47,7 +50,7 @@ def riskless_town(seed, *, rival=False, **changes):
     return ssrd.load(city, preset="business", **settings | changes)
 
 
-def actuals_of(problem, is_open, year, entries=None):
+def actuals_of(problem, is_open, year, entries=None, levels=None):
     """None if a row cannot date all that a region did in this year."""
     a_year, rows = problem.settings.steps_per_year, []
     steps = range(year * a_year, (year + 1) * a_year)
@@ -56,7 +59,7 @@ def actuals_of(problem, is_open, year, entries=None):
         alone = replace(problem, margin=np.eye(problem.size)[row])
         cells = {
             "name": name,
-            "demand": plain_ledger(alone, is_open, None, entries)[INCOME][steps].sum(),
+            "demand": plain_ledger(alone, is_open, levels, entries)[INCOME][steps].sum(),
         }
         for step in steps:
             month = f"{2027 + year}-{12 * (step % a_year) // a_year + 1:02}"
@@ -174,3 +177,33 @@ def test_the_next_study_is_worth_what_was_left_and_advises_the_rest(seed):
                 else other[row, date - 1] | (rng.random() < 0.5)
             )
             assert is_allowed(later, other[:, step:]) == is_allowed(first, other)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("a_year", [1, 4])
+def test_under_risk_the_next_study_is_worth_what_was_left_on_average(tmp_path, a_year):
+    """With doubt, swings, trips, an overlap and a rival. The course is fixed, so both are exact."""
+    lines = f"steps_per_year: {a_year}\ncalibration.od_model: even\ntax_rate: 0.3\ncash: 5000000\n"
+    lines += "rival: {chance: 0.3, takes: 0.4, takes_later: 0.2}\nreview.noise: 0\n"
+    town, overlaps = (
+        TOWN + "Gamma,70000,100000,200000,no\n",
+        "region,loses_to,share\nAlpha,Beta,0.3\n",
+    )
+    first = ssrd.load(study_in(tmp_path, lines, town, overlaps=overlaps))
+    is_open = np.arange(first.settings.horizon + 1) >= np.array([[0], [0], [2 * a_year]])
+    futures = draw_futures(first, Purpose.TEST, range(300), 10 * a_year + 1)
+    gaps = []
+    for path in range(300):
+        levels, entries = (
+            np.exp(futures.error[path] + futures.swings[:, path]),
+            futures.entries[path],
+        )
+        actuals = actuals_of(first, is_open, 0, entries, levels)
+        later = with_old_ends(next_year(first, actuals).problem, first, 1)
+        real = plain_ledger(first, is_open, levels, entries)
+        assert later.settings.cash == approx(
+            5e6 + real.banked[:a_year].sum(), rel=2e-3 * (a_year > 1) + 1e-8
+        )
+        left = plain_ledger(later, is_open[:, a_year:]).present_value.sum()
+        gaps.append(left - 1.1 * real.present_value[a_year:].sum())
+    assert abs(np.mean(gaps)) < 3 * np.std(gaps) / np.sqrt(len(gaps))

@@ -19,7 +19,7 @@ def choose(
     earlier: Sequence[Choice] = (),
     best_fixed: Policy | None = None,
 ) -> Choice:
-    """`earlier` are choices for the same town with other amounts of cash."""
+    """`earlier` are choices for the same town with other cash, or in another position."""
     settings, has_sequence = planner.problem.settings, planner.town.has_sequence
     if best_fixed is None:
         # Beside a policy that adapts, the fixed plan is only a start and a yardstick.
@@ -32,12 +32,13 @@ def choose(
             return unchanging(planner, best_fixed)
         safe = safe_fixed_plan(planner, best_fixed, PARAMETERS.kicks // 10)
         return unchanging(planner, safe.policy, safe.stress)
+    known = earlier[0].shifts if earlier else None
     if settings.cash is not None:
         choice = choose_within_cash(planner, best_fixed, progress, earlier)
     elif has_sequence:
         choice = validated(planner, choose_timing(planner, best_fixed))
     else:
-        choice = validated(planner, choose_policy(planner, best_fixed, progress))
+        choice = validated(planner, choose_policy(planner, best_fixed, progress, shifts=known))
     return choice if has_sequence else unless_the_spreadsheet_wins(planner, choice)
 
 

@@ -43,8 +43,9 @@ def choose_policy(
     progress: Progress,
     stress: float = 0.0,
     share: float = 1.0,
+    shifts: Shifts | None = None,
 ) -> Choice:
-    """With this `share` of the usual effort. The choice is not validated yet."""
+    """With this `share` of the usual effort, and any known `shifts`. It is not validated yet."""
     maker = HurdleMaker(planner, stress)
     hurdles = maker.shifted(maker.first_guess)
     own = planner.policy(
@@ -86,14 +87,15 @@ def choose_policy(
             and best_lead - standings.leads[place] > PARAMETERS.lag_of_waiting * added
         ):
             contenders.setdefault(waits, field[place])
-    shifts = dict.fromkeys((False, True), maker.first_guess)
-    for waits, policy in contenders.items() if planner.problem.settings.replan.hurdles else ():
+    shifts_if = dict.fromkeys((False, True), shifts or maker.first_guess)  # it waits
+    tunes = planner.problem.settings.replan.hurdles and shifts is None
+    for waits, policy in contenders.items() if tunes else ():
         pilot = _best_pilot(planner, ranked) if waits and learns and pilots else None
         paths = effort.share(PARAMETERS.each_tuning_race / len(contenders))
-        shifts[waits] = tune_shifts(planner, maker, policy, paths, pilot)
+        shifts_if[waits] = tune_shifts(planner, maker, policy, paths, pilot)
 
     def tuned(policy: Policy) -> Policy:
-        return planner.policy(policy.course, maker.shifted(shifts[_waits(planner, policy)]))
+        return planner.policy(policy.course, maker.shifted(shifts_if[_waits(planner, policy)]))
 
     progress("Comparing the closest actions", 0.5)
     leader = tuned(contenders.get(False, ranked[0]) if planner.waits_blindly else ranked[0])
@@ -107,7 +109,7 @@ def choose_policy(
     standings = race(planner, field, effort.share(PARAMETERS.last_race), Purpose.REFIT)
     winner, *others = (field[place] for place in standings.ranked())
     runners_up = other_actions(winner, [*others, *map(tuned, other_actions(winner, ranked))])
-    return Choice(winner, best_fixed, effort, shifts[_waits(planner, winner)], runners_up)
+    return Choice(winner, best_fixed, effort, shifts_if[_waits(planner, winner)], runners_up)
 
 
 def pilots_teach(problem: Problem) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from ssrd.business.assessment.trial import run_trial
 from ssrd.business.policy.choosing import choose
 from ssrd.business.policy.planner import Planner
+from ssrd.business.policy.solver import Choice
 from ssrd.business.posing import pose
 from ssrd.business.review.events import Events, dated
 from ssrd.business.review.learning import learnt, reading_errors
@@ -18,12 +19,13 @@ from ssrd.business.review.moving import YearEnd, advance
 from ssrd.business.review.past import Past
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
+from ssrd.numerics.threads import in_threads, thread_count
 from ssrd.results.cases import BusinessCase
 from ssrd.results.progress import Progress, quietly
 from ssrd.results.review import CLOSED, OPENED, RIVAL, Change
 from ssrd.settings import Settings
 
-LESS_EFFORT = 0.25
+LESS_EFFORT = 0.03
 
 
 def as_advised(problem: Problem, plan: BusinessCase, real: Events) -> Events:
@@ -52,12 +54,13 @@ def bridge(
     }
     *stages, (last, _) = _stages(problem, plan, year_end)
     waiting: list[str] = []
-    for done, (name, stage) in enumerate(stages):
-        progress("Finding why the value has changed", done / len(stages))
-        try:
-            values["; ".join([*waiting, name])], waiting = _value(problem, stage), []
-        except InputError:  # no plan could be made half-way, so two steps count as one
+    progress("Finding why the value has changed", 0)
+    found = _values(problem, [year_end for _, year_end in stages])
+    for (name, _), value in zip(stages, found, strict=True):
+        if value is None:  # no plan could be made half-way, so two steps count as one
             waiting.append(name)
+        else:
+            values["; ".join([*waiting, name])], waiting = value, []
     values["; ".join([*waiting, last])] = after
     changes = np.diff([plan.value, *values.values()]).tolist()
     return [Change(*each) for each in zip(values, changes, strict=True)]
@@ -122,9 +125,22 @@ def _stages(problem: Problem, plan: BusinessCase, real: YearEnd) -> Iterator[tup
             yield name, stage
 
 
-def _value(problem: Problem, year_end: YearEnd) -> float:
-    city, choices, _ = advance(problem, year_end)
-    choices["replan.effort"] = max(LESS_EFFORT * problem.settings.replan.effort, 0.01)
-    planner = Planner(pose(city, Settings().chosen(choices, {"model": "business"})))
-    choice = choose(planner, quietly)
-    return float(run_trial(planner, choice.policy, choice.effort.share(0.25)).values.mean())
+def _values(problem: Problem, stages: list[YearEnd]) -> list[float | None]:
+    """The first stage tunes the hurdles for all. None where no plan can be made."""
+    earlier: list[Choice] = []
+
+    def plan(stage: YearEnd) -> tuple[Choice, float] | None:
+        city, choices, _ = advance(problem, stage)
+        choices["replan.effort"] = max(LESS_EFFORT * problem.settings.replan.effort, 0.01)
+        try:
+            planner = Planner(pose(city, Settings().chosen(choices, {"model": "business"})))
+            choice = choose(planner, quietly, earlier)
+        except InputError:
+            return None
+        trial = run_trial(planner, choice.policy, 2 * choice.effort.paths)
+        return choice, float(trial.values.mean())
+
+    if first := plan(stages[0]):
+        earlier.append(first[0])
+    found = [first, *in_threads(plan, stages[1:], thread_count(problem))]
+    return [each and each[1] for each in found]

@@ -8,12 +8,14 @@ from ssrd.model.actuals import Actuals
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.names import some_names
 from ssrd.model.problem import Problem
+from ssrd.model.seasons import Seasons, month_factors
 from ssrd.results.review import RIVAL
 from ssrd.settings.figures import YEARLY_COSTS
 
 FAR_OFF = 5  # times the expected demand, or a fifth of it: more likely a slip of units
 SHORT = 0.25  # of a year: a site that was open for less has shown little
 AS_EXPECTED = 0.005
+QUIET = 0.5  # of an average month's demand
 
 
 def _said(problem: Problem, sentences: list[tuple[Bools, str]], source: str = "") -> list[str]:
@@ -132,3 +134,16 @@ def of_rival(problem: Problem, events: Events) -> list[str]:
         ),
     ]
     return _said(problem, sentences)
+
+
+def of_seasons(events: Events, seasons: Seasons | None) -> list[str]:
+    """The error of a part of a year goes by its length, which flatters a very quiet season."""
+    months = round(12 * (events.seen_until - events.years + 1))
+    share = month_factors(seasons)[:months].sum() / 12
+    if not 0 < share < QUIET * months / 12:
+        return []
+    return [
+        f"The months so far hold only {share:.0%} of a usual year, so they say less than our "
+        "ranges claim. In a real bike network, a range from such a winter held 1 year in 5. Raise "
+        "review.noise, or wait for busier months."
+    ]

@@ -72,7 +72,7 @@ def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
         estimated=frozenset(["cash"] * cash_is_ours + ["seasons"] * seasons_are_ours),
     )
     warnings += [*of_history, *checks.of_costs(problem, events, costs)]
-    warnings += checks.of_rival(problem, events)
+    warnings += [*checks.of_rival(problem, events), *checks.of_seasons(events, seasons)]
     expected[np.isnan(actual) & (expected == 0)] = np.nan
     warnings = [*actuals.warnings, *warnings]
     return Findings(events, actual, expected, errors, whole_year, variance, year_end, warnings)

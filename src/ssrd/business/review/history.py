@@ -25,7 +25,7 @@ def with_the_year(
     start, opened = events.years - 1, events.last(OPENED)
     age = np.where(np.isnan(opened), start + events.age, start - opened)
     counts = (events.time_open(start, start + 1) == 1) & errors.is_whole & ~np.isnan(shown)
-    counts &= age >= years_to_mature(problem.settings)
+    counts &= age >= max(years_to_mature(problem.settings), 1)  # a first year is noisy
     if not counts.any():
         return history, []
 

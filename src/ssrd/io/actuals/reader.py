@@ -28,7 +28,7 @@ from ssrd.io.tables.selection import where
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import coverage, keys_of
 from ssrd.io.wording.headers import Match, match
-from ssrd.io.wording.vocabulary import TRIP_WORDS
+from ssrd.io.wording.vocabulary import SITES, TRIP_WORDS
 from ssrd.io.wording.words import fold, year_in
 from ssrd.model.actuals import Actuals, Span
 from ssrd.model.city import City
@@ -93,7 +93,8 @@ def _is_only_a_header(grid: Grid, city: City) -> bool:
         match(cell, "demand") or match(cell, "actual") or TRIP_WORDS & set(fold(cell).split())
         for cell in cells
     )
-    is_header = any(names_demand) or (len(cells) > 1 and any(match(c, "name") for c in cells))
+    names_sites = (match(cell, "name") or fold(cell) in SITES for cell in cells)
+    is_header = any(names_demand) or (len(cells) > 1 and any(names_sites))
     return is_header and not (any(map(looks_numeric, cells)) or coverage(keys_of(city), cells))
 
 
