@@ -86,6 +86,7 @@ def test_the_fourth_quarters_check_in_is_the_yearly_review(tmp_path, lines):
         "name,Orders Jan-Mar 2027\nAlpha,30000\n",
         "name,YTD March orders\nAlpha,30000\n",
         "name,quarter,orders\nAlpha,2027 Q1,30000\n",
+        "name,quarter,Orders per quarter\nAlpha,Q1,30000\n",
         "name,period,orders\nAlpha,2027-01 to 2027-03,30000\n",
         "name,Jan,Feb,Mar,Apr,Q1 total\nAlpha,9000,9000,12000,,30000\n",
     ],

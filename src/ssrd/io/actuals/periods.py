@@ -47,18 +47,20 @@ def read_period_columns(table: Table, city: City, name: int, spans: dict[int, Sp
     return _summed(sites, counts, table.settings, table.messages)
 
 
-def in_one_span(sites: list[SiteActuals], span: Span, source: str) -> Actuals:
-    if span[1] - span[0] < WHOLE_YEAR:
-        sites = [replace(site, spans=(span,)) for site in sites]
-    return Actuals(sites, math.floor(span[0] + 1e-9) or None, source)
+def read_totals(
+    table: Table, city: City, name: int, demand: int, span: Span | None, taken: tuple[int, ...] = ()
+) -> Actuals:
+    """A row for each site, whose demand is for this span, or else for the year under review."""
+    sites = read_sites(table, city, name, demand, taken, span)
+    return Actuals(sites, (span and math.floor(span[0] + 1e-9)) or None, table.messages.source)
 
 
 def read_by_period(table: Table, city: City, name: int, demand: int, period: int) -> Actuals:
     year = column_of(table, "year")
     spans = read_spans(table, period, year, usual_year(table.settings))
     if len(set(spans)) == 1:  # so a plain table
-        sites = read_sites(table, city, name, demand, (period, *([] if year is None else [year])))
-        return in_one_span(sites, spans[0], table.messages.source)
+        taken = (period,) if year is None else (period, year)
+        return read_totals(table, city, name, demand, spans[0], taken)
     values, names = read_values(table, demand, required=False), ActualNames(city, table.settings)
     columns = {role: c for role in EVENTS if (c := column_of(table, role)) is not None}
     report_unread(table, {name, demand, period, year, *columns.values()}, " in a table by period")

@@ -13,8 +13,7 @@ from ssrd.io.actuals.columns import (
     period_headers,
     usual_year,
 )
-from ssrd.io.actuals.periods import in_one_span, read_by_period, read_log, read_period_columns
-from ssrd.io.actuals.sites import read_sites
+from ssrd.io.actuals.periods import read_by_period, read_log, read_period_columns, read_totals
 from ssrd.io.formats.files import open_file
 from ssrd.io.formats.grid import Grid, filled, looks_numeric
 from ssrd.io.formats.sheets import read_grid
@@ -123,12 +122,7 @@ def _read_table(table: Table, city: City) -> Actuals:
         )
     if (period := period_column(table)) is not None:
         return read_by_period(table, city, name, demand, period)
-    sites, span = read_sites(table, city, name, demand), _span_of_totals(table, demand)
-    return (
-        Actuals(sites, None, table.messages.source)
-        if span is None
-        else in_one_span(sites, span, table.messages.source)
-    )
+    return read_totals(table, city, name, demand, _span_of_totals(table, demand))
 
 
 def _span_of_totals(table: Table, demand: int) -> Span | None:

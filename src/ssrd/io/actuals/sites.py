@@ -13,10 +13,11 @@ from ssrd.io.messages import quoted
 from ssrd.io.regions.amounts import read_amounts, read_figure
 from ssrd.io.regions.dates import read_times
 from ssrd.io.regions.served import yes_or_no
+from ssrd.io.tables.long import read_values
 from ssrd.io.tables.numerals import DASHES, Kind, read_numbers
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import UNKNOWN, unknown_region
-from ssrd.model.actuals import UNDATED, SiteActuals
+from ssrd.model.actuals import UNDATED, WHOLE_YEAR, SiteActuals, Span
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.settings.figures import FIGURE_NAMED, MONEY_COLUMNS
@@ -26,16 +27,26 @@ _LABELS = ("one_of", "group", "neighbours")
 
 
 def read_sites(
-    table: Table, city: City, name: int, demand: int | None, taken: tuple[int, ...] = ()
+    table: Table,
+    city: City,
+    name: int,
+    demand: int | None,
+    taken: tuple[int, ...] = (),
+    span: Span | None = None,
 ) -> list[SiteActuals]:
-    """`taken` are columns that the caller reads."""
+    """`taken` are columns that the caller reads. `span` is the time that the demand is for."""
     roles = (*EVENTS, *MONEY_COLUMNS, *_OF_A_CANDIDATE, *_LABELS)
     found = {
         role: column_of(table, role, city if role in MONEY_COLUMNS else None) for role in roles
     }
     chosen = {role: column for role, column in found.items() if column is not None}
     report_unread(table, {name, demand, *taken, *chosen.values()})
-    amounts = None if demand is None else _figures(table, {"demand": demand}, "demand")
+    spans = (span,) if span and span[1] - span[0] < WHOLE_YEAR else None
+    amounts = np.full(len(table.rows), np.nan)
+    if demand is not None and spans:
+        amounts = read_values(table, demand, required=False)
+    elif demand is not None:  # a figure by the month or the week is made yearly
+        amounts = _figures(table, {"demand": demand}, "demand")
     events, names = EventColumns(table, chosen), ActualNames(city, table.settings)
     figures = {
         role: _figures(table, chosen, role)
@@ -47,7 +58,8 @@ def read_sites(
         site = SiteActuals(
             name=cells[name],
             row=None,
-            demand=math.nan if amounts is None else float(amounts[place]),
+            demand=float(amounts[place]),
+            spans=spans,
             figures={r: float(v[place]) for r, v in figures.items() if not np.isnan(v[place])},
             labels={
                 r: cells[chosen[r]]
