@@ -67,8 +67,8 @@ def _print_decision(screen: Screen, case: BusinessCase, remarks: Sequence[str] =
     for line in funding_story.shortage_lines(case):
         screen.heading(line)
     screen.heading(business_story.decision(case))
-    screen.lines(*remarks)
     screen.lines(*business_story.waiting_lines(case), *business_story.fixed_date_lines(case))
+    screen.lines(*remarks)
     screen.lines(*business_story.sight_lines(case.problem))
     screen.lines(*default_reversal_lines(case), *business_story.close_call_lines(case))
     screen.lines("", *business_story.money_lines(case))

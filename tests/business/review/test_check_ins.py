@@ -85,6 +85,11 @@ def test_the_fourth_quarters_check_in_is_the_yearly_review(tmp_path, lines):
         "name,Orders Q1\nAlpha,30000\n",
         "name,Orders Jan-Mar 2027\nAlpha,30000\n",
         "name,YTD March orders\nAlpha,30000\n",
+        "name,Orders to March\nAlpha,30000\n",
+        "name,Orders 3M 2027\nAlpha,30000\n",
+        "name,Orders first quarter\nAlpha,30000\n",
+        "name,month,Orders YTD\nAlpha,2027-03,30000\n",
+        "name,week,orders\n" + "".join(f"Alpha,{n},{30000 / 13}\n" for n in range(1, 14)),
         "name,quarter,orders\nAlpha,2027 Q1,30000\n",
         "name,quarter,Orders per quarter\nAlpha,Q1,30000\n",
         "name,period,orders\nAlpha,2027-01 to 2027-03,30000\n",
@@ -101,7 +106,8 @@ def test_a_quarter_is_read_with_its_error(tmp_path, text, seasons, times):
     assert (alpha.expected, alpha.new_forecast) == approx(
         (25_000, 1e5 * np.exp(mean + variance / 2))
     )
-    assert alpha.year_forecast == approx(alpha.new_forecast)
+    assert alpha.year_forecast == approx(30_000 + 0.75 * alpha.new_forecast)
+    variance += np.log(alpha.year_forecast / alpha.new_forecast) ** 2
     assert alpha.year_high / alpha.year_low == approx(np.exp(2 * 1.6448536 * variance**0.5))
 
 
@@ -138,6 +144,30 @@ def test_a_check_in_adds_the_rest_of_the_years_cash(tmp_path, in_hand, at_the_en
     )
     beta = 4 * 80_000 * 0.17 - 50_000 - 100_000
     assert year.problem.settings.cash == approx(at_the_end + 70_000 + beta)
+
+
+@pytest.mark.parametrize(
+    ("header", "first"), [("Week ending", "2027-01-07"), ("Week commencing", "2027-01-01")]
+)
+def test_weeks_are_summed(tmp_path, header, first):
+    days = pd.date_range(first, periods=52, freq="7D")
+    seen = f"name,{header},orders\n" + "".join(f"Alpha,{day:%F},2000\n" for day in days)
+    year = moved_on(study_in(tmp_path), seen)[1]
+    assert regions_of(year)["Alpha"].actual == 104_000 and not year.found.events.is_check_in
+
+
+def test_a_site_that_traded_only_in_the_first_of_two_years_opened_and_closed(tmp_path):
+    beta = months_of({"Beta": 80_000}, 24)
+    beta["demand"] *= beta["month"].between("2027-03", "2027-08")
+    seen = pd.concat([months_of({"Alpha": 100_000}, 24), beta])
+    changes = moved_on(study_in(tmp_path), seen)[1].found.events.changes
+    assert [(each.kind, each.month) for each in changes] == [("opened", 2), ("closed", 7)]
+
+
+def test_a_pause_is_warned_of(tmp_path):
+    seen = months_of({"Alpha": 100_000})
+    seen.loc[4:6, "demand"] = 0
+    assert "from May to July" in " ".join(moved_on(study_in(tmp_path), seen)[1].warnings)
 
 
 def test_zeros_for_months_to_come_close_nothing(tmp_path):
@@ -197,6 +227,12 @@ def test_seasons_correct_the_scale_of_a_log_of_part_of_a_year(
         ({"seasons": [0.5, 0.5]}, "name,demand\nAlpha,1\n", "12 shares"),
         ({"seasons": [0.2, 0.2, 0.2, 0.2]}, "name,demand\nAlpha,1\n", "add up to 1"),
         ({}, "name,Orders YTD\nAlpha,1\n", "does not say up to when"),
+        ({}, "name,Orders as of 30/06/2027\nAlpha,1\n", "does not say up to when"),
+        ({}, "name,Orders last 6 months\nAlpha,1\n", "does not say up to when"),
+        ({}, "name,Orders half year\nAlpha,1\n", "does not say up to when"),
+        ({}, "name,month,Cumulative orders\nAlpha,Jan,1\nAlpha,Feb,2\n", "running totals"),
+        ({}, "name,Oct,Nov,Dec,Jan\nAlpha,1,1,1,1\n", "financial year"),
+        ({}, "name,month,orders\nAlpha,Nov,1\nAlpha,Dec,1\nAlpha,Jan,1\n", "financial year"),
         ({}, "name,date,orders\nAlpha,2027-03-31,1\n", "how long a period"),
         ({}, "name,period,orders\nAlpha,YTD Mar,1\nAlpha,YTD Jun,2\n", "running totals"),
     ],

@@ -195,9 +195,13 @@ class _EventReader:
                 )
             if OPENED not in site.only_years:
                 return self._event(site, row, OPENED)
-        elif not (site.demand > 0 or (site.opened == UNDATED and not was_closed)):
+        elif not (self._has_traded(site) or (site.opened == UNDATED and not was_closed)):
             return None
         return self._guessed_opening(site, row, is_stated=site.opened >= 0 and not is_history)
+
+    def _has_traded(self, site: SiteActuals) -> bool:
+        """Also in one of the earlier years that have passed."""
+        return site.demand > 0 or 0 <= site.first_demand - self._first < self._years - 1
 
     def _guessed_opening(self, site: SiteActuals, row: int, *, is_stated: bool) -> Event | None:
         """By its first demand, if the file tells; or else as the year began."""
@@ -206,7 +210,7 @@ class _EventReader:
             year = int(self._event(site, row, OPENED).time)
         if since < year + 1 and site.first_demand > 0 and (since >= year or not site.opened > 0):
             usual = self._problem.demand[row] * min(self._seen_until - max(since, 0), 1)
-            if not is_stated and site.demand < STRAY * usual:
+            if not is_stated and 0 < site.demand < STRAY * usual:
                 self.warnings.append(
                     f"{site.name} has next to no demand, and is taken not to have opened."
                 )

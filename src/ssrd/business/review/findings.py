@@ -47,9 +47,7 @@ def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
     errors = reading_errors(problem, events, expectation.time_covered, has_seasons=bool(seasons))
     levels, doubts = learnt(problem, events, shown, errors, Past(problem, events).jump_variance)
     whole_year, variance = _whole_year(problem, events, actual, shown, expectation, errors)
-    cash_is_ours = (cash is None or events.is_check_in) and (cash, problem.settings.cash) != (
-        None,
-    ) * 2
+    cash_is_ours = problem.settings.cash is not None if cash is None else events.is_check_in
     if cash_is_ours:
         orders = _orders(
             actual, whole_year, expectation, np.where(np.isnan(shown), levels, np.exp(shown))
@@ -107,11 +105,17 @@ def _whole_year(
     expectation: Expectation,
     errors: Errors,
 ) -> tuple[Floats, Floats]:
+    """What was served, and the months that are left at the level that we now expect.
+
+    The update by itself would have those months undo a part of the surprise so far. Nobody plans on
+    that, so the distance between the two figures only widens the range.
+    """
     level, variance = level_of_year(problem, events, shown, errors)
-    is_known = errors.is_whole & ~np.isnan(actual)
+    by_update = expectation.whole_year @ level
     unseen = (expectation.whole_year - expectation.covered) @ level
-    total = np.where(is_known, actual + unseen, np.fmax(expectation.whole_year @ level, actual))
-    return total, variance * ~is_known
+    total = np.where(np.isnan(actual), by_update, actual + unseen)
+    distance = np.log(np.maximum(total, 1e-300) / np.maximum(by_update, 1e-300)) * (by_update > 0)
+    return total, (variance + distance**2) * ~(errors.is_whole & ~np.isnan(actual))
 
 
 def _orders(actual: Floats, whole_year: Floats, expectation: Expectation, level: Floats) -> Orders:

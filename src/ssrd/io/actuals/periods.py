@@ -1,22 +1,27 @@
 """Actuals by month, by year or by trip, summed to the year that is reviewed."""
 
-import calendar
 import math
 from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from ssrd.io.actuals.columns import EVENTS, column_of, report_unread, usual_year
 from ssrd.io.actuals.names import ActualNames
+from ssrd.io.actuals.silences import (
+    Count,
+    first_demand,
+    last_demand,
+    warn_of_a_pause,
+    without_unreported,
+)
 from ssrd.io.actuals.sites import EventColumns, read_sites
 from ssrd.io.logs import TripLog, count_days
 from ssrd.io.messages import Messages, counted, listed, quoted, total_text
 from ssrd.io.regions.dates import with_fraction
-from ssrd.io.spans import DAY, MONTH, read_spans
+from ssrd.io.spans import DAY, MONTH, is_to_date, read_spans, require_one_year
 from ssrd.io.tables.long import read_values
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import UNKNOWN, keys_of, match_zones, unknown_region
@@ -25,22 +30,16 @@ from ssrd.model.city import City
 from ssrd.model.seasons import estimate_seasons
 from ssrd.settings import Settings
 
-STRAY_SHARE = 0.02
-FEWEST_MISSED = 20  # orders: fewer could fail to come by chance
 EPOCH = date(1970, 1, 1)
 
 
-class _Count(NamedTuple):
-    span: Span
-    demand: float
-
-
 def read_period_columns(table: Table, city: City, name: int, spans: dict[int, Span]) -> Actuals:
+    require_one_year(spans.values(), table.messages)
     totals = tuple(c for c in table.columns if "total" in table.headers[c].casefold())
     sites = read_sites(table, city, name, None, (*spans, *totals))
     values = {column: read_values(table, column, required=False) for column in spans}
     counts = [
-        [_Count(span, values[column][place]) for column, span in spans.items()]
+        [Count(span, values[column][place]) for column, span in spans.items()]
         for place in range(len(sites))
     ]
     table.messages.note(f"regions from {table.title(name)}, with a column for each period.")
@@ -58,6 +57,8 @@ def read_totals(
 def read_by_period(table: Table, city: City, name: int, demand: int, period: int) -> Actuals:
     year = column_of(table, "year")
     spans = read_spans(table, period, year, usual_year(table.settings))
+    if is_to_date(table.headers[demand]):
+        spans = [(math.floor(start + 1e-9), stop) for start, stop in spans]
     if len(set(spans)) == 1:  # so a plain table
         taken = (period,) if year is None else (period, year)
         return read_totals(table, city, name, demand, spans[0], taken)
@@ -82,7 +83,7 @@ def read_by_period(table: Table, city: City, name: int, demand: int, period: int
                 f"{counted(len(repeats), 'period')}, which were added up."
             )
         sites.append(events.added_to(SiteActuals(city.names[row], row), own))
-        counts.append([_Count(spans[place], values[place]) for place in own])
+        counts.append([Count(spans[place], values[place]) for place in own])
     table.messages.raise_faults()
     return _summed(sites, counts, table.settings, table.messages)
 
@@ -106,7 +107,7 @@ def read_log(log: TripLog, city: City) -> Actuals:
         totals[rows[zone]][day] += trips
     totals.pop(UNKNOWN, None)
     sites = [SiteActuals(city.names[row], row) for row in totals]
-    counts = [[_Count(spans[day], each[day]) for day in days] for each in totals.values()]
+    counts = [[Count(spans[day], each[day]) for day in days] for each in totals.values()]
     return _summed(sites, counts, log.settings, log.messages)
 
 
@@ -115,10 +116,10 @@ def _time(day: int) -> float:
 
 
 def _summed(
-    sites: list[SiteActuals], counts: list[list[_Count]], settings: Settings, messages: Messages
+    sites: list[SiteActuals], counts: list[list[Count]], settings: Settings, messages: Messages
 ) -> Actuals:
     counts = [[each for each in own if not math.isnan(each.demand)] for own in counts]
-    counts = _without_unreported(sites, counts, messages)
+    counts = without_unreported(sites, counts, messages)
     spans = sorted({each.span for own in counts for each in own})
     if not spans:
         raise messages.error("has no demand.")
@@ -133,73 +134,17 @@ def _summed(
         inside = [each for each in own if year <= each.span[0] + 1e-9 < year + 1]
         demand = sum(each.demand for each in inside) if inside else math.nan
         covered = _joined(sorted({each.span for each in inside}))
+        site = replace(site, demand=float(demand), spans=covered, first_demand=first_demand(own))
         if math.isnan(site.closed):
-            end = min(spans[-1][1], year + 1)
-            site = replace(site, last_demand=_closing(site.name, inside, end, messages))
-        summed.append(
-            replace(site, demand=float(demand), spans=covered, first_demand=_first_demand(own))
-        )
+            since, end = settings.start_year or year, min(spans[-1][1], year + 1)
+            lived = [each for each in own if since <= each.span[0] + 1e-9 < year + 1]
+            site = replace(site, last_demand=last_demand(site.name, lived, end, messages))
+            warn_of_a_pause(site, inside, messages)
+        summed.append(site)
     rows = [(place, *each.span, each.demand) for place, own in enumerate(counts) for each in own]
     numbers = np.array(rows)
     seasons = estimate_seasons(numbers[:, 0].astype(int), numbers[:, 1:3], numbers[:, 3])
     return Actuals(summed, year or None, messages.source, seasons=seasons)
-
-
-def _without_unreported(
-    sites: list[SiteActuals], counts: list[list[_Count]], messages: Messages
-) -> list[list[_Count]]:
-    """Where several sites all stop at once, the zeros that follow are a form not yet filled in."""
-    stops = [
-        max(each.span[1] for each in own if each.demand > 0)
-        for site, own in zip(sites, counts, strict=True)
-        if math.isnan(site.closed) and any(each.demand > 0 for each in own)
-    ]
-    last = max((each.span[1] for own in counts for each in own if each.demand > 0), default=0)
-    reported = [[each for each in own if each.span[0] < last - 1e-9] for own in counts]
-    if stops.count(last) < 2 or reported == counts:
-        return counts
-    messages.warn(
-        f"has only zeros after {_month_ending(last)}, so those periods count as not yet reported."
-    )
-    return reported
-
-
-def _month_ending(time: float) -> str:
-    return calendar.month_name[math.ceil(12 * (time % 1) - 1e-6) or 12]
-
-
-def _first_demand(counts: list[_Count]) -> float:
-    """After any stray orders, which are few and followed by a pause."""
-    busy = sorted(each for each in counts if each.demand > 0)
-    first, so_far, total = (
-        busy[0].span[0] if busy else math.nan,
-        0.0,
-        sum(each.demand for each in busy),
-    )
-    for earlier, later in pairwise(busy):
-        so_far += earlier.demand
-        if so_far < STRAY_SHARE * total and later.span[0] - earlier.span[1] > MONTH / 2:
-            first = later.span[0]
-    return first
-
-
-def _closing(name: str, counts: list[_Count], end: float, messages: Messages) -> float:
-    """When a busy site's demand falls to nothing for good, or NaN."""
-    if not (busy := sorted(each for each in counts if each.demand > 0)):
-        return math.nan
-    first, last = busy[0].span[0], busy[-1].span[1]
-    missed = sum(each.demand for each in busy) * (end - last) / max(last - first, MONTH)
-    if end - last < 1.9 * MONTH or missed < FEWEST_MISSED:
-        return math.nan
-    month = _month_ending(last)
-    if max(counts).span[1] < end - 1e-9:
-        messages.warn(
-            f"{quoted(name)} has no figures after {month}, and is taken to be open still. If it "
-            "closed, say when in a column `closed`."
-        )
-        return math.nan
-    messages.warn(f"{quoted(name)} has no demand after {month}, and is taken to have closed then.")
-    return last
 
 
 def _year_to_review(spans: list[Span], settings: Settings, messages: Messages) -> int:

@@ -19,7 +19,7 @@ from ssrd.io.formats.grid import Grid, filled, looks_numeric
 from ssrd.io.formats.sheets import read_grid
 from ssrd.io.logs import TripLog, Use, is_streamed, open_trips
 from ssrd.io.messages import Messages, listed, quoted
-from ssrd.io.spans import is_to_date, period_column, span_in
+from ssrd.io.spans import hints_at_a_part, period_column, span_in
 from ssrd.io.tables.choosing import Merit, choose
 from ssrd.io.tables.layout import cut_table, find_header
 from ssrd.io.tables.long import without_grand_totals
@@ -139,10 +139,11 @@ def _span_of_totals(table: Table, demand: int) -> Span | None:
         )
     if span := span_in(header, usual):
         return span
-    if is_to_date(header):
+    if hints_at_a_part(header):
         raise messages.error(
-            f"column {table.title(demand)} does not say up to when. Name the last month in its "
-            "header, as in `Orders YTD March`."
+            f"column {table.title(demand)} does not say up to when it counts, or from when. Name "
+            "the months in its header, as in `Orders YTD March` or `Orders Apr-Jun`; or only the "
+            "year, if it is for all of one."
         )
     if year:
         return year, year + 1

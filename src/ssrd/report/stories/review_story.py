@@ -69,6 +69,8 @@ def _cash_lines(review: Review) -> list[str]:
     if not review.cash_is_estimate:
         return [f"It starts from the {exact_money(review.problem, review.cash)} now in hand."]
     start = f"It starts from {money(review.problem, review.cash)} in hand, which is our estimate"
+    if not review.cash:
+        start = "The cash has run out (see the warnings), so it starts from none, by our estimate"
     if review.provisional:
         return [
             f"{start} for the end of {review.year}. In a check-in, cash=AMOUNT is the bank's "
@@ -112,10 +114,18 @@ def year_lines(review: Review) -> list[str]:
     return lines
 
 
+def _status(review: Review, region: ReviewedRegion) -> str:
+    is_to_close = review.provisional and any(
+        (each.name, each.kind) == (region.name, CLOSED) and (each.month or "") > last_month(review)
+        for each in review.events
+    )
+    return "to close" if is_to_close else _STATUS[region.status]
+
+
 def sites_table(review: Review) -> TextTable:
     rows: list[tuple[str, ...]] = [
         (
-            each.name + (f" ({status})" if (status := _STATUS[each.status]) else ""),
+            each.name + (f" ({status})" if (status := _status(review, each)) else ""),
             figure(each.forecast or 0),
             figure(each.expected or 0),
             f"{figure(each.low or 0)} to {figure(each.high or 0)}",
@@ -171,7 +181,7 @@ def bridge_steps(review: Review) -> list[tuple[str, float, str]]:
     steps = [(f"Value at the start of {first}", review.before, figure(review.before, error / 2))]
     for each in review.bridge:
         text = ("+" if each.change > 0 else "") + figure(each.change, error)
-        is_noise = abs(each.change) <= error + 1e-9 * abs(review.after)
+        is_noise = abs(each.change) <= error + 1e-6 * max(abs(review.before), abs(review.after))
         steps.append((each.name, each.change, "about 0" if is_noise else text))
     now = f"Value at the start of {review.year + 1}"
     return [*steps, (now, review.after, figure(review.after, error / 2))]
