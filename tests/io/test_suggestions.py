@@ -12,7 +12,7 @@ import pytest
 
 import ssrd.io
 from ssrd import errors
-from ssrd.io import read_city
+from ssrd.io import read_actuals, read_city
 from ssrd.io.messages import Messages
 from tests.commands import compose_settings
 
@@ -59,6 +59,10 @@ def two_matrices(path):
 
     with h5py.File(path, "w") as file:
         file["data/car"], file["data/bus"] = [[0, 1], [2, 0]], [[0, 3], [4, 0]]
+
+
+def reviewing(actuals):
+    return {"regions": TOWN, "actuals": actuals, "set": ["start_year=2027"]}
 
 
 LOG = "order_id,created,zone,note\n1,2024-05-01 08:05,Ash,a\n"
@@ -121,13 +125,17 @@ CASES = {
         "regions": "name,demand,drift\nAsh,5,0.1\n",
         "history": "name,year,n\n" + years(5, 6, 7),
     },
+    "a near name": reviewing("name,orders\nAshh,5\n"),
+    "unread dates": reviewing("name,orders,Go-live\nAsh,5,2027-03-01\n"),
+    "a later year": reviewing("name,Orders 2028\nAsh,5\n"),
+    "an earlier title": reviewing("Results for 2026\n\nname,orders\nAsh,5\n"),
 }
 
 
 def messages_of(case, folder, pasted=()):
     """Whether the files were read, and what was said."""
     paths = {}
-    for role in ("regions", "od", "history", "outlines"):
+    for role in ("regions", "od", "history", "outlines", "actuals"):
         paths[role] = folder / role if role in case else None
         if role in case and not paths[role].exists():
             case[role](paths[role]) if callable(case[role]) else paths[role].write_text(case[role])
@@ -136,6 +144,8 @@ def messages_of(case, folder, pasted=()):
         city = read_city(
             paths["regions"], paths["od"], paths["history"], settings, paths["outlines"]
         )
+        if paths["actuals"]:
+            return True, list(read_actuals(paths["actuals"], city, settings).warnings)
     except ssrd.InputError as error:
         return False, str(error).split("\n")
     return True, list(city.warnings)
@@ -163,10 +173,10 @@ def test_the_cases_reach_every_message_that_suggests_a_setting(tmp_path, monkeyp
     reached = set()
 
     def recording(function):
-        def recorded(*arguments):
+        def recorded(*arguments, **options):
             caller = inspect.currentframe().f_back
             reached.add((caller.f_code.co_filename, caller.f_lineno))
-            return function(*arguments)
+            return function(*arguments, **options)
 
         return recorded
 

@@ -144,6 +144,6 @@ def of_seasons(events: Events, seasons: Seasons | None) -> list[str]:
         return []
     return [
         f"The months so far hold only {share:.0%} of a usual year, so they say less than our "
-        "ranges claim. In a real bike network, a range from such a winter held 1 year in 5. Raise "
+        "ranges claim. In a real bike network, a range from such a winter held 1 year in 4. Raise "
         "review.noise, or wait for busier months."
     ]

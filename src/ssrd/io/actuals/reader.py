@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from ssrd.errors import pasted
 from ssrd.io.actuals.columns import (
     ROLES,
     demand_merit,
@@ -130,11 +131,13 @@ def _span_of_totals(table: Table, demand: int) -> Span | None:
     header, settings, messages = table.headers[demand], table.settings, table.messages
     usual, year = usual_year(settings), year_in(header)
     if year and usual and year > usual and settings.review.years is None:
+        passed = year + 1 - usual
         messages.ask(
             f"column {table.title(demand)} is for {year}, but the study starts in {usual}. If "
-            f"{year + 1 - usual} years have passed, set review.years; if not, correct the header.",
+            f"{passed} years have passed, set {pasted('review.years', passed)}; if not, correct "
+            "the header.",
             "review.years",
-            [str(year + 1 - usual)],
+            [str(passed)],
             has_favourite=False,
         )
     if span := span_in(header, usual):
@@ -152,7 +155,9 @@ def _span_of_totals(table: Table, demand: int) -> Span | None:
         if years and max(years) < usual and settings.review.years is None:
             text = f"{quoted(title)} speaks of {max(years)}, but the year under review is {usual}."
             if title in table.remarks:
-                cure = f"If the figures are {usual}'s all the same, set review.years=1."
+                cure = (
+                    f"If the figures are {usual}'s all the same, set {pasted('review.years', 1)}."
+                )
                 messages.ask(f"{text} {cure}", "review.years", ["1"], has_favourite=False)
             else:
                 messages.warn(f"{text} Check that it is the right file.")
