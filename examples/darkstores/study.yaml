@@ -10,7 +10,7 @@ growth: 3%
 ramp: [80%, 95%]
 tax_rate: 25%
 cash: £900k
-closable: false                   # the leases cannot be left
+lease_years: 5
 
 scenarios:
   every order is new:

@@ -184,3 +184,43 @@ def plain_ledgers(problem, futures, is_open):
     for path, network in enumerate(is_open):
         entries = futures.entries[path] if problem.has_rival else None
         yield plain_ledger(problem, network, levels[:, path], entries)
+
+
+def real_town(seed, **changes):
+    """A contested town, with a seeded mix of all that real sites have. F may be a depot."""
+    rng, base = np.random.default_rng([4, seed]), contested_town(seed)
+
+    def sometimes(values, chance=0.6):
+        blanks = np.where(rng.random(6) < 0.25, np.nan, 1)
+        return values * blanks if rng.random() < chance else None
+
+    city = replace(
+        base.city,
+        capacity=sometimes(base.demand * rng.uniform(0.6, 1.5, 6)),
+        lead_years=sometimes(rng.choice([0, 0.25, 0.5, 1, 1.25], 6)),
+        lease_years=sometimes(rng.choice([0.5, 1, 2, 2.5, 12], 6)),
+        rent=sometimes(base.running_cost * rng.uniform(0.2, 1, 6)),
+        lon=rng.uniform(0, 0.03, 6),
+        lat=rng.uniform(0, 0.03, 6),
+    )
+    settings = {name: base.settings.get(name) for name in base.settings.given}
+    settings |= {"constraints.no_later_than": None, "constraints.cover": None}
+    if rng.random() < 0.5:
+        city, settings["overlap_km"] = replace(city, overlaps=None), rng.choice([0.8, 1.5])
+    if rng.random() < 0.4:
+        city = replace(city, needs=("", "F", "", "", "B" if rng.random() < 0.5 else "F", ""))
+        if rng.random() < 0.7:
+            sells = np.arange(6) < 5
+            od = None if city.od is None else city.od * sells[:, None]
+            city = replace(city, demand=city.demand * sells, od=od, running_cost=city.running_cost)
+    elif rng.random() < 0.4:
+        settings["contiguous"] = True
+    elif rng.random() < 0.6:
+        settings["constraints.cover"] = f"south:0.3:{rng.choice([3, 2029])}"
+    if rng.random() < 0.3 and not settings.get("contiguous") and not city.needs:
+        opened = np.full(6, np.nan) if city.opened is None else city.opened.copy()
+        opened[4] = 2027 + rng.choice([0, 0.5, 1.25])
+        city = replace(city, signed=np.arange(6) == 4, opened=opened)
+    if rng.random() < 0.3:
+        settings["spillover"] = "gamma"
+    return ssrd.load(city, preset="business", **settings | changes)

@@ -30,7 +30,7 @@ from ssrd.settings.mapping import FILES
 # A scenario that sets one of these has another city, or reads the actuals in another way.
 _OF_THE_CITY = (
     *(*FILES, "columns.", "input.", "history.", "calibration.", "position."),
-    *("served", "observed", "overlap_km"),
+    *("served", "observed", "overlap_km", "lease_years"),
 )
 _OF_ACTUALS = tuple(
     f"review.{name}" for name in ("name", "demand", "sheet", "where", "opened", "closed", "rival")

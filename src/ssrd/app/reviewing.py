@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ssrd.app.choices import chosen_settings
 from ssrd.app.loading import load_problem
 from ssrd.app.next_study import next_year
@@ -20,7 +22,7 @@ from ssrd.model.problem import Problem
 from ssrd.results.cases import BusinessCase
 from ssrd.results.progress import Progress, quietly
 from ssrd.results.result import case_of
-from ssrd.results.review import OPENED, Review
+from ssrd.results.review import Review
 from ssrd.settings import Settings
 
 
@@ -68,8 +70,8 @@ def review_with_files(
     old = case_of(solve_problem(as_it_was))
     assert isinstance(old, BusinessCase)
     events, year_end = found.events, found.year_end
-    advised = account.site_events(problem, bridge.as_advised(problem, old, events))
-    launches = {each.name for each in advised if each.kind == OPENED}
+    as_advised = bridge.as_advised(problem, old, events)
+    launches = {problem.names[row] for row in np.flatnonzero(as_advised.launched_at >= 0)}
     of_plan = [each for each in plan.warnings if each not in position_warnings(later.settings)]
     review = Review(
         year=(later.settings.start_year or 0) - 1,
@@ -88,7 +90,7 @@ def review_with_files(
         warnings=list(dict.fromkeys([*following.warnings, *following.left_behind, *of_plan])),
         problem=problem,
         events=account.site_events(problem, events),
-        advised_events=advised,
+        advised_events=account.site_events(problem, as_advised),
         part_of_year=round(events.seen_until - events.years + 1, 6),
         provisional=events.is_check_in,
         seasons=None if year_end.seasons is None else list(year_end.seasons),

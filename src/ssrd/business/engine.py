@@ -118,7 +118,7 @@ def _refuse_at_once(planner: Planner, *, adapts: bool) -> None:
 def _scheduled(planner: Planner, sequence: LaunchSequence, schedule: Schedule) -> Ints:
     """The course that launches each portfolio at its date, and closes nothing."""
     problem = planner.problem
-    is_open = np.tile(problem.served[:, None], problem.settings.horizon + 1)
+    is_open = np.tile(problem.committed[:, None], problem.settings.horizon + 1)
     for portfolio, date in zip(sequence, schedule, strict=True):
         if date is not None:
             is_open[list(portfolio), date:] = True

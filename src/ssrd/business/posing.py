@@ -14,6 +14,7 @@ from ssrd.model.names import some_names
 from ssrd.model.position import read_position
 from ssrd.model.problem import Problem
 from ssrd.model.rates import states_drift
+from ssrd.model.restrictions.needs import depots_of
 from ssrd.model.slips import (
     growth_warnings,
     lacks_start_year,
@@ -83,7 +84,10 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError 
         blank = np.ones(len(served), bool) if values is None else np.isnan(values)
         if column == "launch_cost" and not settings.closable:
             # Only a region that can close could launch again.
-            blank &= ~served & ~read_position(city, settings, served).is_closed
+            position = read_position(city, settings, served)
+            blank &= ~served & ~position.is_closed & ~position.is_signed
+        if column == "margin":
+            blank &= ~depots_of(city)
         if blank.any() and name not in settings.given:
             where = f"a column `{column}` (or columns.{column}=HEADER)"
             if values is not None:
@@ -139,9 +143,10 @@ def _refuse_the_impossible(problem: Problem) -> None:
     _check_salvage(
         problem.city, np.where(can_launch, problem.launch_cost, np.inf), problem.exit_cost
     )
-    if settings.ramp and lacks_start_year(problem):
+    if (settings.ramp or problem.lease_years.any()) and lacks_start_year(problem):
+        what = "ramp" if settings.ramp else "lease"
         raise InputError(
-            "The column `opened` needs start_year, the year of today, to tell how far each ramp "
+            f"The column `opened` needs start_year, the year of today, to tell how far each {what} "
             "has come. Set it, or set columns.opened=none."
         )
     if problem.trend(np.array([settings.years])).max() > MOST_GROWTH:

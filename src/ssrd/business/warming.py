@@ -21,7 +21,7 @@ from ssrd.results.progress import Progress
 from ssrd.settings import Settings
 
 COMPILING = "Compiling, which later runs will not need"
-FUNCTIONS = {"basic": 80, "full": 200}  # about so many come before the first plan
+FUNCTIONS = {"basic": 80, "full": 200, "sites": 260}  # about so many come before the first plan
 
 
 def start_compiling(problem: Problem, sequence: LaunchSequence | None = None) -> bool:
@@ -39,17 +39,20 @@ def compiling(
     with counting_compiled(lambda done: progress(COMPILING, min(done / FUNCTIONS[kernels], 0.95))):
         if start_compiling(problem, sequence):  # the search takes longest, so it starts here, now
             planner = _tiny_planner(kernels)
-            planner.improved(holding(planner.town, planner.problem.served), planner.no_hurdles)
+            planner.improved(holding(planner.town, planner.problem.committed), planner.no_hurdles)
         yield
 
 
 def _kernels(problem: Problem, sequence: LaunchSequence | None) -> str:
+    if problem.has_real_sites:
+        return "sites"
     return "basic" if is_basic(problem, sequence) else "full"
 
 
 def _tiny_planner(kernels: str) -> Planner:
     chosen = {"model": "business", "margin": 1, "costs.launch": 1, "costs.intra": 1}
-    settings = Settings().chosen(chosen | ({} if kernels == "basic" else {"cash": 1}))
+    more: dict[str, dict[str, int]] = {"basic": {}, "full": {"cash": 1}, "sites": {"lead_years": 1}}
+    settings = Settings().chosen(chosen | more[kernels])
     return Planner(pose(City(("A", "B"), demand=np.array([2.0, 1.0])), settings))
 
 

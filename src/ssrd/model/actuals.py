@@ -26,7 +26,9 @@ class SiteActuals:
     opened: float = math.nan
     closed: float = math.nan
     rival: float = math.nan
-    only_years: frozenset[str] = frozenset()  # those of the three that name no month
+    signed: float = math.nan  # when it was launched, if that was before it opened
+    turned_away: float = math.nan  # beside `demand`, in the same time
+    only_years: frozenset[str] = frozenset()  # those of the dates that name no month
     figures: dict[str, float] = field(default_factory=dict)  # costs; a candidate's other columns
     labels: dict[str, str] = field(default_factory=dict)  # a candidate's
 

@@ -11,15 +11,17 @@ from ssrd.model.city import City
 from ssrd.model.congestion import crowding, trip_share
 from ssrd.model.doubts import doubt_warnings, fill_doubts
 from ssrd.model.estimation.od import od_matrix, od_warnings, widened_doubt
+from ssrd.model.leases import read_leases
 from ssrd.model.names import RegionNames, some_names
 from ssrd.model.observed import observed_levels, observed_warnings
-from ssrd.model.overlap import overlap_shares, overlap_warnings
-from ssrd.model.position import position_warnings, read_position
+from ssrd.model.overlap import find_catchments, has_overlaps, overlap_shares, overlap_warnings
+from ssrd.model.position import Position, position_warnings, read_position
 from ssrd.model.problem import Problem
 from ssrd.model.rates import choose_shocks, fill_rates, users_growth
 from ssrd.model.restrictions.constraints import check_capacity, read_limits
 from ssrd.model.restrictions.dates import FIRST_YEAR, LAST_YEAR
 from ssrd.model.restrictions.neighbours import find_neighbours
+from ssrd.model.site_checks import check_rent, site_warnings
 from ssrd.model.spillover import JumpLaw
 from ssrd.model.unused import (
     refuse_what_cannot_be_honoured,
@@ -29,10 +31,12 @@ from ssrd.model.unused import (
 from ssrd.settings import Settings
 from ssrd.settings.figures import (
     BUSINESS_COLUMNS,
+    FIGURE_NAMED,
     FIGURES,
     MAX_AMOUNT,
     MONEY_COLUMNS,
     SETTING_OF_COLUMN,
+    SITE_FIGURES,
 )
 from ssrd.settings.typed import typing_warning
 
@@ -49,6 +53,7 @@ RANGES = {
     "opened": (FIRST_YEAR, LAST_YEAR),
     "attraction": (0, MAX_AMOUNT),
     "closed_since": (FIRST_YEAR, LAST_YEAR),
+    "lease_ends": (FIRST_YEAR, LAST_YEAR),
     "served_at_first": (0, 1),
     "rival_took": (0, 1),
     "last_actual": (0, MAX_AMOUNT),
@@ -75,17 +80,18 @@ def calibrate(city: City, settings: Settings, *, to_plan: bool = True) -> Proble
         *_warnings(problem),
         *od_warnings(city, settings, problem.od, was_served, problem.gravity),
         *observed_warnings(city, settings, was_served),
-        *doubt_warnings(city, settings, ~was_served & ~problem.position.is_closed),
+        *doubt_warnings(city, settings, ~was_served & ~problem.position.has_closed),
         *overlap_warnings(
             city, settings, problem.position.served_at_first, problem.od, problem.overlap
         ),
         *(f"{name} is unused: {reason}." for name, reason in unused.items()),
         *unused_columns(city, settings),
+        *site_warnings(problem),
         *_typing_warnings(settings),
     ]
     try:
         if to_plan or "k" in settings.given:
-            check_capacity(city, served, problem.limits, settings)
+            check_capacity(city, problem.committed, problem.limits, settings)
         _check_growth(problem)
     except InputError as error:
         if to_plan:
@@ -109,23 +115,28 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
     # The files are from before anything was observed.
     was_served, levels = _stated_served(city, settings), observed_levels(city, settings)
     position = read_position(city, settings, served)
-    is_new = ~was_served & ~position.is_closed
+    is_new = ~was_served & ~position.has_closed
     od, gravity = od_matrix(city, settings, was_served, defaults)
     od = od * position.left_by_rival[:, None]
     doubts = fill_doubts(city, settings, is_new, widened_doubt(settings, gravity))
-    at_first = position.served_at_first & (was_served | position.is_closed)  # before `observed`
+    at_first = position.served_at_first & (was_served | position.has_closed)  # before `observed`
     drift, volatility, jump_rate = fill_rates(city, settings, defaults)
     shocks, correlation = choose_shocks(city, settings, defaults)
-    amounts: dict[str, Any] = {name: _by_region(city, settings, name) for name in MONEY_COLUMNS}
+    amounts: dict[str, Any] = {
+        name: _by_region(city, settings, name) for name in (*MONEY_COLUMNS, *SITE_FIGURES)
+    }
     if settings.is_business:
+        amounts["rent"] = _rent(city, amounts["running_cost"])
         intra_cost, inter_cost = float(amounts["running_cost"].mean()), settings.costs.inter or 0.0
     else:
         intra_cost, inter_cost = _network_costs(od, settings, defaults)
         for_all = {"margin": settings.margin, "running_cost": intra_cost}
         for name in amounts.keys() & BUSINESS_COLUMNS:
-            amounts[name] = np.full(len(od), for_all.get(name, 0.0))
+            amounts[name] = np.full(len(od), for_all.get(name, FIGURE_NAMED[name].blank))
         if city.launch_cost is None and settings.costs.launch == 0:
             defaults["launch_cost"] = "zero"
+    committed, age = served | position.is_signed, _ages_today(city, served, position, settings)
+    netted = _netted(at_first, served, list(levels)) if has_overlaps(city, settings) else at_first
     return Problem(
         city=city,
         settings=settings,
@@ -142,15 +153,17 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         **amounts,
         neighbours=find_neighbours(city) if settings.contiguous else (),
         served=served,
-        age=_ages_today(city, served, settings),
+        age=age,
         observed=tuple(row for row in levels if not was_served[row]),
-        limits=read_limits(city, served, position.is_closed, settings),
+        limits=read_limits(city, committed, position.is_closed, amounts["lead_years"], settings),
         trips=od * trip_share(city, settings.congestion) if congested else od,
         crowding=crowding(settings.congestion) if congested else 0.0,
         gravity=gravity,
         defaults=defaults,
         warnings=(),
-        overlap=overlap_shares(city, settings, served, at_first, list(levels)),
+        overlap=overlap_shares(city, settings, netted),
+        catchments=find_catchments(city, settings, netted),
+        leases=read_leases(city, settings, committed, age, amounts["lease_years"]),
         rival_chance=_by_region(city, settings, "rival_chance")
         * position.is_exposed
         * settings.is_business,
@@ -160,10 +173,26 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
     )
 
 
+def _netted(at_first: Bools, served: Bools, observed: list[int]) -> Bools:
+    """Whether the row's demand was measured while the column's region was open, (N, N)."""
+    netted = np.outer(at_first, at_first)
+    netted[observed] |= served
+    return netted
+
+
+def _rent(city: City, running_cost: Floats) -> Floats:
+    if city.rent is None:
+        return running_cost
+    check_rent(city, city.rent, running_cost)
+    return np.where(np.isnan(city.rent), running_cost, city.rent)
+
+
 def _by_region(city: City, settings: Settings, column: str) -> Floats:
     """The column's amounts, with its setting where it is absent or blank, (N,)."""
     setting = SETTING_OF_COLUMN.get(column)
-    amounts = np.full(len(city.names), (setting and settings.get(setting)) or 0.0)
+    amounts = np.full(
+        len(city.names), (setting and settings.get(setting)) or FIGURE_NAMED[column].blank, float
+    )
     own = getattr(city, column)
     return amounts if own is None else np.where(np.isnan(own), amounts, own)
 
@@ -185,7 +214,7 @@ def _check_city(city: City) -> None:
             for name, value in zip(city.names, values, strict=True)
             if not (low <= value <= high or (may_be_blank and np.isnan(value)))
         ]
-    for column in ("one_of", "group"):
+    for column in ("one_of", "group", "needs"):
         if len(getattr(city, column) or city.names) != size:
             faults.append(f'{column} must hold a label, or "", for each of the {size} regions.')
     if faults:
@@ -225,19 +254,36 @@ def served_regions(city: City, settings: Settings) -> Bools:
     return served
 
 
-def _ages_today(city: City, served: Bools, settings: Settings) -> Floats:
+def _ages_today(city: City, served: Bools, position: Position, settings: Settings) -> Floats:
     """Years from each served region's opening to the start of `start_year`, in whole months."""
-    ages = np.full(len(served), np.inf)
+    ages, signed = np.full(len(served), np.inf), position.is_signed
+    if signed.any():
+        ages[signed] = -_years_to_opening(city, signed, settings)[signed]
     if city.opened is None or settings.start_year is None or not settings.is_business:
         return ages
     if (later := served & (city.opened >= settings.start_year + 1)).any():
         raise InputError(
             f"{some_names(city, later)} is served today, but `opened` is after "
-            f"start_year={settings.start_year}. Correct one of them."
+            f"start_year={settings.start_year}. Correct one of them, or mark it as `signed`."
         )
     known = served & ~np.isnan(city.opened)
     ages[known] = np.round(12 * np.maximum(settings.start_year - city.opened[known], 0)) / 12
     return ages
+
+
+def _years_to_opening(city: City, signed: Bools, settings: Settings) -> Floats:
+    opened = np.full(len(signed), np.nan) if city.opened is None else city.opened
+    years = np.round(12 * (opened - (settings.start_year or np.nan))) / 12
+    for wrong, fault in (
+        (np.isnan(years), "needs its date of opening in the column `opened`, and start_year"),
+        (
+            years < 0,
+            f"`opened` is before {settings.start_year}. Mark it as served, or correct that",
+        ),
+    ):
+        if (wrong & signed).any():
+            raise InputError(f"{some_names(city, wrong & signed)} is signed, but {fault}.")
+    return np.asarray(years)
 
 
 def _warnings(problem: Problem) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.actuals import SiteActuals
-from ssrd.model.city import City
+from ssrd.model.city import FLAG_COLUMNS, TEXT_COLUMNS, City
 
 
 def with_candidates(city: City, added: tuple[SiteActuals, ...]) -> City:
@@ -27,10 +27,10 @@ def with_candidates(city: City, added: tuple[SiteActuals, ...]) -> City:
         labels = tuple(site.labels.get(name, "") for site in added)
         if name in ("od", "overlaps") and old is not None:
             changes[name] = np.pad(old, (0, count))
-        elif name in ("one_of", "group", "neighbours", "after") and (old or any(labels)):
+        elif name in TEXT_COLUMNS and (old or any(labels)):
             changes[name] = (old or ("",) * size) + labels
         elif isinstance(old, np.ndarray):
-            changes[name] = np.append(old, [False] * count if name == "served" else figures)
+            changes[name] = np.append(old, [False] * count if name in FLAG_COLUMNS else figures)
         elif name not in ("lon", "lat", "population") and not np.isnan(figures).all():
             changes[name] = np.append(np.full(size, np.nan), figures)
     if city.od is not None:

@@ -11,6 +11,9 @@ from ssrd.settings.derived import with_fields
 from ssrd.settings.figures import FIGURE_NAMED
 from ssrd.settings.mapping import FileMapping
 
+TEXT_COLUMNS = ("one_of", "group", "after", "neighbours", "needs")
+FLAG_COLUMNS = ("served", "signed")
+
 Ring = tuple[tuple[float, float], ...]
 """A closed line of (longitude, latitude) points."""
 
@@ -57,6 +60,12 @@ class City:
         rival_chance: The yearly chance that a rival enters. NaN leaves a region to the setting.
         shared_doubt, doubt: How far each forecast may be off, in logarithms: together with the
             others, and on its own. NaN leaves a region to `doubt.city` and `doubt.region`.
+        capacity, lead_years: The most demand that a region serves in a year; and the years from
+            its launch to its opening.
+        rent, lease_years, lease_ends: The part of the running cost that a lease binds, the lease's
+            term, and its next break, as a year.
+        needs: For each region, those that must be open whenever it is, as `"A+B"`.
+        signed: Whether a region has been launched, and opens on the date in `opened`.
         neighbours: For each region, those that it borders, as `"A+B"`.
         served: Whether each region is in the network already.
         lon, lat: Each region's centre, in degrees.
@@ -113,6 +122,13 @@ class City:
     rival_took: Floats | None = None
     last_actual: Floats | None = None
     seasons: tuple[float, ...] | None = None  # twelve shares, as a history or a log shows them
+    capacity: Floats | None = None
+    lead_years: Floats | None = None
+    rent: Floats | None = None
+    lease_years: Floats | None = None
+    lease_ends: Floats | None = None
+    needs: tuple[str, ...] | None = None
+    signed: Bools | None = None
 
     def __post_init__(self) -> None:
         index = self.names.index if _is_pandas(self.names) else None
@@ -151,14 +167,14 @@ def _aligned(values: Any, names: tuple[str, ...], index: Any, name: str) -> Any:
 
 
 def _plain(values: Any, name: str) -> Any:
-    if name in ("ids", "after", "neighbours", "one_of", "group", "notes", "warnings"):
+    if name in ("ids", *TEXT_COLUMNS, "notes", "warnings"):
         texts = values.astype(object).where(values.notna(), "") if _is_pandas(values) else values
         return tuple("" if text is None else str(text) for text in texts)
     try:
         numbers = np.array(values, float)
     except (TypeError, ValueError):
-        kind = "true or false" if name == "served" else "numbers"
+        kind = "true or false" if name in FLAG_COLUMNS else "numbers"
         raise InputError(
             f"{name} must hold {kind}. To read text, pass the whole frame to load."
         ) from None
-    return np.nan_to_num(numbers).astype(bool) if name == "served" else numbers
+    return np.nan_to_num(numbers).astype(bool) if name in FLAG_COLUMNS else numbers

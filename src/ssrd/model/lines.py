@@ -35,6 +35,7 @@ class Per(Enum):
 
     ORDER = auto()
     YEAR_OPEN = auto()
+    YEAR_OWED = auto()  # on a lease, after a closure; it has no terminal value
     LAUNCH = auto()
     CLOSURE = auto()
 
@@ -80,7 +81,7 @@ class Line:
         if kinds & {Per.LAUNCH, Per.CLOSURE} and self.when is not When.START:
             raise ValueError(f"{self.name}: a launch or a closure is paid as its step starts.")
         is_plain_flow = self.when is When.FLOW and self.taxed is Taxed.AT_ONCE and self.is_cash
-        if kinds & {Per.ORDER, Per.YEAR_OPEN} and not is_plain_flow:
+        if kinds & {Per.ORDER, Per.YEAR_OPEN, Per.YEAR_OWED} and not is_plain_flow:
             raise ValueError(f"{self.name}: what recurs is cash, flows and is taxed at once.")
         if Per.ORDER in kinds and self.prices:
             raise ValueError(f"{self.name}: an amount for each order keeps today's price.")
@@ -126,7 +127,11 @@ RUNNING = Line(
     OUT,
     When.FLOW,
     Taxed.AT_ONCE,
-    charges=(ByRegion("running_cost", Per.YEAR_OPEN), ByNetwork(_links)),
+    charges=(
+        ByRegion("running_cost", Per.YEAR_OPEN),
+        ByNetwork(_links),
+        ByRegion("rent", Per.YEAR_OWED),
+    ),
     prices=_running_prices,
     short_label="Running",
 )

@@ -1,16 +1,19 @@
 """Sites that take from each other.
 
-`shares[i, j]` is the share of its local demand that region i loses while j is open too.
+`shares[i, j]` is the share of its local demand that region i loses while j is open too. Where
+three discs of `overlap_km` meet, those shares do not add up, and `catchments.py` takes over.
 """
 
 import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.catchments import Catchments, discs_of
 from ssrd.model.city import City
 from ssrd.model.congestion import distances_km
 from ssrd.model.names import some_names
 from ssrd.model.restrictions.labels import sites_of
+from ssrd.model.restrictions.needs import depots_of
 from ssrd.settings import Settings
 
 ROUNDING = 1e-9
@@ -20,17 +23,16 @@ ROUNDING = 1e-9
 CLOSE_KM, NEXT_DOOR_KM = 3.0, 0.6
 
 
-def overlap_shares(
-    city: City, settings: Settings, served: Bools, at_first: Bools, observed: list[int]
-) -> Floats | None:
-    """(N, N), from the file or from positions; or None if no site takes from another."""
-    if not settings.is_business or (city.overlaps is None and not settings.overlap_km):
+def overlap_shares(city: City, settings: Settings, netted: Bools) -> Floats | None:
+    """(N, N), from the file or from positions; or None if no site takes from another.
+
+    `netted` says whether the row's demand shows its loss to the column's already.
+    """
+    if not has_overlaps(city, settings):
         return None
-    site = sites_of(city)
-    counts = _can_compete(site, at_first)
-    counts[observed] &= ~served  # the demand that was observed shows the loss too
+    site, counts = sites_of(city), _can_meet(city) & ~netted
     if city.overlaps is None:
-        shares = capped(_by_distance(city, settings) * counts, site)
+        shares = _by_distance(city, settings) * counts
     elif settings.overlap_km:
         raise InputError("A file of overlaps and overlap_km both say what sites take. Keep one.")
     else:
@@ -44,9 +46,25 @@ def overlap_shares(
     return shares if shares.any() else None
 
 
-def _can_compete(site: Ints, at_first: Bools) -> Bools:
-    """Two that were served at first show their loss already. One site's options never meet."""
-    return np.asarray((site[:, None] != site) & ~np.outer(at_first, at_first))
+def has_overlaps(city: City, settings: Settings) -> bool:
+    return settings.is_business and (city.overlaps is not None or bool(settings.overlap_km))
+
+
+def find_catchments(city: City, settings: Settings, netted: Bools) -> Catchments | None:
+    """None where the shares by pair say it all."""
+    if not (settings.is_business and settings.overlap_km):
+        return None
+    assert city.lon is not None and city.lat is not None
+    catchments = Catchments(
+        discs_of(city.lon, city.lat, settings.overlap_km, _can_meet(city)), netted
+    )
+    return None if catchments.are_pairs else catchments
+
+
+def _can_meet(city: City) -> Bools:
+    """One site's options are never open together, and a depot draws on no disc."""
+    site, sells = sites_of(city), ~depots_of(city) | (city.overlaps is not None)
+    return np.asarray((site[:, None] != site) & np.outer(sells, sells))
 
 
 def most_lost(shares: Floats, site: Ints) -> Floats:
@@ -116,7 +134,7 @@ def _close_sites(city: City, at_first: Bools, od: Floats) -> list[str]:
         return []
     is_network = city.outlines is not None or od.sum() > od.trace() * (1 + ROUNDING)
     distance = distances_km(city.lon, city.lat, None)
-    distance[~_can_compete(sites_of(city), at_first)] = np.inf
+    distance[~_can_meet(city) | np.outer(at_first, at_first)] = np.inf
     if distance.min() >= (NEXT_DOOR_KM if is_network else CLOSE_KM):
         return []
     one, other = np.unravel_index(distance.argmin(), distance.shape)

@@ -39,6 +39,8 @@ class Position(NamedTuple):
     is_closed: Bools  # was open once, and is not today
     rival_took: Floats  # the share of demand; NaN where no rival has come
     launches: tuple[Payment, ...]  # that are still being written off
+    is_signed: Bools  # launched, and not yet open
+    has_closed: Bools  # at any time, even if it has been launched again
 
     @property
     def left_by_rival(self) -> Floats:
@@ -51,19 +53,22 @@ class Position(NamedTuple):
 
 
 def read_position(city: City, settings: Settings, served: Bools) -> Position:
-    def column(values: Floats | None) -> Floats:
+    def column(values: Floats | Bools | None) -> Floats:
         if values is None or not settings.is_business:
             return np.full(len(served), np.nan)
         return np.asarray(values, float)
 
-    is_closed, stated = ~np.isnan(column(city.closed_since)) & ~served, column(city.served_at_first)
+    has_closed, is_signed = ~np.isnan(column(city.closed_since)), column(city.signed) > 0
+    is_signed &= ~served
+    is_closed, stated = has_closed & ~served & ~is_signed, column(city.served_at_first)
     at_first = np.where(np.isnan(stated), served, stated > 0)
-    if (never_open := at_first & ~served & ~is_closed).any():
+    if (never_open := at_first & ~served & ~has_closed).any():
         raise InputError(
             f"{some_names(city, never_open)}: served_at_first, but not served today. Say when it "
             "closed in the column closed_since, or clear served_at_first."
         )
-    return Position(at_first, is_closed, column(city.rival_took), _past_launches(settings))
+    took, launches = column(city.rival_took), _past_launches(settings)
+    return Position(at_first, is_closed, took, launches, is_signed, has_closed)
 
 
 def _past_launches(settings: Settings) -> tuple[Payment, ...]:

@@ -1,18 +1,22 @@
 """The calibrated problem that every valuation and solver works on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.catchments import Catchments
 from ssrd.model.city import City
 from ssrd.model.doubts import Doubts
 from ssrd.model.estimation.gravity import GravityFit
+from ssrd.model.leases import Leases
 from ssrd.model.overlap import capped
 from ssrd.model.position import Position
 from ssrd.model.restrictions.constraints import Limits
 from ssrd.model.restrictions.labels import sites_of
+from ssrd.model.restrictions.needs import depots_of
 from ssrd.model.spillover import JumpLaw
 from ssrd.settings import Settings
 from ssrd.settings.business import Doubt
@@ -62,7 +66,7 @@ class Problem:
     exit_cost: Floats
     neighbours: tuple[tuple[int, ...], ...]  # by row; empty unless `contiguous`
     served: Bools
-    age: Floats  # years since a served region opened; infinite where that is not known
+    age: Floats  # years since it opened: negative if it is signed, and infinite if unknown
     observed: tuple[int, ...]  # the regions just opened, whose demand has corrected the others'
     limits: Limits
     trips: Floats  # the demand that pays: `od`, less what fare and travel time deter
@@ -75,6 +79,12 @@ class Problem:
     doubts: Doubts
     first_doubt: Doubt  # the new regions' typical doubts, before anything was `observed`
     position: Position
+    capacity: Floats  # infinite where there is no limit
+    lead_years: Floats
+    rent: Floats  # the whole running cost, where none is given
+    lease_years: Floats
+    leases: Leases
+    catchments: Catchments | None  # where the shares of `overlap` do not add up
 
     def __repr__(self) -> str:
         return (
@@ -106,6 +116,42 @@ class Problem:
         values: Floats = getattr(self, name)
         return values
 
+    def scaled(self, name: str, factor: float) -> "Problem":
+        """With one field times the factor, and those that go with it."""
+        changes: dict[str, Any] = {name: getattr(self, name) * factor}
+        if name == "running_cost":
+            changes["rent"] = self.rent * factor
+        if name == "overlap" and self.catchments is not None:
+            changes["catchments"] = replace(self.catchments, strength=factor)
+        return replace(self, **changes)
+
+    @cached_property
+    def committed(self) -> Bools:
+        """Today's network: the regions that are served, and those that are signed."""
+        return np.asarray(self.served | self.position.is_signed)
+
+    @cached_property
+    def is_depot(self) -> Bools:
+        return depots_of(self.city) & self.settings.is_business
+
+    @cached_property
+    def has_capacity(self) -> bool:
+        return bool((self.capacity < np.inf).any())
+
+    @cached_property
+    def has_lead_times(self) -> bool:
+        return bool(self.lead_years.any() or self.position.is_signed.any())
+
+    @cached_property
+    def is_leased(self) -> Bools:
+        return np.asarray((self.lease_years > 0) | np.isfinite(self.leases).any(axis=0))
+
+    @cached_property
+    def has_real_sites(self) -> bool:
+        """Whether its money is more than a sum over the pairs of regions that have launched."""
+        has_terms = self.has_capacity or self.has_lead_times or bool(self.is_leased.any())
+        return has_terms or self.catchments is not None or len(self.limits.needs) > 0
+
     @cached_property
     def site(self) -> Ints:
         """For each region, the first that is an option for the same site."""
@@ -113,15 +159,27 @@ class Problem:
 
     @cached_property
     def lost_demand(self) -> Floats | None:
-        """The mature demand that the row's region loses while the column's is open, (N, N)."""
+        """The mature demand that the row's region loses if the column's alone is open, (N, N)."""
         if self.overlap is None:
             return None
-        return np.asarray(capped(self.overlap, self.site) * self.od.diagonal()[:, None])
+        shares = capped(self.overlap, self.site) if self.catchments is None else self.overlap
+        return np.asarray(shares * self.od.diagonal()[:, None])
+
+    def lost_beside(self, region: int, network: Bools) -> float:
+        """The mature demand that this region loses while all of those are open."""
+        if self.catchments is not None:
+            return float(self.od[region, region] * (1 - self.catchments.kept(region, network)))
+        return 0.0 if self.lost_demand is None else float(self.lost_demand[region] @ network)
 
     @cached_property
     def pair_demand(self) -> Floats:
-        """What the row's region gains while the column's is open: trips, less overlap, (N, N)."""
-        return self.trips if self.lost_demand is None else self.trips - self.lost_demand
+        """What the row's region gains while the column's is open: trips, less overlap, (N, N).
+
+        It leaves out catchments, which are no sum over pairs.
+        """
+        if self.lost_demand is None or self.catchments is not None:
+            return self.trips
+        return self.trips - self.lost_demand
 
     @cached_property
     def trips_into_new(self) -> Floats | None:
@@ -144,7 +202,7 @@ class Problem:
 
     @cached_property
     def is_unopened(self) -> Bools:
-        return np.asarray(~self.served & ~self.position.is_closed)
+        return np.asarray(~self.served & ~self.position.has_closed)
 
     @cached_property
     def doubt(self) -> Doubt:
@@ -153,8 +211,8 @@ class Problem:
 
     @cached_property
     def candidates(self) -> tuple[int, ...]:
-        """The regions that are not served yet."""
-        return tuple(np.flatnonzero(~self.served).tolist())
+        """The regions that are neither served nor signed."""
+        return tuple(np.flatnonzero(~self.committed).tolist())
 
     @cached_property
     def max_portfolio(self) -> int:

@@ -92,7 +92,7 @@ def find_fault(problem: Problem, sequence: LaunchSequence) -> str | None:
     stays_closed = problem.position.is_closed & (not problem.settings.closable)
     if closed := [region for region in uses if stays_closed[region]]:
         return f"{listed(closed)} has closed. closable=true lets it open again."
-    if served := [region for region in uses if problem.served[region]]:
+    if served := [region for region in uses if problem.committed[region]]:
         return f"The sequence launches {listed(served)}, already served. Leave served regions out."
     missing = [region for region in problem.candidates if region not in uses]
     if due := [region for region in missing if limits.latest[region] <= settings.horizon]:
@@ -157,6 +157,6 @@ def launch_in_order(
                 schedule.append(date)
             elif consecutive:
                 break
-        if np.all((dates <= limits.latest) | problem.served):
+        if np.all((dates <= limits.latest) | problem.committed):
             return sequence_of_dates(problem, dates), tuple(schedule)
     return None

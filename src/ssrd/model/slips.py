@@ -41,10 +41,13 @@ def ramp_warnings(problem: Problem) -> list[str]:
         warnings.append(
             "The column opened is not used without start_year: open regions count as mature."
         )
-    if opened is not None and (unserved := ~np.isnan(opened) & problem.is_unopened).any():
+    if (
+        opened is not None
+        and (unserved := ~np.isnan(opened) & problem.is_unopened & ~problem.committed).any()
+    ):
         warnings.append(
             f"{some_names(problem.city, unserved)}: the date in `opened` is not used, since only "
-            "`served` says what is open today."
+            "`served` says what is open today. If it will open then, mark it as `signed`."
         )
     return warnings
 

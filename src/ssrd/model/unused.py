@@ -15,7 +15,7 @@ BUSINESS_SETTINGS = (
     *("costs.overhead", "cost_growth", "tax_rate", "depreciation_years", "terminal_multiple"),
     *("cash", "max_risk", "overlap_km", "input.overlaps", "constraints.cover"),
     *("rival.chance", "rival.takes", "rival.takes_later"),
-    *("position.as_of", "position.launches"),
+    *("position.as_of", "position.launches", "lead_years", "lease_years"),
 )
 BUSINESS_SOLVERS = ("auto", "replan", "search")
 
@@ -140,10 +140,11 @@ def _prices_closing(city: City, settings: Settings) -> bool:
 
 def unused_columns(city: City, settings: Settings) -> list[str]:
     if not settings.is_business:
+        others = "growth", "one_of", "overlaps", "lease_ends", "needs", "signed"
         return [
             f"The column {column} is not used: the paper's model has no {column} by region. "
             "preset=business uses it."
-            for column in (*BUSINESS_COLUMNS, "growth", "one_of", "overlaps", *POSITION_COLUMNS)
+            for column in (*BUSINESS_COLUMNS, *others, *POSITION_COLUMNS)
             if getattr(city, column) is not None
         ]
     warnings = []

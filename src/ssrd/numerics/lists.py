@@ -17,8 +17,13 @@ def lists_of(related: Bools) -> Lists:
     """From an (N, N) table. A pair is in both lists, whichever way round the table has it."""
     both_ways = related | related.T
     np.fill_diagonal(both_ways, False)
-    bounds = np.append(0, both_ways.sum(axis=1).cumsum()).astype(np.int64)
-    regions = np.ascontiguousarray(np.nonzero(both_ways)[1], np.int64)
+    return rows_of(both_ways)
+
+
+def rows_of(table: Bools) -> Lists:
+    """Each list holds the columns that its row marks."""
+    bounds = np.append(0, table.sum(axis=1).cumsum()).astype(np.int64)
+    regions = np.ascontiguousarray(np.nonzero(table)[1], np.int64)
     return Lists(np.column_stack([bounds[:-1], bounds[1:]]), regions)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 
-SHOCKS, JUMPS, ENTRIES, SHIFTS, READINGS, SECOND_ERROR = range(6)
+SHOCKS, JUMPS, ENTRIES, SHIFTS, READINGS, SECOND_ERROR, MOMENTS = range(7)
 """The parts of a block of paths, each with a stream of its own."""
 
 

@@ -13,7 +13,7 @@ from ssrd.results.cases import Case
 from ssrd.results.decision import Reversal, SettingValue
 from ssrd.settings import Settings
 from ssrd.settings.fields import Entry
-from ssrd.settings.figures import DOUBT_COLUMNS, FIGURES, SETTING_OF_COLUMN
+from ssrd.settings.figures import DOUBT_COLUMNS, FIGURES, SETTING_OF_COLUMN, SITE_FIGURES
 
 LABELS = {
     **{figure.name: figure.label for figure in FIGURES},
@@ -272,6 +272,9 @@ def assumptions_table(case: Case) -> TextTable:
         whose = "our estimate" if column in estimated else "your files"
         stated = getattr(city, column)  # which a setting may have rescaled since
         rows.append(_range_row(column, stated[~np.isnan(stated)], whose))
+    for column in (each for each in SITE_FIGURES if each not in SETTING_OF_COLUMN):
+        if _has_figures(stated := getattr(city, column)):
+            rows.append(_range_row(column, stated[~np.isnan(stated)]))
     if "demand" in estimated:
         rows.append(_range_row("demand", problem.demand.round(), "our estimate"))
     if city.overlaps is not None and problem.overlap is not None:

@@ -44,7 +44,10 @@ def share_futures(one: Case, other: Case) -> bool:
 def _start_alike(one: Case, other: Case) -> bool:
     """Otherwise each plan adds to another network, or in another year's money."""
     starts = [
-        (problem.settings.start_year, [problem.names[row] for row in problem.served.nonzero()[0]])
+        (
+            problem.settings.start_year,
+            [problem.names[row] for row in problem.committed.nonzero()[0]],
+        )
         for problem in (one.problem, other.problem)
     ]
     (year, network), (other_year, other_network) = starts
@@ -84,7 +87,7 @@ def side_by_side(cases: dict[str, Case]) -> TextTable:
         "Peak funding",
     ]
     rows = [_row(label, case, first) for label, case in cases.items()]
-    if any(each.problem.served.any() for each in cases.values()):
+    if any(each.problem.committed.any() for each in cases.values()):
         # A higher margin can lower what a plan adds, by making a closure needless.
         header.append("Whole network")
         values = (

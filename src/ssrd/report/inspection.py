@@ -20,6 +20,7 @@ from ssrd.settings.figures import (
     FIGURE_NAMED,
     MONEY_COLUMNS,
     RATE_COLUMNS,
+    SITE_FIGURES,
 )
 from ssrd.settings.mapping import Assignment, FileMapping
 
@@ -40,7 +41,7 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         "area_km2": city.area_km2,
         "population": city.population,
         "demand": problem.demand,
-        **{name: problem.figure(name) for name in FIGURE_NAMED},
+        **{name: problem.figure(name) for name in FIGURE_NAMED if name not in SITE_FIGURES},
         "served": problem.served,
         "lon": city.lon,
         "lat": city.lat,
@@ -51,6 +52,7 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         | {key: None if array is None else array[row].item() for key, array in arrays.items()}
         | {"opened": _opened(problem, row)}
         | {key: (labels and labels[row]) or None for key, labels in labelled.items()}
+        | _site_data(problem, row)
         for row, name in enumerate(problem.names)
     ]
     return {
@@ -125,6 +127,23 @@ def _overlaps(problem: Problem) -> list[dict[str, Any]]:
     ]
 
 
+def _site_data(problem: Problem, row: int) -> dict[str, Any]:
+    """Only what is set for some region. No limit is None."""
+    city, data = problem.city, dict[str, Any]()
+    for name in SITE_FIGURES:
+        figure = FIGURE_NAMED[name]
+        if getattr(city, name) is not None or (figure.setting and problem.figure(name).any()):
+            value = float(problem.figure(name)[row])
+            data[name] = value if value < math.inf else None
+    if city.lease_ends is not None:
+        data["lease_ends"] = None if math.isnan(end := float(city.lease_ends[row])) else end
+    if city.needs is not None:
+        data["needs"] = city.needs[row] or None
+    if city.signed is not None:
+        data["signed"] = bool(problem.position.is_signed[row])
+    return data
+
+
 def _opened(problem: Problem, row: int) -> float | None:
     years = problem.city.opened
     return None if years is None or math.isnan(years[row]) else float(years[row])
@@ -163,12 +182,18 @@ def print_inspection(problem: Problem) -> None:
     if problem.settings.is_business:
         unset = [name for name in DOUBT_COLUMNS if getattr(problem.city, name) is None]
         shown += [name for name in BUSINESS_COLUMNS if name not in unset]
-    shown = [key for key in shown if key == "demand" or any(region[key] for region in regions)]
+    shown = [key for key in shown if key == "demand" or any(region.get(key) for region in regions)]
+
+    def cell(value: float | None, key: str) -> str:
+        if value is None:
+            return ""
+        return amount(value) if key in (*totals, "capacity") else f"{value:.3f}"
+
     rows = [
         (
             f"r{row + 1}",
             _name(problem, region),
-            *(amount(region[key]) if key in totals else f"{region[key]:.3f}" for key in shown),
+            *(cell(region[key], key) for key in shown),
         )
         for row, region in enumerate(regions)
     ]
@@ -207,6 +232,10 @@ def print_inspection(problem: Problem) -> None:
     for column in ("one_of", "group"):
         for label, members in members_by_label(getattr(problem.city, column)).items():
             screen.lines(f"{column} {label}: {some_names(problem.city, members)}.")
+    for row, needed in enumerate(problem.city.needs or ()):
+        screen.lines(*[f"{problem.names[row]} needs {needed}."] * bool(needed))
+    if problem.position.is_signed.any():
+        screen.lines(f"Signed: {some_names(problem.city, problem.position.is_signed)}.")
     if problem.neighbours:
         screen.lines(f"{sum(map(len, problem.neighbours)) // 2} pairs of regions are neighbours.")
     if problem.city.history is not None:

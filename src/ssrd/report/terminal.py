@@ -19,6 +19,7 @@ from ssrd.report.stories import (
     funding_story,
     region_story,
     review_story,
+    site_story,
 )
 from ssrd.report.text import with_error
 from ssrd.results.cases import BusinessCase, PaperCase
@@ -52,6 +53,7 @@ def _print_business_case(
     screen.lines(*region_story.region_notes(case), style="dim")
     for table in (
         region_story.open_sites_table(case),
+        site_story.sites_table(case),
         competition_story.overlap_table(case),
         competition_story.coverage_table(case),
         business_story.alternatives_table(case),
@@ -74,7 +76,7 @@ def _print_decision(screen: Screen, case: BusinessCase, remarks: Sequence[str] =
     screen.lines("", *business_story.money_lines(case))
     screen.lines(*funding_story.pot_lines(case))
     screen.lines(*business_story.flexibility_lines(case))
-    screen.lines(*competition_story.competition_lines(case))
+    screen.lines(*competition_story.competition_lines(case), *site_story.site_lines(case))
     screen.lines(*region_story.losing_site_lines(case))
     if lines := own_reversal_lines(case):
         screen.lines("", *lines)

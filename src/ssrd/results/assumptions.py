@@ -30,7 +30,11 @@ class Assumption:
         """The problem that a rerun would have. Raises `InputError` if it cannot be calibrated."""
         if not self.relative:
             return calibrate(problem.city, problem.settings.chosen({self.name: value}))
-        return replace(problem, **{self.name: getattr(problem, self.name) * value})
+        assert isinstance(value, float)
+        if self.name == "lead_years":  # which deadlines turn on
+            city = replace(problem.city, lead_years=problem.lead_years * value)
+            return calibrate(city, problem.settings)
+        return problem.scaled(self.name, value)
 
 
 def left_to_default(problem: Problem, values: dict[str, SettingValue]) -> dict[str, SettingValue]:

@@ -129,10 +129,13 @@ class PaperCase(Case):
 class ForecastCourse(NamedTuple):
     """A course if demand does just what is expected."""
 
-    is_open: Bools  # (N, U)
+    is_open: Bools  # (N, U) from its launch on
     earned: Floats  # (N, U) the share of grown demand that earns, by the ramp and the trips
     flows: Flows
     depreciation: Floats  # (U,)
+    share_open: Floats  # (N, U) of each step, in which it trades
+    share_owed: Floats  # (N, U) for which it pays rent after a closure
+    is_full: Bools  # (N, U)
 
 
 class Workings(NamedTuple):
@@ -141,6 +144,7 @@ class Workings(NamedTuple):
     timing: Timing
     plan: ForecastCourse
     as_it_is: ForecastCourse
+    expected_as_it_is: Flows  # which a capacity keeps below those of the forecast
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -162,7 +166,7 @@ class BusinessCase(Case):
     def expected_networks(self) -> Bools:
         """Who is open in each period if demand does just what is expected, (N, T + 1)."""
         names, dates = self.problem.names, self.problem.settings.horizon + 1
-        is_open = np.tile(self.problem.served[:, None], dates)
+        is_open = np.tile(self.problem.committed[:, None], dates)
         launching = dict(zip(self.schedule, self.sequence, strict=True))
         closing = {each.date: each.names for each in self.closures}
         for date in range(dates):

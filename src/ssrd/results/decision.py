@@ -15,6 +15,11 @@ def since(release: str) -> Any:
     return field(default=None, kw_only=True, metadata={"since": release})
 
 
+def if_set() -> Any:
+    """Declare a field that the JSON leaves out while it is None."""
+    return field(default=None, kw_only=True, metadata={"if_set": True})
+
+
 @dataclass(frozen=True)
 class RegionOutlook:
     name: str
@@ -32,6 +37,9 @@ class RegionOutlook:
     takes_from: dict[str, float] | None = since("0.3")
     # The trigger as it is seen: the total of today's open regions in the step before `opens_at`.
     if_open_regions_serve: float | None = since("0.4")
+    turned_away: float | None = if_set()  # expected, by the year, in the step before the horizon
+    full_at: int | None = if_set()  # the first step in which it is, if the forecast holds
+    opens_in_years: float | None = if_set()  # on the expected course; only with lead times
 
 
 @dataclass(frozen=True)
@@ -79,6 +87,8 @@ class Funding:
     stress: float | None = since("0.3")  # standard deviations of demand that the plans allow for
     cash_for_max_risk: float | None = since("0.3")  # only if the chance is above `max_risk`
     spreadsheet_runs_out: float | None = since("0.4")  # the same chance for that baseline
+    rent_committed: float | None = if_set()  # by today's launches, over their first terms
+    rent_left: float | None = if_set()  # that today's closures leave to pay
 
 
 @dataclass(frozen=True)

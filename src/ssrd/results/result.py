@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from copy import deepcopy
-from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
+from dataclasses import Field, asdict, dataclass, field, fields, is_dataclass, replace
 from itertools import product
 from typing import TYPE_CHECKING, Any, Self
 
@@ -142,6 +142,7 @@ class Result(Rollout):
         """Plain types for JSON, without the problem and the agent."""
         data = asdict(replace(self, problem=None, agent=None, workings=None))
         del data["problem"], data["agent"], data["workings"]
+        _drop_keys(self, data, lambda item, value: "if_set" in item.metadata and value is None)
         if self.launch_now is None:  # so that an older result is written as it was read
             data = {key: value for key, value in data.items() if key not in _LATER_KEYS}
         elif self.funding is not None and self.funding.need is None:
@@ -169,6 +170,8 @@ class Result(Rollout):
         if self.regions is None or self.cash_flow is None:
             raise InputError("A result of version 0.1 has no tables. Value its sequence again.")
         regions = pd.DataFrame(map(asdict, self.regions)).set_index("name")
+        optional = (item.name for item in fields(RegionOutlook) if "if_set" in item.metadata)
+        regions = regions.drop(columns=[name for name in optional if regions[name].isna().all()])
         chances = pd.DataFrame(regions.pop("open_probability").tolist(), regions.index)
         cash = pd.DataFrame(map(asdict, self.cash_flow)).set_index("step")
         return {"regions": regions, "open_probability": chances, "cash_flow": cash}
@@ -244,12 +247,16 @@ def _revived(stored: Any, kind: type | None) -> Any:
 
 
 def _drop_keys_since(release: str, record: Any, data: dict[str, Any]) -> None:
+    _drop_keys(record, data, lambda item, _: item.metadata.get("since") == release)
+
+
+def _drop_keys(record: Any, data: dict[str, Any], drops: Callable[[Field[Any], Any], bool]) -> None:
     for item in (item for item in fields(record) if item.name in data):
         part = getattr(record, item.name)
-        if item.metadata.get("since") == release:
+        if drops(item, part):
             del data[item.name]
         elif is_dataclass(part):
-            _drop_keys_since(release, part, data[item.name])
+            _drop_keys(part, data[item.name], drops)
         elif isinstance(part, list) and any(map(is_dataclass, part)):
             for each, its_data in zip(part, data[item.name], strict=True):
-                _drop_keys_since(release, each, its_data)
+                _drop_keys(each, its_data, drops)

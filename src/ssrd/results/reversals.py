@@ -88,7 +88,7 @@ def _first_change(
 
 def action_names(problem: Problem, network: Bools) -> tuple[list[str], list[str]]:
     """What launches and what closes today, for `network` to be open."""
-    launching, closing = network & ~problem.served, problem.served & ~network
+    launching, closing = network & ~problem.committed, problem.committed & ~network
     return region_names(problem, launching), region_names(problem, closing)
 
 
@@ -98,4 +98,4 @@ def region_names(problem: Problem, chosen: Bools) -> list[str]:
 
 def network_after(problem: Problem, launch_now: list[str], close_now: list[str]) -> Bools:
     changes = np.array([name in launch_now or name in close_now for name in problem.names])
-    return np.asarray(problem.served ^ changes)
+    return np.asarray(problem.committed ^ changes)

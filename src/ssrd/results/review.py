@@ -8,7 +8,7 @@ from ssrd.results.result import Result
 from ssrd.settings.business import Doubt
 
 OPEN, OPENED, CLOSED, UNOPENED, ADDED = "open", "opened", "closed", "unopened", "added"
-RIVAL = "rival"
+RIVAL, SIGNED = "rival", "signed"
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class ReviewedRegion:
 @dataclass(frozen=True)
 class SiteEvent:
     name: str
-    kind: str  # OPENED, CLOSED or RIVAL
+    kind: str  # SIGNED, OPENED, CLOSED or RIVAL
     month: str | None  # such as 2027-04; None if the actuals do not say
 
 

@@ -45,8 +45,10 @@ def changes_in_value(
 
 def scaled(problem: Problem, *fields: str, base: Variation | None = None) -> Variation:
     def vary(sign: int) -> Problem:
-        changes = {field: getattr(problem, field) * (1 + sign * SHARE) for field in fields}
-        return replace(base(sign) if base else problem, **changes)
+        varied = base(sign) if base else problem
+        for field in fields:
+            varied = varied.scaled(field, 1 + sign * SHARE)
+        return varied
 
     return vary
 

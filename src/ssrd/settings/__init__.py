@@ -16,7 +16,7 @@ from ssrd.settings.business import (
     check_seasons,
 )
 from ssrd.settings.fields import MONEY, YEARS, Section, setting
-from ssrd.settings.figures import MAX_AMOUNT
+from ssrd.settings.figures import MAX_AMOUNT, MOST_LEAD_YEARS, MOST_LEASE_YEARS
 from ssrd.settings.inputs import Columns, History, Input
 from ssrd.settings.learning import Learning
 from ssrd.settings.model import (
@@ -156,6 +156,16 @@ class Settings(Section):
         None, "Shares of a year's demand by month or by quarter: [15%,30%,35%,20%]", 0, 1200
     )
     position: PositionSettings = field(default_factory=PositionSettings)
+    lead_years: float = setting(
+        0.0,
+        "Years from a launch to the opening, without such a column",
+        0,
+        MOST_LEAD_YEARS,
+        unit=YEARS,
+    )
+    lease_years: float = setting(
+        0.0, "Years for which a lease binds, without such a column", 0, MOST_LEASE_YEARS, unit=YEARS
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -4,11 +4,13 @@ All else is derived from `FIGURES`: the column and how its header is recognised,
 `City` and `Problem`, the labels, the workbench's table, and what a review carries to next year.
 """
 
+import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
 MAX_AMOUNT = 1e15
 MOST_DOUBT = 2.0
+MOST_LEAD_YEARS, MOST_LEASE_YEARS = 20, 999
 TRIED_SHARE = 0.2  # reversals move an amount of money so far either way
 
 
@@ -19,6 +21,8 @@ class Unit(Enum):
     RATE = auto()  # yearly, and shown as a percentage
     COUNT = auto()  # a year
     DEVIATION = auto()  # of a logarithm, and shown as a percentage
+    DEMAND_A_YEAR = auto()  # a column by the month or the week is converted
+    DURATION = auto()  # in years; a column in months or weeks is converted
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,8 @@ class RegionFigure:
     asked_as: str = ""  # if a plan cannot do without it, how it is asked for
     business_only: bool = True  # a fault in the column then stops no other model
     tried: float = 0.0  # reversals move it by this share either way. 0 leaves it to their own code.
+    blank: float = 0.0  # what a blank stands for, if no setting fills it
+    of_a_site: bool = False  # read only under its very name, and in no output until it is set
 
     @property
     def is_cost(self) -> bool:
@@ -108,6 +114,52 @@ FIGURES = (
         expected="money for one closure",
         setting="costs.exit",
         setting_label="Cost of closing a region",
+    ),
+    RegionFigure(
+        "capacity",
+        Unit.DEMAND_A_YEAR,
+        (0, MAX_AMOUNT),
+        headers="capacity maxorders maximumorders maxtrips kapazitat capacite capacidad 产能",
+        column_of="the most demand that each region serves in a year",
+        label="Capacity a year",
+        title="Yearly capacity",
+        expected="trips or orders a year",
+        tried=TRIED_SHARE,
+        blank=math.inf,
+        of_a_site=True,
+    ),
+    RegionFigure(
+        "lead_years",
+        Unit.DURATION,
+        (0, MOST_LEAD_YEARS),
+        headers="lead leadyears leadtime leadtimeyears buildtime buildtimeyears fitouttime",
+        column_of="the years from a launch to the opening",
+        label="Years from a launch to its opening",
+        title="Lead time in years",
+        setting="lead_years",
+        of_a_site=True,
+    ),
+    RegionFigure(
+        "rent",
+        Unit.MONEY_A_YEAR,
+        (0, MAX_AMOUNT),
+        headers="rent rents miete loyer alquiler 租金",
+        column_of="the part of the running cost that a lease binds",
+        label="Rent, within the running cost",
+        title="Of which rent",
+        expected="money a year",
+        of_a_site=True,
+    ),
+    RegionFigure(
+        "lease_years",
+        Unit.DURATION,
+        (0, MOST_LEASE_YEARS),
+        headers="lease leaseyears leaseterm leasetermyears leaselength leaselengthyears",
+        column_of="the terms of leases, in years",
+        label="Years for which a lease binds",
+        title="Lease in years",
+        setting="lease_years",
+        of_a_site=True,
     ),
     RegionFigure(
         "growth",
@@ -200,6 +252,8 @@ COST_COLUMNS = tuple(figure.name for figure in FIGURES if figure.is_cost)
 YEARLY_COSTS = tuple(figure.name for figure in FIGURES if figure.unit is Unit.MONEY_A_YEAR)
 RATE_COLUMNS = tuple(figure.name for figure in FIGURES if not figure.is_money)
 DOUBT_COLUMNS = tuple(figure.name for figure in FIGURES if figure.unit is Unit.DEVIATION)
+SITE_FIGURES = tuple(figure.name for figure in FIGURES if figure.of_a_site)
+DURATIONS = tuple(figure.name for figure in FIGURES if figure.unit is Unit.DURATION)
 BUSINESS_COLUMNS = tuple(figure.name for figure in FIGURES if figure.business_only)
 SETTING_OF_COLUMN = {figure.name: figure.setting for figure in FIGURES if figure.setting}
 COST_SETTINGS = tuple(figure.setting for figure in FIGURES if figure.is_cost and figure.setting)

@@ -57,6 +57,10 @@ class Columns(Section):
     )
     rival_took: str | None = setting(None, "Column of the shares that a rival has already taken")
     last_actual: str | None = setting(None, "Column of what each region served last year")
+    lease_ends: str | None = setting(None, "Column of the dates on which leases can next be left")
+    needs: str | None = setting(
+        None, "Column of the regions that must be open whenever this one is"
+    )
 
 
 @dataclass(frozen=True)
@@ -115,6 +119,9 @@ class Input(Section):
     mapping: str | None = setting(None, "A study's `mapping`, as JSON; `ssrd init` writes it")
     od_seasons: bool = setting(
         True, "A history's seasons scale a log of part of a year; false in studies before format 3"
+    )
+    site_columns: bool = setting(
+        True, "Read `capacity`, `rent` and their like unasked; false in studies before format 3"
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ssrd.errors import InputError
-from ssrd.settings.figures import BUSINESS_COLUMNS, COST_COLUMNS, FIGURES
+from ssrd.settings.figures import BUSINESS_COLUMNS, COST_COLUMNS, FIGURES, SITE_FIGURES
 
 FILES = ("regions", "od", "history_file", "outlines", "overlaps")
 QUANTITIES = ("area", "density", "population", "demand")
@@ -16,7 +16,16 @@ DETAILS = (
 LABELS = ("one_of", "group")
 POSITION_COLUMNS = ("closed_since", "served_at_first", "rival_took", "last_actual")
 """A review writes these, beside `served` and `opened`. They are known by these names alone."""
-BUSINESS_ROLES = (*BUSINESS_COLUMNS, "neighbours", *LABELS, *POSITION_COLUMNS)
+SITE_ROLES = (*SITE_FIGURES, "lease_ends", "needs")
+"""Under any other header, such a column is only offered: `Capacity` may count docks."""
+BUSINESS_ROLES = (
+    *BUSINESS_COLUMNS,
+    "neighbours",
+    *LABELS,
+    *POSITION_COLUMNS,
+    "lease_ends",
+    "needs",
+)
 REGION_ROLES = ("name", "id", *QUANTITIES, *DETAILS, *BUSINESS_ROLES)
 TRIP_ROLES = (
     *("origin", "destination", "trips", "time", "year", "order"),

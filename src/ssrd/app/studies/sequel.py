@@ -27,11 +27,11 @@ _ENDINGS = dict(
 )
 COLUMNS = (
     *("demand", *MONEY_COLUMNS, "served", "opened"),
-    *(*RATE_COLUMNS, "one_of", "group", "after"),
+    *(*RATE_COLUMNS, "lease_ends", "needs", "one_of", "group", "after"),
     *("not_before", "no_later_than", "neighbours", "population", "attraction", "area_km2"),
     *("lon", "lat", *POSITION_COLUMNS),
 )
-DATE_COLUMNS = "opened", "closed_since"
+DATE_COLUMNS = "opened", "closed_since", "lease_ends"
 
 
 def files_beside(study: Path) -> dict[str, Path]:
@@ -79,6 +79,10 @@ def region_columns(city: City) -> Iterator[tuple[str, Any]]:
     """Those that the city has, as cells that are read back as the same."""
     for name in COLUMNS:
         values = getattr(city, name)
+        if name == "served" and city.signed is not None:
+            values = np.where(
+                city.signed, "signed", np.where(False if values is None else values, "yes", "no")
+            ).tolist()
         if values is not None and city.history is not None and name in city.history.estimated:
             values = np.where(city.history.estimated[name], np.nan, values)
         if values is None:

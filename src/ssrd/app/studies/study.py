@@ -23,8 +23,9 @@ EARLIER_DEFAULTS: dict[int, dict[str, Any]] = {
         "calibration.fill_in": "plain",
         "sees": "everywhere",
         "input.od_seasons": False,
+        "input.site_columns": False,
     },
-    2: {"sees": "everywhere", "input.od_seasons": False},
+    2: {"sees": "everywhere", "input.od_seasons": False, "input.site_columns": False},
 }
 """For each earlier format, the defaults that keep a study's meaning as it was."""
 FILE_SETTINGS = {"outlines": "input.outlines", "overlaps": "input.overlaps"}

@@ -27,6 +27,7 @@ GROUPS = {
     "calibration.od_model calibration.mean_trip_km",
     "Limits": "max_risk k budget served horizon steps_per_year closable costs.exit contiguous "
     "constraints.order constraints.not_before constraints.no_later_than costs.inter",
+    "Lead times and leases": "lead_years lease_years",
     "Sites that compete": "overlap_km constraints.cover rival.chance rival.takes rival.takes_later",
     "Reading the files": "input.keep input.busiest input.decimal input.date_order input.encoding "
     "input.growth_header history.estimator",

@@ -22,6 +22,8 @@ ROLE_TITLES = {
     "lon": "Longitude",
     "lat": "Latitude",
     **{figure.name: figure.title for figure in FIGURES if not figure.is_money},
+    "lease_ends": "Lease's next break",
+    "needs": "Needs (its depot)",
     "after": "Launch after",
     "not_before": "Earliest launch",
     "no_later_than": "Latest launch",

@@ -17,6 +17,7 @@ from ssrd.io.writing import csv_text
 from ssrd.model.city import City
 from ssrd.report.assumption_words import PERCENTAGES
 from ssrd.report.export.maps import geojson_text
+from ssrd.settings.mapping import SITE_ROLES
 from ssrd.settings.typed import read_typed
 
 EDITABLE_COLUMNS = ("name", "id", *COLUMNS)
@@ -30,6 +31,7 @@ _TEXTS = (
     "one_of",
     "group",
     "after",
+    "needs",
     "neighbours",
 )
 _USUAL = ("demand", "launch_cost", "running_cost")
@@ -93,6 +95,8 @@ def keep_table(study: Study, city: City | None, columns: Columns, rows: list[str
     changes["regions"] = keep_file(folder, f"{stem}-edited.csv", text.encode())
     if "growth" in cells and study.format_version == 1:  # which reads no such header unasked
         changes["columns.growth"] = "growth"
+    if study.format_version < 3:  # nor any of these
+        changes |= {f"columns.{role}": role for role in SITE_ROLES if role in cells}
     changes |= with_other_names(city, study.choices, renamed) if city else {}
     if city is not None and city.outlines is not None:
         shapes = geojson_text(city, [{"name": renamed.get(name, "")} for name in city.names])

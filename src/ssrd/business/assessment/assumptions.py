@@ -19,7 +19,7 @@ from ssrd.results.assumptions import (
 )
 from ssrd.results.decision import SettingValue
 from ssrd.settings import business
-from ssrd.settings.figures import FIGURES, MOST_DOUBT, TRIED_SHARE
+from ssrd.settings.figures import FIGURES, MOST_DOUBT, MOST_LEAD_YEARS, TRIED_SHARE
 
 FEW_REGIONS = 20
 # What real data show, and so what every range must reach. docs/business.md has the sources.
@@ -95,6 +95,10 @@ def doubtful_assumptions(problem: Problem) -> Iterator[Assumption]:
             yield replace(between(figure.name, 1.0, low, high), relative=True)
         elif figure.setting and (amount := settings.get(figure.setting)):
             yield between(figure.setting, amount, amount * low, amount * high)
+    if problem.city.lead_years is not None and problem.lead_years.any():
+        yield replace(between("lead_years", 1.0, 0.5, 2.0, 4), relative=True)
+    elif lead := settings.lead_years:
+        yield between("lead_years", lead, lead / 2, min(2 * lead, MOST_LEAD_YEARS), 4)
     rate, years, ramp = settings.discount_rate, settings.years, settings.ramp_years
     yield between("discount_rate", rate, max(rate - 0.04, 0.0), min(rate + 0.08, 1.0))
     yield between("years", years, max(0.6 * years, horizon_years), min(1.4 * years, 100.0), 4)

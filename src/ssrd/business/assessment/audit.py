@@ -15,11 +15,10 @@ ROUNDING = 1e-8  # of all the money at stake
 MOST_ERRORS = 6  # standard errors
 
 
-def audit(planner: Planner, policy: Policy, values: Floats, worth: Floats, opens: Bools) -> None:
-    """`worth` is the ledger's present value of the futures that have these `values`, (P,).
+def audit_fixed_plans(planner: Planner, policy: Policy, opens: Bools) -> None:
+    """They must agree exactly, which tests the money.
 
-    `opens`, (N, T + 1), says who is open in any of them. Fixed plans must agree exactly, which
-    tests the money. The futures must agree on average, which tests the beliefs and the demand.
+    `opens`, (N, T + 1), says who is open in any future.
     """
     town, rounding = planner.town, ROUNDING * planner.town.money.scale
     in_and_out = opens & (np.add.outer(*map(np.arange, opens.shape)) % 3 > 0)  # for every line
@@ -28,6 +27,16 @@ def audit(planner: Planner, policy: Policy, values: Floats, worth: Floats, opens
         counted = flows.present_value.sum()
         if not abs(value - counted) <= rounding + ROUNDING * np.abs(flows.present_value).sum():
             raise AuditError(f"a fixed plan is worth {value:,.2f}", f"{counted:,.2f}")
+
+
+def audit_futures(
+    planner: Planner, policy: Policy, values: Floats, worth: Floats, opens: Bools
+) -> None:
+    """They must agree on average, which tests the beliefs and the demand.
+
+    `worth` is the ledger's present value of the futures that have these `values`, (P,).
+    """
+    rounding = ROUNDING * planner.town.money.scale
     gap, error = mean_and_error(worth - values)
     error = max(error, _widest_deviation(planner, policy, opens) / np.sqrt(len(worth)))
     if not abs(gap) <= MOST_ERRORS * error + rounding + ROUNDING * np.abs(worth).max():

@@ -18,22 +18,20 @@ def cash_outlook(
     planner: Planner,
     policy: Policy,
     workings: Workings,
-    expected: Policy,
     trial: Trial,
     value: float,
 ) -> tuple[list[CashStep], Funding, Finance]:
-    """`expected` is the policy's course if demand does just what is expected."""
     calendar, discount, paths = planner.calendar, planner.accounts.discount, trial.paths
-    as_it_is = workings.as_it_is.flows
-    if trial.adapts:  # the audit has found the gap that this closes to be noise
+    if not trial.has_exact_means:  # the audit has found the gap that this closes to be noise
         of_income = planner.accounts.brought_by_one(INCOME)
         mean = settled(trial.mean, paths.income.std(axis=0), of_income, value)
     else:
         mean = planner.expected_flows(policy.course)
-    added, forecast = mean.less(as_it_is), workings.plan.flows.less(as_it_is)
+    added = mean.less(workings.expected_as_it_is)
+    forecast = workings.plan.flows.less(workings.as_it_is.flows)
     finance = Finance(
         **asdict(_returns(planner, added, value - planner.as_it_is.value)),
-        if_forecast_holds=_returns(planner, forecast, expected.value - planner.as_it_is.value),
+        if_forecast_holds=_returns(planner, forecast, float(forecast.present_value.sum())),
         launch_costs=float(mean[LAUNCHES].sum()),
         terminal_value=float(added[TERMINAL] @ discount[TERMINAL.when]),
         tax_relief=float((paths.banked - paths.net).mean(axis=0) @ -discount[When.FLOW] + 0.0),

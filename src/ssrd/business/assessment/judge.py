@@ -52,8 +52,10 @@ def _field(planner: Planner, choice: Choice, steps_per_year: int) -> list[Policy
     networks += bolder_and_warier(planner, own, hurdles, maker.stakes, (0, 0.5) if learns else (0,))
     networks += [each.network for each in choice.runners_up[:RUNNERS_UP]]
     if learns:
-        pilots = (each for each in choice.runners_up if np.sum(each.network != problem.served) == 1)
-        networks += [problem.served, *(each.network for each in list(pilots)[:1])]
+        pilots = (
+            each for each in choice.runners_up if np.sum(each.network != problem.committed) == 1
+        )
+        networks += [problem.committed, *(each.network for each in list(pilots)[:1])]
     later = hurdles._replace(stress=choice.shifts.stress)
     if later.stress:
         networks.append(planner.improved(own, later)[:, 0] >= OPEN)
@@ -158,5 +160,5 @@ def value_of_learning(planner: Planner, choice: Choice, added_value: float) -> P
     worth, error = paired_lead(learning, unseeing, planner.block)
     if worth < max(PARAMETERS.clearly * error, NOTABLE * added_value):
         return None
-    instead = region_names(problem, unlearning.network & ~problem.served)
+    instead = region_names(problem, unlearning.network & ~problem.committed)
     return Pilot(region_names(problem, launches), worth, error, instead)

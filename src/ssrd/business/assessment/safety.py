@@ -31,7 +31,7 @@ def can_be_safe(planner: Planner, policy: Policy, *, is_todays: bool = False) ->
     if problem.settings.cash is None:
         return True
     ways = [planner.fixed(holding(planner.town, policy.network))]
-    if problem.served.any() or problem.settings.closable:  # later moves may be the rescue
+    if problem.committed.any() or problem.settings.closable:  # later moves may be the rescue
         ways.append(policy)
     return any(_keeps_max_risk(planner, each, is_todays=is_todays) for each in ways)
 
@@ -42,9 +42,11 @@ def is_clearly_safe(planner: Planner, policy: Policy) -> bool:
 
 def with_fewer_launches(planner: Planner, policy: Policy) -> Iterator[Policy]:
     """Two of its launches for today, each alone, and then none."""
-    served, hurdles = planner.problem.served, policy.hurdles or planner.no_hurdles
-    alone = np.eye(planner.problem.size, dtype=bool)[policy.network & ~served]
-    networks = [each for each in (*(served | alone[:2]), served) if (each != policy.network).any()]
+    committed, hurdles = planner.problem.committed, policy.hurdles or planner.no_hurdles
+    alone = np.eye(planner.problem.size, dtype=bool)[policy.network & ~committed]
+    networks = [
+        each for each in (*(committed | alone[:2]), committed) if (each != policy.network).any()
+    ]
     for each in starting_with(planner, networks, hurdles._replace(stress=0.0), policy.course):
         yield planner.policy(each.course, hurdles)
 

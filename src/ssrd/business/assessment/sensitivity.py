@@ -85,6 +85,10 @@ def _variations(problem: Problem) -> Iterator[Varied]:
     for cost in FIGURES:
         if cost.is_cost and cost.tried and problem.figure(cost.name).any():
             yield cost.label, share, source(cost.name, cost.name), scaled(problem, cost.name)
+    if problem.has_capacity:
+        yield "Capacity", share, source("capacity", "capacity"), scaled(problem, "capacity")
+    if problem.lead_years.any():
+        yield "Lead times", share, source("lead_years", "lead_years"), scaled(problem, "lead_years")
     if problem.inter_cost:
         yield "Cost per link", share, source("costs.inter"), scaled(problem, "inter_cost")
     name, faster = ("drift", other_drift) if grows_by_drift(problem) else ("growth", _other_growth)

@@ -10,6 +10,7 @@ from ssrd.business.assessment.competition import coverage_by_group
 from ssrd.business.assessment.finance import cash_outlook
 from ssrd.business.assessment.forecast import forecast_of
 from ssrd.business.assessment.outlook import region_outlooks
+from ssrd.business.assessment.terms import with_rent
 from ssrd.business.assessment.trial import Trial, run_trial
 from ssrd.business.course import switches
 from ssrd.business.policy.parameters import PARAMETERS
@@ -49,8 +50,11 @@ def summarise(
     sequence, schedule = _launches(course.course, given)
     launch_now, close_now = action_names(problem, policy.network)
     plan, as_it_is = (forecast_of(planner, each.course) for each in (course, planner.as_it_is))
-    workings = Workings(planner.calendar.timing, plan, as_it_is)
-    cash_flow, funding, finance = cash_outlook(planner, policy, workings, course, trial, value)
+    workings = Workings(
+        planner.calendar.timing, plan, as_it_is, planner.expected_flows(planner.as_it_is.course)
+    )
+    cash_flow, funding, finance = cash_outlook(planner, policy, workings, trial, value)
+    funding = with_rent(problem, policy.network, funding)
     if problem.settings.cash is not None:
         funding = replace(funding, stress=choice.shifts.stress)
     fixed = {"nothing": planner.as_it_is, "best_fixed": choice.best_fixed}
@@ -84,7 +88,7 @@ def summarise(
         launch_now=launch_now,
         close_now=close_now,
         added_value=added_value,
-        regions=region_outlooks(planner, policy, course.course, trial, added_value),
+        regions=region_outlooks(planner, policy, course.course, plan, trial, added_value),
         cash_flow=cash_flow,
         funding=funding,
         finance=finance,
@@ -166,8 +170,8 @@ def _beside(
 
 def _alternatives(planner: Planner, choice: Choice, trial: Trial) -> list[OtherDecision]:
     """The closest other actions for today, and waiting, each with the policy after it."""
-    served = planner.problem.served
-    waiting = [each for each in choice.runners_up if np.array_equal(each.network, served)]
+    committed = planner.problem.committed
+    waiting = [each for each in choice.runners_up if np.array_equal(each.network, committed)]
     runners_up = list(dict.fromkeys([*choice.runners_up[:ALTERNATIVES], *waiting]))
     if not runners_up:
         return []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.business.assessment.audit import audit
+from ssrd.business.assessment.audit import audit_fixed_plans, audit_futures
 from ssrd.business.course import open_in
 from ssrd.business.futures.controls import Controls
 from ssrd.business.futures.drawing import Futures
@@ -47,6 +47,16 @@ class _Paths(NamedTuple):
     by_region: Floats  # (P, N) gains
 
 
+class _Batch(NamedTuple):
+    """With sums over its futures."""
+
+    paths: _Paths
+    sums: Flows
+    counts: Floats  # (2, N, T + 1) of those in which each region is open, and first launches
+    adapts: bool
+    turned_away: Floats
+
+
 @dataclass(frozen=True)
 class Trial:
     """Path by path, and for the rest as means over the paths that have a ledger."""
@@ -57,13 +67,17 @@ class Trial:
     open_probability: Floats  # (N, T + 1)
     first_launch_probability: Floats  # (N, T + 1)
     adapts: bool
+    has_exact_means: bool  # if so, the expected ledger of today's course has them without noise
+    turned_away: Floats  # (U, N)
 
 
 def run_trial(planner: Planner, policy: Policy, affordable: float) -> Trial:
     """Its values have been checked against the ledger."""
     trial = _long_enough(planner, policy, affordable)
-    worth = trial.paths.worth
-    audit(planner, policy, trial.values[: len(worth)], worth, trial.open_probability > 0)
+    worth, opens = trial.paths.worth, trial.open_probability > 0
+    audit_fixed_plans(planner, policy, opens)
+    if planner.is_exact:  # or else the values are the ledger's own
+        audit_futures(planner, policy, trial.values[: len(worth)], worth, opens)
     return trial
 
 
@@ -103,7 +117,7 @@ class _Runner:
         self._planner, self._policy, sizes = planner, policy, planner.town.money.sizes
         break_even = sizes.yearly_cost + sizes.launch_cost / sizes.year_worth.sum()
         self._controls = Controls(planner.problem, planner.town.money.reach, break_even)
-        self._counted: list[tuple[_Paths, Flows, Floats, bool]] = []
+        self._counted: list[_Batch] = []
         self._extra: list[tuple[Floats, Floats]] = []
         self._done = 0
 
@@ -114,31 +128,42 @@ class _Runner:
         self._counted += planner.over_batches(
             self._whole, Purpose.TEST, range(self._done, middle), to_the_end=True
         )
-        self._extra += planner.over_batches(self._values, Purpose.TEST, range(middle, count))
+        self._extra += planner.over_batches(
+            self._values, Purpose.TEST, range(middle, count), to_the_end=not planner.is_exact
+        )
         self._done = count
 
-        batches, sums, counts, adapts = zip(*self._counted, strict=True)
+        batches, sums, counts, adapts, turned_away = zip(*self._counted, strict=True)
         paths = _Paths(*map(np.concatenate, zip(*batches, strict=True)))
         values, controls = map(np.concatenate, zip(paths[:2], *self._extra, strict=True))
         kept = len(paths.values)
         mean = sums[0].combined(lambda *each: np.sum(each, axis=0) / kept, *sums[1:])
         is_open, first_launch = np.sum(counts, axis=0) / kept
-        return Trial(controlled(values, controls), paths, mean, is_open, first_launch, any(adapts))
+        return Trial(
+            *(controlled(values, controls), paths, mean, is_open, first_launch, any(adapts)),
+            has_exact_means=planner.is_exact and not any(adapts),
+            turned_away=np.sum(turned_away, axis=0) / kept,
+        )
 
     def _values(self, futures: Futures) -> tuple[Floats, Floats]:
+        if not self._planner.is_exact:
+            paths = self._whole(futures).paths
+            return paths.values, paths.controls
         return self._planner.follow(self._policy, futures).values, self._controls.of(futures)
 
-    def _whole(self, futures: Futures) -> tuple[_Paths, Flows, Floats, bool]:
-        planner, served = self._planner, self._planner.problem.served
+    def _whole(self, futures: Futures) -> _Batch:
+        planner, committed = self._planner, self._planner.problem.committed
         ledger = planner.world.ledger(futures, credit=True)
         is_open, values, _ = planner.follow(self._policy, futures, ledger)
         added = flows = ledger.flows
         by_region = ledger.by_region
-        if served.any():
+        if committed.any() or planner.problem.is_leased.any():
             idle = planner.world.ledger(futures, credit=True)
             planner.follow(planner.as_it_is, futures, idle)
             added, by_region = flows.less(idle.flows), by_region - idle.by_region
-        has_opened = np.logical_or.accumulate(is_open & ~served[:, None], axis=2)
+        if not planner.is_exact:
+            values = planner.as_it_is.value + added.present_value.sum(axis=1)
+        has_opened = np.logical_or.accumulate(is_open & ~committed[:, None], axis=2)
         net, banked, switching, added_net = flows.net, flows.banked, flows.switching, added.net
         paths = _Paths(
             values=values,
@@ -157,4 +182,5 @@ class _Runner:
         )
         counts = np.array([is_open.sum(axis=0), np.diff(has_opened.sum(axis=0), prepend=0)], float)
         adapts = bool((is_open != open_in(self._policy.course)).any())
-        return paths, flows.combined(lambda each: each.sum(axis=0)), counts, adapts
+        sums = flows.combined(lambda each: each.sum(axis=0))
+        return _Batch(paths, sums, counts, adapts, ledger.turned_away)

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.business.course import OPEN, open_in
+from ssrd.business.course import OPEN, open_in, openings_in
 from ssrd.business.futures.beliefs import reading_variance
 from ssrd.business.policy.planner import Planner, Policy
-from ssrd.business.world.dates import Dates
 from ssrd.business.world.serving import Demand
 from ssrd.model.arrays import Bools, Floats, Ints
 
@@ -93,6 +92,7 @@ class _ByOpenRegions:
 
     def __init__(self, planner: Planner, policy: Policy, course: Ints) -> None:
         self._planner, self._policy, self._course = planner, policy, course
+        self._opened = openings_in(planner.problem, open_in(course))
         # All regions ask about the same few multiples.
         self._after, self._served = cache(self._decision_after), cache(self._expected_total)
 
@@ -122,7 +122,7 @@ class _ByOpenRegions:
         """The highest multiple that one of the open regions could well show."""
         problem = self._planner.problem
         variance = problem.doubts.variance + problem.volatility**2 * date * problem.step_years
-        age = np.where(problem.served, problem.age, 0) + (date - 1) * problem.step_years
+        age = (date - 1) * problem.step_years - self._opened[:, 0]
         variance = variance + reading_variance(problem.settings, age, problem.step_years)
         return float(np.exp(PLAUSIBLE * np.sqrt(variance[self._policy.network].max(initial=0))))
 
@@ -133,20 +133,11 @@ class _ByOpenRegions:
         return revised[:, date] >= OPEN, known.level[0]
 
     def _expected_total(self, date: int) -> float:
-        """What the regions that are open after today's decision serve in the step before."""
+        """The demand, in the step before, at the regions that are open after today's decision."""
         planner, step = self._planner, date - 1
-        calendar, dates, was_open = (
-            planner.calendar,
-            Dates.today(planner.problem, 1),
-            planner.problem.served,
+        stretch, opened = planner.calendar.whole(step, date), self._opened[None, :, step]
+        grown = planner.expected_demand(self._course, step) * planner.calendar.trend[step]
+        demand = Demand(grown[None, None], np.ones((1, 1, len(grown))))
+        return float(
+            planner.world.market.demanded(stretch, opened, demand)[0, 0] @ self._policy.network
         )
-        for time, network in zip(calendar.starts_at, open_in(self._course).T[:date], strict=False):
-            dates.move_on(time, (network & ~was_open)[None], (was_open & ~network)[None])
-            was_open = network
-        grown = (planner.expected_demand(self._course, step) * calendar.trend[step])[None, None]
-        opened, demand = (
-            dates.open_since(calendar.starts_at[step]),
-            Demand(grown, np.ones_like(grown)),
-        )
-        served = planner.world.market.served(calendar.whole(step, date), opened, demand)
-        return float(served[0, 0] @ self._policy.network)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssrd.business.course import shares_by_size
 from ssrd.business.futures.update import Beliefs, StepReadings, SwingSize, updated
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.doubts import Doubts
@@ -31,9 +32,26 @@ def build_outlook(problem: Problem) -> Outlook:
     return Outlook(
         step_growth=np.array([problem.step_growth(problem.jumps.intensity(n)) for n in sizes]),
         intensity=np.array([problem.jumps.intensity(n) for n in sizes]),
-        teaches=~problem.served & (pairs_read_with(problem) > 0).any(axis=1),
-        is_new=~problem.served,
+        teaches=~problem.committed & (pairs_read_with(problem) > 0).any(axis=1),
+        is_new=~problem.committed,
     )
+
+
+def step_growths(outlook: Outlook, share_open: Floats) -> Floats:
+    """Each step's factor on expected demand, from the share of it in which each region trades.
+
+    Both are (steps, N).
+    """
+    growth = outlook.step_growth
+    if len(growth) == 1:
+        return np.broadcast_to(growth, share_open.shape)
+    return np.asarray(np.exp(shares_by_size(share_open) @ np.log(growth)))
+
+
+def deviations(problem: Problem, starts_at: Floats) -> Floats:
+    """Of x in the steps that start then, as it is believed today, (steps, N)."""
+    swung = starts_at + problem.step_years * (not problem.settings.sees_everywhere)
+    return np.asarray(np.sqrt(problem.doubts.variance + np.outer(swung, problem.volatility**2)))
 
 
 def pairs_read_with(problem: Problem) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ssrd.business.futures.drawing import Futures
 from ssrd.business.futures.rival import build_rival
-from ssrd.model.arrays import Floats, Ints
+from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
 
 STRIKES = np.array([-1.5, -0.75, 0.0, 0.75, 1.5])  # in standard deviations
@@ -64,12 +64,12 @@ class Controls:
         return np.hstack([*options, entry_controls(self._problem, futures.entries)])
 
 
-def entry_controls(problem: Problem, entries: Ints) -> Floats:
+def entry_controls(problem: Problem, entries: Floats) -> Floats:
     """For each step, the income of the regions that the rival enters, less its mean, (P, T)."""
     chance, steps = build_rival(problem).chance[:, None], np.arange(problem.settings.horizon)
     income = problem.margin * problem.demand
     income = income / (income.sum() or 1)
-    entered = np.column_stack([(entries == step) @ income for step in steps])
+    entered = np.column_stack([(entries.astype(int) == step) @ income for step in steps])
     return np.asarray(entered - income @ (chance * (1 - chance) ** steps))
 
 

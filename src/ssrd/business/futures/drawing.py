@@ -11,6 +11,7 @@ from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.spreading import even_normals
 from ssrd.numerics.streams import (
+    MOMENTS,
     READINGS,
     SECOND_ERROR,
     SHIFTS,
@@ -19,6 +20,7 @@ from ssrd.numerics.streams import (
     draw_jumps,
     seed_of,
     seeded_stream,
+    stream,
 )
 from ssrd.settings import Settings
 
@@ -34,10 +36,11 @@ class Spills(NamedTuple):
     step: Ints
     origin: Ints
     size: Floats  # eta
+    moment: Floats  # how far into its step it comes, from 0 to 1; 0 without lead times
 
 
 _NONE = np.empty(0, np.int64)
-NO_SPILLS = Spills(_NONE, _NONE, _NONE, np.empty(0))
+NO_SPILLS = Spills(_NONE, _NONE, _NONE, np.empty(0), np.empty(0))
 
 
 class Futures(NamedTuple):
@@ -54,8 +57,9 @@ class Futures(NamedTuple):
     city_shock: Floats  # (P, T) the standard normal Z of each step
     city_error: Floats  # (P,) A
     spills: Spills = NO_SPILLS
-    entries: Ints = NO_ENTRIES  # (P, N) the step in which the rival comes
+    entries: Floats = NO_ENTRIES  # (P, N) when the rival comes, in steps
     is_empty: Bools | None = None  # (S, P, N) where a user's own future has no demand at all
+    deviation: Floats | None = None  # (S, N) if one future stands for the mean of lognormal ones
 
     def one(self, path: int) -> "Futures":
         rows, is_its = slice(path, path + 1), self.spills.path == path
@@ -106,8 +110,9 @@ def draw_futures(
     for step, row in enumerate(range(1, len(normals)), first_swing):
         change = swing.shared * city[row] + swing.own * own[row] - swing.variance / 2
         so_far = swings[step] = so_far + change
-    # Only a region's first year is misread, so unless it can open twice, a year's rows will do.
-    misread = settings.horizon if settings.closable else settings.steps_per_year
+    # Only a region's first year is misread, so a year's rows mostly do.
+    is_simple = not (settings.closable or problem.has_lead_times)
+    misread = settings.steps_per_year if is_simple else settings.horizon
     return Futures(
         _drifted(problem, steps),
         error,
@@ -157,7 +162,10 @@ def _spills(problem: Problem, purpose: Purpose, blocks: list[range]) -> Spills:
     for block in blocks:
         jumps = draw_jumps(problem, purpose, block)
         path = jumps.path + block.start - blocks[0].start
-        drawn.append((path, *np.divmod(jumps.step_origin, problem.size), jumps.eta))
+        moment = np.zeros(len(path))
+        if problem.has_lead_times:
+            moment = stream(problem, purpose, block, MOMENTS).random(len(path))
+        drawn.append((path, *np.divmod(jumps.step_origin, problem.size), jumps.eta, moment))
     return Spills(*map(np.concatenate, zip(*drawn, strict=True)))
 
 

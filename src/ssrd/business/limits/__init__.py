@@ -13,7 +13,9 @@ import numpy as np
 from ssrd.business.limits.cash import CASH
 from ssrd.business.limits.contiguity import CONTIGUITY
 from ssrd.business.limits.coverage import COVERAGE
+from ssrd.business.limits.lead_time import LEAD_TIME
 from ssrd.business.limits.limit import Effect, Limit, Overdue
+from ssrd.business.limits.needs import NEEDS
 from ssrd.business.limits.one_of import ONE_OF
 from ssrd.business.limits.order import ORDER
 from ssrd.business.limits.room import ROOM
@@ -23,7 +25,7 @@ from ssrd.model.arrays import Bools
 from ssrd.model.problem import Problem
 from ssrd.numerics.chains import Chain, Combine, ask_each, chain_of, items_of
 
-LIMITS = (ROOM, WINDOWS, ORDER, CONTIGUITY, CASH, ONE_OF, COVERAGE)
+LIMITS = (ROOM, WINDOWS, ORDER, CONTIGUITY, CASH, ONE_OF, COVERAGE, NEEDS, LEAD_TIME)
 BASIC = LIMITS[:1]  # all that the kernels of a basic town ask
 Bounds = Chain  # of each limit's own named tuple
 

@@ -23,7 +23,8 @@ from ssrd.business.futures.rival import fill_left
 from ssrd.business.limits.limit import NOBODY, Effect, Limit
 from ssrd.business.money.accounts import Accounts
 from ssrd.business.money.linear import LinearCourse
-from ssrd.business.money.tables import Money, cost_table, in_cash, no_money
+from ssrd.business.money.rent import fill_rent
+from ssrd.business.money.tables import Money, in_cash, no_money
 from ssrd.business.money.tally import (
     WORK,
     Tally,
@@ -64,7 +65,7 @@ class Pot(NamedTuple):
 
 
 def _build(problem: Problem) -> Pot:
-    cash, money = problem.settings.cash, no_money()
+    cash, money = problem.settings.cash, no_money(problem)
     write_off: Floats = np.empty((0, 0))
     switching: Floats = np.empty((0, 0, 0, 0))
     if cash is not None:
@@ -101,7 +102,7 @@ def _switch_tables(accounts: Accounts, per: Per) -> Floats:
         for taxed in (Taxed.AT_ONCE, Taxed.WRITTEN_OFF)
     ]
     dates = len(accounts.write_off)
-    return np.array([cost_table(accounts, per, each)[:dates] for each in weights], float)
+    return np.array([accounts.cost_table(per, each)[:dates] for each in weights], float)
 
 
 def _effect(problem: Problem) -> Effect:
@@ -156,6 +157,8 @@ def _count_all(pot: Pot, tally: Tally, date: int, stress: float) -> None:
                 _add_switch(pot, sums, region, step, tally.course[region, step - 1], now, 1.0)
         sums[PROFIT, step] = fill_period(pot.money, steps, step)
         sums[DEPRECIATION, step] = tally.to_write_off[step] + _written_off(pot, sums, date, step)
+    for region in range(len(steps.course)):
+        _add_rent(pot, tally, sums, region, tally.course[region], date, 1.0)
     pot.state[OPENING], pot.state[PRESENT] = pot.cash + tally.banked[0], np.nan
     tally.totals[WORK] += steps.totals[WORK] + steps.course.size + _past_work(pot, tally, date)
 
@@ -221,12 +224,28 @@ def _try(pot: Pot, tally: Tally, region: int, row: Ints, date: int) -> None:
         trial[PROFIT, step] = change_in_flows(pot.money, steps, region, step, new)
         if tally.exposed[region]:
             left = steps.left[min(step, horizon)]
-            trial[PROFIT, step] += change_by_rival(steps, region, step, new, left)
+            trial[PROFIT, step] += change_by_rival(pot.money, steps, region, step, new, left)
         trial[PAID, step] = trial[DEDUCTED, step] = trial[CAPITALISED, step] = 0
         if step <= horizon:
             _add_switch(pot, trial, region, step, before, new, 1.0)
             _add_switch(pot, trial, region, step, was, old, -1.0)
         trial[DEPRECIATION, step] = _written_off(pot, trial, date, step)
+    if pot.money.has_sites:
+        _add_rent(pot, tally, trial, region, row, date, 1.0)
+        _add_rent(pot, tally, trial, region, steps.course[region], date, -1.0)
+        tally.totals[WORK], steps.sites.work[0] = tally.totals[WORK] + steps.sites.work[0], 0
+
+
+@part
+def _add_rent(
+    pot: Pot, tally: Tally, sums: Floats, region: int, row: Ints, date: int, sign: float
+) -> None:
+    """What the region owes after its closures, if it has these states."""
+    if pot.money.has_sites and pot.money.sites.rents.is_leased[region]:
+        rent = pot.steps.sites.rent
+        fill_rent(pot.money.sites, region, tally.course[region], row, date, rent)
+        for step in range(date, len(rent)):
+            sums[PROFIT, step] -= sign * rent[step]
 
 
 @part

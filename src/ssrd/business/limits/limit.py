@@ -1,12 +1,16 @@
 """What a limit is: the questions that the search and the checks may ask of it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Flag, auto
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ssrd.business.course import OPEN
 from ssrd.business.money.linear import LinearCourse
-from ssrd.model.arrays import Bools, Ints
+from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.compiled import part
 
@@ -70,7 +74,7 @@ class Limit:
 
     # Compiled: what a course may fall short of, at a vast price, while the search finds its way.
     shortfall: Callable[..., float] | None = None  # (date), with 1 or more for each miss
-    shortfall_if: Callable[..., float] | None = None  # (region, period, a state that is not open)
+    shortfall_if: Callable[..., float] | None = None  # (region, period, state), up to a constant
     # One that SPANS dates has, in place of those two, the money lacking if a region took `row`.
     strain: Callable[..., float] | None = None  # (region, row, date), with NOBODY for as it is
 
@@ -78,6 +82,17 @@ class Limit:
     still_crowded: Callable[..., bool] | None = None  # (region, holder, period), if that gave way
     share: Callable[..., float] | None = None  # (region): of the room that a date has
     promote: Callable[..., Any] | None = None  # (leader, date, rank): put first what it needs
+
+
+@part
+def opening(opens_at: Floats, region: int, period: int, state: int) -> float:
+    """When a real site in this state opens, by the calendar's table; infinity while it is out."""
+    return float(opens_at[period, state - OPEN, region]) if state >= OPEN else math.inf
+
+
+def period_starts(problem: Problem) -> Floats:
+    """(T + 2,), since the last period never ends."""
+    return np.append(np.arange(problem.settings.horizon + 1) * problem.step_years, np.inf)
 
 
 @part

@@ -39,12 +39,14 @@ def _effect(problem: Problem) -> Effect:
 def _refuse(problem: Problem) -> None:
     due = problem.limits.latest <= problem.settings.horizon
     for options in _sites(problem):
-        if (both := options & problem.served).sum() > 1:
+        if (both := options & problem.committed).sum() > 1:
             raise InputError(
                 f"{some_names(problem.city, both)} are all served today, but one_of allows only "
                 "one of them. Correct one of the two columns."
             )
-        if (both := options & (problem.served | due)).sum() > 1 and not problem.settings.closable:
+        if (
+            both := options & (problem.committed | due)
+        ).sum() > 1 and not problem.settings.closable:
             raise InputError(
                 f"{some_names(problem.city, both)} must all be open, but one_of allows only one of "
                 "them. Drop a deadline, or set closable=true."
@@ -58,10 +60,10 @@ def _warnings(problem: Problem) -> list[str]:
             warnings.append(
                 f"Only {some_names(city, options)} has {label!r} in one_of, so that limits nothing."
             )
-        elif (options & problem.served).any() and not problem.settings.closable:
+        elif (options & problem.committed).any() and not problem.settings.closable:
             warnings.append(
-                f"{some_names(city, options & ~problem.served)} can never open, since "
-                f"{some_names(city, options & problem.served)} has the site (one_of). "
+                f"{some_names(city, options & ~problem.committed)} can never open, since "
+                f"{some_names(city, options & problem.committed)} has the site (one_of). "
                 "closable=true lets one replace the other."
             )
     return warnings

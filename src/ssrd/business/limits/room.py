@@ -63,7 +63,7 @@ def _refuse(problem: Problem) -> None:
     limits, cost, budget = problem.limits, problem.launch_cost, problem.settings.budget
     if budget is None:
         return
-    required = ~problem.served & (limits.latest <= problem.settings.horizon)
+    required = ~problem.committed & (limits.latest <= problem.settings.horizon)
     room, dates = _budget(problem), np.arange(problem.settings.horizon + 1)
     in_window = (limits.earliest[:, None] <= dates) & (dates <= limits.latest[:, None])
     if (too_dear := required & (cost > (in_window * room).max(axis=1))).any():
@@ -84,7 +84,7 @@ def _refuse(problem: Problem) -> None:
 
 def _warnings(problem: Problem) -> list[str]:
     budget, steps, warnings = problem.settings.budget, problem.settings.steps_per_year, []
-    if (too_dear := ~problem.served & (problem.launch_cost > _budget(problem).max())).any():
+    if (too_dear := ~problem.committed & (problem.launch_cost > _budget(problem).max())).any():
         warnings.append(
             f"{some_names(problem.city, too_dear)} can never launch: the launch cost is above "
             "the budget, which is not carried over from one date to the next."
@@ -100,7 +100,7 @@ def _warnings(problem: Problem) -> list[str]:
 def _fault(problem: Problem, is_open: Bools) -> str | None:
     settings = problem.settings
     factors, room = inflation(problem, is_open.shape[1]), _budget(problem)
-    for date, launching in enumerate(launches_in(is_open, problem.served).T):
+    for date, launching in enumerate(launches_in(is_open, problem.committed).T):
         if launching.sum() > settings.k:
             fault = f"together is more than k={settings.k}"
         elif (cost := problem.launch_cost[launching].sum()) > room[date]:

@@ -47,7 +47,7 @@ def _fault(problem: Problem, is_open: Bools) -> str | None:
 def _overdue(problem: Problem, is_open: Bools) -> Overdue | None:
     latest, dates = problem.limits.latest, is_open.shape[1]
     in_time = (is_open & (np.arange(dates) <= latest[:, None])).any(axis=1)
-    late = np.asarray(~problem.served & (latest < dates) & ~in_time)
+    late = np.asarray(~problem.committed & (latest < dates) & ~in_time)
     if not late.any():
         return None
     return Overdue(late, f"launches {some_names(problem.city, late)} in time")

@@ -1,10 +1,12 @@
 """The lines of `model/lines.py` for one problem: their prices, their tax, and their worth today."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from ssrd.business.money.calendar import ROUNDING, build_calendar
+from ssrd.business.course import ROUNDING
+from ssrd.business.money.calendar import build_calendar
 from ssrd.model.arrays import Floats
 from ssrd.model.lines import (
     LINES,
@@ -38,6 +40,9 @@ class Accounts:
         self._by_the_year = (np.arange(steps) == last) / calendar.length[last]
         self.write_off = self.written_off(calendar.starts_at[: problem.settings.horizon + 1])
         self.worth = {line: self._worth(line) for line in self.charged}
+        self.passing_worth = {
+            line: self._passing_worth(line) for line, _ in self.by_region[Per.YEAR_OWED]
+        }
         paid_at, paid = np.reshape(problem.position.launches, (-1, 2)).T
         self.past_depreciation: Floats = paid @ self.written_off(paid_at)  # (U,)
         self.past_relief = float(self.flows({}, self.past_depreciation).present_value.sum())
@@ -53,9 +58,14 @@ class Accounts:
             return np.asarray((since < ROUNDING) & (since + length > ROUNDING), float)
         return np.asarray((np.clip(since + length, 0, years) - np.clip(since, 0, years)) / years)
 
-    def amounts(self, charged: Mapping[Line, Floats], depreciation: Floats) -> dict[Line, Floats]:
-        """With the lines that follow from these, and from what they write off: (..., steps)."""
-        taxable, profit = 0 - depreciation, np.zeros_like(depreciation)
+    def amounts(
+        self, charged: Mapping[Line, Floats], depreciation: Floats, passing: Floats | float = 0.0
+    ) -> dict[Line, Floats]:
+        """With the lines that follow from these, and from what they write off: (..., steps).
+
+        `passing` is the part of their profit that will not last, and so has no terminal value.
+        """
+        taxable, profit = 0 - depreciation, np.zeros_like(depreciation) - passing
         for line, amount in charged.items():
             if line.taxed is Taxed.AT_ONCE:
                 taxable += line.sign * amount
@@ -68,16 +78,31 @@ class Accounts:
                 amounts[line] = line.from_subtotals(self.problem.settings, subtotals)
         return amounts
 
-    def flows(self, charged: Mapping[Line, Floats], depreciation: Floats) -> Flows:
-        amounts, present_value = self.amounts(charged, depreciation), np.zeros_like(depreciation)
+    def flows(
+        self, charged: Mapping[Line, Floats], depreciation: Floats, passing: Floats | float = 0.0
+    ) -> Flows:
+        amounts = self.amounts(charged, depreciation, passing)
+        present_value = np.zeros_like(depreciation)
         for line, amount in amounts.items():
             present_value += amount * (line.sign * self.discount[line.when])
         return Flows.of(present_value, **{line.name: each for line, each in amounts.items()})
+
+    def cost_table(self, per: Per, worth: Mapping[Line, Any]) -> Floats:
+        """What one of these costs each region in each step, (U, N), if lines count by `worth`."""
+        table = np.zeros((len(self.calendar.period), self.problem.size))
+        for line, figure in self.by_region[per]:
+            table -= np.outer(worth[line] * self.prices[line], figure)
+        return table
 
     def brought_by_one(self, line: Line) -> Flows:
         """An amount of 1 in each step, with its tax and terminal value, but no depreciation."""
         ones = np.ones(len(self.calendar.period))
         return self.flows({line: ones}, 0 * ones)
+
+    def _passing_worth(self, line: Line) -> Floats:
+        """`worth`, without any terminal value."""
+        ones = np.ones(len(self.calendar.period))
+        return self.flows({line: ones}, 0 * ones, line.sign * ones).present_value
 
     def _worth(self, line: Line) -> Floats:
         """What an amount of 1 in each step adds to the value, with all that it brings, (U,).

@@ -8,6 +8,9 @@ The ledger goes by dates. The search goes by a pair's *age*, that of its later e
 - 0 to `oldest`: whole steps since a launch. Counting stops at the first age that is mature.
 - above that: one for each date on which a served region that still ramps up opened, the latest
   first, and last the mature ones. These regions keep their number, and its ramp moves with time.
+
+Real sites differ in their lead times, so there each region has its own opening at each age. One age
+above `oldest` then stands for all of today's network.
 """
 
 import math
@@ -15,6 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssrd.business.course import ROUNDING, time_open
 from ssrd.errors import InputError
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
@@ -23,7 +27,6 @@ from ssrd.settings import Settings
 
 _SHARE_OF_STEP = {"start": 0.0, "middle": 0.5, "end": 1.0}
 MOST_AGES = 125  # a state is one byte
-ROUNDING = 1e-9  # of a time, in steps or years
 
 
 class Stretch(NamedTuple):
@@ -45,6 +48,7 @@ class Calendar(NamedTuple):
     earning_years: Floats  # (U, A) length * mean ramp, by a pair's age at the period's date
     oldest: int
     age_today: Ints  # (N,) of each served region
+    opens_at: Floats  # (T + 1, A, N) for real sites; minus infinity is long ago
 
     @property
     def timing(self) -> Timing:
@@ -63,7 +67,10 @@ def build_calendar(problem: Problem) -> Calendar:
     steps = np.arange(max(last, horizon) + 1)
     period, starts_at = np.minimum(steps, horizon), steps * step
     length = np.clip(counted_steps - steps, 0, 1) * step * (steps <= last)
-    oldest = min(math.ceil(years_to_mature(settings) / step - ROUNDING), horizon + 1)
+    until_mature = years_to_mature(settings) + problem.lead_years.max()
+    oldest = min(math.ceil(until_mature / step - ROUNDING), horizon + 1)
+    if settings.closable and problem.lease_years.any():  # the next break turns on the exact age
+        oldest = horizon + 1
     age_in_years, age_today = _ages(problem, oldest, (steps - period) * step, starts_at)
     return Calendar(
         period=period,
@@ -74,7 +81,17 @@ def build_calendar(problem: Problem) -> Calendar:
         earning_years=ramped_years(settings, age_in_years, length[:, None]),
         oldest=oldest,
         age_today=age_today,
+        opens_at=_openings(problem, oldest) if problem.has_real_sites else np.empty((0, 0, 0)),
     )
+
+
+def _openings(problem: Problem, oldest: int) -> Floats:
+    dates = np.arange(problem.settings.horizon + 1)
+    openings = np.full((len(dates), oldest + 2, problem.size), -np.inf)
+    launched = (dates[:, None] - np.arange(oldest)) * problem.step_years
+    openings[:, :oldest] = launched[:, :, None] + problem.lead_years
+    openings[:, -1] = -problem.age
+    return openings
 
 
 def years_to_mature(settings: Settings) -> float:
@@ -86,6 +103,8 @@ def _ages(
 ) -> tuple[Floats, Ints]:
     """What each age is in years as each step starts, (U, A); and the served regions' ages."""
     launched = np.append(np.arange(oldest) * problem.step_years, np.inf) + in_period[:, None]
+    if problem.has_real_sites:
+        return launched, np.full(problem.size, oldest + 1)
     ramping = problem.age < years_to_mature(problem.settings)
     if not ramping.any():
         return launched, np.full(problem.size, oldest)
@@ -112,3 +131,9 @@ def ramped_years(settings: Settings, age: Floats, length: Floats) -> Floats:
         return years - years**2 / (2 * mature) if mature else years
 
     return length - (lost_until(age + length) - lost_until(age))
+
+
+def ramped_since(settings: Settings, opened: Floats, starts_at: Floats, length: Floats) -> Floats:
+    """The same for what opens at these times, which may lie within the step or after it."""
+    age = np.maximum(starts_at - opened, 0)
+    return ramped_years(settings, age, time_open(opened, starts_at, length))

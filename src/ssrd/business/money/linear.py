@@ -12,9 +12,14 @@ from ssrd.numerics.programme import ONE, ZERO, Programme, Sum, constant, total, 
 
 
 def has_linear_money(problem: Problem) -> bool:
-    """Spillover and a rival make demand turn on the course, and links are too many to list."""
+    """Spillover and a rival make demand turn on the course, and links are too many to list.
+
+    Real sites have no sums over pairs.
+    """
     has_links = any(np.ptp(charge.yearly(problem)[1:]) for _, charge in network_charges())
-    return problem.jumps.kind == "no" and not problem.has_rival and not has_links
+    return problem.jumps.kind == "no" and not (
+        problem.has_rival or has_links or problem.has_real_sites
+    )
 
 
 class LinearCourse(Programme):
@@ -31,7 +36,7 @@ class LinearCourse(Programme):
 
     def _spells_of(self, region: int) -> dict[tuple[int, int], Sum]:
         """Whether it is open from just this date through just that one. The binaries settle it."""
-        is_served, horizon = self._problem.served[region], self._dates[-1]
+        is_served, horizon = self._problem.committed[region], self._dates[-1]
         spells = {
             (first, last): self.share()
             for first in range(-1 if is_served else 0, horizon + 1)
@@ -52,7 +57,7 @@ class LinearCourse(Programme):
     def open_through(self, regions: Iterable[int], first: int, last: int) -> Sum:
         """1 if this region, or both of these two, are open at every date from `first` to `last`."""
         ends = sorted(regions)
-        if first < 0 and not self._problem.served[ends].all():
+        if first < 0 and not self._problem.committed[ends].all():
             return ZERO
         last = min(last, max(first, self._last_closure))  # after which whoever is open stays so
         if last < 0:

@@ -8,87 +8,124 @@ import math
 
 import numpy as np
 
-from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.arrays import Bools, Floats
 from ssrd.model.problem import Problem
 from ssrd.results.cash import Flows
 from ssrd.settings import Settings
 
 
 def plain_ledger(
-    problem: Problem, is_open: Bools, levels: Floats | None = None, entries: Ints | None = None
+    problem: Problem, is_open: Bools, levels: Floats | None = None, entries: Floats | None = None
 ) -> Flows:
-    """`is_open` is (N, T + 1). A future is given by these two, or else is as expected:
+    """`is_open` is (N, T + 1), from the launch on. A future is given by these, or is as forecast:
 
     - `levels`: exp(x) in each step, (U, N)
-    - `entries`: the step in which the rival comes, (N,)
+    - `entries`: when the rival comes, in steps, (N,)
     """
     settings, dt, horizon = problem.settings, problem.step_years, problem.settings.horizon
     assert settings.years is not None and settings.flows_at is not None
     delay = {"start": 0, "middle": 0.5, "end": 1}[settings.flows_at]
     discount = 1 / (1 + settings.discount_rate)
     last = math.ceil(settings.years / dt - 1e-9) - 1
-    was_open, opened_at = problem.served, -problem.age
+    was_open, opened_at, term = problem.committed, -problem.age, problem.lease_years
+    next_break, owed_until = (each.copy() for each in problem.leases)
     launches: list[tuple[float, float]] = [*problem.position.launches]  # when, and for how much
-    at_first = problem.position.served_at_first
-    rows, worths = [], []
+    left_by_rival, rows, worths = np.ones(problem.size), [], []
     for step in range(max(last, horizon) + 1):
         date, t = min(step, horizon), step * dt
         length = min(settings.years - t, dt) if step <= last else 0.0
-        network, count = is_open[:, date], int(is_open[:, date].sum())
+        network = is_open[:, date]
         launching, closing = network & ~was_open, was_open & ~network
-        was_open, opened_at = network, np.where(launching, t, opened_at)
+        was_open, opened_at = network, np.where(launching, t + problem.lead_years, opened_at)
+        since = np.where(network, opened_at, np.inf)
+        time_open = np.clip(t + length - since, 0, length)
+
+        while (renews := (term > 0) & np.isfinite(next_break) & (next_break < t - 1e-9)).any():
+            next_break[renews] += term[renews]
+        owed_until[closing] = next_break[closing]
+        owed_until[launching] = np.minimum(owed_until, opened_at)[launching]
+        next_break[launching] = np.where(term > 0, opened_at + term, -np.inf)[launching]
 
         growing = t if settings.growth_years is None else min(t, settings.growth_years)
-        factor = np.exp(problem.drift * date * dt) * (1 + problem.growth) ** growing
-        factor = factor * _left_by_rival(problem, is_open[:, :date], entries)
+        factor = np.exp(problem.drift * date * dt) * (1 + problem.growth) ** growing * left_by_rival
         level = np.ones(problem.size) if levels is None else levels[step]
-        into_new = np.outer(at_first, ~at_first)  # such trips follow their far end
-        trips = problem.od * np.where(into_new, level[None, :], level[:, None])
-        overlap = 0 if problem.overlap is None else problem.overlap * problem.od.diagonal()[:, None]
-        demand = (trips - overlap * level[:, None]) * factor[:, None]
-        age = t - np.maximum.outer(opened_at, opened_at)  # (N, N), since the later end opened
-        pair_income = problem.margin[:, None] * demand * _ramped_years(settings, age, length)
-        income = pair_income[np.ix_(network, network)].sum()
+        demand = factor * _demand(problem, since, t, length, level)
+        room = np.minimum(problem.capacity, 1e300) * time_open
+        income = problem.margin @ np.minimum(demand, room)
+        if step < horizon:
+            left_by_rival -= _lost_to_rival(problem, step, since, entries)
 
         inflation = (1 + settings.cost_growth) ** t
-        per_link = problem.inter_cost / (1 + settings.costs.scale_effect * count)
-        running = problem.running_cost[network].sum() + per_link * count * (count - 1) / 2
-        running *= length * inflation * settings.costs.end_factor ** (date / horizon)
-        overhead = length * inflation * settings.costs.overhead * (count > 0)
+        links, overhead = 0.0, inflation * settings.costs.overhead * time_open.max()
+        for count, years in enumerate(-np.diff(np.sort(time_open)[::-1], append=0), 1):
+            per_link = problem.inter_cost / (1 + settings.costs.scale_effect * count)
+            links += years * per_link * count * (count - 1) / 2
+        prices = inflation * settings.costs.end_factor ** (date / horizon)
+        running = prices * (problem.running_cost @ time_open + links)
+        rent = prices * (problem.rent @ np.clip(owed_until - t, 0, length))  # of closed regions
         launch_cost = inflation * problem.launch_cost[launching].sum()
         exit_cost = inflation * problem.exit_cost[closing].sum()
         launches.append((t, launch_cost))
 
-        profit = income - running - overhead
+        profit = income - running - rent - overhead
         depreciation = sum(cost * _written_off(settings, t - at, length) for at, cost in launches)
         tax = settings.tax_rate * (profit - exit_cost - depreciation)
         terminal = 0.0
         if step == last:
-            terminal = profit / length * (1 - settings.tax_rate) * settings.terminal_multiple
+            terminal = (
+                (profit + rent) / length * (1 - settings.tax_rate) * settings.terminal_multiple
+            )
         worth = (profit - tax) * discount ** (t + delay * length)
         worth += terminal * discount**settings.years - (launch_cost + exit_cost) * discount**t
         worths.append(worth)
         rows.append(
-            {"income": income, "running_cost": running, "overhead": overhead, "tax": tax}
+            {"income": income, "running_cost": running + rent, "overhead": overhead, "tax": tax}
             | {"launch_cost": launch_cost, "exit_cost": exit_cost, "terminal": terminal}
         )
     amounts = {name: np.array([row[name] for row in rows], float) for name in rows[0]}
     return Flows.of(np.array(worths), **amounts)
 
 
-def _left_by_rival(problem: Problem, was_open: Bools, entries: Ints | None) -> Floats:
-    """The share of each region's demand that is left after the steps of `was_open`, (N, steps)."""
-    rival, left = problem.settings.rival, np.ones(problem.size)
-    stays_away = (1 - problem.rival_chance) ** problem.step_years
-    for step, network in enumerate(was_open.T):
-        comes = stays_away**step * (1 - stays_away) if entries is None else entries == step
-        left -= comes * np.where(network, rival.takes_later, rival.takes or 0)
-    return left
+def _demand(problem: Problem, since: Floats, t: float, length: float, level: Floats) -> Floats:
+    """What starts in each region in this step, before growth and a rival."""
+    at_first, local = problem.position.served_at_first, problem.od.diagonal() * level
+    into_new = np.outer(at_first, ~at_first)  # such trips follow their far end
+    trips = problem.od * np.where(into_new, level[None, :], level[:, None])
+    later = np.maximum.outer(since, since)  # (N, N), when the later end opened
+    time_open = np.clip(t + length - later, 0, length)
+    years = _ramped_years(problem.settings, np.maximum(t - later, 0), time_open)
+    demand = (trips * years).sum(axis=1)
+    if problem.catchments is None:
+        lost = 0 if problem.overlap is None else (problem.overlap * years).sum(axis=1)
+        return np.asarray(demand - local * lost)
+    # The neighbours take their shares in the order in which they opened, each at its own pace.
+    is_original = at_first & ~problem.position.has_closed & (since == -problem.age)
+    order = np.argsort(np.where(is_original, -np.inf, since), kind="stable")
+    for region in np.flatnonzero(since < np.inf).tolist():
+        beside = is_original.copy()
+        kept = problem.catchments.kept(region, beside)
+        demand[region] -= local[region] * (1 - kept) * years[region, region]
+        for other in order:
+            beside[other], before = True, kept
+            kept = problem.catchments.kept(region, beside)
+            demand[region] -= local[region] * (before - kept) * years[region, other]
+    return np.asarray(demand)
 
 
-def _ramped_years(settings: Settings, age: Floats, length: Floats | float) -> Floats:
-    """A step's length times its mean ramp, for pairs that are `age` years old as it starts."""
-    years = np.full_like(age, length)
+def _lost_to_rival(problem: Problem, step: int, since: Floats, entries: Floats | None) -> Floats:
+    """The share of each region's demand that it takes by coming in this step."""
+    rival, dt = problem.settings.rival, problem.step_years
+    if entries is None:
+        stays_away = (1 - problem.rival_chance) ** dt
+        comes, is_later = stays_away**step * (1 - stays_away), np.clip(step + 1 - since / dt, 0, 1)
+    else:
+        comes, is_later = np.floor(entries) == step, since <= entries * dt + 1e-9
+    return np.asarray(comes * (is_later * rival.takes_later + (1 - is_later) * (rival.takes or 0)))
+
+
+def _ramped_years(settings: Settings, age: Floats, length: Floats) -> Floats:
+    """A length of time times its mean ramp, for pairs that are `age` years old as it starts."""
+    years = length.copy()
     for year, share in enumerate(settings.ramp or ()):
         in_year = np.clip(age + length, year, year + 1) - np.clip(age, year, year + 1)
         years -= in_year * (1 - share)

@@ -2,19 +2,22 @@
 
 The tables are derived from the lines. They rely on income being linear in demand, and a sum over
 the pairs that are open; the ledger does not, and every plan is checked against it. Arrays have
-N regions, dates 0..T and A ages (see `calendar.py`).
+N regions, dates 0..T and A ages (see `calendar.py`). Real sites add tables of their own, and their
+income is counted from those: the tables of pairs here then only guide the search's guesses.
 """
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from ssrd.business.futures.rival import Rival, build_rival
 from ssrd.business.money.accounts import Accounts
+from ssrd.business.money.site_tables import SiteTables, build_site_tables, no_site_tables
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.lines import INCOME, LAUNCHES, RUNNING, Line, Per, region_charges
 from ssrd.model.problem import Problem
+from ssrd.numerics.compiled import leaves_out_absent_fields
 from ssrd.numerics.lists import Lists, everyone, lists_of
 
 
@@ -49,26 +52,20 @@ class Money(NamedTuple):
     scale: float  # more than any plan could gain or lose at today's demand
     rival: Rival
     sizes: Sizes
+    has_sites: bool | None  # None, and no `sites`, leaves all their code out of the kernels
+    sites: SiteTables
 
 
 def build_money(accounts: Accounts) -> Money:
     """In today's money, after tax."""
-    return _tables(accounts, accounts.worth, accounts.calendar.period)
+    return _tables(accounts, accounts.worth, accounts.passing_worth, accounts.calendar.period)
 
 
 def in_cash(accounts: Accounts) -> Money:
     """The same tables with a period for each step, in the money of its own day and before tax."""
     steps = np.arange(len(accounts.calendar.period))
     cash = {line: np.full(len(steps), line.sign * line.is_cash) for line in accounts.charged}
-    return _tables(accounts, cash, steps)
-
-
-def cost_table(accounts: Accounts, per: Per, worth: Mapping[Line, Any]) -> Floats:
-    """What one of these costs each region in each step, (U, N), if each line counts by `worth`."""
-    table = np.zeros((len(accounts.calendar.period), accounts.problem.size))
-    for line, figure in accounts.by_region[per]:
-        table -= np.outer(worth[line] * accounts.prices[line], figure)
-    return table
+    return _tables(accounts, cash, cash, steps)
 
 
 def net_figure(problem: Problem, per: Per) -> Floats:
@@ -76,7 +73,12 @@ def net_figure(problem: Problem, per: Per) -> Floats:
     return np.asarray(sum(line.sign * figure for line, figure in region_charges(problem, per)))
 
 
-def _tables(accounts: Accounts, worth: Mapping[Line, Floats], period: Ints) -> Money:
+def _tables(
+    accounts: Accounts,
+    worth: Mapping[Line, Floats],
+    passing_worth: Mapping[Line, Floats],
+    period: Ints,
+) -> Money:
     """`worth` is what an amount of 1 adds in each step, and `period` the one that it falls in."""
     problem, calendar, settings = accounts.problem, accounts.calendar, accounts.problem.settings
     firsts, dates = np.flatnonzero(np.diff(period, prepend=-1)), slice(settings.horizon + 1)
@@ -92,9 +94,12 @@ def _tables(accounts: Accounts, worth: Mapping[Line, Floats], period: Ints) -> M
     local = outbound.diagonal().copy()
     np.fill_diagonal(outbound, 0)
     linked, reach = bool(outbound.any()), local + (outbound.sum(axis=0) + outbound.sum(axis=1)) / 2
-    earned = worth[INCOME][:, None] * calendar.earning_years  # (U, A)
-    earning = by_period(earned[:, :, None] * calendar.trend[:, None])
-    running = by_period(cost_table(accounts, Per.YEAR_OPEN, worth) * calendar.length[:, None])
+    sites, years = _no_sites(problem), calendar.earning_years[:, :, None]
+    if problem.has_real_sites:
+        sites = build_site_tables(accounts, worth, passing_worth, firsts)
+        years = sites.ramped[:, :, :-1].transpose(1, 2, 0)
+    earning = by_period(worth[INCOME][:, None, None] * years * calendar.trend[:, None])
+    running = by_period(accounts.cost_table(Per.YEAR_OPEN, worth) * calendar.length[:, None])
 
     network_cost, shared_cost = np.zeros((len(firsts), problem.size + 1)), 0.0
     stays_open = problem.served.any() and not settings.closable  # and so pays overhead anyway
@@ -127,21 +132,31 @@ def _tables(accounts: Accounts, worth: Mapping[Line, Floats], period: Ints) -> M
         paired=bool(outbound.any()),
         partners=everyone(problem.size) if linked else lists_of(outbound != 0),
         reach=reach,
-        earning=earning,
+        earning=np.ascontiguousarray(earning),
         running=running,
-        launching=cost_table(accounts, Per.LAUNCH, worth)[dates],
-        closing=cost_table(accounts, Per.CLOSURE, worth)[dates],
+        launching=accounts.cost_table(Per.LAUNCH, worth)[dates],
+        closing=accounts.cost_table(Per.CLOSURE, worth)[dates],
         network_cost=network_cost,
         shared_cost=float(shared_cost) / problem.size,
         oldest=calendar.oldest,
         age_today=calendar.age_today,
         scale=float(scale) or 1.0,
-        rival=build_rival(problem),
+        rival=build_rival(problem, calendar.opens_at),
         sizes=sizes,
+        has_sites=_has_sites(problem),
+        sites=sites,
     )
 
 
-def no_money() -> Money:
+def _has_sites(problem: Problem) -> bool | None:
+    return problem.has_real_sites or (None if leaves_out_absent_fields() else False)
+
+
+def _no_sites(problem: Problem) -> SiteTables:
+    return cast(SiteTables, None if _has_sites(problem) is None else no_site_tables())
+
+
+def no_money(problem: Problem) -> Money:
     """Empty tables of the same types, so that one compiled kernel serves with and without them."""
     row, tables = np.empty(0), dict.fromkeys(Money._fields, np.empty((0, 0)))
     arrays = {
@@ -150,8 +165,9 @@ def no_money() -> Money:
         "earning": np.empty((0, 0, 0)),
         "served_at_first": row > 0,
     }
-    tuples = {"partners": everyone(0), "rival": Rival(False, row, 0.0, 0.0)}
+    tuples = {"partners": everyone(0), "rival": Rival(False, row, 0.0, 0.0, np.empty((0, 0, 0)))}
+    sites = {"has_sites": _has_sites(problem), "sites": _no_sites(problem)}
     others = {"age_today": np.empty(0, np.int64), "sizes": Sizes(*[row] * len(Sizes._fields))}
     scalars = {"linked": False, "paired": False, "shared_cost": 0.0, "oldest": 0, "scale": 1.0}
-    fields: dict[str, Any] = {**tables, **arrays, **tuples, **others, **scalars}
+    fields: dict[str, Any] = {**tables, **arrays, **tuples, **others, **scalars, **sites}
     return Money(**fields)

@@ -14,14 +14,28 @@ where no trips link the regions, a step for each region that it overlaps.
 
 While a rival may still enter a region, its demand turns on its own earlier states. Then `own`
 holds the part of the gain that is linear in that demand, d gain[s, a, i] / d d_si.
+
+For real sites `site_tally.py` counts the flows, and a region's gains are filled in as it responds.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ssrd.business.course import CLOSED, OPEN, UNOPENED
 from ssrd.business.futures.rival import fill_left
+from ssrd.business.money.rent import fill_rent
+from ssrd.business.money.site_tally import (
+    SiteTally,
+    age_of,
+    change_age,
+    empty_site_tally,
+    fill_sites,
+    flows_if,
+    grow,
+    income_if,
+    set_demand,
+)
 from ssrd.business.money.tables import Money
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.numerics.compiled import as_int64, part, routine, vector_part, vector_routine
@@ -37,7 +51,7 @@ class Tally(NamedTuple):
     course: Ints  # (N, T + 2)
     belief: Floats  # (N,) expected demand at the present date over its trend
     level: Floats  # (N,) l, the part of that which is neither drift, jumps nor a rival
-    variance: Floats  # (N,) of its logarithm, where a limit needs it
+    variance: Floats  # (N,) of its logarithm, where cash or a capacity needs it
     banked: Floats  # (1,) the cash that the past has brought, where a limit needs it
     to_write_off: Floats  # (U,) and what each step depreciates of past launches
     demand: Floats  # (T + 1, N) `belief`, in each period
@@ -50,6 +64,7 @@ class Tally(NamedTuple):
     potential: Floats  # (T + 1, N) `demand`, were it never to come
     own: Floats  # (T + 1, A, N); kept only if there is a rival
     left: Floats  # (T + 1,) scratch: the share of one region's `potential` that it leaves
+    sites: SiteTally
 
 
 def empty_tally(money: Money, steps: int = 0) -> Tally:
@@ -71,6 +86,7 @@ def empty_tally(money: Money, steps: int = 0) -> Tally:
         potential=np.zeros((dates, size)),
         own=np.zeros((dates if money.rival.is_set else 0, ages, size)),
         left=np.ones(dates),
+        sites=cast(SiteTally, None if money.has_sites is None else empty_site_tally(money.sites)),
     )
 
 
@@ -98,7 +114,7 @@ def kept(money: Money, state: int) -> int:
 @part
 def shared_cost(money: Money, tally: Tally, region: int, period: int) -> float:
     """What the region would add to the period's links and overhead, given the others."""
-    if not money.shared_cost:
+    if money.has_sites or not money.shared_cost:
         return 0.0
     others = tally.size[period] - 1 if tally.course[region, period] >= OPEN else tally.size[period]
     cost: float = money.network_cost[period, others + 1] - money.network_cost[period, others]
@@ -123,6 +139,13 @@ def restate(money: Money, tally: Tally, region: int, states: Ints, date: int) ->
         tally.totals[FLOWS] += change_state(money, tally, region, period, states[period])
     _count_switches(money, tally, region, date, as_int64(1))
     tally.totals[WORK] += len(states) - date
+    take_site_work(money, tally)
+
+
+@part
+def take_site_work(money: Money, tally: Tally) -> None:
+    if money.has_sites:
+        tally.totals[WORK], tally.sites.work[0] = tally.totals[WORK] + tally.sites.work[0], 0
 
 
 @part
@@ -132,6 +155,8 @@ def recount(money: Money, growth: Floats, tally: Tally, date: int) -> None:
     tally.totals[FLOWS] = tally.totals[COSTS] = 0
     for region in range(size):
         tally.demand[date, region] = tally.belief[region]
+    if money.has_sites:
+        _fill_deviations(money, tally, date)
     for period in range(date, len(money.running)):
         if money.rival.is_set:
             _lower_by_rival(money, tally, period, date)
@@ -139,12 +164,25 @@ def recount(money: Money, growth: Floats, tally: Tally, date: int) -> None:
         if period + 1 < len(money.running):
             now = tally.potential[period] if money.rival.is_set else tally.demand[period]
             later = tally.demand[period + 1]
+            if money.has_sites:
+                for region in range(size):
+                    later[region] = now[region]
+                grow(money.sites, tally.sites, growth, period, later)
+                continue
             factors = growth[min(tally.size[period], len(growth) - 1)]
             for region in range(size):
                 later[region] = now[region] * factors[region]
     for region in range(size):
         _count_switches(money, tally, region, date, as_int64(1))
     tally.totals[WORK] += size * (len(money.running) - date)
+
+
+@part
+def _fill_deviations(money: Money, tally: Tally, date: int) -> None:
+    for step in range(date, len(money.sites.length)):
+        for region in range(len(tally.course)):
+            variance = tally.variance[region] + money.sites.ahead[step - date, region]
+            tally.sites.deviation[step, region] = np.sqrt(variance)
 
 
 @routine
@@ -170,12 +208,26 @@ def _count_switches(money: Money, tally: Tally, region: int, date: int, sign: in
             tally.launch_date[region] = min(tally.launch_date[region], period)
         elif now < OPEN <= before:
             tally.totals[COSTS] += sign * money.closing[period, region]
+    tally.totals[COSTS] += sign * rent_owed(money, tally, region, states, date)
+
+
+@part
+def rent_owed(money: Money, tally: Tally, region: int, states: Ints, date: int) -> float:
+    """After its closures, if the region had these states from `date` on."""
+    if money.has_sites and money.sites.rents.is_leased[region]:
+        past, rent = tally.course[region], tally.sites.rent
+        return fill_rent(money.sites, as_int64(region), past, states, as_int64(date), rent)
+    return 0.0
 
 
 @part
 def change_in_flows(money: Money, tally: Tally, region: int, period: int, new: int) -> float:
     """What the period's flows would gain, were the region in this state."""
     old, change = tally.course[region, period], 0.0
+    if money.has_sites:
+        return _site_flows(money, tally, region, period, new) - _site_flows(
+            money, tally, region, period, old
+        )
     if old != new:
         shared = shared_cost(money, tally, region, period)
         if old >= OPEN:
@@ -186,10 +238,37 @@ def change_in_flows(money: Money, tally: Tally, region: int, period: int, new: i
 
 
 @part
-def change_by_rival(tally: Tally, region: int, period: int, state: int, left: float) -> float:
+def _site_flows(money: Money, tally: Tally, region: int, period: int, state: int) -> float:
+    age = age_of(money.sites, state)
+    return flows_if(money.sites, tally.sites, as_int64(region), as_int64(period), age)
+
+
+@part
+def fill_gains(money: Money, tally: Tally, region: int, date: int) -> None:
+    """Of a real site, at each age that it can come to."""
+    before = tally.course[region, date - 1]
+    state = before
+    for period in range(date, len(money.running)):
+        out, state = _site_flows(money, tally, region, period, CLOSED), kept(money, state)
+        for age in range(tally.gain.shape[1]):
+            gain, can_be = 0.0, age <= min(period - date - (before >= OPEN), money.oldest)
+            if can_be or OPEN + age == state:
+                gain = _site_flows(money, tally, region, period, OPEN + age) - out
+            tally.gain[period, age, region] = gain
+    take_site_work(money, tally)
+
+
+@part
+def change_by_rival(
+    money: Money, tally: Tally, region: int, period: int, state: int, left: float
+) -> float:
     """What the region would gain in this state, if the rival left it this share of its demand."""
     if state < OPEN:
         return 0.0
+    if money.has_sites:
+        place = as_int64(region), as_int64(period), age_of(money.sites, state)
+        new = income_if(money.sites, tally.sites, *place, left * tally.potential[period, region])
+        return new - income_if(money.sites, tally.sites, *place, tally.demand[period, region])
     more = left * tally.potential[period, region] - tally.demand[period, region]
     return float(more * tally.own[period, state - OPEN, region])
 
@@ -201,7 +280,10 @@ def change_demand(money: Money, tally: Tally, region: int, period: int, left: fl
     more = demand - tally.demand[period, region]
     if not more:
         return 0.0
-    change = change_by_rival(tally, region, period, state, left)
+    if money.has_sites:
+        tally.demand[period, region] = demand
+        return set_demand(money.sites, tally.sites, as_int64(region), as_int64(period), demand)
+    change = change_by_rival(money, tally, region, period, state, left)
     if money.paired and state >= OPEN:
         _spread_change(money, tally, region, period, as_int64(state), as_int64(CLOSED))
     tally.demand[period, region] = demand
@@ -217,7 +299,12 @@ def change_demand(money: Money, tally: Tally, region: int, period: int, left: fl
 @part
 def change_state(money: Money, tally: Tally, region: int, period: int, new: int) -> float:
     """Put the region in this state. Returns `change_in_flows`."""
-    old, change = tally.course[region, period], change_in_flows(money, tally, region, period, new)
+    old = tally.course[region, period]
+    if money.has_sites:
+        tally.size[period] += int(new >= OPEN) - int(old >= OPEN)
+        tally.course[region, period], age = new, age_of(money.sites, new)
+        return change_age(money.sites, tally.sites, as_int64(region), as_int64(period), age)
+    change = change_in_flows(money, tally, region, period, new)
     if old != new and max(old, new) >= OPEN:
         tally.size[period] += int(new >= OPEN) - int(old >= OPEN)
         if money.paired:
@@ -283,6 +370,8 @@ def _add_pairs(
 @vector_routine
 def fill_period(money: Money, tally: Tally, period: int) -> float:
     """Fill the period's gains and counts, for its `demand`. Returns its flows."""
+    if money.has_sites:
+        return _fill_site_period(money, tally, period)
     demand, running = tally.demand[period], money.running[period]
     for age in range(money.earning.shape[1]):
         gain, earning = tally.gain[period, age], money.earning[period, age]
@@ -302,3 +391,18 @@ def fill_period(money: Money, tally: Tally, period: int) -> float:
                 _spread_change(money, tally, region, period, as_int64(CLOSED), as_int64(state))
     tally.size[period] = opened
     return float(flows - money.network_cost[period, opened])
+
+
+@part
+def _fill_site_period(money: Money, tally: Tally, period: int) -> float:
+    tally.size[period] = 0
+    for region in range(len(tally.course)):
+        tally.size[period] += tally.course[region, period] >= OPEN
+        tally.sites.level[region] = tally.level[region]
+        for age in (0, -1):  # the only two that the search's guesses use
+            worth = money.earning[period, age, region] * tally.demand[period, region]
+            tally.worth[period, age, region] = worth
+    states, demand = tally.course[:, period], tally.demand[period]
+    flows = fill_sites(money.sites, tally.sites, as_int64(period), states, demand)
+    take_site_work(money, tally)
+    return flows

@@ -11,16 +11,16 @@ from ssrd.business.limits.limit import Effect
 from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.search.draft import Hurdles
-from ssrd.business.search.town import course_of
+from ssrd.business.search.town import course_of, needs_table
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
 
 
 def is_allowed(problem: Problem, network: Bools, date: int = 0) -> bool:
     """Whether a first move at this date keeps every limit. Later deadlines are not looked at."""
-    if (problem.served & ~network).any() and not problem.settings.closable:
+    if (problem.committed & ~network).any() and not problem.settings.closable:
         return False
-    return limits.fault(problem, np.column_stack([*[problem.served] * date, network])) is None
+    return limits.fault(problem, np.column_stack([*[problem.committed] * date, network])) is None
 
 
 def starting_with(
@@ -49,17 +49,17 @@ def starting_with(
 def _start(planner: Planner, network: Bools, guide: Ints, date: int) -> Ints:
     """`guide` with another first move, if that is allowed; or else no launch after it."""
     problem, is_open = planner.problem, guide[:, :-1] >= OPEN
-    served, is_begun = problem.served[:, None], np.arange(is_open.shape[1]) >= date
-    is_open = np.where(is_begun, is_open, served)
+    committed, is_begun = problem.committed[:, None], np.arange(is_open.shape[1]) >= date
+    is_open = np.where(is_begun, is_open, committed)
     differs = is_open[:, date] != network
-    if planner.waits_blindly and differs.any() and np.array_equal(network, problem.served):
-        is_open = np.hstack([served, is_open[:, :-1]])  # waiting only puts the same plan off
+    if planner.waits_blindly and differs.any() and np.array_equal(network, problem.committed):
+        is_open = np.hstack([committed, is_open[:, :-1]])  # waiting only puts the same plan off
     else:
         is_open[differs, date:] = network[differs, None]
     # In a chain, the guide's later launches were timed for its own first date.
     is_outdated = differs.any() and Effect.CHAINS in limits.effect(problem)
     if is_outdated or limits.fault(problem, is_open):
-        is_open = np.where(is_begun, network[:, None], served)
+        is_open = np.where(is_begun, network[:, None], committed)
     return course_of(planner.town, is_open)
 
 
@@ -78,10 +78,15 @@ def bolder_and_warier(
 
 def single_launches(planner: Planner, hurdles: Hurdles, guide: Ints, most: int) -> list[Policy]:
     """The regions that cost least to try alone, best first."""
-    served, alone = planner.problem.served, np.eye(planner.problem.size, dtype=bool)
+    committed, alone = planner.problem.committed, _with_needs(planner)
     teachers = [each for each in by_promise(planner, guide) if planner.town.outlook.teaches[each]]
-    networks = served | alone[sorted(_first_few(planner, teachers))]
+    networks = committed | alone[sorted(_first_few(planner, teachers))]
     return _by_score(planner, starting_with(planner, networks, hurdles, guide))[:most]
+
+
+def _with_needs(planner: Planner) -> Bools:
+    """A row for each region, which holds it and all that it needs, (N, N)."""
+    return np.eye(planner.problem.size, dtype=bool) | needs_table(planner.problem)
 
 
 def later_starts(
@@ -97,7 +102,7 @@ def later_starts(
     for date in range(settings.horizon, 0, -settings.steps_per_year):
         guide = planner.improved(planner.as_it_is.course, hurdles, date)
         moves = bolder_and_warier(planner, guide, hurdles, stakes, PARAMETERS.later_shares, date)
-        moves = [each for each in (*moves, *networks) if (each != problem.served).any()]
+        moves = [each for each in (*moves, *networks) if (each != problem.committed).any()]
         policies += starting_with(planner, moves, hurdles, guide, date)
     return policies
 
@@ -125,10 +130,10 @@ def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
     outside = [region for region in ranked if not network[region]]
     inside = [region for region in reversed(ranked) if network[region]]
     toggles = network ^ alone[sorted(_first_few(planner, outside) + _first_few(planner, inside))]
-    toggled = _by_score(planner, moves(toggles))
+    toggled = _by_score(planner, moves([*toggles, *_with_and_without_depots(planner, network)]))
     toggled_to = (each.course[:, policy.starts_at] >= OPEN for each in toggled)
     drops = [each for each in toggled_to if (network & ~each).any()]
-    rests = drops or list((network ^ alone)[network & ~planner.problem.served])
+    rests = drops or list((network ^ alone)[network & ~planner.problem.committed])
     swaps = [
         rest | alone[region]
         for rest in rests[: PARAMETERS.most_swapped]
@@ -136,6 +141,14 @@ def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
     ]
     swaps += _with_substitutes(planner, network, outside)
     return _by_score(planner, toggled + moves(swaps))[:most]
+
+
+def _with_and_without_depots(planner: Planner, network: Bools) -> list[Bools]:
+    """A region joins with all that it needs, or a depot leaves with all that need it."""
+    together, pairs = _with_needs(planner), planner.problem.limits.needs
+    lacking = np.unique(pairs[~network[pairs[:, 1]], 0])
+    needed = np.unique(pairs[network[pairs[:, 1]], 1])
+    return [*(network | together[lacking]), *(network & ~together.T[needed])]
 
 
 def by_promise(planner: Planner, course: Ints) -> list[int]:
@@ -152,7 +165,7 @@ def _first_few(planner: Planner, regions: list[int]) -> list[int]:
 
 def _with_substitutes(planner: Planner, network: Bools, outside: list[int]) -> list[Bools]:
     """A launch gives way to one of its substitutes or to two; or several give way to one."""
-    launching, alone = network & ~planner.problem.served, np.eye(len(network), dtype=bool)
+    launching, alone = network & ~planner.problem.committed, np.eye(len(network), dtype=bool)
     lists, networks = planner.town.substitutes, []
     related = [np.isin(range(len(network)), lists.regions[slice(*span)]) for span in lists.span]
     for region in np.flatnonzero(launching):

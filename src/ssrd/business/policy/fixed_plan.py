@@ -72,7 +72,7 @@ def _with_another_date(
     held_back = first_dates == date if rng.random() < 0.6 else first_dates <= date
     early = rng.permutation(np.flatnonzero(held_back))
     launch[early[: rng.integers(0, 4)], : date + 1] += money.scale
-    later = np.flatnonzero((first_dates > date) & ~planner.problem.served)
+    later = np.flatnonzero((first_dates > date) & ~planner.problem.committed)
     if len(later) and rng.random() < 0.7:
         # Mostly one that the course launches anyway; with the region that it trades with most.
         odds = np.where(first_dates[later] < dates, 3.0, 1.0)
@@ -118,7 +118,9 @@ def _distorted(
 def _chain(planner: Planner, course: Ints, target: int, rng: np.random.Generator) -> list[int]:
     """A shortest way to `target` from the course's first network."""
     problem, is_open = planner.problem, course[:, :-1] >= OPEN
-    first = problem.served if problem.served.any() else is_open[:, is_open.any(axis=0).argmax()]
+    first = (
+        problem.committed if problem.committed.any() else is_open[:, is_open.any(axis=0).argmax()]
+    )
     everywhere = np.ones(problem.size, bool)
     steps = steps_from(problem.neighbours, np.flatnonzero(first).tolist(), everywhere)
     chain = [target]

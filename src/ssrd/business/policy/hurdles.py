@@ -13,11 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssrd.business.course import time_open
+from ssrd.business.futures.beliefs import deviations
 from ssrd.business.futures.rival import Rival
+from ssrd.business.money.capacity import all_expected_served
 from ssrd.business.policy.news import News
 from ssrd.business.search.draft import Hurdles
 from ssrd.business.search.town import Town
-from ssrd.model.arrays import Floats
+from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
 from ssrd.numerics.lottery import POINTS, Lottery
 
@@ -72,8 +75,14 @@ def lone_hurdles(problem: Problem, town: Town, news: News) -> Hurdles:
     grid = _Grid(problem, town, news)
     values = _Values(*np.zeros((3, 2, *grid.income.shape)))  # from the next date on
     contest = _Contest(grid, town.money.rival) if problem.has_rival else None
+    plans: list[Floats] = []  # the search's view of a launch at each later date
     for date in range(horizon, -1, -1):
+        if problem.has_capacity:  # which makes a later launch worth less, the more may change
+            news_meanwhile = Lottery.lognormal(grid.income, news.while_out[date])
+            plans = list(map(news_meanwhile.expect, plans))
+            values.unopened[1] = np.max([0 * grid.income, *plans], axis=0)
         found = grid.back_to(date, values)
+        plans.append(found.launching - found.launch[:, None])
         if contest is not None:
             hurdles.exposed[:, date] = contest.back_to(date, values, found) - found.launch
         values = found.values
@@ -89,7 +98,7 @@ def lone_hurdles(problem: Problem, town: Town, news: News) -> Hurdles:
 class _Grid:
     def __init__(self, problem: Problem, town: Town, news: News) -> None:
         money, horizon = town.money, problem.settings.horizon
-        self._money, self._closable = money, problem.settings.closable
+        self._problem, self._money, self._closable = problem, money, problem.settings.closable
         self._running = money.running + money.shared_cost * money.sizes.year_worth[:, None]
         self._growth = town.outlook.step_growth[-1][:, None] ** np.arange(horizon + 1)  # (N, T + 1)
         self._news, steps = news, np.linalg.norm(news.while_open[:horizon], axis=0)
@@ -115,14 +124,52 @@ class _Grid:
         launched = is_open - self.income * (growth[:, date:] * ramp_loss.T).sum(axis=1)[:, None]
         launched -= money.launching[date, :, None]
         revealed = np.array([on_launch.expect(launched[0]), launched[1]])
+        if money.has_sites:
+            more = self._as_a_real_site(date, ages)
+            launched, revealed = launched + more, revealed + more
         closure: Floats = np.zeros(len(self.income))
         relaunch = closure
         if self._closable:
-            left = closed - money.closing[date, :, None]
+            left = closed - (money.closing[date] + self._rent_on_leaving(date))[:, None]
             is_open, closure = _switch(is_open, left, rising=False)
             closed, relaunch = _switch(closed, launched, rising=True)
         unopened, launch = _switch(unopened, revealed, rising=True)
         return _Date(_Values(is_open, closed, unopened), launched[1], launch, relaunch, closure)
+
+    def _as_a_real_site(self, date: int, ages: Ints) -> Floats:
+        """A launch for good saves running costs until it opens, and turns some demand away."""
+        problem, sites, periods = (
+            self._problem,
+            self._money.sites,
+            np.arange(date, date + len(ages)),
+        )
+        saved = self._money.running[date:].sum(axis=0) - sites.running[:, periods, ages].sum(axis=1)
+        more = np.tile(saved[:, None], POINTS)
+        if not (rows := np.flatnonzero((problem.capacity < np.inf) & (problem.margin > 0))).size:
+            return more
+        learnt = (self._news.while_out[:date] ** 2).sum(axis=0)
+        unknown = np.sqrt(np.maximum(deviations(problem, sites.starts_at) ** 2 - learnt, 0))
+        orders = self.income[rows] / problem.margin[rows, None]
+        for step in range(date, len(sites.length)):
+            period = min(step, periods[-1])
+            since, ramped = (
+                each[rows, step, ages[period - date]] for each in (sites.since, sites.ramped)
+            )
+            demand = (
+                orders * (self._growth[rows, period] * sites.trend[step, rows] * ramped)[:, None]
+            )
+            room = problem.capacity[rows] * time_open(since, np.zeros(1), sites.length[step])
+            served = all_expected_served(demand, room[:, None], unknown[step, rows, None])
+            more[rows] -= sites.order_worth[step, rows, None] * (demand - served)
+        return more
+
+    def _rent_on_leaving(self, date: int) -> Floats | float:
+        """A new region is taken to have launched today."""
+        money = self._money
+        if not money.has_sites:
+            return 0.0
+        ages = np.where(self._problem.committed, money.age_today, min(date, money.oldest))
+        return np.asarray(money.sites.rents.on_leaving[date, ages, np.arange(len(ages))])
 
 
 class _Contest:

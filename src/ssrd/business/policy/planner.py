@@ -10,7 +10,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ssrd.business import limits
-from ssrd.business.course import OPEN, open_in
+from ssrd.business.course import OPEN, open_in, shares_open
+from ssrd.business.futures.beliefs import deviations, step_growths
 from ssrd.business.futures.controls import entry_controls
 from ssrd.business.futures.drawing import Futures, blocks_of, certain_future, draw_futures
 from ssrd.business.futures.rival import draw_entries, expected_left
@@ -66,8 +67,8 @@ class Policy:
 class Run(NamedTuple):
     """A policy on P futures.
 
-    The search's tables are linear in the beliefs, and beliefs are martingales. So what the policy
-    earns has the same mean as
+    The search values a course at its expectation given the beliefs, and that is a martingale. So
+    what the policy earns has the same mean as
 
         (today's course at today's beliefs) + sum_t (new course - old course, at the beliefs of t)
 
@@ -100,6 +101,11 @@ class Planner:
         self._reviser = Reviser(problem, self.town, len(self.calendar.period))
         self.waits_blindly = _waits_blindly(problem, self.town)
         """Whether nothing is learnt before the first launch, whose date can then be fixed today."""
+        is_lognormal = problem.jumps.kind == "no" and not problem.has_rival
+        self.is_exact = not problem.has_capacity or (
+            is_lognormal and problem.trips_into_new is None
+        )
+        """Whether the search's values are, which takes a capped site's demand for lognormal."""
         self.no_hurdles = no_hurdles(self.town)
         self.block = next(paths for most, paths in BLOCKS if problem.size <= most)
         """Paths that are drawn together. Larger cities afford few, which must fill all cores."""
@@ -112,7 +118,7 @@ class Planner:
     def as_it_is(self) -> Policy:
         """Today's network, left alone."""
         if self._as_it_is is None:
-            self._as_it_is = self.fixed(holding(self.town, self.problem.served))
+            self._as_it_is = self.fixed(holding(self.town, self.problem.committed))
         return self._as_it_is
 
     def each(self, search: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
@@ -128,7 +134,7 @@ class Planner:
     def _start(self, course: Ints) -> int:
         if not self.waits_blindly:
             return 0
-        changes = (open_in(course) != self.problem.served[:, None]).any(axis=0)
+        changes = (open_in(course) != self.problem.committed[:, None]).any(axis=0)
         return int(changes.argmax()) if changes.any() else self.problem.settings.horizon
 
     def score(self, course: Ints, hurdles: Hurdles) -> float:
@@ -145,6 +151,10 @@ class Planner:
         value, score = self._reviser.worth_and_score(course, hurdles, today)
         require_finite(value)
         return value + self.accounts.past_relief, score + self.accounts.past_relief
+
+    def each_alone(self, course: Ints, own: Ints) -> tuple[Floats, Floats]:
+        """Of real sites: see `search/alone.py`."""
+        return self._reviser.each_alone(course, own, self.known_as_expected(course, 0))
 
     def overdue(self, course: Ints) -> Overdue | None:
         """What a limit wants open sooner than the course has it."""
@@ -187,9 +197,8 @@ class Planner:
 
     def expected_demand(self, course: Ints, date: int) -> Floats:
         """Over its trend, (N,)."""
-        growth = self.town.outlook.step_growth
-        sizes = (course[:, :date] >= OPEN).sum(axis=0)
-        return np.asarray(growth[np.minimum(sizes, len(growth) - 1)].prod(axis=0))
+        shares = shares_open(self.problem, open_in(course)[:, :date])
+        return np.asarray(step_growths(self.town.outlook, shares).prod(axis=0))
 
     def policy(self, course: Ints, hurdles: Hurdles) -> Policy:
         """The policy that keeps to `course` through its first move, and re-plans from then on."""
@@ -272,8 +281,9 @@ class Planner:
         return blocks_of(paths, block * max(blocks, 1))
 
     def expected_ledger(self, is_open: Bools, *, credit: bool = False) -> Ledger:
-        """Of one future, with the expected cash of a fixed plan, since that is linear in demand."""
+        """Of one future that has the expected cash of a fixed plan. But see `is_exact`."""
         future = certain_future(self.problem, self.expected_demands(course_of(self.town, is_open)))
+        future = future._replace(deviation=deviations(self.problem, self.calendar.starts_at))
         ledger = self.world.ledger(future, credit=credit)
         Simulation(self.world, future, ledger).follow(is_open)
         return ledger
@@ -289,11 +299,12 @@ class Planner:
 
     def expected_demands(self, course: Ints, own: Ints | None = None) -> Floats:
         """In each step, (U, N). The rival meets each region in its `own` states, if given."""
-        growth = self.town.outlook.step_growth
-        steps = growth[np.minimum(open_in(course).sum(axis=0)[:-1], len(growth) - 1)]
+        shares = shares_open(self.problem, open_in(course))
+        steps = step_growths(self.town.outlook, shares[:-1])
         by_date = np.vstack([np.ones(len(course)), steps.cumprod(axis=0)])
         if (rival := self.town.money.rival).is_set:
-            by_date *= expected_left(rival, open_in(course if own is None else own))
+            own_shares = shares if own is None else shares_open(self.problem, open_in(own))
+            by_date *= expected_left(rival, own_shares)
         return by_date[self.calendar.period]
 
     def samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
@@ -331,9 +342,9 @@ class Planner:
 
 
 def _waits_blindly(problem: Problem, town: Town) -> bool:
-    settings, served, doubts = problem.settings, problem.served, problem.doubts
+    settings, committed, doubts = problem.settings, problem.committed, problem.doubts
     if settings.sees_everywhere or problem.has_rival or problem.jumps.kind != "no":
         return False
     shared = problem.correlation * problem.volatility + doubts.shared + np.abs(doubts.second)
     they_matter = settings.closable or settings.cash is not None or town.money.paired
-    return not served.any() or not (they_matter or shared[served].any())
+    return not committed.any() or not (they_matter or shared[committed].any())

@@ -25,7 +25,9 @@ class Effort:
             Purpose.SEARCH,
             range(planner.block),
         )
-        if planner.town.has_substitutes and not planner.town.money.linked:
+        if planner.town.has_substitutes and not (
+            planner.town.money.linked or problem.has_real_sites
+        ):
             work *= PARAMETERS.work_among_substitutes
         per_path = work / planner.block + PARAMETERS.work_per_date * problem.settings.horizon
         allowed = max(

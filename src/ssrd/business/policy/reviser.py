@@ -8,6 +8,7 @@ import numpy as np
 from ssrd.business import limits
 from ssrd.business.money.tally import WORK
 from ssrd.business.policy.hurdles import no_hurdles
+from ssrd.business.search.alone import weigh_each
 from ssrd.business.search.batch import Batch
 from ssrd.business.search.draft import Draft, Hurdles, empty_draft
 from ssrd.business.search.greedy import launch_greedily
@@ -62,6 +63,12 @@ class Reviser:
         batch, scores = _batch(np.ascontiguousarray(course[None]), known), np.empty(1)
         appraise(self._town, hurdles, self._draft, known.date, batch, scores)
         return float(batch.amounts[0]), float(scores[0])
+
+    def each_alone(self, course: Ints, own: Ints, known: Known) -> tuple[Floats, Floats]:
+        """See `weigh_each`."""
+        gains, loads = np.zeros(len(course)), np.zeros((self._steps, len(course)))
+        weigh_each(self._town, self._draft, _batch(course[None].copy(), known), own, gains, loads)
+        return gains, loads
 
     def by_spreadsheet(self, courses: Ints, known: Known) -> None:
         """Rescale the forecasts, do what deadlines and coverage demand, and launch what pays."""

@@ -36,7 +36,7 @@ from ssrd.results.progress import Progress
 def refuse_a_clash(planner: Planner, best_fixed: Policy) -> None:
     """If deadlines or coverage are all that keeps the expected balance from staying above zero."""
     problem, never = planner.problem, planner.problem.settings.horizon + 1
-    due, rules = ~problem.served & (problem.limits.latest < never), problem.limits.cover
+    due, rules = ~problem.committed & (problem.limits.latest < never), problem.limits.cover
     if problem.settings.cash is None or not (due.any() or rules):
         return
     if not planner.strain(best_fixed.course, 0):
@@ -172,7 +172,7 @@ class _Stresses:
             ]
             unlimited = planner.improved(guide, free._replace(strain_rate=0.0))
             networks.append(open_in(unlimited)[:, 0])
-        field = starting_with(planner, [*networks, planner.problem.served], free, guide)
+        field = starting_with(planner, [*networks, planner.problem.committed], free, guide)
         return [*field, *single_launches(planner, free, guide, 1)]
 
     def roughly(self, field: list[Policy], guess: float) -> list[Tested]:

@@ -54,7 +54,7 @@ def choose_policy(
     effort = Effort(Effort.measure(planner, own).share(share))
 
     progress("Trying today's actions", 0.1)
-    networks = [best_fixed.network, planner.problem.served]
+    networks = [best_fixed.network, planner.problem.committed]
     networks += bolder_and_warier(
         planner, own.course, hurdles, maker.stakes, PARAMETERS.extra_shares
     )
@@ -119,7 +119,7 @@ def pilots_teach(problem: Problem) -> bool:
 
 
 def _waits(planner: Planner, policy: Policy) -> bool:
-    return bool(np.array_equal(policy.first_move, planner.problem.served))
+    return bool(np.array_equal(policy.first_move, planner.problem.committed))
 
 
 def _best_pilot(planner: Planner, ranked: list[Policy]) -> int:

@@ -24,7 +24,7 @@ def spreadsheet_policy(planner: Planner, best_fixed: Policy) -> Policy | None:
     problem = planner.problem
     rule = replace(planner.as_it_is, hurdles=planner.no_hurdles, starts_at=0, is_spreadsheet=True)
     launched = (
-        np.logical_or.accumulate(open_in(best_fixed.course), axis=1) | problem.served[:, None]
+        np.logical_or.accumulate(open_in(best_fixed.course), axis=1) | problem.committed[:, None]
     )
     for start in (rule.course, course_of(planner.town, launched)):
         course = planner.revised(rule, start, planner.known_as_expected(start, 0))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ssrd.business.course import open_in
+from ssrd.business.course import open_in, shares_open
 from ssrd.business.policy.actions import by_promise
 from ssrd.business.policy.hurdles import lone_hurdles, stakes
 from ssrd.business.policy.news import News, news_from_open_regions, news_of_every_swing
@@ -83,10 +83,11 @@ def _news(planner: Planner) -> News:
     course = planner.improved(planner.as_it_is.course, planner.no_hurdles)
     is_read, teaches = open_in(course), planner.town.outlook.teaches
     is_read[[each for each in by_promise(planner, course) if teaches[each]][:1]] = True
+    is_read = shares_open(problem, is_read).T > 0
     if launches_teach:
         return news_from_open_regions(problem, is_read)
-    news = news_from_open_regions(problem, is_read & problem.served[:, None])
-    while_open = np.where(problem.served, news.while_open, news.while_out)
+    news = news_from_open_regions(problem, is_read & problem.committed[:, None])
+    while_open = np.where(problem.committed, news.while_open, news.while_out)
     return News(news.while_out, while_open, 0 * news.on_launch)
 
 

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ssrd.business.review.events import Events
+from ssrd.business.review.events import Events, dated
 from ssrd.business.review.findings import Findings
 from ssrd.business.review.learning import swing_of_mean
 from ssrd.model.arrays import Floats
@@ -19,6 +19,7 @@ from ssrd.results.review import (
     OPEN,
     OPENED,
     RIVAL,
+    SIGNED,
     UNOPENED,
     ReviewedRegion,
     SiteEvent,
@@ -36,16 +37,25 @@ def reviewed_regions(problem: Problem, findings: Findings, later: Problem) -> li
     to_swing = swing_of_mean(later) * (not later.settings.sees_everywhere)
     after = doubts_now(later).variance + to_swing * later.volatility**2
     new = [_with_range(*each) for each in zip(_beside_the_others(later), after, strict=True)]
-    regions, statuses, errors = [], _statuses(problem, events), findings.errors.variance
+    is_seen, expectation = findings.expected > 0, findings.expectation
+    noise = np.where(is_seen, findings.errors.variance, 0)
+    to_date = np.transpose(list(map(_with_range, findings.expected, before, noise)))
+    to_date = np.array(list(map(expectation.covered_steps.served_of, to_date)))
+    most = np.where(expectation.year_steps.most > 0, expectation.year_steps.most, np.inf)
+    regions, statuses = [], _statuses(problem, events)
     for row, name in enumerate(problem.names):
         region = ReviewedRegion(name, statuses[row], float(forecast[row]), *new[row])
         if not math.isnan(actual := float(findings.actual[row])):
-            noise = errors[row] if findings.expected[row] else 0.0
-            expected, low, high = _with_range(findings.expected[row], before[row], noise)
+            expected, low, high = to_date[:, row].tolist()
             region = replace(region, actual=actual, expected=expected, low=low, high=high)
         if events.is_check_in and region.actual is not None:
             mean, low, high = _with_range(findings.whole_year[row], findings.year_variance[row])
-            region = replace(region, year_forecast=mean, year_low=max(low, actual), year_high=high)
+            region = replace(
+                region,
+                year_forecast=mean,
+                year_low=max(low, actual),
+                year_high=min(high, max(float(most[row]), mean)),
+            )
         regions.append(region)
     added = range(problem.size, later.size)
     return regions + [ReviewedRegion(later.names[row], ADDED, None, *new[row]) for row in added]
@@ -58,9 +68,8 @@ def doubts_now(later: Problem) -> Doubts:
 
 def _beside_the_others(problem: Problem) -> Floats:
     """Mature demand. An open region's is less what the other open ones take from it."""
-    if problem.lost_demand is None:
-        return problem.demand
-    return np.asarray(problem.demand - problem.served * (problem.lost_demand @ problem.served))
+    lost = [problem.lost_beside(row, problem.served) for row in range(problem.size)]
+    return np.asarray(problem.demand - problem.served * np.array(lost))
 
 
 def _with_range(mean: float, variance: float, noise: float = 0.0) -> tuple[float, float, float]:
@@ -72,12 +81,14 @@ def _with_range(mean: float, variance: float, noise: float = 0.0) -> tuple[float
 
 def _statuses(problem: Problem, events: Events) -> list[str]:
     is_open, has_launched = events.is_open, events.has_been_open | problem.position.is_closed
-    cases = [is_open & problem.served, is_open, has_launched]
-    return list(np.select(cases, [OPEN, OPENED, CLOSED], UNOPENED).tolist())
+    cases = [is_open & problem.served, is_open, events.is_signed, has_launched]
+    return list(np.select(cases, [OPEN, OPENED, SIGNED, CLOSED], UNOPENED).tolist())
 
 
 def site_events(problem: Problem, events: Events) -> list[SiteEvent]:
-    """Without a rival that had come already."""
+    """Up to the new today, and without a rival that had come already."""
+    signed = np.flatnonzero(problem.position.is_signed).tolist()
+    changes = [*events.changes, *(dated(-events.age[row], row, OPENED) for row in signed)]
     first, had_rival = problem.settings.start_year or 0, ~np.isnan(problem.position.rival_took)
     return [
         SiteEvent(
@@ -85,8 +96,8 @@ def site_events(problem: Problem, events: Events) -> list[SiteEvent]:
             each.kind,
             None if each.month is None else month_text(first + each.month / 12),
         )
-        for each in events.changes
-        if not (each.kind == RIVAL and had_rival[each.row])
+        for each in sorted(changes, key=lambda each: each.time)
+        if each.time <= events.years and not (each.kind == RIVAL and had_rival[each.row])
     ]
 
 

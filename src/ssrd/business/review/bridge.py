@@ -22,7 +22,7 @@ from ssrd.model.problem import Problem
 from ssrd.numerics.threads import in_threads, thread_count
 from ssrd.results.cases import BusinessCase
 from ssrd.results.progress import Progress, quietly
-from ssrd.results.review import CLOSED, OPENED, RIVAL, Change
+from ssrd.results.review import CLOSED, OPENED, RIVAL, SIGNED, Change
 from ssrd.settings import Settings
 
 LESS_EFFORT = 0.03
@@ -30,14 +30,15 @@ LESS_EFFORT = 0.03
 
 def as_advised(problem: Problem, plan: BusinessCase, real: Events) -> Events:
     """The plan's expected course, up to the new today."""
-    changes, was_open = [], problem.served
+    changes, was_open = [], problem.committed
     steps = real.years * problem.settings.steps_per_year
     for date, network in enumerate(plan.expected_networks.T[:steps]):
         for row in np.flatnonzero(network != was_open).tolist():
-            changes.append(
-                dated(date * problem.step_years, row, OPENED if network[row] else CLOSED)
-            )
+            time, lead = date * problem.step_years, problem.lead_years[row] * network[row]
+            changes += [dated(time, row, SIGNED)] * bool(lead)
+            changes.append(dated(time + lead, row, OPENED if network[row] else CLOSED))
         was_open = network
+    changes.sort(key=lambda each: each.time)
     return replace(real, age=problem.age, changes=tuple(changes), seen_until=real.years)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ssrd.business.review.events import Events
+from ssrd.business.review.fullness import OVER, Steps
 from ssrd.errors import InputError, OpenQuestionsError, Question
 from ssrd.model.actuals import Actuals
 from ssrd.model.arrays import Bools, Floats
@@ -57,7 +58,7 @@ def of_demand(
             "to trust it less, or leave its demand blank.",
         ),
         (
-            np.isnan(actual) & was_open,
+            np.isnan(actual) & was_open & ~problem.is_depot,
             "{} has no demand here, so it teaches nothing, and its income is taken as forecast.",
         ),
         (
@@ -92,6 +93,26 @@ def _of_last_year(problem: Problem, actuals: Actuals, actual: Floats, ratio: Flo
     if (np.abs(ratio[both] - 1) < AS_EXPECTED).all():
         return [text]
     raise OpenQuestionsError([Question(text, "review.repeats", ("true",), has_favourite=False)])
+
+
+def of_capacity(problem: Problem, actual: Floats, turned_away: Floats, steps: Steps) -> list[str]:
+    sentences = [
+        (
+            steps.is_full(actual) & np.isnan(turned_away),
+            "{}: full, so the demand was at least what was served, and the new forecast allows for "
+            "that. A column `turned_away` would say how much more.",
+        ),
+        (
+            (actual > OVER * steps.most) & (steps.most > 0),
+            "{} served more than its capacity. If that has grown, raise it in the new study.",
+        ),
+        (
+            (turned_away > 0) & (problem.capacity == np.inf),
+            "{} turned demand away, but has no capacity in the study, so the plan counts on "
+            "serving all of it. Give it one in a column `capacity`.",
+        ),
+    ]
+    return _said(problem, sentences)
 
 
 def of_costs(problem: Problem, events: Events, costs: dict[str, Floats]) -> list[str]:

@@ -1,5 +1,6 @@
 """The study's dates, once years have passed. Each keeps its place in the calendar."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ssrd.business.review.events import Events
 from ssrd.model.names import RegionNames
 from ssrd.model.problem import Problem
-from ssrd.model.restrictions.dates import FIRST_YEAR, LAST_YEAR, MOST_STEPS, step_of
+from ssrd.model.restrictions.dates import FIRST_YEAR, LAST_YEAR, MOST_STEPS, last_launch, step_of
 
 FORBIDDEN = MOST_STEPS  # an earliest date that never comes
 
@@ -17,12 +18,17 @@ def moved_dates(
 ) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
     """The city's columns and the settings that hold dates; and a warning of missed deadlines."""
     city, rules, names = problem.city, problem.settings.constraints, RegionNames(problem.city)
-    has_opened, missed = events.has_been_open, set[str]()
+    has_opened, missed = events.has_launched, set[str]()
 
     def moved(date: float, kind: str = "", row: int = 0) -> int:
-        steps_passed = events.years * problem.settings.steps_per_year
-        if kind == "no_later_than" and step_of(date, problem.settings, kind) < steps_passed:
+        a_year, lead = problem.settings.steps_per_year, float(problem.lead_years[row])
+        if (
+            kind == "no_later_than"
+            and last_launch(date, lead, problem.settings, kind) < events.years * a_year
+        ):
             missed.add(city.names[row])
+            if lead:
+                return math.ceil(lead * a_year - 1e-9)
         return _moved(problem, events.years, date)
 
     columns, settings = {}, dict[str, Any]()
@@ -53,11 +59,15 @@ def moved_dates(
 
 
 def _moved(problem: Problem, years: int, date: float) -> int:
-    """A calendar year where one can say it, or else steps from the new today. The past is today."""
+    """A calendar year where one can say it, or else steps from the new today. The past is today.
+
+    With lead times a year means its end, so steps stay steps.
+    """
     settings = problem.settings
     first, a_year = settings.start_year or FIRST_YEAR, settings.steps_per_year
     if date == FORBIDDEN:
         return FORBIDDEN
     steps = max(step_of(date, settings, "A date") - years * a_year, 0)
     year = first + years + steps // a_year
-    return year if steps % a_year == 0 and year <= LAST_YEAR else steps
+    is_a_year = not problem.has_lead_times or date >= first + years
+    return year if is_a_year and steps % a_year == 0 and year <= LAST_YEAR else steps

@@ -1,4 +1,4 @@
-"""What the study expected each region to serve, given who was open when, and the seasons."""
+"""What the study expected each region's demand to be, given who was open when, and the seasons."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.business.review.events import Events
+from ssrd.business.review.fullness import Steps
 from ssrd.business.review.past import Past
+from ssrd.business.world.site_market import room_in
 from ssrd.model.actuals import Span
 from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
@@ -25,6 +27,8 @@ class Expectation(NamedTuple):
     whole_year: Floats  # a matrix
     to_date: Floats  # (N,)
     time_covered: Floats  # (N,) while it was open, in years
+    covered_steps: Steps
+    year_steps: Steps
 
 
 def expect(
@@ -42,24 +46,29 @@ def expect(
 
     covered, whole_year = np.zeros((2, *levels.shape))
     to_date, time_covered = np.zeros((2, problem.size))
+    by_step = np.zeros((2, 2, problem.settings.steps_per_year, problem.size))  # see `Steps`
     past, factors = Past(problem, events, levels), month_factors(seasons)
     for stretch in past.stretches([*months, *first, *last]):
         start, length = stretch.starts_at[0], stretch.length[0]
         if (middle := start + length / 2) < year:
             continue
-        served = past.simulation.trade(stretch)[0] * factors[int(12 * (middle - year))]
+        served = past.simulation.demanded(stretch)[0] * factors[int(12 * (middle - year))]
         counts = np.isin(np.arange(problem.size), rows[(first < middle) & (middle < last)])
         covered += served * counts
         whole_year += served
         to_date += served[0] * (middle < events.seen_until)
-        time_covered += length * (counts & (past.simulation.dates.open_since(start)[0] < np.inf))
+        time_open = length * (past.simulation.dates.open_since(start)[0] < np.inf)
+        time_covered += time_open * counts
+        amounts = np.array([served[0], time_open])
+        by_step[:, :, stretch.steps.start % by_step.shape[2]] += [amounts * counts, amounts]
 
     def by_level(totals: Floats) -> Floats:
         split = np.zeros((problem.size, problem.size))
         split[:, far_ends] = ((totals[1:] - totals[0]) * problem.position.served_at_first).T
         return np.asarray(split + np.diag(totals[0] - split.sum(axis=1)))
 
-    return Expectation(by_level(covered), by_level(whole_year), to_date, time_covered)
+    steps = (Steps(demand, room_in(problem, time_open)) for demand, time_open in by_step)
+    return Expectation(by_level(covered), by_level(whole_year), to_date, time_covered, *steps)
 
 
 def performance(actual: Floats, covered: Floats) -> Floats:

@@ -6,8 +6,10 @@ import numpy as np
 
 from ssrd.business.review import checks
 from ssrd.business.review.banking import Orders, as_paid, banked
-from ssrd.business.review.events import Events, read_events
+from ssrd.business.review.dating import read_events
+from ssrd.business.review.events import Events
 from ssrd.business.review.expectation import Expectation, expect, performance
+from ssrd.business.review.fullness import as_readings
 from ssrd.business.review.history import with_the_year
 from ssrd.business.review.learning import Errors, learnt, level_of_year, reading_errors
 from ssrd.business.review.moving import YearEnd
@@ -25,8 +27,9 @@ class Findings:
     """Arrays are (N,)."""
 
     events: Events
-    actual: Floats  # NaN where unknown
-    expected: Floats  # in the same span of time, by the study
+    actual: Floats  # that was served; NaN where unknown
+    expected: Floats  # the demand in the same span of time, by the study
+    expectation: Expectation
     errors: Errors
     whole_year: Floats  # the actual, with what is now expected of any months that it lacks
     year_variance: Floats  # of the logarithm of that
@@ -38,25 +41,30 @@ def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
     """`cash` is what is in hand as the actuals end, if the user has said."""
     events, warnings = read_events(problem, actuals)
     seasons, seasons_are_ours = _seasons(problem, actuals)
-    actual, spans = _demands(problem, actuals, events)
+    actual, turned_away, spans = _demands(problem, actuals, events)
     expectation = expect(problem, events, spans, seasons)
     expected, costs = expectation.covered.sum(axis=1), _actual_costs(problem, actuals, events)
-    warnings += checks.of_demand(problem, actuals, events, actual, expected)
+    steps = expectation.covered_steps
+    warnings += checks.of_demand(problem, actuals, events, actual, steps.served_of(expected))
+    warnings += checks.of_capacity(problem, actual, turned_away, steps)
 
-    shown = np.log(performance(actual, expectation.covered))
+    demand = np.where(np.isnan(turned_away), steps.demand_behind(actual), actual + turned_away)
+    seen, is_bound = (
+        performance(demand, expectation.covered),
+        steps.is_full(actual) & np.isnan(turned_away),
+    )
     errors = reading_errors(problem, events, expectation.time_covered, has_seasons=bool(seasons))
-    levels, doubts = learnt(problem, events, shown, errors, Past(problem, events).jump_variance)
-    whole_year, variance = _whole_year(problem, events, actual, shown, expectation, errors)
+    shown, all_errors = as_readings(problem, events, np.log(seen), errors, is_bound)
+    levels, doubts = learnt(problem, events, shown, all_errors, Past(problem, events).jump_variance)
+    whole_year, variance = _whole_year(problem, events, actual, shown, expectation, all_errors)
     cash_is_ours = problem.settings.cash is not None if cash is None else events.is_check_in
     if cash_is_ours:
-        orders = _orders(
-            actual, whole_year, expectation, np.where(np.isnan(shown), levels, np.exp(shown))
-        )
+        orders = _orders(actual, whole_year, expectation, np.where(np.isnan(seen), levels, seen))
         flows = banked(as_paid(problem, costs), events, orders)
         to_date = (problem.settings.cash or 0) + flows.to_date if cash is None else cash
         cash = _unless_run_out(round(to_date + flows.to_come, 2), warnings)
 
-    history, of_history = with_the_year(problem, events, shown, errors)
+    history, of_history = with_the_year(problem, events, np.where(is_bound, np.nan, shown), errors)
     year_end = YearEnd(
         events,
         levels,
@@ -73,7 +81,9 @@ def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
     warnings += [*checks.of_rival(problem, events), *checks.of_seasons(events, seasons)]
     expected[np.isnan(actual) & (expected == 0)] = np.nan
     warnings = [*actuals.warnings, *warnings]
-    return Findings(events, actual, expected, errors, whole_year, variance, year_end, warnings)
+    return Findings(
+        events, actual, expected, expectation, errors, whole_year, variance, year_end, warnings
+    )
 
 
 def _seasons(problem: Problem, actuals: Actuals) -> tuple[Seasons | None, bool]:
@@ -87,14 +97,16 @@ def _seasons(problem: Problem, actuals: Actuals) -> tuple[Seasons | None, bool]:
 
 def _demands(
     problem: Problem, actuals: Actuals, events: Events
-) -> tuple[Floats, dict[int, list[Span]]]:
-    actual, spans, has_been_open = np.full(problem.size, np.nan), {}, events.has_been_open
+) -> tuple[Floats, Floats, dict[int, list[Span]]]:
+    """What was served, what was turned away, and in which times."""
+    actual, turned_away = np.full((2, problem.size), np.nan)
+    spans, has_been_open = {}, events.has_been_open & ~problem.is_depot
     for site in actuals.sites:
         if site.row is not None and has_been_open[site.row]:
             within = np.subtract(site.spans, actuals.year or 0) if site.spans else [(0, 1)]
             spans[site.row] = (np.clip(within, 0, 1) + events.years - 1).tolist()
-            actual[site.row] = site.demand
-    return actual, spans
+            actual[site.row], turned_away[site.row] = site.demand, site.turned_away
+    return actual, turned_away, spans
 
 
 def _whole_year(
@@ -111,8 +123,10 @@ def _whole_year(
     that, so the distance between the two figures only widens the range.
     """
     level, variance = level_of_year(problem, events, shown, errors)
-    by_update = expectation.whole_year @ level
-    unseen = (expectation.whole_year - expectation.covered) @ level
+    by_update = expectation.year_steps.served_of(expectation.whole_year @ level)
+    unseen = np.maximum(
+        by_update - expectation.covered_steps.served_of(expectation.covered @ level), 0
+    )
     total = np.where(np.isnan(actual), by_update, actual + unseen)
     distance = np.log(np.maximum(total, 1e-300) / np.maximum(by_update, 1e-300)) * (by_update > 0)
     return total, (variance + distance**2) * ~(errors.is_whole & ~np.isnan(actual))

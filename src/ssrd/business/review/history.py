@@ -54,6 +54,8 @@ def with_the_year(
 
 def _like_for_like(problem: Problem) -> Floats:
     """Each forecast beside the first network and no rival, or a new neighbour would be a swing."""
-    beside = problem.position.served_at_first | np.eye(problem.size, dtype=bool)
+    at_first = problem.position.served_at_first
+    beside = at_first | np.eye(problem.size, dtype=bool)
+    lost = np.array([problem.lost_beside(row, at_first) for row in range(problem.size)])
     left = np.maximum(problem.position.left_by_rival, 1e-9)
-    return np.asarray((problem.pair_demand * beside).sum(axis=1) / left)
+    return np.asarray(((problem.trips * beside).sum(axis=1) - lost) / left)

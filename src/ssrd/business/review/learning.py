@@ -86,6 +86,18 @@ def learnt(
     return np.exp(beliefs.log_level[0]), doubts_of(beliefs, ~events.is_open)
 
 
+def predicted(
+    problem: Problem, events: Events, shown: Floats, errors: Errors
+) -> tuple[Floats, Floats]:
+    """The mean and the variance of each x as it is read, given these readings."""
+    swing, variance = (
+        swing_over(problem, _time_of_reading(problem, events)),
+        errors.of_year + errors.of_part,
+    )
+    beliefs = _read(problem, swing, shown, variance, errors.seasonal)
+    return beliefs.log_level[0] - beliefs.variance[0] / 2, beliefs.variance[0]
+
+
 def level_of_year(
     problem: Problem, events: Events, shown: Floats, errors: Errors
 ) -> tuple[Floats, Floats]:

@@ -16,6 +16,7 @@ from ssrd.model.candidates import with_candidates
 from ssrd.model.city import City, DemandHistory
 from ssrd.model.doubts import Doubts
 from ssrd.model.estimation.od import od_matrix, widened_doubt
+from ssrd.model.leases import first_break, next_break
 from ssrd.model.lines import inflation
 from ssrd.model.position import Payment, estimated_by_review, estimates_text, month_text
 from ssrd.model.problem import Problem
@@ -113,12 +114,15 @@ def _moved_demand(problem: Problem, year_end: YearEnd, past: Past) -> dict[str, 
     od = at_levels(problem.od, year_end.levels, position.served_at_first)
     od *= (grown / np.maximum(position.left_by_rival, 1e-9))[:, None]
     overlaps = city.overlaps
-    if problem.overlap is not None and problem.observed:
+    if problem.observed:
         # From now on those count as served at first, so the others' demand must show the loss.
         netted = np.outer(position.served_at_first, position.served_at_first)
-        kept = np.maximum(1 - (problem.overlap * netted).sum(axis=1), 1e-9)
+        lost = [problem.lost_beside(row, beside) for row, beside in enumerate(netted)]
+        lost_share = position.served_at_first * lost / np.maximum(problem.od.diagonal(), 1e-300)
+        kept = np.maximum(1 - lost_share, 1e-9)
         np.fill_diagonal(od, od.diagonal() * kept)
-        overlaps = None if overlaps is None else problem.overlap * ~netted / kept[:, None]
+        if overlaps is not None and problem.overlap is not None:
+            overlaps = problem.overlap * ~netted / kept[:, None]
     demand = od.sum(axis=1)
     is_listed = city.od is not None or not (year_end.added or _follows_from_demand(problem, od))
     return {
@@ -143,7 +147,7 @@ def _follows_from_demand(problem: Problem, od: Floats) -> bool:
 def _moved_position(problem: Problem, events: Events, past: Past) -> dict[str, Any]:
     city, position, settings = problem.city, problem.position, problem.settings
     first, dates = settings.start_year or 0, past.simulation.dates
-    is_open, has_launched = events.is_open, events.has_been_open | position.is_closed
+    is_open, has_launched = events.is_open, events.has_launched | position.is_closed
 
     def column(new: Floats, old: Floats | None, where: Any) -> Floats | None:
         values = np.where(np.isfinite(new), new, np.nan if old is None else old)
@@ -155,15 +159,32 @@ def _moved_position(problem: Problem, events: Events, past: Past) -> dict[str, A
     has_pairs = city.overlaps is not None or problem.od.sum() > problem.od.trace() * (1 + 1e-9)
     has_rival = settings.rival.chance is not None or city.rival_chance is not None
     first_matters = has_pairs or has_rival or settings.contiguous or bool(settings.overlap_km)
+    # An original site that has opened again no longer counts as the oldest on a disc.
+    closure_matters = ~is_open | (position.served_at_first & bool(settings.overlap_km))
     return {
         "served": is_open,
+        "signed": events.is_signed if events.is_signed.any() else None,
+        "lease_ends": column(first + _lease_ends(problem, events, past), None, True),
         "opened": column(first + dates.opened[0], city.opened, has_launched),
-        "closed_since": column(first + events.last(CLOSED), city.closed_since, ~is_open),
+        "closed_since": column(first + events.last(CLOSED), city.closed_since, closure_matters),
         "served_at_first": column(
             1.0 * position.served_at_first, None, has_launched & first_matters
         ),
         "rival_took": column(took, position.rival_took, True),
     }
+
+
+def _lease_ends(problem: Problem, events: Events, past: Past) -> Floats:
+    """Each open site's next break, or until when a closed one owes rent; else not finite."""
+    dates, term, now = past.simulation.dates, problem.lease_years, events.years
+    if not dates.has_leases:
+        return np.full(problem.size, np.nan)
+    first, owed = dates.first_break[0], dates.owed_until[0]
+    is_stated = events.is_signed & (first != first_break(dates.opened[0], term))
+    runs = (events.is_open | is_stated) & ((term > 0) | (first >= now))
+    return np.asarray(
+        np.select([runs, owed > now + 1e-9], [next_break(first, term, now), owed], np.nan)
+    )
 
 
 def _moved_costs(problem: Problem, year_end: YearEnd) -> dict[str, Any]:
@@ -174,6 +195,8 @@ def _moved_costs(problem: Problem, year_end: YearEnd) -> dict[str, Any]:
         if actual is not None:
             values = np.where(np.isnan(actual), np.nan if values is None else values, actual)
         price = prices_of(problem, name, year_end.events)[-1]
+        if name == "rent" and values is not None:  # it stays within the running cost
+            values = np.minimum(values, as_paid(problem, year_end.costs).running_cost)
         columns[name] = None if values is None else values * price
     return columns
 

@@ -1,12 +1,18 @@
-"""What a spreadsheet does: launch the region that adds most, now and for good, while any pays."""
+"""What a spreadsheet does: launch the region that adds most, now and for good, while any pays.
+
+A real site launches together with what it needs. If that takes longer to open, or `k` has no room
+for both, the site follows as soon as it can.
+"""
 
 from ssrd.business import limits
 from ssrd.business.course import UNOPENED
 from ssrd.business.limits.limit import BEING_OPEN, CROWDED, FIRST_LAUNCH, NOBODY
+from ssrd.business.money.tally import fill_gains, value
 from ssrd.business.search.batch import Batch, load
 from ssrd.business.search.draft import (
     Draft,
     Hurdles,
+    adopt,
     assign,
     copy_course,
     fill_row,
@@ -17,7 +23,8 @@ from ssrd.business.search.draft import (
 from ssrd.business.search.induction import adds
 from ssrd.business.search.response import NOISE
 from ssrd.business.search.town import Town
-from ssrd.numerics.compiled import as_int64, borrowed, kernel, large_part, natural
+from ssrd.numerics.compiled import as_int64, borrowed, kernel, large_part, natural, routine
+from ssrd.numerics.lists import list_of
 
 
 @kernel
@@ -34,6 +41,9 @@ def launch_greedily(town: Town, free: Hurdles, draft: Draft, date: int, batch: B
             best = _best_launch(town, free, draft, date)
             if best == NOBODY:
                 break
+            if town.money.has_sites:
+                _launch_with_needs(town, free, draft, date, best)
+                continue
             assign(town, free, draft, best, draft.row, date)
         copy_course(draft.tally.course, batch.courses[path], date)
 
@@ -43,6 +53,10 @@ def _best_launch(town: Town, free: Hurdles, draft: Draft, date: int) -> int:
     best, most = as_int64(NOBODY), NOISE * town.money.scale
     for region in range(len(draft.rank)):
         if draft.tally.course[region, date] != UNOPENED:
+            continue
+        if town.money.has_sites:
+            gain = _gain_with_needs(town, free, draft, date, region, most)
+            best, most = (region, gain) if gain > most else (best, most)
             continue
         gain = adds(town, free, draft, region, draft.row, date)
         if gain <= most:
@@ -54,3 +68,40 @@ def _best_launch(town: Town, free: Hurdles, draft: Draft, date: int) -> int:
         if not (barred or strain_price(town.money, draft, region, date)):
             best, most = region, gain
     return best
+
+
+@routine
+def _gain_with_needs(
+    town: Town, free: Hurdles, draft: Draft, date: int, region: int, to_beat: float
+) -> float:
+    """0 if the limits forbid it, or the region alone could not beat that."""
+    fill_gains(town.money, draft.tally, region, date)
+    fill_row(town.money, draft.row, UNOPENED, date, date)
+    draft.row[date - 1] = UNOPENED
+    if adds(town, free, draft, region, draft.row, date) <= to_beat:
+        return 0.0
+    before = value(draft.tally)
+    copy_course(draft.tally.course, draft.saved, date)
+    is_allowed = _launch_with_needs(town, free, draft, date, region)
+    gain = value(draft.tally) - before
+    adopt(town, free, draft, draft.saved, date)
+    return gain if is_allowed else 0.0
+
+
+@routine
+def _launch_with_needs(town: Town, free: Hurdles, draft: Draft, date: int, region: int) -> bool:
+    """Whether the limits allow it. The region itself waits only if it has to launch others."""
+    money, tally, last = town.money, draft.tally, date
+    lacking = limits.shortfall(draft.bounds, tally, date)
+    fill_row(money, draft.row, UNOPENED, date, date)
+    for needed in list_of(town.needs, region):
+        if tally.course[needed, date] == UNOPENED:
+            assign(town, free, draft, needed, draft.row, date)
+            last = len(draft.barred) - 1
+    for launch in range(date, last + 1):
+        fill_row(money, draft.row, UNOPENED, date, launch)
+        assign(town, free, draft, region, draft.row, date)
+        is_short = limits.shortfall(draft.bounds, tally, date) > lacking
+        if not (is_short or limits.breaks(draft.bounds, tally, date)):
+            return not strain_price(money, draft, as_int64(NOBODY), date)
+    return False

@@ -3,7 +3,8 @@
     onward[s, state] = the most that the region adds from period s on, if it was in `state` before
 
 This covers launching, waiting, closing and opening again, within the limits' bars. It cannot see
-what turns on all dates together: cash, and how the region's own states change what a rival takes.
+what turns on all dates together: cash, how the region's own states change what a rival takes, and
+the rent that opening again saves.
 """
 
 import numpy as np
@@ -13,7 +14,15 @@ from ssrd.business.course import CLOSED, OPEN, UNOPENED
 from ssrd.business.futures.rival import fill_left
 from ssrd.business.limits.limit import BEING_CLOSED, BEING_OPEN, CROWDED, FIRST_LAUNCH, WAITING
 from ssrd.business.money.tables import Money
-from ssrd.business.money.tally import WORK, Tally, change_by_rival, shared_cost
+from ssrd.business.money.tally import (
+    WORK,
+    Tally,
+    aged,
+    change_by_rival,
+    fill_gains,
+    rent_owed,
+    shared_cost,
+)
 from ssrd.business.search.draft import SHORTFALL_PRICE, Draft, Hurdles, fill_row
 from ssrd.business.search.town import Town
 from ssrd.model.arrays import Ints
@@ -22,11 +31,34 @@ from ssrd.numerics.compiled import natural, part, routine
 
 @part
 def _fine(town: Town, draft: Draft, region: int, period: int, state: int) -> float:
-    """The price of what the limits would lack, were the region in this state and not open."""
+    """The price of what the limits would lack, were the region in this state."""
     if not town.may_fall_short:
         return 0.0
     lack: float = limits.shortfall_if(draft.bounds, draft.tally, region, period, state)
     return SHORTFALL_PRICE * town.money.scale * lack
+
+
+@part
+def weigh(town: Town, draft: Draft, region: int, date: int) -> None:
+    """Make the region's gains hold. A real site can be open and still leave a limit short."""
+    if town.money.has_sites:
+        fill_gains(town.money, draft.tally, region, date)
+        for period in range(date, len(draft.barred) if town.may_fall_short else 0):
+            for age in range(draft.tally.gain.shape[1]):
+                if (
+                    age <= period - date
+                    or OPEN + age >= draft.tally.course[region, date - 1] >= OPEN
+                ):
+                    fine = _fine(town, draft, region, period, OPEN + age)
+                    draft.tally.gain[period, age, region] -= fine
+
+
+@part
+def _for_closing_early(money: Money, region: int, period: int, age: int) -> float:
+    """`age` is what it would be, had it stayed open."""
+    if money.has_sites and money.sites.is_early[period, age, region]:
+        return SHORTFALL_PRICE * money.scale
+    return 0.0
 
 
 @part
@@ -45,10 +77,11 @@ def adds(town: Town, hurdles: Hurdles, draft: Draft, region: int, states: Ints, 
         if before >= OPEN:
             total -= money.closing[period, region]
             total -= hurdles.closure[region, period]
+            total -= _for_closing_early(money, region, period, aged(money, before) - OPEN)
         total -= _fine(town, draft, region, period, now)
     if money.rival.is_set and tally.exposed[region]:
         total += _by_rival(money, tally, region, states, date)
-    return total
+    return total - rent_owed(money, tally, region, states, date)
 
 
 @part
@@ -89,8 +122,11 @@ def induct(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -
         for age in range(gain.shape[1]):
             older = age + 1 if age < money.oldest else age
             staying = gain[now, older] - shared + onward[later, OPEN + older]
-            onward[now, OPEN + age] = max(staying, closing)
-            choice[now, OPEN + age] = CLOSED if closing > staying else OPEN + older
+            leaving = closing - _for_closing_early(money, region, now, older)
+            if money.has_sites:
+                leaving -= money.sites.rents.on_leaving[now, older, region]
+            onward[now, OPEN + age] = max(staying, leaving)
+            choice[now, OPEN + age] = CLOSED if leaving > staying else OPEN + older
 
         waiting = -np.inf if barred & (BEING_CLOSED | WAITING) else onward[later, UNOPENED]
         waiting -= _fine(town, draft, region, now, UNOPENED)
@@ -134,6 +170,6 @@ def _by_rival(money: Money, tally: Tally, region: int, states: Ints, date: int) 
     fill_left(money.rival, region, states, date, tally.left)
     change = 0.0
     for period in range(date, len(money.running)):
-        change += change_by_rival(tally, region, period, states[period], tally.left[period])
+        change += change_by_rival(money, tally, region, period, states[period], tally.left[period])
     tally.totals[WORK] += len(money.running) - date
     return change

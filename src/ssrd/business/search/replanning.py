@@ -2,7 +2,7 @@
 
 Regions respond one at a time until none would change. Where launches compete for a date, two
 regions then trade places. Districts may pay only together, and no single move finds that, so the
-search starts again from several other courses. Last, substitutes swap places.
+search starts again from several other courses. Last, substitutes swap places, and depots move.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ssrd.business.limits.limit import NOBODY
 from ssrd.business.money.tally import value
 from ssrd.business.search.batch import Batch, load
+from ssrd.business.search.depots import move_depots
 from ssrd.business.search.draft import (
     Draft,
     Hurdles,
@@ -113,6 +114,8 @@ def _descend(town: Town, hurdles: Hurdles, draft: Draft, date: int, start: int) 
             moved = trade_places(town, hurdles, draft, date)
             if town.has_substitutes and start == SWAPPED and not moved:
                 moved = swap_regions(town, hurdles, draft, date)
+            if town.money.has_sites and start == SWAPPED and not moved:
+                moved = move_depots(town, hurdles, draft, date)
 
 
 @kernel

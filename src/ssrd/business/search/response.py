@@ -12,9 +12,10 @@ from ssrd.business.limits.limit import (
     NOBODY,
     WAITING,
 )
+from ssrd.business.money.rent import may_owe
 from ssrd.business.money.tally import WORK
 from ssrd.business.search.draft import Draft, Hurdles, assign, fill_row, strain_price
-from ssrd.business.search.induction import adds, induct
+from ssrd.business.search.induction import adds, induct, weigh
 from ssrd.business.search.town import Town
 from ssrd.model.arrays import Ints
 from ssrd.numerics.compiled import as_int64, large_part, natural, part, routine
@@ -51,11 +52,12 @@ def _improve(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int)
     if town.has_sequence and before < OPEN:
         return False  # it launches with its portfolio
     _ask_limits(town, draft, region, date)
+    weigh(town, draft, region, date)
     draft.held[region] = adds(town, hurdles, draft, region, draft.tally.course[region], date)
     while True:
         best = induct(town, hurdles, draft, region, date)
-        if town.spans_dates or (town.money.rival.is_set and draft.tally.exposed[region]):
-            most = np.inf if draft.tally.exposed[region] else best
+        if town.spans_dates or _is_beyond_induction(town, draft, region, date):
+            most = np.inf if _is_beyond_induction(town, draft, region, date) else best
             best = _best_option(town, hurdles, draft, region, date, most)
             if best == -np.inf:
                 return False
@@ -67,6 +69,14 @@ def _improve(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int)
             assign(town, hurdles, draft, region, draft.row, date)
             draft.held[region] = best
             return True
+
+
+@part
+def _is_beyond_induction(town: Town, draft: Draft, region: int, date: int) -> bool:
+    """Whether a rival may still come, or the region may owe rent for an earlier closure."""
+    if town.money.has_sites and may_owe(town.money.sites, region, draft.tally.course[region], date):
+        return True
+    return bool(town.money.rival.is_set and draft.tally.exposed[region])
 
 
 @part

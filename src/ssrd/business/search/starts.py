@@ -5,7 +5,7 @@
 - The best course so far, a date later.
 - Everything closes.
 - Everything launches, led by one of the most promising regions and the chain that reaches it.
-- The best course of all those, once more, but with swaps among substitutes.
+- The best course of all those, once more, but with swaps among substitutes and moves of depots.
 """
 
 import numpy as np
@@ -32,7 +32,7 @@ def is_useful(town: Town, date: int, start: int) -> bool:
     if start == DELAYED and date == len(town.money.running) - 1:
         return False  # at the last date, that is NOTHING again
     if start == SWAPPED:
-        return bool(town.has_substitutes)
+        return bool(town.has_substitutes or (town.money.has_sites and len(town.movers)))
     if start >= FIRST_LEADER:
         return town.leader_matters
     if start == SHUT_DOWN:

@@ -15,7 +15,7 @@ from ssrd.model.arrays import Bools, Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence
 from ssrd.numerics.compiled import leaves_out_absent_fields
-from ssrd.numerics.lists import Lists, lists_of
+from ssrd.numerics.lists import Lists, lists_of, rows_of
 
 NOWHERE = -1
 
@@ -25,6 +25,7 @@ class Town(NamedTuple):
 
     Their switches for those are None in place of False, which leaves all that code out of their
     kernels. So there are two sets of kernels, and the basic one compiles in under half the time.
+    Towns with real sites have a third.
     """
 
     money: Money
@@ -42,6 +43,9 @@ class Town(NamedTuple):
     has_sequence: bool | None
     has_substitutes: bool | None
     substitutes: Lists  # see `swaps.py`
+    needs: Lists  # see `depots.py`
+    needed_by: Lists
+    movers: Ints
 
 
 def build_town(accounts: Accounts, sequence: LaunchSequence | None = None) -> Town:
@@ -56,7 +60,8 @@ def build_town(accounts: Accounts, sequence: LaunchSequence | None = None) -> To
     pay_together = money.linked or problem.jumps.kind != "no" or need_each_other or share_overhead
     substitutes = _substitutes(problem)
     has_sequence, has_substitutes = sequence is not None, len(substitutes.regions) > 0
-    are_tied = Effect.COMPETES in effect or has_substitutes
+    are_tied = Effect.COMPETES in effect or has_substitutes or len(problem.limits.needs) > 0
+    needs = needs_table(problem) if money.has_sites else np.empty((0, 0), bool)
     basic = is_basic(problem, sequence)
     if is_small := basic and leaves_out_absent_fields():
         money = money._replace(rival=money.rival._replace(is_set=None))
@@ -76,17 +81,36 @@ def build_town(accounts: Accounts, sequence: LaunchSequence | None = None) -> To
         has_sequence=None if is_small else has_sequence,
         has_substitutes=None if is_small else has_substitutes,
         substitutes=substitutes,
+        needs=rows_of(needs),
+        needed_by=rows_of(needs.T),
+        movers=_movers(needs),
     )
+
+
+def needs_table(problem: Problem) -> Bools:
+    """Whether the row's region needs the column's, (N, N)."""
+    needs = np.zeros((problem.size, problem.size), bool)
+    needs[tuple(problem.limits.needs.T)] = True
+    return needs
+
+
+def _movers(needs: Bools) -> Ints:
+    """Those that others need, and those whose needs no one depot's move would meet."""
+    counts = needs.sum(axis=1)
+    has_several = counts > 1 + (needs * counts).max(axis=1, initial=0)
+    return np.flatnonzero(needs.any(axis=0) | has_several)
 
 
 def is_basic(problem: Problem, sequence: LaunchSequence | None) -> bool:
     has_more = sequence is not None or problem.has_rival or problem.overlap is not None
-    return not has_more and limits.are_basic(problem)
+    return not (has_more or problem.has_real_sites) and limits.are_basic(problem)
 
 
 def _substitutes(problem: Problem) -> Lists:
     lost, size = problem.lost_demand, problem.size
     related = np.zeros((size, size), bool) if lost is None else lost > 0
+    for row, disc in enumerate(problem.catchments.discs if problem.catchments else ()):
+        related[row, disc.neighbours] = True
     for regions in limits.substitutes(problem):
         related[np.ix_(regions, regions)] = True
     return lists_of(related)

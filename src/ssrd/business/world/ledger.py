@@ -5,6 +5,7 @@ It names no line and reads none of the search's tables, so each checks the other
 
 import numpy as np
 
+from ssrd.business.course import shares_by_size
 from ssrd.business.money.accounts import Accounts
 from ssrd.business.money.calendar import Stretch
 from ssrd.business.world.serving import Demand, Market
@@ -22,6 +23,8 @@ class Ledger:
         self._amounts = {line: np.zeros(shape) for line in accounts.charged}  # (U, P) each
         self._depreciation, self._credit = np.zeros(shape), credit
         self._depreciation += accounts.past_depreciation[:, None]
+        self._passing = np.zeros(shape)  # see `Accounts.amounts`
+        self.turned_away = np.zeros((shape[0], self._problem.size))  # (U, N) in all futures
         self.capitalised: list[tuple[float, Floats]] = []  # when, and how much in each future
         self.by_region = np.zeros((paths, self._problem.size))
 
@@ -36,40 +39,57 @@ class Ledger:
                 self.capitalised.append((time, -line.sign * total[0]))
 
     def trade(self, stretch: Stretch, opened: Floats, demand: Demand, served: Floats) -> None:
-        """Enter a stretch of time in which the network does not change. See `Market.served`."""
-        accounts, steps, is_open = self._accounts, stretch.steps, opened < np.inf
+        """Enter a stretch of time in which nothing launches or closes. See `Market`."""
+        accounts, steps = self._accounts, stretch.steps
         for line, figure in accounts.by_region[Per.ORDER]:
             self._enter(line, steps, served * figure)
             if self._credit and self._market.has_pairs:
                 worth = figure * accounts.worth[line][steps, None, None]
-                self.by_region += self._market.transfers(stretch, opened, demand, worth)
-
-        def priced_years(line: Line) -> Floats:
-            return (stretch.length * accounts.prices[line][steps])[:, None, None]
-
+                self.by_region += self._market.transfers(stretch, opened, demand, served, worth)
+        years = self._market.time_open(stretch, opened)
         for line, figure in accounts.by_region[Per.YEAR_OPEN]:
-            self._enter(line, steps, priced_years(line) * (is_open * figure))
+            self._enter(line, steps, years * (accounts.prices[line][steps, None, None] * figure))
         for line, charge, yearly in accounts.of_network:
-            amount = yearly[np.einsum("pn->p", is_open, dtype=int)][:, None]
-            if self._credit:  # it is shared evenly
-                of_today = is_open & self._problem.served & charge.is_todays_networks
-                payers = np.where(of_today.any(axis=1, keepdims=True), of_today, is_open)
-                amount = amount * payers / np.maximum(payers.sum(axis=1, keepdims=True), 1)
-            self._enter(line, steps, priced_years(line) * amount)
+            amount = self._of_network(stretch, opened, years, yearly)[:, :, None]
+            if self._credit:  # it is shared by the time open
+                of_today = years * (self._problem.committed & charge.is_todays_networks)
+                shares = np.where(of_today.any(axis=2, keepdims=True), of_today, years)
+                amount = amount * shares / np.maximum(shares.sum(axis=2, keepdims=True), 1e-300)
+            self._enter(line, steps, accounts.prices[line][steps, None, None] * amount)
 
-    def _enter(self, line: Line, steps: slice, amounts: Floats) -> Floats:
+    def _of_network(
+        self, stretch: Stretch, opened: Floats, years: Floats, yearly: Floats
+    ) -> Floats:
+        """At today's prices, (S, P). `yearly` goes by the number of regions that trade."""
+        length = stretch.length[:, None]
+        if not self._problem.has_lead_times:
+            return np.asarray(length * yearly[np.einsum("pn->p", opened < np.inf, dtype=int)])
+        shares = shares_by_size(years / np.maximum(length, 1e-300)[:, :, None])
+        return np.asarray(length * (shares @ yearly))
+
+    def owe(self, steps: slice, years: Floats) -> None:
+        """Enter so many years of the leases of closed regions, (S, P, N)."""
+        accounts = self._accounts
+        for line, figure in accounts.by_region[Per.YEAR_OWED]:
+            amounts = years * (accounts.prices[line][steps, None, None] * figure)
+            self._passing[steps] += line.sign * self._enter(line, steps, amounts, is_passing=True)
+
+    def _enter(
+        self, line: Line, steps: slice, amounts: Floats, *, is_passing: bool = False
+    ) -> Floats:
         """Each region's in each of the steps, (S, P, N). Returns their totals, (S, P)."""
         total: Floats = np.einsum("spn->sp", amounts)
         self._amounts[line][steps] += total
         if self._credit:
-            self.by_region += np.einsum("s,spn->pn", self._accounts.worth[line][steps], amounts)
+            worth = self._accounts.passing_worth if is_passing else self._accounts.worth
+            self.by_region += np.einsum("s,spn->pn", worth[line][steps], amounts)
         return total
 
     @property
     def flows(self) -> Flows:
         """(P, U) each, of all that has been entered so far."""
         amounts = {line: each.T for line, each in self._amounts.items()}
-        return self._accounts.flows(amounts, self._depreciation.T)
+        return self._accounts.flows(amounts, self._depreciation.T, self._passing.T)
 
     def banked_before(self, step: int) -> Floats:
         """The cash that the earlier steps have brought to the bank, (P,)."""

@@ -5,6 +5,7 @@ With D_i an origin's demand over its forecast, and a pair as old as its later en
     served_i = D_i sum_{j open} pair_demand_ij * (the integral of the pair's ramp over the time)
 
 Trips from a served region i to a new one j follow that end's level, so they count l_j / l_i times.
+`site_market.py` adds what real sites need: openings within a step, catchments and a capacity.
 """
 
 from collections.abc import Iterator
@@ -23,6 +24,7 @@ class Demand(NamedTuple):
 
     whole: Floats  # D
     level: Floats  # l, the part of D which is neither growth, jumps nor a rival
+    deviation: Floats | None = None  # (S, 1, N) of log D, if it stands for the mean of many futures
 
 
 def _each_step(rows: Floats, matrix: Floats) -> Floats:
@@ -60,8 +62,16 @@ class Market:
         is_new = ~self._problem.served
         return np.asarray(self._pairs * (0.5 * ~is_new[:, None] + 0.5 * is_new))
 
-    def served(self, stretch: Stretch, opened: Floats, demand: Demand) -> Floats:
-        """By each origin in each step, (S, P, N)."""
+    def served(self, stretch: Stretch, opened: Floats, demand: Demand, demanded: Floats) -> Floats:
+        """Of what is `demanded`."""
+        return demanded
+
+    def time_open(self, stretch: Stretch, opened: Floats) -> Floats:
+        """In each step, (S, P, N)."""
+        return np.asarray(stretch.length[:, None, None] * (opened < np.inf))
+
+    def demanded(self, stretch: Stretch, opened: Floats, demand: Demand) -> Floats:
+        """At each origin in each step, (S, P, N)."""
         years, cohorts = self._cohorts(stretch, opened)
         amount = self._local * years
         for ends, pair_years in cohorts:
@@ -71,7 +81,9 @@ class Market:
             amount = amount + pair_years * reached
         return demand.whole * amount
 
-    def transfers(self, stretch: Stretch, opened: Floats, demand: Demand, worth: Floats) -> Floats:
+    def transfers(
+        self, stretch: Stretch, opened: Floats, demand: Demand, served: Floats, worth: Floats
+    ) -> Floats:
         """What each region is credited beyond its own origin's income, (P, N); it sums to zero.
 
         `worth` is what an order is worth today, (S, 1, N).

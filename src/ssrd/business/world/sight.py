@@ -1,8 +1,9 @@
 """What an operator sees of demand as the steps pass, and comes to believe.
 
-When a step ends, each region that served any demand in it shows its x, net of its ramp, overlaps
-and a rival. A first year's reading has an error. Under `sees=everywhere` every swing is seen before
-its step, so that only the levels are left to learn, and those are read exactly.
+When a step ends, each region that had any demand in it shows its x, net of its ramp, overlaps and
+a rival. What it turned away counts as seen. A first year's reading has an error. Under
+`sees=everywhere` every swing is seen before its step, so that only the levels are left to learn,
+and those are read exactly.
 """
 
 import numpy as np
@@ -16,7 +17,8 @@ from ssrd.business.futures.beliefs import (
 from ssrd.business.futures.drawing import Futures, first_year_is_noisy
 from ssrd.business.futures.update import StepReadings, updated
 from ssrd.business.money.calendar import Stretch
-from ssrd.business.world.serving import Demand, Market
+from ssrd.business.world.serving import Demand
+from ssrd.business.world.site_market import market_of
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.problem import Problem
 
@@ -37,18 +39,18 @@ class Visibility:
         most = np.maximum(pairs, 0).sum(axis=1)
         least = pairs.diagonal() + np.minimum(pairs, 0).sum(axis=1)
         self._can_show, self._rounding = (
-            (most > 0) & (problem.served | launches_teach),
+            (most > 0) & (problem.committed | launches_teach),
             ROUNDING * most,
         )
         always_serves = all(settings.ramp or ()) and (least > self._rounding)[self._can_show].all()
-        self._market = None if always_serves else Market(problem, pairs)
+        self._market = None if always_serves else market_of(problem, pairs)
 
     def who_shows(self, step: Stretch, opened: Floats) -> Bools:
         """(P, N), from `opened` as the `Market` takes it."""
         if self._market is None:
             return np.asarray((opened < np.inf) & self._can_show)
         ones = np.ones((1, *opened.shape))
-        served = self._market.served(step, opened, Demand(ones, ones))[0]
+        served = self._market.demanded(step, opened, Demand(ones, ones))[0]
         return np.asarray((served > self._rounding) & self._can_show)
 
 
@@ -71,7 +73,9 @@ class Observer:
         news, variance = np.where(shows, futures.error, np.nan), self._no_error
         if sight.is_noisy:
             age = step.starts_at[0] - opened
-            variance = variance + reading_variance(self._settings, age, step.length[0])
+            variance = variance + reading_variance(
+                self._settings, age, step.length[0] + np.minimum(age, 0)
+            )
             news += np.sqrt(variance) * futures.misreadings[index % len(futures.misreadings)]
         self.reading = news + futures.swings[index]
         readings = StepReadings(news if self._settings.sees_everywhere else self.reading, variance)

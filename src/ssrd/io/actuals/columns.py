@@ -17,9 +17,10 @@ from ssrd.model.actuals import Span
 from ssrd.model.city import City
 from ssrd.settings import Settings
 from ssrd.settings.figures import MONEY_COLUMNS
+from ssrd.settings.mapping import SITE_ROLES
 
 ROLES = ("name", "demand", "opened", "trips")
-EVENTS = ("opened", "closed", "rival")
+EVENTS = ("opened", "closed", "rival", "signed")
 _WORDS_OF_EVENT = {
     "opened": word_set("start started open opening launch launched live since from begin"),
     "closed": word_set("end ended close closing closure shut exit until last"),
@@ -33,6 +34,8 @@ def column_of(table: Table, role: str, city: City | None = None) -> int | None:
 
     def merit(column: int) -> Merit | None:
         is_known = city is not None and _is_studys(table.headers[column], role, city)
+        if role in SITE_ROLES and not (is_known or table.headers[column] == role):
+            return None
         return Merit(Match.EXACT, (Match.EXACT,)) if is_known else judge(column)
 
     return choose(table, role, merit)
@@ -61,14 +64,14 @@ def demand_merit(table: Table, column: int) -> Merit | None:
     header = table.headers[column]
     counts = bool(TRIP_WORDS & set(fold(header).split())) and table.is_numeric(column)
     rank = match(header, "actual"), match(header, "demand"), counts
-    if mentions(header, _NOT_ACTUAL) or not any(rank):
+    if mentions(header, _NOT_ACTUAL) or match(header, "turned_away") or not any(rank):
         return None
     is_this_year = year_in(header) in (None, usual_year(table.settings))
     return Merit(Match.EXACT if any(rank[:2]) else Match.SYNONYM, (is_this_year, *rank))
 
 
 def names_another_role(header: str) -> bool:
-    roles = (*EVENTS, "year", *MONEY_COLUMNS, "lon", "lat")
+    roles = (*EVENTS, "turned_away", "capacity", "year", *MONEY_COLUMNS, "lon", "lat")
     return mentions(header, _NOT_ACTUAL) or any(match(header, role) for role in roles)
 
 

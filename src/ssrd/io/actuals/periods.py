@@ -17,7 +17,7 @@ from ssrd.io.actuals.silences import (
     warn_of_a_pause,
     without_unreported,
 )
-from ssrd.io.actuals.sites import EventColumns, read_sites
+from ssrd.io.actuals.sites import EventColumns, read_sites, status_columns
 from ssrd.io.logs import TripLog, count_days
 from ssrd.io.messages import Messages, counted, listed, quoted, total_text
 from ssrd.io.regions.dates import with_fraction
@@ -64,7 +64,9 @@ def read_by_period(table: Table, city: City, name: int, demand: int, period: int
         return read_totals(table, city, name, demand, spans[0], taken)
     values, names = read_values(table, demand, required=False), ActualNames(city, table.settings)
     columns = {role: c for role in EVENTS if (c := column_of(table, role)) is not None}
-    report_unread(table, {name, demand, period, year, *columns.values()}, " in a table by period")
+    turned_away = column_of(table, "turned_away")
+    read = {name, demand, period, year, turned_away, *columns.values(), *status_columns(table)}
+    report_unread(table, read, " in a table by period")
     places = defaultdict(list)
     for place, label in enumerate(table.cells(name)):
         places[label].append(place)
@@ -85,7 +87,16 @@ def read_by_period(table: Table, city: City, name: int, demand: int, period: int
         sites.append(events.added_to(SiteActuals(city.names[row], row), own))
         counts.append([Count(spans[place], values[place]) for place in own])
     table.messages.raise_faults()
-    return _summed(sites, counts, table.settings, table.messages)
+    actuals = _summed(sites, counts, table.settings, table.messages)
+    if turned_away is None:
+        return actuals
+    is_inside = np.floor(np.array(spans)[:, 0] + 1e-9) == (actuals.year or 0)
+    amounts = np.where(is_inside, read_values(table, turned_away, required=False), np.nan)
+    sites = [
+        site if np.isnan(amounts[own]).all() else replace(site, turned_away=np.nansum(amounts[own]))
+        for site, own in zip(actuals.sites, by_row.values(), strict=True)
+    ]
+    return replace(actuals, sites=sites)
 
 
 def read_log(log: TripLog, city: City) -> Actuals:

@@ -17,12 +17,15 @@ from ssrd.io.tables.long import read_values
 from ssrd.io.tables.numerals import DASHES, Kind, read_numbers
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import UNKNOWN, unknown_region
+from ssrd.io.wording.vocabulary import SIGNED_STATES
+from ssrd.io.wording.words import squash
 from ssrd.model.actuals import UNDATED, WHOLE_YEAR, SiteActuals, Span
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.settings.figures import FIGURE_NAMED, MONEY_COLUMNS
 
 _OF_A_CANDIDATE = ("forecast", "population", "lon", "lat", "growth", "rival_chance")
+_OF_A_NEW_SITE = ("capacity", "lead_years", "lease_years")
 _LABELS = ("one_of", "group", "neighbours")
 
 
@@ -35,23 +38,28 @@ def read_sites(
     span: Span | None = None,
 ) -> list[SiteActuals]:
     """`taken` are columns that the caller reads. `span` is the time that the demand is for."""
-    roles = (*EVENTS, *MONEY_COLUMNS, *_OF_A_CANDIDATE, *_LABELS)
+    roles: tuple[str, ...] = (*EVENTS, "turned_away", *MONEY_COLUMNS, *_OF_A_CANDIDATE, *_LABELS)
+    if table.candidates("forecast"):
+        roles += (*_OF_A_NEW_SITE, "needs")
     found = {
         role: column_of(table, role, city if role in MONEY_COLUMNS else None) for role in roles
     }
     chosen = {role: column for role, column in found.items() if column is not None}
-    report_unread(table, {name, demand, *taken, *chosen.values()})
+    report_unread(table, {name, demand, *taken, *chosen.values(), *status_columns(table)})
     spans = (span,) if span and span[1] - span[0] < WHOLE_YEAR else None
     amounts = np.full(len(table.rows), np.nan)
     if demand is not None and spans:
         amounts = read_values(table, demand, required=False)
     elif demand is not None:  # a figure by the month or the week is made yearly
         amounts = _figures(table, {"demand": demand}, "demand")
+    turned_away = np.full(len(table.rows), np.nan)
+    if "turned_away" in chosen:
+        turned_away = read_values(table, chosen["turned_away"], required=False)
     events, names = EventColumns(table, chosen), ActualNames(city, table.settings)
     figures = {
         role: _figures(table, chosen, role)
         for role in chosen
-        if role in (*MONEY_COLUMNS, *_OF_A_CANDIDATE)
+        if role in (*MONEY_COLUMNS, *_OF_A_CANDIDATE, *_OF_A_NEW_SITE)
     }
     sites, seen_in = [], dict[int | str, str]()
     for place, cells in enumerate(table.rows):
@@ -59,11 +67,12 @@ def read_sites(
             name=cells[name],
             row=None,
             demand=float(amounts[place]),
+            turned_away=float(turned_away[place]),
             spans=spans,
             figures={r: float(v[place]) for r, v in figures.items() if not np.isnan(v[place])},
             labels={
                 r: cells[chosen[r]]
-                for r in _LABELS
+                for r in (*_LABELS, "needs")
                 if r in chosen and cells[chosen[r]] not in DASHES
             },
         )
@@ -95,13 +104,24 @@ def _fault_of_a_stranger(site: SiteActuals, city: City) -> str | None:
     return f"{unknown_region(site.name, city.names)} {cure}"
 
 
+def status_columns(table: Table) -> list[int]:
+    """Those that say `signed` of some sites, and of the others nothing that a review needs."""
+    words = {column: set(map(squash, table.cells(column))) for column in table.columns}
+    return [c for c in table.columns if words[c] & SIGNED_STATES and "closed" not in words[c]]
+
+
+def _says_signed(cell: str) -> bool:
+    return squash(cell) in SIGNED_STATES
+
+
 class EventColumns:
-    """The columns among those `chosen` that date an opening, a closure or a rival."""
+    """The columns among those `chosen` that date a signing, an opening, a closure or a rival."""
 
     def __init__(self, table: Table, chosen: dict[str, int]) -> None:
         columns = {role: chosen[role] for role in EVENTS if role in chosen}
         self._times = {role: _read_events(table, column) for role, column in columns.items()}
         self._cells = {role: table.cells(column) for role, column in columns.items()}
+        self._is_signed = np.array([any(map(_says_signed, row)) for row in table.rows], bool)
 
     def added_to(self, site: SiteActuals, places: list[int]) -> SiteActuals:
         """The latest dates in these rows."""
@@ -112,14 +132,15 @@ class EventColumns:
             dates[role] = float(times[place])
             if re.fullmatch(r"\d{4}([.,]0+)?", self._cells[role][place]):
                 only_years.add(role)
+        if self._is_signed[places].any() and math.isnan(dates.get("signed", math.nan)):
+            dates["signed"] = UNDATED
         return replace(site, only_years=frozenset(only_years), **dates)
 
 
 def _read_events(table: Table, column: int) -> Floats:
     """A date, or yes or no."""
-    answers = [
-        None if re.search(r"\d\d", cell) else yes_or_no(cell) for cell in table.cells(column)
-    ]
+    cells = ("" if _says_signed(cell) else cell for cell in table.cells(column))
+    answers = [None if re.search(r"\d\d", cell) else yes_or_no(cell) for cell in cells]
     dates = [c if yes is None else "" for c, yes in zip(table.cells(column), answers, strict=True)]
     times = read_times(table.with_column(column, dates), column)
     return np.where([answer is True for answer in answers], UNDATED, times)

@@ -16,13 +16,15 @@ from ssrd.io.wording import periods, units
 from ssrd.model.arrays import Floats
 from ssrd.model.calibration import RANGES
 from ssrd.model.city import City
-from ssrd.settings.figures import FIGURE_NAMED, MAX_AMOUNT, RegionFigure
+from ssrd.settings.figures import FIGURE_NAMED, MAX_AMOUNT, RegionFigure, Unit
 from ssrd.settings.mapping import BUSINESS_ROLES, LABELS, POSITION_COLUMNS
 
 
 def read_figure(table: Table, columns: dict[str, int], figure: RegionFigure) -> Floats | None:
-    if figure.is_money:
+    if figure.is_money or figure.unit is Unit.DEMAND_A_YEAR:
         return read_amounts(table, columns, figure.name)
+    if figure.unit is Unit.DURATION:
+        return _read_years(table, columns, figure)
     kind = Kind.RATE if figure.is_percentage else Kind.SMALL
     return _read_rates(table, columns, figure.name, kind)
 
@@ -77,6 +79,16 @@ def _read_rates(table: Table, columns: dict[str, int], role: str, kind: Kind) ->
     return _unless_empty(table, columns[role], values)
 
 
+def _read_years(table: Table, columns: dict[str, int], figure: RegionFigure) -> Floats | None:
+    if (column := columns.get(figure.name)) is None:
+        return None
+    unit = periods.years_in_a_unit(table.headers[column])
+    table.note_unit(figure.name, "years" if unit == 1 else f"divided by {1 / unit:.4g}")
+    bounds = 0, figure.bounds[1] / unit
+    values = read_numbers(table, column, Kind.SMALL, bounds, required=False)
+    return _unless_empty(table, column, values / (1 / unit))
+
+
 def _unless_empty(table: Table, column: int, values: Floats) -> Floats | None:
     if not np.isnan(values).all():
         return values
@@ -116,11 +128,11 @@ def with_business_columns(city: City, table: Table, columns: dict[str, int]) -> 
 
 def _business_column(table: Table, columns: dict[str, int], role: str, city: City) -> Any:
     column = columns[role]
-    if role == "neighbours":
+    if role in ("neighbours", "needs"):
         return read_region_lists(table, column, city)
     if role in LABELS:  # `NA` may well be a label
         return tuple("" if cell in DASHES else str(cell) for cell in table.cells(column))
-    if role in POSITION_COLUMNS:
+    if role in (*POSITION_COLUMNS, "lease_ends"):
         return _position_column(table, column, role)
     figure = FIGURE_NAMED[role]
     if figure.is_money and units.is_percent(table.headers[column]):
@@ -137,7 +149,7 @@ def _business_column(table: Table, columns: dict[str, int], role: str, city: Cit
 
 def _position_column(table: Table, column: int, role: str) -> Floats:
     """NaN where it is blank."""
-    if role == "closed_since":
+    if role in ("closed_since", "lease_ends"):
         values = read_times(table, column)
     elif role == "served_at_first":
         blanks = list(map(is_blank, table.cells(column)))

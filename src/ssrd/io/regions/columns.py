@@ -11,6 +11,7 @@ from ssrd.io.formats.grid import looks_numeric
 from ssrd.io.messages import listed, plural
 from ssrd.io.regions.dates import holds_dates
 from ssrd.io.regions.served import holds_statuses, warn_of_served
+from ssrd.io.regions.sites import is_surely_meant, offer_site_columns
 from ssrd.io.regions.sizes import stated_area_unit
 from ssrd.io.regions.unit_warnings import warn_of_units
 from ssrd.io.tables.choosing import Merit, choose
@@ -23,7 +24,7 @@ from ssrd.io.wording.headers import Match, essence, match
 from ssrd.io.wording.vocabulary import MONEY_OR_DEMAND, NAME_WORDS, PEOPLE, ROLES, SITES, TRIP_WORDS
 from ssrd.io.wording.words import fold, mentions, squash, word_set, year_in
 from ssrd.settings.figures import MONEY_COLUMNS
-from ssrd.settings.mapping import BUSINESS_ROLES, DETAILS, QUANTITIES
+from ssrd.settings.mapping import BUSINESS_ROLES, DETAILS, QUANTITIES, SITE_ROLES
 
 _UNDATED = 9999
 _NO_PEOPLE = word_set("shape area length len perimeter distance rank pk objectid fid")
@@ -84,6 +85,7 @@ def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, 
     taken = table.assigned
     unused = [column for column in table.columns if column not in taken]
     _warn_of_unused(table, columns, unused)
+    offer_site_columns(table, columns, unused)
     warn_of_served(table, columns, unused)
     warn_of_units(table, columns)
     return columns
@@ -129,6 +131,8 @@ def _size_as_a_sum(table: Table, column: int) -> float:
 def _may_fill(table: Table, column: int, role: str) -> bool:
     """Only the business model reads `growth` and `opened`, unless they are named."""
     settings, header = table.settings, table.headers[column]
+    if role in SITE_ROLES:
+        return is_surely_meant(table, column, role)
     if role == "opened":
         return settings.is_business and holds_dates(table, column)
     if role != "growth":
@@ -222,7 +226,8 @@ def _looks_like_money_or_demand(table: Table, column: int) -> bool:
 
 def _warn_of_unused(table: Table, chosen: dict[str, int], unused: list[int]) -> None:
     if costly := [table.headers[c] for c in unused if _looks_like_money_or_demand(table, c)]:
-        *others, last = (f"columns.{role}" for role in ("demand", *MONEY_COLUMNS))
+        roles = (role for role in ("demand", *MONEY_COLUMNS) if role not in SITE_ROLES)
+        *others, last = (f"columns.{role}" for role in roles)
         table.messages.warn(
             f"{plural('column', len(costly))} {listed(costly)} may hold money or demand, and "
             f"took no part. To use one, name it with {', '.join(others)} or {last}. Join several "

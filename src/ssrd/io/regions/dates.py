@@ -38,11 +38,13 @@ def holds_dates(table: Table, column: int) -> bool:
     return any(re.search(r"\d\d", cell) for cell in table.sample(column))
 
 
-def read_openings(table: Table, column: int | None) -> Floats | None:
-    """Without a ramp the dates change nothing, so they need not be clear."""
+def read_openings(table: Table, column: int | None, *, has_terms: bool) -> Floats | None:
+    """Without a ramp, a lease or a signed site the dates change nothing, and need not be clear."""
     if column is None:
         return None
-    return read_times(table, column, strict=bool(table.settings.ramp or table.settings.ramp_years))
+    settings = table.settings
+    matters = has_terms or settings.ramp or settings.ramp_years or settings.lease_years
+    return read_times(table, column, strict=bool(matters))
 
 
 def read_times(table: Table, column: int, *, strict: bool = True) -> Floats:

@@ -24,7 +24,8 @@ from ssrd.io.regions.amounts import (
 from ssrd.io.regions.columns import choose_columns, lift_units
 from ssrd.io.regions.dates import read_limit_dates, read_openings
 from ssrd.io.regions.rows import everyone, kept_early, latest_year, merge_parts
-from ssrd.io.regions.served import read_served
+from ssrd.io.regions.served import read_served, read_signed
+from ssrd.io.regions.sites import with_idle_depots
 from ssrd.io.regions.sizes import read_sizes
 from ssrd.io.tables.layout import cut_table, find_header
 from ssrd.io.tables.numerals import Kind, read_numbers, rough_numbers
@@ -205,7 +206,10 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint], ha
         np.array([footprint.area_km2 for footprint in footprints]) if drawn else None,
     )
     lon, lat = _centers(table, columns, footprints)
+    table = with_idle_depots(table, columns)
     demand = read_amounts(table, columns, "demand", required=not has_od)
+    signed = read_signed(table, columns["served"]) if "served" in columns else None
+    has_terms = signed is not None or "lease_years" in columns
     figures: dict[str, Any] = {
         figure.name: read_figure(table, columns, figure)
         for figure in FIGURES
@@ -216,7 +220,8 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint], ha
         area_km2=area,
         population=population,
         demand=demand,
-        opened=read_openings(table, columns.get("opened")),
+        opened=read_openings(table, columns.get("opened"), has_terms=has_terms),
+        signed=signed,
         **figures,
         attraction=read_amounts(table, columns, "attraction"),
         lon=lon,

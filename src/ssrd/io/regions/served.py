@@ -6,7 +6,7 @@ from ssrd.errors import pasted
 from ssrd.io.messages import listed, plural, quoted
 from ssrd.io.tables.numerals import is_blank
 from ssrd.io.tables.table import Table
-from ssrd.io.wording.vocabulary import NO, OPEN_STATES, OPEN_WORDS, OTHER_STATES, YES
+from ssrd.io.wording.vocabulary import NO, OPEN_STATES, OPEN_WORDS, OTHER_STATES, SIGNED_STATES, YES
 from ssrd.io.wording.words import mentions, squash
 from ssrd.model.arrays import Bools
 
@@ -24,7 +24,14 @@ def yes_or_no(cell: str) -> bool | None:
 
 def _is_served(cell: str) -> bool | None:
     word = squash(cell)
-    return word in OPEN_STATES or (False if word in OTHER_STATES else yes_or_no(cell))
+    return word in OPEN_STATES or (
+        False if word in OTHER_STATES | SIGNED_STATES else yes_or_no(cell)
+    )
+
+
+def read_signed(table: Table, column: int) -> Bools | None:
+    signed = np.array([squash(cell) in SIGNED_STATES for cell in table.cells(column)])
+    return signed if signed.any() else None
 
 
 def read_served(table: Table, column: int) -> Bools:
@@ -38,9 +45,8 @@ def read_served(table: Table, column: int) -> Bools:
 def holds_statuses(table: Table, column: int) -> bool:
     """Such as `Open` and `Candidate`, with nothing else."""
     words = set(map(squash, table.sample(column)))
-    return (
-        bool(words & OPEN_STATES and words & OTHER_STATES) and words <= OPEN_STATES | OTHER_STATES
-    )
+    kinds = [OPEN_STATES, OTHER_STATES, *[SIGNED_STATES] * table.settings.input.site_columns]
+    return sum(bool(words & each) for each in kinds) > 1 and not words.difference(*kinds)
 
 
 def warn_of_served(table: Table, chosen: dict[str, int], unused: list[int]) -> None:

@@ -10,6 +10,7 @@ from ssrd.io.messages import Messages, total_text
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.model.names import RegionNames, some_names
+from ssrd.model.restrictions.needs import read_needs
 from ssrd.settings.inputs import Input
 
 
@@ -21,6 +22,8 @@ def choose_rows(city: City, settings: Input) -> list[int]:
     if settings.busiest is not None:
         activity = _activity(city)
         rows = sorted(sorted(rows, key=lambda row: -activity[row])[: settings.busiest])
+        needed = (other for row, other in read_needs(city).tolist() if row in rows)
+        rows = sorted({*rows, *needed})  # a depot is never among the busiest
     return rows
 
 
@@ -47,6 +50,8 @@ def take_rows(city: City, rows: list[int], messages: Messages) -> City:
             changes[item.name] = tuple(value[row] for row in rows)
     if city.after is not None:
         changes["after"] = tuple(_after(city, city.after[row], row, rows) for row in rows)
+    if city.needs is not None:
+        changes["needs"] = _needs(city, rows)
     if city.neighbours is not None:
         changes["neighbours"] = tuple(_neighbours(city, city.neighbours[r], r, rows) for r in rows)
     if city.od is not None:
@@ -78,6 +83,16 @@ def _after(city: City, cell: str, row: int, kept: list[int]) -> str:
                 f"{where} needs {city.names[first]}, which input.keep or input.busiest leaves out."
             )
     return "+".join(city.names[first] for first in firsts)
+
+
+def _needs(city: City, kept: list[int]) -> tuple[str, ...]:
+    pairs = [(row, needed) for row, needed in read_needs(city).tolist() if row in kept]
+    for row, needed in pairs:
+        if needed not in kept:
+            raise InputError(
+                f"{city.names[row]} needs {city.names[needed]}, which input.keep leaves out."
+            )
+    return tuple("+".join(city.names[n] for r, n in pairs if r == row) for row in kept)
 
 
 def _neighbours(city: City, cell: str, row: int, kept: list[int]) -> str:

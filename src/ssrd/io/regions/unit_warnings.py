@@ -14,10 +14,10 @@ from ssrd.io.wording.vocabulary import MONEY_OR_DEMAND, YEARLY
 from ssrd.io.wording.words import fold, word_set
 from ssrd.settings.figures import FIGURES, YEARLY_COSTS
 
-YEARLY_AMOUNTS = ("demand", *YEARLY_COSTS)
+YEARLY_AMOUNTS = ("demand", "capacity", *YEARLY_COSTS)
 _EXPECTED = {
     "demand": "trips or orders a year",
-    **{figure.name: figure.expected for figure in FIGURES if figure.is_money},
+    **{figure.name: figure.expected for figure in FIGURES if figure.expected},
 }
 _WHERE_UNITS_STAND = re.compile(r"(?:[(\[/,]|(?<![a-z])(?:per|in|pro|je)[ _]).*", re.IGNORECASE)
 _PLAIN = word_set(

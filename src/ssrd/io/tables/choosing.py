@@ -18,6 +18,8 @@ from ssrd.settings.mapping import SETTING_OF_ROLE, Assignment, Certainty
 MOST_OTHERS, MOST_OFFERED = 12, 6
 VALUES_SHOWN = 3
 _ONLY_LABELS = ("name", "id")  # A wrong guess changes no number.
+# One column may fill both of these roles, if a setting says so.
+_MAY_SHARE = {"name": "id", "running_cost": "rent", "rent": "running_cost"}
 
 
 class Merit(NamedTuple):
@@ -102,12 +104,8 @@ def _certainty(merits: dict[int, Merit], best: int | None, close: list[int]) -> 
 
 
 def _taken(table: Table, role: str) -> set[int]:
-    """One column may be both the name and the id, if a setting says so."""
     mapping, taken = table.messages.mapping, set[int]()
-    others = {*SETTING_OF_ROLE[mapping.file], *mapping.roles} - {
-        role,
-        "id" if role == "name" else "",
-    }
+    others = {*SETTING_OF_ROLE[mapping.file], *mapping.roles} - {role, _MAY_SHARE.get(role)}
     for other in others:
         with suppress(InputError):  # a wrong setting is reported when its own role is chosen
             taken.update(

@@ -19,7 +19,7 @@ from ssrd.io.wording.vocabulary import (
     YEARLY,
 )
 from ssrd.io.wording.words import fold, mentions, squash, word_set
-from ssrd.settings.figures import YEARLY_COSTS
+from ssrd.settings.figures import DURATIONS, YEARLY_COSTS
 
 _LONGEST_HEADER = 120
 _COUNT_WORDS = word_set("count cnt n anzahl")
@@ -53,7 +53,7 @@ def match(header: str, role: str) -> Match:
     if role == "demand" and "".join(words) in TRIP_WORDS and mentions(header, YEARLY):
         return Match.SYNONYM  # `Orders per year`
     spellings = {squash(header), "".join(words), "".join(w for w in words if w not in PEOPLE)}
-    if role in YEARLY_COSTS:
+    if role in (*YEARLY_COSTS, *DURATIONS):
         spellings.add("".join(essence(without_periods(without_units(header)))))
     if role in ("name", "id", "origin", "destination"):
         spellings = _label_spellings(header, words, role)

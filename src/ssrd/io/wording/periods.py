@@ -31,6 +31,12 @@ _PERIODS_A_YEAR = {
     365 / 7: _period("weekly", "(?:week|wk|woche|semaine)", "每周"),
     365.0: _period("daily", "day", "日均|每日|每天"),
 }
+_UNITS_OF_TIME = {
+    4.0: spelled("quarters?|qtrs?", "季"),
+    12.0: spelled("months?|mths?|mos?|monate?n?|mois|meses", "月"),
+    365 / 7: spelled("weeks?|wks?|wochen?|semaines?", "周"),
+    365.0: spelled("days?|tagen?|jours?", "天"),
+}
 _QUALIFIES_A_PERIOD = spelled(
     r"weekend|workday|working|business|peak|year|yearly|annu[a-z]+|p ?a|bi|semi|two|four|\d\d?",
     "工作日",
@@ -55,6 +61,12 @@ def periods_a_year(text: str) -> float | None:
             is_sure = not (names_a_short_period(rest) or _QUALIFIES_A_PERIOD.search(rest))
             return factor if is_sure else None
     return None
+
+
+def years_in_a_unit(header: str) -> float:
+    """1 / 12 for `Lead time (months)`."""
+    words = fold(header)
+    return next((1 / n for n, pattern in _UNITS_OF_TIME.items() if pattern.search(words)), 1.0)
 
 
 def without_periods(text: str) -> str:

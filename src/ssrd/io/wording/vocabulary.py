@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ssrd.io.wording.words import word_set
-from ssrd.settings.figures import FIGURES
+from ssrd.settings.figures import FIGURE_NAMED, FIGURES
 from ssrd.settings.mapping import POSITION_COLUMNS
 
 
@@ -110,6 +110,13 @@ ROLES = {
         f"{_STATISTICS.replace(' per ', ' ')} drift volatility",
     ),
     **{figure.name: _role(figure.headers) for figure in FIGURES},
+    "capacity": _role(FIGURE_NAMED["capacity"].headers, "capacity"),
+    "lease_ends": _role(
+        "leaseends leaseend leaseenddate leaseexpiry leasebreak breakdate nextbreak"
+    ),
+    "needs": _role("needs requires dependson depot servedby suppliedby suppliedfrom"),
+    "signed": _role("signed signedon datesigned signingdate leasesigned launchedon"),
+    "turned_away": _role("turnedaway turnedawayorders ordersturnedaway unserved unmetdemand"),
     "opened": _role(
         "opened openedon openedin dateopened opendate openingdate opening opensince launchdate "
         "eroffnet eroffnung ouverture apertura 开业日期"
@@ -204,6 +211,7 @@ NO = word_set(
 )
 # What a column of statuses says of a region.
 OPEN_STATES = word_set("open opened live active operating operational existing trading inservice")
+SIGNED_STATES = word_set("signed leasesigned underconstruction fittingout")
 OTHER_STATES = word_set(
     "candidate planned proposed potential prospect pipeline new future closed inactive notopen"
 )

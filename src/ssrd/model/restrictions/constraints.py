@@ -1,7 +1,7 @@
 """Which regions must launch, when they may, and after which others."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -12,7 +12,8 @@ from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
 from ssrd.model.names import RegionNames
 from ssrd.model.restrictions.coverage import CoverRule, read_cover_rules
-from ssrd.model.restrictions.dates import FIRST_YEAR, step_of
+from ssrd.model.restrictions.dates import FIRST_YEAR, last_launch, step_of
+from ssrd.model.restrictions.needs import read_needs
 from ssrd.settings import Settings
 
 
@@ -26,12 +27,16 @@ class Limits:
     stated: bool  # whether the user gave any constraint
     warnings: tuple[str, ...]
     cover: tuple[CoverRule, ...] = ()  # those that start within the horizon
+    needs: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))  # see `read_needs`
 
 
-def read_limits(city: City, served: Bools, is_closed: Bools, settings: Settings) -> Limits:
+def read_limits(
+    city: City, served: Bools, is_closed: Bools, lead_years: Floats, settings: Settings
+) -> Limits:
     """Collect the constraints of the table and the settings, and explain any contradiction.
 
     A region that has closed has had its first launch. It opens again only if regions are closable.
+    Here a signed region counts as `served`.
     """
     names, horizon, given = RegionNames(city), settings.horizon, settings.constraints
     earliest = np.where(is_closed & (not settings.closable), horizon + 1, 0)
@@ -40,12 +45,26 @@ def read_limits(city: City, served: Bools, is_closed: Bools, settings: Settings)
         city, _dates(names, city.not_before, given.not_before, "not_before"), settings, "not_before"
     )
     deadlines = _dates(names, city.no_later_than, given.no_later_than, "no_later_than")
-    ends = _steps(city, deadlines, settings, "no_later_than")
+    ends = [
+        (row, last_launch(date, lead_years[row], settings, f"no_later_than of {city.names[row]}"))
+        for row, date in deadlines
+    ]
     for region, date in starts:
         if not served[region]:
             earliest[region] = max(earliest[region], min(date, horizon + 1))
     beyond = sorted({city.names[region] for region, date in ends if date > horizon})
     for region, date in ends:
+        if (
+            not served[region]
+            and date < earliest[region]
+            and date <= horizon
+            and lead_years[region]
+        ):
+            raise InputError(
+                f"{city.names[region]} cannot open by its deadline (no_later_than), with a lead "
+                f"time of {12 * lead_years[region]:.3g} months from its earliest launch. Move the "
+                "deadline, or mark the site as signed."
+            )
         if not served[region] and date < 0:
             raise InputError(
                 f"no_later_than of {city.names[region]} is before "
@@ -61,18 +80,21 @@ def read_limits(city: City, served: Bools, is_closed: Bools, settings: Settings)
         warnings.append(
             f"no_later_than of {', '.join(beyond)} is past the horizon, so it binds nothing."
         )
-    if settings.steps_per_year > 1 and any(date >= FIRST_YEAR for _, date in deadlines):
+    in_years = (date >= FIRST_YEAR and not lead_years[row] for row, date in deadlines)
+    if settings.steps_per_year > 1 and any(in_years):
         warnings.append(
             "A calendar year in no_later_than stands for that year's first step. To allow a later "
             "one, count steps from today."
         )
-    rules = read_cover_rules(city, settings)
+    has_lead_times = bool(lead_years.any() or (city.signed is not None and city.signed.any()))
+    rules = read_cover_rules(city, settings, has_lead_times)
     if late := [rule.group for rule in rules if rule.date > horizon]:
         warnings.append(
             f"constraints.cover of {', '.join(late)} starts past the horizon, so it binds nothing."
         )
     cover = tuple(rule for rule in rules if rule.share and rule.date <= horizon)
-    return Limits(earliest, latest, order, stated or bool(cover), tuple(warnings), cover)
+    needs = read_needs(city if settings.is_business else replace(city, needs=None))
+    return Limits(earliest, latest, order, stated or bool(cover), tuple(warnings), cover, needs)
 
 
 def _dates(

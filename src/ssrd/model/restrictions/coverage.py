@@ -8,8 +8,9 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.model.names import fold_case
-from ssrd.model.restrictions.dates import step_of
+from ssrd.model.restrictions.dates import FIRST_YEAR, step_of
 from ssrd.model.restrictions.labels import members_by_label
+from ssrd.model.restrictions.needs import depots_of
 from ssrd.settings import Settings
 from ssrd.settings.typed import read_typed
 
@@ -23,19 +24,21 @@ class CoverRule:
     group: str
     share: float
     date: int
+    by_years_end: bool = False  # at `date` itself, a region counts if it opens within that year
 
 
 def group_weights(city: City) -> dict[str, Floats]:
     """For each group, every region's share of its people, or else of its regions, (N,)."""
     weights = {}
     for group, members in members_by_label(city.group).items():
+        members = members & ~depots_of(city)
         people = np.zeros(len(members)) if city.population is None else city.population * members
         sizes = people if people.any() else members
-        weights[group] = sizes / sizes.sum()
+        weights[group] = sizes / (sizes.sum() or 1)
     return weights
 
 
-def read_cover_rules(city: City, settings: Settings) -> list[CoverRule]:
+def read_cover_rules(city: City, settings: Settings, has_lead_times: bool) -> list[CoverRule]:
     clauses = [each.strip() for each in (settings.constraints.cover or "").split(";")]
     groups = {fold_case(group): group for group in members_by_label(city.group)}
     if any(clauses) and not groups:
@@ -43,10 +46,12 @@ def read_cover_rules(city: City, settings: Settings) -> list[CoverRule]:
             "constraints.cover needs a column `group` that labels the regions. Add one, or name "
             "it with columns.group."
         )
-    return [_rule(clause, groups, settings) for clause in clauses if clause]
+    return [_rule(clause, groups, settings, has_lead_times) for clause in clauses if clause]
 
 
-def _rule(clause: str, groups: dict[str, str], settings: Settings) -> CoverRule:
+def _rule(
+    clause: str, groups: dict[str, str], settings: Settings, has_lead_times: bool
+) -> CoverRule:
     parts = [part.strip() for part in clause.rsplit(":", 2)]
     typed = read_typed(parts[1]) if len(parts) == 3 and parts[2].isdecimal() else None
     if typed is None:
@@ -63,4 +68,9 @@ def _rule(clause: str, groups: dict[str, str], settings: Settings) -> CoverRule:
             "to 1: write 0.4 or 40%."
         )
     date = step_of(float(parts[2]), settings, f"The date in constraints.cover={clause}")
-    return CoverRule(groups[fold_case(parts[0])], typed.values[0], max(date, 0))
+    group, share = groups[fold_case(parts[0])], typed.values[0]
+    if has_lead_times and int(parts[2]) >= FIRST_YEAR and 0 <= date <= settings.horizon:
+        return CoverRule(
+            group, share, min(date + settings.steps_per_year - 1, settings.horizon), True
+        )
+    return CoverRule(group, share, max(date, 0))

@@ -55,8 +55,8 @@ class CashSheet:
         return "".join(terms).removeprefix("+")
 
     def _cells(self, step: CashStep, row: int) -> dict[str, Cell]:
-        settings, (timing, _, as_it_is) = self._problem.settings, self._workings
-        at, idle = {key: f"{each}{row}" for key, each in self._letters.items()}, as_it_is.flows
+        settings, (timing, *_, idle) = self._problem.settings, self._workings
+        at = {key: f"{each}{row}" for key, each in self._letters.items()}
         years = {When.START: at["starts_at"], When.FLOW: at["paid_at"], When.END: settings.years}
         discounted = {when: f"/(1+{RATE})^{each}" for when, each in years.items()}
         falling = {when: [line for line in self._lines if line.when is when] for when in When}

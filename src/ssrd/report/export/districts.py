@@ -1,7 +1,10 @@
 """A record for each region, which every export shares."""
 
+import math
+
 from ssrd.report.stories.region_story import region_advice
-from ssrd.report.text import date_label
+from ssrd.report.stories.site_story import opening_text
+from ssrd.report.text import date_label, step_label
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.settings.figures import FIGURES
 
@@ -42,7 +45,17 @@ def district_records(case: Case) -> list[District]:
         if region.takes_from is not None:
             record["takes_from_others"] = region.takes_from_others
             record["takes_from"] = "; ".join(f"{n}: {x:.0f}" for n, x in region.takes_from.items())
-        for column in ("one_of", "group") if isinstance(case, BusinessCase) else ():
+        if problem.has_capacity:
+            capacity, full_at = float(problem.capacity[row]), region.full_at
+            record["capacity"] = capacity if capacity < math.inf else None
+            record["first_full"] = None if full_at is None else step_label(problem, full_at)
+            record["turned_away"] = region.turned_away
+        if problem.has_lead_times:
+            years = region.opens_in_years
+            record["opens"] = (
+                None if years is None else opening_text(problem, years).removeprefix("in ")
+            )
+        for column in ("needs", "one_of", "group") if isinstance(case, BusinessCase) else ():
             if (labels := getattr(problem.city, column)) is not None:
                 record[column] = labels[row]
         records.append(record)

@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from ssrd.model.arrays import Floats
 from ssrd.model.lines import (
     LINES,
     OVERHEAD,
     RUNNING,
     TAX,
     TERMINAL,
+    ByNetwork,
     ByRegion,
     Line,
     Per,
@@ -22,6 +24,7 @@ from ssrd.model.lines import (
     When,
     inflation,
 )
+from ssrd.model.problem import Problem
 from ssrd.report.export.sheets import AMOUNT, FACTOR, PERCENT, RATE, YEARS, Cell, letter
 from ssrd.report.text import year_label
 from ssrd.results.cases import BusinessCase, ForecastCourse, Workings
@@ -37,7 +40,8 @@ FIRST_STEP = 2  # its column, counted from 0
 ANY_DAY = 36526  # XIRR needs a date for today
 _OF_REGIONS = {
     Per.ORDER: "SUM({incomes})",
-    Per.YEAR_OPEN: "SUMPRODUCT({open},{each_FIGURE})*{length}",
+    Per.YEAR_OPEN: "SUMPRODUCT({trading},{each_FIGURE})*{length}",
+    Per.YEAR_OWED: "SUMPRODUCT({owing},{each_FIGURE})*{length}",
     Per.LAUNCH: "SUMPRODUCT({open},1-{was_open},{each_FIGURE})",
     Per.CLOSURE: "SUMPRODUCT(1-{open},{was_open},{each_FIGURE})",
 }
@@ -58,24 +62,31 @@ def _depreciation(line: Line) -> str:
     return formula if line.sign < 0 else f"-{formula}"
 
 
+def _pairs(problem: Problem, course: ForecastCourse) -> Floats:
+    """n (n - 1) / 2 / (1 + scale_effect n), as regions open within each step, (U,)."""
+    counts = np.arange(problem.size + 1)
+    pairs = counts * (counts - 1) / 2 / (1 + problem.settings.costs.scale_effect * counts)
+    return np.asarray(np.diff(pairs) @ -np.sort(-course.share_open, axis=0))
+
+
 class ForecastSheet:
     """In a formula, `{name}` is an earlier cell or row, `@` the step's column and `~` the last."""
 
     def __init__(self, case: BusinessCase, workings: Workings) -> None:
-        self._problem, (self._timing, plan, as_it_is) = case.problem, workings
+        self._problem, (self._timing, plan, as_it_is, _) = case.problem, workings
         self._past_depreciation = as_it_is.depreciation  # which launches nothing itself
         self._has_past_launches = bool(self._past_depreciation.any())
         self._lines = [line for line in LINES if line.keeps_place or line.is_shown(case.problem)]
-        served = self._problem.served
-        self._order = np.argsort(~served, kind="stable")  # so that the served ones are one block
+        is_todays = self._problem.committed | (self._problem.leases.owed_until > 0)
+        self._order = np.argsort(~is_todays, kind="stable")  # so that those are one block
         self._names = {"rate": RATE}
         self.rows: list[list[Any]] = [[FORECAST], [], [], [NOTE]]
         self._add_settings()
         self._add_districts()
         self._add_timing()
-        of_plan = self._add_course("With the plan", plan, len(served))
-        if served.any():
-            idle = self._add_course("Today's network, as it is", as_it_is, int(served.sum()))
+        of_plan = self._add_course("With the plan", plan, len(is_todays))
+        if is_todays.any():
+            idle = self._add_course("Today's network, as it is", as_it_is, int(is_todays.sum()))
             of_plan = [f"{ours}-{theirs}" for ours, theirs in zip(of_plan, idle, strict=True)]
         elif self._has_past_launches:  # whose relief comes with or without the plan
             of_plan[1] += "-{tax_rate}*{past_depreciation}".format_map(self._names)
@@ -144,18 +155,30 @@ class ForecastSheet:
         problem = self._problem
         styles = {"demand": AMOUNT}
         for line in self._lines:
-            for charge in (each for each in line.charges if isinstance(each, ByRegion)):
+            for charge in (each for each in self._charges_of(line) if isinstance(each, ByRegion)):
                 styles[charge.figure] = YEARS if charge.per is Per.ORDER else AMOUNT
         styles |= dict.fromkeys(
             ("growth", "drift") if problem.drift.any() else ("growth",), PERCENT
         )
+        styles |= {"capacity": AMOUNT} if problem.has_capacity else {}
         self._columns = {name: f"${letter(place)}" for place, name in enumerate(styles, 1)}
         titles = [name.replace("_", " ").capitalize() for name in styles]
         self._heading("District", "Demand a year", *titles[1:])
         self._first_district = len(self.rows) + 1
         for row in self._order:
-            figures = (Cell(float(getattr(problem, name)[row]), styles[name]) for name in styles)
+            values = {name: float(getattr(problem, name)[row]) for name in styles}
+            figures = (Cell(v, styles[name]) if v < np.inf else None for name, v in values.items())
             self.rows.append([problem.names[row], *figures])
+
+    def _charges_of(self, line: Line) -> list[ByRegion | ByNetwork]:
+        """Without rent, unless there is a lease."""
+        is_rent = (
+            isinstance(each, ByRegion) and each.per is Per.YEAR_OWED for each in line.charges
+        )
+        has_leases = self._problem.is_leased.any()
+        return [
+            each for each, rent in zip(line.charges, is_rent, strict=True) if has_leases or not rent
+        ]
 
     def _add_timing(self) -> None:
         timing = self._timing
@@ -184,22 +207,43 @@ class ForecastSheet:
         def block(first: int, column: str = "@") -> str:
             return f"{column}${first}:{column}${first + count - 1}"
 
-        self._heading_of_steps(f"{title}: open (1) or not (0)", "Before today")
+        def shares(title: str, values: Floats) -> int:
+            self._heading_of_steps(title)
+            for row in regions:
+                self._steps("", problem.names[row], values[row], style=FACTOR)
+            return len(self.rows) + 1 - count
+
+        state = "launched" if problem.has_lead_times else "open"
+        self._heading_of_steps(f"{title}: {state} (1) or not (0)", "Before today")
         is_open = len(self.rows) + 1
         for row in regions:
             self._steps(
-                "", problem.names[row], course.is_open[row], "", "0", int(problem.served[row])
+                "", problem.names[row], course.is_open[row], "", "0", int(problem.committed[row])
             )
-        competes = problem.overlap is not None or problem.has_rival
+        competes = (
+            problem.overlap is not None or problem.catchments is not None or problem.has_rival
+        )
         causes = "ramp, trips, overlap and rival" if competes else "ramp and open destinations"
-        self._heading_of_steps(f"Share of demand that earns, by {causes}")
-        share = len(self.rows) + 1
-        for row in regions:
-            self._steps("", problem.names[row], course.earned[row], style=FACTOR)
+        trading = is_open
+        if problem.has_lead_times:
+            trading = shares("Share of the step for which it is open", course.share_open)
+        if problem.is_leased.any():
+            owing = shares(
+                "Share of the step for which it owes rent, once closed", course.share_owed
+            )
+            self._names["owing"] = block(owing)
+        if problem.inter_cost and problem.has_lead_times:
+            self._steps(
+                "pairs", "Pairs that pay, on average", _pairs(problem, course), style=FACTOR
+            )
+        share = shares(f"Share of demand that earns, by {causes}", course.earned)
         self._heading_of_steps("Income")
         self._names["incomes"] = block(len(self.rows) + 1)
         grown = problem.expected_growth(timing.starts_at).T * timing.length
-        income = (problem.demand * problem.margin)[:, None] * grown * course.earned
+        most = np.minimum(problem.capacity, 1e300)[:, None] * course.share_open * timing.length
+        income = problem.margin[:, None] * np.minimum(
+            problem.demand[:, None] * grown * course.earned, most
+        )
         for place, row in enumerate(regions):
             own = {
                 name: f"{at}{self._first_district + place}" for name, at in self._columns.items()
@@ -209,8 +253,15 @@ class ForecastSheet:
             if problem.drift.any():
                 formula += f"*EXP({own['drift']}*MIN({{start}},{{horizon}}))"
             formula += f"*@{is_open + place}*@{share + place}*{{length}}"
+            if problem.capacity[row] < np.inf:
+                room = f"{own['capacity']}*@{trading + place}*{{length}}"
+                formula = f"MIN({formula},{room}*{own['margin']})"
             self._steps("", problem.names[row], income[row], formula)
-        self._names |= {"open": block(is_open), "was_open": block(is_open, "~")}
+        self._names |= {
+            "open": block(is_open),
+            "was_open": block(is_open, "~"),
+            "trading": block(trading),
+        }
         for name, column in self._columns.items():
             self._names[f"each_{name}"] = block(self._first_district, column)
         self._heading_of_steps(f"{title}: cash")
@@ -230,9 +281,13 @@ class ForecastSheet:
         written_off += ["{past_depreciation}"] * self._has_past_launches
         self._steps("depreciation", "Depreciation", course.depreciation, "+".join(written_off))
         deducted = _signed_sum(line for line in once if line.taxed is Taxed.AT_ONCE)
+        lasting = "{profit}"
+        if self._problem.is_leased.any():  # rent after a closure has no terminal value
+            rent = _OF_REGIONS[Per.YEAR_OWED].replace("FIGURE", "rent")
+            lasting = f"({{profit}}+{self._priced(RUNNING, rent)})"
         following = {
             TAX: f"{{tax_rate}}*({{profit}}+({deducted})-{{depreciation}})",
-            TERMINAL: "IF({last}=1,{profit}/{length}*(1-{tax_rate})*{multiple},0)",
+            TERMINAL: f"IF({{last}}=1,{lasting}/{{length}}*(1-{{tax_rate}})*{{multiple}},0)",
         }
         for line in (line for line in self._lines if line not in charged):
             self._steps(line.name, line.label, flows[line], following[line])
@@ -244,17 +299,22 @@ class ForecastSheet:
         costs = self._problem.settings.costs
         scale = f"/(1+{costs.scale_effect!r}*SUM({{open}}))" if costs.scale_effect else ""
         links = f"{{link}}{scale}*SUM({{open}})*(SUM({{open}})-1)/2*{{length}}"
+        if self._problem.has_lead_times:
+            links = "{link}*{pairs}*{length}"
         of_network = {
             RUNNING: links if self._problem.inter_cost else "",
-            OVERHEAD: "MAX({open})*{yearly_overhead}*{length}",
+            OVERHEAD: "MAX({trading})*{yearly_overhead}*{length}",
         }
         terms = [
             _OF_REGIONS[charge.per].replace("FIGURE", charge.figure)
             if isinstance(charge, ByRegion)
             else of_network[line]
-            for charge in line.charges
+            for charge in self._charges_of(line)
         ]
-        formula = "+".join(filter(None, terms))
+        return self._priced(line, "+".join(filter(None, terms)))
+
+    def _priced(self, line: Line, formula: str) -> str:
+        costs = self._problem.settings.costs
         if line.prices:
             formula = f"({formula})*{{index}}"
         if line is RUNNING and costs.end_factor != 1:

@@ -17,6 +17,7 @@ from ssrd.report.stories import (
     competition_story,
     funding_story,
     region_story,
+    site_story,
 )
 from ssrd.report.text import date_label
 from ssrd.results.cases import BusinessCase
@@ -47,7 +48,12 @@ def workbook_bytes(case: BusinessCase) -> bytes:
 
 def _decision(case: BusinessCase, cash: CashSheet) -> Rows:
     facts, decision = case.facts, business_story.decision(case)
-    words = [*funding_story.shortage_lines(case), decision, *business_story.fixed_date_lines(case)]
+    words = [
+        *funding_story.shortage_lines(case),
+        decision,
+        *business_story.fixed_date_lines(case),
+        *site_story.commitment_lines(case),
+    ]
     irr, payback = ("none" if each is None else each for each in (facts.irr, facts.payback_years))
     yield "Decision", " ".join(words)
     yield "Costs today", Cell(facts.commits_today, AMOUNT, cash.spent_today())
@@ -66,6 +72,8 @@ def _decision(case: BusinessCase, cash: CashSheet) -> Rows:
     forecast = case.finance.if_forecast_holds.npv
     yield "If the forecast holds, it adds", Cell(forecast, AMOUNT, f"='{FORECAST}'!B2")
     yield "Case", business_story.subtitle(case.problem)
+    if case.funding.rent_committed is not None:
+        yield "Rent that today's launches commit to", Cell(case.funding.rent_committed, AMOUNT)
 
 
 def _notes(case: BusinessCase) -> Rows:
@@ -82,6 +90,7 @@ def _notes(case: BusinessCase) -> Rows:
             *business_story.spreadsheet_lines(case),
         ],
         "Sites that compete": competition_story.competition_lines(case),
+        "Sites": site_story.site_lines(case),
         "Open regions": region_story.losing_site_lines(case),
         "Scope": [business_story.subtitle(problem)],
         "Risk": [
@@ -112,7 +121,8 @@ def _districts(case: BusinessCase) -> Rows:
 
 def _overlaps(problem: Problem) -> Rows:
     assert problem.overlap is not None and problem.lost_demand is not None
-    yield "Region", "Loses to", "Share", "Demand a year"
+    alone = ", with no third site open" * (problem.catchments is not None)
+    yield "Region", "Loses to", f"Share{alone}", "Demand a year"
     for loser, taker in zip(*problem.overlap.nonzero(), strict=True):
         share, lost = problem.overlap[loser, taker], problem.lost_demand[loser, taker]
         names = problem.names[loser], problem.names[taker]

@@ -35,7 +35,7 @@ def _by_date(case: Case) -> list[Phase]:
     new = {
         row: np.array(each.open_probability)
         for row, each in regions.items()
-        if not case.problem.served[row]
+        if not case.problem.committed[row]
     }
     dates = {
         row: int(np.argmax(each >= LIKELY)) for row, each in new.items() if each.max() >= LIKELY
@@ -54,7 +54,11 @@ def _by_date(case: Case) -> list[Phase]:
         *phases,
         Phase("Only if demand is high", POSSIBLY, [r for r in undated if new[r].max() >= POSSIBLE]),
         Phase("Unlikely, or left out", LEFT_OUT, [r for r in undated if new[r].max() < POSSIBLE]),
-        Phase("Open today", SERVED, [row for row in regions if row not in (*new, *closing)]),
+        Phase(
+            "Open or signed" if case.problem.position.is_signed.any() else "Open today",
+            SERVED,
+            [row for row in regions if row not in (*new, *closing)],
+        ),
     ]
 
 

@@ -20,6 +20,7 @@ from ssrd.report.stories import (
     funding_story,
     region_story,
     review_story,
+    site_story,
 )
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.frontier import Frontier
@@ -51,6 +52,7 @@ def templates() -> Environment:
         "funding_story": funding_story,
         "region_story": region_story,
         "review_story": review_story,
+        "site_story": site_story,
         "words": assumption_words,
         "text": text,
         "bars": bars,

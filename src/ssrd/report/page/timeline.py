@@ -23,6 +23,7 @@ class Track:
 class Timeline:
     dates: dict[int, str]
     tracks: list[Track]
+    has_lead_times: bool
 
     @property
     def is_whole(self) -> bool:
@@ -43,7 +44,8 @@ def timeline(case: Case, most_tracks: int) -> Timeline:
         else:
             title = f"{len(phase.rows)} regions: {phase.title[0].lower()}{phase.title[1:]}"
             tracks.append(Track(title, None, chances[phase.rows].mean(axis=0).tolist()))
-    return Timeline({date: date_label(case.problem, date).capitalize() for date in dates}, tracks)
+    labels = {date: date_label(case.problem, date).capitalize() for date in dates}
+    return Timeline(labels, tracks, case.problem.has_lead_times)
 
 
 def _dates(problem: Problem) -> list[int]:

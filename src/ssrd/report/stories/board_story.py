@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, difference_text, label, value_text
-from ssrd.report.stories import business_story, cash_story, funding_story
+from ssrd.report.stories import business_story, cash_story, funding_story, site_story
 from ssrd.report.text import (
     chance,
     count_of,
@@ -31,6 +31,8 @@ _PLAINER = {
     "volatility": "Volatility of demand",
     "horizon": "Decision dates left",
     "overlap": "Cannibalisation",
+    "capacity": "Capacity",
+    "lead_years": "Lead time",
     "years": "Years of cash counted",
 }
 _SWITCHES = {
@@ -75,7 +77,7 @@ def lead_lines(case: BusinessCase) -> list[str]:
         lines.append(f"{listing(best[:3])} add most; the appendix lists all.")
     elif not _is_short(best):
         lines.append(f"They are {listing(best)}.")
-    lines += business_story.fixed_date_lines(case)
+    lines += [*site_story.commitment_lines(case), *business_story.fixed_date_lines(case)]
     if case.facts.npv < 0:
         lines.append(f"This is worth less than doing nothing. {business_story.why_a_loss(case)}.")
     if case.pilot is not None and case.pilot.instead != case.launch_now:
@@ -155,12 +157,14 @@ def _commitment(case: BusinessCase) -> Tile:
         )
         kind = "expected" if case.adaptive else "planned"
         note = f"{later} more is {kind} by {last}, and not yet committed"
+    if rent := case.funding.rent_committed:
+        note = f"and {money(problem, rent)} of rent. {note}"
     title = "Commits today" if facts.commits_today >= 0 else "Brings in today"
     return Tile(title, money(problem, abs(facts.commits_today)), note)
 
 
 def _npv(problem: Problem, facts: Facts) -> Tile:
-    notes = ["on top of today's network"] if problem.served.any() else []
+    notes = ["on top of today's network"] if problem.committed.any() else []
     if facts.npv > 0 and facts.npv_median < 0.75 * facts.npv:
         notes.append(f"the median is {rough(problem, facts.npv_median)}")
     if facts.terminal_share is not None:
@@ -181,7 +185,7 @@ def _irr(problem: Problem, facts: Facts) -> Tile:
 
 
 def _funding(problem: Problem, facts: Facts) -> Tile:
-    note = "at its peak" + (", for the whole network" if problem.served.any() else "")
+    note = "at its peak" + (", for the whole network" if problem.committed.any() else "")
     if facts.need_varies:
         note = f"{note}; over {rough(problem, facts.cash_needed_high)} in 1 case of 20"
     return Tile("Cash needed (avg.)", money(problem, facts.cash_needed), note)

@@ -6,6 +6,7 @@ from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, backtest_line, other_action, understates_risk
 from ssrd.report.stories.cash_story import convention_lines
 from ssrd.report.stories.region_story import nearest_to_paying, trigger_lines, trigger_text
+from ssrd.report.stories.site_story import commitment_lines
 from ssrd.report.text import (
     TextTable,
     chance,
@@ -76,7 +77,9 @@ def why_a_loss(case: BusinessCase) -> str:
 def as_it_is_lines(case: BusinessCase) -> list[str]:
     worth = money(case.problem, case.facts.value_as_it_is)
     return (
-        [f"Today's network, left as it is, is worth {worth}."] if case.problem.served.any() else []
+        [f"Today's network, left as it is, is worth {worth}."]
+        if case.problem.committed.any()
+        else []
     )
 
 
@@ -105,8 +108,12 @@ def waiting_lines(case: BusinessCase) -> list[str]:
         line = f"wait, perhaps for good: a launch is only {chance(chances[-1])} likely by {last}"
     else:
         line = f"wait: a launch is {chance(chances[date])} likely by {date_label(problem, date)}"
-    waiting = [each for row, each in enumerate(case.regions) if not problem.served[row]]
-    first = max(waiting, key=lambda each: sum(each.open_probability))
+    waiting = [
+        each
+        for row, each in enumerate(case.regions)
+        if not problem.committed[row] and not problem.is_depot[row]
+    ]
+    first = max(waiting or case.regions, key=lambda each: sum(each.open_probability))
     then, reason = "is first in line", why_wait(problem)
     if first.opens_above and problem.settings.sees_everywhere:
         then = f"opens if its demand is {trigger_text(problem, first)}"
@@ -117,7 +124,7 @@ def waiting_lines(case: BusinessCase) -> list[str]:
 
 def why_wait(problem: Problem) -> list[str]:
     """With nothing open, the reason is never that more will be known."""
-    if problem.served.any() or problem.settings.sees_everywhere:
+    if problem.committed.any() or problem.settings.sees_everywhere:
         return []
     lines = ["Waiting suits growth, costs or your limits; it shows nothing of demand."]
     if problem.has_rival:
@@ -164,7 +171,7 @@ def money_lines(case: BusinessCase) -> list[str]:
         )
     line = " ".join([line, *as_it_is_lines(case)])
     return [
-        cost_line(problem, facts),
+        " ".join([cost_line(problem, facts), *commitment_lines(case)]),
         line,
         risk_line(problem, facts),
         *understated_risk_lines(problem),
@@ -273,7 +280,7 @@ def sensitivity_table(problem: Problem, sensitivities: list[Sensitivity]) -> Tex
         )
         for each in sensitivities
     ]
-    subject = "the whole network's value" if problem.served.any() else "the value"
+    subject = "the whole network's value" if problem.committed.any() else "the value"
     header = (f"Effect on {subject}", "Moved by", "If lower", "If higher", "Comes from")
     return TextTable(header, rows, (2, 3))
 

@@ -14,7 +14,7 @@ def funding_line(problem: Problem, facts: Facts) -> str:
     """The whole network comes first, since that is the money that must be found."""
     if not (facts.cash_needed or facts.plan_alone_needs):
         return "The plan needs no funding."
-    scope = " for the whole network" if problem.served.any() else ""
+    scope = " for the whole network" if problem.committed.any() else ""
     line = f"Peak funding{scope} is {money(problem, facts.cash_needed)} on average"
     if facts.need_varies:
         line += f", and above {rough(problem, facts.cash_needed_high)} in one future of 20"
@@ -70,7 +70,7 @@ def cash_table(case: BusinessCase) -> TextTable:
         title = switching if line.when is When.START else line.short_label or line.label
         by_title.setdefault(title, []).append(line)
     columns |= {title: sums(lines) for title, lines in by_title.items()}
-    if case.problem.served.any() and settings.cash is None:
+    if case.problem.committed.any() and settings.cash is None:
         columns["Network so far"] = at_end("cash_so_far")
     columns["Added so far"], banded = at_end("added_so_far"), "added_so_far"
     if settings.cash is not None:
@@ -82,7 +82,7 @@ def cash_table(case: BusinessCase) -> TextTable:
 
 def cash_note(problem: Problem) -> str:
     unit = f" in {problem.settings.currency}" if problem.settings.currency else ""
-    has_network = bool(problem.served.any())
+    has_network = bool(problem.committed.any())
     if problem.settings.cash is not None:
         return (
             f"Expected cash{unit}, not discounted. The balance is the whole network's at the "

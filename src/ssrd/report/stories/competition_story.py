@@ -77,7 +77,7 @@ def _coverage_lines(case: BusinessCase) -> list[str]:
         f"{subject} costs {money(problem, price, error)}.",
         case.forced_by_coverage or {},
     )
-    served = {problem.names[row] for row in problem.served.nonzero()[0]}
+    served = {problem.names[row] for row in problem.committed.nonzero()[0]}
     for form, names in (("forces {} to open", forced.keys() - served), ("keeps {} open", served)):
         described = [
             name if more >= SURE else f"{name} (in {chance(more)} of futures)"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ssrd.model.problem import Problem
+from ssrd.report.stories.site_story import launch_verb
 from ssrd.report.text import (
     TextTable,
     chance,
@@ -25,6 +26,8 @@ def region_advice(case: Case, row: int, region: RegionOutlook) -> str:
         return "Launch now"
     if region.name in case.close_now:
         return "Close now"
+    if problem.position.is_signed[row]:
+        return "Signed already"
     if problem.served[row]:
         return "Keep open" if chances[-1] >= 0.95 else "Keep open for now"
     if max(chances) < 0.005 and problem.position.is_closed[row]:
@@ -43,7 +46,7 @@ def region_advice(case: Case, row: int, region: RegionOutlook) -> str:
 
 def region_line(case: Case, row: int, region: RegionOutlook) -> str:
     parts = [region_advice(case, row, region)]
-    if region.adds and not case.problem.served[row]:
+    if region.adds and not case.problem.committed[row]:
         parts.append(f"Its share of the NPV is {rough(case.problem, region.adds)}")
     return ". ".join(parts) + "."
 
@@ -75,16 +78,25 @@ def trigger_lines(case: Case) -> list[str]:
         return []
     first = min(watched, key=lambda each: (each.opens_at, each.if_open_regions_serve))
     assert first.opens_at is not None and first.if_open_regions_serve is not None
-    names = _open_after_today(case)
+    names, verb = (
+        _open_after_today(case, first.opens_at),
+        launch_verb(problem, problem.names.index(first.name)),
+    )
     serve = f"{names[0]} serves" if len(names) == 1 else f"{short_listing(names, 4)} together serve"
+    with_unserved = ", counting any demand that is turned away" * problem.has_capacity
     return [
-        f"Next, open {first.name} in {date_label(problem, first.opens_at)} if {serve} more than "
-        f"{figure(first.if_open_regions_serve)} in {step_label(problem, first.opens_at - 1)}."
+        f"Next, {verb} {first.name} in {date_label(problem, first.opens_at)} if {serve} more than "
+        f"{figure(first.if_open_regions_serve)} in {step_label(problem, first.opens_at - 1)}"
+        f"{with_unserved}."
     ]
 
 
-def _open_after_today(case: Case) -> list[str]:
-    return [each.name for each in case.regions if each.open_probability[0]]
+def _open_after_today(case: Case, by_date: float = np.inf) -> list[str]:
+    """Without depots, and any that open only from that date on."""
+    problem = case.problem
+    opens = np.where(problem.committed, -problem.age, problem.lead_years)
+    counts = ~problem.is_depot & (opens < by_date * problem.step_years - 1e-9)
+    return [e.name for row, e in enumerate(case.regions) if e.open_probability[0] and counts[row]]
 
 
 def _file_scale(problem: Problem) -> float:
@@ -100,7 +112,7 @@ def ordered_regions(case: Case) -> list[tuple[int, RegionOutlook]]:
         row, region = entry
         return (
             region.name not in changing,
-            bool(case.problem.served[row]),
+            bool(case.problem.committed[row]),
             -sum(region.open_probability),
         )
 
@@ -120,14 +132,17 @@ def region_table(case: Case) -> TextTable:
     def adds(row: int, region: RegionOutlook) -> str:
         """A region that stays as it is adds nothing, whatever it earns or loses."""
         text = figure(region.adds or 0, case.std_error / 2)
-        return "" if problem.served[row] and text == "0" else text
+        return "" if problem.committed[row] and text == "0" else text
 
     trigger = "Opens if demand is" if case.sees == "everywhere" else "Opens, by what is served"
+    trigger = trigger.replace("Opens", "Launches") if problem.has_lead_times else trigger
     demand, first_year = demands("demand_today"), demands("first_year_demand")
     columns = {
         "Region": [each.name for each in regions],
         "Advice": [region_advice(case, *entry) for entry in entries],
-        f"Open in {last}": [chance(each.open_probability[-1]) for each in regions],
+        f"{'Launched by' if problem.has_lead_times else 'Open in'} {last}": [
+            chance(each.open_probability[-1]) for each in regions
+        ],
         "Demand a year" if scale == 1 else "Demand in your file": demand,
         "Served in first year": [] if first_year == demand else first_year,
         "Breaks even at": demands("break_even_demand"),
@@ -212,9 +227,12 @@ def region_notes(case: Case) -> list[str]:
             "regions that are open after today. It counts on each opening on time. If one opens "
             "late, a lower total will do, and a review allows for that."
         )
+        if problem.has_capacity:
+            notes[-1] += " Demand that is turned away counts too."
     if problem.candidates:
         notes.append(
             "At the demand that breaks even, a launch today adds nothing, all else as planned."
+            + " Where it is blank for a new site, no demand would do." * problem.has_capacity
         )
     if problem.overlap is not None:
         notes.append(

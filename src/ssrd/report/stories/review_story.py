@@ -9,7 +9,16 @@ from ssrd.report.stories.year_story import event_lines, last_month, month_name
 from ssrd.report.text import TextTable, exact_money, figure, money
 from ssrd.results.cases import BusinessCase
 from ssrd.results.result import case_of
-from ssrd.results.review import ADDED, CLOSED, OPEN, OPENED, UNOPENED, Review, ReviewedRegion
+from ssrd.results.review import (
+    ADDED,
+    CLOSED,
+    OPEN,
+    OPENED,
+    SIGNED,
+    UNOPENED,
+    Review,
+    ReviewedRegion,
+)
 from ssrd.settings.figures import FIGURES
 
 HEADINGS = (
@@ -18,7 +27,7 @@ HEADINGS = (
     "Why the value has changed",
     "What we learnt about our forecasts",
 )
-_STATUS = {OPEN: "", OPENED: "new", CLOSED: "closed"}
+_STATUS = {OPEN: "", OPENED: "new", CLOSED: "closed", SIGNED: "closed"}
 _COSTS = {each.name: each.label for each in FIGURES if each.tried} | {"margin": "Margins"}
 
 
@@ -157,6 +166,11 @@ def sites_note(review: Review) -> str:
     )
     if review.problem.overlap is not None:
         note += " An open site's forecast is after what it loses to the other open ones."
+    if review.problem.has_capacity:
+        note += (
+            " Expected and Actual are what fits within a site's capacity. Its forecast also counts "
+            "what it turns away."
+        )
     return note
 
 
@@ -225,6 +239,7 @@ def learning_lines(review: Review) -> list[str]:
 
 
 def forecasts_table(review: Review) -> TextTable:
+    depots = {review.problem.names[row] for row in np.flatnonzero(review.problem.is_depot)}
     rows: list[tuple[str, ...]] = [
         (
             each.name,
@@ -233,7 +248,7 @@ def forecasts_table(review: Review) -> TextTable:
             f"{figure(each.new_low)} to {figure(each.new_high)}",
         )
         for each in review.regions
-        if each.status in (UNOPENED, ADDED)
+        if each.status in (UNOPENED, SIGNED, ADDED) and each.name not in depots
     ]
     header = ("Not yet open", f"Forecast for {review.year}", f"For {review.year + 1}", "Range")
     return TextTable(header, rows, (1, 2, 3))

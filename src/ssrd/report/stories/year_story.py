@@ -6,7 +6,7 @@ from itertools import groupby
 
 from ssrd.report.text import listing, short_listing
 from ssrd.results.result import case_of
-from ssrd.results.review import CLOSED, OPENED, RIVAL, Review, SiteEvent
+from ssrd.results.review import CLOSED, OPENED, RIVAL, SIGNED, Review, SiteEvent
 
 MOST_MONTHS = 6  # in one sentence
 
@@ -27,6 +27,8 @@ def event_lines(review: Review) -> list[str]:
 
     done, advised = (list(filter(is_past, each)) for each in (review.events, review.advised_events))
     sentences = [_openings(review, _of(done, OPENED), _of(advised, OPENED))]
+    if _of([*done, *advised], SIGNED):
+        sentences.insert(0, _signings(review, _of(done, SIGNED), _of(advised, SIGNED)))
     sentences += _closures(review, _of(done, CLOSED), _of(advised, CLOSED))
     if rivals := _of(done, RIVAL):
         sentences.append(f"A rival came to {_dated(review, rivals)}.")
@@ -70,6 +72,12 @@ def _against_advice(
     return f"; the advice was to {verb} {_dated(review, advised)}."
 
 
+def _signings(review: Review, done: list[SiteEvent], advised: list[SiteEvent]) -> str:
+    subject = "So far you have signed" if review.provisional else "You signed"
+    ending = _against_advice(review, done, advised, "sign")
+    return f"{subject} {_dated(review, done) or 'nothing'}{ending}"
+
+
 def _openings(review: Review, done: list[SiteEvent], advised: list[SiteEvent]) -> str:
     subject = "So far you have opened" if review.provisional else "You opened"
     ending = _against_advice(review, done, advised, "open")
@@ -92,8 +100,9 @@ def _closures(review: Review, done: list[SiteEvent], advised: list[SiteEvent]) -
 
 def _rest_of_year(review: Review, coming: list[SiteEvent], advised: list[SiteEvent]) -> list[str]:
     def plans(events: list[SiteEvent]) -> str:
-        verbs = (("opening", _of(events, OPENED)), ("closing", _of(events, CLOSED)))
-        return "; and ".join(f"{verb} {_dated(review, each)}" for verb, each in verbs if each)
+        verbs = {"signing": SIGNED, "opening": OPENED, "closing": CLOSED}
+        found = ((verb, _of(events, kind)) for verb, kind in verbs.items())
+        return "; and ".join(f"{verb} {_dated(review, each)}" for verb, each in found if each)
 
     counted = f"only on {plans(coming)}" if plans(coming) else "on no other opening or closure"
     sentences = [f"For the rest of {review.year}, this check-in counts {counted}."]
