@@ -9,6 +9,7 @@ BUSINESS += [
     "fixed_plans",
     "cash",
     "competition",
+    "sites",
     "reviews",
     "review_speed",
     "sight",

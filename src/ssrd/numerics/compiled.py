@@ -74,13 +74,16 @@ def large_part(function: Function) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """A large part with several callers. It is compiled once. Borrow its large arguments."""
-    return _compile_part(function)
+    """A large part with several callers. It is compiled once. Borrow its large arguments.
+
+    Unless it said otherwise, it would take on its caller's options, and be inlined as that is.
+    """
+    return _compile_part(function, forceinline=False)
 
 
 def vector_routine(function: Function) -> Function:
     """A routine whose sums may be reordered."""
-    return _compile_part(function, fastmath=_REORDERED)
+    return _compile_part(function, forceinline=False, fastmath=_REORDERED)
 
 
 def _compile_part(function: Function, **options: Any) -> Function:

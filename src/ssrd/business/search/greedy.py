@@ -23,7 +23,7 @@ from ssrd.business.search.draft import (
 from ssrd.business.search.induction import adds
 from ssrd.business.search.response import NOISE
 from ssrd.business.search.town import Town
-from ssrd.numerics.compiled import as_int64, borrowed, kernel, large_part, natural, routine
+from ssrd.numerics.compiled import as_int64, borrowed, kernel, large_part, natural, part, routine
 from ssrd.numerics.lists import list_of
 
 
@@ -36,16 +36,22 @@ def launch_greedily(town: Town, free: Hurdles, draft: Draft, date: int, batch: B
         set_charges(free, draft, date, batch.has_learnt[path])
         rebuild(town, free, draft, date)
         draft.row[date - 1] = UNOPENED
-        fill_row(town.money, draft.row, draft.row[date - 1], date, date)
-        while True:
-            best = _best_launch(town, free, draft, date)
-            if best == NOBODY:
-                break
-            if town.money.has_sites:
-                _launch_with_needs(town, free, draft, date, best)
-                continue
-            assign(town, free, draft, best, draft.row, date)
+        while _launch_the_best(town, free, draft, date):
+            pass
         copy_course(draft.tally.course, batch.courses[path], date)
+
+
+@part
+def _launch_the_best(town: Town, free: Hurdles, draft: Draft, date: int) -> bool:
+    """False if none pays."""
+    if town.money.has_sites:
+        site = _best_site(town, free, draft, date)
+        return site != NOBODY and _launch_with_needs(town, free, draft, date, site)
+    fill_row(town.money, draft.row, draft.row[date - 1], date, date)
+    best = _best_launch(town, free, draft, date)
+    if best != NOBODY:
+        assign(town, free, draft, best, draft.row, date)
+    return best != NOBODY
 
 
 @large_part
@@ -53,10 +59,6 @@ def _best_launch(town: Town, free: Hurdles, draft: Draft, date: int) -> int:
     best, most = as_int64(NOBODY), NOISE * town.money.scale
     for region in range(len(draft.rank)):
         if draft.tally.course[region, date] != UNOPENED:
-            continue
-        if town.money.has_sites:
-            gain = _gain_with_needs(town, free, draft, date, region, most)
-            best, most = (region, gain) if gain > most else (best, most)
             continue
         gain = adds(town, free, draft, region, draft.row, date)
         if gain <= most:
@@ -70,22 +72,23 @@ def _best_launch(town: Town, free: Hurdles, draft: Draft, date: int) -> int:
     return best
 
 
-@routine
-def _gain_with_needs(
-    town: Town, free: Hurdles, draft: Draft, date: int, region: int, to_beat: float
-) -> float:
-    """0 if the limits forbid it, or the region alone could not beat that."""
-    fill_gains(town.money, draft.tally, region, date)
-    fill_row(town.money, draft.row, UNOPENED, date, date)
-    draft.row[date - 1] = UNOPENED
-    if adds(town, free, draft, region, draft.row, date) <= to_beat:
-        return 0.0
-    before = value(draft.tally)
+@large_part
+def _best_site(town: Town, free: Hurdles, draft: Draft, date: int) -> int:
+    """Each that could be the best by itself is tried with what it needs."""
+    best, most, before = as_int64(NOBODY), NOISE * town.money.scale, value(draft.tally)
     copy_course(draft.tally.course, draft.saved, date)
-    is_allowed = _launch_with_needs(town, free, draft, date, region)
-    gain = value(draft.tally) - before
-    adopt(town, free, draft, draft.saved, date)
-    return gain if is_allowed else 0.0
+    for region in range(len(draft.rank)):
+        if draft.tally.course[region, date] != UNOPENED:
+            continue
+        fill_gains(town.money, draft.tally, region, date)
+        fill_row(town.money, draft.row, draft.row[date - 1], date, date)
+        if adds(town, free, draft, region, draft.row, date) <= most:
+            continue
+        is_allowed = _launch_with_needs(town, free, draft, date, region)
+        if is_allowed and value(draft.tally) - before > most:
+            best, most = region, value(draft.tally) - before
+        adopt(town, free, draft, draft.saved, date)
+    return best
 
 
 @routine
@@ -93,13 +96,13 @@ def _launch_with_needs(town: Town, free: Hurdles, draft: Draft, date: int, regio
     """Whether the limits allow it. The region itself waits only if it has to launch others."""
     money, tally, last = town.money, draft.tally, date
     lacking = limits.shortfall(draft.bounds, tally, date)
-    fill_row(money, draft.row, UNOPENED, date, date)
+    fill_row(money, draft.row, draft.row[date - 1], date, date)
     for needed in list_of(town.needs, region):
         if tally.course[needed, date] == UNOPENED:
             assign(town, free, draft, needed, draft.row, date)
             last = len(draft.barred) - 1
     for launch in range(date, last + 1):
-        fill_row(money, draft.row, UNOPENED, date, launch)
+        fill_row(money, draft.row, draft.row[date - 1], date, launch)
         assign(town, free, draft, region, draft.row, date)
         is_short = limits.shortfall(draft.bounds, tally, date) > lacking
         if not (is_short or limits.breaks(draft.bounds, tally, date)):

@@ -123,7 +123,7 @@ def induct(town: Town, hurdles: Hurdles, draft: Draft, region: int, date: int) -
             older = age + 1 if age < money.oldest else age
             staying = gain[now, older] - shared + onward[later, OPEN + older]
             leaving = closing - _for_closing_early(money, region, now, older)
-            if money.has_sites:
+            if town.money.has_sites:
                 leaving -= money.sites.rents.on_leaving[now, older, region]
             onward[now, OPEN + age] = max(staying, leaving)
             choice[now, OPEN + age] = CLOSED if leaving > staying else OPEN + older

@@ -59,7 +59,7 @@ def _rent_lines(case: BusinessCase) -> list[str]:
     problem, funding, lines = case.problem, case.funding, []
     if funding.rent_committed:
         lines.append(
-            f"Signing also commits {money(problem, funding.rent_committed)} of rent, until the "
+            f"That also commits {money(problem, funding.rent_committed)} of rent, until the "
             "leases can first be left."
         )
     if funding.rent_left:
