@@ -68,13 +68,14 @@ if __name__ == "__main__":
         print(json.dumps(plan_all(Path(sys.argv[1]))))
         sys.exit()
     with tempfile.TemporaryDirectory() as scratch:
+        release = unpack_release(Path(scratch))
         processes = [
             subprocess.Popen(
-                [sys.executable, "-m", "benchmarks.agreement", str(tree)],
+                [sys.executable, "-m", "benchmarks.agreement", str(release)],
                 env=os.environ | {"PYTHONPATH": str(tree / "src")},
                 stdout=subprocess.PIPE,
             )
-            for tree in (unpack_release(Path(scratch)), ROOT)
+            for tree in (release, ROOT)
         ]
         theirs, ours = (json.loads(each.communicate()[0]) for each in processes)
     if theirs.keys() != ours.keys():

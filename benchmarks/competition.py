@@ -12,7 +12,13 @@ import ssrd
 from benchmarks.exact_policy import solve_exactly
 from benchmarks.exact_rival import solve_with_rival
 from benchmarks.measure import print_table
-from benchmarks.towns import contested_region, large_town, overlapping_town, scattered_sites
+from benchmarks.towns import (
+    by_pairs,
+    contested_region,
+    large_town,
+    overlapping_town,
+    scattered_sites,
+)
 
 TOWNS = range(1000, 1040)  # the policy was developed on seeds below these
 REGIONS = range(1000, 1020)
@@ -72,7 +78,7 @@ def speed() -> Iterator[list[str]]:
     usual: dict[str, Any] = {"preset": "business", "margin": 4, "k": SITES // 4}
     problems = {
         "Linked by trips": ssrd.load(large_town(SITES, linked=True), **usual),
-        "Overlapping": ssrd.load(sites, overlap_km=1, **usual),
+        "Overlapping": by_pairs(ssrd.load(sites, overlap_km=1, **usual)),
     }
     ssrd.solve(overlapping_town(0))  # compiles, if that is still to do
     seconds = dict.fromkeys(problems, np.inf)

@@ -65,7 +65,7 @@ def compare(folder: Path) -> Iterator[list[str]]:
         compileall.compile_dir(tree / "src", quiet=1)  # as an install does
 
     def example(study: str, cache: Path) -> list[Run]:
-        return [plan(tree, cache, [str(tree / study)]) for tree in trees]
+        return [plan(tree, cache, [str(trees[0] / study)]) for tree in trees]
 
     for name, study in (("Deliveries", EXAMPLE), ("Dark stores", WITH_ALL_KERNELS)):
         caches = [folder / name / "first", folder / name / "second"]

@@ -1,4 +1,4 @@
-"""Whole reviews beside those of the last release, each on its own examples. They take turns."""
+"""Whole reviews beside those of the last release, both on its examples. They take turns."""
 
 import compileall
 import tempfile
@@ -22,7 +22,8 @@ def compare(folder: Path) -> Iterator[list[str]]:
         compileall.compile_dir(tree / "src", quiet=1)  # as an install does
 
     def seconds(tree: Path, study: str) -> float:
-        command = [*PLAN[: PLAN.index("plan")], "review", str(tree / study), str(folder / "a.csv")]
+        files = map(str, (trees[0] / study, folder / "a.csv"))
+        command = [*PLAN[: PLAN.index("plan")], "review", *files]
         return run_command(command, PYTHONPATH=str(tree / "src"))[1]
 
     for study, actuals in ACTUALS.items():

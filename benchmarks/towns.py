@@ -9,6 +9,7 @@ import numpy as np
 import ssrd
 from ssrd.io import write_csv
 from ssrd.model.generated import generate_city
+from ssrd.model.overlap import capped
 
 NO_RISK: dict[str, Any] = {"volatility": 0, "doubt.city": 0, "doubt.region": 0, "reversals": False}
 
@@ -189,6 +190,17 @@ def scattered_sites(size: int, rng: np.random.Generator) -> dict[str, Any]:
     return {"lon": rng.uniform(0, degrees, size), "lat": rng.uniform(0, degrees, size)}
 
 
+def by_pairs(problem: ssrd.Problem) -> ssrd.Problem:
+    """With its discs' shares as a table of overlaps, which is what the exact solvers can read."""
+    if not problem.settings.overlap_km or problem.overlap is None:
+        return problem
+    city = replace(problem.city, overlaps=capped(problem.overlap, problem.site))
+    given = problem.settings.given - {"overlap_km"}
+    return ssrd.load(
+        city, preset="business", **{each: problem.settings.get(each) for each in given}
+    )
+
+
 def competing_town(seed: int, sizes: tuple[int, int] = (10, 60), **changes: Any) -> ssrd.Problem:
     """An operator's town with overlaps, and a seeded mix of one_of, coverage, k and cash."""
     base, rng = operators_town(seed, sizes), np.random.default_rng([25, seed])
@@ -218,11 +230,11 @@ def competing_town(seed: int, sizes: tuple[int, int] = (10, 60), **changes: Any)
     settings["overlap_km"] = rng.uniform(0.8, 1.6)
     if rng.random() < 0.7:
         settings["constraints.cover"] = f"south:{rng.uniform(0.25, 0.6):.2f}:{rng.integers(2, 5)}"
-    problem = ssrd.load(city, preset="business", **settings | changes)
+    problem = by_pairs(ssrd.load(city, preset="business", **settings | changes))
     if "cash" in changes or rng.random() < 0.4:
         return problem
     cash = rng.uniform(0.15, 0.7) * _need(problem)
-    return ssrd.load(city, preset="business", **settings | changes, cash=cash)
+    return by_pairs(ssrd.load(city, preset="business", **settings | changes, cash=cash))
 
 
 def overlapping_town(seed: int) -> ssrd.Problem:
@@ -247,7 +259,9 @@ def overlapping_town(seed: int) -> ssrd.Problem:
     }
     if rng.random() < 0.4:
         settings |= {"closable": True, "costs.exit": rng.choice([-50_000, 0, 30_000])}
-    return ssrd.load(city, preset="business", correlation=1, sees="everywhere", **settings)
+    return by_pairs(
+        ssrd.load(city, preset="business", correlation=1, sees="everywhere", **settings)
+    )
 
 
 def contested_region(seed: int, chance: float) -> ssrd.Problem:
@@ -310,4 +324,4 @@ def mixed_town(seed: int) -> ssrd.Problem:
         "constraints.no_later_than": sometimes(f"{new[-1]}:3", 0.2),
     }
     chosen = {name: value for name, value in drawn.items() if value is not None}
-    return ssrd.load(city, preset="business", **settings | chosen)
+    return by_pairs(ssrd.load(city, preset="business", **settings | chosen))

@@ -37,9 +37,10 @@ def test_two_discs_lose_half_of_what_they_share():
     )
 
 
-def test_shares_are_scaled_down_to_one_and_served_pairs_do_not_count():
-    assert in_a_row([0] * 5, overlap_km=1).overlap.sum(axis=1) == approx(1)
-    assert in_a_row([0] * 3, overlap_km=1, served="A+B").overlap[0] == approx([0, 0, 0.5])
+def test_a_served_site_loses_only_what_its_served_neighbours_left_it():
+    problem = in_a_row([0] * 3, overlap_km=1, served="A+B")
+    assert problem.lost_beside(0, np.array([True, True, False])) == approx(0)
+    assert problem.lost_beside(0, np.ones(3, bool)) == approx(problem.demand[0] / 3)
 
 
 def test_close_sites_are_told_that_no_overlap_is_assumed():

@@ -23,6 +23,7 @@ from tests.business.towns import (
     contested_town,
     grocery,
     plain_ledgers,
+    real_town,
     tangled_town,
     town,
     town_with_finance,
@@ -40,12 +41,13 @@ def a_policy(problem, count):
     )
 
 
-def towns(tangled, with_finance, contested):
-    counts = {tangled_town: tangled, town_with_finance: with_finance, contested_town: contested}
+def towns(*counts):
+    draws = tangled_town, town_with_finance, contested_town, real_town
+    counts = dict(zip(draws, counts, strict=True))
     return [(draw, seed) for draw, count in counts.items() for seed in range(count)]
 
 
-@pytest.mark.parametrize(("draw", "seed"), towns(40, 16, 24))
+@pytest.mark.parametrize(("draw", "seed"), towns(40, 16, 24, 40))
 def test_every_limit_holds_on_every_path(draw, seed):
     problem = draw(seed)
     planner, policy, futures = a_policy(problem, 400)
@@ -53,7 +55,7 @@ def test_every_limit_holds_on_every_path(draw, seed):
     assert not any(breaks_a_limit(problem, is_open) for is_open in plans[::3])
 
 
-@pytest.mark.parametrize(("draw", "seed"), towns(24, 12, 12))
+@pytest.mark.parametrize(("draw", "seed"), towns(24, 12, 12, 24))
 def test_true_cash_agrees_with_the_search_and_its_beliefs(draw, seed):
     problem = draw(seed)
     planner, policy, futures = a_policy(problem, 6000)
@@ -65,7 +67,7 @@ def test_true_cash_agrees_with_the_search_and_its_beliefs(draw, seed):
     np.testing.assert_allclose(ledger.by_region.sum(axis=1), cash, atol=1e-6)
 
 
-@pytest.mark.parametrize(("draw", "seed"), towns(12, 0, 6))
+@pytest.mark.parametrize(("draw", "seed"), towns(12, 0, 6, 6))
 def test_no_decision_depends_on_later_demand_or_an_unseen_level(draw, seed):
     planner, policy, futures = a_policy(draw(seed), 200)
     is_open, rng = planner.follow(policy, futures).is_open, np.random.default_rng(seed)
@@ -154,7 +156,7 @@ def test_a_losing_region_is_opened_as_a_bridge():
     assert ssrd.solve(problem).launch_now == ["B", "C", "D"]
 
 
-@pytest.mark.parametrize(("draw", "seed"), towns(6, 4, 4))
+@pytest.mark.parametrize(("draw", "seed"), towns(6, 4, 4, 6))
 def test_the_parts_of_a_result_are_what_the_plain_ledger_counts(draw, seed, monkeypatch):
     """Along the policy's own courses: exactly for costs, and within its noise for income."""
     problem, runs, follow = draw(seed, spillover="none", **QUICK), [], Planner.follow

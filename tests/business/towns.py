@@ -99,33 +99,54 @@ def tangled_town(seed, **changes):
     return ssrd.load(city, **settings | changes)
 
 
+def trading(problem, is_open):
+    """Who trades in each month up to a year past the horizon, (N, months)."""
+    a_step, opens = 12 // problem.settings.steps_per_year, -12 * problem.age
+    was_open, months = problem.committed, []
+    for month in range(a_step * is_open.shape[1] + 24):
+        network = is_open[:, min(month // a_step, is_open.shape[1] - 1)]
+        opens = np.where(network & ~was_open, month + 12 * problem.lead_years, opens)
+        was_open = network
+        months.append(network & (opens <= month + 1e-6))
+    return np.transpose(months)
+
+
 def breaks_a_limit(problem, is_open):
     """`is_open` is (N, T + 1). Written apart from the product's own checks."""
-    settings, served = problem.settings, problem.served
-    before = np.column_stack([served, is_open[:, :-1]])
+    settings, served, trades = problem.settings, problem.served, trading(problem, is_open)
+    before, a_step = np.column_stack([problem.committed, is_open[:, :-1]]), 12 * problem.step_years
     launches = is_open & ~before
-    first = np.where(served, -1, np.where(is_open.any(axis=1), is_open.argmax(axis=1), 99))
+    first = np.where(before[:, 0], -1, np.where(is_open.any(axis=1), is_open.argmax(axis=1), 99))
     grown = (1 + settings.cost_growth) ** (np.arange(is_open.shape[1]) / settings.steps_per_year)
     faults = [
         launches.sum(axis=0).max() > settings.k,
         (problem.launch_cost @ launches * grown).max() > (settings.budget or np.inf),
         (before & ~is_open).any() and not settings.closable,
     ]
+    for row, date in np.argwhere(before & ~is_open) if problem.has_lead_times else ():
+        kept_on = is_open | (np.arange(is_open.shape[1]) == date) & before
+        faults.append(not trading(problem, kept_on)[row, round(a_step * date)])
     if settings.constraints.order:
         b, c, d, e = first[1:5]
-        faults += [b >= c and c < 99, d < 2, e > 3]
+        faults += [b >= c and c < 99, d < 2, e > 3 and settings.constraints.no_later_than]
     if settings.contiguous:
         borders = np.array([np.isin(range(problem.size), each) for each in problem.neighbours])
         in_pieces = connected_components(borders[served][:, served])[0] > 1
-        for network in is_open.T:
+        for network in np.unique(trades.T, axis=0):
             count, piece = connected_components(borders[network][:, network])
             faults.append(len(set(piece[served[network]])) < count if in_pieces else count > 1)
     if problem.city.one_of:
         faults.append((is_open[np.array(problem.city.one_of) == "x"].sum(axis=0) > 1).any())
+    for row, depot in enumerate(problem.city.needs or ()):
+        faults.append(depot and (trades[row] & ~trades[problem.names.index(depot)]).any())
     for rule in (settings.constraints.cover or "").replace(";", " ").split():
         group, share, date = rule.split(":")
         people = problem.city.population * (np.array(problem.city.group) == group)
-        faults.append((people @ is_open[:, int(date) :] < float(share) * people.sum()).any())
+        people = people * ~problem.is_depot
+        month = round(a_step * int(date))
+        if int(date) > 2000:
+            month = 12 * (int(date) - 2027) + 11 * problem.has_lead_times
+        faults.append((people @ trades[:, month:] < float(share) * people.sum()).any())
     return any(faults)
 
 
@@ -187,8 +208,12 @@ def plain_ledgers(problem, futures, is_open):
 
 
 def real_town(seed, **changes):
+    return with_real_sites(contested_town(seed), seed, **changes)
+
+
+def with_real_sites(base, seed, **changes):
     """A contested town, with a seeded mix of all that real sites have. F may be a depot."""
-    rng, base = np.random.default_rng([4, seed]), contested_town(seed)
+    rng = np.random.default_rng([4, seed])
 
     def sometimes(values, chance=0.6):
         blanks = np.where(rng.random(6) < 0.25, np.nan, 1)
@@ -204,7 +229,7 @@ def real_town(seed, **changes):
         lat=rng.uniform(0, 0.03, 6),
     )
     settings = {name: base.settings.get(name) for name in base.settings.given}
-    settings |= {"constraints.no_later_than": None, "constraints.cover": None}
+    settings |= {"constraints.no_later_than": None, "constraints.cover": None, "contiguous": False}
     if rng.random() < 0.5:
         city, settings["overlap_km"] = replace(city, overlaps=None), rng.choice([0.8, 1.5])
     if rng.random() < 0.4:
@@ -212,12 +237,13 @@ def real_town(seed, **changes):
         if rng.random() < 0.7:
             sells = np.arange(6) < 5
             od = None if city.od is None else city.od * sells[:, None]
-            city = replace(city, demand=city.demand * sells, od=od, running_cost=city.running_cost)
+            city = replace(city, demand=city.demand * sells, od=od)
     elif rng.random() < 0.4:
         settings["contiguous"] = True
     elif rng.random() < 0.6:
-        settings["constraints.cover"] = f"south:0.3:{rng.choice([3, 2029])}"
-    if rng.random() < 0.3 and not settings.get("contiguous") and not city.needs:
+        date = rng.choice([3 * base.settings.steps_per_year // 2 + 2, 2028])
+        settings["constraints.cover"] = f"south:0.3:{min(date, 4) if date < 2000 else date}"
+    if rng.random() < 0.3 and not settings["contiguous"] and not city.needs:
         opened = np.full(6, np.nan) if city.opened is None else city.opened.copy()
         opened[4] = 2027 + rng.choice([0, 0.5, 1.25])
         city = replace(city, signed=np.arange(6) == 4, opened=opened)

@@ -86,6 +86,7 @@ CASES = {
     "weak decimal": {"regions": "name\tdemand\nAsh\t1.234\n"},
     "percent": {"regions": "name,demand,Margin (%)\nAsh,5,3\n", "set": ["preset=business"]},
     "open": {"regions": "name,demand,Live now?\nAsh,5,yes\nElm,3,no\n", "set": ["preset=business"]},
+    "a capacity?": {"regions": "name,demand,Capacity\nAsh,5,9\n", "set": ["preset=business"]},
     "perhaps open": {
         "regions": "name,demand,Flag\nAsh,5,yes\nElm,3,no\n",
         "set": ["preset=business"],

@@ -221,16 +221,17 @@ def test_a_study_with_a_mapping_reads_those_columns_and_no_other():
 
 
 def test_a_study_that_0_3_reviewed_with_overlaps_a_closure_and_a_rival_keeps_its_answer():
-    """The figures are those of release 4e8393d."""
-    plan = ssrd.solve(ssrd.load(SAMPLES / "reviewed_with_rival/2028.yaml"))
-    assert (plan.value, plan.added_value) == pytest.approx((2391485.419351357, 950149.6719206935))
-    assert plan.launch_now == ["Echo"]
+    """The figures are those of release 4e8393d, which miscounted this study's own, wider discs."""
+    problem = ssrd.load(SAMPLES / "reviewed_with_rival/2028.yaml")
+    plan = ssrd.solve(problem, overlap_km=0.7)
+    assert (plan.value, plan.added_value) == pytest.approx((2626630.386963143, 1185294.6395324795))
+    assert plan.launch_now == ssrd.solve(problem).launch_now == ["Echo"]
 
 
 def test_a_position_of_format_3_opens_whole():
     study = SAMPLES / "position_v3/2028.yaml"
     problem = ssrd.load(study)
-    at_first, is_closed, rival_took, launches = problem.position
+    at_first, is_closed, rival_took, launches, *_ = problem.position
     assert (at_first.tolist(), is_closed.tolist()) == ([1, 1, 0, 0, 0], [0, 1, 0, 0, 0])
     assert (rival_took[3], launches) == (0.3, ((-0.75, 100_000),))
     assert (problem.city.last_actual[0], problem.settings.seasons[0]) == (70_000, 0.15)

@@ -15,6 +15,7 @@ from tests.business.towns import (
     QUICK,
     contested_town,
     grocery,
+    real_town,
     tangled_town,
     town,
     town_with_finance,
@@ -46,12 +47,13 @@ def few_towns():
     money = {"tax_rate": 0.2, "terminal_multiple": 2, "cost_growth": 0.03, "costs.overhead": 20}
     money |= {"closable": True, "served": "A+F", "costs.inter": 2, "costs.exit": 10}
     closing = town([20, 150, 90], 150, 60, settings=money | QUICK | {"served": "A", "cash": 400})
-    return [town_with_finance(1, **money | QUICK), closing]
+    return [town_with_finance(1, **money | QUICK), closing, real_town(2, **QUICK)]
 
 
 def many_towns():
     problems = [town_with_finance(seed, **QUICK) for seed in range(16)]
     problems += [contested_town(seed, **QUICK) for seed in range(4)]
+    problems += [real_town(seed, closable=True, **QUICK) for seed in range(24)]
     return [
         *problems,
         grocery(cash=9e5, tax_rate=0.2, **QUICK),

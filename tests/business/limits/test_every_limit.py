@@ -8,12 +8,14 @@ from ssrd.business.course import open_in
 from ssrd.business.policy.fixed_plan import best_fixed_plan
 from ssrd.business.policy.planner import Planner
 from ssrd.business.search.town import course_of
-from tests.business.towns import breaks_a_limit, contested_town, tangled_town
+from tests.business.towns import breaks_a_limit, contested_town, real_town, tangled_town
 
 
-@pytest.mark.parametrize("seed", range(28))
+@pytest.mark.parametrize("seed", range(56))
 def test_a_fault_is_found_in_just_the_courses_that_break_a_limit(seed):
-    problem = (tangled_town if seed < 20 else contested_town)(seed, closable=True)
+    problem = (tangled_town if seed < 20 else contested_town if seed < 28 else real_town)(
+        seed, closable=True
+    )
     allowed, rng = open_in(best_fixed_plan(Planner(problem)).course), np.random.default_rng(seed)
     for _ in range(60):
         is_open = allowed.copy()

@@ -13,15 +13,22 @@ from ssrd.business.policy.planner import Planner
 from ssrd.business.policy.reviser import Reviser
 from ssrd.business.search.town import course_of
 from ssrd.business.world.simulator import Simulation
+from ssrd.model.doubts import Doubts
 from ssrd.model.lines import INCOME, LAUNCHES, TAX, TERMINAL
-from tests.business.towns import CERTAIN, contested_town, town, town_with_finance
+from tests.business.towns import CERTAIN, contested_town, real_town, town, town_with_finance
 
 
 def any_course(problem, seed):
     """It closes, opens again and breaks limits: none of that matters to what it is worth."""
     rng = np.random.default_rng(seed)
     switches = rng.random((problem.size, problem.settings.horizon + 1)) < 0.35
-    return problem.served[:, None] ^ (switches.cumsum(axis=1) % 2 == 1)
+    return problem.committed[:, None] ^ (switches.cumsum(axis=1) % 2 == 1)
+
+
+def sure_real_town(seed, **changes):
+    """Under risk the search counts the mean of what a capacity lets through, and no one future."""
+    problem = real_town(seed, **changes)
+    return replace(problem, volatility=np.zeros(6), doubts=Doubts(*np.zeros((3, 6))))
 
 
 def test_the_plain_ledger_by_hand():
@@ -34,9 +41,11 @@ def test_the_plain_ledger_by_hand():
     assert ledger.present_value.sum() == pytest.approx(value)
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(150))
 def test_the_search_values_any_course_as_the_plain_ledger_does(seed):
-    problem = (town_with_finance if seed < 60 else contested_town)(seed)
+    problem = (town_with_finance, contested_town, sure_real_town)[seed // 50](
+        seed, spillover="none"
+    )
     planner, is_open = Planner(problem), any_course(problem, seed)
     value = plain_ledger(problem, is_open).present_value.sum()
     assert planner.fixed(course_of(planner.town, is_open)).value == pytest.approx(value, abs=1e-9)
@@ -56,9 +65,10 @@ def test_tax_overhead_growth_and_the_terminal_value_by_hand():
     assert ledger.present_value.sum() == pytest.approx(value)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(48))
 def test_the_running_sums_of_a_search_end_where_a_fresh_count_does(seed):
-    planner = Planner(contested_town(seed, cash=(None, 150)[seed % 2]))
+    draw = contested_town if seed < 24 else sure_real_town
+    planner = Planner(draw(seed, cash=(None, 150)[seed % 2], spillover="none"))
     future = certain_future(planner.problem, np.ones((5, 6)))
     problem, levels = planner.problem, np.random.default_rng(seed).uniform(0.5, 2, (1, 6))
     known = Simulation(planner.world, future).known()._replace(level=levels)

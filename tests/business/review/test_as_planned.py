@@ -13,6 +13,7 @@ from pytest import approx
 import ssrd
 from ssrd.app.next_study import next_year
 from ssrd.business import limits
+from ssrd.business.course import openings_in
 from ssrd.business.futures.drawing import draw_futures
 from ssrd.business.money.reference import plain_ledger
 from ssrd.business.policy.planner import Planner
@@ -22,7 +23,7 @@ from ssrd.model.lines import INCOME, LINES
 from ssrd.numerics.streams import Purpose
 from ssrd.results.result import case_of
 from tests.business.review.reviews import TOWN, study_in
-from tests.business.towns import CERTAIN, contested_town
+from tests.business.towns import CERTAIN, contested_town, with_real_sites
 
 REVIEWS = 3
 
@@ -47,28 +48,34 @@ def riskless_town(seed, *, rival=False, **changes):
     if settings.get("constraints.order"):  # so that they fall before, within and after the reviews
         settings["constraints.not_before"] = f"D:{rng.integers(3 * a_year)}"
         settings["constraints.no_later_than"] = f"E:{rng.integers(2, 4 * a_year + 1)}"
-    return ssrd.load(city, preset="business", **settings | changes)
+    problem = ssrd.load(city, preset="business", **settings | changes)
+    return with_real_sites(problem, seed, spillover="none", **changes) if seed % 2 else problem
 
 
 def actuals_of(problem, is_open, year, entries=None, levels=None):
     """None if a row cannot date all that a region did in this year."""
     a_year, rows = problem.settings.steps_per_year, []
     steps = range(year * a_year, (year + 1) * a_year)
-    before = np.column_stack([problem.served, is_open[:, :-1]])
+    before = np.column_stack([problem.committed, is_open[:, :-1]])
     for row, name in enumerate(problem.names):
         alone = replace(problem, margin=np.eye(problem.size)[row])
-        cells = {
-            "name": name,
-            "demand": plain_ledger(alone, is_open, levels, entries)[INCOME][steps].sum(),
-        }
+        served, demanded = (
+            plain_ledger(each, is_open, levels, entries)[INCOME][steps].sum()
+            for each in (alone, replace(alone, capacity=np.full(problem.size, np.inf)))
+        )
+        cells = {"name": name, "demand": served}
+        if problem.has_capacity:
+            cells["turned_away"] = demanded - served
         for step in steps:
-            month = f"{2027 + year}-{12 * (step % a_year) // a_year + 1:02}"
-            if is_open[row, step] != before[row, step]:
-                if (kind := "opened" if is_open[row, step] else "closed") in cells:
-                    return None
-                cells[kind] = month
+            month, lead = 12 * step // a_year, round(12 * problem.lead_years[row])
+            events = {"closed": month} if before[row, step] > is_open[row, step] else {}
+            if before[row, step] < is_open[row, step]:
+                events = {"opened": month + lead} | ({"signed": month} if lead else {})
             if entries is not None and entries[row] == step:
-                cells["rival"] = month
+                events["rival"] = month
+            if events.keys() & cells.keys():
+                return None
+            cells |= {kind: f"{2027 + at // 12}-{at % 12 + 1:02}" for kind, at in events.items()}
         rows.append(cells)
     return pd.DataFrame(rows)
 
@@ -96,12 +103,16 @@ def lived_through(first, is_open, entries=None):
 
 
 def random_course(problem, rng):
-    """Of any that keep one_of, whatever the other limits say."""
+    """Of any that keep one_of and close nothing before it opens, whatever the other limits say."""
     a_year = problem.settings.steps_per_year
     flips = rng.random((problem.size, problem.settings.horizon + 1)) < 0.3 / a_year
-    is_open = np.logical_xor.accumulate(flips, axis=1) ^ problem.served[:, None]
+    is_open = np.logical_xor.accumulate(flips, axis=1) ^ problem.committed[:, None]
+    for date in range(is_open.shape[1]) if problem.has_lead_times else ():
+        opens = openings_in(problem, is_open)[:, date - 1] if date else -problem.age
+        was_open = is_open[:, date - 1] if date else problem.committed
+        is_open[:, date] |= was_open & (opens > date * problem.step_years + 1e-9)
     if problem.city.one_of:
-        is_open[3] &= ~is_open[2]
+        is_open[3] &= ~is_open[2].any() if problem.has_lead_times else ~is_open[2]
     return is_open
 
 

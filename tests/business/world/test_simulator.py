@@ -59,7 +59,9 @@ def test_a_pair_is_credited_to_its_new_ends():
 def test_a_jump_lifts_its_origin_from_the_next_date_by_how_many_were_open():
     settings = CERTAIN | {"horizon": 2, "years": 4, "spillover": "gamma", "spillover.exponent": 1}
     planner = Planner(town([100, 10], settings=settings))
-    spills = Spills(*np.array([[0, 0, 0], [0, 1, 1], [0, 1, 1]]), np.array([0.1, 0.25, 0.5]))
+    spills = Spills(
+        *np.array([[0, 0, 0], [0, 1, 1], [0, 1, 1]]), np.array([0.1, 0.25, 0.5]), np.zeros(3)
+    )
     future = certain_future(planner.problem, np.ones((4, 2)))._replace(spills=spills)
     ledger = planner.world.ledger(future)
     Simulation(planner.world, future, ledger).follow(np.array([[1, 1, 1], [0, 1, 1]], bool))

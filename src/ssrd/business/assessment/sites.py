@@ -122,6 +122,8 @@ def _first_year(planner: Planner, course: Ints) -> Floats:
         )
         planner = Planner(problem)
         course = course_of(planner.town, open_in(course))
+        if not problem.has_real_sites:
+            return _alone(planner, course).first_year
     own, year = _from_today(planner), slice(problem.settings.steps_per_year)
     grown = planner.expected_demands(course, own) * planner.calendar.trend
     demand, room = (

@@ -95,10 +95,8 @@ class _EventReader:
             time = float(np.fmin.reduce(events.last(OPENED)[pairs[pairs[:, 1] == depot, 0]]))
             if time < self._years:
                 signing = Event(max(time - problem.lead_years[depot], 0), depot, SIGNED, None)
-                self._changes += [
-                    *[signing] * (signing.time < time),
-                    Event(time, depot, OPENED, None),
-                ]
+                opening = Event(time, depot, OPENED, None)
+                self._changes += [signing, opening] if signing.time < time else [opening]
                 self.warnings.append(
                     f"{problem.names[depot]} is taken to have opened with the first region that "
                     "needs it. If it opened sooner, give it a row with its date."
