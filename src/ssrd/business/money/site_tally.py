@@ -25,7 +25,7 @@ from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.numerics.compiled import as_int64, part, routine
 
 # In steps of the search's work, as measured.
-PER_TRY, PER_PARTNER, PER_NEIGHBOUR, PER_CAPACITY = 2.0, 0.3, 0.4, 2.0
+PER_TRY, PER_PARTNER, PER_NEIGHBOUR, PER_CAPACITY = 2.0, 0.3, 0.4, 3.5
 
 
 class SiteTally(NamedTuple):

@@ -1,6 +1,6 @@
 """Comparing policies on the same futures, and spending the work on those that are close."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,7 +19,8 @@ class Effort:
 
     @staticmethod
     def measure(planner: Planner, policy: Policy) -> "Effort":
-        problem = planner.problem
+        # One that waits has nothing to plan meanwhile, but those that it is raced against have.
+        problem, policy = planner.problem, replace(policy, starts_at=0)
         (work,) = planner.over_batches(
             lambda futures: planner.follow(policy, futures).work,
             Purpose.SEARCH,

@@ -25,6 +25,9 @@ def move_depots(town: Town, hurdles: Hurdles, draft: Draft, date: int) -> bool:
         for switch in range(date, never + 1):
             if is_open and town.last_closure < switch < never:
                 continue
+            is_next = abs(switch - draft.tally.launch_date[depot]) == 1
+            if date and date < switch < never and not (is_open or is_next):
+                continue  # a later date mostly asks whether to launch now, and has many futures
             before = score(town.money, draft, date)
             copy_course(draft.tally.course, draft.saved, date)
             if not _switch(town, hurdles, draft, date, depot, switch):

@@ -31,6 +31,8 @@ def is_useful(town: Town, date: int, start: int) -> bool:
         return False
     if start == DELAYED and date == len(town.money.running) - 1:
         return False  # at the last date, that is NOTHING again
+    if town.money.has_sites and start == NOTHING and date and len(town.movers):
+        return bool(town.spans_dates)  # no depot would launch from it, and moving one does as much
     if start == SWAPPED:
         return bool(town.has_substitutes or (town.money.has_sites and len(town.movers)))
     if start >= FIRST_LEADER:
