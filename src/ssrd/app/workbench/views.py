@@ -34,7 +34,7 @@ FILE_HINTS = {
 }
 EXAMPLES = {
     "deliveries": "Deliveries: seven districts in a table of four columns",
-    "darkstores": "Dark stores: sites that take from each other, with tax and a limit on cash",
+    "darkstores": "Dark stores: sites that compete, fill up and sign leases, with a limit on cash",
     "brooklyn": "Brooklyn: 18 districts on a map, with their history",
 }
 REPORTS: dict[str, Callable[[Any], Context]] = {
