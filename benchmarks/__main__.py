@@ -10,6 +10,7 @@ BUSINESS += [
     "cash",
     "competition",
     "sites",
+    "forecasts",
     "reviews",
     "review_speed",
     "sight",

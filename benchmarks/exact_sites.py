@@ -46,13 +46,13 @@ def solve_sites(problem: Problem) -> float:
         profit = _profit(problem, year, sites, np.exp(logs), variance)
         values = profit * (1 + settings.discount_rate) ** -(year + 0.5)
         if year + 1 == years:
-            return values
+            return np.asarray(values)
         sites = tuple(each._replace(owes_until=max(each.owes_until, year + 1)) for each in sites)
         if settings.sees_everywhere:
-            return values + expected(best(year + 1, sites, 0.0), swing)
+            return np.asarray(values + expected(best(year + 1, sites, 0.0), swing))
         if any(each.opens < year + 1 for each in sites):
-            return values + expected(best(year + 1, sites, swing), variance)
-        return values + best(year + 1, sites, round(variance + swing, 9))
+            return np.asarray(values + expected(best(year + 1, sites, swing), variance))
+        return np.asarray(values + best(year + 1, sites, round(variance + swing, 9)))
 
     @cache
     def best(year: int, sites: tuple[Site, ...], variance: float) -> Floats:

@@ -45,7 +45,8 @@ def riskless_sites(seed: int) -> ssrd.Problem:
         needs=needs,
         one_of=often(("", "x", "x", "", "")[:size]) if size > 3 else None,
     )
-    settings = {"preset": "business", "margin": 4, "volatility": 0, "horizon": 3, "years": 7}
+    settings: dict[str, Any] = {"preset": "business", "margin": 4, "volatility": 0}
+    settings |= {"horizon": 3, "years": 7}
     settings |= {"doubt.city": 0, "doubt.region": 0, "reversals": False, "roa.test_paths": 2}
     settings |= {"closable": bool(rng.random() < 0.7), "k": int(rng.choice([1, 2, 5]))}
     settings |= {"cash": often(float(launch.sum() * rng.uniform(0.25, 0.9)))}
@@ -74,15 +75,17 @@ def sites_with_one_shock(seed: int) -> ssrd.Problem:
         rent=running * rng.uniform(0.3, 0.7, size),
         overlaps=rng.uniform(0, 0.2, (size, size)) * (1 - np.eye(size)) * rng.integers(2),
     )
-    return ssrd.load(
-        city,
-        **{"preset": "business", "margin": 4, "reversals": False, "review.noise": 0},
-        **{"correlation": 1, "volatility": rng.uniform(0.1, 0.3), "growth": rng.uniform(0, 0.04)},
-        **{"doubt.region": 0, "doubt.city": 0 if sees_everywhere else rng.uniform(0.1, 0.4)},
-        sees="everywhere" if sees_everywhere else "open",
-        closable=bool(rng.random() < 0.6),
-        k=int(rng.integers(1, 4)),
-    )
+    settings: dict[str, Any] = {
+        "margin": 4,
+        "reversals": False,
+        "review.noise": 0,
+        "correlation": 1,
+    }
+    settings |= {"volatility": rng.uniform(0.1, 0.3), "growth": rng.uniform(0, 0.04)}
+    settings |= {"doubt.region": 0, "doubt.city": 0 if sees_everywhere else rng.uniform(0.1, 0.4)}
+    settings |= {"closable": bool(rng.random() < 0.6), "k": int(rng.integers(1, 4))}
+    sees = "everywhere" if sees_everywhere else "open"
+    return ssrd.load(city, preset="business", sees=sees, **settings)
 
 
 def large_chains(size: int) -> dict[str, ssrd.Problem]:

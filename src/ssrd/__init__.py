@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ssrd.app.api import evaluate, fund, load, review, solve, value
+    from ssrd.app.api import evaluate, forecast, fund, load, review, solve, value
     from ssrd.app.experiments.records import read_result
     from ssrd.app.outputs import describe, export, write_report
     from ssrd.errors import InputError
@@ -26,6 +26,7 @@ __all__ = [
     "describe",
     "evaluate",
     "export",
+    "forecast",
     "fund",
     "load",
     "read_result",

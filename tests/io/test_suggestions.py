@@ -87,6 +87,10 @@ CASES = {
     "percent": {"regions": "name,demand,Margin (%)\nAsh,5,3\n", "set": ["preset=business"]},
     "open": {"regions": "name,demand,Live now?\nAsh,5,yes\nElm,3,no\n", "set": ["preset=business"]},
     "a capacity?": {"regions": "name,demand,Capacity\nAsh,5,9\n", "set": ["preset=business"]},
+    "a blank demand": {
+        "regions": "name,demand\nA,15\nB,26\nC,17\nD,21\nE,19\nF,\n",
+        "set": ["preset=business"],
+    },
     "perhaps open": {
         "regions": "name,demand,Flag\nAsh,5,yes\nElm,3,no\n",
         "set": ["preset=business"],

@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ssrd.app.choices import chosen_settings
+from ssrd.app.forecasting import forecast_sites, write_table
 from ssrd.app.loading import load_problem
 from ssrd.app.studies.reading import choose_inputs
 from ssrd.engines import evaluate_policy, find_frontier, pose_problem, solve_problem, value_sequence
 from ssrd.errors import InputError
 from ssrd.model.city import City
+from ssrd.model.forecasting.record import Forecasts
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import parse_schedule, parse_sequence
 from ssrd.results.evaluation import Evaluation, OwnPolicy
@@ -177,6 +179,38 @@ def evaluate(
         [1250.0, 600.0]
     """
     return evaluate_policy(_with_settings(problem, settings), policy, demand)
+
+
+def forecast(sites: "Source", output: FileName = None, **settings: Any) -> Forecasts:
+    """Forecast each candidate's demand from the sites that are open.
+
+    Args:
+        sites: A table or a map in which open sites have a demand and candidates have none, as a
+            path or a frame; or a study of one.
+        output: Where to write that table with the forecasts filled in, as CSV. None writes nothing.
+        **settings: Such as `forecast={"features": "Floor area+Parking"}`, `ramp` and `columns`.
+
+    Returns:
+        In `regions`, each candidate's `forecast`, with its `low` and `high`; and how far off the
+        open sites would have been (`error`). `describe` and `write_report` take it too.
+
+    Raises:
+        InputError: Fewer than five open sites have a demand, or no candidate lacks one.
+
+    Example:
+        >>> import pandas as pd
+        >>> sites = pd.DataFrame({"name": list("ABCDEFG"), "seats": [20, 25, 32, 40, 45, 60, 50]})
+        >>> sites["demand"] = [4100, 3800, 6000, 5400, 8000, 7700, None]
+        >>> [(each.name, round(each.forecast, -2)) for each in forecast(sites).regions]
+        [('G', 6800.0)]
+    """
+    scenario = settings.pop("scenario", None)
+    found = forecast_sites(sites, settings, scenario)
+    if output is not None:
+        if isinstance(sites, str | Path) and Path(sites).resolve() == Path(output).resolve():
+            raise InputError(f"`output` would overwrite the input {output}. Choose another name.")
+        write_table(found, Path(output))
+    return found
 
 
 def review(

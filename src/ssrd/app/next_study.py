@@ -24,13 +24,14 @@ from ssrd.model.doubts import OF_AN_EARLIER_FORMAT
 from ssrd.model.names import some_names
 from ssrd.model.position import position_warnings
 from ssrd.model.problem import Problem
+from ssrd.model.rated_costs import RATE_SETTINGS
 from ssrd.results.review import CLOSED
 from ssrd.settings.mapping import FILES
 
 # A scenario that sets one of these has another city, or reads the actuals in another way.
 _OF_THE_CITY = (
     *(*FILES, "columns.", "input.", "history.", "calibration.", "position."),
-    *("served", "observed", "overlap_km", "lease_years"),
+    *("served", "observed", "overlap_km", "lease_years", "forecast.", *RATE_SETTINGS.values()),
 )
 _OF_ACTUALS = tuple(
     f"review.{name}" for name in ("name", "demand", "sheet", "where", "opened", "closed", "rival")

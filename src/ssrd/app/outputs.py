@@ -2,23 +2,27 @@
 
 from pathlib import Path
 
+from ssrd.app.forecasting import write_table
 from ssrd.engines import measure_sensitivities
 from ssrd.io import write_text
+from ssrd.model.forecasting.record import Forecasts
 from ssrd.report.export import write_export, write_frontier_export
-from ssrd.report.page import render_frontier, render_page, render_review
+from ssrd.report.page import render_forecast, render_frontier, render_page, render_review
 from ssrd.report.stories.review_story import later_case
-from ssrd.report.terminal import frontier_text, result_text, review_text
+from ssrd.report.terminal import forecast_text, frontier_text, result_text, review_text
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result, case_of
 from ssrd.results.review import Review
 from ssrd.results.sensitivity import Sensitivity
 
+Outcome = Result | Frontier | Review | Forecasts
 
-def describe(result: Result | Frontier | Review) -> str:
+
+def describe(result: Outcome) -> str:
     """The text that `ssrd plan` prints: the advice, its value, and what moves that.
 
     Args:
-        result: What `solve`, `value`, `fund` or `review` returned.
+        result: What `solve`, `value`, `fund`, `review` or `forecast` returned.
 
     Returns:
         Plain text of several lines.
@@ -35,14 +39,16 @@ def describe(result: Result | Frontier | Review) -> str:
         return frontier_text(result)
     if isinstance(result, Review):
         return review_text(result)
+    if isinstance(result, Forecasts):
+        return forecast_text(result)
     return result_text(result, _sensitivities(result))
 
 
-def write_report(result: Result | Frontier | Review, path: str | Path) -> None:
+def write_report(result: Outcome, path: str | Path) -> None:
     """Write the page of `--report`: one HTML file that works offline and prints.
 
     Args:
-        result: What `solve`, `value`, `fund` or `review` returned.
+        result: What `solve`, `value`, `fund`, `review` or `forecast` returned.
         path: Where to write. A file that is there is replaced, whole or not at all.
 
     Raises:
@@ -56,14 +62,16 @@ def write_report(result: Result | Frontier | Review, path: str | Path) -> None:
         return write_text(path, render_frontier(result))
     if isinstance(result, Review):
         return write_text(path, render_review(result))
+    if isinstance(result, Forecasts):
+        return write_text(path, render_forecast(result))
     return write_text(path, render_page(result, _sensitivities(result)))
 
 
-def export(result: Result | Frontier | Review, path: str | Path) -> None:
+def export(result: Outcome, path: str | Path) -> None:
     """Write a file of `--export`, for a spreadsheet or a GIS.
 
     Args:
-        result: What `solve`, `value`, `fund` or `review` returned.
+        result: What `solve`, `value`, `fund`, `review` or `forecast` returned.
         path: Ends in `.xlsx` for the business case with live discounting, or in `.csv`, `.geojson`
             or `.gpkg` for a record of each region. A file that is there is replaced.
 
@@ -77,6 +85,8 @@ def export(result: Result | Frontier | Review, path: str | Path) -> None:
     """
     if isinstance(result, Frontier):
         return write_frontier_export(result, Path(path))
+    if isinstance(result, Forecasts):
+        return write_table(result, Path(path))
     case = later_case(result) if isinstance(result, Review) else case_of(result)
     return write_export(case, Path(path))
 

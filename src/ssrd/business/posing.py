@@ -13,6 +13,7 @@ from ssrd.model.city import City
 from ssrd.model.names import some_names
 from ssrd.model.position import read_position
 from ssrd.model.problem import Problem
+from ssrd.model.rated_costs import with_rated_costs
 from ssrd.model.rates import states_drift
 from ssrd.model.restrictions.needs import depots_of
 from ssrd.model.slips import (
@@ -79,8 +80,9 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError 
         name = "calibration.demand_per_person"
         text = f"yearly demand: a column `demand`, an OD file with --od, or {name}=NUMBER"
         questions.append(Question(text, name))
+    priced = with_rated_costs(city, settings)
     for figure in (each for each in FIGURES if each.asked_as):
-        column, name, values = figure.name, figure.setting, getattr(city, figure.name)
+        column, name, values = figure.name, figure.setting, getattr(priced, figure.name)
         blank = np.ones(len(served), bool) if values is None else np.isnan(values)
         if column == "launch_cost" and not settings.closable:
             # Only a region that can close could launch again.

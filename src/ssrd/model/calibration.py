@@ -17,6 +17,7 @@ from ssrd.model.observed import observed_levels, observed_warnings
 from ssrd.model.overlap import find_catchments, has_overlaps, overlap_shares, overlap_warnings
 from ssrd.model.position import Position, position_warnings, read_position
 from ssrd.model.problem import Problem
+from ssrd.model.rated_costs import with_rated_costs
 from ssrd.model.rates import choose_shocks, fill_rates, users_growth
 from ssrd.model.restrictions.constraints import check_capacity, read_limits
 from ssrd.model.restrictions.dates import FIRST_YEAR, LAST_YEAR
@@ -57,6 +58,7 @@ RANGES = {
     "served_at_first": (0, 1),
     "rival_took": (0, 1),
     "last_actual": (0, MAX_AMOUNT),
+    "our_demand": (0, MAX_AMOUNT),
     **{figure.name: figure.bounds for figure in FIGURES},
 }
 # Paths are held in single precision, which ends at 3e38; their tails need the room between.
@@ -122,11 +124,12 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
     at_first = position.served_at_first & (was_served | position.has_closed)  # before `observed`
     drift, volatility, jump_rate = fill_rates(city, settings, defaults)
     shocks, correlation = choose_shocks(city, settings, defaults)
+    priced = with_rated_costs(city, settings)
     amounts: dict[str, Any] = {
-        name: _by_region(city, settings, name) for name in (*MONEY_COLUMNS, *SITE_FIGURES)
+        name: _by_region(priced, settings, name) for name in (*MONEY_COLUMNS, *SITE_FIGURES)
     }
     if settings.is_business:
-        amounts["rent"] = _rent(city, amounts["running_cost"])
+        amounts["rent"] = _rent(priced, amounts["running_cost"])
         intra_cost, inter_cost = float(amounts["running_cost"].mean()), settings.costs.inter or 0.0
     else:
         intra_cost, inter_cost = _network_costs(od, settings, defaults)
@@ -300,6 +303,12 @@ def _warnings(problem: Problem) -> list[str]:
         )
     if origin := READING_ORIGINS.get(settings.reading.origin):
         warnings.append(f"reading={settings.reading.name} was {origin}.")
+    if forecast := problem.city.forecast:
+        names = some_names(forecast.given, forecast.is_candidate)
+        warnings.append(
+            f"The demand of {names} is blank, so we forecast it from the "
+            f"{len(forecast.open_sites)} open sites. `ssrd forecast` shows how, and how well."
+        )
     if problem.served.all() and not settings.closable:
         warnings.append("Every region is marked as served, so there is nothing left to launch.")
     if history is not None:

@@ -1,18 +1,22 @@
 """What is known about a city before any modelling: the readers' output."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.forecasting.record import Forecasts
 from ssrd.settings.derived import with_fields
 from ssrd.settings.figures import FIGURE_NAMED
 from ssrd.settings.mapping import FileMapping
 
 TEXT_COLUMNS = ("one_of", "group", "after", "neighbours", "needs")
 FLAG_COLUMNS = ("served", "signed")
+
+Feature = Floats | tuple[str, ...]
+"""A number or a label for each region; NaN or "" where it is blank."""
 
 Ring = tuple[tuple[float, float], ...]
 """A closed line of (longitude, latitude) points."""
@@ -129,6 +133,15 @@ class City:
     lease_ends: Floats | None = None
     needs: tuple[str, ...] | None = None
     signed: Bools | None = None
+    our_demand: Floats | None = None  # what we estimated; `demand` is ours while it equals this
+    features: dict[str, Feature] = field(default_factory=dict)  # other columns that were read
+    forecast: Forecasts | None = None
+
+    @property
+    def has_our_demand(self) -> Bools:
+        if self.demand is None or self.our_demand is None:
+            return np.zeros(len(self.names), bool)
+        return np.isclose(self.demand, self.our_demand, rtol=1e-6, atol=0.5)
 
     def __post_init__(self) -> None:
         index = self.names.index if _is_pandas(self.names) else None

@@ -16,6 +16,7 @@ BUSINESS_SETTINGS = (
     *("cash", "max_risk", "overlap_km", "input.overlaps", "constraints.cover"),
     *("rival.chance", "rival.takes", "rival.takes_later"),
     *("position.as_of", "position.launches", "lead_years", "lease_years"),
+    *("costs.rent_per", "costs.launch_per", "forecast.features", "forecast.shared_error"),
 )
 BUSINESS_SOLVERS = ("auto", "replan", "search")
 
@@ -125,6 +126,8 @@ def _business_reasons(city: City, settings: Settings) -> dict[str, str]:
         reasons["max_risk"] = "it is the chance of running out of `cash`, which is not set"
     if settings.rival.chance is None and city.rival_chance is None:
         reasons["rival."] = "no rival comes unless rival.chance is set"
+    if city.forecast is None:
+        reasons["forecast."] = "no demand is left blank to be forecast"
     if not settings.tax_rate:
         reasons["depreciation_years"] = "it only lowers tax, and tax_rate is not set"
     if settings.growth is None and city.growth is None:

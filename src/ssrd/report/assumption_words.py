@@ -5,6 +5,7 @@ import numpy as np
 from ssrd.model.arrays import Floats
 from ssrd.model.doubts import COLUMN_OF_DOUBT
 from ssrd.model.estimation.backtest import Forecast
+from ssrd.model.names import some_names
 from ssrd.model.position import estimated_by_review
 from ssrd.model.problem import Problem
 from ssrd.model.unused import unused_settings
@@ -38,6 +39,10 @@ LABELS = {
     "doubt.region": "Further error in each new region's level",
     "review.noise": "How far a first year strays from lasting demand",
     "demand": "Forecasts of demand a year",
+    "forecast.features": "Columns from which blank demand is forecast",
+    "forecast.shared_error": "Error that our forecasts share, over each one's own",
+    "costs.rent_per": "Rent for each unit of a column",
+    "costs.launch_per": "Launch cost for each unit of a column",
     "sees": "Where you can measure demand",
     "growth_years": "Years for which demand grows",
     "ramp": "Share of mature demand in the first years",
@@ -87,6 +92,7 @@ _BY_STEP = (
 )
 _NO_ASSUMPTIONS = (
     "columns.",
+    "forecast.features",
     "input.mapping",
     "input.outlines",
     "input.overlaps",
@@ -229,7 +235,7 @@ def own_reversal_lines(case: Case) -> list[str]:
         return []
     estimated = _estimated(case.problem)
     has_ours = any(each.assumption in estimated for each in reversals)
-    figures = "your figures or the review's estimates" if has_ours else "your own figures"
+    figures = "your figures or our estimates" if has_ours else "your own figures"
     return [
         f"The decision would change if one of {figures} were off:",
         *_bullets(case, reversals),
@@ -239,6 +245,8 @@ def own_reversal_lines(case: Case) -> list[str]:
 def _estimated(problem: Problem) -> set[str]:
     """With the settings that rescale a review's doubts, unless the user has set those."""
     names = estimated_by_review(problem.settings)
+    if (problem.city.has_our_demand & ~problem.served).any():
+        names |= set(DOUBT_COLUMNS)
     rescaling = {setting for setting, column in COLUMN_OF_DOUBT.items() if column in names}
     return names | (rescaling - problem.settings.given)
 
@@ -277,6 +285,12 @@ def assumptions_table(case: Case) -> TextTable:
             rows.append(_range_row(column, stated[~np.isnan(stated)]))
     if "demand" in estimated:
         rows.append(_range_row("demand", problem.demand.round(), "our estimate"))
+    elif city.has_our_demand.any():
+        _, *rest = _range_row("demand", problem.demand[city.has_our_demand].round(), "our estimate")
+        rows.append((f"Demand a year of {some_names(city, city.has_our_demand, 3)}", *rest))
+    if city.forecast is not None and "forecast.shared_error" not in settings.given:
+        name = "forecast.shared_error"
+        rows.append((label(name), value_text(name, settings.get(name)), "ours", name))
     if city.overlaps is not None and problem.overlap is not None:
         rows.append(_range_row("overlap", problem.overlap[problem.overlap > 0]))
     if city.history is not None and "correlation" not in {*settings.given, *(case.assumed)}:

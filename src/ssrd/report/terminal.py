@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import astuple
 from typing import IO
 
+from ssrd.model.forecasting.record import Forecasts
 from ssrd.report import story
 from ssrd.report.assumption_words import (
     assumptions_table,
@@ -16,6 +17,7 @@ from ssrd.report.stories import (
     business_story,
     cash_story,
     competition_story,
+    forecast_story,
     funding_story,
     region_story,
     review_story,
@@ -142,4 +144,19 @@ def print_review(review: Review, file: IO[str] | None = None) -> None:
 def review_text(review: Review) -> str:
     text = io.StringIO()
     print_review(review, text)
+    return text.getvalue()
+
+
+def print_forecast(forecast: Forecasts, file: IO[str] | None = None) -> None:
+    screen = Screen(file)
+    screen.lines(forecast_story.scope(forecast), style="dim")
+    screen.heading(forecast_story.headline(forecast))
+    screen.lines(*forecast_story.accuracy_lines(forecast))
+    screen.table(*astuple(forecast_story.candidates_table(forecast)))
+    screen.lines("", *forecast_story.notes(forecast), style="dim")
+
+
+def forecast_text(forecast: Forecasts) -> str:
+    text = io.StringIO()
+    print_forecast(forecast, text)
     return text.getvalue()

@@ -9,6 +9,7 @@ from ssrd.settings.business import (
     HORIZON_YEARS,
     NO_LIMIT,
     Doubt,
+    ForecastSettings,
     PositionSettings,
     Replan,
     ReviewSettings,
@@ -166,6 +167,7 @@ class Settings(Section):
     lease_years: float = setting(
         0.0, "Years for which a lease binds, without such a column", 0, MOST_LEASE_YEARS, unit=YEARS
     )
+    forecast: ForecastSettings = field(default_factory=ForecastSettings)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,5 +1,6 @@
 """Settings that only the business model reads, and that model's own defaults."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -98,6 +99,23 @@ class PositionSettings(Section):
     estimates: str | None = setting(
         None, "Settings that a review worked out. Each is ours for as long as it has this value."
     )
+
+
+@dataclass(frozen=True)
+class ForecastSettings(Section):
+    prefix = "forecast."
+    features: str | None = setting(
+        None, 'Columns from which a blank demand is forecast: "A+B", none, or auto'
+    )
+    shared_error: float = setting(
+        0.75, "Error that all forecasts share, in deviations of each one's own", 0, 3
+    )
+
+    def __post_init__(self) -> None:
+        names: Any = self.features
+        if isinstance(names, Iterable) and not isinstance(names, str):
+            object.__setattr__(self, "features", "+".join(map(str, names)) or "none")
+        super().__post_init__()
 
 
 @dataclass(frozen=True)

@@ -57,6 +57,7 @@ class Columns(Section):
     )
     rival_took: str | None = setting(None, "Column of the shares that a rival has already taken")
     last_actual: str | None = setting(None, "Column of what each region served last year")
+    our_demand: str | None = setting(None, "Column of the demand that `ssrd forecast` estimated")
     lease_ends: str | None = setting(None, "Column of the dates on which leases can next be left")
     needs: str | None = setting(
         None, "Column of the regions that must be open whenever this one is"

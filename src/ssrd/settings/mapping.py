@@ -14,8 +14,8 @@ DETAILS = (
     *("opened", "served", "lon", "lat", "after", "not_before", "no_later_than", "attraction"),
 )
 LABELS = ("one_of", "group")
-POSITION_COLUMNS = ("closed_since", "served_at_first", "rival_took", "last_actual")
-"""A review writes these, beside `served` and `opened`. They are known by these names alone."""
+POSITION_COLUMNS = ("closed_since", "served_at_first", "rival_took", "last_actual", "our_demand")
+"""A review or a forecast writes these. They are known by these names alone."""
 SITE_ROLES = (*SITE_FIGURES, "lease_ends", "needs")
 """Under any other header, such a column is only offered: `Capacity` may count docks."""
 BUSINESS_ROLES = (

@@ -90,6 +90,12 @@ class Costs(Section):
     )
     end_factor: float = setting(1.0, "Region and link costs at the horizon over today's", 0.01, 100)
     scale_effect: float = setting(0.0, "Link costs fall by 1 / (1 + this * regions)", 0, 100)
+    rent_per: str | None = setting(
+        None, 'A blank rent, as a rate of a column: "Floor area:180". It adds to `costs.intra`.'
+    )
+    launch_per: str | None = setting(
+        None, "A blank launch cost, as a rate of a column. It adds to `costs.launch`."
+    )
 
 
 @dataclass(frozen=True)

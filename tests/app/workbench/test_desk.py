@@ -344,3 +344,14 @@ def test_a_file_of_overlaps_and_a_rival_can_be_set(open_desk, tmp_path):
     assert read(desk).overlap[0, 1] == 0.25 and read(desk).has_rival
     assert 'id="mapping-overlaps"' in views.state(desk, "files", "")["html"]
     assert 'name="constraints.cover"' in views.frame(desk)
+
+
+def test_a_blank_demand_is_forecast_and_stays_blank_through_an_edit(open_desk):
+    rows = [
+        f"S{n},{1000 + 90 * n + 200 * (n % 2)},yes,{n * n + 10},{'ab'[n % 2]}" for n in range(7)
+    ]
+    desk = open_desk("\n".join(["name,demand,served,Seats,Kind", *rows, "New,,no,12,a"]))
+    before = read(desk).demand[-1]
+    assert 'placeholder="ours: ' in views.state(desk, "regions", "")["html"]
+    problem = edit(desk, lambda columns: columns["Seats"].__setitem__(7, "40"))
+    assert problem.demand[-1] > before and problem.city.forecast.features == ["Seats", "Kind"]

@@ -33,6 +33,11 @@ COMMANDS = {
         "[REGIONS] [options] [setting=value ...]",
         "ssrd init districts.csv margin=4 --output study.yaml",
     ),
+    "forecast": (
+        "forecast the candidates' demand from the sites that are open",
+        "SITES [options] [setting=value ...]",
+        "ssrd forecast sites.csv --report forecasts.html --output filled.csv",
+    ),
     "plan": (
         "find the best rollout",
         "[REGIONS] [options] [setting=value ...]",
@@ -120,11 +125,11 @@ def _add_options(name: str, command: argparse.ArgumentParser) -> None:
         add("--outlines", metavar="FILE", help="a map of the regions")
         add("--overlaps", metavar="FILE", help="what sites take from each other")
         add("--history", metavar="FILE", help="yearly demand per region")
-    if name in ("plan", "value", "fund", "inspect", "review"):
+    if name in ("plan", "value", "fund", "inspect", "review", "forecast"):
         add("--scenario", metavar="NAME", help="one of the study's scenarios")
-    if name in ("plan", "value", "fund", "inspect", "compare", "review"):
+    if name in ("plan", "value", "fund", "inspect", "compare", "review", "forecast"):
         add("--json", action="store_true", help="print JSON, for programs")
-    if name in ("plan", "value", "fund", "compare", "review"):
+    if name in ("plan", "value", "fund", "compare", "review", "forecast"):
         add("--report", metavar="FILE.html", type=_path, help="write a page to show others")
     if name in ("plan", "value", "fund"):
         formats = "write .xlsx, .csv, .excel.csv, .geojson or .gpkg; may be repeated"
@@ -138,6 +143,8 @@ def _add_options(name: str, command: argparse.ArgumentParser) -> None:
         )
     if name == "review":
         add("--output", metavar="NEXT.yaml", type=_path, help="write next year's study and table")
+    if name == "forecast":
+        add("--output", metavar="FILE.csv", type=_path, help="write the table, with the forecasts")
     if name == "serve":
         add("--port", metavar="N", type=int, default=8050, help="8050 if unset; 0 picks a free one")
         add("--no-browser", action="store_true", help="only print the address")
@@ -198,6 +205,13 @@ def _dispatch(argv: list[str]) -> None:
                 raise InputError("Give a study and actuals: ssrd review study.yaml actuals.csv.")
             request = Request(operands[0], None, None, overrides, options.json, options.scenario)
             review(request, operands[1], options.output, options.report)
+        case "forecast":
+            from ssrd.app.cli.commands import Request, forecast
+
+            if not operands:
+                raise InputError("Give a table of open sites and candidates: ssrd forecast FILE.")
+            request = Request(operands[0], None, None, overrides, options.json, options.scenario)
+            forecast(request, options.output, options.report)
         case "serve":
             from ssrd.app.workbench.server import serve
 

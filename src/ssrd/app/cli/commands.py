@@ -1,4 +1,4 @@
-"""`ssrd plan`, `value`, `fund` and `inspect`."""
+"""`ssrd plan`, `value`, `fund`, `forecast` and `inspect`."""
 
 import json
 import os
@@ -14,6 +14,7 @@ from rich.console import Console
 from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as ProgressBar
 
+from ssrd.app.forecasting import check_table_name, forecast_sites, write_table
 from ssrd.app.loading import as_scenario, load_problem
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILE_SETTINGS, Inputs, is_study
@@ -31,8 +32,8 @@ from ssrd.report.export import (
     write_frontier_export,
 )
 from ssrd.report.inspection import inspection_data, print_inspection
-from ssrd.report.page import render_frontier, render_page
-from ssrd.report.terminal import print_frontier, print_result
+from ssrd.report.page import render_forecast, render_frontier, render_page
+from ssrd.report.terminal import print_forecast, print_frontier, print_result
 from ssrd.results.progress import Progress
 from ssrd.results.result import case_of
 from ssrd.settings.mapping import FILES
@@ -47,13 +48,15 @@ class Request:
     as_json: bool = False
     scenario: str | None = None
 
-    def inputs(self) -> Inputs:
-        changes = {}
-        if self.overrides:  # Hydra takes half a second to start
-            from ssrd.app.config import typed_changes
+    def changes(self) -> dict[str, Any]:
+        if not self.overrides:  # Hydra takes half a second to start
+            return {}
+        from ssrd.app.config import typed_changes
 
-            changes = typed_changes(self.overrides)
-        return choose_inputs(self.regions, self.od, self.history, changes, self.scenario)
+        return typed_changes(self.overrides)
+
+    def inputs(self) -> Inputs:
+        return choose_inputs(self.regions, self.od, self.history, self.changes(), self.scenario)
 
     def load(self, *, to_plan: bool) -> Problem:
         problem = load_problem(*self.inputs(), to_plan=to_plan)
@@ -126,6 +129,22 @@ def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
             print_frontier(frontier)
 
 
+def forecast(request: Request, output: Path | None, report: Path | None) -> None:
+    if output is not None:
+        check_table_name(output)
+    check_outputs(request, report, [output] if output else [], option="--output")
+    found = forecast_sites(request.regions, request.changes(), request.scenario)
+    print_warnings(found.warnings)
+    writers = {output: partial(write_table, found)} if output else {}
+    if report is not None:
+        writers[report] = partial(write_text, text=render_forecast(found))
+    with written(writers):
+        if request.as_json:
+            print_json(found.to_dict())
+        else:
+            print_forecast(found)
+
+
 @contextmanager
 def written(writers: Mapping[Path, Callable[[Path], None]]) -> Iterator[None]:
     """Files come before printing, since a closed pipe ends the command.
@@ -150,7 +169,11 @@ def say_written(paths: Iterable[Path]) -> None:
 
 
 def check_outputs(
-    request: Request, report: Path | None, exports: list[Path], actuals: str | None = None
+    request: Request,
+    report: Path | None,
+    exports: list[Path],
+    actuals: str | None = None,
+    option: str = "--export",
 ) -> None:
     """Before the work, so that a slip costs neither time nor a file."""
     if report is None and not exports:
@@ -169,11 +192,11 @@ def check_outputs(
         for path in source_files(source)
         if os.path.exists(path)  # noqa: PTH110  (takes any text)
     }
-    for option, path in (("--report", report), *(("--export", each) for each in exports)):
+    for flag, path in (("--report", report), *((option, each) for each in exports)):
         if path is None or not os.path.exists(target := destination(path)):  # noqa: PTH110
             continue
         if any(map(target.samefile, inputs)):  # by name would miss: Windows and macOS ignore case
-            raise InputError(f"{option} would overwrite the input {path}. Choose another name.")
+            raise InputError(f"{flag} would overwrite the input {path}. Choose another name.")
 
 
 def print_json(data: dict[str, Any]) -> None:

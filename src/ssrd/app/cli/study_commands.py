@@ -17,16 +17,18 @@ from ssrd.app.config import typed_changes
 from ssrd.app.loading import load_problem
 from ssrd.app.reviewing import review_with_files
 from ssrd.app.studies.reading import choose_inputs, read_study
-from ssrd.app.studies.study import FILE_SETTINGS, Study, is_study
+from ssrd.app.studies.study import FILE_SETTINGS, Choices, Study, is_study
 from ssrd.app.studies.writing import relative_to, study_text
 from ssrd.business.warming import start_compiling
 from ssrd.engines import solve_problem
-from ssrd.errors import InputError, shell_word
+from ssrd.errors import InputError, OpenQuestionsError, shell_word
 from ssrd.io import write_text
+from ssrd.io.regions.features import AUTO
 from ssrd.io.writing import new_files, printable, require_new, write_new
+from ssrd.model.problem import Problem
 from ssrd.report.comparison import comparison_data, print_comparison
 from ssrd.report.page import render_comparison, render_review
-from ssrd.report.terminal import print_review
+from ssrd.report.terminal import print_forecast, print_review
 from ssrd.results.result import Result
 from ssrd.settings.mapping import FILES
 
@@ -38,17 +40,30 @@ def init(request: Request, output: Path) -> None:
     if is_study(request.regions):
         raise InputError(f"{request.regions} is a study already. Copy it to start another.")
     changes = {"preset": "business"} | typed_changes(request.overrides)
-    inputs = choose_inputs(request.regions, request.od, request.history, changes)
-    problem = load_problem(*inputs, to_plan=False)
+    problem = _first_problem(request, changes)
     print_warnings(problem.warnings)
     sources: tuple[str | None, ...] = request.regions, request.od, request.history
     sources += tuple(changes.pop(name, None) for name in FILE_SETTINGS.values())
     files = {role: relative_to(output, s) for role, s in zip(FILES, sources, strict=True) if s}
     text = study_text(Study(output, files | changes), problem)
     write_new({output: text.encode(errors="replace")})
+    if problem.city.forecast is not None:
+        print_forecast(problem.city.forecast)
+        print()
     print(printable(f"Wrote {output}. Check it, then run: ssrd plan {shell_word(str(output))}"))
     if problem.settings.is_business:
         start_compiling(problem)  # while the user checks it
+
+
+def _first_problem(request: Request, changes: Choices) -> Problem:
+    """Where some rows lack a demand, the others are taken for open sites, with a warning."""
+    inputs = choose_inputs(request.regions, request.od, request.history, changes)
+    try:
+        return load_problem(*inputs, to_plan=False)
+    except OpenQuestionsError as error:
+        if [each.setting for each in error.questions] != ["forecast.features"]:
+            raise
+    return _first_problem(request, changes | {"forecast.features": AUTO})
 
 
 def compare(

@@ -199,7 +199,7 @@ def _value(name: str, node: yaml.Node) -> Any:
         items = node.value if isinstance(node, yaml.SequenceNode) else [node]
         is_list = name in _ENTRIES and _ENTRIES[name].kind is tuple
         plain = all(isinstance(item, yaml.ScalarNode) for item in items)
-        if not (plain and (is_list or name in ("served", "input.keep"))):
+        if not (plain and (is_list or name in ("served", "input.keep", "forecast.features"))):
             raise InputError(f"{name} takes one value. To try several, use scenarios.")
         text = ("," if is_list else "+").join(item.value for item in items)
     elif name in FILES and node.style == '"' and _ESCAPED.search(text):

@@ -44,26 +44,32 @@ def tables_of(city: City, settings: Settings) -> dict[str, bytes]:
     names, texts = city.names, {}
     mark = "\ufeff" if settings.input.encoding else ""  # which outranks that setting
 
-    def table(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
-        return csv_text(header, (map(_read_one_way, row) for row in rows), for_excel=False)
-
-    columns = {"name": names} | ({"id": city.ids} if city.ids else {}) | dict(region_columns(city))
-    texts["regions"] = table(list(columns), zip(*columns.values(), strict=True))
+    texts["regions"] = regions_table(city)
     if city.od is not None:
         pairs = _pairs(names, city.od, (city.od > 0) | np.eye(len(names), dtype=bool))
-        texts["od"] = table(["origin", "destination", "trips"], pairs)
+        texts["od"] = _table(["origin", "destination", "trips"], pairs)
     if (history := city.history) is not None:
         rows = (
             (names[row], int(history.years[year]), _cell(history.demand[row, year]))
             for row, year in np.argwhere(~np.isnan(history.demand))
         )
-        texts["history_file"] = table(["name", "year", "demand"], rows)
+        texts["history_file"] = _table(["name", "year", "demand"], rows)
     if city.outlines is not None:
         texts["outlines"] = geojson_text(city, [{"name": name} for name in names])
     if city.overlaps is not None:
         pairs = _pairs(names, city.overlaps, city.overlaps > 0)
-        texts["overlaps"] = table(["region", "loses_to", "share"], pairs)
+        texts["overlaps"] = _table(["region", "loses_to", "share"], pairs)
     return {role: (mark + text).encode(errors="replace") for role, text in texts.items()}
+
+
+def regions_table(city: City, *, for_excel: bool = False) -> str:
+    columns = {"name": city.names} | ({"id": city.ids} if city.ids else {})
+    columns |= dict(region_columns(city))
+    return _table(list(columns), zip(*columns.values(), strict=True), for_excel)
+
+
+def _table(header: Sequence[str], rows: Iterable[Iterable[Any]], for_excel: bool = False) -> str:
+    return csv_text(header, (map(_read_one_way, row) for row in rows), for_excel)
 
 
 def one_way(number: str) -> str:
@@ -92,6 +98,9 @@ def region_columns(city: City) -> Iterator[tuple[str, Any]]:
         cells = [month_text(each) if name in DATE_COLUMNS else _cell(each) for each in values]
         if any(cell != "" for cell in cells):
             yield name, cells
+    for name, values in city.features.items():
+        if name not in COLUMNS:
+            yield name, list(map(_cell, values))
 
 
 def _pairs(names: tuple[str, ...], amounts: Floats, wanted: Any) -> Iterator[tuple[Any, ...]]:

@@ -44,6 +44,9 @@ def study_text(study: Study, problem: Problem | None) -> str:
     It is None where the study's files cannot be read.
     """
     choices = {name: value for name, value in study.choices.items() if value is not None}
+    if problem is not None and problem.city.forecast is not None:
+        # So that a new column changes nothing until it is named.
+        choices["forecast.features"] = "+".join(problem.city.forecast.read) or "none"
     files = {name: choices.pop(name) for name in FILES if name in choices}
     estimated = set() if problem is None else estimated_by_review(problem.settings)
     of_review = [name for name in choices if name in estimated or name.startswith("position.")]

@@ -97,10 +97,10 @@ def set_regions(desk: Desk, texts: Texts) -> str:
         rows, _ = columns.pop("was"), columns["name"]
     except (ValueError, TypeError, KeyError):
         raise InputError("That is not a table of regions.") from None
-    is_known = columns.keys() <= set(region_table.EDITABLE_COLUMNS)
+    city = region_table.whole_city(desk.case)
+    is_known = columns.keys() <= {*region_table.EDITABLE_COLUMNS, *(city.features if city else ())}
     if not is_known or any(len(cells) != len(rows) for cells in columns.values()):
         raise InputError("That is not a table of regions.")
-    city = region_table.whole_city(desk.case)
     before = set(desk.study.path.parent.iterdir())
     changes = region_table.keep_table(desk.case, city, columns, rows)
     try:

@@ -19,6 +19,7 @@ ROLE_TITLES = {
     "served_at_first": "Open at the first study",
     "rival_took": "Lost to a rival",
     "last_actual": "Served last year",
+    "our_demand": "Demand as we estimated it",
     "lon": "Longitude",
     "lat": "Latitude",
     **{figure.name: figure.title for figure in FIGURES if not figure.is_money},
@@ -43,6 +44,7 @@ OWN_SETTINGS = {
     "regions": (
         *("input.sheet", "input.header_row", "input.area_unit", "input.density_unit"),
         *("input.population_scale", "input.rows", "input.drop", "input.where", "input.crs"),
+        "forecast.features",
     ),
     "od": ("input.od_sheet", "input.od_year", "input.od_scale", "input.od_rows", "input.od_where"),
     "history_file": (

@@ -13,9 +13,13 @@ from ssrd.engines import pose_problem
 from ssrd.errors import InputError
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
+from ssrd.model.rated_costs import RATE_SETTINGS
 from ssrd.settings import Settings
 
-READING = ("columns.", "input.", "history.", "drift", "ramp")
+READING = (
+    *("columns.", "input.", "history.", "drift", "ramp", "forecast.", *RATE_SETTINGS.values()),
+    *("start_year", "served", "lease_years"),
+)
 """The settings that bear on how files are read, by the start of their names."""
 
 

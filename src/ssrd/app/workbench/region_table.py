@@ -49,6 +49,8 @@ def whole_city(study: Study) -> City | None:
 def table_of(city: City | None) -> Columns:
     if city is None:
         return {role: [""] * 3 for role in ("name", *_USUAL)}
+    if city.forecast is not None:  # our figures are not the user's to keep
+        city = city.forecast.given
     cells = {"name": city.names} | ({"id": city.ids} if city.ids else {})
     cells |= dict(region_columns(city))
     wanted = {*cells, *_USUAL[1:]}
@@ -56,7 +58,7 @@ def table_of(city: City | None) -> Columns:
         wanted.discard("area_km2")  # It follows from the outlines.
     return {
         role: [_shown(role, cell) for cell in cells.get(role, [""] * len(city.names))]
-        for role in EDITABLE_COLUMNS
+        for role in dict.fromkeys((*EDITABLE_COLUMNS, *city.features))
         if role in wanted
     }
 
@@ -97,6 +99,8 @@ def keep_table(study: Study, city: City | None, columns: Columns, rows: list[str
         changes["columns.growth"] = "growth"
     if study.format_version < 3:  # nor any of these
         changes |= {f"columns.{role}": role for role in SITE_ROLES if role in cells}
+    if city is not None and city.forecast is not None:
+        changes["forecast.features"] = "+".join(filter(cells.get, city.forecast.read)) or "none"
     changes |= with_other_names(city, study.choices, renamed) if city else {}
     if city is not None and city.outlines is not None:
         shapes = geojson_text(city, [{"name": renamed.get(name, "")} for name in city.names])
@@ -122,7 +126,8 @@ def _check_names(
 
 
 def _cell(role: str, region: str, text: str) -> object:
-    if role in _TEXTS or not text.strip():
+    is_label = role not in EDITABLE_COLUMNS and read_typed(text) is None  # of a feature
+    if role in _TEXTS or is_label or not text.strip():
         return text.strip()
     title = f"{role_title(role)} of {region}"
     typed = read_typed(typed_percent(text, title) if role in PERCENTAGES else text)

@@ -31,7 +31,7 @@ from ssrd.io.formats.files import MAX_BYTES
 from ssrd.report.comparison import cost_line
 from ssrd.report.export.funding import frontier_workbook_bytes
 from ssrd.report.export.workbook import workbook_bytes
-from ssrd.report.page.render import render
+from ssrd.report.page.render import render, render_forecast
 from ssrd.settings.mapping import FILES
 
 SCRIPTS = Path(__file__).with_name("static")
@@ -73,6 +73,7 @@ def build_app(desk: Desk) -> Starlette:
             Route("/state", _state),
             Route("/static/{name}", _script),
             Route("/files/{role}", _file, methods=["PUT", "DELETE"]),
+            Route("/forecast.html", _forecast),
             Route("/{view}.{kind}", _download),
             Route("/{action}", _act, methods=["POST"]),
         ],
@@ -180,6 +181,12 @@ async def _file(request: Request) -> Response:
     return await _do(request, set_file, role, kept)
 
 
+def _forecast(request: Request) -> Response:
+    if (city := _desk(request).attempt.city) is None or city.forecast is None:
+        raise HTTPException(404)
+    return _attachment(render_forecast(city.forecast).encode(), "forecast.html")
+
+
 def _download(request: Request) -> Response:
     """`of` names the result that the page shows, and no other is given in its place."""
     desk, view, kind = _desk(request), request.path_params["view"], request.path_params["kind"]
@@ -200,5 +207,9 @@ def _download(request: Request) -> Response:
         content = workbook_bytes(replace(context["case"], problem=context["problem"]))
     else:
         content = frontier_workbook_bytes(replace(outcome, problem=context["problem"]))
-    headers = {"Content-Disposition": f'attachment; filename="{view}.{kind}"'}
+    return _attachment(content, f"{view}.{kind}")
+
+
+def _attachment(content: bytes, name: str) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     return Response(content, headers=headers, media_type="application/octet-stream")

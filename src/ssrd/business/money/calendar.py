@@ -22,6 +22,7 @@ from ssrd.business.course import ROUNDING, time_open
 from ssrd.errors import InputError
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
+from ssrd.model.ramp import ramped_years, years_to_mature
 from ssrd.results.returns import Timing
 from ssrd.settings import Settings
 
@@ -94,10 +95,6 @@ def _openings(problem: Problem, oldest: int) -> Floats:
     return openings
 
 
-def years_to_mature(settings: Settings) -> float:
-    return len(settings.ramp) if settings.ramp else settings.ramp_years
-
-
 def _ages(
     problem: Problem, oldest: int, in_period: Floats, starts_at: Floats
 ) -> tuple[Floats, Ints]:
@@ -116,21 +113,6 @@ def _ages(
         )
     ages = np.union1d(ages, np.inf)
     return np.hstack([launched, ages + starts_at[:, None]]), oldest + 1 + place
-
-
-def ramped_years(settings: Settings, age: Floats, length: Floats) -> Floats:
-    """The integral of the ramp from `age` to `age + length`."""
-    mature = years_to_mature(settings)
-
-    def lost_until(years: Floats) -> Floats:
-        """The integral of 1 - ramp, from the opening on."""
-        years = np.minimum(years, mature)
-        if settings.ramp:
-            lost = np.cumsum([0, *(1 - share for share in settings.ramp)])
-            return np.asarray(np.interp(years, np.arange(len(lost)), lost))
-        return years - years**2 / (2 * mature) if mature else years
-
-    return length - (lost_until(age + length) - lost_until(age))
 
 
 def ramped_since(settings: Settings, opened: Floats, starts_at: Floats, length: Floats) -> Floats:

@@ -10,11 +10,12 @@ import numpy as np
 
 from ssrd.business.course import ROUNDING, time_open
 from ssrd.business.money.accounts import Accounts
-from ssrd.business.money.calendar import ramped_since, years_to_mature
+from ssrd.business.money.calendar import ramped_since
 from ssrd.business.money.reach import Reach, build_reach, no_reach
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.leases import first_break, next_break
 from ssrd.model.lines import Line, Per
+from ssrd.model.ramp import years_to_mature
 from ssrd.numerics.lists import Lists, lists_of, rows_of
 
 

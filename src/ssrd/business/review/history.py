@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssrd.business.money.calendar import years_to_mature
 from ssrd.business.review.events import Events
 from ssrd.business.review.learning import Errors
 from ssrd.model.arrays import Floats
 from ssrd.model.city import DemandHistory
 from ssrd.model.problem import Problem
+from ssrd.model.ramp import years_to_mature
 from ssrd.results.review import OPENED
 
 SAME_UNIT = 1.5  # a history that ends within this factor of the forecasts counts the same thing

@@ -20,6 +20,7 @@ from ssrd.model.leases import first_break, next_break
 from ssrd.model.lines import inflation
 from ssrd.model.position import Payment, estimated_by_review, estimates_text, month_text
 from ssrd.model.problem import Problem
+from ssrd.model.rated_costs import RATE_SETTINGS, with_rated_costs
 from ssrd.model.seasons import Seasons
 from ssrd.results.review import CLOSED, RIVAL
 from ssrd.settings import Settings
@@ -32,7 +33,7 @@ _PRICED_AS["costs.inter"] = "running_cost"
 # How the old files were read, and what the new ones now hold.
 _SPENT = (
     *("columns.", "input.", "history.", "review.", "position.", "calibration.demand_per_person"),
-    *("served", "observed", "model", "doubt."),
+    *("served", "observed", "model", "doubt.", "forecast.", *RATE_SETTINGS.values()),
 )
 # These hold for all of the user's files, and so for next year's actuals.
 _LASTING = ("input.decimal", "input.date_order", "input.encoding", "review.noise", "review.names")
@@ -68,17 +69,22 @@ class Sequel(NamedTuple):
 def advance(problem: Problem, year_end: YearEnd) -> Sequel:
     past = Past(as_paid(problem, year_end.costs), year_end.events).lived()
     dates, _, warnings = moved_dates(problem, year_end.events)
+    priced = replace(problem, city=with_rated_costs(problem.city, problem.settings))
     city = replace(
         problem.city,
         **_moved_demand(problem, year_end, past),
         **_moved_position(problem, year_end.events, past),
-        **_moved_costs(problem, year_end),
+        **_moved_costs(priced, year_end),
         **dates,
         last_actual=year_end.last_actual,
         history=year_end.history or problem.city.history,
         notes=(),
         warnings=(),
         bundled=False,
+        # The year's evidence is in the beliefs, so forecasting anew would count it twice.
+        our_demand=None,
+        features={},
+        forecast=None,
     )
     if year_end.added:
         city = _with_doubts(with_candidates(city, year_end.added), problem, year_end)

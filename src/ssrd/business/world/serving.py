@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.business.money.calendar import Stretch, ramped_years, years_to_mature
+from ssrd.business.money.calendar import Stretch
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.problem import Problem
+from ssrd.model.ramp import ramped_years, years_to_mature
 
 
 class Demand(NamedTuple):

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ssrd.business.course import time_open
-from ssrd.business.money.calendar import Stretch, ramped_since, years_to_mature
+from ssrd.business.money.calendar import Stretch, ramped_since
 from ssrd.business.money.capacity import all_expected_served
 from ssrd.business.money.reach import (
     Reach,
@@ -24,6 +24,7 @@ from ssrd.business.money.reach import (
 from ssrd.business.world.serving import Demand, Market
 from ssrd.model.arrays import Bools, Floats
 from ssrd.model.problem import Problem
+from ssrd.model.ramp import years_to_mature
 from ssrd.numerics.compiled import borrowed, kernel
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ssrd.io.formats.grid import looks_numeric
 from ssrd.io.messages import listed, plural
 from ssrd.io.regions.dates import holds_dates
+from ssrd.io.regions.features import is_money, lacks_demand, rated_columns
 from ssrd.io.regions.served import holds_statuses, warn_of_served
 from ssrd.io.regions.sites import is_surely_meant, offer_site_columns
 from ssrd.io.regions.sizes import stated_area_unit
@@ -53,8 +54,16 @@ def lift_units(table: Table) -> Table:
 
 def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, int]:
     """The column of each role that the table fills. There is always a name."""
-    chosen: dict[str, int | None] = {}
-    for role in ("area", "population", "density", "demand", *DETAILS, *BUSINESS_ROLES):
+    chosen = {"demand": choose(table, "demand", partial(_merit, table, "demand", has_outlines))}
+    if chosen["demand"] is None and table.settings.forecast.features and not has_od:
+        chosen |= _choose_size(table, is_demand=True)
+    # Beside a forecast, a floor area or the people nearby describe a site, and are not its size.
+    describes_sites = lacks_demand(table, chosen["demand"], has_od) or "our_demand" in table.headers
+    rated = set(rated_columns(table).values())
+    for role in ("area", "population", "density", *DETAILS, *BUSINESS_ROLES):
+        judge = partial(_merit, table, role, has_outlines)
+        if role in QUANTITIES and (describes_sites or rated):
+            judge = partial(_exact_merit, table, role)
         # There is no need to ask where the outlines will do, or the model has no use for it.
         is_spare = (
             has_outlines
@@ -64,7 +73,7 @@ def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, 
         chosen[role] = choose(
             table,
             role,
-            partial(_merit, table, role, has_outlines),
+            judge,
             alike=partial(_is_one_quantity, table) if role in ("area", "density") else None,
             asks=not is_spare,
         )
@@ -83,12 +92,18 @@ def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, 
         chosen |= _choose_size(table)
     columns = {role: column for role, column in chosen.items() if column is not None}
     taken = table.assigned
-    unused = [column for column in table.columns if column not in taken]
-    _warn_of_unused(table, columns, unused)
+    unused = [column for column in table.columns if column not in taken | rated]
+    _warn_of_unused(
+        table, columns, [c for c in unused if not describes_sites or is_money(table, c)]
+    )
     offer_site_columns(table, columns, unused)
     warn_of_served(table, columns, unused)
     warn_of_units(table, columns)
     return columns
+
+
+def _exact_merit(table: Table, role: str, column: int) -> Merit | None:
+    return Merit(Match.EXACT) if match(table.headers[column], role) is Match.EXACT else None
 
 
 def _merit(table: Table, role: str, has_outlines: bool, column: int) -> Merit | None:
@@ -173,13 +188,15 @@ def _name_merit(table: Table, ids: dict[int, Merit], column: int) -> Merit | Non
     return Merit(Match.HINT, (1, varies and not table.is_numeric(column), grade))
 
 
-def _choose_size(table: Table) -> dict[str, int | None]:
+def _choose_size(table: Table, *, is_demand: bool = False) -> dict[str, int | None]:
     """Where no header plainly gives the demand. Codes, years and coordinates never do."""
     amounts = [column for column in table.columns if contents(table, column) is Contents.AMOUNTS]
     is_titled = any(mentions(remark, ROLES["population"].hints) for remark in table.remarks)
 
     def as_demand(column: int) -> Merit | None:
         header = table.headers[column]
+        if is_demand and column in amounts and not mentions(header, _SERVED):
+            return Merit(Match.NONE, (-1,)) if lacks_demand(table, column, False) else None
         if column not in amounts or not mentions(header, _SERVED) or units.names_money(header):
             return None
         is_plain = mentions(header, TRIP_WORDS)
@@ -201,7 +218,7 @@ def _choose_size(table: Table) -> dict[str, int | None]:
         rank = kind, year or 0, float(np.median(numbers))
         return Merit(Match.HINT if is_named and header else Match.NONE, rank)
 
-    role = "demand" if any(map(as_demand, amounts)) else "population"
+    role = "demand" if is_demand or any(map(as_demand, amounts)) else "population"
     message = f"found no demand, population, or area and density among {listed(table.headers, 16)}."
     other = "columns.demand" if role == "population" else "columns.population"
     question = f"{message} {other} or trips with --od would also do."

@@ -23,6 +23,7 @@ from ssrd.io.regions.amounts import (
 )
 from ssrd.io.regions.columns import choose_columns, lift_units
 from ssrd.io.regions.dates import read_limit_dates, read_openings
+from ssrd.io.regions.features import lacks_demand, with_features
 from ssrd.io.regions.rows import everyone, kept_early, latest_year, merge_parts
 from ssrd.io.regions.served import read_served, read_signed
 from ssrd.io.regions.sites import with_idle_depots
@@ -119,7 +120,7 @@ def _regions(
             "Name a column with columns.population or columns.demand, or add trips with --od."
         )
     _note_totals(city, table.messages)
-    return Regions(city, _keys(table, columns))
+    return Regions(with_features(city, table, columns, has_od), _keys(table, columns))
 
 
 def _check_length(regions: int, messages: Messages) -> None:
@@ -207,7 +208,8 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint], ha
     )
     lon, lat = _centers(table, columns, footprints)
     table = with_idle_depots(table, columns)
-    demand = read_amounts(table, columns, "demand", required=not has_od)
+    to_forecast = lacks_demand(table, columns.get("demand"), has_od)
+    demand = read_amounts(table, columns, "demand", required=not (has_od or to_forecast))
     signed = read_signed(table, columns["served"]) if "served" in columns else None
     has_terms = signed is not None or "lease_years" in columns
     figures: dict[str, Any] = {

@@ -48,6 +48,10 @@ def take_rows(city: City, rows: list[int], messages: Messages) -> City:
             changes[item.name] = value[np.ix_(rows, rows)] if value.ndim == 2 else value[rows]
         elif value is not None and item.name in ("names", "ids", "outlines", "one_of", "group"):
             changes[item.name] = tuple(value[row] for row in rows)
+    changes["features"] = {
+        name: values[rows] if isinstance(values, np.ndarray) else tuple(values[row] for row in rows)
+        for name, values in city.features.items()
+    }
     if city.after is not None:
         changes["after"] = tuple(_after(city, city.after[row], row, rows) for row in rows)
     if city.needs is not None:

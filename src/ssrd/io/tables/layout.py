@@ -236,7 +236,7 @@ def _find_notes(rows: list[list[str]], body: list[int], messages: Messages) -> s
         elif index > end:
             apart = apart or not any(rows[index - 1])
             prose = re.search(r"[:：。](?!\d\d)|\w{3}\.$", lead) or (
-                len(lead) > longest and _is_wordy(lead)
+                len(lead) > longest and all(map(_is_wordy, filter(None, row)))
             )
             if prose or (apart and not _has_values(row)):
                 notes.add(index)

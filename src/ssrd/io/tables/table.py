@@ -119,6 +119,12 @@ class Table:
             )
         return found
 
+    def column_called(self, text: str, setting: str) -> int:
+        if not (found := self._called(text, "")):
+            known = listed(self.headers, 40)
+            raise self.messages.error(f"{setting} names {quoted(text)}, which is none of {known}.")
+        return found[0]
+
     def _called(self, text: str, role: str) -> list[int] | None:
         found = [column for column in self.columns if self.headers[column] == text.strip()]
         if not found and text.casefold() == "none":

@@ -6,8 +6,9 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ssrd.model.forecasting.record import Forecasts
 from ssrd.report import assumption_words, comparison, story, text
-from ssrd.report.page import bars, charts, maps, review_charts
+from ssrd.report.page import bars, charts, forecast_charts, maps, review_charts
 from ssrd.report.page.cash_chart import cash_chart
 from ssrd.report.page.frontier_chart import frontier_chart
 from ssrd.report.page.timeline import timeline
@@ -17,6 +18,7 @@ from ssrd.report.stories import (
     business_story,
     cash_story,
     competition_story,
+    forecast_story,
     funding_story,
     region_story,
     review_story,
@@ -49,6 +51,8 @@ def templates() -> Environment:
         "cash_story": cash_story,
         "comparison": comparison,
         "competition_story": competition_story,
+        "forecast_story": forecast_story,
+        "forecast_charts": forecast_charts,
         "funding_story": funding_story,
         "region_story": region_story,
         "review_story": review_story,
@@ -116,6 +120,16 @@ def comparison_context(results: dict[str, Result]) -> Context:
     }
 
 
+def forecast_context(forecast: Forecasts) -> Context:
+    return {
+        "body": "forecast.html",
+        "title": "Forecasts",
+        "source": forecast.given.source,
+        "forecast": forecast,
+        "warnings": forecast.warnings,
+    }
+
+
 def render(context: Context) -> str:
     page = templates().get_template("page.html")
     return page.render({"changed": [], "version": version("ssrd")} | context)
@@ -127,6 +141,10 @@ def render_page(result: Result, sensitivities: list[Sensitivity]) -> str:
 
 def render_frontier(frontier: Frontier) -> str:
     return render(frontier_context(frontier))
+
+
+def render_forecast(forecast: Forecasts) -> str:
+    return render(forecast_context(forecast))
 
 
 def render_review(review: Review) -> str:

@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from ssrd.model.problem import Problem
+from ssrd.report.stories.forecast_story import our_demand_lines
 from ssrd.report.text import (
     TextTable,
     date_label,
@@ -36,7 +37,7 @@ def launch_verb(problem: Problem, row: int) -> str:
 
 def commitment_lines(case: BusinessCase) -> list[str]:
     """To be read with the decision."""
-    return [*_opening_lines(case), *_rent_lines(case)]
+    return [*_opening_lines(case), *_rent_lines(case), *our_demand_lines(case)]
 
 
 def _opening_lines(case: BusinessCase) -> list[str]:
@@ -153,6 +154,7 @@ def _depot_lines(case: BusinessCase) -> list[str]:
 def _lease_lines(case: BusinessCase) -> list[str]:
     problem, rent = case.problem, case.problem.city.rent
     lacks_rent = problem.is_leased & (True if rent is None else np.isnan(rent))
+    lacks_rent &= problem.rent == problem.running_cost  # unless a rate gave it
     if not lacks_rent.any():
         return []
     names = short_listing([problem.names[row] for row in np.flatnonzero(lacks_rent)], MOST_NAMED)

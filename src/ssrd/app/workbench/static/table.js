@@ -7,7 +7,7 @@ const rows = () => [...byId("table").querySelector("tbody").rows];
 function addRow() {
   const row = rows().at(-1).cloneNode(true);
   row.dataset.was = "";
-  for (const cell of row.querySelectorAll("input")) cell.value = "";
+  for (const cell of row.querySelectorAll("input")) cell.value = cell.placeholder = "";
   rows().at(-1).after(row);
   row.querySelector("input").focus();
 }
