@@ -8,7 +8,9 @@ from pytest import approx
 from scipy.stats import truncnorm
 
 import ssrd
-from tests.business.review.reviews import SURE, moved_on, study_in
+from ssrd.app.next_study import next_year
+from ssrd.business.review.account import site_events
+from tests.business.review.reviews import SURE, actuals_in, moved_on, regions_of, study_in
 
 HEADER = "name,demand,launch_cost,running_cost,served,{}\n"
 SITES = HEADER + "Alpha,100000,100000,200000,yes,{}\nBeta,80000,100000,200000,no,{}\n"
@@ -64,3 +66,42 @@ def test_an_opening_before_its_signing_is_refused(tmp_path):
     study = study_in(tmp_path, SURE, SITES.format("lead_years", "", 0.5))
     with pytest.raises(ssrd.InputError, match="Beta opened before it was signed"):
         moved_on(study, "name,demand,signed,opened\nAlpha,1e5,,\nBeta,9,2027-05,2027-03\n")
+
+
+SIGNED = SITES.format("opened", "", "2027-07").replace("no,", "signed,")
+
+
+def test_a_nearly_full_site_draws_a_warning_and_one_that_turned_away_is_in_range(tmp_path):
+    study = study_in(tmp_path, town=SITES.format("capacity", 70_000, ""))
+    problem = ssrd.load(study)
+    nearly = next_year(problem, actuals_in(tmp_path, "name,demand\nAlpha,68000\n"))
+    assert "Alpha served nearly all of its capacity" in " ".join(nearly.warnings)
+    _, year = moved_on(study, "name,demand,turned_away\nAlpha,68000,33000\n")
+    assert regions_of(year)["Alpha"].low <= 68_000
+
+
+def test_a_site_that_is_due_as_the_year_ends_stays_signed(tmp_path):
+    study = study_in(tmp_path, SURE, SITES.format("lead_years", "", 1))
+    later, year = moved_on(study, "name,demand,signed\nAlpha,100000,\nBeta,,2027-01\n")
+    assert [each.kind for each in site_events(year.reviewed, year.found.events)] == ["signed"]
+    last, _ = moved_on(later, "name,demand,opened\nAlpha,100001,\nBeta,40000,2028-07\n")
+    assert (ssrd.load(last).age[1], ssrd.load(last).demand[1]) == approx((0.5, 80_000))
+
+
+def test_a_check_in_counts_a_site_that_is_yet_to_open_as_forecast(tmp_path):
+    study = study_in(tmp_path, SURE + "cash: 1\nseasons: [25%, 25%, 25%, 25%]\n", SIGNED)
+    _, year = moved_on(study, "name,Orders Q1\nAlpha,25000\n", cash=500_000)
+    assert year.problem.settings.cash == approx(500_000 + 150_000 + 60_000)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("", "Beta: signed and due to open.*new date"),
+        ("Beta,0,\n", "Beta was due to open.*new date"),
+        ("Beta,,2027-03\n", "Beta is signed, and closed before it opened"),
+    ],
+)
+def test_a_signed_site_that_is_late_or_called_off_gets_a_question(tmp_path, row, message):
+    with pytest.raises(ssrd.InputError, match=message):
+        moved_on(study_in(tmp_path, SURE, SIGNED), f"name,demand,closed\nAlpha,100000,\n{row}")

@@ -42,3 +42,11 @@ def test_a_depot_does_not_count_toward_coverage(tmp_path):
 def test_the_spreadsheet_launches_a_region_with_what_it_needs(tmp_path):
     problem = chain(tmp_path, ZONES.format("needs"))
     assert ssrd.evaluate(problem, "spreadsheet").value == approx(ssrd.solve(problem).value)
+
+
+def test_a_site_that_is_signed_cannot_wait_for_its_depot(tmp_path):
+    table = "name,demand,launch_cost,running_cost,served,opened,lead_years,needs\n"
+    table += "Depot,0,5000,6000,no,,1,\nZone,10000,,3000,signed,2027-10,,Depot\n"
+    result = ssrd.solve(chain(tmp_path, table, start_year=2027))
+    assert result.launch_now == ["Depot"]
+    assert [each[:36] for each in result.warnings] == ["Zone is open 3 months before Depot c"]

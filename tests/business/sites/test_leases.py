@@ -63,3 +63,14 @@ def test_rent_among_several_running_costs_keeps_their_total(tmp_path, header):
     table = f"name,demand,launch_cost,{header},Staff\nAlder,100000,300000,120000,80000\n"
     problem = chain(tmp_path, table, **{"columns.running_cost": f"{header}+Staff"})
     assert problem.running_cost.tolist() == [200_000] and problem.city.rent is None
+
+
+def test_the_plan_says_when_to_close_and_when_the_lease_can_be_left(tmp_path):
+    cells = {"served": "yes", "demand": 40_000, "lease_years": 5, "lease_ends": "2029-01"}
+    result = ssrd.solve(one_site(tmp_path, CLOSABLE, rent=120_000, **cells))
+    assert "close Alder in 2029 (its lease can be left in January 2029)" in words(result)
+
+
+def test_a_rent_beside_a_monthly_running_cost_draws_a_warning(tmp_path):
+    table = "name,demand,launch_cost,running_cost per month,rent\nA,90000,1,16000,7000\n"
+    assert "read column 'rent' as yearly" in " ".join(chain(tmp_path, table).warnings)

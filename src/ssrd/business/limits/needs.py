@@ -23,15 +23,25 @@ class Needs(NamedTuple):
     starts: Ints  # (N + 1,) in `involving`
     opens_at: Floats
     times: Floats  # (T + 2,) at which the periods start
+    grace: Floats  # (pairs,) see `_grace`
 
 
 def _build(problem: Problem) -> Needs:
     pairs = problem.limits.needs
     order = np.argsort(pairs.ravel(), kind="stable")
     starts = np.searchsorted(pairs.ravel()[order], np.arange(problem.size + 1))
-    return Needs(
-        pairs, order // 2, starts, build_calendar(problem).opens_at, period_starts(problem)
-    )
+    opens_at = build_calendar(problem).opens_at
+    return Needs(pairs, order // 2, starts, opens_at, period_starts(problem), _grace(problem))
+
+
+def _soonest(problem: Problem) -> Floats:
+    return np.where(problem.committed, -problem.age, problem.lead_years)
+
+
+def _grace(problem: Problem) -> Floats:
+    """Until when each region does without the other: one that is open or signed cannot wait."""
+    region, needed = problem.limits.needs.T
+    return np.where(problem.committed[region], _soonest(problem)[needed], -np.inf)
 
 
 def _effect(problem: Problem) -> Effect:
@@ -48,12 +58,24 @@ def _refuse(problem: Problem) -> None:
 
 
 def _warnings(problem: Problem) -> list[str]:
-    return [
-        f"{problem.names[region]} is open today without {problem.names[needed]}, which it needs. "
-        "The plan must launch that at once. If it is open already, mark it as served."
-        for region, needed in problem.limits.needs.tolist()
-        if problem.served[region] and not problem.committed[needed]
-    ]
+    warnings, soonest = [], np.maximum(_soonest(problem), 0)
+    for region, needed in problem.limits.needs.tolist():
+        name, other, gap = (
+            problem.names[region],
+            problem.names[needed],
+            soonest[needed] - soonest[region],
+        )
+        if problem.served[region] and not problem.committed[needed]:
+            warnings.append(
+                f"{name} is open today without {other}, which it needs. The plan must launch that "
+                "at once. If it is open already, mark it as served."
+            )
+        elif problem.committed[region] and gap > ROUNDING:
+            warnings.append(
+                f"{name} is open {12 * gap:.2g} months before {other} can be, which it needs. The "
+                "plan counts its income all the same. If it must wait, correct its `opened`."
+            )
+    return warnings
 
 
 def _unmet(problem: Problem, is_open: Bools) -> Ints:
@@ -63,7 +85,7 @@ def _unmet(problem: Problem, is_open: Bools) -> Ints:
         return pairs
     region, needed = openings_in(problem, is_open)[pairs.T]
     is_unmet = (region < times[1:] - ROUNDING) & (
-        needed > np.maximum(region, times[:-1]) + ROUNDING
+        needed > np.maximum(np.maximum(region, times[:-1]), _grace(problem)[:, None]) + ROUNDING
     )
     return np.asarray(pairs[is_unmet.any(axis=1)])
 
@@ -72,7 +94,9 @@ def _fault(problem: Problem, is_open: Bools) -> str | None:
     if not len(unmet := _unmet(problem, is_open)):
         return None
     region, needed = (problem.names[row] for row in unmet[0])
-    return f"{region} would be open without {needed}, which it needs."
+    leads = " and ".join(f"{12 * each:.3g}" for each in problem.lead_years[unmet[0]])
+    reason = f" Their lead times are {leads} months." * problem.has_lead_times
+    return f"{region} would be open without {needed}, which it needs.{reason}"
 
 
 def _overdue(problem: Problem, is_open: Bools) -> Overdue | None:
@@ -85,9 +109,10 @@ def _overdue(problem: Problem, is_open: Bools) -> Overdue | None:
 
 
 @part
-def _lacks(needs: Needs, period: int, region_opens: float, needed_opens: float) -> bool:
+def _lacks(needs: Needs, pair: int, period: int, region_opens: float, needed_opens: float) -> bool:
     trades = region_opens < needs.times[period + 1] - ROUNDING
-    return bool(trades and needed_opens > max(region_opens, needs.times[period]) + ROUNDING)
+    since = max(region_opens, needs.times[period], needs.grace[pair])
+    return bool(trades and needed_opens > since + ROUNDING)
 
 
 @part
@@ -103,7 +128,7 @@ def _all_lacking(needs: Needs, tally: Tally, date: int) -> float:
         for period in range(date, len(tally.size)):
             own = opening(needs.opens_at, region, period, tally.course[region, period])
             other = opening(needs.opens_at, needed, period, tally.course[needed, period])
-            lack += _lacks(needs, period, own, other)
+            lack += _lacks(needs, pair, period, own, other)
     tally.totals[WORK] += len(needs.pairs) * (len(tally.size) - date) / 4
     return lack
 
@@ -116,7 +141,7 @@ def _shortfall_if(needs: Needs, tally: Tally, region: int, period: int, state: i
         is_needed = needs.pairs[pair, 1] == region
         other = needs.pairs[pair, 0 if is_needed else 1]
         its = opening(needs.opens_at, other, period, tally.course[other, period])
-        lack += _lacks(needs, period, its, own) if is_needed else _lacks(needs, period, own, its)
+        lack += _lacks(needs, pair, period, its if is_needed else own, own if is_needed else its)
     return lack
 
 

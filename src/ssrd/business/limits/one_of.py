@@ -40,8 +40,9 @@ def _refuse(problem: Problem) -> None:
     due = problem.limits.latest <= problem.settings.horizon
     for options in _sites(problem):
         if (both := options & problem.committed).sum() > 1:
+            state = "served" if problem.served[both].all() else "open or signed"
             raise InputError(
-                f"{some_names(problem.city, both)} are all served today, but one_of allows only "
+                f"{some_names(problem.city, both)} are all {state} today, but one_of allows only "
                 "one of them. Correct one of the two columns."
             )
         if (

@@ -40,6 +40,7 @@ def reviewed_regions(problem: Problem, findings: Findings, later: Problem) -> li
     is_seen, expectation = findings.expected > 0, findings.expectation
     noise = np.where(is_seen, findings.errors.variance, 0)
     to_date = np.transpose(list(map(_with_range, findings.expected, before, noise)))
+    reaches_low = findings.demand >= to_date[1]  # a site may turn demand away below its capacity
     to_date = np.array(list(map(expectation.covered_steps.served_of, to_date)))
     most = np.where(expectation.year_steps.most > 0, expectation.year_steps.most, np.inf)
     regions, statuses = [], _statuses(problem, events)
@@ -47,6 +48,7 @@ def reviewed_regions(problem: Problem, findings: Findings, later: Problem) -> li
         region = ReviewedRegion(name, statuses[row], float(forecast[row]), *new[row])
         if not math.isnan(actual := float(findings.actual[row])):
             expected, low, high = to_date[:, row].tolist()
+            low = min(low, actual) if reaches_low[row] else low
             region = replace(region, actual=actual, expected=expected, low=low, high=high)
         if events.is_check_in and region.actual is not None:
             mean, low, high = _with_range(findings.whole_year[row], findings.year_variance[row])
@@ -89,6 +91,7 @@ def site_events(problem: Problem, events: Events) -> list[SiteEvent]:
     """Up to the new today, and without a rival that had come already."""
     signed = np.flatnonzero(problem.position.is_signed).tolist()
     changes = [*events.changes, *(dated(-events.age[row], row, OPENED) for row in signed)]
+    is_signed = events.is_signed
     first, had_rival = problem.settings.start_year or 0, ~np.isnan(problem.position.rival_took)
     return [
         SiteEvent(
@@ -97,7 +100,8 @@ def site_events(problem: Problem, events: Events) -> list[SiteEvent]:
             None if each.month is None else month_text(first + each.month / 12),
         )
         for each in sorted(changes, key=lambda each: each.time)
-        if each.time <= events.years and not (each.kind == RIVAL and had_rival[each.row])
+        if not (each.kind == RIVAL and had_rival[each.row])
+        and (each.time < events.years or (each.time == events.years and not is_signed[each.row]))
     ]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssrd.business.review.events import Events
-from ssrd.business.review.fullness import OVER, Steps
+from ssrd.business.review.fullness import FULL, OVER, Steps
 from ssrd.errors import InputError, OpenQuestionsError, Question
 from ssrd.model.actuals import Actuals
 from ssrd.model.arrays import Bools, Floats
@@ -16,6 +16,7 @@ from ssrd.settings.figures import YEARLY_COSTS
 FAR_OFF = 5  # times the expected demand, or a fifth of it: more likely a slip of units
 SHORT = 0.25  # of a year: a site that was open for less has shown little
 AS_EXPECTED = 0.005
+NEARLY_FULL = 0.85  # of its capacity: a real site then has busy days on which it is full
 QUIET = 0.5  # of an average month's demand
 
 
@@ -39,7 +40,12 @@ def of_demand(
     faults = [
         (has_demand & ~was_open, "{} has demand, but was not open. Correct its dates."),
         (
-            (actual == 0) & (expected > 0) & events.is_open,
+            (actual == 0) & (expected > 0) & problem.position.is_signed,
+            "{} was due to open, but has a demand of 0. If it is late, give its new date in a "
+            "column `opened`. If it is open, leave an unknown demand blank.",
+        ),
+        (
+            (actual == 0) & (expected > 0) & events.is_open & ~problem.position.is_signed,
             "{} is open, but has a demand of 0. Leave that blank if it is unknown, or say when it "
             "closed in a column `closed`.",
         ),
@@ -101,6 +107,13 @@ def of_capacity(problem: Problem, actual: Floats, turned_away: Floats, steps: St
             steps.is_full(actual) & np.isnan(turned_away),
             "{}: full, so the demand was at least what was served, and the new forecast allows for "
             "that. A column `turned_away` would say how much more.",
+        ),
+        (
+            (actual > NEARLY_FULL * steps.most)
+            & (actual < FULL * steps.most)
+            & np.isnan(turned_away),
+            "{} served nearly all of its capacity, and that is taken for its whole demand. If it "
+            "was full at times, its new forecast is too low: give a column `turned_away`.",
         ),
         (
             (actual > OVER * steps.most) & (steps.most > 0),

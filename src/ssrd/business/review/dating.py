@@ -40,7 +40,12 @@ def read_events(problem: Problem, actuals: Actuals) -> tuple[Events, list[str]]:
             reader.add(site, site.row)
             missing[site.row] = False
     reader.add_depots()
-    if missing.any():
+    if (late := missing & reader.is_due).any():
+        reader.faults.append(
+            f"{some_names(problem.city, late, 20)}: signed and due to open, but missing here. Add "
+            "a row with its demand; or if it is late, with its new date in a column `opened`."
+        )
+    if (missing := missing & ~late).any():
         reader.faults.append(
             f"{some_names(problem.city, missing, 20)}: open in the study, but missing here. Add a "
             "row with its demand, or a blank if that is unknown; if it closed, say when in a "
@@ -115,8 +120,14 @@ class _EventReader:
                 f"{site.name} is taken to have opened when it was due. If it is late, give the new "
                 "date in a column `opened`."
             )
-        if closure is not None and not self._is_old_closure(site, row):
-            self._changes.append(closure)
+        if closure is None or self._is_old_closure(site, row):
+            return
+        if closure.time < -self._age[row]:
+            self.faults.append(
+                f"{site.name} is signed, and closed before it opened. If it was called off, mark "
+                "it as not served in the study's table, and give the cash that is left."
+            )
+        self._changes.append(closure)
 
     def _launch(self, site: SiteActuals, row: int, since: float = 0.0) -> list[Event]:
         """Its opening, after its signing if that came sooner. Neither is before `since`."""

@@ -44,8 +44,12 @@ class Events:
 
     @property
     def is_signed(self) -> Bools:
-        """At the end."""
-        return np.asarray(self._is_committed & (np.fmax(self.last(OPENED), -self.age) > self.years))
+        """At the end. So is one that is due just then, since it may yet be late."""
+        opens = np.fmax(self.last(OPENED), -self.age)
+        has_waited = (self.last(SIGNED) < opens) | (opens == -self.age)
+        return np.asarray(
+            self._is_committed & ((opens > self.years) | (has_waited & (opens == self.years)))
+        )
 
     @property
     def _is_committed(self) -> Bools:
@@ -66,7 +70,7 @@ class Events:
     @property
     def has_been_open(self) -> Bools:
         first = np.where(self.was_open, -self.age, self.last(OPENED))
-        return np.asarray(first <= self.years)
+        return np.asarray((first < self.years) | ((first == self.years) & ~self.is_signed))
 
     @property
     def has_launched(self) -> Bools:

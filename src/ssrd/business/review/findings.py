@@ -28,6 +28,7 @@ class Findings:
 
     events: Events
     actual: Floats  # that was served; NaN where unknown
+    demand: Floats  # with what was turned away; infinite where that is unknown and may be any
     expected: Floats  # the demand in the same span of time, by the study
     expectation: Expectation
     errors: Errors
@@ -81,8 +82,18 @@ def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
     warnings += [*checks.of_rival(problem, events), *checks.of_seasons(events, seasons)]
     expected[np.isnan(actual) & (expected == 0)] = np.nan
     warnings = [*actuals.warnings, *warnings]
+    demand = np.where(is_bound, np.inf, demand)
     return Findings(
-        events, actual, expected, expectation, errors, whole_year, variance, year_end, warnings
+        events,
+        actual,
+        demand,
+        expected,
+        expectation,
+        errors,
+        whole_year,
+        variance,
+        year_end,
+        warnings,
     )
 
 

@@ -111,7 +111,7 @@ def level_of_year(
     beliefs = _read(problem, swing, shown - errors.of_year / 2, errors.of_part, errors.seasonal)
     unseen = (events.years - events.seen_until) * (problem.settings.steps_per_year > 1)
     variance = beliefs.variance[0] + problem.volatility**2 * unseen**2 / 3
-    return np.exp(beliefs.log_level[0] + errors.of_year / 2), variance
+    return np.exp(beliefs.log_level[0] + errors.of_year / 2 * ~np.isnan(shown)), variance
 
 
 def _read(

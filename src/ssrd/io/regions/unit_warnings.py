@@ -11,7 +11,7 @@ from ssrd.io.tables.table import Table
 from ssrd.io.wording import periods, units
 from ssrd.io.wording.headers import essence
 from ssrd.io.wording.vocabulary import MONEY_OR_DEMAND, YEARLY
-from ssrd.io.wording.words import fold, word_set
+from ssrd.io.wording.words import fold, mentions, word_set
 from ssrd.settings.figures import FIGURES, YEARLY_COSTS
 
 YEARLY_AMOUNTS = ("demand", "capacity", *YEARLY_COSTS)
@@ -34,11 +34,24 @@ def warn_of_units(table: Table, columns: dict[str, int]) -> None:
     for role, column in amounts.items():
         for part in parts_of(table, role, column):
             _warn_of_header(table, part, role)
+    for part, whole in (("rent", "running_cost"), ("capacity", "demand")):
+        if part in columns and whole in columns:
+            _warn_of_other_period(table, columns[part], columns[whole])
     # A column such as `Period`, with one text in every row, speaks of the whole table too.
     texts = [set(table.cells(c)) for c in table.columns if not table.is_numeric(c)]
     constants = [cells.pop() for cells in texts if len(cells) == 1 < len(table.rows)]
     for remark in dict.fromkeys([*table.remarks, *constants]):
         _warn_of_remark(table, amounts, remark)
+
+
+def _warn_of_other_period(table: Table, column: int, beside: int) -> None:
+    own, other = table.headers[column], table.headers[beside]
+    is_stated = periods.is_less_than_yearly(own) or mentions(own, YEARLY)
+    if periods.is_less_than_yearly(other) and not is_stated:
+        table.messages.warn(
+            f"read column {table.title(column)} as yearly, though {table.title(beside)} is not. If "
+            "it is for the same period, say so in its header."
+        )
 
 
 def _warn_of_header(table: Table, column: int, role: str) -> None:

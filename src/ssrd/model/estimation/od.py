@@ -11,6 +11,7 @@ from ssrd.model.city import City
 from ssrd.model.estimation.fill_in import FEWEST_COVERED, complete_by_gravity, covered_regions
 from ssrd.model.estimation.gravity import GravityFit, spread_by_gravity
 from ssrd.model.names import some_names
+from ssrd.model.restrictions.needs import depots_of
 from ssrd.settings import Settings
 from ssrd.settings.business import Doubt
 from ssrd.settings.figures import MOST_DOUBT
@@ -144,7 +145,7 @@ def od_warnings(
                     else "."
                 )
             )
-    elif (idle := ~served & (od.sum(axis=0) + od.sum(axis=1) == 0)).any():
+    elif (idle := ~served & ~depots_of(city) & (od.sum(axis=0) + od.sum(axis=1) == 0)).any():
         warnings.append(f"{some_names(city, idle)}: no demand, so a launch earns nothing.")
     if fit is not None and fit.common_part is not None:
         warnings.append(

@@ -6,7 +6,7 @@ from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, backtest_line, other_action, understates_risk
 from ssrd.report.stories.cash_story import convention_lines
 from ssrd.report.stories.region_story import nearest_to_paying, trigger_lines, trigger_text
-from ssrd.report.stories.site_story import commitment_lines
+from ssrd.report.stories.site_story import closure_lines, commitment_lines
 from ssrd.report.text import (
     TextTable,
     chance,
@@ -225,7 +225,7 @@ def flexibility_lines(case: BusinessCase) -> list[str]:
                 f"This is a pilot: it shows how large demand really is, which is {worth} of what "
                 f"the plan adds. With nothing to learn, the advice would be to {instead}."
             )
-    return [*lines, *trigger_lines(case), *spreadsheet_lines(case)]
+    return [*lines, *trigger_lines(case), *closure_lines(case), *spreadsheet_lines(case)]
 
 
 def spreadsheet_lines(case: BusinessCase) -> list[str]:

@@ -29,6 +29,11 @@ def region_advice(case: Case, row: int, region: RegionOutlook) -> str:
     if problem.position.is_signed[row]:
         return "Signed already"
     if problem.served[row]:
+        date = next((each.date for each in case.closures if region.name in each.names), None)
+        if date is not None and chances[date] < 0.5:
+            return (
+                f"{'Likely to close' if chances[date] else 'Close'} in {date_label(problem, date)}"
+            )
         return "Keep open" if chances[-1] >= 0.95 else "Keep open for now"
     if max(chances) < 0.005 and problem.position.is_closed[row]:
         return "Stays closed"
@@ -140,7 +145,7 @@ def region_table(case: Case) -> TextTable:
     columns = {
         "Region": [each.name for each in regions],
         "Advice": [region_advice(case, *entry) for entry in entries],
-        f"{'Launched by' if problem.has_lead_times else 'Open in'} {last}": [
+        f"{'Signed or open' if problem.has_lead_times else 'Open'} in {last}": [
             chance(each.open_probability[-1]) for each in regions
         ],
         "Demand a year" if scale == 1 else "Demand in your file": demand,
@@ -234,6 +239,8 @@ def region_notes(case: Case) -> list[str]:
             "At the demand that breaks even, a launch today adds nothing, all else as planned."
             + " Where it is blank for a new site, no demand would do." * problem.has_capacity
         )
+    if problem.has_lead_times:
+        notes.append("A first year is counted from the opening.")
     if problem.overlap is not None:
         notes.append(
             "Demand is a site's own, before overlaps. What it serves is less what it loses, and "

@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
+from ssrd.model.leases import next_break
 from ssrd.model.problem import Problem
 from ssrd.report.stories.forecast_story import our_demand_lines
 from ssrd.report.text import (
@@ -66,6 +67,23 @@ def _rent_lines(case: BusinessCase) -> list[str]:
     if funding.rent_left:
         lines.append(f"After closing, {money(problem, funding.rent_left)} of rent is still to pay.")
     return lines
+
+
+def closure_lines(case: BusinessCase) -> list[str]:
+    """Of sites that are open today, and are to close later."""
+    problem, parts = case.problem, dict[int, str]()
+    for closure in case.closures:
+        breaks = next_break(
+            problem.leases.first_break, problem.lease_years, closure.date * problem.step_years
+        )
+        for row in map(problem.names.index, closure.names):
+            part = f"{problem.names[row]} in {date_label(problem, closure.date)}"
+            if problem.is_leased[row]:
+                part += f" (its lease can be left {opening_text(problem, breaks[row])})"
+            if problem.committed[row]:
+                parts.setdefault(row, part if closure.date else "")
+    later = list(filter(None, parts.values()))
+    return [f"If the forecast holds, close {short_listing(later, MOST_NAMED)}."] if later else []
 
 
 def site_lines(case: BusinessCase) -> list[str]:
