@@ -103,10 +103,12 @@ def lived_through(first, is_open, entries=None):
 
 
 def random_course(problem, rng):
-    """Of any that keep one_of and close nothing before it opens, whatever the other limits say."""
+    """Of any that keep one_of and depots, and close nothing before it opens."""
     a_year = problem.settings.steps_per_year
     flips = rng.random((problem.size, problem.settings.horizon + 1)) < 0.3 / a_year
     is_open = np.logical_xor.accumulate(flips, axis=1) ^ problem.committed[:, None]
+    if problem.is_depot.any():  # or the review would take it to have opened with them
+        is_open[5] |= np.logical_or.accumulate(is_open[[1, 4], ::-1].any(axis=0))[::-1]
     for date in range(is_open.shape[1]) if problem.has_lead_times else ():
         opens = openings_in(problem, is_open)[:, date - 1] if date else -problem.age
         was_open = is_open[:, date - 1] if date else problem.committed

@@ -110,6 +110,9 @@ class _EventReader:
     def _add_signed(self, site: SiteActuals, row: int, closure: Event | None) -> None:
         """It opens when the study says, unless the actuals tell."""
         due, stated = -self._age[row], site.opened - self._first
+        if closure is not None and due <= closure.time < stated and site.signed > site.closed:
+            self._changes += [closure, *self._launch(site, row, closure.time)]  # it is signed anew
+            return
         is_vague = OPENED in site.only_years and math.floor(due) == stated
         if site.opened > UNDATED and stated >= 0 and not is_vague:
             self._age[row] = -round(stated, DIGITS)
