@@ -8,6 +8,7 @@ BUSINESS = ["policy", "releases", "agreement", "policy_floor", "tricks", "workbe
 BUSINESS += [
     "fixed_plans",
     "cash",
+    "board",
     "competition",
     "sites",
     "forecasts",

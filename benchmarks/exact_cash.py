@@ -17,7 +17,8 @@ from ssrd.model.arrays import Floats
 from ssrd.model.problem import Problem
 
 DEMANDS, BALANCES = 91, 500
-PRICES = np.array([0, *np.geomspace(0.03, 30, 14)])  # of running out, in all launch costs
+PRICES = np.array([0, *np.geomspace(0.1, 30, 6)])  # of running out, in all launch costs
+REFINEMENTS = 4
 
 
 def most_added(problem: Problem) -> float:
@@ -27,9 +28,20 @@ def most_added(problem: Problem) -> float:
         settings.closable or settings.tax_rate or problem.served.any() or problem.drift.any()
     )
     assert not (problem.doubt.city or problem.doubt.region or np.ptp(problem.volatility))
-    prices = PRICES * problem.launch_cost.sum()
-    bounds = [_by_first_action(problem, price) + price * settings.max_risk for price in prices]
-    return float(np.min(bounds, axis=0).max())
+    bounds: dict[float, Floats] = {}
+
+    def add(shares: Floats) -> None:
+        for share in set(shares.tolist()) - bounds.keys():
+            price = share * problem.launch_cost.sum()
+            bounds[share] = _by_first_action(problem, price) + price * settings.max_risk
+
+    add(PRICES)
+    for _ in range(REFINEMENTS):  # around the best action's best price, as its bound is convex
+        shares = np.array(sorted(bounds))
+        table = np.array([bounds[share] for share in shares])
+        best = int(table[:, table.min(axis=0).argmax()].argmin())
+        add((shares[best] + shares[max(best - 1, 0) : best + 2]) / 2)
+    return float(np.min(list(bounds.values()), axis=0).max())
 
 
 def _by_first_action(problem: Problem, price: float) -> Floats:

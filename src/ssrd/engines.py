@@ -12,13 +12,14 @@ from ssrd.errors import InputError
 from ssrd.model.calibration import calibrate
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import LaunchSequence, Schedule
-from ssrd.results.cases import Case
+from ssrd.model.sequences import Closures, LaunchSequence, Schedule
+from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.decision import SettingValue
 from ssrd.results.evaluation import Evaluation, OwnPolicy
 from ssrd.results.frontier import Frontier
 from ssrd.results.progress import Curves, Monitor, Progress
 from ssrd.results.result import Result, case_of, result_of
+from ssrd.results.scenarios import Held
 from ssrd.results.sensitivity import Sensitivity
 from ssrd.settings import Settings
 
@@ -73,9 +74,33 @@ def value_sequence(
     sequence: LaunchSequence,
     progress: Progress | None = None,
     schedule: Schedule | None = None,
+    closures: Closures = (),
 ) -> Result:
     """With its best timing, or at exactly the dates of `schedule`."""
+    if closures:
+        from ssrd.business import engine as business
+
+        return result_of(business.value(problem, sequence, schedule, Monitor(progress), closures))
     return result_of(_engine(problem).value(problem, sequence, schedule, Monitor(progress)))
+
+
+def solve_scenario(problem: Problem, base: Result) -> tuple[Result, Held | None]:
+    """With what the decision of `base` would bring in it, where the model can say."""
+    if not problem.settings.is_business:
+        return solve_problem(problem), None
+    from ssrd.business import engine as business
+
+    case, held = business.solve_beside(problem, case_of(base), Monitor(None))
+    return result_of(case), held
+
+
+def explained(result: Result) -> Result:
+    """With what the user's own plan or dates cost. That takes further plans."""
+    if not isinstance(case := case_of(result), BusinessCase):
+        return result
+    from ssrd.business import engine as business
+
+    return result_of(business.explain(case))
 
 
 def find_frontier(problem: Problem, progress: Progress | None = None) -> Frontier:

@@ -15,7 +15,7 @@ from ssrd.errors import InputError
 from ssrd.model.city import City
 from ssrd.model.forecasting.record import Forecasts
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import parse_schedule, parse_sequence
+from ssrd.model.sequences import parse_plan
 from ssrd.results.evaluation import Evaluation, OwnPolicy
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result
@@ -102,7 +102,8 @@ def value(problem: Problem, sequence: str | Iterable[Iterable[str]], **settings:
         sequence: The portfolios in order, as `"A > B+C"` or `[["A"], ["B", "C"]]`. A region is
             given by its name, its id, or its row, as in `r6`.
         **settings: Changes for this call alone, as for `solve`. Also `dates`, such as `[0, 2]`,
-            to launch each portfolio at exactly that step.
+            to launch each portfolio at exactly that step; and with those, `close`, such as
+            `{"C": 1}`, to close regions at these steps.
 
     Returns:
         A result like that of `solve`.
@@ -114,11 +115,10 @@ def value(problem: Problem, sequence: str | Iterable[Iterable[str]], **settings:
         >>> value(load("shanghai7", k=3), "r6 > r1+r4+r7 > r2+r3+r5").schedule
         [0, 4, 5]
     """
-    dates = settings.pop("dates", None)
+    dates, close = settings.pop("dates", None), settings.pop("close", None)
     problem = _with_settings(problem, settings)
-    portfolios = parse_sequence(problem, sequence)
-    schedule = None if dates is None else parse_schedule(problem, portfolios, dates)
-    return value_sequence(problem, portfolios, schedule=schedule)
+    portfolios, schedule, closures = parse_plan(problem, sequence, dates, close)
+    return value_sequence(problem, portfolios, None, schedule, closures)
 
 
 def fund(problem: Problem, **settings: Any) -> Frontier:
@@ -130,7 +130,8 @@ def fund(problem: Problem, **settings: Any) -> Frontier:
 
     Returns:
         In `frontier`, each amount with what it adds, its chance of running out, and what launches
-        now. `describe`, `write_report` and `export` take it in place of a result.
+        now; and the `least_cash` that keeps `max_risk`.
+        `describe`, `write_report` and `export` take it in place of a result.
 
     Raises:
         InputError: A setting is wrong, or the problem is of the paper's model.

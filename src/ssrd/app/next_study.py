@@ -31,7 +31,15 @@ from ssrd.settings.mapping import FILES
 # A scenario that sets one of these has another city, or reads the actuals in another way.
 _OF_THE_CITY = (
     *(*FILES, "columns.", "input.", "history.", "calibration.", "position."),
-    *("served", "observed", "overlap_km", "lease_years", "forecast.", *RATE_SETTINGS.values()),
+    *(
+        "served",
+        "observed",
+        "overlap_km",
+        "lease_years",
+        "tax_losses",
+        "forecast.",
+        *RATE_SETTINGS.values(),
+    ),
 )
 _OF_ACTUALS = tuple(
     f"review.{name}" for name in ("name", "demand", "sheet", "where", "opened", "closed", "rival")

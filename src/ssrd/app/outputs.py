@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ssrd.app.forecasting import write_table
-from ssrd.engines import measure_sensitivities
+from ssrd.engines import explained, measure_sensitivities
 from ssrd.io import write_text
 from ssrd.model.forecasting.record import Forecasts
 from ssrd.report.export import write_export, write_frontier_export
@@ -19,7 +19,7 @@ Outcome = Result | Frontier | Review | Forecasts
 
 
 def describe(result: Outcome) -> str:
-    """The text that `ssrd plan` prints: the advice, its value, and what moves that.
+    """The text that `ssrd plan --full` prints: the advice, its value, and what moves that.
 
     Args:
         result: What `solve`, `value`, `fund`, `review` or `forecast` returned.
@@ -41,7 +41,7 @@ def describe(result: Outcome) -> str:
         return review_text(result)
     if isinstance(result, Forecasts):
         return forecast_text(result)
-    return result_text(result, _sensitivities(result))
+    return result_text(explained(result), _sensitivities(result))
 
 
 def write_report(result: Outcome, path: str | Path) -> None:
@@ -64,7 +64,7 @@ def write_report(result: Outcome, path: str | Path) -> None:
         return write_text(path, render_review(result))
     if isinstance(result, Forecasts):
         return write_text(path, render_forecast(result))
-    return write_text(path, render_page(result, _sensitivities(result)))
+    return write_text(path, render_page(explained(result), _sensitivities(result)))
 
 
 def export(result: Outcome, path: str | Path) -> None:
@@ -87,7 +87,7 @@ def export(result: Outcome, path: str | Path) -> None:
         return write_frontier_export(result, Path(path))
     if isinstance(result, Forecasts):
         return write_table(result, Path(path))
-    case = later_case(result) if isinstance(result, Review) else case_of(result)
+    case = later_case(result) if isinstance(result, Review) else case_of(explained(result))
     return write_export(case, Path(path))
 
 

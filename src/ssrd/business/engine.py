@@ -9,29 +9,33 @@ from ssrd.business import limits
 from ssrd.business.assessment.assumptions import assumed_settings, doubtful_assumptions
 from ssrd.business.assessment.competition import with_competition
 from ssrd.business.assessment.frontier import find_frontier
+from ssrd.business.assessment.held import hold
 from ssrd.business.assessment.judge import fixed_judge, policy_judge, value_of_learning
 from ssrd.business.assessment.sensitivity import measure_sensitivities
 from ssrd.business.assessment.summary import summarise
 from ssrd.business.assessment.trial import require_trial_memory
+from ssrd.business.assessment.verdict import cost_of_choices, verdict_on
 from ssrd.business.course import open_in
 from ssrd.business.policy.choosing import choose, unchanging
 from ssrd.business.policy.fixed_plan import best_fixed_plan
 from ssrd.business.policy.planner import Planner
 from ssrd.business.policy.size import refuse_if_too_large
 from ssrd.business.policy.solvency import refuse_a_clash
+from ssrd.business.policy.solver import Choice
 from ssrd.business.posing import calibrated
 from ssrd.business.search.town import course_of
 from ssrd.business.warming import compiling
 from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import LaunchSequence, Schedule
+from ssrd.model.sequences import Closures, LaunchSequence, Schedule
 from ssrd.numerics.threads import as_they_come, thread_count
-from ssrd.results.cases import BusinessCase
+from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.frontier import Frontier
 from ssrd.results.progress import LOADING, Monitor
 from ssrd.results.reversals import find_reversals
 from ssrd.results.rollouts import AT_GIVEN_DATES, WITH_BEST_TIMING
+from ssrd.results.scenarios import Held
 
 POLICY = (
     "At each date the remaining dates are planned anew, and the first is carried out. Today's "
@@ -45,12 +49,40 @@ BY_SPREADSHEET = (
 FIXED = "The best plan with fixed dates that a local search found. Not proven best."
 
 
-__all__ = ["assumed_settings", "fund", "measure_sensitivities", "solve", "value"]
+__all__ = [
+    "assumed_settings",
+    "explain",
+    "fund",
+    "measure_sensitivities",
+    "solve",
+    "solve_beside",
+    "value",
+]
 
 
 def solve(problem: Problem, monitor: Monitor) -> BusinessCase:
+    return _solved(Planner(problem), monitor)[0]
+
+
+def solve_beside(problem: Problem, base: Case, monitor: Monitor) -> tuple[BusinessCase, Held]:
+    """A scenario's own plan, and what the decision of `base` would bring in it."""
+    planner = Planner(problem)
+    case, choice = _solved(planner, monitor)
+    return case, hold(planner, choice, case, base)
+
+
+def explain(case: BusinessCase) -> BusinessCase:
+    """With what the user's own plan, or their own dates, cost."""
+    if case.facts.is_users_plan and case.verdict is None:
+        return replace(case, verdict=verdict_on(case))
+    if case.facts.fixed_by_user and case.cost_of_choices is None:
+        return replace(case, cost_of_choices=cost_of_choices(case))
+    return case
+
+
+def _solved(planner: Planner, monitor: Monitor) -> tuple[BusinessCase, Choice]:
     monitor.progress(LOADING, 0)
-    planner, settings = Planner(problem), problem.settings
+    problem, settings = planner.problem, planner.problem.settings
     _refuse_at_once(planner, adapts=settings.solver != "search")
     with compiling(problem, monitor.progress):
         best_fixed = best_fixed_plan(planner)
@@ -68,13 +100,13 @@ def solve(problem: Problem, monitor: Monitor) -> BusinessCase:
         case = replace(case, pilot=value_of_learning(planner, choice, case.added_value))
     case = with_competition(case, planner, choice, monitor.progress)
     if not settings.reversals:
-        return case
+        return case, choice
     assumptions, assumed = list(doubtful_assumptions(problem)), assumed_settings(problem)
     on_all_cores = partial(as_they_come, threads=thread_count(problem))
     reversals = find_reversals(
         problem, assumptions, assumed, calibrated, judge, monitor.progress, on_all_cores
     )
-    return replace(case, reversals=reversals)
+    return replace(case, reversals=reversals), choice
 
 
 def fund(problem: Problem, monitor: Monitor) -> Frontier:
@@ -86,11 +118,15 @@ def fund(problem: Problem, monitor: Monitor) -> Frontier:
 
 
 def value(
-    problem: Problem, sequence: LaunchSequence, schedule: Schedule | None, monitor: Monitor
+    problem: Problem,
+    sequence: LaunchSequence,
+    schedule: Schedule | None,
+    monitor: Monitor,
+    closures: Closures = (),
 ) -> BusinessCase:
     monitor.progress(LOADING, 0)
     planner = Planner(problem, sequence)
-    start = _scheduled(planner, sequence, schedule or _earliest_dates(problem, sequence))
+    start = _scheduled(planner, sequence, schedule or _earliest_dates(problem, sequence), closures)
     if fault := limits.fault(problem, open_in(start)):
         raise InputError(fault)
     if overdue := planner.overdue(start):
@@ -106,7 +142,9 @@ def value(
         choice = choose(planner, monitor.progress, best_fixed=fixed)
         method = WITH_BEST_TIMING
     case = summarise(planner, choice, monitor, "given", method, sequence)
-    return replace(case, seconds=0.0, best_fixed_value=None if schedule else case.best_fixed_value)
+    return replace(
+        case, seconds=0.0, best_fixed_value=None if schedule is not None else case.best_fixed_value
+    )
 
 
 def _refuse_at_once(planner: Planner, *, adapts: bool) -> None:
@@ -115,13 +153,22 @@ def _refuse_at_once(planner: Planner, *, adapts: bool) -> None:
     require_trial_memory(planner.problem, planner.problem.settings.roa.test_paths)
 
 
-def _scheduled(planner: Planner, sequence: LaunchSequence, schedule: Schedule) -> Ints:
-    """The course that launches each portfolio at its date, and closes nothing."""
+def _scheduled(
+    planner: Planner, sequence: LaunchSequence, schedule: Schedule, closures: Closures
+) -> Ints:
+    """The course that launches each portfolio at its date, and makes just these closures."""
     problem = planner.problem
     is_open = np.tile(problem.committed[:, None], problem.settings.horizon + 1)
     for portfolio, date in zip(sequence, schedule, strict=True):
         if date is not None:
             is_open[list(portfolio), date:] = True
+    for region, date in closures:
+        name = problem.names[region]
+        if not (is_open[region, date - 1] if date else problem.committed[region]):
+            raise InputError(f"{name} is not open before date {date}, so it cannot close then.")
+        if date > planner.town.last_closure:
+            raise InputError(f"{name} cannot close just as it earns the terminal value.")
+        is_open[region, date:] = False
     return course_of(planner.town, is_open)
 
 

@@ -84,8 +84,7 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError 
     for figure in (each for each in FIGURES if each.asked_as):
         column, name, values = figure.name, figure.setting, getattr(priced, figure.name)
         blank = np.ones(len(served), bool) if values is None else np.isnan(values)
-        if column == "launch_cost" and not settings.closable:
-            # Only a region that can close could launch again.
+        if column == "launch_cost":  # one that has launched, and has none, never opens again
             position = read_position(city, settings, served)
             blank &= ~served & ~position.is_closed & ~position.is_signed
         if column == "margin":
@@ -141,7 +140,12 @@ def _refuse_the_impossible(problem: Problem) -> None:
             f"{settings.horizon * problem.step_years:g} years (horizon={settings.horizon} steps), "
             "so the last launches would never earn. Raise years, or lower horizon."
         )
-    can_launch = np.full(problem.size, True) if settings.closable else problem.is_unopened
+    if (settings.cash_years or 0) > settings.years:
+        raise InputError(
+            f"cash_years={settings.cash_years:g} is beyond years={settings.years:g}, after which "
+            "no money is counted. Lower the one, or raise the other."
+        )
+    can_launch = problem.may_reopen if settings.closable else problem.is_unopened
     _check_salvage(
         problem.city, np.where(can_launch, problem.launch_cost, np.inf), problem.exit_cost
     )

@@ -119,7 +119,7 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
     position = read_position(city, settings, served)
     is_new = ~was_served & ~position.has_closed
     od, gravity = od_matrix(city, settings, was_served, defaults)
-    od = od * position.left_by_rival[:, None]
+    od = _changed(od, settings, served) * position.left_by_rival[:, None]
     doubts = fill_doubts(city, settings, is_new, widened_doubt(settings, gravity))
     at_first = position.served_at_first & (was_served | position.has_closed)  # before `observed`
     drift, volatility, jump_rate = fill_rates(city, settings, defaults)
@@ -130,6 +130,7 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
     }
     if settings.is_business:
         amounts["rent"] = _rent(priced, amounts["running_cost"])
+        amounts = {name: each * settings.change.factor(name) for name, each in amounts.items()}
         intra_cost, inter_cost = float(amounts["running_cost"].mean()), settings.costs.inter or 0.0
     else:
         intra_cost, inter_cost = _network_costs(od, settings, defaults)
@@ -173,7 +174,16 @@ def _fill_in(city: City, settings: Settings, served: Bools, congested: bool) -> 
         doubts=doubts,
         first_doubt=doubts.typical(is_new),
         position=position,
+        may_reopen=_may_reopen(priced, settings, committed | position.is_closed),
     )
+
+
+def _changed(od: Floats, settings: Settings, served: Bools) -> Floats:
+    """A trip is a forecast unless both of its ends are served."""
+    change = settings.change
+    if not (change.demand or change.forecasts):
+        return od
+    return np.asarray(od * (1 + change.demand) * (1 + change.forecasts * ~np.outer(served, served)))
 
 
 def _netted(at_first: Bools, served: Bools, observed: list[int]) -> Bools:
@@ -181,6 +191,13 @@ def _netted(at_first: Bools, served: Bools, observed: list[int]) -> Bools:
     netted = np.outer(at_first, at_first)
     netted[observed] |= served
     return netted
+
+
+def _may_reopen(city: City, settings: Settings, has_launched: Bools) -> Bools:
+    """Without a launch cost, it would open again for nothing."""
+    if "costs.launch" in settings.given or settings.costs.launch:
+        return np.ones(len(has_launched), bool)
+    return ~has_launched | (city.launch_cost is not None and ~np.isnan(city.launch_cost))
 
 
 def _rent(city: City, running_cost: Floats) -> Floats:
@@ -309,6 +326,11 @@ def _warnings(problem: Problem) -> list[str]:
             f"The demand of {names} is blank, so we forecast it from the "
             f"{len(forecast.open_sites)} open sites. `ssrd forecast` shows how, and how well."
         )
+    warnings += [
+        f"{each.name}={each.value:g} adds {each.value:.0%}. For {each.value:g}%, write that sign."
+        for each in settings.change.entries()
+        if each.value >= 1
+    ]
     if problem.served.all() and not settings.closable:
         warnings.append("Every region is marked as served, so there is nothing left to launch.")
     if history is not None:

@@ -1,5 +1,7 @@
 """The calibrated problem that every valuation and solver works on."""
 
+import math
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -19,7 +21,7 @@ from ssrd.model.restrictions.labels import sites_of
 from ssrd.model.restrictions.needs import depots_of
 from ssrd.model.spillover import JumpLaw
 from ssrd.settings import Settings
-from ssrd.settings.business import Doubt
+from ssrd.settings.business import NOUNS, Doubt
 from ssrd.settings.derived import with_fields
 from ssrd.settings.figures import DOUBT_COLUMNS, FIGURE_NAMED
 
@@ -85,6 +87,7 @@ class Problem:
     lease_years: Floats
     leases: Leases
     catchments: Catchments | None  # where the shares of `overlap` do not add up
+    may_reopen: Bools  # once it has closed
 
     def __repr__(self) -> str:
         return (
@@ -129,6 +132,35 @@ class Problem:
     def committed(self) -> Bools:
         """Today's network: the regions that are served, and those that are signed."""
         return np.asarray(self.served | self.position.is_signed)
+
+    @cached_property
+    def noun(self) -> str | None:
+        """What the header of the user's names calls a region, if that is a word we know."""
+        files = (each for each in self.city.mappings if each.file in ("regions", "od"))
+        roles = (each.roles.get("name") or each.roles.get("origin") for each in files)
+        header = next((each.column for each in roles if each), "")
+        words = re.findall(
+            "[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", header).lower().replace("é", "e")
+        )
+        found = (noun for word in reversed(words) for noun in NOUNS if word in (noun, f"{noun}s"))
+        return self.settings.position.noun or next(found, None)
+
+    @property
+    def cash_steps(self) -> slice:
+        """Those for which the cash must last. A step that has begun by `cash_years` counts."""
+        years = self.settings.cash_years
+        if years is None or years >= (self.settings.years or 0):
+            return slice(None)
+        return slice(math.ceil(years * self.settings.steps_per_year - 1e-9))
+
+    @property
+    def is_certain(self) -> bool:
+        is_unsure = self.volatility.any() or self.doubts.variance.any()
+        return not (is_unsure or self.has_rival or self.jumps.kind != "no")
+
+    @property
+    def carries_losses(self) -> bool:
+        return self.settings.tax_losses == "carried" and self.settings.tax_rate > 0
 
     @cached_property
     def is_depot(self) -> Bools:

@@ -1,7 +1,8 @@
 """Sequences of portfolios: reading and checking them."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import chain
 
 import numpy as np
@@ -17,6 +18,8 @@ Portfolio = tuple[int, ...]
 LaunchSequence = tuple[Portfolio, ...]
 Schedule = tuple[int | None, ...]
 """A date for each portfolio; None is never."""
+Closures = tuple[tuple[int, int], ...]
+"""A row and a date for each, by date."""
 
 
 def canonical(portfolios: Iterable[Iterable[int]]) -> LaunchSequence:
@@ -24,11 +27,13 @@ def canonical(portfolios: Iterable[Iterable[int]]) -> LaunchSequence:
     return tuple(filter(None, (tuple(sorted(portfolio)) for portfolio in portfolios)))
 
 
-def parse_sequence(problem: Problem, given: str | Iterable[Iterable[str]]) -> LaunchSequence:
+def parse_sequence(
+    problem: Problem, given: str | Iterable[Iterable[str]], *, may_be_empty: bool = False
+) -> LaunchSequence:
     """Read and check `"r6 > r1+r4 > r2"`, or the same as lists of names."""
     names, where = RegionNames(problem.city), "The sequence"
     if isinstance(given, str):
-        sequence = canonical(names.groups(given, where))
+        sequence = () if may_be_empty and not given else canonical(names.groups(given, where))
     else:
         portfolios = ([each] if isinstance(each, str) else each for each in given)
         sequence = canonical([names.row(name, where) for name in each] for each in portfolios)
@@ -77,6 +82,45 @@ def parse_schedule(
                     f"{min(limits.latest[region], horizon)}, not at {date}."
                 )
     return tuple(dates)
+
+
+def parse_closures(problem: Problem, given: str | Mapping[str, int]) -> Closures:
+    """Read `"A; B+C:2"`, in which A closes today, or a date for each name."""
+    names, where, settings = RegionNames(problem.city), "The list of closures", problem.settings
+    if not settings.closable:
+        raise InputError("A plan with closures needs closable=true, and preset=business.")
+    if isinstance(given, str):
+        dated = (
+            re.fullmatch(r"(.*?)(?::\s*(\d+))?", each, re.DOTALL) for each in names.clauses(given)
+        )
+        stated = [
+            (row, each[2] or 0) for each in dated if each for row in names.rows(each[1], where)
+        ]
+    else:
+        stated = [(names.row(name, where), date) for name, date in given.items()]
+    closures = [(row, step_of(float(date), settings, "A closure's date")) for row, date in stated]
+    for row, date in closures:
+        if not 0 <= date <= settings.horizon:
+            raise InputError(
+                f"{problem.names[row]} must close between today and horizon={settings.horizon}."
+            )
+    return tuple(sorted(closures, key=lambda closure: closure[1]))
+
+
+def parse_plan(
+    problem: Problem,
+    sequence: str | Iterable[Iterable[str]],
+    dates: str | Iterable[int] | None = None,
+    close: str | Mapping[str, int] | None = None,
+) -> tuple[LaunchSequence, Schedule | None, Closures]:
+    """A user's own plan. Without `dates`, its timing is left to us."""
+    closures = parse_closures(problem, close) if close else ()
+    portfolios = parse_sequence(problem, sequence, may_be_empty=bool(closures))
+    if dates is not None:
+        return portfolios, parse_schedule(problem, portfolios, dates), closures
+    if closures and portfolios:
+        raise InputError("A plan with closures needs its launches' dates too, such as --dates 0,2.")
+    return portfolios, () if closures else None, closures
 
 
 def find_fault(problem: Problem, sequence: LaunchSequence) -> str | None:

@@ -5,6 +5,7 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.model.city import City
 from ssrd.settings import Settings
+from ssrd.settings.business import Change
 from ssrd.settings.figures import BUSINESS_COLUMNS, COST_SETTINGS, SETTING_OF_COLUMN
 from ssrd.settings.mapping import POSITION_COLUMNS
 
@@ -17,6 +18,7 @@ BUSINESS_SETTINGS = (
     *("rival.chance", "rival.takes", "rival.takes_later"),
     *("position.as_of", "position.launches", "lead_years", "lease_years"),
     *("costs.rent_per", "costs.launch_per", "forecast.features", "forecast.shared_error"),
+    *("cash_years", "tax_losses", "position.losses", *(each.name for each in Change().entries())),
 )
 BUSINESS_SOLVERS = ("auto", "replan", "search")
 
@@ -57,8 +59,14 @@ def unused_settings(city: City, settings: Settings, congested: bool) -> dict[str
             continue
         reason = reasons.get(entry.name) or reasons.get(entry.name.partition(".")[0] + ".")
         if reason and entry.name not in ("congestion.enabled", "spillover.family"):
-            unused[entry.name] = reason
+            unused[entry.name] = reason + _to_move_all(settings, entry.name)
     return unused
+
+
+def _to_move_all(settings: Settings, name: str) -> str:
+    column = next((column for column, each in SETTING_OF_COLUMN.items() if each == name), "")
+    has_change = settings.is_business and hasattr(settings.change, column)
+    return f"; change.{column} moves them all by a share" if has_change else ""
 
 
 def _reasons(city: City, settings: Settings, congested: bool) -> dict[str, str]:
@@ -130,6 +138,12 @@ def _business_reasons(city: City, settings: Settings) -> dict[str, str]:
         reasons["forecast."] = "no demand is left blank to be forecast"
     if not settings.tax_rate:
         reasons["depreciation_years"] = "it only lowers tax, and tax_rate is not set"
+        reasons["tax_losses"] = "tax_rate is not set"
+    if settings.tax_losses != "carried":
+        reasons["position.losses"] = "it belongs to tax_losses=carried"
+    costs, served = city.launch_cost, None if settings.closable else city.served
+    if costs is not None and served is not None and not np.isnan(costs[~served]).any():
+        reasons["costs.launch"] = "every region that can launch has its own launch_cost"
     if settings.growth is None and city.growth is None:
         reasons["growth_years"] = "it ends `growth`, which is not set"
     return reasons

@@ -23,6 +23,7 @@ class Purpose(IntEnum):
     RISK = 4  # of running out of cash
     COMPARISON = 5  # of the chosen policy with others, for the result
     SPREADSHEET = 6  # the race against that rule
+    LOSSES = 7  # what carrying them forward costs a fixed plan
 
 
 def seed_of(problem: Problem) -> int:

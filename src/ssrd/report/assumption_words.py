@@ -1,5 +1,7 @@
 """Assumptions in plain words: what was assumed, and what would change today's decision."""
 
+import re
+
 import numpy as np
 
 from ssrd.model.arrays import Floats
@@ -13,6 +15,7 @@ from ssrd.report.text import TextTable, listing, short_listing
 from ssrd.results.cases import Case
 from ssrd.results.decision import Reversal, SettingValue
 from ssrd.settings import Settings
+from ssrd.settings.business import Change
 from ssrd.settings.fields import Entry
 from ssrd.settings.figures import DOUBT_COLUMNS, FIGURES, SETTING_OF_COLUMN, SITE_FIGURES
 
@@ -23,6 +26,13 @@ LABELS = {
     "budget": "Most spent on launches at one date",
     "cash": "Cash in hand today",
     "max_risk": "Highest chance of running out of cash",
+    "cash_years": "Years for which the cash must last",
+    "tax_losses": "Losses, for tax",
+    "change.demand": "Change in all demand",
+    "change.forecasts": "Change in new regions' demand",
+    "change.margin": "Change in every margin",
+    "change.launch_cost": "Change in every launch cost",
+    "change.running_cost": "Change in every running cost",
     "steps_per_year": "Decisions a year (steps)",
     "currency": "Currency sign, shown with amounts",
     "start_year": "Calendar year of today",
@@ -76,6 +86,7 @@ PERCENTAGES = (
     *("discount_rate", "doubt.city", "doubt.region", "cost_growth", "tax_rate", "ramp"),
     *("review.noise", "max_risk", "overlap", "rival.takes", "rival.takes_later", "rival_took"),
     *("calibration.intra_share", "costs.intra_share", "costs.inter_share"),
+    *(each.name for each in Change().entries()),
 )
 IN_REAL_DATA = {
     "ramp": "New rail and bike stations had about 80% in their first year (ORR, BART, Bluebikes).",
@@ -140,18 +151,25 @@ def _meaning(name: str) -> str:
     return f"{text} (blank: no limit)" if name in ("k", "budget", "cash") else text
 
 
+def with_never(name: str, text: str) -> str:
+    """A date past any horizon is how a launch is forbidden."""
+    return re.sub(r":\s*999\b", ": never", text) if name == "constraints.not_before" else text
+
+
 def value_text(name: str, value: SettingValue) -> str:
     if value is None:
         return "no limit" if name in ("k", "budget") else "the paper's formula"
     if isinstance(value, list | tuple) and name == "ramp":
         return ", ".join(value_text(name, share) for share in value)
+    if name.startswith("change.") and isinstance(value, int | float):
+        return f"{100 * value:+.3g}%"
     if name.endswith("_year"):
         return str(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
         return f"{100 * value:.3g}%" if name in PERCENTAGES else f"{value:,.10g}"
-    return "it stays in the region" if value == "local" else str(value)
+    return "it stays in the region" if value == "local" else with_never(name, str(value))
 
 
 def as_typed(name: str, value: SettingValue) -> str:
@@ -209,23 +227,30 @@ def reversal_line(case: Case, reversal: Reversal) -> str:
     if reversal.assumed:
         change += f" ({as_typed(name, value)})"
     action = other_action(case, reversal.launch_now, reversal.close_now)
-    line = f"{label(name)}: if {change}, {action} today."
+    line = f"{label(name)}: if {change}, {action} today{why_instead(reversal)}."
     given = case.problem.settings.given
     if name == "steps_per_year" and (by_step := [each for each in _BY_STEP if each in given]):
         line += f" Your {listing(by_step)} would then count by the shorter step."
     return line
 
 
-def default_reversal_lines(case: Case) -> list[str]:
+def why_instead(reversal: Reversal) -> str:
+    return ", which is less likely to run out of cash" if reversal.for_safety else ""
+
+
+def default_reversal_lines(case: Case, most: int = MOST_REVERSALS) -> list[str]:
     """What is said right after the decision, if a default decides it."""
     reversals = [each for each in case.reversals or [] if each.assumed]
     if not reversals:
         return []
     subject = "a default" if len({each.assumption for each in reversals}) == 1 else "defaults"
-    return [f"This decision rests on {subject} that you did not set:", *_bullets(case, reversals)]
+    return [
+        f"This decision rests on {subject} that you did not set:",
+        *_bullets(case, reversals, most),
+    ]
 
 
-def own_reversal_lines(case: Case) -> list[str]:
+def own_reversal_lines(case: Case, most: int = MOST_REVERSALS) -> list[str]:
     if case.reversals is None:
         return []
     if not case.reversals:
@@ -238,7 +263,7 @@ def own_reversal_lines(case: Case) -> list[str]:
     figures = "your figures or our estimates" if has_ours else "your own figures"
     return [
         f"The decision would change if one of {figures} were off:",
-        *_bullets(case, reversals),
+        *_bullets(case, reversals, most),
     ]
 
 
@@ -251,11 +276,12 @@ def _estimated(problem: Problem) -> set[str]:
     return names | (rescaling - problem.settings.given)
 
 
-def _bullets(case: Case, reversals: list[Reversal]) -> list[str]:
-    lines = [f"- {reversal_line(case, each)}" for each in reversals[:MOST_REVERSALS]]
-    if rest := reversals[MOST_REVERSALS:]:
-        names = dict.fromkeys(each.assumption for each in rest)
-        lines.append(f"- With less at stake: {', '.join(names)}.")
+def _bullets(case: Case, reversals: list[Reversal], most: int) -> list[str]:
+    lines = [f"- {reversal_line(case, each)}" for each in reversals[:most]]
+    if rest := reversals[most:]:
+        said = {each.assumption for each in reversals[:most]}
+        if names := dict.fromkeys(each.assumption for each in rest if each.assumption not in said):
+            lines.append(f"- With less at stake: {', '.join(names)}.")
     return lines
 
 

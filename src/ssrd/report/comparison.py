@@ -1,44 +1,21 @@
 """Several plans side by side: a study's scenarios, or a plan and the one before it."""
 
 import math
-from typing import Any
+from dataclasses import astuple
 
-from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, is_assumption, title_of, value_text
 from ssrd.report.console import Screen
-from ssrd.report.stories.business_story import fixed_date_lines, sight_lines, waiting_lines
+from ssrd.report.nouns import wording_for
+from ssrd.report.stories.business_story import sight_lines, waiting_lines
 from ssrd.report.stories.cash_story import irr_text
-from ssrd.report.stories.funding_story import shortage_lines
+from ssrd.report.stories.choice_story import fixed_date_lines
 from ssrd.report.stories.region_story import ordered_regions, region_advice
-from ssrd.report.text import TextTable, chance, listing, money, short_listing
+from ssrd.report.text import TextTable, chance, listing, money, risk_text, short_listing
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.result import Result, case_of
+from ssrd.results.scenarios import Held, Pack, Scenario, share_futures
 
 _FILES = {"od": "Trips", "history_file": "History", "overlaps": "Overlaps"}
-_FOR_A_BOARD = {
-    "Today": "Decision",
-    "Costs today": "Commits today",
-    "All launches": "All expected launches",
-    "Adds": "Expected NPV",
-    "Peak funding": "Cash needed, on average",
-    "Whole network": "Value of the whole network",
-    "Runs out": "Chance of running out",
-}
-
-
-def cases_of(results: dict[str, Result]) -> dict[str, Case]:
-    return {label: case_of(result) for label, result in results.items()}
-
-
-def share_futures(one: Case, other: Case) -> bool:
-    """Whether both were valued on the same random draws."""
-
-    def draws(problem: Problem) -> tuple[Any, ...]:
-        settings = problem.settings
-        seed = settings.seed if settings.roa.seed is None else settings.roa.seed
-        return seed, settings.model, settings.horizon, settings.steps_per_year, problem.names
-
-    return draws(one.problem) == draws(other.problem)
 
 
 def _start_alike(one: Case, other: Case) -> bool:
@@ -54,105 +31,174 @@ def _start_alike(one: Case, other: Case) -> bool:
     return network == other_network and (year == other_year or None in (year, other_year))
 
 
-def _row(label: str, case: Case, first: Case) -> tuple[str, ...]:
-    problem, facts = case.problem, case.facts
-    change, error = facts.npv - first.facts.npv, math.hypot(facts.error, first.facts.error)
-    difference = money(problem, change, error, "+") if abs(change) > error else "about 0"
-    if not _start_alike(case, first):
-        difference = "other start"
-    action = action_text(case.launch_now, case.close_now)
-    return (
-        label,
-        action[0].upper() + action[1:],
-        money(problem, facts.commits_today),
-        money(problem, facts.all_launches),
-        money(problem, facts.npv, facts.error),
-        "" if case is first else difference,
-        chance(facts.chance_of_loss),
-        money(problem, facts.cash_needed),
-    )
+def _action(case: Case, most: int = 6) -> str:
+    return action_text(case.launch_now, case.close_now, most)
 
 
-def side_by_side(cases: dict[str, Case]) -> TextTable:
-    """Changes are from the first."""
-    first = next(iter(cases.values()))
-    header = [
-        "",
-        "Today",
-        "Costs today",
-        "All launches",
-        "Adds",
-        "Change",
-        "Chance of a loss",
-        "Peak funding",
-    ]
-    rows = [_row(label, case, first) for label, case in cases.items()]
-    if any(each.problem.committed.any() for each in cases.values()):
-        # A higher margin can lower what a plan adds, by making a closure needless.
-        header.append("Whole network")
-        values = (
-            money(each.problem, each.facts.network_value, each.facts.error)
-            for each in cases.values()
+def _difference(case: Case, difference: float, error: float, sign: str = "") -> str:
+    is_clear = abs(difference) > error + 1e-9 * abs(case.value)
+    return money(case.problem, difference, error, sign) if is_clear else "about 0"
+
+
+def _table(columns: dict[str, list[str]], texts: int) -> TextTable:
+    """The first few columns hold `texts`, and the others figures. An empty one is not shown."""
+    shown = {title: cells for title, cells in columns.items() if any(cells)}
+    first_figure = sum(title in shown for title in list(columns)[:texts])
+    rows = list(zip(*shown.values(), strict=True))
+    return TextTable(tuple(shown), rows, tuple(range(first_figure, len(shown))))
+
+
+def held_title(pack: Pack) -> str:
+    return f"If we {_action(pack.base)} now, and are wrong"
+
+
+def held_table(pack: Pack, *, with_differences: bool = True) -> TextTable:
+    base = pack.base
+
+    def row(scenario: Scenario, held: Held) -> dict[str, str]:
+        case, error = scenario.case, held.std_error or 0
+        cells = {"Case": scenario.name, "What differs": remark(pack, scenario) * with_differences}
+        cells |= dict.fromkeys(
+            ("NPV", "Change", "Regret", "Chance of running out", "If we do nothing"), ""
         )
-        rows = [(*row, value) for row, value in zip(rows, values, strict=True)]
-    risks = [each.facts.chance_of_running_out for each in cases.values()]
-    if any(risk is not None for risk in risks):
-        header.append("Runs out")
-        rows = [
-            (*row, "" if risk is None else chance(risk))
-            for row, risk in zip(rows, risks, strict=True)
-        ]
-    return TextTable(tuple(header), rows, tuple(range(2, len(header))))
+        if held.added_value is None:
+            return cells | {"NPV": "ruled out"}
+        change = _difference(
+            case, held.added_value - base.facts.npv, math.hypot(error, base.facts.error), "+"
+        )
+        if scenario.changes_nothing or not _start_alike(case, base):
+            change = "none" if scenario.changes_nothing else "other start"
+        idle = case.facts.nothing_runs_out if case.problem.committed.any() else None
+        return cells | {
+            "NPV": money(case.problem, held.added_value, error),
+            "Change": "" if case is base else change,
+            "Regret": _difference(case, held.regret, math.hypot(error, case.facts.error))
+            if held.regret
+            else "none",
+            "Chance of running out": risk_text(case.problem, held.chance_of_running_out),
+            "If we do nothing": "" if idle is None else chance(idle),
+        }
+
+    rows = [row(each, each.held) for each in pack.scenarios if each.held is not None]
+    if not rows:
+        return TextTable((), [])
+    return _table({title: [each[title] for each in rows] for title in rows[0]}, texts=2)
+
+
+def held_notes(pack: Pack) -> list[str]:
+    lines = [
+        "Today's decision is kept, and later ones are made anew. Regret is what the case's own "
+        "best plan would add beyond that."
+    ]
+    regrets = (
+        (each.held.regret or 0, each.case.facts.error) for each in pack.scenarios if each.held
+    )
+    if any(regret < -2 * error for regret, error in regrets):
+        lines.append("It is below zero where that plan gives up NPV to run out of cash less often.")
+    return [" ".join(lines)]
+
+
+def remark(pack: Pack, scenario: Scenario) -> str:
+    """What differs from the base, and whether that fails to count or rules its decision out."""
+    differences = _differences(scenario.case, pack.base)
+    return ". ".join([*filter(None, [differences]), *_exceptions(scenario)])
+
+
+def _exceptions(scenario: Scenario) -> list[str]:
+    if scenario.changes_nothing:
+        return [f"Changes nothing: {scenario.changes_nothing}."]
+    if scenario.held and scenario.held.forbidden:
+        return [f"It rules out today's decision. {scenario.held.forbidden}"]
+    return []
+
+
+def own_plans_table(pack: Pack) -> TextTable:
+    cases, base = [each.case for each in pack.scenarios], pack.base
+    has_network = any(each.problem.committed.any() for each in cases)
+
+    def row(name: str, case: Case) -> dict[str, str]:
+        problem, facts, action = case.problem, case.facts, _action(case)
+        change = _difference(
+            case, facts.npv - base.facts.npv, math.hypot(facts.error, base.facts.error), "+"
+        )
+        return {
+            "Case": name,
+            "Today": action[0].upper() + action[1:],
+            "Commits today": money(problem, facts.commits_today),
+            "NPV": money(problem, facts.npv, facts.error),
+            "Change": "" if case is base else change if _start_alike(case, base) else "other start",
+            "IRR": "" if facts.irr is None else irr_text(facts.irr),
+            # A higher margin can lower what a plan adds, by making a closure needless.
+            "Whole network": money(problem, facts.network_value, facts.error) * has_network,
+            "Chance of a loss": chance(facts.chance_of_loss),
+            "Cash needed": money(problem, facts.cash_needed),
+            "Chance of running out": risk_text(problem, facts.chance_of_running_out),
+        }
+
+    rows = [row(each.name, each.case) for each in pack.scenarios]
+    return _table({title: [each[title] for each in rows] for title in rows[0]}, texts=2)
 
 
 def before_line(result_before: Result, case: Case) -> str:
     """The plan before a change, where it differs from the one after."""
     earlier = case_of(result_before)
     value = money(earlier.problem, earlier.facts.npv, earlier.facts.error)
-    actions = [(each.launch_now, each.close_now) for each in (earlier, case)]
-    action = "the same decision" if actions[0] == actions[1] else action_text(*actions[0], most=3)
+    action = (
+        "the same decision" if _action(earlier, 999) == _action(case, 999) else _action(earlier, 3)
+    )
     return f"Before this change: NPV {value}, {action}"
 
 
-def cost_line(free: Result, case: Case) -> str:
-    """What the user's own dates cost, against the plan that was free to choose."""
-    cost, error = free.value - case.value, math.hypot(free.std_error, case.std_error)
-    if cost <= error:
-        return "Your choices cost nothing that we can measure."
-    return f"Your choices cost {money(case.problem, cost, error)} of NPV."
-
-
-def print_comparison(results: dict[str, Result]) -> None:
-    cases = cases_of(results)
-    screen, table = Screen(), side_by_side(cases)
-    for label, decision, *_ in table.rows:
-        screen.lines(" ".join([f"{label}: {decision} now.", *caveats(cases[label])]))
-    header, *rows = ((label, *figures) for label, _, *figures in (table.header, *table.rows))
+def print_comparison(pack: Pack, *, full: bool = False) -> None:
+    screen = Screen(wording=wording_for(pack.base.problem, *(each.name for each in pack.scenarios)))
+    screen.lines(agreement(pack), style="bold")
+    if (held := held_table(pack, with_differences=False)).rows:
+        screen.heading(f"{held_title(pack)}:")
+        screen.table(*astuple(held))
+        screen.lines(*held_notes(pack), style="dim")
+    screen.lines(*(f"{each.name}: {line}" for each in pack.scenarios for line in _exceptions(each)))
+    screen.heading("Each case's own best plan:")
+    own = own_plans_table(pack)
+    for (name, decision, *_), lines in zip(own.rows, caveats(pack).values(), strict=True):
+        screen.lines(" ".join([f"{name}: {decision} now.", *lines]))
+    header, *rows = ((name, *figures) for name, _, *figures in (own.header, *own.rows))
     screen.table(header, rows, tuple(range(1, len(header))))
-    always = [agreement(cases)] if _always_launched(cases) else []
-    screen.lines("", *always, *notes(cases))
+    if full and (openings := openings_table(pack)).rows:
+        screen.table(*astuple(openings))
+    screen.lines("", *notes(pack), style="dim")
 
 
-def caveats(case: Case) -> list[str]:
-    waiting = waiting_lines(case) if isinstance(case, BusinessCase) else []
-    return [*shortage_lines(case), *waiting, *fixed_date_lines(case)]
+def caveats(pack: Pack) -> dict[str, list[str]]:
+    """For each case. Dates that the user fixed for all are said once."""
+    found = {}
+    for each in pack.scenarios:
+        case, base = each.case, pack.base
+        is_news = case is base or case.facts.fixed_by_user != base.facts.fixed_by_user
+        waiting = waiting_lines(case) if isinstance(case, BusinessCase) else []
+        found[each.name] = [*waiting, *(fixed_date_lines(case) if is_news else [])]
+    return found
 
 
-def _always_launched(cases: dict[str, Case]) -> list[str]:
-    first, *others = (each.launch_now for each in cases.values())
-    return [name for name in first if all(name in each for each in others)]
+def agreement(pack: Pack) -> str:
+    """Of the cases that differ from the base at all."""
+    cases = [each.case for each in pack.scenarios if not each.changes_nothing]
+    if len(cases) == 1:
+        return "No scenario changes anything."
+    base = pack.base
+    others = [each for each in cases if _action(each, 999) != _action(base, 999)]
+    always = [name for name in base.launch_now if all(name in each.launch_now for each in cases)]
+    forced = [name for name in always if all(name in each.facts.fixed_by_user for each in cases)]
+    fixed = f" {short_listing(forced)} {'is' if len(forced) == 1 else 'are'} fixed by you." * bool(
+        forced
+    )
+    if not others:
+        return f"Every case would {_action(base)} now.{fixed}"
+    line = f"The cases disagree: {len(others)} of {len(cases)} would decide otherwise today."
+    return f"{line} All launch {short_listing(always)}.{fixed}" if always else line
 
 
-def agreement(cases: dict[str, Case]) -> str:
-    if always := _always_launched(cases):
-        return f"Every case launches {short_listing(always)} now."
-    if any(each.launch_now for each in cases.values()):
-        return "The cases agree on no launch today."
-    return "No case launches anything now."
-
-
-def notes(cases: dict[str, Case]) -> list[str]:
-    first, lines = next(iter(cases.values())), []
+def notes(pack: Pack) -> list[str]:
+    cases, first, lines = {each.name: each.case for each in pack.scenarios}, pack.base, []
     alike = [each for each in cases.values() if _start_alike(each, first)]
     if len(alike) < len(cases):
         lines.append("A case with another start adds to another network or year, so has no Change.")
@@ -161,24 +207,18 @@ def notes(cases: dict[str, Case]) -> list[str]:
             "Less doubt can add less, since it also removes the chance that demand is higher than "
             "forecast. So that Change is not the worth of market research."
         )
+    if any(each.facts.npv > first.facts.npv and each.value < first.value for each in alike):
+        lines.append(
+            "The NPV is what a plan adds to doing nothing. It can rise in a worse case, where "
+            "doing nothing fares worse still: see the whole network's value."
+        )
     business = {label: each for label, each in cases.items() if isinstance(each, BusinessCase)}
     if seeing := [label for label, each in business.items() if sight_lines(each.problem)]:
         whose = "Each case" if len(seeing) == len(cases) else f"The plan for {listing(seeing)}"
         lines.append(f"{whose} relies on your measuring demand where you do not serve.")
-    apart = [label for label, each in cases.items() if not share_futures(first, each)]
+    apart = [name for name, each in cases.items() if not share_futures(first.problem, each.problem)]
     but = f", but for {listing(apart)}, with other dates, regions or seeds" if apart else ""
-    return [*lines, f"Each case has its own best plan, on the same simulated futures{but}."]
-
-
-def board_table(cases: dict[str, Case]) -> TextTable:
-    """A column for each case, in the words of finance."""
-    table, first = side_by_side(cases), next(iter(cases.values()))
-    (_, *names), *figures = zip(table.header, *table.rows, strict=True)
-    rows = [(_FOR_A_BOARD.get(title, title), *cells) for title, *cells in figures]
-    returns = [each.facts.irr for each in cases.values()]
-    rows.insert(5, ("IRR", *("n/a" if irr is None else irr_text(irr) for irr in returns)))
-    rows.insert(0, ("What differs", *(_differences(each, first) for each in cases.values())))
-    return TextTable(("", *names), rows)
+    return [*lines, f"All cases are valued on the same simulated futures{but}."]
 
 
 def _differences(case: Case, first: Case) -> str:
@@ -188,34 +228,29 @@ def _differences(case: Case, first: Case) -> str:
     for file, title in _FILES.items():
         if sources[0].get(file) != sources[1].get(file):
             found.append(f"{title}: {sources[0].get(file, 'none')}")
-    for entry in ours.settings.entries():
-        is_given = entry.name in ours.settings.given | theirs.settings.given
-        if (
-            is_given
-            and entry.value != theirs.settings.get(entry.name)
-            and is_assumption(entry.name)
-        ):
+    for entry in ours.settings.differing_from(theirs.settings):
+        if is_assumption(entry.name):
             value = "not set" if entry.value is None else value_text(entry.name, entry.value)
             found.append(f"{title_of(entry)}: {value}")
     return "; ".join(found)
 
 
-def openings_table(cases: dict[str, Case]) -> TextTable:
-    """The regions on which the cases advise differently."""
-    advice = [
-        {region.name: region_advice(each, row, region) for row, region in ordered_regions(each)}
-        for each in cases.values()
-    ]
-    names = dict.fromkeys(name for each in advice for name in each)
-    rows = [(name, *(each.get(name, "") for each in advice)) for name in names]
-    return TextTable(("Region", *cases), [row for row in rows if len(set(row[1:])) > 1])
-
-
-def comparison_data(results: dict[str, Result]) -> dict[str, Any]:
-    first = case_of(next(iter(results.values())))
-    return {
-        "scenarios": [
-            {"name": label, "same_futures": share_futures(first, case_of(each)), **each.to_dict()}
-            for label, each in results.items()
-        ]
+def openings_table(pack: Pack) -> TextTable:
+    """The regions on which the cases advise differently: the base's advice, and who departs."""
+    advice = {
+        each.name: {
+            region.name: region_advice(each.case, row, region)
+            for row, region in ordered_regions(each.case)
+        }
+        for each in pack.scenarios
     }
+    (base_name, base), rows = next(iter(advice.items())), list[tuple[str, ...]]()
+    for name in dict.fromkeys(name for each in advice.values() for name in each):
+        departing: dict[str, list[str]] = {}
+        for label, each in advice.items():
+            if each.get(name) != base.get(name):
+                departing.setdefault(each.get(name, "Not in it"), []).append(label)
+        if departing:
+            others = ". ".join(f"{text}: {listing(labels)}" for text, labels in departing.items())
+            rows.append((name, base.get(name, "Not in it"), others))
+    return TextTable(("Region", base_name, "Other cases"), rows)

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import IO
@@ -57,8 +58,8 @@ class _Column:
 
 
 class Screen:
-    def __init__(self, file: IO[str] | None = None) -> None:
-        file = file or sys.stdout
+    def __init__(self, file: IO[str] | None = None, wording: Callable[[str], str] = str) -> None:
+        file, self._wording = file or sys.stdout, wording
         self._encoding = getattr(file, "encoding", None) or "utf-8"
         self._console = Console(
             file=file,
@@ -70,6 +71,7 @@ class Screen:
         )
 
     def _safe(self, text: str) -> str:
+        text = self._wording(text)
         if not self._encoding.lower().startswith("utf"):
             text = text.replace("±", "+/-")
         return printable(text).encode(self._encoding, "backslashreplace").decode(self._encoding)

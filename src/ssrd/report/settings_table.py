@@ -13,13 +13,15 @@ HEADER = ("Setting", "Default", "Meaning", "Range")
 GROUPS = {
     "Any planner": "margin costs.launch costs.intra served k budget discount_rate years currency "
     "start_year growth doubt. closable costs.exit",
-    "Finance": "cash max_risk tax_rate depreciation_years costs.overhead costs.inter cost_growth "
-    "terminal_multiple flows_at costs.rent_per costs.launch_per " + " ".join(COST_SETTINGS),
+    "Finance": "cash max_risk cash_years tax_rate tax_losses depreciation_years costs.overhead "
+    "costs.inter cost_growth terminal_multiple flows_at costs.rent_per costs.launch_per "
+    + " ".join(COST_SETTINGS),
     "Forecasters": "growth_years drift volatility correlation ramp ramp_years observed sees "
     "calibration.demand_per_person calibration.od_model calibration.mean_trip_km "
     "calibration.fill_in history.estimator forecast. review.noise review.years seasons",
     "Dates, sites and rivals": "horizon steps_per_year constraints. contiguous overlap_km rival. "
     "lead_years lease_years",
+    "Scenarios": "change.",
     "What a review writes": "position.",
     "Reading files": "input. history. review.",
     "Naming columns": "columns.",

@@ -8,14 +8,17 @@ from typing import IO
 from ssrd.model.forecasting.record import Forecasts
 from ssrd.report import story
 from ssrd.report.assumption_words import (
+    MOST_REVERSALS,
     assumptions_table,
     default_reversal_lines,
     own_reversal_lines,
 )
 from ssrd.report.console import Screen
+from ssrd.report.nouns import wording_for
 from ssrd.report.stories import (
     business_story,
     cash_story,
+    choice_story,
     competition_story,
     forecast_story,
     funding_story,
@@ -30,57 +33,65 @@ from ssrd.results.result import Result, case_of
 from ssrd.results.review import Review
 from ssrd.results.sensitivity import Sensitivity
 
+BRIEF_REVERSALS = 2  # of our defaults, and again of the user's figures
+MORE = "Add --full for the cash by year, each region, the other decisions and all assumptions."
+
 
 def print_result(
-    result: Result, sensitivities: list[Sensitivity], file: IO[str] | None = None
+    result: Result, sensitivities: list[Sensitivity] | None, file: IO[str] | None = None
 ) -> None:
+    """Without `sensitivities`, a business case is printed in brief."""
     case = case_of(result)
-    if isinstance(case, BusinessCase):
-        _print_business_case(Screen(file), case, sensitivities)
-    else:
-        _print_rollout(Screen(file), case, sensitivities)
+    if isinstance(case, PaperCase):
+        return _print_rollout(Screen(file), case, sensitivities or [])
+    screen = Screen(file, wording_for(case.problem))
+    screen.lines(business_story.subtitle(case.problem), style="dim")
+    _print_decision(screen, case, full=sensitivities is not None)
+    if sensitivities is None:
+        return screen.lines("", MORE, style="dim")
+    return _print_details(screen, case, sensitivities)
 
 
-def _print_business_case(
-    screen: Screen, case: BusinessCase, sensitivities: list[Sensitivity]
-) -> None:
+def _print_details(screen: Screen, case: BusinessCase, sensitivities: list[Sensitivity]) -> None:
     problem = case.problem
-    screen.lines(business_story.subtitle(problem), style="dim")
-    _print_decision(screen, case)
-    screen.heading(cash_story.funding_line(problem, case.facts))
-    screen.lines(*cash_story.return_lines(case))
+    screen.lines("", *cash_story.return_lines(case), *funding_story.pot_notes(case))
     screen.lines(cash_story.cash_note(problem), style="dim")
     screen.table(*astuple(cash_story.cash_table(case)))
-    screen.table(*astuple(region_story.region_table(case)))
-    screen.lines(*region_story.region_notes(case), style="dim")
-    for table in (
-        region_story.open_sites_table(case),
-        site_story.sites_table(case),
-        competition_story.overlap_table(case),
-        competition_story.coverage_table(case),
-        business_story.alternatives_table(case),
-        business_story.sensitivity_table(problem, sensitivities),
-        assumptions_table(case),
+    for table, notes in (
+        (region_story.region_table(case), region_story.region_notes(case)),
+        (region_story.open_sites_table(case), []),
+        (site_story.sites_table(case), []),
+        (competition_story.overlap_table(case), []),
+        (competition_story.coverage_table(case), []),
+        (business_story.alternatives_table(case), business_story.alternatives_notes(case)),
+        (business_story.sensitivity_table(problem, sensitivities), []),
+        (assumptions_table(case), []),
     ):
         if table.rows:
             screen.table(*astuple(table))
+            screen.lines(*notes, style="dim")
     screen.lines("", *business_story.method_lines(case), style="dim")
 
 
-def _print_decision(screen: Screen, case: BusinessCase, remarks: Sequence[str] = ()) -> None:
-    for line in funding_story.shortage_lines(case):
+def _print_decision(
+    screen: Screen, case: BusinessCase, remarks: Sequence[str] = (), *, full: bool
+) -> None:
+    most = MOST_REVERSALS if full else BRIEF_REVERSALS
+    headings = [*funding_story.shortage_lines(case), business_story.decision(case)]
+    for line in reversed(headings) if case.verdict else headings:
         screen.heading(line)
-    screen.heading(business_story.decision(case))
-    screen.lines(*business_story.waiting_lines(case), *business_story.fixed_date_lines(case))
-    screen.lines(*remarks)
+    screen.lines(*choice_story.verdict_lines(case), *business_story.waiting_lines(case))
+    screen.lines(*choice_story.fixed_date_lines(case), *remarks)
     screen.lines(*business_story.sight_lines(case.problem))
-    screen.lines(*default_reversal_lines(case), *business_story.close_call_lines(case))
+    screen.lines(*default_reversal_lines(case, most), *business_story.close_call_lines(case))
     screen.lines("", *business_story.money_lines(case))
-    screen.lines(*funding_story.pot_lines(case))
+    screen.lines(cash_story.funding_line(case.problem, case.facts), *funding_story.pot_lines(case))
     screen.lines(*business_story.flexibility_lines(case))
-    screen.lines(*competition_story.competition_lines(case), *site_story.site_lines(case))
+    if full:
+        screen.lines(*business_story.spreadsheet_lines(case))
+        screen.lines(*competition_story.competition_lines(case), *site_story.site_lines(case))
     screen.lines(*region_story.losing_site_lines(case))
-    if lines := own_reversal_lines(case):
+    if lines := own_reversal_lines(case, most):
         screen.lines("", *lines)
 
 
@@ -101,19 +112,20 @@ def _print_rollout(screen: Screen, case: PaperCase, sensitivities: list[Sensitiv
     screen.lines("", story.method_line(case), style="dim")
 
 
-def result_text(result: Result, sensitivities: list[Sensitivity]) -> str:
+def result_text(result: Result, sensitivities: list[Sensitivity] | None) -> str:
     text = io.StringIO()
     print_result(result, sensitivities, text)
     return text.getvalue()
 
 
-def print_frontier(frontier: Frontier, file: IO[str] | None = None) -> None:
-    screen = Screen(file)
+def print_frontier(frontier: Frontier, file: IO[str] | None = None, *, full: bool = True) -> None:
+    screen = Screen(file, wording_for(frontier.problem))
     screen.lines(business_story.subtitle(frontier.problem), style="dim")
     screen.heading(funding_story.answer_line(frontier))
     screen.lines(*funding_story.frontier_lines(frontier))
     screen.table(*astuple(funding_story.frontier_table(frontier)))
-    screen.lines("", funding_story.frontier_note(frontier), style="dim")
+    brief = " ".join(funding_story.frontier_caveats(frontier))
+    screen.lines("", funding_story.frontier_note(frontier) if full else brief, style="dim")
 
 
 def frontier_text(frontier: Frontier) -> str:
@@ -122,23 +134,29 @@ def frontier_text(frontier: Frontier) -> str:
     return text.getvalue()
 
 
-def print_review(review: Review, file: IO[str] | None = None) -> None:
-    screen, case = Screen(file), review_story.later_case(review)
+def print_review(review: Review, file: IO[str] | None = None, *, full: bool = True) -> None:
+    screen, case = Screen(file, wording_for(review.problem)), review_story.later_case(review)
     screen.lines(
         f"{review_story.title(review)}. {business_story.subtitle(case.problem)}", style="dim"
     )
-    _print_decision(screen, case, review_story.opening_lines(review))
+    _print_decision(screen, case, review_story.opening_lines(review), full=full)
     sections = (
         (review_story.year_lines(review), review_story.sites_table(review)),
         ([review_story.value_line(review)], review_story.bridge_table(review)),
         (review_story.learning_lines(review), review_story.forecasts_table(review)),
     )
+    if not full:
+        screen.lines("", *sections[0][0], *sections[1][0])
+        more = "Add --full for each region's year, the change in value and the new forecasts."
+        return screen.lines("", more, review_story.next_step(review), style="dim")
     for heading, (lines, table) in zip(review_story.HEADINGS[1:], sections, strict=True):
         screen.heading(heading)
         screen.lines(*lines)
         if table.rows:
             screen.table(*astuple(table))
-    screen.lines("", review_story.sites_note(review), review_story.next_step(review), style="dim")
+    return screen.lines(
+        "", review_story.sites_note(review), review_story.next_step(review), style="dim"
+    )
 
 
 def review_text(review: Review) -> str:

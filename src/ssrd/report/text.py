@@ -43,6 +43,21 @@ def chance(probability: float) -> str:
     return ">99%" if 0.995 <= probability < 1 else f"{probability:.0%}"
 
 
+def limit_text(problem: Problem) -> str:
+    return f"{100 * problem.settings.max_risk:.3g}%"
+
+
+def risk_text(problem: Problem, runs_out: float | None) -> str:
+    """The chance of running out, marked where it breaks `max_risk`."""
+    if runs_out is None:
+        return ""
+    return (
+        f"too high: {chance(runs_out)}"
+        if runs_out > problem.settings.max_risk
+        else chance(runs_out)
+    )
+
+
 def count_of(count: int, one: str, many: str) -> str:
     return f"{count} {one if count == 1 else many}"
 

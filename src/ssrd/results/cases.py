@@ -15,6 +15,7 @@ from ssrd.results.cash import Flows
 from ssrd.results.decision import (
     CashStep,
     Closure,
+    CostOfChoices,
     Finance,
     Funding,
     Pilot,
@@ -22,8 +23,9 @@ from ssrd.results.decision import (
     Reversal,
     RivalEffect,
     SettingValue,
+    Verdict,
 )
-from ssrd.results.facts import NO_LEAD, BesideSpreadsheet, Facts
+from ssrd.results.facts import NO_LEAD, BesideSpreadsheet, Facts, fixed_dates
 from ssrd.results.progress import Curves, TracePoint
 from ssrd.results.returns import Timing
 from ssrd.results.rollouts import Comparison, OtherDecision, Saveable, Spread, Trigger
@@ -72,7 +74,7 @@ class Case:
         )
         is_flat = np.ptp(outcomes) <= 1e-9 * np.abs(outcomes).max()
         return Facts(
-            fixed_by_user={} if self.solver == "given" else _fixed_dates(self.problem),
+            fixed_by_user={} if self.solver == "given" else fixed_dates(self.problem),
             is_users_plan=self.solver == "given",
             npv=self.added_value,
             error=self.std_error,
@@ -81,9 +83,10 @@ class Case:
             commits_today=funding.today,
             later_launches=sum(launches[1:]),
             all_launches=sum(launches),
-            cash_needed=funding.need,
-            cash_needed_high=funding.need_high,
-            plan_alone_needs=funding.peak,
+            cash_needed=funding.need_high if funding.cash_needed is None else funding.cash_needed,
+            need_varies=funding.need_high > 1.001 * funding.need,
+            nothing_needs=funding.nothing_needs,
+            invests=funding.peak > 0,
             chance_of_loss=chance_of_loss,
             mean_loss=float(losses.mean()) if len(losses) else None,
             npv_low=float(outcomes[4]),
@@ -92,20 +95,8 @@ class Case:
             is_certain=bool(is_flat) and chance_of_loss in (0, 1),
             chance_of_running_out=funding.chance_of_running_out,
             runs_out_in=funding.runs_out_in,
-            cash_for_max_risk=funding.cash_for_max_risk,
+            is_short_of_cash=funding.cash_for_max_risk is not None,
         )
-
-
-def _fixed_dates(problem: Problem) -> dict[str, int | None]:
-    """Of the regions whose limits leave one date for a launch, or none."""
-    earliest, latest = problem.limits.earliest.tolist(), problem.limits.latest.tolist()
-    never = [date > problem.settings.horizon for date in earliest]
-    stays_closed = problem.position.is_closed & (not problem.settings.closable)  # by no choice
-    return {
-        problem.names[row]: None if never[row] else earliest[row]
-        for row in problem.candidates
-        if (never[row] or earliest[row] == latest[row]) and not stays_closed[row]
-    }
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -161,6 +152,8 @@ class BusinessCase(Case):
     price_of_coverage_error: float | None = None
     forced_by_coverage: dict[str, float] | None = None
     rival: RivalEffect | None = None
+    verdict: Verdict | None = None
+    cost_of_choices: CostOfChoices | None = None
 
     @property
     def expected_networks(self) -> Bools:
@@ -182,6 +175,8 @@ class BusinessCase(Case):
             irr=finance.irr if invests else None,
             payback_years=finance.payback_years if invests else None,
             terminal_value=finance.terminal_value,
+            tax_relief=finance.tax_relief,
+            nothing_runs_out=self.baselines["nothing"].chance_of_running_out,
             spreadsheet=self._beside_spreadsheet(),
         )
 

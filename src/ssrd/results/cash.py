@@ -120,7 +120,14 @@ def out_of_pocket(cash: Floats, switching: Floats) -> Floats:
     return np.asarray(np.maximum(-checkpoints(cash, switching).min(axis=(-2, -1)), 0))
 
 
-def funding_of(mean_added: Flows, peaks: Floats, needs: Floats, lengths: Floats) -> Funding:
+def cash_needed(needs: Floats, max_risk: float) -> float:
+    """The least that no more than this share of the futures' `needs` exceed."""
+    return float(np.sort(needs)[max(len(needs) - 1 - int(max_risk * len(needs) + 1e-9), 0)])
+
+
+def funding_of(
+    mean_added: Flows, peaks: Floats, needs: Floats, lengths: Floats, max_risk: float
+) -> Funding:
     """Each future is out of pocket by `peaks` for the plan, and `needs` for the whole network."""
     return Funding(
         today=float(mean_added.switching[0]),
@@ -129,6 +136,7 @@ def funding_of(mean_added: Flows, peaks: Floats, needs: Floats, lengths: Floats)
         payback_years=payback_years(mean_added, lengths),
         need=float(needs.mean()),
         need_high=float(np.percentile(needs, BAND[1])),
+        cash_needed=cash_needed(needs, max_risk),
     )
 
 

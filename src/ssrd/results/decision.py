@@ -65,6 +65,7 @@ class CashStep:
     balance: float | None = since("0.3")  # at the step's end; these three only with `cash`
     balance_low: float | None = since("0.3")
     balance_high: float | None = since("0.3")
+    run_out_by: float | None = if_set()  # the chance of having run out by its end
 
     def total(self, lines: Iterable[Line]) -> float:
         """What these bring in, less what they cost."""
@@ -89,6 +90,10 @@ class Funding:
     spreadsheet_runs_out: float | None = since("0.4")  # the same chance for that baseline
     rent_committed: float | None = if_set()  # by today's launches, over their first terms
     rent_left: float | None = if_set()  # that today's closures leave to pay
+    cash_needed: float | None = if_set()  # the least that runs out no more often than `max_risk`
+    nothing_needs: float | None = if_set()  # the same, if today's network is left as it is
+    chance_of_winding_up: float | None = if_set()  # that every region has closed by the horizon
+    price_of_risk: float | None = if_set()  # of running out; only where no plan keeps `max_risk`
 
 
 @dataclass(frozen=True)
@@ -96,8 +101,10 @@ class Returns:
     """Of what the plan adds."""
 
     npv: float
-    irr: float | None  # None if no rate makes the NPV zero, or several do
+    irr: float | None  # None if no rate makes the NPV zero, or several positive ones do
     payback_years: float | None
+    # Negative rates that make it zero too.
+    other_irrs: list[float] | None = field(default=None, kw_only=True, metadata={"if_set": True})
 
 
 @dataclass(frozen=True)
@@ -153,3 +160,26 @@ class Reversal:
     launch_now: list[str]
     close_now: list[str]
     regret: float  # what keeping to today's decision would then lose
+    for_safety: bool | None = if_set()  # true if the other wins by running out of cash less often
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The user's own plan, beside the one that we advise."""
+
+    advised_added_value: float
+    advised_error: float
+    advised_launch_now: list[str]
+    advised_close_now: list[str]
+    advised_chance_of_running_out: float | None  # None without `cash`
+    costliest_launch: str | None  # None if each pays for itself
+    gain_without_it: float | None
+
+
+@dataclass(frozen=True)
+class CostOfChoices:
+    """What the user's own dates cost: a plan that is free of them adds so much more."""
+
+    total: float
+    error: float
+    each: dict[str, float]  # with that region alone set free; empty if they are many

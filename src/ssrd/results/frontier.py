@@ -18,6 +18,8 @@ class FundedPlan:
     runs_out_in: int | None  # the likeliest year, counted from 0
     launch_now: list[str]
     close_now: list[str]
+    keeps_limit: bool = field(default=True, kw_only=True)  # `max_risk`
+    nothing_runs_out: float = field(default=0.0, kw_only=True)  # the chance, with no change at all
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,17 @@ class Frontier:
     max_risk: float
     warnings: list[str]
     problem: Problem = field(compare=False, repr=False)
+    # The least that keeps `max_risk`, to within 5%. None if no amount that was tried does.
+    least_cash: float | None = field(default=None, kw_only=True)
+    nothing_needs: float = field(default=0.0, kw_only=True)  # if today's network is left as it is
 
     def to_dict(self) -> dict[str, Any]:
         """Plain types for JSON, without the problem."""
         return {
             "frontier": list(map(asdict, self.frontier)),
             "unlimited_added_value": self.unlimited_added_value,
+            "least_cash": self.least_cash,
+            "nothing_needs": self.nothing_needs,
             "max_risk": self.max_risk,
             "warnings": self.warnings,
         }

@@ -13,6 +13,7 @@ from ssrd.results.cases import BusinessCase, Case, PaperCase, Workings
 from ssrd.results.decision import (
     CashStep,
     Closure,
+    CostOfChoices,
     Finance,
     Funding,
     Pilot,
@@ -20,6 +21,8 @@ from ssrd.results.decision import (
     Reversal,
     RivalEffect,
     SettingValue,
+    Verdict,
+    if_set,
     since,
 )
 from ssrd.results.progress import TracePoint
@@ -41,6 +44,8 @@ _LATER_KEYS: dict[str, type | None] = {
     "reversals": Reversal,
     "finance": Finance,
     "rival": RivalEffect,
+    "verdict": Verdict,
+    "cost_of_choices": CostOfChoices,
     **dict.fromkeys(("any_launch_probability", "coverage", "price_of_coverage")),
     **dict.fromkeys(("price_of_coverage_error", "forced_by_coverage", "sees")),
 }
@@ -129,6 +134,9 @@ class Result(Rollout):
     forced_by_coverage: dict[str, float] | None = since("0.3")
     rival: RivalEffect | None = since("0.3")
     sees: str | None = since("0.4")
+    # These two take further plans, so only what is printed or written has them.
+    verdict: Verdict | None = if_set()
+    cost_of_choices: CostOfChoices | None = if_set()
     workings: Workings | None = field(default=None, kw_only=True, compare=False)
 
     def __repr__(self) -> str:
@@ -153,7 +161,7 @@ class Result(Rollout):
             if step.get(line.name) is None:  # the result was stored before there was such a line
                 step.pop(line.name, None)
         for other in (*data["alternatives"], *data["baselines"].values()):
-            for key in ("close_now", "expected_npv_once", "profitability_once"):
+            for key in (each.name for each in fields(Comparison) if each.default is None):
                 if other[key] is None:
                     del other[key]
         return {"format_version": FORMAT_VERSION, **data}
@@ -170,10 +178,10 @@ class Result(Rollout):
         if self.regions is None or self.cash_flow is None:
             raise InputError("A result of version 0.1 has no tables. Value its sequence again.")
         regions = pd.DataFrame(map(asdict, self.regions)).set_index("name")
-        optional = (item.name for item in fields(RegionOutlook) if "if_set" in item.metadata)
-        regions = regions.drop(columns=[name for name in optional if regions[name].isna().all()])
+        regions = _without_unset(regions, RegionOutlook)
         chances = pd.DataFrame(regions.pop("open_probability").tolist(), regions.index)
         cash = pd.DataFrame(map(asdict, self.cash_flow)).set_index("step")
+        cash = _without_unset(cash, CashStep)
         return {"regions": regions, "open_probability": chances, "cash_flow": cash}
 
     @classmethod
@@ -203,6 +211,11 @@ class Result(Rollout):
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"This result is incomplete: {error}.") from None
         return cls(**values)
+
+
+def _without_unset(frame: "DataFrame", record: type) -> "DataFrame":
+    optional = (item.name for item in fields(record) if "if_set" in item.metadata)
+    return frame.drop(columns=[name for name in optional if frame[name].isna().all()])
 
 
 def result_of(case: Case) -> Result:

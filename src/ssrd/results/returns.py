@@ -32,11 +32,11 @@ def dated_amounts(timing: Timing, flows: Flows) -> tuple[Floats, Floats]:
     return years, np.bincount(place, amounts).astype(float)
 
 
-def internal_rate(years: Floats, amounts: Floats) -> float | None:
-    """The yearly rate at which these are worth nothing today. None if none is, or several are."""
+def internal_rates(years: Floats, amounts: Floats) -> list[float]:
+    """The yearly rates at which these are worth nothing today, lowest first."""
     years, amounts = years[amounts != 0], amounts[amounts != 0]
     if not len(amounts):
-        return None
+        return []
 
     def is_gain(log_rates: Floats) -> Floats:
         exponents = -np.outer(log_rates, years)
@@ -45,10 +45,15 @@ def internal_rate(years: Floats, amounts: Floats) -> float | None:
 
     gains = is_gain(LOG_RATES)
     (crossings,) = np.nonzero(gains[1:] != gains[:-1])
-    if len(crossings) != 1:
-        return None
-    low, high = LOG_RATES[crossings[0]], LOG_RATES[crossings[0] + 1]
+    low, high = LOG_RATES[crossings], LOG_RATES[crossings + 1]
     for _ in range(HALVINGS):
         middle = (low + high) / 2
-        low, high = (middle, high) if is_gain(np.array([middle]))[0] == gains[0] else (low, middle)
-    return float(np.expm1(low))
+        is_below = is_gain(middle) == gains[crossings]
+        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+    return list(map(float, np.expm1(low)))
+
+
+def meant_rate(rates: list[float]) -> float | None:
+    """The only one, or else the only positive one: a last year's loss adds a negative rate."""
+    meant = rates if len(rates) == 1 else [rate for rate in rates if rate > 0]
+    return meant[0] if len(meant) == 1 else None

@@ -24,6 +24,7 @@ MATERIAL = 0.005
 class Better(NamedTuple):
     network: Bools  # open after the better decision
     regret: float
+    for_safety: bool = False
 
 
 Judge = Callable[[Problem], Better | None]
@@ -61,6 +62,7 @@ def find_reversals(
                     launch_now=launch_now,
                     close_now=close_now,
                     regret=better.regret,
+                    for_safety=better.for_safety or None,
                 )
             )
     return sorted(reversals, key=lambda each: (not each.assumed, -each.regret))

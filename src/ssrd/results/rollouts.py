@@ -34,7 +34,9 @@ class Comparison(Rollout):
 
     difference: float
     difference_error: float
-    close_now: list[str] | None = None  # only in the business model
+    close_now: list[str] | None = None  # only in the business model, as are these two
+    chance_of_running_out: float | None = field(default=None, kw_only=True)
+    is_close: bool | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,8 @@ class OtherDecision:
     fixed_value: float
     difference: float  # its value less the result's, on the same futures
     difference_error: float
+    chance_of_running_out: float | None = None  # only with `cash`
+    is_close: bool | None = None  # whether other futures could have made it the advice
 
     @property
     def launch_now(self) -> list[str]:
@@ -75,5 +79,5 @@ class OtherDecision:
 
     @property
     def is_tie(self) -> bool:
-        """Whether the simulation cannot tell it from the decision that is advised."""
+        """Whether the simulation cannot tell its value from that of the advice."""
         return abs(self.difference) < 2 * self.difference_error

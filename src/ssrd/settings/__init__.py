@@ -8,6 +8,7 @@ from ssrd.settings.business import (
     BUSINESS_DEFAULTS,
     HORIZON_YEARS,
     NO_LIMIT,
+    Change,
     Doubt,
     ForecastSettings,
     PositionSettings,
@@ -16,7 +17,7 @@ from ssrd.settings.business import (
     RivalSettings,
     check_seasons,
 )
-from ssrd.settings.fields import MONEY, YEARS, Section, setting
+from ssrd.settings.fields import MONEY, YEARS, Entry, Section, setting
 from ssrd.settings.figures import MAX_AMOUNT, MOST_LEAD_YEARS, MOST_LEASE_YEARS
 from ssrd.settings.inputs import Columns, History, Input
 from ssrd.settings.learning import Learning
@@ -168,6 +169,20 @@ class Settings(Section):
         0.0, "Years for which a lease binds, without such a column", 0, MOST_LEASE_YEARS, unit=YEARS
     )
     forecast: ForecastSettings = field(default_factory=ForecastSettings)
+    cash_years: float | None = setting(
+        None, "Years for which the cash must last; null: `years`", 0.01, 100, unit=YEARS
+    )
+    tax_losses: str = setting(
+        "relieved",
+        "A loss is relieved at once against other profits, or carried to later ones",
+        choices=("relieved", "carried"),
+    )
+    change: Change = field(default_factory=Change)
+
+    def differing_from(self, other: "Settings") -> list[Entry]:
+        """Those that either was given, and that have another value here."""
+        given = (each for each in self.entries() if each.name in self.given | other.given)
+        return [each for each in given if each.value != other.get(each.name)]
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -5,10 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from ssrd.errors import InputError
-from ssrd.settings.fields import Section, setting
+from ssrd.settings.fields import MONEY, Section, setting
+from ssrd.settings.figures import MAX_AMOUNT
 from ssrd.settings.typed import read_typed
 
 NO_LIMIT = 10**4
+NOUNS = (
+    *("store", "shop", "branch", "site", "station", "outlet", "restaurant", "cafe", "clinic"),
+    *("kitchen", "hub", "location", "district", "zone", "borough", "ward", "area"),
+    *("neighbourhood", "neighborhood"),
+)
+"""Words for a region, which the outputs take up where a header has one."""
 """The `k` that stands for any number of launches."""
 
 HORIZON_YEARS = 5
@@ -99,6 +106,10 @@ class PositionSettings(Section):
     estimates: str | None = setting(
         None, "Settings that a review worked out. Each is ours for as long as it has this value."
     )
+    noun: str | None = setting(None, "What the first study's table called a region", choices=NOUNS)
+    losses: float = setting(
+        0.0, "Past losses that are still to be set against tax", 0, MAX_AMOUNT, unit=MONEY
+    )
 
 
 @dataclass(frozen=True)
@@ -116,6 +127,22 @@ class ForecastSettings(Section):
         if isinstance(names, Iterable) and not isinstance(names, str):
             object.__setattr__(self, "features", "+".join(map(str, names)) or "none")
         super().__post_init__()
+
+
+@dataclass(frozen=True)
+class Change(Section):
+    """Shares by which every region's figure moves, wherever it came from."""
+
+    prefix = "change."
+    demand: float = setting(0.0, "Moves all demand by a share, such as -20%", -1, 5)
+    forecasts: float = setting(0.0, "Moves only the demand of regions that are not served", -1, 5)
+    margin: float = setting(0.0, "Moves every margin by a share", -1, 5)
+    launch_cost: float = setting(0.0, "Moves every launch cost by a share", -1, 5)
+    running_cost: float = setting(0.0, "Moves every running cost by a share", -1, 5)
+
+    def factor(self, figure: str) -> float:
+        """Rent is a part of the running cost."""
+        return 1 + float(getattr(self, "running_cost" if figure == "rent" else figure, 0))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from scipy.stats import norm
 import ssrd
 from ssrd.business.money.reference import plain_ledger
 from ssrd.engines import measure_sensitivities
-from ssrd.results.returns import internal_rate
+from ssrd.results.returns import internal_rates, meant_rate
 from tests.business.towns import CERTAIN, QUICK, SEES_ALL, grocery, town, town_with_finance
 
 
@@ -25,7 +25,7 @@ from tests.business.towns import CERTAIN, QUICK, SEES_ALL, grocery, town, town_w
     ],
 )
 def test_the_irr_is_given_only_if_there_is_just_one(amounts, rate):
-    assert internal_rate(np.arange(3.0), np.array(amounts, float)) == approx(rate)
+    assert meant_rate(internal_rates(np.arange(3.0), np.array(amounts, float))) == approx(rate)
 
 
 @pytest.mark.parametrize("flows_at", ["start", "middle", "end"])

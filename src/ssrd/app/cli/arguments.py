@@ -59,7 +59,7 @@ COMMANDS = {
     "compare": (
         "set a study's scenarios side by side",
         "STUDY [SCENARIO ...] [options] [setting=value ...]",
-        "ssrd compare study.yaml --report scenarios.html",
+        "ssrd compare study.yaml --report pack.html --export pack.xlsx",
     ),
     "review": (
         "a year later: set the plan against what happened, and plan again",
@@ -131,12 +131,15 @@ def _add_options(name: str, command: argparse.ArgumentParser) -> None:
         add("--json", action="store_true", help="print JSON, for programs")
     if name in ("plan", "value", "fund", "compare", "review", "forecast"):
         add("--report", metavar="FILE.html", type=_path, help="write a page to show others")
-    if name in ("plan", "value", "fund"):
+    if name in ("plan", "value", "fund", "compare", "review"):
+        add("--full", action="store_true", help="print all tables, and not one screen")
+    if name in ("plan", "value", "fund", "compare"):
         formats = "write .xlsx, .csv, .excel.csv, .geojson or .gpkg; may be repeated"
-        formats = "write .xlsx" if name == "fund" else formats
+        formats = formats if name in ("plan", "value") else "write .xlsx"
         add("--export", metavar="FILE", type=_path, action="append", default=[], help=formats)
     if name == "value":
         add("--dates", metavar="0,2", help="launch each stage at exactly this step")
+        add("--close", metavar='"A; B:2"', help="close A today, and B at step 2")
     if name == "init":
         add(
             "--output", metavar="FILE", type=_path, default="study.yaml", help="study.yaml if unset"
@@ -192,18 +195,22 @@ def _dispatch(argv: list[str]) -> None:
 
             print_settings(*operands)
         case "compare":
+            from ssrd.app.cli.commands import Request
             from ssrd.app.cli.study_commands import compare
 
             if not operands:
                 raise InputError("Give a study: ssrd compare study.yaml. `ssrd init` makes one.")
-            compare(operands[0], operands[1:], overrides, options.json, options.report)
+            request = Request(operands[0], None, None, overrides, options.json, full=options.full)
+            compare(request, operands[1:], options.report, options.export)
         case "review":
             from ssrd.app.cli.commands import Request
             from ssrd.app.cli.study_commands import review
 
             if len(operands) < 2:
                 raise InputError("Give a study and actuals: ssrd review study.yaml actuals.csv.")
-            request = Request(operands[0], None, None, overrides, options.json, options.scenario)
+            request = Request(
+                operands[0], None, None, overrides, options.json, options.scenario, options.full
+            )
             review(request, operands[1], options.output, options.report)
         case "forecast":
             from ssrd.app.cli.commands import Request, forecast
@@ -223,12 +230,18 @@ def _dispatch(argv: list[str]) -> None:
 
 
 def _on_regions(options: argparse.Namespace, operands: list[str], overrides: list[str]) -> None:
-    from ssrd.app.cli.commands import Request, fund, inspect, plan
+    from ssrd.app.cli.commands import OwnPlan, Request, fund, inspect, plan
 
     needed = 1 if options.od else 2  # with --od, the regions may be left out
+    if options.command == "value" and options.close and len(operands) == needed - 1:
+        operands.append("")  # closures alone are a plan
     if options.command == "value" and len(operands) < needed:
         raise InputError('Give the regions and a sequence: ssrd value shanghai4 "r1 > r2+r3+r4".')
-    sequence = operands.pop() if options.command == "value" else None
+    own = (
+        OwnPlan(operands.pop(), options.dates, options.close)
+        if options.command == "value"
+        else None
+    )
     if not operands and not options.od:
         raise InputError(f"Give a regions file, an OD file with --od, or one of {SCENARIOS}.")
     for name in ("outlines", "overlaps"):
@@ -239,13 +252,14 @@ def _on_regions(options: argparse.Namespace, operands: list[str], overrides: lis
         from ssrd.app.cli.study_commands import init
 
         return init(Request(*files, overrides), options.output)
-    request = Request(*files, overrides, options.json, options.scenario)
+    request = Request(
+        *files, overrides, options.json, options.scenario, "full" in options and options.full
+    )
     if options.command == "inspect":
         return inspect(request)
     if options.command == "fund":
         return fund(request, options.report, options.export)
-    dates = options.dates if options.command == "value" else None
-    return plan(request, sequence, dates, options.report, options.export)
+    return plan(request, own, options.report, options.export)
 
 
 def main(argv: list[str] | None = None) -> int:

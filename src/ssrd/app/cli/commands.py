@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rich.console import Console
 from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
@@ -18,15 +18,21 @@ from ssrd.app.forecasting import check_table_name, forecast_sites, write_table
 from ssrd.app.loading import as_scenario, load_problem
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILE_SETTINGS, Inputs, is_study
-from ssrd.engines import find_frontier, measure_sensitivities, solve_problem, value_sequence
+from ssrd.engines import (
+    explained,
+    find_frontier,
+    measure_sensitivities,
+    solve_problem,
+    value_sequence,
+)
 from ssrd.errors import InputError
 from ssrd.io import source_files, write_text
 from ssrd.io.writing import destination, printable
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import parse_schedule, parse_sequence
+from ssrd.model.sequences import parse_plan
 from ssrd.report.export import (
     check_export,
-    check_frontier_export,
+    check_workbook_name,
     export_warnings,
     write_export,
     write_frontier_export,
@@ -47,6 +53,7 @@ class Request:
     overrides: list[str]
     as_json: bool = False
     scenario: str | None = None
+    full: bool = False
 
     def changes(self) -> dict[str, Any]:
         if not self.overrides:  # Hydra takes half a second to start
@@ -77,28 +84,29 @@ def inspect(request: Request) -> None:
         print_inspection(problem)
 
 
-def plan(
-    request: Request,
-    sequence: str | None,
-    dates: str | None,
-    report: Path | None,
-    exports: list[Path],
-) -> None:
-    """Find a rollout, or value `sequence`, perhaps at given `dates`."""
+class OwnPlan(NamedTuple):
+    sequence: str
+    dates: str | None
+    close: str | None
+
+
+def plan(request: Request, own: OwnPlan | None, report: Path | None, exports: list[Path]) -> None:
+    """Find a rollout, or value the user's `own`."""
     check_outputs(request, report, exports)
     problem = request.load(to_plan=True)
     for path in exports:
         check_export(problem, path)
     print_warnings(export_warnings(problem, exports))
     with progress_bar() as progress:
-        if sequence is None:
+        if own is None:
             result = solve_problem(problem, progress)
         else:
-            portfolios = parse_sequence(problem, sequence)
-            schedule = None if dates is None else parse_schedule(problem, portfolios, dates)
-            result = value_sequence(problem, portfolios, progress, schedule)
+            portfolios, schedule, closures = parse_plan(problem, *own)
+            result = value_sequence(problem, portfolios, progress, schedule, closures)
         progress("Varying the assumptions", 0.8)
-        sensitivities = measure_sensitivities(problem, result)
+        result, is_brief = explained(result), problem.settings.is_business and not request.full
+        needs_them = request.as_json or report is not None or not is_brief
+        sensitivities = measure_sensitivities(problem, result) if needs_them else []
     named = replace(result, problem=as_scenario(problem, request.scenario))
     writers = {path: partial(write_export, case_of(named)) for path in exports}
     if report is not None:
@@ -108,13 +116,13 @@ def plan(
         if request.as_json:
             print_json(result.to_dict() | {"sensitivities": list(map(asdict, sensitivities))})
         else:
-            print_result(result, sensitivities)
+            print_result(result, None if is_brief else sensitivities)
 
 
 def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
     check_outputs(request, report, exports)
     for path in exports:
-        check_frontier_export(path)
+        check_workbook_name(path)
     problem = as_scenario(load_problem(*request.inputs()), request.scenario)
     with progress_bar() as progress:
         frontier = find_frontier(problem, progress)
@@ -126,7 +134,7 @@ def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
         if request.as_json:
             print_json(frontier.to_dict())
         else:
-            print_frontier(frontier)
+            print_frontier(frontier, full=request.full)
 
 
 def forecast(request: Request, output: Path | None, report: Path | None) -> None:

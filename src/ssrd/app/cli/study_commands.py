@@ -13,6 +13,7 @@ from ssrd.app.cli.commands import (
     say_written,
     written,
 )
+from ssrd.app.comparing import compare_cases, whole_pack
 from ssrd.app.config import typed_changes
 from ssrd.app.loading import load_problem
 from ssrd.app.reviewing import review_with_files
@@ -20,16 +21,15 @@ from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILE_SETTINGS, Choices, Study, is_study
 from ssrd.app.studies.writing import relative_to, study_text
 from ssrd.business.warming import start_compiling
-from ssrd.engines import solve_problem
 from ssrd.errors import InputError, OpenQuestionsError, shell_word
 from ssrd.io import write_text
 from ssrd.io.regions.features import AUTO
 from ssrd.io.writing import new_files, printable, require_new, write_new
 from ssrd.model.problem import Problem
-from ssrd.report.comparison import comparison_data, print_comparison
+from ssrd.report.comparison import print_comparison
+from ssrd.report.export import check_export, check_workbook_name, write_pack_export
 from ssrd.report.page import render_comparison, render_review
 from ssrd.report.terminal import print_forecast, print_review
-from ssrd.results.result import Result
 from ssrd.settings.mapping import FILES
 
 
@@ -66,20 +66,19 @@ def _first_problem(request: Request, changes: Choices) -> Problem:
     return _first_problem(request, changes | {"forecast.features": AUTO})
 
 
-def compare(
-    name: str, wanted: list[str], overrides: list[str], as_json: bool, report: Path | None
-) -> None:
-    if not is_study(name):
+def compare(request: Request, wanted: list[str], report: Path | None, exports: list[Path]) -> None:
+    if (name := request.regions) is None or not is_study(name):
         raise InputError(f"ssrd compare takes a study's .yaml file, not {name}. See ssrd init.")
-    study, changes = read_study(name), {"reversals": False} | typed_changes(overrides)
+    study, changes, is_whole = read_study(name), request.changes(), bool(report or exports)
     if not study.scenarios:
         raise InputError(f"{name} has no scenarios. Add some under `scenarios:`.")
-    check_outputs(Request(name, None, None, overrides), report, [])
+    check_outputs(request, report, exports)
     cases = {study.base_name: None} | {each: each for each in wanted or study.scenarios}
     problems, said = {}, set[str]()
     for label, scenario in cases.items():  # all before any work, so that a slip costs no time
+        quick = {} if is_whole and scenario is None else {"reversals": False}
         try:
-            problems[label] = load_problem(*study.inputs(scenario, changes))
+            problems[label] = load_problem(*study.inputs(scenario, quick | changes))
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
         own = [warning for warning in problems[label].warnings if warning not in said]
@@ -87,16 +86,20 @@ def compare(
         own += [f"{setting} on the command line replaces its own." for setting in sorted(masked)]
         print_warnings(own if scenario is None else [f"{label}: {warning}" for warning in own])
         said.update(problems[label].warnings)
-    results: dict[str, Result] = {}
+    for path in exports:
+        check_workbook_name(path)
+        check_export(problems[study.base_name], path)
     with progress_bar() as progress:
-        for done, (label, problem) in enumerate(problems.items()):
-            progress(printable(label), done / len(problems))
-            results[label] = solve_problem(problem)
-    with written({report: partial(write_text, text=render_comparison(results))} if report else {}):
-        if as_json:
-            print_json(comparison_data(results))
+        pack = compare_cases(problems, lambda activity, share: progress(printable(activity), share))
+        pack = whole_pack(pack, progress) if is_whole else pack
+    writers = {path: partial(write_pack_export, pack) for path in exports}
+    if report is not None:
+        writers = {report: partial(write_text, text=render_comparison(pack))} | writers
+    with written(writers):
+        if request.as_json:
+            print_json(pack.to_dict())
         else:
-            print_comparison(results)
+            print_comparison(pack, full=request.full)
 
 
 def review(request: Request, actuals: str, output: Path | None, report: Path | None) -> None:
@@ -116,7 +119,7 @@ def review(request: Request, actuals: str, output: Path | None, report: Path | N
     if request.as_json:
         print_json(found.to_dict())
     else:
-        print_review(found)
+        print_review(found, full=request.full)
     if fault is not None:
         raise fault
     say_written([*files, *filter(None, [report])])

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from ssrd.app.comparing import compare_cases, whole_pack
 from ssrd.app.reviewing import review_study
 from ssrd.app.studies.sequel import files_beside
 from ssrd.app.studies.study import Study, is_study
@@ -21,12 +22,12 @@ from ssrd.app.workbench.marks import NEVER, with_marks, with_other_steps
 from ssrd.app.workbench.reader import city_of_study, read_problem
 from ssrd.app.workbench.views import EXAMPLES
 from ssrd.cancelling import stop_if_cancelled
-from ssrd.engines import find_frontier, solve_problem
+from ssrd.engines import find_frontier
 from ssrd.errors import InputError, OpenQuestionsError, shell_word
 from ssrd.io.writing import write_new
 from ssrd.results.progress import Progress
-from ssrd.results.result import Result
 from ssrd.results.review import Review
+from ssrd.results.scenarios import Pack
 from ssrd.settings.mapping import FILES
 
 Texts = dict[str, str]
@@ -146,16 +147,16 @@ def start_comparison(desk: Desk, texts: Texts) -> None:
     study = desk.study
     cases = {study.base_name: None} | {name: name for name in study.scenarios}
 
-    def compare(progress: Progress) -> dict[str, Result]:
-        results: dict[str, Result] = {}
+    def compare(progress: Progress) -> Pack:
+        problems = {}
         for label, scenario in cases.items():
-            progress(f"Planning {label}", len(results) / len(cases))
             try:
-                case = study.case(scenario).changed({"reversals": False})
-                results[label] = solve_problem(read_problem(case, to_plan=True))
+                case = study.case(scenario)
+                case = case if scenario is None else case.changed({"reversals": False})
+                problems[label] = read_problem(case, to_plan=True)
             except InputError as error:
                 raise InputError(f"{label}: {error}") from None
-        return results
+        return whole_pack(compare_cases(problems, progress), progress)
 
     desk.run("scenarios", compare)
 

@@ -8,10 +8,9 @@ import numpy as np
 
 from ssrd.app.choices import chosen_settings
 from ssrd.app.studies.study import Study
-from ssrd.app.workbench.marks import marks_of, without_marks
 from ssrd.app.workbench.reader import Reader
 from ssrd.app.workbench.tasks import Task
-from ssrd.engines import measure_sensitivities, pose_problem, solve_problem
+from ssrd.engines import explained, measure_sensitivities, pose_problem, solve_problem
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
 from ssrd.results.progress import Progress
@@ -26,23 +25,14 @@ FIRST_LOOK = {"solver": "search", "reversals": False, "roa.test_paths": 2048, "r
 class Plan(NamedTuple):
     result: Result
     sensitivities: list[Sensitivity]
-    unmarked: Result | None  # where the user has marked regions
-
-
-class Unmarked(NamedTuple):
-    """The plan without the user's marks, which tells what they cost."""
-
-    study: Study
-    city: City
-    result: Result
 
 
 class Attempt(Task[Plan | None]):
     """Its thread fills it in. The outcome is None for a study without files."""
 
-    def __init__(self, study: Study, reader: Reader, unmarked: Unmarked | None = None) -> None:
+    def __init__(self, study: Study, reader: Reader) -> None:
         super().__init__(self._plan)
-        self.study, self.unmarked, self._reader = study, unmarked, reader
+        self.study, self._reader = study, reader
         self.city: City | None = None
         self.problem: Problem | None = None  # even if it cannot be planned
         self.first_look: Result | None = None
@@ -67,18 +57,7 @@ class Attempt(Task[Plan | None]):
         result = solve_problem(problem, progress)
         progress("Varying the assumptions", 0.9)
         sensitivities = measure_sensitivities(problem, result)
-        return Plan(result, sensitivities, self._without_marks(city, result, progress))
-
-    def _without_marks(self, city: City, result: Result, progress: Progress) -> Result | None:
-        free = self.study.changed(without_marks(city, self.study.choices))
-        if not marks_of(city, self.study.choices):
-            self.unmarked = Unmarked(free, city, result)
-            return None
-        if self.unmarked is None or self.unmarked[:2] != (free, city):
-            progress("Planning without your choices", 0.95)
-            settings = free.inputs(changes={"reversals": False}).settings
-            self.unmarked = Unmarked(free, city, solve_problem(pose_problem(city, settings)))
-        return self.unmarked.result
+        return Plan(explained(result), sensitivities)
 
 
 def compile_kernels(progress: Progress) -> Result:

@@ -103,7 +103,7 @@ class Desk:
         older = self.attempt
         older.stop.set()
         self.previous = older if older.outcome else self.previous
-        self.attempt = Attempt(study.case(self.scenario), self.reader, older.unmarked).start()
+        self.attempt = Attempt(study.case(self.scenario), self.reader).start()
 
     def _file_versions(self) -> list[Versions]:
         versions = []

@@ -10,7 +10,7 @@ from ssrd.app.choices import from_text, to_text
 from ssrd.app.studies.study import FILE_SETTINGS, Choices
 from ssrd.app.workbench.mapping import role_title
 from ssrd.errors import InputError, Question
-from ssrd.report.assumption_words import IN_REAL_DATA, PERCENTAGES, title_of
+from ssrd.report.assumption_words import IN_REAL_DATA, PERCENTAGES, title_of, with_never
 from ssrd.settings import Settings
 from ssrd.settings.fields import Entry
 from ssrd.settings.figures import COST_SETTINGS, SETTING_OF_COLUMN
@@ -20,15 +20,17 @@ ENTRIES = {entry.name: entry for entry in Settings().entries()}
 _COSTS = " ".join(each for each in COST_SETTINGS if each != "costs.exit")  # that goes with closable
 GROUPS = {
     "Money": f"margin {_COSTS} cash discount_rate years currency start_year",
-    "Tax, overhead and the end": "costs.overhead cost_growth tax_rate depreciation_years "
-    "terminal_multiple flows_at",
+    "Tax, overhead and the end": "costs.overhead cost_growth tax_rate tax_losses "
+    "depreciation_years terminal_multiple flows_at",
     "Demand": "calibration.demand_per_person growth growth_years drift volatility correlation "
     "doubt.city doubt.region review.noise seasons sees observed ramp ramp_years "
     "calibration.od_model calibration.mean_trip_km",
-    "Limits": "max_risk k budget served horizon steps_per_year closable costs.exit contiguous "
-    "constraints.order constraints.not_before constraints.no_later_than costs.inter",
+    "Limits": "max_risk cash_years k budget served horizon steps_per_year closable costs.exit "
+    "contiguous constraints.order constraints.not_before constraints.no_later_than costs.inter",
     "Lead times and leases": "lead_years lease_years",
     "Sites that compete": "overlap_km constraints.cover rival.chance rival.takes rival.takes_later",
+    "What if": "change.demand change.forecasts change.margin change.launch_cost "
+    "change.running_cost",
     "Reading the files": "input.keep input.busiest input.decimal input.date_order input.encoding "
     "input.growth_header history.estimator",
 }
@@ -103,7 +105,9 @@ def described(changes: Choices) -> str:
     titles = {
         name: title_of(ENTRIES[name]) if name in ENTRIES else role_title(name) for name in changes
     }
-    texts = {name: shown(name, value) or "not set" for name, value in changes.items()}
+    texts = {
+        name: with_never(name, shown(name, value)) or "not set" for name, value in changes.items()
+    }
     return "; ".join(
         f"{titles[name]}: {_YES_OR_NO.get(text, text)}" for name, text in texts.items()
     )

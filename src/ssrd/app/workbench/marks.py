@@ -32,10 +32,6 @@ def with_marks(city: City, choices: Choices, wanted: dict[str, int | None]) -> C
     return changes
 
 
-def without_marks(city: City, choices: Choices) -> Choices:
-    return with_marks(city, choices, dict.fromkeys(marks_of(city, choices)))
-
-
 def with_other_steps(city: City, choices: Choices, old: int, new: int) -> Choices:
     """Marks count in steps, and keep their years when the steps in a year change."""
     dated = {name: date for name, date in marks_of(city, choices).items() if date != NEVER}

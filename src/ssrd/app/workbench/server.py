@@ -28,8 +28,8 @@ from ssrd.app.workbench.folder import keep_file, safe_name
 from ssrd.app.workbench.tasks import Task
 from ssrd.errors import InputError
 from ssrd.io.formats.files import MAX_BYTES
-from ssrd.report.comparison import cost_line
 from ssrd.report.export.funding import frontier_workbook_bytes
+from ssrd.report.export.pack import pack_workbook_bytes
 from ssrd.report.export.workbook import workbook_bytes
 from ssrd.report.page.render import render, render_forecast
 from ssrd.settings.mapping import FILES
@@ -199,10 +199,10 @@ def _download(request: Request) -> Response:
     context = views.REPORTS[view](outcome)
     if view != "scenarios":
         context["problem"] = as_scenario(context["problem"], desk.scenario)
-    if view == "plan" and outcome.unmarked is not None:
-        context["remarks"] = [cost_line(outcome.unmarked, outcome.result)]
     if kind == "html":
         content = render(context).encode()
+    elif view == "scenarios":
+        content = pack_workbook_bytes(outcome)
     elif view == "plan":
         content = workbook_bytes(replace(context["case"], problem=context["problem"]))
     else:

@@ -15,6 +15,7 @@ from ssrd.report.page.render import (
     Context,
     comparison_context,
     frontier_context,
+    in_users_words,
     plan_context,
     review_context,
     templates,
@@ -44,7 +45,7 @@ REPORTS: dict[str, Callable[[Any], Context]] = {
     "review": review_context,
 }
 """For each view that ends in a page, that page from the outcome of the view's task."""
-WORKBOOKS = ("plan", "funding")
+WORKBOOKS = ("plan", "scenarios", "funding")
 _TEMPLATES = templates().overlay(
     loader=ChoiceLoader([PackageLoader("ssrd.app.workbench"), PackageLoader("ssrd.report.page")])
 )
@@ -91,7 +92,9 @@ def state(desk: Desk, view: str, seen: str) -> dict[str, Any]:
         context |= plan_context(case_of(attempt.first_look), []) | {"is_first_look": True}
     elif view == "regions":
         context |= _regions(desk)
-    news["html"] = _TEMPLATES.get_template(f"{view}-view.html").render(context)
+    news["html"] = in_users_words(
+        _TEMPLATES.get_template(f"{view}-view.html").render(context), context
+    )
     if stage == "first":
         attempt.was_seen.set()
     return news

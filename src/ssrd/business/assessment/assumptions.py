@@ -22,6 +22,7 @@ from ssrd.settings import business
 from ssrd.settings.figures import FIGURES, MOST_DOUBT, MOST_LEAD_YEARS, TRIED_SHARE
 
 FEW_REGIONS = 20
+RAISED_FOR = 3.0  # years, for which firms mostly raise their cash
 # What real data show, and so what every range must reach. docs/business.md has the sources.
 LEAST_RAMP_GAP, MOST_RAMP_GAP = 0.14, 0.22  # a first year's, below mature demand
 REAL_DOUBTS = {"doubt.city": (0.2, 0.6), "doubt.region": (0.2, 1.4)}
@@ -35,7 +36,7 @@ def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
     names = ["discount_rate", "years", "horizon", "flows_at"]
     names += ["closable"] if settings.ramp else ["ramp_years", "closable"]
     if settings.tax_rate:
-        names.append("depreciation_years")
+        names += ["depreciation_years", "tax_losses"]
     if settings.cash is not None:
         names.append("max_risk")
     if problem.has_rival:
@@ -52,6 +53,8 @@ def assumed_settings(problem: Problem) -> dict[str, SettingValue]:
         names += ["costs.inter", "contiguous"]
     values: dict[str, SettingValue] = {name: settings.get(name) for name in names}
     values |= {"k": None, "budget": None}
+    if settings.cash is not None:
+        values["cash_years"] = settings.years
     if "doubt.region" in values:
         values["doubt.region"] = widened_doubt(settings, problem.gravity).region
     if "drift" in filled and not grows_by_drift(problem):
@@ -101,7 +104,8 @@ def doubtful_assumptions(problem: Problem) -> Iterator[Assumption]:
         yield between("lead_years", lead, lead / 2, min(2 * lead, MOST_LEAD_YEARS), 4)
     rate, years, ramp = settings.discount_rate, settings.years, settings.ramp_years
     yield between("discount_rate", rate, max(rate - 0.04, 0.0), min(rate + 0.08, 1.0))
-    yield between("years", years, max(0.6 * years, horizon_years), min(1.4 * years, 100.0), 4)
+    fewest_years = max(0.6 * years, horizon_years, settings.cash_years or 0)
+    yield between("years", years, fewest_years, min(1.4 * years, 100.0), 4)
     if settings.ramp:
         yield _ramp_assumption(settings.ramp)
     else:
@@ -194,6 +198,8 @@ def _finance_assumptions(
         yield between("cash", cash, cash * (1 - TRIED_SHARE), cash * (1 + TRIED_SHARE), 4)
     if "max_risk" in assumed:
         yield between("max_risk", settings.max_risk, 0.05, 0.2, 1)
+    if "cash_years" in assumed and (settings.years or 0) > RAISED_FOR:
+        yield Assumption("cash_years", settings.years, ((RAISED_FOR,),))
     if (years := settings.growth_years) and problem.growth.any():
         yield between("growth_years", years, 0.6 * years, 1.4 * years, 2)
 

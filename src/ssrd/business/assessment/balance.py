@@ -7,6 +7,7 @@ import numpy as np
 from ssrd.business.assessment.trial import Trial
 from ssrd.business.policy.planner import Planner
 from ssrd.business.policy.risk import FEWEST_REPORTED, aimed_chance, most_to_spend
+from ssrd.model.arrays import Bools
 from ssrd.results.cash import BAND, checkpoints
 from ssrd.results.decision import CashStep, Funding
 
@@ -16,21 +17,33 @@ def with_balances(planner: Planner, trial: Trial, steps: list[CashStep]) -> list
     cash, paths = planner.problem.settings.cash or 0.0, trial.paths
     unbanked = (paths.net - paths.banked).mean(axis=0).cumsum()
     low, high = cash + np.percentile(paths.banked.cumsum(axis=1), BAND, axis=0)
+    run_out_by = np.logical_or.accumulate(_is_short(planner, trial), axis=1).mean(axis=0)
     return [
         replace(
             step,
             balance=cash + step.cash_so_far - float(unbanked[step.step]),
             balance_low=float(low[step.step]),
             balance_high=float(high[step.step]),
+            run_out_by=float(run_out_by[step.step]),
         )
         for step in steps
     ]
 
 
-def chance_of_running_out(planner: Planner, trial: Trial) -> tuple[float, int | None]:
-    """And the year, counted from 0, in which most of those futures first do."""
+def _is_short(planner: Planner, trial: Trial) -> Bools:
+    """In each future and step, (P, U)."""
     so_far = checkpoints(trial.paths.banked, trial.paths.switching)
-    is_short = np.asarray((-so_far > most_to_spend(planner)).any(axis=2))  # (P, U)
+    return np.asarray((-so_far > most_to_spend(planner)).any(axis=2))
+
+
+def idle_runs_out(planner: Planner, trial: Trial) -> float:
+    """The chance, if today's network is left as it is."""
+    return float(np.mean(trial.paths.idle_need > most_to_spend(planner)))
+
+
+def chance_of_running_out(planner: Planner, trial: Trial) -> tuple[float, int | None]:
+    """Within `cash_years`; and the year, counted from 0, in which most such futures first do."""
+    is_short = _is_short(planner, trial)[:, planner.problem.cash_steps]
     runs_out = is_short.any(axis=1)
     years = is_short[runs_out].argmax(axis=1) // planner.problem.settings.steps_per_year
     return float(runs_out.mean()), int(np.bincount(years).argmax()) if len(years) else None

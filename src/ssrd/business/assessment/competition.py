@@ -46,18 +46,19 @@ def with_competition(
     ours = _run(planner, choice.policy, paths)
     if problem.limits.cover:
         progress("Planning without the rules on coverage", 0.75)
-        free = _planned(replace(problem, limits=replace(problem.limits, cover=())), paths)
+        free = _planned(replace(problem, limits=replace(problem.limits, cover=())), choice, paths)
         case = _with_price(case, problem, ours, free)
     if problem.has_rival:
         progress("Planning without the rival", 0.8)
-        alone = _planned(replace(problem, rival_chance=0 * problem.rival_chance), paths)
+        alone = _planned(replace(problem, rival_chance=0 * problem.rival_chance), choice, paths)
         case = replace(case, rival=_rival_effect(problem, ours, alone))
     return case
 
 
-def _planned(problem: Problem, paths: range) -> _Outcome:
-    planner = Planner(problem)
-    return _run(planner, choose(planner, quietly).policy, paths)
+def _planned(problem: Problem, choice: Choice, paths: range) -> _Outcome:
+    """With cash, a whole plan takes long, and its hurdles matter less than its stress."""
+    planner, earlier = Planner(problem), [] if problem.settings.cash is None else [choice]
+    return _run(planner, choose(planner, quietly, earlier).policy, paths)
 
 
 def _run(planner: Planner, policy: Policy, paths: range) -> _Outcome:

@@ -1,6 +1,6 @@
 """The cash of each step, the funding that it needs, and the returns that finance asks for."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from ssrd.business.assessment.trial import Trial
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.model.lines import INCOME, LAUNCHES, LINES, TERMINAL, When
 from ssrd.results.cases import Workings
-from ssrd.results.cash import Flows, cash_steps, funding_of, payback_years, settled
+from ssrd.results.cash import Flows, cash_needed, cash_steps, funding_of, payback_years, settled
 from ssrd.results.decision import CashStep, Finance, Funding, Returns
-from ssrd.results.returns import dated_amounts, internal_rate
+from ssrd.results.returns import dated_amounts, internal_rates, meant_rate
 
 
 def cash_outlook(
@@ -37,7 +37,12 @@ def cash_outlook(
         tax_relief=float((paths.banked - paths.net).mean(axis=0) @ -discount[When.FLOW] + 0.0),
     )
     steps = cash_steps(mean, added, paths.net, paths.added)
-    funding = funding_of(added, paths.peak, paths.need, calendar.length)
+    max_risk, has_network = planner.problem.settings.max_risk, planner.problem.committed.any()
+    funding = replace(
+        funding_of(added, paths.peak, paths.need, calendar.length, max_risk),
+        nothing_needs=cash_needed(paths.idle_need, max_risk) if has_network else None,
+        chance_of_winding_up=float(paths.winds_up.mean()),
+    )
     if planner.problem.settings.cash is not None:
         steps, funding = with_balances(planner, trial, steps), with_risk(planner, trial, funding)
     if not (calendar.length[-1] or any(mean[line][-1] for line in LINES)):
@@ -48,6 +53,7 @@ def cash_outlook(
 def _returns(planner: Planner, added: Flows, npv: float) -> Returns:
     years, amounts = dated_amounts(planner.calendar.timing, added)
     amounts[np.abs(amounts) < 1e-12 * planner.town.money.scale] = 0  # rounding
-    return Returns(
-        npv, internal_rate(years, amounts), payback_years(added, planner.calendar.length)
-    )
+    rates = internal_rates(years, amounts)
+    irr, payback = meant_rate(rates), payback_years(added, planner.calendar.length)
+    others = [] if irr is None else [rate for rate in rates if rate != irr]
+    return Returns(npv, irr, payback, other_irrs=others or None)

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
 from ssrd.business import limits
 from ssrd.business.assessment.safety import (
+    FIXED_PATHS,
     can_be_safe,
+    chance_if_held,
     is_clearly_safe,
+    may_be_rescued,
     safe_fixed_plans,
     with_fewer_launches,
 )
@@ -19,6 +21,7 @@ from ssrd.business.policy.fixed_plan import best_course
 from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.race import compared_paths, race
+from ssrd.business.policy.risk import aimed_chance, outcomes, price_of_running_out
 from ssrd.business.policy.solver import Choice, pilots_teach
 from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.posing import require_plannable
@@ -33,6 +36,7 @@ from ssrd.results.reversals import MATERIAL, Better, Judge, region_names
 
 SHARE_PER_RACE = 0.006  # with half of this, reversals come out a rung too far
 RUNNERS_UP = 2
+SCORED_PATHS = 384
 NOTABLE = 0.02  # of the added value: a launch that teaches less is no pilot
 
 
@@ -83,24 +87,24 @@ def policy_judge(choice: Choice, steps_per_year: int) -> Judge:
         field = _field(planner, choice, steps_per_year)
         if not field:
             return None
-        # A race would be wasted on actions that cannot keep `max_risk`.
-        field[1:] = [each for each in field[1:] if can_be_safe(planner, each)]
+        is_allowed = np.array_equal(field[0].network, choice.policy.network)
         # With shorter steps, a path has more dates and each of them more periods.
         share = SHARE_PER_RACE * (steps_per_year / problem.settings.steps_per_year) ** 1.5
+        if is_allowed and not can_be_safe(
+            planner, field[0], is_todays=True, at_a_glance=not choice.is_safe
+        ):
+            return _safer(planner, field, choice.effort.share(share))
+        if not may_be_rescued(problem):  # a race would be wasted on those that break `max_risk`
+            field[1:] = [each for each in field[1:] if can_be_safe(planner, each)]
         standings = race(planner, field, choice.effort.share(share), Purpose.VALIDATION, MATERIAL)
         ranked = np.argsort(
             PARAMETERS.clearly * standings.errors - standings.leads, kind="stable"
         ).tolist()
         # Launching nothing today may go on in several ways, and the best of them counts.
         is_alike = [np.array_equal(each.network, field[0].network) for each in field]
-        others = [field[place] for place in ranked if not is_alike[place]]
-        if not np.array_equal(field[0].network, choice.policy.network):  # it breaks a limit
-            first_may_win = can_be_safe(planner, field[0]) or not others
-            return Better((field[ranked[0]] if first_may_win else others[0]).network, 0.0)
-        if not can_be_safe(planner, field[0], is_todays=True):
-            warier = chain(others, with_fewer_launches(planner, field[0]))
-            found = next((each for each in warier if can_be_safe(planner, each)), None)
-            return None if found is None else Better(found.network, 0.0)
+        if not is_allowed:
+            safe = (field[place] for place in ranked if can_be_safe(planner, field[place]))
+            return Better(next(safe, field[ranked[0]]).network, 0.0)
         ours = standings.leads[is_alike].max()
         added = standings.first_value + ours - planner.as_it_is.value
         for place in ranked:
@@ -113,6 +117,35 @@ def policy_judge(choice: Choice, steps_per_year: int) -> Judge:
         return None
 
     return judge
+
+
+def _safer(planner: Planner, field: list[Policy], paths: float) -> Better | None:
+    """The first breaks `max_risk`. One that keeps it wins, or else a clearly better score.
+
+    Scores take many futures, so a guess at them picks the one that gets those.
+    """
+    todays, max_risk = field[0], planner.problem.settings.max_risk
+    others = distinct([*field, *with_fewer_launches(planner, todays)])
+    field = [todays, *(each for each in others if (each.network != todays.network).any())]
+    leads = race(planner, field, paths, Purpose.VALIDATION, MATERIAL).leads
+    chances = np.array([chance_if_held(planner, each) for each in field])
+    is_safe = chances <= aimed_chance(max_risk, FIXED_PATHS)
+    if is_safe[1:].any() and not can_be_safe(planner, todays, is_todays=True):
+        best = int(np.where(is_safe, leads, -np.inf).argmax())
+        return Better(field[best].network, max(float(leads[best]), 0.0), for_safety=True)
+    price = price_of_running_out(planner)
+    if not (best := int(np.argmax(leads - price * chances))):
+        return None
+    scored = range(2 if planner.problem.is_certain else SCORED_PATHS)
+    values, runs_out = outcomes(planner, [field[best], todays], Purpose.VALIDATION, scored)
+    lead, error = paired_lead(*(values - price * runs_out))
+    (its_value, our_value), (its_chance, our_chance) = values.mean(axis=1), runs_out.mean(axis=1)
+    bar = MATERIAL * abs(its_value - planner.as_it_is.value) + 1e-9 * planner.town.money.scale
+    alone_is_safe = its_chance <= aimed_chance(max_risk, SCORED_PATHS) < max_risk < our_chance
+    if not alone_is_safe and lead <= max(bar, PARAMETERS.clearly * error):
+        return None
+    regret = max(float(its_value - our_value), 0.0)
+    return Better(field[best].network, regret, for_safety=bool(its_chance < our_chance))
 
 
 def fixed_judge(chosen: Policy) -> Judge:

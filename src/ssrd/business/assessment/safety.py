@@ -13,6 +13,7 @@ from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.risk import Gauge, aimed_chance, best_of
 from ssrd.business.policy.solvency import safe_fixed_plan
 from ssrd.business.search.town import holding
+from ssrd.model.problem import Problem
 
 FIXED_PATHS, POLICY_PATHS = 1024, 256
 
@@ -25,15 +26,27 @@ def _keeps_max_risk(planner: Planner, policy: Policy, *, is_todays: bool = False
     return Gauge(planner, paths, aim).test(policy, 0.0).is_safe
 
 
-def can_be_safe(planner: Planner, policy: Policy, *, is_todays: bool = False) -> bool:
-    """Whether its first date could keep `max_risk`, if little more is launched."""
-    problem = planner.problem
-    if problem.settings.cash is None:
+def may_be_rescued(problem: Problem) -> bool:
+    """Whether a later launch or closure can be safer than none."""
+    return bool(problem.committed.any() or problem.settings.closable)
+
+
+def can_be_safe(
+    planner: Planner, policy: Policy, *, is_todays: bool = False, at_a_glance: bool = False
+) -> bool:
+    """Whether its first date could keep `max_risk`. A glance does not look for a rescue."""
+    if planner.problem.settings.cash is None:
         return True
     ways = [planner.fixed(holding(planner.town, policy.network))]
-    if problem.committed.any() or problem.settings.closable:  # later moves may be the rescue
+    if may_be_rescued(planner.problem) and not at_a_glance:
         ways.append(policy)
     return any(_keeps_max_risk(planner, each, is_todays=is_todays) for each in ways)
+
+
+def chance_if_held(planner: Planner, policy: Policy) -> float:
+    """Of running out, if nothing changes after its first date."""
+    held = planner.fixed(holding(planner.town, policy.network))
+    return Gauge(planner, FIXED_PATHS, 0.0).test(held, 0.0).chance
 
 
 def is_clearly_safe(planner: Planner, policy: Policy) -> bool:

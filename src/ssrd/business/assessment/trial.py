@@ -12,8 +12,9 @@ from ssrd.business.futures.controls import Controls
 from ssrd.business.futures.drawing import Futures
 from ssrd.business.money.calendar import build_calendar
 from ssrd.business.policy.planner import Planner, Policy
+from ssrd.business.policy.race import Effort
 from ssrd.business.policy.risk import FEWEST_REPORTED
-from ssrd.model.arrays import Floats, Ints
+from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.lines import INCOME
 from ssrd.model.problem import Problem
 from ssrd.numerics.estimates import controlled, mean_and_error
@@ -25,6 +26,7 @@ from ssrd.settings.solving import Roa
 
 FEWEST_PATHS, USUAL_PATHS, MOST_PATHS = 2048, 10_240, 204_800
 AIM, LIMIT = 0.0025, 0.009  # standard errors, as shares of the added value
+SHARE_OF_WORK = 0.25
 BYTES_IN_A_BLOCK = 2600  # for each step and region, while a block's futures are drawn
 LEDGER_PATHS = 20_480  # cash and risk need no more, however many the value takes
 
@@ -39,7 +41,9 @@ class _Paths(NamedTuple):
     net: Floats  # (P, U) cash
     added: Floats  # (P, U) the same, less today's network's
     peak: Floats  # the most that the plan is ever out of pocket
-    need: Floats  # the same for the whole network
+    need: Floats  # the same for the whole network, within `cash_years`
+    idle_need: Floats  # and if today's network is left as it is
+    winds_up: Bools  # whether all that was open has closed by the horizon
     banked: Floats  # (P, U) `net` without negative taxes
     switching: Floats  # (P, U) launch and exit costs
     first_launch: Ints  # the date of the first launch of all, or T + 1
@@ -71,9 +75,9 @@ class Trial:
     turned_away: Floats  # (U, N)
 
 
-def run_trial(planner: Planner, policy: Policy, affordable: float) -> Trial:
+def run_trial(planner: Planner, policy: Policy, effort: Effort) -> Trial:
     """Its values have been checked against the ledger."""
-    trial = _long_enough(planner, policy, affordable)
+    trial = _long_enough(planner, policy, effort.share(SHARE_OF_WORK))
     worth, opens = trial.paths.worth, trial.open_probability > 0
     audit_fixed_plans(planner, policy, opens)
     if planner.is_exact:  # or else the values are the ledger's own
@@ -141,7 +145,8 @@ class _Runner:
         is_open, first_launch = np.sum(counts, axis=0) / kept
         return Trial(
             *(controlled(values, controls), paths, mean, is_open, first_launch, any(adapts)),
-            has_exact_means=planner.is_exact and not any(adapts),
+            has_exact_means=planner.is_exact
+            and not (any(adapts) or planner.problem.carries_losses),
             turned_away=np.sum(turned_away, axis=0) / kept,
         )
 
@@ -156,24 +161,32 @@ class _Runner:
         ledger = planner.world.ledger(futures, credit=True)
         is_open, values, _ = planner.follow(self._policy, futures, ledger)
         added = flows = ledger.flows
-        by_region = ledger.by_region
+        controls = self._controls.of(futures)
+        by_region, idle_need = ledger.by_region, np.zeros_like(values)
         if committed.any() or planner.problem.is_leased.any():
             idle = planner.world.ledger(futures, credit=True)
             planner.follow(planner.as_it_is, futures, idle)
-            added, by_region = flows.less(idle.flows), by_region - idle.by_region
+            idle_flows = idle.flows
+            added, by_region = flows.less(idle_flows), by_region - idle.by_region
+            idle_need = planner.needs(idle_flows)
         if not planner.is_exact:
-            values = planner.as_it_is.value + added.present_value.sum(axis=1)
+            values = flows.present_value.sum(axis=1)
+            of_todays_network = values - added.present_value.sum(axis=1) - planner.as_it_is.value
+            controls = np.column_stack([controls, of_todays_network.round(6)])
         has_opened = np.logical_or.accumulate(is_open & ~committed[:, None], axis=2)
+        was_open = committed.any() | is_open.any(axis=(1, 2))
         net, banked, switching, added_net = flows.net, flows.banked, flows.switching, added.net
         paths = _Paths(
             values=values,
-            controls=self._controls.of(futures),
+            controls=controls,
             worth=flows.present_value.sum(axis=1),
             gains=added.present_value.sum(axis=1),
             net=net,
             added=added_net,
             peak=out_of_pocket(added_net, switching),
-            need=out_of_pocket(banked, switching),
+            need=planner.needs(flows),
+            idle_need=idle_need,
+            winds_up=np.asarray(was_open & ~is_open[:, :, -1].any(axis=1)),
             banked=banked,
             switching=switching,
             first_launch=(~has_opened.any(axis=1)).sum(axis=1),

@@ -24,7 +24,6 @@ from ssrd.numerics.streams import (
 )
 from ssrd.settings import Settings
 
-INDEPENDENT = (Purpose.TEST, Purpose.RISK)  # the paths of all others are spread evenly
 KEPT_BLOCKS, KEPT_NUMBERS = 128, 65_000  # some 60 MB at most
 KEPT_LATTICES = 1024  # each is small, and slow to make
 
@@ -141,7 +140,7 @@ def _normals(
 ) -> Floats:
     """(rows, P, columns). The first column of the shocks is the city's."""
     normals = seeded_stream(seed, purpose, block, part).standard_normal((rows, len(block), columns))
-    if part == SHOCKS and purpose not in INDEPENDENT:
+    if part == SHOCKS and purpose is not Purpose.TEST:  # whose paths are independent
         even = _even_normals(seed, purpose, block)[:rows]
         normals[: len(even), :, 0] = even
     return normals

@@ -18,6 +18,7 @@ from ssrd.business.limits.limit import Effect, Limit, Overdue
 from ssrd.business.limits.needs import NEEDS
 from ssrd.business.limits.one_of import ONE_OF
 from ssrd.business.limits.order import ORDER
+from ssrd.business.limits.reopening import REOPENING
 from ssrd.business.limits.room import ROOM
 from ssrd.business.limits.windows import WINDOWS
 from ssrd.business.money.linear import LinearCourse
@@ -25,7 +26,7 @@ from ssrd.model.arrays import Bools
 from ssrd.model.problem import Problem
 from ssrd.numerics.chains import Chain, Combine, ask_each, chain_of, items_of
 
-LIMITS = (ROOM, WINDOWS, ORDER, CONTIGUITY, CASH, ONE_OF, COVERAGE, NEEDS, LEAD_TIME)
+LIMITS = (ROOM, WINDOWS, ORDER, CONTIGUITY, CASH, ONE_OF, COVERAGE, NEEDS, LEAD_TIME, REOPENING)
 BASIC = LIMITS[:1]  # all that the kernels of a basic town ask
 Bounds = Chain  # of each limit's own named tuple
 

@@ -1,8 +1,8 @@
 """With `cash`, the balance must stay at or above zero even if demand turns out low.
 
 The balance is the cash plus all of the network's flows so far, less any tax but a negative one. It
-is checked just after each date's launches, and at the end of every step. Under a *stress* of z,
-demand s years ahead is its expectation times
+is checked just after each date's launches, and at the end of every step, for `cash_years`. Under a
+*stress* of z, demand s years ahead is its expectation times
 
     exp(-z sqrt(v + sigma^2 s))
 
@@ -52,6 +52,8 @@ class Pot(NamedTuple):
     is_set: bool
     cash: float
     tax_rate: float
+    last_step: int  # that is checked
+    carries_losses: bool
     dearest: float  # launch cost
     money: Money  # in cash, over the U steps
     switching: Floats  # (2, 3, T + 1, N) what a launch, or a closure, adds to the first three sums
@@ -81,6 +83,8 @@ def _build(problem: Problem) -> Pot:
         is_set=cash is not None,
         cash=float(cash or 0),
         tax_rate=problem.settings.tax_rate,
+        last_step=len(write_off[problem.cash_steps]) - 1,
+        carries_losses=problem.carries_losses,
         dearest=float(money.sizes.launch_cost.max(initial=0)),
         money=money,
         switching=switching,
@@ -122,7 +126,7 @@ def _constrain(problem: Problem, course: LinearCourse) -> None:
         for launching, closing in zip(*pot.switching, strict=True)
     )
     balance = constant(pot.cash)
-    for step, write_off in enumerate(pot.write_off):
+    for step, write_off in enumerate(pot.write_off[problem.cash_steps]):
         balance = balance - (paid[step] if step <= horizon else ZERO)
         course.at_most(ZERO, balance)
         profit = course.flows(pot.money, step, min(step, horizon))
@@ -283,13 +287,16 @@ def _strain(pot: Pot, tally: Tally, region: int, row: Ints, date: int) -> float:
 def _strain_with(pot: Pot, tally: Tally, date: int, of_trial: float) -> float:
     """How far the lowest balance is below zero."""
     sums, trial, balance, lowest = pot.sums, pot.trial, pot.state[OPENING], np.inf
-    for step in range(natural(date), sums.shape[1]):
+    losses = 0.0  # only those still to come, which errs on the side of caution
+    for step in range(natural(date), pot.last_step + 1):
         balance -= sums[PAID, step] + of_trial * trial[PAID, step]
         lowest = min(lowest, balance)
         profit = sums[PROFIT, step] + of_trial * trial[PROFIT, step]
         depreciation = sums[DEPRECIATION, step] + of_trial * trial[DEPRECIATION, step]
         deducted = sums[DEDUCTED, step] + of_trial * trial[DEDUCTED, step]
-        balance += profit - pot.tax_rate * max(profit - deducted - depreciation, 0.0)
+        taxable = profit - deducted - depreciation - losses
+        losses = max(-taxable, 0.0) if pot.carries_losses else 0.0
+        balance += profit - pot.tax_rate * max(taxable, 0.0)
         lowest = min(lowest, balance)
     tally.totals[WORK] += 2 * (sums.shape[1] - date)
     depth: float = -lowest

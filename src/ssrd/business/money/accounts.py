@@ -10,6 +10,7 @@ from ssrd.business.money.calendar import build_calendar
 from ssrd.model.arrays import Floats
 from ssrd.model.lines import (
     LINES,
+    TAX,
     Line,
     Per,
     Subtotals,
@@ -86,6 +87,31 @@ class Accounts:
         for line, amount in amounts.items():
             present_value += amount * (line.sign * self.discount[line.when])
         return Flows.of(present_value, **{line.name: each for line, each in amounts.items()})
+
+    def tax_as_paid(self, tax: Floats) -> Floats:
+        """From each step's tax with full relief, (..., steps), as `tax_losses` has it.
+
+        Where losses are carried, the tax so far is the highest that it has been with relief.
+        """
+        if not self.problem.carries_losses:
+            return tax
+        so_far = np.maximum.accumulate(np.maximum(self._tax_so_far(tax), 0), axis=-1)
+        return np.asarray(np.diff(so_far, prepend=0))
+
+    def losses_left(self, tax: Floats) -> Floats:
+        """To carry on, after these steps' tax with full relief."""
+        paid = self.tax_as_paid(tax).sum(axis=-1)
+        return np.asarray((paid - self._tax_so_far(tax)[..., -1]) / self.problem.settings.tax_rate)
+
+    def _tax_so_far(self, tax: Floats) -> Floats:
+        settings = self.problem.settings
+        return np.asarray(tax.cumsum(axis=-1) - settings.tax_rate * settings.position.losses)
+
+    def with_more_tax(self, flows: Flows, more: Floats) -> Flows:
+        return Flows(
+            flows.amounts | {TAX.name: flows[TAX] + more},
+            flows.present_value - more * self.discount[TAX.when],
+        )
 
     def cost_table(self, per: Per, worth: Mapping[Line, Any]) -> Floats:
         """What one of these costs each region in each step, (U, N), if lines count by `worth`."""

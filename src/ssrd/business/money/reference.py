@@ -30,7 +30,7 @@ def plain_ledger(
     was_open, opened_at, term = problem.committed, -problem.age, problem.lease_years
     next_break, owed_until = (each.copy() for each in problem.leases)
     launches: list[tuple[float, float]] = [*problem.position.launches]  # when, and for how much
-    left_by_rival, rows, worths = np.ones(problem.size), [], []
+    left_by_rival, losses, rows, worths = np.ones(problem.size), settings.position.losses, [], []
     for step in range(max(last, horizon) + 1):
         date, t = min(step, horizon), step * dt
         length = min(settings.years - t, dt) if step <= last else 0.0
@@ -69,7 +69,10 @@ def plain_ledger(
 
         profit = income - running - rent - overhead
         depreciation = sum(cost * _written_off(settings, t - at, length) for at, cost in launches)
-        tax = settings.tax_rate * (profit - exit_cost - depreciation)
+        taxable = profit - exit_cost - depreciation
+        if settings.tax_losses == "carried":
+            taxable, losses = max(taxable - losses, 0), max(losses - taxable, 0)
+        tax = settings.tax_rate * taxable
         terminal = 0.0
         if step == last:
             terminal = (

@@ -33,7 +33,7 @@ def starting_with(
     """
 
     def policy_of(network: Bools) -> Policy:
-        return planner.policy(_start(planner, network, guide, date), hurdles)
+        return planner.policy(with_first_move(planner, network, guide, date), hurdles)
 
     actions = {each.tobytes(): each for each in networks}.values()
     policies = planner.each(
@@ -46,7 +46,7 @@ def starting_with(
     return [each for each in policies if planner.strain(each.course, hurdles.stress) <= bearable]
 
 
-def _start(planner: Planner, network: Bools, guide: Ints, date: int) -> Ints:
+def with_first_move(planner: Planner, network: Bools, guide: Ints, date: int = 0) -> Ints:
     """`guide` with another first move, if that is allowed; or else no launch after it."""
     problem, is_open = planner.problem, guide[:, :-1] >= OPEN
     committed, is_begun = problem.committed[:, None], np.arange(is_open.shape[1]) >= date

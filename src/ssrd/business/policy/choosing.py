@@ -1,6 +1,7 @@
 """From a town to the policy or the fixed plan that its settings ask for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ssrd.business.policy.fixed_plan import best_fixed_plan
 from ssrd.business.policy.parameters import PARAMETERS
@@ -31,7 +32,7 @@ def choose(
         if settings.cash is None:
             return unchanging(planner, best_fixed)
         safe = safe_fixed_plan(planner, best_fixed, PARAMETERS.kicks // 10)
-        return unchanging(planner, safe.policy, safe.stress)
+        return replace(unchanging(planner, safe.policy, safe.stress), is_safe=safe.is_safe)
     known = earlier[0].shifts if earlier else None
     if settings.cash is not None:
         choice = choose_within_cash(planner, best_fixed, progress, earlier)

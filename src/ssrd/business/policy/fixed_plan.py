@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from ssrd.business.course import OPEN, switches
+from ssrd.business import limits
+from ssrd.business.course import OPEN, open_in, switches
 from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
 from ssrd.business.policy.programme import by_programme, needs_programme
 from ssrd.business.search.draft import Hurdles
+from ssrd.business.search.town import course_of
 from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
 from ssrd.model.restrictions.neighbours import steps_from
@@ -23,7 +25,7 @@ def best_fixed_plan(
         if needs_programme(planner, course) and tries == kicks:
             course = by_programme(planner, course)
         if (overdue := planner.overdue(course)) is None:
-            return planner.fixed(course)
+            return _without_idle_launches(planner, planner.fixed(course))
     assert overdue is not None
     raise InputError(
         f"No plan was found that {overdue.wanted} within k, the budget, the order, one_of and "
@@ -31,10 +33,26 @@ def best_fixed_plan(
     )
 
 
-def best_course(planner: Planner, hurdles: Hurdles, start: Ints, kicks: int) -> Ints:
-    """A kick searches under distorted launch costs, so every course that it reaches is allowed."""
+def _without_idle_launches(planner: Planner, plan: Policy) -> Policy:
+    """The search relieves every loss. Where they are carried, a move may pay only by that."""
+    problem = planner.problem
+    if not problem.carries_losses or planner.town.has_sequence:
+        return plan
+    rows = np.eye(problem.size, dtype=bool)
+    moves = (open_in(plan.course) != problem.committed[:, None]).any(axis=1)
+    for undone in (*rows[moves], moves):
+        is_open = np.where(undone[:, None], problem.committed[:, None], open_in(plan.course))
+        other = planner.fixed(course_of(planner.town, is_open))
+        is_allowed = not (limits.fault(problem, is_open) or planner.overdue(other.course))
+        is_solvent = planner.strain(other.course, 0) <= planner.strain(plan.course, 0)
+        plan = other if is_allowed and is_solvent and other.value > plan.value else plan
+    return plan
+
+
+def best_course(planner: Planner, hurdles: Hurdles, start: Ints, kicks: int, date: int = 0) -> Ints:
+    """From `date` on. A kick searches under distorted costs, so all that it reaches is allowed."""
     rng = np.random.default_rng(planner.problem.settings.seed)
-    best = current = planner.improved(start, hurdles)
+    best = current = planner.improved(start, hurdles, date)
     if planner.town.separable:
         return best
     if planner.town.is_basic and planner.town.money.linked:
@@ -42,11 +60,11 @@ def best_course(planner: Planner, hurdles: Hurdles, start: Ints, kicks: int) -> 
     best_score = current_score = planner.score(best, hurdles)
     noise, stale = 1e-10 * planner.town.money.scale, 0
     for _ in range(kicks):
-        if planner.town.spans_dates and rng.random() < PARAMETERS.redating:
+        if planner.town.spans_dates and not date and rng.random() < PARAMETERS.redating:
             kicked = _with_another_date(planner, hurdles, current, rng)
         else:
-            kicked = planner.improved(current, _distorted(planner, hurdles, current, rng))
-        course = planner.improved(kicked, hurdles)
+            kicked = planner.improved(current, _distorted(planner, hurdles, current, rng), date)
+        course = planner.improved(kicked, hurdles, date)
         score, stale = planner.score(course, hurdles), stale + 1
         if score > current_score + noise or stale > PARAMETERS.patience:
             current, current_score, stale = course, score, 0

@@ -132,7 +132,8 @@ class _Grid:
         if self._closable:
             left = closed - (money.closing[date] + self._rent_on_leaving(date))[:, None]
             is_open, closure = _switch(is_open, left, rising=False)
-            closed, relaunch = _switch(closed, launched, rising=True)
+            again = np.where(self._problem.may_reopen[:, None], launched, closed)
+            closed, relaunch = _switch(closed, again, rising=True)
         unopened, launch = _switch(unopened, revealed, rising=True)
         return _Date(_Values(is_open, closed, unopened), launched[1], launch, relaunch, closure)
 

@@ -74,7 +74,14 @@ class Parameters:
     fine_stride: float = 0.16  # from a rough answer
     utmost_stress: float = 6.0  # beyond which next to no demand is left to lower
     risk_margin: float = 2.0  # standard errors below `max_risk`, so that other futures keep it too
-    alike: float = 0.01  # two chances this far apart, or two needs by this share, are equally safe
+    high_stress: float = 2.5  # from which on, if more does not help, still more will not
+
+    # Where no plan keeps `max_risk`.
+    risk_price: float = 1.0  # times all regions' launch costs and a year's running costs
+    score_race: float = 0.4  # of the work
+    fewest_scored: int = 10_000  # paths; with fewer, the winner would turn on the seed
+    scored_actions: int = 3
+    scored_stresses: tuple[float, ...] = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0)
 
     # Kicks out of the search's local optima.
     kicks: int = 300  # for the fixed plan, which may be the answer

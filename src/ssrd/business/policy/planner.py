@@ -18,6 +18,7 @@ from ssrd.business.futures.rival import draw_entries, expected_left
 from ssrd.business.limits.limit import Overdue
 from ssrd.business.money.accounts import Accounts
 from ssrd.business.policy.hurdles import no_hurdles
+from ssrd.business.policy.losses import UnrelievedTax
 from ssrd.business.policy.reviser import Reviser
 from ssrd.business.search.draft import Hurdles
 from ssrd.business.search.town import Town, build_town, course_of, held_from, holding
@@ -25,6 +26,7 @@ from ssrd.business.world.ledger import Ledger
 from ssrd.business.world.simulator import Known, Simulation, World
 from ssrd.cancelling import stop_if_cancelled
 from ssrd.model.arrays import Bools, Floats, Ints
+from ssrd.model.lines import TAX
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence
 from ssrd.numerics.estimates import controlled
@@ -48,7 +50,7 @@ class Policy:
     """Today's course, and how it is revised later."""
 
     course: Ints  # (N, T + 2)
-    value: float  # of the course, if it is never revised; exact
+    value: float  # of the course, if it is never revised; exact, but for carried losses
     hurdles: Hurdles | None = None  # None never revises it
     starts_at: int = 0  # the first date with anything to decide: see `Planner.waits_blindly`
     is_spreadsheet: bool = False  # revised by that rule, and not by the search
@@ -111,6 +113,7 @@ class Planner:
         """Paths that are drawn together. Larger cities afford few, which must fill all cores."""
         if self.town.separable:
             self.block = max(self.block, SEPARABLE_BLOCK)
+        self._unrelieved = UnrelievedTax(self.world)
         self._as_it_is: Policy | None = None
         self._expected: dict[bytes, Known] = {}
 
@@ -129,7 +132,14 @@ class Planner:
 
     def fixed(self, course: Ints) -> Policy:
         """The policy that keeps to `course`."""
-        return Policy(course, self._appraise(course, self.no_hurdles)[0], None, self._start(course))
+        value = self._appraise(course, self.no_hurdles)[0] - self.lost_relief(course)
+        return Policy(course, value, None, self._start(course))
+
+    def lost_relief(self, course: Ints) -> float:
+        """Today's worth of what `tax_losses=carried` costs it."""
+        if not self.problem.carries_losses:
+            return 0.0
+        return float(self._unrelieved.mean(open_in(course)) @ self.accounts.discount[TAX.when])
 
     def _start(self, course: Ints) -> int:
         if not self.waits_blindly:
@@ -186,14 +196,15 @@ class Planner:
         future = certain_future(self.problem, self.expected_demands(course))
         if date:
             future.swings[date - 1] = math.log(last_level)
-        simulation = Simulation(self.world, future, self._ledger_for_limits(future))
+        simulation = Simulation(self.world, future, self._ledger_if_needed(future))
         for network in open_in(course).T[:date]:
             simulation.step(network)
         return simulation.known()._replace(growth=self.expected_demand(course, date)[None])
 
-    def _ledger_for_limits(self, futures: Futures) -> Ledger | None:
-        """A limit that spans dates must be told the cash so far."""
-        return self.world.ledger(futures) if self.town.spans_dates else None
+    def _ledger_if_needed(self, futures: Futures) -> Ledger | None:
+        """A limit that spans dates must be told the cash so far, and carried losses turn on it."""
+        is_needed = self.town.spans_dates or self.problem.carries_losses
+        return self.world.ledger(futures) if is_needed else None
 
     def expected_demand(self, course: Ints, date: int) -> Floats:
         """Over its trend, (N,)."""
@@ -228,10 +239,12 @@ class Planner:
             return Run(
                 Simulation(self.world, futures, ledger).follow(open_in(policy.course)), values, 0
             )
-        simulation = Simulation(self.world, futures, ledger or self._ledger_for_limits(futures))
+        ledger = ledger or self._ledger_if_needed(futures)
+        simulation, first = Simulation(self.world, futures, ledger), policy.course
         courses, reviser = np.tile(policy.course, (len(values), 1, 1)), self._reviser
         if stepwise := stepwise or policy.is_spreadsheet:
-            values[:] = self.fixed(held_from(self.town, policy.course, policy.starts_at)).value
+            first = held_from(self.town, policy.course, policy.starts_at)
+            values[:] = self.fixed(first).value
 
         def decide(known: Known) -> Bools:
             date, informed = known.date, simulation.best_informed(known)
@@ -249,6 +262,9 @@ class Planner:
 
         reviser.take_work()
         is_open = simulation.follow(open_in(policy.course)[:, : policy.starts_at + 1], decide)
+        if ledger is not None and self.problem.carries_losses:
+            values += self.lost_relief(first)
+            values -= ledger.unrelieved_tax @ self.accounts.discount[TAX.when]
         require_finite(values)
         return Run(is_open, values, reviser.take_work())
 
@@ -267,6 +283,7 @@ class Planner:
         Another size of `block` gives other futures.
         """
         stop_if_cancelled()
+        to_the_end |= self.problem.carries_losses
         steps, block = len(self.calendar.period) if to_the_end else 0, block or self.block
         return in_threads(
             lambda batch: function(draw_futures(self.problem, purpose, batch, steps, block)),
@@ -290,12 +307,17 @@ class Planner:
 
     def expected_flows(self, course: Ints) -> Flows:
         """(U,) each, if the course is never revised."""
-        return self.expected_ledger(open_in(course)).flows.combined(itemgetter(0))
+        flows = self.expected_ledger(open_in(course)).relieved_flows.combined(itemgetter(0))
+        return self.accounts.with_more_tax(flows, self._unrelieved.mean(open_in(course)))
+
+    def needs(self, flows: Flows) -> Floats:
+        """The most that the whole network is out of pocket within `cash_years`, (...,)."""
+        steps = self.problem.cash_steps
+        return out_of_pocket(flows.banked[..., steps], flows.switching[..., steps])
 
     def expected_need(self, course: Ints) -> float:
-        """The most that the whole network is out of pocket, if demand does what is expected."""
-        flows = self.expected_flows(course)
-        return float(out_of_pocket(flows.banked, flows.switching))
+        """If demand does what is expected."""
+        return float(self.needs(self.expected_flows(course)))
 
     def expected_demands(self, course: Ints, own: Ints | None = None) -> Floats:
         """In each step, (U, N). The rival meets each region in its `own` states, if given."""

@@ -1,5 +1,6 @@
 """Comparing policies on the same futures, and spending the work on those that are close."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,8 @@ from ssrd.business.policy.planner import Planner, Policy
 from ssrd.model.arrays import Floats
 from ssrd.numerics.estimates import paired_lead
 from ssrd.numerics.streams import Purpose
+
+Measure = Callable[[Planner, Sequence[Policy], Purpose, range], Floats]
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ def race(
     paths: float,
     purpose: Purpose,
     negligible: float = PARAMETERS.negligible,
+    measure: Measure = Planner.samples,
 ) -> Standings:
     """Run about `paths` paths in all, in rounds. A policy leaves once it cannot matter."""
     samples = [np.empty(0) for _ in policies]
@@ -69,7 +73,7 @@ def race(
     count = min(paths / len(policies) / 3, PARAMETERS.first_round)
     while True:
         stop = done + max(1, int(count // planner.block)) * planner.block
-        fresh = planner.samples([policies[each] for each in running], purpose, range(done, stop))
+        fresh = measure(planner, [policies[each] for each in running], purpose, range(done, stop))
         for each, row in zip(running, fresh, strict=True):
             samples[each] = np.concatenate([samples[each], row])
         paths, done = paths - fresh.size, stop

@@ -1,7 +1,12 @@
-"""The chance of running out of cash, and the least stress that keeps it within `max_risk`."""
+"""The chance of running out of cash, and the least stress that keeps it within `max_risk`.
+
+Where no plan keeps it, plans are ranked by a *score* that is continuous in value and in risk:
+
+    score = value - (the price of running out) * (the chance of that)
+"""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +14,8 @@ import numpy as np
 from ssrd.business.futures.drawing import Futures
 from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
-from ssrd.model.arrays import Floats
+from ssrd.model.arrays import Bools, Floats
 from ssrd.numerics.streams import Purpose
-from ssrd.results.cash import out_of_pocket
 
 FEWEST_REPORTED = 4096  # futures behind the chance that a result reports
 ROUNDING = 1e-9  # of `Money.scale`: a balance this far below zero has not run out
@@ -23,13 +27,14 @@ class Tested:
     stress: float
     value: float
     chance: float  # of running out
-    need: float  # the cash with which it would be safe
+    score: float
     is_safe: bool
 
 
 def aimed_chance(max_risk: float, paths: int) -> float:
     """Below `max_risk`, so that a policy chosen on so many futures also keeps it on others."""
-    variance = max_risk * (1 - max_risk) * (1 / paths + 1 / max(paths, FEWEST_REPORTED))
+    # Evenly spread futures do the work of about twice as many.
+    variance = max_risk * (1 - max_risk) * (0.5 / paths + 1 / max(paths, FEWEST_REPORTED))
     return max(max_risk - PARAMETERS.risk_margin * math.sqrt(variance), 0.0)
 
 
@@ -37,6 +42,33 @@ def most_to_spend(planner: Planner) -> float:
     """A future that needs more runs out."""
     assert planner.problem.settings.cash is not None
     return planner.problem.settings.cash + ROUNDING * planner.town.money.scale
+
+
+def price_of_running_out(planner: Planner) -> float:
+    """It grows with the town, as differences in value do, and no change in demand moves it."""
+    problem = planner.problem
+    return PARAMETERS.risk_price * float(problem.launch_cost.sum() + problem.running_cost.sum())
+
+
+def outcomes(
+    planner: Planner, policies: Sequence[Policy], purpose: Purpose, paths: range
+) -> tuple[Floats, Bools]:
+    """Each policy's values, and whether it runs out, (policies, P) each."""
+
+    def run(policy: Policy, futures: Futures) -> tuple[Floats, Floats]:
+        ledger = planner.world.ledger(futures)
+        return planner.follow(policy, futures, ledger).values, planner.needs(ledger.flows)
+
+    batches = planner.over_batches(
+        lambda futures: [run(each, futures) for each in policies], purpose, paths, to_the_end=True
+    )
+    values, needs = np.concatenate(batches, axis=2).swapaxes(0, 1)
+    return values, needs > most_to_spend(planner)
+
+
+def scores(planner: Planner, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
+    values, runs_out = outcomes(planner, policies, purpose, paths)
+    return np.asarray(values - price_of_running_out(planner) * runs_out)
 
 
 @dataclass(frozen=True)
@@ -48,22 +80,12 @@ class Gauge:
     aim: float  # the highest chance that counts as safe
 
     def test(self, policy: Policy, stress: float) -> Tested:
-        planner = self.planner
-
-        def run(futures: Futures) -> tuple[Floats, Floats]:
-            ledger = planner.world.ledger(futures)
-            values, flows = planner.follow(policy, futures, ledger).values, ledger.flows
-            return values, out_of_pocket(flows.banked, flows.switching)
-
-        # With no search to spread over the cores, small blocks would be mostly overhead.
-        block = planner.block * (8 if policy.hurdles is None else 1)
-        blocks = planner.over_batches(
-            run, Purpose.RISK, range(self.paths), to_the_end=True, block=block
+        paths = range(2 if self.planner.problem.is_certain else self.paths)
+        value, chance = (
+            float(each.mean()) for each in outcomes(self.planner, [policy], Purpose.RISK, paths)
         )
-        values, needs = map(np.concatenate, zip(*blocks, strict=True))
-        chance = float(np.mean(needs > most_to_spend(planner)))
-        need = float(np.quantile(needs, 1 - self.aim, method="higher"))
-        return Tested(policy, stress, float(values.mean()), chance, need, chance <= self.aim)
+        score = value - price_of_running_out(self.planner) * chance
+        return Tested(policy, stress, value, chance, score, chance <= self.aim)
 
     def search(
         self,
@@ -77,7 +99,7 @@ class Gauge:
 
         It strides from `start`, or from no stress, until the verdict changes, and then halves that
         last stride. It stops early where less stress is worth no more, or more stress would
-        leave less than `to_beat`.
+        leave less than `to_beat`, or has stopped helping.
         """
         tried = [start or self.test(policy_at(0.0), 0.0)]
 
@@ -94,9 +116,11 @@ class Gauge:
                 return tried
             if is_safe(far) != starts_safe:
                 break
-            if starts_safe and tried[-1].value <= tried[-2].value:
+            last, before = tried[-1], tried[-2]
+            if starts_safe and last.value <= before.value:
                 return tried
-            if not starts_safe and tried[-1].value < to_beat:
+            is_spent = far > PARAMETERS.high_stress and last.chance >= before.chance
+            if not starts_safe and (last.value < to_beat or is_spent):
                 return tried
             near, stride = far, 2 * stride
         for _ in range(halvings):
@@ -105,14 +129,10 @@ class Gauge:
         return tried
 
 
+def rank(tested: Tested) -> tuple[bool, float]:
+    """Higher is better: the safe ones by their value, and below them the others by their score."""
+    return tested.is_safe, tested.value if tested.is_safe else tested.score
+
+
 def best_of(tested: Iterable[Tested]) -> Tested:
-    """The most valuable that is safe. If none is, the most valuable of the safest."""
-    field = list(tested)
-    if any(each.is_safe for each in field):
-        field = [each for each in field if each.is_safe]
-    else:
-        least = min(each.chance for each in field)
-        field = [each for each in field if each.chance <= least + PARAMETERS.alike]
-        least = min(each.need for each in field)
-        field = [each for each in field if each.need <= least * (1 + PARAMETERS.alike)]
-    return max(field, key=lambda each: each.value)
+    return max(tested, key=rank)

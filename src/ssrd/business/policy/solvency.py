@@ -2,15 +2,18 @@
 
 One stress for all dates gives a first answer. But the futures that run out are few, and a bolder
 action today with more caution later can be worth more at the same risk. So each of a few
-actions for today gets the least stress that makes it safe, and the most valuable one wins.
+actions for today gets the least stress that makes it safe, and the most valuable one wins. If none
+is safe, the one with the best score does (see `risk.py`).
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from ssrd.business import limits
 from ssrd.business.course import open_in
 from ssrd.business.policy.actions import (
     bolder_and_warier,
@@ -22,14 +25,24 @@ from ssrd.business.policy.actions import (
 from ssrd.business.policy.fixed_plan import best_course
 from ssrd.business.policy.parameters import PARAMETERS
 from ssrd.business.policy.planner import Planner, Policy
-from ssrd.business.policy.race import Effort
-from ssrd.business.policy.risk import Gauge, Tested, aimed_chance, best_of
+from ssrd.business.policy.race import Effort, race
+from ssrd.business.policy.risk import (
+    Gauge,
+    Tested,
+    aimed_chance,
+    best_of,
+    price_of_running_out,
+    rank,
+    scores,
+)
 from ssrd.business.policy.solver import Choice, choose_policy, choose_timing, validated
 from ssrd.business.policy.tuning import HurdleMaker
 from ssrd.business.search.draft import Hurdles
+from ssrd.business.search.town import holding
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools
 from ssrd.model.names import some_names
+from ssrd.numerics.streams import Purpose
 from ssrd.results.progress import Progress
 
 
@@ -60,19 +73,26 @@ def refuse_a_clash(planner: Planner, best_fixed: Policy) -> None:
 
 
 def safe_fixed_plan(
-    planner: Planner, best_fixed: Policy, kicks: int, paths: int = PARAMETERS.fixed_paths
+    planner: Planner,
+    best_fixed: Policy,
+    kicks: int,
+    paths: int = PARAMETERS.fixed_paths,
+    date: int = 0,
 ) -> Tested:
-    """`best_fixed` is the plan under no stress."""
+    """`best_fixed` is the plan under no stress. Its decisions before `date` are kept."""
 
     def plan_at(stress: float) -> Policy:
         hurdles = planner.no_hurdles._replace(stress=stress)
         if not stress:
             return best_fixed
-        course = best_course(planner, hurdles, best_fixed.course, kicks)
+        course = best_course(planner, hurdles, best_fixed.course, kicks, date)
         return best_fixed if planner.overdue(course) else planner.fixed(course)
 
-    gauge = Gauge(planner, paths, aimed_chance(planner.problem.settings.max_risk, paths))
-    return best_of(gauge.search(plan_at, halvings=4))
+    return best_of(_fixed_gauge(planner, paths).search(plan_at, halvings=4))
+
+
+def _fixed_gauge(planner: Planner, paths: int) -> Gauge:
+    return Gauge(planner, paths, aimed_chance(planner.problem.settings.max_risk, paths))
 
 
 def choose_within_cash(
@@ -106,27 +126,41 @@ def choose_within_cash(
 
     progress("Comparing the actions at the same risk", 0.6)
     finalists = stresses.roughly(distinct([*field, first.policy, *bolder]), first.stress)
-    winner = stresses.finely(finalists)
-    runners_up = [each for each in finalists if each.is_safe or not winner.is_safe]
-    runners_up.sort(key=lambda each: -each.value)
+    fixed = _or_held(planner, fixed, finalists)
+    winner, ranked = stresses.settled(finalists, fixed)
+    runners_up = other_actions(winner.policy, ranked)
+    shifts = replace(stresses.shifts, stress=winner.stress)
     choice = Choice(
-        winner.policy,
-        fixed.policy,
-        stresses.effort,
-        replace(stresses.shifts, stress=winner.stress),
-        other_actions(winner.policy, (each.policy for each in runners_up)),
+        winner.policy, fixed.policy, stresses.effort, shifts, runners_up, winner.is_safe
     )
-    if winner.is_safe and fixed.is_safe:
-        choice = validated(
-            planner,
-            choice,
-            max(choice.effort.share(PARAMETERS.validation_with_cash), 2 * stresses.fine.paths),
-        )
-    elif best_of([stresses.fine.test(fixed.policy, fixed.stress), winner]) is not winner:
-        choice = replace(choice, policy=fixed.policy, runners_up=())
+    if winner.is_safe and fixed.is_safe and winner.policy is not fixed.policy:
+        paths = choice.effort.share(PARAMETERS.validation_with_cash)
+        choice = validated(planner, choice, max(paths, 2 * stresses.fine.paths))
     if choice.policy is fixed.policy:
         return replace(choice, shifts=replace(choice.shifts, stress=fixed.stress))
     return choice
+
+
+def _or_held(planner: Planner, fixed: Tested, finalists: list[Tested]) -> Tested:
+    """No stress need lead to a plan that takes one of today's best actions, and then no other."""
+    gauge, problem = _fixed_gauge(planner, PARAMETERS.fixed_paths), planner.problem
+    best = sorted(finalists, key=rank, reverse=True)[: PARAMETERS.scored_actions]
+    courses = [holding(planner.town, each.policy.network) for each in best]
+    plans = [
+        planner.fixed(each)
+        for each in courses
+        if not (planner.overdue(each) or limits.fault(problem, open_in(each)))
+    ]
+    hopeful = (each for each in plans if each.value > fixed.value or not fixed.is_safe)
+    return best_of([fixed, *(gauge.test(each, 0.0) for each in hopeful)])
+
+
+def held_within_cash(planner: Planner, choice: Choice, held: Policy, fixed: Tested) -> Policy:
+    """The best way on from this one action for today, with the hurdles of `choice`."""
+    stresses = _Stresses(planner, choice.best_fixed, [choice])
+    finalists = stresses.roughly([held], choice.shifts.stress)
+    fixed = _or_held(planner, fixed, finalists)
+    return best_of([fixed, stresses.settled(finalists, fixed)[0]]).policy
 
 
 class _Stresses:
@@ -195,20 +229,67 @@ class _Stresses:
             found.append(start)
         return found
 
-    def finely(self, finalists: list[Tested]) -> Tested:
-        """The best of these that is also safe on more futures; or else the safest."""
-        safe = sorted((each for each in finalists if each.is_safe), key=lambda each: -each.value)
-        found = []
-        for rough in safe:
-            start = self.fine.test(rough.policy, rough.stress)
-            tried = self.fine.search(
-                partial(self._after, rough.policy), start, PARAMETERS.fine_stride, 2
-            )
-            found.append(best_of(tried))
-            if found[-1].is_safe:
+    def settled(self, finalists: list[Tested], fixed: Tested) -> tuple[Tested, list[Policy]]:
+        """The winner, beside a `fixed` plan; and all of these actions, the best first."""
+        ranked = sorted(finalists, key=rank, reverse=True)
+        policies, tried = [each.policy for each in ranked], self._on_more_futures(ranked)
+        safe = [each for each in tried if each.is_safe] or [fixed] * fixed.is_safe
+        if safe:
+            return self._or_about_as_safe(best_of(safe), tried), policies
+        winner, raced = self._by_score(ranked, fixed)
+        return winner, [*raced, *policies]
+
+    def _on_more_futures(self, ranked: list[Tested]) -> list[Tested]:
+        """The rough futures are few, so one that is nearly safe on them gets its turn too."""
+        error = math.sqrt(self.fine.aim * (1 - self.fine.aim) / self._rough.paths)
+        near = [each for each in ranked if each.chance <= self.fine.aim + error]
+        tried: list[Tested] = []
+        for rough in sorted(near, key=lambda each: -each.value)[: PARAMETERS.finalists]:
+            best = max((each.value for each in tried if each.is_safe), default=-np.inf)
+            if rough.value <= best:
                 break
-        safest = best_of(finalists)
-        return best_of(found or [self.fine.test(safest.policy, safest.stress)])
+            start = self.fine.test(rough.policy, rough.stress)
+            policy_at = partial(self._after, rough.policy)
+            tried += self.fine.search(policy_at, start, PARAMETERS.fine_stride, 2, best)
+        return tried
+
+    def _or_about_as_safe(self, winner: Tested, tried: list[Tested]) -> Tested:
+        """Where even the safest plan only just passes, the margin must not decide alone.
+
+        Another action that is within `max_risk`, and within that margin of the safest, may then
+        win on its score.
+        """
+        planner, aim, max_risk = (
+            self._planner,
+            self.fine.aim,
+            self._planner.problem.settings.max_risk,
+        )
+        price = price_of_running_out(planner)
+
+        def score(each: Tested) -> float:
+            return each.value - price * max(each.chance - aim, 0)
+
+        others = (each for each in tried if (each.policy.network != winner.policy.network).any())
+        hopeful = [e for e in others if e.chance <= max_risk and score(e) > score(winner)]
+        if not hopeful:
+            return winner
+        safest = min(winner.chance, self.fine.test(planner.as_it_is, 0.0).chance)
+        hopeful = [each for each in hopeful if each.chance <= safest + max_risk - aim]
+        return replace(max([winner, *hopeful], key=score), is_safe=True)
+
+    def _by_score(self, ranked: list[Tested], fixed: Tested) -> tuple[Tested, list[Policy]]:
+        """A race among the best few actions, each at the same stresses whatever the seed."""
+        planner, leaders = self._planner, ranked[: PARAMETERS.scored_actions]
+        field = [
+            (self._after(each.policy, stress), stress)
+            for each in leaders
+            for stress in PARAMETERS.scored_stresses
+        ]
+        field = [(fixed.policy, fixed.stress), *field]
+        paths = max(self.effort.share(PARAMETERS.score_race), PARAMETERS.fewest_scored)
+        standings = race(planner, [each for each, _ in field], paths, Purpose.REFIT, measure=scores)
+        order = standings.ranked()
+        return self._rough.test(*field[order[0]]), [field[place][0] for place in order]
 
     def _after(self, policy: Policy, stress: float) -> Policy:
         return self._planner.policy(policy.course, self.hurdles(stress))

@@ -31,6 +31,7 @@ class Choice:
     effort: Effort
     shifts: Shifts
     runners_up: tuple[Policy, ...] = ()  # with other first actions, best first
+    is_safe: bool = True  # whether it was found to keep `max_risk`
 
     def preferring(self, policy: Policy) -> "Choice":
         runners_up = other_actions(policy, [self.policy, *self.runners_up])

@@ -46,7 +46,12 @@ def unless_the_spreadsheet_wins(planner: Planner, choice: Choice) -> Choice:
     paths = max(choice.effort.share(PARAMETERS.spreadsheet_race), PARAMETERS.fewest_validated / 4)
     if not race(planner, [choice.policy, rule], paths, Purpose.SPREADSHEET, NO_LEAD).winner:
         return choice
-    has_cash = planner.problem.settings.cash is not None
-    if has_cash and not risk_of(planner, choice.effort, rule, PARAMETERS.fine_paths).is_safe:
-        return choice
+    if planner.problem.settings.cash is not None:
+        its = risk_of(planner, choice.effort, rule, PARAMETERS.fine_paths)
+        if not its.is_safe and (
+            choice.is_safe
+            or its.score
+            <= risk_of(planner, choice.effort, choice.policy, PARAMETERS.fine_paths).score
+        ):
+            return choice
     return replace(choice.preferring(rule), shifts=replace(choice.shifts, stress=0.0))

@@ -9,6 +9,7 @@ from ssrd.business.review.events import Events
 from ssrd.business.review.past import Past
 from ssrd.business.world.site_market import room_in
 from ssrd.model.arrays import Floats
+from ssrd.model.lines import TAX
 from ssrd.model.problem import Problem
 
 
@@ -23,6 +24,7 @@ class Orders(NamedTuple):
 class Banked(NamedTuple):
     to_date: float
     to_come: float
+    losses: float  # still to be set against tax, at the end
 
 
 def as_paid(problem: Problem, costs: dict[str, Floats]) -> Problem:
@@ -66,4 +68,7 @@ def banked(problem: Problem, events: Events, orders: Orders) -> Banked:
         if place == is_seen.sum() - 1:
             to_date = float(real.ledger.banked_before(real.steps)[0])
     whole = float(real.ledger.banked_before(real.steps)[0])
-    return Banked(to_date, whole - to_date) if events.is_check_in else Banked(whole, 0.0)
+    to_date, losses = to_date if events.is_check_in else whole, 0.0
+    if problem.carries_losses:
+        losses = float(real.accounts.losses_left(real.ledger.relieved_flows[TAX][0, : real.steps]))
+    return Banked(to_date, whole - to_date, round(losses, 2))

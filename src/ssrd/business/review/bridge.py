@@ -11,6 +11,7 @@ import numpy as np
 from ssrd.business.assessment.trial import run_trial
 from ssrd.business.policy.choosing import choose
 from ssrd.business.policy.planner import Planner
+from ssrd.business.policy.race import Effort
 from ssrd.business.policy.solver import Choice
 from ssrd.business.posing import pose
 from ssrd.business.review.events import Events, dated
@@ -77,7 +78,9 @@ def _stages(problem: Problem, plan: BusinessCase, real: YearEnd) -> Iterator[tup
     doubts = learnt(problem, advised, shown, errors, jumps)[1]
     balance = plan.cash_flow[:steps][-1].balance
     cash = None if balance is None else max(balance, 0.0)
-    stage = YearEnd(advised, np.ones(problem.size), doubts, cash, keeps_end=True)
+    stage = YearEnd(
+        advised, np.ones(problem.size), doubts, cash, losses=real.losses, keeps_end=True
+    )
     yield "Demand until now can no longer turn out otherwise", stage
     stage = replace(stage, keeps_end=False)
     yield "Money is counted to a later end", stage
@@ -138,7 +141,7 @@ def _values(problem: Problem, stages: list[YearEnd]) -> list[float | None]:
             choice = choose(planner, quietly, earlier)
         except InputError:
             return None
-        trial = run_trial(planner, choice.policy, 2 * choice.effort.paths)
+        trial = run_trial(planner, choice.policy, Effort(8 * choice.effort.paths))
         return choice, float(trial.values.mean())
 
     if first := plan(stages[0]):

@@ -59,9 +59,12 @@ def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
     levels, doubts = learnt(problem, events, shown, all_errors, Past(problem, events).jump_variance)
     whole_year, variance = _whole_year(problem, events, actual, shown, expectation, all_errors)
     cash_is_ours = problem.settings.cash is not None if cash is None else events.is_check_in
-    if cash_is_ours:
+    losses = 0.0
+    if cash_is_ours or problem.carries_losses:
         orders = _orders(actual, whole_year, expectation, np.where(np.isnan(seen), levels, seen))
         flows = banked(as_paid(problem, costs), events, orders)
+        losses = flows.losses
+    if cash_is_ours:
         to_date = (problem.settings.cash or 0) + flows.to_date if cash is None else cash
         cash = _unless_run_out(round(to_date + flows.to_come, 2), warnings)
 
@@ -76,6 +79,7 @@ def find(problem: Problem, actuals: Actuals, cash: float | None) -> Findings:
         last_actual=None if events.is_check_in else actual,
         history=history,
         seasons=seasons,
+        losses=losses,
         estimated=frozenset(["cash"] * cash_is_ours + ["seasons"] * seasons_are_ours),
     )
     warnings += [*of_history, *checks.of_costs(problem, events, costs)]

@@ -34,6 +34,7 @@ _PRICED_AS["costs.inter"] = "running_cost"
 _SPENT = (
     *("columns.", "input.", "history.", "review.", "position.", "calibration.demand_per_person"),
     *("served", "observed", "model", "doubt.", "forecast.", *RATE_SETTINGS.values()),
+    *("change.demand", "change.forecasts"),
 )
 # These hold for all of the user's files, and so for next year's actuals.
 _LASTING = ("input.decimal", "input.date_order", "input.encoding", "review.noise", "review.names")
@@ -57,6 +58,7 @@ class YearEnd:
     history: DemandHistory | None = None
     seasons: Seasons | None = None
     estimated: frozenset[str] = frozenset()  # of `cash` and `seasons`, those that are ours
+    losses: float = 0.0  # still to be set against tax
     keeps_end: bool = False  # whether money and decisions end when they did, and not as much later
 
 
@@ -198,11 +200,14 @@ def _moved_costs(problem: Problem, year_end: YearEnd) -> dict[str, Any]:
     columns = {}
     for name in MONEY_COLUMNS:
         values, actual = getattr(problem.city, name), year_end.costs.get(name)
+        factor = problem.settings.change.factor(name) or 1  # which the next study applies again
         if actual is not None:
-            values = np.where(np.isnan(actual), np.nan if values is None else values, actual)
+            values = np.where(
+                np.isnan(actual), np.nan if values is None else values, actual / factor
+            )
         price = prices_of(problem, name, year_end.events)[-1]
         if name == "rent" and values is not None:  # it stays within the running cost
-            values = np.minimum(values, as_paid(problem, year_end.costs).running_cost)
+            values = np.minimum(values, as_paid(problem, year_end.costs).running_cost / factor)
         columns[name] = None if values is None else values * price
     return columns
 
@@ -244,10 +249,13 @@ def _stated_position(problem: Problem, year_end: YearEnd, past: Past) -> dict[st
             first + min(last_month, 12 * events.years - 1 - events.is_check_in) / 12
         ),
         "position.launches": _still_written_off(problem, events, past),
+        "position.noun": problem.noun,
+        "position.losses": year_end.losses or None,
         "position.estimates": estimates_text({name: stated[name] for name in sorted(ours)}),
     }
     if year_end.keeps_end:
         stated["years"] = (settings.years or 0) - events.years
+        stated["cash_years"] = settings.cash_years and min(settings.cash_years, stated["years"])
         stated["horizon"] = max(settings.horizon - past.steps, 1)
     return stated
 

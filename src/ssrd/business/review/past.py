@@ -31,7 +31,8 @@ class Past:
         problem = replace(problem, settings=passed, age=events.age, leases=_leases(problem, events))
         self._problem, self._events = problem, events
         self.steps = events.years * passed.steps_per_year
-        world = World(Accounts(problem), build_outlook(problem))
+        self.accounts = Accounts(problem)
+        world = World(self.accounts, build_outlook(problem))
         self.growth, self.jump_variance = _expected_growth(world, events, self.steps)
         logs = np.zeros((1, problem.size)) if levels is None else np.log(levels)
         futures = given_futures(problem, np.broadcast_to(logs, (self.steps, *logs.shape)))

@@ -49,9 +49,10 @@ def evaluate(problem: Problem, policy: str | OwnPolicy, demand: Any = None) -> E
         flows = ledger.flows
         values.append(flows.present_value.sum(axis=1))
         if problem.settings.cash is not None:
-            is_short = -checkpoints(flows.banked, flows.switching) > most_to_spend(planner)
+            so_far = checkpoints(flows.banked, flows.switching)[:, problem.cash_steps]
+            is_short = -so_far > most_to_spend(planner)
             short.append(is_short.any(axis=(1, 2)))
-            overspent.append(is_short[:, :, 0] & (flows[LAUNCHES] > 0))
+            overspent.append(is_short[:, :, 0] & (flows[LAUNCHES][:, problem.cash_steps] > 0))
     if overspent and callable(policy):
         _refuse_overspending(problem, np.concatenate(overspent))
     every, chance = np.concatenate(values), float(np.concatenate(short).mean()) if short else None

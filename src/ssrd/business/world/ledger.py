@@ -10,7 +10,7 @@ from ssrd.business.money.accounts import Accounts
 from ssrd.business.money.calendar import Stretch
 from ssrd.business.world.serving import Demand, Market
 from ssrd.model.arrays import Bools, Floats
-from ssrd.model.lines import Line, Per, Taxed
+from ssrd.model.lines import TAX, Line, Per, Taxed
 from ssrd.results.cash import Flows, banked
 
 
@@ -88,6 +88,21 @@ class Ledger:
     @property
     def flows(self) -> Flows:
         """(P, U) each, of all that has been entered so far."""
+        flows = self.relieved_flows
+        if not self._problem.carries_losses:
+            return flows
+        more = self._accounts.tax_as_paid(flows[TAX]) - flows[TAX]
+        return self._accounts.with_more_tax(flows, more)
+
+    @property
+    def unrelieved_tax(self) -> Floats:
+        """What carrying losses adds to each step's tax, (P, U). The search leaves it out."""
+        tax = self.relieved_flows[TAX]
+        return self._accounts.tax_as_paid(tax) - tax
+
+    @property
+    def relieved_flows(self) -> Flows:
+        """`flows`, were every loss relieved at once."""
         amounts = {line: each.T for line, each in self._amounts.items()}
         return self._accounts.flows(amounts, self._depreciation.T, self._passing.T)
 
@@ -95,6 +110,7 @@ class Ledger:
         """The cash that the earlier steps have brought to the bank, (P,)."""
         amounts = {line: each[:step].T for line, each in self._amounts.items()}
         settled = self._accounts.amounts(amounts, self._depreciation[:step].T)
+        settled[TAX] = self._accounts.tax_as_paid(settled[TAX])
         return np.asarray(banked(settled).sum(axis=1))
 
     @property

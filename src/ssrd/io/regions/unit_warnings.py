@@ -34,9 +34,9 @@ def warn_of_units(table: Table, columns: dict[str, int]) -> None:
     for role, column in amounts.items():
         for part in parts_of(table, role, column):
             _warn_of_header(table, part, role)
-    for part, whole in (("rent", "running_cost"), ("capacity", "demand")):
-        if part in columns and whole in columns:
-            _warn_of_other_period(table, columns[part], columns[whole])
+    for role, beside in (("rent", "running_cost"), ("capacity", "demand")):
+        if role in columns and beside in columns:
+            _warn_of_other_period(table, columns[role], columns[beside])
     # A column such as `Period`, with one text in every row, speaks of the whole table too.
     texts = [set(table.cells(c)) for c in table.columns if not table.is_numeric(c)]
     constants = [cells.pop() for cells in texts if len(cells) == 1 < len(table.rows)]

@@ -1,6 +1,7 @@
 """Which regions must launch, when they may, and after which others."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -31,12 +32,17 @@ class Limits:
 
 
 def read_limits(
-    city: City, served: Bools, is_closed: Bools, lead_years: Floats, settings: Settings
+    city: City,
+    served: Bools,
+    is_closed: Bools,
+    lead_years: Floats,
+    settings: Settings,
+    freed: Sequence[int] = (),
 ) -> Limits:
     """Collect the constraints of the table and the settings, and explain any contradiction.
 
     A region that has closed has had its first launch. It opens again only if regions are closable.
-    Here a signed region counts as `served`.
+    Here a signed region counts as `served`. The dates of the `freed` rows are left out.
     """
     names, horizon, given = RegionNames(city), settings.horizon, settings.constraints
     earliest = np.where(is_closed & (not settings.closable), horizon + 1, 0)
@@ -72,6 +78,7 @@ def read_limits(
             )
         if not served[region] and date <= horizon:
             latest[region] = min(latest[region], date)
+    earliest[list(freed)], latest[list(freed)] = 0, horizon + 1
     order = _order(city, names, served | is_closed, given.order)
     _narrow(city, earliest, latest, order, horizon)
     stated = bool(order) or any(not served[region] for region, _ in starts + ends)

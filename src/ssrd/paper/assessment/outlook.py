@@ -37,7 +37,8 @@ def cash_outlook(
     idle_net, _, idle_mean = _cash(payoff, *as_it_is)
     added, mean_added = net - idle_net, mean.less(idle_mean)
     peaks, needs = out_of_pocket(added, launches), out_of_pocket(net, launches)
-    funding = funding_of(mean_added, peaks, needs, np.full(net.shape[1], problem.step_years))
+    lengths = np.full(net.shape[1], problem.step_years)
+    funding = funding_of(mean_added, peaks, needs, lengths, problem.settings.max_risk)
     return cash_steps(mean, mean_added, net, added), funding
 
 

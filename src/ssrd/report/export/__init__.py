@@ -9,9 +9,11 @@ from ssrd.model.problem import Problem
 from ssrd.report.export.districts import district_records
 from ssrd.report.export.funding import frontier_workbook_bytes
 from ssrd.report.export.maps import geojson_text, geopackage_bytes
+from ssrd.report.export.pack import pack_workbook_bytes
 from ssrd.report.export.workbook import workbook_bytes
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.frontier import Frontier
+from ssrd.results.scenarios import Pack
 
 SUFFIXES = (".xlsx", ".csv", ".geojson", ".gpkg")
 
@@ -56,11 +58,15 @@ def write_export(case: Case, path: Path) -> None:
             write_bytes(path, geopackage_bytes(problem.city, records))
 
 
-def check_frontier_export(path: Path) -> None:
+def check_workbook_name(path: Path) -> None:
     if path.suffix.lower() != ".xlsx" or path.is_dir():
-        raise InputError(f"The frontier is exported as .xlsx, and {path} is not that.")
+        raise InputError(f"This is exported as .xlsx, and {path} is not that.")
+
+
+def write_pack_export(pack: Pack, path: Path) -> None:
+    write_bytes(path, pack_workbook_bytes(pack))
 
 
 def write_frontier_export(frontier: Frontier, path: Path) -> None:
-    check_frontier_export(path)
+    check_workbook_name(path)
     write_bytes(path, frontier_workbook_bytes(frontier))

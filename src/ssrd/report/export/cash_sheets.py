@@ -91,9 +91,14 @@ class CashSheet:
         yield "Cash in hand today", Cell(settings.cash, AMOUNT)
         yield "Chance of running out", Cell(self._case.facts.chance_of_running_out, PERCENT)
         yield "Its limit", Cell(settings.max_risk, PERCENT)
-        yield ()
+        idle = self._case.facts.nothing_runs_out
+        yield (
+            ("The chance, doing nothing", Cell(idle, PERCENT))
+            if self._problem.committed.any()
+            else ()
+        )
         titles = "Step", "Net cash", "Negative tax, not banked", "Balance at its end"
-        bands = "Low balance (1 in 20)", "High balance (1 in 20)"
+        bands = "Low balance (1 in 20)", "High balance (1 in 20)", "Chance of having run out"
         yield [Cell(title, bold=True) for title in (*titles, *bands)]
         before = settings.cash or 0.0
         for row, step in enumerate(self._case.cash_flow, start=6):
@@ -105,6 +110,7 @@ class CashSheet:
                 Cell(balance, AMOUNT, f"=$B$1+SUM(B$6:B{row})-SUM(C$6:C{row})"),
                 Cell(step.balance_low, AMOUNT),
                 Cell(step.balance_high, AMOUNT),
+                Cell(step.run_out_by, PERCENT),
             )
             before = balance
 

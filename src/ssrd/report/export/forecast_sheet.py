@@ -29,7 +29,7 @@ from ssrd.report.export.sheets import AMOUNT, FACTOR, PERCENT, RATE, YEARS, Cell
 from ssrd.report.text import year_label
 from ssrd.results.cases import BusinessCase, ForecastCourse, Workings
 from ssrd.results.cash import Flows
-from ssrd.results.returns import dated_amounts, internal_rate
+from ssrd.results.returns import Timing, dated_amounts, internal_rates, meant_rate
 
 FORECAST = "If the forecast holds"
 NOTE = (
@@ -69,6 +69,14 @@ def _pairs(problem: Problem, course: ForecastCourse) -> Floats:
     return np.asarray(np.diff(pairs) @ -np.sort(-course.share_open, axis=0))
 
 
+def region_incomes(problem: Problem, timing: Timing, course: ForecastCourse) -> Floats:
+    """(N, U)"""
+    grown = problem.expected_growth(timing.starts_at).T * timing.length
+    most = np.minimum(problem.capacity, 1e300)[:, None] * course.share_open * timing.length
+    served = np.minimum(problem.demand[:, None] * grown * course.earned, most)
+    return np.asarray(problem.margin[:, None] * served)
+
+
 class ForecastSheet:
     """In a formula, `{name}` is an earlier cell or row, `@` the step's column and `~` the last."""
 
@@ -88,12 +96,13 @@ class ForecastSheet:
         if is_todays.any():
             idle = self._add_course("Today's network, as it is", as_it_is, int(is_todays.sum()))
             of_plan = [f"{ours}-{theirs}" for ours, theirs in zip(of_plan, idle, strict=True)]
-        elif self._has_past_launches:  # whose relief comes with or without the plan
+        elif self._has_past_launches and not case.problem.carries_losses:
+            # Their relief comes with or without the plan.
             of_plan[1] += "-{tax_rate}*{past_depreciation}".format_map(self._names)
         added, returns = plan.flows.less(as_it_is.flows), case.finance.if_forecast_holds
         npv, irr = self._add_gain(added, of_plan), self._add_dated_cash(added)
         self.rows[1] = [
-            Cell("NPV of what the plan adds", bold=True),
+            Cell("NPV", bold=True),
             Cell(returns.npv, AMOUNT, npv, True),
         ]
         rate = Cell("none") if returns.irr is None else Cell(returns.irr, PERCENT, irr, True)
@@ -142,6 +151,8 @@ class ForecastSheet:
             figures.append(
                 ("horizon", "Years to the horizon", settings.horizon * problem.step_years, YEARS)
             )
+        if problem.carries_losses:
+            figures.append(("losses", "Losses brought in", settings.position.losses, AMOUNT))
         if problem.inter_cost:
             figures.append(
                 ("link", "Yearly cost of a pair of districts", problem.inter_cost, AMOUNT)
@@ -239,11 +250,7 @@ class ForecastSheet:
         share = shares(f"Share of demand that earns, by {causes}", course.earned)
         self._heading_of_steps("Income")
         self._names["incomes"] = block(len(self.rows) + 1)
-        grown = problem.expected_growth(timing.starts_at).T * timing.length
-        most = np.minimum(problem.capacity, 1e300)[:, None] * course.share_open * timing.length
-        income = problem.margin[:, None] * np.minimum(
-            problem.demand[:, None] * grown * course.earned, most
-        )
+        income = region_incomes(problem, timing, course)
         for place, row in enumerate(regions):
             own = {
                 name: f"{at}{self._first_district + place}" for name, at in self._columns.items()
@@ -285,14 +292,33 @@ class ForecastSheet:
         if self._problem.is_leased.any():  # rent after a closure has no terminal value
             rent = _OF_REGIONS[Per.YEAR_OWED].replace("FIGURE", "rent")
             lasting = f"({{profit}}+{self._priced(RUNNING, rent)})"
+        taxable = f"{{profit}}+({deducted})-{{depreciation}}"
         following = {
-            TAX: f"{{tax_rate}}*({{profit}}+({deducted})-{{depreciation}})",
+            TAX: self._add_carried_tax(course, taxable)
+            if self._problem.carries_losses
+            else f"{{tax_rate}}*({taxable})",
             TERMINAL: f"IF({{last}}=1,{lasting}/{{length}}*(1-{{tax_rate}})*{{multiple}},0)",
         }
         for line in (line for line in self._lines if line not in charged):
             self._steps(line.name, line.label, flows[line], following[line])
         falling = (_signed_sum(line for line in self._lines if line.when is when) for when in When)
         return [f"({each})".format_map(self._names) for each in falling]
+
+    def _add_carried_tax(self, course: ForecastCourse, taxable: str) -> str:
+        """Returns the formula of the tax. So far, it is that on the highest profit so far."""
+        taxed = (line for line in self._lines if line.taxed is Taxed.AT_ONCE)
+        amounts, settings = course.flows.total(taxed) - course.depreciation, self._problem.settings
+        self._steps("taxable", "Taxable profit, before past losses", amounts, taxable)
+        so_far = amounts.cumsum() - settings.position.losses
+        self._steps(
+            "total",
+            "The same so far, less losses brought in",
+            so_far,
+            "SUM({taxable_so_far})-{losses}",
+        )
+        due = course.flows[TAX].cumsum()
+        self._steps("due", "Tax so far", due, "{tax_rate}*MAX(0,{total_so_far})", before=0)
+        return "{due}-" + self._names["due"].replace("@", "~")
 
     def _charges(self, line: Line) -> str:
         """The formula of a line that has charges."""
@@ -350,7 +376,7 @@ class ForecastSheet:
         at += "+SUMPRODUCT((ROUND({all_paid}-{when},6)=0)*{all_earned})"
         at += "+(ROUND(SUM({all_length})-{when},6)=0)*SUM({all_at_end})"
         self._steps("amount", "Amount", amounts[first:], at)
-        guess = internal_rate(years, amounts) or 0.1
+        guess = meant_rate(internal_rates(years, amounts)) or 0.1
         if is_even:
             guess = (1 + guess) ** (1 / a_year) - 1
             return f"=(1+IRR({self._names['all_amount']},{guess:.3f}))^{a_year}-1"

@@ -1,8 +1,10 @@
 """The workbook of `ssrd fund`."""
 
 import io
+from typing import Any
 
-from ssrd.report.export.sheets import AMOUNT, PERCENT, Cell, Rows, add_sheet
+from ssrd.report.export.sheets import AMOUNT, PERCENT, Cell, Rows, add_sheet, reworded
+from ssrd.report.nouns import wording_for
 from ssrd.report.stories import business_story, funding_story
 from ssrd.results.frontier import Frontier
 
@@ -10,48 +12,58 @@ from ssrd.results.frontier import Frontier
 def frontier_workbook_bytes(frontier: Frontier) -> bytes:
     import xlsxwriter
 
-    buffer, last = io.BytesIO(), len(frontier.frontier) + 1
+    buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        add_sheet(book, "Funding", _frontier(frontier), [14, 50])
-        add_sheet(book, "Notes", _frontier_notes(frontier), [16, 110])
-        chart = book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
-        chart.add_series(
-            {"categories": f"=Funding!$A$2:$A${last}", "values": f"=Funding!$C$2:$C${last}"}
-        )
-        chart.set_x_axis({"name": "Cash in hand today"})
-        chart.set_y_axis({"name": "The plan adds"})
-        chart.set_legend({"none": True})
-        book.get_worksheet_by_name("Funding").insert_chart(last + 1, 0, chart, {"x_scale": 1.6})
+        add_frontier(book, "Funding", frontier)
+        notes = reworded(frontier_notes(frontier), wording_for(frontier.problem))
+        checks = (("Check", warning) for warning in frontier.warnings)
+        add_sheet(book, "Notes", [*notes, *checks], [16, 110])
     return buffer.getvalue()
 
 
+def add_frontier(book: Any, title: str, frontier: Frontier) -> None:
+    add_sheet(book, title, _frontier(frontier), [14, 50])
+    chart, last = (
+        book.add_chart({"type": "scatter", "subtype": "straight_with_markers"}),
+        len(frontier.frontier) + 1,
+    )
+    hollow = {"fill": {"color": "white"}, "border": {"color": "#d55e00"}}
+    chart.add_series(
+        {
+            "categories": f"='{title}'!$A$2:$A${last}",
+            "values": f"='{title}'!$C$2:$C${last}",
+            "marker": {"type": "circle", "size": 8},
+            "points": [None if each.keeps_limit else hollow for each in frontier.frontier],
+        }
+    )
+    chart.set_x_axis({"name": "Cash in hand today. A hollow point breaks the limit."})
+    chart.set_y_axis({"name": "NPV"})
+    chart.set_legend({"none": True})
+    book.get_worksheet_by_name(title).insert_chart(last + 1, 0, chart, {"x_scale": 1.6})
+
+
 def _frontier(frontier: Frontier) -> Rows:
-    yield (
-        "Cash",
-        "Today",
-        "Adds",
-        "Error of the simulation",
+    has_network = bool(frontier.problem.committed.any())
+    risks = (
         "Chance of running out",
         "Within the limit",
+        *["The chance, doing nothing"] * has_network,
     )
-    for plan, words in zip(
-        frontier.frontier, funding_story.frontier_table(frontier).rows, strict=True
-    ):
+    yield "Cash", "Today", "NPV", "Error of the simulation", *risks
+    for plan in frontier.frontier:
         yield (
             Cell(plan.cash, AMOUNT),
-            words[-1],
+            funding_story.action_of(plan),
             Cell(plan.added_value, AMOUNT),
             Cell(plan.std_error, AMOUNT),
             Cell(plan.chance_of_running_out, PERCENT),
-            "yes" if plan.chance_of_running_out <= frontier.max_risk else "no",
+            "yes" if plan.keeps_limit else "no",
+            *[Cell(plan.nothing_runs_out, PERCENT)] * has_network,
         )
 
 
-def _frontier_notes(frontier: Frontier) -> Rows:
-    yield (
-        "Answer",
-        " ".join([funding_story.answer_line(frontier), *funding_story.frontier_lines(frontier)]),
-    )
+def frontier_notes(frontier: Frontier) -> Rows:
+    answer = [funding_story.answer_line(frontier), *funding_story.frontier_lines(frontier)]
+    yield "Answer", " ".join(answer)
     yield "Scope", business_story.subtitle(frontier.problem)
     yield "Method", funding_story.frontier_note(frontier)
-    yield from (("Check", warning) for warning in frontier.warnings)

@@ -1,6 +1,6 @@
 """Rows of cells as a sheet. Text is never taken for a formula."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import chain, repeat
 from textwrap import wrap
@@ -65,3 +65,12 @@ def add_sheet(
                 sheet.write_string(row, column, printable(cell.value)[:32767], style)
             elif cell.value is not None:
                 sheet.write_number(row, column, cell.value, style)
+
+
+def reworded(rows: Rows, wording: Callable[[str], str]) -> Rows:
+    def reword(cell: Any) -> Any:
+        if isinstance(cell, Cell):
+            return cell._replace(value=reword(cell.value))
+        return wording(cell) if isinstance(cell, str) else cell
+
+    return (list(map(reword, row)) for row in rows)

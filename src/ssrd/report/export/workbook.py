@@ -1,7 +1,9 @@
 """A business case as a workbook."""
 
 import io
+from collections.abc import Callable
 from itertools import chain
+from typing import Any
 
 from ssrd.errors import InputError
 from ssrd.model.lines import LAUNCHES
@@ -10,10 +12,12 @@ from ssrd.report import assumption_words
 from ssrd.report.export.cash_sheets import CashSheet
 from ssrd.report.export.districts import district_records
 from ssrd.report.export.forecast_sheet import FORECAST, ForecastSheet
-from ssrd.report.export.sheets import AMOUNT, PERCENT, Cell, Rows, add_sheet
+from ssrd.report.export.sheets import AMOUNT, PERCENT, Cell, Rows, add_sheet, reworded
+from ssrd.report.nouns import wording_for
 from ssrd.report.stories import (
     business_story,
     cash_story,
+    choice_story,
     competition_story,
     funding_story,
     region_story,
@@ -23,7 +27,8 @@ from ssrd.report.text import date_label
 from ssrd.results.cases import BusinessCase
 
 
-def workbook_bytes(case: BusinessCase) -> bytes:
+def workbook_bytes(case: BusinessCase, add_more: Callable[[Any], None] | None = None) -> bytes:
+    """`add_more` puts further sheets after the first."""
     import xlsxwriter
 
     if case.workings is None:
@@ -31,18 +36,23 @@ def workbook_bytes(case: BusinessCase) -> bytes:
             "A stored result has no workbook. Use ssrd.value(problem, result.sequence)."
         )
     buffer, problem, cash = io.BytesIO(), case.problem, CashSheet(case, case.workings)
+    wording, checks = wording_for(problem), (("Check", each) for each in case.warnings)
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        add_sheet(book, "Decision", chain(_decision(case, cash), _notes(case)), [34, 95])
+        first = reworded(chain(_decision(case, cash), _notes(case)), wording)
+        add_sheet(book, "Decision", chain(first, checks), [34, 95])
+        if add_more is not None:
+            add_more(book)
         add_sheet(book, "Districts", _districts(case), [24, 22])
         add_sheet(book, "Cash flows", cash.rows(), [8])
         if problem.settings.cash is not None:
             add_sheet(book, "Funding", cash.balance_rows(), [34])
         if problem.overlap is not None:
-            add_sheet(book, "Overlaps", _overlaps(problem), [24, 24])
+            add_sheet(book, "Overlaps", reworded(_overlaps(problem), wording), [24, 24])
         if case.coverage:
             add_sheet(book, "Coverage", _coverage(case), [24])
-        add_sheet(book, FORECAST, ForecastSheet(case, case.workings).rows, [48], frozen=(0, 1))
-        add_sheet(book, "Assumptions", _assumptions(case), [58, 24, 12, 30])
+        forecast = reworded(ForecastSheet(case, case.workings).rows, wording)
+        add_sheet(book, FORECAST, forecast, [48], frozen=(0, 1))
+        add_sheet(book, "Assumptions", reworded(_assumptions(case), wording), [58, 24, 12, 30])
     return buffer.getvalue()
 
 
@@ -51,27 +61,30 @@ def _decision(case: BusinessCase, cash: CashSheet) -> Rows:
     words = [
         *funding_story.shortage_lines(case),
         decision,
-        *business_story.fixed_date_lines(case),
+        *choice_story.verdict_lines(case),
+        *choice_story.fixed_date_lines(case),
+        *business_story.close_call_lines(case),
         *site_story.commitment_lines(case),
     ]
     irr, payback = ("none" if each is None else each for each in (facts.irr, facts.payback_years))
     yield "Decision", " ".join(words)
-    yield "Costs today", Cell(facts.commits_today, AMOUNT, cash.spent_today())
+    yield "Commits today", Cell(facts.commits_today, AMOUNT, cash.spent_today())
     yield "Value with the plan", Cell(facts.network_value, AMOUNT, cash.sum_of("worth"))
     as_it_is = Cell(facts.value_as_it_is, AMOUNT, cash.sum_of("idle_worth"))
     yield "Value of today's network as it is", as_it_is
-    yield "The plan adds", Cell(facts.npv, AMOUNT, "=B3-B4")
+    yield "NPV", Cell(facts.npv, AMOUNT, "=B3-B4")
     yield "Error of the simulation", Cell(facts.error, AMOUNT)
     yield "Chance of a loss", Cell(facts.chance_of_loss, "0%")
-    yield "Peak funding, on average", Cell(facts.cash_needed, AMOUNT)
+    yield "Most out of pocket, on average", Cell(case.funding.need, AMOUNT)
     yield "Payback, in years", Cell(payback, "0.0")
     yield "Currency", case.problem.settings.currency or "as in your files"
     yield "All expected launch costs", Cell(facts.all_launches, AMOUNT, cash.sum_of(LAUNCHES.name))
-    yield "Peak funding, in one future of 20", Cell(facts.cash_needed_high, AMOUNT)
+    yield "Most out of pocket, in one future of 20", Cell(case.funding.need_high, AMOUNT)
     yield "IRR, on expected cash", Cell(irr, PERCENT)
     forecast = case.finance.if_forecast_holds.npv
-    yield "If the forecast holds, it adds", Cell(forecast, AMOUNT, f"='{FORECAST}'!B2")
+    yield "NPV, if the forecast holds", Cell(forecast, AMOUNT, f"='{FORECAST}'!B2")
     yield "Case", business_story.subtitle(case.problem)
+    yield "Cash needed", Cell(facts.cash_needed, AMOUNT)
     if case.funding.rent_committed is not None:
         yield "Rent that today's launches commit to", Cell(case.funding.rent_committed, AMOUNT)
 
@@ -83,6 +96,7 @@ def _notes(case: BusinessCase) -> Rows:
         "Funding": [
             cash_story.funding_line(problem, case.facts),
             *funding_story.pot_lines(case),
+            *funding_story.pot_notes(case),
         ],
         "Later decisions": [
             *business_story.sight_lines(problem),
@@ -95,11 +109,12 @@ def _notes(case: BusinessCase) -> Rows:
         "Scope": [business_story.subtitle(problem)],
         "Risk": [
             business_story.risk_line(problem, case.facts),
+            *business_story.scope_of_risk_lines(problem),
             *business_story.understated_risk_lines(problem),
         ],
         "What would reverse it": assumption_words.default_reversal_lines(case)
         + assumption_words.own_reversal_lines(case),
-        "Check": case.warnings,
+        "Tax": business_story.relief_lines(case),
         "Method": business_story.method_lines(case),
         "This workbook": [
             "The discount rate under Assumptions is live: it discounts the same expected cash "

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ssrd.model.problem import Problem
 from ssrd.report.text import money, rough
-from ssrd.results.cases import Case
+from ssrd.results.scenarios import Pack
 from ssrd.results.sensitivity import Sensitivity
 
 _PLAINER = {"Doubt about the city's demand": "The forecasts' common error"}
@@ -50,8 +50,9 @@ def tornado(problem: Problem, sensitivities: list[Sensitivity]) -> list[Swing]:
     return swings if largest else []
 
 
-def outcomes(cases: dict[str, Case]) -> tuple[list[CaseRange], float]:
+def outcomes(pack: Pack) -> tuple[list[CaseRange], float]:
     """With the place of zero."""
+    cases = {each.name: each.case for each in pack.scenarios}
     spans = {
         name: (case.facts.npv_low, case.facts.npv, case.facts.npv_high)
         for name, case in cases.items()

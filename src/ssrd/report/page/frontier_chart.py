@@ -27,8 +27,13 @@ def frontier_chart(frontier: Frontier) -> FrontierChart | None:
         return 100 * (high - value) / (high - low)
 
     points = [
-        (100 * each.cash / most, top(each.added_value), chance(risk), risk > frontier.max_risk)
-        for each, risk in ((each, each.chance_of_running_out) for each in plans)
+        (
+            100 * each.cash / most,
+            top(each.added_value),
+            chance(each.chance_of_running_out),
+            not each.keeps_limit,
+        )
+        for each in plans
     ]
     return FrontierChart(
         points,

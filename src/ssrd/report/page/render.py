@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ssrd.model.forecasting.record import Forecasts
 from ssrd.report import assumption_words, comparison, story, text
+from ssrd.report.nouns import reworded_html
 from ssrd.report.page import bars, charts, forecast_charts, maps, review_charts
 from ssrd.report.page.cash_chart import cash_chart
 from ssrd.report.page.frontier_chart import frontier_chart
@@ -17,6 +18,7 @@ from ssrd.report.stories import (
     board_story,
     business_story,
     cash_story,
+    choice_story,
     competition_story,
     forecast_story,
     funding_story,
@@ -28,6 +30,7 @@ from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.frontier import Frontier
 from ssrd.results.result import Result, case_of
 from ssrd.results.review import Review
+from ssrd.results.scenarios import Pack
 from ssrd.results.sensitivity import Sensitivity
 
 Context = dict[str, Any]
@@ -49,6 +52,7 @@ def templates() -> Environment:
         "board": board_story,
         "business": business_story,
         "cash_story": cash_story,
+        "choice_story": choice_story,
         "comparison": comparison,
         "competition_story": competition_story,
         "forecast_story": forecast_story,
@@ -108,15 +112,20 @@ def review_context(review: Review) -> Context:
     }
 
 
-def comparison_context(results: dict[str, Result]) -> Context:
-    cases = comparison.cases_of(results)
-    warnings = (warning for each in cases.values() for warning in each.warnings)
-    return {
-        "body": "comparison.html",
-        "title": "Scenarios",
-        "problem": next(iter(cases.values())).problem,
-        "cases": cases,
-        "warnings": list(dict.fromkeys(warnings)),
+def comparison_context(pack: Pack) -> Context:
+    warnings = [*pack.base.warnings]
+    for each in pack.scenarios[1:]:
+        warnings += [
+            f"{each.name}: {line}" for line in each.case.warnings if line not in pack.base.warnings
+        ]
+    return plan_context(pack.base, pack.sensitivities or []) | {
+        "body": "pack.html",
+        "title": "Expansion plan and scenarios",
+        "pack": pack,
+        "frontier": pack.frontier,
+        "warnings": warnings,
+        "remarks": board_story.funding_remarks(pack.frontier) if pack.frontier else [],
+        "changed": [],
     }
 
 
@@ -132,7 +141,16 @@ def forecast_context(forecast: Forecasts) -> Context:
 
 def render(context: Context) -> str:
     page = templates().get_template("page.html")
-    return page.render({"changed": [], "version": version("ssrd")} | context)
+    return in_users_words(
+        page.render({"changed": [], "version": version("ssrd")} | context), context
+    )
+
+
+def in_users_words(page: str, context: Context) -> str:
+    if "problem" not in context:
+        return page
+    labels = [each.name for each in context["pack"].scenarios] if "pack" in context else []
+    return reworded_html(page, context["problem"], *labels)
 
 
 def render_page(result: Result, sensitivities: list[Sensitivity]) -> str:
@@ -151,5 +169,5 @@ def render_review(review: Review) -> str:
     return render(review_context(review))
 
 
-def render_comparison(results: dict[str, Result]) -> str:
-    return render(comparison_context(results))
+def render_comparison(pack: Pack) -> str:
+    return render(comparison_context(pack))

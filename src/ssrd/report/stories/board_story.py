@@ -2,14 +2,22 @@
 
 from typing import NamedTuple
 
+from ssrd.model.position import provisional_since
 from ssrd.model.problem import Problem
-from ssrd.report.assumption_words import action_text, difference_text, label, value_text
-from ssrd.report.stories import business_story, cash_story, funding_story, site_story
+from ssrd.report.assumption_words import (
+    action_text,
+    difference_text,
+    label,
+    value_text,
+    why_instead,
+)
+from ssrd.report.stories import business_story, cash_story, choice_story, funding_story, site_story
 from ssrd.report.text import (
     chance,
     count_of,
     date_label,
     exact_money,
+    limit_text,
     listing,
     money,
     rough,
@@ -18,7 +26,7 @@ from ssrd.report.text import (
 from ssrd.results.cases import BusinessCase
 from ssrd.results.decision import Reversal
 from ssrd.results.facts import Facts
-from ssrd.results.frontier import Frontier, FundedPlan
+from ssrd.results.frontier import Frontier
 
 MOST_NAMED, MOST_LETTERS = 6, 80  # in the headline
 MOST_TRIGGERS = 3
@@ -27,8 +35,7 @@ _PLAINER = {
     "doubt.region": "Each forecast's own error",
     "review.noise": "The noise in a first year",
     "steps_per_year": "Decisions a year",
-    "correlation": "Correlation of the regions' demand",
-    "volatility": "Volatility of demand",
+    "volatility": "Yearly swings in demand",
     "horizon": "Decision dates left",
     "overlap": "Cannibalisation",
     "capacity": "Capacity",
@@ -57,6 +64,8 @@ class Turn(NamedTuple):
 
 
 def headline(case: BusinessCase) -> str:
+    if verdict := choice_story.verdict(case):
+        return verdict
     launching, closing = case.launch_now, case.close_now
     launching, closing = (
         each if _is_short(each) else [f"{len(each)} regions"] for each in (launching, closing)
@@ -70,15 +79,15 @@ def _is_short(names: list[str]) -> bool:
 
 def lead_lines(case: BusinessCase) -> list[str]:
     """What must be read with the headline."""
-    lines = business_story.waiting_lines(case)
+    lines = [*choice_story.verdict_lines(case), *business_story.waiting_lines(case)]
     launching = [each for each in case.regions if each.name in case.launch_now]
     best = [each.name for each in sorted(launching, key=lambda each: -(each.adds or 0))]
     if len(best) > MOST_NAMED:
         lines.append(f"{listing(best[:3])} add most; the appendix lists all.")
     elif not _is_short(best):
         lines.append(f"They are {listing(best)}.")
-    lines += [*site_story.commitment_lines(case), *business_story.fixed_date_lines(case)]
-    if case.facts.npv < 0:
+    lines += [*site_story.commitment_lines(case), *choice_story.fixed_date_lines(case)]
+    if case.facts.npv < 0 and case.verdict is None:
         lines.append(f"This is worth less than doing nothing. {business_story.why_a_loss(case)}.")
     if case.pilot is not None and case.pilot.instead != case.launch_now:
         lines.append("It is a pilot: it tests demand before more is committed.")
@@ -95,57 +104,52 @@ def tiles(case: BusinessCase) -> list[Tile]:
     found = [tile(problem, facts) for tile in (_npv, _irr, _funding, _loss)]
     if (cash := problem.settings.cash) is not None:
         risk = chance(facts.chance_of_running_out or 0)
-        note = f"the chance, with {exact_money(problem, cash)} in hand"
+        years = problem.settings.cash_years or problem.settings.years
+        note = f"within {years:g} years, with {exact_money(problem, cash)} in hand"
         if facts.runs_out_in is not None:
             note += f"; most likely in {funding_story.year_name(problem, facts.runs_out_in)}"
-        found.append(Tile("Cash runs out", risk, note, facts.cash_for_max_risk is not None))
+        if problem.committed.any() and facts.nothing_runs_out is not None:
+            note += f"; doing nothing, {chance(facts.nothing_runs_out)}"
+        found.append(Tile("Cash runs out", risk, note, facts.is_short_of_cash))
     return [_commitment(case), *found]
 
 
+def tile_notes(case: BusinessCase) -> list[str]:
+    """What must be read with the figures."""
+    return [
+        *business_story.relief_lines(case),
+        *funding_story.winding_up_lines(case),
+        *business_story.scope_of_risk_lines(case.problem),
+    ]
+
+
 def funding_tiles(frontier: Frontier) -> list[Tile]:
-    """Of the amount that the headline leads with: the user's own if that is safe."""
-    problem, own = frontier.problem, _own_safe_plan(frontier)
-    plan = own or funding_story.enough_cash(frontier) or frontier.frontier[-1]
-    risk, limit = plan.chance_of_running_out, f"{100 * frontier.max_risk:.3g}%"
-    unlimited = money(problem, frontier.unlimited_added_value, plan.std_error)
+    """Of the amount that the headline leads with."""
+    problem, plan = frontier.problem, funding_story.leading_plan(frontier)
+    risk, limit = chance(plan.chance_of_running_out), f"the limit is {limit_text(problem)}"
+    if plan.nothing_runs_out:
+        limit += f"; doing nothing, {chance(plan.nothing_runs_out)}"
+    npv, amount = money(problem, plan.added_value, plan.std_error), exact_money(problem, plan.cash)
     found = [
-        Tile(
-            "Expected NPV",
-            money(problem, plan.added_value, plan.std_error),
-            f"with {exact_money(problem, plan.cash)}; {unlimited} with no limit on cash",
-        ),
-        Tile(
-            "Chance of running out", chance(risk), f"the limit is {limit}", risk > frontier.max_risk
-        ),
+        Tile("NPV", npv, f"with {amount}"),
+        Tile("Chance of running out", risk, limit, not plan.keeps_limit),
         Tile("Launches today", str(len(plan.launch_now)), short_listing(plan.launch_now, 4)),
     ]
-    if own is None and (cash := problem.settings.cash) is not None:
-        gap, held = (exact_money(problem, each) for each in (max(plan.cash - cash, 0), cash))
+    if (cash := problem.settings.cash) is not None and plan.cash > cash:
+        gap, held = (exact_money(problem, each) for each in (plan.cash - cash, cash))
         found.insert(0, Tile("Still to raise", gap, f"on top of the {held} in hand"))
     return found
 
 
-def funding_headline(frontier: Frontier) -> str:
-    enough = funding_story.enough_cash(frontier)
-    if enough is None:
-        return f"Even {exact_money(frontier.problem, frontier.frontier[-1].cash)} is not enough."
-    if not enough.cash:
-        return "No cash is needed."
-    if (own := _own_safe_plan(frontier)) is not None:
-        problem, gain = frontier.problem, enough.added_value - own.added_value
-        if own.cash >= enough.cash:
-            return f"Your {exact_money(problem, own.cash)} is enough."
-        return (
-            f"Your {exact_money(problem, own.cash)} will do. With "
-            f"{exact_money(problem, enough.cash)} the NPV is "
-            f"{money(problem, gain, enough.std_error)} higher, before the cost of raising it."
-        )
-    return f"{exact_money(frontier.problem, enough.cash)} in hand is enough."
-
-
-def _own_safe_plan(frontier: Frontier) -> FundedPlan | None:
-    own = (each for each in frontier.frontier if each.cash == frontier.problem.settings.cash)
-    return next((each for each in own if each.chance_of_running_out <= frontier.max_risk), None)
+def funding_remarks(frontier: Frontier) -> list[str]:
+    """For a first sheet that has the funding behind it."""
+    problem, least = frontier.problem, frontier.least_cash or 0
+    if least <= (problem.settings.cash or 0):
+        return []
+    return [
+        f"With {exact_money(problem, least)} in all, another plan keeps the limit: see How much "
+        "to raise."
+    ]
 
 
 def _commitment(case: BusinessCase) -> Tile:
@@ -160,21 +164,23 @@ def _commitment(case: BusinessCase) -> Tile:
     if rent := case.funding.rent_committed:
         note = f"and {money(problem, rent)} of rent. {note}"
     title = "Commits today" if facts.commits_today >= 0 else "Brings in today"
+    if provisional_since(problem.settings):
+        title = "Would commit" if facts.commits_today >= 0 else "Would bring in"
     return Tile(title, money(problem, abs(facts.commits_today)), note)
 
 
 def _npv(problem: Problem, facts: Facts) -> Tile:
-    notes = ["on top of today's network"] if problem.committed.any() else []
+    notes = ["on average" + ", on top of today's network" * bool(problem.committed.any())]
     if facts.npv > 0 and facts.npv_median < 0.75 * facts.npv:
-        notes.append(f"the median is {rough(problem, facts.npv_median)}")
+        notes.append(f"under {rough(problem, facts.npv_median)} in half of all futures")
     if facts.terminal_share is not None:
         notes.append(f"{facts.terminal_share:.0%} is terminal value")
     npv = money(problem, facts.npv, facts.error)
-    return Tile("Expected NPV", npv, "; ".join(notes), facts.npv < 0)
+    return Tile("NPV", npv, "; ".join(notes), facts.npv < 0)
 
 
 def _irr(problem: Problem, facts: Facts) -> Tile:
-    if not facts.plan_alone_needs:
+    if not facts.invests:
         return Tile("IRR", "n/a", "nothing is invested")
     note = f"no payback within {problem.settings.years:g} years"
     if facts.payback_years is not None:
@@ -185,10 +191,15 @@ def _irr(problem: Problem, facts: Facts) -> Tile:
 
 
 def _funding(problem: Problem, facts: Facts) -> Tile:
-    note = "at its peak" + (", for the whole network" if problem.committed.any() else "")
-    if facts.need_varies:
-        note = f"{note}; over {rough(problem, facts.cash_needed_high)} in 1 case of 20"
-    return Tile("Cash needed (avg.)", money(problem, facts.cash_needed), note)
+    note = cash_story.lasting(problem, facts)
+    if facts.is_short_of_cash:
+        note = f"by this plan, {note}"
+    if facts.nothing_needs is not None:
+        note += (
+            "; doing nothing, "
+            f"{money(problem, facts.nothing_needs) if facts.nothing_needs else 'none'}"
+        )
+    return Tile("Cash needed", money(problem, facts.cash_needed), note)
 
 
 def _loss(problem: Problem, facts: Facts) -> Tile:
@@ -209,7 +220,7 @@ def turns(case: BusinessCase) -> list[Turn]:
     ]
     chosen = [*filter(None, leaders), *(each for each in ranked if each not in leaders)]
     return [
-        Turn(_condition(each), _instead(case, each), each.assumed)
+        Turn(_condition(each), f"{_instead(case, each)} today{why_instead(each)}", each.assumed)
         for each in chosen[:MOST_TRIGGERS]
     ]
 
@@ -227,6 +238,11 @@ def _condition(reversal: Reversal) -> str:
     title = "Margin or demand" if is_either else _PLAINER.get(name, label(name))
     if name == "flows_at":
         return f"If each period's cash came at its {value}, not its {reversal.current}"
+    if name == "correlation" and isinstance(value, float) and isinstance(reversal.current, float):
+        return (
+            "If the regions' demand moved "
+            f"{'more' if value > reversal.current else 'less'} together"
+        )
     if isinstance(value, bool) and (name, value) in _SWITCHES:
         return _SWITCHES[name, value]
     if not reversal.relative:
@@ -268,4 +284,4 @@ def scope(problem: Problem) -> str:
 def value_lines(case: BusinessCase) -> list[str]:
     """Where the value comes from, beyond the tiles."""
     lines = [*business_story.as_it_is_lines(case), *business_story.flexibility_lines(case)]
-    return [*cash_story.return_lines(case)[1:], *lines]
+    return [*cash_story.return_lines(case)[1:], *lines, *business_story.spreadsheet_lines(case)]

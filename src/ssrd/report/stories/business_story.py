@@ -5,6 +5,7 @@ from ssrd.model.position import provisional_since
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text, backtest_line, other_action, understates_risk
 from ssrd.report.stories.cash_story import convention_lines
+from ssrd.report.stories.choice_story import verdict
 from ssrd.report.stories.region_story import nearest_to_paying, trigger_lines, trigger_text
 from ssrd.report.stories.site_story import closure_lines, commitment_lines
 from ssrd.report.text import (
@@ -13,12 +14,12 @@ from ssrd.report.text import (
     count_of,
     date_label,
     money,
+    risk_text,
     rough,
-    short_listing,
     signed,
     step_name,
 )
-from ssrd.results.cases import BusinessCase, Case
+from ssrd.results.cases import BusinessCase
 from ssrd.results.facts import Facts
 from ssrd.results.rollouts import OtherDecision
 from ssrd.results.sensitivity import Sensitivity
@@ -54,20 +55,14 @@ def _room(problem: Problem) -> str:
 
 
 def decision(case: BusinessCase) -> str:
-    return as_advice(case.problem, action_text(case.launch_now, case.close_now, most=20))
+    action = action_text(case.launch_now, case.close_now, most=20)
+    return verdict(case) or as_advice(case.problem, action)
 
 
 def as_advice(problem: Problem, action: str) -> str:
     if provisional_since(problem.settings):
         return f"Provisional advice: {action} at the start of {problem.settings.start_year}."
     return f"{action[0].upper()}{action[1:]} now."
-
-
-def fixed_date_lines(case: Case) -> list[str]:
-    """To be read with the decision: launches that the user fixed or forbade are not our advice."""
-    dates = case.facts.fixed_by_user.items()
-    given = short_listing([f"{name} {date_label(case.problem, date)}" for name, date in dates], 4)
-    return [f"Fixed by you, and not by the analysis: {given}."] if given else []
 
 
 def why_a_loss(case: BusinessCase) -> str:
@@ -87,7 +82,11 @@ def waiting_lines(case: BusinessCase) -> list[str]:
     """Whether launching nothing now means later or never, and what would change that."""
     problem = case.problem
     chances = case.any_launch_probability
-    if case.launch_now or not problem.candidates:
+    if (
+        case.launch_now
+        or not problem.candidates
+        or (case.facts.is_users_plan and not case.sequence)
+    ):
         return []
     last = date_label(problem, problem.settings.horizon)
     if chances[-1] < 0.005:
@@ -131,7 +130,8 @@ def why_wait(problem: Problem) -> list[str]:
         lines.append("Whether it comes to a launch turns on the rival.")
     if problem.settings.cash is None:
         return lines
-    checked = f"because that is checked for just {problem.settings.years:g} years"
+    years = problem.settings.cash_years or problem.settings.years
+    checked = f"because that is checked for just {years:g} years"
     if problem.rewards_waiting:
         return [*lines, f"A later launch may also pass your limit on cash only {checked}."]
     return [
@@ -159,8 +159,11 @@ def money_lines(case: BusinessCase) -> list[str]:
     problem, facts = case.problem, case.facts
     launches = any(date is not None for date in case.schedule)
     if not (case.adaptive or launches or case.closures):
-        return [" ".join(["The best plan is to leave things as they are.", *as_it_is_lines(case)])]
-    line = f"On average the plan adds {money(problem, facts.npv, facts.error)} in today's money."
+        return [" ".join(["The plan is to leave things as they are.", *as_it_is_lines(case)])]
+    line = (
+        f"The NPV is {money(problem, facts.npv, facts.error)}: what the plan adds on average, in "
+        "today's money."
+    )
     if facts.npv < 0:
         line += f" That is less than doing nothing. {why_a_loss(case)}."
     if facts.terminal_value:
@@ -169,13 +172,31 @@ def money_lines(case: BusinessCase) -> list[str]:
             f" Of that, {money(problem, facts.terminal_value, facts.error)}{share} is the terminal "
             f"value after {problem.settings.years:g} years, which is not cash."
         )
-    line = " ".join([line, *as_it_is_lines(case)])
+    line = " ".join([line, *as_it_is_lines(case), *relief_lines(case)])
     return [
         " ".join([cost_line(problem, facts), *commitment_lines(case)]),
         line,
-        risk_line(problem, facts),
+        " ".join([risk_line(problem, facts), *scope_of_risk_lines(problem)]),
         *understated_risk_lines(problem),
     ]
+
+
+def relief_lines(case: BusinessCase) -> list[str]:
+    if not case.facts.leans_on_relief:
+        return []
+    return [
+        f"The figures count on {rough(case.problem, case.facts.tax_relief)} of tax relief, which "
+        "takes other profits to set the losses against (tax_losses=relieved)."
+    ]
+
+
+def scope_of_risk_lines(problem: Problem) -> list[str]:
+    causes = "demand and a rival" if problem.has_rival else "demand"
+    return (
+        []
+        if problem.is_certain
+        else [f"These chances are of {causes} alone, and not of margins or costs."]
+    )
 
 
 def understated_risk_lines(problem: Problem) -> list[str]:
@@ -189,7 +210,7 @@ def understated_risk_lines(problem: Problem) -> list[str]:
 
 def close_call_lines(case: BusinessCase) -> list[str]:
     """Other decisions for today that the simulation cannot tell from the one advised."""
-    ties = [_action(case, each) for each in case.alternatives if each.is_tie]
+    ties = [_action(case, each) for each in case.alternatives if each.is_close]
     return [f"It is a close call. You would do about as well to {ties[0]}."] if ties else []
 
 
@@ -225,7 +246,7 @@ def flexibility_lines(case: BusinessCase) -> list[str]:
                 f"This is a pilot: it shows how large demand really is, which is {worth} of what "
                 f"the plan adds. With nothing to learn, the advice would be to {instead}."
             )
-    return [*lines, *trigger_lines(case), *closure_lines(case), *spreadsheet_lines(case)]
+    return [*lines, *trigger_lines(case), *closure_lines(case)]
 
 
 def spreadsheet_lines(case: BusinessCase) -> list[str]:
@@ -256,6 +277,7 @@ def sight_lines(problem: Problem) -> list[str]:
 
 
 def alternatives_table(case: BusinessCase) -> TextTable:
+    header, risk = ("Another decision today", "Change in NPV"), case.facts.chance_of_running_out
     rows: list[tuple[str, ...]] = []
     for other in case.alternatives:
         action = _action(case, other)
@@ -263,7 +285,29 @@ def alternatives_table(case: BusinessCase) -> TextTable:
         if other.is_tie:
             difference = "no clear difference"
         rows.append((action[0].upper() + action[1:], difference))
-    return TextTable(("Another decision today", "Change in value"), rows, (1,))
+    if risk is None or not rows:
+        return TextTable(header, rows, (1,))
+    risks = (risk_text(case.problem, each.chance_of_running_out) for each in case.alternatives)
+    rows = [(*row, its_risk) for row, its_risk in zip(rows, risks, strict=True)]
+    ours = ("(The advice)", "", risk_text(case.problem, risk))
+    return TextTable((*header, "Chance of running out"), [ours, *rows], (1, 2))
+
+
+def alternatives_notes(case: BusinessCase) -> list[str]:
+    """Why one that adds more is not the advice."""
+    if case.problem.settings.cash is None or not case.alternatives:
+        return []
+    if (price := case.funding.price_of_risk) is not None:
+        return [
+            "As no plan keeps the limit on running out, each point of that chance counts as "
+            f"{rough(case.problem, price / 100)} of NPV. The advice is the best by that rule."
+        ]
+    if any(each.difference > 0 and not each.is_tie for each in case.alternatives):
+        return [
+            "A decision that adds more is passed over if it breaks the limit on running out, or "
+            "comes too near it."
+        ]
+    return []
 
 
 def sensitivity_table(problem: Problem, sensitivities: list[Sensitivity]) -> TextTable:

@@ -4,31 +4,42 @@ import numpy as np
 
 from ssrd.model.lines import LINES, Line, When
 from ssrd.model.problem import Problem
-from ssrd.report.text import TextTable, figure, money, rough, year_label
+from ssrd.report.text import TextTable, chance, figure, listing, money, year_label
 from ssrd.results.cases import BusinessCase
 from ssrd.results.decision import Returns
 from ssrd.results.facts import Facts
 
 
+def lasting(problem: Problem, facts: Facts) -> str:
+    """What the cash needed is enough for."""
+    settings = problem.settings
+    span = f"to last {settings.cash_years or settings.years:g} years"
+    return (
+        f"{span} in {100 * (1 - settings.max_risk):.3g}% of futures" if facts.need_varies else span
+    )
+
+
 def funding_line(problem: Problem, facts: Facts) -> str:
-    """The whole network comes first, since that is the money that must be found."""
-    if not (facts.cash_needed or facts.plan_alone_needs):
-        return "The plan needs no funding."
-    scope = " for the whole network" if problem.committed.any() else ""
-    line = f"Peak funding{scope} is {money(problem, facts.cash_needed)} on average"
-    if facts.need_varies:
-        line += f", and above {rough(problem, facts.cash_needed_high)} in one future of 20"
-    if scope and facts.plan_alone_needs:
-        alone = money(problem, facts.plan_alone_needs)
-        line += f". The plan alone, without today's network, needs {alone}"
-    return f"{line}."
+    """For the whole network, since that is the money that must be found."""
+    line = "No cash is needed."
+    if facts.cash_needed:
+        scope = " for the whole network" if problem.committed.any() else ""
+        line = (
+            f"The cash needed{scope} is {money(problem, facts.cash_needed)}, "
+            f"{lasting(problem, facts)}."
+        )
+    if facts.nothing_needs is not None and (facts.cash_needed or facts.nothing_needs):
+        needs = money(problem, facts.nothing_needs) if facts.nothing_needs else "none"
+        line += f" Doing nothing needs {needs}."
+    return line
 
 
 def return_lines(case: BusinessCase) -> list[str]:
     problem, forecast = case.problem, case.finance.if_forecast_holds
-    if not case.facts.plan_alone_needs:
+    if not case.facts.invests:
         return []
     lines = [f"On the expected cash that the plan adds, {_returns(problem, case.facts)}."]
+    lines += _other_rates(case)
     if case.adaptive and not forecast.npv:
         lines.append("If demand does just what is forecast, nothing is launched or closed.")
     elif case.adaptive:
@@ -37,6 +48,11 @@ def return_lines(case: BusinessCase) -> list[str]:
             f"{_returns(problem, forecast)}."
         )
     return lines
+
+
+def _other_rates(case: BusinessCase) -> list[str]:
+    rates = listing([irr_text(each) for each in case.finance.other_irrs or ()])
+    return [f"As some later cash is negative, the NPV is also zero at {rates}."] if rates else []
 
 
 def _returns(problem: Problem, returns: Facts | Returns) -> str:
@@ -76,6 +92,8 @@ def cash_table(case: BusinessCase) -> TextTable:
     if settings.cash is not None:
         columns["Balance"], banded = at_end("balance"), "balance"
     columns |= {"Low": at_end(f"{banded}_low", 0.05), "High": at_end(f"{banded}_high", 0.05)}
+    if any(step.run_out_by for step in steps):
+        columns["Run out by then"] = [chance(year[-1].run_out_by or 0) for year in years]
     rows = list(zip(*columns.values(), strict=True))
     return TextTable(tuple(columns), rows, tuple(range(1, len(columns))))
 
@@ -106,11 +124,13 @@ def convention_lines(case: BusinessCase) -> list[str]:
             f"Demand drifts continuously, by {np.expm1(drift):+.1%} a year on average, and stops "
             f"growing at the horizon, after {settings.horizon * problem.step_years:g} years."
         )
-    if settings.tax_rate:
+    if problem.carries_losses:
+        lines.append("For tax, a loss is carried forward, and set against later profits only.")
+    elif settings.tax_rate:
         lines.append(
             "A loss counts as negative tax, as relief against your other profits. That is "
             f"{money(problem, case.finance.tax_relief)} of the network's value, and is not "
-            "there if you have none. Peak funding"
+            "there if you have none. The cash needed"
             + (" leaves" if settings.cash is None else " and the balance leave")
             + " it out."
         )

@@ -124,6 +124,8 @@ def _rival_lines(case: BusinessCase) -> list[str]:
         )
 
     line = f"The chance of a rival costs {money(case.problem, effect.cost, effect.cost_error)}."
+    if effect.cost <= 2 * effect.cost_error:
+        line = "The chance of a rival costs next to nothing."
     if effect.brought_forward:
         line += f" Being first beats waiting: it brings forward {moves(effect.brought_forward)}."
     elif any(dates.values()) or (case.adaptive and not case.launch_now):

@@ -2,10 +2,21 @@
 
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text
-from ssrd.report.stories.business_story import sight_lines, why_wait
-from ssrd.report.text import TextTable, chance, exact_money, figure, money, year_label
+from ssrd.report.stories.business_story import scope_of_risk_lines, sight_lines, why_wait
+from ssrd.report.stories.choice_story import given_date_lines
+from ssrd.report.text import (
+    TextTable,
+    chance,
+    date_label,
+    exact_money,
+    figure,
+    limit_text,
+    money,
+    risk_text,
+    year_label,
+)
 from ssrd.results.cases import Case
-from ssrd.results.frontier import Frontier, FundedPlan, round_up
+from ssrd.results.frontier import Frontier, FundedPlan
 
 ENOUGH = 0.98  # of what unlimited cash would add
 
@@ -17,48 +28,58 @@ def year_name(problem: Problem, year: int) -> str:
 
 
 def _running_out(problem: Problem, cash: float, share: float, year: int | None) -> str:
+    start = f"With {exact_money(problem, cash)} you run out{_within(problem)}"
     if year is None:
-        return f"With {exact_money(problem, cash)} you run out in none of the simulated futures."
+        return f"{start} in none of the simulated futures."
     count = f"{round(100 * share)} future{'s' * (round(100 * share) != 1)} of 100"
     if share < 0.005 or 0.995 <= share < 1:
         count = "fewer than 1 future of 100" if share < 0.5 else "more than 99 futures of 100"
     count, when = "every future" if share == 1 else count, year_name(problem, year)
-    return f"With {exact_money(problem, cash)} you run out in {count}, most likely in {when}."
+    return f"{start} in {count}, most likely in {when}."
 
 
-def _limit(problem: Problem) -> str:
-    return f"{100 * problem.settings.max_risk:.3g}%"
+def _within(problem: Problem) -> str:
+    years = problem.settings.cash_years
+    return "" if years is None else f" within {years:g} years"
 
 
 def shortage_lines(case: Case) -> list[str]:
-    """Said before the decision: that it does not keep `max_risk`, and what would."""
-    problem = case.problem
-    if (enough := case.facts.cash_for_max_risk) is None:
+    """Said before the decision: that it does not keep `max_risk`."""
+    problem, facts = case.problem, case.facts
+    if not facts.is_short_of_cash:
         return []
-    amount, share = exact_money(problem, round_up(enough, 3)), case.facts.chance_of_running_out
-    risk = chance(share or 0)
-    if risk == _limit(problem):
+    risk, limit = chance(facts.chance_of_running_out or 0), limit_text(problem)
+    if risk == limit:
         risk = f"just over {risk}"
-    if case.facts.is_users_plan:
+    if facts.is_users_plan:
         return [
-            f"Your plan runs out of cash with a chance of {risk}, above the limit of "
-            f"{_limit(problem)} (max_risk). It would take {amount} in all to keep that."
+            f"Your plan runs out of cash{_within(problem)} with a chance of {risk}, above the "
+            f"limit of {limit} (max_risk)."
         ]
     return [
-        f"The cash is not enough: no plan was found that keeps the chance of running out within "
-        f"{_limit(problem)} (max_risk). This is the safest, at {risk}. It would take {amount} in "
-        "all to keep the limit."
+        f"The cash is not enough: no plan was found that keeps the chance of running out"
+        f"{_within(problem)} to {limit} (max_risk). For this one it is {risk}."
     ]
 
 
 def pot_lines(case: Case) -> list[str]:
-    facts, cash = case.facts, case.problem.settings.cash
+    problem, facts, cash = case.problem, case.facts, case.problem.settings.cash
     if cash is None:
+        return winding_up_lines(case)
+    lines = [_running_out(problem, cash, facts.chance_of_running_out or 0, facts.runs_out_in)]
+    if problem.committed.any() and facts.nothing_runs_out is not None:
+        lines.append(f"Doing nothing runs out with a chance of {chance(facts.nothing_runs_out)}.")
+    advice = "The command ssrd fund says what more cash would add."
+    if facts.is_short_of_cash:
+        advice = "With more cash the plan changes: ssrd fund finds the least that keeps the limit."
+    return [" ".join([*lines, *winding_up_lines(case), advice])]
+
+
+def winding_up_lines(case: Case) -> list[str]:
+    if (share := case.funding.chance_of_winding_up or 0) < 0.005:
         return []
-    line = _running_out(case.problem, cash, facts.chance_of_running_out or 0, facts.runs_out_in)
-    return [
-        " ".join([line, *pot_notes(case), "The command ssrd fund says what more cash would add."])
-    ]
+    last = date_label(case.problem, case.problem.settings.horizon)
+    return [f"In {chance(share)} of futures, every region has closed by {last}."]
 
 
 def pot_notes(case: Case) -> list[str]:
@@ -70,88 +91,112 @@ def pot_notes(case: Case) -> list[str]:
     return notes
 
 
-def _safe(frontier: Frontier) -> list[FundedPlan]:
-    return [each for each in frontier.frontier if each.chance_of_running_out <= frontier.max_risk]
+def plan_for(frontier: Frontier, cash: float | None) -> FundedPlan | None:
+    return next((each for each in frontier.frontier if each.cash == cash), None)
 
 
 def enough_cash(frontier: Frontier) -> FundedPlan | None:
     """The least amount that is safe, and adds about as much as any."""
-    safe = _safe(frontier)
+    safe = [each for each in frontier.frontier if each.keeps_limit]
     best = max((each.added_value for each in safe), default=0)
     return next(
         (each for each in safe if each.added_value >= best - (1 - ENOUGH) * abs(best)), None
     )
 
 
+def leading_plan(frontier: Frontier) -> FundedPlan:
+    """That of the user's own cash if it keeps the limit, or else of the least that does."""
+    own = plan_for(frontier, frontier.problem.settings.cash)
+    if own is not None and own.keeps_limit:
+        return own
+    least = plan_for(frontier, frontier.least_cash) if frontier.least_cash else None
+    return least or enough_cash(frontier) or frontier.frontier[-1]
+
+
 def answer_line(frontier: Frontier) -> str:
-    problem, enough = frontier.problem, enough_cash(frontier)
-    if enough is None:
-        return f"None of these amounts keeps the chance of running out within {_limit(problem)}."
-    if not enough.cash:
-        return "No cash is needed: more would add nothing."
-    adds, most = (
-        money(problem, each, enough.std_error)
-        for each in (enough.added_value, frontier.unlimited_added_value)
-    )
-    beside = "as much as" if adds == most else f"against {most}"
-    return (
-        f"{exact_money(problem, enough.cash)} is enough, with a chance of "
-        f"{chance(enough.chance_of_running_out)} of running out. It adds {adds}, {beside} with no "
-        "limit on cash."
-    )
+    problem, plan, enough = frontier.problem, leading_plan(frontier), enough_cash(frontier)
+    amount, own = exact_money(problem, plan.cash), problem.settings.cash
+    if not plan.keeps_limit or enough is None:
+        return f"Even {amount} is not enough."
+    if plan.cash == own:
+        return f"Your {amount} {'is enough' if own >= enough.cash else 'keeps the limit'}."
+    if own is not None and plan.cash > own:
+        return f"Raise {exact_money(problem, plan.cash - own)}, to have {amount} in all."
+    if not plan.cash:
+        return "No cash is needed."
+    return f"You need {amount} in hand." if frontier.least_cash else f"{amount} in hand is enough."
 
 
 def frontier_lines(frontier: Frontier) -> list[str]:
-    """From the user's own cash, or else from the amount just short of enough."""
-    problem, plans, safe = frontier.problem, frontier.frontier, _safe(frontier)
-    own = [each for each in plans if each.cash == problem.settings.cash]
-    enough = enough_cash(frontier) or plans[-1]
-    start = own[0] if own else plans[max(plans.index(enough) - 1, 0)]
-    line = _running_out(problem, start.cash, start.chance_of_running_out, start.runs_out_in)
-    richer = [each for each in safe if each.cash > start.cash]
-    if start not in safe and richer:
-        line += (
-            f" That is above the limit of {_limit(problem)} (max_risk). Of the amounts tried, "
-            f"{exact_money(problem, richer[0].cash)} is the least that keeps it."
+    """What the headline's amount does, what the user's own does, and what more would add."""
+    problem, plan, enough = frontier.problem, leading_plan(frontier), enough_cash(frontier)
+    risk, npv = chance(plan.chance_of_running_out), money(problem, plan.added_value, plan.std_error)
+    lines = [
+        f"With {exact_money(problem, plan.cash)} the NPV is {npv}, and the chance of running out"
+        f"{_within(problem)} is {risk}, against a limit of {limit_text(problem)} (max_risk)."
+    ]
+    if least := frontier.least_cash:
+        subject = "That" if least == plan.cash else exact_money(problem, least)
+        lines.append(f"{subject} is the least that keeps the limit, to within 5%.")
+    if (own := plan_for(frontier, problem.settings.cash)) and own is not plan:
+        lines.append(_running_out(problem, own.cash, own.chance_of_running_out, own.runs_out_in))
+    if frontier.nothing_needs:
+        lines.append(f"Doing nothing needs {money(problem, frontier.nothing_needs)}.")
+    if enough is not None and enough.cash > plan.cash:
+        gain = money(problem, enough.added_value - plan.added_value, enough.std_error)
+        lines.append(
+            f"With {exact_money(problem, enough.cash)} the NPV is {gain} higher, before the cost "
+            "of raising it."
         )
-    elif better := [
-        e for e in richer if e.added_value - start.added_value > 3 * e.std_error + 1e-6
-    ]:
-        gain = money(problem, better[0].added_value - start.added_value, better[0].std_error)
-        line += f" Another {exact_money(problem, better[0].cash - start.cash)} would add {gain}."
-    return [line]
+    unlimited = money(problem, frontier.unlimited_added_value, plan.std_error)
+    lines.append(f"With no limit on cash, the NPV is {unlimited}.")
+    return [" ".join(lines), *given_date_lines(problem)]
+
+
+def action_of(plan: FundedPlan) -> str:
+    action = action_text(plan.launch_now, plan.close_now)
+    if not (plan.launch_now or plan.close_now) and plan.added_value > 0:
+        action += " yet"
+    return action[0].upper() + action[1:]
 
 
 def frontier_table(frontier: Frontier) -> TextTable:
-    rows: list[tuple[str, ...]] = []
-    for plan in frontier.frontier:
-        action = action_text(plan.launch_now, plan.close_now)
-        if not (plan.launch_now or plan.close_now) and plan.added_value > 0:
-            action += " yet"
-        risk = chance(plan.chance_of_running_out)
-        if plan.chance_of_running_out > frontier.max_risk:
-            risk = f"too high: {risk}"
-        adds = figure(plan.added_value, plan.std_error)
-        rows.append(
-            (
-                f"{plan.cash:,.0f}" if plan.cash >= 1000 else f"{plan.cash:g}",
-                adds,
-                risk,
-                action[0].upper() + action[1:],
-            )
+    problem, plans = frontier.problem, frontier.frontier
+    unit = f" ({problem.settings.currency})" if problem.settings.currency else ""
+    columns = {
+        f"Cash{unit}": [
+            f"{each.cash:,.0f}" if each.cash >= 1000 else f"{each.cash:g}" for each in plans
+        ],
+        "NPV": [figure(each.added_value, each.std_error) for each in plans],
+        "Chance of running out": [risk_text(problem, each.chance_of_running_out) for each in plans],
+    }
+    if any(each.nothing_runs_out for each in plans):
+        columns["If you do nothing"] = [chance(each.nothing_runs_out) for each in plans]
+    rows = list(zip(*columns.values(), map(action_of, plans), strict=True))
+    return TextTable((*columns, "Today"), rows, tuple(range(len(columns))))
+
+
+def frontier_caveats(frontier: Frontier) -> list[str]:
+    plans, problem = frontier.frontier, frontier.problem
+    waits = any(each.added_value > 0 and not each.launch_now for each in plans)
+    lines = ["Cash is all the money in hand today, and not what is raised on top."]
+    if not all(each.keeps_limit for each in plans):
+        lines.append(
+            "Where the chance is too high, the plan gives up NPV for safety, so more cash may "
+            "add less."
         )
-    unit = f" ({frontier.problem.settings.currency})" if frontier.problem.settings.currency else ""
-    return TextTable((f"Cash{unit}", "Adds", "Chance of running out", "Today"), rows, (0, 1, 2))
+    return [
+        *lines,
+        *scope_of_risk_lines(problem),
+        *sight_lines(problem),
+        *(why_wait(problem) if waits else []),
+    ]
 
 
 def frontier_note(frontier: Frontier) -> str:
-    waits = any(each.added_value > 0 and not each.launch_now for each in frontier.frontier)
-    caveats = [*sight_lines(frontier.problem), *(why_wait(frontier.problem) if waits else [])]
     note = (
-        "Cash is all the money in hand today, and not what is raised on top. Each amount has its "
-        f"own plan, which keeps the chance of running out within {_limit(frontier.problem)} "
-        "(max_risk) or else is the safest found. All are valued on the same simulated futures, in "
-        "today's money, over leaving today's network as it is. Nothing is charged for raising the "
-        "cash, and a future that runs out is valued as if it were bridged at no cost."
+        "Each amount has its own plan. All are valued on the same simulated futures, in today's "
+        "money, over leaving today's network as it is. Nothing is charged for raising the cash, "
+        "and a future that runs out is valued as if it were bridged at no cost."
     )
-    return " ".join([note, *caveats])
+    return " ".join([*frontier_caveats(frontier), note])

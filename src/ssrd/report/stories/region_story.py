@@ -15,11 +15,18 @@ from ssrd.report.text import (
     signed,
     step_label,
 )
-from ssrd.results.cases import Case
+from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.decision import RegionOutlook
 
 
 def region_advice(case: Case, row: int, region: RegionOutlook) -> str:
+    if (fixed := case.facts.fixed_by_user.get(region.name)) is None:
+        return _advice(case, row, region)
+    whose = "your deadline" if fixed.may_be_sooner else "fixed by you"
+    return f"{_advice(case, row, region)} ({whose})"
+
+
+def _advice(case: Case, row: int, region: RegionOutlook) -> str:
     problem = case.problem
     chances = region.open_probability
     if region.name in case.launch_now:
@@ -29,7 +36,8 @@ def region_advice(case: Case, row: int, region: RegionOutlook) -> str:
     if problem.position.is_signed[row]:
         return "Signed already"
     if problem.served[row]:
-        date = next((each.date for each in case.closures if region.name in each.names), None)
+        closures = case.closures if isinstance(case, BusinessCase) else []
+        date = next((each.date for each in closures if region.name in each.names), None)
         if date is not None and chances[date] < 0.5:
             return (
                 f"{'Likely to close' if chances[date] else 'Close'} in {date_label(problem, date)}"
@@ -141,10 +149,11 @@ def region_table(case: Case) -> TextTable:
 
     trigger = "Opens if demand is" if case.sees == "everywhere" else "Opens, by what is served"
     trigger = trigger.replace("Opens", "Launches") if problem.has_lead_times else trigger
+    advice = "Your plan" if case.facts.is_users_plan else "Advice"
     demand, first_year = demands("demand_today"), demands("first_year_demand")
     columns = {
         "Region": [each.name for each in regions],
-        "Advice": [region_advice(case, *entry) for entry in entries],
+        advice: [region_advice(case, *entry) for entry in entries],
         f"{'Signed or open' if problem.has_lead_times else 'Open'} in {last}": [
             chance(each.open_probability[-1]) for each in regions
         ],
@@ -152,10 +161,10 @@ def region_table(case: Case) -> TextTable:
         "Served in first year": [] if first_year == demand else first_year,
         "Breaks even at": demands("break_even_demand"),
         trigger: [trigger_text(problem, each) for each in regions],
-        "Adds": [adds(*entry) for entry in entries],
+        "Share of NPV": [adds(*entry) for entry in entries],
     }
     columns = {title: cells for title, cells in columns.items() if any(cells)}
-    words = ("Region", "Advice", trigger)
+    words = ("Region", advice, trigger)
     numeric = tuple(place for place, title in enumerate(columns) if title not in words)
     return TextTable(tuple(columns), list(zip(*columns.values(), strict=True)), numeric)
 
@@ -250,7 +259,7 @@ def region_notes(case: Case) -> list[str]:
         notes.append(
             "Demand counts trips to every region. Only those to open regions can be served, and "
             "the first year is counted as if this one opened today. Two new regions share the "
-            "income of the trips between them. So a region whose Adds is below zero can still be "
+            "income of the trips between them. So a region whose share is below zero can still be "
             "worth opening, for what it brings the others."
         )
     return notes

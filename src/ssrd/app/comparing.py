@@ -1,0 +1,74 @@
+"""From a study's cases to the pack that compares them."""
+
+from dataclasses import replace
+
+from ssrd.engines import (
+    explained,
+    find_frontier,
+    measure_sensitivities,
+    solve_problem,
+    solve_scenario,
+)
+from ssrd.errors import InputError
+from ssrd.model.problem import Problem
+from ssrd.model.unused import unused_settings
+from ssrd.results.facts import fixed_dates
+from ssrd.results.progress import Progress
+from ssrd.results.result import Result, case_of
+from ssrd.results.scenarios import Held, Pack, Scenario
+
+
+def compare_cases(problems: dict[str, Problem], progress: Progress) -> Pack:
+    """The first is the base."""
+    scenarios: list[Scenario] = []
+    for done, (name, problem) in enumerate(problems.items()):
+        progress(f"Planning {name}", done / len(problems))
+        try:
+            scenarios.append(
+                _scenario(name, problem, scenarios[0]) if done else _base(name, problem)
+            )
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    return Pack(scenarios)
+
+
+def whole_pack(pack: Pack, progress: Progress) -> Pack:
+    """With the base's sensitivities, and its funding if it has `cash`."""
+    problem = pack.base.problem
+    progress("Varying the assumptions", 0)
+    pack = replace(pack, sensitivities=measure_sensitivities(problem, pack.scenarios[0].result))
+    if problem.settings.cash is None:
+        return pack
+    return replace(pack, frontier=find_frontier(problem, progress))
+
+
+def _base(name: str, problem: Problem) -> Scenario:
+    result = explained(solve_problem(problem))
+    return Scenario(
+        name, result, Held.by(case_of(result)) if problem.settings.is_business else None
+    )
+
+
+def _scenario(name: str, problem: Problem, base: Scenario) -> Scenario:
+    result, held = solve_scenario(problem, base.result)
+    if fixed_dates(problem) != fixed_dates(base.case.problem):
+        result = explained(result)
+    is_same = _figures(result) == _figures(base.result)
+    return Scenario(
+        name, result, held, _why_the_same(problem, base.case.problem) if is_same else None
+    )
+
+
+def _figures(result: Result) -> tuple[object, ...]:
+    """On the same futures, the least change in anything that counts moves one of these."""
+    return result.value, result.added_value, result.launch_now, result.cash_flow, result.funding
+
+
+def _why_the_same(problem: Problem, base: Problem) -> str:
+    unused = unused_settings(problem.city, problem.settings, congested=bool(problem.crowding))
+    changed = [each.name for each in problem.settings.differing_from(base.settings)]
+    if reasons := [f"{name} is unused, as {unused[name]}" for name in changed if name in unused]:
+        return "; ".join(reasons)
+    if set(changed) - {"reversals"} or problem.city.source != base.city.source:
+        return "what differs does not bear on this plan"
+    return "its settings are the base's"
