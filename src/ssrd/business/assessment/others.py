@@ -23,7 +23,7 @@ from ssrd.results.reversals import MATERIAL, action_names
 from ssrd.results.rollouts import OtherDecision
 
 ALTERNATIVES = 3
-RISK_PATHS = 1024  # a difference in the chance of running out is then good to about a point
+RISK_PATHS = 512  # at least; a difference in that chance is then good to about a point
 
 
 def launches_of(course: Ints, given: LaunchSequence | None) -> tuple[LaunchSequence, Schedule]:
@@ -105,7 +105,7 @@ class Others:
             return is_as_safe and abs(lead) < max(2 * error, immaterial * bool(error))
         max_risk = planner.problem.settings.max_risk
         if self._choice.is_safe:
-            margin = max_risk - aimed_chance(max_risk, RISK_PATHS)
+            margin = max_risk - aimed_chance(max_risk, 2 * RISK_PATHS)
             if other.chance_of_running_out > max_risk + margin / 2:
                 return False
         else:

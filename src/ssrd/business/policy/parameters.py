@@ -72,6 +72,7 @@ class Parameters:
     # The stress, in standard deviations of demand.
     stride: float = 0.4  # it doubles, so that a high stress is soon reached
     fine_stride: float = 0.16  # from a rough answer
+    worth_halving: float = 0.006  # of the added value, between a safe stress and an unsafe one
     utmost_stress: float = 6.0  # beyond which next to no demand is left to lower
     risk_margin: float = 2.0  # standard errors below `max_risk`, so that other futures keep it too
     high_stress: float = 2.5  # from which on, if more does not help, still more will not

@@ -123,7 +123,11 @@ class Gauge:
             if not starts_safe and (last.value < to_beat or is_spent):
                 return tried
             near, stride = far, 2 * stride
+        idle = self.planner.as_it_is.value
         for _ in range(halvings):
+            adds = {each.stress: each.value - idle for each in tried}
+            if abs(adds[near] - adds[far]) <= PARAMETERS.worth_halving * abs(adds[near]):
+                break
             middle = (near + far) / 2
             near, far = (middle, far) if is_safe(middle) == starts_safe else (near, middle)
         return tried
