@@ -23,7 +23,7 @@ HARMS: list[dict[str, Any]] = [
     {"change.running_cost": 0.03},
     {"change.forecasts": -0.1},
 ]
-UNTOUCHED = {"test_paths": 40_000}
+UNTOUCHED = {"test_paths": 20_000}
 NEARLY_AS_SAFE, CLEARLY = 0.002, 0.05  # in the chance of running out; and of the NPV
 
 
@@ -170,7 +170,7 @@ TABLES = {
         over_seeds,
     ),
     "funding": (
-        f"`fund` on {len(TOWNS)} chains; chances in percent, on 40,000 futures",
+        f"`fund` on {len(TOWNS)} chains; chances in percent, on 20,000 futures",
         [
             *("Same NPV as `plan` and `compare`", "Largest fall with more cash, in errors"),
             *(

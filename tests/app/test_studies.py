@@ -185,4 +185,4 @@ def test_a_comparison_does_not_set_unlike_cases_against_each_other(study, capsys
     append(study, "scenarios:\n  later: {served: 'No'}\n  sure: {doubt.city: 0}\n")
     assert main(["compare", str(study), *QUICK]) == 0
     text = " ".join(capsys.readouterr().out.split())
-    assert text.count(" other start ") == 1 and "not the worth of market research" in text
+    assert text.count(" other start ") == 2 and "not the worth of market research" in text

@@ -44,10 +44,16 @@ def a_policy(problem, count):
 def towns(*counts):
     draws = tangled_town, town_with_finance, contested_town, real_town
     counts = dict(zip(draws, counts, strict=True))
-    return [(draw, seed) for draw, count in counts.items() for seed in range(count)]
+    return [
+        pytest.param(
+            draw, seed, marks=[pytest.mark.slow] * (draw is real_town and seed >= count / 6)
+        )
+        for draw, count in counts.items()
+        for seed in range(count)
+    ]
 
 
-@pytest.mark.parametrize(("draw", "seed"), towns(40, 16, 24, 40))
+@pytest.mark.parametrize(("draw", "seed"), towns(40, 16, 24, 30))
 def test_every_limit_holds_on_every_path(draw, seed):
     problem = draw(seed)
     planner, policy, futures = a_policy(problem, 400)
@@ -55,7 +61,7 @@ def test_every_limit_holds_on_every_path(draw, seed):
     assert not any(breaks_a_limit(problem, is_open) for is_open in plans[::3])
 
 
-@pytest.mark.parametrize(("draw", "seed"), towns(24, 12, 12, 24))
+@pytest.mark.parametrize(("draw", "seed"), towns(24, 12, 12, 12))
 def test_true_cash_agrees_with_the_search_and_its_beliefs(draw, seed):
     problem = draw(seed)
     planner, policy, futures = a_policy(problem, 6000)

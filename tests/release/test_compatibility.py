@@ -238,3 +238,9 @@ def test_a_position_of_format_3_opens_whole():
     assert ssrd.load(study, scenario="apart").overlap is None
     more = ssrd.load(study, scenario="raise").settings.cash - problem.settings.cash
     assert more == pytest.approx(300_000)
+
+
+@pytest.mark.parametrize("name", ["verdict", "fixed_date"])
+def test_a_result_with_the_cost_of_the_users_choices_opens_whole(name):
+    path = SAMPLES / f"result_v1_0.4_{name}.json"
+    assert json.loads(json.dumps(ssrd.read_result(path).to_dict())) == json.loads(path.read_text())

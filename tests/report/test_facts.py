@@ -10,27 +10,29 @@ import pytest
 from pytest import approx
 
 import ssrd
+from ssrd.app.comparing import compare_cases
 from ssrd.app.workbench import views
 from ssrd.report.comparison import print_comparison
 from ssrd.report.page import render_comparison
 from ssrd.report.page.render import plan_context
 from ssrd.results.result import case_of
-from tests.business.towns import QUICK, grocery, town
+from ssrd.results.scenarios import Held, Pack, Scenario
+from tests.business.towns import CERTAIN, QUICK, grocery, town
 
 NUMBER = r"(-?[\d,.]*\d(?: million|%)?)"
 TERMINAL = {
     "today": "It costs # today",
     "later": "Later launches are expected to cost #",
     "launches": "so all launches #",
-    "npv": "the plan adds # in today's money",
+    "npv": "The NPV is #: what",
     "as_it_is": "left as it is, is worth #",
     "loss": "The chance of a loss is #",
     "mean_loss": "a loss averages #",
     "low": "adds between # and",
     "high": r"adds between [-\w,. ]+? and #,",
     "median": "in half of all futures less than #",
-    "need": "Peak funding for the whole network is # on",
-    "need_high": "and above # in one future of 20",
+    "needed": "The cash needed for the whole network is #, to",
+    "idle_runs_out": "Doing nothing runs out with a chance of #",
     "irr": "the plan adds, the IRR is #",
     "payback": "it pays back after # years",
     "runs_out": "you run out in # futures? of 100",
@@ -38,40 +40,44 @@ TERMINAL = {
 PAGE = {
     "today": "Commits today #",
     "later": "# more is expected",
-    "npv": "Expected NPV #",
+    "npv": "NPV # On average",
     "as_it_is": "left as it is, is worth #",
     "loss": "Chance of a loss #",
     "mean_loss": "below zero, by # on average",
     "low": "Nine in ten lie between # and",
     "high": r"Nine in ten lie between [-\w,. ]+? and # \. ",
-    "need": r"Cash needed \(avg.\) #",
-    "need_high": "over # in 1 case of 20",
+    "needed": "Cash needed #",
+    "idle_runs_out": "in hand; [^C]*?doing nothing, #",
     "irr": "IRR #",
     "payback": "pays back in # years",
     "runs_out": "Cash runs out #",
 }
+PAGE_OF_A_PACK = {
+    name: PAGE[name] for name in ("today", "npv", "loss", "needed", "irr", "runs_out")
+}
+HELD = {"npv": "only NPV #", "runs_out": "Chance of running out #"}
 COMPARISON = {
     "today": "Commits today #",
-    "launches": "All expected launches #",
-    "npv": "Expected NPV #",
-    "value": "Value of the whole network #",
+    "npv": "NPV #",
+    "value": "Whole network #",
     "loss": "Chance of a loss #",
-    "need": "Cash needed, on average #",
+    "needed": "Cash needed #",
     "irr": "IRR #",
     "runs_out": "Chance of running out #",
     "low": "could turn out only # to",
     "high": r"could turn out only [-\w,. ]+? to #",
 }
 WORKBOOK = {
-    "today": "Costs today",
+    "today": "Commits today",
     "launches": "All expected launch costs",
-    "npv": "The plan adds",
+    "npv": "NPV",
     "value": "Value with the plan",
     "as_it_is": "Value of today's network as it is",
     "error": "Error of the simulation",
     "loss": "Chance of a loss",
-    "need": "Peak funding, on average",
-    "need_high": "Peak funding, in one future of 20",
+    "need": "Most out of pocket, on average",
+    "needed": "Cash needed",
+    "need_high": "Most out of pocket, in one future of 20",
     "irr": "IRR, on expected cash",
     "payback": "Payback, in years",
     "runs_out": "Chance of running out",
@@ -102,6 +108,8 @@ def figures(result):
         "high": outcomes[94],
         "need": funding["need"],
         "need_high": funding["need_high"],
+        "needed": funding["cash_needed"],
+        "idle_runs_out": data["baselines"]["nothing"]["chance_of_running_out"],
         "irr": finance["irr"],
         "payback": finance["payback_years"],
         "runs_out": funding["chance_of_running_out"],
@@ -142,7 +150,11 @@ def test_the_workbench(result):
 
 
 def test_the_comparison(result):
-    assert_says(words(render_comparison({"only": result})), COMPARISON, result)
+    page = render_comparison(Pack([Scenario("only", result, Held.by(case_of(result)))]))
+    cells = re.sub(r'<td class="number" data-title="(.*?)">', r" \1 ", page)
+    assert_says(words(page), PAGE_OF_A_PACK, result)
+    assert_says(words(cells.partition('id="held"')[2]), HELD, result)
+    assert_says(words(cells.partition('id="own-plans"')[2]), COMPARISON, result)
 
 
 def test_the_workbook(result, tmp_path):
@@ -156,20 +168,25 @@ def test_the_workbook(result, tmp_path):
 def test_no_output_passes_off_a_launch_that_the_user_fixed_as_advice(tmp_path, capsys):
     city = ssrd.City(("A", "B", "C"), demand=[9, 9, 9], launch_cost=[1] * 3, running_cost=[1] * 3)
     given = {"not_before": "B:2; C:999", "no_later_than": "A:0; B:2"}
-    problem = ssrd.load(city, preset="business", margin=1, constraints=given, start_year=2027)
-    result = ssrd.solve(problem, solver="search", reversals=False)
+    quick = {"solver": "search", "reversals": False, "discount_rate": 0, "start_year": 2027}
+    problem = ssrd.load(city, preset="business", margin=1, constraints=given, **quick, **CERTAIN)
+    result = ssrd.solve(problem)
     ssrd.write_report(result, tmp_path / "plan.html")
     ssrd.export(result, tmp_path / "plan.xlsx")
-    print_comparison({"only": result})
+    pack = compare_cases({"only": problem}, lambda *_: None)
+    print_comparison(pack)
     outputs = [
         ssrd.describe(result),
         (tmp_path / "plan.html").read_text(),
         openpyxl.load_workbook(tmp_path / "plan.xlsx")["Decision"]["B1"].value,
         capsys.readouterr().out,
-        render_comparison({"only": result}),
+        render_comparison(pack),
     ]
     fixed = "Fixed by you, and not by the analysis: A now, B 2029 and C never."
+    fixed += " Your choices cost 95 of NPV. Each alone: A nothing that we can measure; B 16; C 79."
     assert [fixed in words(each) for each in outputs] == [True] * 5
+    assert "999" not in words(outputs[0] + outputs[1]) and "Launch now (fixed by you)" in outputs[0]
+    assert "Every case would launch A now. A is fixed by you." in words(outputs[3])
 
 
 def test_a_stored_fixed_plan_that_is_given_its_problem_again_reads_as_it_did():

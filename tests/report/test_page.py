@@ -13,7 +13,7 @@ from ssrd.io.scenarios import load_scenario
 from ssrd.report.page.cash_chart import cash_chart
 from ssrd.report.page.labels import Spot, place_labels
 from ssrd.report.page.typography import unbroken
-from ssrd.report.stories import board_story
+from ssrd.report.stories import board_story, funding_story
 from ssrd.results.result import case_of
 from tests.commands import ROOT
 
@@ -112,18 +112,20 @@ def shown(browser, tmp_path, result, width=1280):
     return page
 
 
+@pytest.mark.slow
 def test_the_first_screen_stands_alone_and_names_no_setting(browser, tmp_path):
     result = ssrd.solve(ssrd.load(ROOT / "examples/darkstores/study.yaml"), replan={"effort": 0.05})
     page = shown(browser, tmp_path, result)
     assert page.locator(".sheet").bounding_box()["height"] <= 700
     assert page.locator(".figures div > span").all_text_contents() == [
-        *("Commits today", "Expected NPV", "IRR", "Cash needed (avg.)", "Chance of a loss"),
+        *("Commits today", "NPV", "IRR", "Cash needed", "Chance of a loss"),
         "Cash runs out",
     ]
     assert 1 <= page.locator("#turns .turn").count() <= 3
     assert page.locator("#map line.overlap").count() and "km" in page.text_content("#map .scale")
     before_appendix = page.inner_text("body").partition("\nAppendix\n")[0]
     assert not re.search(r"\w[_=]\w|doubt\.|costs\.\w", before_appendix)
+    assert not re.search("correlation|median|volatility", page.inner_text(".sheet"), re.IGNORECASE)
     assert before_appendix.count(page.inner_text(".figures b >> nth=1")) == 1
 
 
@@ -204,16 +206,24 @@ def test_the_funding_tiles_are_of_the_amount_that_the_headline_leads_with():
     sure = {"volatility": 0, "doubt": {"city": 0, "region": 0}, "solver": "search"}
     problem = ssrd.load(city, preset="business", margin=1, discount_rate=0, cash=200, **sure)
     frontier = ssrd.fund(problem)
-    assert board_story.funding_headline(frontier).startswith("Your 200 will do. With 400")
+    assert funding_story.answer_line(frontier) == "Your 200 keeps the limit."
     tiles = {tile.title: tile for tile in board_story.funding_tiles(frontier)}
-    assert (tiles["Expected NPV"].figure, tiles["Launches today"].note) == ("1,320", "A")
+    assert (tiles["NPV"].figure, tiles["Launches today"].note) == ("1,320", "A")
 
 
 def test_compare_writes_the_cases_side_by_side(tmp_path, capsys):
     study, report = ROOT / "examples/deliveries/study.yaml", tmp_path / "cases.html"
-    words = ["compare", str(study), "solver=search", "--json", "--report", str(report)]
+    words = [
+        "compare",
+        str(study),
+        "solver=search",
+        "reversals=false",
+        "--json",
+        "--report",
+        str(report),
+    ]
     assert main(words) == 0
     cases = json.loads(capsys.readouterr().out)["scenarios"]
-    row = re.search(r"<td>Chance of a loss</td>(.*?)</tr>", report.read_text())[1]
+    shown = re.findall(r'data-title="Chance of a loss">(.*?)</td>', report.read_text())
     chances = [f"{each['spread']['loss_probability']:.0%}" for each in cases]
-    assert len(cases) == 3 and re.findall(r"<td>(.*?)</td>", row) == chances
+    assert len(cases) == 3 and shown == chances

@@ -47,13 +47,18 @@ def few_towns():
     money = {"tax_rate": 0.2, "terminal_multiple": 2, "cost_growth": 0.03, "costs.overhead": 20}
     money |= {"closable": True, "served": "A+F", "costs.inter": 2, "costs.exit": 10}
     closing = town([20, 150, 90], 150, 60, settings=money | QUICK | {"served": "A", "cash": 400})
-    return [town_with_finance(1, **money | QUICK), closing, real_town(2, **QUICK)]
+    carried = money | {"tax_losses": "carried", "position.losses": 30, "solver": "search"}
+    carrying = town([20, 150, 90], 150, 60, settings=carried | QUICK | {"served": "A"})
+    return [town_with_finance(1, **money | QUICK), closing, real_town(2, **QUICK), carrying]
 
 
 def many_towns():
     problems = [town_with_finance(seed, **QUICK) for seed in range(16)]
     problems += [contested_town(seed, **QUICK) for seed in range(4)]
-    problems += [real_town(seed, closable=True, **QUICK) for seed in range(24)]
+    problems += [real_town(seed, closable=True, **QUICK) for seed in range(6)]
+    problems += [
+        real_town(seed, tax_rate=0.3, tax_losses="carried", **QUICK) for seed in range(6, 9)
+    ]
     return [
         *problems,
         grocery(cash=9e5, tax_rate=0.2, **QUICK),

@@ -53,10 +53,7 @@ def _scenario(name: str, problem: Problem, base: Scenario) -> Scenario:
     result, held = solve_scenario(problem, base.result)
     if fixed_dates(problem) != fixed_dates(base.case.problem):
         result = explained(result)
-    is_same = _figures(result) == _figures(base.result)
-    return Scenario(
-        name, result, held, _why_the_same(problem, base.case.problem) if is_same else None
-    )
+    return Scenario(name, result, held, _why_no_change(result, base.result))
 
 
 def _figures(result: Result) -> tuple[object, ...]:
@@ -64,11 +61,19 @@ def _figures(result: Result) -> tuple[object, ...]:
     return result.value, result.added_value, result.launch_now, result.cash_flow, result.funding
 
 
-def _why_the_same(problem: Problem, base: Problem) -> str:
-    unused = unused_settings(problem.city, problem.settings, congested=bool(problem.crowding))
-    changed = [each.name for each in problem.settings.differing_from(base.settings)]
-    if reasons := [f"{name} is unused, as {unused[name]}" for name in changed if name in unused]:
-        return "; ".join(reasons)
-    if set(changed) - {"reversals"} or problem.city.source != base.city.source:
-        return "what differs does not bear on this plan"
-    return "its settings are the base's"
+def _why_no_change(result: Result, base: Result) -> str | None:
+    ours, theirs = (case_of(each).problem for each in (result, base))
+    unused = unused_settings(ours.city, ours.settings, congested=bool(ours.crowding))
+    changed = [
+        e.name for e in ours.settings.differing_from(theirs.settings) if e.name != "reversals"
+    ]
+    files = [[each.source for each in problem.city.mappings] for problem in (ours, theirs)]
+    if files[0] == files[1] and changed and all(name in unused for name in changed):
+        return "; ".join(f"{name} is unused, as {unused[name]}" for name in changed)
+    if _figures(result) != _figures(base):
+        return None
+    return (
+        "what differs does not bear on this plan"
+        if changed or files[0] != files[1]
+        else "its settings are the base's"
+    )

@@ -5,7 +5,7 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.model.city import City
 from ssrd.settings import Settings
-from ssrd.settings.business import Change
+from ssrd.settings.business import ChangeSettings
 from ssrd.settings.figures import BUSINESS_COLUMNS, COST_SETTINGS, SETTING_OF_COLUMN
 from ssrd.settings.mapping import POSITION_COLUMNS
 
@@ -18,7 +18,12 @@ BUSINESS_SETTINGS = (
     *("rival.chance", "rival.takes", "rival.takes_later"),
     *("position.as_of", "position.launches", "lead_years", "lease_years"),
     *("costs.rent_per", "costs.launch_per", "forecast.features", "forecast.shared_error"),
-    *("cash_years", "tax_losses", "position.losses", *(each.name for each in Change().entries())),
+    *(
+        "cash_years",
+        "tax_losses",
+        "position.losses",
+        *(each.name for each in ChangeSettings().entries()),
+    ),
 )
 BUSINESS_SOLVERS = ("auto", "replan", "search")
 

@@ -15,7 +15,7 @@ from ssrd.report.text import TextTable, listing, short_listing
 from ssrd.results.cases import Case
 from ssrd.results.decision import Reversal, SettingValue
 from ssrd.settings import Settings
-from ssrd.settings.business import Change
+from ssrd.settings.business import ChangeSettings
 from ssrd.settings.fields import Entry
 from ssrd.settings.figures import DOUBT_COLUMNS, FIGURES, SETTING_OF_COLUMN, SITE_FIGURES
 
@@ -26,6 +26,7 @@ LABELS = {
     "budget": "Most spent on launches at one date",
     "cash": "Cash in hand today",
     "max_risk": "Highest chance of running out of cash",
+    "constraints.not_before": "Earliest launch",
     "cash_years": "Years for which the cash must last",
     "tax_losses": "Losses, for tax",
     "change.demand": "Change in all demand",
@@ -86,7 +87,7 @@ PERCENTAGES = (
     *("discount_rate", "doubt.city", "doubt.region", "cost_growth", "tax_rate", "ramp"),
     *("review.noise", "max_risk", "overlap", "rival.takes", "rival.takes_later", "rival_took"),
     *("calibration.intra_share", "costs.intra_share", "costs.inter_share"),
-    *(each.name for each in Change().entries()),
+    *(each.name for each in ChangeSettings().entries()),
 )
 IN_REAL_DATA = {
     "ramp": "New rail and bike stations had about 80% in their first year (ORR, BART, Bluebikes).",
@@ -139,7 +140,12 @@ def _meaning(name: str) -> str:
     entry = next((each for each in Settings().entries() if each.name == name), None)
     if entry is None:
         return ""
-    if name not in LABELS or name in ("served", "observed", "constraints.cover"):
+    if name not in LABELS or name in (
+        "served",
+        "observed",
+        "constraints.cover",
+        "constraints.not_before",
+    ):
         return entry.spec.meaning.replace("; null", "; blank")
     text = LABELS[name]
     if name == "ramp":

@@ -10,11 +10,12 @@ from ssrd.report.stories.business_story import sight_lines, waiting_lines
 from ssrd.report.stories.cash_story import irr_text
 from ssrd.report.stories.choice_story import fixed_date_lines
 from ssrd.report.stories.region_story import ordered_regions, region_advice
-from ssrd.report.text import TextTable, chance, listing, money, risk_text, short_listing
+from ssrd.report.text import TextTable, chance, listing, money, need_text, risk_text, short_listing
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.result import Result, case_of
 from ssrd.results.scenarios import Held, Pack, Scenario, share_futures
 
+TOO_HIGH, SAME = "*", "The same"
 _FILES = {"od": "Trips", "history_file": "History", "overlaps": "Overlaps"}
 
 
@@ -33,6 +34,10 @@ def _start_alike(one: Case, other: Case) -> bool:
 
 def _action(case: Case, most: int = 6) -> str:
     return action_text(case.launch_now, case.close_now, most)
+
+
+def _agree(one: Case, other: Case) -> bool:
+    return (one.launch_now, one.close_now) == (other.launch_now, other.close_now)
 
 
 def _difference(case: Case, difference: float, error: float, sign: str = "") -> str:
@@ -59,7 +64,7 @@ def held_table(pack: Pack, *, with_differences: bool = True) -> TextTable:
         case, error = scenario.case, held.std_error or 0
         cells = {"Case": scenario.name, "What differs": remark(pack, scenario) * with_differences}
         cells |= dict.fromkeys(
-            ("NPV", "Change", "Regret", "Chance of running out", "If we do nothing"), ""
+            ("NPV", "Change", "Regret", "Chance of running out", "Chance, doing nothing"), ""
         )
         if held.added_value is None:
             return cells | {"NPV": "ruled out"}
@@ -75,8 +80,8 @@ def held_table(pack: Pack, *, with_differences: bool = True) -> TextTable:
             "Regret": _difference(case, held.regret, math.hypot(error, case.facts.error))
             if held.regret
             else "none",
-            "Chance of running out": risk_text(case.problem, held.chance_of_running_out),
-            "If we do nothing": "" if idle is None else chance(idle),
+            "Chance of running out": risk_text(case.problem, held.chance_of_running_out, TOO_HIGH),
+            "Chance, doing nothing": "" if idle is None else chance(idle),
         }
 
     rows = [row(each, each.held) for each in pack.scenarios if each.held is not None]
@@ -95,6 +100,12 @@ def held_notes(pack: Pack) -> list[str]:
     )
     if any(regret < -2 * error for regret, error in regrets):
         lines.append("It is below zero where that plan gives up NPV to run out of cash less often.")
+    chances = ((each.case, each.held.chance_of_running_out) for each in pack.scenarios if each.held)
+    if any(
+        case.facts.is_short_of_cash or (held or 0) > case.problem.settings.max_risk
+        for case, held in chances
+    ):
+        lines.append(f"A chance with {TOO_HIGH} is above the limit.")
     return [" ".join(lines)]
 
 
@@ -123,7 +134,9 @@ def own_plans_table(pack: Pack) -> TextTable:
         )
         return {
             "Case": name,
-            "Today": action[0].upper() + action[1:],
+            "Today": SAME
+            if case is not base and _agree(case, base)
+            else action[0].upper() + action[1:],
             "Commits today": money(problem, facts.commits_today),
             "NPV": money(problem, facts.npv, facts.error),
             "Change": "" if case is base else change if _start_alike(case, base) else "other start",
@@ -131,8 +144,8 @@ def own_plans_table(pack: Pack) -> TextTable:
             # A higher margin can lower what a plan adds, by making a closure needless.
             "Whole network": money(problem, facts.network_value, facts.error) * has_network,
             "Chance of a loss": chance(facts.chance_of_loss),
-            "Cash needed": money(problem, facts.cash_needed),
-            "Chance of running out": risk_text(problem, facts.chance_of_running_out),
+            "Cash needed": need_text(problem, facts.cash_needed),
+            "Chance of running out": risk_text(problem, facts.chance_of_running_out, TOO_HIGH),
         }
 
     rows = [row(each.name, each.case) for each in pack.scenarios]
@@ -143,9 +156,7 @@ def before_line(result_before: Result, case: Case) -> str:
     """The plan before a change, where it differs from the one after."""
     earlier = case_of(result_before)
     value = money(earlier.problem, earlier.facts.npv, earlier.facts.error)
-    action = (
-        "the same decision" if _action(earlier, 999) == _action(case, 999) else _action(earlier, 3)
-    )
+    action = "the same decision" if _agree(earlier, case) else _action(earlier, 3)
     return f"Before this change: NPV {value}, {action}"
 
 
@@ -160,7 +171,10 @@ def print_comparison(pack: Pack, *, full: bool = False) -> None:
     screen.heading("Each case's own best plan:")
     own = own_plans_table(pack)
     for (name, decision, *_), lines in zip(own.rows, caveats(pack).values(), strict=True):
-        screen.lines(" ".join([f"{name}: {decision} now.", *lines]))
+        if decision != SAME or lines:
+            screen.lines(" ".join([f"{name}: {decision} now.", *lines]))
+    if any(decision == SAME for _, decision, *_ in own.rows):
+        screen.lines(f"The other cases decide as {pack.scenarios[0].name} does.")
     header, *rows = ((name, *figures) for name, _, *figures in (own.header, *own.rows))
     screen.table(header, rows, tuple(range(1, len(header))))
     if full and (openings := openings_table(pack)).rows:
@@ -182,10 +196,10 @@ def caveats(pack: Pack) -> dict[str, list[str]]:
 def agreement(pack: Pack) -> str:
     """Of the cases that differ from the base at all."""
     cases = [each.case for each in pack.scenarios if not each.changes_nothing]
-    if len(cases) == 1:
+    if len(cases) == 1 < len(pack.scenarios):
         return "No scenario changes anything."
     base = pack.base
-    others = [each for each in cases if _action(each, 999) != _action(base, 999)]
+    others = [each for each in cases if not _agree(each, base)]
     always = [name for name in base.launch_now if all(name in each.launch_now for each in cases)]
     forced = [name for name in always if all(name in each.facts.fixed_by_user for each in cases)]
     fixed = f" {short_listing(forced)} {'is' if len(forced) == 1 else 'are'} fixed by you." * bool(

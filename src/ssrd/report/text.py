@@ -47,15 +47,11 @@ def limit_text(problem: Problem) -> str:
     return f"{100 * problem.settings.max_risk:.3g}%"
 
 
-def risk_text(problem: Problem, runs_out: float | None) -> str:
+def risk_text(problem: Problem, runs_out: float | None, mark: str = "too high: ") -> str:
     """The chance of running out, marked where it breaks `max_risk`."""
     if runs_out is None:
         return ""
-    return (
-        f"too high: {chance(runs_out)}"
-        if runs_out > problem.settings.max_risk
-        else chance(runs_out)
-    )
+    return mark + chance(runs_out) if runs_out > problem.settings.max_risk else chance(runs_out)
 
 
 def count_of(count: int, one: str, many: str) -> str:
@@ -135,6 +131,11 @@ def short_listing(names: list[str], most: int = 6) -> str:
 
 def sequence_text(sequence: list[list[str]]) -> str:
     return " > ".join(" + ".join(portfolio) for portfolio in sequence)
+
+
+def need_text(problem: Problem, cash: float) -> str:
+    """Under risk it is a percentile."""
+    return money(problem, cash) if problem.is_certain else rough(problem, cash)
 
 
 def rough(problem: Problem, value: float) -> str:

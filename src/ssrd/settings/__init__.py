@@ -8,7 +8,7 @@ from ssrd.settings.business import (
     BUSINESS_DEFAULTS,
     HORIZON_YEARS,
     NO_LIMIT,
-    Change,
+    ChangeSettings,
     Doubt,
     ForecastSettings,
     PositionSettings,
@@ -177,7 +177,7 @@ class Settings(Section):
         "A loss is relieved at once against other profits, or carried to later ones",
         choices=("relieved", "carried"),
     )
-    change: Change = field(default_factory=Change)
+    change: ChangeSettings = field(default_factory=ChangeSettings)
 
     def differing_from(self, other: "Settings") -> list[Entry]:
         """Those that either was given, and that have another value here."""

@@ -130,7 +130,7 @@ class ForecastSettings(Section):
 
 
 @dataclass(frozen=True)
-class Change(Section):
+class ChangeSettings(Section):
     """Shares by which every region's figure moves, wherever it came from."""
 
     prefix = "change."

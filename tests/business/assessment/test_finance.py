@@ -68,7 +68,7 @@ def test_funding_leads_with_what_the_whole_network_burns():
     assert (result.funding.need, result.funding.peak) == approx((3300, 300))
     assert result.finance.tax_relief == approx(0.25 * 3300)
     text = " ".join(ssrd.describe(result).split())
-    assert "Peak funding for the whole network is 3,300" in text and "negative tax" in text
+    assert "The cash needed for the whole network is 3,300" in text and "negative tax" in text
     assert "A loses 500 in the coming year, and closing it would add 3,750" in text
 
 

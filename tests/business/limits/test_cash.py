@@ -198,10 +198,9 @@ def test_more_cash_never_adds_less_and_at_last_stops_binding():
 
 def test_fund_starts_from_the_users_own_cash():
     problem = town([60, 200], [50, 180], settings=SURE | {"cash": 60, "solver": "search"})
-    assert (
-        "With 60 you run out in none of the simulated futures. Another 50 would add 200."
-        in words(ssrd.fund(problem))
-    )
+    text = words(ssrd.fund(problem))
+    assert "Your 60 keeps the limit. With 60 the NPV is 1,770" in text
+    assert "Another 50 would add 200, and 170 would add 600" in text
 
 
 def test_fund_on_the_command_line(tmp_path, capsys, monkeypatch):
@@ -219,7 +218,7 @@ def test_fund_on_the_command_line(tmp_path, capsys, monkeypatch):
     )
     assert by_cash[200]["launch_now"] == ["<b>"] and "warning" not in output.err
     page = (tmp_path / "f.html").read_text()
-    assert "Another 20 would add 90" in page and "frontier-chart" in page
+    assert "400 in hand is enough" in page and "frontier-chart" in page
     assert "&lt;b&gt;" in page and page.count("<b>") == page.count("</b>")
     sheet = openpyxl.load_workbook(tmp_path / "f.xlsx")["Funding"]
     assert [cell.value for cell in sheet["A"][1:]] == list(by_cash)

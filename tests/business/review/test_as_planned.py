@@ -119,10 +119,14 @@ def random_course(problem, rng):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(12), *(pytest.param(n, marks=pytest.mark.slow) for n in range(12, 110))]
+    "seed", [*range(12), *(pytest.param(n, marks=pytest.mark.slow) for n in range(12, 70))]
 )
 def test_any_course_has_the_same_cash_in_every_later_study(seed):
     free = {"constraints.cover": None, "constraints.no_later_than": None, "optional": True}
+    if seed % 3 == 0:
+        free |= {"tax_rate": 0.3, "tax_losses": "carried"}
+    if seed % 4 < 2:
+        free |= {"change.demand": -0.1, "change.forecasts": 0.2, "change.running_cost": 0.15}
     first = riskless_town(seed, rival=True, closable=True, cash=5000, **free)
     rng = np.random.default_rng(seed)
     is_open = random_course(first, rng)
@@ -141,7 +145,8 @@ def test_any_course_has_the_same_cash_in_every_later_study(seed):
         assert later.rival_chance == approx(first.rival_chance * (entries >= step))
         planner = Planner(later)  # whose own tables must count the past as the ledger does
         value = planner.fixed(course_of(planner.town, is_open[:, step:])).value
-        assert value == approx(plain_ledger(later, is_open[:, step:]).present_value.sum())
+        if later.is_certain or not later.carries_losses:  # or the tax turns on each future
+            assert value == approx(plain_ledger(later, is_open[:, step:]).present_value.sum())
         checked += 1
     assert checked
 

@@ -110,6 +110,8 @@ def _ours(problem: Problem) -> Choices:
     assumed = assumed_settings(problem)
     if widened_doubt(problem.settings, problem.gravity) != problem.settings.doubt:
         assumed.pop("doubt.region", None)
+    if "cash_years" in assumed:  # so that it follows `years` when the user changes that
+        assumed["cash_years"] = None
     return assumed
 
 

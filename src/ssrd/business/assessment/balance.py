@@ -38,7 +38,7 @@ def _is_short(planner: Planner, trial: Trial) -> Bools:
 
 def idle_runs_out(planner: Planner, trial: Trial) -> float:
     """The chance, if today's network is left as it is."""
-    return float(np.mean(trial.paths.idle_need > most_to_spend(planner)))
+    return float(np.mean(trial.idle_needs > most_to_spend(planner)))
 
 
 def chance_of_running_out(planner: Planner, trial: Trial) -> tuple[float, int | None]:

@@ -40,7 +40,7 @@ def cash_outlook(
     max_risk, has_network = planner.problem.settings.max_risk, planner.problem.committed.any()
     funding = replace(
         funding_of(added, paths.peak, paths.need, calendar.length, max_risk),
-        nothing_needs=cash_needed(paths.idle_need, max_risk) if has_network else None,
+        nothing_needs=cash_needed(trial.idle_needs, max_risk) if has_network else None,
         chance_of_winding_up=float(paths.winds_up.mean()),
     )
     if planner.problem.settings.cash is not None:

@@ -60,7 +60,7 @@ def _with_cash(problem: Problem, cash: float | None) -> Problem:
 
 
 def _needed(plan: Valued, *, by_nothing: bool = False) -> float:
-    needs = plan.trial.paths.idle_need if by_nothing else plan.trial.paths.need
+    needs = plan.trial.idle_needs if by_nothing else plan.trial.paths.need
     return cash_needed(needs, plan.planner.problem.settings.max_risk)
 
 

@@ -37,6 +37,7 @@ from ssrd.results.reversals import MATERIAL, Better, Judge, region_names
 SHARE_PER_RACE = 0.006  # with half of this, reversals come out a rung too far
 RUNNERS_UP = 2
 SCORED_PATHS = 384
+SAFER = 0.02  # in the chance of running out, which so many paths can tell
 NOTABLE = 0.02  # of the added value: a launch that teaches less is no pilot
 
 
@@ -145,7 +146,7 @@ def _safer(planner: Planner, field: list[Policy], paths: float) -> Better | None
     if not alone_is_safe and lead <= max(bar, PARAMETERS.clearly * error):
         return None
     regret = max(float(its_value - our_value), 0.0)
-    return Better(field[best].network, regret, for_safety=bool(its_chance < our_chance))
+    return Better(field[best].network, regret, for_safety=bool(its_chance < our_chance - SAFER))
 
 
 def fixed_judge(chosen: Policy) -> Judge:

@@ -74,6 +74,12 @@ class Trial:
     has_exact_means: bool  # if so, the expected ledger of today's course has them without noise
     turned_away: Floats  # (U, N)
 
+    @property
+    def idle_needs(self) -> Floats:
+        """In the futures that every trial has, so that doing nothing has one figure."""
+        is_the_plan = np.array_equal(self.paths.idle_need, self.paths.need)
+        return self.paths.idle_need if is_the_plan else self.paths.idle_need[:FEWEST_REPORTED]
+
 
 def run_trial(planner: Planner, policy: Policy, effort: Effort) -> Trial:
     """Its values have been checked against the ledger."""

@@ -78,7 +78,7 @@ class Parameters:
     high_stress: float = 2.5  # from which on, if more does not help, still more will not
 
     # Where no plan keeps `max_risk`.
-    risk_price: float = 1.0  # times all regions' launch costs and a year's running costs
+    risk_price: float = 1.0  # times all new regions' launch costs, and all running costs for a year
     score_race: float = 0.4  # of the work
     fewest_scored: int = 10_000  # paths; with fewer, the winner would turn on the seed
     scored_actions: int = 3

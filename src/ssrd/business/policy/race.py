@@ -11,7 +11,7 @@ from ssrd.model.arrays import Floats
 from ssrd.numerics.estimates import paired_lead
 from ssrd.numerics.streams import Purpose
 
-Measure = Callable[[Planner, Sequence[Policy], Purpose, range], Floats]
+Measure = Callable[[Sequence[Policy], Purpose, range], Floats]
 
 
 @dataclass(frozen=True)
@@ -65,15 +65,15 @@ def race(
     paths: float,
     purpose: Purpose,
     negligible: float = PARAMETERS.negligible,
-    measure: Measure = Planner.samples,
+    measure: Measure | None = None,
 ) -> Standings:
     """Run about `paths` paths in all, in rounds. A policy leaves once it cannot matter."""
-    samples = [np.empty(0) for _ in policies]
+    samples, measure = [np.empty(0) for _ in policies], measure or planner.samples
     running, done = list(range(len(policies))), 0
     count = min(paths / len(policies) / 3, PARAMETERS.first_round)
     while True:
         stop = done + max(1, int(count // planner.block)) * planner.block
-        fresh = measure(planner, [policies[each] for each in running], purpose, range(done, stop))
+        fresh = measure([policies[each] for each in running], purpose, range(done, stop))
         for each, row in zip(running, fresh, strict=True):
             samples[each] = np.concatenate([samples[each], row])
         paths, done = paths - fresh.size, stop

@@ -47,7 +47,8 @@ def most_to_spend(planner: Planner) -> float:
 def price_of_running_out(planner: Planner) -> float:
     """It grows with the town, as differences in value do, and no change in demand moves it."""
     problem = planner.problem
-    return PARAMETERS.risk_price * float(problem.launch_cost.sum() + problem.running_cost.sum())
+    launches = problem.launch_cost[~problem.committed].sum()
+    return PARAMETERS.risk_price * float(launches + problem.running_cost.sum())
 
 
 def outcomes(

@@ -256,8 +256,8 @@ class _Stresses:
     def _or_about_as_safe(self, winner: Tested, tried: list[Tested]) -> Tested:
         """Where even the safest plan only just passes, the margin must not decide alone.
 
-        Another action that is within `max_risk`, and within that margin of the safest, may then
-        win on its score.
+        One that is within `max_risk`, and within that margin of the safest, may then win on its
+        score.
         """
         planner, aim, max_risk = (
             self._planner,
@@ -269,8 +269,7 @@ class _Stresses:
         def score(each: Tested) -> float:
             return each.value - price * max(each.chance - aim, 0)
 
-        others = (each for each in tried if (each.policy.network != winner.policy.network).any())
-        hopeful = [e for e in others if e.chance <= max_risk and score(e) > score(winner)]
+        hopeful = [e for e in tried if e.chance <= max_risk and score(e) > score(winner)]
         if not hopeful:
             return winner
         safest = min(winner.chance, self.fine.test(planner.as_it_is, 0.0).chance)
@@ -287,7 +286,13 @@ class _Stresses:
         ]
         field = [(fixed.policy, fixed.stress), *field]
         paths = max(self.effort.share(PARAMETERS.score_race), PARAMETERS.fewest_scored)
-        standings = race(planner, [each for each, _ in field], paths, Purpose.REFIT, measure=scores)
+        standings = race(
+            planner,
+            [each for each, _ in field],
+            paths,
+            Purpose.REFIT,
+            measure=partial(scores, planner),
+        )
         order = standings.ranked()
         return self._rough.test(*field[order[0]]), [field[place][0] for place in order]
 

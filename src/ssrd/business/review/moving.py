@@ -250,9 +250,10 @@ def _stated_position(problem: Problem, year_end: YearEnd, past: Past) -> dict[st
         ),
         "position.launches": _still_written_off(problem, events, past),
         "position.noun": problem.noun,
-        "position.losses": year_end.losses or None,
         "position.estimates": estimates_text({name: stated[name] for name in sorted(ours)}),
     }
+    if year_end.losses:
+        stated["position.losses"] = year_end.losses
     if year_end.keeps_end:
         stated["years"] = (settings.years or 0) - events.years
         stated["cash_years"] = settings.cash_years and min(settings.cash_years, stated["years"])

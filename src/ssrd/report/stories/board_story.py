@@ -20,6 +20,7 @@ from ssrd.report.text import (
     limit_text,
     listing,
     money,
+    need_text,
     rough,
     short_listing,
 )
@@ -197,9 +198,9 @@ def _funding(problem: Problem, facts: Facts) -> Tile:
     if facts.nothing_needs is not None:
         note += (
             "; doing nothing, "
-            f"{money(problem, facts.nothing_needs) if facts.nothing_needs else 'none'}"
+            f"{need_text(problem, facts.nothing_needs) if facts.nothing_needs else 'none'}"
         )
-    return Tile("Cash needed", money(problem, facts.cash_needed), note)
+    return Tile("Cash needed", need_text(problem, facts.cash_needed), note)
 
 
 def _loss(problem: Problem, facts: Facts) -> Tile:

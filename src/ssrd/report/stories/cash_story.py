@@ -4,7 +4,7 @@ import numpy as np
 
 from ssrd.model.lines import LINES, Line, When
 from ssrd.model.problem import Problem
-from ssrd.report.text import TextTable, chance, figure, listing, money, year_label
+from ssrd.report.text import TextTable, chance, figure, listing, money, need_text, year_label
 from ssrd.results.cases import BusinessCase
 from ssrd.results.decision import Returns
 from ssrd.results.facts import Facts
@@ -25,11 +25,11 @@ def funding_line(problem: Problem, facts: Facts) -> str:
     if facts.cash_needed:
         scope = " for the whole network" if problem.committed.any() else ""
         line = (
-            f"The cash needed{scope} is {money(problem, facts.cash_needed)}, "
+            f"The cash needed{scope} is {need_text(problem, facts.cash_needed)}, "
             f"{lasting(problem, facts)}."
         )
     if facts.nothing_needs is not None and (facts.cash_needed or facts.nothing_needs):
-        needs = money(problem, facts.nothing_needs) if facts.nothing_needs else "none"
+        needs = need_text(problem, facts.nothing_needs) if facts.nothing_needs else "none"
         line += f" Doing nothing needs {needs}."
     return line
 

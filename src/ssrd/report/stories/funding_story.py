@@ -1,5 +1,7 @@
 """A pot of cash in a founder's words: will it run out, and what would more of it add?"""
 
+from itertools import pairwise
+
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import action_text
 from ssrd.report.stories.business_story import scope_of_risk_lines, sight_lines, why_wait
@@ -12,6 +14,7 @@ from ssrd.report.text import (
     figure,
     limit_text,
     money,
+    need_text,
     risk_text,
     year_label,
 )
@@ -56,6 +59,16 @@ def shortage_lines(case: Case) -> list[str]:
             f"Your plan runs out of cash{_within(problem)} with a chance of {risk}, above the "
             f"limit of {limit} (max_risk)."
         ]
+    if (
+        facts.nothing_runs_out is not None
+        and facts.nothing_runs_out <= problem.settings.max_risk
+        and not problem.limits.stated
+    ):
+        return [
+            f"The cash is barely enough: the chance of running out{_within(problem)} is {risk}, "
+            f"against a limit of {limit} (max_risk). Doing nothing has "
+            f"{chance(facts.nothing_runs_out)}, and adds nothing."
+        ]
     return [
         f"The cash is not enough: no plan was found that keeps the chance of running out"
         f"{_within(problem)} to {limit} (max_risk). For this one it is {risk}."
@@ -70,7 +83,7 @@ def pot_lines(case: Case) -> list[str]:
     if problem.committed.any() and facts.nothing_runs_out is not None:
         lines.append(f"Doing nothing runs out with a chance of {chance(facts.nothing_runs_out)}.")
     advice = "The command ssrd fund says what more cash would add."
-    if facts.is_short_of_cash:
+    if facts.is_short_of_cash and not facts.is_users_plan:
         advice = "With more cash the plan changes: ssrd fund finds the least that keeps the limit."
     return [" ".join([*lines, *winding_up_lines(case), advice])]
 
@@ -137,20 +150,31 @@ def frontier_lines(frontier: Frontier) -> list[str]:
     ]
     if least := frontier.least_cash:
         subject = "That" if least == plan.cash else exact_money(problem, least)
-        lines.append(f"{subject} is the least that keeps the limit, to within 5%.")
+        lines.append(f"{subject} is the least with which our plan keeps the limit, to within 5%.")
     if (own := plan_for(frontier, problem.settings.cash)) and own is not plan:
         lines.append(_running_out(problem, own.cash, own.chance_of_running_out, own.runs_out_in))
     if frontier.nothing_needs:
-        lines.append(f"Doing nothing needs {money(problem, frontier.nothing_needs)}.")
-    if enough is not None and enough.cash > plan.cash:
-        gain = money(problem, enough.added_value - plan.added_value, enough.std_error)
         lines.append(
-            f"With {exact_money(problem, enough.cash)} the NPV is {gain} higher, before the cost "
-            "of raising it."
+            f"Doing nothing needs {need_text(problem, frontier.nothing_needs)}, and adds nothing."
         )
+    if enough is not None:
+        lines += _gain_lines(frontier, plan, enough)
     unlimited = money(problem, frontier.unlimited_added_value, plan.std_error)
     lines.append(f"With no limit on cash, the NPV is {unlimited}.")
     return [" ".join(lines), *given_date_lines(problem)]
+
+
+def _gain_lines(frontier: Frontier, plan: FundedPlan, enough: FundedPlan) -> list[str]:
+    """Of the first amount that adds clearly more, and of the one that adds about all."""
+    problem, clearly_more = frontier.problem, plan.added_value + 3 * plan.std_error + 1e-6
+    richer = (each for each in frontier.frontier if plan.cash < each.cash <= enough.cash)
+    better = [each for each in richer if each.keeps_limit and each.added_value > clearly_more]
+    gains = {
+        f"{exact_money(problem, each.cash - plan.cash)} would add "
+        + money(problem, each.added_value - plan.added_value, each.std_error): None
+        for each in better[:1] + better[-1:]
+    }
+    return [f"Another {', and '.join(gains)}, before the cost of raising it."] if gains else []
 
 
 def action_of(plan: FundedPlan) -> str:
@@ -171,8 +195,10 @@ def frontier_table(frontier: Frontier) -> TextTable:
         "Chance of running out": [risk_text(problem, each.chance_of_running_out) for each in plans],
     }
     if any(each.nothing_runs_out for each in plans):
-        columns["If you do nothing"] = [chance(each.nothing_runs_out) for each in plans]
-    rows = list(zip(*columns.values(), map(action_of, plans), strict=True))
+        columns["Chance, doing nothing"] = [chance(each.nothing_runs_out) for each in plans]
+    actions = list(map(action_of, plans))
+    actions[1:] = ["The same" if now == before else now for before, now in pairwise(actions)]
+    rows = list(zip(*columns.values(), actions, strict=True))
     return TextTable((*columns, "Today"), rows, tuple(range(len(columns))))
 
 
