@@ -108,7 +108,9 @@ class Gauge:
             tried.append(self.test(policy_at(stress), stress))
             return tried[-1].is_safe
 
-        starts_safe, near = tried[0].is_safe, tried[0].stress
+        starts_safe, near, idle = tried[0].is_safe, tried[0].stress, self.planner.as_it_is.value
+        if not starts_safe and tried[0].value < to_beat:
+            return tried
         while True:
             far = min(
                 max(near - stride if starts_safe else near + stride, 0.0), PARAMETERS.utmost_stress
@@ -118,13 +120,13 @@ class Gauge:
             if is_safe(far) != starts_safe:
                 break
             last, before = tried[-1], tried[-2]
-            if starts_safe and last.value <= before.value:
+            negligible = PARAMETERS.worth_halving * abs(before.value - idle)
+            if starts_safe and last.value <= before.value + negligible * (far > 0):
                 return tried
             is_spent = far > PARAMETERS.high_stress and last.chance >= before.chance
             if not starts_safe and (last.value < to_beat or is_spent):
                 return tried
             near, stride = far, 2 * stride
-        idle = self.planner.as_it_is.value
         for _ in range(halvings):
             adds = {each.stress: each.value - idle for each in tried}
             if abs(adds[near] - adds[far]) <= PARAMETERS.worth_halving * abs(adds[near]):

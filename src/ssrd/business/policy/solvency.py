@@ -243,10 +243,10 @@ class _Stresses:
         """The rough futures are few, so one that is nearly safe on them gets its turn too."""
         error = math.sqrt(self.fine.aim * (1 - self.fine.aim) / self._rough.paths)
         near = [each for each in ranked if each.chance <= self.fine.aim + error]
-        tried: list[Tested] = []
+        tried, idle = list[Tested](), self._planner.as_it_is.value
         for rough in sorted(near, key=lambda each: -each.value)[: PARAMETERS.finalists]:
             best = max((each.value for each in tried if each.is_safe), default=-np.inf)
-            if rough.value <= best:
+            if rough.value <= best + PARAMETERS.worth_halving * abs(rough.value - idle):
                 break
             start = self.fine.test(rough.policy, rough.stress)
             policy_at = partial(self._after, rough.policy)
