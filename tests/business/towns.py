@@ -219,12 +219,13 @@ def with_real_sites(base, seed, **changes):
         blanks = np.where(rng.random(6) < 0.25, np.nan, 1)
         return values * blanks if rng.random() < chance else None
 
+    stated_running_cost = base.running_cost / base.settings.change.factor("running_cost")
     city = replace(
         base.city,
         capacity=sometimes(base.demand * rng.uniform(0.6, 1.5, 6)),
         lead_years=sometimes(rng.choice([0, 0.25, 0.5, 1, 1.25], 6)),
         lease_years=sometimes(rng.choice([0.5, 1, 2, 2.5, 12], 6)),
-        rent=sometimes(base.running_cost * rng.uniform(0.2, 1, 6)),
+        rent=sometimes(stated_running_cost * rng.uniform(0.2, 1, 6)),
         lon=rng.uniform(0, 0.03, 6),
         lat=rng.uniform(0, 0.03, 6),
     )

@@ -71,7 +71,7 @@ def test_a_new_cost_is_planned_for_as_a_known_one_is(folder):
 @pytest.mark.parametrize("name", TOWNS)
 def test_every_output_shows_it_but_only_to_those_who_set_it(folder, name):
     files = f"--report {name}.html --export {name}.xlsx"
-    terminal = run(folder, f"-m ssrd plan {name}.yaml {files}")
+    terminal = run(folder, f"-m ssrd plan {name}.yaml --full {files}")
     sheets = openpyxl.load_workbook(folder / f"{name}.xlsx")
     cells = str([list(sheet.values) for sheet in sheets])
     for text in (terminal, (folder / f"{name}.html").read_text(), cells):

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ssrd.app.choices import chosen_settings
-from ssrd.app.forecasting import forecast_sites, write_table
 from ssrd.app.loading import load_problem
 from ssrd.app.studies.reading import choose_inputs
 from ssrd.engines import evaluate_policy, find_frontier, pose_problem, solve_problem, value_sequence
@@ -205,6 +204,8 @@ def forecast(sites: "Source", output: FileName = None, **settings: Any) -> Forec
         >>> [(each.name, round(each.forecast, -2)) for each in forecast(sites).regions]
         [('G', 6800.0)]
     """
+    from ssrd.app.forecasting import forecast_sites, write_table  # only here: it needs the exports
+
     scenario = settings.pop("scenario", None)
     found = forecast_sites(sites, settings, scenario)
     if output is not None:

@@ -57,7 +57,7 @@ def test_the_page_does_not_pass_off_a_reviews_estimates_as_the_users(told, whose
 def test_a_reversal_by_the_new_doubt_is_not_put_down_to_the_users_figures():
     folder = ROOT / "examples/deliveries"
     text = ssrd.describe(ssrd.review(folder / "study.yaml", folder / "actuals-2027.csv"))
-    assert "or the review's estimates were off" in text and "your own figures" not in text
+    assert "or our estimates were off" in text and "your own figures" not in text
 
 
 def test_forecasts_grow_a_ramp_goes_on_and_dates_keep_their_years(tmp_path):

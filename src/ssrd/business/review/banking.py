@@ -71,4 +71,4 @@ def banked(problem: Problem, events: Events, orders: Orders) -> Banked:
     to_date, losses = to_date if events.is_check_in else whole, 0.0
     if problem.carries_losses:
         losses = float(real.accounts.losses_left(real.ledger.relieved_flows[TAX][0, : real.steps]))
-    return Banked(to_date, whole - to_date, round(losses, 2))
+    return Banked(to_date, whole - to_date, round(losses, 6))

@@ -108,7 +108,7 @@ def tiles(case: BusinessCase) -> list[Tile]:
         years = problem.settings.cash_years or problem.settings.years
         note = f"within {years:g} years, with {exact_money(problem, cash)} in hand"
         if facts.runs_out_in is not None:
-            note += f"; most likely in {funding_story.year_name(problem, facts.runs_out_in)}"
+            note += f"; if so, most often in {funding_story.year_name(problem, facts.runs_out_in)}"
         if problem.committed.any() and facts.nothing_runs_out is not None:
             note += f"; doing nothing, {chance(facts.nothing_runs_out)}"
         found.append(Tile("Cash runs out", risk, note, facts.is_short_of_cash))
@@ -172,6 +172,8 @@ def _commitment(case: BusinessCase) -> Tile:
 
 def _npv(problem: Problem, facts: Facts) -> Tile:
     notes = ["on average" + ", on top of today's network" * bool(problem.committed.any())]
+    if facts.later_launches:
+        notes[0] += ", with later launches"
     if facts.npv > 0 and facts.npv_median < 0.75 * facts.npv:
         notes.append(f"under {rough(problem, facts.npv_median)} in half of all futures")
     if facts.terminal_share is not None:

@@ -184,8 +184,10 @@ def money_lines(case: BusinessCase) -> list[str]:
 def relief_lines(case: BusinessCase) -> list[str]:
     if not case.facts.leans_on_relief:
         return []
+    whose = "The whole network's" if case.problem.committed.any() else "The"
     return [
-        f"The figures count on {rough(case.problem, case.facts.tax_relief)} of tax relief, which "
+        f"{whose} figures count on {rough(case.problem, case.facts.tax_relief)} of tax "
+        "relief, which "
         "takes other profits to set the losses against (tax_losses=relieved)."
     ]
 
@@ -210,8 +212,18 @@ def understated_risk_lines(problem: Problem) -> list[str]:
 
 def close_call_lines(case: BusinessCase) -> list[str]:
     """Other decisions for today that the simulation cannot tell from the one advised."""
-    ties = [_action(case, each) for each in case.alternatives if each.is_close]
-    return [f"It is a close call. You would do about as well to {ties[0]}."] if ties else []
+    other = next((each for each in case.alternatives if each.is_close), None)
+    if other is None:
+        return []
+    line = f"It is a close call. You would do about as well to {_action(case, other)}"
+    ours, its = case.facts.chance_of_running_out, other.chance_of_running_out
+    if ours is not None and its is not None and not other.is_tie and chance(its) != chance(ours):
+        gap = money(case.problem, abs(other.difference), other.difference_error)
+        line += (
+            f": that adds {gap} {'more' if other.difference > 0 else 'less'}, and runs out of "
+            f"cash with a chance of {chance(its)}, not {chance(ours)}"
+        )
+    return [f"{line}."]
 
 
 def _action(case: BusinessCase, other: OtherDecision) -> str:
@@ -297,17 +309,20 @@ def alternatives_notes(case: BusinessCase) -> list[str]:
     """Why one that adds more is not the advice."""
     if case.problem.settings.cash is None or not case.alternatives:
         return []
+    today_only = "Each is for today alone, and may launch later. Doing nothing never launches."
     if (price := case.funding.price_of_risk) is not None:
         return [
+            today_only,
             "As no plan keeps the limit on running out, each point of that chance counts as "
-            f"{rough(case.problem, price / 100)} of NPV. The advice is the best by that rule."
+            f"{rough(case.problem, price / 100)} of NPV. The advice is the best by that rule.",
         ]
     if any(each.difference > 0 and not each.is_tie for each in case.alternatives):
         return [
+            today_only,
             "A decision that adds more is passed over if it breaks the limit on running out, or "
-            "comes too near it."
+            "comes too near it.",
         ]
-    return []
+    return [today_only] if case.problem.committed.any() else []
 
 
 def sensitivity_table(problem: Problem, sensitivities: list[Sensitivity]) -> TextTable:

@@ -38,7 +38,7 @@ def _running_out(problem: Problem, cash: float, share: float, year: int | None) 
     if share < 0.005 or 0.995 <= share < 1:
         count = "fewer than 1 future of 100" if share < 0.5 else "more than 99 futures of 100"
     count, when = "every future" if share == 1 else count, year_name(problem, year)
-    return f"{start} in {count}, most likely in {when}."
+    return f"{start} in {count}, most often in {when}."
 
 
 def _within(problem: Problem) -> str:
@@ -159,8 +159,12 @@ def frontier_lines(frontier: Frontier) -> list[str]:
         )
     if enough is not None:
         lines += _gain_lines(frontier, plan, enough)
-    unlimited = money(problem, frontier.unlimited_added_value, plan.std_error)
-    lines.append(f"With no limit on cash, the NPV is {unlimited}.")
+    if frontier.unlimited_added_value < max(each.added_value for each in frontier.frontier):
+        # It is below a row of the table only by the simulation's error.
+        lines.append("With no limit on cash, the NPV is no higher than the best in the table.")
+    else:
+        unlimited = money(problem, frontier.unlimited_added_value, plan.std_error)
+        lines.append(f"With no limit on cash, the NPV is {unlimited}.")
     return [" ".join(lines), *given_date_lines(problem)]
 
 
@@ -208,8 +212,8 @@ def frontier_caveats(frontier: Frontier) -> list[str]:
     lines = ["Cash is all the money in hand today, and not what is raised on top."]
     if not all(each.keeps_limit for each in plans):
         lines.append(
-            "Where the chance is too high, the plan gives up NPV for safety, so more cash may "
-            "add less."
+            "With only just enough cash, the plan launches less in order to keep the limit. With "
+            "too little it cannot keep the limit anyway, so its NPV may be higher."
         )
     return [
         *lines,

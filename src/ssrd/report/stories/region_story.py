@@ -203,6 +203,8 @@ def losing_site_lines(case: Case) -> list[str]:
         line += ", if that cost nothing"
     if others := [each.name for each in losing[1:]]:
         line += f". Closing {short_listing(others)} would pay too, each alone"
+    if case.launch_now and case.facts.is_users_plan:
+        line += ". That is with this plan's launches open"
     return [f"{line}. This plan may close nothing, unless you allow it (closable=true)."]
 
 

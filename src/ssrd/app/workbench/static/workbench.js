@@ -31,15 +31,19 @@ function show(state) {
     main.classList.toggle("stale", !("html" in state));
     if ("html" in state) showPanel(state.html);
     showFields(state);
-    for (const button of document.querySelectorAll("[data-download]")) {
-      button.value = state.downloads?.[button.dataset.download] ?? "";
-      button.disabled = !button.value;
-    }
+    offerDownloads(state.downloads ?? {});
   }
   byId("progress").hidden = !state.working;
   byId("progress").value = state.share;
   byId("activity").textContent = state.working ? state.activity : state.saved ? "" : "Not saved";
   byId("undo").disabled = !state.can_undo;
+}
+
+function offerDownloads(addresses) {
+  for (const button of document.querySelectorAll("[data-download]")) {
+    button.value = addresses[button.dataset.download] ?? "";
+    button.disabled = !button.value;
+  }
 }
 
 function showPanel(html) {
@@ -59,10 +63,12 @@ function showPanel(html) {
 
 function followAddress() {
   const tab = byId(`tab-${location.hash.slice(1) || "plan"}`);
-  if (tab) {
+  if (tab && tab.hash.slice(1) !== view) {
     view = tab.hash.slice(1);
-    scrollTo(0, 0);
+    seen = "";
+    offerDownloads({}); // until the server answers, they would be those of the view that was left
   }
+  if (tab) scrollTo(0, 0);
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === `#${view}` ? "page" : null;
   }
