@@ -61,6 +61,14 @@ def pose_problem(city: City, settings: Settings, *, to_plan: bool = True) -> Pro
     return pose(city, settings, to_plan=to_plan)
 
 
+def refuse_if_too_large(city: City, settings: Settings) -> None:
+    """For a city that is about to be solved, since even posing a large one takes seconds."""
+    if settings.is_business:
+        from ssrd.business.policy.size import refuse_if_surely_too_large
+
+        refuse_if_surely_too_large(city, settings)
+
+
 def solve_problem(
     problem: Problem,
     progress: Progress | None = None,

@@ -3,6 +3,7 @@
 import re
 import shlex
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
@@ -75,19 +76,14 @@ class Question:
 
 
 class OpenQuestionsError(InputError):
-    """All open questions at once, with the settings to paste."""
+    """All open questions at once, with any settings that were tried and can be pasted."""
 
-    def __init__(self, questions: list[Question], heading: str = "") -> None:
+    def __init__(
+        self, questions: list[Question], heading: str = "", advice: Sequence[str] = ()
+    ) -> None:
         self.questions = questions
         lines = [f"  - {each.text}" if heading else each.text for each in questions]
-        firsts = [
-            pasted(q.setting, q.options[0]) for q in questions if q.options and q.has_favourite
-        ]
-        firsts = list(dict.fromkeys(firsts))  # one setting may settle several questions
-        if firsts:
-            which = "the first of each" if len(firsts) > 1 else "the first"
-            lines.append(f"To take {which}, add: {' '.join(firsts)}")
-        super().__init__("\n".join([heading, *lines] if heading else lines))
+        super().__init__("\n".join([*filter(None, [heading]), *lines, *advice]))
 
     def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
         return InputError, (str(self),)  # as it comes back from a sweep's worker

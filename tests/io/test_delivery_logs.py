@@ -12,9 +12,10 @@ from pytest import approx
 from ssrd.errors import InputError
 from ssrd.io import read_city
 from ssrd.io.formats.frames import database
-from ssrd.io.logs import opening
 from ssrd.io.messages import Messages
+from ssrd.io.panels import opening
 from ssrd.settings import Settings
+from tests.io.streaming import only_the_regions
 
 REGIONS = "name,id,postcode,population\nAsh,1,QQ1,500\nElm,2,QQ12,300\n"
 DAYS = [f"2024-05-{day:02}" for day in range(1, 21)]
@@ -37,7 +38,7 @@ def read_log(request, read, monkeypatch):
     if request.param == "large":
         monkeypatch.setattr(opening, "STREAMED_BYTES", 0)
         monkeypatch.setattr(opening, "SAMPLE_BYTES", 400)
-        monkeypatch.setattr(opening, "open_file", None)
+        monkeypatch.setattr(opening, "open_file", only_the_regions)
     return lambda log, regions=REGIONS, **settings: read(regions, log, **settings)
 
 

@@ -67,8 +67,7 @@ def test_a_packed_file_is_read(read, content):
         (b"<html><table>", "HTML"),
         (b'{"type": "FeatureCollection", ', "not valid JSON"),
         (b"[" * 100_000, "not valid JSON"),
-        ("name,demand\nÄÖÜ,1\n".encode() + b"\xff,2\n", "line 3 is not valid utf-8"),
-        (b"origin,destination,trips\nA,B,1\n", "Pass it with --od"),
+        (b"<NUMBER OF ZONES> 2\nOrigin 1\n2 : 1;", "Pass it with --od"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -76,6 +75,12 @@ def test_a_wrong_file_is_refused_by_its_cause(refusal, content, cause):
     message = refusal(content)
     assert message.startswith("regions: ")
     assert cause in message
+
+
+def test_a_stray_byte_among_utf8_is_shown_and_then_found(read, refusal):
+    content = "name,demand\nÄÖÜ,1\n".encode() + b"\xff,2\n"
+    assert "is not UTF-8" in read(content).warnings[0]
+    assert "line 3 is not valid utf-8" in refusal(content, input_encoding="utf-8")
 
 
 def test_an_unknown_encoding_is_refused(refusal):
@@ -119,4 +124,4 @@ def test_reading_csv_loads_no_heavy_library(tmp_path):
         "print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
-    assert not {"openpyxl", "shapely", "pyproj", "h5py", "charset_normalizer"} & {*loaded.split()}
+    assert not {"openpyxl", "shapely", "pyproj", "h5py", "duckdb"} & {*loaded.split()}

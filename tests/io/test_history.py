@@ -92,7 +92,7 @@ def test_a_partial_year_of_months_is_left_out(read):
     history = "name,month,trips\n" + "".join(f"A,{year}-{month:02},5\n" for year, month in months)
     city = read(REGIONS, history=history)
     assert (city.drift[0], city.volatility[0]) == (0, 0)
-    assert "left out partial years, with fewer than the usual 12 dates: 2019" in city.warnings[0]
+    assert "left out partial years: 2019" in city.warnings[0]
 
 
 def test_of_an_average_and_a_total_the_total_is_the_history(read):

@@ -15,9 +15,11 @@ from pytest import approx
 from ssrd.errors import InputError
 from ssrd.io import read_city
 from ssrd.io.formats.frames import database
-from ssrd.io.logs import count_warnings, opening
 from ssrd.io.messages import Messages
+from ssrd.io.panels import opening
+from ssrd.io.panels import orders as orders_module
 from ssrd.settings import Settings
+from tests.io.streaming import only_the_regions
 
 REGIONS = "name,population\nAsh,500\nElm,300\n"
 HEADER = "pickup_time,from,to,fare\n"
@@ -165,7 +167,7 @@ def test_a_streamed_file_reads_as_a_small_one_does(read, monkeypatch, pack):
     log = (HEADER + days("2023-04-01", 40, each=3) + "2023-04-02 08:00,,Elm,1\n").encode()
     small = read(REGIONS, pack(log))
     monkeypatch.setattr(opening, "STREAMED_BYTES", 0)
-    monkeypatch.setattr(opening, "open_file", None)  # so that only streaming can succeed
+    monkeypatch.setattr(opening, "open_file", only_the_regions)
     streamed = read(REGIONS, pack(log))
     assert np.array_equal(streamed.od, small.od)
     assert streamed.warnings == small.warnings
@@ -200,6 +202,9 @@ def test_a_month_may_be_named(read, form):
         ("year,month", "2023,1;2023,2", 59),
         ("year,month", "2022,Dec;2023,Jan", 62),
         ("year,month,day", "2023,1,5;2023,1,6", 2),
+        ("month", "1;2", 59),
+        ("week", "KW 1;KW 2", 14),
+        ("year,week", "2023,1;2023,2", 14),
         ("quarter", "2023-Q1;2023-Q2", 181),
         ("date", "2023-03-31;2023-06-30", 181),
     ],
@@ -210,7 +215,7 @@ def test_totals_are_scaled_by_the_time_that_they_stand_for(read, header, dates, 
     assert city.od.sum() == approx(20 * 365 / days_covered)
 
 
-@pytest.mark.parametrize("dates", ["1;2", "KW 1;KW 2", "Jan 2023"])
+@pytest.mark.parametrize("dates", ["early;late", "2023-01-31"])
 def test_times_that_scale_nothing_are_pointed_out(read, dates):
     rows = "".join(f"{each},Ash,Elm,10\n" for each in dates.split(";"))
     assert "count as one whole year" in said(read(REGIONS, f"month,from,to,trips\n{rows}"))
@@ -259,7 +264,7 @@ def orders(numbers, cell="", day="2023-04-01"):
 
 def cure_in(city):
     (cure,) = shlex.split(
-        re.search(r"called off, add (.*)\.$", "\n".join(city.warnings), re.MULTILINE)[1]
+        re.search(r"called off.*, add (.*)\.$", "\n".join(city.warnings), re.MULTILINE)[1]
     )
     return cure.removeprefix("input.od_where=")
 
@@ -327,7 +332,7 @@ def test_repeats_are_found_under_any_usual_header(read, header, is_id):
 
 @pytest.mark.parametrize(("compared", "tolerance"), [(10_000, 0), (1000, 5)])
 def test_exports_that_overlap_are_pointed_out(read_log, monkeypatch, compared, tolerance):
-    monkeypatch.setattr(count_warnings, "COMPARED_IDS", compared)
+    monkeypatch.setattr(orders_module, "COMPARED_IDS", compared)
     header = "order_id,created_at,zone,note\n"
     city = read_log(header + orders(range(2000)), header + orders(range(1000, 3000)))
     share = int(re.search(r"'order_id' repeats in about (\d+)%", said(city))[1])

@@ -59,7 +59,9 @@ def test_an_added_column_does_not_change_what_a_study_reads(folder):
     problem = ssrd.load("study.yaml")
     assert problem.city.population.tolist() == [520, 310] and not problem.served.any()
     for cure in ("columns.population=population", "columns.served=served"):
-        assert f"leaves it out. To read it, add {cure}." in " ".join(problem.warnings)
+        assert any(
+            "leaves it out" in each and each.endswith(f"add {cure}.") for each in problem.warnings
+        )
     assert ssrd.load("study.yaml", columns={"population": "population"}).city.population[0] == 7
 
 

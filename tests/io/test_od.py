@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from ssrd.io import read_city
-from ssrd.io.logs.opening import WIDE
 from ssrd.settings import Settings
 
+WIDE = 300
 TRIPS = [[5, 10, 0], [20, 0, 30], [0, 40, 7]]
 PAIRS = "1,1,5\n1,2,10\n2,1,20\n2,3,30\n3,2,40\n3,3,7\n"
 LONG = "origin,destination,trips\n" + PAIRS

@@ -62,7 +62,8 @@ def test_regions_read_back(read, place, seed, data):
         for name, km2, people in [*zip(names, area, population, strict=True), *totals]
     ]
     order = data.draw(st.permutations(range(4)))
-    city = read(data.draw(files([[row[column] for column in order] for row in rows], legacy)))
+    content = data.draw(files([[row[column] for column in order] for row in rows], legacy))
+    city = read(content, input_encoding=legacy)  # a few names are too few to detect a code page by
     assert city.names == tuple(names)
     assert city.area_km2 == approx(area)
     assert city.population == approx(population)
@@ -83,7 +84,7 @@ def test_trips_read_back_in_the_order_of_the_regions(read, place, seed, marks, l
             for i in starts
         ]
     regions = data.draw(files([["name", "demand"], *([name, "1"] for name in names)], legacy))
-    assert read(regions, data.draw(files(rows, legacy))).od == approx(trips)
+    assert read(regions, data.draw(files(rows, legacy)), input_encoding=legacy).od == approx(trips)
 
 
 WORDS = """

@@ -130,6 +130,9 @@ CASES = {
         "regions": "name,demand,drift\nAsh,5,0.1\n",
         "history": "name,year,n\n" + years(5, 6, 7),
     },
+    "two figures by month": {"regions": "name,Bus Jan,Bus Feb,Car Jan,Car Feb\nAsh,5,6,7,8\n"},
+    "odd names": {"regions": "name,demand\n$1,5\n$2,6\n$3,7\n"},
+    "a blank": {"regions": "name,demand\nAsh,5\nElm,\nOak,7\n"},
     "a near name": reviewing("name,orders\nAshh,5\n"),
     "unread dates": reviewing("name,orders,Go-live\nAsh,5,2027-03-01\n"),
     "a later year": reviewing("name,Orders 2028\nAsh,5\n"),
@@ -162,7 +165,7 @@ def test_a_suggestion_works_when_it_is_pasted(name, tmp_path):
     suggested = {each: SUGGESTION.findall(each) for each in messages if SUGGESTION.search(each)}
     assert suggested
     for message, texts in suggested.items():
-        for paste in [" ".join(texts)] if message.startswith("To take") else texts:
+        for paste in [" ".join(texts)] if message.startswith(("To take", "  ")) else texts:
             was_read, afterwards = messages_of(CASES[name], tmp_path, shlex.split(paste))
             assert was_read and message not in afterwards, paste
 
@@ -170,7 +173,7 @@ def test_a_suggestion_works_when_it_is_pasted(name, tmp_path):
 def calls(tree):
     for node in ast.walk(tree):
         called = getattr(node, "func", None)
-        if getattr(called, "id", "") == "pasted" or getattr(called, "attr", "") == "ask":
+        if getattr(called, "id", "") == "pasted" or getattr(called, "attr", "") in ("ask", "offer"):
             yield node
 
 
@@ -186,6 +189,7 @@ def test_the_cases_reach_every_message_that_suggests_a_setting(tmp_path, monkeyp
         return recorded
 
     monkeypatch.setattr(Messages, "ask", recording(Messages.ask))
+    monkeypatch.setattr(Messages, "offer", recording(Messages.offer))
     for name, module in list(sys.modules.items()):
         if name.startswith("ssrd.io") and hasattr(module, "pasted"):
             monkeypatch.setattr(module, "pasted", recording(errors.pasted))

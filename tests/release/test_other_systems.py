@@ -17,7 +17,7 @@ from ssrd.app.studies.reading import read_study
 from ssrd.app.workbench.folder import safe_name
 from ssrd.errors import InputError, pasted
 from ssrd.io import read_city, write_text
-from ssrd.io.logs.opening import files_of
+from ssrd.io.panels.opening import files_of
 from ssrd.settings import Settings
 
 

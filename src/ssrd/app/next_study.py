@@ -26,7 +26,7 @@ from ssrd.model.position import position_warnings
 from ssrd.model.problem import Problem
 from ssrd.model.rated_costs import RATE_SETTINGS
 from ssrd.results.review import CLOSED
-from ssrd.settings.mapping import FILES
+from ssrd.settings.mapping import FILES, FileMapping
 
 # A scenario that sets one of these has another city, or reads the actuals in another way.
 _OF_THE_CITY = (
@@ -53,6 +53,7 @@ class NextYear(NamedTuple):
     files: dict[str, bytes]  # by name, with the study last
     warnings: list[str]
     left_behind: list[str]  # a warning for each scenario that could not be carried over
+    mapping: FileMapping  # of the actuals
 
 
 def next_year(
@@ -94,7 +95,7 @@ def next_year(
             " ".join(["Next year's study cannot be planned.", str(error), *causes])
         ) from None
     warnings += [*found.warnings, *sequel.warnings]
-    return NextYear(problem, found, later, draft.files, warnings, left_behind)
+    return NextYear(problem, found, later, draft.files, warnings, left_behind, seen.mapping)
 
 
 def _closures(problem: Problem, found: Findings) -> list[str]:

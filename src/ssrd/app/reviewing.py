@@ -94,6 +94,7 @@ def review_with_files(
         part_of_year=round(events.seen_until - events.years + 1, 6),
         provisional=events.is_check_in,
         seasons=None if year_end.seasons is None else list(year_end.seasons),
+        mapping=following.mapping,
     )
     return review, files
 

@@ -44,6 +44,7 @@ def pose(city: City, settings: Settings, *, to_plan: bool = True) -> Problem:
         *growth_warnings(problem),
         *ramp_warnings(problem),
         *rival_warnings(problem),
+        *_trade_warnings(problem),
         *limits.warnings(problem),
     ]
     warnings += [str(missing)] if missing else scale_warnings(problem)
@@ -80,6 +81,15 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError 
         name = "calibration.demand_per_person"
         text = f"yearly demand: a column `demand`, an OD file with --od, or {name}=NUMBER"
         questions.append(Question(text, name))
+    if _has_trade(city, "regions") and city.served is None and not settings.served:
+        text = (
+            "whether the sites that have sales in the file are open today: served=all, served=none "
+            "or served=A+B"
+        )
+        questions.append(Question(text, "served", ("all", "none")))
+        served = np.ones(
+            len(served), bool
+        )  # so that nothing is asked which the likely answer spares
     priced = with_rated_costs(city, settings)
     for figure in (each for each in FIGURES if each.asked_as):
         column, name, values = figure.name, figure.setting, getattr(priced, figure.name)
@@ -108,6 +118,34 @@ def missing_inputs(city: City, settings: Settings, served: Bools) -> InputError 
     return OpenQuestionsError(
         questions, "preset=business needs your own figures (a cost may be 0):"
     )
+
+
+def _has_trade(city: City, file: str) -> bool:
+    """Whether this file is of dated sales or trips, which only open sites can have."""
+    own = (each for each in city.mappings if each.file == file and each.shape in ("panel", "log"))
+    return any(
+        each.books.period and (file == "regions" or " year" not in each.books.period)
+        for each in own
+    )
+
+
+def _trade_warnings(problem: Problem) -> list[str]:
+    city = problem.city
+    if (
+        city.od is None
+        or city.served is not None
+        or problem.settings.served
+        or problem.served.any()
+    ):
+        return []
+    if not _has_trade(city, "od"):
+        return []
+    return [
+        "The file of trips has dated trips from "
+        f"{some_names(city, city.od.sum(axis=1) > 0)}, but no "
+        "region counts as open, so the plan may launch them again. Name those that are open with "
+        "served=A+B, or set served=none."
+    ]
 
 
 def _refuse_two_of_a_kind(problem: Problem) -> None:

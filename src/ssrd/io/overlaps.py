@@ -11,10 +11,10 @@ from ssrd.io.formats.sheets import read_grid
 from ssrd.io.messages import Messages, counted, listed, quoted
 from ssrd.io.tables.choosing import choose
 from ssrd.io.tables.layout import cut_table, find_header, top_rows
-from ssrd.io.tables.long import without_grand_totals
 from ssrd.io.tables.numerals import Kind, decimal_mark, read_numbers
+from ssrd.io.tables.reconciling import close_books
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.totals import is_total
+from ssrd.io.tables.totals import is_total, without_totals
 from ssrd.io.tables.zones import UNKNOWN, Labelling, row_of, unknown_region
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
@@ -62,7 +62,7 @@ class _Shares:
             self._messages.fault(f"{where}: the region is missing.")
             return UNKNOWN
         if (row := row_of(label, self._keys)) == UNKNOWN:
-            self._messages.fault(f"{where}: {unknown_region(label, self._names)}")
+            self._messages.fault(f"{where}: {unknown_region(label, self._names)}", is_slow=True)
         return row
 
     def add(self, loser: int, taker: int, share: float, where: str) -> None:
@@ -94,7 +94,8 @@ def _read_pairs(table: Table, shares: _Shares) -> None:
             raise table.missing(role)
         chosen.append(column)
     taker, share, loser = chosen
-    table = without_grand_totals(table, (loser, taker))
+    table = without_totals(table, (loser, taker))
+    close_books(table)
     for row, value in enumerate(read_numbers(table, share, Kind.RATE, (0, 1))):
         ends = (shares.region(table.rows[row][end], table.where(row)) for end in (loser, taker))
         shares.add(next(ends), next(ends), value, table.where(row))
@@ -111,8 +112,8 @@ def _matrix_header(grid: Grid, keys: Sequence[Labelling]) -> int | None:
 
 def _read_matrix(table: Table, shares: _Shares) -> None:
     """Its rows and its columns need not be the same regions. A blank is no overlap."""
-    totals = [row for row, label in enumerate(table.cells(0)) if is_total(label)]
-    table = table.without(totals, "totals")
+    table = without_totals(table, [0])
+    close_books(table)
     columns = [
         column
         for column in table.columns[1:]

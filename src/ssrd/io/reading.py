@@ -4,15 +4,19 @@ import difflib
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ssrd.errors import InputError
+from ssrd.io.advice import Adviser, are_small
 from ssrd.io.formats.files import companions, is_frame, open_file
-from ssrd.io.history import with_history
-from ssrd.io.logs import files_of
-from ssrd.io.messages import Messages
+from ssrd.io.history import read_history, with_history
+from ssrd.io.messages import Messages, counted, quoted
 from ssrd.io.overlaps import with_overlaps
+from ssrd.io.panels import files_of
 from ssrd.io.regions import (
     Regions,
     choose_rows,
@@ -22,9 +26,11 @@ from ssrd.io.regions import (
     without_gaps,
 )
 from ssrd.io.scenarios import SCENARIOS, load_scenario
+from ssrd.io.sense import check_sense
 from ssrd.io.tables.zones import keys_of
 from ssrd.io.trips import city_of, read_od, with_trips
 from ssrd.model.city import City
+from ssrd.model.estimation.growth import FEWEST_YEARS
 from ssrd.settings import Settings
 from ssrd.settings.mapping import FILES, TRIP_ROLES, FileMapping, pins_in
 
@@ -50,9 +56,39 @@ def read_city(
     if regions is None and outlines is not None:
         regions, outlines = outlines, None
     sources = dict(zip(FILES, (regions, od, history, outlines, overlaps), strict=True))
-    shared, pins = Messages(), pins_in(settings.input.mapping)
+    adviser = Adviser(partial(_read_city, sources), _outcome, settings, are_small(sources.values()))
+    city, messages = adviser.read()
+    return replace(
+        city, notes=tuple(messages.notes), warnings=tuple(dict.fromkeys(messages.warnings))
+    )
+
+
+def _outcome(city: City) -> str:
+    """Such as `12 regions ('Ash', ...), 840,000 a year, over 12 months from ...`."""
+    parts = [
+        f"{counted(len(city.names), 'region')} "
+        f"({quoted(city.names[0])}{', ...' * (len(city.names) > 1)})"
+    ]
+    demand = city.demand if city.od is None else city.od
+    if demand is not None:
+        parts.append(f"{np.nansum(demand):,.0f} a year")
+    elif city.population is not None:
+        parts.append(f"{city.population.sum():,.0f} people")
+    periods = [each.books.period for each in city.mappings if each.file in ("regions", "od")]
+    parts += [f"over {period}" for period in periods[-1:] if period]
+    if (
+        city.history is not None
+        and city.volatility is not None
+        and not np.isnan(city.volatility).all()
+    ):
+        parts.append(f"a volatility of {np.nanmean(city.volatility):.0%}")
+    return ", ".join(parts)
+
+
+def _read_city(sources: dict[str, Source], settings: Settings, shared: Messages) -> City:
+    pins = pins_in(settings.input.mapping)
     # A setting such as `columns.origin` serves the history too, if that has such a column.
-    is_lenient = {"od": history is not None, "history_file": True}
+    is_lenient = {"regions": True, "od": sources["history_file"] is not None, "history_file": True}
     messages = {
         file: replace(
             shared, mapping=FileMapping(file, pins.get(file), is_lenient.get(file, False))
@@ -71,25 +107,24 @@ def read_city(
     is_wanted = settings.is_business and settings.input.od_seasons
     if seasons and is_wanted and any(each.lacks_seasons for each in mappings):
         # The history is read last, and its seasons change the scale of the log.
-        return read_city(
-            regions, od, history, replace(settings, seasons=seasons), outlines, overlaps
-        )
+        for said in (shared.notes, shared.warnings, shared.offers):
+            said.clear()
+        return _read_city(sources, replace(settings, seasons=seasons), shared)
     _warn_of_idle_settings(mappings, settings, shared)
-    warnings = tuple(dict.fromkeys(shared.warnings))
-    return replace(
-        city, seasons=seasons, notes=tuple(shared.notes), warnings=warnings, mappings=mappings
-    )
+    return replace(city, seasons=seasons, mappings=mappings)
 
 
 def _read_files(
     sources: dict[str, Source], settings: Settings, messages: dict[str, Messages]
 ) -> City:
     regions, od, history, outlines, overlaps = sources.values()
-    encoding = settings.input.encoding
+    past, first = None, next(iter(messages.values()), Messages())
     if regions is not None:
-        city, keys, kept = _read_regions(regions, od is not None, settings, messages["regions"])
+        city, keys, kept, past = _read_regions(
+            regions, od is not None, settings, messages["regions"]
+        )
         if outlines is not None:
-            file = open_file(outlines, encoding, messages["outlines"])
+            file = open_file(outlines, settings.input, messages["outlines"])
             city = with_outlines(city, keys, file, settings)
         if od is not None:
             city = with_trips(city, keys, *read_od(od, city, keys, settings, messages["od"]))
@@ -102,13 +137,21 @@ def _read_files(
         )
     if overlaps is not None:
         city = with_overlaps(
-            city, keys, open_file(overlaps, encoding, messages["overlaps"]), settings
+            city, keys, open_file(overlaps, settings.input, messages["overlaps"]), settings
         )
     rows = choose_rows(city, replace(settings.input, keep=None) if kept else settings.input)
-    whole, city = city, without_gaps(take_rows(city, rows, next(iter(messages.values()))))
-    if history is None:
+    whole, city, own = city, without_gaps(take_rows(city, rows, first)), first.about(city.source)
+    check_sense(city, settings, own)
+    if history is not None:
+        past, own = read_history(history, whole, keys, settings, messages["history_file"])
+    elif past is None or np.sum(past[1][rows] > 0, axis=1).max() < FEWEST_YEARS:
         return city
-    return with_history(city, whole, keys, rows, history, settings, messages["history_file"])
+    else:
+        years, limits = past[0], settings.history
+        known = (years >= (limits.first_year or 0)) & (years <= (limits.last_year or 9999))
+        known &= ~np.isnan(past[1]).all(axis=0)
+        past = years[known], past[1][:, known]
+    return with_history(city, (past[0], past[1][rows]), settings, own)
 
 
 def _warn_of_idle_settings(
@@ -117,7 +160,7 @@ def _warn_of_idle_settings(
     for role in TRIP_ROLES:
         text, files = (
             settings.get(f"columns.{role}"),
-            [m for m in mappings if m.file in ("od", "history_file")],
+            [m for m in mappings if m.file in ("od", "history_file") or m.is_panel_of_regions],
         )
         is_used = any(role in m.roles and m.roles[role].certainty == "set" for m in files)
         if text not in (None, "none") and not is_used and files and all(m.headers for m in files):
@@ -141,11 +184,12 @@ def _read_regions(regions: Source, has_od: bool, settings: Settings, messages: M
         city = load_scenario(name)
         return Regions(city, keys_of(city))
     # Unlike those of Path, these functions take any text without raising.
-    if not is_frame(regions) and not os.path.lexists(os.path.expanduser(name)):  # noqa: PTH111
+    exists = os.path.lexists(os.path.expanduser(name))  # noqa: PTH111
+    if not (is_frame(regions) or exists or files_of(name)):
         close = difflib.get_close_matches(name.lower(), SCENARIOS, n=1, cutoff=0.8)
         raise InputError(
             f"{name!r} is neither a file nor a bundled scenario. "
             + (f"Did you mean {close[0]}? " if close else "")
             + f"The scenarios are {', '.join(SCENARIOS)}."
         )
-    return read_regions(open_file(regions, settings.input.encoding, messages), settings, has_od)
+    return read_regions(regions, settings, messages, has_od)

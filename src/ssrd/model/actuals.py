@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from ssrd.model.seasons import Seasons
+from ssrd.settings.mapping import FileMapping
 
 UNDATED = 0.0
 """The time of what happened, where the file says only that it did."""
@@ -41,6 +42,7 @@ class Actuals:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     seasons: Seasons | None = None  # where the file has two years of months
+    mapping: FileMapping = field(default_factory=FileMapping)
 
     @property
     def part_of_year(self) -> float:

@@ -262,7 +262,7 @@ def _network_costs(od: Floats, settings: Settings, defaults: dict[str, str]) -> 
 def _stated_served(city: City, settings: Settings) -> Bools:
     served = np.zeros(len(city.names), bool) if city.served is None else np.array(city.served, bool)
     if settings.served:
-        served[RegionNames(city).rows(settings.served, "served")] = True
+        served[RegionNames(city).served(settings.served)] = True
     return served
 
 

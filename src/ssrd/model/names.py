@@ -23,6 +23,7 @@ class RegionNames:
         spellings = (rows, city.ids or (), city.names)
         self._exact = {text.strip(): row for texts in spellings for row, text in enumerate(texts)}
         self._folded = {fold_case(text): row for text, row in self._exact.items()}
+        self._most_pieces = 1 + 2 * max(text.count("+") + text.count(">") for text in self._exact)
 
     def _find(self, text: str) -> int | None:
         return self._exact.get(text.strip(), self._folded.get(fold_case(text.strip())))
@@ -33,7 +34,7 @@ class RegionNames:
         groups: list[list[int]] = [[]]
         start = 0
         while start < len(pieces):
-            for stop in range(len(pieces), start, -2):
+            for stop in range(min(len(pieces), start + self._most_pieces), start, -2):
                 row = self._find("".join(pieces[start:stop]))
                 if row is not None:
                     break
@@ -51,6 +52,12 @@ class RegionNames:
         if len(groups) > 1:
             raise InputError(f"{where} lists regions with '+', not '>': {text!r}.")
         return groups[0]
+
+    def served(self, text: str) -> list[int]:
+        """The setting of that name, which may also say `all` or `none`."""
+        if self._find(text) is None and (word := text.strip().casefold()) in ("all", "none"):
+            return list(range(len(self._names))) if word == "all" else []
+        return self.rows(text, "served")
 
     def row(self, name: object, where: str) -> int:
         row = self._find(str(name))

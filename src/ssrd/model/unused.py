@@ -157,7 +157,9 @@ def _business_reasons(city: City, settings: Settings) -> dict[str, str]:
 def _prices_closing(city: City, settings: Settings) -> bool:
     """A plan says what closing an open region would do, even if it may not close."""
     in_table = city.served is not None and city.served.any()
-    return bool(settings.closable or in_table or settings.served or settings.observed)
+    return bool(
+        settings.closable or in_table or settings.served not in (None, "none") or settings.observed
+    )
 
 
 def unused_columns(city: City, settings: Settings) -> list[str]:

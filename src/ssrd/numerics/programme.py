@@ -2,8 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass
 from itertools import count
+from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -124,11 +127,19 @@ class Programme:
             binaries = np.array(self._binaries, np.int32)
             highs.setSolution(len(binaries), binaries, np.fromiter(start, float))
 
-        spent = count(step=len(self._rows))
+        spent, abandoned = count(step=len(self._rows)), Event()
         highs.cbMipInterrupt.subscribe(
-            lambda event: event.interrupt(next(spent) > work or is_cancelled())
+            lambda event: event.interrupt(
+                next(spent) > work or abandoned.is_set() or is_cancelled()
+            )
         )
-        highs.run()
+        # On a thread of its own. HiGHS would swallow a Ctrl-C that came within the callback, and
+        # refuses to run on a thread where the user's own solve asked for more threads.
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                pool.submit(copy_context().run, highs.run).result()
+            finally:
+                abandoned.set()
         if not (solution := highs.getSolution()).value_valid:
             return None
         return Solution(np.array(solution.col_value), -unit * highs.getInfo().mip_dual_bound)

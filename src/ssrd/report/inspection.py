@@ -11,6 +11,7 @@ from ssrd.model.problem import Problem
 from ssrd.model.restrictions.labels import members_by_label
 from ssrd.report.assumption_words import backtest_line
 from ssrd.report.console import Screen
+from ssrd.report.reconciliation import books_line
 from ssrd.report.story import default_lines
 from ssrd.report.text import amount, listing
 from ssrd.settings.figures import (
@@ -22,7 +23,7 @@ from ssrd.settings.figures import (
     RATE_COLUMNS,
     SITE_FIGURES,
 )
-from ssrd.settings.mapping import Assignment, FileMapping
+from ssrd.settings.mapping import FileMapping
 
 MOST_OVERLAPS, OTHERS_SHOWN, LONGEST_VALUE = 30, 3, 20
 CERTAINTIES = {
@@ -66,52 +67,41 @@ def inspection_data(problem: Problem) -> dict[str, Any]:
         "neighbours": [[problem.names[row] for row in rows] for rows in problem.neighbours],
         "backtest": None if city.history is None else _backtest_data(problem, city.history),
         "gravity": problem.gravity and asdict(problem.gravity),
-        "mappings": list(map(_mapping_data, city.mappings)),
+        "mappings": [each.to_dict() for each in city.mappings],
         "notes": list(city.notes),
         "defaults": problem.defaults,
         "warnings": list(problem.warnings),
     }
 
 
-def _mapping_data(mapping: FileMapping) -> dict[str, Any]:
-    return {
-        "file": mapping.file,
-        "source": mapping.source,
-        "headers": mapping.headers,
-        "roles": [
-            {key: value for key, value in asdict(each).items() if key != "places"}
-            for each in _in_file_order(mapping)
-        ],
-        "inferred": mapping.inferred,
-    }
-
-
-def _in_file_order(mapping: FileMapping) -> list[Assignment]:
-    return sorted(
-        (each for each in mapping.roles.values() if each.places), key=lambda each: each.places
-    )
-
-
-def _print_mapping(screen: Screen, mapping: FileMapping) -> None:
+def print_mapping(screen: Screen, mapping: FileMapping) -> None:
+    if mapping.books.used is None:  # a bundled city
+        return
     screen.heading(f"How {mapping.source} was read")
     rows: list[tuple[str, ...]] = [
         (
             each.setting or each.role,
-            each.column,
+            each.column
+            if len(each.places) < 4
+            else f"{mapping.names[each.places[0]]} to {mapping.names[each.places[-1]]}",
             each.unit,
             "; ".join(value[:LONGEST_VALUE] for value in each.values),
             CERTAINTIES[each.certainty],
             "; ".join(each.others[:OTHERS_SHOWN]),
         )
-        for each in _in_file_order(mapping)
+        for each in mapping.in_file_order()
     ]
-    screen.table(("role", "column", "unit", "first values", "how sure", "other candidates"), rows)
+    if rows:
+        screen.table(
+            ("role", "column", "unit", "first values", "how sure", "other candidates"), rows
+        )
     used = {place for each in mapping.roles.values() for place in each.places}
     unused = [
         header for place, header in enumerate(mapping.headers) if header and place not in used
     ]
     if unused and len(unused) < len(mapping.headers) and mapping.file != "history_file":
         screen.lines(f"Not read: {listing(unused)}.")
+    screen.lines(books_line(mapping.books))
 
 
 def _overlaps(problem: Problem) -> list[dict[str, Any]]:
@@ -171,8 +161,7 @@ def print_inspection(problem: Problem) -> None:
     screen.lines(f"{problem.city.source}: {problem.size} regions", style="bold")
     screen.lines(*problem.city.notes)
     for mapping in problem.city.mappings:
-        if mapping.roles:
-            _print_mapping(screen, mapping)
+        print_mapping(screen, mapping)
     sizes = ["area_km2", "population", "demand"]
     totals = [*sizes, *COST_COLUMNS]
     shown = [

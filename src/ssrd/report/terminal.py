@@ -14,7 +14,9 @@ from ssrd.report.assumption_words import (
     own_reversal_lines,
 )
 from ssrd.report.console import Screen
+from ssrd.report.inspection import print_mapping
 from ssrd.report.nouns import wording_for
+from ssrd.report.reconciliation import left_out_lines
 from ssrd.report.stories import (
     business_story,
     cash_story,
@@ -82,7 +84,9 @@ def _print_decision(
         screen.heading(line)
     screen.lines(*choice_story.verdict_lines(case), *business_story.waiting_lines(case))
     screen.lines(*choice_story.fixed_date_lines(case), *remarks)
-    screen.lines(*business_story.sight_lines(case.problem))
+    screen.lines(
+        *business_story.sight_lines(case.problem), *left_out_lines(case.problem.city.mappings)
+    )
     screen.lines(*default_reversal_lines(case, most), *business_story.close_call_lines(case))
     screen.lines("", *business_story.money_lines(case))
     screen.lines(cash_story.funding_line(case.problem, case.facts), *funding_story.pot_lines(case))
@@ -99,7 +103,11 @@ def _print_rollout(screen: Screen, case: PaperCase, sensitivities: list[Sensitiv
     first, *rest = story.recommendation(case)
     screen.lines(story.subtitle(case.problem), story.model_line(case.problem), style="dim")
     screen.heading(first)
-    if lines := [*story.ignored_column_lines(case.problem), *default_reversal_lines(case)]:
+    if lines := [
+        *story.ignored_column_lines(case.problem),
+        *left_out_lines(case.problem.city.mappings),
+        *default_reversal_lines(case),
+    ]:
         screen.lines(*lines, "")
     screen.lines(*rest)
     screen.heading(f"Value: {with_error(case.value, case.std_error)}")
@@ -154,9 +162,9 @@ def print_review(review: Review, file: IO[str] | None = None, *, full: bool = Tr
         screen.lines(*lines)
         if table.rows:
             screen.table(*astuple(table))
-    return screen.lines(
-        "", review_story.sites_note(review), review_story.next_step(review), style="dim"
-    )
+    screen.lines("", review_story.sites_note(review), style="dim")
+    print_mapping(screen, review.mapping)
+    return screen.lines("", review_story.next_step(review), style="dim")
 
 
 def review_text(review: Review) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 from ssrd.model.problem import Problem
 from ssrd.results.result import Result
 from ssrd.settings.business import Doubt
+from ssrd.settings.mapping import FileMapping
 
 OPEN, OPENED, CLOSED, UNOPENED, ADDED = "open", "opened", "closed", "unopened", "added"
 RIVAL, SIGNED = "rival", "signed"
@@ -67,6 +68,7 @@ class Review:
     part_of_year: float = 1.0  # how far into it the actuals reach
     provisional: bool = False  # true for a check-in
     seasons: list[float] | None = None  # those that the readings allowed for
+    mapping: FileMapping = field(default_factory=FileMapping)  # of the actuals
 
     def to_dict(self) -> dict[str, Any]:
         """Plain types for JSON, without the problem."""
@@ -75,7 +77,7 @@ class Review:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Result):
+    if isinstance(value, Result | FileMapping):
         return value.to_dict()
     if isinstance(value, list):
         return list(map(_plain, value))

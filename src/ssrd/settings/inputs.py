@@ -68,6 +68,9 @@ class Columns(Section):
 class Input(Section):
     prefix = "input."
     encoding: str | None = setting(None, "Text encoding; null detects it")
+    any_code_page: bool = setting(
+        True, "Detect any Latin code page, and not just cp1252; false in studies before format 3"
+    )
     decimal: str | None = setting(
         None,
         "Decimal mark of numbers such as 1,234 that read both ways",
@@ -92,6 +95,10 @@ class Input(Section):
         "growth",
         "What a header such as `Demand growth` means; a study of format 1 has drift",
         choices=("growth", "drift"),
+    )
+    checked: bool = setting(
+        False,
+        "A reading that looks odd is right, and needs no question; true in studies before format 3",
     )
     crs: str | None = setting(None, "Coordinate system of the regions, such as EPSG:2263")
     keep: str | None = setting(None, 'Plan for these regions only: "A+B+C"')

@@ -1,10 +1,11 @@
 """A file's mapping, which gives each role its column, and the settings that correct it."""
 
 import json
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
 
 from ssrd.errors import InputError
+from ssrd.settings.books import Books
 from ssrd.settings.figures import BUSINESS_COLUMNS, COST_COLUMNS, FIGURES, SITE_FIGURES
 
 FILES = ("regions", "od", "history_file", "outlines", "overlaps")
@@ -38,6 +39,7 @@ def _own(roles: tuple[str, ...]) -> dict[str, str]:
     return {role: f"columns.{role}" for role in roles}
 
 
+_OF_A_PANEL = _own(tuple(role for role in TRIP_ROLES if role not in ("origin", "trips")))
 SETTING_OF_ROLE = {
     "regions": _own(REGION_ROLES),
     "od": _own(TRIP_ROLES),
@@ -45,11 +47,11 @@ SETTING_OF_ROLE = {
     | {"origin": "history.region", "year": "history.year", "trips": "columns.history"},
     "outlines": {"name": "columns.outline"},
     "overlaps": _own(("loser", "loses_to", "share")),
-    "actuals": _own(TRIP_ROLES)
+    "actuals": _OF_A_PANEL
     | {role: f"review.{role}" for role in ("name", "demand", "opened", "closed", "rival")},
 }
 """For each file, the roles that a setting can fill."""
-INFERRED = ("sheet", "area_unit", "density_unit", "population_scale")
+INFERRED = ("sheet", "shape", "encoding", "area_unit", "density_unit", "population_scale")
 """What a mapping fixes beside columns, where neither a header nor a setting says it."""
 
 Certainty = Literal["set", "fixed", "sure", "likely", "guess", "open"]
@@ -89,11 +91,52 @@ class FileMapping:
     sheets: list[str] = field(default_factory=list)  # of a workbook
     seasons: tuple[float, ...] | None = None  # where the file has two years of months
     lacks_seasons: bool = False  # a log of part of a year, which was scaled up by its days alone
+    shape: str = "list"  # or a panel, a log or a matrix
+    books: Books = field(default_factory=Books)
+    skipped: tuple[
+        tuple[str, list[list[str]]], ...
+    ] = ()  # rows, by reason, that are not yet booked
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """The one for each role that a file of this shape has."""
+        return SETTING_OF_ROLE[self.file] | (_OF_A_PANEL if self.is_panel_of_regions else {})
+
+    @property
+    def is_panel_of_regions(self) -> bool:
+        return self.file == "regions" and self.shape != "list"
+
+    @property
+    def site_role(self) -> str:
+        return "name" if self.file in ("regions", "actuals") else "origin"
+
+    @property
+    def amount_role(self) -> str:
+        return "demand" if self.file in ("regions", "actuals") else "trips"
 
     def infer(self, name: str, guess: str) -> str:
         """The study's value, or else the guess."""
         self.inferred[name] = (self.pins or {}).get(name, guess)
         return self.inferred[name]
+
+    def in_file_order(self) -> list[Assignment]:
+        return sorted(
+            (each for each in self.roles.values() if each.places), key=lambda each: each.places
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        roles = map(asdict, self.in_file_order())
+        return {
+            "file": self.file,
+            "source": self.source,
+            "headers": self.headers,
+            "roles": [
+                {key: value for key, value in each.items() if key != "places"} for each in roles
+            ],
+            "inferred": self.inferred,
+            "shape": self.shape,
+            "reconciliation": self.books.to_dict(),
+        }
 
     def as_pins(self) -> Pins:
         """What a study must hold for the file to be read so again."""
@@ -121,6 +164,6 @@ def pins_in(text: str | None) -> dict[str, Pins]:
 def check_pin(file: str, name: str) -> None:
     if file not in SETTING_OF_ROLE:
         raise InputError(f"A mapping is of {', '.join(SETTING_OF_ROLE)}, not of {file!r}.")
-    if name not in (*SETTING_OF_ROLE[file], *INFERRED):
+    if name not in (*FileMapping(file, shape="panel").settings, *INFERRED):
         known = ", ".join(SETTING_OF_ROLE[file])
         raise InputError(f"{name!r} is no role in the mapping of {file}. They are {known}.")

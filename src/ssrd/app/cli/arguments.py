@@ -1,6 +1,7 @@
 """The command line. It imports nothing heavy until a command runs, so that --help is instant."""
 
 import argparse
+import errno
 import os
 import re
 import sys
@@ -267,6 +268,7 @@ def main(argv: list[str] | None = None) -> int:
     print_any_text()
     try:
         _dispatch(sys.argv[1:] if argv is None else argv)
+        sys.stdout.flush()
     except InputError as error:
         from ssrd.io.writing import printable
 
@@ -282,4 +284,10 @@ def main(argv: list[str] | None = None) -> int:
         # The reader has gone, as with `| head`; Python would complain again while it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        print(f"ssrd: Cannot write the output: {error.strerror}.", file=sys.stderr)
+        return 2
     return 0

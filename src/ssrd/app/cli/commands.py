@@ -15,13 +15,15 @@ from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as ProgressBar
 
 from ssrd.app.forecasting import check_table_name, forecast_sites, write_table
-from ssrd.app.loading import as_scenario, load_problem
+from ssrd.app.loading import as_scenario, load_city, load_problem
 from ssrd.app.studies.reading import choose_inputs, read_study
 from ssrd.app.studies.study import FILE_SETTINGS, Inputs, is_study
 from ssrd.engines import (
     explained,
     find_frontier,
     measure_sensitivities,
+    pose_problem,
+    refuse_if_too_large,
     solve_problem,
     value_sequence,
 )
@@ -65,8 +67,12 @@ class Request:
     def inputs(self) -> Inputs:
         return choose_inputs(self.regions, self.od, self.history, self.changes(), self.scenario)
 
-    def load(self, *, to_plan: bool) -> Problem:
-        problem = load_problem(*self.inputs(), to_plan=to_plan)
+    def load(self, *, to_plan: bool, to_solve: bool = False) -> Problem:
+        inputs = self.inputs()
+        city = load_city(*inputs)
+        if to_solve:
+            refuse_if_too_large(city, inputs.settings)
+        problem = pose_problem(city, inputs.settings, to_plan=to_plan)
         print_warnings(problem.warnings)
         return problem
 
@@ -93,7 +99,7 @@ class OwnPlan(NamedTuple):
 def plan(request: Request, own: OwnPlan | None, report: Path | None, exports: list[Path]) -> None:
     """Find a rollout, or value the user's `own`."""
     check_outputs(request, report, exports)
-    problem = request.load(to_plan=True)
+    problem = request.load(to_plan=True, to_solve=own is None)
     for path in exports:
         check_export(problem, path)
     print_warnings(export_warnings(problem, exports))

@@ -24,7 +24,11 @@ from ssrd.settings.mapping import FILES, Pins, check_pin
 
 MOST_BYTES = 2**20
 _BLANK = "[ \u00a0\u2007\u202f\u3000]"
-_OUTSIDE_A_VALUE = re.compile(rf"(?m)^{_BLANK}+|(?<=[:-]){_BLANK}+|{_BLANK}+(?=#|\r?$)")
+_OUTSIDE_A_VALUE = re.compile(
+    rf"(?m)^{_BLANK}+|(?<=[:-]){_BLANK}+|(?<!{_BLANK}){_BLANK}++(?=#|\r?$)"
+)
+_CUT_AT_A_HASH = re.compile(r" *#\d\w*(?= *(?:[+;:]|$))", re.MULTILINE)  # as in `served: Mill #2`
+DEEPEST = 50
 # Windows' "Copy as path" gives double quotes, within which YAML reads \t as a tab.
 _BACKSLASH = "a backslash between double quotes is an escape. Use 'single quotes', or / in a path."
 _ESCAPED = re.compile("[\x00-\x1f\x85\u2028\u2029]")
@@ -114,6 +118,8 @@ def _document(path: Path) -> yaml.Node | None:
         text = _OUTSIDE_A_VALUE.sub(
             _as_spaces, content.decode("utf-16" if is_utf16 else "utf-8-sig")
         )
+        if re.search(rf"(?:[\[{{] *){{{DEEPEST}}}", text):  # which the parser is slow to give up on
+            raise RecursionError
         node: yaml.Node | None = yaml.compose(text, yaml.SafeLoader)
     except OSError as error:
         raise InputError(f"Cannot read the study {path}: {error.strerror}.") from None
@@ -127,7 +133,9 @@ def _document(path: Path) -> yaml.Node | None:
         if "double-quoted" in (error.context or "") and "escape" in (error.problem or ""):
             fault = _BACKSLASH
         raise InputError(f"{path.name}, line {mark.line + 1 if mark else 1}: {fault}") from None
-    except (yaml.YAMLError, RecursionError, UnicodeDecodeError):
+    except RecursionError:
+        raise InputError(f"{path.name} is nested too deeply for a study.") from None
+    except (yaml.YAMLError, UnicodeDecodeError):
         raise InputError(f"{path.name} is not YAML in UTF-8. Save it as that.") from None
     return node
 
@@ -151,7 +159,17 @@ class _Reader:
             if node is not None and node.value:
                 self.faults.append((_line(node), f"{what} takes lines of `name: value`."))
             return {}
-        return self._distinct((str(key.value), value) for key, value in node.value)
+        pairs = []
+        for key, value in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                self.faults.append((_line(value), "a name must be plain text."))
+            elif key.tag.endswith(":merge"):
+                self.faults.append(
+                    (_line(key), "merges with << are not read. Write the lines out.")
+                )
+            else:
+                pairs.append((key.value, value))
+        return self._distinct(iter(pairs))
 
     def _distinct(self, pairs: Iterator[tuple[str, yaml.Node]]) -> dict[str, yaml.Node]:
         nodes: dict[str, yaml.Node] = {}
@@ -204,6 +222,18 @@ def _value(name: str, node: yaml.Node) -> Any:
         text = ("," if is_list else "+").join(item.value for item in items)
     elif name in FILES and node.style == '"' and _ESCAPED.search(text):
         raise InputError(_BACKSLASH)
+    elif node.tag.endswith(":null") and text == "~":
+        text = ""
+    is_text = name not in _ENTRIES or _ENTRIES[name].kind is str
+    end = node.end_mark
+    if (
+        is_text
+        and not getattr(node, "style", "'")
+        and (cut := _CUT_AT_A_HASH.match(end.buffer or "", end.pointer))
+    ):
+        raise InputError(
+            f"YAML takes {cut[0].strip()} for a comment. Put quotes around the whole of {name}."
+        )
     if name in _ENTRIES:
         return from_text(_ENTRIES[name], text)
     if name in ("preset", "reading"):

@@ -16,16 +16,21 @@ from ssrd.settings import Settings
 from ssrd.settings.mapping import FILES, Pins
 
 FORMAT_VERSION = 3
+_BEFORE_FORMAT_3 = {
+    "sees": "everywhere",
+    "input.od_seasons": False,
+    "input.site_columns": False,
+    "input.any_code_page": False,
+    "input.checked": True,
+}
 EARLIER_DEFAULTS: dict[int, dict[str, Any]] = {
     1: {
         "input.growth_header": "drift",
         "history.estimator": "own",
         "calibration.fill_in": "plain",
-        "sees": "everywhere",
-        "input.od_seasons": False,
-        "input.site_columns": False,
+        **_BEFORE_FORMAT_3,
     },
-    2: {"sees": "everywhere", "input.od_seasons": False, "input.site_columns": False},
+    2: _BEFORE_FORMAT_3,
 }
 """For each earlier format, the defaults that keep a study's meaning as it was."""
 FILE_SETTINGS = {"outlines": "input.outlines", "overlaps": "input.overlaps"}

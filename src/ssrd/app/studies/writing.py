@@ -100,7 +100,9 @@ def _mapping(mappings: Sequence[FileMapping]) -> list[str]:
                 assignment.certainty in ("likely", "guess") if assignment else name in INFERRED
             )
             lines.append(
-                f"{line:{COMMENT_COLUMN}}  # our guess" if is_doubted and name != "sheet" else line
+                f"{line:{COMMENT_COLUMN}}  # our guess"
+                if is_doubted and name not in ("sheet", "shape")
+                else line
             )
     return ["mapping:", *lines] if lines else []
 

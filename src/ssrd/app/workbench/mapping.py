@@ -1,6 +1,5 @@
 """A file's mapping as a menu over each column, and the settings that the menus stand for."""
 
-import re
 from dataclasses import dataclass
 
 from ssrd.app.studies.study import Choices
@@ -33,6 +32,8 @@ ROLE_TITLES = {
     "attraction": "What draws trips",
     "area_km2": "Area in km²",
     "trips": "Trips or orders",
+    "periods": "A period's demand",
+    "sites": "A site's demand",
     "order": "Order number",
     "origin_lon": "Origin's longitude",
     "origin_lat": "Origin's latitude",
@@ -73,20 +74,13 @@ def role_title(role: str) -> str:
 
 def role_menu(mapping: FileMapping) -> dict[str, str]:
     """With any role that the reader filled, and that no setting can."""
-    roles = [*SETTING_OF_ROLE[mapping.file], *mapping.roles]
+    roles = [*mapping.settings, *mapping.roles]
     usual_first = [*(role for role in ROLE_TITLES if role in roles), *roles]
     menu = {"": ""} | {role: role_title(role) for role in usual_first}
+    menu |= {"demand": "Demand"} if mapping.is_panel_of_regions else {}
     menu |= {"origin": "Region"} if mapping.file == "history_file" else {}
     summed = (role for role in SUMMED_ROLES if role in SETTING_OF_ROLE[mapping.file])
     return menu | {ADDED + role: f"Add to {role_title(role).lower()}" for role in summed}
-
-
-def without_a_role(mapping: FileMapping, header: str) -> str:
-    """What becomes of such a column. A wide table's figures are read, and have no role."""
-    is_by_rows = mapping.roles.keys() & {"year", "time", "trips"}
-    if mapping.file == "history_file" and not is_by_rows and re.search(r"(19|20)\d\d", header):
-        return "A year's demand"
-    return "Part of a matrix" if mapping.file == "od" and not mapping.roles else "Not read"
 
 
 def columns_of(mapping: FileMapping) -> list[Column]:
@@ -94,7 +88,7 @@ def columns_of(mapping: FileMapping) -> list[Column]:
     columns: dict[int, Column] = {}
     for role, each in mapping.roles.items():
         for place in each.places:
-            shown = role if place == each.places[0] else ADDED + role
+            shown = role if place == each.places[0] or role not in SUMMED_ROLES else ADDED + role
             is_guess = each.certainty in ("likely", "guess", "open")
             columns.setdefault(
                 place, Column(place, mapping.headers[place], shown, is_guess, each.unit)
@@ -112,7 +106,7 @@ def mapping_changes(mapping: FileMapping, menus: dict[str, str]) -> Choices:
     if menus.keys() != before.keys() or not set(menus.values()) <= known.keys():
         raise InputError("These menus are of another file. Look at its columns again.")
     changes = {}
-    for role, setting in SETTING_OF_ROLE[mapping.file].items():
+    for role, setting in mapping.settings.items():
         old = [place for place, column in before.items() if column.role.lstrip(ADDED) == role]
         firsts = [place for place, chosen in menus.items() if chosen == role]
         firsts = [place for place in firsts if before[place].role != role] or firsts

@@ -18,7 +18,7 @@ from ssrd.settings import Settings
 
 READING = (
     *("columns.", "input.", "history.", "drift", "ramp", "forecast.", *RATE_SETTINGS.values()),
-    *("start_year", "served", "lease_years"),
+    *("start_year", "seasons", "served", "lease_years"),
 )
 """The settings that bear on how files are read, by the start of their names."""
 

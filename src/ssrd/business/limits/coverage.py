@@ -83,8 +83,9 @@ def _substitutes(problem: Problem) -> list[Bools]:
 def _refuse(problem: Problem) -> None:
     """A rule that the group's largest regions could not keep, even with all the room there is."""
     settings, committed, site = problem.settings, problem.committed, problem.site
+    groups = _ruled_groups(problem)
     for rule in problem.limits.cover:
-        weights = _ruled_groups(problem)[rule.group]
+        weights = groups[rule.group]
         earliest, by = (
             problem.limits.earliest,
             _opened_by(problem)[_kind(rule, rule.date), rule.date],

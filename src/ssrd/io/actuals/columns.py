@@ -4,16 +4,14 @@ from collections.abc import Collection
 
 from ssrd.io.formats.grid import looks_numeric
 from ssrd.io.messages import listed
-from ssrd.io.regions.dates import as_year
-from ssrd.io.spans import DAY, header_span, span_in
 from ssrd.io.tables.choosing import Merit, by_header, choose
 from ssrd.io.tables.numerals import is_blank
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import coverage, keys_of
+from ssrd.io.wording.dates import is_period
 from ssrd.io.wording.headers import Match, match
-from ssrd.io.wording.vocabulary import DATES, MONEY_OR_DEMAND, TRIP_WORDS
+from ssrd.io.wording.vocabulary import DATES, MONEY_OR_DEMAND, NOT_ACTUAL, TRIP_WORDS
 from ssrd.io.wording.words import fold, mentions, word_set, year_in
-from ssrd.model.actuals import Span
 from ssrd.model.city import City
 from ssrd.settings import Settings
 from ssrd.settings.figures import MONEY_COLUMNS
@@ -25,7 +23,6 @@ _WORDS_OF_EVENT = {
     "opened": word_set("start started open opening launch launched live since from begin"),
     "closed": word_set("end ended close closing closure shut exit until last"),
 }
-_NOT_ACTUAL = word_set("forecast budget plan planned target expected")
 
 
 def column_of(table: Table, role: str, city: City | None = None) -> int | None:
@@ -64,7 +61,7 @@ def demand_merit(table: Table, column: int) -> Merit | None:
     header = table.headers[column]
     counts = bool(TRIP_WORDS & set(fold(header).split())) and table.is_numeric(column)
     rank = match(header, "actual"), match(header, "demand"), counts
-    if mentions(header, _NOT_ACTUAL) or match(header, "turned_away") or not any(rank):
+    if mentions(header, NOT_ACTUAL) or match(header, "turned_away") or not any(rank):
         return None
     is_this_year = year_in(header) in (None, usual_year(table.settings))
     return Merit(Match.EXACT if any(rank[:2]) else Match.SYNONYM, (is_this_year, *rank))
@@ -72,7 +69,7 @@ def demand_merit(table: Table, column: int) -> Merit | None:
 
 def names_another_role(header: str) -> bool:
     roles = (*EVENTS, "turned_away", "capacity", "year", *MONEY_COLUMNS, "lon", "lat")
-    return mentions(header, _NOT_ACTUAL) or any(match(header, role) for role in roles)
+    return mentions(header, NOT_ACTUAL) or any(match(header, role) for role in roles)
 
 
 def has_demand(table: Table) -> bool:
@@ -84,19 +81,6 @@ def usual_year(settings: Settings) -> int:
     return (settings.start_year or 0) and (settings.start_year or 0) + (
         settings.review.years or 1
     ) - 1
-
-
-def period_headers(table: Table) -> dict[int, Span]:
-    """The span that each column is for, if there are several. A sum of the others is none."""
-    spans = {
-        column: span
-        for column, header in enumerate(table.headers)
-        if not names_another_role(header)
-        and (span := header_span(header, usual_year(table.settings)))
-    }
-    shortest = min((stop - start for start, stop in spans.values()), default=0)
-    spans = {c: span for c, span in spans.items() if span[1] - span[0] < shortest + DAY}
-    return spans if len(set(spans.values())) > 1 else {}
 
 
 def report_unread(table: Table, read: Collection[int | None], where: str = "") -> None:
@@ -127,10 +111,5 @@ def _holds_dates(table: Table, column: int) -> bool:
     """A plain number may be a year or a spreadsheet's count of days, if its header says so."""
     header, cells = table.headers[column], [c for c in table.sample(column) if not is_blank(c)]
     says_so = any(mentions(header, words) for words in (DATES, *_WORDS_OF_EVENT.values()))
-    dates = [
-        cell
-        for cell in cells
-        if (says_so or not looks_numeric(cell))
-        and (as_year(cell, True) or as_year(cell, False) or span_in(cell, 0))
-    ]
+    dates = [cell for cell in cells if (says_so or not looks_numeric(cell)) and is_period(cell)]
     return 2 * len(dates) > len(cells) and not mentions(header, MONEY_OR_DEMAND)

@@ -13,7 +13,7 @@ from ssrd.settings import Settings
 
 NEW = "new"
 NEAR = 0.8  # by difflib's measure; one slip in five letters reaches it
-MOST_ASKED, MOST_COMPARED = 6, 1000
+MOST_ASKED, MOST_COMPARED = 6, 20
 
 
 class ActualNames:

@@ -1,86 +1,123 @@
 """Telling the forms of actuals apart."""
 
+import math
 import re
 from dataclasses import replace
 from typing import Any
 
-from ssrd.errors import pasted
 from ssrd.io.actuals.columns import (
     ROLES,
     demand_merit,
     has_demand,
     name_column,
     names_another_role,
-    period_headers,
     usual_year,
 )
-from ssrd.io.actuals.periods import read_by_period, read_log, read_period_columns, read_totals
-from ssrd.io.formats.files import open_file
+from ssrd.io.actuals.periods import read_by_period
+from ssrd.io.actuals.sites import read_sites
+from ssrd.io.advice import Adviser, are_small
 from ssrd.io.formats.grid import Grid, filled, looks_numeric
-from ssrd.io.formats.sheets import read_grid
-from ssrd.io.logs import TripLog, Use, is_streamed, open_trips
-from ssrd.io.messages import Messages, listed, quoted
-from ssrd.io.spans import hints_at_a_part, period_column, span_in
+from ssrd.io.messages import Messages, counted, listed, quoted
+from ssrd.io.panels import PanelFile, Shape, Use, open_panel
+from ssrd.io.panels.times import choose_time, labelled, period_columns, unit_of
 from ssrd.io.tables.choosing import Merit, choose
 from ssrd.io.tables.layout import cut_table, find_header
-from ssrd.io.tables.long import without_grand_totals
+from ssrd.io.tables.reconciling import close_books
 from ssrd.io.tables.selection import where
 from ssrd.io.tables.table import Table
+from ssrd.io.tables.totals import without_totals
 from ssrd.io.tables.zones import coverage, keys_of
+from ssrd.io.wording.dates import NO_YEAR, Period, as_time, is_to_date, months_of, period_of
 from ssrd.io.wording.headers import Match, match
-from ssrd.io.wording.vocabulary import SITES, TRIP_WORDS
+from ssrd.io.wording.periods import is_less_than_yearly, periods_a_year
+from ssrd.io.wording.vocabulary import DATES, SITES, TRIP_WORDS
 from ssrd.io.wording.words import fold, year_in
-from ssrd.model.actuals import Actuals, Span
+from ssrd.model.actuals import Actuals
 from ssrd.model.city import City
 from ssrd.settings import Settings
-from ssrd.settings.mapping import FileMapping
+from ssrd.settings.mapping import FileMapping, pins_in
+
+_HINTS_AT_A_PART = re.compile(r"\b(half|quarters?|(?!12 )\d\d? m|\d\d? \d\d? \d{2,4}|\d{4} \d\d)\b")
 
 
 def read_actuals(source: Any, city: City, settings: Settings) -> Actuals:
     """`source` is a path or a frame. A log may also be a folder or a pattern."""
-    messages = Messages(mapping=FileMapping("actuals", is_lenient=True))
-    actuals = _read(source, city, settings, messages)
-    messages.raise_questions()
-    return replace(actuals, notes=tuple(messages.notes), warnings=tuple(messages.warnings))
+
+    def read(chosen: Settings, shared: Messages) -> Actuals:
+        mapping = FileMapping("actuals", pins_in(chosen.input.mapping).get("actuals"), True)
+        actuals = _read(source, city, chosen, replace(shared, mapping=mapping))
+        shared.raise_questions()
+        return replace(actuals, mapping=mapping)
+
+    def describe(actuals: Actuals) -> str:
+        demands = [site.demand for site in actuals.sites if not math.isnan(site.demand)]
+        return (
+            f"{counted(len(demands), 'region')}, {sum(demands):,.0f} of demand"
+            + f" in {actuals.year}" * bool(actuals.year)
+        )
+
+    actuals, messages = Adviser(read, describe, settings, are_small([source])).read()
+    return replace(
+        actuals, notes=tuple(messages.notes), warnings=tuple(dict.fromkeys(messages.warnings))
+    )
 
 
 def _read(source: Any, city: City, settings: Settings, messages: Messages) -> Actuals:
+    def cut(grid: Grid, own: Messages) -> Table | None:
+        if _is_only_a_header(grid, city):
+            return None
+        return cut_table(grid, find_header(grid, ROLES, settings, own), settings, own)
+
     def fit(grid: Grid, quiet: Messages) -> int:
-        table = _cut(grid, settings, quiet)
-        has_figures = has_demand(table) or period_headers(table) or period_column(table)
+        if (table := cut(grid, quiet)) is None:
+            return 0
+        has_figures = has_demand(table) or period_columns(table) or choose_time(table.sampled())
         return int(bool(has_figures)) + int(name_column(table, city) is not None)
 
-    def as_log() -> Actuals | None:
-        attempt = messages.apart()
-        use = Use("review.sheet", "review.where", fit, keys_of(city), bool(city.outlines))
-        opened = open_trips(source, use, settings, attempt)
-        found = (
-            read_log(opened, city) if isinstance(opened, TripLog) and opened.columns.time else None
+    year = usual_year(settings) or NO_YEAR
+    use = Use(
+        "review.sheet",
+        "review.where",
+        fit,
+        cut,
+        _is_by_period,
+        keys_of(city),
+        bool(city.outlines),
+        year,
+    )
+    opened = open_panel(source, use, settings, messages)
+    if isinstance(opened, PanelFile):
+        return read_by_period(opened, city)
+    if opened.grid is None:
+        raise opened.file.messages.error(
+            f"is {opened.file.format}, but a table such as CSV or XLSX is needed here."
         )
-        if found is not None:
-            messages.adopt(attempt)
-        return found
-
-    if is_streamed(source) and (found := as_log()):
-        return found
-    file = open_file(source, settings.input.encoding, messages.apart())
-    grid = read_grid(file, settings.review.sheet, "review.sheet", fit)
-    if _is_only_a_header(grid, city):
-        return Actuals([], None, file.messages.source)
-    table = _cut(grid, settings, file.messages)
-    has_totals = has_demand(table) or period_headers(table) or _has_a_row_a_site(table, city)
-    if (not has_totals or table.candidates("destination")) and (found := as_log()):
-        return found
-    actuals = _read_table(where(table, "review.where"), city)
-    file.messages.raise_faults()
-    messages.adopt(file.messages)
+    if opened.table is None:
+        return Actuals([], None, opened.file.messages.source)
+    actuals = _read_list(where(opened.table, "review.where"), city)
+    messages.raise_faults()
     return actuals
 
 
-def _has_a_row_a_site(table: Table, city: City) -> bool:
-    """Then its dates are those of openings, and it is no log."""
-    name = name_column(replace(table, messages=table.messages.apart()), city)
-    return name is not None and len(set(table.cells(name))) == len(table.rows)
+def _is_by_period(table: Table, shape: Shape | None) -> bool:
+    """With a row for each site, dates are those of openings, unless their header names a period."""
+    if shape is None or shape.across:
+        return True
+    dates = {tuple(row[column] for column in shape.time) for row in table.rows}
+    sites = table.cells(shape.places[0][0])
+    has_periods = bool(_period_columns(table)) and len(dates) > 1
+    return bool(shape.time) and (
+        has_periods or (len(set(sites)) < len(sites) and (len(dates) > 1 or shape.is_log))
+    )
+
+
+def _period_columns(table: Table) -> list[int]:
+    return [
+        column
+        for column, header in enumerate(table.headers)
+        if (match(header, "year") or unit_of(header) or fold(header) in DATES | {"year month"})
+        and table.sample(column)
+    ]
 
 
 def _is_only_a_header(grid: Grid, city: City) -> bool:
@@ -98,20 +135,13 @@ def _is_only_a_header(grid: Grid, city: City) -> bool:
     return is_header and not (any(map(looks_numeric, cells)) or coverage(keys_of(city), cells))
 
 
-def _cut(grid: Grid, settings: Settings, messages: Messages) -> Table:
-    return cut_table(grid, find_header(grid, ROLES, settings, messages), settings, messages)
-
-
-def _read_table(table: Table, city: City) -> Actuals:
+def _read_list(table: Table, city: City) -> Actuals:
     name = name_column(table, city)
     if name is None:
         raise table.messages.error(
             f"has no column that names the study's regions ({listed(city.names, 4)}) among "
             f"{listed(table.headers, 20)}. Spell them as the study does, or set review.name."
         )
-    table = without_grand_totals(table, [name])
-    if (spans := period_headers(table)) and not table.is_set("demand"):
-        return read_period_columns(table, city, name, spans)
 
     def merit(column: int) -> Merit | None:
         is_amount = table.is_numeric(column) and not names_another_role(table.headers[column])
@@ -121,12 +151,50 @@ def _read_table(table: Table, city: City) -> Actuals:
         raise table.messages.error(
             f"found no column of demand among {listed(table.headers, 40)}. Set review.demand."
         )
-    if (period := period_column(table)) is not None:
-        return read_by_period(table, city, name, demand, period)
-    return read_totals(table, city, name, demand, _span_of_totals(table, demand))
+    table, dated = without_totals(table, [name]), _period_columns(table)
+    period = _period_of_rows(table, dated, demand) if dated else _period_of_header(table, demand)
+    span = period and (as_time(period.start), as_time(period.stop))
+    sites = read_sites(table, city, name, demand, tuple(dated), span)
+    close_books(
+        table,
+        name,
+        [demand],
+        math.fsum(site.demand for site in sites if site.demand > 0),
+        "of demand",
+    )
+    return Actuals(sites, (span and math.floor(span[0] + 1e-9)) or None, table.messages.source)
 
 
-def _span_of_totals(table: Table, demand: int) -> Span | None:
+def _period_of_rows(table: Table, columns: list[int], demand: int) -> Period:
+    """The one that every row names. A single date labels a year, if it is near either end."""
+    cells = [
+        labelled(table.sample(column)[0], unit_of(table.headers[column])) for column in columns
+    ]
+    year = next(filter(None, map(year_in, cells)), usual_year(table.settings) or NO_YEAR)
+    periods = [period_of(cell, year=year) or period_of(cell, False) for cell in cells]
+    period = min(filter(None, periods), key=lambda each: each.days, default=None)
+    if (
+        period is None
+        or any(len(set(table.sample(c))) > 1 for c in columns)
+        or (period.days == 1 and 1 < period.start.month < 12)
+    ):
+        raise table.messages.error(
+            f"column {table.title(columns[-1])} has {quoted(cells[-1])}, which does not say "
+            "how long a "
+            f"period the demand is for. Write {year} for the whole year, or a part such as "
+            f"`{year} Q1` or `Jan-May {year}`."
+        )
+    whole = months_of(period.start.year)
+    return (
+        whole
+        if period.days == 1
+        else period._replace(start=whole.start)
+        if is_to_date(table.headers[demand])
+        else period
+    )
+
+
+def _period_of_header(table: Table, demand: int) -> Period | None:
     """What the header of the demand says. A title, or the file's name, can only raise a doubt."""
     header, settings, messages = table.headers[demand], table.settings, table.messages
     usual, year = usual_year(settings), year_in(header)
@@ -134,34 +202,33 @@ def _span_of_totals(table: Table, demand: int) -> Span | None:
         passed = year + 1 - usual
         messages.ask(
             f"column {table.title(demand)} is for {year}, but the study starts in {usual}. If "
-            f"{passed} years have passed, set {pasted('review.years', passed)}; if not, correct "
+            f"{passed} years have passed, say so with review.years; if not, correct "
             "the header.",
             "review.years",
             [str(passed)],
             has_favourite=False,
         )
-    if span := span_in(header, usual):
-        return span
-    if hints_at_a_part(header):
+    if (period := period_of(header, year=usual or NO_YEAR)) and period.days > 1:
+        return period
+    is_short = is_less_than_yearly(header) and periods_a_year(header) is None
+    if is_short or is_to_date(header) or _HINTS_AT_A_PART.search(fold(header)):
         raise messages.error(
             f"column {table.title(demand)} does not say up to when it counts, or from when. Name "
             "the months in its header, as in `Orders YTD March` or `Orders Apr-Jun`; or only the "
             "year, if it is for all of one."
         )
     if year:
-        return year, year + 1
+        return months_of(year)
     for title in (*table.remarks, messages.source):
         years = [int(each) for each in re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", title)]
         if years and max(years) < usual and settings.review.years is None:
             text = f"{quoted(title)} speaks of {max(years)}, but the year under review is {usual}."
             if title in table.remarks:
-                cure = (
-                    f"If the figures are {usual}'s all the same, set {pasted('review.years', 1)}."
-                )
+                cure = f"If the figures are {usual}'s all the same, set review.years to 1."
                 messages.ask(f"{text} {cure}", "review.years", ["1"], has_favourite=False)
             else:
                 messages.warn(f"{text} Check that it is the right file.")
-        elif (part := span_in(title, usual)) and part[1] - part[0] < 1:
+        elif (part := period_of(title)) and 1 < part.days < 360:
             messages.warn(
                 f"{quoted(title)} may speak of a part of the year, but the demand is taken for a "
                 "whole year's. For a check-in, name the part in its header, as in `Orders Q1`."

@@ -6,9 +6,9 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ssrd.io.messages import Messages, quoted
-from ssrd.io.spans import MONTH
 from ssrd.model.actuals import SiteActuals, Span
 
+MONTH = 1 / 12
 STRAY_SHARE = 0.02
 FEWEST_MISSED = 20  # orders: fewer could fail to come by chance
 

@@ -11,18 +11,19 @@ from ssrd.io.actuals.columns import EVENTS, column_of, report_unread
 from ssrd.io.actuals.names import ActualNames
 from ssrd.io.messages import quoted
 from ssrd.io.regions.amounts import read_amounts, read_figure
-from ssrd.io.regions.dates import read_times
 from ssrd.io.regions.served import yes_or_no
-from ssrd.io.tables.long import read_values
+from ssrd.io.tables.dates import read_times
 from ssrd.io.tables.numerals import DASHES, Kind, read_numbers
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import UNKNOWN, unknown_region
+from ssrd.io.wording import units
 from ssrd.io.wording.vocabulary import SIGNED_STATES
 from ssrd.io.wording.words import squash
 from ssrd.model.actuals import UNDATED, WHOLE_YEAR, SiteActuals, Span
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
 from ssrd.settings.figures import FIGURE_NAMED, MONEY_COLUMNS
+from ssrd.settings.inputs import MAX_ZONES
 
 _OF_A_CANDIDATE = ("forecast", "population", "lon", "lat", "growth", "rival_chance")
 _OF_A_NEW_SITE = ("capacity", "lead_years", "lease_years")
@@ -49,18 +50,25 @@ def read_sites(
     spans = (span,) if span and span[1] - span[0] < WHOLE_YEAR else None
     amounts = np.full(len(table.rows), np.nan)
     if demand is not None and spans:
-        amounts = read_values(table, demand, required=False)
+        amounts = _as_written(table, demand)
     elif demand is not None:  # a figure by the month or the week is made yearly
         amounts = _figures(table, {"demand": demand}, "demand")
     turned_away = np.full(len(table.rows), np.nan)
     if "turned_away" in chosen:
-        turned_away = read_values(table, chosen["turned_away"], required=False)
+        turned_away = _as_written(table, chosen["turned_away"])
     events, names = EventColumns(table, chosen), ActualNames(city, table.settings)
     figures = {
         role: _figures(table, chosen, role)
         for role in chosen
         if role in (*MONEY_COLUMNS, *_OF_A_CANDIDATE, *_OF_A_NEW_SITE)
     }
+    if len(table.rows) > MAX_ZONES:
+        raise table.messages.error(
+            f"has {len(table.rows):,} rows of sites, past the limit of {MAX_ZONES:,} regions."
+        )
+    names.ask_about_slips(
+        (each for each in table.cells(name) if names.row(each) == UNKNOWN), table.messages
+    )
     sites, seen_in = [], dict[int | str, str]()
     for place, cells in enumerate(table.rows):
         site = SiteActuals(
@@ -80,7 +88,7 @@ def read_sites(
         if (row := names.row(site.name)) != UNKNOWN:
             site = replace(site, name=city.names[row], row=row)
         elif fault := _fault_of_a_stranger(site, city):
-            table.messages.fault(f"{table.where(place)}: {fault}")
+            table.messages.fault(f"{table.where(place)}: {fault}", is_slow=True)
         if earlier := seen_in.get(site.name):
             table.messages.fault(
                 f"{table.where(place)}: {quoted(site.name)} is already in {earlier}. Keep one, or "
@@ -88,8 +96,12 @@ def read_sites(
             )
         seen_in[site.name] = table.where(place)
         sites.append(site)
-    names.ask_about_slips((site.name for site in sites if site.row is None), table.messages)
     return sites
+
+
+def _as_written(table: Table, column: int) -> Floats:
+    """For a part of a year, which no header makes yearly."""
+    return read_numbers(table, column, required=False) * (units.scale(table.headers[column]) or 1)
 
 
 def _fault_of_a_stranger(site: SiteActuals, city: City) -> str | None:

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from ssrd.errors import InputError
 from ssrd.io.formats.decoding import decode
 from ssrd.io.messages import Messages, listed
+from ssrd.settings.inputs import Input
 
 MAX_BYTES = 256 * 2**20
 
@@ -50,7 +51,7 @@ def is_frame(source: object) -> bool:
     return hasattr(source, "columns") and hasattr(source, "iloc")
 
 
-def open_file(source: Any, encoding: str | None, messages: Messages) -> File:
+def open_file(source: Any, settings: Input, messages: Messages) -> File:
     """A path or a data frame. Extensions are ignored, since exports often carry the wrong one."""
     if is_frame(source):
         return File("data frame", messages.about("data frame"), frame=source)
@@ -75,7 +76,7 @@ def open_file(source: Any, encoding: str | None, messages: Messages) -> File:
             return File(kind, messages, unpacked, parts=parts)
     if unpacked.startswith(b"%PDF"):
         raise messages.error("is a PDF. Export the table as CSV.")
-    text = decode(unpacked, encoding, messages)
+    text = decode(unpacked, settings, messages)
     return File(_text_format(text, messages), messages, text=text)
 
 

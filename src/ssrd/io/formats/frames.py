@@ -4,7 +4,7 @@ import glob
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -65,18 +65,6 @@ def database(messages: Messages) -> "Iterator[tuple[DuckDBPyConnection, Path]]":
                 raise KeyboardInterrupt from None
             reason = str(error).partition("\n")[0].replace(folder, "")
             raise messages.error(f"cannot be read ({reason}).") from None
-
-
-def create_table(connection: "DuckDBPyConnection", name: str, query: str) -> None:
-    """With typed scans; and only if a cell is bad, again without."""
-    import duckdb
-
-    statement = f"CREATE TABLE IF NOT EXISTS {name} AS {query}"
-    connection.execute("SET disabled_optimizers = ''")
-    with suppress(duckdb.ConversionException):
-        connection.execute(statement)
-    connection.execute(f"SET disabled_optimizers = '{TYPED_SCANS}'")
-    connection.execute(statement)
 
 
 def literal(path: Path) -> str:

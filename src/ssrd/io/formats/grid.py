@@ -31,6 +31,12 @@ class Stored(str):
     __slots__ = ()
 
 
+class Unformatted(Stored):
+    """One whose format is not known, so that 0.08 may have been shown as 8%."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Grid:
     """Empty rows are kept, so that `rows[i]` is what a spreadsheet calls row i + 1."""
@@ -38,6 +44,7 @@ class Grid:
     rows: list[list[str]]
     delimiter: str | None = None
     sheet: str = ""
+    warnings: tuple[str, ...] = ()  # which count only if this sheet is the one that is read
 
 
 def check_rows(rows: int, most_rows: int, messages: Messages) -> None:

@@ -95,7 +95,7 @@ def _through_gdal(
     wanted = settings.get(layer_setting.removeprefix("input.")) or settings.sheet
     if file.format != "KML" or wanted in layers:  # KML's layers are just its folders
         layers = [_one_layer(layers, wanted, layer_setting, file.messages)]
-    options = {"encoding": _encoding(file, settings.encoding), "datetime_as_string": True}
+    options = {"encoding": _encoding(file, settings), "datetime_as_string": True}
     records: list[Record] = []
     geometries = []
     for name in layers:
@@ -114,16 +114,16 @@ def _through_gdal(
     return records, geometries, crs
 
 
-def _encoding(file: File, stated: str | None) -> str | None:
+def _encoding(file: File, settings: Input) -> str | None:
     """Of a shapefile's table. None leaves it to GDAL, where the file names its code page."""
     if file.format != "Shapefile" or ".cpg" in file.parts:
         return None
     table = file.parts[".dbf"]
-    cells = re.sub(rb"[ \0]{2,}", b"\n", table[int.from_bytes(table[8:10], "little") :])
+    cells = re.sub(rb"[\0- ]{2,}|[\0-\x1f]", b"\n", table[int.from_bytes(table[8:10], "little") :])
     names_code_page = table[29] not in (0, 0x57)  # many programs write 0x57 whatever they use
-    if cells.isascii() or (names_code_page and stated is None):
+    if cells.isascii() or (names_code_page and settings.encoding is None):
         return None
-    return find_encoding(cells, stated, file.messages)
+    return find_encoding(cells, settings, file.messages)
 
 
 def _one_layer(layers: list[str], wanted: str | None, setting: str, messages: Messages) -> str:

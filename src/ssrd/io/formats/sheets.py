@@ -61,6 +61,8 @@ def read_grid(
     messages.note(
         f"sheet {quoted(best[0].sheet)}" + (f", not {listed(others)}." if others else ".")
     )
+    for warning in best[0].warnings:
+        messages.warn(warning)
     if sheet is None:
         messages.mapping.infer("sheet", best[0].sheet)
     return best[0]

@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ssrd.errors import pasted
-from ssrd.io.history.series import Series, read_series
+from ssrd.io.formats.grid import Grid
 from ssrd.io.messages import Messages, counted, listed
-from ssrd.io.tables.totals import is_total
+from ssrd.io.panels import NoPanel, Panel, Use, open_panel, read_panel
+from ssrd.io.panels.times import choose_time, period_columns
+from ssrd.io.panels.years import note_seasons, whole_years
+from ssrd.io.tables.layout import cut_table, find_header
+from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import Labelling, match_zones, misspelling
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.calibration import RANGES
@@ -23,22 +26,15 @@ from ssrd.model.estimation.growth import (
 )
 from ssrd.model.estimation.pooled import estimate_rates
 from ssrd.settings import Settings
-from ssrd.settings.inputs import History
+
+_ROLES = ("name", "id", "origin", "destination", "year", "trips")
+
+Series = tuple[Ints, Floats]
+"""The years, and (regions, years) demand with NaN where it is not known."""
 
 
-def with_history(
-    city: City,
-    whole: City,
-    keys: Sequence[Labelling],
-    kept: Sequence[int],
-    source: Any,
-    settings: Settings,
-    messages: Messages,
-) -> City:
-    """`city` holds the rows `kept` of the `whole` city, whose regions `keys` label."""
-    series, messages = read_series(source, whole, keys, settings, messages)
-    years, demand = _by_region(series, keys, messages)
-    years, demand = _within_years(years, demand[list(kept)], settings.history, messages)
+def with_history(city: City, series: Series, settings: Settings, messages: Messages) -> City:
+    years, demand = series
     estimates = {
         row: estimate_growth(years[values > 0], values[values > 0])
         for row, values in enumerate(demand)
@@ -94,36 +90,84 @@ def with_history(
     )
 
 
-def _by_region(
-    series: Series, keys: Sequence[Labelling], messages: Messages
-) -> tuple[Ints, Floats]:
-    """The years, and (regions, years) demand with NaN where the file has none."""
-    zones = [zone for zone in dict.fromkeys(series.zones) if not is_total(zone)]
-    found, key = match_zones(zones, keys, messages)
-    row_of = dict(zip(zones, found.tolist(), strict=True))
-    if strays := [zone for zone in zones if row_of[zone] < 0]:
-        missed = [key.labels[row] for row in np.setdiff1d(np.arange(len(key.labels)), found)]
-        messages.warn(f"no region matches {listed(strays)}.{misspelling(strays, missed)}")
-    rows = np.array([row_of.get(zone, -1) for zone in series.zones])
-    years, columns = np.unique(series.years, return_inverse=True)
-    known = (rows >= 0) & ~np.isnan(series.demand)
-    demand = np.full((len(key.labels), len(years)), np.nan)
-    demand[rows[known], columns[known]] = 0
-    np.add.at(demand, (rows[known], columns[known]), series.demand[known])
-    observed = ~np.isnan(demand).all(axis=0)
-    return (years[observed], demand[:, observed]) if observed.any() else (years, demand)
+def read_history(
+    source: Any, city: City, keys: Sequence[Labelling], settings: Settings, messages: Messages
+) -> tuple[Series, Messages]:
+    """With the messages that are signed by its file."""
+
+    def cut(grid: Grid, own: Messages) -> Table:
+        return cut_table(grid, find_header(grid, _ROLES, settings, own), settings, own)
+
+    def fit(grid: Grid, quiet: Messages) -> int:
+        table = cut(grid, quiet).sampled()
+        return int(bool(choose_time(table)) or len(period_columns(table)) > 2)
+
+    use = Use(
+        "history.sheet", "history.where", fit, cut, keys=keys, has_outlines=bool(city.outlines)
+    )
+    file = open_panel(source, use, settings, messages)
+    if isinstance(file, NoPanel):
+        if file.table is None:
+            raise file.file.messages.error(
+                f"is {file.file.format}, but a table such as CSV or XLSX is needed here."
+            )
+        raise file.file.messages.error("has no column of regions. Name it with history.region.")
+    messages, size, history = file.messages, len(city.names), settings.history
+    with read_panel(file, city) as panel:
+        if panel.calendar is None or panel.calendar.years[0] < 1000:
+            raise file.table.missing("year")
+        note_seasons(panel)
+        years = panel.calendar.years
+        if not (
+            inside := (years >= (history.first_year or 0)) & (years <= (history.last_year or 9999))
+        ).any():
+            raise messages.error(
+                f"runs from {years[0]} to {years[-1]}, which history.first_year and "
+                "history.last_year leave out."
+            )
+        panel.keep_periods(inside, "in other years")
+        is_total = not (file.shape.places[0] or file.shape.across)
+        rows = _rows_of_the_total(panel, keys) if is_total else _rows_of_the_sites(panel, keys)
+        years, demand = whole_years(panel, rows, size)
+        places = np.searchsorted(years, panel.calendar.years)[panel.entries.other]
+        if (partial := np.isnan(demand[rows[panel.entries.site], places])).any():
+            messages.warn(
+                f"left out partial years: {listed(np.unique(years[places[partial]]).tolist())}."
+            )
+            panel.leave_out(partial, "in partial years", is_expected=True)
+        panel.close_books()
+    known = ~np.isnan(demand).all(axis=0)
+    return (years[known], (demand[[0] * size] if is_total else demand)[:, known]), messages
 
 
-def _within_years(
-    years: Ints, demand: Floats, history: History, messages: Messages
-) -> tuple[Ints, Floats]:
-    inside = (years >= (history.first_year or 0)) & (years <= (history.last_year or 9999))
-    if not inside.any():
-        raise messages.error(
-            f"runs from {years[0]} to {years[-1]}, which history.first_year and "
-            "history.last_year leave out."
+def _rows_of_the_total(panel: Panel, keys: Sequence[Labelling]) -> Ints:
+    """Where no column names a region."""
+    dates = [tuple(row[column] for column in panel.shape.time) for row in panel.file.table.rows]
+    if not panel.shape.amounts or len(set(dates)) < 0.95 * len(dates):
+        raise panel.messages.error(
+            f"none of its columns {listed(panel.file.table.headers, 20)} names the regions "
+            f"({listed(keys[0].labels, 4)}). Spell them alike, or set history.region."
         )
-    return years[inside], demand[:, inside]
+    panel.messages.warn(
+        "names no regions, so each takes the growth and the volatility of this total. A single "
+        "region usually swings more."
+    )
+    return np.zeros(len(panel.sites), int)
+
+
+def _rows_of_the_sites(panel: Panel, keys: Sequence[Labelling]) -> Ints:
+    sites, rows = [panel.sites[site] for site in panel.present], np.full(len(panel.sites), -1)
+    rows[panel.present], key = match_zones(sites, keys, panel.messages)
+    if strays := [panel.sites[site] for site in panel.present if rows[site] < 0]:
+        missed = [key.labels[row] for row in np.setdiff1d(np.arange(len(key.labels)), rows)]
+        panel.messages.warn(f"no region matches {listed(strays)}.{misspelling(strays, missed)}")
+    panel.keep_regions(rows)
+    if panel.shape.is_yearly and not panel.shape.has_two_ends and np.ptp(panel.entries.rows):
+        panel.messages.warn(
+            "has more rows for some regions and years than for others. They were summed; check "
+            "for repeats."
+        )
+    return rows
 
 
 def _is_in_range(growth: Growth) -> bool:
@@ -151,12 +195,12 @@ def _warn_of_breaks(
     regions = [names[row] for row, growth in estimates.items() if worst in growth.breaks]
     others = sorted(counts.keys() - {worst})
     late = worst - years[0] > years[-1] - worst
-    messages.warn(
+    messages.offer(
         f"demand has a break in {worst} for {listed(regions, 3)}"
         + (f", and there are breaks in {listed(others)}" if others else "")
-        + ". A break inflates volatility; "
-        + (pasted("history.last_year", worst - 1) if late else pasted("history.first_year", worst))
-        + f" leaves out that of {worst}."
+        + ". A break inflates volatility.",
+        f"To leave out that of {worst}",
+        *(("history.last_year", worst - 1) if late else ("history.first_year", worst)),
     )
 
 
@@ -197,8 +241,6 @@ def _unless_given(city: City, rate: str, estimated: Floats, messages: Messages) 
     given = getattr(city, rate)
     if given is None:
         return estimated
-    messages.warn(
-        f"the regions' own {rate} is kept where it is filled in. "
-        f"{pasted(f'columns.{rate}', 'none')} takes the history's throughout."
-    )
+    finding = f"the regions' own {rate} is kept where it is filled in."
+    messages.offer(finding, "To take the history's throughout", f"columns.{rate}", "none")
     return np.where(np.isnan(given), estimated, given)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ssrd.errors import InputError, pasted
-from ssrd.io.regions.dates import read_times
 from ssrd.io.regions.served import read_served
 from ssrd.io.regions.unit_warnings import YEARLY_AMOUNTS
 from ssrd.io.tables.choosing import parts_of
+from ssrd.io.tables.dates import read_times
 from ssrd.io.tables.numerals import DASHES, Kind, add_parts, is_blank, read_numbers
 from ssrd.io.tables.table import Table
 from ssrd.io.wording import periods, units

@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from ssrd.io.advice import EXAMPLE
 from ssrd.io.formats.grid import looks_numeric
 from ssrd.io.messages import listed, plural
-from ssrd.io.regions.dates import holds_dates
 from ssrd.io.regions.features import is_money, lacks_demand, rated_columns
 from ssrd.io.regions.served import holds_statuses, warn_of_served
 from ssrd.io.regions.sites import is_surely_meant, offer_site_columns
@@ -17,21 +17,36 @@ from ssrd.io.regions.sizes import stated_area_unit
 from ssrd.io.regions.unit_warnings import warn_of_units
 from ssrd.io.tables.choosing import Merit, choose
 from ssrd.io.tables.contents import Contents, contents
-from ssrd.io.tables.numerals import Kind, is_blank, rough_numbers
+from ssrd.io.tables.numerals import Kind, is_amount, is_blank, rough_numbers
+from ssrd.io.tables.places import is_a_sites_label
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.totals import TOLERANCE, may_be_total
 from ssrd.io.wording import periods, units
 from ssrd.io.wording.headers import Match, essence, match
-from ssrd.io.wording.vocabulary import MONEY_OR_DEMAND, NAME_WORDS, PEOPLE, ROLES, SITES, TRIP_WORDS
+from ssrd.io.wording.vocabulary import (
+    COUNTS,
+    MONEY_OR_DEMAND,
+    NAME_WORDS,
+    PEOPLE,
+    RATIOS,
+    ROLES,
+    SALES,
+    SITES,
+    TRIP_WORDS,
+)
 from ssrd.io.wording.words import fold, mentions, squash, word_set, year_in
 from ssrd.settings.figures import MONEY_COLUMNS
 from ssrd.settings.mapping import BUSINESS_ROLES, DETAILS, QUANTITIES, SITE_ROLES
 
 _UNDATED = 9999
 _NO_PEOPLE = word_set("shape area length len perimeter distance rank pk objectid fid")
-_SERVED = TRIP_WORDS | word_set("customer customers visits passengers entries bookings parcels")
+_SERVED = TRIP_WORDS | (COUNTS - {"count"}) | word_set("customer customers parcels")
 _EVERYONE = PEOPLE | word_set("total all both usual gesamt insgesamt totale totaal 合计 総数 계")
 _GROWTH = word_set("growth cagr wachstum croissance crecimiento 增长")
+_AXES = {
+    "lon": (word_set("longitude lng"), word_set("easting eastings x")),
+    "lat": (word_set("latitude"), word_set("northing northings y")),
+}
 _WITH_UNIT = re.compile(r"([\d.,' ]*\d) ?([^\W\d]\D{0,20}2?)")
 
 
@@ -52,9 +67,13 @@ def lift_units(table: Table) -> Table:
     return table
 
 
-def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, int]:
-    """The column of each role that the table fills. There is always a name."""
-    chosen = {"demand": choose(table, "demand", partial(_merit, table, "demand", has_outlines))}
+def choose_columns(
+    table: Table, has_outlines: bool, has_od: bool, given: dict[str, int]
+) -> dict[str, int]:
+    """The column of each role that the table fills. A name, and a demand, may be `given`."""
+    chosen: dict[str, int | None] = dict(given)
+    if not given:
+        chosen["demand"] = choose(table, "demand", partial(_merit, table, "demand", has_outlines))
     if chosen["demand"] is None and table.settings.forecast.features and not has_od:
         chosen |= _choose_size(table, is_demand=True)
     # Beside a forecast, a floor area or the people nearby describe a site, and are not its size.
@@ -80,18 +99,20 @@ def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, 
     ids = {
         column: Merit(grade, (grade, -column))
         for column, header in enumerate(table.headers)
-        if (grade := match(header, "id")) and _is_distinct(table, column)
+        if (grade := match(header, "id") or _is_a_sites_number(table, column))
+        and _is_distinct(table, column)
     }
-    chosen["name"] = choose(table, "name", partial(_name_merit, table, ids), asks=not ids)
+    if not given:
+        chosen["name"] = choose(table, "name", partial(_name_merit, table, ids), asks=not ids)
     if chosen["name"] is None:
         chosen["name"] = choose(table, "name", ids.get)
     if chosen["name"] is None:
         raise table.missing("name")
     chosen["id"] = choose(table, "id", ids.get)
     if not has_od and all(chosen[role] is None for role in ("population", "demand", "density")):
-        chosen |= _choose_size(table)
+        chosen |= _choose_size(table, has_outlines=has_outlines)
     columns = {role: column for role, column in chosen.items() if column is not None}
-    taken = table.assigned
+    taken = table.assigned | {*given.values()}
     unused = [column for column in table.columns if column not in taken | rated]
     _warn_of_unused(
         table, columns, [c for c in unused if not describes_sites or is_money(table, c)]
@@ -102,6 +123,11 @@ def choose_columns(table: Table, has_outlines: bool, has_od: bool) -> dict[str, 
     return columns
 
 
+def _is_a_sites_number(table: Table, column: int) -> Match:
+    is_coded = contents(table, column) in (Contents.CODES, Contents.AMOUNTS)
+    return Match.HINT if is_coded and is_a_sites_label(table.headers[column]) else Match.NONE
+
+
 def _exact_merit(table: Table, role: str, column: int) -> Merit | None:
     return Merit(Match.EXACT) if match(table.headers[column], role) is Match.EXACT else None
 
@@ -109,6 +135,14 @@ def _exact_merit(table: Table, role: str, column: int) -> Merit | None:
 def _merit(table: Table, role: str, has_outlines: bool, column: int) -> Merit | None:
     header = table.headers[column]
     grade = match(header, role)
+    if role in _AXES and not grade and table.is_numeric(column):
+        axis, projected = _AXES[role]
+        words = set(fold(header).split())
+        grade = (
+            Match.HINT
+            if words & axis or (table.settings.input.crs and words & projected)
+            else grade
+        )
     if role == "served" and not grade and table.settings.is_business:
         grade = Match.HINT if holds_statuses(table, column) else grade
     if not grade or not _may_fill(table, column, role):
@@ -148,8 +182,10 @@ def _may_fill(table: Table, column: int, role: str) -> bool:
     settings, header = table.settings, table.headers[column]
     if role in SITE_ROLES:
         return is_surely_meant(table, column, role)
-    if role == "opened":
-        return settings.is_business and holds_dates(table, column)
+    if role == "opened":  # which may as well say yes and no
+        return settings.is_business and any(
+            re.search(r"\d\d", cell) for cell in table.sample(column)
+        )
     if role != "growth":
         return True
     # Those who gave a drift, or ruled one out, meant this header as earlier releases read it.
@@ -174,6 +210,10 @@ def _name_merit(table: Table, ids: dict[int, Merit], column: int) -> Merit | Non
     # A few repeats are then reported as faults.
     varies = 2 * len(set(table.cells(column)) - {""}) > len(table.rows)
     is_words = holds is Contents.WORDS
+    if (holds is Contents.DATES and not grade) or (
+        holds is Contents.AMOUNTS and any(map(is_amount, table.sample(column)[:5]))
+    ):
+        return None
     if holds is Contents.NOTHING:
         return Merit(Match.HINT, (0,)) if grade and varies else None
     if grade is Match.EXACT:
@@ -188,7 +228,9 @@ def _name_merit(table: Table, ids: dict[int, Merit], column: int) -> Merit | Non
     return Merit(Match.HINT, (1, varies and not table.is_numeric(column), grade))
 
 
-def _choose_size(table: Table, *, is_demand: bool = False) -> dict[str, int | None]:
+def _choose_size(
+    table: Table, *, is_demand: bool = False, has_outlines: bool = False
+) -> dict[str, int | None]:
     """Where no header plainly gives the demand. Codes, years and coordinates never do."""
     amounts = [column for column in table.columns if contents(table, column) is Contents.AMOUNTS]
     is_titled = any(mentions(remark, ROLES["population"].hints) for remark in table.remarks)
@@ -197,16 +239,29 @@ def _choose_size(table: Table, *, is_demand: bool = False) -> dict[str, int | No
         header = table.headers[column]
         if is_demand and column in amounts and not mentions(header, _SERVED):
             return Merit(Match.NONE, (-1,)) if lacks_demand(table, column, False) else None
-        if column not in amounts or not mentions(header, _SERVED) or units.names_money(header):
+        is_sold = mentions(header, SALES)
+        if column not in amounts or not (
+            is_sold or (mentions(header, _SERVED) and not units.names_money(header))
+        ):
             return None
-        is_plain = mentions(header, TRIP_WORDS)
+        is_plain = mentions(header, TRIP_WORDS) and not is_sold
+        is_bare = squash(header) in TRIP_WORDS and not is_demand
         says_period = table.settings.is_business and periods.periods_a_year(header)
-        return Merit(Match.HINT if is_plain and says_period else Match.NONE, (is_plain,))
+        is_a_sum = not mentions(header, RATIOS)
+        rank = is_plain + is_a_sum - is_sold / 2, year_in(header) or 0
+        return Merit(Match.HINT if is_bare or (is_plain and says_period) else Match.NONE, rank)
 
     def as_people(column: int) -> Merit | None:
         header, numbers = table.headers[column], rough_numbers(table.sample(column), Kind.COUNT)
         if column not in amounts or mentions(header, _NO_PEOPLE) or units.area_unit(header):
             return None
+        if (
+            np.any(numbers % 1)
+            and not units.scale(header)
+            and np.median(numbers) < 1000
+            and not is_titled
+        ):
+            return None  # such as a score
         year = year_in(header)
         is_other = _looks_like_money_or_demand(table, column) or units.is_percent(header)
         is_part = mentions(header, ROLES["population"].vetoes)
@@ -224,7 +279,10 @@ def _choose_size(table: Table, *, is_demand: bool = False) -> dict[str, int | No
     question = f"{message} {other} or trips with --od would also do."
     column = choose(table, role, as_demand if role == "demand" else as_people, insists=question)
     if column is None:
-        raise table.messages.error(f"{message} Add a column of one, or trips with --od.")
+        cure = (
+            "It holds outlines, so pass it with --outlines beside a table, or add trips with --od."
+        )
+        raise table.messages.error(f"{message} {cure if has_outlines else EXAMPLE}")
     return {role: column}
 
 

@@ -1,13 +1,11 @@
 """The columns that describe a site, from which its demand is forecast or its costs are reckoned."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.io.messages import listed, plural
-from ssrd.io.regions.dates import as_year
 from ssrd.io.tables.contents import Contents, contents
 from ssrd.io.tables.numerals import Kind, is_blank, read_numbers
 from ssrd.io.tables.table import Table
@@ -80,7 +78,7 @@ def _with_open_sites(city: City, table: Table, column: int, wanted: Bools) -> tu
     if city.served is not None:
         served |= city.served
     if settings.served:
-        served[RegionNames(city).rows(settings.served, "served")] = True
+        served[RegionNames(city).served(settings.served)] = True
     count = int((served & ~wanted).sum())
     for row in np.flatnonzero(wanted & (served | (count < FEWEST_OPEN))).tolist():
         reason = f"We could forecast it from {FEWEST_OPEN} open sites, but there are {count}."
@@ -147,12 +145,11 @@ def _describes(table: Table, column: int) -> bool:
     is_label = match(header, "id") >= Match.SYNONYM or not _LABELS.isdisjoint(words[-1:])
     if is_label or is_money(table, column) or not header or header in _OF_THE_OUTPUT:
         return False
-    if holds in (Contents.NOTHING, Contents.YEARS) or words[:1] == ["unnamed"]:
+    if holds in (Contents.NOTHING, Contents.YEARS, Contents.DATES) or words[:1] == ["unnamed"]:
         return False
     if table.is_numeric(column):
         return not _counts_rows(cells) and words not in (["x"], ["y"])
-    is_date = any(re.search(r"\d", cell) and as_year(cell, True) for cell in cells[:5])
-    return not is_date and len(set(cells)) <= min(max(len(cells) // 2, 2), MOST_LEVELS)
+    return len(set(cells)) <= min(max(len(cells) // 2, 2), MOST_LEVELS)
 
 
 def is_money(table: Table, column: int) -> bool:

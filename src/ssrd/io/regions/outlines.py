@@ -8,13 +8,14 @@ import numpy as np
 from ssrd.io.formats.files import File
 from ssrd.io.formats.footprints import Footprint, joined
 from ssrd.io.formats.maps import is_map, read_map
-from ssrd.io.messages import counted, listed
+from ssrd.io.messages import listed
 from ssrd.io.tables.choosing import Merit, choose
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import Labelling, coverage, match_zones
 from ssrd.io.wording.headers import Match, match
 from ssrd.model.city import City
 from ssrd.settings import Settings
+from ssrd.settings.books import Books, Bucket
 
 
 def with_outlines(city: City, keys: list[Labelling], file: File, settings: Settings) -> City:
@@ -41,8 +42,9 @@ def with_outlines(city: City, keys: list[Labelling], file: File, settings: Setti
     parts = defaultdict(list)
     for row, footprint in zip(rows, footprints, strict=True):
         parts[region_of[row[column]]].append(footprint)
-    if strays := parts.pop(-1, []):
-        messages.note(f"{counted(len(strays), 'outline')} belong to no region.")
+    strays = len(parts.pop(-1, []))
+    books = Books(used=Bucket("used", len(rows) - strays, 0), noun="outline")
+    messages.mapping.books = books.without(Bucket("with no region", strays, 0))
     found = [joined(parts[row]) if row in parts else Footprint() for row in range(len(city.names))]
     if missing := [name for row, name in enumerate(city.names) if row not in parts]:
         messages.warn(f"has no outline for {listed(missing)}.")

@@ -1,4 +1,4 @@
-"""A table or a map of regions."""
+"""A list, a map, a panel or a log as the file of regions."""
 
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -10,11 +10,13 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.io.formats.files import File
 from ssrd.io.formats.footprints import Footprint
-from ssrd.io.formats.grid import MAX_ROWS, Grid, filled, looks_numeric
-from ssrd.io.formats.maps import is_map, read_map
+from ssrd.io.formats.grid import Grid, filled, looks_numeric
+from ssrd.io.formats.maps import read_map
 from ssrd.io.formats.projection import on_the_globe, projection
-from ssrd.io.formats.sheets import read_grid
-from ssrd.io.messages import Messages, counted, listed, quoted, total_text
+from ssrd.io.history import Series
+from ssrd.io.messages import FaultsError, Messages, counted, listed, quoted, total_text
+from ssrd.io.panels import PanelFile, Use, open_panel, read_panel
+from ssrd.io.panels.years import keep_one_year, note_seasons, whole_years
 from ssrd.io.regions.amounts import (
     read_amounts,
     read_figure,
@@ -22,26 +24,32 @@ from ssrd.io.regions.amounts import (
     with_business_columns,
 )
 from ssrd.io.regions.columns import choose_columns, lift_units
-from ssrd.io.regions.dates import read_limit_dates, read_openings
 from ssrd.io.regions.features import lacks_demand, with_features
-from ssrd.io.regions.rows import everyone, kept_early, latest_year, merge_parts
+from ssrd.io.regions.from_panel import is_panel, sites_table
+from ssrd.io.regions.rows import everyone, kept_early, latest_year, merge_parts, ways_round
 from ssrd.io.regions.served import read_served, read_signed
 from ssrd.io.regions.sites import with_idle_depots
 from ssrd.io.regions.sizes import read_sizes
+from ssrd.io.tables.choosing import parts_of
+from ssrd.io.tables.dates import read_limit_dates, read_times
 from ssrd.io.tables.layout import cut_table, find_header
 from ssrd.io.tables.numerals import Kind, read_numbers, rough_numbers
-from ssrd.io.tables.places import larger_places
+from ssrd.io.tables.places import ENDS, larger_places
+from ssrd.io.tables.reconciling import close_books
 from ssrd.io.tables.selection import chosen_rows, where
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.totals import drop_totals
-from ssrd.io.tables.zones import Labelling
+from ssrd.io.tables.totals import without_totals
+from ssrd.io.tables.zones import Labelling, keys_of
+from ssrd.io.trips.reader import stated_scale, trips_of
+from ssrd.io.trips.trips import city_of
 from ssrd.io.wording.headers import Match, match
 from ssrd.model.arrays import Floats
 from ssrd.model.city import City
+from ssrd.model.estimation.growth import FEWEST_YEARS
 from ssrd.settings import Settings
 from ssrd.settings.figures import FIGURES, MAX_AMOUNT
 from ssrd.settings.inputs import MAX_ZONES
-from ssrd.settings.mapping import QUANTITIES, REGION_ROLES
+from ssrd.settings.mapping import QUANTITIES, REGION_ROLES, Assignment
 
 MOST_INDICATORS = 200
 MOST_LINES = 2**20  # a spreadsheet may export all its empty rows
@@ -51,27 +59,79 @@ class Regions(NamedTuple):
     city: City
     keys: list[Labelling]  # every column by which another file might call the regions
     kept: bool = False  # whether `input.keep` and `input.busiest` have acted already
+    past: Series | None = None  # where the file is a panel or a log
 
 
-def read_regions(file: File, settings: Settings, has_od: bool) -> Regions:
-    messages = file.messages
+def read_regions(source: Any, settings: Settings, messages: Messages, has_od: bool) -> Regions:
+    def fit(grid: Grid, quiet: Messages) -> int:
+        return _fit(_cut(grid, settings, quiet))
+
+    use = Use(
+        "input.sheet", "input.where", fit, lambda grid, own: _cut(grid, settings, own), is_panel
+    )
+    given = settings.input
+    if not any((given.rows, given.drop, given.where, given.keep, given.busiest)):
+        use = replace(use, most_rows=MOST_LINES)
+    opened = open_panel(source, use, settings, messages)
+    if isinstance(opened, PanelFile):
+        return _of_a_panel(opened, has_od)
+    file, table, footprints = opened.file, opened.table, dict[int, Footprint]()
     if file.format in ("TNTP", "OMX"):
-        raise messages.error(
+        raise file.messages.error(
             f"is a {file.format} matrix, not a table of regions. Pass it with --od."
         )
-    table, footprints = _read_table(file, settings)
-    if _is_od(table):
-        raise messages.error(
-            "has origins and destinations, so it is an OD table. Pass it with --od."
-        )
+    if table is None:
+        table, footprints = _read_features(file, settings)
     table = lift_units(latest_year(everyone(where(table, "input.where")))).show()
-    columns = choose_columns(table, any(each.outline for each in footprints.values()), has_od)
+    columns = choose_columns(table, any(each.outline for each in footprints.values()), has_od, {})
+    try:
+        return _of_a_list(table, columns, footprints, has_od)
+    except FaultsError as error:
+        error.questions = ways_round(table, columns["name"], error.cells)
+        raise
+
+
+def _of_a_panel(file: PanelFile, has_od: bool) -> Regions:
+    settings, mapping = file.settings, file.messages.mapping
+    mapping.infer("shape", mapping.shape)
+    with read_panel(file, None) as panel:
+        note_seasons(panel)
+        sites, past = list(panel.sites), None
+        if panel.calendar is not None and np.ptp(panel.calendar.years) >= FEWEST_YEARS - 1:
+            past = whole_years(panel, np.arange(len(sites)), len(sites))
+        year, scale = (None, None) if has_od else (settings.input.od_year, stated_scale(settings))
+        scale = keep_one_year(panel, year, scale)
+        if panel.shape.has_two_ends:
+            city = city_of(trips_of(panel, scale), file.messages)
+            regions = Regions(city, keys_of(city))
+        else:
+            _check_length(len(panel.present), file.messages)
+            table = sites_table(panel, scale)
+            panel.close_books(scale)
+            own: dict[str, Assignment] = {
+                role: mapping.roles.pop(role)
+                for role in ("name", "demand")
+                if role in mapping.roles
+            }
+            given = {"name": len(table.headers) - 2, "demand": len(table.headers) - 1}
+            try:
+                regions = _regions(table, choose_columns(table, False, has_od, given), {}, has_od)
+            finally:
+                mapping.roles |= own
+    rows = {site: row for row, site in enumerate(sites)}
+    return regions._replace(
+        past=past and (past[0], past[1][[rows[name] for name in regions.city.names]])
+    )
+
+
+def _of_a_list(
+    table: Table, columns: dict[str, int], footprints: dict[int, Footprint], has_od: bool
+) -> Regions:
+    settings, messages = table.settings, table.messages
     if footprints:  # A feature is a place, whatever it is called.
         table, footprints = merge_parts(table, columns, footprints)
     else:
-        table = drop_totals(table, columns["name"], _amounts(table, columns))
-    if not table.rows:
-        raise messages.error("has totals, but no regions.")
+        table = without_totals(table, [columns["name"]], _amounts(table, columns))
     if settings.input.keep is None and (settings.input.busiest is None or has_od):
         return _regions(table, columns, footprints, has_od)
     # The other files are best matched to all the regions. But a row that is left out is not judged.
@@ -84,26 +144,15 @@ def read_regions(file: File, settings: Settings, has_od: bool) -> Regions:
     return regions
 
 
-def _read_table(file: File, settings: Settings) -> tuple[Table, dict[int, Footprint]]:
+def _read_features(file: File, settings: Settings) -> tuple[Table, dict[int, Footprint]]:
     """With each feature's footprint by its number."""
-    messages, given = file.messages, settings.input
-    if is_map(file):
-        grid, footprints = read_map(file, given, "input.sheet")
-        headers, *rows = chosen_rows(grid, 0, given, messages, first=0).rows
-        numbers = [number for number, row in enumerate(rows, 1) if row]
-        table = Table(
-            headers, list(filter(None, rows)), numbers, settings, messages, noun="feature"
-        )
-        return table, dict(enumerate(footprints, 1))
-    selects = any((given.rows, given.drop, given.where, given.keep, given.busiest))
-    grid = read_grid(
-        file,
-        given.sheet,
-        "input.sheet",
-        lambda sheet, quiet: _fit(_cut(sheet, settings, quiet)),
-        MAX_ROWS if selects else MOST_LINES,
+    grid, footprints = read_map(file, settings.input, "input.sheet")
+    headers, *rows = chosen_rows(grid, 0, settings.input, file.messages, first=0).rows
+    numbers = [number for number, row in enumerate(rows, 1) if row]
+    table = Table(
+        headers, list(filter(None, rows)), numbers, settings, file.messages, noun="feature"
     )
-    return _cut(grid, settings, messages), {}
+    return table, dict(enumerate(footprints, 1))
 
 
 def _regions(
@@ -120,6 +169,15 @@ def _regions(
             "Name a column with columns.population or columns.demand, or add trips with --od."
         )
     _note_totals(city, table.messages)
+    if not table.messages.mapping.is_panel_of_regions:
+        role, unit = ("demand", "of demand") if "demand" in columns else ("population", "people")
+        parts = parts_of(table, role, columns[role]) if role in columns else ()
+        total = (
+            float(np.nansum(getattr(city, role)))
+            if parts and getattr(city, role) is not None
+            else 0
+        )
+        close_books(table, columns["name"], parts, total, unit)
     return Regions(with_features(city, table, columns, has_od), _keys(table, columns))
 
 
@@ -161,17 +219,10 @@ def _turned(grid: Grid, header: int, settings: Settings) -> Grid | None:
     return replace(grid, rows=columns) if len(grid.rows) <= header + MOST_INDICATORS else None
 
 
-def _is_od(table: Table) -> bool:
-    return all(
-        any(match(header, role) >= Match.SYNONYM for header in table.headers)
-        for role in ("origin", "destination")
-    ) and not any(match(header, "name") is Match.EXACT for header in table.headers)
-
-
 def _fit(table: Table) -> int:
     """Sheets that could each give a plan tie, however many columns they have."""
     has = {role for role in QUANTITIES if any(map(table.is_numeric, table.candidates(role)))}
-    if _is_od(table):
+    if all(any(match(header, end) >= Match.SYNONYM for header in table.headers) for end in ENDS):
         return 0
     names = table.candidates("name")
     yearly = names and all(len(set(table.cells(c))) <= len(table.rows) / 2 for c in names)
@@ -211,7 +262,10 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint], ha
     to_forecast = lacks_demand(table, columns.get("demand"), has_od)
     demand = read_amounts(table, columns, "demand", required=not (has_od or to_forecast))
     signed = read_signed(table, columns["served"]) if "served" in columns else None
+    # Without a ramp, a lease or a signed site the dates change nothing, and need not be clear.
+    settings = table.settings
     has_terms = signed is not None or "lease_years" in columns
+    has_terms |= bool(settings.ramp or settings.ramp_years or settings.lease_years)
     figures: dict[str, Any] = {
         figure.name: read_figure(table, columns, figure)
         for figure in FIGURES
@@ -222,7 +276,9 @@ def _city(table: Table, columns: dict[str, int], footprints: list[Footprint], ha
         area_km2=area,
         population=population,
         demand=demand,
-        opened=read_openings(table, columns.get("opened"), has_terms=has_terms),
+        opened=read_times(table, columns["opened"], strict=has_terms)
+        if "opened" in columns
+        else None,
         signed=signed,
         **figures,
         attraction=read_amounts(table, columns, "attraction"),
@@ -270,7 +326,8 @@ def _labels(table: Table, column: int, role: str) -> tuple[str, ...]:
         if len(rows) > 1:
             table.messages.fault(
                 f"{table.noun}s {listed(rows)} have the duplicate {role} {quoted(label)}. "
-                f"Make them differ, choose another column with columns.{role}, or set input.drop."
+                f"Make them differ, or choose another column with columns.{role}.",
+                (rows[-1], column),
             )
     return tuple(map(str, table.cells(column)))
 

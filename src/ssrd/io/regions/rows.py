@@ -1,26 +1,30 @@
 """One row for each region: of several years the latest, and of several parts their whole."""
 
-import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ssrd.errors import pasted
+from ssrd.errors import Question
 from ssrd.io.formats.footprints import Footprint, joined
 from ssrd.io.formats.grid import to_cell
 from ssrd.io.messages import listed
+from ssrd.io.tables.breakdowns import categories, whole_of_breakdown
 from ssrd.io.tables.choosing import parts_of
-from ssrd.io.tables.long import without_breakdown
+from ssrd.io.tables.contents import Contents, contents
 from ssrd.io.tables.numerals import Kind, read_numbers, rough_numbers
 from ssrd.io.tables.places import larger_places
 from ssrd.io.tables.table import Table
+from ssrd.io.wording.dates import periods_of
 from ssrd.io.wording.headers import match
-from ssrd.io.wording.vocabulary import DATES
+from ssrd.io.wording.vocabulary import COUNTS, DATES, SALES
 from ssrd.io.wording.words import fold, mentions, squash
 from ssrd.model.city import City
 from ssrd.model.names import RegionNames
 from ssrd.settings.mapping import SUMMED_ROLES
+
+MOST_DROPPED = 10
 
 
 def everyone(table: Table) -> Table:
@@ -29,18 +33,26 @@ def everyone(table: Table) -> Table:
     varied = max(texts, key=lambda c: (match(table.headers[c], "name"), -c), default=None)
     if varied is None or any(2 * len(set(table.cells(c))) > len(table.rows) for c in texts):
         return table
-    return without_breakdown(table, [varied])
+    for whole in list(whole_of_breakdown(table, [varied], set(categories(table)) - {varied})):
+        parts = [row for row, cell in enumerate(table.cells(whole.column)) if not whole.holds(cell)]
+        table = table.without(parts, "parts of a whole")
+    return table
 
 
 def latest_year(table: Table) -> Table:
-    """A table with a row for each region and year."""
+    """A table with a row for each region and year, or each census."""
     for column, header in enumerate(table.headers):
-        cells = table.cells(column)
         dated = match(header, "year") or mentions(header, DATES) or header.endswith(("年", "년"))
-        dated = dated or "year" in fold(header).split()
-        if not dated or not all(re.fullmatch(r"(18|19|20)\d\d", cell) for cell in cells):
+        if not (dated or "year" in fold(header).split()):
             continue
-        texts = (c for c in table.columns if not table.is_numeric(c) and table.sample(c))
+        cells = table.cells(column)
+        periods = dict(zip(cells, periods_of(cells), strict=True))
+        has_flows = any(mentions(each, COUNTS | SALES) for each in table.headers)
+        if not all(each and (each.days > 360 or not has_flows) for each in periods.values()):
+            continue
+        texts = (
+            c for c in table.columns if c != column and not table.is_numeric(c) and table.sample(c)
+        )
         repeats = all(len(set(table.cells(c))) < len(cells) for c in texts)
         labelled = any(
             len(set(zip(table.cells(c), cells, strict=True)))
@@ -49,16 +61,17 @@ def latest_year(table: Table) -> Table:
             for c in table.columns
             if not table.is_numeric(c) or match(table.headers[c], "id")
         )
-        if len(set(cells)) > 1 and repeats and labelled:
-            earliest = "; ".join(
-                filter(None, (table.settings.input.where, f"{header}={min(cells)}"))
+        if len(periods) > 1 and repeats and labelled:
+            first, *_, last = sorted(periods, key=lambda cell: periods[cell] or ())
+            earliest = "; ".join(filter(None, (table.settings.input.where, f"{header}={first}")))
+            finding = (
+                f"holds {first} to {last}. Took {last} alone; --history would estimate growth from "
+                "the rest."
             )
-            table.messages.warn(
-                f"holds the years {min(cells)} to {max(cells)}. Took {max(cells)} alone; "
-                f"{pasted('input.where', earliest)} would take another."
+            table.messages.offer(finding, f"To take {first}", "input.where", earliest)
+            return table.without(
+                [row for row, cell in enumerate(cells) if cell != last], "earlier dates"
             )
-            earlier = [row for row, cell in enumerate(cells) if cell != max(cells)]
-            return table.without(earlier, "earlier years")
     return table
 
 
@@ -130,3 +143,31 @@ def kept_early(table: Table, columns: dict[str, int]) -> Table:
         activity = rough_numbers(table.cells(size), Kind.COUNT)
         rows = sorted(rows, key=lambda row: -activity[row])[: settings.busiest]
     return table.without(set(range(len(names))) - set(rows), "input.keep or input.busiest")
+
+
+def ways_round(table: Table, name: int, faulty: Sequence[tuple[int, int]]) -> list[Question]:
+    """Another column of names, or leaving out the rows that have faults."""
+    places, columns, given = (
+        sorted({place for place, _ in faulty}),
+        {c for _, c in faulty},
+        table.settings.input,
+    )
+    labels = (
+        c
+        for c in table.columns
+        if contents(table, c) in (Contents.WORDS, Contents.CODES) and name in columns
+    )
+    distinct = [c for c in labels if len(set(table.cells(c)) - {""}) == len(table.rows)]
+    ways = [Question("", "columns.name", tuple(map(table.as_typed, distinct[:2])))]
+    if 0 < len(places) <= MOST_DROPPED and 2 * len(places) <= len(table.rows):
+        ways.append(
+            Question("", "input.drop", ("+".join(map(str, filter(None, (given.drop, *places)))),))
+        )
+    elif len(columns) == 1 and name not in columns and len(places) < len(table.rows):
+        (column,), rows = columns, dict(zip(table.places, table.rows, strict=True))
+        if len(cells := dict.fromkeys(rows[place][column] for place in places)) <= MOST_DROPPED:
+            condition = f"{table.headers[column]}!={'+'.join(cells)}"
+            ways.append(
+                Question("", "input.where", ("; ".join(filter(None, (given.where, condition))),))
+            )
+    return ways

@@ -2,7 +2,6 @@
 
 import re
 
-from ssrd.errors import pasted
 from ssrd.io.tables.numerals import is_blank
 from ssrd.io.tables.table import Table
 from ssrd.io.wording.headers import match
@@ -32,10 +31,11 @@ def offer_site_columns(table: Table, chosen: dict[str, int], unused: list[int]) 
             continue
         for column in (each for each in unused if table.sample(each)):
             if match(table.headers[column], role) and not is_surely_meant(table, column, role):
-                table.messages.warn(
-                    f"column {table.title(column)} was not read. If it is {_MEANINGS[role]}, add "
-                    f"{pasted(f'columns.{role}', table.as_typed(column))}."
+                finding, purpose = (
+                    f"column {table.title(column)} was not read.",
+                    f"If it is {_MEANINGS[role]}",
                 )
+                table.messages.offer(finding, purpose, f"columns.{role}", table.as_typed(column))
 
 
 def with_idle_depots(table: Table, columns: dict[str, int]) -> Table:

@@ -7,7 +7,7 @@ import numpy as np
 from ssrd.errors import pasted
 from ssrd.io.messages import listed, quoted
 from ssrd.io.tables.choosing import parts_of
-from ssrd.io.tables.numerals import Kind, add_parts, is_blank, read_numbers
+from ssrd.io.tables.numerals import Kind, add_parts, is_blank, read_numbers, rough_numbers
 from ssrd.io.tables.table import Table
 from ssrd.io.wording import units
 from ssrd.io.wording.units import KM2_PER
@@ -96,10 +96,12 @@ def _area(table: Table, column: int | None, measured: Floats | None) -> tuple[Fl
     table.note_unit("area", unit if factor == 1 else f"{factor:,g} {unit}")
     area = values * factor * KM2_PER[unit]
     if measured is not None and (rows := _apart(area, measured, _UNIT_TOLERANCE)):
-        table.messages.warn(
+        table.messages.offer(
             f"column {table.title(column)} is far from the outlines' areas in features "
-            f"{listed(table.places[row] for row in rows)}. "
-            f"{pasted('columns.area', 'none')} takes the outlines'."
+            f"{listed(table.places[row] for row in rows)}.",
+            "To take the outlines'",
+            "columns.area",
+            "none",
         )
     return area, unit
 
@@ -151,6 +153,8 @@ def _density_unit(
     if area is not None and population is not None:
         options = ("km2", area_unit, "ha", "mi2")
         return min(options, key=lambda u: len(_apart(area * values / KM2_PER[u], population, 1.2)))
+    if area is not None and (shown := _unit_by_another_column(table, area * values)):
+        return _inferred(table, "density_unit", shown)
     clauses = (clause for remark in table.remarks for clause in _PER_AREA.findall(remark))
     remarked = list(dict.fromkeys(filter(None, map(units.area_unit, clauses))))
     may_be_per_hectare = not np.any(values > _MOST_PER_HECTARE)
@@ -169,12 +173,26 @@ def _density_unit(
         or area_unit != "km2"
         or "area" not in table.messages.mapping.roles
     ):
-        table.messages.warn(
+        other = "km2" if unit == "ha" else "ha"
+        table.messages.offer(
             f"column {table.title(column)} states no unit, and was read per {unit}"
-            f"{', as a note in the file says' if remarked else ''}. If that is wrong, set "
-            f"another, such as {pasted('input.density_unit', 'km2' if unit == 'ha' else 'ha')}."
+            f"{', as a note in the file says' if remarked else ''}.",
+            f"If it is per {other}",
+            "input.density_unit",
+            other,
         )
     return unit
+
+
+def _unit_by_another_column(table: Table, product: Floats) -> str | None:
+    """One under a header that we do not know may be the people, and so be area times density."""
+    for column in sorted(set(table.columns) - table.assigned) if len(product) > 2 else ():
+        people = rough_numbers(table.cells(column), Kind.COUNT)
+        for unit in ("km2", "ha", "mi2"):
+            if people.all() and not _apart(product / KM2_PER[unit], people, 1.02):
+                table.messages.note(f"densities are per {unit}, going by {table.title(column)}.")
+                return unit
+    return None
 
 
 def _apart(first: Floats, second: Floats, ratio: float) -> list[int]:

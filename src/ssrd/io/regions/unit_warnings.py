@@ -37,6 +37,17 @@ def warn_of_units(table: Table, columns: dict[str, int]) -> None:
     for role, beside in (("rent", "running_cost"), ("capacity", "demand")):
         if role in columns and beside in columns:
             _warn_of_other_period(table, columns[role], columns[beside])
+    if "demand" in columns and not mentions(own := table.headers[columns["demand"]], YEARLY):
+        spans = (
+            re.search(r"\b(?!365 d|52 w|12 m)\d+ (days|weeks|months)\b", fold(header))
+            for header in table.headers
+            if header != own
+        )
+        if (span := next(filter(None, spans), None)) and not periods.is_less_than_yearly(own):
+            table.messages.warn(
+                f"has a column for {span[0]}, but {quoted(own)} was read as a whole year's. If the "
+                "table covers only that time, put yearly figures in it."
+            )
     # A column such as `Period`, with one text in every row, speaks of the whole table too.
     texts = [set(table.cells(c)) for c in table.columns if not table.is_numeric(c)]
     constants = [cells.pop() for cells in texts if len(cells) == 1 < len(table.rows)]

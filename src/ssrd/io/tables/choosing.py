@@ -13,7 +13,7 @@ from ssrd.io.messages import listed
 from ssrd.io.tables.table import Summed, Table
 from ssrd.io.tables.totals import is_total
 from ssrd.io.wording.headers import Match, match
-from ssrd.settings.mapping import SETTING_OF_ROLE, Assignment, Certainty
+from ssrd.settings.mapping import Assignment, Certainty
 
 MOST_OTHERS, MOST_OFFERED = 12, 6
 VALUES_SHOWN = 3
@@ -105,7 +105,7 @@ def _certainty(merits: dict[int, Merit], best: int | None, close: list[int]) -> 
 
 def _taken(table: Table, role: str) -> set[int]:
     mapping, taken = table.messages.mapping, set[int]()
-    others = {*SETTING_OF_ROLE[mapping.file], *mapping.roles} - {role, _MAY_SHARE.get(role)}
+    others = {*mapping.settings, *mapping.roles} - {role, _MAY_SHARE.get(role)}
     for other in others:
         with suppress(InputError):  # a wrong setting is reported when its own role is chosen
             taken.update(
@@ -170,7 +170,8 @@ def _warn_of_guess(table: Table, role: str, column: int, others: list[int]) -> N
 
 def _warn_of_unmapped(table: Table, role: str, column: int | None) -> None:
     if column is not None and (setting := table.setting(role)):
-        table.messages.warn(
-            f"column {table.title(column)} looks like {role}, but the study's mapping leaves it "
-            f"out. To read it, add {pasted(setting, table.as_typed(column))}."
+        finding = (
+            f"column {table.title(column)} looks like {role}, but the study's mapping "
+            "leaves it out."
         )
+        table.messages.offer(finding, "To read it", setting, table.as_typed(column))

@@ -6,6 +6,7 @@ from itertools import islice, zip_longest
 
 from ssrd.io.formats.grid import Grid, filled, looks_numeric
 from ssrd.io.messages import Messages, listed, plural, quoted
+from ssrd.io.tables.contents import is_dated
 from ssrd.io.tables.numerals import is_blank
 from ssrd.io.tables.table import SAMPLE_ROWS, Table
 from ssrd.io.wording.headers import Match, match
@@ -13,7 +14,6 @@ from ssrd.io.wording.units import area_unit, is_percent, scale
 from ssrd.io.wording.vocabulary import PEOPLE, ROLES
 from ssrd.io.wording.words import squash, year_in
 from ssrd.settings import Settings
-from ssrd.settings.mapping import SETTING_OF_ROLE
 
 _MOST_TITLES = 60
 _NOTE = re.compile(
@@ -37,7 +37,7 @@ def find_header(grid: Grid, roles: Sequence[str], settings: Settings, messages: 
     widths = sorted(filled(grid.rows[index]) for index in top if _has_numbers(grid.rows[index]))
     width = widths[len(widths) // 2] if widths else max(filled(grid.rows[index]) for index in top)
     wide = [index for index in top if filled(grid.rows[index]) >= min(width, 2)]
-    own = SETTING_OF_ROLE[messages.mapping.file].values()
+    own = messages.mapping.settings.values()
     texts = filter(None, (*map(settings.get, own), *(messages.mapping.pins or {}).values()))
     named = {squash(part) for text in texts for part in (text, *text.split("+"))}
 
@@ -80,10 +80,12 @@ def cut_table(
         headers = [" ".join(dict.fromkeys(filter(None, level))) for level in levels]
     titles = [index for index in range(first) if any(grid.rows[index])]
     body = [index for index in range(last + 1, len(grid.rows)) if any(grid.rows[index])]
-    body = _until_next_table(grid.rows, header, body, messages)
+    below, body = body, _until_next_table(grid.rows, header, body, messages)
+    messages.skip([grid.rows[index] for index in below[len(body) :]], "another table")
     notes = _find_notes(grid.rows, body, messages)
     repeats = {index for index in body if grid.rows[index] == grid.rows[header]}
     body = [index for index in body if index not in notes and index not in repeats]
+    messages.skip([grid.rows[index] for index in sorted(notes | repeats)], "notes")
     if not body:
         raise messages.error(f"has no rows of data under the header in row {header + 1}.")
 
@@ -175,6 +177,8 @@ def _is_lower_tier(rows: list[list[str]], index: int) -> bool:
         _has_values([cell for cell in row if cell not in ("1000", "'000", "1,000")])
         or row == header
     ):
+        return False
+    if any(is_dated(a) and is_dated(b) for a, b in zip(row, rows[index + 1], strict=False)):
         return False
     first = next(column for column, cell in enumerate(header) if cell)
     if not any(row[: first + 1]):

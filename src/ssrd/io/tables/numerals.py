@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrd.errors import pasted
-from ssrd.io.formats.grid import Stored
+from ssrd.io.formats.grid import Stored, Unformatted
 from ssrd.io.messages import listed, quoted
 from ssrd.io.tables.table import Table
 from ssrd.io.wording.units import is_percent
@@ -35,7 +35,7 @@ BLANKS = DASHES | {
 
 # Most cells: whole numbers, and decimals that cannot be thousands.
 _PLAIN = re.compile(r"\d+(\.(?:\d\d?|\d{4,}))?", re.ASCII)
-_CURRENCY = r"(?:(?:US|R)?\$|[€£¥₹元]|USD|EUR|GBP|CHF|CNY|RMB)"
+_CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹元]|USD|EUR|GBP|CHF|CNY|RMB|INR|Rs\.?|Rp|kr\.?|zł)"
 _DRESSED = re.compile(
     rf"([+-]?) ?(?:{_CURRENCY} ?)?([+-]?[\d.,' _]*?[\d.,](?:[eE][+-]?\d+)?) ?([%万亿k]?) ?"
     rf"(?:{_CURRENCY}|人)?"
@@ -74,7 +74,7 @@ def readings(cell: str) -> Readings:
     if plain := _PLAIN.fullmatch(cell):
         return Readings(float(cell), None if plain[1] else float(cell))
     text = unicodedata.normalize("NFKC", cell).translate(_SPELLINGS)
-    text = re.sub(r"^\((.*)\)$", r"-\1", text)  # An accountant's minus.
+    text = re.sub(rf"^{_CURRENCY}? ?\((.*)\)$|^(.*\d)-$", r"-\1\2", text)  # An accountant's minus.
     parts = _DRESSED.fullmatch(text) if len(text) < 60 else None
     if parts is None:
         return Readings(None, None)
@@ -92,6 +92,13 @@ def _value(text: str, decimal: str, thousands: str, factor: float) -> float | No
     except ValueError:
         return None
     return value / 100 if factor < 1 else value * factor
+
+
+def is_amount(cell: str) -> bool:
+    """Whether it is money or has cents, which no name is."""
+    return readings(cell) != (None, None) and bool(
+        re.search(rf"{_CURRENCY}|\d,\d{{3}}\.|\.\d{{3}},", cell)
+    )
 
 
 def is_blank(cell: str) -> bool:
@@ -123,13 +130,25 @@ def read_numbers(
     values = np.array([readings(cell)[side] for cell in cells], dtype=float)
     percents = np.array([cell.endswith(("%", "％")) for cell in cells])
     if kind is Kind.RATE and is_percent(table.headers[column]):
-        values = np.where(percents, values, values / 100)
-        stored = all(isinstance(cell, Stored) for cell in cells if cell)
-        if stored and not percents.any() and 0 < np.nanmax(np.abs(values), initial=0) < 0.005:
+        largest, filled = np.nanmax(np.abs(values), initial=0), list(filter(None, cells))
+        if 0 < largest < 1 and all(isinstance(cell, Unformatted) for cell in filled):
             table.messages.warn(
-                f"read column {table.title(column)} as percentages, so all are below 0.5%. If its "
-                "cells are fractions shown as percentages, take the % out of the header."
+                f"read column {table.title(column)} as fractions that are shown as percentages, so "
+                f"its largest is {100 * largest:.3g}%. If that is wrong, save the workbook "
+                "as .xlsx."
             )
+        else:
+            values = np.where(percents, values, values / 100)
+            if (
+                0 < largest < 0.5
+                and not percents.any()
+                and all(isinstance(cell, Stored) for cell in filled)
+            ):
+                table.messages.warn(
+                    f"read column {table.title(column)} as percentages, so all are below "
+                    "0.5%. If its "
+                    "cells are fractions shown as percentages, take the % out of the header."
+                )
     low, high = bounds
     wrong = ~((low <= values) & (values <= high)) | (percents & (kind is not Kind.RATE))
     for row in np.flatnonzero(wrong).tolist():
@@ -198,10 +217,8 @@ def decimal_mark(table: Table, cells: Iterable[str], kind: Kind, what: str) -> s
         table.messages.note(message)
     else:
         other = "comma" if mark == "point" else "point"
-        table.messages.warn(
-            f"{message} If that is wrong, set {pasted('input.decimal', other)}. "
-            f"If it is right, {pasted('input.decimal', mark)} says so."
-        )
+        message += f" If that is right, {pasted('input.decimal', mark)} says so."
+        table.messages.offer(message, "If it is wrong", "input.decimal", other)
     return mark
 
 

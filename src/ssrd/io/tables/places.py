@@ -4,13 +4,23 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from ssrd.errors import pasted
 from ssrd.io.tables.choosing import Judge, Merit, choose
+from ssrd.io.tables.contents import Contents, contents
 from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import UNKNOWN, Labelling
 from ssrd.io.wording import units
 from ssrd.io.wording.headers import Match, match
-from ssrd.io.wording.vocabulary import COURIERS, PARTIES, PLACES, POSTCODES, ROLES, SITES
+from ssrd.io.wording.vocabulary import (
+    COURIERS,
+    ID_WORDS,
+    MONEY_OR_DEMAND,
+    NAME_WORDS,
+    PARTIES,
+    PLACES,
+    POSTCODES,
+    ROLES,
+    SITES,
+)
 from ssrd.io.wording.words import fold, mentions, word_set, year_in
 
 ENDS = ("origin", "destination")
@@ -18,6 +28,10 @@ _LARGER = word_set(
     "state statefp county countyfp province country prefecture departement "
     "departamento provincia estado bundesland landkreis borough"
 )
+_OWN_PLACES = SITES | word_set(
+    "station restaurant cafe pharmacy clinic library counter sensor route"
+)
+_TRAITS = word_set("flag type kind class category format size status manager rank score")
 _AXES = {
     "lon": re.compile(r"(?:longitude|longitud|long|lon|lng)(?![a-z])|经度|^(?:lng|lon(?!g))"),
     "lat": re.compile(r"(?:latitude|latitud|lat)(?![a-z])|纬度"),
@@ -29,7 +43,11 @@ class Zones:
 
     def __init__(self, table: Table, keys: Sequence[Labelling], any_numbers: bool = False) -> None:
         self._table, self._any_numbers = table, any_numbers
-        taken = table.assigned
+        self._role, self._has_keys, taken = (
+            table.messages.mapping.site_role,
+            bool(keys),
+            table.assigned,
+        )
         self._rows = {
             column: _regions_of(table.cells(column), keys)
             for column in table.columns
@@ -41,7 +59,18 @@ class Zones:
     def _may_be_zones(self, column: int) -> bool:
         """A short number could be some region's id by chance, so it needs a header's word."""
         header = self._table.headers[column]
-        is_end = any(match(header, end) for end in ENDS)
+        is_end, holds = names_an_end(header), contents(self._table, column)
+        has_cents = holds is Contents.AMOUNTS and (
+            any(re.search(r"\.\d*[1-9]", cell) for cell in self._table.sample(column))
+            or mentions(header, MONEY_OR_DEMAND)
+        )
+        if (
+            all(re.fullmatch(r"#\w*\d{3}", cell) for cell in self._table.sample(column))
+            and not self._has_keys
+        ):
+            return False  # the numbers of orders
+        if (holds is Contents.DATES or has_cents) and not is_a_sites_label(header):
+            return False  # A time is no place, and nor is an amount.
         if self._any_numbers and not match(header, "trips") and year_in(header) is None:
             return True
         is_long = all(re.fullmatch(r"\d{5,}", cell) for cell in self._table.sample(column))
@@ -60,10 +89,11 @@ class Zones:
         """Origin and destination. An order with one place has it for both."""
         table = self._table
         found = {end: self._at_end(end) for end in ENDS}
-        options = [found[end] if (fixed := table.fixed(end)) is None else fixed for end in ENDS]
+        fixed = (table.fixed(self._role), table.fixed("destination"))
+        options = [found[end] if own is None else own for end, own in zip(ENDS, fixed, strict=True)]
         is_pair = all(options) and len({*options[0], *options[1]}) > 1
         judge = found["origin"].get if is_pair else self._alone()
-        origin = choose(table, "origin", judge, alike=self._alike)
+        origin = choose(table, self._role, judge, alike=self._alike, insists=self._question())
         if not (is_pair or table.fixed("destination")):
             return None if origin is None else self._one_place(origin)
         starts = set() if origin is None else set(table.cells(origin))
@@ -84,15 +114,26 @@ class Zones:
         ]
         ends = [c for c in ends if table.is_numeric(c) == table.is_numeric(place)]
         if ends and not table.is_set("destination"):
-            table.messages.warn(
-                f"each trip was taken to stay in its {table.title(place)}. If it ends in its "
-                f"{table.title(ends[0])}, set "
-                f"{pasted('columns.destination', table.as_typed(ends[0]))}."
-            )
+            finding = f"each trip was taken to stay in its {table.title(place)}."
+            purpose = f"If it ends in its {table.title(ends[0])}"
+            table.messages.offer(finding, purpose, "columns.destination", table.as_typed(ends[0]))
         return place, place
 
-    def choose_one(self, role: str) -> int | None:
-        return choose(self._table, role, self._alone(), alike=self._alike)
+    def choose_one(self) -> int | None:
+        return choose(
+            self._table, self._role, self._alone(), alike=self._alike, insists=self._question()
+        )
+
+    def has_any(self) -> bool:
+        return any(_names_a_place(self._table.headers[column]) for column in self.shares)
+
+    def _question(self) -> str:
+        """Where nothing but a header could tell, and none does."""
+        return (
+            "found no column of sites."
+            if self._table.messages.mapping.file == "regions" and not self._has_keys
+            else ""
+        )
 
     def _at_end(self, end: str) -> dict[int, Merit]:
         table, grades = self._table, {}
@@ -115,10 +156,36 @@ class Zones:
             for column, share in self.shares.items()
             if (is_place := _names_a_place(headers[column]) or names_an_end(headers[column]))
             or share
+            or (self._question() and not self._table.is_numeric(column))
         }
         if self._best_share:
-            grades = {column: grade for column, grade in grades.items() if self.shares[column]}
-        return self._merits(grades).get
+            return self._merits({c: grade for c, grade in grades.items() if self.shares[c]}).get
+        merits = {}
+        for column, grade in grades.items():
+            header, is_text = headers[column], contents(self._table, column) is Contents.WORDS
+            if (
+                self._role == "name"
+                and not is_text
+                and any(
+                    grades[c]
+                    and contents(self._table, c) is Contents.WORDS
+                    and self._alike(column, c)
+                    for c in grades
+                )
+            ):
+                continue  # a code, beside the names
+            is_customers = self._role == "origin" and _party(header) == "destination"
+            varies = len(set(self._table.cells(column))) > 1
+            rank = (
+                grade,
+                is_customers,
+                is_a_sites_label(header),
+                varies,
+                mentions(header, _OWN_PLACES),
+            )
+            is_alone = len(grades) == 1 and bool(self._question())
+            merits[column] = Merit(grade or (Match.HINT if is_alone else Match.NONE), rank)
+        return merits.get
 
     def _merits(self, grades: dict[int, Match]) -> dict[int, Merit]:
         """The values decide among columns that differ widely, and the header among the rest."""
@@ -150,11 +217,21 @@ def _regions_of(cells: list[str], keys: Sequence[Labelling]) -> dict[str, int]:
     return dict(zip(labels, best.rows(labels) if best else [UNKNOWN] * len(labels), strict=True))
 
 
+def is_a_sites_label(header: str) -> bool:
+    """`Store`, `station_id` or `District name`; but not `Store type`."""
+    places, words = PLACES | _OWN_PLACES | POSTCODES, set(fold(header).split())
+    words = {
+        word.removesuffix("name").removesuffix("id") or word for word in words - places
+    } | words & places
+    return words <= places | NAME_WORDS | ID_WORDS | {"nbr"} and bool(words & (places | NAME_WORDS))
+
+
 def _names_a_place(header: str) -> bool:
     is_label = max(match(header, "name"), match(header, "id")) >= Match.SYNONYM
     is_label &= fold(header) not in ("id", "key", "code")  # those of the rows
     has_word = not (PLACES | SITES | POSTCODES).isdisjoint(fold(header).split())
-    return is_label or (has_word and not units.area_unit(header))
+    is_a_trait = units.area_unit(header) or not _TRAITS.isdisjoint(fold(header).split())
+    return is_label or is_a_sites_label(header) or (has_word and not is_a_trait)
 
 
 def _party(header: str) -> str | None:

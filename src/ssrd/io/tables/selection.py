@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ssrd.errors import InputError
 from ssrd.io.formats.grid import Grid
-from ssrd.io.messages import Messages, counted, listed
+from ssrd.io.messages import Messages, listed, quoted
 from ssrd.io.tables.table import Table, is_called
 from ssrd.io.wording.words import label_key
 from ssrd.settings.inputs import Input
@@ -78,8 +78,21 @@ def chosen_rows(
     kept = body if settings.rows is None else _named(grid, body, settings.rows, "input.rows", first)
     if settings.drop is not None:
         kept = kept - _named(grid, body, settings.drop, "input.drop", first)
-    messages.note(f"input.rows and input.drop leave out {counted(len(body - kept), 'row')}.")
+        labels = {next(filter(None, grid.rows[index])): index + first for index in kept}
+        if both := [
+            item
+            for item in re.findall(r"[^+, ]+", settings.drop)
+            if item in labels and item.isdecimal()
+        ]:
+            messages.warn(
+                f"input.drop counts rows, so it left out row {both[0]}, and not {quoted(both[0])}, "
+                f"which is in row {labels[both[0]]}."
+            )
     left_out = body - kept
+    messages.skip(
+        [grid.rows[index] for index in sorted(left_out)],
+        "input.rows" if settings.drop is None else "input.drop",
+    )
     return replace(grid, rows=[[] if i in left_out else row for i, row in enumerate(grid.rows)])
 
 

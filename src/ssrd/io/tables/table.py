@@ -3,17 +3,19 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from ssrd.errors import InputError
 from ssrd.io.formats.grid import looks_numeric
 from ssrd.io.messages import Messages, listed, plural, quoted
-from ssrd.io.wording.headers import match
+from ssrd.io.wording.headers import counts_trips, match
 from ssrd.io.wording.words import squash
 from ssrd.settings import Settings
-from ssrd.settings.mapping import SETTING_OF_ROLE, SUMMED_ROLES, TRIP_ROLES
+from ssrd.settings.mapping import SUMMED_ROLES, TRIP_ROLES
 
 SAMPLE_ROWS = 500
 ROWS_SHOWN = 5
+Row = TypeVar("Row")
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,9 @@ class Table:
         """The filled cells of rows from all over the table."""
         return [row[column] for row in spread(self.rows) if row[column]]
 
+    def sampled(self) -> "Table":
+        return replace(self, rows=spread(self.rows), places=spread(self.places))
+
     def is_numeric(self, column: int) -> bool:
         cells = self.sample(column)
         return 2 * sum(map(looks_numeric, cells)) >= len(cells) > 0
@@ -56,7 +61,8 @@ class Table:
         return f"{self.noun} {self.places[row]}"
 
     def fault(self, row: int, column: int, complaint: str) -> None:
-        self.messages.fault(f"{self.where(row)}, column {self.title(column)}: {complaint}")
+        text = f"{self.where(row)}, column {self.title(column)}: {complaint}"
+        self.messages.fault(text, (self.places[row], column))
 
     def without(self, rows: Collection[int], reason: str) -> "Table":
         if not rows:
@@ -64,6 +70,7 @@ class Table:
         places = listed(self.places[row] for row in sorted(rows))
         self.messages.note(f"skipped {plural(self.noun, len(rows))} {places}: {reason}.")
         dropped = set(rows)
+        self.messages.skip([self.rows[row] for row in sorted(dropped)], reason)
         return replace(
             self,
             rows=[cells for row, cells in enumerate(self.rows) if row not in dropped],
@@ -84,7 +91,7 @@ class Table:
 
     def setting(self, role: str) -> str | None:
         """The one that names this role's column in this file."""
-        return SETTING_OF_ROLE[self.messages.mapping.file].get(role)
+        return self.messages.mapping.settings.get(role)
 
     def is_set(self, role: str) -> bool:
         return self.named(role) is not None
@@ -93,6 +100,12 @@ class Table:
         """The columns that a setting names: no column for `none`, and None without a setting."""
         mapping, own = self.messages.mapping, self.setting(role)
         shared = f"columns.{role}" if own and role in TRIP_ROLES else None
+        if (
+            mapping.file == "actuals"
+            and mapping.shape != "list"
+            and not any(map(counts_trips, self.headers))
+        ):
+            shared = {"name": "columns.origin", "demand": "columns.trips"}.get(role, shared)
         for setting in filter(None, (own, shared)):
             if (text := self.settings.get(setting)) is None:
                 continue
@@ -160,9 +173,9 @@ class Table:
         )
 
 
-def spread(rows: list[list[str]], first: int = SAMPLE_ROWS) -> list[list[str]]:
+def spread(rows: list[Row], first: int = SAMPLE_ROWS) -> list[Row]:
     """The first rows, and as many more at even steps, since a file may be sorted."""
-    return rows[:first] + rows[first :: 1 + len(rows) // first]
+    return rows if len(rows) <= 2 * first else rows[:first] + rows[first :: 1 + len(rows) // first]
 
 
 class Summed(list[int]):

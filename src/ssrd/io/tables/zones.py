@@ -35,7 +35,7 @@ class Labelling:
     declared: bool = True
 
     @cached_property
-    def _exact(self) -> dict[str, int]:
+    def exact(self) -> dict[str, int]:
         return {label: row for row, label in enumerate(self.labels)}
 
     @cached_property
@@ -50,8 +50,8 @@ class Labelling:
         return {key: row for key, row in keys if counts[key] == 1}
 
     def _row(self, zone: str) -> int:
-        if zone in self._exact:
-            return self._exact[zone]
+        if zone in self.exact:
+            return self.exact[zone]
         keys = map(label_key, chain([zone], _postal_areas(zone)))
         return next((self._loose[key] for key in keys if key in self._loose), UNKNOWN)
 
@@ -79,7 +79,7 @@ def keys_of(city: City) -> list[Labelling]:
 
 def row_of(label: str, keys: Sequence[Labelling]) -> int:
     """A label as it is spelled comes before one that only reads alike."""
-    exact = (key.labels.index(label) for key in keys if label in key.labels)
+    exact = (key.exact[label] for key in keys if label in key.exact)
     return next(exact, max(key.rows([label])[0] for key in keys))
 
 

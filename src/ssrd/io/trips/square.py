@@ -11,13 +11,13 @@ from ssrd.io.messages import Messages, counted, listed, quoted
 from ssrd.io.tables.layout import cut_table
 from ssrd.io.tables.numerals import DASHES, Kind, decimal_mark, is_blank, read_numbers
 from ssrd.io.tables.table import Table
-from ssrd.io.tables.totals import TOLERANCE, is_total, may_be_total
+from ssrd.io.tables.totals import find_totals, is_total, may_be_total, spread_over
 from ssrd.io.trips.trips import Trips, check_zone_count
 from ssrd.io.wording.headers import Match, match
 from ssrd.io.wording.words import fold, label_key, squash, word_set
 from ssrd.model.arrays import Floats
 from ssrd.settings import Settings
-from ssrd.settings.inputs import MAX_ZONES
+from ssrd.settings.books import Bucket
 
 _MOST_LABEL_COLUMNS = 4
 _ARRIVALS = word_set("exits arrivals alightings attractions dropoffs totalexits totalarrivals")
@@ -27,7 +27,11 @@ _ENDS = ("origin", "destination")
 def find_corner(grid: Grid, rows: Iterable[int]) -> tuple[int, int] | None:
     """The cell whose row and column list the same zones. Column -1 is left of the header."""
     for header in rows:
-        below = [row for row in grid.rows[header + 1 : header + 2 * MAX_ZONES] if any(row)]
+        below = [
+            row
+            for row in grid.rows[header + 1 : header + 60 + 3 * len(grid.rows[header])]
+            if any(row)
+        ]
         widest = max(map(len, below), default=0)
         best, corner = 0, None
         for column in range(min(_MOST_LABEL_COLUMNS, widest - 1)):
@@ -58,24 +62,19 @@ def read_square(
         grid, side = replace(grid, rows=rows), 0
     check_zone_count(filled(grid.rows[header]) - _MOST_LABEL_COLUMNS, messages)
     table = cut_table(grid, header, settings, messages, tiers=False)
-    totals = [row for row, cells in enumerate(table.rows) if any(map(is_total, cells[: side + 1]))]
-    table = table.without(totals, "totals")
-    origins = table.cells(side)
+    origins = [next(filter(is_total, cells[:side]), cells[side]) for cells in table.rows]
     columns = _zone_columns(table, side)
     destinations = [table.headers[column] for column in columns]
     for labels, line in ((origins, "row"), (destinations, "column")):
         for label, count in Counter(filter(None, labels)).items():
-            if count > 1:
+            if count > 1 and not is_total(label):
                 messages.fault(f"zone {quoted(label)} has {counted(count, line)}. Keep one.")
     trips = _read_cells(table, columns)
     messages.raise_faults()
 
     one_sided = set(map(label_key, origins)) ^ set(map(label_key, destinations))
     suspects = [label for label in (*origins, *destinations) if label_key(label) in one_sided]
-    margin = _unmarked_margin(origins, destinations, trips, messages) if not suspects else []
-    flows = Trips.from_matrix(origins, destinations, trips).without_totals(
-        messages, suspects + margin
-    )
+    flows = _without_margins(origins, destinations, trips, suspects, messages)
     if "" in flows.zones:
         row = table.where(origins.index("")) if "" in origins else "a column"
         raise messages.error(f"{row} has trips but no zone. Label it, or delete it.")
@@ -85,26 +84,38 @@ def read_square(
     return flows.transposed() if _rows_are_destinations(table, side, above) else flows
 
 
-def _unmarked_margin(
-    origins: list[str], destinations: list[str], trips: Floats, messages: Messages
-) -> list[str]:
-    """A first or last zone, under the city's name, whose row and column both sum the others."""
-    for end in (0, -1) if len(origins) > 3 and origins == destinations else ():
-        sides = ((each[end], each.sum(axis=0) - each[end]) for each in (trips, trips.T))
-        if not may_be_total(origins[end]) and all(np.allclose(*s, rtol=TOLERANCE) for s in sides):
-            messages.warn(f"{quoted(origins[end])} is the sum of the other zones, and was skipped.")
-            return [origins[end]]
-    return []
+def _without_margins(
+    origins: list[str],
+    destinations: list[str],
+    trips: Floats,
+    suspects: list[str],
+    messages: Messages,
+) -> Trips:
+    sides, whole = [origins, destinations], Trips.from_matrix(origins, destinations, trips)
+    for axis in (0, 1):
+        along = trips.T if axis else trips
+        own, others = np.nonzero(along)
+        values = spread_over(own, others, along[own, others], len(along))
+        totals = find_totals(sides[axis], values, messages, None, suspects)
+        trips = np.delete(trips, list(totals), axis)
+        sides[axis] = [label for place, label in enumerate(sides[axis]) if place not in totals]
+    flows = Trips.from_matrix(sides[0], sides[1], trips)
+    named = tuple(
+        zone for zone in whole.zones if zone not in flows.zones and not may_be_total(zone)
+    )
+    rows, amount = len(whole.trips) - len(flows.trips), float(whole.trips.sum() - trips.sum())
+    messages.leave_out(Bucket("in totals", rows, amount, named, set(named) <= set(suspects)))
+    return flows
 
 
 def _zone_columns(table: Table, side: int) -> list[int]:
-    """Without totals, empty margins, and the zones' names beside their ids."""
+    """Without empty margins, and the zones' names beside their ids."""
     zones = set(map(label_key, table.cells(side)))
     columns, skipped = [], []
     for column in table.columns[side + 1 :]:
         header = table.headers[column]
         described = not table.is_numeric(column) and label_key(header) not in zones
-        if not (described or is_total(header)):
+        if not described:
             columns.append(column)
         elif header:
             skipped.append(header)

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ssrd.io.messages import Messages, counted, listed, total_text
-from ssrd.io.tables.totals import TOLERANCE, is_total, may_be_total
+from ssrd.io.messages import Messages, counted, listed
 from ssrd.io.tables.zones import Labelling, match_zones, misspelling
 from ssrd.io.wording.words import label_key
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
+from ssrd.settings.books import Bucket
 from ssrd.settings.inputs import MAX_ZONES
 
 
@@ -21,7 +21,9 @@ class Trips:
     zones: list[str]
     origins: Ints
     destinations: Ints
-    trips: Floats
+    trips: Floats  # as the file has them
+    rows: Ints | None = None  # of the file that each stands for, if more than one
+    scale: float = 1.0  # makes them yearly
 
     @staticmethod
     def from_pairs(origins: Sequence[str], destinations: Sequence[str], trips: Floats) -> "Trips":
@@ -42,39 +44,24 @@ class Trips:
         inside: Bools = kept[self.origins] & kept[self.destinations]
         return inside
 
-    def totals(self, suspects: Sequence[str] = ()) -> Bools:
-        """The zones that are margins. Unless the label is plain, the sums must bear that out."""
-        sure = np.array([is_total(zone) for zone in self.zones])
-        doubtful = np.array([may_be_total(zone) or zone in suspects for zone in self.zones]) & ~sure
-        plain = ~(sure | doubtful)
-        inner = self.within(plain)
-        for own, other in ((self.origins, self.destinations), (self.destinations, self.origins)):
-            margin = np.bincount(other[inner], self.trips[inner], len(plain))
-            for zone in np.flatnonzero(doubtful):
-                entries = (own == zone) & plain[other]
-                sums = np.bincount(other[entries], self.trips[entries], len(plain))
-                close = np.abs(sums - margin).sum() < TOLERANCE * margin.sum()
-                sure[zone] |= close and plain.sum() > 1
-        return sure
+    def booked(self, inside: Bools, reason: str, names: Sequence[str] = ()) -> Bucket:
+        rows = inside.sum() if self.rows is None else self.rows[inside].sum()
+        return Bucket(reason, int(rows), float(self.trips[inside].sum()), tuple(names), not names)
 
-    def without_totals(self, messages: Messages, suspects: Sequence[str] = ()) -> "Trips":
-        kept = ~self.totals(suspects)
-        if kept.all():
-            return self
-        messages.note(f"skipped as totals: {listed(self.zones[z] for z in np.flatnonzero(~kept))}.")
-        inside, places = self.within(kept), np.cumsum(kept) - 1
-        return Trips(
-            [self.zones[zone] for zone in np.flatnonzero(kept)],
-            places[self.origins[inside]],
-            places[self.destinations[inside]],
-            self.trips[inside],
-        )
+    def close_books(self, kept: Bools, messages: Messages) -> None:
+        """With the trips among the zones that are `kept`."""
+        inside, books = self.within(kept), messages.mapping.books
+        strays = [self.zones[zone] for zone in np.flatnonzero(~kept)]
+        if self.rows is None:
+            books = replace(books, unit="trips", noun="pair", scale=self.scale)
+        books = books.without(self.booked(~inside, "with no region", strays))
+        messages.mapping.books = replace(books, used=self.booked(inside, "used"))
 
     def matrix(self, rows: Ints, size: int) -> Floats:
         """(size, size) trips, given each zone's row, or -1 to leave it out."""
         inside = self.within(rows >= 0)
         cells = rows[self.origins[inside]] * size + rows[self.destinations[inside]]
-        return np.bincount(cells, self.trips[inside], size * size).reshape(size, size).astype(float)
+        return np.bincount(cells, self.trips[inside], size * size).reshape(size, size) * self.scale
 
 
 def _index(origins: Sequence[str], destinations: Sequence[str]) -> tuple[list[str], list[Ints]]:
@@ -110,6 +97,7 @@ def city_of(flows: Trips, messages: Messages) -> City:
         pair = listed((first[label_key(twins[0])], twins[0]))
         messages.warn(f"zones such as {pair} are spelled almost alike, but were kept apart.")
     rows = np.array(Labelling("name", tuple(names)).rows(flows.zones))
+    flows.close_books(rows >= 0, messages)
     return City(tuple(names), od=flows.matrix(rows, len(names)), source=messages.source)
 
 
@@ -122,7 +110,7 @@ def with_trips(city: City, keys: Sequence[Labelling], flows: Trips, messages: Me
     if strays:
         messages.warn(
             f"left out {counted(len(strays), 'zone')} that no region matches, with "
-            f"{1 - od.sum() / flows.trips.sum():.1%} of the trips: {listed(strays)}."
+            f"{1 - od.sum() / flows.scale / flows.trips.sum():.1%} of the trips: {listed(strays)}."
         )
     if len(missed):
         messages.warn(
@@ -132,8 +120,7 @@ def with_trips(city: City, keys: Sequence[Labelling], flows: Trips, messages: Me
     if not od.any():
         cause = f" No region matches {listed(strays)}." if strays else ""
         raise messages.error(f"has no trips among the regions.{cause}")
-    if strays:
-        messages.note(f"{total_text(od.sum())} trips are among the regions.")
+    flows.close_books(rows >= 0, messages)
     if city.demand is not None:
         messages.note("its trips replace the regions' own demand.")
         city = replace(city, demand=np.where(np.isnan(city.demand), od.sum(axis=1), city.demand))

@@ -82,7 +82,8 @@ ROLES = {
         "土地面积 行政区域面积 区域面积 行政区划面积 辖区面积",
         "area flache flaeche superficie surface oppervlakte powierzchnia areal площадь "
         "面积 面積 면적",
-        f"{_STATISTICS} {_DENSITY} {_NAMES} {_IDS} type water green park floor built urban forest "
+        f"{_STATISTICS} {_DENSITY} {_NAMES} {_IDS} type water green park floor store shop sales "
+        "selling built urban forest "
         "wasser 水域 绿地 建筑 耕地 建成区 人均",
     ),
     "population": _role(
@@ -166,6 +167,12 @@ ROLES = {
 }
 
 ONE_TRIP = word_set("trip ride order journey delivery")
+COUNTS = word_set(_COUNTS + " visits visitors transactions tickets covers bookings checkouts")
+SALES = word_set(
+    "sales sold revenue revenues turnover takings quantity qty units umsatz ventes ventas"
+)
+RATIOS = word_set("per avg average mean median price rank growth change share")
+NOT_ACTUAL = word_set("forecast budget plan planned target expected")
 TRIP_WORDS = word_set("trips rides orders journeys deliveries flow flows demand ridership fahrten")
 YEARLY = word_set("year yearly annual annually pa jahr")
 OPEN_WORDS = word_set(

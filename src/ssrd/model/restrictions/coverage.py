@@ -29,9 +29,9 @@ class CoverRule:
 
 def group_weights(city: City) -> dict[str, Floats]:
     """For each group, every region's share of its people, or else of its regions, (N,)."""
-    weights = {}
+    weights, is_depot = {}, depots_of(city)
     for group, members in members_by_label(city.group).items():
-        members = members & ~depots_of(city)
+        members = members & ~is_depot
         people = np.zeros(len(members)) if city.population is None else city.population * members
         sizes = people if people.any() else members
         weights[group] = sizes / (sizes.sum() or 1)

@@ -14,7 +14,9 @@ def members_by_label(labels: tuple[str, ...] | None) -> dict[str, Bools]:
     for key, label in zip(keys, labels or (), strict=True):
         if key:
             spellings.setdefault(key, label.strip())
-    return {label: np.array(keys) == key for key, label in spellings.items()}
+    numbers = {key: number for number, key in enumerate(spellings)}
+    numbered = np.array([numbers.get(key, -1) for key in keys])
+    return {label: numbered == numbers[key] for key, label in spellings.items()}
 
 
 def sites_of(city: City) -> Ints:

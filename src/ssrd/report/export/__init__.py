@@ -55,7 +55,11 @@ def write_export(case: Case, path: Path) -> None:
         case ".geojson":
             write_text(path, geojson_text(problem.city, records))
         case _:
-            write_bytes(path, geopackage_bytes(problem.city, records))
+            try:
+                content = geopackage_bytes(problem.city, records)
+            except (OSError, RuntimeError) as error:  # GDAL needs a temporary file
+                raise InputError(f"Cannot write {path}: is the disk full? ({error})") from None
+            write_bytes(path, content)
 
 
 def check_workbook_name(path: Path) -> None:

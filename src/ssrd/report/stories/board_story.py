@@ -11,6 +11,7 @@ from ssrd.report.assumption_words import (
     value_text,
     why_instead,
 )
+from ssrd.report.reconciliation import left_out_lines
 from ssrd.report.stories import business_story, cash_story, choice_story, funding_story, site_story
 from ssrd.report.text import (
     chance,
@@ -97,6 +98,7 @@ def lead_lines(case: BusinessCase) -> list[str]:
         *business_story.close_call_lines(case),
         *business_story.sight_lines(case.problem),
         *business_story.understated_risk_lines(case.problem),
+        *left_out_lines(case.problem.city.mappings),
     ]
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ssrd.model.position import estimated_by_review
+from ssrd.report.reconciliation import left_out_lines
 from ssrd.report.stories.year_story import event_lines, last_month, month_name
 from ssrd.report.text import TextTable, exact_money, figure, money
 from ssrd.results.cases import BusinessCase
@@ -49,7 +50,7 @@ def _last_month(review: Review) -> str:
 
 def opening_lines(review: Review) -> list[str]:
     """What must be read with the advice."""
-    return [*_check_in_lines(review), *_cash_lines(review)]
+    return [*_check_in_lines(review), *_cash_lines(review), *left_out_lines([review.mapping])]
 
 
 def _check_in_lines(review: Review) -> list[str]:

@@ -8,12 +8,9 @@ import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ssrd.errors import pasted
-from ssrd.io.formats.frames import create_table
 from ssrd.io.formats.grid import to_cell
-from ssrd.io.logs.parts import Part, TripLog, rows_view
 from ssrd.io.messages import counted, listed, quoted
-from ssrd.io.tables.long import ask_about_namesakes
+from ssrd.io.panels.parts import PanelFile, Part, rows_view
 from ssrd.io.tables.numerals import BLANKS
 from ssrd.io.wording.words import fold, label_key, mentions, word_set
 
@@ -44,65 +41,80 @@ class _CalledOff:
     condition: str  # that leaves these rows out
 
 
-def warn_of_rows(log: TripLog, connection: "DuckDBPyConnection", rows: int) -> bool:
+def check_orders(file: PanelFile, connection: "DuckDBPyConnection", rows: int) -> bool:
     """Whether each order's lines should count once. A log without such signs is not read again."""
-    first, suspects = log.parts[0], [_columns_of_states(part) for part in log.parts]
-    if not first.columns.has_points:
-        ask_about_namesakes(first.table, first.columns.places[0][0], log.where_setting, log.keys)
+    suspects = [_columns_of_states(part) for part in file.parts]
     headers = list(dict.fromkeys(header for each in suspects for header in each))
-    order = next((part for part in log.parts if part.columns.order is not None), None)
+    order = next((part for part in file.parts if part.shape.order is not None), None)
     if not headers and order is None:
         return False
     one_in = 1 + rows // COMPARED_IDS
     files = [_signs(n, each, headers, one_in) for n, each in enumerate(suspects)]
-    query = f"SELECT *, count(*) AS n FROM ({' UNION ALL '.join(files)}) GROUP BY ALL"
-    create_table(connection, "signs", query)
+    connection.execute(
+        f"CREATE TABLE signs AS SELECT *, count(*) AS n FROM ({' UNION ALL '.join(files)}) "
+        "GROUP BY ALL"
+    )
     found = []
     for number, header in enumerate(headers):
         query = f"SELECT state{number}, sum(n) FROM signs WHERE state{number} NOT NULL"
         states = connection.execute(f"{query} GROUP BY ALL ORDER BY ALL").fetchall()
         if called_off := _called_off(header, {str(to_cell(state)): n for state, n in states}):
             found.append(called_off)
-    if found:
-        _warn_of_called_off(log, found)
-    return order is not None and _has_lines(log, order, connection, one_in)
+    if found:  # with one cure for all, since a setting that is given twice keeps its last value
+        texts, cure = (
+            ". Also, ".join(each.text for each in found),
+            (each.condition for each in found),
+        )
+        file.messages.offer(f"{texts}.", "To leave out those called off", *file.narrowed(*cure))
+    return order is not None and _has_lines(file, order, connection, one_in)
 
 
-def _has_lines(log: TripLog, part: Part, connection: "DuckDBPyConnection", one_in: int) -> bool:
-    """Rows with one id are one order if they also agree in their time and place."""
+def _has_lines(file: PanelFile, part: Part, connection: "DuckDBPyConnection", one_in: int) -> bool:
+    """Rows with one id and one origin are one order, if they agree in their time and their end."""
     query = "SELECT sum(n), count(DISTINCT id) FROM signs WHERE id NOT NULL"
     ((rows, ids),) = connection.execute(query).fetchall()
-    is_set, column = part.table.is_set("order"), part.columns.order
+    is_set, column = part.table.is_set("order"), part.shape.order
     assert column is not None
     if is_set or not rows or ids >= (1 - REPEATS_TOLERATED) * rows:
         return is_set
-    repeats = f"column {part.table.title(column)} repeats in about {1 - ids / rows:.0%} of the rows"
-    files = " UNION ALL ".join(_events(n, each, one_in) for n, each in enumerate(log.parts))
-    query = f"SELECT count(*), count(DISTINCT trip), count(DISTINCT event) FROM ({files})"
-    ((rows, ids, events),) = connection.execute(query).fetchall()
-    if events - ids > DISAGREEMENT_TOLERATED * (rows - ids):
+    files = " UNION ALL ".join(_events(n, each, one_in) for n, each in enumerate(file.parts))
+    query = f"SELECT count(*), count(DISTINCT own), count(DISTINCT event) FROM ({files})"
+    ((placed, orders, events),) = connection.execute(query).fetchall()
+    if orders == rows:  # each store numbers its own
+        return False
+    repeats = (
+        f"column {part.table.title(column)} repeats in about {1 - orders / rows:.0%} of the rows"
+    )
+    if events - orders > DISAGREEMENT_TOLERATED * (placed - orders):
         options = [part.table.as_typed(column), "none"]
-        log.messages.ask(
+        file.messages.ask(
             f"{repeats}, but with other times or places. Set columns.order to that column if "
             "such rows are one order, or to none if each is a trip.",
             "columns.order",
-            options if 2 * (events - ids) < rows - ids else reversed(options),
+            options if 2 * (events - orders) < placed - orders else reversed(options),
         )
     else:
-        log.messages.warn(
+        file.messages.offer(
             f"{repeats}, as it does where an order has several lines or exports overlap. Each "
-            f"order counts once; {pasted('columns.order', 'none')} counts every row."
+            "order counts once.",
+            "To count every row",
+            "columns.order",
+            "none",
         )
     return True
 
 
 def _events(file_number: int, part: Part, one_in: int) -> str:
     """Some exports give the place in an order's first line alone."""
-    origin, destination = part.columns.places
-    cells = ", ".join(f"c{column}" for column in (*part.columns.time, *origin, *destination))
+    origin, destination = part.shape.places
+    start, rest = (
+        ", ".join(["trip", *(f"c{c}" for c in each)])
+        for each in (origin, (*origin, *destination, *part.shape.time))
+    )
+    is_placed = f"c{origin[0]} NOT NULL" if origin else "true"
     return (
-        f"SELECT trip, hash(trip, {cells}) AS event FROM {rows_view(file_number)} "
-        f"WHERE trip % {one_in} = 0 AND c{origin[0]} NOT NULL"
+        f"SELECT hash({start}) AS own, hash({rest}) AS event FROM {rows_view(file_number)} "
+        f"WHERE trip % {one_in} = 0 AND {is_placed}"
     )
 
 
@@ -113,7 +125,7 @@ def _columns_of_states(part: Part) -> dict[str, int]:
     return {
         table.headers[column]: column
         for column in free
-        if _holds_states(table.headers[column], set(table.cells(column)))
+        if _holds_states(table.headers[column], set(table.sample(column)))
     }
 
 
@@ -153,7 +165,7 @@ def _signs(file_number: int, states: dict[str, int], headers: list[str], one_in:
             if _is_filled_when_called_off(header):
                 empty = ", ".join(f"'{text}'" for text in _EMPTY)
                 state = f"if(lower(trim({state})) IN ({empty}), trim({state}), '{_FILLED}')"
-        columns.append(f"{state} AS state{number}")
+        columns.append(f"if(reason = 0, {state}, NULL) AS state{number}")
     return f"SELECT {', '.join(columns)} FROM {rows_view(file_number)}"
 
 
@@ -177,11 +189,3 @@ def _called_off(header: str, rows_by_state: dict[str, int]) -> _CalledOff | None
     if len(others) > 1:  # one of them may mean the same, in words that we do not know
         text += f"; its other values are {listed(others, MOST_STATES)}"
     return _CalledOff(text, condition)
-
-
-def _warn_of_called_off(log: TripLog, found: list[_CalledOff]) -> None:
-    """With one cure for all, since a setting that is given twice keeps only its last value."""
-    conditions = [log.settings.get(log.where_setting), *(each.condition for each in found)]
-    cure = pasted(log.where_setting, "; ".join(filter(None, conditions)))
-    texts = ". Also, ".join(each.text for each in found)
-    log.messages.warn(f"{texts}. To leave out those called off, add {cure}.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssrd.cancelling import stop_if_cancelled
 from ssrd.io.formats.frames import literal
-from ssrd.io.logs.parts import TripLog
+from ssrd.io.panels.parts import PanelFile
 from ssrd.io.tables.places import ENDS
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.city import City, Ring
@@ -18,14 +18,15 @@ if TYPE_CHECKING:
 
 OUTSIDE = -1
 CHUNK = 200_000
+_KEPT = "written, trip, amount, reason, has_a_say"
 
 
 def place_points(
-    log: TripLog, city: City | None, connection: "DuckDBPyConnection", folder: Path
+    file: PanelFile, city: City | None, connection: "DuckDBPyConnection", folder: Path
 ) -> str:
     """A query for the view `lines` with regions in place of its points. It is kept in `folder`."""
     if city is None or not city.outlines:
-        raise log.messages.error(
+        raise file.messages.error(
             "has coordinates in place of zones, so the regions need outlines. Give them as a "
             "map such as GeoJSON, or add one with --outlines."
         )
@@ -47,15 +48,13 @@ def place_points(
         connection.register(
             "ends", {"origin": placer.regions(x0, y0), "destination": placer.regions(x1, y1)}
         )
-        placed = connection.sql(
-            f"SELECT day, trip, trips, ends.* FROM {source} POSITIONAL JOIN ends"
-        )
+        placed = connection.sql(f"SELECT {_KEPT}, ends.* FROM {source} POSITIONAL JOIN ends")
         placed.write_parquet(str(folder / chunk.name))
         chunk.unlink()
     connection.execute("SET VARIABLE placed = ?", [f"{literal(folder)}/*.parquet"])
     connection.execute("SET VARIABLE names = ?", [[None, *city.names]])
     names = ", ".join(f"getvariable('names')[{end} + {1 - OUTSIDE}] AS {end}" for end in ENDS)
-    return f"SELECT day, trip, trips, {names} FROM read_parquet(getvariable('placed'))"
+    return f"SELECT {_KEPT}, {names} FROM read_parquet(getvariable('placed'))"
 
 
 class Placer:
