@@ -124,4 +124,4 @@ def test_reading_csv_loads_no_heavy_library(tmp_path):
         "print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
-    assert not {"openpyxl", "shapely", "pyproj", "h5py", "duckdb"} & {*loaded.split()}
+    assert not {"openpyxl", "shapely", "pyproj", "h5py", "duckdb", "chardet"} & {*loaded.split()}

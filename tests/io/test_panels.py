@@ -80,11 +80,12 @@ def table(shape, orders, spans, header, total):
 
 
 def dressed(rows, rng):
+    """With the number of notes below it, which are rows too."""
     above = [[], [["Orders by store"], []], [["Acme"], ["Confidential"]]][rng.integers(3)]
     below = [[], [[], ["Source: the tills"]]][rng.integers(2)]
     text = io.StringIO()
     csv.writer(text, delimiter=rng.choice([",", ";", "\t"])).writerows([*above, *rows, *below])
-    return text.getvalue()
+    return text.getvalue(), len(below) // 2
 
 
 CALENDARS = ("days", "weeks", "months", "4-4-5", "thirteen")
@@ -102,10 +103,13 @@ def test_every_shape_and_calendar_gives_the_same_demand(
     orders, (spans, header) = network(np.random.default_rng(seed)), periods(calendar, rng)
     total = rng.choice(["", "Total", "All stores", "Acme Ltd"]) if shape != "log" else ""
     path, sites = tmp_path / "sales.csv", tmp_path / "sites.csv"
-    path.write_text(dressed(table(shape, orders, spans, header, total), rng))
+    text, notes = dressed(table(shape, orders, spans, header, total), rng)
+    path.write_text(text)
     sites.write_text("name,demand\n" + "".join(f"{site},1\n" for site in SITES))
     if rng.random() < 0.5:
         monkeypatch.setattr(opening, "STREAMED_BYTES", 0)
+    # A log that is streamed counts a note as an order without a date.
+    undated = notes * (shape == "log" and not opening.STREAMED_BYTES)
 
     every_day = [day for days in spans.values() for day in days]
     year = every_day[-(365 if calendar in ("days", "months") else 364) :]
@@ -118,8 +122,8 @@ def test_every_shape_and_calendar_gives_the_same_demand(
     assert alone.names == SITES
     assert alone.demand == approx(served * 365 / len(year)) == as_trips.od.diagonal()
     for books in (alone.mappings[0].books, as_trips.mappings[1].books):
-        assert (books.used.amount, books.amount) == (served.sum(), in_file)
-        assert books.rows == (in_file if shape == "log" else len(spans) * (4 + bool(total)))
+        assert (books.used.amount, books.amount) == (served.sum(), in_file + undated)
+        assert books.rows - notes == (in_file if shape == "log" else len(spans) * (4 + bool(total)))
 
     settings = Settings().chosen({"model": "business", "start_year": 2025, "review.years": 1})
     actuals = read_actuals(path, read_city(sites, None, None, settings), settings)
@@ -127,7 +131,11 @@ def test_every_shape_and_calendar_gives_the_same_demand(
     assert {each.name: each.demand for each in actuals.sites} == {
         site: sum(orders[site][day] for day in reviewed) for site in SITES
     }
-    assert (actuals.year, actuals.part_of_year, actuals.mapping.books.amount) == (2025, 1, in_file)
+    assert (actuals.year, actuals.part_of_year, actuals.mapping.books.amount) == (
+        2025,
+        1,
+        in_file + undated,
+    )
 
 
 def months(growth=0.0, years=4, more=""):
@@ -229,3 +237,25 @@ def test_instants_count_by_the_clock_that_pandas_noted(tmp_path):
     times = times.where(np.arange(14) % 2 == 0, times - pd.Timedelta(hours=12))
     pd.DataFrame({"ordered_at": times, "district": "Ash"}).to_parquet(tmp_path / "log.parquet")
     assert read_city(None, tmp_path / "log.parquet", None, Settings()).od.sum() == approx(730)
+
+
+def test_rows_for_several_kinds_are_not_added_up_in_silence(read, refusal):
+    rows = "".join(
+        f"Ash,2024-{m:02},{kind}\n" for m in range(1, 13) for kind in ("Loans,5", "Visits,7")
+    )
+    assert "input.where=Measure=Visits  gives 1 region ('Ash'), 84" in refusal(
+        "Store,Month,Measure,Count\n" + rows
+    )
+    city = read("Store,Month,Channel,Count\n" + rows)
+    assert city.demand == [144] and "which were added up" in city.warnings[0]
+
+
+def test_the_months_of_a_fiscal_year_run_on_into_the_next(read):
+    names = [f"{date(2020, (3 + n) % 12 + 1, 1):%B}" for n in range(18)]
+    rows = (f"Ash,{2020 + n // 12}/{21 + n // 12},{name},{n}\n" for n, name in enumerate(names))
+    assert read("Store,Fiscal year,Month,Orders\n" + "".join(rows)).demand == [sum(range(6, 18))]
+
+
+def test_a_total_that_the_sites_do_not_add_up_to_is_pointed_out(read):
+    rows = "".join(f"2024-{month:02},10,25,60\n" for month in range(1, 13))
+    assert "add up to 420, but 'Total' says 720" in read("Month,Ash,Elm,Total\n" + rows).warnings[1]

@@ -66,6 +66,7 @@ def reviewing(actuals):
 
 
 LOG = "order_id,created,zone,note\n1,2024-05-01 08:05,Ash,a\n"
+KINDS = "".join(f"Ash,2024-0{month},{kind},5\n" for month in "123" for kind in ("a", "b"))
 CASES = {
     "no size": {"regions": "Ward,Code,Year,Heads (all)\nAsh,101,2021,5\nElm,102,2021,3\n"},
     "odd headers": {"regions": 'name,"$pop, ""b""",pop!c,none\nAsh,1,2,3\n'},
@@ -131,6 +132,8 @@ CASES = {
         "history": "name,year,n\n" + years(5, 6, 7),
     },
     "two figures by month": {"regions": "name,Bus Jan,Bus Feb,Car Jan,Car Feb\nAsh,5,6,7,8\n"},
+    "measures": {"regions": "store,month,measure,n\n" + KINDS},
+    "channels": {"regions": "store,month,channel,n\n" + KINDS},
     "odd names": {"regions": "name,demand\n$1,5\n$2,6\n$3,7\n"},
     "a blank": {"regions": "name,demand\nAsh,5\nElm,\nOak,7\n"},
     "a near name": reviewing("name,orders\nAshh,5\n"),

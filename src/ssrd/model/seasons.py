@@ -21,7 +21,7 @@ def month_factors(seasons: Seasons | None) -> Floats:
 
 
 def estimate_seasons(places: Ints, spans: Floats, demand: Floats) -> Seasons | None:
-    """From the demand of numbered places in these spans, (K, 2). None without two years of months.
+    """From the demand of numbered places in these spans, (K, 2), each once. None under two years.
 
     Each month is set against the mean of the year around it, which takes out growth:
 
@@ -50,15 +50,16 @@ def _by_month(places: Ints, spans: Floats, demand: Floats) -> tuple[int, Floats]
 
     A month is NaN if it is not covered, or lies before a place's first demand or after its last.
     """
-    distinct, which = np.unique(np.column_stack([places, spans]), axis=0, return_inverse=True)
-    places, (start, stop) = distinct[:, 0].astype(int), distinct[:, 1:].T
-    summed, first_month = np.bincount(which.ravel(), demand), np.floor(start + 1e-6).astype(int)
+    start, stop = spans.T
+    first_month = np.floor(start + 1e-6).astype(int)
     first = int(first_month.min())
-    total, covered = np.zeros((2, places.max() + 1, first_month.max() - first + 4))
-    for month in first_month + np.arange(4)[:, None]:
+    shape = places.max() + 1, first_month.max() - first + 4
+    total, covered = np.zeros((2, *shape))
+    for month in first_month + np.arange(np.ceil(stop - first_month).max(), dtype=int)[:4, None]:
         part = np.maximum(np.minimum(stop, month + 1) - np.maximum(start, month), 0)
-        np.add.at(total, (places, month - first), summed * part / (stop - start))
-        np.add.at(covered, (places, month - first), part)
+        cells = places * shape[1] + month - first
+        total += np.bincount(cells, demand * part / (stop - start), total.size).reshape(shape)
+        covered += np.bincount(cells, part, total.size).reshape(shape)
     has_begun, goes_on = (total > 0).cumsum(axis=1), (total > 0)[:, ::-1].cumsum(axis=1)[:, ::-1]
     counts = (covered >= WHOLE_MONTH) & (has_begun > 0) & (goes_on > 0)
     return first, np.where(counts, total / np.maximum(covered, WHOLE_MONTH), np.nan)

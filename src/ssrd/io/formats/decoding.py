@@ -28,9 +28,11 @@ def decode(content: bytes, settings: Input, messages: Messages) -> str:
 
 def find_encoding(content: bytes, settings: Input, messages: Messages) -> str:
     """Unicode proves itself, and so outranks the setting, which may be meant for another file."""
+    stated = settings.encoding
+    if stated is None and content.isascii() and b"\0" not in content:
+        return "utf-8"  # There is nothing to detect, and loading the detector takes a while.
     import chardet
 
-    stated = settings.encoding
     found = chardet.detect(
         content,
         max_bytes=len(content) + 1,
@@ -43,7 +45,7 @@ def find_encoding(content: bytes, settings: Input, messages: Messages) -> str:
         raise messages.error(
             "is not text, nor any format that can be read. Save it as CSV or XLSX."
         )
-    is_proven = str(found).startswith("utf") or (found == "ascii" and stated is None)
+    is_proven = str(found).startswith("utf")
     chosen = str(found) if is_proven else stated or messages.mapping.infer("encoding", str(found))
     try:
         text = content[:_SAMPLE].decode(chosen, errors="ignore")
@@ -51,7 +53,7 @@ def find_encoding(content: bytes, settings: Input, messages: Messages) -> str:
         raise messages.error(
             f"input.encoding={chosen} is not an encoding. Try utf-8, cp1252 or gbk."
         ) from None
-    messages.note(f"encoding {'utf-8' if chosen == 'ascii' else chosen}.")
+    messages.note(f"encoding {chosen}.")
     if not (is_proven or stated or "encoding" in (messages.mapping.pins or {})):
         words = [word for word in re.split(r'[\s,;"]', text) if not word.isascii()]
         sample = f", which gives {quoted(' '.join(words[:3]))}" if words else ""

@@ -84,12 +84,13 @@ def parquet_grid(
     ]
     query = f"SELECT {', '.join(column for column, _ in kept)} FROM {source} LIMIT {most_rows}"
     rows = connection.execute(query, {"file": literal(path)}).fetchall()
-    if from_both_ends and (length := _parquet_rows(connection, path)) > most_rows:
+    length = _parquet_rows(connection, path)
+    if from_both_ends and length > most_rows:
         first = max(most_rows, length - most_rows)
         last = f"{source[:-1]}, file_row_number = true) WHERE file_row_number >= {first}"
         rows += connection.execute(query.replace(source, last), {"file": literal(path)}).fetchall()
     headers = ["" if name.startswith("__index_level") else to_cell(name) for _, name in kept]
-    return Grid([headers, *(list(map(to_cell, row)) for row in rows)])
+    return Grid([headers, *(list(map(to_cell, row)) for row in rows)], total_rows=length)
 
 
 def _parquet_rows(connection: "DuckDBPyConnection", path: Path) -> int:

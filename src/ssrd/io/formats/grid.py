@@ -44,6 +44,7 @@ class Grid:
     rows: list[list[str]]
     delimiter: str | None = None
     sheet: str = ""
+    total_rows: float = 0  # of the file, roughly, if this is a sample
     warnings: tuple[str, ...] = ()  # which count only if this sheet is the one that is read
 
 

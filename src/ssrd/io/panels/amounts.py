@@ -3,12 +3,22 @@
 import re
 
 from ssrd.io.messages import listed
+from ssrd.io.tables.breakdowns import categories
 from ssrd.io.tables.choosing import Merit, choose
 from ssrd.io.tables.contents import Contents, contents
-from ssrd.io.tables.places import names_an_end
+from ssrd.io.tables.places import is_a_sites_label, names_an_end
 from ssrd.io.tables.table import Table
+from ssrd.io.tables.totals import may_be_total
 from ssrd.io.wording.headers import Match, counts_trips, match
-from ssrd.io.wording.vocabulary import COUNTS, MEASURES, NOT_ACTUAL, ONE_TRIP, RATIOS, SALES
+from ssrd.io.wording.vocabulary import (
+    COUNTS,
+    MEASURES,
+    NOT_ACTUAL,
+    ONE_TRIP,
+    RATIOS,
+    SALES,
+    WEATHER,
+)
 from ssrd.io.wording.words import fold, mentions, squash, word_set
 
 _IDS = "id|no|nr|number|num|ref|reference|uuid|key|code"
@@ -17,6 +27,8 @@ _TRIP_NOUNS = ONE_TRIP | word_set(
     "session bestellung bestellnummer commande pedido 订单号"
 )
 _ORDER_ID = re.compile(rf"(?:sales|{_IDS})?({'|'.join(sorted(_TRIP_NOUNS))})+((?:{_IDS})*)")
+_NO_AMOUNTS = MEASURES | WEATHER | word_set("day mdate weekday week month quarter dept department")
+_MEASURE_NAMES = word_set("measure metric indicator variable statistic kpi series unit")
 FEW_ROWS = 10  # too few to show that a table has a row for each site and date
 
 
@@ -40,15 +52,14 @@ def possible_amounts(table: Table) -> dict[int, Merit]:
         header = table.headers[column]
         grade = max(match(header, role) for role in ("trips", "demand", "actual"))
         grade = max(grade, Match.HINT if mentions(header, SALES) else Match.NONE)
-        is_measure = not grade and (mentions(header, MEASURES) or names_an_end(header))
+        is_measure = not grade and (mentions(header, _NO_AMOUNTS) or names_an_end(header))
         is_other = mentions(header, NOT_ACTUAL | {"capacity"}) or match(header, "turned_away")
-        is_possible = header and not (is_measure or is_other)
+        is_possible = header and not (is_measure or is_other or is_a_sites_label(header))
         if grade is Match.EXACT or (is_possible and contents(table, column) is Contents.AMOUNTS):
             grade = max(grade, Match.HINT if "total" in squash(header) else Match.NONE)
             is_a_sum = not mentions(header, RATIOS)
-            merits[column] = Merit(
-                grade, (match(header, "actual"), grade, is_a_sum, counts_trips(header))
-            )
+            rank = 4 * match(header, "actual") + grade + is_a_sum, is_a_sum, counts_trips(header)
+            merits[column] = Merit(grade, rank)
     return dict(sorted(merits.items(), key=lambda each: each[1], reverse=True))
 
 
@@ -110,3 +121,25 @@ def _choose(
         for column, merit in amounts.items()
     }
     return choose(table, table.messages.mapping.amount_role, merits.get, insists=insists)
+
+
+def check_kinds(table: Table, labels: list[int], where_setting: str) -> None:
+    """Rows for several kinds are added up, which is wrong for loans beside visits."""
+    keys = [tuple(row[column] for column in labels) for row in table.rows]
+    given = table.settings.get(where_setting)
+    for column in categories(table):
+        kinds, header = list(dict.fromkeys(table.cells(column))), table.headers[column]
+        is_split = len(set(zip(keys, table.cells(column), strict=True))) > 1.2 * len(set(keys))
+        if not is_split or header in (given or "") or any(map(may_be_total, filter(None, kinds))):
+            continue
+        choices = [
+            "; ".join(filter(None, (given, f"{header}={kind}")))
+            for kind in (*kinds, "+".join(kinds))
+        ]
+        finding = f"has rows for {listed(kinds, 4)} in column {table.title(column)}"
+        if mentions(header, _MEASURE_NAMES) and table.messages.mapping.file == "regions":
+            table.messages.ask(f"{finding}. Choose with {where_setting}.", where_setting, choices)
+        else:
+            table.messages.offer(
+                f"{finding}, which were added up.", "To keep one", where_setting, choices[0]
+            )

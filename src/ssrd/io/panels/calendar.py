@@ -149,7 +149,7 @@ def _longer_periods(days: Ints, marks_ends: bool) -> list[Period]:
         days_from(day).stop.day == 1 for day in dates
     )
     if gaps.min() >= 25 and np.diff(months).min() > 0 and (is_aligned or np.any(gaps % 7)):
-        step = next(n for n in (6, 3, 1) if n == 1 or np.gcd.reduce(np.diff(months)) == n)
+        step = next(n for n in (12, 6, 3, 1) if n == 1 or np.gcd.reduce(np.diff(months)) == n)
         firsts = (months - months % step).tolist()
         return [months_of(first // 12, first % 12 + 1, first % 12 + step) for first in firsts]
     usual = int(np.quantile(gaps, 0.25, method="lower"))

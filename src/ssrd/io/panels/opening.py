@@ -26,9 +26,10 @@ from ssrd.io.tables.reconciling import book_skipped
 from ssrd.io.tables.selection import where
 from ssrd.io.tables.table import SAMPLE_ROWS, Table, spread
 from ssrd.settings import Settings
+from ssrd.settings.inputs import MAX_ZONES
 
 STREAMED_BYTES = 2**21  # a smaller file is parsed here, which suits more formats
-SAMPLE_BYTES = 2**18
+SAMPLE_BYTES = 2**17
 LOG_SUFFIXES = (".csv", ".tsv", ".gz", ".zip", ".parquet", ".pq", ".xlsx")
 _HIDDEN_ON_WINDOWS = ("desktop.ini", "thumbs.db")
 
@@ -174,15 +175,16 @@ def _recognised(table: Table, use: Use, folders: dict[str, str] | None) -> Part 
     if more:
         rows = [[*row, *more.values()] for row in table.rows]
         table = replace(table, headers=[*table.headers, *more], rows=rows)
-    sample = replace(table, messages=messages.apart()).sampled()
-    with suppress(InputError):  # the filter may keep none of the sample
-        sample = where(sample, use.where_setting)
-    sample = replace(sample, messages=attempt).show()
-    if not use.accepts(sample, None):
+    kept = replace(table, messages=messages.apart())
+    with suppress(InputError):  # the filter may keep none of a sample
+        kept = where(kept, use.where_setting)
+    kept = replace(kept, messages=attempt)
+    sample = kept.sampled().show()
+    if not use.accepts(kept, None):
         return None
     attempt.mapping.shape = "panel"
     shape = find_shape(sample, use, is_part=folders is not None)
-    if shape is None or not use.accepts(sample, shape):
+    if shape is None or not use.accepts(kept, shape):
         return None
     if len(shape.places[0]) == 1:
         warn_of_one_end(sample, shape.places[0][0], shape.places[1][0])
@@ -205,32 +207,29 @@ def _streamed(
     if is_frame(source) and not hasattr(source, "active_geometry_name"):
         frame, messages = with_index(source), messages.about("data frame")
         rows = frame.iloc[:: 1 + len(frame) // (2 * SAMPLE_ROWS)]
-        sample: Grid | None = frame_grid(rows.reset_index(drop=True))
+        sample: Grid | None = replace(
+            frame_grid(rows.reset_index(drop=True)), total_rows=len(frame)
+        )
     elif isinstance(source, str | Path) and os.path.isfile(os.path.expanduser(source)):  # noqa: PTH111, PTH113
         path = Path(source).expanduser()
         messages = messages.about(path.name)
         sample = _sample(path, settings, messages.apart())
     else:
         return None
-    if sample is None or (
-        messages.mapping.file == "regions" and (settings.input.rows or settings.input.drop)
-    ):
-        return None
+    counts_rows = messages.mapping.file == "regions" and (
+        settings.input.rows or settings.input.drop
+    )
     try:
-        table = use.cut(sample, messages.apart())
+        table = None if sample is None or counts_rows else use.cut(sample, messages.apart())
     except InputError:
         return None  # what is wrong shows when the whole file is read
-    attempt = messages.apart()
-    part = table and _recognised(replace(table, messages=attempt), use, folders)
-    is_whole = frame is not None and len(frame) < 2 * SAMPLE_ROWS
-    if (
-        not table
-        or not part
-        or part.shape.across
-        or part.shape.is_yearly
-        or (is_whole and not part.shape.is_log)
-    ):
+    if sample is None or table is None:
         return None
+    attempt, is_long = messages.apart(), sample.total_rows > MAX_ZONES
+    part = _recognised(replace(table, messages=attempt, is_of_a_long_file=is_long), use, folders)
+    is_short_panel = part and frame is not None and not (is_long or part.shape.is_log)
+    if part is None or part.shape.across or part.shape.is_yearly or is_short_panel:
+        return None  # Read whole, it can name the row of each fault.
     messages.adopt(attempt)
     header_lines = None if sample.delimiter is None else table.places[0] - 1
     return replace(
@@ -268,4 +267,5 @@ def _sample(path: Path, settings: Settings, messages: Messages) -> Grid | None:
     last, width = [], max(map(len, grid.rows), default=0)
     with suppress(ValueError):  # the end may begin within a quoted cell
         last = read_delimited(f"sep={grid.delimiter}\n{end.decode()}", messages).rows
-    return replace(grid, rows=spread(grid.rows + [row for row in last if len(row) == width]))
+    rows = spread(grid.rows + [row for row in last if len(row) == width])
+    return replace(grid, rows=rows, total_rows=len(grid.rows) * path.stat().st_size / len(start))

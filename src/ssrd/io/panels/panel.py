@@ -22,7 +22,7 @@ from ssrd.io.panels.times import labelled, unit_of
 from ssrd.io.tables.dates import is_day_first
 from ssrd.io.tables.totals import find_totals, is_total, may_be_total, spread_over
 from ssrd.io.tables.zones import coverage
-from ssrd.io.wording.dates import Period, is_to_date, months_of, periods_of
+from ssrd.io.wording.dates import Period, is_to_date, months_of, period_of, periods_of
 from ssrd.io.wording.words import fold, year_in
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
@@ -326,8 +326,21 @@ def _periods(file: PanelFile, dates: list[str]) -> list[Period | None]:
         file.messages,
     )
     periods = periods_of(labels, day_first, years)
+    if len(shape.time) == 2 and re.search(r"\d[-/]\d", file.table.rows[0][shape.time[0]]):
+        # A fiscal year starts with the file's first month, and its earlier months are the next year's.
+        months = (
+            period_of(labelled(cell, units[1]))
+            for cell in dict.fromkeys(file.table.sample(shape.time[1]))
+        )
+        first, second = (*months, None, None)[:2]
+        if first and second and first.stop == second.start:
+            is_next = (bool(each and each.start.month < first.start.month) for each in periods)
+            periods = periods_of(
+                labels, day_first, list(map(sum, zip(years, is_next, strict=True)))
+            )
+    is_running = any(is_to_date(headers[column]) for column in shape.amounts[:1])
     if (
-        any(is_to_date(headers[column]) for column in shape.amounts)
+        (is_running or all(map(is_to_date, labels)))
         and not shape.is_yearly
         and len(set(periods)) > 1
     ):

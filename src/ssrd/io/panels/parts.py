@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 APART = "\x1f"  # between cells that are grouped as one
 _GZIP = b"\x1f\x8b"
+_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d?[:.h]|$)")
 _variables = count()
 
 
@@ -215,7 +216,7 @@ class Scan:
         return f"{number} * {factor}" if factor else number
 
     def written(self, is_alone: bool) -> str:
-        """Without the time of day, so that few are left for the parser. A day is as it is written."""
+        """Without the time of day, so that few are left to parse. A day is as it is written."""
         parts = [*map(_text, self._shape.time), *["heading"] * (self._shape.across == "periods")]
         if len(parts) != 1 or not self._shape.time:
             return f"concat_ws('{APART}', {', '.join(parts)})" if parts else "''"
@@ -223,15 +224,10 @@ class Scan:
         cells = self._table.sample(column) or [""]
         if self._types[column].startswith(("DATE", "TIMESTAMP")):
             day = f"CAST({self._in_its_zone(column)} AS DATE)"
-        elif (
-            all(
-                re.match(r"\d{4}-\d\d-\d\d([ T]\d\d?[:.h]|$)", cell)
-                for cell in cells[:50]
-                if cell[:1].isdigit()
+        elif all(map(_ISO_TIME.match, cells[:50])):  # Cutting is far quicker than any pattern.
+            return (
+                f"if(starts_with({text}, ' '), substr(ltrim({text}), 1, 10), substr({text}, 1, 10))"
             )
-            and cells[0][4:5] == "-"
-        ):
-            return text if all(len(cell) == 10 for cell in cells) else f"left(ltrim({text}), 10)"
         elif UNIX_TIME.fullmatch(cells[0]):
             a_day = 86400 * (1000 if float(cells[0]) > 1e11 else 1)
             day = (

@@ -18,7 +18,7 @@ from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import Labelling, coverage
 from ssrd.io.wording.dates import CLOCK, NO_YEAR, any_period, periods_of
 from ssrd.io.wording.headers import counts_trips
-from ssrd.io.wording.vocabulary import MEASURES, SALES
+from ssrd.io.wording.vocabulary import MEASURES, SALES, WEATHER
 from ssrd.io.wording.words import fold, mentions
 
 _ROUND_MINUTES = frozenset(("00", "15", "30", "45", "59"))
@@ -81,7 +81,9 @@ def find_shape(table: Table, use: Use, is_part: bool = False) -> Shape | None:
     repeats = len({tuple(row[column] for column in labels) for row in table.rows}) < 0.8 * len(
         dates
     )
-    possible, is_yearly = amounts.possible_amounts(table), is_yearly and not is_part
+    possible = amounts.possible_amounts(table)
+    if is_part or (table.is_of_a_long_file and not all(len("".join(each)) < 8 for each in dates)):
+        is_yearly = False  # other dates may lie between these
     # Round times are those of sums by the quarter hour, if each comes once and has an amount.
     is_log |= len(places[0]) == 2 or bool(minutes - {"00"} and (repeats or not possible))
     if is_log:
@@ -97,6 +99,8 @@ def find_shape(table: Table, use: Use, is_part: bool = False) -> Shape | None:
     shape = Shape(time, places, (), order, is_log=True, larger_place=_larger_place(table, places))
     if amount is None:
         return shape
+    if places[0] == places[1] and not is_log:
+        amounts.check_kinds(table, [*time, *places[0], *larger_places(table)], use.where_setting)
     summed = parts_of(table, table.messages.mapping.amount_role, amount)
     return replace(
         shape, amounts=summed, order=None, is_log=is_log, is_yearly=is_yearly and not is_log
@@ -133,6 +137,7 @@ def _with_periods_across(table: Table, use: Use, time: tuple[int, ...]) -> Shape
     assign(table, "periods", columns, "sure")
     if (site := Zones(table, use.keys, any_numbers=True).choose_one()) is None:
         return None
+    amounts.check_kinds(table, [*time, site, *larger_places(table)], use.where_setting)
     places = (site,), (site,)
     is_yearly = all(each and each.days > 360 for each in periods_of(headers))
     return Shape(
@@ -150,7 +155,7 @@ def _site_columns(table: Table, use: Use, dates: list[tuple[str, ...]]) -> tuple
         in_cells = any(coverage(use.keys, table.cells(column)) for column in table.columns)
         is_wide = len(set(dates)) == len(dates) or not in_cells
         return tuple(free) if is_wide and coverage(use.keys, free.values()) else ()
-    sites = [column for column, header in free.items() if not mentions(header, MEASURES)]
+    sites = [column for column, header in free.items() if not mentions(header, MEASURES | WEATHER)]
     sites = [column for column in sites if contents(table, column) is not Contents.FLAGS]
     is_measured = any(counts_trips(each) or mentions(each, SALES) for each in free.values())
     is_long = Zones(table, ()).has_any() or len(dates) > 30 * len(set(dates))  # not just hours

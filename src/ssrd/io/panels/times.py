@@ -32,7 +32,7 @@ _NOT_OF_THE_TRIP = word_set(
 _LATER = ROLES["destination"].synonyms | word_set("ended ship shipped delivered paid completed")
 _FIRST = ROLES["origin"].synonyms | word_set("started order ordered created placed purchase")
 _BESIDE_A_UNIT = word_set("iso calendar fiscal no number num of the year name sale sales order")
-_OF_THE_SITE = word_set("first last opened opening built established")
+_OF_THE_SITE = word_set("first last opened opening built established establishment founded birth")
 _EVENTS = ("opened", "closed", "rival", "signed", "lease_ends")
 
 

@@ -37,8 +37,9 @@ def keep_one_year(panel: Panel, wanted: int | None, stated_scale: float | None) 
             f"input.od_year={wanted} is none of its years: "
             f"{listed(np.unique(calendar.years).tolist(), 40)}."
         )
-    if wanted is None and not kept.all():
-        messages.warn(
+    if wanted is None and not kept.all():  # of the regions' file, the rest is their history
+        say = messages.note if messages.mapping.file == "regions" else messages.warn
+        say(
             f"covers {calendar}. Took its latest twelve months; input.od_year chooses a "
             "calendar year."
         )
@@ -163,5 +164,7 @@ def note_seasons(panel: Panel) -> None:
         ]
         spans = (months[:, None] + np.where(is_whole[:, None], [0, 1], [0, 12])) / 12
     sums = panel.sums(np.arange(size), size, columns)
+    if panel.messages.mapping.file in ("regions", "od"):  # which also sum a silent month as none
+        sums = np.nan_to_num(sums)
     sites, columns = np.nonzero(~np.isnan(sums))
     panel.messages.mapping.seasons = estimate_seasons(sites, spans[columns], sums[sites, columns])

@@ -30,6 +30,9 @@ def is_panel(table: Table, shape: Shape | None) -> bool:
         return "shape" in mapping.pins
     if named.population not in (None, "none"):
         return False
+    given = table.settings.input
+    if table.is_of_a_long_file and not (given.where or given.keep or given.busiest):
+        return shape is None or bool(shape.time and not shape.has_points)  # too long for a list
     if shape is None:
         quiet = replace(table, messages=table.messages.apart())
         return not _has_a_row_a_site(table) or bool(period_columns(quiet))
@@ -68,7 +71,7 @@ def _is_wide_panel(table: Table, shape: Shape) -> bool:
 
 
 def _is_distinct(table: Table, column: int) -> bool:
-    return len(set(table.sample(column))) > 0.9 * len(table.rows)
+    return len(set(table.cells(column)) - {""}) > 0.9 * len(table.rows)
 
 
 def _has_a_row_a_site(table: Table) -> bool:

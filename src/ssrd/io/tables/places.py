@@ -156,7 +156,7 @@ class Zones:
             for column, share in self.shares.items()
             if (is_place := _names_a_place(headers[column]) or names_an_end(headers[column]))
             or share
-            or (self._question() and not self._table.is_numeric(column))
+            or (self._question() and self._may_be_names(column))
         }
         if self._best_share:
             return self._merits({c: grade for c, grade in grades.items() if self.shares[c]}).get
@@ -176,16 +176,21 @@ class Zones:
                 continue  # a code, beside the names
             is_customers = self._role == "origin" and _party(header) == "destination"
             varies = len(set(self._table.cells(column))) > 1
-            rank = (
+            rank: tuple[float, ...] = (
                 grade,
                 is_customers,
                 is_a_sites_label(header),
                 varies,
                 mentions(header, _OWN_PLACES),
             )
-            is_alone = len(grades) == 1 and bool(self._question())
+            rank += (0 if grade else -len(set(self._table.cells(column))),)
+            is_alone = len(grades) == 1 and "periods" in self._table.messages.mapping.roles
             merits[column] = Merit(grade or (Match.HINT if is_alone else Match.NONE), rank)
         return merits.get
+
+    def _may_be_names(self, column: int) -> bool:
+        is_a_trait = not _TRAITS.isdisjoint(fold(self._table.headers[column]).split())
+        return not (is_a_trait or self._table.is_numeric(column))
 
     def _merits(self, grades: dict[int, Match]) -> dict[int, Merit]:
         """The values decide among columns that differ widely, and the header among the rest."""
@@ -219,11 +224,13 @@ def _regions_of(cells: list[str], keys: Sequence[Labelling]) -> dict[str, int]:
 
 def is_a_sites_label(header: str) -> bool:
     """`Store`, `station_id` or `District name`; but not `Store type`."""
-    places, words = PLACES | _OWN_PLACES | POSTCODES, set(fold(header).split())
+    places, words = PLACES | _OWN_PLACES | POSTCODES | _LARGER, set(fold(header).split())
     words = {
         word.removesuffix("name").removesuffix("id") or word for word in words - places
     } | words & places
-    return words <= places | NAME_WORDS | ID_WORDS | {"nbr"} and bool(words & (places | NAME_WORDS))
+    return words <= places | NAME_WORDS | ID_WORDS | {"nbr", "identifier"} and bool(
+        words & (places | NAME_WORDS)
+    )
 
 
 def _names_a_place(header: str) -> bool:

@@ -30,6 +30,7 @@ class Table:
     delimiter: str | None = None
     remarks: tuple[str, ...] = ()  # titles, footnotes and the sheet's name
     noun: str = "row"
+    is_of_a_long_file: bool = False  # a sample of more rows than there may be regions
 
     @property
     def columns(self) -> range:

@@ -84,18 +84,12 @@ def trips_of(panel: Panel, scale: float) -> Trips:
                     table.fault(row, column, "the zone is missing.")
         table.messages.raise_faults()
     panel.close_books(scale)
-    # The zones of totals are in the order of the file, and those of a log in that of their names.
+    ranks = _ranks(panel)
+    order = np.lexsort((ranks[pairs.other], ranks[pairs.site]))
     origins, destinations = (
-        [panel.sites[site] for site in side] for side in (pairs.site, pairs.other)
+        [panel.sites[site] for site in side[order]] for side in (pairs.site, pairs.other)
     )
-    keys = [(0, int(site), "") if site.isdecimal() else (1, 0, site) for site in panel.sites]
-    ranks = np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
-    order = np.lexsort(
-        (pairs.other, pairs.site) if shape.is_yearly else (ranks[pairs.other], ranks[pairs.site])
-    )
-    trips = Trips.from_pairs(
-        [origins[n] for n in order], [destinations[n] for n in order], pairs.amount[order]
-    )
+    trips = Trips.from_pairs(origins, destinations, pairs.amount[order])
     if (
         shape.is_yearly
         and not shape.across

@@ -8,6 +8,7 @@ import numpy as np
 
 from ssrd.io.formats.grid import Grid, filled
 from ssrd.io.messages import Messages, counted, listed, quoted
+from ssrd.io.tables.contents import is_dated
 from ssrd.io.tables.layout import cut_table
 from ssrd.io.tables.numerals import DASHES, Kind, decimal_mark, is_blank, read_numbers
 from ssrd.io.tables.table import Table
@@ -32,6 +33,11 @@ def find_corner(grid: Grid, rows: Iterable[int]) -> tuple[int, int] | None:
             for row in grid.rows[header + 1 : header + 60 + 3 * len(grid.rows[header])]
             if any(row)
         ]
+        if below and any(
+            is_dated(a) and is_dated(b)
+            for a, b in zip(grid.rows[header][:9], below[0], strict=False)
+        ):
+            continue  # a row of a log
         widest = max(map(len, below), default=0)
         best, corner = 0, None
         for column in range(min(_MOST_LABEL_COLUMNS, widest - 1)):

@@ -167,10 +167,17 @@ ROLES = {
 }
 
 ONE_TRIP = word_set("trip ride order journey delivery")
-COUNTS = word_set(_COUNTS + " visits visitors transactions tickets covers bookings checkouts")
-SALES = word_set(
-    "sales sold revenue revenues turnover takings quantity qty units umsatz ventes ventas"
+COUNTS = word_set(
+    _COUNTS
+    + (
+        " counts visits visitors footfall attendance customers transactions tickets covers "
+        "bookings checkouts"
+    )
 )
+SALES = word_set(
+    "sale sales sold revenue revenues turnover takings quantity qty units umsatz ventes ventas"
+)
+WEATHER = word_set("temp temperature rain precipitation snow wind humidity weather sun")
 RATIOS = word_set("per avg average mean median price rank growth change share")
 NOT_ACTUAL = word_set("forecast budget plan planned target expected")
 TRIP_WORDS = word_set("trips rides orders journeys deliveries flow flows demand ridership fahrten")
