@@ -259,3 +259,10 @@ def test_the_months_of_a_fiscal_year_run_on_into_the_next(read):
 def test_a_total_that_the_sites_do_not_add_up_to_is_pointed_out(read):
     rows = "".join(f"2024-{month:02},10,25,60\n" for month in range(1, 13))
     assert "add up to 420, but 'Total' says 720" in read("Month,Ash,Elm,Total\n" + rows).warnings[1]
+
+
+def test_a_site_is_one_however_it_is_capitalised(read):
+    city = read("Store,Month,Orders\n" + months(years=1).replace("Alder,2020-03", "ALDER.,2020-03"))
+    assert (
+        city.demand == approx([13200, 27600, 56400]) and "'ALDER.' for 'Alder'" in city.warnings[0]
+    )

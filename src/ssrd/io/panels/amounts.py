@@ -72,7 +72,7 @@ def choose_of_a_log(table: Table, amounts: dict[int, Merit], order: int | None) 
         purpose = f"If column {table.title(plain[0])} counts them"
         table.messages.offer(finding, purpose, str(table.setting(role)), table.as_typed(plain[0]))
         plain = []
-    return _choose(table, amounts, plain)
+    return _choose(table, amounts, dict.fromkeys(plain, Match.SYNONYM))
 
 
 def choose_of_a_panel(
@@ -81,7 +81,9 @@ def choose_of_a_panel(
     """Where sites and dates repeat, the rows may yet be single trips."""
     mapping, plain = table.messages.mapping, _plain(table, amounts)
     role, setting = mapping.amount_role, str(table.setting(mapping.amount_role))
+    evidence = Match.SYNONYM
     if not (plain or repeats):
+        evidence = Match.HINT if len(amounts) > 1 and mapping.file != "history_file" else evidence
         counts = (column for column in amounts if mentions(table.headers[column], COUNTS))
         plain = [column for column in counts if not mentions(table.headers[column], RATIOS)]
     # The unit of a history does not matter, and a table of pairs has nothing else to give.
@@ -89,7 +91,9 @@ def choose_of_a_panel(
         plain = [column for column, merit in amounts.items() if merit.evidence or len(amounts) == 1]
     question = f"found no column of trips or demand among {listed(table.headers, 40)}."
     needs_one = not repeats and (is_yearly or len(table.rows) >= FEW_ROWS)
-    if (amount := _choose(table, amounts, plain, question if needs_one else "")) is not None:
+    if (
+        amount := _choose(table, amounts, dict.fromkeys(plain, evidence), question * needs_one)
+    ) is not None:
         return amount
     names = list(map(table.as_typed, amounts))
     if table.is_set(role):
@@ -114,10 +118,10 @@ def _plain(table: Table, amounts: dict[int, Merit]) -> list[int]:
 
 
 def _choose(
-    table: Table, amounts: dict[int, Merit], plain: list[int], insists: str = ""
+    table: Table, amounts: dict[int, Merit], evidence: dict[int, Match], insists: str = ""
 ) -> int | None:
     merits = {
-        column: merit._replace(evidence=Match.SYNONYM if column in plain else Match.NONE)
+        column: merit._replace(evidence=evidence.get(column, Match.NONE))
         for column, merit in amounts.items()
     }
     return choose(table, table.messages.mapping.amount_role, merits.get, insists=insists)

@@ -9,12 +9,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from unicodedata import normalize
 
 import numpy as np
 
 from ssrd.io.formats.frames import database
 from ssrd.io.formats.grid import clean
-from ssrd.io.messages import counted, listed, quoted
+from ssrd.io.messages import Messages, counted, listed, quoted
 from ssrd.io.panels.calendar import STRAY, TOTAL, Calendar, find_calendar
 from ssrd.io.panels.parts import APART, PanelFile, Reason, mended
 from ssrd.io.panels.tally import Entries, Tally
@@ -56,10 +57,11 @@ class Panel:
         self.file, self.tally, self.shape, self.messages = file, tally, file.shape, file.messages
         self.sites, self._site_of_zone = _sites(file, tally.zones)
         totals = self._totals_among_pairs()
+        knows_gaps = self.messages.mapping.file in ("history_file", "actuals")
         self.entries = replace(tally.by_date, site=self._site_of_zone[tally.by_date.site])
         for reason in map(Reason, np.flatnonzero(np.bincount(self.entries.reason)).tolist()):
             if reason is not Reason.USED:
-                wording, is_expected = reason.wording(file.use.where_setting)
+                wording, is_expected = reason.wording(file.use.where_setting, knows_gaps)
                 self.leave_out(self.entries.reason == reason, wording, is_expected=is_expected)
         self.calendar: Calendar | None = None
         self._period_of_date = np.zeros(len(tally.dates), int)
@@ -283,9 +285,22 @@ def _sites(file: PanelFile, zones: list[str]) -> tuple[list[str], Ints]:
         file.table.cells(file.shape.places[0][0]) if file.shape.places[0] else file.table.headers
     )
     order = {name: place for place, name in enumerate(dict.fromkeys(sample))}
+    if file.messages.mapping.file == "regions":
+        labels = _spelled_alike(labels, Counter(sample), file.messages)
     sites = sorted(dict.fromkeys(labels), key=lambda site: order.get(site, len(order)))
     places = {site: place for place, site in enumerate(sites)}
     return sites, np.array([places[label] for label in labels], int)
+
+
+def _spelled_alike(labels: list[str], counts: Counter[str], messages: Messages) -> list[str]:
+    """`ALDER` and `Alder.` are `Alder`, if that is the commonest."""
+    keys = {label: normalize("NFKC", label).casefold().rstrip(". ") for label in labels}
+    usual = {keys[label]: label for label in sorted(keys, key=counts.__getitem__)}
+    if odd := [label for label, key in keys.items() if usual[key] != label]:
+        messages.warn(
+            f"took {listed(odd, 3)} for {listed((usual[keys[each]] for each in odd), 3)}."
+        )
+    return [usual[keys[label]] for label in labels]
 
 
 def _kept_apart(file: PanelFile, column: int, shared: list[str], states: list[str]) -> list[str]:
@@ -327,7 +342,7 @@ def _periods(file: PanelFile, dates: list[str]) -> list[Period | None]:
     )
     periods = periods_of(labels, day_first, years)
     if len(shape.time) == 2 and re.search(r"\d[-/]\d", file.table.rows[0][shape.time[0]]):
-        # A fiscal year starts with the file's first month, and its earlier months are the next year's.
+        # A fiscal year starts with the file's first month. Earlier months are the next year's.
         months = (
             period_of(labelled(cell, units[1]))
             for cell in dict.fromkeys(file.table.sample(shape.time[1]))

@@ -39,12 +39,12 @@ class Reason(IntEnum):
 
     USED, FILTERED, BREAKDOWN, BLANK, NO_NUMBER, NEGATIVE, FURTHER_LINE, TOTAL = range(8)
 
-    def wording(self, filter_setting: str) -> tuple[str, bool]:
+    def wording(self, filter_setting: str, blank_is_unknown: bool) -> tuple[str, bool]:
         """For the books, with whether that is to be expected."""
         return {
             Reason.FILTERED: (f"left out by {filter_setting}", True),
             Reason.BREAKDOWN: ("in parts of a whole", True),
-            Reason.BLANK: ("blank", True),
+            Reason.BLANK: ("blank", blank_is_unknown),
             Reason.NO_NUMBER: ("with no count", False),
             Reason.NEGATIVE: ("with a negative count", False),
             Reason.FURTHER_LINE: ("in further lines of an order", True),
