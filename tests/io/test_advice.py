@@ -13,6 +13,7 @@ from ssrd.io import read_city
 from ssrd.report.page import render_page
 from ssrd.settings import Settings
 
+DAYS = [f"2024-05-0{day}" for day in range(1, 10)]
 WEEKS = "Store,Date,Weekly_Sales,Holiday_Flag\n" + "".join(
     f"{store},2024-{month:02}-{day:02},{100.5 * store + day},{day % 2}\n"
     for store in (1, 2)
@@ -242,3 +243,18 @@ def test_a_tilde_is_no_file(tmp_path):
         "format_version: 3\npreset: paper\nregions: shanghai4\nod: ~\n"
     )
     assert ssrd.load(tmp_path / "s.yaml").size == 4
+
+
+def test_a_stations_figure_is_offered_as_its_demand_and_not_as_its_people(refusal):
+    message = refusal("Station,Jahreswert\nAsh,31000\nElm,52000\nOak,47000\n")
+    assert "columns.demand=Jahreswert  gives" in message
+
+
+def test_a_later_question_shows_its_alternatives_too(refusal):
+    rows = (
+        f"{day},{'AB'[n]}x,{'CD'[n]}y,{day[-1]}{n}7,{n + 4}{day[-1]}3\n"
+        for n in (0, 1)
+        for day in DAYS
+    )
+    message = refusal("Date,Eins,Zwei,Drei,Vier\n" + "".join(rows))
+    assert "columns.demand=Drei" in message and "columns.demand=Vier" in message

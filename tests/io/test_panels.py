@@ -266,3 +266,51 @@ def test_a_site_is_one_however_it_is_capitalised(read):
     assert (
         city.demand == approx([13200, 27600, 56400]) and "'ALDER.' for 'Alder'" in city.warnings[0]
     )
+
+
+@pytest.mark.parametrize("header", ["Sucursal", "Where"])
+def test_the_columns_of_a_log_are_no_sites(read, refusal, header):
+    rows = "".join(f"{n},2024-05-{n:02},{SITES[n % 3]},{n % 4},{n}.5\n" for n in range(1, 31))
+    log = f"id_venta,fecha,{header},cantidad,precio\n{rows}"
+    assert "=id_venta" not in refusal(log)
+    assert set(read(log, columns_name=header, columns_demand="none").names) == set(SITES[:3])
+
+
+def test_a_header_that_names_a_period_holds_no_dates(read):
+    headers = ",".join(f"Month {month} 2019" for month in range(1, 13))
+    rows = "".join(f"{site}{f',{40_000 + 700 * n}' * 12}\n" for n, site in enumerate(SITES))
+    assert read(f"Store,{headers}\n{rows}").demand[0] == 480_000
+
+
+def test_compact_dates_need_no_header_and_row_numbers_are_no_demand(read, refusal):
+    cells = [(day, site) for day in DAYS[:365] for site in SITES]
+    rows = (f"{n},{day:%Y%m%d},{site},{n % 7 + 9}\n" for n, (day, site) in enumerate(cells))
+    panel = "Eins,Zwei,Station,Drei\n" + "".join(rows)
+    assert "=Eins" not in refusal(panel)
+    assert "365 days" in read(panel, columns_demand="Drei").mappings[0].books.period
+
+
+def test_quiet_days_at_the_start_of_a_month_count_and_missing_ones_are_pointed_out(read):
+    def log(days, quiet=0):
+        times = (
+            f"{day} 08:{minute:02},{SITES[minute % 2]}\n"
+            for place, day in enumerate(days)
+            for minute in range(1, 2 if place < quiet else 41)
+        )
+        return read("Time,Store\n" + "".join(times))
+
+    assert log(DAYS[:31], quiet=2).demand.sum() == approx((29 * 40 + 2) * 365 / 31)
+    gapped = log(DAYS[:100] + DAYS[130:365])
+    assert gapped.demand.sum() == approx(365 * 40) and "30 days between" in gapped.warnings[0]
+
+
+@pytest.mark.parametrize("has_areas", [True, False])
+def test_larger_places_after_the_regions_are_totals(read, has_areas):
+    people = np.array([31, 45, 52, 38, 61, 47, 55, 43]) * 1000
+    larger = {"Inner": people[:4].sum(), "Outer": people[4:].sum(), "Metropolis": people.sum()}
+    sizes = {f"Ward {n}": size for n, size in enumerate(people)} | larger | {"Realm": 9_000_000}
+    rows = "".join(
+        f"{name},{size}{f',{size / 4000}' * has_areas}\n" for name, size in sizes.items()
+    )
+    city = read(f"name,population{',area_km2' * has_areas}\n{rows}")
+    assert city.population.tolist() == people.tolist() and "'Realm'" in city.warnings[0]

@@ -13,7 +13,7 @@ from ssrd.io.panels import files_of
 from ssrd.settings import Settings
 
 SMALL_BYTES = 2**21  # of larger files, only the likeliest answer is tried
-MOST_OPTIONS, MOST_READINGS = 6, 16
+MOST_OPTIONS, MOST_LATER_OPTIONS, MOST_READINGS = 6, 3, 16
 EXAMPLE = (
     "A file such as this would do, or one with a row for each order and its date:\n"
     "    name,demand\n    Harbour,52000\n    Old Town,48000"
@@ -51,12 +51,8 @@ class Adviser(Generic[Outcome]):
         settings: Settings,
         is_small: bool,
     ) -> None:
-        self._read, self._describe, self._settings, self._is_small = (
-            read,
-            describe,
-            settings,
-            is_small,
-        )
+        self._read, self._describe = read, describe
+        self._settings, self._is_small = settings, is_small
         self._readings = 0
 
     def read(self) -> tuple[Outcome, Messages]:
@@ -67,59 +63,42 @@ class Adviser(Generic[Outcome]):
             raise self._with_tried_answers(error) from None
         for offer in messages.offers if self._is_small else ():
             if offer.text() in messages.warnings:
-                trial = self._try({offer.setting: offer.value})
+                trial = self._try({offer.setting: offer.value})[0]
                 gives = trial.result * (trial.result != self._describe(outcome))
                 text = offer.text(gives, trial.answers) if trial.gets_through else offer.finding
                 messages.warnings[messages.warnings.index(offer.text())] = text
         return outcome, messages
 
-    def _try(self, answers: Answers) -> _Trial:
-        """With the first answer that gets through to each further question."""
+    def _try(self, answers: Answers, most: int = 1) -> list[_Trial]:
+        """Up to `most` ways through the further questions; or else where the reading stops."""
         self._readings += 1
+        typed = {name: name == CHECKED or text for name, text in answers.items()}
         try:
-            typed = {
-                name: {"true": True}.get(text, text) if name == CHECKED else text
-                for name, text in answers.items()
-            }
-            return _Trial(
-                answers, self._describe(self._read(self._settings.chosen(typed), Messages())), True
-            )
+            outcome = self._read(self._settings.chosen(typed), Messages())
         except InputError as error:
-            stopped = _Trial(answers, str(error).partition("\n")[0], False)
+            stopped, found = _Trial(answers, str(error).partition("\n")[0], False), list[_Trial]()
             for question in _distinct(getattr(error, "questions", ()), error):
-                is_new = [
-                    each for each in question.options if each != answers.get(question.setting)
-                ]
-                for option in is_new[:MOST_OPTIONS] if question.setting != CHECKED else ():
-                    if (
-                        self._readings < MOST_READINGS
-                        and (trial := self._try(answers | {question.setting: option})).gets_through
-                    ):
-                        return trial._replace(
-                            is_favoured=trial.is_favoured and question.has_favourite
-                        )
-            return stopped
+                untried = [o for o in question.options if o != answers.get(question.setting)]
+                for option in untried[:MOST_OPTIONS] if question.setting != CHECKED else ():
+                    if self._readings < MOST_READINGS and len(found) < most:
+                        trials = self._try(answers | {question.setting: option})
+                        found += [_as_asked(each, question) for each in trials if each.gets_through]
+            return found or [stopped]
+        return [_Trial(answers, self._describe(outcome), True)]
 
     def _with_tried_answers(self, error: OpenQuestionsError | FaultsError) -> InputError:
         trials, questions = list[_Trial](), list(error.questions)
         for question in _distinct(questions, error):
-            own: dict[str, _Trial] = {}
+            gets_through: dict[str, bool] = {}
             for option in question.options[:MOST_OPTIONS]:
-                if not own or (
-                    self._readings < MOST_READINGS
-                    and (self._is_small or not any(each.gets_through for each in own.values()))
-                ):
-                    own[option] = self._try({question.setting: option})
-            trials += [
-                each._replace(is_favoured=each.is_favoured and question.has_favourite)
-                for each in own.values()
-            ]
-            if working := [
-                option
-                for option in question.options
-                if option not in own or own[option].gets_through
-            ]:
-                questions[questions.index(question)] = replace(question, options=tuple(working))
+                is_wanted = self._is_small or not any(gets_through.values())
+                if not gets_through or (is_wanted and self._readings < MOST_READINGS):
+                    most = MOST_LATER_OPTIONS if self._is_small and not gets_through else 1
+                    own = self._try({question.setting: option}, most)
+                    gets_through[option] = own[0].gets_through
+                    trials += [_as_asked(each, question) for each in own]
+            if working := tuple(o for o in question.options if gets_through.get(o, True)):
+                questions[questions.index(question)] = replace(question, options=working)
         advice = _advice(trials, isinstance(error, OpenQuestionsError))
         if isinstance(error, FaultsError):
             advised = InputError("\n".join([str(error), *advice]))
@@ -127,6 +106,10 @@ class Adviser(Generic[Outcome]):
             advised = OpenQuestionsError(questions, advice=advice)
         advised.mappings = error.mappings
         return advised
+
+
+def _as_asked(trial: _Trial, question: Question) -> _Trial:
+    return trial._replace(is_favoured=trial.is_favoured and question.has_favourite)
 
 
 def _distinct(questions: Sequence[Question], error: InputError) -> Sequence[Question]:

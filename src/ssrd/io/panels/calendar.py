@@ -69,6 +69,12 @@ class Calendar:
     def to_a_year(self) -> float:
         return 1.0 if (days := int(self.days.sum())) == YEAR + 1 else YEAR / days
 
+    @property
+    def missing_days(self) -> int:
+        """Between the first period and the last, if they make a week or more."""
+        missing = (self.periods[-1].stop - self.periods[0].start).days - int(self.days.sum())
+        return missing if missing >= SHORTEST_GAP else 0
+
     def latest_year(self) -> Bools:
         """The last twelve months. They are whole ones if the file ends with a month."""
         stop = self.periods[-1].stop
@@ -96,12 +102,12 @@ class Calendar:
         return times
 
     def __str__(self) -> str:
-        first, stop, days = self.periods[0].start, self.periods[-1].stop, int(self.days.sum())
+        first, stop = self.periods[0].start, self.periods[-1].stop
         text = counted(len(self.periods), self.unit)
         if first.year > 100:
             text += f" from {first} to {date.fromordinal(stop.toordinal() - 1)}"
-        missing = (stop - first).days - days
-        return f"{text} ({counted(missing, 'day')} between are missing)" if missing > 6 else text
+        missing = self.missing_days
+        return f"{text} ({counted(missing, 'day')} between are missing)" if missing else text
 
 
 def find_calendar(
@@ -126,10 +132,14 @@ def find_calendar(
     if is_summed and (longer := _longer_periods(start[kept], marks_ends)):
         places[kept] = np.arange(len(kept))
         return Calendar(longer), places
-    kept = kept[_without_thin_ends(rows[kept])]
+    kept = kept[_without_thin_ends(start[kept], rows[kept])]
     lengths = np.append(np.diff(start[kept]), 1)
-    if is_summed or np.median(rows[kept]) >= BUSY_DAY:
-        lengths[lengths > SHORTEST_GAP] = 1
+    is_daily = is_summed and np.median(lengths) <= 2
+    # A lull begins and ends with quiet days. A missing export does not.
+    for gap in np.flatnonzero(lengths > SHORTEST_GAP).tolist():
+        around = rows[kept[max(gap + 1 - SHORTEST_GAP, 0) : gap + 1 + SHORTEST_GAP]]
+        if is_daily or np.median(around) >= BUSY_DAY:
+            lengths[gap] = 1
     places[kept] = np.cumsum(lengths) - lengths
     covered = (
         day + n
@@ -178,11 +188,16 @@ def _without_far_days(days: Ints, rows: Floats) -> slice:
     return slice(start, stop)
 
 
-def _without_thin_ends(rows: Floats) -> slice:
+def _without_thin_ends(days: Ints, rows: Floats) -> slice:
     # The day of the median row, so that many stray days cannot make it thin.
     usual = np.sort(rows)[np.searchsorted(np.cumsum(np.sort(rows)), rows.sum() / 2)]
     first, last = (
         int(np.argmin((each < THIN_DAY * usual) & (np.cumsum(each) <= THIN_SHARE * rows.sum())))
         for each in (rows, rows[::-1])
     )
+    # A file that starts or ends with a month was cut there, however quiet those days were.
+    if date.fromordinal(days[0]).day == 1 and days[first] - days[0] < SHORTEST_GAP:
+        first = 0
+    if date.fromordinal(days[-1] + 1).day == 1 and days[-1] - days[-1 - last] < SHORTEST_GAP:
+        last = 0
     return slice(first, len(rows) - last)

@@ -18,10 +18,12 @@ from ssrd.io.tables.table import Table
 from ssrd.io.tables.zones import Labelling, coverage
 from ssrd.io.wording.dates import CLOCK, NO_YEAR, any_period, periods_of
 from ssrd.io.wording.headers import counts_trips
-from ssrd.io.wording.vocabulary import MEASURES, SALES, WEATHER
-from ssrd.io.wording.words import fold, mentions
+from ssrd.io.wording.vocabulary import DATES, MEASURES, SALES, WEATHER
+from ssrd.io.wording.words import fold, mentions, word_set
 
 _ROUND_MINUTES = frozenset(("00", "15", "30", "45", "59"))
+_HOURS = word_set("hour hr time heure hora stunde uhrzeit")
+_OF_A_DAY = DATES | WEATHER | word_set("day weekday dow jour dia tag season holiday notes comment")
 
 Place = tuple[int, ...]
 """A zone's column, or a longitude's and a latitude's; or none."""
@@ -158,13 +160,27 @@ def _site_columns(table: Table, use: Use, dates: list[tuple[str, ...]]) -> tuple
     sites = [column for column, header in free.items() if not mentions(header, MEASURES | WEATHER)]
     sites = [column for column in sites if contents(table, column) is not Contents.FLAGS]
     is_measured = any(counts_trips(each) or mentions(each, SALES) for each in free.values())
-    is_long = Zones(table, ()).has_any() or len(dates) > 30 * len(set(dates))  # not just hours
-    if len(sites) < 2 or is_measured or is_long:
+    if len(sites) < 2 or is_measured or _has_rows_within_a_date(table, dates):
         return ()
     table.messages.warn(
         f"took each of the columns {listed(map(free.__getitem__, sites))} for a site."
     )
     return tuple(sites)
+
+
+def _has_rows_within_a_date(table: Table, dates: list[tuple[str, ...]]) -> bool:
+    """For sites, products or anything else but the hours of a day."""
+    free = [column for column in table.columns if column not in table.assigned]
+    hours = [column for column in free if mentions(table.headers[column], _HOURS)]
+    hours += [column for column in free if contents(table, column) is Contents.DATES]
+    times = {(*day, *(row[c] for c in hours)) for day, row in zip(dates, table.rows, strict=True)}
+    has_labels = any(
+        contents(table, column) is Contents.WORDS
+        and 2 * len(table.sample(column)) > len(dates)
+        and not mentions(table.headers[column], _OF_A_DAY)
+        for column in free
+    )
+    return len(times) < 0.9 * len(dates) or has_labels or Zones(table, ()).has_any()
 
 
 def _places(table: Table, use: Use, is_log: bool) -> tuple[Place, Place] | None:

@@ -24,6 +24,7 @@ from ssrd.io.wording.words import fold, mentions, squash, word_set, year_in
 from ssrd.settings.figures import MONEY_COLUMNS
 
 UNIX_TIME = re.compile(r"[12]\d{9}(\.\d+|\d{3})?")
+_COMPACT_DATE = re.compile(r"20[0-4]\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _TIME_WORDS = DATES | word_set("timestamp datetime ts day started created requested at week year")
 _NOT_OF_THE_TRIP = word_set(
     "signup sign joined registered registration birth dob customer member user since updated "
@@ -48,9 +49,11 @@ def _speaks_of_time(header: str, words: frozenset[str]) -> bool:
 
 
 def _holds_dates(table: Table, column: int) -> bool:
-    """With their years. Mere numbers need a header that speaks of time."""
+    """With their years. Mere numbers, but for 20240531, need a header that speaks of time."""
     cells = list(dict.fromkeys(table.sample(column)))[:40]
-    is_timed = _speaks_of_time(table.headers[column], _TIME_WORDS)
+    header = table.headers[column]
+    is_timed = _speaks_of_time(header, _TIME_WORDS) and not any_period(header)
+    is_timed |= all(map(_COMPACT_DATE.fullmatch, cells))
 
     def is_date(cell: str) -> bool:
         if looks_numeric(cell) and cell.count(".") < 2 and not is_timed:

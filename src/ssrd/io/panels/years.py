@@ -77,9 +77,8 @@ def _warn_of_unit(panel: Panel) -> None:
 
 def _scale(panel: Panel, calendar: Calendar) -> float:
     seasons, messages, factor = panel.file.settings.seasons, panel.messages, calendar.to_a_year
-    if calendar.days.sum() >= SEASONAL_DAYS and (
-        seasons is None or calendar.days.sum() >= YEAR - 1
-    ):
+    is_long_enough = calendar.days.sum() >= SEASONAL_DAYS and not calendar.missing_days
+    if calendar.days.sum() >= YEAR - 1 or (is_long_enough and seasons is None):
         return factor
     if seasons is None:
         messages.mapping.lacks_seasons = True

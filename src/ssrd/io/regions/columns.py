@@ -28,6 +28,7 @@ from ssrd.io.wording.vocabulary import (
     MONEY_OR_DEMAND,
     NAME_WORDS,
     PEOPLE,
+    PREMISES,
     RATIOS,
     ROLES,
     SALES,
@@ -38,7 +39,7 @@ from ssrd.io.wording.words import fold, mentions, squash, word_set, year_in
 from ssrd.settings.figures import MONEY_COLUMNS
 from ssrd.settings.mapping import BUSINESS_ROLES, DETAILS, QUANTITIES, SITE_ROLES
 
-_UNDATED = 9999
+_UNDATED, _MOST_WORDS = 9999, 6
 _NO_PEOPLE = word_set("shape area length len perimeter distance rank pk objectid fid")
 _SERVED = TRIP_WORDS | (COUNTS - {"count"}) | word_set("customer customers parcels")
 _EVERYONE = PEOPLE | word_set("total all both usual gesamt insgesamt totale totaal 合计 総数 계")
@@ -110,7 +111,8 @@ def choose_columns(
         raise table.missing("name")
     chosen["id"] = choose(table, "id", ids.get)
     if not has_od and all(chosen[role] is None for role in ("population", "demand", "density")):
-        chosen |= _choose_size(table, has_outlines=has_outlines)
+        are_premises = not PREMISES.isdisjoint(fold(table.headers[chosen["name"]]).split())
+        chosen |= _choose_size(table, has_outlines=has_outlines, are_premises=are_premises)
     columns = {role: column for role, column in chosen.items() if column is not None}
     taken = table.assigned | {*given.values()}
     unused = [column for column in table.columns if column not in taken | rated]
@@ -145,6 +147,8 @@ def _merit(table: Table, role: str, has_outlines: bool, column: int) -> Merit | 
         )
     if role == "served" and not grade and table.settings.is_business:
         grade = Match.HINT if holds_statuses(table, column) else grade
+    if role == "demand" and grade is Match.HINT and len(essence(header)) > _MOST_WORDS:
+        return None  # one word of a sentence is no evidence
     if not grade or not _may_fill(table, column, role):
         return None
     if role not in QUANTITIES:
@@ -229,7 +233,7 @@ def _name_merit(table: Table, ids: dict[int, Merit], column: int) -> Merit | Non
 
 
 def _choose_size(
-    table: Table, *, is_demand: bool = False, has_outlines: bool = False
+    table: Table, *, is_demand: bool = False, has_outlines: bool = False, are_premises: bool = False
 ) -> dict[str, int | None]:
     """Where no header plainly gives the demand. Codes, years and coordinates never do."""
     amounts = [column for column in table.columns if contents(table, column) is Contents.AMOUNTS]
@@ -243,7 +247,9 @@ def _choose_size(
         if column not in amounts or not (
             is_sold or (mentions(header, _SERVED) and not units.names_money(header))
         ):
-            return None
+            # Nobody lives in a station, so what would pass for its people is its demand.
+            people = as_people(column) if are_premises and not is_titled else None
+            return people and Merit(Match.NONE, (-1, *people.rank))
         is_plain = mentions(header, TRIP_WORDS) and not is_sold
         is_bare = squash(header) in TRIP_WORDS and not is_demand
         says_period = table.settings.is_business and periods.periods_a_year(header)

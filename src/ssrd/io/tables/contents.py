@@ -15,7 +15,9 @@ from ssrd.io.wording.words import fold, mentions
 
 _CODE = re.compile(r"[\w.-]*\d[\w.-]*|[A-Z]{1,3}", re.ASCII)
 _PLACEHOLDER = re.compile(r"(kml|feature|placemark|polygon|untitled)[\w ]*", re.IGNORECASE)
-_SAYS_CODE = re.compile(r"(?!.*\b(by|per)\b).*\b(id|code|cd|key|fips|geoid|index|unnamed \d+)")
+_SAYS_CODE = re.compile(
+    r"(?!.*\b(by|per)\b).*\b(id|code|cd|key|fips|geoid|index|unnamed \d+)|id \w+"
+)
 _SAYS_YEAR = re.compile(r"(?<!per )(?<!a )(?<!mid )\b(year|yr|date|vintage|jahr|annee|ano)\b")
 _SAYS_POSITION = re.compile(r"\b(lat|lon|lng|latitude|longitude|easting|northing|[xy])\b")
 
@@ -67,6 +69,8 @@ def contents(table: Table, column: int) -> Contents:
         return Contents.CODES
     if is_vague and is_whole and count == len(numerals) > 2:
         are_serial = high - low < 2 * count and (low >= 100 or count > 4)
+        # A sample of row numbers has gaps.
+        are_serial |= count > 50 and high - low == table.places[-1] - table.places[0]
         share_a_prefix = low >= 10**4 and high - low < low / 100
         if are_serial or share_a_prefix or any(re.match(r"0\d", cell) for cell in numerals):
             return Contents.CODES

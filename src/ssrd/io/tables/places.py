@@ -18,6 +18,7 @@ from ssrd.io.wording.vocabulary import (
     PARTIES,
     PLACES,
     POSTCODES,
+    PREMISES,
     ROLES,
     SITES,
 )
@@ -27,9 +28,6 @@ ENDS = ("origin", "destination")
 _LARGER = word_set(
     "state statefp county countyfp province country prefecture departement "
     "departamento provincia estado bundesland landkreis borough"
-)
-_OWN_PLACES = SITES | word_set(
-    "station restaurant cafe pharmacy clinic library counter sensor route"
 )
 _TRAITS = word_set("flag type kind class category format size status manager rank score")
 _AXES = {
@@ -181,7 +179,7 @@ class Zones:
                 is_customers,
                 is_a_sites_label(header),
                 varies,
-                mentions(header, _OWN_PLACES),
+                mentions(header, PREMISES),
             )
             rank += (0 if grade else -len(set(self._table.cells(column))),)
             is_alone = len(grades) == 1 and "periods" in self._table.messages.mapping.roles
@@ -224,7 +222,7 @@ def _regions_of(cells: list[str], keys: Sequence[Labelling]) -> dict[str, int]:
 
 def is_a_sites_label(header: str) -> bool:
     """`Store`, `station_id` or `District name`; but not `Store type`."""
-    places, words = PLACES | _OWN_PLACES | POSTCODES | _LARGER, set(fold(header).split())
+    places, words = PLACES | PREMISES | POSTCODES | _LARGER, set(fold(header).split())
     words = {
         word.removesuffix("name").removesuffix("id") or word for word in words - places
     } | words & places

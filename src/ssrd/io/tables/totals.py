@@ -99,7 +99,9 @@ def find_totals(
                 f"its sites add up to {parts:,.0f}, but {quoted(names[min(totals)])} says "
                 f"{total:,.0f}."
             )
-    return totals | (judge.plain_subtotals(rest, stated) or judge.whole_city(rest))
+    return totals | (
+        judge.plain_subtotals(rest, stated) or judge.whole_city(rest) or judge.larger_places(rest)
+    )
 
 
 class _Judge:
@@ -160,6 +162,30 @@ class _Judge:
             self._messages.warn(f"{what}, and was skipped as a total.")
             return {largest}
         self._doubt({largest}, f"{what}, but was kept.")
+        return set()
+
+    def larger_places(self, rows: list[int]) -> set[int]:
+        """The city, its province and its country, in rows after those of its regions."""
+        values = self._values[rows]
+        if len(rows) < 8 or not values.size:
+            return set()
+        sizes, sums = values.sum(axis=1), np.cumsum(values, axis=0)
+        least_after = np.minimum.accumulate(sizes[::-1])[::-1]
+        is_a_break = least_after[1:] > np.maximum.accumulate(sizes)[:-1]
+        for last in np.flatnonzero(is_a_break)[::-1][:MOST_SUBTOTALS].tolist():
+            later = rows[last + 1 :]
+            for place, row in enumerate(
+                later if 1 < len(later) <= min(last, MOST_SUBTOTALS) else ()
+            ):
+                # One number may match by chance. Its boroughs, if they come first, bear it out.
+                matched, boroughs = self._matches(row, sums[last]), sums[last + place] - sums[last]
+                if matched > 1 or (matched and place > 1 and self._matches(row, boroughs)):
+                    labels = listed(self._names[each] for each in later)
+                    self._messages.warn(
+                        f"{quoted(self._names[row])} is the sum of the first {last + 1} rows, so "
+                        f"the larger places after those, {labels}, were skipped as totals."
+                    )
+                    return set(later)
         return set()
 
     def plain_subtotals(self, rows: list[int], stated: list[Floats]) -> set[int]:

@@ -60,6 +60,13 @@ _COUNT_WORDS = (
 
 PLACES = word_set(_PLACES)
 SITES = word_set(_SITES)
+# Places that have customers, and no residents.
+PREMISES = SITES | word_set(
+    """
+    station stop plaza restaurant cafe pharmacy clinic library counter sensor route loja sucursal
+    tienda filiale filial magasin negozio winkel gare estacion estacao haltestelle 门店 역명
+    """
+)
 POSTCODES = word_set(_POSTCODES)
 PARTIES = {
     "origin": SITES
@@ -171,7 +178,7 @@ COUNTS = word_set(
     _COUNTS
     + (
         " counts visits visitors footfall attendance customers transactions tickets covers "
-        "bookings checkouts"
+        "bookings checkouts pax traffic trafic"
     )
 )
 SALES = word_set(
