@@ -1,6 +1,8 @@
 """Atomic writes, and CSV for spreadsheets."""
 
 import csv
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -60,3 +62,11 @@ def test_only_the_csv_for_excel_has_a_byte_order_mark(tmp_path, capsys):
     assert plain.read_bytes().startswith(b"name,")
     assert marked.read_bytes() == b"\xef\xbb\xbf" + plain.read_bytes()
     assert capsys.readouterr().err.count("plan.excel.csv would open right") == 1
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_one_line():
+    with Path("/dev/full").open("w") as full:
+        words = [sys.executable, "-m", "ssrd", "inspect", "shanghai4", "--json"]
+        ended = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    assert ended.returncode == 2 and ended.stderr.startswith("ssrd: Cannot write the output")

@@ -65,7 +65,7 @@ class Settings(Section):
     tail_years: float = setting(
         1.0, "Years for which a stream's last flow lasts", 0, 100, unit=YEARS
     )
-    served: str | None = setting(None, 'Regions already in the network: "A+B"')
+    served: str | None = setting(None, 'Regions already in the network: "A+B", all or none')
     observed: str | None = setting(
         None, 'Regions just opened, with their demand as a multiple of your file\'s: "A:1.3; B:0.8"'
     )

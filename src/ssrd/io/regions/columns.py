@@ -248,7 +248,8 @@ def _choose_size(
             is_sold or (mentions(header, _SERVED) and not units.names_money(header))
         ):
             # Nobody lives in a station, so what would pass for its people is its demand.
-            people = as_people(column) if are_premises and not is_titled else None
+            is_possible = are_premises and not _looks_like_money_or_demand(table, column)
+            people = as_people(column) if is_possible and not is_titled else None
             return people and Merit(Match.NONE, (-1, *people.rank))
         is_plain = mentions(header, TRIP_WORDS) and not is_sold
         is_bare = squash(header) in TRIP_WORDS and not is_demand

@@ -58,7 +58,8 @@ def write_export(case: Case, path: Path) -> None:
             try:
                 content = geopackage_bytes(problem.city, records)
             except (OSError, RuntimeError) as error:  # GDAL needs a temporary file
-                raise InputError(f"Cannot write {path}: is the disk full? ({error})") from None
+                cause = str(error).rpartition(": ")[2]
+                raise InputError(f"Cannot write {path}: is the disk full? ({cause})") from None
             write_bytes(path, content)
 
 
