@@ -243,9 +243,8 @@ def test_rows_for_several_kinds_are_not_added_up_in_silence(read, refusal):
     rows = "".join(
         f"Ash,2024-{m:02},{kind}\n" for m in range(1, 13) for kind in ("Loans,5", "Visits,7")
     )
-    assert "input.where=Measure=Visits  gives 1 region ('Ash'), 84" in refusal(
-        "Store,Month,Measure,Count\n" + rows
-    )
+    message = " ".join(refusal("Store,Month,Measure,Count\n" + rows).split())
+    assert "input.where=Measure=Visits gives 1 region ('Ash'), 84" in message
     city = read("Store,Month,Channel,Count\n" + rows)
     assert city.demand == [144] and "which were added up" in city.warnings[0]
 
@@ -314,3 +313,9 @@ def test_larger_places_after_the_regions_are_totals(read, has_areas):
     )
     city = read(f"name,population{',area_km2' * has_areas}\n{rows}")
     assert city.population.tolist() == people.tolist() and "'Realm'" in city.warnings[0]
+
+
+def test_years_may_have_a_decimal_point(read):
+    history = "".join(f"Ash,{2020 + n}.0,{100 * 1.1**n}\n" for n in range(6))
+    city = read("name,demand\nAsh,9\n", None, f"region,year,demand\n{history}")
+    assert city.drift == approx([np.log(1.1)])

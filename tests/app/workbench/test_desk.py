@@ -196,7 +196,10 @@ def test_the_years_of_a_wide_history_are_not_shown_as_unread(open_desk, tmp_path
     desk = open_desk(study=STUDY + "history_file: h.csv\n")
     read(desk)
     shown = views.state(desk, "files", "")["html"].partition('id="mapping-history_file"')[2]
-    assert (shown.count("selected>A year&#39;s demand"), shown.count("selected>Not read")) == (4, 1)
+    assert (shown.count("selected>A period&#39;s demand"), shown.count("selected>Not read")) == (
+        4,
+        1,
+    )
 
 
 def test_the_menus_also_clear_a_setting_whose_column_is_gone(open_desk):

@@ -142,7 +142,8 @@ def check_kinds(table: Table, labels: list[int], where_setting: str) -> None:
         ]
         finding = f"has rows for {listed(kinds, 4)} in column {table.title(column)}"
         if mentions(header, _MEASURE_NAMES) and table.messages.mapping.file == "regions":
-            table.messages.ask(f"{finding}. Choose with {where_setting}.", where_setting, choices)
+            question = f"{finding}. Choose with {where_setting}."
+            table.messages.ask(question, where_setting, choices, has_favourite=False)
         else:
             table.messages.offer(
                 f"{finding}, which were added up.", "To keep one", where_setting, choices[0]

@@ -28,7 +28,7 @@ _LENGTHS = {
 
 
 @dataclass(frozen=True)
-class Calendar:
+class CoveredPeriods:
     """Periods in rising order. Each counts in the year that holds its middle."""
 
     periods: list[Period]
@@ -62,8 +62,8 @@ class Calendar:
             return "period"
         return _LENGTHS[min(_LENGTHS, key=lambda days: abs(np.log(days / usual)))]
 
-    def only(self, chosen: Bools) -> "Calendar":
-        return Calendar([self.periods[place] for place in np.flatnonzero(chosen)])
+    def only(self, chosen: Bools) -> "CoveredPeriods":
+        return CoveredPeriods([self.periods[place] for place in np.flatnonzero(chosen)])
 
     @property
     def to_a_year(self) -> float:
@@ -112,12 +112,12 @@ class Calendar:
 
 def find_calendar(
     periods: Sequence[Period], rows: Floats, *, is_summed: bool, marks_ends: bool = False
-) -> tuple[Calendar, Ints]:
+) -> tuple[CoveredPeriods, Ints]:
     """From the rising periods that rows name. Gives the place of each, or STRAY or TOTAL.
 
     A day may stand for longer if the rows are sums, and then `marks_ends` says on which side.
     """
-    named = Calendar(list(periods))
+    named = CoveredPeriods(list(periods))
     start, days, places = named.start, named.days, np.zeros(len(periods), int)
     usual = np.sort(days)[np.searchsorted(np.cumsum(rows[np.argsort(days)]), rows.sum() / 2)]
     is_usual = (days < 1.6 * usual) & (usual < 1.6 * days)
@@ -131,7 +131,7 @@ def find_calendar(
     places[kept], kept = STRAY, kept[_without_far_days(start[kept], rows[kept])]
     if is_summed and (longer := _longer_periods(start[kept], marks_ends)):
         places[kept] = np.arange(len(kept))
-        return Calendar(longer), places
+        return CoveredPeriods(longer), places
     kept = kept[_without_thin_ends(start[kept], rows[kept])]
     lengths = np.append(np.diff(start[kept]), 1)
     is_daily = is_summed and np.median(lengths) <= 2
@@ -146,7 +146,7 @@ def find_calendar(
         for day, length in zip(start[kept].tolist(), lengths.tolist(), strict=True)
         for n in range(length)
     )
-    return Calendar([days_from(date.fromordinal(day)) for day in covered]), places
+    return CoveredPeriods([days_from(date.fromordinal(day)) for day in covered]), places
 
 
 def _longer_periods(days: Ints, marks_ends: bool) -> list[Period]:

@@ -16,12 +16,12 @@ import numpy as np
 from ssrd.io.formats.frames import database
 from ssrd.io.formats.grid import clean
 from ssrd.io.messages import Messages, counted, listed, quoted
-from ssrd.io.panels.calendar import STRAY, TOTAL, Calendar, find_calendar
+from ssrd.io.panels.calendar import STRAY, TOTAL, CoveredPeriods, find_calendar
 from ssrd.io.panels.parts import APART, PanelFile, Reason, mended
-from ssrd.io.panels.tally import Entries, Tally
+from ssrd.io.panels.tally import Entries, RowSums
 from ssrd.io.panels.times import labelled, unit_of
 from ssrd.io.tables.dates import is_day_first
-from ssrd.io.tables.totals import find_totals, is_total, may_be_total, spread_over
+from ssrd.io.tables.totals import TOLERANCE, find_totals, is_total, may_be_total, spread_over
 from ssrd.io.tables.zones import coverage
 from ssrd.io.wording.dates import Period, is_to_date, months_of, period_of, periods_of
 from ssrd.io.wording.words import fold, year_in
@@ -42,18 +42,18 @@ def read_panel(file: PanelFile, city: City | None) -> Iterator["Panel"]:
 
     with database(file.messages) as (connection, folder):
         try:
-            tally = Tally(file, city, connection, folder)
+            tally = RowSums(file, city, connection, folder)
         except duckdb.InvalidInputException:
             parts = [mended(part, folder / f"mended{n}") for n, part in enumerate(file.parts)]
             connection.execute("CREATE SCHEMA mended; USE mended")
-            tally = Tally(replace(file, parts=parts), city, connection, folder)
+            tally = RowSums(replace(file, parts=parts), city, connection, folder)
         yield Panel(file, tally)
 
 
 class Panel:
     """Each of the `entries` is for one of the `sites` and one period of the `calendar`."""
 
-    def __init__(self, file: PanelFile, tally: Tally) -> None:
+    def __init__(self, file: PanelFile, tally: RowSums) -> None:
         self.file, self.tally, self.shape, self.messages = file, tally, file.shape, file.messages
         self.sites, self._site_of_zone = _sites(file, tally.zones)
         totals = self._totals_among_pairs()
@@ -63,9 +63,11 @@ class Panel:
             if reason is not Reason.USED:
                 wording, is_expected = reason.wording(file.use.where_setting, knows_gaps)
                 self.leave_out(self.entries.reason == reason, wording, is_expected=is_expected)
-        self.calendar: Calendar | None = None
+        self.calendar: CoveredPeriods | None = None
         self._period_of_date = np.zeros(len(tally.dates), int)
-        self._leave_out_sites(totals | {n for n, site in enumerate(self.sites) if is_total(site)})
+        named = {n for n, site in enumerate(self.sites) if is_total(site)}
+        self._check_total(named)
+        self._leave_out_sites(totals | named)
         if self.shape.time or self.shape.across == "periods":
             self._find_periods()
         self.entries = replace(self.entries, other=self._period_of_date[self.entries.other])
@@ -98,6 +100,20 @@ class Panel:
                 f"{each.rows:,} {each.reason}" for each in self.messages.mapping.books.left_out
             )
             raise self.messages.error(f"has no rows that count: {', '.join(left_out)}.")
+
+    def _check_total(self, totals: set[int]) -> None:
+        """A lone total that the sites do not add up to may mean that some are missing."""
+        if len(totals) != 1 or self.shape.is_log or self.messages.mapping.file != "regions":
+            return
+        (site,), amounts = totals, self.entries.amount
+        total = amounts[self.entries.site == site].sum()
+        parts = amounts.sum() - total
+        # Subtotals, by period or by group, count everything twice.
+        if total and not np.isclose(parts / total, (0.5, 1, 2), rtol=2 * TOLERANCE).any():
+            self.messages.warn(
+                f"its sites add up to {parts:,.0f}, but {quoted(self.sites[site])} says "
+                f"{total:,.0f}."
+            )
 
     def _leave_out_sites(self, totals: set[int]) -> None:
         names = [self.sites[site] for site in sorted(totals)]

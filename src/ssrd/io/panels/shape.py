@@ -15,6 +15,7 @@ from ssrd.io.tables.choosing import assign, choose, parts_of
 from ssrd.io.tables.contents import Contents, contents
 from ssrd.io.tables.places import Zones, choose_points, larger_places
 from ssrd.io.tables.table import Table
+from ssrd.io.tables.totals import is_total
 from ssrd.io.tables.zones import Labelling, coverage
 from ssrd.io.wording.dates import CLOCK, NO_YEAR, any_period, periods_of
 from ssrd.io.wording.headers import counts_trips
@@ -162,9 +163,8 @@ def _site_columns(table: Table, use: Use, dates: list[tuple[str, ...]]) -> tuple
     is_measured = any(counts_trips(each) or mentions(each, SALES) for each in free.values())
     if len(sites) < 2 or is_measured or _has_rows_within_a_date(table, dates):
         return ()
-    table.messages.warn(
-        f"took each of the columns {listed(map(free.__getitem__, sites))} for a site."
-    )
+    names = (free[column] for column in sites if not is_total(free[column]))
+    table.messages.warn(f"took each of the columns {listed(names)} for a site.")
     return tuple(sites)
 
 

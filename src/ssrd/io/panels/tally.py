@@ -45,7 +45,7 @@ class Entries:
         return replace(self, **{name: each[chosen] for name, each in vars(self).items()})
 
 
-class Tally:
+class RowSums:
     """`zones` and `dates` are the cells as they are written, and entries give their places."""
 
     def __init__(

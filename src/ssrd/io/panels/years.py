@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssrd.io.messages import listed
-from ssrd.io.panels.calendar import YEAR, Calendar
+from ssrd.io.panels.calendar import YEAR, CoveredPeriods
 from ssrd.io.panels.panel import Panel
 from ssrd.io.wording.dates import months_of
 from ssrd.io.wording.periods import is_less_than_yearly
@@ -75,7 +75,7 @@ def _warn_of_unit(panel: Panel) -> None:
         panel.messages.warn(f"has no times, so its trips count as one year. {cure}")
 
 
-def _scale(panel: Panel, calendar: Calendar) -> float:
+def _scale(panel: Panel, calendar: CoveredPeriods) -> float:
     seasons, messages, factor = panel.file.settings.seasons, panel.messages, calendar.to_a_year
     is_long_enough = calendar.days.sum() >= SEASONAL_DAYS and not calendar.missing_days
     if calendar.days.sum() >= YEAR - 1 or (is_long_enough and seasons is None):
@@ -101,11 +101,11 @@ def _scale(panel: Panel, calendar: Calendar) -> float:
     return float(1 / share)
 
 
-def _months(calendar: Calendar) -> Ints:
+def _months(calendar: CoveredPeriods) -> Ints:
     return np.array([12 * middle.year + middle.month - 1 for middle in calendar.middles])
 
 
-def _warn_of_part_time_sites(panel: Panel, calendar: Calendar) -> None:
+def _warn_of_part_time_sites(panel: Panel, calendar: CoveredPeriods) -> None:
     """A site that opened, closed or went unreported within the year is not scaled up."""
     months, places = np.unique(_months(calendar), return_inverse=True)
     sums, spans = panel.sums(np.arange(len(panel.sites)), len(panel.sites), places), []

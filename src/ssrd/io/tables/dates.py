@@ -53,7 +53,8 @@ def _time_of(cell: str, day_first: bool) -> float:
     if re.fullmatch(r"(19|2\d)\d\d([.,]\d+)?", cell):
         return float(cell.replace(",", "."))
     period = period_of(cell, day_first) if is_period(cell) else None
-    return as_time(period.start) if period and period.start.year >= FIRST_YEAR else np.nan
+    is_clear = period and period.start.year >= FIRST_YEAR and not 31 < period.days < 360
+    return as_time(period.start) if period and is_clear else np.nan
 
 
 def read_limit_dates(table: Table, column: int | None) -> Floats | None:

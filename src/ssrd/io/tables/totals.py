@@ -87,18 +87,6 @@ def find_totals(
             totals.add(row)
     rest = [row for row in rows if row not in totals]
     stated = [values[row] for row in sorted(totals) if values[row].any()]
-    if (
-        len(stated) == 1
-        and len(totals) == 1
-        and values.shape[1] == MOST_COLUMNS
-        and cure is not None
-    ):
-        total, parts = stated[0].sum(), values[rest].sum()
-        if min(abs(parts / total - times) for times in (1, 2)) > 2 * TOLERANCE:
-            messages.warn(
-                f"its sites add up to {parts:,.0f}, but {quoted(names[min(totals)])} says "
-                f"{total:,.0f}."
-            )
     return totals | (
         judge.plain_subtotals(rest, stated) or judge.whole_city(rest) or judge.larger_places(rest)
     )

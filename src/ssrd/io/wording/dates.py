@@ -51,7 +51,7 @@ YEAR_LAST = re.compile(r"(?<![\d./-])(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)"
 _YEAR = r"(?:18|19|2\d)\d\d"
 _YEAR_FIRST = re.compile(rf"(?<!\d)({_YEAR})([-/._]?)(\d\d|(?<=\D)\d)\2(\d\d|(?<=\D)\d)(?!\d)")
 _YEAR_MONTH = re.compile(
-    rf"(?<![\d.])(?:({_YEAR})[-/._ ]?(0[1-9]|1[0-2]|(?<=[-/._])[1-9])(?! "
+    rf"(?<![\d.])(?:({_YEAR})[-/._ ]?(0[1-9]|1[0-2]|(?<=[-/._])[1-9])(?! (?!to )"
     rf"[^\W\d])|(0?[1-9]|1[0-2])[-/.]({_YEAR}))(?!\d)"
 )
 _FISCAL = re.compile(r"(?<!\d)(\d{4}|(?<=FY)\d\d|(?<=FY )\d\d) ?[-/–] ?(?:19|20)?(\d\d)(?!\d)")
@@ -90,6 +90,7 @@ def period_of(text: str, day_first: bool = True, year: int = NO_YEAR) -> Period 
     if len(text) > 80:
         return None
     text = re.sub(r" (\+\d\d|-0\d):?(\d\d)?$", "", re.sub(CLOCK, "", text))
+    text = text.removesuffix(".0") if re.fullmatch(r"\d+\.0", text) else text  # as pandas saves it
     with suppress(ValueError, OverflowError):
         return _in_figures(text, day_first) or _in_words(text, year)
     return None
