@@ -89,7 +89,8 @@ def period_of(text: str, day_first: bool = True, year: int = NO_YEAR) -> Period 
     """Of a cell or a header, such as `5/3/2027 9:15`, `2027-W05` or `Orders Jan-Mar`."""
     if len(text) > 80:
         return None
-    text = re.sub(r" (\+\d\d|-0\d):?(\d\d)?$", "", re.sub(CLOCK, "", text))
+    if re.search(r"\d", day := re.sub(CLOCK, "", text)):  # `Ending 28.01.24` has no time of day
+        text = re.sub(r" (\+\d\d|-0\d):?(\d\d)?$", "", day)
     text = text.removesuffix(".0") if re.fullmatch(r"\d+\.0", text) else text  # as pandas saves it
     with suppress(ValueError, OverflowError):
         return _in_figures(text, day_first) or _in_words(text, year)
