@@ -52,9 +52,9 @@ class _Column:
 
     @cached_property
     def least(self) -> int:
-        """The width at which no word is split."""
-        words = (word for text in (self.title, *self.cells) for word in _words(text))
-        return min(max(1, *map(cell_len, words)), LONGEST_WORD)
+        """The width at which no word is split, and no figure such as `too high: 25%`."""
+        words = [word for text in (self.title, *self.cells) for word in _words(text)]
+        return min(max(1, *map(cell_len, words + self.cells * self.is_numeric)), LONGEST_WORD)
 
 
 class Screen:

@@ -216,7 +216,7 @@ def _warn_of_missing_series(
             f"has fewer than {FEWEST_YEARS} years of demand for {listed(absent)}, "
             f"so they {stand_in}."
         )
-    if wild := [names[row] for row in estimates if row not in usable]:
+    if wild := [names[row] for row in sorted(estimates.keys() - usable)]:
         messages.warn(
             f"the estimates for {listed(wild)} are past what the model allows, so they "
             f"{stand_in}. Choose steadier years with history.first_year and history.last_year."
