@@ -61,6 +61,7 @@ def spreadsheet_by_hand(problem):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.mostly_slow
 def test_the_spreadsheet_is_the_rule_written_out_by_hand(seed):
     no_rival = {"rival.takes": 0, "rival.takes_later": 0}
     problem = (

@@ -54,6 +54,7 @@ def towns(*counts):
 
 
 @pytest.mark.parametrize(("draw", "seed"), towns(40, 16, 24, 30))
+@pytest.mark.mostly_slow
 def test_every_limit_holds_on_every_path(draw, seed):
     problem = draw(seed)
     planner, policy, futures = a_policy(problem, 400)
@@ -62,6 +63,7 @@ def test_every_limit_holds_on_every_path(draw, seed):
 
 
 @pytest.mark.parametrize(("draw", "seed"), towns(24, 12, 12, 12))
+@pytest.mark.mostly_slow
 def test_true_cash_agrees_with_the_search_and_its_beliefs(draw, seed):
     problem = draw(seed)
     planner, policy, futures = a_policy(problem, 6000)
@@ -163,6 +165,7 @@ def test_a_losing_region_is_opened_as_a_bridge():
 
 
 @pytest.mark.parametrize(("draw", "seed"), towns(6, 4, 4, 6))
+@pytest.mark.mostly_slow
 def test_the_parts_of_a_result_are_what_the_plain_ledger_counts(draw, seed, monkeypatch):
     """Along the policy's own courses: exactly for costs, and within its noise for income."""
     problem, runs, follow = draw(seed, spillover="none", **QUICK), [], Planner.follow

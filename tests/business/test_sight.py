@@ -111,6 +111,7 @@ def test_a_region_without_a_history_takes_the_common_rates():
 
 
 @pytest.mark.parametrize("changes", [{}, {"ramp": [0.5], "growth": 0.03}, {"served": "Hillcrest"}])
+@pytest.mark.mostly_slow
 def test_a_review_of_the_total_that_a_trigger_names_opens_the_region(changes):
     """The review's plan gets the first plan's ends, and room for every launch."""
     problem = grocery(start_year=2027, k=8, reversals=False, **changes)

@@ -282,6 +282,7 @@ def cure_in(city):
         ("is_completed", "1", "0"),
     ],
 )
+@pytest.mark.mostly_slow
 def test_cancelled_orders_are_found_at_the_end_of_a_log(read_log, header, done, called_off):
     log = f"order_id,created_at,zone,{header}\n"
     log += orders(range(1500), done) + orders(range(1500, 1600), called_off)

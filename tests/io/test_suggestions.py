@@ -163,6 +163,7 @@ def messages_of(case, folder, pasted=()):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.mostly_slow
 def test_a_suggestion_works_when_it_is_pasted(name, tmp_path):
     _, messages = messages_of(CASES[name], tmp_path)
     suggested = {each: SUGGESTION.findall(each) for each in messages if SUGGESTION.search(each)}
@@ -180,6 +181,7 @@ def calls(tree):
             yield node
 
 
+@pytest.mark.slow
 def test_the_cases_reach_every_message_that_suggests_a_setting(tmp_path, monkeypatch):
     reached = set()
 

@@ -91,6 +91,7 @@ def test_a_rival_in_one_option_for_a_site_says_nothing_of_when_it_comes_to_the_o
     ],
     ids=str,
 )
+@pytest.mark.mostly_slow
 def test_what_a_sample_misses_raises_no_false_alarm(rare, seed):
     settings = CERTAIN | {"reversals": False, "replan.effort": 0.01, "seed": seed} | rare
     assert ssrd.solve(town([100, 80], 200, 60, settings=settings)).added_value > 0

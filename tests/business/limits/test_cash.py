@@ -75,6 +75,7 @@ def test_the_strain_is_nil_for_just_the_courses_that_the_plain_ledger_finds_solv
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.mostly_slow
 def test_with_no_risk_the_search_matches_the_integer_programme(seed):
     problem = town_short_of_cash(seed, sizes=(6, 10))
     planner, best = Planner(problem), Programme(problem).solve()
@@ -84,6 +85,7 @@ def test_with_no_risk_the_search_matches_the_integer_programme(seed):
 
 
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.mostly_slow
 def test_on_every_path_the_other_limits_hold_and_only_the_past_is_seen(seed):
     problem = town_with_finance(seed, cash=250)
     planner, maker = Planner(problem), HurdleMaker(Planner(problem), stress=0.5)

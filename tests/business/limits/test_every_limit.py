@@ -12,6 +12,7 @@ from tests.business.towns import breaks_a_limit, contested_town, real_town, tang
 
 
 @pytest.mark.parametrize("seed", range(56))
+@pytest.mark.mostly_slow
 def test_a_fault_is_found_in_just_the_courses_that_break_a_limit(seed):
     problem = (tangled_town if seed < 20 else contested_town if seed < 28 else real_town)(
         seed, closable=True

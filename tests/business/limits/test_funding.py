@@ -136,6 +136,7 @@ def test_carried_losses_wait_for_later_profits():
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.mostly_slow
 def test_with_no_risk_carried_losses_are_those_of_the_plain_ledger(seed):
     carried = {"tax_rate": 0.3, "tax_losses": "carried", "costs.overhead": 80}
     problem = riskless_town(seed, **carried)

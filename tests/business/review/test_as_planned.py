@@ -169,6 +169,7 @@ def plannable_town(seed):
 @pytest.mark.parametrize(
     "seed", [*range(2), *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 21))]
 )
+@pytest.mark.mostly_slow
 def test_the_next_study_is_worth_what_was_left_and_advises_the_rest(seed):
     first, plan = plannable_town(seed)
     is_open, rng = plan.expected_networks, np.random.default_rng(seed)

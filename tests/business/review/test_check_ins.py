@@ -35,6 +35,7 @@ def months_of(totals, count=12, first=2027, growth=0.0):
 
 @pytest.mark.parametrize("lines", ["", SEASONS])
 @pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.mostly_slow
 def test_a_quiet_quarter_of_a_sound_year_does_not_reverse_the_plan(tmp_path, lines, version):
     study = study_in(tmp_path, "k: 1\n" + lines, HARBOUR, version)
     seen = months_of({"Harbour": 6000, "Meadow": 6000}, 3)

@@ -284,6 +284,7 @@ def test_the_cash_knows_the_scale_effect_the_end_factor_and_inflation(settings, 
 
 
 @pytest.mark.parametrize(("steps_per_year", "year"), [(1, 2027), (4, 2027), (1, 2028), (4, 2028)])
+@pytest.mark.mostly_slow
 def test_actual_costs_count_as_they_were_paid(steps_per_year, year):
     """A is open from 1 January of the last year, and B launches for a quarter of it."""
     prices = {"cost_growth": 0.1, "costs.end_factor": 0.5, "steps_per_year": steps_per_year}

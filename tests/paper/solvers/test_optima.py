@@ -21,6 +21,7 @@ QUICK = {"refit_paths": 0, "test_paths": 100}
         if solver != "enumerate" or int(row[0][-1]) <= 7
     ],
 )
+@pytest.mark.mostly_slow
 def test_reference_optima(solver, scenario, settings, best, myopia_l, myopia_h):
     result = ssrd.solve(ssrd.load(scenario, **parse(settings)), solver=solver)
     assert result.fixed_value == pytest.approx(best, rel=1e-6)
@@ -54,6 +55,7 @@ def constrained_problems(count):
 
 
 @pytest.mark.parametrize("problem", constrained_problems(30))
+@pytest.mark.mostly_slow
 def test_solvers_honour_constraints(problem):
     best, limits = best_fixed_value(problem), problem.limits
     for solver in ("exact", "search", "enumerate"):
@@ -76,6 +78,7 @@ def test_solvers_honour_constraints(problem):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.mostly_slow
 def test_search_reaches_the_proven_optimum(seed):
     problem = random_problem(seed, regions=12, roa=QUICK | {"paths": 20})
     exact, search = (ssrd.solve(problem, solver=solver) for solver in ("exact", "search"))

@@ -115,6 +115,7 @@ def test_the_standard_error_matches_the_scatter_between_test_paths():
 
 
 @pytest.mark.parametrize("cost", [1300, 1500, 1800])
+@pytest.mark.mostly_slow
 def test_a_rule_that_barely_pays_does_not_lose(cost):
     results = [
         ssrd.value(ssrd.load("shanghai7", optional=True, costs={"launch": cost}, seed=seed), BEST)

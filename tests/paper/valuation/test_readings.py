@@ -42,6 +42,7 @@ def test_the_kernel_the_reference_and_raw_cash_agree(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.mostly_slow
 def test_exact_and_search_find_the_best_fixed_plan(seed):
     try:
         problem = random_problem(seed, constrained=seed % 3 == 0, roa=QUICK, **CHOICES[seed % 5])
