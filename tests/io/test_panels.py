@@ -14,6 +14,7 @@ import ssrd
 from ssrd.app.cli import main
 from ssrd.io import read_actuals, read_city
 from ssrd.io.panels import opening
+from ssrd.report.reconciliation import left_out_lines
 from ssrd.settings import Settings
 
 SITES = ("Alder", "Birch", "Cedar", "Pont de Méan")
@@ -319,3 +320,9 @@ def test_years_may_have_a_decimal_point(read):
     history = "".join(f"Ash,{2020 + n}.0,{100 * 1.1**n}\n" for n in range(6))
     city = read("name,demand\nAsh,9\n", None, f"region,year,demand\n{history}")
     assert city.drift == approx([np.log(1.1)])
+
+
+def test_a_site_with_nothing_in_the_latest_year_is_named_as_not_counted(read):
+    city = read("Store,Month,Orders\n" + months(years=2) + "Dunlin,2020-05,700\n")
+    assert "Dunlin" in left_out_lines(city.mappings)[0]
+    assert city.mappings[0].books.amount == 24 * (1100 + 2300 + 4700) + 700

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from ssrd.io.formats.grid import to_cell
 from ssrd.io.messages import counted, listed, quoted
-from ssrd.io.panels.parts import PanelFile, Part, rows_view
+from ssrd.io.panels.parts import PanelFile, Part
+from ssrd.io.panels.scan import rows_view
 from ssrd.io.tables.numerals import BLANKS
 from ssrd.io.wording.words import fold, label_key, mentions, word_set
 

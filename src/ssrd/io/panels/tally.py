@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from ssrd.io.panels.orders import check_orders
-from ssrd.io.panels.parts import PanelFile, Reason, bind, create_view
+from ssrd.io.panels.parts import PanelFile, Reason
 from ssrd.io.panels.placing import place_points
+from ssrd.io.panels.scan import bind, create_view
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.city import City
 

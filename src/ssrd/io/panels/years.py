@@ -43,10 +43,12 @@ def keep_one_year(panel: Panel, wanted: int | None, stated_scale: float | None) 
             f"covers {calendar}. Took its latest twelve months; input.od_year chooses a "
             "calendar year."
         )
-    before = panel.present
+    before, sites = panel.present, panel.entries.site
+    gone = np.setdiff1d(before, sites[kept[panel.entries.other]])
+    if names := [panel.sites[site] for site in gone]:
+        messages.warn(f"has nothing for {listed(names)} in the year that was taken.")
+        panel.leave_out(np.isin(sites, gone), "with figures in other years only", names=names)
     panel.keep_periods(kept, "in other years")
-    if gone := [panel.sites[site] for site in np.setdiff1d(before, panel.present)]:
-        messages.warn(f"has nothing for {listed(gone)} in the year that was taken.")
     _warn_of_part_time_sites(panel, calendar.only(kept))
     return stated_scale or _scale(panel, calendar.only(kept))
 

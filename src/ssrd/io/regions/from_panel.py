@@ -142,5 +142,5 @@ def _warn_of_costs(table: Table, steady: set[int], read: set[int]) -> None:
     yearly = [table.headers[c] for c, role in costs.items() if c in steady and role in YEARLY_COSTS]
     if yearly and "periods" not in table.messages.mapping.roles:
         table.messages.warn(
-            f"read {listed(yearly)} once for each site, and did not add it up over the rows."
+            f"took {listed(yearly)} for a whole year's cost, and did not add it up over the rows."
         )
