@@ -16,7 +16,6 @@ from ssrd.io.wording.dates import Period, is_to_date, months_of, period_of, peri
 from ssrd.io.wording.words import year_in
 from ssrd.model.arrays import Ints
 
-BY_CHANCE = 0.001
 _NO_ZONE = ("", "null", "nan", "none")
 
 
