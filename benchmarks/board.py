@@ -4,14 +4,19 @@ import sys
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import ssrd
-from benchmarks.board_towns import short_chain
+from benchmarks.board_towns import short_chain, short_chain_study
 from benchmarks.measure import print_table
 from ssrd.app.comparing import compare_cases
+from ssrd.app.studies.reading import read_study
+from ssrd.app.workbench.attempt import Attempt
+from ssrd.app.workbench.reader import Reader
 from ssrd.results.frontier import Frontier
 from ssrd.results.progress import quietly
 
@@ -24,6 +29,7 @@ HARMS: list[dict[str, Any]] = [
     {"change.forecasts": -0.1},
 ]
 UNTOUCHED = {"test_paths": 20_000}
+QUICKLY = {"replan.effort": 0.1, "roa.test_paths": 4096}  # or 150 runs of `fund` take four hours
 NEARLY_AS_SAFE, CLEARLY = 0.002, 0.05  # in the chance of running out; and of the NPV
 
 
@@ -159,6 +165,28 @@ def funding() -> Iterator[list[str]]:
     ]
 
 
+def _everywhere(town: int, seed: int) -> tuple[bool, float]:
+    """Whether one study has just one NPV in all four places; and its largest fall with cash."""
+    with TemporaryDirectory() as folder:
+        study = short_chain_study(Path(folder), town, seed=seed, **QUICKLY)
+        problem, in_workbench = (
+            ssrd.load(study),
+            Attempt(read_study(study), Reader()).start().wait(),
+        )
+    assert in_workbench is not None
+    frontier = ssrd.fund(problem)
+    funded = next(each for each in frontier.frontier if each.cash == problem.settings.cash)
+    compared = compare_cases({"base": problem}, quietly).base
+    plans = ssrd.solve(problem), funded, compared, in_workbench.result
+    return len({each.added_value for each in plans}) == 1, _largest_fall(frontier)
+
+
+def one_figure() -> Iterator[list[str]]:
+    for seed in SEEDS:
+        agrees, falls = zip(*(_everywhere(town, seed) for town in TOWNS), strict=True)
+        yield [str(seed), str(sum(agrees)), f"{max(falls):.1f}"]
+
+
 TABLES = {
     "seeds": (
         f"{len(TOWNS) // 2} chains in each row, with {len(SEEDS)} seeds each",
@@ -182,6 +210,11 @@ TABLES = {
             ),
         ],
         funding,
+    ),
+    "one_figure": (
+        f"`plan`, `fund`, `compare` and the workbench on {len(TOWNS)} chains, with less effort",
+        ["Seed", "Chains with one NPV in all four", "Largest fall with more cash, in errors"],
+        one_figure,
     ),
 }
 
