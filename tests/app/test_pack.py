@@ -1,6 +1,7 @@
 """What a board reads: scenarios, a verdict on someone else's plan, and the words of both."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -11,6 +12,9 @@ import ssrd
 from ssrd.app.cli import main
 from ssrd.app.comparing import compare_cases
 from ssrd.business.money.reference import plain_ledger
+from ssrd.report.assumption_words import tipping_lines
+from ssrd.report.comparison import own_plans_table
+from ssrd.results.decision import Reversal
 from ssrd.results.progress import quietly
 from tests.business.towns import CERTAIN, QUICK, town
 
@@ -175,3 +179,23 @@ def test_the_terminal_prints_one_screen_unless_more_is_asked_for(run, capsys):
     assert main(["plan", "study.yaml", "cash=400", "reversals=true"]) == 0
     assert len(capsys.readouterr().out.splitlines()) <= 25
     assert "Assumption" in run("plan", "--full") and "Assumption" not in run("plan")
+
+
+def test_a_close_call_is_named_beside_what_tips_it():
+    def twins(demand_of_b):
+        city = ssrd.City(
+            ("A", "B"), demand=[100, demand_of_b], launch_cost=[200, 200], running_cost=[0, 0]
+        )
+        return ssrd.load(city, preset="business", margin=1, k=1, **QUICK)
+
+    pack = compare_cases(
+        {"base": twins(50), "level": twins(99.9), "far": twins(60), "idle": twins(50)}, quietly
+    )
+    table = own_plans_table(pack)
+    assert [row[1] for row in table.rows[1:3]] == ["The same, by a close call", "The same"]
+    assert table.rows[3][table.header.index("Change")] == "none"
+    level = pack.scenarios[1].case
+    to_b = Reversal("margin", 1, 0.9, False, False, ["B"], [], 1.0)
+    assert tipping_lines(replace(level, reversals=[to_b]))
+    assert not tipping_lines(replace(level, reversals=[replace(to_b, launch_now=[])]))
+    assert not tipping_lines(replace(pack.base, reversals=[to_b]))

@@ -12,7 +12,7 @@ from ssrd.model.position import estimated_by_review
 from ssrd.model.problem import Problem
 from ssrd.model.unused import unused_settings
 from ssrd.report.text import TextTable, listing, short_listing
-from ssrd.results.cases import Case
+from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.decision import Reversal, SettingValue
 from ssrd.settings import Settings
 from ssrd.settings.business import ChangeSettings
@@ -242,6 +242,19 @@ def reversal_line(case: Case, reversal: Reversal) -> str:
 
 def why_instead(reversal: Reversal) -> str:
     return ", which is less likely to run out of cash" if reversal.for_safety else ""
+
+
+def tipping_lines(case: Case) -> list[str]:
+    """Where reversals only tip a close call, a reader must not take each for a finding."""
+    if not isinstance(case, BusinessCase):
+        return []
+    close = [(each.launch_now, each.close_now) for each in case.close_calls]
+    if not any((each.launch_now, each.close_now) in close for each in case.reversals or []):
+        return []
+    return [
+        "As the call is close, a change either way can tip it. Each change had a quick test, so "
+        "a whole new plan may fall on the other side."
+    ]
 
 
 def default_reversal_lines(case: Case, most: int = MOST_REVERSALS) -> list[str]:

@@ -15,7 +15,7 @@ from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.result import Result, case_of
 from ssrd.results.scenarios import Held, Pack, Scenario, share_futures
 
-TOO_HIGH, SAME = "*", "The same"
+TOO_HIGH, SAME, NARROWLY = "*", "The same", "The same, by a close call"
 _FILES = {"od": "Trips", "history_file": "History", "overlaps": "Overlaps"}
 
 
@@ -123,20 +123,28 @@ def _exceptions(scenario: Scenario) -> list[str]:
     return []
 
 
+def _today(case: Case, base: Case) -> str:
+    if case is base or not _agree(case, base):
+        action = _action(case)
+        return action[0].upper() + action[1:]
+    return NARROWLY if isinstance(case, BusinessCase) and case.close_calls else SAME
+
+
 def own_plans_table(pack: Pack) -> TextTable:
     cases, base = [each.case for each in pack.scenarios], pack.base
     has_network = any(each.problem.committed.any() for each in cases)
 
-    def row(name: str, case: Case) -> dict[str, str]:
-        problem, facts, action = case.problem, case.facts, _action(case)
+    def row(scenario: Scenario) -> dict[str, str]:
+        case = scenario.case
+        problem, facts = case.problem, case.facts
         change = _difference(
             case, facts.npv - base.facts.npv, math.hypot(facts.error, base.facts.error), "+"
         )
+        if scenario.changes_nothing:
+            change = "none"
         return {
-            "Case": name,
-            "Today": SAME
-            if case is not base and _agree(case, base)
-            else action[0].upper() + action[1:],
+            "Case": scenario.name,
+            "Today": _today(case, base),
             "Commits today": money(problem, facts.commits_today),
             "NPV": money(problem, facts.npv, facts.error),
             "Change": "" if case is base else change if _start_alike(case, base) else "other start",
@@ -148,7 +156,7 @@ def own_plans_table(pack: Pack) -> TextTable:
             "Chance of running out": risk_text(problem, facts.chance_of_running_out, TOO_HIGH),
         }
 
-    rows = [row(each.name, each.case) for each in pack.scenarios]
+    rows = [row(each) for each in pack.scenarios]
     return _table({title: [each[title] for each in rows] for title in rows[0]}, texts=2)
 
 
@@ -171,10 +179,12 @@ def print_comparison(pack: Pack, *, full: bool = False) -> None:
     screen.heading("Each case's own best plan:")
     own = own_plans_table(pack)
     for (name, decision, *_), lines in zip(own.rows, caveats(pack).values(), strict=True):
-        if decision != SAME or lines:
+        if decision not in (SAME, NARROWLY) or lines:
             screen.lines(" ".join([f"{name}: {decision} now.", *lines]))
-    if any(decision == SAME for _, decision, *_ in own.rows):
-        screen.lines(f"The other cases decide as {pack.scenarios[0].name} does.")
+    if any(decision in (SAME, NARROWLY) for _, decision, *_ in own.rows):
+        narrow = [name for name, decision, *_ in own.rows if decision == NARROWLY]
+        but = f" It is a close call in {short_listing(narrow)}." if narrow else ""
+        screen.lines(f"The other cases decide as {pack.scenarios[0].name} does.{but}")
     header, *rows = ((name, *figures) for name, _, *figures in (own.header, *own.rows))
     screen.table(header, rows, tuple(range(1, len(header))))
     if full and (openings := openings_table(pack)).rows:

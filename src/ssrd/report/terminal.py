@@ -12,6 +12,7 @@ from ssrd.report.assumption_words import (
     assumptions_table,
     default_reversal_lines,
     own_reversal_lines,
+    tipping_lines,
 )
 from ssrd.report.console import Screen
 from ssrd.report.inspection import print_mapping
@@ -97,6 +98,7 @@ def _print_decision(
     screen.lines(*region_story.losing_site_lines(case))
     if lines := own_reversal_lines(case, most):
         screen.lines("", *lines)
+    screen.lines(*tipping_lines(case))
 
 
 def _print_rollout(screen: Screen, case: PaperCase, sensitivities: list[Sensitivity]) -> None:

@@ -156,6 +156,11 @@ class BusinessCase(Case):
     cost_of_choices: CostOfChoices | None = None
 
     @property
+    def close_calls(self) -> list[OtherDecision]:
+        """Other decisions for today that the simulation cannot tell from the one advised."""
+        return [each for each in self.alternatives if each.is_close]
+
+    @property
     def expected_networks(self) -> Bools:
         """Who is open in each period if demand does just what is expected, (N, T + 1)."""
         names, dates = self.problem.names, self.problem.settings.horizon + 1

@@ -113,7 +113,8 @@ def _notes(case: BusinessCase) -> Rows:
             *business_story.understated_risk_lines(problem),
         ],
         "What would reverse it": assumption_words.default_reversal_lines(case)
-        + assumption_words.own_reversal_lines(case),
+        + assumption_words.own_reversal_lines(case)
+        + assumption_words.tipping_lines(case),
         "Tax": business_story.relief_lines(case),
         "Method": business_story.method_lines(case),
         "This workbook": [

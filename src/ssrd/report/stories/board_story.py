@@ -8,6 +8,7 @@ from ssrd.report.assumption_words import (
     action_text,
     difference_text,
     label,
+    tipping_lines,
     value_text,
     why_instead,
 )
@@ -268,7 +269,7 @@ def more_turns(case: BusinessCase) -> str:
     if not case.reversals:
         return "No one assumption, moved within a plausible range, clearly changes it."
     rest = len(case.reversals) - len(turns(case))
-    return f"The appendix has {rest} more." if rest else ""
+    return " ".join([*tipping_lines(case), *[f"The appendix has {rest} more."] * bool(rest)])
 
 
 def scope(problem: Problem) -> str:

@@ -211,10 +211,9 @@ def understated_risk_lines(problem: Problem) -> list[str]:
 
 
 def close_call_lines(case: BusinessCase) -> list[str]:
-    """Other decisions for today that the simulation cannot tell from the one advised."""
-    other = next((each for each in case.alternatives if each.is_close), None)
-    if other is None:
+    if not case.close_calls:
         return []
+    other = case.close_calls[0]
     line = f"It is a close call. You would do about as well to {_action(case, other)}"
     ours, its = case.facts.chance_of_running_out, other.chance_of_running_out
     if ours is not None and its is not None and not other.is_tie and chance(its) != chance(ours):

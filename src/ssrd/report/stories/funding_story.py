@@ -201,7 +201,7 @@ def frontier_table(frontier: Frontier) -> TextTable:
     if any(each.nothing_runs_out for each in plans):
         columns["Chance, doing nothing"] = [chance(each.nothing_runs_out) for each in plans]
     actions = list(map(action_of, plans))
-    actions[1:] = ["The same" if now == before else now for before, now in pairwise(actions)]
+    actions[1:] = ["As above" if now == before else now for before, now in pairwise(actions)]
     rows = list(zip(*columns.values(), actions, strict=True))
     return TextTable((*columns, "Today"), rows, tuple(range(len(columns))))
 

@@ -245,6 +245,10 @@ def region_notes(case: Case) -> list[str]:
         )
         if problem.has_capacity:
             notes[-1] += " Demand that is turned away counts too."
+        notes.append(
+            "Each total holds for its one date, if the years before it go as forecast. The chance "
+            "of being open counts every date and future, so it can be high beside a high total."
+        )
     if problem.candidates:
         notes.append(
             "At the demand that breaks even, a launch today adds nothing, all else as planned."
