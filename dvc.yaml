@@ -1,5 +1,5 @@
 # Stages run the workspace's own `src`, so that `dvc exp run --temp` does not use the main checkout.
-# Nothing is cached by DVC: results/ is in git, and runs/.jobs keeps finished jobs for a resume.
+# results/ is in git. DVC caches the raw runs, so that `dvc exp apply` brings an experiment's back.
 # A stage lists only the code that it runs, and a test compares each list with what the stage opens.
 stages:
   prepare:
@@ -11,7 +11,7 @@ stages:
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py,
       src/ssrd/app/loading.py, src/ssrd/app/choices.py,
       src/ssrd/app/studies/__init__.py, src/ssrd/app/studies/reading.py, src/ssrd/app/studies/study.py,
-      src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py,
+      src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py, src/ssrd/app/experiments/sources.py,
     ]
     outs:
       - results/scenarios: {cache: false}
@@ -32,7 +32,9 @@ stages:
       - figure7_scale
       - figure7_costs
     do:
-      cmd: PYTHONPATH=src python -m ssrd run -m experiment=${item}
+      cmd:
+        - PYTHONPATH=src python -m ssrd run -m experiment=${item}
+        - PYTHONPATH=src python -m pipelines.sweep_metrics ${item}
       params:
         - common
         - ${item}
@@ -45,10 +47,13 @@ stages:
         src/ssrd/app/loading.py, src/ssrd/app/choices.py,
         src/ssrd/app/studies/__init__.py, src/ssrd/app/studies/reading.py, src/ssrd/app/studies/study.py,
         src/ssrd/app/cli/__init__.py, src/ssrd/app/cli/arguments.py, src/ssrd/app/config.py,
-        src/ssrd/app/experiments, src/ssrd/app/startup.py,
+        src/ssrd/app/experiments, src/ssrd/app/instances, src/ssrd/app/startup.py,
+        pipelines/__init__.py, pipelines/sweep_metrics.py,
       ]
       outs:
-        - runs/${item}: {cache: false}
+        - runs/${item}
+      metrics:
+        - results/sweeps/${item}.json: {cache: false}
 
   readings:
     cmd: PYTHONPATH=src python -m pipelines.readings
@@ -60,10 +65,10 @@ stages:
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py,
       src/ssrd/app/loading.py, src/ssrd/app/choices.py,
       src/ssrd/app/studies/__init__.py, src/ssrd/app/studies/reading.py, src/ssrd/app/studies/study.py,
-      src/ssrd/app/config.py, src/ssrd/app/experiments, src/ssrd/app/startup.py,
+      src/ssrd/app/config.py, src/ssrd/app/experiments, src/ssrd/app/instances, src/ssrd/app/startup.py,
     ]
     outs:
-      - runs/readings: {cache: false}
+      - runs/readings
 
   estimators:
     cmd: PYTHONPATH=src python -m pipelines.estimators
@@ -78,7 +83,7 @@ stages:
       src/ssrd/app/config.py, src/ssrd/app/experiments,
     ]
     outs:
-      - runs/estimators: {cache: false}
+      - runs/estimators
 
   pretrain:
     cmd: PYTHONPATH=src python -m pipelines.pretrain
@@ -105,7 +110,7 @@ stages:
       src/ssrd/app/experiments,
     ]
     outs:
-      - runs/larger: {cache: false}
+      - runs/larger
 
   report:
     cmd: PYTHONPATH=src python -m pipelines.report
@@ -115,7 +120,7 @@ stages:
       src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/config.py,
-      src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py,
+      src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py, src/ssrd/app/experiments/sources.py,
       results/scenarios, runs/table2, runs/table3, runs/figure3_shanghai, runs/figure3_beijing,
       runs/aligned_shanghai, runs/aligned_beijing, runs/table4, runs/table5, runs/table6,
       runs/table7_unlimited, runs/table7, runs/figure7_scale, runs/figure7_costs, runs/readings,
@@ -131,11 +136,12 @@ stages:
 
   log:  # it lists the report so that it comes last
     cmd: PYTHONPATH=src python -m pipelines.unlogged
+    params: [common]
     deps: [
-      pipelines/__init__.py, pipelines/unlogged.py,
+      pipelines/__init__.py, pipelines/runs.py, pipelines/unlogged.py,
       src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results,
-      src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/experiments,
+      src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/config.py, src/ssrd/app/experiments,
       runs/.unlogged, results/REPORT.md, src/ssrd/weights/pretrained.pt,
     ]
 

@@ -125,7 +125,7 @@ estimators:
 
 # The policy behind `solver=pretrained`.
 pretrain:
-  cities: 1600
+  cities: 2800
   sizes: [6, 8, 10, 12, 14, 20, 30, 40, 60]
   epochs: 25
   seed: 0
@@ -160,8 +160,9 @@ larger:
       readings: {reading: [always, launch, consecutive, regional, strong]}
       horizons: {horizon: [3, 8]}
       long_horizon: {horizon: 12}
-      stream: {payoff: stream}
-      optional: {optional: true, costs: {launch: 300}}
+      stream: {payoff: stream, seed: [3, 4, 5]}
+      optional: {optional: true, costs: {launch: 300}, seed: [3, 4, 5]}
+      planner: {payoff: stream, optional: true, tail_years: 5, costs: {launch: 1000}, seed: [3, 4, 5]}
     with_tppo: [stream, optional]
 
 report:

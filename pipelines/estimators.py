@@ -14,7 +14,7 @@ from joblib import Parallel, delayed
 
 import ssrd
 from pipelines.output import save_table
-from pipelines.runs import RUNS, local_workers
+from pipelines.runs import RUNS, job_of_stage, local_workers
 from ssrd.app.config import read_params
 from ssrd.app.experiments.records import job_key
 from ssrd.app.experiments.tracked_run import TrackedRun
@@ -132,7 +132,7 @@ def _measure(params: dict[str, Any], row: dict[str, Any]) -> dict[str, float]:
 def main() -> None:
     every = read_params()
     params, workers = every["estimators"], local_workers(every)
-    rows, job = list(_rows(params)), Job().updated({"tracking.experiment": "estimators"})
+    rows, job = list(_rows(params)), job_of_stage(every, "estimators")
     measured = Parallel(workers)(delayed(_measure)(params, row) for row in rows)
     for row, measures in zip(rows, measured, strict=True):
         name = " ".join(f"{axis}={value}" for axis, value in row.items())

@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 
 from pipelines.best_plans import best_plan
 from pipelines.output import save_table
-from pipelines.runs import RUNS, grid, local_workers
+from pipelines.runs import RUNS, grid, job_of_stage, local_workers
 from ssrd.app.choices import chosen_settings
 from ssrd.app.config import flatten, read_params
 from ssrd.app.experiments.records import job_key
@@ -107,11 +107,11 @@ def cases(own: dict[str, Any]) -> Iterator[tuple[Case, dict[str, dict[str, Any]]
             yield {"suite": suite} | case, {name: methods[name] for name in names}
 
 
-def log_case(rows: list[Row], case: Case, own: dict[str, Any]) -> None:
+def log_case(job: Job, rows: list[Row], case: Case, own: dict[str, Any]) -> None:
     name = " ".join(f"{axis}={value}" for axis, value in case.items())
     points = [(f"{row['method']}_gap", 0, 100 * (1 - row["value"] / row["best"])) for row in rows]
     key = job_key(Job(regions=f"{name} {own}"), Settings(solver="pretrained"))
-    log_run(Job().updated({"tracking.experiment": "larger"}), TrackedRun(name, key, case, points))
+    log_run(job, TrackedRun(name, key, case, points))
 
 
 def main() -> None:
@@ -126,7 +126,7 @@ def main() -> None:
         save_table(pd.DataFrame([row for rows in parts for row in rows]), FOLDER / f"{name}.csv")
     for (case, _), (rows, _) in zip(jobs, done, strict=True):
         if case["suite"] == "main":
-            log_case(rows, case, own)
+            log_case(job_of_stage(params, "larger"), rows, case, own)
 
 
 if __name__ == "__main__":

@@ -3,13 +3,14 @@
 import hashlib
 import time
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from pipelines.best_plans import best_plan
-from pipelines.runs import local_workers
+from pipelines.runs import job_of_stage, local_workers
 from ssrd.app.choices import chosen_settings
 from ssrd.app.config import flatten, read_params
 from ssrd.app.experiments.tracked_run import TrackedRun
@@ -21,13 +22,14 @@ from ssrd.model.generated import generate_city
 from ssrd.model.problem import Problem
 from ssrd.paper.rl.pretrained import scope
 from ssrd.paper.rl.pretrained.imitation import Lesson, imitate, lesson_of, weights_file
+from ssrd.paper.solvers.neighbours import with_options
 from ssrd.settings import REGIMES, Settings
-from ssrd.settings.jobs import Job
 
 FIRST_CITY = 1_000_000
 """Every city that is reported anywhere has a lower seed."""
 READINGS = {"network": 0.4, "launch": 0.2, "consecutive": 0.15, "always": 0.1, "strong": 0.15}
 """With their shares. The others change neither a fixed plan's value nor what it may do."""
+STREAMS, OPTIONAL = 0.4, 0.35  # shares of the cities
 PROOF_WORK = 3e7
 MOVES_PER_REGION = 1500
 
@@ -59,13 +61,23 @@ def _draw(number: int, sizes: list[int], rng: np.random.Generator) -> Problem:
         choices |= {"calibration.od_model": "gravity"}
         choices |= {"calibration.mean_trip_km": rng.uniform(4, 10)}
     city = generate_city(regions, FIRST_CITY + number, measured_od=trips == "measured")
-    return calibrate(city, chosen_settings(Settings(), choices))
+    if rng.random() < STREAMS:
+        choices["payoff"] = "stream"
+        choices["tail_years"] = 1.0 if rng.random() < 0.6 else rng.uniform(*scope.TAIL_YEARS)
+    choices["optional"] = choices["reading"] != "consecutive" and bool(rng.random() < OPTIONAL)
+    problem = calibrate(city, chosen_settings(Settings(), choices))
+    if rng.random() < (0.9 if choices["optional"] else 0.15):
+        years = np.exp(rng.uniform(*np.log(scope.LAUNCH_COSTS)))
+        unevenness = rng.lognormal(0, rng.choice([0, 0.5], p=[0.7, 0.3]), regions)
+        city = replace(city, launch_cost=years * problem.demand.mean() * unevenness)
+        problem = calibrate(city, problem.settings)
+    return problem
 
 
 def make_lesson(number: int, sizes: list[int], seed: int) -> tuple[Lesson, bool]:
     problem = draw_problem(number, sizes, seed)
     plan, is_proven = best_plan(problem, PROOF_WORK, MOVES_PER_REGION * problem.size)
-    return lesson_of(problem, plan), is_proven
+    return lesson_of(problem, with_options(problem, plan)), is_proven
 
 
 def main() -> None:
@@ -91,7 +103,7 @@ def main() -> None:
     key = hashlib.sha256(content).hexdigest()[:24]
     settings = flatten(own) | {"regions": "generated"}
     run = TrackedRun("pretrain", key, settings, points, seconds, files=(str(scope.WEIGHTS),))
-    log_run(Job().updated({"tracking.experiment": "pretrain"}), run)
+    log_run(job_of_stage(params, "pretrain"), run)
     print(f"The loss went from {losses[0]:.2f} to {losses[-1]:.2f}, in {seconds:.0f} s in all")
 
 

@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 
 import ssrd
 from pipelines.output import save_table
-from pipelines.runs import READ_AGAIN, RUNS, grid, local_workers
+from pipelines.runs import READ_AGAIN, RUNS, grid, job_of_stage, local_workers
 from ssrd.app.choices import chosen_settings
 from ssrd.app.config import flatten, read_params
 from ssrd.app.experiments.grids import says_where_to_run
@@ -41,10 +41,16 @@ def points(params: dict[str, Any]) -> Iterator[tuple[str, Point]]:
         yield from ((sweep, point) for point in grid(axes))
 
 
+def _of_the_problem(common: Point) -> Point:
+    """The sweeps also take settings of their launcher and of MLflow."""
+    of_jobs = {entry.name for entry in Job().entries()}
+    return {k: v for k, v in common.items() if not (says_where_to_run(k) or k in of_jobs)}
+
+
 def run_point(sweep: str, point: Point, common: Point) -> None:
     name = " ".join(f"{setting}={value}" for setting, value in point.items())
-    changes = common | point
-    job = Job(regions=changes.pop("scenario")).updated({"tracking.experiment": "readings"})
+    changes = _of_the_problem(common) | point
+    job = job_of_stage({"common": common}, "readings").updated({"regions": changes.pop("scenario")})
     run_job(job, chosen_settings(Settings(), changes), f"{sweep} {name}", FOLDER / sweep)
 
 
@@ -66,11 +72,10 @@ def main() -> None:
     params = read_params()
     common, readings = flatten(params["common"]), params["readings"]
     workers = local_workers(params)
-    common = {name: value for name, value in common.items() if not says_where_to_run(name)}
     jobs = list(points(params))
     print(f"{len(jobs)} jobs under {len(readings['names'])} readings", flush=True)
     Parallel(workers)(delayed(run_point)(sweep, point, common) for sweep, point in jobs)
-    noises = [noise(name, readings["noise"], common) for name in readings["names"]]
+    noises = [noise(name, readings["noise"], _of_the_problem(common)) for name in readings["names"]]
     save_table(pd.DataFrame({"reading": readings["names"], "noise": noises}), FOLDER / "noise.csv")
 
 

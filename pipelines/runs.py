@@ -10,6 +10,7 @@ import pandas as pd
 
 from ssrd.app.experiments.records import Record, read_record
 from ssrd.io.scenarios import load_scenario
+from ssrd.settings.jobs import Job
 
 RUNS, RESULTS = Path("runs"), Path("results")
 SWEEPS = (
@@ -40,6 +41,14 @@ def grid(axes: dict[str, Any]) -> Iterator[dict[str, Any]]:
     lists = {name: each if isinstance(each, list) else [each] for name, each in axes.items()}
     for values in product(*lists.values()):
         yield dict(zip(lists, values, strict=True))
+
+
+def job_of_stage(params: dict[str, Any], experiment: str) -> Job:
+    """For the stages that are no Hydra sweeps: with what `common` says of tracking."""
+    tracking = {
+        name: each for name, each in params["common"].items() if name.startswith("tracking")
+    }
+    return Job().updated(tracking).updated({"tracking.experiment": experiment})
 
 
 def local_workers(params: dict[str, Any]) -> int:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ssrd.app.api import evaluate, forecast, fund, load, review, solve, value
     from ssrd.app.experiments.records import read_result
+    from ssrd.app.instances import benchmark
     from ssrd.app.outputs import describe, export, write_report
     from ssrd.errors import InputError
     from ssrd.model.city import City
@@ -23,6 +24,7 @@ __all__ = [
     "InputError",
     "Problem",
     "Result",
+    "benchmark",
     "describe",
     "evaluate",
     "export",
@@ -41,6 +43,7 @@ _HOMES = {
     "InputError": "ssrd.errors",
     "Problem": "ssrd.model.problem",
     "Result": "ssrd.results.result",
+    "benchmark": "ssrd.app.instances",
     "read_result": "ssrd.app.experiments.records",
     **dict.fromkeys(("describe", "export", "write_report"), "ssrd.app.outputs"),
 }

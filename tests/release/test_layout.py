@@ -14,7 +14,7 @@ from tests.commands import ROOT
 
 SOURCES = sorted((ROOT / "src/ssrd").rglob("*.py"))
 PUBLIC = [getattr(ssrd, name) for name in ssrd.__all__]
-PUBLIC += [ssrd.rl.Agent, ssrd.rl.RolloutEnv, ssrd.rl.train, Valuer]
+PUBLIC += [ssrd.rl.Agent, ssrd.rl.RolloutEnv, ssrd.rl.OperatorEnv, ssrd.rl.train, Valuer]
 
 
 def test_a_class_name_means_one_thing():

@@ -76,7 +76,8 @@ def solve(problem: Problem, **settings: Any) -> Result:
     Args:
         problem: What `load` returned.
         **settings: Changes for this call alone, such as `solver="search"` or `k=2`. Settings of
-            how files are read (`columns`, `input`, `history`) belong to `load`.
+            how files are read (`columns`, `input`, `history`) belong to `load`. `solver` may be a
+            function of your own, with its keywords in `options`: see docs/research.md.
 
     Returns:
         The rollout with its value, its risk, and the alternatives that came closest.
@@ -93,13 +94,16 @@ def solve(problem: Problem, **settings: Any) -> Result:
     return solve_problem(_with_settings(problem, settings))
 
 
-def value(problem: Problem, sequence: str | Iterable[Iterable[str]], **settings: Any) -> Result:
+def value(
+    problem: Problem, sequence: str | Iterable[Iterable[str | int]], **settings: Any
+) -> Result:
     """Value your own sequence of launches, with its best timing.
 
     Args:
         problem: What `load` returned.
         sequence: The portfolios in order, as `"A > B+C"` or `[["A"], ["B", "C"]]`. A region is
-            given by its name, its id, or its row, as in `r6`.
+            given by its name, its id, or its row, as in `r6`. A solver's own rows, such as
+            `[[5], [0, 3]]`, do too. They count from 0.
         **settings: Changes for this call alone, as for `solve`. Also `dates`, such as `[0, 2]`,
             to launch each portfolio at exactly that step; and with those, `close`, such as
             `{"C": 1}`, to close regions at these steps.
@@ -252,6 +256,8 @@ def review(
 
 
 def _with_settings(problem: Problem, changes: Mapping[str, Any]) -> Problem:
+    if not isinstance(problem, Problem):
+        raise InputError(f"Give what ssrd.load returned, not {problem!r:.80}.")
     if not changes:
         return problem
     old, new = problem.settings, chosen_settings(problem.settings, changes)

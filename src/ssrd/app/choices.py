@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from ssrd.app.locations import option_values
+from ssrd.errors import InputError
 from ssrd.settings import Settings
 from ssrd.settings.fields import Entry
+from ssrd.settings.own_solver import is_own_solver
 
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
@@ -26,6 +28,10 @@ def from_text(entry: Entry, text: str) -> Any:
         return None
     value = _TRUTH.get(text.lower(), text) if entry.kind is bool else text
     value = next((each for each in entry.spec.choices if each.lower() == text.lower()), value)
+    if entry.spec.takes_function and is_own_solver(text):
+        raise InputError(
+            f"A study or a form runs no code. Give {entry.name}={text} in the command."
+        )
     return replace(entry, value=value).checked()
 
 

@@ -17,17 +17,22 @@ from omegaconf.errors import OmegaConfBaseException
 
 from ssrd.app.locations import CONF, PARAMS, group_options, option_values
 from ssrd.errors import InputError
-from ssrd.settings import Settings
+from ssrd.settings import OPTION, Settings
 from ssrd.settings.fields import Entry
 from ssrd.settings.jobs import Job
+from ssrd.settings.own_solver import is_own_solver
 
 MODEL_GROUPS = ("regime", "spillover", "solver", "preset", "reading")
 JOB_GROUPS = ("scenario", "experiment", "launcher")
 _FAST_SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # A point before three digits is left for the setting, which knows whether it may mark thousands.
 _HYDRA_READS = re.compile(r"(?!-?[1-9]\d{0,2}\.\d{3}$)[\d.e+-]*|\[[\d.e+, -]*\]")
+_CURES = {
+    "scenario": " For a file, use regions=FILE.",
+    "solver": " For the function anneal in your own mine.py, use solver=mine:anneal.",
+}
 SWEPT_FILES = ("regions", "od", "history_file")
-SWEPT_TEXT = (*SWEPT_FILES, "study_scenario")  # -m splits these at commas
+SWEPT_TEXT = (*SWEPT_FILES, "study_scenario", "benchmark")  # -m splits these at commas
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,8 @@ def prepare_overrides(overrides: list[str], *, job: bool, sweep: bool = False) -
         name = key.lstrip("+")
         if name in groups:
             _check_options(name, text, sweep)
+        elif name.startswith(OPTION):
+            name = f"++{name}"  # since the config cannot list it
         elif name in entries:
             if entries[name].kind is str and not entries[name].spec.choices:
                 text = os.path.expanduser(text) if name == "output" else text  # noqa: PTH111
@@ -104,9 +111,13 @@ def _check_options(group: str, text: str, sweep: bool) -> None:
     if sweep and "(" in text:  # glob() or choice()
         return
     for option in text.split(",") if sweep else [text]:
-        if option not in options:
-            cure = " For a file, use regions=FILE." if group == "scenario" else ""
-            raise InputError(f"{group} must be one of {', '.join(options)}, not {option!r}.{cure}")
+        if group == "solver" and is_own_solver(option):
+            ConfigStore.instance().store(option, {group: option}, group, package="_global_")
+        elif option not in options:
+            raise InputError(
+                f"{group} must be one of {', '.join(options)}, not "
+                f"{option!r}.{_CURES.get(group, '')}"
+            )
 
 
 def _quoted(text: str) -> str:
@@ -151,8 +162,10 @@ def split_config(config: DictConfig, overrides: Iterable[str]) -> tuple[Job, dic
         typed["spillover.family"] = typed["spillover"]
     preset = {"preset": typed["preset"]} if "preset" in typed else {}
     untouched = Settings().updated(option_values("preset", typed["preset"]) if preset else {})
-    return job, preset | {
+    settings = Settings().updated(tree)
+    changes = {
         entry.name: entry.value
-        for entry in Settings().updated(tree).entries()
+        for entry in settings.entries()
         if entry.name in typed or entry.value != untouched.get(entry.name)
     }
+    return job, preset | changes | {OPTION + name: each for name, each in settings.options.items()}

@@ -15,6 +15,7 @@ from ssrd.io import write_text
 from ssrd.io.regions.features import AUTO
 from ssrd.model.forecasting.forecasts import filled_city
 from ssrd.model.forecasting.record import Forecasts
+from ssrd.results.provenance import provenance
 
 
 def forecast_sites(
@@ -31,7 +32,8 @@ def forecast_sites(
             f"{city.source or 'The city'}: there is nothing to forecast. That takes a table in "
             "which open sites have a demand and candidates leave it blank, and no file of trips."
         )
-    return replace(city.forecast, warnings=list(city.warnings))
+    made_by = provenance(city, inputs.settings)
+    return replace(city.forecast, warnings=list(city.warnings), provenance=made_by)
 
 
 def check_table_name(path: Path) -> None:

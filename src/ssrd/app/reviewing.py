@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ssrd.app.choices import chosen_settings
-from ssrd.app.loading import load_problem
+from ssrd.app.loading import load_problem, read_from
 from ssrd.app.next_study import next_year
 from ssrd.app.studies.reading import read_study
 from ssrd.app.studies.sequel import files_beside
@@ -64,7 +64,8 @@ def review_with_files(
     for path in files:
         require_new(path)
 
-    plan = solve_problem(later, progress)
+    origins = *problem.city.origins, *read_from("actuals", actuals)
+    plan = solve_problem(replace(later, city=replace(later.city, origins=origins)), progress)
     progress("Planning the study as it was", 0)
     as_it_was = replace(problem, settings=problem.settings.updated({"reversals": False}))
     old = case_of(solve_problem(as_it_was))

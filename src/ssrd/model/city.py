@@ -8,6 +8,7 @@ import numpy as np
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.forecasting.record import Forecasts
+from ssrd.model.origins import Origin
 from ssrd.settings.derived import with_fields
 from ssrd.settings.figures import FIGURE_NAMED
 from ssrd.settings.mapping import FileMapping
@@ -136,6 +137,7 @@ class City:
     our_demand: Floats | None = None  # what we estimated; `demand` is ours while it equals this
     features: dict[str, Feature] = field(default_factory=dict)  # other columns that were read
     forecast: Forecasts | None = None
+    origins: tuple[Origin, ...] = ()  # the files that it was read from
 
     @property
     def has_our_demand(self) -> Bools:

@@ -1,9 +1,12 @@
 """Sequences of portfolios: reading and checking them."""
 
+import operator
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import chain
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -27,19 +30,41 @@ def canonical(portfolios: Iterable[Iterable[int]]) -> LaunchSequence:
     return tuple(filter(None, (tuple(sorted(portfolio)) for portfolio in portfolios)))
 
 
+def sequence_of_rows(given: Any) -> LaunchSequence:
+    """Any nesting of whole numbers, such as lists or arrays, in the usual form."""
+    try:
+        return canonical(map(operator.index, portfolio) for portfolio in given)
+    except TypeError:
+        raise InputError(
+            f"A sequence is portfolios of rows, such as [[5], [0, 3]], not {given!r:.80}."
+        ) from None
+
+
 def parse_sequence(
-    problem: Problem, given: str | Iterable[Iterable[str]], *, may_be_empty: bool = False
+    problem: Problem, given: str | Iterable[Iterable[str | int]], *, may_be_empty: bool = False
 ) -> LaunchSequence:
-    """Read and check `"r6 > r1+r4 > r2"`, or the same as lists of names."""
+    """Read and check `"r6 > r1+r4 > r2"`, or the same as lists of names or of rows."""
     names, where = RegionNames(problem.city), "The sequence"
     if isinstance(given, str):
         sequence = () if may_be_empty and not given else canonical(names.groups(given, where))
     else:
-        portfolios = ([each] if isinstance(each, str) else each for each in given)
-        sequence = canonical([names.row(name, where) for name in each] for each in portfolios)
+        portfolios = [[each] if isinstance(each, str) else list(each) for each in given]
+        sequence = _of_names_or_rows(problem, names, portfolios)
     if fault := find_fault(problem, sequence):
         raise InputError(fault)
     return sequence
+
+
+def _of_names_or_rows(
+    problem: Problem, names: RegionNames, portfolios: list[list[Any]]
+) -> LaunchSequence:
+    """Whole numbers are rows, unless they are all names or ids."""
+    labels = list(chain.from_iterable(portfolios))
+    are_numbers = all(isinstance(each, Integral) for each in labels)
+    known = {*problem.names, *(problem.city.ids or ())}
+    if are_numbers and not known.issuperset(map(str, labels)):
+        return sequence_of_rows(portfolios)
+    return canonical([names.row(name, "The sequence") for name in each] for each in portfolios)
 
 
 def sequence_of_names(problem: Problem, names: Iterable[Iterable[str]]) -> LaunchSequence:
@@ -109,7 +134,7 @@ def parse_closures(problem: Problem, given: str | Mapping[str, int]) -> Closures
 
 def parse_plan(
     problem: Problem,
-    sequence: str | Iterable[Iterable[str]],
+    sequence: str | Iterable[Iterable[str | int]],
     dates: str | Iterable[int] | None = None,
     close: str | Mapping[str, int] | None = None,
 ) -> tuple[LaunchSequence, Schedule | None, Closures]:
@@ -123,14 +148,16 @@ def parse_plan(
     return portfolios, () if closures else None, closures
 
 
-def find_fault(problem: Problem, sequence: LaunchSequence) -> str | None:
-    """Why `sequence` is not a feasible rollout, or None."""
+def find_fault(problem: Problem, sequence: LaunchSequence, *, whole: bool = True) -> str | None:
+    """Why `sequence` is not a feasible rollout, or None. Unless `whole`, it may omit regions."""
     settings, limits = problem.settings, problem.limits
 
     def listed(regions: Iterable[int]) -> str:
         return ", ".join(problem.names[region] for region in regions)
 
     uses = Counter(chain.from_iterable(sequence))
+    if strange := [region for region in uses if not 0 <= region < problem.size]:
+        return f"The sequence has row {strange[0]}, but rows run from 0 to {problem.size - 1}."
     if repeated := [region for region, count in uses.items() if count > 1]:
         return f"The sequence repeats {listed(repeated)}. A region launches once."
     stays_closed = problem.position.is_closed & (not problem.settings.closable)
@@ -138,7 +165,7 @@ def find_fault(problem: Problem, sequence: LaunchSequence) -> str | None:
         return f"{listed(closed)} has closed. closable=true lets it open again."
     if served := [region for region in uses if problem.committed[region]]:
         return f"The sequence launches {listed(served)}, already served. Leave served regions out."
-    missing = [region for region in problem.candidates if region not in uses]
+    missing = [region for region in problem.candidates if whole and region not in uses]
     if due := [region for region in missing if limits.latest[region] <= settings.horizon]:
         cure = "a deadline requires them" if settings.optional else "or set optional=true"
         return f"The sequence omits {listed(due)}. Add them ({cure})."

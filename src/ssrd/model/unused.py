@@ -4,7 +4,7 @@ import numpy as np
 
 from ssrd.errors import InputError
 from ssrd.model.city import City
-from ssrd.settings import Settings
+from ssrd.settings import OPTION, Settings
 from ssrd.settings.business import ChangeSettings
 from ssrd.settings.figures import BUSINESS_COLUMNS, COST_SETTINGS, SETTING_OF_COLUMN
 from ssrd.settings.mapping import POSITION_COLUMNS
@@ -52,6 +52,8 @@ def refuse_what_cannot_be_honoured(settings: Settings, congested: bool) -> None:
         raise InputError(
             f"solver={settings.solver} cannot honour preset=business. Use solver=replan, or "
             "solver=search for the best plan with fixed dates."
+            + " Try a policy of your own with ssrd.evaluate."
+            * settings.has_own_solver
         )
 
 
@@ -65,6 +67,10 @@ def unused_settings(city: City, settings: Settings, congested: bool) -> dict[str
         reason = reasons.get(entry.name) or reasons.get(entry.name.partition(".")[0] + ".")
         if reason and entry.name not in ("congestion.enabled", "spillover.family"):
             unused[entry.name] = reason + _to_move_all(settings, entry.name)
+    if not settings.has_own_solver:
+        unused |= {
+            OPTION + name: "it belongs to solver=module:function" for name in settings.options
+        }
     return unused
 
 
@@ -94,7 +100,7 @@ def _reasons(city: City, settings: Settings, congested: bool) -> dict[str, str]:
         reasons["calibration.demand_per_person"] = "the files give the demand"
     if not congested:
         reasons["congestion."] = "congestion.enabled is not true"
-    if settings.solver not in ("auto", "search"):
+    if settings.solver not in ("auto", "search") and not settings.has_own_solver:
         reasons["search."] = "it belongs to solver=search"
     if settings.solver != "tppo":
         reasons["rl.start"] = "it belongs to solver=tppo"

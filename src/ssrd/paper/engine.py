@@ -10,7 +10,8 @@ from ssrd.paper.assessment.assumptions import assumed_settings, doubtful_assumpt
 from ssrd.paper.assessment.final_run import assess, require_final_memory
 from ssrd.paper.assessment.judge import sequence_judge
 from ssrd.paper.assessment.sensitivity import measure_sensitivities
-from ssrd.paper.solvers.found import Found
+from ssrd.paper.process_check import process_warnings
+from ssrd.paper.solvers.found import Found, checked
 from ssrd.paper.solvers.myopia import MYOPIAS
 from ssrd.paper.solvers.registry import find_solver, load_kernels
 from ssrd.paper.valuer import Valuer
@@ -37,8 +38,10 @@ def solve(problem: Problem, monitor: Monitor) -> PaperCase:
         "roa.paths, the horizon or the number of regions (input.busiest)",
     )
     require_final_memory(valuer, given=False)
+    warnings = process_warnings(problem)
     monitor.restart_clock()
-    case = assess(valuer, solver(valuer, monitor), monitor)
+    found = checked(problem, solver(valuer, monitor))
+    case = assess(valuer, replace(found, warnings=[*warnings, *found.warnings]), monitor)
     # A baseline makes no claim to be the best decision, so nothing can reverse it.
     is_advice = problem.settings.solver not in MYOPIAS and not problem.city.bundled
     if not (is_advice and problem.settings.reversals):
@@ -58,4 +61,5 @@ def value(
     found = Found([sequence], method, solver="given", schedule=schedule)
     valuer = Valuer(problem)
     require_final_memory(valuer, given=True)
+    found = replace(found, warnings=process_warnings(problem))
     return replace(assess(valuer, found, monitor), seconds=0.0)

@@ -5,12 +5,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
+from ssrd.errors import InputError
 from ssrd.model.arrays import Floats, Ints
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import LaunchSequence
+from ssrd.model.sequences import LaunchSequence, find_fault, sequence_of_rows
 from ssrd.numerics.memory import require_memory
 from ssrd.numerics.overflow import require_finite
 from ssrd.numerics.streams import Purpose
@@ -21,6 +23,7 @@ from ssrd.paper.fixed.terms import build_launch_orders
 from ssrd.paper.lsmc.backward import empty_pass, value_batch
 from ssrd.paper.lsmc.node_demand import node_demand
 from ssrd.paper.paths import SMALLEST_BLOCK, Diffusion, Paths
+from ssrd.paper.process_check import diffusion_fault, refuse_another_process
 
 # Work is counted in operations on one path, of which a core does some ten billion a second.
 SMALLEST_TASK = 3e7
@@ -32,17 +35,29 @@ Batch = tuple[tuple[int, ...], Ints]
 """Portfolio sizes, and a row for each sequence with these sizes: its regions in launch order."""
 
 
+def require_paper_model(problem: Problem, what: str) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"{what} takes what ssrd.load returned, not {problem!r:.80}.")
+    if problem.settings.is_business:
+        raise InputError(
+            f"{what} is for the paper's model, and would miscount this one's money. For "
+            "preset=business, use ssrd.value, ssrd.evaluate or ssrd.rl.OperatorEnv."
+        )
+
+
 class Valuer:
     """Values sequences on shared paths, and remembers them.
 
-    A sequence that leaves regions out is valued as a whole rollout of its own regions.
+    A sequence is portfolios of rows, which count from 0. One that leaves regions out is valued as
+    a whole rollout of its own regions, so that it can be built up step by step.
 
     Args:
         problem: What `ssrd.load` returns. `roa.paths` sets the number of shared paths.
         purpose: Which random stream the paths come from. Solvers keep the default.
 
     Raises:
-        InputError: The city is too large for the memory.
+        InputError: The problem is of the business model, or too large for the memory. From
+            `values`, if a sequence repeats a region or breaks a limit such as `k`.
 
     Example:
         >>> import ssrd
@@ -53,6 +68,7 @@ class Valuer:
     """
 
     def __init__(self, problem: Problem, purpose: Purpose = Purpose.SEARCH) -> None:
+        require_paper_model(problem, "Valuer")
         roa = problem.settings.roa
         count = roa.paths if purpose is Purpose.SEARCH else max(roa.paths, roa.refit_paths)
         self.problem = problem
@@ -65,6 +81,7 @@ class Valuer:
         )
         self.scaffolds = Scaffolds(problem)
         self.known: dict[LaunchSequence, float] = {}
+        self._free = frozenset(problem.candidates)
         self.evaluations = 0
         """Distinct sequences valued so far."""
         entry = 4 * count * problem.size * problem.settings.horizon**2
@@ -75,7 +92,10 @@ class Valuer:
 
     @cached_property
     def _diffusion(self) -> Diffusion:
-        return self.paths.whole_diffusion()
+        diffusion = self.paths.whole_diffusion()
+        if self.problem.settings.roa.estimator != "plain":
+            refuse_another_process(diffusion_fault(self.problem, diffusion))
+        return diffusion
 
     @cached_property
     def refined(self) -> "Valuer | None":
@@ -91,11 +111,11 @@ class Valuer:
         vars(self).pop("refined", None)
         self._factors.cache_clear()
 
-    def values(self, sequences: Iterable[LaunchSequence]) -> Floats:
-        """The option value of each sequence, whose portfolios must be sorted and not empty."""
-        sequences = list(sequences)
+    def values(self, sequences: Iterable[Iterable[Iterable[int]]]) -> Floats:
+        """The option value of each sequence."""
+        checked = list(map(self._checked, sequences))
         by_sizes = defaultdict(list)
-        for sequence in dict.fromkeys(sequences):
+        for sequence in dict.fromkeys(checked):
             if sequence not in self.known:
                 by_sizes[tuple(map(len, sequence))].append(sequence)
         batches = [
@@ -104,13 +124,33 @@ class Valuer:
         ]
         for group, values in zip(by_sizes.values(), self.value_batches(batches), strict=True):
             self.known.update(zip(group, values.tolist(), strict=True))
-        return np.array([self.known[sequence] for sequence in sequences])
+        return np.array([self.known[sequence] for sequence in checked])
+
+    def _checked(self, given: Any) -> LaunchSequence:
+        if (
+            type(given) is tuple
+            and all(type(each) is tuple for each in given)
+            and given in self.known
+        ):
+            return given
+        problem, sequence = self.problem, sequence_of_rows(given)
+        rows, settings = sum(sequence, ()), problem.settings
+        # The whole check takes as long as a small valuation, so it is for those in doubt.
+        is_plainly_feasible = (
+            len(self._free.intersection(rows)) == len(rows)
+            and len(sequence) <= settings.horizon
+            and max(map(len, sequence), default=0) <= settings.k
+            and not problem.limits.stated
+        )
+        if not is_plainly_feasible and (fault := find_fault(problem, sequence, whole=False)):
+            raise InputError(fault)
+        return sequence
 
     def best(
         self, count: int, among: Iterable[LaunchSequence] | None = None
     ) -> list[LaunchSequence]:
         """The most valuable of the remembered sequences, best first. Ties keep their order."""
-        pool = self.known if among is None else dict.fromkeys(among)
+        pool = self.known if among is None else dict.fromkeys(map(self._checked, among))
         return heapq.nlargest(count, pool, key=self.known.__getitem__)
 
     def work(self, sizes: Iterable[int]) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from ssrd.model.arrays import Bools, Floats
 
@@ -32,3 +33,4 @@ class Evaluation:
     std_error: float
     values: Floats = field(repr=False)  # the whole network's present value in each future
     chance_of_running_out: float | None = None  # None without the setting `cash`
+    provenance: dict[str, Any] | None = field(default=None, repr=False)

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ssrd.model.problem import Problem
+from ssrd.results.provenance import provenance
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ class Frontier:
     least_cash: float | None = field(default=None, kw_only=True)
     nothing_needs: float = field(default=0.0, kw_only=True)  # if today's network is left as it is
 
+    @property
+    def provenance(self) -> dict[str, Any]:
+        return provenance(self.problem.city, self.problem.settings)
+
     def to_dict(self) -> dict[str, Any]:
         """Plain types for JSON, without the problem."""
         return {
@@ -44,6 +49,7 @@ class Frontier:
             "nothing_needs": self.nothing_needs,
             "max_risk": self.max_risk,
             "warnings": self.warnings,
+            "provenance": self.provenance,
         }
 
 

@@ -44,7 +44,7 @@ class Monitor:
     def record(self, evaluations: int, value: float) -> None:
         """Add to the trace if `value` is the best so far."""
         if not self.trace or value - 1e-10 * abs(value) > self.trace[-1].value:
-            self.trace.append(TracePoint(evaluations, self.seconds, float(value)))
+            self.trace.append(TracePoint(int(evaluations), self.seconds, float(value)))
 
 
 def quietly(activity: str, share: float) -> None:

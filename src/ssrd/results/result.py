@@ -26,6 +26,7 @@ from ssrd.results.decision import (
     since,
 )
 from ssrd.results.progress import TracePoint
+from ssrd.results.provenance import provenance
 from ssrd.results.rollouts import Comparison, OtherDecision, Rollout, Saveable, Spread, Trigger
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ _LATER_KEYS: dict[str, type | None] = {
     "verdict": Verdict,
     "cost_of_choices": CostOfChoices,
     **dict.fromkeys(("any_launch_probability", "coverage", "price_of_coverage")),
-    **dict.fromkeys(("price_of_coverage_error", "forced_by_coverage", "sees")),
+    **dict.fromkeys(("price_of_coverage_error", "forced_by_coverage", "sees", "provenance")),
 }
 
 _WITHOUT_A_COUNTERPART: dict[type[Case], dict[str, Any]] = {
@@ -84,6 +85,8 @@ class Result(Rollout):
         alternatives, baselines: Other rollouts, valued on the same futures. In the business model
             the baselines are `nothing`, `best_fixed` and `spreadsheet`.
         warnings: What to check in the input.
+        provenance: What made it: ssrd's `version` and `commit`, the `libraries`' versions, and the
+            `inputs` with their hashes.
         problem, agent: What was solved, and a learner's policy. A stored result has neither.
 
     Example:
@@ -138,6 +141,9 @@ class Result(Rollout):
     verdict: Verdict | None = if_set()
     cost_of_choices: CostOfChoices | None = if_set()
     workings: Workings | None = field(default=None, kw_only=True, compare=False)
+    provenance: dict[str, Any] | None = field(
+        default=None, kw_only=True, compare=False, metadata={"if_set": True}
+    )
 
     def __repr__(self) -> str:
         text = " > ".join("+".join(portfolio) for portfolio in self.sequence)
@@ -226,7 +232,7 @@ def result_of(case: Case) -> Result:
             case,
             lambda other: Comparison(**asdict(other), expected_npv=other.value, profitability=0.0),
         )
-    return Result(**values)
+    return Result(**values, provenance=provenance(case.problem.city, case.problem.settings))
 
 
 def case_of(result: Result) -> PaperCase | BusinessCase:

@@ -70,10 +70,15 @@ class Review:
     seasons: list[float] | None = None  # those that the readings allowed for
     mapping: FileMapping = field(default_factory=FileMapping)  # of the actuals
 
+    @property
+    def provenance(self) -> dict[str, Any] | None:
+        return self.plan.provenance
+
     def to_dict(self) -> dict[str, Any]:
         """Plain types for JSON, without the problem."""
         data = {item.name: getattr(self, item.name) for item in fields(self) if item.compare}
-        return {name: _plain(value) for name, value in data.items()}
+        plain = {name: _plain(value) for name, value in data.items()}
+        return plain | {"provenance": self.provenance}
 
 
 def _plain(value: Any) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from ssrd.errors import InputError
 from ssrd.settings.business import (
     BUSINESS_DEFAULTS,
     HORIZON_YEARS,
@@ -30,6 +31,7 @@ from ssrd.settings.model import (
     Reading,
     Spillover,
 )
+from ssrd.settings.own_solver import is_own_solver
 from ssrd.settings.solving import Myopia, Roa, Search
 
 MAX_HORIZON = 600
@@ -39,6 +41,7 @@ SOLVERS = (
     *("auto", "enumerate", "exact", "search", "replan", "random", "myopia_h", "myopia_l"),
     *WITH_A_NETWORK,
 )
+OPTION = "options."
 REGIMES = tuple(drift + volatility for drift in "LMH" for volatility in "LMH")
 
 
@@ -122,7 +125,9 @@ class Settings(Section):
     currency: str | None = setting(None, "Shown with amounts, such as EUR or £")
     start_year: int | None = setting(None, "Calendar year of today, shown with dates", 1900, 2200)
     reversals: bool = setting(True, "Look for assumptions that would change today's decision")
-    solver: str = setting("auto", "How the sequence is chosen", choices=SOLVERS)
+    solver: str = setting(
+        "auto", "How the sequence is chosen", choices=SOLVERS, takes_function=True
+    )
     episodes: int = setting(500, "Budget of the learners, `pretrained` and `random`", 1, 10**7)
     device: str = setting("cpu", "torch device of the learners")
     seed: int = setting(0, "Seed of the solver, and of the paths unless `roa.seed`", 0, MAX_SEED)
@@ -178,6 +183,15 @@ class Settings(Section):
         choices=("relieved", "carried"),
     )
     change: ChangeSettings = field(default_factory=ChangeSettings)
+    options: dict[str, Any] = field(default_factory=dict, hash=False)
+    """The keywords of a solver of your own. Any name will do, so they are not among `entries`."""
+
+    def updated(self, changes: Mapping[str, Any]) -> Self:
+        others, options = _without_options(changes)
+        return super().updated(others | {"options": self.options | options})
+
+    def names_in(self, changes: Mapping[str, Any]) -> set[str]:
+        return super().names_in(_without_options(changes)[0])
 
     def differing_from(self, other: "Settings") -> list[Entry]:
         """Those that either was given, and that have another value here."""
@@ -192,6 +206,10 @@ class Settings(Section):
     @property
     def starts_pretrained(self) -> bool:
         return self.solver == "tppo" and self.rl.start == "pretrained"
+
+    @property
+    def has_own_solver(self) -> bool:
+        return is_own_solver(self.solver)
 
     @property
     def is_business(self) -> bool:
@@ -219,3 +237,13 @@ class Settings(Section):
         horizon = min(HORIZON_YEARS * self.steps_per_year, MAX_HORIZON)
         defaults = BUSINESS_DEFAULTS | {"horizon": horizon}
         return {name: value for name, value in defaults.items() if name not in self.given}
+
+
+def _without_options(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The other changes, and the options by their keywords."""
+    others = dict(changes)
+    group = others.pop("options", None) or {}
+    if not isinstance(group, Mapping):
+        raise InputError("options is a group of your solver's keywords. Write options.NAME=VALUE.")
+    dotted = [name for name in others if name.startswith(OPTION)]
+    return others, dict(group) | {name.removeprefix(OPTION): others.pop(name) for name in dotted}

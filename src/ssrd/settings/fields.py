@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin
 
 from ssrd.errors import InputError
 from ssrd.settings.figures import COST_COLUMNS, SETTING_OF_COLUMN
+from ssrd.settings.own_solver import FORM, own_solver
 from ssrd.settings.typed import NumberAsTyped, read_typed
 
 T = TypeVar("T")
@@ -37,6 +38,7 @@ class Spec:
     high: float | None = None
     choices: tuple[str, ...] = ()
     unit: str = ""  # MONEY or YEARS; any other number may be typed as a percentage
+    takes_function: bool = False  # beside its choices
 
 
 def setting(
@@ -46,9 +48,11 @@ def setting(
     high: float | None = None,
     choices: tuple[str, ...] = (),
     unit: str = "",
+    takes_function: bool = False,
 ) -> T:
     """Declare a field of a `Section`."""
-    return field(default=default, metadata={"spec": Spec(meaning, low, high, choices, unit)})
+    spec = Spec(meaning, low, high, choices, unit, takes_function)
+    return field(default=default, metadata={"spec": spec})
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,8 @@ class Entry:
     def allowed(self) -> str:
         """The range in words."""
         if self.spec.choices:
-            return "one of " + ", ".join(self.spec.choices)
+            own = f", or {FORM}" if self.spec.takes_function else ""
+            return "one of " + ", ".join(self.spec.choices) + own
         if self.kind in (bool, str):
             return "true or false" if self.kind is bool else "text"
         several = "[low, high], each" if self._is_range else "a list, each"
@@ -118,6 +123,8 @@ class Entry:
     def _convert(self, value: Any, kind: Any) -> Any:
         if kind is bool:
             return value if isinstance(value, bool) else None
+        if self.spec.takes_function and (own := own_solver(value)):
+            return own
         if kind is str:
             known = not self.spec.choices or value in self.spec.choices
             return value if isinstance(value, str) and known else None

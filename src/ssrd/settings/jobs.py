@@ -23,3 +23,6 @@ class Job(Section):
     history_file: str | None = setting(None, "A file of yearly demand")
     output: str = setting("runs", "Folder of the result files")
     tracking: Tracking = field(default_factory=Tracking)
+    benchmark: str | None = setting(
+        None, "Sets of instances to run, such as paper-v1, in place of `regions`"
+    )

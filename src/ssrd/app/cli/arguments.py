@@ -83,6 +83,12 @@ COMMANDS = {
         "ssrd run scenario=beijing9 k=4 solver=tppo",
         "ssrd run -m regions=districts.csv k=2,3,4 regime=LL,HH",
         "ssrd run -m experiment=table3",
+        "ssrd run -m benchmark=paper-v1 solver=mine:anneal options.steps=100,1000 seed=0,1,2",
+    ),
+    "gaps": (
+        "turn a sweep into a table of its solvers' gaps",
+        "FOLDER ... [--json]",
+        "ssrd gaps runs/paper-v1",
     ),
     "settings": ("list the settings, or those that mention WORD", "[WORD]", "ssrd settings tax"),
 }
@@ -128,7 +134,7 @@ def _add_options(name: str, command: argparse.ArgumentParser) -> None:
         add("--history", metavar="FILE", help="yearly demand per region")
     if name in ("plan", "value", "fund", "inspect", "review", "forecast"):
         add("--scenario", metavar="NAME", help="one of the study's scenarios")
-    if name in ("plan", "value", "fund", "inspect", "compare", "review", "forecast"):
+    if name in ("plan", "value", "fund", "inspect", "compare", "review", "forecast", "gaps"):
         add("--json", action="store_true", help="print JSON, for programs")
     if name in ("plan", "value", "fund", "compare", "review", "forecast"):
         add("--report", metavar="FILE.html", type=_path, help="write a page to show others")
@@ -173,9 +179,8 @@ def _dispatch(argv: list[str]) -> None:
     if unknown := [word for word in operands if re.fullmatch(r"--?[a-z][\w.-]*(=.*)?", word)]:
         raise InputError(f"Unknown option {unknown[0]}. Settings are written as name=value.")
     operands += argv[split + 1 :]
-    most = {"value": 2, "review": 2, "compare": len(operands), "settings": 1}.get(
-        options.command, 1
-    )
+    any_number = dict.fromkeys(("compare", "gaps"), len(operands))
+    most = ({"value": 2, "review": 2} | any_number).get(options.command, 1)
     if options.command == "run" and not "".join(operands[:1]).lower().endswith((".yaml", ".yml")):
         most = 0
     if len(operands) > most:
@@ -191,6 +196,13 @@ def _dispatch(argv: list[str]) -> None:
             flags = ["--multirun"] if options.multirun else []
             flags += [f"--cfg={options.cfg}"] if options.cfg else []
             run([*(f"regions={study}" for study in operands), *overrides], flags)
+        case "gaps":
+            require_full_install("`ssrd gaps`", "scipy")
+            from ssrd.app.cli.gaps import gaps
+
+            if overrides or not operands:
+                raise InputError("Give only a sweep's folder: ssrd gaps runs/EXPERIMENT.")
+            gaps(list(map(_path, operands)), as_json=options.json)
         case "settings":
             from ssrd.report.settings_table import print_settings
 

@@ -7,6 +7,7 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from ssrd.app.config import flatten, prepare_overrides, read_params
+from ssrd.app.instances import instance_names
 from ssrd.errors import InputError
 
 _SAME_SETTING = {"scenario": "regions", "spillover": "spillover.family"}
@@ -60,7 +61,9 @@ def _grid(section: str) -> DictConfig:
         # An axis that is typed under its own name keeps its place, and so the jobs their names.
         if not says_where_to_run(name) and (name in names or setting_of(name) not in replaced):
             values = value if isinstance(value, list) else [value]
-            axes[name] = ",".join(_override(name, each).partition("=")[2] for each in values)
+            values = instance_names(values) if name == "benchmark" else values
+            keys, _, texts = zip(*(_override(name, e).partition("=") for e in values), strict=True)
+            axes[keys[0]] = ",".join(texts)
     return OmegaConf.create(axes)
 
 

@@ -11,16 +11,19 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ssrd.app.experiments.sources import Reach, reach, versions_of
 from ssrd.app.locations import PACKAGE
 from ssrd.errors import InputError
 from ssrd.io import SCENARIOS, source_files, write_text
+from ssrd.results.gaps import gap_of
+from ssrd.results.provenance import library_versions
 from ssrd.results.result import Result
-from ssrd.settings import WITH_A_NETWORK, Settings
+from ssrd.settings import OPTION, Settings
 from ssrd.settings.jobs import Job
+from ssrd.settings.own_solver import is_own_solver
 
 LONGEST_NAME = 120
 RUN_BY_EVERY_JOB = (
@@ -34,15 +37,10 @@ RUN_BY_EVERY_JOB = (
     ),
 )
 """With its engine, the code that can change a job's result. The import contracts keep it so."""
-LIBRARIES = (
-    "numpy",
-    "numba",
-    "duckdb",
-    "openpyxl",
-    "pyogrio",
-    "pyproj",
-    "python-calamine",
-    "shapely",
+OF_ONE_SOLVER = ("paper/solvers/", "paper/rl/")  # these count only for the jobs that import them
+BESIDE_ANY_SOLVER = tuple(
+    f"ssrd.paper.{name}"
+    for name in ("engine", "assessment.final_run", "assessment.judge", "assessment.sensitivity")
 )
 
 
@@ -50,9 +48,15 @@ LIBRARIES = (
 class Record:
     config: dict[str, Any]  # the files and every setting, by dotted name
     result: Result
+    best_known: float | None = None  # on an instance of a benchmark
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.best_known is None else gap_of(self.result.value, self.best_known)
 
     def to_dict(self) -> dict[str, Any]:
-        return {**self.result.to_dict(), "config": self.config}
+        gap = {} if self.best_known is None else {"best_known": self.best_known, "gap": self.gap}
+        return {**self.result.to_dict(), "config": self.config, **gap}
 
 
 def to_json(data: Any) -> str:
@@ -63,7 +67,9 @@ def job_config(job: Job, settings: Settings) -> dict[str, Any]:
     """What a result depends on. It does not depend on the threads."""
     files = {"regions": job.regions, "od": job.od, "history_file": job.history_file}
     entries = (entry for entry in settings.entries() if entry.name != "roa.threads")
-    return files | {entry.name: entry.value for entry in entries}
+    config = files | {entry.name: entry.value for entry in entries}
+    config |= {OPTION + name: value for name, value in sorted(settings.options.items())}
+    return config | ({"benchmark": job.benchmark} if job.benchmark else {})
 
 
 def job_key(job: Job, settings: Settings) -> str:
@@ -84,23 +90,37 @@ def job_key(job: Job, settings: Settings) -> str:
             if path.is_file():
                 with path.open("rb") as file:
                     digest.update(bytes(path) + hashlib.file_digest(file, "sha256").digest())
-    digest.update(_code_digest(settings.model, learner=settings.solver in WITH_A_NETWORK))
+    digest.update(_code_digest(settings.model, settings.solver))
+    digest.update(to_json(library_versions(settings)).encode())
     if settings.solver == "pretrained" or settings.starts_pretrained:
         digest.update(b"".join(path.read_bytes() for path in PACKAGE.glob("weights/*.pt")))
     return digest.hexdigest()[:24]
 
 
-@cache
-def _code_digest(engine: str, learner: bool) -> bytes:
-    digest = hashlib.sha256()
-    for place in (PACKAGE / name for name in (*RUN_BY_EVERY_JOB, engine)):
+@cache  # as a process goes on with the code that it has loaded
+def _code_digest(engine: str, solver: str) -> bytes:
+    digest, reached = hashlib.sha256(), _reached_by(engine, solver)
+    engines = {engine, "business"} if "ssrd.rl" in reached.sources else {engine}
+    for place in (PACKAGE / name for name in (*RUN_BY_EVERY_JOB, *sorted(engines))):
         for path in [place] if place.is_file() else sorted(place.rglob("*")):
             name = path.relative_to(PACKAGE).as_posix()
-            if path.suffix in (".py", ".csv") and (learner or not name.startswith("paper/rl/")):
+            module = "ssrd." + name.removesuffix(".py").replace("/", ".")
+            is_run = module in reached.sources or not name.startswith(OF_ONE_SOLVER)
+            if path.suffix in (".py", ".csv") and is_run:
                 digest.update(name.encode() + path.read_bytes())
-    for library in (*LIBRARIES, "torch") if learner else LIBRARIES:
-        digest.update(version(library).encode())
+    if is_own_solver(solver):
+        for module, source in sorted(reached.sources.items()):
+            digest.update(module.encode() + source)
+        digest.update(to_json(versions_of(reached.libraries)).encode())
     return digest.digest()
+
+
+def _reached_by(engine: str, solver: str) -> Reach:
+    if engine == "business":
+        return Reach({}, set())
+    from ssrd.paper.solvers.registry import solver_source  # only here: it loads that engine
+
+    return reach([*BESIDE_ANY_SOLVER, "ssrd.paper.solvers.own", solver_source(solver)])
 
 
 def file_stem(name: str) -> str:
@@ -130,7 +150,7 @@ def read_record(path: str | Path) -> Record:
         timings = _read_json(timing_path) if timing_path.is_file() else {}
         data["seconds"], seconds = timings.get("seconds", 0.0), iter(timings.get("trace", []))
         data["trace"] = [{**point, "seconds": next(seconds, 0.0)} for point in data["trace"]]
-    return Record(data.get("config", {}), Result.from_dict(data))
+    return Record(data.get("config", {}), Result.from_dict(data), data.get("best_known"))
 
 
 def read_result(path: str | Path) -> Result:

@@ -1,27 +1,33 @@
 """`ssrd run`: the Hydra application. A job solves one problem, unless it was solved before."""
 
 import hashlib
+import math
 import os
 import re
-import shutil
 import sys
+import time
 import warnings
+from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import hydra
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from ssrd.app.config import SWEPT_FILES, hydra_errors, prepare_overrides, split_config
+from ssrd.app.config import SWEPT_FILES, SWEPT_TEXT, hydra_errors, prepare_overrides, split_config
 from ssrd.app.experiments import grids
 from ssrd.app.experiments.jobs import run_job
+from ssrd.app.experiments.outbox import Outbox
 from ssrd.app.experiments.records import file_stem
+from ssrd.app.experiments.tracking import try_again_since
+from ssrd.app.instances import instance_named, instance_names
 from ssrd.app.locations import CONF
 from ssrd.app.startup import print_any_text
 from ssrd.app.studies.reading import choose_inputs
 from ssrd.errors import InputError
-from ssrd.io import write_text
 from ssrd.io.writing import printable, write_bytes
 
 NOT_IN_NAMES = ("experiment", "launcher", "output", "tracking.", "roa.threads")
@@ -31,35 +37,53 @@ def run(overrides: list[str], flags: list[str]) -> None:
     """`flags` are Hydra's own, such as `--multirun`."""
     typed = dict(override.lstrip("+").partition("=")[::2] for override in overrides)
     _check(typed)
+    if "benchmark" in typed:
+        overrides, flags = _over_instances(overrides, typed), list({"--multirun", *flags})
     sweep = "--multirun" in flags or "experiment" in typed
     output = Path(typed.get("output", "runs").strip("'\"")).expanduser()
-    if "od" in typed and not typed.keys() & {"regions", "scenario"}:
+    if ("od" in typed or "benchmark" in typed) and not typed.keys() & {"regions", "scenario"}:
         overrides = [*overrides, "regions=null"]
-    failures = output.resolve() / ".jobs" / f"failures-{os.urandom(4).hex()}"
+    outbox, started = Outbox(output), time.time()
 
-    def run_config(config: DictConfig) -> None:
-        try:
-            _run_config(config)
-        except InputError as error:  # kept, so that the other jobs run and all are listed
-            number = HydraConfig.get().job.num if sweep else 0
-            write_text(failures / f"{number:09}", str(error))
+    def run_config(config: DictConfig) -> float:
+        """The value is for a sweeper that searches, such as Optuna's."""
+        state = HydraConfig.get()
+        name, launcher = _job_name(state.overrides.task), state.launcher._target_
+        is_heard = not (sweep and "submitit" in launcher)
+        with outbox.job(state.job.num if sweep else 0, name, is_heard=is_heard):
+            return _run_config(config, name, state.overrides.task)
+        return math.nan
 
     os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra would print the error and exit 1 itself
     # joblib takes a worker that has loaded torch for one that leaks, and replaces it unharmed.
     warnings.filterwarnings("ignore", "A worker stopped while some jobs")
     try:
-        overrides = [_without_pipes(override, output, sweep) for override in overrides]
-        prepared = prepare_overrides(overrides, job=True, sweep=sweep)
-        if "experiment" in typed:
-            grids.check_section(typed["experiment"])
-            prepared += grids.launch_overrides(typed["experiment"], prepared)
-        sys.argv = ["ssrd run", *flags, *prepared]
-        with hydra_errors():
-            hydra.main(str(CONF), "config", version_base="1.3")(run_config)()
-        faults = [path.read_text(encoding="utf-8") for path in sorted(failures.glob("[0-9]*"))]
+        with _launch_errors():
+            overrides = [_without_pipes(override, output, sweep) for override in overrides]
+            prepared = prepare_overrides(overrides, job=True, sweep=sweep)
+            if "experiment" in typed:
+                grids.check_section(typed["experiment"])
+                prepared += grids.launch_overrides(typed["experiment"], prepared)
+            sys.argv = ["ssrd run", *flags, *prepared]
+            with hydra_errors():
+                hydra.main(str(CONF), "config", version_base="1.3")(run_config)()
+    finally:
+        faults = outbox.close()
+    try_again_since(started, output)
+    if faults:
+        raise InputError("\n".join([f"{len(faults)} jobs failed:"] * (len(faults) > 1) + faults))
+
+
+@contextmanager
+def _launch_errors() -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise InputError(f"{error}. Choose a writable place with output=FOLDER.") from None
     except RuntimeError as error:
+        # By name, since submitit need not be installed.
+        if type(error).__name__ == "FailedJobError":
+            raise InputError(f"Slurm refused the sweep. {str(error).strip()}") from None
         if '"srun"' in str(error):
             raise InputError(
                 "launcher=slurm needs Slurm's `srun`, which is not on the PATH. Run this on the "
@@ -71,16 +95,25 @@ def run(overrides: list[str], flags: list[str]) -> None:
             "A worker was killed, perhaps for lack of memory or time. Finished jobs are kept, so "
             "run this again to resume, if need be with launcher=serial."
         ) from None
-    finally:
-        shutil.rmtree(failures, ignore_errors=True)
-    if faults:
-        raise InputError("\n".join([f"{len(faults)} jobs failed:"] * (len(faults) > 1) + faults))
+
+
+def _over_instances(overrides: list[str], typed: dict[str, str]) -> list[str]:
+    """A set becomes an axis of its instances, and names the experiment unless the user does."""
+    names = typed["benchmark"].strip("'\"").split(",")
+    axis = f"benchmark={','.join(instance_names(names))}"
+    others = [each for each in overrides if not each.lstrip("+").startswith("benchmark=")]
+    if not typed.keys() & {"tracking.experiment", "experiment"}:
+        sets = dict.fromkeys(name.partition(".")[0] for name in names)
+        others.append(f"tracking.experiment={'+'.join(sets)}")
+    return [axis, *others]
 
 
 def _check(typed: dict[str, str]) -> None:
     for name in typed:
         if (same := grids.setting_of(name)) != name and same in typed:
             raise InputError(f"{name} and {same} set the same thing. Give one of them.")
+    if "benchmark" in typed and (files := typed.keys() & {"scenario", *SWEPT_TEXT} - {"benchmark"}):
+        raise InputError(f"A benchmark has its own cities. Leave out {', '.join(sorted(files))}.")
     for name in ("launcher", "experiment"):
         if "," in typed.get(name, ""):
             raise InputError(f"{name} takes one value. Run one command for each.")
@@ -103,24 +136,28 @@ def _without_pipes(override: str, output: Path, sweep: bool) -> str:
     return f"{name}={','.join(places)}"
 
 
-def _run_config(config: DictConfig) -> None:
+def _run_config(config: DictConfig, name: str, overrides: list[str]) -> float:
     print_any_text()  # a worker is a process of its own
-    overrides = HydraConfig.get().overrides.task
-    name = _job_name(overrides)
-    try:
-        job, changes = split_config(config, overrides)
-        *files, settings = choose_inputs(
+    job, changes = split_config(config, overrides)
+    if job.benchmark:
+        settings, study = instance_named(job.benchmark).settings_with(changes), None
+        job = job.updated({"regions": job.benchmark})
+    else:
+        *files, settings, study = choose_inputs(
             job.regions, job.od, job.history_file, changes, job.study_scenario
         )
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    job = job.updated(dict(zip(SWEPT_FILES, files, strict=True)))
+        job = job.updated(dict(zip(SWEPT_FILES, files, strict=True)))
+    if settings.options and not settings.has_own_solver:  # or it would run once for each value
+        print(f"warning: solver={settings.solver} takes no options.", file=sys.stderr)
+        settings = replace(settings, options={})
     folder = Path(job.output) / file_stem(job.tracking.experiment)
-    record, reused = run_job(job, settings, name, folder)
+    record, reused = run_job(job, settings, name, folder, study)
     for warning in record.result.warnings:
         print(f"warning: {printable(warning)}", file=sys.stderr)
-    note = " (finished earlier)" if reused else ""
+    note = "" if record.gap is None else f", gap {record.gap:z.2f}%"
+    note += " (finished earlier)" * reused
     print(f"{name}: {record.result.value:.2f} ± {record.result.std_error:.2f}{note}", flush=True)
+    return record.result.value
 
 
 def _job_name(overrides: list[str]) -> str:
@@ -129,7 +166,7 @@ def _job_name(overrides: list[str]) -> str:
     common = grids.common_overrides() if in_experiment else set()
     parts = [
         # Quotes stay where they tell `'a b'` from two parts, or from `a_b`.
-        re.sub(r"='([^\s']*)'$", r"=\1", override.removeprefix("scenario="))
+        re.sub(r"='([^\s']*)'$", r"=\1", override.lstrip("+").removeprefix("scenario="))
         for override in overrides
         if override not in common and not override.startswith(NOT_IN_NAMES)
     ]

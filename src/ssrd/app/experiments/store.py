@@ -5,16 +5,22 @@ import os
 import shutil
 import sqlite3
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlsplit
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
 OFFLINE = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
-IMPATIENT = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1", "MLFLOW_HTTP_REQUEST_TIMEOUT": "10"}
+IMPATIENT = {
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
+    "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
+}
 SQLITE = "sqlite:///"
 ARTIFACTS = "mlartifacts"
 TABLES = "SELECT name FROM sqlite_master WHERE type = 'table'"
@@ -33,7 +39,27 @@ def store_uri(chosen: str | None) -> str:
 
 
 def local_file(uri: str) -> Path | None:
-    return Path(uri.removeprefix(SQLITE)) if uri.startswith(SQLITE) else None
+    """Without any options for SQLite, such as `?timeout=30`."""
+    return Path(uri.removeprefix(SQLITE).partition("?")[0]) if uri.startswith(SQLITE) else None
+
+
+def is_a_folder(uri: str) -> bool:
+    """MLflow's old store of files, which it no longer writes."""
+    scheme = urlsplit(uri).scheme
+    return uri != "databricks" and (scheme == "file" or len(scheme) <= 1)  # C: is no scheme
+
+
+def every_page(search: Callable[..., Any], *arguments: Any) -> list[Any]:
+    found = list(page := search(*arguments))
+    while page.token:
+        found += (page := search(*arguments, page_token=page.token))
+    return found
+
+
+def variation_of(experiment: str) -> str:
+    """Each `dvc exp run` gets an experiment of its own."""
+    variation = os.environ.get("DVC_EXP_NAME")
+    return f"{experiment} ({variation})" if variation else experiment
 
 
 def connect(uri: str) -> "MlflowClient":
@@ -105,8 +131,6 @@ def _follow_a_move(path: Path) -> None:
 
 def experiment_id(client: "MlflowClient", name: str, uri: str) -> str:
     """Of the active experiment with this name. One that was deleted stays so, under another."""
-    if project_folder() != Path.cwd().resolve() and (variation := os.environ.get("DVC_EXP_NAME")):
-        name = f"{name} ({variation})"
     experiment = client.get_experiment_by_name(name)
     if experiment is not None and experiment.lifecycle_stage != "deleted":
         return str(experiment.experiment_id)

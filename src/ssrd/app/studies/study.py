@@ -47,6 +47,7 @@ class Inputs(NamedTuple):
     od: Any
     history: Any
     settings: Settings
+    study: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ class Study:
 
     def inputs(self, scenario: str | None = None, changes: Mapping[str, Any] = {}) -> Inputs:
         """`changes` win over the scenario, and that over the study."""
-        case, changes = self.case(scenario), _dotted(changes)
+        case, changes = self.case(scenario), dotted(changes)
         replaced = [file for file, setting in FILE_SETTINGS.items() if setting in changes]
         choices, mapping = (
             {"preset": "business"} | case.choices,
@@ -105,7 +106,7 @@ class Study:
         choices |= dict(zip(FILE_SETTINGS.values(), others, strict=True)) | changes
         chosen = {name: value for name, value in choices.items() if value is not None}
         defaults = Settings().updated(EARLIER_DEFAULTS.get(self.format_version, {}))
-        return Inputs(regions, od, history, chosen_settings(defaults, chosen))
+        return Inputs(regions, od, history, chosen_settings(defaults, chosen), self.path)
 
     def place(self, written: str | None) -> str | None:
         if written is None or is_bundled(written):
@@ -126,11 +127,11 @@ def is_bundled(name: str) -> bool:
     return name in SCENARIOS or bool(GENERATED.fullmatch(name))
 
 
-def _dotted(changes: Mapping[str, Any], prefix: str = "") -> Choices:
+def dotted(changes: Mapping[str, Any], prefix: str = "") -> Choices:
     flat: Choices = {}
     for name, value in changes.items():
         if isinstance(value, Mapping):
-            flat |= _dotted(value, f"{prefix}{name}.")
+            flat |= dotted(value, f"{prefix}{name}.")
         else:
             flat["spillover.family" if prefix + name == "spillover" else prefix + name] = value
     return flat

@@ -75,7 +75,8 @@ def _request(study: Study) -> _Request:
         raise InputError(f"The workbench needs `preset: business` in {study.path.name}.")
     reading = {name: settings.get(name) for name in settings.given if name.startswith(READING)}
     usual = Settings().updated(EARLIER_DEFAULTS.get(study.format_version, {}))
-    files = inputs._replace(settings=usual.chosen(reading | {"model": "business"}))
+    # What is on show need not be the study's file, so that is no input.
+    files = inputs._replace(settings=usual.chosen(reading | {"model": "business"}), study=None)
     return _Request(files, files.settings.given, versions)
 
 

@@ -73,6 +73,20 @@ def fault(problem: Problem, is_open: Bools) -> str | None:
     return next(filter(None, faults), None)
 
 
+def trimmed(problem: Problem, launches: Bools, date: int) -> Bools:
+    """Of these launches in many futures, (P, N), the first rows for which the date has room."""
+    for limit in LIMITS:
+        if limit.trimmed:
+            launches = limit.trimmed(problem, launches, date)
+    return launches
+
+
+def is_trimming_enough(problem: Problem) -> bool:
+    """Whether no limit can then find a fault."""
+    others = (limit for limit in LIMITS if (limit.fault or limit.overdue) and not limit.trimmed)
+    return not any(_is_set(limit, problem) for limit in others)
+
+
 def overdue(problem: Problem, is_open: Bools) -> Overdue | None:
     """What the limits want open sooner than `is_open`, (N, T + 1), has it."""
     asked = (limit.overdue(problem, is_open) for limit in LIMITS if limit.overdue)

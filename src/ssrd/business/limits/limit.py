@@ -59,6 +59,8 @@ class Limit:
     warnings: Callable[[Problem], list[str]] | None = None
     fault: Callable[[Problem, Bools], str | None] | None = None  # why `is_open` breaks it
     overdue: Callable[[Problem, Bools], Overdue | None] | None = None  # what it falls short of
+    # For many futures at once: of these launches, (P, N), those that it lets pass at this date.
+    trimmed: Callable[[Problem, Bools, int], Bools] | None = None
     substitutes: Callable[[Problem], list[Bools]] | None = None  # sets of regions to swap among
     # As rows of an integer programme. Without these, a limit that has an effect rules that out.
     constrain: Callable[[Problem, LinearCourse], None] | None = None

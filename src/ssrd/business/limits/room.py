@@ -111,6 +111,15 @@ def _fault(problem: Problem, is_open: Bools) -> str | None:
     return None
 
 
+def _trimmed(problem: Problem, launches: Bools, date: int) -> Bools:
+    costs = launches * problem.launch_cost
+    return np.asarray(
+        launches
+        & (launches.cumsum(axis=1) <= problem.settings.k)
+        & (costs.cumsum(axis=1) <= _budget(problem)[date])
+    )
+
+
 def _constrain(problem: Problem, course: LinearCourse) -> None:
     for date, budget in enumerate(_budget(problem) if _binds(problem) else ()):
         launches = [course.launches(region, date) for region in range(problem.size)]
@@ -171,6 +180,7 @@ ROOM = Limit(
     refuse=_refuse,
     warnings=_warnings,
     fault=_fault,
+    trimmed=_trimmed,
     constrain=_constrain,
     recount=_recount,
     count=_count,

@@ -29,6 +29,7 @@ from ssrd.numerics.streams import Purpose
 from ssrd.results.cash import checkpoints
 from ssrd.results.evaluation import Evaluation, OwnPolicy
 from ssrd.results.progress import quietly
+from ssrd.results.provenance import provenance
 
 NAMED = ("plan", "fixed", "spreadsheet")
 BLOCK, BATCH_CELLS = 64, 200_000  # the same for every policy, so that all see the same futures
@@ -56,7 +57,9 @@ def evaluate(problem: Problem, policy: str | OwnPolicy, demand: Any = None) -> E
     if overspent and callable(policy):
         _refuse_overspending(problem, np.concatenate(overspent))
     every, chance = np.concatenate(values), float(np.concatenate(short).mean()) if short else None
-    return Evaluation(*mean_and_error(every), every, chance)
+    return Evaluation(
+        *mean_and_error(every), every, chance, provenance(problem.city, problem.settings)
+    )
 
 
 def batches_of_futures(planner: Planner, demand: Floats | None = None) -> Iterator[Futures]:

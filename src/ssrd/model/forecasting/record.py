@@ -49,6 +49,7 @@ class Forecasts:
     warnings: list[str]
     read: list[str] = field(compare=False, repr=False)  # `features`, with those left out
     given: "City" = field(compare=False, repr=False)  # as it was read, with its blanks
+    provenance: dict[str, Any] | None = field(default=None, compare=False, repr=False)
 
     @property
     def features_help(self) -> bool:

@@ -111,7 +111,7 @@ def assess(valuer: Valuer, found: Found, monitor: Monitor) -> PaperCase:
             (test.comparison(rule, winner) for rule in alternatives), key=lambda each: -each.value
         ),
         baselines={name: test.comparison(rule, winner) for name, rule in baselines.items()},
-        solver=found.solver or problem.settings.solver,
+        solver=found.solver or str(problem.settings.solver),
         method=method,
         proven=found.proven and not displaced,
         best_fixed_value=None if best_fixed is None else best_fixed.fixed_value,

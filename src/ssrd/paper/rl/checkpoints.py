@@ -11,7 +11,7 @@ import torch
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
 from ssrd.paper.rl.networks.heads import Architecture, Scorer
-from ssrd.paper.rl.pretrained.network import CityPolicy, Generalist
+from ssrd.paper.rl.pretrained.network import CityPolicy, Generalist, widened
 from ssrd.paper.rl.runtime import seeded
 from ssrd.settings.learning import Learning
 
@@ -98,8 +98,9 @@ def read_policy(path: Path, problem: Problem) -> Policy:
         trained_on = {name: content["problem"][name] for name in _decision_process(problem)}
         with seeded(0):
             policy = _blank_policy(content, problem)
-        policy.load_state_dict(content["weights"])
-    except (KeyError, IndexError, TypeError, ValueError, RuntimeError) as error:
+        weights = content["weights"]
+        policy.load_state_dict(widened(weights) if content.get("pretrained") else weights)
+    except (AttributeError, KeyError, IndexError, TypeError, ValueError, RuntimeError) as error:
         raise damaged from error
     if not all(weights.isfinite().all() for weights in policy.parameters()):
         raise damaged

@@ -1,9 +1,12 @@
 """The learners' decision process behind Gymnasium's interface, for agents of your own."""
 
+from collections.abc import Callable
+from copy import deepcopy
 from typing import Any
 
 import gymnasium
 import numpy as np
+from gymnasium.vector.utils import batch_space
 from numpy.typing import NDArray
 
 from ssrd.errors import InputError
@@ -12,9 +15,10 @@ from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence
 from ssrd.paper.counting import size_bounds
 from ssrd.paper.rl.environment import Environment
-from ssrd.paper.valuer import Valuer
+from ssrd.paper.valuer import Valuer, require_paper_model
 
 Vector = NDArray[np.float32]
+DrawCity = Callable[[np.random.Generator], Problem]
 
 
 class MaskedDiscrete(gymnasium.spaces.Discrete):  # type: ignore[type-arg, unused-ignore]
@@ -22,6 +26,19 @@ class MaskedDiscrete(gymnasium.spaces.Discrete):  # type: ignore[type-arg, unuse
 
     def sample(self, mask: Any = None, *others: Any, **named: Any) -> Any:
         return super().sample(None if mask is None else np.asarray(mask, np.int8), *others, **named)
+
+
+class MaskedMultiDiscrete(gymnasium.spaces.MultiDiscrete):  # type: ignore[type-arg, unused-ignore]
+    """The same for a vector of environments, whose masks come as one array."""
+
+    def sample(self, mask: Any = None, *others: Any, **named: Any) -> Any:
+        masks = None if mask is None else tuple(np.asarray(mask, np.int8))
+        return super().sample(masks, *others, **named)
+
+
+@batch_space.register(MaskedDiscrete)
+def _batched(space: MaskedDiscrete, n: int = 1) -> MaskedMultiDiscrete:
+    return MaskedMultiDiscrete(np.full(n, space.n), seed=deepcopy(space.np_random))
 
 
 class RolloutEnv(gymnasium.Env[Vector, np.int64]):
@@ -37,10 +54,16 @@ class RolloutEnv(gymnasium.Env[Vector, np.int64]):
     mean local demand.
 
     Args:
-        problem: What `ssrd.load` returned.
+        problem: What `ssrd.load` returned. All its episodes are valued on the same paths, so the
+            seed of `reset` then changes nothing. Or else a function that draws a problem from a
+            NumPy generator: each `reset` calls it, and all must have the same number of regions.
+        render_mode: None, since nothing is drawn.
+        mask_type: That of `info["action_mask"]`. Under the id `ssrd/Rollout-v0` it is `"int8"`,
+            which Gymnasium's own spaces ask for.
 
     Raises:
-        InputError: From `step`, if the action is not a number from 0 to N.
+        InputError: The problem is of the business model, or has constraints. From `step`, if the
+            action is not a whole number from 0 to N.
 
     Example:
         >>> import ssrd
@@ -53,10 +76,16 @@ class RolloutEnv(gymnasium.Env[Vector, np.int64]):
 
     PATIENCE = 100
 
-    def __init__(self, problem: Problem) -> None:
-        self._environment = Environment(problem)
-        self.problem = problem
-        self.valuer = Valuer(problem)
+    def __init__(
+        self, problem: Problem | DrawCity, render_mode: None = None, mask_type: str = "bool"
+    ) -> None:
+        if render_mode is not None:
+            raise InputError(f"RolloutEnv draws nothing, so render_mode cannot be {render_mode!r}.")
+        self._draw, self._mask_type = problem if callable(problem) else None, mask_type
+        if callable(problem):
+            self.np_random = np.random.default_rng(0)  # until `reset` is given a seed
+            problem = problem(np.random.default_rng(0))
+        self._move_to(problem)
         self.action_space = MaskedDiscrete(problem.size + 1)
         # No one of N numbers lies more than sqrt(N) standard deviations from their mean.
         reach = max(float(np.sqrt(problem.size)), 1.5)
@@ -70,6 +99,11 @@ class RolloutEnv(gymnasium.Env[Vector, np.int64]):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, valuer=Valuer(state["problem"]))
 
+    def _move_to(self, problem: Problem) -> None:
+        require_paper_model(problem, "RolloutEnv")
+        self._environment = Environment(problem)
+        self.problem, self.valuer = problem, Valuer(problem)
+
     def _start(self) -> None:
         self._launched = self.problem.served.copy()
         self._open = np.zeros(self.problem.size, bool)
@@ -81,13 +115,23 @@ class RolloutEnv(gymnasium.Env[Vector, np.int64]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Vector, dict[str, Any]]:
         super().reset(seed=seed)
+        if self._draw is not None:
+            drawn, size = self._draw(self.np_random), self.problem.size
+            if getattr(drawn, "size", size) != size:
+                raise InputError(
+                    f"A city of {drawn.size} regions was drawn after one of {size}. They must be "
+                    "alike in that, since it fixes the actions."
+                )
+            self._move_to(drawn)
         self._start()
         return self._observe(), self._info()
 
     def step(self, action: np.int64 | int) -> tuple[Vector, float, bool, bool, dict[str, Any]]:
         regions, before = self.problem.size, self._value
-        if not 0 <= action <= regions:
-            raise InputError(f"An action is a whole number from 0 to {regions}, not {action}.")
+        given = np.asarray(action)
+        if given.size != 1 or given.dtype.kind not in "iu" or not 0 <= given.item() <= regions:
+            raise InputError(f"An action is a whole number from 0 to {regions}, not {action!r}.")
+        action = int(given.item())
         if self.action_masks()[action]:
             self._refused = 0
             if action < regions:
@@ -123,7 +167,7 @@ class RolloutEnv(gymnasium.Env[Vector, np.int64]):
 
     def _info(self) -> dict[str, Any]:
         return {
-            "action_mask": self.action_masks(),
+            "action_mask": self.action_masks().astype(self._mask_type),
             "sequence": self._sequence,
             "value": self._value,
         }

@@ -1,11 +1,12 @@
 """What a solver is: a function from a valuer to the sequences that it found."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ssrd.errors import InputError
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import LaunchSequence, Schedule
+from ssrd.model.sequences import LaunchSequence, Schedule, find_fault, sequence_of_rows
 from ssrd.paper.valuer import Valuer
 from ssrd.results.progress import Curves, Monitor
 from ssrd.results.rollouts import Saveable
@@ -34,6 +35,35 @@ class Found:
 
 
 Solver = Callable[[Valuer, Monitor], Found]
+
+
+def feasible(problem: Problem, given: Any) -> LaunchSequence:
+    sequence = sequence_of_rows(given)
+    if fault := find_fault(problem, sequence):
+        raise InputError(
+            f"solver={problem.settings.solver} returned the infeasible {sequence!r:.200}. {fault}"
+        )
+    return sequence
+
+
+def checked(problem: Problem, found: Found) -> Found:
+    """A sequence that breaks a limit could be worth more than the optimum."""
+    if not len(found.candidates):
+        raise InputError(f"solver={problem.settings.solver} returned no sequence.")
+    best_fixed, greedy = (
+        None if each is None else feasible(problem, each)
+        for each in (found.best_fixed, found.greedy)
+    )
+    return replace(
+        found,
+        candidates=[feasible(problem, each) for each in found.candidates],
+        best_fixed=best_fixed,
+        greedy=greedy,
+        curves={
+            name: [(int(step), float(value)) for step, value in curve]
+            for name, curve in found.curves.items()
+        },
+    )
 
 
 def no_rollout_found() -> InputError:

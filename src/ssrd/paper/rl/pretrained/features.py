@@ -1,5 +1,7 @@
 """What the pretrained policy sees. Nothing has a unit, and no length depends on the city's size.
 
+New features go last, since a saved agent reads those that it was trained with by their places.
+
 Shapes: B states, N regions, K the largest portfolio.
 """
 
@@ -7,16 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrd.model.arrays import Bools, Floats
+from ssrd.model.arrays import Bools, Floats, Ints
 from ssrd.model.problem import Problem
+from ssrd.paper.payoff import payoff_table
 from ssrd.paper.rl.environment import Observation
 
-REGION_FEATURES, CITY_FEATURES, SIZE_FEATURES = 18, 16, 8
+REGION_FEATURES, CITY_FEATURES, SIZE_FEATURES = 23, 20, 8
 
 
 class Sight(NamedTuple):
-    regions: Floats  # (B, N, 18)
-    city: Floats  # (B, 16)
+    regions: Floats  # (B, N, 23)
+    city: Floats  # (B, 20)
     sizes: Floats  # (B, K, 8)
 
 
@@ -29,6 +32,8 @@ class Eyes:
         self._trips = problem.trips / unit
         self._costs = np.array([problem.intra_cost, problem.inter_cost * problem.size])
         self._costs /= problem.settings.margin * unit
+        self._launch_cost = problem.launch_cost / (problem.settings.margin * unit)
+        self._payoff = payoff_table(problem)
         # The log of a step's expected growth once n regions are open, (N + 1, N).
         intensities = map(problem.jumps.intensity, range(problem.size + 1))
         self._growth = np.log([problem.step_growth(each) for each in intensities])
@@ -58,8 +63,31 @@ class Eyes:
             10 * self._growth[0],
             self._problem.volatility,
             self._problem.jump_rate * self._problem.step_years,
+            np.arcsinh(self._launch_cost),
         ]
+        for date in (seen.step, np.full_like(seen.step, self._problem.settings.horizon)):
+            worth = self._worth(gain, launched.sum(axis=1), date)
+            columns += [np.arcsinh(2 * worth).clip(-4, 4) / 2, _rank(worth, free)]
         return np.stack(np.broadcast_arrays(*columns), axis=2)
+
+    def _worth(self, gain: Floats, count: Ints, date: Ints) -> Floats:
+        """Roughly what one more launch at this date (B,) would add, for each flow it earns, (B, N).
+
+        sum_t weight_t (gain_i growth_i^t - running cost) - launch cost_i
+        """
+        problem, payoff = self._problem, self._payoff
+        dates = np.arange(problem.settings.horizon + 1)
+        is_stream = problem.settings.payoff == "stream"
+        pays = dates >= date[:, None] if is_stream else dates == date[:, None]  # (B, T + 1)
+        weight = pays * payoff.earn / problem.settings.margin
+        total = weight.sum(axis=1, keepdims=True) + 1e-9
+        growth = self._growth[np.minimum(count + 1, problem.size)]
+        grown = np.einsum(
+            "bt,btn->bn", weight, np.exp((dates[:, None] * growth[:, None]).clip(max=30))
+        )
+        running = self._costs[0] + self._costs[1] * count[:, None] / problem.size
+        launch = payoff.discount[date, None] * self._launch_cost
+        return np.asarray((gain * grown - launch) / total - running)
 
     def _city(self, seen: Observation) -> Floats:
         problem, settings = self._problem, self._problem.settings
@@ -80,6 +108,10 @@ class Eyes:
             settings.timing == "consecutive",
             *(np.arcsinh(20 * growth[n]).clip(max=6) / 2 for n in (0, 1, -1)),
             *np.arcsinh(4 * self._costs),
+            settings.payoff == "stream",
+            (settings.payoff == "stream") * np.log1p(settings.tail_years) / 2,
+            settings.optional,
+            np.arcsinh(self._launch_cost.mean()),
         ]
         return np.stack(np.broadcast_arrays(*columns), axis=1, dtype=float)
 

@@ -70,3 +70,13 @@ def _shipped_weights() -> dict[str, Tensor]:
         raise InputError(
             f"The pretrained weights in {WEIGHTS} are missing or damaged. Install ssrd again."
         ) from error
+
+
+def widened(weights: dict[str, Tensor]) -> dict[str, Tensor]:
+    """A `CityPolicy`'s saved weights. They give later features none, and so act as they did."""
+    widths = {"network.embed_regions.0.weight": REGION_FEATURES}
+    widths["network.embed_city.0.weight"] = CITY_FEATURES
+    return dict(weights) | {
+        name: nn.functional.pad(weights[name], (0, max(width - weights[name].shape[1], 0)))
+        for name, width in widths.items()
+    }

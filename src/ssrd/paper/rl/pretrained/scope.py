@@ -9,6 +9,8 @@ HORIZONS = (3, 8)
 EXPONENTS = (0.0, 1.0)
 STRENGTHS = (0.5, 1.5)
 DISCOUNT_RATES = (0.0, 0.08)
+TAIL_YEARS = (1.0, 10.0)
+LAUNCH_COSTS = (0.05, 3.0)  # in years of the mean region's income; or none
 DRIFTS = (0.0, 0.061)  # as the regimes give them
 MOST_TESTED_REGIONS = 100
 
@@ -22,6 +24,7 @@ def unfamiliar(problem: Problem) -> list[str]:
 
     changed = {entry.name for entry in settings.changed()} - {"costs.launch"}
     has_own_costs = any(name.startswith("costs.") for name in changed) or "margin" in changed
+    income = settings.margin * problem.demand.mean()
     strange = {
         f"more than {MOST_TESTED_REGIONS} regions": problem.size > MOST_TESTED_REGIONS,
         f"a horizon of {settings.horizon}": is_outside(settings.horizon, HORIZONS),
@@ -30,9 +33,9 @@ def unfamiliar(problem: Problem) -> list[str]:
         "such spillover": jumps.strength > 0
         and (is_outside(jumps.exponent, EXPONENTS) or is_outside(jumps.strength, STRENGTHS)),
         "such growth": any(is_outside(each, DRIFTS) for each in problem.drift),
-        "payoff=stream": settings.payoff == "stream",
-        "optional launches": settings.optional,
-        "launch costs": problem.launch_cost.any(),
+        "such a tail": settings.payoff == "stream" and is_outside(settings.tail_years, TAIL_YEARS),
+        "optional launches that cannot wait": settings.optional and settings.timing != "optimal",
+        "such high launch costs": problem.launch_cost.mean() > LAUNCH_COSTS[1] * income,
         "other costs than the paper's": has_own_costs,
         "served regions": problem.served.any(),
         "congestion": problem.crowding > 0,
