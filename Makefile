@@ -8,7 +8,7 @@ export DVC_NO_ANALYTICS := 1
 export MLFLOW_DISABLE_TELEMETRY := true
 export MLFLOW_MODEL_CATALOG_URI :=
 
-.PHONY: setup reproduce taste ui test test-slow test-lowest lint bench
+.PHONY: setup reproduce taste ui test test-slow test-slurm test-lowest lint bench
 
 setup: .venv/ready
 
@@ -38,6 +38,10 @@ test: setup
 
 test-slow: setup
 	.venv/bin/pytest -q -n 2 -m slow
+
+# On a cluster of one node that it starts itself: apt-get install slurmctld slurmd slurm-client munge
+test-slurm: setup
+	.venv/bin/pytest -q tests/cluster/test_slurm.py
 
 # The quick suite, with every dependency at the lowest version that pyproject.toml allows.
 test-lowest:

@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 import yaml
 
+from pipelines.readings import run_point
 from pipelines.runs import SWEEPS
 from pipelines.taste import copy_pipeline
 from ssrd.app.config import read_params
+from ssrd.app.experiments.records import read_record
 from ssrd.app.locations import group_options
 from tests.commands import ROOT, logged_runs, shell
 
@@ -103,15 +105,32 @@ def misdeclared(workspace):
 
 
 @pytest.mark.slow
-def test_a_temporary_experiment_logs_to_the_projects_store(workspace):
+def test_variations_keep_their_own_runs_metrics_and_results(workspace):
     config = workspace / ".dvc/config"
     config.write_text(config.read_text().replace("no_scm = true", ""))
     shutil.copy(ROOT / ".gitignore", workspace)
     who = "git config user.name t && git config user.email t@t"
     shell(f"git init -q && {who} && git add -A && git commit -qm t", workspace)
-    shell("dvc exp run --temp -n small -S table2.scenario=shanghai4 sweep@table2", workspace)
-    runs = logged_runs(workspace, "table2 (small)")
-    assert len(runs) == 2 and len(list(workspace.glob("mlartifacts/*/*/result.json"))) == 2
+    run = "dvc exp run sweep@table2 -S table2.scenario=shanghai4"
+    shell(f"{run} -n base && {run} -n other -S common.spillover.seed=1", workspace)
+    shell(f"{run} -n small --temp -S table2.k=3", workspace)
+    counts = [
+        len(logged_runs(workspace, f"table2 ({name})")) for name in ("base", "other", "small")
+    ]
+    assert counts == [2, 2, 1] and len(list(workspace.glob("mlartifacts/*/*/result.json"))) == 5
+    assert "table2.enumerate.value" in shell("dvc metrics diff base other", workspace).stdout
+    assert "table2.enumerate.value" in shell("dvc exp show --csv", workspace).stdout
+    for name, jobs in (("base", {(2, 0), (4, 0)}), ("small", {(3, 1)})):
+        shell(f"dvc exp apply {name}", workspace)
+        configs = [read_record(path).config for path in workspace.glob("runs/table2/*.json")]
+        assert {(each["k"], each["spillover.seed"]) for each in configs} == jobs
+
+
+def test_the_stages_that_are_no_sweeps_take_the_same_common_settings(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    common = {"roa.seed": 0, "tracking.enabled": False, "launcher": "serial"}
+    run_point("table2", {"scenario": "shanghai4", "k": 2}, common)
+    assert list(tmp_path.glob("runs/readings/table2/*.json")) and not list(tmp_path.glob("mlflow*"))
 
 
 @pytest.mark.slow

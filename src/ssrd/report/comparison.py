@@ -237,6 +237,11 @@ def notes(pack: Pack) -> list[str]:
             "doing nothing fares worse still: see the whole network's value."
         )
     business = {label: each for label, each in cases.items() if isinstance(each, BusinessCase)}
+    if any(each.close_calls for each in business.values()) and first.reversals:
+        lines.append(
+            "In a close call, another decision does about as well. Each case here is a whole plan, "
+            "and so outranks the quick tests of what would change the decision."
+        )
     if seeing := [label for label, each in business.items() if sight_lines(each.problem)]:
         whose = "Each case" if len(seeing) == len(cases) else f"The plan for {listing(seeing)}"
         lines.append(f"{whose} relies on your measuring demand where you do not serve.")

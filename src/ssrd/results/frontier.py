@@ -35,6 +35,7 @@ class Frontier:
     # The least that keeps `max_risk`, to within 5%. None if no amount that was tried does.
     least_cash: float | None = field(default=None, kw_only=True)
     nothing_needs: float = field(default=0.0, kw_only=True)  # if today's network is left as it is
+    cash_needed: float | None = field(default=None, kw_only=True)  # by the plan for your `cash`
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -47,6 +48,7 @@ class Frontier:
             "unlimited_added_value": self.unlimited_added_value,
             "least_cash": self.least_cash,
             "nothing_needs": self.nothing_needs,
+            "cash_needed": self.cash_needed,
             "max_risk": self.max_risk,
             "warnings": self.warnings,
             "provenance": self.provenance,

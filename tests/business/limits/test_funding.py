@@ -100,6 +100,7 @@ def test_fund_gives_just_what_plan_gives():
             rows[cash].chance_of_running_out,
             rows[cash].launch_now,
         ) == figures
+    assert frontier.cash_needed == ssrd.solve(problem).funding.cash_needed
     assert frontier.unlimited_added_value == ssrd.solve(problem, cash=None).added_value
     assert ssrd.solve(problem, cash=0.95 * least).funding.chance_of_running_out > 0.1
     safe = [each.added_value for each in frontier.frontier if each.keeps_limit]

@@ -3,6 +3,7 @@
 import pickle
 from collections import Counter
 
+import gymnasium
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
@@ -105,3 +106,43 @@ def test_a_pickled_environment_goes_on_as_the_original_does_and_samples_under_it
         assert info["action_mask"].dtype == bool and info["action_mask"][action]
         _, reward, finished, _, info = environment.step(action)
         assert copy.step(action)[1] == reward
+
+
+def draw_city(rng):
+    return ssrd.load(f"generated5-{rng.integers(10**6)}", k=2)
+
+
+def test_a_city_is_drawn_at_each_reset_from_the_seed():
+    environment = gymnasium.make("ssrd/Rollout-v0", problem=draw_city, render_mode=None)
+
+    def episode(seed=None):
+        (_, info), finished = environment.reset(seed=seed), False
+        while not finished:
+            *_, finished, _, info = environment.step(info["action_mask"].argmax())
+        assert info["value"] == Valuer(environment.unwrapped.problem).values([info["sequence"]])[0]
+        return info["value"]
+
+    values = [episode(1), episode(), episode(2)]
+    assert len(set(values)) == 3 and [episode(1), episode()] == values[:2]
+    gymnasium.spaces.Discrete(6).sample(environment.reset()[1]["action_mask"])
+    sizes = iter((4, 5))
+    with pytest.raises(ssrd.InputError, match="5 regions was drawn after one of 4"):
+        RolloutEnv(lambda rng: ssrd.load(f"generated{next(sizes)}-0")).reset()
+
+
+@pytest.mark.parametrize("mask_type", ["bool", "int8"])
+def test_a_vector_of_environments_samples_under_its_masks(mask_type):
+    problem = ssrd.load("shanghai4", k=2)
+    vector = gymnasium.vector.SyncVectorEnv([lambda: RolloutEnv(problem, mask_type=mask_type)] * 2)
+    vector.action_space.seed(0)
+    masks = vector.reset()[1]["action_mask"]
+    for _ in range(3):
+        actions = vector.action_space.sample(tuple(masks))
+        assert masks[[0, 1], actions].all()
+        masks = vector.step(actions)[4]["action_mask"]
+
+
+@pytest.mark.parametrize("action", [2.0, True, None, [1, 2], "1"])
+def test_an_action_that_is_no_whole_number_is_refused(action):
+    with pytest.raises(ssrd.InputError, match="whole number"):
+        RolloutEnv(ssrd.load("shanghai4")).step(action)

@@ -30,6 +30,17 @@ def test_it_comes_near_the_proven_best_on_a_city_that_it_never_saw(city, exponen
     assert not any("pretrained" in warning for warning in result.warnings)
 
 
+@pytest.mark.parametrize("seed", [700, 701])
+@pytest.mark.parametrize(
+    "settings", [{"payoff": "stream"}, {"preset": "planner", "costs": {"launch": 1500}}]
+)
+def test_it_knows_income_at_every_date_and_optional_launches(settings, seed):
+    problem = ssrd.load(generate_city(12, seed, measured_od=True), k=4, **settings, **QUICK)
+    result = ssrd.solve(problem, solver="pretrained", episodes=64)
+    assert result.fixed_value >= 0.99 * ssrd.solve(problem, solver="exact").fixed_value
+    assert not any("pretrained" in warning for warning in result.warnings)
+
+
 def test_it_values_no_more_than_its_rollouts_and_the_first_is_greedy():
     problem = ssrd.load("generated30-700", k=9, solver="pretrained", **QUICK)
     one = ssrd.solve(problem, episodes=1)
@@ -54,7 +65,8 @@ def test_neither_the_order_of_the_regions_nor_the_unit_of_demand_matters():
     ("settings", "words"),
     [
         ({"horizon": 12}, "a horizon of 12"),
-        ({"preset": "planner"}, "payoff=stream, or optional launches"),
+        ({"preset": "planner", "tail_years": 30}, "such a tail"),
+        ({"costs": {"launch": 10**5}}, "such high launch costs"),
         ({"served": "r1"}, "served regions"),
         ({"costs": {"intra": 5}}, "other costs"),
         ({"spillover": {"exponent": 2}}, "such spillover"),
@@ -110,7 +122,7 @@ def test_no_reported_city_is_in_its_training_set():
     reported = {
         larger.pose(case).city.source for case, _ in list(larger.cases(params["larger"]))[-9:]
     }
-    assert reported == {f"generated city {larger.REPORTED_CITY + 3}"}
+    assert reported == {f"generated city {larger.REPORTED_CITY + seed}" for seed in (3, 4, 5)}
     seeds = [case["seed"] for case, _ in larger.cases(params["larger"])]
     assert larger.REPORTED_CITY + max(seeds) < pretrain.FIRST_CITY
     assert pretrain.draw_problem(0, [6], 0).city.source == f"generated city {pretrain.FIRST_CITY}"

@@ -170,4 +170,4 @@ def _job_name(overrides: list[str]) -> str:
         for override in overrides
         if override not in common and not override.startswith(NOT_IN_NAMES)
     ]
-    return " ".join(parts) or "defaults"
+    return " ".join(parts).replace("\\:", ":") or "defaults"

@@ -135,15 +135,17 @@ class Tracker:
         found = client.search_runs([experiment], same, max_results=1)
         if found and not was_open:
             return
-        identity, status = self._log_points(client), "FAILED"
+        status = "FAILED"
         try:
+            identity = self._log_points(client)
             for name, value in run.tags.items() if was_open else ():
                 client.set_tag(identity, name, value)
             _log_files(client, identity, run)
             status = "FINISHED"
         finally:
-            self._identity = None
-            client.set_terminated(identity, status)
+            opened, self._identity = self._identity, None
+            if opened is not None:
+                client.set_terminated(opened, status)
         self._retire_earlier(client, experiment, identity)
 
     def _retire_earlier(self, client: "MlflowClient", experiment: str, identity: str) -> None:

@@ -52,6 +52,7 @@ def find_frontier(problem: Problem, progress: Progress) -> Frontier:
         problem,
         least_cash=least,
         nothing_needs=_needed(plans[own] if own is not None else unlimited, by_nothing=True),
+        cash_needed=None if own is None else _needed(plans[own]),
     )
 
 

@@ -150,9 +150,10 @@ def funding_remarks(frontier: Frontier) -> list[str]:
     problem, least = frontier.problem, frontier.least_cash or 0
     if least <= (problem.settings.cash or 0):
         return []
+    plan = funding_story.leading_plan(frontier)
     return [
-        f"With {exact_money(problem, least)} in all, another plan keeps the limit: see How much "
-        "to raise."
+        f"With {exact_money(problem, plan.cash)} in all, another plan keeps the limit, for an NPV "
+        f"of {money(problem, plan.added_value, plan.std_error)}: see How much to raise."
     ]
 
 

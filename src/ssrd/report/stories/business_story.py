@@ -263,8 +263,8 @@ def flexibility_lines(case: BusinessCase) -> list[str]:
 def spreadsheet_lines(case: BusinessCase) -> list[str]:
     """What the plan is worth beside the obvious way to do without it, even if that is nothing."""
     problem, step = case.problem, step_name(case.problem)
-    if (rule := case.facts.spreadsheet) is None:
-        return []
+    if (rule := case.facts.spreadsheet) is None or case.verdict is not None:
+        return []  # a verdict sets the user's plan beside ours, and one yardstick is enough
     line = f"A spreadsheet that rescales its forecasts each {step} and launches whatever then pays"
     if rule.is_clear:
         adds = money(problem, rule.adds, max(rule.error, case.facts.error))
@@ -313,7 +313,8 @@ def alternatives_notes(case: BusinessCase) -> list[str]:
         return [
             today_only,
             "As no plan keeps the limit on running out, each point of that chance counts as "
-            f"{rough(case.problem, price / 100)} of NPV. The advice is the best by that rule.",
+            f"{rough(case.problem, price / 100)} of NPV. By that rule, no other is "
+            "clearly better than the advice, given the simulation's error.",
         ]
     if any(each.difference > 0 and not each.is_tie for each in case.alternatives):
         return [

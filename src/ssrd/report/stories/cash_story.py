@@ -105,8 +105,9 @@ def cash_note(problem: Problem) -> str:
         return (
             f"Expected cash{unit}, not discounted. The balance is the whole network's at the "
             "year's end, and lies between Low and High in 9 futures of 10."
-            + " Added so far leaves out what today's network would bring alone."
-            * has_network
+            + " Added so far leaves out what today's network would bring alone." * has_network
+            + " The balance counts no tax that a loss saves, so it can fall by more."
+            * bool(problem.settings.tax_rate and not problem.carries_losses)
         )
     scope = " Income and costs include today's network; the last three columns do not."
     return f"Expected cash{unit}, not discounted. 9 futures in 10 lie between Low and High." + (

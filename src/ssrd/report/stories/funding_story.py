@@ -153,6 +153,11 @@ def frontier_lines(frontier: Frontier) -> list[str]:
         lines.append(f"{subject} is the least with which our plan keeps the limit, to within 5%.")
     if (own := plan_for(frontier, problem.settings.cash)) and own is not plan:
         lines.append(_running_out(problem, own.cash, own.chance_of_running_out, own.runs_out_in))
+        if frontier.cash_needed and own.added_value > plan.added_value + 3 * own.std_error:
+            lines.append(
+                f"That bolder plan has an NPV of {money(problem, own.added_value, own.std_error)}, "
+                f"and would just keep the limit with {need_text(problem, frontier.cash_needed)}."
+            )
     if frontier.nothing_needs:
         lines.append(
             f"Doing nothing needs {need_text(problem, frontier.nothing_needs)}, and adds nothing."

@@ -246,8 +246,14 @@ def region_notes(case: Case) -> list[str]:
         if problem.has_capacity:
             notes[-1] += " Demand that is turned away counts too."
         notes.append(
-            "Each total holds for its one date, if the years before it go as forecast. The chance "
-            "of being open counts every date and future, so it can be high beside a high total."
+            "Each total is a rough guide for its one date. It assumes that earlier years go as "
+            "forecast, and that all those regions beat their forecasts alike. The plan also weighs "
+            "which of them does, and which launches compete for a place. So a lower total need "
+            "not mean a higher chance of opening."
+        )
+    if isinstance(case, BusinessCase) and case.verdict and case.verdict.costliest_launch:
+        notes.append(
+            "A share of the NPV is not quite what leaving that one region out would change."
         )
     if problem.candidates:
         notes.append(
