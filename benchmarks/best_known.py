@@ -26,7 +26,11 @@ OF_THE_PAPER = {  # Tables 2 to 4, and 7
     "shanghai7": (2, 3, 4, 5),
     **dict.fromkeys(("shanghai8", "beijing9"), (3, 4, 5)),
 }
-KINDS = {"stationary": {}, "growing": {"spillover.exponent": 0.5}, "stream": {"payoff": "stream"}}
+KINDS: dict[str, dict[str, Any]] = {
+    "stationary": {},
+    "growing": {"spillover.exponent": 0.5},
+    "stream": {"payoff": "stream"},
+}
 LARGE_CITY, FIRST_TOWN, TOWNS = 200, 7000, 12  # seeds that nothing was developed on
 LEAST_OPTIMUM = 100_000  # below which a gap in percent says little
 MOST_ENUMERATED, MOST_PROVEN, LONG_SEARCH = 8, 12, 1_000_000

@@ -8,6 +8,8 @@ print(ssrd.describe(result))
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ssrd.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from ssrd.app.api import evaluate, forecast, fund, load, review, solve, value
     from ssrd.app.experiments.records import read_result
@@ -18,7 +20,6 @@ if TYPE_CHECKING:
     from ssrd.model.problem import Problem
     from ssrd.results.result import Result
 
-__version__ = "0.3.0"
 __all__ = [
     "City",
     "InputError",

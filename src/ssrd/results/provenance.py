@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-import ssrd
 from ssrd.model.city import City
 from ssrd.model.origins import Origin, origins_of
 from ssrd.settings import WITH_A_NETWORK, Settings
+from ssrd.version import __version__
 
 PACKAGE = Path(__file__).resolve().parents[1]
 LIBRARIES = (
@@ -35,7 +35,7 @@ def provenance(city: City, settings: Settings) -> dict[str, Any]:
     if settings.solver == "pretrained" or settings.starts_pretrained:
         inputs += origins_of("weights", sorted(PACKAGE.glob("weights/*.pt")))
     return {
-        "version": ssrd.__version__,
+        "version": __version__,
         **_our_commit(),
         "libraries": {"python": platform.python_version()} | library_versions(settings),
         "inputs": list(map(asdict, inputs)),

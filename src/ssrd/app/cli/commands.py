@@ -194,7 +194,7 @@ def check_outputs(
         return
     if report is not None and (report.suffix.lower() not in (".html", ".htm") or report.is_dir()):
         raise InputError(f"--report takes the name of an .html file, not {report}.")
-    *sources, settings = request.inputs()
+    *sources, settings, _ = request.inputs()
     if request.regions is not None and is_study(request.regions):  # and its other scenarios' files
         study = read_study(request.regions)
         cases = (study.choices, *study.scenarios.values())

@@ -12,7 +12,7 @@ from ssrd.business.futures.drawing import Futures
 from ssrd.business.trying.episodes import REACH, REGION_FEATURES, TOWN_FEATURES, Episodes, Rules
 from ssrd.business.trying.evaluating import BLOCK
 from ssrd.errors import InputError
-from ssrd.model.arrays import Bools
+from ssrd.model.arrays import Bools, Floats
 from ssrd.model.problem import Problem
 from ssrd.numerics.streams import seed_of
 
@@ -117,8 +117,9 @@ class OperatorVectorEnv(VectorEnv[Observed, Any, Any]):
         return self._episodes.observe(), self._info()
 
     def step(self, actions: Any) -> tuple[Observed, Any, Any, Any, Info]:
+        rewards: Floats = np.zeros(self.num_envs)
         if self._episodes.is_over:
-            rewards, (observed, info) = np.zeros(self.num_envs), self.reset()
+            observed, info = self.reset()
         else:
             rewards = self._episodes.step(_wanted(actions, (self.num_envs, self.problem.size)))
             observed, info = self._episodes.observe(), self._info()
