@@ -6,7 +6,8 @@ stages:
     cmd: PYTHONPATH=src python -m pipelines.prepare
     deps: [
       pipelines/__init__.py, pipelines/output.py, pipelines/prepare.py, pipelines/runs.py,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/version.py,
+      src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results, src/ssrd/engines.py,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py,
       src/ssrd/app/loading.py, src/ssrd/app/choices.py,
@@ -41,7 +42,8 @@ stages:
       deps: [
         conf/config.yaml, "conf/experiment/${item}.yaml", conf/launcher, conf/preset/paper.yaml, conf/reading,
         conf/regime, conf/scenario, conf/solver, conf/spillover,
-        src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+        src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/version.py,
+        src/ssrd/settings, src/ssrd/model, src/ssrd/io,
         src/ssrd/results, src/ssrd/__main__.py, src/ssrd/engines.py, src/ssrd/numerics, src/ssrd/paper,
         src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py,
         src/ssrd/app/loading.py, src/ssrd/app/choices.py,
@@ -60,7 +62,8 @@ stages:
     params: [common, readings, table2, table3, table4, table5, table6, table7_unlimited, table7, figure7_scale, figure7_costs]
     deps: [
       conf/reading, pipelines/__init__.py, pipelines/output.py, pipelines/readings.py, pipelines/runs.py,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/version.py,
+      src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results, src/ssrd/engines.py, src/ssrd/numerics, src/ssrd/paper,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py,
       src/ssrd/app/loading.py, src/ssrd/app/choices.py,
@@ -75,7 +78,8 @@ stages:
     params: [common, estimators]
     deps: [
       conf/reading, pipelines/__init__.py, pipelines/estimators.py, pipelines/output.py, pipelines/runs.py,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/version.py,
+      src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results, src/ssrd/engines.py, src/ssrd/numerics, src/ssrd/paper,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py,
       src/ssrd/app/loading.py, src/ssrd/app/choices.py,
@@ -90,7 +94,8 @@ stages:
     params: [pretrain]
     deps: [
       conf/reading, pipelines/__init__.py, pipelines/best_plans.py, pipelines/pretrain.py, pipelines/runs.py,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/version.py,
+      src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results, src/ssrd/numerics, src/ssrd/paper,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/choices.py, src/ssrd/app/config.py,
       src/ssrd/app/experiments,
@@ -104,7 +109,8 @@ stages:
     deps: [
       conf/reading, pipelines/__init__.py, pipelines/best_plans.py, pipelines/larger.py, pipelines/output.py,
       pipelines/runs.py, src/ssrd/weights/pretrained.pt, src/ssrd/engines.py, src/ssrd/app/api.py, src/ssrd/app/loading.py,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/version.py,
+      src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results, src/ssrd/numerics, src/ssrd/paper,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/choices.py, src/ssrd/app/config.py,
       src/ssrd/app/experiments,
@@ -117,7 +123,8 @@ stages:
     params: [report, readings, estimators, larger, figure3_shanghai, table3, table4, table5, table6, table7]
     deps: [
       "${report.boundaries}", conf/reading, pipelines,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/version.py,
+      src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/config.py,
       src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py, src/ssrd/app/experiments/sources.py,
@@ -139,7 +146,8 @@ stages:
     params: [common]
     deps: [
       pipelines/__init__.py, pipelines/runs.py, pipelines/unlogged.py,
-      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/settings, src/ssrd/model, src/ssrd/io,
+      src/ssrd/__init__.py, src/ssrd/errors.py, src/ssrd/cancelling.py, src/ssrd/version.py,
+      src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/config.py, src/ssrd/app/experiments,
       runs/.unlogged, results/REPORT.md, src/ssrd/weights/pretrained.pt,
