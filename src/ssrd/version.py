@@ -1,0 +1,3 @@
+"""The version, below every layer that names it."""
+
+__version__ = "0.3.0"
