@@ -10,7 +10,7 @@ import pytest
 from ssrd.report.settings_table import settings_groups
 from ssrd.settings import Settings
 from ssrd.settings.jobs import Job
-from tests.commands import ROOT, shell
+from tests.commands import ROOT, logged_runs, shell
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -71,6 +71,20 @@ def test_the_worked_examples_run_and_say_what_the_manual_says(page, tmp_path):
 def test_the_python_examples_run(page, tmp_path):
     (tmp_path / "example.py").write_text("\n".join(blocks(page, "python")))
     assert "Launch" in shell("python example.py", tmp_path).stdout
+
+
+@pytest.mark.slow
+def test_the_researchers_examples_run_outside_the_checkout(tmp_path):
+    for code in blocks("docs/research.md", "python"):
+        (tmp_path / code.splitlines()[0].removeprefix("# ")).write_text(code)
+    (tmp_path / "example.sh").write_text("\n".join(blocks("docs/research.md", "sh")))
+    output = shell("bash -e example.sh", tmp_path).stdout
+    assert "]] 7301 " in output  # the proven optimum of that city
+    assert len(logged_runs(tmp_path)) == 4 + 18
+    gaps = dict(re.findall(r"(?m)^ *(mine:anneal|search|random) +2 +3 +(\S+)", output))
+    assert abs(float(gaps["search"])) < 0.01 and 0 <= float(gaps["mine:anneal"]) < 1
+    assert 0 < int(re.search(r"The rule falls (\d+)% short", output)[1]) < 100
+    assert re.search(r"And reverting: \d.* do not hold", output)
 
 
 @pytest.mark.slow
