@@ -80,7 +80,8 @@ def test_the_researchers_examples_run_outside_the_checkout(tmp_path):
     (tmp_path / "example.sh").write_text("\n".join(blocks("docs/research.md", "sh")))
     output = shell("bash -e example.sh", tmp_path).stdout
     assert "]] 7301 " in output  # the proven optimum of that city
-    assert len(logged_runs(tmp_path)) == 4 + 18
+    assert len(logged_runs(tmp_path, "moves")) == 4
+    assert sum("gap" in run.data.metrics for run in logged_runs(tmp_path, "paper-v1")) == 18
     gaps = dict(re.findall(r"(?m)^ *(mine:anneal|search|random) +2 +3 +(\S+)", output))
     assert abs(float(gaps["search"])) < 0.01 and 0 <= float(gaps["mine:anneal"]) < 1
     assert 0 < int(re.search(r"The rule falls (\d+)% short", output)[1]) < 100

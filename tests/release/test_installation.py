@@ -28,7 +28,7 @@ def test_the_planners_install_is_a_part_of_the_full_one():
     left_out = {
         Requirement(each).name for each in {*FULL["dependencies"]} - {*PLANNER["dependencies"]}
     }
-    assert left_out == {"gymnasium", "hydra-joblib-launcher", "mlflow", "torch"}
+    assert left_out == {"gymnasium", "hydra-joblib-launcher", "mlflow", "scipy", "torch"}
     assert PLANNER["optional-dependencies"]["omx"] == FULL["optional-dependencies"]["omx"]
     assert all(PLANNER[key] == FULL[key] for key in ("name", "requires-python", "scripts"))
 

@@ -12,6 +12,7 @@ import pytest
 
 from ssrd.app.cli import main
 from ssrd.app.experiments import store
+from ssrd.app.loading import load_city
 from ssrd.app.studies import writing
 from ssrd.app.studies.reading import read_study
 from ssrd.app.workbench.folder import safe_name
@@ -151,4 +152,4 @@ def test_a_study_that_was_written_with_backslashes_opens_anywhere(tmp_path):
     (tmp_path / "data" / "t.csv").write_text("name,demand\nA,1\n")
     study = tmp_path / "study.yaml"
     study.write_text("format_version: 1\nregions: data\\t.csv\n")
-    assert read_city(*read_study(study).inputs()).names == ("A",)
+    assert load_city(*read_study(study).inputs()).names == ("A",)

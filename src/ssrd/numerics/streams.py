@@ -24,6 +24,7 @@ class Purpose(IntEnum):
     COMPARISON = 5  # of the chosen policy with others, for the result
     SPREADSHEET = 6  # the race against that rule
     LOSSES = 7  # what carrying them forward costs a fixed plan
+    CHECK = 8  # of the closed form against the paths
 
 
 def seed_of(problem: Problem) -> int:

@@ -26,7 +26,7 @@ SAFE_RANGE = 1e25  # within which such a number neither overflows nor vanishes i
 
 def process_warnings(problem: Problem) -> list[str]:
     """`roa.estimator=plain` takes its value from the paths alone, and so may go on."""
-    paths = Paths(problem, Purpose.TEST, LARGEST_BLOCK)
+    paths = Paths(problem, Purpose.CHECK, LARGEST_BLOCK)
     block = paths.blocks[0]
     fault = diffusion_fault(problem, paths.diffusion(block))
     fault = fault or _jump_fault(problem, paths.jumps(block))

@@ -14,7 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ssrd.app.experiments.sources import Reach, reach, versions_of
+from ssrd.app.experiments.sources import CodeUsed, reach, versions_of
 from ssrd.app.locations import PACKAGE
 from ssrd.errors import InputError
 from ssrd.io import SCENARIOS, source_files, write_text
@@ -115,9 +115,9 @@ def _code_digest(engine: str, solver: str) -> bytes:
     return digest.digest()
 
 
-def _reached_by(engine: str, solver: str) -> Reach:
+def _reached_by(engine: str, solver: str) -> CodeUsed:
     if engine == "business":
-        return Reach({}, set())
+        return CodeUsed({}, set())
     from ssrd.paper.solvers.registry import solver_source  # only here: it loads that engine
 
     return reach([*BESIDE_ANY_SOLVER, "ssrd.paper.solvers.own", solver_source(solver)])

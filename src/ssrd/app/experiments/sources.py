@@ -18,14 +18,14 @@ LOOKS_UP_NAMES = {"globals", "getattr", "vars", "eval"}
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
 
 
-class Reach(NamedTuple):
+class CodeUsed(NamedTuple):
     sources: dict[str, bytes]  # by module
     libraries: set[str]  # by the name that they are imported under
 
 
-def reach(entries: Iterable[str]) -> Reach:
+def reach(entries: Iterable[str]) -> CodeUsed:
     """From each `module`, or `module:function`, which leaves out its file's other functions."""
-    found, functions = Reach({}, set()), dict(each.partition(":")[::2] for each in entries)
+    found, functions = CodeUsed({}, set()), dict(each.partition(":")[::2] for each in entries)
     packages, waiting = {each.partition(".")[0] for each in functions}, list(functions)
     imported: set[str] = set()
     while waiting:

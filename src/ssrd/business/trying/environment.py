@@ -46,8 +46,10 @@ class OperatorEnv(gymnasium.Env[Observed, Any]):
 
     Example:
         >>> import ssrd
-        >>> city = ssrd.City(("A", "B"), demand=[100, 90], launch_cost=[200, 200])
-        >>> environment = OperatorEnv(ssrd.load(city, preset="business", margin=1, k=1))
+        >>> city = ssrd.City(("A", "B"), demand=[100, 90])
+        >>> costs = {"launch": 200, "intra": 20}
+        >>> problem = ssrd.load(city, preset="business", margin=1, k=1, costs=costs)
+        >>> environment = OperatorEnv(problem)
         >>> observation, info = environment.reset(seed=1)
         >>> observation, reward, finished, truncated, info = environment.step([1, 1])
         >>> info["is_open"].tolist(), finished
