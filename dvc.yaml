@@ -12,7 +12,7 @@ stages:
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/api.py,
       src/ssrd/app/loading.py, src/ssrd/app/choices.py,
       src/ssrd/app/studies/__init__.py, src/ssrd/app/studies/reading.py, src/ssrd/app/studies/study.py,
-      src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py, src/ssrd/app/experiments/sources.py,
+      src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py,
     ]
     outs:
       - results/scenarios: {cache: false}
@@ -127,7 +127,7 @@ stages:
       src/ssrd/settings, src/ssrd/model, src/ssrd/io,
       src/ssrd/results,
       src/ssrd/app/__init__.py, src/ssrd/app/locations.py, src/ssrd/app/config.py,
-      src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py, src/ssrd/app/experiments/sources.py,
+      src/ssrd/app/experiments/__init__.py, src/ssrd/app/experiments/records.py,
       results/scenarios, runs/table2, runs/table3, runs/figure3_shanghai, runs/figure3_beijing,
       runs/aligned_shanghai, runs/aligned_beijing, runs/table4, runs/table5, runs/table6,
       runs/table7_unlimited, runs/table7, runs/figure7_scale, runs/figure7_costs, runs/readings,

@@ -96,7 +96,21 @@ def test_plan_takes_one_too(folder, capsys):
     )
     result = json.loads(capsys.readouterr().out)
     assert result["sequence"][0] == list(ssrd.load("shanghai4").names[2:])
-    assert "mine.py" in [each["name"] for each in result["provenance"]["inputs"]]
+    assert {"mine.py", "my_helpers.py"} < {each["name"] for each in result["provenance"]["inputs"]}
+
+
+@pytest.mark.slow
+def test_the_table_keeps_two_versions_of_a_solver_apart(folder):
+    sweep = f"ssrd run benchmark=paper-v1.shanghai4-k2 solver=mine:in_order,exact {' '.join(QUIET)}"
+    assert "regions=" not in shell(f"{sweep} seed=0,1", folder).stdout
+    (folder / "mine.py").write_text(MINE.replace("SIZE = 2", "SIZE = 1  # edited"))
+    shell(f"{sweep} seed=0", folder)
+    table = json.loads(shell("ssrd gaps runs/paper-v1 --json", folder).stdout)
+    exact, *mine = table["methods"]
+    assert (exact["method"], exact["seeds"]) == ("exact", 2)
+    assert [each["seeds"] for each in mine] == [1, 1]
+    (note,) = table["notes"]
+    assert sorted(each["method"] in note for each in mine) == [False, True]
 
 
 @pytest.mark.parametrize(
@@ -179,6 +193,8 @@ def test_the_table_by_hand():
     figures = mine.gap, mine.over_seeds, mine.over_instances, mine.worst
     assert figures == approx((3.5, 12.706 * 1.5, 12.706 * 1.5, 7), rel=1e-4)
     assert "cannot be compared: late" in gap_table([*jobs, job("late", 1, 0, 50)]).notes[-1]
+    slow = replace(jobs[-1], result=replace(jobs[-1].result, seconds=1e6))
+    assert gap_table([*jobs, *[slow] * 9]).methods[1].seconds == mine.seconds  # one job, ten names
     with pytest.raises(ssrd.InputError, match="no results"):
         read_jobs([Path("nowhere")])
 

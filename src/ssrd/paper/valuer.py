@@ -149,8 +149,12 @@ class Valuer:
     def best(
         self, count: int, among: Iterable[LaunchSequence] | None = None
     ) -> list[LaunchSequence]:
-        """The most valuable of the remembered sequences, best first. Ties keep their order."""
-        pool = self.known if among is None else dict.fromkeys(map(self._checked, among))
+        """The most valuable of the whole sequences so far, best first. Ties keep their order."""
+        if among is None:
+            fewest = 0 if self.problem.settings.optional else len(self._free)
+            pool = [each for each in self.known if sum(map(len, each)) >= fewest]
+        else:
+            pool = list(dict.fromkeys(map(self._checked, among)))
         return heapq.nlargest(count, pool, key=self.known.__getitem__)
 
     def work(self, sizes: Iterable[int]) -> float:

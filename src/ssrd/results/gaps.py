@@ -4,7 +4,7 @@ _OF_THE_METHOD = (
     *("solver", "seed", "episodes", "device", "reversals"),
     *("options.", "rl.", "search.", "myopia.", "replan."),
     *("roa.estimator", "roa.paths", "roa.refit_paths", "roa.test_paths", "roa.basis"),
-    "roa.threads",
+    *("roa.seed", "roa.threads"),
 )
 
 

@@ -4,7 +4,6 @@ import hashlib
 import json
 import platform
 import subprocess
-import sys
 from contextlib import suppress
 from dataclasses import asdict, fields
 from functools import cache
@@ -16,6 +15,7 @@ import numpy as np
 
 from ssrd.model.city import City
 from ssrd.model.origins import Origin, origins_of
+from ssrd.results.solver_code import file_of, reach
 from ssrd.settings import WITH_A_NETWORK, Settings
 from ssrd.version import __version__
 
@@ -30,8 +30,7 @@ def provenance(city: City, settings: Settings) -> dict[str, Any]:
     """The `city` among the inputs is the figures as they were read, from a file or not."""
     inputs = [*city.origins, Origin("city", city.source, _figures_hash(city))]
     if settings.has_own_solver:
-        module = sys.modules.get(settings.solver.partition(":")[0])
-        inputs += origins_of("solver", [Path(getattr(module, "__file__", None) or "")])
+        inputs += origins_of("solver", _solver_files(settings.solver))
     if settings.solver == "pretrained" or settings.starts_pretrained:
         inputs += origins_of("weights", sorted(PACKAGE.glob("weights/*.pt")))
     return {
@@ -50,6 +49,13 @@ def library_versions(settings: Settings) -> dict[str, str]:
 
 
 _version = cache(metadata.version)
+
+
+@cache
+def _solver_files(solver: str) -> list[Path]:
+    """Its own, and those of the user's that it imports."""
+    modules = (each for each in reach([solver]).sources if each.partition(".")[0] != "ssrd")
+    return list(filter(None, map(file_of, sorted(modules))))
 
 
 def _figures_hash(city: City) -> str:

@@ -1,6 +1,7 @@
 """A solver of the user's own, and the checks of what any solver returns."""
 
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -149,3 +150,15 @@ def test_rows_can_be_valued_unless_the_numbers_are_names(problem):
     zones = ssrd.load(ssrd.City(("2", "1"), demand=[5, 9]), **QUICK)
     assert ssrd.value(zones, [[1], [2]]).sequence == [["1"], ["2"]]
     assert ssrd.value(zones, [[0], [1]]).sequence == [["2"], ["1"]]
+
+
+def test_a_solver_that_builds_step_by_step_can_return_the_valuers_best(problem):
+    def greedy(valuer):
+        sequence, left = [], set(valuer.problem.candidates)
+        while left:
+            tried = [[*sequence, each] for each in combinations(sorted(left), min(3, len(left)))]
+            sequence = tried[valuer.values(tried).argmax()]
+            left -= set(sequence[-1])
+        return valuer.best(20)
+
+    assert sum(map(len, ssrd.solve(problem, solver=greedy).sequence)) == problem.size

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from scipy.special import stdtrit
 
-from ssrd.app.experiments.records import Record, read_record
+from ssrd.app.experiments.records import Record, code_version, read_record
 from ssrd.errors import InputError
 from ssrd.results.gaps import gap_of, is_of_the_method
 
@@ -55,10 +55,8 @@ def gap_table(records: list[Record]) -> GapTable:
     best = {key: _best(group) for key, group in by_instance.items()}
     if not (counted := [each for each in records if best[_instance(each)]]):
         raise InputError("Every instance's best value is 0, so there is no gap in percent.")
-    rows = [
-        _row(method, group, best)
-        for method, group in _grouped(counted, methods_of(counted)).items()
-    ]
+    by_method = _grouped(counted, methods_of(counted))
+    rows = [_row(method, group, best) for method, group in by_method.items()]
     notes = []
     if own := sum(group[0].best_known is None for group in by_instance.values()):
         notes.append(
@@ -69,30 +67,43 @@ def gap_table(records: list[Record]) -> GapTable:
         notes.append(f"{worthless} instances are left out, since their best value is 0.")
     if fewer := [each.method for each in rows if each.instances < len(best) - worthless]:
         notes.append(f"These lack some instances, and so cannot be compared: {'; '.join(fewer)}.")
+    if outdated := [method for method, group in by_method.items() if _is_outdated(group[0])]:
+        notes.append(
+            "The code of these has changed since they ran, or cannot be found from this folder: "
+            f"{'; '.join(outdated)}."
+        )
     return GapTable(sorted(rows, key=lambda each: (round(each.gap, 6), each.method)), notes)
 
 
 def methods_of(records: list[Record]) -> list[str]:
-    """Each job's solver, with its options and whatever else differs on one instance."""
-    differing = defaultdict(set)
+    """Each job's solver, with its options and whatever else differs on one instance.
+
+    Two versions of a solver's code are two methods, or an edit would pass for the seeds' noise.
+    """
+    differing, versions = defaultdict(set), defaultdict(set)
     alike = ((each.config["solver"], _instance(each)) for each in records)
     for (solver, _), group in _grouped(records, alike).items():
+        versions[solver] |= {each.code for each in group}
         for name in {name for each in group for name in each.config}:
             values = {json.dumps(each.config.get(name)) for each in group}
             if name not in SEEDS and (len(values) > 1 or name.startswith("options.")):
                 differing[solver].add(name)
-    return [
-        " ".join(
-            [
-                config["solver"],
-                *(
-                    f"{name}={config[name]}"
-                    for name in sorted(differing[config["solver"]] & config.keys())
-                ),
-            ]
-        )
-        for config in (each.config for each in records)
-    ]
+
+    def method_of(record: Record) -> str:
+        config, solver = record.config, record.config["solver"]
+        words = [f"{name}={config[name]!r}" for name in sorted(differing[solver] & config.keys())]
+        if len(versions[solver]) > 1:
+            words.append(f"(code {record.code or 'unknown'})")
+        return " ".join([solver, *words])
+
+    return list(map(method_of, records))
+
+
+def _is_outdated(record: Record) -> bool:
+    config = record.config
+    return record.code is not None and record.code != code_version(
+        config["model"], config["solver"]
+    )
 
 
 def _grouped(records: list[Record], keys: Iterable[Any]) -> dict[Any, list[Record]]:
@@ -107,7 +118,7 @@ def _instance(record: Record) -> str:
     if "benchmark" in record.config:
         return str(record.config["benchmark"])
     config = record.config.items()
-    stated = {k: v for k, v in config if not is_of_the_method(k) and k not in SEEDS}
+    stated = {k: v for k, v in config if not is_of_the_method(k)}
     inputs = (record.result.provenance or {}).get("inputs", [])
     return json.dumps([stated, [each for each in inputs if each["role"] == "city"]], sort_keys=True)
 
@@ -126,8 +137,10 @@ def _best(records: list[Record]) -> float:
 
 def _row(method: str, records: list[Record], best: dict[str, float]) -> MethodGaps:
     gaps: dict[str, dict[Any, float]] = defaultdict(dict)  # by instance, and then by seeds
-    for each in records:
-        instance, seeds = _instance(each), tuple(map(each.config.get, SEEDS))
+    # One job may be there under two names, such as with and without `seed=0`.
+    jobs = {(_instance(each), tuple(map(each.config.get, SEEDS))): each for each in records}
+    records = list(jobs.values())
+    for (instance, seeds), each in jobs.items():
         gaps[instance][seeds] = gap_of(_worth(each), best[instance])
     means = [fmean(each.values()) for each in gaps.values()]
     everywhere = set.intersection(*map(set, gaps.values()))

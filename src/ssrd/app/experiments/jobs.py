@@ -6,7 +6,15 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from ssrd.app.experiments.records import Record, job_config, job_key, publish, read_record, to_json
+from ssrd.app.experiments.records import (
+    Record,
+    code_version,
+    job_config,
+    job_key,
+    publish,
+    read_record,
+    to_json,
+)
 from ssrd.app.experiments.tracked_run import TrackedRun, finished_run, run_params
 from ssrd.app.experiments.tracking import Tracker
 from ssrd.app.instances import instance_named
@@ -53,6 +61,8 @@ def _solve_once(
     result = solve_problem(problem, watch=tracker.watch)
     if result.agent is not None:
         result.agent.save(stored.with_suffix(".pt"))
-    record = Record(job_config(job, settings), result, instance.best_known if instance else None)
+    best_known = instance.best_known if instance else None
+    code = code_version(settings.model, settings.solver)
+    record = Record(job_config(job, settings), result, best_known, code)
     write_text(stored, to_json(record.to_dict()))
     return read_record(stored), False

@@ -14,13 +14,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ssrd.app.experiments.sources import CodeUsed, reach, versions_of
 from ssrd.app.locations import PACKAGE
 from ssrd.errors import InputError
 from ssrd.io import SCENARIOS, source_files, write_text
 from ssrd.results.gaps import gap_of
 from ssrd.results.provenance import library_versions
 from ssrd.results.result import Result
+from ssrd.results.solver_code import CodeUsed, reach, versions_of
 from ssrd.settings import OPTION, Settings
 from ssrd.settings.jobs import Job
 from ssrd.settings.own_solver import is_own_solver
@@ -49,6 +49,7 @@ class Record:
     config: dict[str, Any]  # the files and every setting, by dotted name
     result: Result
     best_known: float | None = None  # on an instance of a benchmark
+    code: str | None = None  # its `code_version`
 
     @property
     def gap(self) -> float | None:
@@ -56,7 +57,8 @@ class Record:
 
     def to_dict(self) -> dict[str, Any]:
         gap = {} if self.best_known is None else {"best_known": self.best_known, "gap": self.gap}
-        return {**self.result.to_dict(), "config": self.config, **gap}
+        code = {} if self.code is None else {"code": self.code}
+        return {**self.result.to_dict(), "config": self.config, **gap, **code}
 
 
 def to_json(data: Any) -> str:
@@ -95,6 +97,11 @@ def job_key(job: Job, settings: Settings) -> str:
     if settings.solver == "pretrained" or settings.starts_pretrained:
         digest.update(b"".join(path.read_bytes() for path in PACKAGE.glob("weights/*.pt")))
     return digest.hexdigest()[:24]
+
+
+def code_version(engine: str, solver: str) -> str:
+    """A short name for the code that such a job would run now."""
+    return _code_digest(engine, solver).hex()[:8]
 
 
 @cache  # as a process goes on with the code that it has loaded
@@ -150,7 +157,8 @@ def read_record(path: str | Path) -> Record:
         timings = _read_json(timing_path) if timing_path.is_file() else {}
         data["seconds"], seconds = timings.get("seconds", 0.0), iter(timings.get("trace", []))
         data["trace"] = [{**point, "seconds": next(seconds, 0.0)} for point in data["trace"]]
-    return Record(data.get("config", {}), Result.from_dict(data), data.get("best_known"))
+    result = Result.from_dict(data)
+    return Record(data.get("config", {}), result, data.get("best_known"), data.get("code"))
 
 
 def read_result(path: str | Path) -> Result:

@@ -31,6 +31,7 @@ from ssrd.errors import InputError
 from ssrd.io.writing import printable, write_bytes
 
 NOT_IN_NAMES = ("experiment", "launcher", "output", "tracking.", "roa.threads")
+NO_REGIONS = "regions=null"  # in place of the default city
 
 
 def run(overrides: list[str], flags: list[str]) -> None:
@@ -42,7 +43,7 @@ def run(overrides: list[str], flags: list[str]) -> None:
     sweep = "--multirun" in flags or "experiment" in typed
     output = Path(typed.get("output", "runs").strip("'\"")).expanduser()
     if ("od" in typed or "benchmark" in typed) and not typed.keys() & {"regions", "scenario"}:
-        overrides = [*overrides, "regions=null"]
+        overrides = [*overrides, NO_REGIONS]
     outbox, started = Outbox(output), time.time()
 
     def run_config(config: DictConfig) -> float:
@@ -163,11 +164,13 @@ def _run_config(config: DictConfig, name: str, overrides: list[str]) -> float:
 def _job_name(overrides: list[str]) -> str:
     """The job's place in its sweep, such as `shanghai7 k=3 solver=tppo`."""
     in_experiment = any(override.startswith("experiment=") for override in overrides)
-    common = grids.common_overrides() if in_experiment else set()
+    unsaid = set(grids.common_overrides()) if in_experiment else set()
+    if any(override.startswith("benchmark=") for override in overrides):
+        unsaid.add(NO_REGIONS)
     parts = [
         # Quotes stay where they tell `'a b'` from two parts, or from `a_b`.
         re.sub(r"='([^\s']*)'$", r"=\1", override.lstrip("+").removeprefix("scenario="))
         for override in overrides
-        if override not in common and not override.startswith(NOT_IN_NAMES)
+        if override not in unsaid and not override.startswith(NOT_IN_NAMES)
     ]
     return " ".join(parts).replace("\\:", ":") or "defaults"

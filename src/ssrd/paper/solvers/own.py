@@ -67,12 +67,15 @@ def _found(name: str, answer: Any, valuer: Valuer, monitor: Monitor) -> Found:
 
 def _sequences(name: str, answer: Any) -> list[Any]:
     """One sequence alone will do, as its depth gives it away."""
+    mistake = InputError(
+        f"solver={name} returned {answer!r:.80}. It must return sequences of rows, such as "
+        "[[[5], [0, 3]]], or a Found."
+    )
     try:
         items = [list(each) for each in answer]
     except TypeError:
-        raise InputError(
-            f"solver={name} returned {answer!r:.80}. It must return sequences of rows, such as "
-            "[[[5], [0, 3]]], or a Found."
-        ) from None
+        raise mistake from None
+    if any(isinstance(each, str) for each in chain(*items)):
+        raise mistake
     is_one = any(isinstance(each, Real) for each in chain(*items))
     return [items] if is_one else items

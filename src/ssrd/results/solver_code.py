@@ -29,7 +29,7 @@ def reach(entries: Iterable[str]) -> CodeUsed:
     packages, waiting = {each.partition(".")[0] for each in functions}, list(functions)
     imported: set[str] = set()
     while waiting:
-        if (module := waiting.pop()) in found.sources or (path := _file_of(module)) is None:
+        if (module := waiting.pop()) in found.sources or (path := file_of(module)) is None:
             continue
         found.sources[module] = source = path.read_bytes()
         package = module if path.stem == "__init__" else module.rpartition(".")[0]
@@ -59,8 +59,10 @@ def versions_of(libraries: Iterable[str]) -> list[str]:
 _distributions = cache(metadata.packages_distributions)
 
 
-def _file_of(module: str) -> Path | None:
-    """`find_spec` alone would import the packages above it."""
+def file_of(module: str) -> Path | None:
+    """`find_spec` alone would import the packages above it, and does not know a script."""
+    if (loaded := getattr(sys.modules.get(module), "__file__", None)) and Path(loaded).is_file():
+        return Path(loaded)
     top, *parts = module.split(".")
     try:
         spec = find_spec(top)
@@ -73,7 +75,7 @@ def _file_of(module: str) -> Path | None:
 
 
 def _is_users_own(top: str) -> bool:
-    if top in sys.stdlib_module_names or not (spec := find_spec(top)):
+    if top in sys.stdlib_module_names or top == "__main__" or not (spec := find_spec(top)):
         return False
     place = Path(spec.origin or next(iter(spec.submodule_search_locations or ()), ""))
     is_installed = place.is_relative_to(sysconfig.get_path("purelib"))
