@@ -116,7 +116,7 @@ def test_the_valuer_refuses_just_the_whole_sequences_that_break_a_limit(seed):
     [
         (lambda valuer: None, "returned None"),
         (lambda valuer: [], "no sequence"),
-        (lambda valuer: "r1 > r2", "portfolios of rows"),
+        (lambda valuer: "r1 > r2", "returned 'r1 > r2'. It must return sequences of rows"),
         ("absent:solve", "No module named 'absent'"),
         ("math.py:sqrt", "Leave out the .py"),
         ("math:absent", "has no attribute"),

@@ -80,7 +80,8 @@ def methods_of(records: list[Record]) -> list[str]:
 
     Two versions of a solver's code are two methods, or an edit would pass for the seeds' noise.
     """
-    differing, versions = defaultdict(set), defaultdict(set)
+    differing: dict[str, set[str]] = defaultdict(set)
+    versions: dict[str, set[str | None]] = defaultdict(set)
     alike = ((each.config["solver"], _instance(each)) for each in records)
     for (solver, _), group in _grouped(records, alike).items():
         versions[solver] |= {each.code for each in group}
