@@ -121,7 +121,9 @@ def test_variations_keep_their_own_runs_metrics_and_results(workspace):
     assert "table2.enumerate.value" in shell("dvc metrics diff base other", workspace).stdout
     assert "table2.enumerate.value" in shell("dvc exp show --csv", workspace).stdout
     for name, jobs in (("base", {(2, 0), (4, 0)}), ("small", {(3, 1)})):
-        shell(f"dvc exp apply {name}", workspace)
+        # DVC ends in an error for the stages that have never run here, as the manual says.
+        missing = shell(f"dvc exp apply {name}", workspace, 255).stderr.partition("ERROR")[2]
+        assert "runs/table3" in missing and "runs/table2" not in missing
         configs = [read_record(path).config for path in workspace.glob("runs/table2/*.json")]
         assert {(each["k"], each["spillover.seed"]) for each in configs} == jobs
 
