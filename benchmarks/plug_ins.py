@@ -29,8 +29,11 @@ def solvers() -> Iterator[list[str]]:
             yield [city, name, f"{built_in:.3f}", f"{plugged_in / built_in:.2f}"]
 
 
-def step_seconds(problem: ssrd.Problem) -> tuple[float, float]:
-    """The simulator's, with its ledger and beliefs, and the environment's; for the same actions."""
+def step_seconds(problem: ssrd.Problem) -> tuple[float, float, float]:
+    """The simulator's, with its ledger and beliefs, and the environment's; for the same actions.
+
+    The third is the environment's in its first episode, before it remembers any check of a limit.
+    """
     rules, dates = Rules(problem), problem.settings.horizon + 1
     environment = gymnasium.make_vec("ssrd/Operator-v0", FUTURES, problem=problem)
     actions = np.random.default_rng(0).random((dates, FUTURES, problem.size)) < 0.3
@@ -46,7 +49,7 @@ def step_seconds(problem: ssrd.Problem) -> tuple[float, float]:
             simulation.step(network)
         times.append((perf_counter() - middle, middle - start))
     simulator, wrapped = np.min(times, axis=0) / dates
-    return simulator, wrapped
+    return simulator, wrapped, times[0][1] / dates
 
 
 def steps() -> Iterator[list[str]]:
@@ -55,13 +58,21 @@ def steps() -> Iterator[list[str]]:
         name: ssrd.load(f"examples/{name}/study.yaml")
         for name in ("deliveries", "brooklyn", "darkstores")
     }
+    step_seconds(towns["deliveries"])  # to load the kernels
     for name, problem in towns.items():
-        simulator, environment = step_seconds(problem)
-        yield [name, str(problem.size), f"{1000 * simulator:.2f}", f"{environment / simulator:.2f}"]
+        simulator, *environment = step_seconds(problem)
+        ratios = (f"{each / simulator:.1f}" for each in environment)
+        yield [name, str(problem.size), f"{1000 * simulator:.2f}", *ratios]
 
 
 if __name__ == "__main__":
     header = ["City", "Solver", "Built in, s", "Plugged in over built in"]
     print_table("A whole solve", header, solvers())
-    header = ["Town", "Regions", "The simulator, ms", "The environment over the simulator"]
+    header = [
+        "Town",
+        "Regions",
+        "The simulator, ms",
+        "The environment over the simulator",
+        "At first",
+    ]
     print_table(f"A step of {FUTURES:,} futures", header, steps())

@@ -53,7 +53,7 @@ class Rules:
             ]
         )
         self.is_trimming_enough = limits.is_trimming_enough(problem)
-        self.allows = lru_cache(KEPT_CHECKS)(self._allows)
+        self.nearest = lru_cache(KEPT_CHECKS)(self._nearest)
 
     def futures(self, seed: int, paths: range) -> Futures:
         """Those of `ssrd.evaluate` under `roa.seed=seed`."""
@@ -62,10 +62,25 @@ class Rules:
             problem, Purpose.TEST, paths, len(self.world.accounts.calendar.period), BLOCK
         )
 
-    def _allows(self, networks: bytes) -> bool:
+    def _nearest(self, asked: bytes) -> bytes:
+        """All changes, if they are allowed together; or else each that is, in the rows' order.
+
+        `asked` holds the network of each past date, then today's, and then the one that is wanted.
+        """
+        *past, before, wanted = np.frombuffer(asked, bool).reshape(-1, self.problem.size)
+        if np.array_equal(before, wanted) or self._allows([*past, wanted]):
+            return bytes(wanted)
+        network = before.copy()
+        for row in np.flatnonzero(wanted != before):
+            network[row] = wanted[row]
+            if not self._allows([*past, network]):
+                network[row] = before[row]
+        return bytes(network)
+
+    def _allows(self, networks: list[Bools]) -> bool:
         """These first dates, and the last of them held for good."""
-        is_open = np.frombuffer(networks, bool).reshape(-1, self.problem.size).T
-        held = np.pad(is_open, [(0, 0), (0, self.dates - is_open.shape[1])], mode="edge")
+        held = np.transpose(networks + networks[-1:] * (self.dates - len(networks)))
+        is_open = held[:, : len(networks)]
         return not (limits.fault(self.problem, is_open) or limits.overdue(self.problem, held))
 
 
@@ -138,17 +153,7 @@ class Episodes:
         network = (self.is_open & wanted) | launches
         if self._rules.is_trimming_enough:
             return network
-        pasts = np.array(self._networks, bool).reshape(self.date, *network.shape).swapaxes(0, 1)
-        rows = zip(pasts, self.is_open, network, strict=True)
-        return np.array([self._nearest(past.tobytes(), before, own) for past, before, own in rows])
-
-    def _nearest(self, past: bytes, before: Bools, wanted: Bools) -> Bools:
-        """All changes, if they are allowed together; or else each that is, in the rows' order."""
-        if self._rules.allows(past + wanted.tobytes()):
-            return wanted
-        network = before.copy()
-        for row in np.flatnonzero(wanted != before):
-            network[row] = wanted[row]
-            if not self._rules.allows(past + network.tobytes()):
-                network[row] = before[row]
-        return network
+        # A row's bytes are the key of a cache, since many futures ask the same.
+        asked = np.ascontiguousarray(np.hstack([*self._networks, self.is_open, network]))
+        answers = map(self._rules.nearest, asked.view(f"V{asked.shape[1]}").ravel().tolist())
+        return np.frombuffer(b"".join(answers), bool).reshape(network.shape).copy()
