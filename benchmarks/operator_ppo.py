@@ -27,10 +27,11 @@ from ssrd.model.arrays import Floats
 EPISODES, AT_ONCE, TESTED = 200_000, 1024, 20_000
 TRAINING_SEED, TUNING_TOWN, TUNING_TOWNS = 1, 6500, 3  # the test's futures have the seed 0
 RATES, ENTROPIES, TRACES = (0.001, 0.004), (0.0, 0.01), (0.8, 1.0)
+PAST_THE_EDGES = ((0.0003, 0.0, 0.8), (0.001, 0.0, 0.5))  # where the best of that grid lay
 
 
 class Tuning(NamedTuple):
-    rate: float = 0.004
+    rate: float = 0.001
     entropy: float = 0.0
     trace: float = 0.8  # the lambda of generalised advantage estimation
 
@@ -130,7 +131,7 @@ def tune() -> None:
         gaps = [town.gap(train_and_test(town.problem, tuning))[0] for town in towns]
         return [*map(str, tuning), *(f"{each:.1f}" for each in (np.mean(gaps), *gaps))]
 
-    tunings = (Tuning(*each) for each in product(RATES, ENTROPIES, TRACES))
+    tunings = (Tuning(*each) for each in [*product(RATES, ENTROPIES, TRACES), *PAST_THE_EDGES])
     header = ["Rate", "Entropy", "Lambda", "Mean gap %", *(each.instance.name for each in towns)]
     print_table("Tuning MaskablePPO", header, map(row, tunings))
 

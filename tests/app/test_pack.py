@@ -14,6 +14,7 @@ from ssrd.app.comparing import compare_cases
 from ssrd.business.money.reference import plain_ledger
 from ssrd.report.assumption_words import tipping_lines
 from ssrd.report.comparison import own_plans_table
+from ssrd.report.page.frontier_chart import _without_crowded_labels
 from ssrd.results.decision import Reversal
 from ssrd.results.progress import quietly
 from tests.business.towns import CERTAIN, QUICK, town
@@ -199,3 +200,19 @@ def test_a_close_call_is_named_beside_what_tips_it():
     assert tipping_lines(replace(level, reversals=[to_b]))
     assert not tipping_lines(replace(level, reversals=[replace(to_b, launch_now=[])]))
     assert not tipping_lines(replace(pack.base, reversals=[to_b]))
+
+
+def test_the_range_of_a_column_leaves_out_its_blanks(run):
+    assert "Launch costs 100 to 300 your files" in run("plan", "--full")
+
+
+def test_the_page_of_a_users_plan_does_not_say_that_it_is_made_anew(run, tmp_path):
+    run("value", "Hill+Dock", "--dates", "0", "--report", "theirs.html")
+    run("plan", "--report", "ours.html")
+    theirs, ours = ((tmp_path / f"{name}.html").read_text() for name in ("theirs", "ours"))
+    assert "Your own plan is kept" in theirs and "made anew" not in theirs and "made anew" in ours
+
+
+def test_labels_of_the_funding_chart_keep_apart():
+    points = [(0, 0, "a", True), (4, 2, "b", True), (10, 2, "c", False), (11, 30, "d", False)]
+    assert [label for _, _, label, _ in _without_crowded_labels(points)] == ["a", "", "c", "d"]

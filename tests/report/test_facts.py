@@ -49,7 +49,7 @@ PAGE = {
     "needed": "Cash needed #",
     "idle_runs_out": "in hand; [^C]*?doing nothing, #",
     "irr": "IRR #",
-    "payback": "pays back in # years",
+    "payback": "pays back for good in # years",
     "runs_out": "Cash runs out #",
 }
 PAGE_OF_A_PACK = {

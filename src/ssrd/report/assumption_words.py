@@ -320,7 +320,9 @@ def assumptions_table(case: Case) -> TextTable:
         if getattr(city, column) is not None and not (
             column in PERCENTAGES and column in settings.given
         ):
-            rows.append(_range_row(column, getattr(problem, column)))
+            # A blank took a setting's figure, and that has its own row.
+            is_stated, figures = ~np.isnan(getattr(city, column)), getattr(problem, column)
+            rows.append(_range_row(column, figures[is_stated] if is_stated.any() else figures))
     for column in (each for each in DOUBT_COLUMNS if _has_figures(getattr(city, each))):
         whose = "our estimate" if column in estimated else "your files"
         stated = getattr(city, column)  # which a setting may have rescaled since

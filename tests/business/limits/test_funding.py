@@ -9,6 +9,8 @@ from scipy.stats import norm
 
 import ssrd
 from benchmarks.board_towns import short_chain
+from ssrd.business.assessment.frontier import _bolder_made_safe
+from ssrd.business.assessment.valued import planned
 from ssrd.business.money.reference import plain_ledger
 from ssrd.results.result import case_of
 from tests.business.review.test_as_planned import riskless_town
@@ -159,3 +161,18 @@ def test_a_last_years_loss_does_not_hide_the_irr():
     assert result.finance.irr == approx(0.9, abs=0.03)
     assert result.finance.other_irrs == approx([-0.98], abs=0.01)
     assert "the NPV is also zero at -98%" in words(result)
+
+
+def test_fund_adds_the_amount_that_makes_a_bolder_plan_safe():
+    def with_cash(cash):
+        """A loses 100 a year, so 300 in the window. B would earn 40 a year for 250: 430 in all."""
+        settings = FIXED | {"served": "A", "cash": cash, "cash_years": 3}
+        return town([100, 140], [0, 250], [200, 100], settings=settings)
+
+    short, least, unlimited = (planned(with_cash(cash)) for cash in (260, 300, None))
+    assert (short.added_value, least.added_value) == approx((150, 0))
+    added = _bolder_made_safe(with_cash(260), {260: short}, 300, least, unlimited)
+    assert {cash: plan.added_value for cash, plan in added.items()} == {430: approx(150)}
+    assert not _bolder_made_safe(with_cash(260), {260: short} | added, 300, least, unlimited)
+    assert "(closable=true), less cash may be enough" in words(ssrd.fund(with_cash(260)))
+    assert "closable" not in words(ssrd.fund(with_cash(300)))

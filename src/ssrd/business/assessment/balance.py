@@ -49,12 +49,16 @@ def chance_of_running_out(planner: Planner, trial: Trial) -> tuple[float, int | 
     return float(runs_out.mean()), int(np.bincount(years).argmax()) if len(years) else None
 
 
+def cash_with_margin(planner: Planner, trial: Trial) -> float:
+    """What this plan needs, and so much more that a plan for that amount is found to be safe."""
+    aim = aimed_chance(planner.problem.settings.max_risk, FEWEST_REPORTED // 4)
+    return float(np.quantile(trial.paths.need, 1 - aim, method="higher"))
+
+
 def with_risk(planner: Planner, trial: Trial, funding: Funding) -> Funding:
     chance, year = chance_of_running_out(planner, trial)
-    max_risk, enough = planner.problem.settings.max_risk, None
-    if chance > max_risk:  # with a margin, so that a plan for that amount is found to be safe
-        aim = aimed_chance(max_risk, FEWEST_REPORTED // 4)
-        enough = float(np.quantile(trial.paths.need, 1 - aim, method="higher"))
+    is_too_high = chance > planner.problem.settings.max_risk
+    enough = cash_with_margin(planner, trial) if is_too_high else None
     return replace(
         funding, chance_of_running_out=chance, runs_out_in=year, cash_for_max_risk=enough
     )

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssrd.business.assessment.balance import chance_of_running_out, idle_runs_out
+from ssrd.business.assessment.balance import cash_with_margin, chance_of_running_out, idle_runs_out
 from ssrd.business.assessment.valued import Valued, planned, tried
 from ssrd.business.policy.choosing import choose
 from ssrd.business.policy.planner import Planner
@@ -43,6 +43,8 @@ def find_frontier(problem: Problem, progress: Progress) -> Frontier:
         plans[cash] = plans.get(cash) or _quickly(problem, cash, less, unlimited)
     progress("Looking for the least cash that keeps the limit", 0.75)
     least = _least_cash(problem, plans, exact)
+    if least:
+        plans |= _bolder_made_safe(problem, plans, least, exact[least], unlimited)
     shown = _shown(plans, exact, least, own)
     return Frontier(
         [_row(cash, shown[cash]) for cash in sorted(shown)],
@@ -114,6 +116,26 @@ def _least_cash(
             break
         cash = round_up(keeps * stride, 3) if cash == keeps else _round_down(fails / stride or 1)
     return keeps if keeps < math.inf else None
+
+
+def _bolder_made_safe(
+    problem: Problem, plans: dict[float, Valued], least: float, plan: Valued, unlimited: Valued
+) -> dict[float, Valued]:
+    """The `plan` for the least cash holds back, so a little more cash can add a great deal.
+
+    If one for less cash is worth clearly more, this plans for the amount that would make it safe.
+    """
+    bolder = max(
+        (each for cash, each in plans.items() if cash < least),
+        key=lambda each: each.added_value,
+        default=plan,
+    )
+    if bolder.added_value <= plan.added_value + 3 * math.hypot(plan.error, bolder.error):
+        return {}
+    cash = round_up(max(cash_with_margin(bolder.planner, bolder.trial), least / CLOSE))
+    if any(least < each <= cash / CLOSE for each in plans):
+        return {}
+    return {cash: _quickly(problem, cash, bolder, unlimited)}
 
 
 def _bracket(exact: dict[float, Valued]) -> tuple[float, float]:

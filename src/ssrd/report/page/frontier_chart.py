@@ -6,10 +6,13 @@ from ssrd.report.page.charts import round_ticks
 from ssrd.report.text import chance
 from ssrd.results.frontier import Frontier
 
+Point = tuple[float, float, str, bool]  # with the chance, and whether it is too high
+LABEL_WIDTH, LABEL_HEIGHT = 9, 5  # on a phone
+
 
 @dataclass(frozen=True)
 class FrontierChart:
-    points: list[tuple[float, float, str, bool]]  # with the chance, and whether it is too high
+    points: list[Point]
     unlimited: float
     zero: float
     amounts: list[tuple[float, str]]
@@ -36,9 +39,21 @@ def frontier_chart(frontier: Frontier) -> FrontierChart | None:
         for each in plans
     ]
     return FrontierChart(
-        points,
+        _without_crowded_labels(points),
         top(frontier.unlimited_added_value),
         top(0),
         [(top(value), text) for value, text in round_ticks(low, high)],
         [(100 * value / most, text) for value, text in round_ticks(0, most)],
     )
+
+
+def _without_crowded_labels(points: list[Point]) -> list[Point]:
+    """The table below the chart has every chance."""
+    shown: list[Point] = []
+    for left, top, label, is_too_high in points:
+        is_crowded = any(
+            text and left - x < LABEL_WIDTH and abs(top - y) < LABEL_HEIGHT
+            for x, y, text, _ in shown
+        )
+        shown.append((left, top, "" if is_crowded else label, is_too_high))
+    return shown

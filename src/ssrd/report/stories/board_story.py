@@ -87,7 +87,7 @@ def lead_lines(case: BusinessCase) -> list[str]:
     best = [each.name for each in sorted(launching, key=lambda each: -(each.adds or 0))]
     if len(best) > MOST_NAMED:
         lines.append(f"{listing(best[:3])} add most; the appendix lists all.")
-    elif not _is_short(best):
+    elif case.verdict is None and not _is_short(best):  # a verdict has named them
         lines.append(f"They are {listing(best)}.")
     lines += [*site_story.commitment_lines(case), *choice_story.fixed_date_lines(case)]
     if case.facts.npv < 0 and case.verdict is None:
@@ -191,7 +191,7 @@ def _irr(problem: Problem, facts: Facts) -> Tile:
         return Tile("IRR", "n/a", "nothing is invested")
     note = f"no payback within {problem.settings.years:g} years"
     if facts.payback_years is not None:
-        note = f"pays back in {facts.payback_years:.1f} years"
+        note = f"pays back for good in {facts.payback_years:.1f} years"
     if facts.irr is None:
         return Tile("IRR", "n/a", f"no single rate; {note}")
     return Tile("IRR", cash_story.irr_text(facts.irr), f"on expected cash; {note}")

@@ -155,8 +155,10 @@ def frontier_lines(frontier: Frontier) -> list[str]:
         lines.append(_running_out(problem, own.cash, own.chance_of_running_out, own.runs_out_in))
         if frontier.cash_needed and own.added_value > plan.added_value + 3 * own.std_error:
             lines.append(
-                f"That bolder plan has an NPV of {money(problem, own.added_value, own.std_error)}, "
-                f"and would just keep the limit with {need_text(problem, frontier.cash_needed)}."
+                f"That bolder plan has an NPV of {money(problem, own.added_value, own.std_error)}. "
+                f"With {need_text(problem, frontier.cash_needed)} it would stand right at the "
+                "limit, which is too near to count as safe: we leave room for the simulation's "
+                "error."
             )
     if frontier.nothing_needs:
         lines.append(
@@ -219,6 +221,11 @@ def frontier_caveats(frontier: Frontier) -> list[str]:
         lines.append(
             "With only just enough cash, the plan launches less in order to keep the limit. With "
             "too little it cannot keep the limit anyway, so its NPV may be higher."
+        )
+    own = plan_for(frontier, problem.settings.cash)
+    if own and not own.keeps_limit and problem.served.any() and not problem.settings.closable:
+        lines.append(
+            "These plans close nothing. If they may (closable=true), less cash may be enough."
         )
     return [
         *lines,
