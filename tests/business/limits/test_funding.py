@@ -12,6 +12,7 @@ from benchmarks.board_towns import short_chain
 from ssrd.business.assessment.frontier import _bolder_made_safe
 from ssrd.business.assessment.valued import planned
 from ssrd.business.money.reference import plain_ledger
+from ssrd.business.policy.planner import Planner
 from ssrd.results.result import case_of
 from tests.business.review.test_as_planned import riskless_town
 from tests.business.towns import CERTAIN, QUICK, town
@@ -169,8 +170,9 @@ def test_fund_adds_the_amount_that_makes_a_bolder_plan_safe():
         settings = FIXED | {"served": "A", "cash": cash, "cash_years": 3}
         return town([100, 140], [0, 250], [200, 100], settings=settings)
 
-    short, least, unlimited = (planned(with_cash(cash)) for cash in (260, 300, None))
-    assert (short.added_value, least.added_value) == approx((150, 0))
+    least, unlimited = planned(with_cash(300)), planned(with_cash(None))
+    assert (unlimited.added_value, least.added_value) == approx((150, 30))  # B waits three years
+    short = unlimited._replace(planner=Planner(with_cash(260)))  # as under risk: it launches anyway
     added = _bolder_made_safe(with_cash(260), {260: short}, 300, least, unlimited)
     assert {cash: plan.added_value for cash, plan in added.items()} == {430: approx(150)}
     assert not _bolder_made_safe(with_cash(260), {260: short} | added, 300, least, unlimited)
