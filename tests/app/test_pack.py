@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -13,7 +14,7 @@ from ssrd.app.cli import main
 from ssrd.app.comparing import compare_cases
 from ssrd.business.money.reference import plain_ledger
 from ssrd.report.assumption_words import tipping_lines
-from ssrd.report.comparison import own_plans_table
+from ssrd.report.comparison import own_plans_table, spends_its_cash_safely
 from ssrd.report.page.frontier_chart import _without_crowded_labels
 from ssrd.results.decision import Reversal
 from ssrd.results.progress import quietly
@@ -216,3 +217,13 @@ def test_the_page_of_a_users_plan_does_not_say_that_it_is_made_anew(run, tmp_pat
 def test_labels_of_the_funding_chart_keep_apart():
     points = [(0, 0, "a", True), (4, 2, "b", True), (10, 2, "c", False), (11, 30, "d", False)]
     assert [label for _, _, label, _ in _without_crowded_labels(points)] == ["a", "", "c", "d"]
+
+
+@pytest.mark.parametrize(
+    ("needed", "risk", "is_said"), [(1960, 0.04, True), (1960, 0.09, False), (1500, 0.04, False)]
+)
+def test_a_need_near_the_cash_at_a_low_risk_is_explained(needed, risk, is_said):
+    problem = town([100], [10], [10], settings=QUICK | {"cash": 2000})
+    facts = SimpleNamespace(cash_needed=needed, chance_of_running_out=risk)
+    case = SimpleNamespace(problem=problem, facts=facts, adaptive=True)
+    assert spends_its_cash_safely(case) == is_said

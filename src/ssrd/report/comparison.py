@@ -242,12 +242,25 @@ def notes(pack: Pack) -> list[str]:
             "In a close call, another decision does about as well. Each case here is a whole plan, "
             "and so outranks the quick tests of what would change the decision."
         )
+    if steering := [label for label, each in business.items() if spends_its_cash_safely(each)]:
+        lines.append(
+            f"In {listing(steering)}, the cash needed is close to the cash in hand, yet it seldom "
+            "runs out. That plan watches its balance, and acts before the cash is gone."
+        )
     if seeing := [label for label, each in business.items() if sight_lines(each.problem)]:
         whose = "Each case" if len(seeing) == len(cases) else f"The plan for {listing(seeing)}"
         lines.append(f"{whose} relies on your measuring demand where you do not serve.")
     apart = [name for name, each in cases.items() if not share_futures(first.problem, each.problem)]
     but = f", but for {listing(apart)}, with other dates, regions or seeds" if apart else ""
     return [*lines, f"All cases are valued on the same simulated futures{but}."]
+
+
+def spends_its_cash_safely(case: BusinessCase) -> bool:
+    """Within a twentieth of its cash, and still at under half of the limit on running out."""
+    settings, facts = case.problem.settings, case.facts
+    is_safe = (facts.chance_of_running_out or 0) < settings.max_risk / 2
+    is_spent = bool(settings.cash) and facts.cash_needed > 0.95 * (settings.cash or 0)
+    return case.adaptive and is_safe and is_spent
 
 
 def _differences(case: Case, first: Case) -> str:
