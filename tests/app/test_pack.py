@@ -13,8 +13,8 @@ import ssrd
 from ssrd.app.cli import main
 from ssrd.app.comparing import compare_cases
 from ssrd.business.money.reference import plain_ledger
-from ssrd.report.assumption_words import tipping_lines
 from ssrd.report.comparison import own_plans_table, spends_its_cash_safely
+from ssrd.report.decision_words import tipping_lines
 from ssrd.report.page.frontier_chart import _without_crowded_labels
 from ssrd.results.decision import Reversal
 from ssrd.results.progress import quietly

@@ -3,8 +3,9 @@
 import math
 from dataclasses import astuple
 
-from ssrd.report.assumption_words import action_text, is_assumption, title_of, value_text
+from ssrd.report.assumption_words import is_assumption, title_of, value_text
 from ssrd.report.console import Screen
+from ssrd.report.decision_words import action_text
 from ssrd.report.nouns import wording_for
 from ssrd.report.stories.business_story import sight_lines, waiting_lines
 from ssrd.report.stories.cash_story import irr_text
@@ -259,7 +260,7 @@ def spends_its_cash_safely(case: BusinessCase) -> bool:
     """Within a twentieth of its cash, and still at under half of the limit on running out."""
     settings, facts = case.problem.settings, case.facts
     is_safe = (facts.chance_of_running_out or 0) < settings.max_risk / 2
-    is_spent = bool(settings.cash) and facts.cash_needed > 0.95 * (settings.cash or 0)
+    is_spent = facts.cash_needed > 0.95 * settings.cash if settings.cash else False
     return case.adaptive and is_safe and is_spent
 
 

@@ -7,14 +7,14 @@ from typing import IO
 
 from ssrd.model.forecasting.record import Forecasts
 from ssrd.report import story
-from ssrd.report.assumption_words import (
+from ssrd.report.assumption_words import assumptions_table
+from ssrd.report.console import Screen
+from ssrd.report.decision_words import (
     MOST_REVERSALS,
-    assumptions_table,
     default_reversal_lines,
     own_reversal_lines,
     tipping_lines,
 )
-from ssrd.report.console import Screen
 from ssrd.report.inspection import print_mapping
 from ssrd.report.nouns import wording_for
 from ssrd.report.reconciliation import left_out_lines

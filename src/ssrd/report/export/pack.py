@@ -7,7 +7,7 @@ import numpy as np
 
 from ssrd.model.lines import INCOME, OVERHEAD, RUNNING
 from ssrd.report import comparison
-from ssrd.report.assumption_words import action_text
+from ssrd.report.decision_words import action_text
 from ssrd.report.export.forecast_sheet import region_incomes
 from ssrd.report.export.funding import add_frontier
 from ssrd.report.export.sheets import AMOUNT, PERCENT, Cell, Rows, add_sheet, letter, reworded

@@ -8,7 +8,7 @@ from typing import Any
 from ssrd.errors import InputError
 from ssrd.model.lines import LAUNCHES
 from ssrd.model.problem import Problem
-from ssrd.report import assumption_words
+from ssrd.report import assumption_words, decision_words
 from ssrd.report.export.cash_sheets import CashSheet
 from ssrd.report.export.districts import district_records
 from ssrd.report.export.forecast_sheet import FORECAST, ForecastSheet
@@ -112,9 +112,9 @@ def _notes(case: BusinessCase) -> Rows:
             *business_story.scope_of_risk_lines(problem),
             *business_story.understated_risk_lines(problem),
         ],
-        "What would reverse it": assumption_words.default_reversal_lines(case)
-        + assumption_words.own_reversal_lines(case)
-        + assumption_words.tipping_lines(case),
+        "What would reverse it": decision_words.default_reversal_lines(case)
+        + decision_words.own_reversal_lines(case)
+        + decision_words.tipping_lines(case),
         "Tax": business_story.relief_lines(case),
         "Method": business_story.method_lines(case),
         "This workbook": [

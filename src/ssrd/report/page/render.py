@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ssrd.model.forecasting.record import Forecasts
-from ssrd.report import assumption_words, comparison, story, text
+from ssrd.report import assumption_words, comparison, decision_words, story, text
 from ssrd.report.nouns import reworded_html
 from ssrd.report.page import bars, charts, forecast_charts, maps, review_charts
 from ssrd.report.page.cash_chart import cash_chart
@@ -62,6 +62,7 @@ def templates() -> Environment:
         "review_story": review_story,
         "site_story": site_story,
         "words": assumption_words,
+        "decision_words": decision_words,
         "text": text,
         "bars": bars,
         "charts": charts,

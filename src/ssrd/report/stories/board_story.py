@@ -4,14 +4,8 @@ from typing import NamedTuple
 
 from ssrd.model.position import provisional_since
 from ssrd.model.problem import Problem
-from ssrd.report.assumption_words import (
-    action_text,
-    difference_text,
-    label,
-    tipping_lines,
-    value_text,
-    why_instead,
-)
+from ssrd.report.assumption_words import label, value_text
+from ssrd.report.decision_words import action_text, difference_text, tipping_lines, why_instead
 from ssrd.report.reconciliation import left_out_lines
 from ssrd.report.stories import business_story, cash_story, choice_story, funding_story, site_story
 from ssrd.report.text import (

@@ -3,7 +3,8 @@
 from ssrd.model.estimation.backtest import backtest
 from ssrd.model.position import provisional_since
 from ssrd.model.problem import Problem
-from ssrd.report.assumption_words import action_text, backtest_line, other_action, understates_risk
+from ssrd.report.assumption_words import backtest_line, understates_risk
+from ssrd.report.decision_words import action_text, other_action
 from ssrd.report.stories.cash_story import convention_lines
 from ssrd.report.stories.choice_story import verdict
 from ssrd.report.stories.region_story import nearest_to_paying, trigger_lines, trigger_text

@@ -3,7 +3,7 @@
 import math
 
 from ssrd.model.problem import Problem
-from ssrd.report.assumption_words import action_text
+from ssrd.report.decision_words import action_text
 from ssrd.report.text import chance, date_label, money, short_listing
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.facts import FixedDate, fixed_dates

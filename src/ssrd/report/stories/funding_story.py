@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from ssrd.model.problem import Problem
-from ssrd.report.assumption_words import action_text
+from ssrd.report.decision_words import action_text
 from ssrd.report.stories.business_story import scope_of_risk_lines, sight_lines, why_wait
 from ssrd.report.stories.choice_story import given_date_lines
 from ssrd.report.text import (
@@ -141,7 +141,7 @@ def answer_line(frontier: Frontier) -> str:
 
 
 def frontier_lines(frontier: Frontier) -> list[str]:
-    """What the headline's amount does, what the user's own does, and what more would add."""
+    """What the headline's amount does, what more would add, and what the user's own does."""
     problem, plan, enough = frontier.problem, leading_plan(frontier), enough_cash(frontier)
     risk, npv = chance(plan.chance_of_running_out), money(problem, plan.added_value, plan.std_error)
     lines = [
@@ -151,6 +151,8 @@ def frontier_lines(frontier: Frontier) -> list[str]:
     if least := frontier.least_cash:
         subject = "That" if least == plan.cash else exact_money(problem, least)
         lines.append(f"{subject} is the least with which our plan keeps the limit, to within 5%.")
+    if enough is not None:  # before any other amount is named, as it counts from the headline's
+        lines += _gain_lines(frontier, plan, enough)
     if (own := plan_for(frontier, problem.settings.cash)) and own is not plan:
         lines.append(_running_out(problem, own.cash, own.chance_of_running_out, own.runs_out_in))
         if frontier.cash_needed and own.added_value > plan.added_value + 3 * own.std_error:
@@ -164,8 +166,6 @@ def frontier_lines(frontier: Frontier) -> list[str]:
         lines.append(
             f"Doing nothing needs {need_text(problem, frontier.nothing_needs)}, and adds nothing."
         )
-    if enough is not None:
-        lines += _gain_lines(frontier, plan, enough)
     if frontier.unlimited_added_value < max(each.added_value for each in frontier.frontier):
         # It is below a row of the table only by the simulation's error.
         lines.append("With no limit on cash, the NPV is no higher than the best in the table.")

@@ -266,7 +266,7 @@ def region_notes(case: Case) -> list[str]:
         notes.append(
             "Demand is a site's own, before overlaps. What it serves is less what it loses, and "
             "what it adds is less what it takes from open sites. Two new sites share that cost. "
-            "Its first year is counted as if it opened today, and so before any later launch."
+            "A new site's first year is counted as if it opened today, before any later launch."
         )
     if np.count_nonzero(problem.od) > np.count_nonzero(problem.od.diagonal()):
         notes.append(
