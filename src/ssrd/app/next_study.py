@@ -25,6 +25,7 @@ from ssrd.model.names import some_names
 from ssrd.model.position import position_warnings
 from ssrd.model.problem import Problem
 from ssrd.model.rated_costs import RATE_SETTINGS
+from ssrd.model.restrictions.launches import LAUNCH
 from ssrd.results.review import CLOSED
 from ssrd.settings.mapping import FILES, FileMapping
 
@@ -156,6 +157,10 @@ class _Draft:
         lacks_cash = cash is None and theirs is not None
         if not (lacks_cash or any(each.startswith(_OF_THE_CITY) for each in lines)):
             moved = moved_settings(problem, inputs.settings, year_end.events) | {"cash": cash}
+            if lines.get(LAUNCH):  # without those of the study, which it goes on inheriting
+                alone = inputs.settings.updated({LAUNCH: lines[LAUNCH]})
+                moved[LAUNCH] = moved_settings(problem, alone, year_end.events)[LAUNCH]
+                lines = {each: lines[each] for each in lines if each != LAUNCH or moved[LAUNCH]}
             self._scenarios[name] = {each: moved.get(each, lines[each]) for each in lines}
             return
         other = load_problem(*inputs)

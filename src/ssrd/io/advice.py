@@ -14,6 +14,7 @@ from ssrd.settings import Settings
 
 SMALL_BYTES = 2**21  # of larger files, only the likeliest answer is tried
 MOST_OPTIONS, MOST_LATER_OPTIONS, MOST_READINGS = 6, 3, 16
+NO_ANSWER = "No answer that we tried gets through."
 EXAMPLE = (
     "A file such as this would do, or one with a row for each order and its date:\n"
     "    name,demand\n    Harbour,52000\n    Old Town,48000"
@@ -126,7 +127,7 @@ def _advice(trials: list[_Trial], was_asked: bool) -> list[str]:
         if not (trials and was_asked):
             return []
         return [
-            f"No answer that we tried gets through. The likeliest stops here: {trials[0].result}",
+            f"{NO_ANSWER} The likeliest stops here: {trials[0].result}",
             EXAMPLE,
         ]
     width = min(max(len(_pasted(each.answers)) for each in working), 44)

@@ -7,6 +7,7 @@ import unicodedata
 from ssrd.errors import InputError
 from ssrd.model.arrays import Bools
 from ssrd.model.city import City
+from ssrd.settings.business import NOUNS
 
 
 def fold_case(text: str) -> str:
@@ -23,7 +24,8 @@ class RegionNames:
         spellings = (rows, city.ids or (), city.names)
         self._exact = {text.strip(): row for texts in spellings for row, text in enumerate(texts)}
         self._folded = {fold_case(text): row for text, row in self._exact.items()}
-        self._most_pieces = 1 + 2 * max(text.count("+") + text.count(">") for text in self._exact)
+        joints = (text.count("+") + text.count(">") for text in self._exact)
+        self._most_pieces = 1 + 2 * max(joints, default=0)
 
     def _find(self, text: str) -> int | None:
         return self._exact.get(text.strip(), self._folded.get(fold_case(text.strip())))
@@ -87,3 +89,13 @@ def some_names(city: City, chosen: Bools, most: int = 6) -> str:
     names = [name for name, wanted in zip(city.names, chosen, strict=True) if wanted]
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def noun_of(city: City) -> str | None:
+    """What the header of the user's names calls a region, if that is a word we know."""
+    files = (each for each in city.mappings if each.file in ("regions", "od"))
+    roles = (each.roles.get("name") or each.roles.get("origin") for each in files)
+    header = next((each.column for each in roles if each), "")
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", header).lower().replace("é", "e")
+    words = reversed(re.findall("[a-z]+", spaced))
+    return next((noun for word in words for noun in NOUNS if word in (noun, f"{noun}s")), None)

@@ -1,7 +1,6 @@
 """The calibrated problem that every valuation and solver works on."""
 
 import math
-import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,6 +13,7 @@ from ssrd.model.city import City
 from ssrd.model.doubts import Doubts
 from ssrd.model.estimation.gravity import GravityFit
 from ssrd.model.leases import Leases
+from ssrd.model.names import noun_of
 from ssrd.model.overlap import capped
 from ssrd.model.position import Position
 from ssrd.model.restrictions.constraints import Limits
@@ -21,7 +21,7 @@ from ssrd.model.restrictions.labels import sites_of
 from ssrd.model.restrictions.needs import depots_of
 from ssrd.model.spillover import JumpLaw
 from ssrd.settings import Settings
-from ssrd.settings.business import NOUNS, Doubt
+from ssrd.settings.business import Doubt
 from ssrd.settings.derived import with_fields
 from ssrd.settings.figures import DOUBT_COLUMNS, FIGURE_NAMED
 
@@ -135,15 +135,8 @@ class Problem:
 
     @cached_property
     def noun(self) -> str | None:
-        """What the header of the user's names calls a region, if that is a word we know."""
-        files = (each for each in self.city.mappings if each.file in ("regions", "od"))
-        roles = (each.roles.get("name") or each.roles.get("origin") for each in files)
-        header = next((each.column for each in roles if each), "")
-        words = re.findall(
-            "[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", header).lower().replace("é", "e")
-        )
-        found = (noun for word in reversed(words) for noun in NOUNS if word in (noun, f"{noun}s"))
-        return self.settings.position.noun or next(found, None)
+        """What the user calls a region."""
+        return self.settings.position.noun or noun_of(self.city)
 
     @property
     def cash_steps(self) -> slice:

@@ -27,6 +27,8 @@ LABELS = {
     "cash": "Cash in hand today",
     "max_risk": "Highest chance of running out of cash",
     "constraints.not_before": "Earliest launch",
+    "constraints.no_later_than": "Latest opening",
+    "constraints.launch": "Launches that you fixed",
     "cash_years": "Years for which the cash must last",
     "tax_losses": "Losses, for tax",
     "change.demand": "Change in all demand",
@@ -140,6 +142,8 @@ def _meaning(name: str) -> str:
         "observed",
         "constraints.cover",
         "constraints.not_before",
+        "constraints.no_later_than",
+        "constraints.launch",
     ):
         return entry.spec.meaning.replace("; null", "; blank")
     text = LABELS[name]

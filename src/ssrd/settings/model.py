@@ -121,6 +121,9 @@ class Constraints(Section):
     cover: str | None = setting(
         None, 'Share of a `group` that must be open from a date on: "south:0.4:2; north:25%:2030"'
     )
+    launch: str | None = setting(
+        None, 'Launches that you fix or forbid: "A:now; B:2029; C:never". A scenario\'s are added.'
+    )
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from ssrd.app.choices import chosen_settings
 from ssrd.errors import InputError
 from ssrd.io import SCENARIOS
 from ssrd.io.messages import listed
+from ssrd.model.restrictions.launches import LAUNCH
 from ssrd.settings import Settings
 from ssrd.settings.mapping import FILES, Pins
 
@@ -84,7 +85,10 @@ class Study:
         if scenario is not None and scenario not in self.scenarios:
             known = listed(self.scenarios, 20) or "none"
             raise InputError(f"{self.path.name} has no scenario {scenario!r}. It has {known}.")
-        choices = self.choices | self.scenarios.get(scenario or "", {})
+        own = self.scenarios.get(scenario or "", {})
+        choices = self.choices | own
+        if own.get(LAUNCH) and self.choices.get(LAUNCH):  # the later clause wins, region by region
+            choices[LAUNCH] = f"{self.choices[LAUNCH]}; {own[LAUNCH]}"
         replaced = [file for file in FILES if choices.get(file) != self.choices.get(file)]
         return replace(self.without_mapping_of(replaced), choices=choices, scenarios={})
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ssrd.app.choices import to_text
+from ssrd.app.studies.sequel import one_way
 from ssrd.app.studies.study import Choices, Study, is_bundled
 from ssrd.business.posing import missing_inputs
 from ssrd.engines import assumed_settings
@@ -19,6 +20,7 @@ from ssrd.model.position import estimated_by_review, position_warnings
 from ssrd.model.problem import Problem
 from ssrd.report.assumption_words import hint
 from ssrd.settings.mapping import FILES, INFERRED, FileMapping
+from ssrd.settings.typed import NumberAsTyped, typing_warning
 
 COMMENT_COLUMN = 32
 _FINANCE = ("ramp", "costs.overhead", "cost_growth", "tax_rate", "terminal_multiple", "cash")
@@ -47,6 +49,7 @@ def study_text(study: Study, problem: Problem | None) -> str:
     if problem is not None and problem.city.forecast is not None:
         # So that a new column changes nothing until it is named.
         choices["forecast.features"] = "+".join(problem.city.forecast.read) or "none"
+    choices = with_doubtful_texts(choices, choices.get("currency"))
     files = {name: choices.pop(name) for name in FILES if name in choices}
     estimated = set() if problem is None else estimated_by_review(problem.settings)
     of_review = [name for name in choices if name in estimated or name.startswith("position.")]
@@ -84,9 +87,19 @@ def study_text(study: Study, problem: Problem | None) -> str:
     ]
     scenarios = ["scenarios:"] if study.scenarios else _EXAMPLE
     for name, changes in study.scenarios.items():
-        scenarios += [f"  {_scalar(name)}:", *_lines(changes, "    ")]
+        typed = with_doubtful_texts(changes, study.case(name).choices.get("currency"))
+        scenarios += [f"  {_scalar(name)}:", *_lines(typed, "    ")]
     lines += _section("Other cases, which `ssrd compare` sets beside this one.", scenarios)
     return "\n".join(lines) + "\n"
+
+
+def with_doubtful_texts(choices: Choices, currency: str | None) -> Choices:
+    """An amount whose text draws a warning stays that text, so that the warning stays too."""
+    return choices | {
+        name: value.text
+        for name, value in choices.items()
+        if isinstance(value, NumberAsTyped) and typing_warning(name, value, currency)
+    }
 
 
 def _mapping(mappings: Sequence[FileMapping]) -> list[str]:
@@ -153,4 +166,4 @@ def _lines(choices: Choices, indent: str = "", mark: str = "") -> list[str]:
 def _scalar(value: Any) -> str:
     if isinstance(value, str) and not re.fullmatch(r"[\w./][\w./+ -]*(?<! )", value):
         return json.dumps(value, ensure_ascii=False)
-    return to_text(value)
+    return one_way(to_text(value)) if isinstance(value, float) else to_text(value)

@@ -17,6 +17,7 @@ from ssrd.results.progress import Progress
 from ssrd.results.result import Result
 from ssrd.results.sensitivity import Sensitivity
 from ssrd.settings import Settings
+from ssrd.settings.mapping import FileMapping
 
 SECONDS_TO_SHOW = 0.2
 FIRST_LOOK = {"solver": "search", "reversals": False, "roa.test_paths": 2048, "replan.effort": 0.1}
@@ -43,6 +44,16 @@ class Attempt(Task[Plan | None]):
         if self.done.is_set():
             return "finished"
         return "first" if self.first_look else "read" if self.problem else "started"
+
+    @property
+    def is_read(self) -> bool:
+        return self.stage != "started"
+
+    @property
+    def mappings(self) -> tuple[FileMapping, ...]:
+        """Of the files, as far as they were read."""
+        read = self.city or self.error
+        return read.mappings if read else ()
 
     def _plan(self, progress: Progress) -> Plan | None:
         self.city = city = self._reader.city(self.study)

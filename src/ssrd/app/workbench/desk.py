@@ -1,113 +1,120 @@
-"""The study being edited, and the work that is under way for it."""
+"""The one draft that is on show, those before it, and the work that is under way for it."""
 
 import threading
-from collections.abc import Callable, Collection
-from contextlib import suppress
+import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ssrd.app.studies.study import Choices, Study
+from ssrd.app.studies.study import Study
 from ssrd.app.workbench.attempt import Attempt
-from ssrd.app.workbench.folder import Versions, file_versions
-from ssrd.app.workbench.reader import Reader
-from ssrd.app.workbench.study_file import StudyFile
+from ssrd.app.workbench.drafts.draft import Draft
+from ssrd.app.workbench.drafts.store import Stored, read_drafts, write_drafts
+from ssrd.app.workbench.drafts.study_file import StudyFile
 from ssrd.app.workbench.tasks import Task
+from ssrd.app.workbench.work import Work
 from ssrd.errors import InputError
-from ssrd.results.progress import Progress
 
 MOST_UNDONE = 100
+SECONDS_A_LOOK = 0.02
 
 
 class Desk:
-    """Whoever reads or changes it holds `lock`."""
+    """An action holds `turn` from start to end, however long it waits. All hold `lock` briefly."""
 
     def __init__(self, path: Path) -> None:
-        self.lock = threading.RLock()
-        self.file, self.reader = StudyFile(path), Reader()
-        self.study = self.file.saved
-        self.scenario: str | None = None  # the one that is shown, and that changes go to
-        self.history: list[tuple[Study, str | None]] = []
-        self.previous: Attempt | None = None  # the last that gave a plan
-        self.tasks: dict[str, Task[Any]] = {}  # beside the plan, by view
-        self.review: Choices = {}  # the actuals' file, and what was said of it
-        self.next_study: dict[str, bytes] = {}  # the files of the last review, by name
-        self._versions = self._file_versions()
-        self.attempt = Attempt(self.study, self.reader).start()
+        self.turn, self.lock, self.work = threading.Lock(), threading.RLock(), Work()
+        self.activity = ""  # of an action that takes a while
+        self.fault = ""  # in keeping the draft
+        self.previous: Attempt | None = None  # the last of this case that gave a plan
+        self._is_closed, empty = False, Study(path, {})
+        try:
+            stored = read_drafts(path)
+        except InputError as error:
+            stored, self.fault = None, str(error)
+        stored = stored or Stored([Draft(empty)], 0, empty, "")
+        self.drafts, self.current = stored.drafts, stored.current  # later ones were undone
+        self.file = StudyFile(stored.saved, stored.our_text)
+        self._take_edits()
+        self.is_restored = not self.file.holds(self.draft.study)  # until the next change
+        self._attempt = self.work.attempt(self.draft)
 
     @property
-    def case(self) -> Study:
-        return self.attempt.study
+    def draft(self) -> Draft:
+        return self.drafts[self.current]
 
-    def change(self, changes: Choices, unmapped: Collection[str] = ()) -> None:
-        """`unmapped` files are read afresh, and not as the study had fixed."""
-        self.show(
-            self.study.without_mapping_of(unmapped).changed(changes, self.scenario), self.scenario
-        )
+    @property
+    def attempt(self) -> Attempt:
+        """The plan of the draft, and of its files as they are now."""
+        with self.lock:
+            if (attempt := self.work.attempt(self.draft)) is not self._attempt:
+                self.previous = self._attempt if self._attempt.outcome else self.previous
+                self._attempt = attempt
+            return attempt
 
-    def show(self, study: Study, scenario: str | None) -> None:
-        case = study.case(scenario)
-        if study != self.study:
-            self.history = [*self.history[-MOST_UNDONE:], (self.study, self.scenario)]
-        self._turn_to(study, scenario, case != self.case)
+    def task(self, view: str) -> Task[Any] | None:
+        with self.lock:
+            return self.attempt if view == "plan" else self.work.task(view, self.draft)
 
-    def undo(self) -> None:
-        if not self.history:
-            raise InputError("There is nothing to undo.")
-        self._turn_to(*self.history.pop())
+    def awaited(self, view: str, *, only_read: bool = False) -> Task[Any] | None:
+        """The view's task, once it has ended or read its files. It follows any change meanwhile."""
+        while not self._is_closed:
+            task = self.task(view)
+            if task is None or (task.is_read if only_read else task.done.is_set()):
+                return task
+            time.sleep(SECONDS_A_LOOK)
+        raise InputError("The workbench has left this study.")
 
-    def name_scenario(self, old: str | None, new: str | None) -> None:
-        """Without an `old` name it copies the case on show, and without a `new` one it deletes."""
-        scenarios = self.study.scenarios
-        if new is not None and new in (*scenarios, self.study.base_name):
-            raise InputError(f"There is a scenario called {new!r} already.")
-        if old is None:
-            assert new is not None
-            copied = scenarios | {new: dict(scenarios.get(self.scenario or "", {}))}
-            return self.show(replace(self.study, scenarios=copied), new)
-        self.study.case(old)  # refuses a name that is unknown
-        names = {name: new if name == old else name for name in scenarios}
-        renamed = {now: scenarios[before] for before, now in names.items() if now is not None}
-        return self.show(replace(self.study, scenarios=renamed), names.get(self.scenario or ""))
+    def as_read(self) -> Attempt:
+        attempt = self.awaited("plan", only_read=True)
+        assert isinstance(attempt, Attempt)
+        return attempt
 
-    def run(self, view: str, work: Callable[[Progress], Any]) -> None:
-        if view in self.tasks:
-            self.tasks[view].stop.set()
-        self.tasks[view] = Task(work).start()
+    def take(self, draft: Draft) -> None:
+        """Looking at another case is no change to undo."""
+        if draft == self.draft:
+            return
+        if draft == replace(self.draft, scenario=draft.scenario):
+            drafts = [draft if each is self.draft else each for each in self.drafts]
+            return self.turn_to(drafts, self.current)
+        drafts = [*self.drafts[: self.current + 1], draft][-1 - MOST_UNDONE :]
+        return self.turn_to(drafts, len(drafts) - 1)
 
-    def follow_disk(self) -> None:
-        """Take in what was edited by hand, in the study's file or in its inputs."""
-        if edited := self.file.edits():
-            study = edited(self.study)
-            self.history = [(edited(earlier), shown) for earlier, shown in self.history]
-            self._turn_to(study, self.scenario)
-        elif self._file_versions() != self._versions:
-            self._turn_to(self.study, self.scenario)
+    def step(self, steps: int) -> None:
+        """Back to undo, and forward to redo."""
+        if self.current + steps not in range(len(self.drafts)):
+            raise InputError(f"There is nothing to {'undo' if steps < 0 else 'redo'}.")
+        self.turn_to(self.drafts, self.current + steps)
 
-    def save(self) -> str:
-        self.follow_disk()
-        return self.file.write(self.study)
+    def turn_to(self, drafts: list[Draft], current: int) -> None:
+        with self.lock:
+            scenario = self.draft.scenario
+            self.drafts, self.current, self.is_restored = drafts, current, False
+            self.work.stop_outdated(self.draft)
+            self.task("plan")
+            if scenario != self.draft.scenario:
+                self.previous = None
+        try:
+            write_drafts(Stored(drafts, current, self.file.saved, self.file.our_text))
+            self.fault = ""
+        except InputError as error:
+            self.fault = f"Your changes will not outlast this run unless you save them. {error}"
+
+    def follow_disk(self) -> str:
+        """Take in what was edited by hand in the study's file. Returns why that cannot be done."""
+        try:
+            self._take_edits()
+        except (InputError, OSError) as error:
+            return f"Your edit of {self.file.path.name} cannot be read, so it is not shown. {error}"
+        return ""
 
     def close(self) -> None:
-        for task in filter(None, (self.attempt, self.reader.task, *self.tasks.values())):
-            task.stop.set()
+        with self.lock:
+            self._is_closed = True
+            self.work.close()
 
-    def _turn_to(self, study: Study, scenario: str | None, replans: bool = True) -> None:
-        for task in self.tasks.values():
-            task.stop.set()
-        self.study, self.tasks = study, {}
-        self.scenario = scenario if scenario in study.scenarios else None
-        self._versions = self._file_versions()
-        if not replans:
-            return
-        older = self.attempt
-        older.stop.set()
-        self.previous = older if older.outcome else self.previous
-        self.attempt = Attempt(study.case(self.scenario), self.reader).start()
-
-    def _file_versions(self) -> list[Versions]:
-        versions = []
-        for scenario in (None, *self.study.scenarios):
-            with suppress(InputError):  # which the plan reports
-                versions.append(file_versions(self.study.case(scenario)))
-        return versions
+    def _take_edits(self) -> None:
+        if edited := self.file.edits():
+            with self.lock:
+                self.drafts = [each.with_study(edited(each.study)) for each in self.drafts]
+                self.work.stop_outdated(self.draft)

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 from ssrd.app.studies.study import Choices
 from ssrd.errors import InputError
 from ssrd.settings.figures import FIGURES
-from ssrd.settings.mapping import SETTING_OF_ROLE, SUMMED_ROLES, FileMapping
+from ssrd.settings.mapping import (
+    POSITION_COLUMNS,
+    SETTING_OF_ROLE,
+    SUMMED_ROLES,
+    TRIP_ROLES,
+    FileMapping,
+    Pins,
+)
 
 ROLE_TITLES = {
     "name": "Name",
@@ -40,6 +47,18 @@ ROLE_TITLES = {
     "destination_lon": "Destination's longitude",
     "destination_lat": "Destination's latitude",
     "loser": "Region that loses",
+    "closed": "Date closed",
+    "signed": "Date signed",
+    "rival": "Date a rival came",
+    "forecast": "Forecast of a new candidate",
+}
+FILE_TITLES = {
+    "regions": "Regions",
+    "od": "Trips",
+    "history_file": "History",
+    "outlines": "Outlines",
+    "overlaps": "Overlaps",
+    "actuals": "What happened",
 }
 OWN_SETTINGS = {
     "regions": (
@@ -53,6 +72,7 @@ OWN_SETTINGS = {
     ),
     "outlines": ("input.outlines_sheet",),
     "overlaps": ("input.overlaps_sheet",),
+    "actuals": ("review.sheet", "review.where", "review.years", "review.names", "review.repeats"),
 }
 """Beside the columns, what says how one file is read. The first names its sheet."""
 ADDED = "+"  # before a role, for a column that is added to the role's first
@@ -69,30 +89,62 @@ class Column:
 
 
 def role_title(role: str) -> str:
-    return ROLE_TITLES.get(role, role.replace("_", " ").capitalize())
+    return (FILE_TITLES | ROLE_TITLES).get(role, role.replace("_", " ").capitalize())
+
+
+def reading_settings(file: str) -> set[str]:
+    """All that say how this file alone is read."""
+    return {*SETTING_OF_ROLE[file].values(), *OWN_SETTINGS[file]}
+
+
+def forgetting(file: str, choices: Choices) -> Choices:
+    """The changes that drop what was said of a file, when another takes its place."""
+    settings, of_trips = reading_settings(file), set(SETTING_OF_ROLE["od"].values())
+    has_trips = any(choices.get(each) for each in ("od", "history_file") if each != file)
+    if file == "regions" and not has_trips:  # it may be a log itself
+        settings |= {*of_trips, "input.od_year", "input.od_scale"}
+    elif file in ("history_file", "actuals") and has_trips:
+        settings -= of_trips
+    return {name: None for name, value in choices.items() if name in settings and value is not None}
+
+
+def as_settings(file: str, pins: Pins, choices: Choices) -> Choices:
+    """A study's mapping of one file, for a scenario, which has no mapping of its own."""
+    settings = SETTING_OF_ROLE[file] | {"sheet": OWN_SETTINGS[file][0]}
+    settings |= {unit: f"input.{unit}" for unit in ("area_unit", "density_unit")}
+    found = {settings[name]: text for name, text in pins.items() if name in settings}
+    return {name: text for name, text in found.items() if name not in choices}
+
+
+def settable_roles(mapping: FileMapping) -> dict[str, str]:
+    """The setting of each."""
+    if mapping.file == "actuals" and mapping.shape == "list":
+        return {role: name for role, name in mapping.settings.items() if name.startswith("review.")}
+    return mapping.settings
 
 
 def role_menu(mapping: FileMapping) -> dict[str, str]:
-    """With any role that the reader filled, and that no setting can."""
-    roles = [*mapping.settings, *mapping.roles]
-    usual_first = [*(role for role in ROLE_TITLES if role in roles), *roles]
-    menu = {"": ""} | {role: role_title(role) for role in usual_first}
-    menu |= {"demand": "Demand"} if mapping.is_panel_of_regions else {}
+    settable = settable_roles(mapping)
+    roles = [role for role in settable if role not in POSITION_COLUMNS or role in mapping.roles]
+    menu = {role: role_title(role) for role in (*filter(roles.__contains__, ROLE_TITLES), *roles)}
+    menu |= {"demand": "Demand"} if mapping.file == "actuals" or mapping.is_panel_of_regions else {}
     menu |= {"origin": "Region"} if mapping.file == "history_file" else {}
-    summed = (role for role in SUMMED_ROLES if role in SETTING_OF_ROLE[mapping.file])
-    return menu | {ADDED + role: f"Add to {role_title(role).lower()}" for role in summed}
+    summed = (role for role in SUMMED_ROLES if role in settable)
+    return menu | {ADDED + role: f"Add to {menu[role].lower()}" for role in summed}
 
 
-def columns_of(mapping: FileMapping) -> list[Column]:
+def columns_of(mapping: FileMapping, choices: Choices) -> list[Column]:
     """Of a very wide table, the first ones and all that are read or came close."""
     columns: dict[int, Column] = {}
-    for role, each in mapping.roles.items():
-        for place in each.places:
-            shown = role if place == each.places[0] or role not in SUMMED_ROLES else ADDED + role
-            is_guess = each.certainty in ("likely", "guess", "open")
-            columns.setdefault(
-                place, Column(place, mapping.headers[place], shown, is_guess, each.unit)
+    for role, places in _places(mapping, choices).items():
+        found = mapping.roles.get(role)
+        is_guess = found is not None and found.certainty in ("likely", "guess")
+        for place in places:
+            shown = role if place == places[0] or role not in SUMMED_ROLES else ADDED + role
+            column = Column(
+                place, mapping.headers[place], shown, is_guess, found.unit if found else ""
             )
+            columns.setdefault(place, column)
     close = {name for each in mapping.roles.values() for name in each.others}
     for place, (header, name) in enumerate(zip(mapping.headers, mapping.names, strict=True)):
         if place < MOST_COLUMNS or name in close:
@@ -100,41 +152,52 @@ def columns_of(mapping: FileMapping) -> list[Column]:
     return [columns[place] for place in sorted(columns)]
 
 
-def mapping_changes(mapping: FileMapping, menus: dict[str, str]) -> Choices:
-    """From each column's menu, by its place. A guess that was left standing is confirmed."""
-    before, known = {str(each.place): each for each in columns_of(mapping)}, role_menu(mapping)
-    if menus.keys() != before.keys() or not set(menus.values()) <= known.keys():
-        raise InputError("These menus are of another file. Look at its columns again.")
-    changes = {}
-    for role, setting in mapping.settings.items():
-        old = [place for place, column in before.items() if column.role.lstrip(ADDED) == role]
-        firsts = [place for place, chosen in menus.items() if chosen == role]
-        firsts = [place for place in firsts if before[place].role != role] or firsts
-        if len(firsts) > 1:
-            raise InputError(f"Two columns are marked as {role_title(role).lower()}. Keep one.")
-        new = firsts + [place for place, chosen in menus.items() if chosen == ADDED + role]
-        if new != old or any(before[place].is_guess for place in new):
-            changes[setting] = "+".join(mapping.names[int(place)] for place in new) or "none"
-    return changes
+def _places(mapping: FileMapping, choices: Choices) -> dict[str, list[int]]:
+    """By role. Where the reading stopped before it came to a role, its setting tells."""
+    places = {
+        role: [place for place in each.places if place < len(mapping.headers)]
+        for role, each in mapping.roles.items()
+        if each.certainty != "open"
+    }
+    for role, setting in settable_roles(mapping).items():
+        if role not in places and (text := choices.get(setting)):
+            names = [text] if text in mapping.names else text.split("+")
+            places[role] = [mapping.names.index(name) for name in names if name in mapping.names]
+    return places
 
 
-def lost_columns(mapping: FileMapping, choices: Choices) -> Choices:
+def column_changes(mapping: FileMapping, choices: Choices, place: int, chosen: str) -> Choices:
+    """For one column's menu. The column leaves the role that it had, and so may another column."""
+    if place not in range(len(mapping.names)) or chosen not in ("", *role_menu(mapping)):
+        raise InputError("That menu is of another file. Look at its columns again.")
+    settings, places, role = (
+        settable_roles(mapping),
+        _places(mapping, choices),
+        chosen.lstrip(ADDED),
+    )
+    new = {
+        each: [other for other in own if other != place]
+        for each, own in places.items()
+        if place in own and each in settings
+    }
+    if role:
+        others = new.get(role, places.get(role, [])) if chosen != role else []
+        new[role] = [*others, place]
+    return _lost_columns(mapping, choices) | {
+        settings[each]: "+".join(mapping.names[other] for other in own) or "none"
+        for each, own in new.items()
+    }
+
+
+def _lost_columns(mapping: FileMapping, choices: Choices) -> Choices:
     """The changes that drop settings whose column is gone, since no menu could show them."""
-    if mapping.file != "regions":  # the others share their settings
+    if mapping.file not in ("regions", "actuals"):  # the others share their settings
         return {}
     known = {*mapping.names, "none"}
     return {
         setting: None
-        for role, setting in SETTING_OF_ROLE[mapping.file].items()
-        if role not in mapping.roles
+        for role, setting in settable_roles(mapping).items()
+        if role not in (*mapping.roles, *TRIP_ROLES)
         and (text := choices.get(setting))
         and not (text in known or known.issuperset(text.split("+")))
     }
-
-
-def forgetting(file: str, choices: Choices) -> Choices:
-    """The changes that drop what was said of a file, when another takes its place."""
-    settings = {*SETTING_OF_ROLE[file].values(), *OWN_SETTINGS[file]}
-    if file == "history_file" and choices.get("od"):
-        settings -= set(SETTING_OF_ROLE["od"].values())
-    return {name: None for name, value in choices.items() if name in settings and value is not None}

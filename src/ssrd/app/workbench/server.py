@@ -20,11 +20,16 @@ from starlette.routing import Route
 
 from ssrd.app.loading import as_scenario
 from ssrd.app.studies.study import is_study
-from ssrd.app.workbench import views
-from ssrd.app.workbench.actions import ACTIONS, set_file
+from ssrd.app.workbench.actions import ACTIONS, WRITING
 from ssrd.app.workbench.attempt import compile_kernels
 from ssrd.app.workbench.desk import Desk
-from ssrd.app.workbench.folder import keep_file, safe_name
+from ssrd.app.workbench.drafts.draft import ACTUALS
+from ssrd.app.workbench.drafts.folder import safe_name, studies_beside
+from ssrd.app.workbench.dropping import ANY, UnsureError, take_file
+from ssrd.app.workbench.mapping import FILE_TITLES
+from ssrd.app.workbench.saving import refuse_slips
+from ssrd.app.workbench.showing import views
+from ssrd.app.workbench.showing.messages import plain
 from ssrd.app.workbench.tasks import Task
 from ssrd.errors import InputError
 from ssrd.io.formats.files import MAX_BYTES
@@ -32,7 +37,6 @@ from ssrd.report.export.funding import frontier_workbook_bytes
 from ssrd.report.export.pack import pack_workbook_bytes
 from ssrd.report.export.workbook import workbook_bytes
 from ssrd.report.page.render import render, render_forecast
-from ssrd.settings.mapping import FILES
 
 SCRIPTS = Path(__file__).with_name("static")
 HOST = "127.0.0.1"
@@ -55,15 +59,19 @@ def serve(path: Path, port: int, open_browser: bool) -> None:
     with listener:
         desk, address = Desk(path), f"http://{HOST}:{listener.getsockname()[1]}"
         print(f"The workbench is at {address} (Ctrl-C stops it)", flush=True)
-        if not desk.study.has_regions:
+        if desk.is_restored:
+            print(f"It has your unsaved changes to {path.name} from last time.", flush=True)
+        if not desk.draft.study.has_regions:
             Task(compile_kernels).start()
         if open_browser:
             webbrowser.open(address)
-        config = uvicorn.Config(build_app(desk), log_level="warning", ws="none")
+        app = build_app(desk)
+        # A request may be waiting for a plan, which Ctrl-C should not.
+        config = uvicorn.Config(app, log_level="warning", ws="none", timeout_graceful_shutdown=1)
         try:
             uvicorn.Server(config).run([listener])
         finally:
-            desk.close()
+            app.state.desk.close()
 
 
 def build_app(desk: Desk) -> Starlette:
@@ -72,13 +80,14 @@ def build_app(desk: Desk) -> Starlette:
             Route("/", _frame),
             Route("/state", _state),
             Route("/static/{name}", _script),
-            Route("/files/{role}", _file, methods=["PUT", "DELETE"]),
+            Route("/files/{role}", _file, methods=["PUT"]),
+            Route("/open", _open, methods=["POST"]),
             Route("/forecast.html", _forecast),
             Route("/{view}.{kind}", _download),
             Route("/{action}", _act, methods=["POST"]),
         ],
         middleware=[Middleware(BaseHTTPMiddleware, dispatch=_own_page_only)],
-        exception_handlers={InputError: lambda _, error: PlainTextResponse(str(error), 400)},
+        exception_handlers={InputError: _refusal, OSError: _refusal},
     )
     app.state.desk = desk
     return app
@@ -124,11 +133,21 @@ async def _texts(request: Request) -> dict[str, str]:
         data = None
     if not (isinstance(data, dict) and all(isinstance(text, str) for text in data.values())):
         raise InputError("Expected a JSON object of texts.")
-    return data
+    return {_as_text(name): _as_text(text) for name, text in data.items()}
+
+
+def _refusal(request: Request, error: Exception) -> Response:
+    offers = error.offers if isinstance(error, UnsureError) else {}
+    return JSONResponse({"message": _as_text(plain(str(error))), "offers": offers}, 400)
+
+
+def _as_text(text: str) -> str:
+    """Half of an emoji is no text, and could not be written."""
+    return text.encode(errors="replace").decode()
 
 
 def _frame(request: Request) -> Response:
-    return HTMLResponse(views.frame(_desk(request)))
+    return HTMLResponse(views.frame())
 
 
 def _script(request: Request) -> Response:
@@ -143,62 +162,108 @@ def _state(request: Request) -> Response:
     desk, view, fault = _desk(request), request.query_params.get("view", "plan"), ""
     if view not in views.TABS:
         raise HTTPException(404)
-    with desk.lock:
+    if desk.turn.acquire(blocking=False):  # or else an action is at work on this draft
         try:
-            desk.follow_disk()
-        except InputError as error:
-            fault = f"Your edit of the study's file cannot be read, so it is not shown. {error}"
+            fault = desk.follow_disk()
+        finally:
+            desk.turn.release()
+    with desk.lock:
         news = views.state(desk, view, request.query_params.get("seen", ""))
-    return JSONResponse(news | {"fault": fault})
+    return JSONResponse(news | {"fault": fault or desk.fault})
 
 
-async def _do(request: Request, action: Callable[..., str | None], *arguments: object) -> Response:
-    """`case` names the scenario that the page shows, which another tab may have left."""
-    desk, shown = _desk(request), request.query_params.get("case")
+def _require_shown(request: Request, desk: Desk, *, exactly: bool) -> None:
+    """`shown` names what the page shows, which another tab or an edit on disk may have changed.
 
-    def locked() -> str | None:
-        with desk.lock:
-            if shown and shown != (case := desk.scenario or desk.study.base_name):
-                raise HTTPException(409, f"The case on show is now {case}. Nothing was changed.")
-            return action(desk, *arguments)
+    An edit needs only the same case. What is written must be of the very same draft.
+    """
+    theirs, ours = request.query_params.get("shown"), views.shown_token(desk.draft)
+    if theirs and theirs.partition(".")[0] != ours.partition(".")[0]:
+        now = f"{desk.file.path.name}, {desk.draft.case_name}"
+        raise HTTPException(409, f"Another tab has turned to {now}. Nothing was changed.")
+    if theirs and exactly and theirs != ours:
+        raise HTTPException(409, "The study has just changed elsewhere. Look at it, and try again.")
 
-    return PlainTextResponse(await run_in_threadpool(locked))
+
+async def _do(
+    request: Request, action: Callable[[Desk], tuple[str, str]], *, writes: bool = False
+) -> Response:
+    """The `action` returns a message, and the view to turn to."""
+    desk = _desk(request)
+
+    def in_turn() -> dict[str, str]:
+        with desk.turn:
+            desk.follow_disk()
+            _require_shown(request, desk, exactly=writes)
+            message, view = action(desk)
+            shown = views.shown_token(_desk(request).draft)
+            return {"message": message, "view": view, "shown": shown}
+
+    return JSONResponse(await run_in_threadpool(in_turn))
 
 
 async def _act(request: Request) -> Response:
-    if (action := ACTIONS.get(request.path_params["action"])) is None:
+    if (name := request.path_params["action"]) not in ACTIONS:
         raise HTTPException(404)
-    return await _do(request, action, await _texts(request))
+    texts = await _texts(request)
+    return await _do(
+        request, lambda desk: (ACTIONS[name](desk, texts) or "", ""), writes=name in WRITING
+    )
 
 
 async def _file(request: Request) -> Response:
-    desk, role, kept = _desk(request), request.path_params["role"], None
-    if role not in (*FILES, "actuals"):
+    role, sure = request.path_params["role"], request.query_params.get("sure", "")
+    if role not in (*FILE_TITLES, ANY):
         raise HTTPException(404)
-    if request.method == "PUT":
-        name = safe_name(request.query_params.get("name", ""))
-        kept = keep_file(desk.study.path.parent, name, await _body(request, MAX_BYTES))
-    return await _do(request, set_file, role, kept)
+    name = safe_name(request.query_params.get("name", ""))
+    content = await _body(request, MAX_BYTES)
+
+    def take(desk: Desk) -> tuple[str, str]:
+        taken_as, message = take_file(desk, role, name, content, sure)
+        return message, "review" if taken_as == ACTUALS else "files"
+
+    return await _do(request, take)
+
+
+async def _open(request: Request) -> Response:
+    """Another study in the folder. The one that is left keeps its draft."""
+    name = (await _texts(request)).get("name", "")
+
+    def turn(desk: Desk) -> tuple[str, str]:
+        if name not in studies_beside(desk.file.path):
+            raise InputError(f"There is no study {name!r} in this folder.")
+        if name != desk.file.path.name:
+            request.app.state.desk = Desk(desk.file.path.with_name(name))
+            desk.close()
+        is_saved = desk.file.holds(desk.draft.study)
+        kept = "" if is_saved else f" Your unsaved changes to {desk.file.path.name} are kept."
+        return f"This is {name}.{kept}", "plan"
+
+    return await _do(request, turn)
 
 
 def _forecast(request: Request) -> Response:
-    if (city := _desk(request).attempt.city) is None or city.forecast is None:
-        raise HTTPException(404)
+    if (city := _desk(request).as_read().city) is None or city.forecast is None:
+        raise InputError("No demand is being forecast.")
     return _attachment(render_forecast(city.forecast).encode(), "forecast.html")
 
 
 def _download(request: Request) -> Response:
-    """`of` names the result that the page shows, and no other is given in its place."""
+    """It waits for the result of what is on show."""
     desk, view, kind = _desk(request), request.path_params["view"], request.path_params["kind"]
     if view not in {"html": views.REPORTS, "xlsx": views.WORKBOOKS}.get(kind, ()):
         raise HTTPException(404)
-    task = desk.attempt if view == "plan" else desk.tasks.get(view)
-    if task is None or task.outcome is None or task.token != request.query_params.get("of"):
-        raise HTTPException(409, "The study has changed since this was shown. Look again first.")
+    with desk.turn:
+        desk.follow_disk()
+        _require_shown(request, desk, exactly=True)
+    task = desk.awaited(view)
+    refuse_slips(desk.draft, view)
+    if task is None or task.outcome is None:
+        raise InputError("There is nothing to download, since this view has no result.")
     outcome: Any = task.outcome
     context = views.REPORTS[view](outcome)
-    if view != "scenarios":
-        context["problem"] = as_scenario(context["problem"], desk.scenario)
+    if view in ("plan", "funding"):
+        context["problem"] = as_scenario(context["problem"], desk.draft.scenario)
     if kind == "html":
         content = render(context).encode()
     elif view == "scenarios":

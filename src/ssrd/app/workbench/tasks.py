@@ -16,12 +16,17 @@ Outcome = TypeVar("Outcome")
 class Task(Generic[Outcome]):
     def __init__(self, work: Callable[[Progress], Outcome]) -> None:
         self._work = work
-        # No other task has it, even after a restart, so a download can name what the page shows.
+        # No other task has it, even after a restart, so the page can tell when to draw anew.
         self.token = uuid.uuid4().hex
         self.stop, self.done = threading.Event(), threading.Event()
         self.activity, self.share = "Reading the files", 0.0
         self.outcome: Outcome | None = None
         self.error: InputError | None = None
+
+    @property
+    def is_read(self) -> bool:
+        """Whether it is past its files, for work that tells."""
+        return self.done.is_set()
 
     def start(self) -> Self:
         threading.Thread(target=self.run, daemon=True).start()

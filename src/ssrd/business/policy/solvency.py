@@ -61,6 +61,7 @@ def refuse_a_clash(planner: Planner, best_fixed: Policy) -> None:
     ):
         return
     setting = "no_later_than" if problem.settings.optional else "optional=false"
+    setting = "constraints.launch" if problem.settings.constraints.launch else setting
     what, named = "deadline", f"The deadline ({setting}) of {some_names(problem.city, due)}"
     if rules:
         what = "deadline and the coverage" if due.any() else "coverage"

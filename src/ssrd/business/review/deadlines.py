@@ -9,6 +9,14 @@ from ssrd.business.review.events import Events
 from ssrd.model.names import RegionNames
 from ssrd.model.problem import Problem
 from ssrd.model.restrictions.dates import FIRST_YEAR, LAST_YEAR, MOST_STEPS, last_launch, step_of
+from ssrd.model.restrictions.launches import (
+    FREE,
+    LAUNCH,
+    NEVER,
+    NOW,
+    fixed_launches,
+    launch_clauses,
+)
 
 FORBIDDEN = MOST_STEPS  # an earliest date that never comes
 
@@ -45,6 +53,16 @@ def moved_dates(
             for row in names.rows(regions, kind)
             if not has_opened[row]
         )
+    launches = []
+    for row, step in fixed_launches(city, problem.settings).items():
+        if not has_opened[row]:
+            is_missed = step is not None and step < events.years * problem.settings.steps_per_year
+            missed |= {city.names[row]} if is_missed else set()
+            launches.append(f"{city.names[row]}:{_moved_launch(problem, events.years, step)}")
+    # A scenario's clauses follow the study's, so one that takes a date back must go on doing so.
+    last = dict(launch_clauses(names, rules.launch))
+    launches += [f"{regions}:{FREE}" for regions, date in last.items() if date == FREE]
+    settings[LAUNCH] = "; ".join(launches)
     covers = [clause.strip().rpartition(":") for clause in (rules.cover or "").split(";")]
     settings["constraints.cover"] = "; ".join(
         f"{rule}:{moved(float(date))}" for rule, _, date in covers if rule
@@ -56,6 +74,16 @@ def moved_dates(
             "now. If it no longer binds, take it out of the new study."
         )
     return columns, {name: text or None for name, text in settings.items()}, warnings
+
+
+def _moved_launch(problem: Problem, years: int, step: int | None) -> int | str:
+    """A calendar year where one can say it, whatever the lead time."""
+    first, a_year = problem.settings.start_year, problem.settings.steps_per_year
+    if step is None:
+        return NEVER
+    if step <= years * a_year:
+        return NOW
+    return step - years * a_year if first is None or step % a_year else first + step // a_year
 
 
 def _moved(problem: Problem, years: int, date: float) -> int:

@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from ssrd.errors import InputError
 from ssrd.io.actuals.columns import (
     ROLES,
     demand_merit,
@@ -45,8 +46,12 @@ def read_actuals(source: Any, city: City, settings: Settings) -> Actuals:
 
     def read(chosen: Settings, shared: Messages) -> Actuals:
         mapping = FileMapping("actuals", pins_in(chosen.input.mapping).get("actuals"), True)
-        actuals = _read(source, city, chosen, replace(shared, mapping=mapping))
-        shared.raise_questions()
+        try:
+            actuals = _read(source, city, chosen, replace(shared, mapping=mapping))
+            shared.raise_questions()
+        except InputError as error:
+            error.mappings = (mapping,)
+            raise
         return replace(actuals, mapping=mapping)
 
     def describe(actuals: Actuals) -> str:

@@ -62,14 +62,17 @@ class Regions(NamedTuple):
     past: Series | None = None  # where the file is a panel or a log
 
 
-def read_regions(source: Any, settings: Settings, messages: Messages, has_od: bool) -> Regions:
+def use_as_regions(settings: Settings) -> Use:
     def fit(grid: Grid, quiet: Messages) -> int:
         return _fit(_cut(grid, settings, quiet))
 
-    use = Use(
+    return Use(
         "input.sheet", "input.where", fit, lambda grid, own: _cut(grid, settings, own), is_panel
     )
-    given = settings.input
+
+
+def read_regions(source: Any, settings: Settings, messages: Messages, has_od: bool) -> Regions:
+    use, given = use_as_regions(settings), settings.input
     if not any((given.rows, given.drop, given.where, given.keep, given.busiest)):
         use = replace(use, most_rows=MOST_LINES)
     opened = open_panel(source, use, settings, messages)

@@ -14,6 +14,7 @@ from ssrd.model.city import City
 from ssrd.model.names import RegionNames
 from ssrd.model.restrictions.coverage import CoverRule, read_cover_rules
 from ssrd.model.restrictions.dates import FIRST_YEAR, last_launch, step_of
+from ssrd.model.restrictions.launches import fixed_launches
 from ssrd.model.restrictions.needs import read_needs
 from ssrd.settings import Settings
 
@@ -78,11 +79,21 @@ def read_limits(
             )
         if not served[region] and date <= horizon:
             latest[region] = min(latest[region], date)
+    fixed = fixed_launches(city, settings)
+    for region, step in fixed.items():
+        if not served[region]:
+            _check_launch(city.names[region], step, earliest[region], latest[region], settings)
+            earliest[region] = latest[region] = horizon + 1 if step is None else step
     earliest[list(freed)], latest[list(freed)] = 0, horizon + 1
     order = _order(city, names, served | is_closed, given.order)
     _narrow(city, earliest, latest, order, horizon)
     stated = bool(order) or any(not served[region] for region, _ in starts + ends)
+    stated |= any(not served[region] for region in fixed)
     warnings = []
+    if launched := [city.names[region] for region in fixed if served[region]]:
+        warnings.append(
+            f"{', '.join(launched)}: launched already, so the date that you fixed does nothing."
+        )
     if beyond:
         warnings.append(
             f"no_later_than of {', '.join(beyond)} is past the horizon, so it binds nothing."
@@ -102,6 +113,28 @@ def read_limits(
     cover = tuple(rule for rule in rules if rule.share and rule.date <= horizon)
     needs = read_needs(city if settings.is_business else replace(city, needs=None))
     return Limits(earliest, latest, order, stated or bool(cover), tuple(warnings), cover, needs)
+
+
+def _check_launch(
+    name: str, step: int | None, earliest: int, latest: int, settings: Settings
+) -> None:
+    """Refuses a launch that the horizon, or the region's other dates, do not allow."""
+    if step is None:
+        if latest <= settings.horizon:
+            raise InputError(f"You have forbidden {name}, but it must launch. Drop one of the two.")
+        return
+    first = settings.start_year
+    when = f"step {step}" if first is None else first + step // settings.steps_per_year
+    fixed = f"You have fixed the launch of {name} for {when}"
+    if step < 0:
+        raise InputError(f"{fixed}, which is before start_year={first}. Move it, or drop it.")
+    if step > settings.horizon:
+        raise InputError(
+            f"{fixed}, which is after the last decision (horizon={settings.horizon}). Move it, "
+            "drop it, or lengthen the horizon."
+        )
+    if not earliest <= step <= latest:
+        raise InputError(f"{fixed}, which its earliest or latest date rules out. Drop one of them.")
 
 
 def _dates(

@@ -18,15 +18,19 @@ _TEXTS = ("name", "id", "advice", "trigger_date", "takes_from", "one_of", "group
 
 
 def _geometries(city: City) -> "list[BaseGeometry]":
-    """A region's outline, or else its point. A ring within another is a hole."""
+    """A region's outline, or else its point. Without either it is empty.
+
+    A ring within another is a hole.
+    """
     import shapely
 
-    assert city.lon is not None and city.lat is not None
     shapes: list[BaseGeometry] = []
     for row, rings in enumerate(city.outlines or [()] * len(city.names)):
         parts = [shapely.make_valid(shapely.Polygon(ring), method="structure") for ring in rings]
         whole = reduce(shapely.symmetric_difference, parts) if parts else None
-        point = shapely.Point(city.lon[row], city.lat[row])
+        point = shapely.Point()
+        if city.lon is not None and city.lat is not None:
+            point = shapely.Point(city.lon[row], city.lat[row])
         shapes.append(point if whole is None else shapely.orient_polygons(whole))
     return shapes
 
@@ -35,6 +39,7 @@ def geojson_text(city: City, records: list[District]) -> str:
     features = [
         {"type": "Feature", "properties": record, "geometry": shape.__geo_interface__}
         for record, shape in zip(records, _geometries(city), strict=True)
+        if not shape.is_empty
     ]
     collection = {"type": "FeatureCollection", "features": features}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n"

@@ -55,29 +55,47 @@ class _Layout:
     per_km: float | None
 
 
-def has_positions(city: City) -> bool:
+def has_map(city: City) -> bool:
+    return _has_positions(city) or any(city.outlines or ())
+
+
+def off_the_map(city: City) -> list[str]:
+    """The regions with neither an outline nor a position."""
+    return [city.names[row] for row in np.flatnonzero(np.isnan(_centres(city)[:, 0]))]
+
+
+def _has_positions(city: City) -> bool:
     return city.lon is not None and city.lat is not None and not np.isnan(city.lon + city.lat).any()
+
+
+def _centres(city: City) -> Floats:
+    """(N, 2) longitudes and latitudes, or NaN. A drawn region needs only some point of its own."""
+    if city.lon is not None and city.lat is not None and _has_positions(city):
+        return np.column_stack([city.lon, city.lat])
+    return np.array([rings[0][0] if rings else (np.nan, np.nan) for rings in city.outlines or ()])
 
 
 def city_map(case: Case) -> CityMap | None:
     """Polygons where the city has them, or else discs at the centroids, sized by demand."""
     problem = case.problem
-    if not has_positions(problem.city):
+    if not has_map(problem.city):
         return None
     layout, phases = _layout(problem.city), phases_of(case)
     largest = min(20, 2 + 54 / math.sqrt(problem.size))
     sizes = np.sqrt(np.maximum(problem.demand / max(problem.demand.max(), 1e-300), 0.25))
     radii = np.where([path is None for path in layout.paths], largest * sizes, 0).round(1)
-    points = _side_by_side(layout.points, radii)
+    is_placed, points = ~np.isnan(layout.points[:, 0]), layout.points.copy()
+    points[is_placed] = _side_by_side(points[is_placed], radii[is_placed])
     areas = [
         Area(row, problem.names[row], phase, layout.paths[row], x, y, radii[row])
         for phase in phases
         for row, (x, y) in zip(phase.rows, points[phase.rows], strict=True)
+        if is_placed[row]
     ]
     names = short_names(problem.names)
     spots = [Spot(names[a.row], a.x, a.y, a.radius, layout.clearances[a.row]) for a in areas]
     most = MOST_LABELS if problem.size <= 2 * MOST_LABELS else MOST_LABELS // 3
-    labels = place_labels(spots, len(phases[0].rows), most, WIDTH, layout.height)
+    labels = place_labels(spots, int(is_placed[phases[0].rows].sum()), most, WIDTH, layout.height)
     # Without empty margins, a tall map is drawn larger on a phone.
     edge = min(layout.left - largest, (WIDTH - NARROWEST) / 2)
     left = min([edge, *(each.box[0] for each in labels)])
@@ -98,21 +116,25 @@ def city_map(case: Case) -> CityMap | None:
 
 @lru_cache(maxsize=2)
 def _layout(city: City) -> _Layout:
-    assert city.lon is not None and city.lat is not None
-    home, squeeze = city.lon[0], math.cos(math.radians(city.lat.mean()))
+    degrees = _centres(city)
+    is_placed = ~np.isnan(degrees[:, 0])
+    home, squeeze = degrees[is_placed][0, 0], math.cos(math.radians(degrees[is_placed, 1].mean()))
 
     def flatten(points: Floats) -> Floats:
         east = (points[:, 0] - home + 180) % 360 - 180
         return np.column_stack([east * squeeze, -points[:, 1]])
 
-    centres = flatten(np.column_stack([city.lon, city.lat]))
+    centres = flatten(degrees)
     outlines = [
         [flatten(np.array(ring)) for ring in rings]
         for rings in city.outlines or [()] * len(centres)
     ]
-    everything = np.concatenate([centres, *(ring for rings in outlines for ring in rings)])
+    everything = np.concatenate(
+        [centres[is_placed], *(ring for rings in outlines for ring in rings)]
+    )
     corner, extent = everything.min(axis=0), np.ptp(everything, axis=0)
-    margins = np.array([MARGIN] * 2 if all(outlines) else DISC_MARGINS)
+    has_discs = sum(map(bool, outlines)) < is_placed.sum()
+    margins = np.array(DISC_MARGINS if has_discs else [MARGIN] * 2)
     scale = float(np.min((np.array([WIDTH, TALLEST]) - 2 * margins) / np.maximum(extent, 1e-9)))
     height = max(LOWEST, round(extent[1] * scale + 2 * margins[1]))
     offset = (np.array([WIDTH, height]) - extent * scale) / 2
@@ -167,7 +189,10 @@ def _side_by_side(points: Floats, radii: Floats) -> Floats:
 def _links(problem: Problem, points: Floats) -> list[tuple[float, float, float, float, float]]:
     if problem.overlap is None:
         return []
-    shares = np.triu(np.maximum(problem.overlap, problem.overlap.T))
+    is_placed = ~np.isnan(points[:, 0])
+    shares = np.triu(np.maximum(problem.overlap, problem.overlap.T)) * np.outer(
+        is_placed, is_placed
+    )
     pairs = sorted(
         np.argwhere(shares >= FAINTEST_SHARE).tolist(), key=lambda p: -shares[p[0], p[1]]
     )

@@ -1,45 +1,62 @@
-// Fields that send themselves when they change, and show what the study holds.
+// Each field sends itself when it changes, and each button when it is pressed.
 import { send } from "./requests.js";
 
-const cases = document.getElementById("case");
-const typing = new Set(); // text that the server does not have, and must not replace
-const sending = new Set();
-let lastShown;
+const unsent = new Set(); // fields with text that the server lacks
+const underWay = new Map(); // by field, the text that was last sent and is not yet answered
+let isBrowsing = false; // arrow keys change a closed menu at each step
 
-export function showFields({ values, defaults, differing, cases: names, case: shown }) {
-  if (lastShown !== undefined && shown !== lastShown) {
-    for (const field of sending) field.ariaInvalid = null;
-    typing.clear();
-    sending.clear();
+export function isBeingTyped(field) {
+  return unsent.has(field) || underWay.has(field);
+}
+
+function post(element, texts, then) {
+  const place = JSON.parse(element.closest("[data-with]")?.dataset.with ?? "{}");
+  send(element.closest("[data-post]").dataset.post, { ...place, ...texts }, then);
+}
+
+// Before anything else is asked for, so that it counts all that is on show.
+export function sendFields() {
+  for (const field of [...unsent]) {
+    unsent.delete(field);
+    if (!field.isConnected) continue;
+    const { name, value } = field;
+    underWay.set(field, value);
+    post(field, { [name]: value }, (answer) => {
+      if (underWay.get(field) === value) underWay.delete(field);
+      if (!answer) unsent.add(field); // it goes again with the next request
+    });
   }
-  lastShown = shown;
-  for (const field of document.querySelectorAll("[name][data-post='/settings']")) {
-    if (!typing.has(field) && !sending.has(field)) field.value = values[field.name] ?? "";
-    field.classList.toggle("differs", differing.includes(field.name));
-    if (!defaults || !field.closest("#assumptions")) continue;
-    if (field.options) field.options[0].textContent = defaults[field.name] ?? "";
-    else field.placeholder = defaults[field.name] ?? "";
-  }
-  if (names.join("\n") !== [...cases.options].map((each) => each.value).join("\n")) {
-    cases.replaceChildren(...names.map((name) => new Option(name, name)));
-  }
-  cases.value = shown;
-  cases.hidden = names.length === 1;
 }
 
 document.addEventListener("input", ({ target }) => {
-  typing.add(target);
-  target.form?.classList.add("edited");
+  if (target.name) unsent.add(target);
 });
 
-// An edit that is taken back ends without a change.
-document.addEventListener("focusout", ({ target }) => typing.delete(target));
+document.addEventListener("keydown", ({ key }) => {
+  if (key === "Enter") sendFields();
+  isBrowsing = true;
+  setTimeout(() => (isBrowsing = false));
+});
 
-document.addEventListener("change", async ({ target: field }) => {
-  if (!field.dataset.post) return;
-  typing.delete(field);
-  sending.add(field);
-  const isTaken = await send(field.dataset.post, { [field.name]: field.value });
-  if (isTaken) sending.delete(field); // or else it stays as typed, to be mended
-  field.ariaInvalid = isTaken ? null : "true";
+document.addEventListener("change", ({ target }) => {
+  if (!(isBrowsing && target.options)) sendFields();
+});
+
+document.addEventListener("focusout", sendFields);
+document.addEventListener("visibilitychange", sendFields);
+addEventListener("beforeunload", sendFields);
+
+// The second click of a double click reaches no button, not even one that has moved under it.
+function ignoreSecondClick(event) {
+  if (event.detail === 2 && event.target.closest("button")) event.stopPropagation();
+}
+document.addEventListener("click", ignoreSecondClick, { capture: true });
+
+document.addEventListener("click", ({ target }) => {
+  const button = target.closest("button");
+  if (!button) return;
+  sendFields();
+  if (button.dataset.body) post(button, JSON.parse(button.dataset.body));
+  if (button.id === "add-row") document.querySelector("#table tbody tr:last-child input").focus();
+  if (button.id === "add-scenario") document.getElementById("new-scenario").focus();
 });

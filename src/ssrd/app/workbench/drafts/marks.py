@@ -1,0 +1,66 @@
+"""A mark gives a region the date of its launch, or forbids it, in `constraints.launch`."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from ssrd.app.studies.study import Choices
+from ssrd.app.workbench.drafts.draft import Draft
+from ssrd.app.workbench.drafts.naming import Renaming
+from ssrd.errors import InputError
+from ssrd.model.city import City
+from ssrd.model.names import RegionNames
+from ssrd.model.restrictions.dates import MOST_STEPS
+from ssrd.model.restrictions.launches import FREE, LAUNCH, NEVER, NOW, launch_clauses
+from ssrd.settings import Settings
+
+_FROM, _BY = "constraints.not_before", "constraints.no_later_than"
+
+
+def dates_offered(settings: Settings) -> list[str]:
+    """In years, so that each keeps its meaning when the steps or today's year change."""
+    first, years = settings.start_year, settings.horizon // settings.steps_per_year
+    later = [f"year {n}" if first is None else str(first + n) for n in range(1, years + 1)]
+    return [NOW, *later, NEVER]
+
+
+def marks_of(city: City, choices: Choices) -> dict[str, str]:
+    """The date of each marked region, as it is written; also of one that the city lacks."""
+    names, marks = RegionNames(city), _paired_limits(city, choices)
+    with suppress(InputError):  # which the plan reports
+        for regions, date in launch_clauses(names, choices.get(LAUNCH)):
+            try:
+                marks |= {city.names[row]: date for row in names.rows(regions, LAUNCH)}
+            except InputError:
+                marks[regions] = date
+    return {name: date for name, date in marks.items() if date != FREE}
+
+
+def with_mark(draft: Draft, city: City, name: str, date: str | None) -> Draft:
+    """Without a date, the plan decides. A scenario's marks are added to the study's."""
+    known = city if name in city.names else City((*city.names, name))
+    without = Renaming(known, {name: None})
+    if name in _paired_limits(city, draft.case.choices):
+        limits = {each: draft.case.choices.get(each) for each in (_FROM, _BY)}
+        draft = draft.changed({each: without.text(each, limits[each]) or None for each in limits})
+    inherited = {LAUNCH: draft.study.choices.get(LAUNCH)} if draft.scenario else {}
+    clauses = [without.text(LAUNCH, draft.own_choices.get(LAUNCH))]
+    if date != marks_of(city, inherited).get(name):
+        clauses.append(f"{name}:{date or FREE}")
+    text = "; ".join(filter(None, clauses))
+    if draft.scenario is None:
+        return draft.changed({LAUNCH: text or None})
+    own = {each: value for each, value in draft.own_choices.items() if each != LAUNCH}
+    scenarios = draft.study.scenarios | {draft.scenario: own | ({LAUNCH: text} if text else {})}
+    return draft.with_study(replace(draft.study, scenarios=scenarios))
+
+
+def _paired_limits(city: City, choices: Choices) -> dict[str, str]:
+    """An earliest and a latest date that leave no choice. Release 0.3 wrote a mark so."""
+    starts, ends = (
+        dict(clause.rpartition(":")[::2] for clause in RegionNames(city).clauses(choices.get(each)))
+        for each in (_FROM, _BY)
+    )
+    marks = {name: date for name, date in ends.items() if starts.get(name, "0") == date}
+    marks = {name: NOW if date == "0" else date for name, date in marks.items()}
+    marks |= {name: NEVER for name, date in starts.items() if date == str(MOST_STEPS)}
+    return {name: date for name, date in marks.items() if name in city.names}

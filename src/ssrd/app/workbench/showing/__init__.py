@@ -1,0 +1,1 @@
+"""What the page shows of a draft: its views, its fields and its messages."""

@@ -1,0 +1,1 @@
+"""The regions as a table to edit."""

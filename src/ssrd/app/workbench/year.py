@@ -1,0 +1,99 @@
+"""The year's review, and next year's study. Both are of the study itself, with its scenarios."""
+
+import os
+import re
+import tempfile
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from ssrd.app.loading import load_problem
+from ssrd.app.next_study import next_year
+from ssrd.app.reviewing import review_with_files
+from ssrd.app.studies.study import Choices
+from ssrd.app.workbench.drafts.draft import ACTUALS, Draft
+from ssrd.app.workbench.drafts.folder import Versions, file_versions, numbered
+from ssrd.app.workbench.reader import read_problem
+from ssrd.app.workbench.tasks import Task
+from ssrd.errors import InputError
+from ssrd.io import read_actuals
+from ssrd.io.writing import write_new
+from ssrd.model.actuals import Actuals
+from ssrd.model.city import City
+from ssrd.results.progress import Progress
+from ssrd.results.review import Review
+from ssrd.settings import Settings
+from ssrd.settings.mapping import FileMapping
+
+_EARLIER_ENDING = re.compile(r"(-next\d*|-(19|2\d)\d\d(-provisional)?(-\d+)?)+$")
+
+
+class UnplannedError(InputError):
+    """The fault is the study's, and not the actuals'."""
+
+
+class Reviewing(Task[Review]):
+    def __init__(self, draft: Draft) -> None:
+        super().__init__(self._review)
+        self._draft = draft
+        self.mapping: FileMapping | None = None  # of the actuals
+        self.written: str | None = None  # the name of next year's study
+
+    @property
+    def is_read(self) -> bool:
+        return self.mapping is not None or self.done.is_set()
+
+    def _review(self, progress: Progress) -> Review:
+        study, (actuals, changes) = self._draft.study, _inputs(self._draft)
+        try:
+            self.mapping = actuals_of(self._draft).mapping
+        except InputError as error:
+            self.mapping = next(iter(error.mappings), None)
+            raise
+        progress("Reviewing the year", 0)
+        with tempfile.TemporaryDirectory() as folder:  # which gets nothing, so no name is taken
+            output = Path(folder, "next.yaml")
+            return replace(
+                review_with_files(study, actuals, output, changes, progress)[0], files=[]
+            )
+
+
+def actuals_of(draft: Draft) -> Actuals:
+    study, (actuals, changes) = draft.study, _inputs(draft)
+    try:
+        read_problem(study, to_plan=True)
+    except InputError as error:
+        raise UnplannedError(
+            f"The study cannot be planned, so nor can it be reviewed.\n{error}"
+        ) from None
+    changes.pop("cash", None)
+    problem = read_problem(study.changed(changes))
+    versions = file_versions(study, draft.review[ACTUALS])
+    return _read(actuals, versions, problem.city, problem.settings)
+
+
+@lru_cache(maxsize=2)
+def _read(actuals: str, versions: Versions, city: City, settings: Settings) -> Actuals:
+    return read_actuals(actuals, city, settings)
+
+
+def _inputs(draft: Draft) -> tuple[str, Choices]:
+    changes = dict(draft.review)
+    return str(draft.study.path.parent / changes.pop(ACTUALS)), changes
+
+
+def write_next_study(draft: Draft, review: Review) -> str:
+    """Returns its name. No file is replaced, and a study that is there already is not repeated."""
+    study, (actuals, changes) = draft.study, _inputs(draft)
+    cash = changes.pop("cash", None)
+    problem = load_problem(*study.inputs(None, changes))
+    stem = f"{_EARLIER_ENDING.sub('', study.path.stem)}-{review.year + 1}"
+    for path in numbered(study.path.with_stem(stem + "-provisional" * review.provisional)):
+        found = next_year(problem, actuals, cash, path.name, study, changes).files
+        files = {path.with_name(name): content for name, content in found.items()}
+        if all(each.is_file() and each.read_bytes() == files[each] for each in files):
+            break
+        if not any(map(os.path.lexists, files)):
+            write_new(files)
+            break
+    return path.name
