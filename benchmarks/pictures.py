@@ -28,7 +28,7 @@ def draw_workbench(page: Page, folder: Path) -> None:
         page.goto(f"http://127.0.0.1:{port}")
         page.click("#example-brooklyn")
         page.select_option("#region", "Flatbush")
-        page.click("#mark-0")
+        page.click("#mark-now")
         expect(page.locator("#cost")).to_contain_text("Your choices cost", timeout=PATIENCE_MS)
         page.screenshot(path=IMAGES / "workbench.png")
         page.click("#tab-files")

@@ -52,3 +52,9 @@ def test_commas_between_cells_imply_decimal_points(read):
 @pytest.mark.parametrize("cell", ["2,5", "1.2.3", "12 34", "1e999", "1_0", "10-20", "(5)"])
 def test_a_malformed_number_is_a_fault(refusal, cell):
     assert f"row 4, column 'demand': '{cell}'" in refusal(f"name;demand\nA;1.5\nB;2.5\nC;{cell}\n")
+
+
+@pytest.mark.parametrize(("others", "demand"), [("61000", 58000), ("1200", 58)])
+def test_a_comma_among_numbers_of_its_own_size_marks_thousands(read, others, demand):
+    city = read(f'name,demand\nA,"58,000"\nB,{others}\n')
+    assert city.demand[0] == demand and any("58,000" in each for each in city.warnings)

@@ -15,7 +15,7 @@ from ssrd.app.experiments import store
 from ssrd.app.loading import load_city
 from ssrd.app.studies import writing
 from ssrd.app.studies.reading import read_study
-from ssrd.app.workbench.folder import safe_name
+from ssrd.app.workbench.drafts.folder import safe_name
 from ssrd.errors import InputError, pasted
 from ssrd.io import read_city, write_text
 from ssrd.io.panels.opening import files_of

@@ -27,8 +27,10 @@ TOWNS = {  # A fee is counted as a running cost is, so the two towns must come t
 }
 WORKBENCH = """
 from ssrd.app.studies.reading import read_study
-from ssrd.app.workbench.region_table import table_of, whole_city
-print(table_of(whole_city(read_study("fees.yaml")))["permit_fee"])
+from ssrd.app.workbench.reader import whole_city
+from ssrd.app.workbench.table.from_city import table_of
+study = read_study("fees.yaml")
+print([row.cells["permit_fee"] for row in table_of(whole_city(study), study).rows])
 """
 
 

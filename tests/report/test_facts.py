@@ -11,7 +11,9 @@ from pytest import approx
 
 import ssrd
 from ssrd.app.comparing import compare_cases
-from ssrd.app.workbench import views
+from ssrd.app.workbench.showing import views
+from ssrd.app.workbench.showing.form import Form
+from ssrd.app.workbench.showing.messages import message_of
 from ssrd.report.comparison import print_comparison
 from ssrd.report.page import render_comparison
 from ssrd.report.page.render import plan_context
@@ -144,7 +146,8 @@ def test_the_page(result, tmp_path):
 
 
 def test_the_workbench(result):
-    blank = {"is_first_look": False, "earlier": None, "marks": {}, "never": 999}
+    blank = {"is_first_look": False, "earlier": None, "marks": {}, "view": "plan"}
+    blank |= {"own_terms": str, "message_of": lambda text: message_of(text, Form({}, {}))}
     view = views._TEMPLATES.get_template("plan-view.html")
     assert_says(words(view.render(plan_context(case_of(result), []) | blank)), PAGE, result)
 

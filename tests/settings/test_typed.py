@@ -6,7 +6,7 @@ import ssrd
 from ssrd.app.choices import from_text
 from ssrd.app.config import prepare_overrides
 from ssrd.app.studies.reading import read_study
-from ssrd.app.workbench.form import ENTRIES
+from ssrd.app.workbench.showing.form import ENTRIES
 from tests.business.towns import town
 from tests.commands import compose_settings
 

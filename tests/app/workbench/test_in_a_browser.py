@@ -31,6 +31,7 @@ class Mouse:
 
     def type(self, selector, text):
         self.page.fill(selector, text)
+        self.page.keyboard.press("Enter")
 
     def pick_region(self, row, name):
         self.page.click(f"#map [data-row='{row}']")
@@ -62,11 +63,13 @@ class Keyboard(Mouse):
         self.page.keyboard.press("Home")
         for _ in range(labels.index(label)):
             self.page.keyboard.press("ArrowDown")
+        self.page.keyboard.press("Tab")  # which takes the choice, and no other on the way to it
 
     def type(self, selector, text):
         self._reach(selector)
         self.page.keyboard.press("Control+a")
         self.page.keyboard.type(text)
+        self.page.keyboard.press("Enter")
 
     def pick_region(self, row, name):
         self.choose("#region", name)
@@ -85,7 +88,7 @@ def open_page(browser, port):
 
 def downloaded(hand, kind):
     with hand.page.expect_download() as download:
-        hand.press(f"[data-download={kind}]")
+        hand.press(f"#download-{kind}")
     return download.value
 
 
@@ -110,19 +113,17 @@ def test_from_a_messy_spreadsheet_to_a_study_a_comparison_and_downloads(
     page.on("pageerror", lambda error: errors.append(error))
     hand, decision = kind(page), page.locator("#decision")
 
-    page.set_input_files("#file-regions", tmp_path / "sites.xlsx")
+    page.set_input_files("#file-any", tmp_path / "sites.xlsx")
     expect(page.locator("#mapping-regions tbody")).to_contain_text(ODD_NAME)
     settle(page)
     hand.choose("#column-regions-1", "Yearly demand")
     hand.choose("#column-regions-3", "Launch cost")
     hand.choose("#column-regions-4", "Add to launch cost")
-    hand.press("#read-regions")
     expect(page.locator("#ask-margin")).to_be_visible()
     expect(page.locator("#questions [name='costs.launch']")).to_have_count(0)
     settle(page)
     hand.type("#ask-margin", "4")
     hand.choose("#questions [name='columns.running_cost']", "Keeping it up (170000, 170000, …)")
-    hand.press("#reply")
     hand.press("#see-plan")
     expect(decision).to_contain_text("Launch Centre")
     settle(page)
@@ -130,17 +131,15 @@ def test_from_a_messy_spreadsheet_to_a_study_a_comparison_and_downloads(
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
 
     hand.type("#set-discount_rate", "eight")
-    page.keyboard.press("Enter")
-    expect(page.locator("#message")).to_contain_text("Discount rate must be from -50% to 100%")
+    expect(page.locator("#assumptions")).to_contain_text("Discount rate must be from -50% to 100%")
     hand.type("#set-discount_rate", "8")
-    page.keyboard.press("Enter")
     expect(page.locator("#set-discount_rate")).to_have_value("8%")
     expect(page.locator("#before")).to_contain_text("Before this change")
 
     hand.pick_region(2, "Farm")
-    hand.press("#mark-0")
+    hand.press("#mark-now")
     expect(page.locator("#cost")).to_contain_text("of NPV")
-    expect(page.locator("#mark-0")).to_be_focused()
+    expect(page.locator("#mark-now")).to_be_focused()
     hand.pick_region(1, ODD_NAME)
     hand.press("#mark-never")
     expect(page.locator("#cost")).to_contain_text(f"{ODD_NAME}: never")
@@ -156,17 +155,15 @@ def test_from_a_messy_spreadsheet_to_a_study_a_comparison_and_downloads(
 
     hand.press("#tab-scenarios")
     hand.type("#new-scenario", "thin <margin>")
-    page.keyboard.press("Enter")
     expect(page.locator("#case")).to_have_value("thin <margin>")
     hand.type("#set-margin", "3")
-    page.keyboard.press("Enter")
     expect(page.locator("#scenarios")).to_contain_text("Margin on one trip or order: 3")
     hand.press("#compare")
     expect(page.locator("#cases tbody").last).to_contain_text("thin <margin>")
     assert "thin &lt;margin&gt;" in downloaded(hand, "html").path().read_text()
     hand.press("#tab-plan")
     expect(page.locator("#tab-plan")).to_have_attribute("aria-current", "page")
-    expect(page.locator("[data-download=xlsx]")).to_be_enabled()
+    expect(page.locator("#download-xlsx")).to_be_enabled()
     assert "scenario “thin &lt;margin&gt;”" in downloaded(hand, "html").path().read_text()
     hand.press("#save")
     expect(page.locator("#message")).to_have_text("Saved study.yaml.")
@@ -198,14 +195,17 @@ def test_from_an_example_to_a_new_candidate_its_funding_and_a_review(browser, se
     for text in ("Gold Coast", "0.5m", "100k", "50,000"):
         page.keyboard.type(text)
         page.keyboard.press("Tab")
-    page.click("#use-table")
+    page.click("#see-plan")
     expect(page.locator("#decision")).to_contain_text("Gold Coast")
+    page.click("#save")
+    expect(page.locator("#message")).to_contain_text("Saved")
     assert (tmp_path / "work/districts.csv").read_bytes() == original
     assert "Gold Coast,500000,100000,50000" in (tmp_path / "work/districts-edited.csv").read_text()
-    page.click("#undo")
+    for _ in range(4):  # one for each cell
+        page.click("#undo")
     expect(page.locator("#decision")).not_to_contain_text("Gold Coast")
     page.click("#tab-regions")
-    expect(page.locator("#table tbody tr")).to_have_count(7)
+    expect(page.locator("#table tbody tr")).to_have_count(8)  # with the empty one
 
     page.click("#tab-funding")
     page.click("#fund")
@@ -213,14 +213,19 @@ def test_from_an_example_to_a_new_candidate_its_funding_and_a_review(browser, se
     expect(page.locator("main h1")).to_contain_text("in hand is enough", timeout=360_000)
     downloaded(Mouse(page), "xlsx").save_as(tmp_path / "funding.xlsx")
     assert openpyxl.load_workbook(tmp_path / "funding.xlsx").sheetnames
+    page.click("#amounts button >> nth=-1")
+    expect(page.locator("#set-cash")).not_to_have_value("")
+    expect(page.locator("#frontier-chart")).to_be_visible()
+    page.click("#undo")
 
     page.click("#tab-review")
+    expect(page.locator("#bank")).to_be_visible()
     dropped = page.evaluate_handle(
         "t => { const d = new DataTransfer(); d.items.add(new File([t], 'a.csv')); return d }",
         "District,Orders,Opened\nCentre,90000,2027-01\n",
     )
-    page.dispatch_event("[data-role=actuals]", "drop", {"dataTransfer": dropped})
+    page.dispatch_event("main", "drop", {"dataTransfer": dropped})
     page.click("#write-next")
-    expect(page.locator("#message")).to_contain_text("study-next.yaml")
-    later = ssrd.load(tmp_path / "work/study-next.yaml")
+    expect(page.locator("#message")).to_contain_text("study-2028.yaml")
+    later = ssrd.load(tmp_path / "work/study-2028.yaml")
     assert (later.settings.start_year, later.served.sum()) == (2028, 1)

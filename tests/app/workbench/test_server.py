@@ -6,7 +6,6 @@ import mimetypes
 from types import SimpleNamespace
 
 from ssrd.app.workbench.server import _script
-from tests.commands import wait_until
 
 
 def ask(port, method, path, body=None, **headers):
@@ -30,25 +29,30 @@ def test_the_server_answers_only_its_own_page_and_writes_only_in_its_folder(serv
     assert ask(server, "PUT", "/files/regions?name=run.sh", "a") == 400
     assert ask(server, "POST", "/settings", json.dumps({"input.outlines": "../x"})) == 400
     assert ask(server, "POST", "/example", json.dumps({"name": "../tests"})) == 400
-    assert ask(server, "POST", "/settings?case=left", json.dumps({"margin": "1"})) == 409
+    assert ask(server, "POST", "/settings?shown=another.case", json.dumps({"margin": "1"})) == 409
     assert ask(server, "GET", "/static/../server.py") == 404
-    assert ask(server, "GET", "/plan.xlsx") == 409
-    assert [ask(server, "PUT", upload, content) for content in "aab"] == [200] * 3
-    written = {str(path.relative_to(tmp_path)): path.read_text() for path in tmp_path.rglob("*.*")}
-    assert written == {"work/t.csv": "a", "work/t-2.csv": "b"}
+    assert ask(server, "GET", "/plan.xlsx") == 400
+    first, second = "name,demand\nA,1\nB,2\n", "name,demand\nA,3\nB,4\n"
+    assert [ask(server, "PUT", upload, each) for each in (first, first, second)] == [200] * 3
+    written = {
+        str(path.relative_to(tmp_path)): path.read_text() for path in tmp_path.rglob("*.csv")
+    }
+    assert written == {"work/t.csv": first, "work/t-2.csv": second}
+    assert [path.name for path in tmp_path.iterdir()] == ["work"]
 
 
 def test_a_download_is_of_the_plan_that_was_shown_or_is_refused(server):
     def shown_after(**settings):
-        assert ask(server, "POST", "/settings", json.dumps(settings)) == 200
-        wait_until(lambda: "downloads" in json.load(answer(server, "GET", "/state")))
-        return json.load(answer(server, "GET", "/state"))["downloads"]["html"]
+        """At once, so the download must wait for the plan."""
+        shown = json.load(answer(server, "POST", "/settings", json.dumps(settings)))["shown"]
+        return f"/plan.html?shown={shown}"
 
     ask(server, "PUT", "/files/regions?name=t.csv", "name,demand,launch cost\nA,100,50\n")
     first_tab = shown_after(**{"margin": "4", "costs.intra": "1", "horizon": "1"})
     assert b"Launch A now." in answer(server, "GET", first_tab).read()
     second_tab = shown_after(margin="0.01")
     assert ask(server, "GET", first_tab) == 409
+    assert ask(server, "POST", first_tab.replace("/plan.html", "/save")) == 409
     assert b"Launch nothing now." in answer(server, "GET", second_tab).read()
 
 

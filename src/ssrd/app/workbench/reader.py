@@ -99,7 +99,10 @@ def _with_cells_checked(study: Study, read: Callable[[], City]) -> City:
         if faults := table.faults_in(str(error), Path(study.choices["regions"]).name):
             raise CellsError(table, faults) from None
         raise
-    if not any(map(study.choices.get, _SUBSET)) and (faults := table.left_out_of(city)):
+    is_whole = not any(
+        map(study.choices.get, (*_SUBSET, "input.rows", "input.drop", "input.where"))
+    )
+    if is_whole and (faults := table.left_out_of(city)):
         raise CellsError(table, faults)
     return city
 

@@ -21,6 +21,7 @@ from ssrd.io.writing import write_new
 from ssrd.model.actuals import Actuals
 from ssrd.model.city import City
 from ssrd.results.progress import Progress
+from ssrd.results.result import case_of
 from ssrd.results.review import Review
 from ssrd.settings import Settings
 from ssrd.settings.mapping import FileMapping
@@ -52,10 +53,13 @@ class Reviewing(Task[Review]):
             raise
         progress("Reviewing the year", 0)
         with tempfile.TemporaryDirectory() as folder:  # which gets nothing, so no name is taken
-            output = Path(folder, "next.yaml")
-            return replace(
-                review_with_files(study, actuals, output, changes, progress)[0], files=[]
+            found, _ = review_with_files(
+                study, actuals, Path(folder, "next.yaml"), changes, progress
             )
+        later = case_of(found.plan).problem
+        source = f"{study.path.name} and {Path(actuals).name}"
+        named = replace(later, city=replace(later.city, source=source))
+        return replace(found, plan=replace(found.plan, problem=named), files=[])
 
 
 def actuals_of(draft: Draft) -> Actuals:

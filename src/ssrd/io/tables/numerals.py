@@ -236,7 +236,11 @@ def _infer_mark(
         return as_decimal, True
     if table.settings.input.decimal:
         return table.settings.input.decimal, True
-    if any(re.fullmatch(r"\d{4,}", text) for text in texts):
+    if ungrouped := [float(text) for text in texts if re.fullmatch(r"\d{4,}", text)]:
+        # One cell was typed by hand, if 58,000 stands among numbers of its own size.
+        size = abs(readings(doubtful).point or 0)
+        if as_decimal == "comma" and min(ungrouped) / 10 <= size <= 10 * max(ungrouped):
+            return as_thousands, False
         return as_decimal, as_decimal == "point" and kind is not Kind.COUNT
     elsewhere = {readings(cell).proves for c in table.columns for cell in table.sample(c)} - {None}
     if kind is Kind.COUNT:

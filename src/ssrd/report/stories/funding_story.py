@@ -213,6 +213,13 @@ def frontier_table(frontier: Frontier) -> TextTable:
     return TextTable((*columns, "Today"), rows, tuple(range(len(columns))))
 
 
+def has_reckless_lead(frontier: Frontier) -> bool:
+    """Whether some plan for too little cash adds more than one that keeps the limit."""
+    safe = [each.added_value for each in frontier.frontier if each.keeps_limit]
+    unsafe = [each.added_value for each in frontier.frontier if not each.keeps_limit]
+    return bool(safe and unsafe) and max(unsafe) > min(safe)
+
+
 def frontier_caveats(frontier: Frontier) -> list[str]:
     plans, problem = frontier.frontier, frontier.problem
     waits = any(each.added_value > 0 and not each.launch_now for each in plans)

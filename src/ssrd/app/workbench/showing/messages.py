@@ -29,6 +29,8 @@ _PHRASES = {
     r"`?ssrd review`?": "Review",
     r"`?ssrd forecast`?": "The page to download under Regions",
     r"preset=business": "the plan",
+    r"Write (`sees: open`) in it": r"Choose \1",
+    r" Join several with \+ to add them up\.": " “Add to” in a column's menu sums several.",
     r"(?m)^To take the first, add: .*\n?": "",
 }
 
@@ -46,6 +48,7 @@ _MENTION = (
     rf"|(?<![\w./-])`?(?P<bare>{_UNMISTAKABLE})`?(?![\w=-]|\.\w)"
 )
 _IN_BRACKETS = re.compile(rf" \((?:{_UNMISTAKABLE}|(?:or )?(?:{_ANY})=[^\s)]*)\)")
+_AS_IN_A_STUDY = re.compile(rf"`({_ANY}): ")
 _TRIED = re.compile(r"(?m)^  (\S.*?)  +gives (.*)$\n?")
 
 
@@ -77,13 +80,14 @@ def plain(text: str, theirs: Iterable[str] = ()) -> str:
 
     for phrase, words in _PHRASES.items():
         text = re.sub(phrase, words, text)
+    text = _AS_IN_A_STUDY.sub(r"`\1=", text)
     pattern = "|".join(filter(None, (_either(theirs), _MENTION)))
-    return re.sub(pattern, worded, _IN_BRACKETS.sub("", text))
+    return re.sub(r"`([^`]*)`", r"“\1”", re.sub(pattern, worded, _IN_BRACKETS.sub("", text)))
 
 
 def plain_page(page: str, names: Iterable[str]) -> str:
     """Only paragraphs hold our sentences. Tables and fields hold the user's texts."""
-    theirs = [name for name in names if re.search("[=._]", name) and plain(name) != name]
+    theirs = [name for name in names if re.search("[-=._`]|ssrd", name) and plain(name) != name]
 
     def reworded(found: re.Match[str]) -> str:
         text = html.unescape(found[0])
@@ -100,7 +104,7 @@ def message_of(text: str, form: Form) -> Message:
     buttons = [tried._replace(note=f"gives {tried.note}") for tried in tried_answers(text)]
     text = _TRIED.sub("", re.sub(r"(?m)^To take the first, add: .*$", "", text)).strip()
     named = []
-    for run in _runs(text):
+    for run in _runs(_AS_IN_A_STUDY.sub(r"`\1=", text)):
         if changes := _changes(run, form.choices):
             buttons.append(_button(changes))
         named += [name for name in run if name in EDITABLE and name not in changes]
@@ -144,6 +148,8 @@ def _changes(run: dict[str, str], choices: Choices) -> Choices:
         if name in EDITABLE and text and text not in _PLACEHOLDERS:
             with suppress(InputError):
                 value = from_text(ENTRIES[name], text)
-                if value != choices.get(name, ENTRIES[name].value):
+                # A number that is our default is being quoted, as in `where k=3 allows only`.
+                usual = ENTRIES[name].value if ENTRIES[name].kind in (int, float) else None
+                if value != choices.get(name, usual):
                     changes[name] = value
     return changes

@@ -16,7 +16,8 @@ _COLUMN_OF_SETTING = {setting: column for column, setting in SETTING_OF_COLUMN.i
 _COLUMN_OF_SETTING[_PER_PERSON] = "demand"
 _SHEETS = {settings[0] for settings in OWN_SETTINGS.values()}
 _INSTRUCTION = re.compile(
-    r" (Choose with [\w.]+\.|Set [\w.]+\.|Name it with .*|Say so with .*|If so, set .*)$"
+    r" (Choose with [\w.]+\.|Set [\w.]+\.|Name it with .*|Say so with .*|If so, set .*"
+    r"|If it really is the same again, set .*)$"
 )
 _ANSWERS = {"true": "Yes, it is right", "auto": "Forecast it", "all": "All are", "none": "None is"}
 

@@ -13,7 +13,7 @@ from ssrd.app.workbench.mapping import reading_settings
 from ssrd.app.workbench.reader import glance, whole_city
 from ssrd.app.workbench.table.cells import EDITABLE_COLUMNS, RegionTable
 from ssrd.app.workbench.table.copies import keep_table, kept_table
-from ssrd.app.workbench.table.from_city import cells_of, first_changes, table_of
+from ssrd.app.workbench.table.from_city import first_changes, positions_of, table_of
 from ssrd.errors import InputError
 from ssrd.model.city import City
 from ssrd.model.restrictions.launches import FREE, LAUNCH
@@ -67,23 +67,18 @@ def edited(draft: Draft, edit: Callable[[RegionTable], RegionTable]) -> Draft:
 
 
 def with_column(table: RegionTable, column: str, case: Study) -> RegionTable:
-    """An area or a position starts as the outlines have it."""
+    """A position has two columns, which start as the outlines have it."""
     if column not in EDITABLE_COLUMNS:
         raise InputError(f"The table has no column {column!r} to add.")
-    added = ["lon", "lat"] if column in ("lon", "lat") else [column]
+    if column in table.columns:
+        return table
+    if column not in ("lon", "lat"):
+        return replace(table, columns=(*table.columns, column))
     known = {}
-    if column in ("lon", "lat", "area_km2"):
-        with suppress(InputError):
-            known = cells_of(whole_city(case))
-    places = {name: place for place, name in enumerate(known.get("name", ()))}
-    added = [each for each in added if each not in table.columns]
-    rows = tuple(
-        replace(row, cells=row.cells | {e: known[e][places[row.name]] for e in added if e in known})
-        if row.name in places
-        else row
-        for row in table.rows
-    )
-    return replace(table, columns=(*table.columns, *added), rows=rows)
+    with suppress(InputError):
+        known = positions_of(whole_city(case))
+    rows = tuple(replace(row, cells=known.get(row.name, {}) | row.cells) for row in table.rows)
+    return replace(table, columns=(*table.columns, "lon", "lat"), rows=rows)
 
 
 def _with_new_names(

@@ -21,7 +21,7 @@ _FROM_OUTLINES = {"area_km2": "area", "lon": "lon", "lat": "lat"}  # each column
 
 
 def table_of(city: City, case: Study) -> RegionTable:
-    cells = cells_of(city)
+    cells = _cells_of(city)
     if _are_all_served(case):  # which a new row is not
         cells["served"] = ["yes"] * len(city.names)
     own = _own_mapping(city)
@@ -45,12 +45,28 @@ def table_of(city: City, case: Study) -> RegionTable:
     return RegionTable(tuple(columns), rows, stem, noun_of(city))
 
 
-def cells_of(city: City) -> dict[str, list[str]]:
+def _cells_of(city: City) -> dict[str, list[str]]:
     """By column. Our forecasts are left out, since they are not the user's to keep."""
     given = city if city.forecast is None else city.forecast.given
     columns = {"name": city.names} | ({"id": city.ids} if city.ids else {})
     columns |= dict(region_columns(given))
     return {name: [_shown(name, cell) for cell in cells] for name, cells in columns.items()}
+
+
+def positions_of(city: City) -> dict[str, dict[str, str]]:
+    """By name, the cells of the middle of each outline."""
+    import shapely
+
+    drawn = (
+        (name, rings) for name, rings in zip(city.names, city.outlines or (), strict=False) if rings
+    )
+    middles = {
+        name: shapely.MultiPolygon([(ring, []) for ring in rings]).centroid for name, rings in drawn
+    }
+    return {
+        name: {"lon": f"{(each.x + 180) % 360 - 180:.5f}", "lat": f"{each.y:.5f}"}
+        for name, each in middles.items()
+    }
 
 
 def _shown(column: str, cell: object) -> str:
@@ -69,7 +85,7 @@ def _are_all_served(case: Study) -> bool:
 
 def _twins(city: City) -> dict[str, str]:
     """The forecast's features that the table has already, such as the population."""
-    cells = cells_of(city) if city.forecast else {}
+    cells = _cells_of(city) if city.forecast else {}
     return {
         each.column: role
         for role, each in _own_mapping(city).roles.items()
