@@ -11,7 +11,7 @@ import ssrd
 from tests.app.workbench import towns
 from tests.commands import wait_until
 
-TAB, ENTER, CONTROL, RELEASE = "\ue004", "\ue007", "\ue009", "\ue000"  # WebDriver's keys
+BACKSPACE, TAB, ENTER = "\ue003", "\ue004", "\ue007"  # WebDriver's keys
 
 
 class Firefox:
@@ -90,7 +90,7 @@ def test_from_a_file_through_an_edit_and_a_restart_to_next_years_study(
     unstarted.kill()
     unstarted.start()
     firefox.call("Refresh")
-    firefox.type("#table [aria-invalid]", f"{CONTROL}a{RELEASE}150k")
+    firefox.type("#table [aria-invalid]", 4 * BACKSPACE + "150k")
     firefox.click("#save")
     firefox.says("#message", "Saved")
     problem = ssrd.load(unstarted.folder / "study.yaml")
