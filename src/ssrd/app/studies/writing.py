@@ -24,6 +24,7 @@ from ssrd.settings.typed import NumberAsTyped, typing_warning
 
 COMMENT_COLUMN = 32
 _FINANCE = ("ramp", "costs.overhead", "cost_growth", "tax_rate", "terminal_multiple", "cash")
+_FEATURES = "forecast.features"
 _EXAMPLE = ["# scenarios:", "#   dear money:", "#     discount_rate: 0.15"]
 
 
@@ -48,7 +49,7 @@ def study_text(study: Study, problem: Problem | None) -> str:
     choices = {name: value for name, value in study.choices.items() if value is not None}
     if problem is not None and problem.city.forecast is not None:
         # So that a new column changes nothing until it is named.
-        choices["forecast.features"] = "+".join(problem.city.forecast.read) or "none"
+        choices[_FEATURES] = "+".join(problem.city.forecast.read) or "none"
     choices = with_doubtful_texts(choices, choices.get("currency"))
     files = {name: choices.pop(name) for name in FILES if name in choices}
     estimated = set() if problem is None else estimated_by_review(problem.settings)
@@ -87,6 +88,8 @@ def study_text(study: Study, problem: Problem | None) -> str:
     ]
     scenarios = ["scenarios:"] if study.scenarios else _EXAMPLE
     for name, changes in study.scenarios.items():
+        if changes.get("regions") and choices.get(_FEATURES) != study.choices.get(_FEATURES):
+            changes = {_FEATURES: study.choices.get(_FEATURES)} | changes  # its columns are its own
         typed = with_doubtful_texts(changes, study.case(name).choices.get("currency"))
         scenarios += [f"  {_scalar(name)}:", *_lines(typed, "    ")]
     lines += _section("Other cases, which `ssrd compare` sets beside this one.", scenarios)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ssrd.app.studies.study import Choices
 from ssrd.errors import InputError
+from ssrd.model.rated_costs import RATE_SETTINGS
 from ssrd.settings.figures import FIGURES
 from ssrd.settings.mapping import (
     POSITION_COLUMNS,
@@ -92,19 +93,26 @@ def role_title(role: str) -> str:
     return (FILE_TITLES | ROLE_TITLES).get(role, role.replace("_", " ").capitalize())
 
 
-def reading_settings(file: str) -> set[str]:
-    """All that say how this file alone is read."""
-    return {*SETTING_OF_ROLE[file].values(), *OWN_SETTINGS[file]}
+def reading_settings(file: str, choices: Choices) -> set[str]:
+    """All that say how this file alone is read, in a study with these `choices`."""
+    settings = {*SETTING_OF_ROLE[file].values(), *OWN_SETTINGS[file]}
+    of_trips = set(SETTING_OF_ROLE["od"].values())
+    has_trips = any(choices.get(each) for each in ("od", "history_file") if each != file)
+    if file == "regions" and not has_trips:  # it may be a log itself
+        return settings | of_trips | {"input.od_year", "input.od_scale"}
+    return settings - of_trips if file in ("history_file", "actuals") and has_trips else settings
+
+
+def reads_in_its_own_way(file: str, scenario: Choices, choices: Choices) -> bool:
+    """Whether the scenario may get other figures than the study from the study's file."""
+    settings = {*reading_settings(file, choices), "input.decimal", "input.date_order"}
+    settings |= {*RATE_SETTINGS.values()} if file == "regions" else set()
+    return file not in scenario and not settings.isdisjoint(scenario)
 
 
 def forgetting(file: str, choices: Choices) -> Choices:
     """The changes that drop what was said of a file, when another takes its place."""
-    settings, of_trips = reading_settings(file), set(SETTING_OF_ROLE["od"].values())
-    has_trips = any(choices.get(each) for each in ("od", "history_file") if each != file)
-    if file == "regions" and not has_trips:  # it may be a log itself
-        settings |= {*of_trips, "input.od_year", "input.od_scale"}
-    elif file in ("history_file", "actuals") and has_trips:
-        settings -= of_trips
+    settings = reading_settings(file, choices)
     return {name: None for name, value in choices.items() if name in settings and value is not None}
 
 

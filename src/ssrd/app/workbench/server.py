@@ -15,7 +15,7 @@ from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 from starlette.middleware.base import BaseHTTPMiddleware
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
+from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
 from ssrd.app.loading import as_scenario
@@ -138,7 +138,12 @@ async def _texts(request: Request) -> dict[str, str]:
 
 def _refusal(request: Request, error: Exception) -> Response:
     offers = error.offers if isinstance(error, UnsureError) else {}
-    return JSONResponse({"message": _as_text(plain(str(error))), "offers": offers}, 400)
+    return _json({"message": plain(str(error)), "offers": offers}, 400)
+
+
+def _json(data: dict[str, Any], status: int = 200) -> Response:
+    """In ASCII, which can spell any text that a file may hold."""
+    return Response(json.dumps(data), status, media_type="application/json")
 
 
 def _as_text(text: str) -> str:
@@ -169,7 +174,7 @@ def _state(request: Request) -> Response:
             desk.turn.release()
     with desk.lock:
         news = views.state(desk, view, request.query_params.get("seen", ""))
-    return JSONResponse(news | {"fault": fault or desk.fault})
+    return _json(news | {"fault": fault or desk.fault})
 
 
 def _require_shown(request: Request, desk: Desk, *, exactly: bool) -> None:
@@ -199,7 +204,7 @@ async def _do(
             shown = views.shown_token(_desk(request).draft)
             return {"message": message, "view": view, "shown": shown}
 
-    return JSONResponse(await run_in_threadpool(in_turn))
+    return _json(await run_in_threadpool(in_turn))
 
 
 async def _act(request: Request) -> Response:

@@ -4,7 +4,7 @@ import re
 
 from ssrd.errors import InputError
 from ssrd.model.city import City
-from ssrd.model.names import RegionNames
+from ssrd.model.names import RegionNames, fold_case
 from ssrd.model.restrictions.dates import step_of
 from ssrd.settings import Settings
 
@@ -30,14 +30,15 @@ def launch_clauses(names: RegionNames, text: str | None) -> list[tuple[str, str]
 def launch_dates(names: RegionNames, text: str | None) -> dict[int, str]:
     """By row. The last clause on a region wins."""
     clauses = launch_clauses(names, text)
-    freed = {regions for regions, date in dict(clauses).items() if date == FREE}
+    freed = {fold_case(regions) for regions, date in dict(clauses).items() if date == FREE}
     dates: dict[int, str] = {}
     for regions, date in clauses:
         try:
-            dates |= dict.fromkeys(names.rows(regions, LAUNCH), date)
-        except InputError:
-            if regions not in freed:  # a scenario may lack a region that the study has fixed
-                raise
+            rows = names.rows(regions, LAUNCH)
+        except InputError:  # a scenario may lack a region that the study has fixed
+            each = [regions] if fold_case(regions) in freed else regions.split("+")
+            rows = [names.row(one, LAUNCH) for one in each if fold_case(one.strip()) not in freed]
+        dates |= dict.fromkeys(rows, date)
     return {row: date for row, date in dates.items() if date != FREE}
 
 

@@ -1,13 +1,18 @@
 """A draft, and the ways to change one. Each gives a new draft, so any change can be undone."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from ssrd.app.studies.study import Choices, Study
-from ssrd.app.workbench.mapping import as_settings, forgetting, reading_settings
+from ssrd.app.workbench.mapping import (
+    as_settings,
+    forgetting,
+    reading_settings,
+    reads_in_its_own_way,
+)
 from ssrd.errors import InputError
+from ssrd.model.restrictions.launches import LAUNCH
 from ssrd.settings.mapping import FILES
 
 ACTUALS = "actuals"
@@ -53,22 +58,25 @@ class Draft:
 
     def showing(self, scenario: str | None) -> "Draft":
         self.study.case(scenario)  # refuses a name that is unknown
-        return self if scenario == self.scenario else replace(self, scenario=scenario, slips={})
+        for slip in self.slips.values() if scenario != self.scenario else ():
+            raise InputError(f"Mend or clear this case's field first. {slip.reason}")
+        return replace(self, scenario=scenario)
 
-    def changed(self, changes: Choices, spared: Collection[str] = ()) -> "Draft":
+    def changed(self, changes: Choices, *, of_the_regions: bool = False) -> "Draft":
         """How the study's file is read says nothing of a scenario's own file, which is spared.
 
-        So are the settings in `spared`, where the scenario has its own regions.
+        Changes `of_the_regions` follow from that file, so a scenario with its own is spared all.
         """
-        study = self.study.changed(changes, self.scenario)
+        study, before = self.study.changed(changes, self.scenario), self.study.choices
         if self.scenario is not None:
             return replace(self, study=study)
+        moved = [name for name in changes if changes[name] != before.get(name) and name != LAUNCH]
         scenarios = {}
-        for name, own in study.scenarios.items():
-            kept = {each for role in FILES if own.get(role) for each in reading_settings(role)}
-            kept |= {*spared} if own.get("regions") else set()
-            moved = (each for each in changes if changes[each] != self.study.choices.get(each))
-            scenarios[name] = {e: self.study.choices.get(e) for e in moved if e in kept} | own
+        for label, own in study.scenarios.items():
+            files = (role for role in FILES if own.get(role))
+            spared = {name for role in files for name in reading_settings(role, before | own)}
+            spared |= {*moved} if of_the_regions and "regions" in own else set()
+            scenarios[label] = {name: before.get(name) for name in moved if name in spared} | own
         return replace(self, study=replace(study, scenarios=scenarios))
 
     def read_afresh(self, role: str, file: str | None, changes: Choices) -> "Draft":
@@ -82,13 +90,14 @@ class Draft:
             scenarios = {
                 name: pinned | own | {role: _apart(earlier, file)}
                 for name, own in study.scenarios.items()
-                if role not in own and not reading_settings(role).isdisjoint(own)
+                if reads_in_its_own_way(role, own, study.choices)
             }
             study = replace(study, scenarios=study.scenarios | scenarios)
         elif file is not None:
             file = _apart(file, earlier)
         forgotten = forgetting(role, self.case.choices) if self.case.choices.get(role) else {}
-        return replace(self, study=study).changed(forgotten | changes | {role: file})
+        changes = forgotten | changes | {role: file}
+        return replace(self, study=study).changed(changes, of_the_regions=role == "regions")
 
     def with_scenario(self, name: str) -> "Draft":
         """A new one, on show, which starts as a copy of the case that was."""

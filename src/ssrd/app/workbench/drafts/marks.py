@@ -3,9 +3,10 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from ssrd.app.studies.study import Choices
+from ssrd.app.studies.study import Choices, Study
 from ssrd.app.workbench.drafts.draft import Draft
 from ssrd.app.workbench.drafts.naming import Renaming
+from ssrd.app.workbench.reader import city_of_study
 from ssrd.errors import InputError
 from ssrd.model.city import City
 from ssrd.model.names import RegionNames
@@ -31,7 +32,7 @@ def marks_of(city: City, choices: Choices) -> dict[str, str]:
             try:
                 marks |= {city.names[row]: date for row in names.rows(regions, LAUNCH)}
             except InputError:
-                marks[regions] = date
+                marks |= dict.fromkeys(map(str.strip, regions.split("+")), date)
     return {name: date for name, date in marks.items() if date != FREE}
 
 
@@ -42,15 +43,42 @@ def with_mark(draft: Draft, city: City, name: str, date: str | None) -> Draft:
     if name in _paired_limits(city, draft.case.choices):
         limits = {each: draft.case.choices.get(each) for each in (_FROM, _BY)}
         draft = draft.changed({each: without.text(each, limits[each]) or None for each in limits})
-    inherited = {LAUNCH: draft.study.choices.get(LAUNCH)} if draft.scenario else {}
-    clauses = [without.text(LAUNCH, draft.own_choices.get(LAUNCH))]
-    if date != marks_of(city, inherited).get(name):
-        clauses.append(f"{name}:{date or FREE}")
-    text = "; ".join(filter(None, clauses))
     if draft.scenario is None:
-        return draft.changed({LAUNCH: text or None})
-    own = {each: value for each, value in draft.own_choices.items() if each != LAUNCH}
-    scenarios = draft.study.scenarios | {draft.scenario: own | ({LAUNCH: text} if text else {})}
+        clauses = [without.text(LAUNCH, draft.own_choices.get(LAUNCH)), date and f"{name}:{date}"]
+        marked = draft.changed({LAUNCH: "; ".join(filter(None, clauses)) or None})
+        return with_marks_passed_on(marked, marked.study)
+    inherited = _inherited(city, draft.study)
+    if (own := draft.own_choices.get(LAUNCH, "")) is None:  # a blank lifts all the study's marks
+        own = "; ".join(f"{each}:{FREE}" for each in inherited)
+    clauses = [without.text(LAUNCH, own), f"{name}:{date or FREE}" * (date != inherited.get(name))]
+    return _with_own_clauses(draft, draft.scenario, clauses)
+
+
+def with_marks_passed_on(draft: Draft, before: Study) -> Draft:
+    """A scenario with regions of its own may lack one that the study has marked, or renamed."""
+    for name, own in draft.study.scenarios.items():
+        if "regions" not in own or own.get(LAUNCH, "") is None or not before.choices.get(LAUNCH):
+            continue
+        try:
+            city = city_of_study(draft.study.case(name))
+        except InputError:  # which its plan reports
+            continue
+        old, new = (marks_of(city, each.case(name).choices) for each in (before, draft.study))
+        clauses = [f"{region}:{FREE}" for region in new if region not in city.names]
+        clauses += [f"{each}:{old[each]}" for each in city.names if each in old and each not in new]
+        if clauses:
+            draft = _with_own_clauses(draft, name, [own.get(LAUNCH), *clauses])
+    return draft
+
+
+def _inherited(city: City, study: Study) -> dict[str, str]:
+    return marks_of(city, {LAUNCH: study.choices.get(LAUNCH)})
+
+
+def _with_own_clauses(draft: Draft, scenario: str, clauses: list[str | None]) -> Draft:
+    own = {name: value for name, value in draft.study.scenarios[scenario].items() if name != LAUNCH}
+    text = "; ".join(filter(None, clauses))
+    scenarios = draft.study.scenarios | {scenario: own | ({LAUNCH: text} if text else {})}
     return draft.with_study(replace(draft.study, scenarios=scenarios))
 
 

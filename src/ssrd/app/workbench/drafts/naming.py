@@ -1,6 +1,5 @@
 """Texts that name regions, such as `A > B+C; D:2029`, once a region is renamed or gone."""
 
-from collections.abc import Mapping
 
 from ssrd.app.studies.study import Choices
 from ssrd.errors import InputError
@@ -12,11 +11,12 @@ _WITH_A_VALUE = ("observed", "constraints.not_before", "constraints.no_later_tha
 NAMING_SETTINGS = ("served", "input.keep", "constraints.order", *_WITH_A_VALUE)
 NAMING_COLUMNS = ("after", "needs", "neighbours")
 
+NewNames = dict[str, str | None]
+"""By the old name. None for a region that is gone."""
+
 
 class Renaming:
-    """`new_names` is by the names of `city`, and has None for a region that is gone."""
-
-    def __init__(self, city: City, new_names: Mapping[str, str | None]) -> None:
+    def __init__(self, city: City, new_names: NewNames) -> None:
         self._reader = RegionNames(city)
         self._names = [new_names.get(name, name) for name in city.names]
 

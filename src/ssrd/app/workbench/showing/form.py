@@ -168,7 +168,7 @@ def described(changes: Choices, briefly: bool = False) -> str:
     """Put `briefly`, a file goes without the settings of another file that it lacks."""
     files = [role for role in FILES if changes.get(role)] * briefly
     implied = {
-        name for role in files for name in reading_settings(role) if changes.get(name) is None
+        name for role in files for name in reading_settings(role, {}) if changes.get(name) is None
     }
     texts = {
         name: shown(name, value) or "not set"

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ssrd.app.studies.study import Choices, Study
 from ssrd.app.workbench.drafts.draft import Draft
-from ssrd.app.workbench.drafts.marks import marks_of
-from ssrd.app.workbench.drafts.naming import NAMING_COLUMNS, NAMING_SETTINGS, Renaming
-from ssrd.app.workbench.mapping import reading_settings
+from ssrd.app.workbench.drafts.marks import marks_of, with_marks_passed_on
+from ssrd.app.workbench.drafts.naming import NAMING_COLUMNS, NewNames, Renaming
+from ssrd.app.workbench.mapping import reading_settings, reads_in_its_own_way
 from ssrd.app.workbench.reader import glance, whole_city
 from ssrd.app.workbench.table.cells import EDITABLE_COLUMNS, RegionTable
 from ssrd.app.workbench.table.copies import keep_table, kept_table
@@ -22,9 +22,6 @@ from ssrd.settings.mapping import FILES, SITE_ROLES
 _LINKED = FILES[1:]  # the files that refer to the regions
 _LASTING = ("forecast.features", "input.crs")  # of how the regions are read, through any edit
 
-NewNames = dict[str, str | None]
-"""By the old name. None for a region that is gone."""
-
 
 def typed_table(case: Study) -> RegionTable | None:
     """None where the table has to be worked out from the regions as they are read."""
@@ -32,7 +29,7 @@ def typed_table(case: Study) -> RegionTable | None:
         return RegionTable()
     if (table := kept_table(case)) is None:
         return None
-    said = reading_settings("regions") - {*_LASTING}
+    said = reading_settings("regions", case.choices) - {*_LASTING}
     ours = {name: text for name, text in _reading(table, case).items() if text}
     is_read_as_typed = ours == {name: case.choices[name] for name in said if case.choices.get(name)}
     return table if is_read_as_typed or table.faults else None
@@ -57,13 +54,30 @@ def edited(draft: Draft, edit: Callable[[RegionTable], RegionTable]) -> Draft:
         changes = {name: case.choices.get(name) for name in _LASTING}
     if (table := edit(before)) == before:
         return draft
-    table, new_names = _with_new_names(table, before, case.changed(changes))
-    if new_names:
-        table = _with_cells_renamed(table, Renaming(before.known_city(), new_names))
-        draft = _with_settings_renamed(draft, before.known_city(), new_names)
-    return draft.read_afresh(
+    table, new_names = _with_new_names(table, before, case, _linked_files(draft, changes))
+    city, earlier = before.known_city(), draft.study
+    if _are_all_served(case) and len(table.known_city().names) > len(city.names):
+        changes["served"] = "+".join(city.names)  # since a row that is added is a candidate
+    table = _with_cells_renamed(table, Renaming(city, new_names)) if new_names else table
+    draft = draft.read_afresh(
         "regions", keep_table(case.path, table), changes | _reading(table, case)
     )
+    if new_names:
+        draft = with_marks_passed_on(_with_settings_renamed(draft, city, new_names), earlier)
+    return draft
+
+
+def _are_all_served(case: Study) -> bool:
+    return str(case.choices.get("served")).strip().casefold() == "all"
+
+
+def _linked_files(draft: Draft, changes: Choices) -> list[str]:
+    """Those that refer to the table's regions, in any case that shares it."""
+    cases, study = [draft.case.choices | changes], draft.study
+    for own in study.scenarios.values() if draft.scenario is None else ():
+        if "regions" not in own and not reads_in_its_own_way("regions", own, study.choices):
+            cases.append(own)
+    return [each[role] for each in cases for role in _LINKED if each.get(role)]
 
 
 def with_column(table: RegionTable, column: str, case: Study) -> RegionTable:
@@ -82,7 +96,7 @@ def with_column(table: RegionTable, column: str, case: Study) -> RegionTable:
 
 
 def _with_new_names(
-    table: RegionTable, before: RegionTable, case: Study
+    table: RegionTable, before: RegionTable, case: Study, files: list[str]
 ) -> tuple[RegionTable, NewNames]:
     """Each name that will do is taken. Also returns what became of the names that changed."""
     wanted = [
@@ -90,7 +104,6 @@ def _with_new_names(
     ]
     needed_by = ""
     if renamed := [row.known_as for row in wanted if row.known_as]:
-        files = [case.choices[role] for role in _LINKED if case.choices.get(role)]
         if files and "id" not in table.written_columns:
             table = _with_names_as_codes(table)
         codes = set(table.known_city().ids or ())
@@ -136,8 +149,7 @@ def _with_settings_renamed(draft: Draft, city: City, new_names: NewNames) -> Dra
     renaming, study = Renaming(city, new_names), draft.study
     scenarios = dict(study.scenarios)
     for name, own in study.scenarios.items():
-        shares_table = {"regions", *reading_settings("regions")}.isdisjoint(own)
-        if name == draft.scenario or (draft.scenario is None and shares_table):
+        if name == draft.scenario or (draft.scenario is None and "regions" not in own):
             scenarios[name] = own | renaming.changes(own)
             if own.get(LAUNCH) and not scenarios[name][LAUNCH]:
                 del scenarios[name][LAUNCH]  # a blank would lift the study's marks too
@@ -152,4 +164,4 @@ def _with_settings_renamed(draft: Draft, city: City, new_names: NewNames) -> Dra
             own_marks = scenarios[draft.scenario].get(LAUNCH)
             changes[LAUNCH] = "; ".join(filter(None, (own_marks, *clauses)))
     draft = draft.with_study(replace(study, scenarios=scenarios))
-    return draft.changed(changes, spared=set(NAMING_SETTINGS) - {LAUNCH})
+    return draft.changed(changes, of_the_regions=True)

@@ -22,8 +22,6 @@ _FROM_OUTLINES = {"area_km2": "area", "lon": "lon", "lat": "lat"}  # each column
 
 def table_of(city: City, case: Study) -> RegionTable:
     cells = _cells_of(city)
-    if _are_all_served(case):  # which a new row is not
-        cells["served"] = ["yes"] * len(city.names)
     own = _own_mapping(city)
     for column, role in _FROM_OUTLINES.items():
         if city.outlines and own.headers and role not in own.roles:
@@ -79,10 +77,6 @@ def _own_mapping(city: City) -> FileMapping:
     return next((each for each in city.mappings if each.file == "regions"), FileMapping())
 
 
-def _are_all_served(case: Study) -> bool:
-    return str(case.choices.get("served")).strip().casefold() == "all"
-
-
 def _twins(city: City) -> dict[str, str]:
     """The forecast's features that the table has already, such as the population."""
     cells = _cells_of(city) if city.forecast else {}
@@ -104,8 +98,6 @@ def first_changes(city: City, case: Study, table: RegionTable) -> Choices:
         raise InputError("Say first whether these sites are open today. The question is below.")
     if choices.get("outlines") and "lon" not in table.columns:  # which may be projected too
         changes["input.crs"] = choices.get("input.crs")
-    if _are_all_served(case):
-        changes["served"] = None
     if city.forecast is not None:
         twins = _twins(city)
         features = (twins.get(name, name) for name in city.forecast.read)
