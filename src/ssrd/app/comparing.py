@@ -67,7 +67,7 @@ def _why_no_change(result: Result, base: Result) -> str | None:
     changed = [
         e.name for e in ours.settings.differing_from(theirs.settings) if e.name != "reversals"
     ]
-    files = [[each.source for each in problem.city.mappings] for problem in (ours, theirs)]
+    files = [problem.city.origins for problem in (ours, theirs)]
     if files[0] == files[1] and changed and all(name in unused for name in changed):
         return "; ".join(f"{name} is unused, as {unused[name]}" for name in changed)
     if _figures(result) != _figures(base):

@@ -11,6 +11,7 @@ from ssrd.report.stories.business_story import sight_lines, waiting_lines
 from ssrd.report.stories.cash_story import irr_text
 from ssrd.report.stories.choice_story import fixed_date_lines
 from ssrd.report.stories.region_story import ordered_regions, region_advice
+from ssrd.report.table_differences import table_differences
 from ssrd.report.text import TextTable, chance, listing, money, need_text, risk_text, short_listing
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.result import Result, case_of
@@ -266,7 +267,7 @@ def spends_its_cash_safely(case: BusinessCase) -> bool:
 
 def _differences(case: Case, first: Case) -> str:
     ours, theirs = case.problem, first.problem
-    found = [] if ours.city.source == theirs.city.source else [f"Regions: {ours.city.source}"]
+    found = table_differences(ours.city, theirs.city)
     sources = [{m.file: m.source for m in each.city.mappings} for each in (ours, theirs)]
     for file, title in _FILES.items():
         if sources[0].get(file) != sources[1].get(file):

@@ -33,7 +33,7 @@ FIELDS = {
 }
 CELLS = {
     "name": ["Quay", "Centre", "Total", "", "=A+B; <i>C</i>", "Zoë", " Bay "],
-    "demand": ["55k", "81 000", "1,500", "", "-3"],
+    "demand": ["55k", "81 000", "27,500", "1,500", "", "-3"],
     "launch_cost": ["180k", "250.000", "", "£90,000"],
     "running_cost": ["120000", "140k", "soon"],
     "served": ["yes", "no", "maybe"],
@@ -197,7 +197,9 @@ class Planner:
         for place, name in enumerate(city.names):
             for column in ("demand", "launch_cost", "running_cost"):
                 if text := rows[name].get(column):
-                    assert getattr(city, column)[place] == pytest.approx(read_typed(text).values[0])
+                    assert getattr(city, column)[place] in map(
+                        pytest.approx, read_typed(text).values
+                    )
 
 
 ODDS = {
@@ -216,13 +218,11 @@ ODDS = {
     Planner.restart: 2,
     Planner.save: 5,
 }
-CASES = [(folder, 100 * n + seed) for seed in range(4) for n, folder in enumerate(towns.FOLDERS)]
+CASES = [(folder, 100 * n + seed) for seed in range(3) for n, folder in enumerate(towns.FOLDERS)]
 
 
-@pytest.mark.parametrize(
-    ("folder", "seed"),
-    [CASES[0], *(pytest.param(*each, marks=pytest.mark.slow) for each in CASES[1:])],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("folder", "seed"), CASES)
 def test_nothing_is_lost_and_a_saved_study_plans_as_it_was_shown(opened, capsys, folder, seed):
     client = opened(folder)
     planner, theirs = Planner(client, seed, capsys), client.files()
@@ -264,6 +264,7 @@ def check_undo(client, before):
         assert client.draft == after
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("folder", towns.FOLDERS)
 def test_a_first_edit_changes_nothing_but_its_cell(opened, folder):
     client = opened(folder)

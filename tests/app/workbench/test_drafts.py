@@ -161,6 +161,7 @@ def test_a_save_that_fails_writes_nothing(opened, monkeypatch):
     assert client.files() == before and not client.state()["saved"]
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize(
     ("name", "text", "reason"),
     [

@@ -47,7 +47,9 @@ def test_a_file_that_cannot_be_read_changes_nothing(opened, role):
 
 def test_a_table_with_faults_can_be_taken_anyway_and_mended_by_its_menus(opened):
     client, table = opened({}), "name,demand,Other\nA,100,1\nB,-5,2\n"
-    assert list(client.dropped("t.csv", table).data["offers"]) == ["Take it anyway"]
+    assert list(client.dropped("t.csv", table).data["offers"]) == [
+        "Take it, and choose its columns"
+    ]
     client.drop("t.csv", table, "regions", "anyway")
     client.menu("regions", "Other", "demand")
     assert client.problem().demand.tolist() == [1, 2]

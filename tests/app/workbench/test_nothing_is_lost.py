@@ -75,7 +75,7 @@ def open_tab(browser, unstarted):
 def test_save_has_every_edit_even_the_one_being_typed(open_tab):
     tab = open_tab("regions")
     tab.type(cell("=Harbour", "launch_cost"), "111k")
-    tab.click("#add-row")
+    tab.page.dblclick("#add-row")
     for text in ("Quay", "50k", "200k"):
         tab.page.keyboard.type(text)
         tab.page.keyboard.press("Tab")
@@ -100,7 +100,7 @@ def test_typed_text_outlasts_a_broken_file_a_reload_and_a_stopped_server(open_ta
     tab.enter("#set-cash", "700k")
     tab.says("did not arrive")
     tab.server.start()
-    tab.says("unsaved changes from last time", "#restored")
+    expect(tab.find("#set-cash")).to_have_value("700 000")  # as the server has it
     tab.click("#save")
     tab.says("Saved")
     problem = tab.saved()
@@ -150,6 +150,7 @@ def test_a_double_click_deletes_one_scenario_and_a_new_one_outlasts_a_restart(op
     tab.page.dblclick("#add-scenario")
     tab.says("Changes now go to 'mine'")
     tab.restart()
+    tab.says("unsaved changes from last time", "#restored")
     expect(tab.find("#case option")).to_have_text(["base", "dear", "mine"])
 
 

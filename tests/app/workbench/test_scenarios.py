@@ -25,6 +25,7 @@ def figures(problem):
     return [*(each for array in arrays for each in array), *shares, *problem.limits.earliest]
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize(
     ("regions", "settings", "scenario"),
     [
@@ -86,3 +87,29 @@ def test_a_field_that_needs_mending_is_not_lost_by_turning_to_another_case(opene
     client = opened()
     client.set(margin="4,5 each")
     assert "Mend or clear" in client.tried("case", {"name": "thin"}).message
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("saves", [False, True])
+def test_a_scenarios_edited_table_follows_the_study_in_every_other_cell(opened, saves):
+    client = opened()
+    client.do("mark", {"region": "Old Town", "date": "2028"})
+    client.do("case", {"name": "thin"})
+    client.cell("Harbour", "launch_cost", "300k")
+    client.do("case", {"name": "base"})
+    if saves:
+        client.do("save")
+    edits = [("Harbour", "launch_cost", "1k"), ("Harbour", "running_cost", "2k")]
+    edits += [("Old Town", "name", "Total"), ("Old Town", "name", "Quay"), ("+1", "demand", "5k")]
+    edits += [("+1", "name", "New"), ("+1", "launch_cost", "3k"), ("+1", "running_cost", "4k")]
+    for edit in edits:
+        client.cell(*edit)
+    client.do("remove-row", {"#row": "=Centre"})
+    client.do("mark", {"region": "Quay", "date": "2029"})
+    client.do("save")
+    thin = ssrd.load(client.path, scenario="thin")
+    assert (thin.names, thin.limits.latest[1]) == (("Harbour", "Quay", "New"), 2)
+    assert thin.launch_cost.tolist() == [300000, 200000, 3000]
+    assert thin.running_cost.tolist() == [2000, 160000, 4000]
+    client.do("compare")
+    assert "Launch cost of Harbour: 300,000" in client.page("scenarios")

@@ -47,6 +47,7 @@ def test_an_edited_table_reads_back_as_typed_whatever_the_first_files_habits(ope
     assert (tmp_path / "town.csv").read_text() == table
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize(
     ("column", "text", "reason"),
     [
@@ -188,3 +189,9 @@ def test_a_row_that_is_left_out_of_an_edited_table_is_no_fault(opened):
     client.cell("Centre", "demand", "1k")
     client.set(input__drop="Harbour")
     assert client.problem().names == ("Centre", "Old Town")
+
+
+def test_a_comma_among_amounts_of_its_own_size_marks_thousands(opened):
+    client = opened()
+    client.cell("Harbour", "demand", "27,500")
+    assert client.problem().demand[1] == 27500

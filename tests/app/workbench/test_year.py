@@ -11,6 +11,7 @@ def review(client, **texts):
     client.do("review", {name.replace("__", "."): text for name, text in texts.items()})
 
 
+@pytest.mark.slow
 def test_next_years_study_has_what_is_on_show_and_opens_by_its_year(opened, tmp_path):
     client = opened()
     client.cell("Old Town", "launch_cost", "1k")
@@ -56,6 +57,7 @@ def test_a_bank_figure_that_cannot_be_read_stops_the_writing(opened):
     assert "study-2028.yaml" not in client.files()
 
 
+@pytest.mark.slow
 def test_columns_and_years_are_mended_on_the_screen(opened, tmp_path):
     client, table = (
         opened(),
@@ -78,3 +80,22 @@ def test_a_check_in_writes_a_study_that_says_it_is_provisional(opened):
     client.drop("q1.csv", "District,Orders Q1\nCentre,15000\n", "actuals")
     assert "Write a provisional study" in client.page("review")
     assert client.do("next") == "Wrote a provisional study, study-2028-provisional.yaml."
+
+
+@pytest.mark.slow
+def test_a_study_that_was_just_written_is_put_right_but_not_one_that_was_worked_on(
+    opened, tmp_path
+):
+    client = opened(more={"study.yaml": towns.study("cash: 600000\nsolver: search\n")})
+    client.drop("year.csv", towns.ACTUALS, "actuals")
+    for cash in ("465k", "456k"):
+        review(client, cash=cash)
+        assert "study-2028.yaml" in client.do("next")
+    assert ssrd.load(tmp_path / "study-2028.yaml").settings.cash == 456000
+    assert "Open study-2028.yaml" in client.page()
+    client.do("open", {"name": "study-2028.yaml"})
+    client.set(margin="5")
+    client.do("open", {"name": "study.yaml"})
+    review(client, cash="1k")
+    assert "study-2028-2.yaml" in client.do("next")
+    assert ssrd.load(tmp_path / "study-2028.yaml").settings.cash == 456000

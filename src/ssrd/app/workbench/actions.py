@@ -11,7 +11,7 @@ from ssrd.app.workbench.drafts.marks import dates_offered, marks_of, with_mark
 from ssrd.app.workbench.drafts.naming import NAMING_SETTINGS
 from ssrd.app.workbench.mapping import OWN_SETTINGS, column_changes, forgetting
 from ssrd.app.workbench.saving import refuse_slips, save
-from ssrd.app.workbench.showing.form import described, read_fields
+from ssrd.app.workbench.showing.form import BANK, described, read_fields, title_for
 from ssrd.app.workbench.showing.views import EXAMPLES
 from ssrd.app.workbench.table.editing import edited, with_column
 from ssrd.app.workbench.year import Reviewing, write_next_study
@@ -42,6 +42,8 @@ def set_review(desk: Desk, texts: Texts) -> None:
     """What is said here is of the year that has passed, and stays out of this study."""
     draft = desk.draft
     changes, slips = read_fields(texts, draft.study.choices.get("currency"))
+    if slip := slips.get("cash"):
+        slips["cash"] = slip._replace(reason=slip.reason.replace(title_for("cash"), BANK))
     kept = {name: slip for name, slip in draft.review_slips.items() if name not in texts}
     if "review.sheet" in changes and changes["review.sheet"] != _sheet_on_show(desk, ACTUALS):
         changes = forgetting(ACTUALS, draft.review) | changes

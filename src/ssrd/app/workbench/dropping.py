@@ -164,7 +164,8 @@ def _check(
     if sure == ANYWAY or (role == ACTUALS and (is_question or not fault)):
         return
     before = desk.as_read()
-    anyway = {"Take it anyway": f"/files/{role}?sure={ANYWAY}"}
+    label = "Take it, and choose its columns" if fault and not is_question else "Take it"
+    anyway = {label: f"/files/{role}?sure={ANYWAY}"}
     if fault and not is_question and not _only_waits(role, seen, fault, before.city, before.error):
         raise UnsureError(f"{fault}\nNothing was changed.", anyway)
     earlier = desk.draft.case.choices.get(role)

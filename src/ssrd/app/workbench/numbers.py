@@ -7,6 +7,8 @@ from ssrd.app.studies.sequel import one_way
 from ssrd.errors import InputError
 from ssrd.settings.typed import read_typed
 
+NEAR = 10  # as a factor
+
 
 def shown_percent(share: float) -> str:
     return f"{one_way(f'{100 * share:.10g}')}%"
@@ -34,13 +36,15 @@ def refuse_two_ways(text: str) -> None:
         )
 
 
-def typed_number(text: str, *, is_share: bool) -> float:
+def typed_number(text: str, *, is_share: bool, usual: float = 0.0) -> float:
+    """Of two ways to read it, one near the `usual` size of its column is taken."""
     typed = read_typed(typed_percent(text) if is_share else text)
     if typed is None or (typed.is_percent and not is_share):
         raise InputError(f"{text.strip()!r} is not {'an amount' if typed else 'a number'}.")
     if not is_share:
         refuse_two_ways(text)
-    if len(typed.values) > 1:
+    near = [value for value in typed.values if usual / NEAR < abs(value) < usual * NEAR]
+    if len(typed.values) > 1 and not near:
         first, second = (one_way(f"{value:.10g}") for value in typed.values)
         raise InputError(f"{text.strip()} reads two ways. Write {first} or {second}.")
-    return typed.values[0]
+    return (near or typed.values)[0]

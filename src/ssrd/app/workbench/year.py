@@ -1,8 +1,10 @@
 """The year's review, and next year's study. Both are of the study itself, with its scenarios."""
 
+import json
 import os
 import re
 import tempfile
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -12,20 +14,28 @@ from ssrd.app.next_study import next_year
 from ssrd.app.reviewing import review_with_files
 from ssrd.app.studies.study import Choices
 from ssrd.app.workbench.drafts.draft import ACTUALS, Draft
-from ssrd.app.workbench.drafts.folder import Versions, file_versions, numbered
+from ssrd.app.workbench.drafts.folder import (
+    Versions,
+    file_versions,
+    numbered,
+    own_folder,
+    write_own,
+)
 from ssrd.app.workbench.reader import read_problem
 from ssrd.app.workbench.tasks import Task
 from ssrd.errors import InputError
 from ssrd.io import read_actuals
-from ssrd.io.writing import write_new
+from ssrd.io.writing import new_files, write_bytes
 from ssrd.model.actuals import Actuals
 from ssrd.model.city import City
+from ssrd.model.origins import file_hash
 from ssrd.results.progress import Progress
 from ssrd.results.result import case_of
 from ssrd.results.review import Review
 from ssrd.settings import Settings
 from ssrd.settings.mapping import FileMapping
 
+_WRITTEN = "next.json"  # the files of next year's study, each with its hash
 _EARLIER_ENDING = re.compile(r"(-next\d*|-(19|2\d)\d\d(-provisional)?(-\d+)?)+$")
 
 
@@ -87,7 +97,7 @@ def _inputs(draft: Draft) -> tuple[str, Choices]:
 
 
 def write_next_study(draft: Draft, review: Review) -> str:
-    """Returns its name. No file is replaced, and a study that is there already is not repeated."""
+    """Returns its name. It replaces only one that we wrote, and that nobody has worked on since."""
     study, (actuals, changes) = draft.study, _inputs(draft)
     cash = changes.pop("cash", None)
     problem = load_problem(*study.inputs(None, changes))
@@ -95,9 +105,29 @@ def write_next_study(draft: Draft, review: Review) -> str:
     for path in numbered(study.path.with_stem(stem + "-provisional" * review.provisional)):
         found = next_year(problem, actuals, cash, path.name, study, changes).files
         files = {path.with_name(name): content for name, content in found.items()}
-        if all(each.is_file() and each.read_bytes() == files[each] for each in files):
+        present = [each for each in files if os.path.lexists(each)]
+        is_same = all(each.is_file() and each.read_bytes() == files[each] for each in files)
+        if is_same or not present or _are_untouched(study.path, path, present):
             break
-        if not any(map(os.path.lexists, files)):
-            write_new(files)
-            break
+    with new_files({each: files[each] for each in files if each not in present}):
+        for each in present if not is_same else ():
+            write_bytes(each, files[each])
+    with suppress(InputError):  # it is written, and at worst will not be replaced
+        write_own(study.path, _WRITTEN, json.dumps({e.name: file_hash(e) for e in files}).encode())
     return path.name
+
+
+def _are_untouched(study: Path, later: Path, files: list[Path]) -> bool:
+    try:
+        written = dict(json.loads((own_folder(study) / _WRITTEN).read_bytes()))
+        is_ours = all(not e.is_symlink() and written.get(e.name) == file_hash(e) for e in files)
+    except (OSError, ValueError, TypeError):
+        return False
+    return is_ours and not own_folder(later).exists()
+
+
+def later_study(study: Path, names: list[str]) -> str | None:
+    """Of these, the one that a review wrote for the latest year after this study's."""
+    stem, own = _EARLIER_ENDING.sub("", study.stem), study.stem
+    years = {name: re.fullmatch(rf"{re.escape(stem)}-\d{{4}}", Path(name).stem) for name in names}
+    return max((name for name, found in years.items() if found and found[0] > own), default=None)

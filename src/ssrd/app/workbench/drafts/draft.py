@@ -88,13 +88,13 @@ class Draft:
         if self.scenario is None and earlier:
             pinned = as_settings(role, study.mapping.get(role, {}), study.choices)
             scenarios = {
-                name: pinned | own | {role: _apart(earlier, file)}
+                name: pinned | own | {role: apart(earlier, file)}
                 for name, own in study.scenarios.items()
                 if reads_in_its_own_way(role, own, study.choices)
             }
             study = replace(study, scenarios=study.scenarios | scenarios)
         elif file is not None:
-            file = _apart(file, earlier)
+            file = apart(file, earlier)
         forgotten = forgetting(role, self.case.choices) if self.case.choices.get(role) else {}
         changes = forgotten | changes | {role: file}
         return replace(self, study=study).changed(changes, of_the_regions=role == "regions")
@@ -127,6 +127,6 @@ class Draft:
         return name
 
 
-def _apart(file: str, studys: str | None) -> str:
+def apart(file: str, studys: str | None) -> str:
     """A scenario's file, spelled unlike the study's, whose mapping would else apply to it."""
     return f"./{file}" if file == studys else file

@@ -1,6 +1,5 @@
 """Texts that name regions, such as `A > B+C; D:2029`, once a region is renamed or gone."""
 
-
 from ssrd.app.studies.study import Choices
 from ssrd.errors import InputError
 from ssrd.model.city import City

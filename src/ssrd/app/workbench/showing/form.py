@@ -10,6 +10,7 @@ from ssrd.app.choices import from_text, to_text
 from ssrd.app.studies.study import FILE_SETTINGS, Choices
 from ssrd.app.studies.writing import with_doubtful_texts
 from ssrd.app.workbench.drafts.draft import Slip
+from ssrd.app.workbench.drafts.folder import is_unsaved
 from ssrd.app.workbench.drafts.store import ENTRIES
 from ssrd.app.workbench.mapping import FILE_TITLES, reading_settings, role_title
 from ssrd.app.workbench.numbers import refuse_two_ways, shown_number, shown_percent, typed_percent
@@ -66,6 +67,7 @@ _EXAMPLES = {
         ("input.where", "input.od_where", "history.where", "review.where"), "status=delivered"
     ),
 }
+BANK = "Cash in the bank now"  # in a review
 _YES_OR_NO = {"true": "yes", "false": "no"}
 _TITLES = {
     **{
@@ -160,7 +162,7 @@ def shown(name: str, value: Any) -> str:
     if name in PERCENTAGES and isinstance(value, int | float):
         return shown_percent(value)
     if name in FILE_TITLES:
-        return Path(value or "").name
+        return "its own edited table" if is_unsaved(value) else Path(value or "").name
     return shown_number(value) if isinstance(value, float) else with_never(name, to_text(value))
 
 

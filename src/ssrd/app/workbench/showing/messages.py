@@ -29,6 +29,8 @@ _PHRASES = {
     r"`?ssrd review`?": "Review",
     r"`?ssrd forecast`?": "The page to download under Regions",
     r"preset=business": "the plan",
+    r"If that is wrong, set \S+; .* says that it is right\.": "If that is wrong, choose another.",
+    r" If that is right, \S+ says so\.": "",
     r"Write (`sees: open`) in it": r"Choose \1",
     r" Join several with \+ to add them up\.": " “Add to” in a column's menu sums several.",
     r"(?m)^To take the first, add: .*\n?": "",
@@ -104,9 +106,10 @@ def message_of(text: str, form: Form) -> Message:
     buttons = [tried._replace(note=f"gives {tried.note}") for tried in tried_answers(text)]
     text = _TRIED.sub("", re.sub(r"(?m)^To take the first, add: .*$", "", text)).strip()
     named = []
-    for run in _runs(_AS_IN_A_STUDY.sub(r"`\1=", text)):
+    for run, verb in _runs(_AS_IN_A_STUDY.sub(r"`\1=", text)):
         if changes := _changes(run, form.choices):
-            buttons.append(_button(changes))
+            button = _button(changes)
+            buttons.append(button._replace(label=f"{verb} “{button.label}”"))
         named += [name for name in run if name in EDITABLE and name not in changes]
     offered = {name for each in buttons for name in each.texts}
     fields = [name for name in dict.fromkeys(named) if name not in MENU_SETTINGS | offered]
@@ -120,7 +123,10 @@ def message_of(text: str, form: Form) -> Message:
 
 def tried_answers(text: str) -> list[Button]:
     """The readers list them one to a line, each with what the files then give."""
-    answers = ((_changes(next(_runs(said), {}), {}), gives) for said, gives in _TRIED.findall(text))
+    answers = (
+        (_changes(next(_runs(said), ({}, ""))[0], {}), gives)
+        for said, gives in _TRIED.findall(text)
+    )
     return [_button(changes, gives) for changes, gives in answers if changes]
 
 
@@ -129,17 +135,24 @@ def _button(changes: Choices, note: str = "") -> Button:
     return Button(described(changes), texts, note)
 
 
-def _runs(text: str) -> Iterator[dict[str, str]]:
-    """The settings that are named, with any value. Those that stand side by side go together."""
+def _runs(text: str) -> Iterator[tuple[dict[str, str], str]]:
+    """The settings that are named, with any value. Those that stand side by side go together.
+
+    Each comes with the verb for its button.
+    """
+
+    def verb(end: int) -> str:
+        return "Confirm" if text.startswith((" says ", " confirms"), end) else "Set"
+
     run, end = dict[str, str](), 0
     for found in re.finditer(_MENTION, text):
         name, _, value = (found["quoted"] or found["plain"] or found["bare"] or "").partition("=")
         if run and text[end : found.start()].strip():
-            yield run
+            yield run, verb(end)
             run = {}
         run, end = run | ({name: value} if name in ENTRIES else {}), found.end()
     if run:
-        yield run
+        yield run, verb(end)
 
 
 def _changes(run: dict[str, str], choices: Choices) -> Choices:

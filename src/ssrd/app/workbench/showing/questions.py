@@ -123,6 +123,7 @@ def _menu(mapping: FileMapping, first: tuple[str, ...]) -> dict[str, str]:
     for name in (*first, *unread):
         menu[name] = "None of them" if name == "none" else name
         if name in mapping.names:
-            cells = (row[mapping.names.index(name)] for row in mapping.first_rows[:2])
-            menu[name] += f" ({', '.join(str(cell)[:20] for cell in cells)}, …)"
+            cells = (str(row[mapping.names.index(name)])[:20] for row in mapping.first_rows)
+            first_two = list(filter(None, cells))[:2]
+            menu[name] += f" ({', '.join(first_two)}, …)" if first_two else ""
     return menu

@@ -1,5 +1,6 @@
 """What the view of the regions needs: the table, its marks, and the demand that the plan uses."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -53,11 +54,22 @@ def regions_context(draft: Draft, attempt: Attempt) -> dict[str, Any]:
         "rows": [*table.rows, Row(table.spare_key, "", {})],
         "faults": error.faults if isinstance(error, CellsError) else table.faults,
         "addable": [each for each in EDITABLE_COLUMNS if each not in (*table.columns, *_OURS)],
+        "apart": _scenarios_apart(draft, table),
         "forecast": forecast,
         "forecasts": forecast_story.by_name(forecast) if forecast else {},
         "used_after": _used_after(draft, table),
         "used": {} if problem is None else _demand_used(draft, problem, table),
     }
+
+
+def _scenarios_apart(draft: Draft, table: RegionTable) -> list[str]:
+    """Those whose regions do not follow this table."""
+    apart = []
+    for name, own in draft.study.scenarios.items():
+        with suppress(InputError):
+            theirs = typed_table(draft.study.case(name)) if "regions" in own else table
+            apart += [name] if theirs is None or theirs.stem != table.stem else []
+    return apart
 
 
 def _used_after(draft: Draft, table: RegionTable) -> str | None:

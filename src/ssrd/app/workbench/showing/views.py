@@ -20,7 +20,7 @@ from ssrd.app.workbench.showing.questions import questions_of
 from ssrd.app.workbench.showing.regions_view import regions_context
 from ssrd.app.workbench.table.cells import CellsError
 from ssrd.app.workbench.table.copies import kept_table
-from ssrd.app.workbench.year import Reviewing, UnplannedError
+from ssrd.app.workbench.year import Reviewing, UnplannedError, later_study
 from ssrd.engines import assumed_settings
 from ssrd.errors import InputError
 from ssrd.model.city import City
@@ -71,6 +71,8 @@ _TEMPLATES.globals = _TEMPLATES.globals | {
     "is_unsaved": is_unsaved,
     "file_name": lambda file: Path(file or "").name,
     "digest": digest,
+    "bank_title": form.BANK,
+    "later_study": later_study,
     "accepted": ",".join(UPLOADS),
     "file_hints": FILE_HINTS,
     "examples": EXAMPLES,

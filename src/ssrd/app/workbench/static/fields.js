@@ -23,7 +23,7 @@ export function sendFields() {
     underWay.set(field, value);
     post(field, { [name]: value }, (answer) => {
       if (underWay.get(field) === value) underWay.delete(field);
-      if (!answer) unsent.add(field); // it goes again with the next request
+      if (!answer) unsent.add(field); // it goes again once the server is back
     });
   }
 }
@@ -48,9 +48,13 @@ addEventListener("beforeunload", sendFields);
 
 // The second click of a double click reaches no button, not even one that has moved under it.
 function ignoreSecondClick(event) {
-  if (event.detail === 2 && event.target.closest("button")) event.stopPropagation();
+  if (event.detail !== 2 || !event.target.closest("button")) return;
+  event.stopPropagation();
+  event.preventDefault(); // or the button would take the focus back
 }
-document.addEventListener("click", ignoreSecondClick, { capture: true });
+for (const kind of ["mousedown", "click"]) {
+  document.addEventListener(kind, ignoreSecondClick, { capture: true });
+}
 
 document.addEventListener("click", ({ target }) => {
   const button = target.closest("button");

@@ -50,7 +50,8 @@ export function request(path, options, then = () => {}) {
   queue = queue.then(async () => {
     const response = await fetch(withShown(path), options).catch(() => null);
     const answer = response && (await answerOf(response));
-    const lost = "That did not arrive. Is ssrd serve still running, and a file under 256 MB?";
+    const size = options.method === "PUT" ? ", and the file under 256 MB" : "";
+    const lost = `That did not arrive. Is ssrd serve still running at this address${size}?`;
     say(answer?.message ?? lost, !response?.ok, then(answer));
     page.shown = answer?.shown ?? page.shown;
     afterwards(answer?.view);

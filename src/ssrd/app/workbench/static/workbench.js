@@ -11,6 +11,7 @@ const byId = (id) => document.getElementById(id);
 let view = "plan";
 let seen = "";
 let poll = 0;
+let wasLost = false; // whether the server failed to answer last time
 let isPressed = false; // nothing may move between a button's press and its release
 
 async function refresh(own = ++poll) {
@@ -21,6 +22,8 @@ async function refresh(own = ++poll) {
   if (own !== poll) return;
   byId("fault").textContent = state?.fault ?? "The workbench does not answer. Is ssrd serve running?";
   if (state && !isPressed) show(state);
+  if (state && wasLost) sendFields();
+  wasLost = !state;
   setTimeout(refresh, state?.working || isPressed ? WORKING_MS : IDLE_MS, own);
 }
 

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from statistics import median
 
 from ssrd.app.studies.sequel import COLUMNS, DATE_COLUMNS, one_way
 from ssrd.app.workbench.drafts.naming import NAMING_COLUMNS
@@ -25,7 +26,7 @@ _TEXTS = ("name", "id", "served", "served_at_first", "one_of", "group")
 _TEXTS_AND_DATES = (*_TEXTS, *DATE_COLUMNS, *NAMING_COLUMNS)
 _AS_A_TOTAL = "We take such a row for a total, and would leave it out. Rename it, or remove it."
 _FIRST_ROW = 2  # of the file, under its header
-_MOST_LISTED = 5
+_MOST_LISTED, _SAMPLED = 5, 50
 
 Faults = dict[tuple[str, str], str]
 """By a row's key and a column."""
@@ -123,7 +124,7 @@ class RegionTable:
                 )
             for column in self.columns:
                 try:
-                    _value(column, row.cells.get(column, ""))
+                    self._value(column, row.cells.get(column, ""))
                 except InputError as error:
                     faults[row.key, column] = str(error)
         for axis in ("lon", "lat"):
@@ -144,12 +145,31 @@ class RegionTable:
             or (column == "demand" and "population" not in self.columns)
         ]
 
+    @cached_property
+    def _usual_sizes(self) -> dict[str, float]:
+        """By column, the median of the numbers that read one way."""
+        sizes = {}
+        for column in self.columns:
+            typed = (read_typed(row.cells.get(column, "")) for row in self.filled[:_SAMPLED])
+            sure = [abs(each.values[0]) for each in typed if each and len(each.values) == 1]
+            sizes[column] = median(sure or [0.0])
+        return sizes
+
+    def _value(self, column: str, text: str) -> object:
+        text, is_label = text.strip(), column not in EDITABLE_COLUMNS and read_typed(text) is None
+        if column in _TEXTS_AND_DATES or is_label or not text:
+            return text
+        if column in ("lon", "lat") and re.fullmatch(r"-?\d+[.,]\d+", text):
+            text = text.replace(",", ".") + "000"  # degrees have no thousands
+        number = typed_number(text, is_share=column in PERCENTAGES, usual=self._usual_sizes[column])
+        return Decimal(one_way(f"{number:.15g}"))
+
     def file_content(self) -> bytes:
         """Of a table without `faults`. A blank code is the name, or the codes would all be void."""
 
         def value(row: Row, column: str) -> object:
             text = row.name if column == "name" else row.cells.get(column, "")
-            return _value(column, text) if text.strip() or column != "id" else row.name
+            return self._value(column, text) if text.strip() or column != "id" else row.name
 
         columns = self.written_columns
         rows = ([value(row, column) for column in columns] for row in self.filled)
@@ -200,13 +220,3 @@ class CellsError(InputError):
         more = [f"And {len(faults) - len(lines):,} more."] if len(faults) > len(lines) else []
         empty = ["The table is empty. Give a region a name and its figures."] * (not faults)
         super().__init__("\n".join(lines + more + empty))
-
-
-def _value(column: str, text: str) -> object:
-    is_feature = column not in EDITABLE_COLUMNS
-    if column in _TEXTS_AND_DATES or not text.strip() or (is_feature and read_typed(text) is None):
-        return text.strip()
-    if column in ("lon", "lat") and re.fullmatch(r"-?\d+[.,]\d+", text.strip()):
-        text = text.strip().replace(",", ".") + "000"  # degrees have no thousands
-    number = typed_number(text, is_share=column in PERCENTAGES)
-    return Decimal(one_way(f"{number:.15g}"))
