@@ -73,8 +73,10 @@ def solve_problem(
     problem: Problem,
     progress: Progress | None = None,
     watch: Callable[[Curves], None] | None = None,
+    decided: Callable[[BusinessCase], None] | None = None,
 ) -> Result:
-    return result_of(_engine(problem).solve(problem, Monitor(progress, watch)))
+    """`decided` is shown a business case early, without what takes further plans to say."""
+    return result_of(_engine(problem).solve(problem, Monitor(progress, watch, decided)))
 
 
 def value_sequence(

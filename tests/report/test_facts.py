@@ -146,7 +146,13 @@ def test_the_page(result, tmp_path):
 
 
 def test_the_workbench(result):
-    blank = {"is_first_look": False, "earlier": None, "marks": {}, "view": "plan"}
+    blank = {
+        "is_first_look": False,
+        "is_unfinished": False,
+        "earlier": None,
+        "marks": {},
+        "view": "plan",
+    }
     blank |= {"own_terms": str, "message_of": lambda text: message_of(text, Form({}, {}))}
     view = views._TEMPLATES.get_template("plan-view.html")
     assert_says(words(view.render(plan_context(case_of(result), []) | blank)), PAGE, result)

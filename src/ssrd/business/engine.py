@@ -97,6 +97,9 @@ def _solved(planner: Planner, monitor: Monitor) -> tuple[BusinessCase, Choice]:
         method = BY_SPREADSHEET if choice.policy.is_spreadsheet else method
         judge = policy_judge(choice, settings.steps_per_year)
         case = summarise(planner, choice, monitor, "replan", method)
+    if monitor.decided:
+        monitor.decided(case)
+    if settings.solver != "search":
         case = replace(case, pilot=value_of_learning(planner, choice, case.added_value))
     case = with_competition(case, planner, choice, monitor.progress)
     if not settings.reversals:

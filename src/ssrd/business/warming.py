@@ -2,6 +2,7 @@
 
 import gc
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -17,10 +18,9 @@ from ssrd.model.problem import Problem
 from ssrd.model.sequences import LaunchSequence
 from ssrd.numerics.first_run import compile_aside, counting_compiled
 from ssrd.numerics.threads import thread_count
-from ssrd.results.progress import Progress
+from ssrd.results.progress import COMPILING, Progress
 from ssrd.settings import Settings
 
-COMPILING = "Compiling, which later runs will not need"
 FUNCTIONS = {"basic": 80, "full": 200, "sites": 260}  # about so many come before the first plan
 
 
@@ -36,11 +36,21 @@ def compiling(
 ) -> Iterator[None]:
     """Around the first search for a plan."""
     kernels = _kernels(problem, sequence)
-    with counting_compiled(lambda done: progress(COMPILING, min(done / FUNCTIONS[kernels], 0.95))):
+    start = time.perf_counter()
+
+    def tell(done: int) -> None:
+        share = min(done / FUNCTIONS[kernels], 0.95)
+        progress(COMPILING + _time_left(share, time.perf_counter() - start), share)
+
+    with counting_compiled(tell):
         if start_compiling(problem, sequence):  # the search takes longest, so it starts here, now
             planner = _tiny_planner(kernels)
             planner.improved(holding(planner.town, planner.problem.committed), planner.no_hurdles)
         yield
+
+
+def _time_left(share: float, seconds: float) -> str:
+    return ""
 
 
 def _kernels(problem: Problem, sequence: LaunchSequence | None) -> str:

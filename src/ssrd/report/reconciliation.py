@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ssrd.model.city import City
 from ssrd.report.text import count_of, short_listing
 from ssrd.settings.books import Books, Bucket
 from ssrd.settings.mapping import FileMapping
@@ -31,6 +32,17 @@ def books_line(books: Books) -> str:
     if abs(books.scale - 1) > 1e-9:
         line += f"; times {books.scale:,.5g}" + " for a year" * bool(books.period)
     return f"{line}."
+
+
+def reading_lines(city: City) -> list[str]:
+    """For each file, the columns that were read and what its rows came to."""
+    lines = []
+    for mapping in (each for each in city.mappings if each.books.used):
+        roles = (each for each in mapping.in_file_order() if len(each.places) < MOST_NAMED)
+        read = [f"{each.column} as {each.role.replace('_', ' ')}" for each in roles]
+        columns = f"read {', '.join(read)}. " if read else ""
+        lines.append(f"{mapping.source}: {columns}{books_line(mapping.books)}")
+    return lines
 
 
 def left_out_lines(mappings: Iterable[FileMapping]) -> list[str]:

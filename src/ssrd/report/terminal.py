@@ -40,16 +40,28 @@ BRIEF_REVERSALS = 2  # of our defaults, and again of the user's figures
 MORE = "Add --full for the cash by year, each region, the other decisions and all assumptions."
 
 
+def print_decision(case: BusinessCase, file: IO[str] | None = None) -> None:
+    """The start of a result, which needs no more than the decision and its value."""
+    screen = Screen(file, wording_for(case.problem))
+    screen.lines(business_story.subtitle(case.problem), style="dim")
+    _print_decision(screen, case)
+
+
 def print_result(
-    result: Result, sensitivities: list[Sensitivity] | None, file: IO[str] | None = None
+    result: Result,
+    sensitivities: list[Sensitivity] | None,
+    file: IO[str] | None = None,
+    *,
+    with_decision: bool = True,
 ) -> None:
     """Without `sensitivities`, a business case is printed in brief."""
     case = case_of(result)
     if isinstance(case, PaperCase):
         return _print_rollout(Screen(file), case, sensitivities or [])
+    if with_decision:
+        print_decision(case, file)
     screen = Screen(file, wording_for(case.problem))
-    screen.lines(business_story.subtitle(case.problem), style="dim")
-    _print_decision(screen, case, full=sensitivities is not None)
+    _print_reasons(screen, case, full=sensitivities is not None)
     if sensitivities is None:
         return screen.lines("", MORE, style="dim")
     return _print_details(screen, case, sensitivities)
@@ -76,28 +88,29 @@ def _print_details(screen: Screen, case: BusinessCase, sensitivities: list[Sensi
     screen.lines("", *business_story.method_lines(case), style="dim")
 
 
-def _print_decision(
-    screen: Screen, case: BusinessCase, remarks: Sequence[str] = (), *, full: bool
-) -> None:
-    most = MOST_REVERSALS if full else BRIEF_REVERSALS
+def _print_decision(screen: Screen, case: BusinessCase, remarks: Sequence[str] = ()) -> None:
     headings = [*funding_story.shortage_lines(case), business_story.decision(case)]
     for line in reversed(headings) if case.verdict else headings:
         screen.heading(line)
     screen.lines(*choice_story.verdict_lines(case), *business_story.waiting_lines(case))
-    screen.lines(*choice_story.fixed_date_lines(case), *remarks)
+    screen.lines(*choice_story.given_date_lines(case.problem) * bool(case.facts.fixed_by_user))
+    screen.lines(*remarks, *business_story.sight_lines(case.problem))
     screen.lines(
-        *business_story.sight_lines(case.problem), *left_out_lines(case.problem.city.mappings)
+        *left_out_lines(case.problem.city.mappings), *business_story.close_call_lines(case)
     )
-    screen.lines(*default_reversal_lines(case, most), *business_story.close_call_lines(case))
     screen.lines("", *business_story.money_lines(case))
     screen.lines(cash_story.funding_line(case.problem, case.facts), *funding_story.pot_lines(case))
-    screen.lines(*business_story.flexibility_lines(case))
+
+
+def _print_reasons(screen: Screen, case: BusinessCase, *, full: bool) -> None:
+    most = MOST_REVERSALS if full else BRIEF_REVERSALS
+    screen.lines(*choice_story.cost_lines(case), *business_story.flexibility_lines(case))
     if full:
         screen.lines(*business_story.spreadsheet_lines(case))
         screen.lines(*competition_story.competition_lines(case), *site_story.site_lines(case))
     screen.lines(*region_story.losing_site_lines(case))
-    if lines := own_reversal_lines(case, most):
-        screen.lines("", *lines)
+    for lines in (default_reversal_lines(case, most), own_reversal_lines(case, most)):
+        screen.lines(*[""] * bool(lines), *lines)
     screen.lines(*tipping_lines(case))
 
 
@@ -149,7 +162,8 @@ def print_review(review: Review, file: IO[str] | None = None, *, full: bool = Tr
     screen.lines(
         f"{review_story.title(review)}. {business_story.subtitle(case.problem)}", style="dim"
     )
-    _print_decision(screen, case, review_story.opening_lines(review), full=full)
+    _print_decision(screen, case, review_story.opening_lines(review))
+    _print_reasons(screen, case, full=full)
     sections = (
         (review_story.year_lines(review), review_story.sites_table(review)),
         ([review_story.value_line(review)], review_story.bridge_table(review)),

@@ -3,8 +3,10 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 LOADING = "Starting (the first run takes longer, to compile)"
+COMPILING = "Compiling, which later runs will not need"
 
 Progress = Callable[[str, float], None]
 """Told what is being done, and the share of it that is done."""
@@ -27,8 +29,12 @@ class Monitor:
     """A solver's clock, progress bar and trace."""
 
     def __init__(
-        self, progress: Progress | None = None, watch: Callable[[Curves], None] | None = None
+        self,
+        progress: Progress | None = None,
+        watch: Callable[[Curves], None] | None = None,
+        decided: Callable[[Any], None] | None = None,
     ) -> None:
+        self.decided = decided  # is shown the case as soon as its decision and value are known
         self.watch = watch  # is shown a learner's curves as they grow
         self.progress: Progress = progress or (lambda task, share: None)
         self.trace: list[TracePoint] = []

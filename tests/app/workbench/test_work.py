@@ -15,7 +15,7 @@ SURE = "volatility: 0\ndoubt: {city: 0, region: 0}\ndiscount_rate: 0\n"
 
 
 def test_a_newer_request_cancels_an_older(opened, monkeypatch):
-    monkeypatch.setattr(attempt, "solve_problem", lambda *_: wait_until(stop_if_cancelled))
+    monkeypatch.setattr(attempt, "solve_problem", lambda *_, **__: wait_until(stop_if_cancelled))
     client = opened()
     older = client.desk.as_read()
     client.set(margin="5")

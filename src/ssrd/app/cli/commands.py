@@ -10,10 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rich.console import Console
-from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
-from rich.progress import Progress as ProgressBar
-
+from ssrd.app.cli.progress import ProgressBar
 from ssrd.app.forecasting import check_table_name, forecast_sites, write_table
 from ssrd.app.loading import as_scenario, load_city, load_problem
 from ssrd.app.studies.reading import choose_inputs, read_study
@@ -41,8 +38,8 @@ from ssrd.report.export import (
 )
 from ssrd.report.inspection import inspection_data, print_inspection
 from ssrd.report.page import render_forecast, render_frontier, render_page
-from ssrd.report.terminal import print_forecast, print_frontier, print_result
-from ssrd.results.progress import Progress
+from ssrd.report.terminal import print_decision, print_forecast, print_frontier, print_result
+from ssrd.results.cases import BusinessCase
 from ssrd.results.result import case_of
 from ssrd.settings.mapping import FILES
 
@@ -103,9 +100,20 @@ def plan(request: Request, own: OwnPlan | None, report: Path | None, exports: li
     for path in exports:
         check_export(problem, path)
     print_warnings(export_warnings(problem, exports))
-    with progress_bar() as progress:
+    # A pipe that is closed ends the command, so there the files come before any text.
+    may_print_early = not request.as_json and (sys.stdout.isatty() or not (report or exports))
+    printed: list[BusinessCase] = []
+
+    def print_early(case: BusinessCase) -> None:
+        with progress.paused():
+            print_decision(case)
+        printed.append(case)
+
+    with ProgressBar(problem.city) as progress:
         if own is None:
-            result = solve_problem(problem, progress)
+            result = solve_problem(
+                problem, progress, decided=print_early if may_print_early else None
+            )
         else:
             portfolios, schedule, closures = parse_plan(problem, *own)
             result = value_sequence(problem, portfolios, progress, schedule, closures)
@@ -122,7 +130,7 @@ def plan(request: Request, own: OwnPlan | None, report: Path | None, exports: li
         if request.as_json:
             print_json(result.to_dict() | {"sensitivities": list(map(asdict, sensitivities))})
         else:
-            print_result(result, None if is_brief else sensitivities)
+            print_result(result, None if is_brief else sensitivities, with_decision=not printed)
 
 
 def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
@@ -130,7 +138,7 @@ def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
     for path in exports:
         check_workbook_name(path)
     problem = as_scenario(load_problem(*request.inputs()), request.scenario)
-    with progress_bar() as progress:
+    with ProgressBar(problem.city) as progress:
         frontier = find_frontier(problem, progress)
     print_warnings(frontier.warnings)
     writers = {path: partial(write_frontier_export, frontier) for path in exports}
@@ -215,14 +223,3 @@ def check_outputs(
 
 def print_json(data: dict[str, Any]) -> None:
     print(json.dumps(data, allow_nan=False))
-
-
-@contextmanager
-def progress_bar() -> Iterator[Progress]:
-    console = Console(stderr=True)
-    columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
-    with ProgressBar(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("Starting", total=1.001)  # never quite done, or the clock would stop
-        yield lambda description, share: bar.update(task, description=description, completed=share)

@@ -9,10 +9,10 @@ from ssrd.app.cli.commands import (
     check_outputs,
     print_json,
     print_warnings,
-    progress_bar,
     say_written,
     written,
 )
+from ssrd.app.cli.progress import ProgressBar
 from ssrd.app.comparing import compare_cases, whole_pack
 from ssrd.app.config import typed_changes
 from ssrd.app.loading import load_problem
@@ -89,7 +89,7 @@ def compare(request: Request, wanted: list[str], report: Path | None, exports: l
     for path in exports:
         check_workbook_name(path)
         check_export(problems[study.base_name], path)
-    with progress_bar() as progress:
+    with ProgressBar() as progress:
         pack = compare_cases(problems, lambda activity, share: progress(printable(activity), share))
         pack = whole_pack(pack, progress) if is_whole else pack
     writers = {path: partial(write_pack_export, pack) for path in exports}
@@ -106,7 +106,7 @@ def review(request: Request, actuals: str, output: Path | None, report: Path | N
     assert request.regions is not None
     check_outputs(request, report, [], actuals)
     changes = typed_changes(request.overrides) | {"scenario": request.scenario}
-    with progress_bar() as progress:
+    with ProgressBar() as progress:
         found, files = review_with_files(request.regions, actuals, output, changes, progress)
     print_warnings(found.warnings)
     fault = None

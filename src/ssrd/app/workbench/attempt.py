@@ -1,4 +1,4 @@
-"""One request for a plan: the city, a first look, and then the whole plan."""
+"""One request for a plan: the city, a first look, the decision, and then the whole plan."""
 
 import threading
 from dataclasses import replace
@@ -13,6 +13,7 @@ from ssrd.app.workbench.tasks import Task
 from ssrd.engines import explained, measure_sensitivities, pose_problem, solve_problem
 from ssrd.model.city import City
 from ssrd.model.problem import Problem
+from ssrd.results.cases import BusinessCase
 from ssrd.results.progress import Progress
 from ssrd.results.result import Result
 from ssrd.results.sensitivity import Sensitivity
@@ -37,12 +38,15 @@ class Attempt(Task[Plan | None]):
         self.city: City | None = None
         self.problem: Problem | None = None  # even if it cannot be planned
         self.first_look: Result | None = None
+        self.decided: BusinessCase | None = None  # the whole plan, but for what would change it
         self.was_seen = threading.Event()
 
     @property
     def stage(self) -> str:
         if self.done.is_set():
             return "finished"
+        if self.decided:
+            return "decided"
         return "first" if self.first_look else "read" if self.problem else "started"
 
     @property
@@ -65,10 +69,13 @@ class Attempt(Task[Plan | None]):
         quick = replace(problem, settings=settings.chosen(FIRST_LOOK))
         self.first_look = solve_problem(quick, lambda activity, _: progress(activity, 0))
         self.was_seen.wait(SECONDS_TO_SHOW)  # or the whole plan would take the cores that draw it
-        result = solve_problem(problem, progress)
+        result = solve_problem(problem, progress, decided=self._show)
         progress("Varying the assumptions", 0.9)
         sensitivities = measure_sensitivities(problem, result)
         return Plan(explained(result), sensitivities)
+
+    def _show(self, case: BusinessCase) -> None:
+        self.decided = case
 
 
 def compile_kernels(progress: Progress) -> Result:

@@ -19,10 +19,10 @@ from ssrd.business.limits.needs import NEEDS
 from ssrd.business.limits.one_of import ONE_OF
 from ssrd.business.limits.order import ORDER
 from ssrd.business.limits.reopening import REOPENING
-from ssrd.business.limits.room import ROOM
+from ssrd.business.limits.room import ROOM, room_of
 from ssrd.business.limits.windows import WINDOWS
 from ssrd.business.money.linear import LinearCourse
-from ssrd.model.arrays import Bools
+from ssrd.model.arrays import Bools, Floats
 from ssrd.model.problem import Problem
 from ssrd.numerics.chains import Chain, Combine, ask_each, chain_of, items_of
 
@@ -33,6 +33,11 @@ Bounds = Chain  # of each limit's own named tuple
 
 def are_basic(problem: Problem) -> bool:
     return not any(_is_set(limit, problem) for limit in LIMITS if limit not in BASIC)
+
+
+def room(problem: Problem) -> tuple[Floats, Floats]:
+    """All that limits a basic town: see `room_of`."""
+    return room_of(problem)
 
 
 def _is_set(limit: Limit, problem: Problem) -> bool:

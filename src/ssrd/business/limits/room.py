@@ -53,6 +53,12 @@ def _build(problem: Problem) -> Room:
     )
 
 
+def room_of(problem: Problem) -> tuple[Floats, Floats]:
+    """Each date's, in launches and in their costs, (T + 1, 2); and each region's cost, (N,)."""
+    room = _build(problem)
+    return np.column_stack([np.full_like(room.budget, room.capacity), room.budget]), room.cost
+
+
 def _effect(problem: Problem) -> Effect:
     competes = Effect.COMPETES if _binds(problem) else Effect.NONE
     return competes if problem.settings.budget is None else competes | Effect.UNEVEN

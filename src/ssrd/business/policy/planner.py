@@ -84,7 +84,7 @@ class Run(NamedTuple):
 
     is_open: Bools  # (P, N, T + 1)
     values: Floats  # (P,)
-    work: float  # of the search
+    work: float  # of the search, if the run `counts_work`
 
 
 class Planner:
@@ -232,6 +232,7 @@ class Planner:
         ledger: Ledger | None = None,
         *,
         stepwise: bool = False,
+        counts_work: bool = False,
     ) -> Run:
         """A `ledger` is filled in as far as the futures reach. `Run` explains `stepwise`."""
         values = np.full(len(futures.error), policy.value)
@@ -242,6 +243,7 @@ class Planner:
         ledger = ledger or self._ledger_if_needed(futures)
         simulation, first = Simulation(self.world, futures, ledger), policy.course
         courses, reviser = np.tile(policy.course, (len(values), 1, 1)), self._reviser
+        replan = reviser.replan if counts_work else reviser.replan_many
         if stepwise := stepwise or policy.is_spreadsheet:
             first = held_from(self.town, policy.course, policy.starts_at)
             values[:] = self.fixed(first).value
@@ -249,13 +251,13 @@ class Planner:
         def decide(known: Known) -> Bools:
             date, informed = known.date, simulation.best_informed(known)
             if not stepwise and informed is known:
-                values[:] += reviser.replan(courses, hurdles, known)
+                values[:] += replan(courses, hurdles, known)
                 return courses[:, :, date] >= OPEN
             before = held_from(self.town, courses, date - 1) if stepwise else courses.copy()
             if policy.is_spreadsheet:
                 reviser.by_spreadsheet(courses, known)
             else:
-                reviser.replan(courses, hurdles, known)
+                replan(courses, hurdles, known)
             after = held_from(self.town, courses, date) if stepwise else courses
             values[:] += reviser.gains(before, after, informed)
             return courses[:, :, date] >= OPEN

@@ -25,7 +25,7 @@ class Effort:
         # One that waits has nothing to plan meanwhile, but those that it is raced against have.
         problem, policy = planner.problem, replace(policy, starts_at=0)
         (work,) = planner.over_batches(
-            lambda futures: planner.follow(policy, futures).work,
+            lambda futures: planner.follow(policy, futures, counts_work=True).work,
             Purpose.SEARCH,
             range(planner.block),
         )

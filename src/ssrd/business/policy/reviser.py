@@ -1,6 +1,7 @@
 """The compiled search as Python calls it: on many courses, each with what is known in it."""
 
 import threading
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -9,6 +10,7 @@ from ssrd.business import limits
 from ssrd.business.money.tally import WORK
 from ssrd.business.policy.hurdles import no_hurdles
 from ssrd.business.search.alone import weigh_each
+from ssrd.business.search.apart import Launches, launch_apart, launches_of
 from ssrd.business.search.batch import Batch
 from ssrd.business.search.draft import Draft, Hurdles, empty_draft
 from ssrd.business.search.greedy import launch_greedily
@@ -46,13 +48,28 @@ class Reviser:
         replan(self._town, hurdles, self._draft, known.date, batch)
         return batch.amounts
 
+    def replan_many(self, courses: Ints, hurdles: Hurdles, known: Known) -> Floats:
+        """The same, by the shortcut where it applies. That counts no work."""
+        if not self._town.only_crowds:
+            return self.replan(courses, hurdles, known)
+        batch, is_crowded = _batch(courses, known), np.zeros(len(courses), bool)
+        scratch = np.empty(self._problem.size, np.int64), np.empty_like(self._launches.room)
+        launch_apart(self._launches, hurdles, known.date, batch, is_crowded, *scratch)
+        if (paths := np.flatnonzero(is_crowded)).size:
+            crowded = _part_of(batch, paths)
+            replan(self._town, hurdles, self._draft, known.date, crowded)
+            courses[paths], batch.amounts[paths] = crowded.courses, crowded.amounts
+        return batch.amounts
+
+    @cached_property
+    def _launches(self) -> Launches:
+        return launches_of(self._problem, self._town)
+
     def gains(self, before: Ints, after: Ints, known: Known) -> Floats:
         """What the courses `after` add to the expected cash of those `before`."""
         changed = np.flatnonzero((before != after).any(axis=(1, 2)))
-        beliefs: list[Any] = [each[changed] for each in _batch(before, known)[2:]]
-        old, new = (
-            Batch(each[changed], np.zeros(len(changed)), *beliefs) for each in (before, after)
-        )
+        old = _part_of(_batch(before, known), changed)
+        new = old._replace(courses=after[changed], amounts=np.zeros(len(changed)))
         for batch in (old, new):
             appraise(self._town, self._free, self._draft, known.date, batch, np.empty(0))
         gains = np.zeros(len(before))
@@ -96,3 +113,9 @@ class Reviser:
 def _batch(courses: Ints, known: Known) -> Batch:
     beliefs = (getattr(known, name) for name in Batch._fields[2:])
     return Batch(courses, np.zeros(len(courses)), *beliefs)
+
+
+def _part_of(batch: Batch, paths: Ints) -> Batch:
+    """A copy."""
+    arrays: list[Any] = [each.take(paths, axis=0) for each in batch]
+    return Batch(*arrays)

@@ -35,7 +35,8 @@ from ssrd.report.page.render import (
     review_context,
     templates,
 )
-from ssrd.report.reconciliation import books_line
+from ssrd.report.reconciliation import books_line, reading_lines
+from ssrd.results.progress import COMPILING
 from ssrd.results.result import Result, case_of
 from ssrd.settings.figures import SETTING_OF_COLUMN
 
@@ -68,6 +69,7 @@ _TEMPLATES.globals = _TEMPLATES.globals | {
     "described": form.described,
     "dates_offered": marks.dates_offered,
     "books_line": books_line,
+    "reading_lines": reading_lines,
     "is_unsaved": is_unsaved,
     "file_name": lambda file: Path(file or "").name,
     "digest": digest,
@@ -99,8 +101,9 @@ def state(desk: Desk, view: str, seen: str) -> dict[str, Any]:
     is_read = (task.is_read if task else True) if view == "review" else stage != "started"
     followed, token = task if task is not None and is_busy else attempt, shown_token(draft)
     written = task.written if isinstance(task, Reviewing) else None
+    is_compiling = (view, stage) == ("plan", "read") and attempt.activity.startswith(COMPILING)
     is_saved = desk.file.holds(draft.study) and not draft.slips
-    progress = (attempt.token, stage, task and task.token, is_busy, is_read, written)
+    progress = (attempt.token, stage, task and task.token, is_busy, is_read, written, is_compiling)
     news: dict[str, Any] = {
         "version": digest([view, token, progress, is_saved, desk.is_restored]),
         "shown": token,
@@ -124,7 +127,7 @@ def state(desk: Desk, view: str, seen: str) -> dict[str, Any]:
     news |= {"parts": parts, "downloads": kinds * can_download, "title": desk.file.path.name}
     if view == "regions":
         context |= regions_context(draft, attempt)
-    has_news = draft.slips_in(view) or context.get("table")
+    has_news = draft.slips_in(view) or context.get("table") or is_compiling
     if not has_news and (not is_read or (stage, view) == ("read", "plan")):
         return news  # the older view stays, dimmed
     if task is not None and task is not attempt and not is_busy and task.error is not None:
@@ -154,8 +157,13 @@ def _results(desk: Desk, view: str, outcome: Any, stage: str) -> Context:
         return {"outcome": None, "is_busy": False}
     if outcome is not None:
         return REPORTS[view](outcome) | {"outcome": outcome}
+    if view == "plan" and stage == "decided" and attempt.decided:
+        return plan_context(attempt.decided, []) | {"is_unfinished": True}
     if view == "plan" and stage == "first" and attempt.first_look:
-        return plan_context(case_of(attempt.first_look), []) | {"is_first_look": True}
+        return plan_context(case_of(attempt.first_look), []) | {
+            "is_first_look": True,
+            "is_unfinished": True,
+        }
     if view == "funding" and (frontier := desk.work.earlier_frontier(draft)):
         return frontier_context(frontier)
     return {}
@@ -193,6 +201,7 @@ def _common(desk: Desk, view: str, error: InputError | None) -> Context:
         "marks": marks.marks_of(city or City(()), draft.case.choices),
         "earlier": _earlier_result(desk),
         "is_first_look": False,
+        "is_unfinished": False,
         "outcome": None,
     }
 
