@@ -3,9 +3,11 @@
 import compileall
 import io
 import json
+import os
 import subprocess
 import tarfile
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +20,8 @@ RELEASE, RELEASE_NAME = "4e8393d", "0.3"
 ROOT = Path(__file__).parents[1]
 EXAMPLE = "examples/deliveries/study.yaml"
 WITH_ALL_KERNELS = "examples/darkstores/study.yaml"  # it has cash and overlaps
-TOWNS = [(100, None, 3), (18, 4, 3), (100, 25, 2), (1000, 250, 1)]  # regions; k, if linked; rounds
+# Regions; k, if they are linked; and rounds.
+TOWNS = [(100, None, 3), (1000, None, 2), (18, 4, 3), (100, 25, 2), (1000, 250, 1)]
 
 
 class Run(NamedTuple):
@@ -59,6 +62,18 @@ def row(name: str, rounds: list[list[Run]]) -> list[str]:
     ]
 
 
+def until_the_decision(tree: Path, cache: Path, study: str) -> tuple[float, float]:
+    """Seconds until the terminal has the decision and its value; and until the command ends."""
+    variables = {"PYTHONPATH": str(tree / "src"), "NUMBA_CACHE_DIR": str(cache)}
+    command, start = [*PLAN[:-1], study], time.perf_counter()
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=os.environ | variables
+    ) as process:
+        assert process.stdout is not None
+        times = [time.perf_counter() - start for line in process.stdout if b"million" in line]
+    return times[0], time.perf_counter() - start
+
+
 def compare(folder: Path) -> Iterator[list[str]]:
     trees = [unpack_release(folder / "release"), ROOT]
     for tree in trees:
@@ -71,10 +86,19 @@ def compare(folder: Path) -> Iterator[list[str]]:
         caches = [folder / name / "first", folder / name / "second"]
         yield row(f"{name}, the first plan", [example(study, cache) for cache in caches])
         yield row(f"{name}, later plans", [example(study, caches[0]) for _ in range(4)])
+    cache, study = folder / "Deliveries" / "first", str(trees[0] / EXAMPLE)
+    waits = [[until_the_decision(tree, cache, study) for tree in trees] for _ in range(4)]
+    whole, first = min(old[1] for old, _ in waits), min(new[0] for _, new in waits)
+    yield [
+        "Deliveries, until the decision",
+        f"{whole:.1f}",
+        f"{first:.1f}",
+        f"{first / whole:.2f}",
+        *[""] * 3,
+    ]
     for regions, k, rounds in TOWNS:
         arguments = write_large_town(folder, regions, linked=k is not None)
         arguments += ["preset=business", "margin=4", *([f"k={k}"] if k else [])]
-        cache = folder / "Deliveries" / "first"
         runs = [[plan(tree, cache, arguments) for tree in trees] for _ in range(rounds)]
         yield row(f"{regions:,} {'linked' if k else 'local'} regions", runs)
 

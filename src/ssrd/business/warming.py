@@ -1,10 +1,11 @@
 """Compiling the kernels early and on a second core, by running each on a tiny town."""
 
 import gc
+import math
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import perf_counter
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from ssrd.results.progress import COMPILING, Progress
 from ssrd.settings import Settings
 
 FUNCTIONS = {"basic": 80, "full": 200, "sites": 260}  # about so many come before the first plan
+# The whole wait, over that for the first half of those functions.
+WHOLE_OVER_HALF = {"basic": 3.0, "full": 5.5, "sites": 5.5}
 
 
 def start_compiling(problem: Problem, sequence: LaunchSequence | None = None) -> bool:
@@ -36,21 +39,21 @@ def compiling(
 ) -> Iterator[None]:
     """Around the first search for a plan."""
     kernels = _kernels(problem, sequence)
-    start = time.perf_counter()
+    start, guess = perf_counter(), ""
 
     def tell(done: int) -> None:
-        share = min(done / FUNCTIONS[kernels], 0.95)
-        progress(COMPILING + _time_left(share, time.perf_counter() - start), share)
+        nonlocal guess
+        share, seconds = min(done / FUNCTIONS[kernels], 1), perf_counter() - start
+        if share >= 0.5 and not guess:
+            guess = f"about {10 * math.ceil(seconds * WHOLE_OVER_HALF[kernels] / 10)} s in all"
+        # The machine code comes last, takes longest, and tells nothing of its progress.
+        progress(f"{COMPILING} ({guess or 'up to a minute or so'})", 0.4 * share)
 
     with counting_compiled(tell):
         if start_compiling(problem, sequence):  # the search takes longest, so it starts here, now
             planner = _tiny_planner(kernels)
             planner.improved(holding(planner.town, planner.problem.committed), planner.no_hurdles)
         yield
-
-
-def _time_left(share: float, seconds: float) -> str:
-    return ""
 
 
 def _kernels(problem: Problem, sequence: LaunchSequence | None) -> str:

@@ -39,10 +39,14 @@ def reading_lines(city: City) -> list[str]:
     lines = []
     for mapping in (each for each in city.mappings if each.books.used):
         roles = (each for each in mapping.in_file_order() if len(each.places) < MOST_NAMED)
-        read = [f"{each.column} as {each.role.replace('_', ' ')}" for each in roles]
+        read = [_read_as(each.column, each.role.replace("_", " ")) for each in roles]
         columns = f"read {', '.join(read)}. " if read else ""
         lines.append(f"{mapping.source}: {columns}{books_line(mapping.books)}")
     return lines
+
+
+def _read_as(column: str, role: str) -> str:
+    return column if column.casefold().replace("_", " ") == role else f"{column} as {role}"
 
 
 def left_out_lines(mappings: Iterable[FileMapping]) -> list[str]:

@@ -6,7 +6,10 @@ import pytest
 
 import ssrd
 from ssrd.app.workbench import attempt, reader, work
+from ssrd.business import engine
 from ssrd.cancelling import stop_if_cancelled
+from ssrd.results.progress import COMPILING
+from ssrd.results.result import case_of
 from tests.app.workbench import towns
 from tests.app.workbench.client import words
 from tests.commands import wait_until
@@ -142,3 +145,28 @@ def test_a_mark_of_release_0_3_is_shown_and_replaced_without_touching_other_limi
     assert "Harbour: never ✕" in client.page()
     client.do("mark", {"region": "Harbour", "date": "now"})
     assert dates(client.problem())[1:] == [(0, 0), (1, 3)]
+
+
+def test_the_decision_is_on_show_while_its_reversals_are_sought(opened, monkeypatch):
+    may_go_on, find = threading.Event(), engine.find_reversals
+    monkeypatch.setattr(engine, "find_reversals", lambda *each: may_go_on.wait(60) and find(*each))
+    client = opened(more={"study.yaml": towns.study().replace("reversals: false\n", "")})
+    wait_until(lambda: client.state() and client.desk.attempt.stage == "decided")
+    value = client.desk.attempt.decided.added_value
+    assert "Still being worked out" in client.page(whole=False)
+    may_go_on.set()
+    assert "Still being worked out" not in client.page()
+    assert case_of(client.desk.attempt.outcome.result).added_value == value
+
+
+def test_the_wait_for_the_kernels_shows_how_the_table_was_read(opened, monkeypatch):
+    def compile_for_ever(_, progress):
+        progress(COMPILING, 0)
+        wait_until(stop_if_cancelled)
+
+    monkeypatch.setattr(attempt, "solve_problem", compile_for_ever)
+    page = words(opened().page(whole=False))
+    assert (
+        "The first plan takes longer" in page
+        and "Orders per year as demand, Launch cost, Running" in page
+    )

@@ -35,7 +35,7 @@ def test_with_the_same_shortcuts_both_make_the_same_decisions(seed, monkeypatch)
     problem = tangled_town(seed, contiguous=False, constraints={})
     basic, full = both_planners(problem, monkeypatch)
     shortcuts = full.town._replace(is_basic=True, only_crowds=basic.town.only_crowds)
-    full.town = full._reviser._town = shortcuts
+    full.town = full.reviser._town = shortcuts
     (courses, values), (full_courses, full_values) = followed(basic), followed(full)
     assert np.array_equal(courses, full_courses)
     assert values == pytest.approx(full_values)

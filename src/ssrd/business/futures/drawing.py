@@ -1,7 +1,7 @@
 """The business model's futures: how each region's demand grows, and its true level."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,6 +59,21 @@ class Futures(NamedTuple):
     entries: Floats = NO_ENTRIES  # (P, N) when the rival comes, in steps
     is_empty: Bools | None = None  # (S, P, N) where a user's own future has no demand at all
     deviation: Floats | None = None  # (S, N) if one future stands for the mean of lognormal ones
+
+    def repeated(self, times: int) -> "Futures":
+        """All of the futures, then all of them again, and so on."""
+        if times == 1:
+            return self
+        tiled: list[Any] = [np.tile(each, times) for each in self.spills]
+        spills = Spills(*tiled)
+        offsets = np.repeat(len(self.error) * np.arange(times), len(self.spills.path))
+        by_path = ("error", "city_shock", "city_error", "entries")
+        arrays: dict[str, Any] = {
+            name: np.concatenate([getattr(self, name)] * times, axis=int(name not in by_path))
+            for name in (*by_path, "swings", "misreadings", "is_empty")
+            if getattr(self, name) is not None
+        }
+        return self._replace(spills=spills._replace(path=spills.path + offsets), **arrays)
 
     def one(self, path: int) -> "Futures":
         rows, is_its = slice(path, path + 1), self.spills.path == path

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from operator import itemgetter
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,11 +17,12 @@ from ssrd.business.futures.drawing import Futures, blocks_of, certain_future, dr
 from ssrd.business.futures.rival import draw_entries, expected_left
 from ssrd.business.limits.limit import Overdue
 from ssrd.business.money.accounts import Accounts
+from ssrd.business.policy.following import Following, Run
 from ssrd.business.policy.hurdles import no_hurdles
 from ssrd.business.policy.losses import UnrelievedTax
 from ssrd.business.policy.reviser import Reviser
 from ssrd.business.search.draft import Hurdles
-from ssrd.business.search.town import Town, build_town, course_of, held_from, holding
+from ssrd.business.search.town import Town, build_town, course_of, holding
 from ssrd.business.world.ledger import Ledger
 from ssrd.business.world.simulator import Known, Simulation, World
 from ssrd.cancelling import stop_if_cancelled
@@ -66,27 +67,6 @@ class Policy:
         return np.asarray(self.course[:, self.starts_at] >= OPEN)
 
 
-class Run(NamedTuple):
-    """A policy on P futures.
-
-    The search values a course at its expectation given the beliefs, and that is a martingale. So
-    what the policy earns has the same mean as
-
-        (today's course at today's beliefs) + sum_t (new course - old course, at the beliefs of t)
-
-    That is `values`. The sum is zero where the policy keeps to today's course, so it is far less
-    noisy than cash. `assessment/audit.py` checks it against the ledger.
-
-    Any other courses that lead to the same networks would do as well. Counted *stepwise*, each is
-    the network so far, held for good. That is noisier, but two policies then differ only where
-    they act differently, which suits two that plan ahead in different ways.
-    """
-
-    is_open: Bools  # (P, N, T + 1)
-    values: Floats  # (P,)
-    work: float  # of the search, if the run `counts_work`
-
-
 class Planner:
     """With a `sequence`, only its portfolios launch, each as a whole and in their order."""
 
@@ -100,7 +80,7 @@ class Planner:
         self.problem, self.accounts = problem, Accounts(problem)
         self.calendar, self.town = self.accounts.calendar, build_town(self.accounts, sequence)
         self.world = World(self.accounts, self.town.outlook, launches_teach=launches_teach)
-        self._reviser = Reviser(problem, self.town, len(self.calendar.period))
+        self.reviser = Reviser(problem, self.town, len(self.calendar.period))
         self.waits_blindly = _waits_blindly(problem, self.town)
         """Whether nothing is learnt before the first launch, whose date can then be fixed today."""
         is_lognormal = problem.jumps.kind == "no" and not problem.has_rival
@@ -158,13 +138,13 @@ class Planner:
 
     def _appraise(self, course: Ints, hurdles: Hurdles) -> tuple[float, float]:
         today = self.known_as_expected(course, 0)
-        value, score = self._reviser.worth_and_score(course, hurdles, today)
+        value, score = self.reviser.worth_and_score(course, hurdles, today)
         require_finite(value)
         return value + self.accounts.past_relief, score + self.accounts.past_relief
 
     def each_alone(self, course: Ints, own: Ints) -> tuple[Floats, Floats]:
         """Of real sites: see `search/alone.py`."""
-        return self._reviser.each_alone(course, own, self.known_as_expected(course, 0))
+        return self.reviser.each_alone(course, own, self.known_as_expected(course, 0))
 
     def overdue(self, course: Ints) -> Overdue | None:
         """What a limit wants open sooner than the course has it."""
@@ -173,16 +153,16 @@ class Planner:
     def improved(self, course: Ints, hurdles: Hurdles, date: int = 0) -> Ints:
         """The search's course from `date` on, if demand is as expected and no rival has come."""
         courses = course[None].copy()
-        self._reviser.replan(courses, hurdles, self.known_as_expected(course, date))
+        self.reviser.replan(courses, hurdles, self.known_as_expected(course, date))
         return np.asarray(courses[0])
 
     def revised(self, policy: Policy, course: Ints, known: Known) -> Ints:
         """What the policy makes of `course` in one future."""
         courses = course[None].copy()
         if policy.is_spreadsheet:
-            self._reviser.by_spreadsheet(courses, known)
+            self.reviser.by_spreadsheet(courses, known)
         elif policy.hurdles is not None and known.date > policy.starts_at:
-            self._reviser.replan(courses, policy.hurdles, known)
+            self.reviser.replan(courses, policy.hurdles, known)
         return np.asarray(courses[0])
 
     def known_as_expected(self, course: Ints, date: int) -> Known:
@@ -196,12 +176,12 @@ class Planner:
         future = certain_future(self.problem, self.expected_demands(course))
         if date:
             future.swings[date - 1] = math.log(last_level)
-        simulation = Simulation(self.world, future, self._ledger_if_needed(future))
+        simulation = Simulation(self.world, future, self.ledger_if_needed(future))
         for network in open_in(course).T[:date]:
             simulation.step(network)
         return simulation.known()._replace(growth=self.expected_demand(course, date)[None])
 
-    def _ledger_if_needed(self, futures: Futures) -> Ledger | None:
+    def ledger_if_needed(self, futures: Futures) -> Ledger | None:
         """A limit that spans dates must be told the cash so far, and carried losses turn on it."""
         is_needed = self.town.spans_dates or self.problem.carries_losses
         return self.world.ledger(futures) if is_needed else None
@@ -235,40 +215,10 @@ class Planner:
         counts_work: bool = False,
     ) -> Run:
         """A `ledger` is filled in as far as the futures reach. `Run` explains `stepwise`."""
-        values = np.full(len(futures.error), policy.value)
-        if (hurdles := policy.hurdles) is None:
-            return Run(
-                Simulation(self.world, futures, ledger).follow(open_in(policy.course)), values, 0
-            )
-        ledger = ledger or self._ledger_if_needed(futures)
-        simulation, first = Simulation(self.world, futures, ledger), policy.course
-        courses, reviser = np.tile(policy.course, (len(values), 1, 1)), self._reviser
-        replan = reviser.replan if counts_work else reviser.replan_many
-        if stepwise := stepwise or policy.is_spreadsheet:
-            first = held_from(self.town, policy.course, policy.starts_at)
-            values[:] = self.fixed(first).value
-
-        def decide(known: Known) -> Bools:
-            date, informed = known.date, simulation.best_informed(known)
-            if not stepwise and informed is known:
-                values[:] += replan(courses, hurdles, known)
-                return courses[:, :, date] >= OPEN
-            before = held_from(self.town, courses, date - 1) if stepwise else courses.copy()
-            if policy.is_spreadsheet:
-                reviser.by_spreadsheet(courses, known)
-            else:
-                replan(courses, hurdles, known)
-            after = held_from(self.town, courses, date) if stepwise else courses
-            values[:] += reviser.gains(before, after, informed)
-            return courses[:, :, date] >= OPEN
-
-        reviser.take_work()
-        is_open = simulation.follow(open_in(policy.course)[:, : policy.starts_at + 1], decide)
-        if ledger is not None and self.problem.carries_losses:
-            values += self.lost_relief(first)
-            values -= ledger.unrelieved_tax @ self.accounts.discount[TAX.when]
-        require_finite(values)
-        return Run(is_open, values, reviser.take_work())
+        if policy.hurdles is None:
+            is_open = Simulation(self.world, futures, ledger).follow(open_in(policy.course))
+            return Run(is_open, np.full(len(futures.error), policy.value), 0)
+        return Following(self, [policy], stepwise, counts_work).run(futures, ledger)
 
     def over_batches(
         self,
@@ -346,23 +296,32 @@ class Planner:
     def _samples(self, policies: Sequence[Policy], purpose: Purpose, paths: range) -> Floats:
         stepwise = any(each.is_spreadsheet for each in policies)
 
-        def values(policy: Policy, futures: Futures) -> Floats:
-            if policy.hurdles is None:
-                return np.full(len(futures.error), policy.value)
-            return self.follow(policy, futures, stepwise=stepwise).values
+        samples = np.repeat([[each.value] for each in policies], len(paths), axis=1)
+        rows = np.flatnonzero([each.hurdles is not None for each in policies])
+        if not len(rows):
+            return samples
 
-        threads = thread_count(self.problem)
-        if len(self._batches(paths, self.block)) > FEW_BATCHES * threads:
-            batches = self.over_batches(
-                lambda futures: np.array([values(each, futures) for each in policies]),
+        def values(group: Ints, futures: Futures) -> Floats:
+            run = Following(self, [policies[row] for row in group], stepwise).run(futures)
+            return run.values.reshape(len(group), -1)
+
+        threads, batches = thread_count(self.problem), self._batches(paths, self.block)
+        cells = len(batches[0]) * self.problem.size * (self.problem.settings.horizon + 1)
+        groups = np.array_split(rows, math.ceil(len(rows) / max(BATCH_CELLS // cells, 1)))
+        if len(batches) > FEW_BATCHES * threads:
+            found = self.over_batches(
+                lambda futures: np.vstack([values(each, futures) for each in groups]),
                 purpose,
                 paths,
             )
-            return np.concatenate(batches, axis=1)
-        # Too few batches to keep the cores busy, so each policy is a task of its own.
+            samples[rows] = np.hstack(found)
+            return samples
+        # Too few batches to keep the cores busy, so each group is a task of its own.
         drawn = self.over_batches(lambda futures: futures, purpose, paths)
-        rows = in_threads(lambda task: values(*task), product(policies, drawn), threads)
-        return np.concatenate(rows).reshape(len(policies), len(paths))
+        found = in_threads(lambda task: values(*task), product(groups, drawn), threads)
+        for place, group in enumerate(groups):
+            samples[group] = np.hstack(found[place * len(drawn) : (place + 1) * len(drawn)])
+        return samples
 
 
 def _waits_blindly(problem: Problem, town: Town) -> bool:

@@ -6,7 +6,7 @@ through the same parts of a step, at whatever times its changes came.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,6 +42,10 @@ class Known(NamedTuple):
     # The rest are for a limit on cash, and are zero or (P, 0) unless a ledger is kept.
     banked: Floats  # (P,) the cash that the past has brought
     to_write_off: Floats  # (P, U) the depreciation of past launches
+
+    def of(self, paths: slice) -> "Known":
+        arrays: list[Any] = [each[paths] for each in self[1:]]
+        return Known(self.date, *arrays)
 
 
 Decide = Callable[[Known], Bools]
