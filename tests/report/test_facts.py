@@ -192,8 +192,10 @@ def test_no_output_passes_off_a_launch_that_the_user_fixed_as_advice(tmp_path, c
         render_comparison(pack),
     ]
     fixed = "Fixed by you, and not by the analysis: A now, B 2029 and C never."
-    fixed += " Your choices cost 95 of NPV. Each alone: A nothing that we can measure; B 16; C 79."
-    assert [fixed in words(each) for each in outputs] == [True] * 5
+    cost = "Your choices cost 95 of NPV. Each alone: A nothing that we can measure; B 16; C 79."
+    assert [f"{fixed} {cost}" in words(each) for each in outputs[1:]] == [True] * 4
+    # The cost takes further plans, so the terminal has it after the decision's money.
+    assert words(outputs[0]).index(fixed) < words(outputs[0]).index(cost)
     assert "999" not in words(outputs[0] + outputs[1]) and "Launch now (fixed by you)" in outputs[0]
     assert "Every case would launch A now. A is fixed by you." in words(outputs[3])
 

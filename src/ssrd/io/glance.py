@@ -18,7 +18,7 @@ from ssrd.settings import Settings
 from ssrd.settings.mapping import FileMapping
 
 
-class Kind(Enum):
+class FileKind(Enum):
     LIST = auto()  # or any other table
     PANEL = auto()
     LOG = auto()
@@ -29,7 +29,7 @@ class Kind(Enum):
 
 
 class Glance(NamedTuple):
-    kind: Kind
+    kind: FileKind
     headers: list[str]
     rows: list[list[str]]  # a sample
 
@@ -47,10 +47,10 @@ def glance_at(path: Path, settings: Settings) -> Glance:
         return Glance(_kind_of(opened), opened.table.headers, spread(opened.table.rows))
     if is_map(opened.file):
         headers, *rows = read_map(opened.file, settings.input, "input.sheet")[0].rows
-        return Glance(Kind.MAP, headers, spread(rows))
+        return Glance(FileKind.MAP, headers, spread(rows))
     if opened.table is None:  # a matrix in a format of its own
-        return Glance(Kind.TRIPS, [], [])
-    kind = Kind.OVERLAPS if _has_overlaps(opened.table) else Kind.LIST
+        return Glance(FileKind.TRIPS, [], [])
+    kind = FileKind.OVERLAPS if _has_overlaps(opened.table) else FileKind.LIST
     return Glance(kind, opened.table.headers, spread(opened.table.rows))
 
 
@@ -61,14 +61,14 @@ def _is_panel_or_log(table: Table, shape: Shape | None) -> bool:
     return is_panel(table, shape)
 
 
-def _kind_of(file: PanelFile) -> Kind:
+def _kind_of(file: PanelFile) -> FileKind:
     if file.shape.has_points:
-        return Kind.LOG_OF_POINTS
+        return FileKind.LOG_OF_POINTS
     if _has_overlaps(file.table):
-        return Kind.OVERLAPS
+        return FileKind.OVERLAPS
     if file.shape.has_two_ends:
-        return Kind.TRIPS
-    return Kind.LOG if file.shape.is_log else Kind.PANEL
+        return FileKind.TRIPS
+    return FileKind.LOG if file.shape.is_log else FileKind.PANEL
 
 
 def _has_overlaps(table: Table) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import ssrd
-from ssrd.app.workbench.showing.form import ENTRIES, Form
+from ssrd.app.workbench.showing.form import ENTRIES, SettingsForm
 from ssrd.app.workbench.showing.messages import message_of, plain
 from tests.app.workbench import towns
 from tests.app.workbench.client import words
@@ -43,7 +43,7 @@ def test_no_sentence_of_the_readers_or_the_model_keeps_a_flag():
 
 def test_a_suggestion_becomes_a_button_and_any_other_setting_a_field():
     text = 'cash=600,000 is used. Add "columns.demand=Orders 2026", margin=NUMBER or growth=0.5.'
-    said = message_of(text, Form({"cash": 6e5}, {}))
+    said = message_of(text, SettingsForm({"cash": 6e5}, {}))
     assert [each.texts for each in said.buttons] == [
         {"columns.demand": "Orders 2026"},
         {"growth": "50%"},
@@ -57,7 +57,7 @@ def test_answers_that_were_tried_together_are_one_button():
         '  "columns.name=Shop name" input.drop=3  gives 2 regions\n'
         'To take the first, add: "columns.name=Shop name" input.drop=3'
     )
-    said = message_of(text, Form({}, {}))
+    said = message_of(text, SettingsForm({}, {}))
     assert [each[1:] for each in said.buttons] == [
         ({"columns.name": "Shop name", "input.drop": "3"}, "gives 2 regions")
     ]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ssrd.app.studies.study import Choices
 from ssrd.app.workbench.desk import Desk
-from ssrd.app.workbench.drafts.draft import ACTUALS, Draft
+from ssrd.app.workbench.drafts.draft import ACTUALS, StudyDraft
 from ssrd.app.workbench.drafts.folder import copy_example
 from ssrd.app.workbench.drafts.marks import dates_offered, marks_of, with_mark
 from ssrd.app.workbench.drafts.naming import NAMING_SETTINGS
@@ -50,7 +50,7 @@ def set_review(desk: Desk, texts: Texts) -> None:
     desk.take(replace(_with_review(draft, changes), review_slips=kept | slips))
 
 
-def _with_review(draft: Draft, changes: Choices) -> Draft:
+def _with_review(draft: StudyDraft, changes: Choices) -> StudyDraft:
     review = {name: value for name, value in (draft.review | changes).items() if value is not None}
     return replace(draft, review=review)
 
@@ -127,7 +127,7 @@ def remove_row(desk: Desk, texts: Texts) -> str:
 def open_example(desk: Desk, texts: Texts) -> None:
     if texts.get("name") not in EXAMPLES:
         raise InputError(f"The examples are {', '.join(EXAMPLES)}.")
-    desk.take(Draft(copy_example(texts["name"], desk.file.path)))
+    desk.take(StudyDraft(copy_example(texts["name"], desk.file.path)))
 
 
 def show_scenario(desk: Desk, texts: Texts) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 
 from ssrd.app.studies.study import Study
 from ssrd.app.workbench.attempt import Attempt
-from ssrd.app.workbench.drafts.draft import Draft
-from ssrd.app.workbench.drafts.store import Stored, read_drafts, write_drafts
+from ssrd.app.workbench.drafts.draft import StudyDraft
+from ssrd.app.workbench.drafts.store import StoredDrafts, read_drafts, write_drafts
 from ssrd.app.workbench.drafts.study_file import StudyFile
 from ssrd.app.workbench.tasks import Task
 from ssrd.app.workbench.work import Work
@@ -32,7 +32,7 @@ class Desk:
             stored = read_drafts(path)
         except InputError as error:
             stored, self.fault = None, str(error)
-        stored = stored or Stored([Draft(empty)], 0, empty, "")
+        stored = stored or StoredDrafts([StudyDraft(empty)], 0, empty, "")
         self.drafts, self.current = stored.drafts, stored.current  # later ones were undone
         self.file = StudyFile(stored.saved, stored.our_text)
         self._take_edits()
@@ -40,7 +40,7 @@ class Desk:
         self._attempt = self.work.attempt(self.draft)
 
     @property
-    def draft(self) -> Draft:
+    def draft(self) -> StudyDraft:
         return self.drafts[self.current]
 
     @property
@@ -70,7 +70,7 @@ class Desk:
         assert isinstance(attempt, Attempt)
         return attempt
 
-    def take(self, draft: Draft) -> None:
+    def take(self, draft: StudyDraft) -> None:
         """Looking at another case is no change to undo."""
         if draft == self.draft:
             return
@@ -86,7 +86,7 @@ class Desk:
             raise InputError(f"There is nothing to {'undo' if steps < 0 else 'redo'}.")
         self.turn_to(self.drafts, self.current + steps)
 
-    def turn_to(self, drafts: list[Draft], current: int) -> None:
+    def turn_to(self, drafts: list[StudyDraft], current: int) -> None:
         with self.lock:
             scenario = self.draft.scenario
             self.drafts, self.current, self.is_restored = drafts, current, False
@@ -95,7 +95,7 @@ class Desk:
             if scenario != self.draft.scenario:
                 self.previous = None
         try:
-            write_drafts(Stored(drafts, current, self.file.saved, self.file.our_text))
+            write_drafts(StoredDrafts(drafts, current, self.file.saved, self.file.our_text))
             self.fault = ""
         except InputError as error:
             self.fault = f"Your changes will not outlast this run unless you save them. {error}"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ssrd.app.workbench.desk import Desk
-from ssrd.app.workbench.drafts.draft import ACTUALS, Draft
+from ssrd.app.workbench.drafts.draft import ACTUALS, StudyDraft
 from ssrd.app.workbench.drafts.folder import is_unsaved, keep_file
 from ssrd.app.workbench.mapping import FILE_TITLES, forgetting
 from ssrd.app.workbench.reader import city_of_study, glance
@@ -13,13 +13,13 @@ from ssrd.app.workbench.showing.form import described
 from ssrd.app.workbench.year import UnplannedError, actuals_of
 from ssrd.errors import InputError, OpenQuestionsError
 from ssrd.io.advice import NO_ANSWER
-from ssrd.io.glance import Glance, Kind
+from ssrd.io.glance import FileKind, Glance
 from ssrd.model.city import City
 from ssrd.settings.mapping import FILES
 
 ANY = "any"  # in place of a role, where the file must tell its own
 MEANT, ANYWAY = "meant", "anyway"  # what the user has confirmed: the role; or also the fault
-_TRIPS = (Kind.LOG, Kind.LOG_OF_POINTS, Kind.TRIPS)
+_TRIPS = (FileKind.LOG, FileKind.LOG_OF_POINTS, FileKind.TRIPS)
 _OF_ONE_FILE = ("input.rows", "review.years", "review.repeats")  # and not of its layout
 
 
@@ -64,14 +64,14 @@ def _take(desk: Desk, role: str, file: str, sure: str) -> tuple[str, str]:
     return role, _summary(draft, changed, role, file)
 
 
-def _glance_or_fault(draft: Draft, file: str) -> Glance | InputError:
+def _glance_or_fault(draft: StudyDraft, file: str) -> Glance | InputError:
     try:
         return glance(draft.case, file)
     except InputError as error:
         return error
 
 
-def _is_like(draft: Draft, earlier: str | None, seen: Glance | InputError) -> bool:
+def _is_like(draft: StudyDraft, earlier: str | None, seen: Glance | InputError) -> bool:
     """Whether the new file has the headers of an earlier one, as a mended copy does."""
     before = _glance_or_fault(draft, earlier) if earlier else None
     are_tables = isinstance(before, Glance) and isinstance(seen, Glance)
@@ -80,28 +80,30 @@ def _is_like(draft: Draft, earlier: str | None, seen: Glance | InputError) -> bo
 
 def _role_of(desk: Desk, file: str, seen: Glance) -> str:
     draft, choices = desk.draft, desk.draft.case.choices
-    if not choices.get("regions") and seen.kind not in (Kind.OVERLAPS, *_TRIPS):
+    if not choices.get("regions") and seen.kind not in (FileKind.OVERLAPS, *_TRIPS):
         return "regions"
     if not draft.case.has_regions:
-        return "regions" if seen.kind is Kind.LOG else "od"
-    if seen.kind in (Kind.MAP, Kind.OVERLAPS) and not _is_like(draft, choices.get("regions"), seen):
-        return "outlines" if seen.kind is Kind.MAP else "overlaps"
-    if seen.kind in _TRIPS and not (choices.get("od") or _regions_are(draft, Kind.LOG)):
+        return "regions" if seen.kind is FileKind.LOG else "od"
+    if seen.kind in (FileKind.MAP, FileKind.OVERLAPS) and not _is_like(
+        draft, choices.get("regions"), seen
+    ):
+        return "outlines" if seen.kind is FileKind.MAP else "overlaps"
+    if seen.kind in _TRIPS and not (choices.get("od") or _regions_are(draft, FileKind.LOG)):
         return "od"
-    if seen.kind is Kind.LIST and _is_like(draft, choices.get("regions"), seen):
+    if seen.kind is FileKind.LIST and _is_like(draft, choices.get("regions"), seen):
         return "regions"
-    if seen.kind is Kind.MAP or (seen.kind is Kind.LIST and _has_only_outlines(desk)):
+    if seen.kind is FileKind.MAP or (seen.kind is FileKind.LIST and _has_only_outlines(desk)):
         return "regions"
     offers = {}
     for role in ("regions", "od", "history_file", "overlaps", ACTUALS):
-        if role != "overlaps" or seen.kind is Kind.LIST:
+        if role != "overlaps" or seen.kind is FileKind.LIST:
             earlier = (draft.review if role == ACTUALS else choices).get(role)
             instead = f", in place of {Path(earlier).name}" if earlier else ""
             offers[FILE_TITLES[role] + instead] = f"/files/{role}?sure={MEANT}"
     raise UnsureError(f"What is {file} for?", offers)
 
 
-def _regions_are(draft: Draft, kind: Kind) -> bool:
+def _regions_are(draft: StudyDraft, kind: FileKind) -> bool:
     file = draft.case.choices.get("regions")
     seen = _glance_or_fault(draft, file) if file else None
     return isinstance(seen, Glance) and seen.kind is kind
@@ -110,16 +112,16 @@ def _regions_are(draft: Draft, kind: Kind) -> bool:
 def _has_only_outlines(desk: Desk) -> bool:
     """A map that came first, and cannot be planned alone."""
     is_alone = not any(desk.draft.case.choices.get(role) for role in ("od", "outlines"))
-    return is_alone and _regions_are(desk.draft, Kind.MAP) and desk.as_read().city is None
+    return is_alone and _regions_are(desk.draft, FileKind.MAP) and desk.as_read().city is None
 
 
-def _with_file(desk: Desk, role: str, file: str, seen: Glance | InputError) -> Draft:
+def _with_file(desk: Desk, role: str, file: str, seen: Glance | InputError) -> StudyDraft:
     draft = desk.draft
     earlier = draft.case.choices.get(role)
     if earlier == file:
         return draft
     if not _is_like(draft, earlier, seen):
-        is_table = role == "regions" and isinstance(seen, Glance) and seen.kind is not Kind.MAP
+        is_table = role == "regions" and isinstance(seen, Glance) and seen.kind is not FileKind.MAP
         outlines = {"outlines": earlier} if is_table and _has_only_outlines(desk) else {}
         return draft.read_afresh(role, file, outlines)
     # The rows may have moved, so one that was left out by its number is back in.
@@ -133,7 +135,7 @@ def _with_file(desk: Desk, role: str, file: str, seen: Glance | InputError) -> D
     return replace(changed, study=replace(changed.study, mapping=draft.study.mapping))
 
 
-def _with_actuals(draft: Draft, file: str, seen: Glance | InputError) -> Draft:
+def _with_actuals(draft: StudyDraft, file: str, seen: Glance | InputError) -> StudyDraft:
     """The bank's figure stays, whatever the file."""
     earlier = draft.review.get(ACTUALS)
     if earlier == file:
@@ -144,7 +146,7 @@ def _with_actuals(draft: Draft, file: str, seen: Glance | InputError) -> Draft:
 
 
 def _check(
-    desk: Desk, changed: Draft, role: str, file: str, seen: Glance | InputError, sure: str
+    desk: Desk, changed: StudyDraft, role: str, file: str, seen: Glance | InputError, sure: str
 ) -> None:
     """Reads the study with the file. A question is no fault, unless it costs a working study."""
     city, fault = None, None
@@ -186,12 +188,12 @@ def _only_waits(
     """Whether the file is sound, in a study that waits for another or has a fault elsewhere."""
     if city is not None or role == ACTUALS or not isinstance(seen, Glance):
         return False
-    needs_another = (role, seen.kind) in (("regions", Kind.MAP), ("od", Kind.LOG_OF_POINTS))
+    needs_another = (role, seen.kind) in (("regions", FileKind.MAP), ("od", FileKind.LOG_OF_POINTS))
     is_elsewhere = role != "regions" and str(fault) == str(old)
     return needs_another or is_elsewhere or "need outlines" in str(fault)
 
 
-def _summary(before: Draft, after: Draft, role: str, file: str) -> str:
+def _summary(before: StudyDraft, after: StudyDraft, role: str, file: str) -> str:
     old, new = (each.review if role == ACTUALS else each.case.choices for each in (before, after))
     earlier, lines = old.get(role), [f"Read {file} as “{FILE_TITLES[role]}”."]
     if earlier and earlier != file:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ssrd.app.studies.writing import study_text
 from ssrd.app.workbench.desk import Desk
-from ssrd.app.workbench.drafts.draft import Draft
+from ssrd.app.workbench.drafts.draft import StudyDraft
 from ssrd.app.workbench.drafts.folder import is_unsaved
 from ssrd.app.workbench.reader import city_of_study, read_problem
 from ssrd.app.workbench.table.cells import CellsError
@@ -43,12 +43,12 @@ def save(desk: Desk) -> str:
     return " ".join([f"Saved {listing([name, *copies.values()])}.", *remarks])
 
 
-def refuse_slips(draft: Draft, view: str) -> None:
+def refuse_slips(draft: StudyDraft, view: str) -> None:
     for slip in draft.slips_in(view).values():
         raise InputError(f"Nothing was written, since a field needs mending first. {slip.reason}")
 
 
-def _refuse_marked_entries(draft: Draft) -> None:
+def _refuse_marked_entries(draft: StudyDraft) -> None:
     """No file could hold them as they are on show."""
     refuse_slips(draft, "plan")
     for scenario in (None, *draft.study.scenarios):

@@ -6,7 +6,7 @@ from typing import Any
 from ssrd.app.comparing import compare_cases, whole_pack
 from ssrd.app.studies.study import Study
 from ssrd.app.workbench.attempt import Attempt
-from ssrd.app.workbench.drafts.draft import ACTUALS, Draft
+from ssrd.app.workbench.drafts.draft import ACTUALS, StudyDraft
 from ssrd.app.workbench.drafts.folder import Versions, file_versions
 from ssrd.app.workbench.drafts.store import digest, plain_choices, plain_study
 from ssrd.app.workbench.reader import Reader, read_problem
@@ -31,7 +31,7 @@ class Work:
         self._fundings: dict[str, Task[Frontier]] = {}  # the last that ended, by all but the cash
         self.asked = {"plan", "review"}
 
-    def task(self, view: str, draft: Draft) -> Task[Any] | None:
+    def task(self, view: str, draft: StudyDraft) -> Task[Any] | None:
         if view not in self.asked or (view == "review" and not draft.review.get(ACTUALS)):
             return None
         tasks, key = self._tasks[view], _key(view, draft)
@@ -44,21 +44,21 @@ class Work:
             self._fundings = {_key_but_for_cash(draft): task}
         return task
 
-    def attempt(self, draft: Draft) -> Attempt:
+    def attempt(self, draft: StudyDraft) -> Attempt:
         attempt = self.task("plan", draft)
         assert isinstance(attempt, Attempt)
         return attempt
 
-    def earlier_frontier(self, draft: Draft) -> Frontier | None:
+    def earlier_frontier(self, draft: StudyDraft) -> Frontier | None:
         """For another amount of cash, and so with a chart that still holds."""
         task = self._fundings.get(_key_but_for_cash(draft))
         return None if task is None else task.outcome
 
-    def stop_outdated(self, draft: Draft) -> None:
+    def stop_outdated(self, draft: StudyDraft) -> None:
         for view in VIEWS:
             self._stop_others(view, _key(view, draft))
 
-    def carry_over(self, before: Draft, after: Draft) -> None:
+    def carry_over(self, before: StudyDraft, after: StudyDraft) -> None:
         """The two say the same in other words, as a draft does before and after it is saved."""
         for view, tasks in self._tasks.items():
             task = tasks.get(key := _key(view, before))
@@ -76,7 +76,7 @@ class Work:
         for other in [each for each in tasks if each != key and not tasks[each].done.is_set()]:
             tasks.pop(other).stop.set()
 
-    def _new_task(self, view: str, draft: Draft) -> Task[Any]:
+    def _new_task(self, view: str, draft: StudyDraft) -> Task[Any]:
         match view:
             case "plan":
                 return Attempt(draft.case, self._reader)
@@ -87,7 +87,7 @@ class Work:
         return Reviewing(draft)
 
 
-def _key(view: str, draft: Draft) -> str:
+def _key(view: str, draft: StudyDraft) -> str:
     """Of all that the view's result depends on."""
     if view in ("plan", "funding"):
         return digest([plain_study(draft.case), _versions(draft.case)])
@@ -97,8 +97,8 @@ def _key(view: str, draft: Draft) -> str:
     return digest([plain_study(study), plain_choices(review), versions])
 
 
-def _key_but_for_cash(draft: Draft) -> str:
-    return _key("funding", Draft(draft.case.changed({"cash": None})))
+def _key_but_for_cash(draft: StudyDraft) -> str:
+    return _key("funding", StudyDraft(draft.case.changed({"cash": None})))
 
 
 def _versions(case: Study, *others: str) -> Versions | None:

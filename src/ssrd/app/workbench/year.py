@@ -13,7 +13,7 @@ from ssrd.app.loading import load_problem
 from ssrd.app.next_study import next_year
 from ssrd.app.reviewing import review_with_files
 from ssrd.app.studies.study import Choices
-from ssrd.app.workbench.drafts.draft import ACTUALS, Draft
+from ssrd.app.workbench.drafts.draft import ACTUALS, StudyDraft
 from ssrd.app.workbench.drafts.folder import (
     Versions,
     file_versions,
@@ -44,7 +44,7 @@ class UnplannedError(InputError):
 
 
 class Reviewing(Task[Review]):
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: StudyDraft) -> None:
         super().__init__(self._review)
         self._draft = draft
         self.mapping: FileMapping | None = None  # of the actuals
@@ -72,7 +72,7 @@ class Reviewing(Task[Review]):
         return replace(found, plan=replace(found.plan, problem=named), files=[])
 
 
-def actuals_of(draft: Draft) -> Actuals:
+def actuals_of(draft: StudyDraft) -> Actuals:
     study, (actuals, changes) = draft.study, _inputs(draft)
     try:
         read_problem(study, to_plan=True)
@@ -91,12 +91,12 @@ def _read(actuals: str, versions: Versions, city: City, settings: Settings) -> A
     return read_actuals(actuals, city, settings)
 
 
-def _inputs(draft: Draft) -> tuple[str, Choices]:
+def _inputs(draft: StudyDraft) -> tuple[str, Choices]:
     changes = dict(draft.review)
     return str(draft.study.path.parent / changes.pop(ACTUALS)), changes
 
 
-def write_next_study(draft: Draft, review: Review) -> str:
+def write_next_study(draft: StudyDraft, review: Review) -> str:
     """Returns its name. It replaces only one that we wrote, and that nobody has worked on since."""
     study, (actuals, changes) = draft.study, _inputs(draft)
     cash = changes.pop("cash", None)

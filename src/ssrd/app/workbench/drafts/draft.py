@@ -27,7 +27,7 @@ class Slip(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Draft:
+class StudyDraft:
     study: Study  # an edited table is among its files
     scenario: str | None = None  # the one that is on show, and that changes go to
     slips: dict[str, Slip] = field(default_factory=dict)  # of that case, by setting
@@ -51,18 +51,18 @@ class Draft:
         """Those that stand between the user and this view's result."""
         return self.review_slips if view == "review" else self.slips
 
-    def with_study(self, study: Study) -> "Draft":
+    def with_study(self, study: Study) -> "StudyDraft":
         if self.scenario is None or self.scenario in study.scenarios:
             return replace(self, study=study)
         return replace(self, study=study, scenario=None, slips={})
 
-    def showing(self, scenario: str | None) -> "Draft":
+    def showing(self, scenario: str | None) -> "StudyDraft":
         self.study.case(scenario)  # refuses a name that is unknown
         for slip in self.slips.values() if scenario != self.scenario else ():
             raise InputError(f"Mend or clear this case's field first. {slip.reason}")
         return replace(self, scenario=scenario)
 
-    def changed(self, changes: Choices, *, of_the_regions: bool = False) -> "Draft":
+    def changed(self, changes: Choices, *, of_the_regions: bool = False) -> "StudyDraft":
         """How the study's file is read says nothing of a scenario's own file, which is spared.
 
         Changes `of_the_regions` follow from that file, so a scenario with its own is spared all.
@@ -79,7 +79,7 @@ class Draft:
             scenarios[label] = {name: before.get(name) for name in moved if name in spared} | own
         return replace(self, study=replace(study, scenarios=scenarios))
 
-    def read_afresh(self, role: str, file: str | None, changes: Choices) -> "Draft":
+    def read_afresh(self, role: str, file: str | None, changes: Choices) -> "StudyDraft":
         """With a file, or a sheet, that has other columns than the one before.
 
         A scenario that reads the earlier one in a way of its own keeps that file.
@@ -99,13 +99,13 @@ class Draft:
         changes = forgotten | changes | {role: file}
         return replace(self, study=study).changed(changes, of_the_regions=role == "regions")
 
-    def with_scenario(self, name: str) -> "Draft":
+    def with_scenario(self, name: str) -> "StudyDraft":
         """A new one, on show, which starts as a copy of the case that was."""
         name, scenarios = self._new_name(name), self.study.scenarios
         copied = scenarios | {name: dict(scenarios.get(self.scenario or "", {}))}
         return replace(self, study=replace(self.study, scenarios=copied), scenario=name)
 
-    def with_scenario_renamed(self, old: str, new: str) -> "Draft":
+    def with_scenario_renamed(self, old: str, new: str) -> "StudyDraft":
         self.study.case(old)
         new = old if " ".join(new.split()) == old else self._new_name(new)
         scenarios = {
@@ -114,7 +114,7 @@ class Draft:
         shown = new if self.scenario == old else self.scenario
         return replace(self, study=replace(self.study, scenarios=scenarios), scenario=shown)
 
-    def without_scenario(self, name: str) -> "Draft":
+    def without_scenario(self, name: str) -> "StudyDraft":
         scenarios = {each: own for each, own in self.study.scenarios.items() if each != name}
         return self.with_study(replace(self.study, scenarios=scenarios))
 

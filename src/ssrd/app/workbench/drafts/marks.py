@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ssrd.app.studies.study import Choices, Study
-from ssrd.app.workbench.drafts.draft import Draft
+from ssrd.app.workbench.drafts.draft import StudyDraft
 from ssrd.app.workbench.drafts.naming import Renaming
 from ssrd.app.workbench.reader import city_of_study
 from ssrd.errors import InputError
@@ -36,7 +36,7 @@ def marks_of(city: City, choices: Choices) -> dict[str, str]:
     return {name: date for name, date in marks.items() if date != FREE}
 
 
-def with_mark(draft: Draft, city: City, name: str, date: str | None) -> Draft:
+def with_mark(draft: StudyDraft, city: City, name: str, date: str | None) -> StudyDraft:
     """Without a date, the plan decides. A scenario's marks are added to the study's."""
     known = city if name in city.names else City((*city.names, name))
     without = Renaming(known, {name: None})
@@ -54,7 +54,7 @@ def with_mark(draft: Draft, city: City, name: str, date: str | None) -> Draft:
     return _with_own_clauses(draft, draft.scenario, clauses)
 
 
-def with_marks_passed_on(draft: Draft, before: Study) -> Draft:
+def with_marks_passed_on(draft: StudyDraft, before: Study) -> StudyDraft:
     """A scenario with regions of its own may lack one that the study has marked, or renamed."""
     for name, own in draft.study.scenarios.items():
         if "regions" not in own or own.get(LAUNCH, "") is None or not before.choices.get(LAUNCH):
@@ -75,7 +75,7 @@ def _inherited(city: City, study: Study) -> dict[str, str]:
     return marks_of(city, {LAUNCH: study.choices.get(LAUNCH)})
 
 
-def _with_own_clauses(draft: Draft, scenario: str, clauses: list[str | None]) -> Draft:
+def _with_own_clauses(draft: StudyDraft, scenario: str, clauses: list[str | None]) -> StudyDraft:
     own = {name: value for name, value in draft.study.scenarios[scenario].items() if name != LAUNCH}
     text = "; ".join(filter(None, clauses))
     scenarios = draft.study.scenarios | {scenario: own | ({LAUNCH: text} if text else {})}

@@ -9,7 +9,7 @@ from ssrd.app.choices import from_text, to_text
 from ssrd.app.studies.sequel import one_way
 from ssrd.app.studies.study import Choices, Study
 from ssrd.app.studies.writing import with_doubtful_texts
-from ssrd.app.workbench.drafts.draft import Draft, Slip
+from ssrd.app.workbench.drafts.draft import Slip, StudyDraft
 from ssrd.app.workbench.drafts.folder import keep_file, own_folder, write_own
 from ssrd.errors import InputError
 from ssrd.settings import Settings
@@ -19,14 +19,14 @@ ENTRIES = {entry.name: entry for entry in Settings().entries()}
 _NAME = "drafts.json"
 
 
-class Stored(NamedTuple):
-    drafts: list[Draft]  # the oldest first
+class StoredDrafts(NamedTuple):
+    drafts: list[StudyDraft]  # the oldest first
     current: int
     saved: Study  # what the study's file held then
     our_text: str  # a digest of that file, if the workbench wrote it
 
 
-def write_drafts(stored: Stored) -> None:
+def write_drafts(stored: StoredDrafts) -> None:
     data = stored._asdict() | {
         "format_version": FORMAT_VERSION,
         "drafts": list(map(plain_draft, stored.drafts)),
@@ -35,7 +35,7 @@ def write_drafts(stored: Stored) -> None:
     write_own(stored.saved.path, _NAME, json.dumps(data).encode())
 
 
-def read_drafts(study: Path) -> Stored | None:
+def read_drafts(study: Path) -> StoredDrafts | None:
     """A file that cannot be read is put aside, and not lost."""
     path = own_folder(study) / _NAME
     if not path.is_file():
@@ -45,7 +45,7 @@ def read_drafts(study: Path) -> Stored | None:
         drafts = [_draft(study, each) for each in data["drafts"]]
         if data["format_version"] != FORMAT_VERSION or data["current"] not in range(len(drafts)):
             raise ValueError
-        return Stored(drafts, data["current"], _study(study, data["saved"]), data["our_text"])
+        return StoredDrafts(drafts, data["current"], _study(study, data["saved"]), data["our_text"])
     except (ValueError, LookupError, TypeError, AttributeError):
         kept = path.with_name(keep_file(path.parent, "unread.json", path.read_bytes()))
         path.unlink()
@@ -59,7 +59,7 @@ def digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def plain_draft(draft: Draft) -> dict[str, Any]:
+def plain_draft(draft: StudyDraft) -> dict[str, Any]:
     return {
         "study": plain_study(draft.study),
         "scenario": draft.scenario,
@@ -88,13 +88,13 @@ def plain_choices(choices: Choices, currency: str | None = None) -> dict[str, st
     }
 
 
-def _draft(path: Path, data: dict[str, Any]) -> Draft:
+def _draft(path: Path, data: dict[str, Any]) -> StudyDraft:
     slips, review_slips = (
         {name: Slip(*each) for name, each in data[key].items()} for key in ("slips", "review_slips")
     )
     study = _study(path, data["study"])
     study.case(data["scenario"])  # refuses a name that is unknown
-    return Draft(study, data["scenario"], slips, _choices(data["review"]), review_slips)
+    return StudyDraft(study, data["scenario"], slips, _choices(data["review"]), review_slips)
 
 
 def _study(path: Path, data: dict[str, Any]) -> Study:

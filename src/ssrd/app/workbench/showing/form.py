@@ -115,7 +115,7 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Form:
+class SettingsForm:
     """The fields of one case, or of the review."""
 
     choices: Choices

@@ -10,7 +10,14 @@ from ssrd.app.choices import from_text
 from ssrd.app.studies.study import Choices
 from ssrd.app.workbench.drafts.store import ENTRIES
 from ssrd.app.workbench.mapping import ROLE_TITLES
-from ssrd.app.workbench.showing.form import EDITABLE, Field, Form, described, shown, title_for
+from ssrd.app.workbench.showing.form import (
+    EDITABLE,
+    Field,
+    SettingsForm,
+    described,
+    shown,
+    title_for,
+)
 from ssrd.errors import InputError
 from ssrd.settings.mapping import SETTING_OF_ROLE
 
@@ -101,7 +108,7 @@ def plain_page(page: str, names: Iterable[str]) -> str:
     return re.sub(r"(?s)<p[ >].*?</p>", paragraph, page)
 
 
-def message_of(text: str, form: Form) -> Message:
+def message_of(text: str, form: SettingsForm) -> Message:
     """A value that it suggests becomes a button, and any other setting that it names a field."""
     buttons = [tried._replace(note=f"gives {tried.note}") for tried in tried_answers(text)]
     text = _TRIED.sub("", re.sub(r"(?m)^To take the first, add: .*$", "", text)).strip()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ssrd.app.workbench.mapping import OWN_SETTINGS, role_title
-from ssrd.app.workbench.showing.form import Field, Form
+from ssrd.app.workbench.showing.form import Field, SettingsForm
 from ssrd.app.workbench.showing.messages import MENU_SETTINGS, Button, tried_answers
 from ssrd.errors import InputError, OpenQuestionsError, Question
 from ssrd.settings.figures import SETTING_OF_COLUMN
@@ -32,7 +32,10 @@ class Asked(NamedTuple):
 
 
 def questions_of(
-    error: InputError | None, mappings: tuple[FileMapping, ...], form: Form, has_population: bool
+    error: InputError | None,
+    mappings: tuple[FileMapping, ...],
+    form: SettingsForm,
+    has_population: bool,
 ) -> list[Asked]:
     """The sheet comes alone, since the other questions are of its columns."""
     questions = error.questions if isinstance(error, OpenQuestionsError) else []
@@ -50,7 +53,9 @@ def questions_of(
     return asked
 
 
-def _for_a_choice(question: Question, gives: dict[tuple[str, str], str], form: Form) -> Asked:
+def _for_a_choice(
+    question: Question, gives: dict[tuple[str, str], str], form: SettingsForm
+) -> Asked:
     name, buttons = question.setting, []
     for option in question.options:
         label = option if name in _SHEETS else _ANSWERS.get(option, option.replace("_", " "))
@@ -73,7 +78,9 @@ def _for_a_choice(question: Question, gives: dict[tuple[str, str], str], form: F
     return Asked(name, text, [], buttons)
 
 
-def _for_a_column(question: Question, mappings: tuple[FileMapping, ...], form: Form) -> Asked:
+def _for_a_column(
+    question: Question, mappings: tuple[FileMapping, ...], form: SettingsForm
+) -> Asked:
     """The reader's candidates come first, but any column may be chosen."""
     name, text = question.setting, _INSTRUCTION.sub("", question.text)
     own = [each for each in mappings if text.startswith(each.source) and each.headers]
@@ -90,12 +97,12 @@ def _for_a_column(question: Question, mappings: tuple[FileMapping, ...], form: F
     return Asked(name, text, [_unanswered(form, name, "", menu)], [])
 
 
-def _unanswered(form: Form, name: str, title: str, menu: dict[str, str]) -> Field:
+def _unanswered(form: SettingsForm, name: str, title: str, menu: dict[str, str]) -> Field:
     return replace(form.field(name, title), options=menu, text="", blank="Choose one")
 
 
 def _for_a_figure(
-    question: Question, mappings: tuple[FileMapping, ...], form: Form, has_population: bool
+    question: Question, mappings: tuple[FileMapping, ...], form: SettingsForm, has_population: bool
 ) -> Asked:
     """One for all regions, or else a column that has each one's."""
     name, column = question.setting, _COLUMN_OF_SETTING.get(question.setting)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ssrd.app.workbench.attempt import Attempt
-from ssrd.app.workbench.drafts.draft import Draft
+from ssrd.app.workbench.drafts.draft import StudyDraft
 from ssrd.app.workbench.numbers import shown_number
 from ssrd.app.workbench.reader import whole_city
 from ssrd.app.workbench.table.cells import EDITABLE_COLUMNS, CellsError, RegionTable, Row
@@ -32,7 +32,7 @@ _MOVING_DEMAND = (
 _OURS = (*POSITION_COLUMNS, "second_doubt", "lat")  # a review writes them; lat comes with lon
 
 
-def table_on_show(draft: Draft, attempt: Attempt) -> RegionTable | None:
+def table_on_show(draft: StudyDraft, attempt: Attempt) -> RegionTable | None:
     """None while the regions cannot be read."""
     table = typed_table(draft.case)
     if table is None and attempt.city is not None:
@@ -40,7 +40,7 @@ def table_on_show(draft: Draft, attempt: Attempt) -> RegionTable | None:
     return table
 
 
-def regions_context(draft: Draft, attempt: Attempt) -> dict[str, Any]:
+def regions_context(draft: StudyDraft, attempt: Attempt) -> dict[str, Any]:
     try:
         table = table_on_show(draft, attempt)
     except InputError as fault:
@@ -62,7 +62,7 @@ def regions_context(draft: Draft, attempt: Attempt) -> dict[str, Any]:
     }
 
 
-def _scenarios_apart(draft: Draft, table: RegionTable) -> list[str]:
+def _scenarios_apart(draft: StudyDraft, table: RegionTable) -> list[str]:
     """Those whose regions do not follow this table."""
     apart = []
     for name, own in draft.study.scenarios.items():
@@ -72,14 +72,16 @@ def _scenarios_apart(draft: Draft, table: RegionTable) -> list[str]:
     return apart
 
 
-def _used_after(draft: Draft, table: RegionTable) -> str | None:
+def _used_after(draft: StudyDraft, table: RegionTable) -> str | None:
     """The column beside which the plan's demand stands, where that may not be the table's."""
     if "demand" not in table.columns:
         return "name"
     return "demand" if any(map(draft.case.choices.get, _MOVING_DEMAND)) else None
 
 
-def _demand_used(draft: Draft, problem: Problem, table: RegionTable) -> dict[str, tuple[str, str]]:
+def _demand_used(
+    draft: StudyDraft, problem: Problem, table: RegionTable
+) -> dict[str, tuple[str, str]]:
     """By name, the yearly demand and whence it comes."""
     city, trips = problem.city, Path(draft.case.choices.get("od") or problem.city.source).name
     own = np.full(problem.size, np.nan) if city.demand is None else city.demand

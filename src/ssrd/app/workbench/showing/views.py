@@ -11,7 +11,7 @@ from ssrd.app.workbench import mapping
 from ssrd.app.workbench.attempt import Attempt
 from ssrd.app.workbench.desk import Desk
 from ssrd.app.workbench.drafts import marks
-from ssrd.app.workbench.drafts.draft import Draft
+from ssrd.app.workbench.drafts.draft import StudyDraft
 from ssrd.app.workbench.drafts.folder import UPLOADS, is_unsaved, studies_beside
 from ssrd.app.workbench.drafts.store import digest, plain_draft
 from ssrd.app.workbench.showing import form
@@ -87,7 +87,7 @@ def frame() -> str:
     return _TEMPLATES.get_template("workbench.html").render(tabs=TABS)
 
 
-def shown_token(draft: Draft) -> str:
+def shown_token(draft: StudyDraft) -> str:
     """Names the study and its case; and after the point, all that the draft says."""
     return f"{digest([draft.study.path.name, draft.scenario])}.{digest(plain_draft(draft))}"
 
@@ -145,7 +145,7 @@ def _render(template: str, context: Context) -> str:
     return _TEMPLATES.get_template(template).render(context)
 
 
-def _is_held_up(draft: Draft, attempt: Attempt, view: str) -> bool:
+def _is_held_up(draft: StudyDraft, attempt: Attempt, view: str) -> bool:
     """Whether the case on show has a fault that this view's work would only meet again."""
     has_fault = attempt.error is not None or not draft.case.has_regions
     return view in ("scenarios", "funding") and has_fault
@@ -171,7 +171,7 @@ def _results(desk: Desk, view: str, outcome: Any, stage: str) -> Context:
 
 def _common(desk: Desk, view: str, error: InputError | None) -> Context:
     draft, attempt, city = desk.draft, desk.attempt, desk.attempt.city
-    case_form = form.Form(
+    case_form = form.SettingsForm(
         draft.case.choices,
         draft.slips,
         _blanks(attempt if attempt.problem else desk.previous),
@@ -180,7 +180,7 @@ def _common(desk: Desk, view: str, error: InputError | None) -> Context:
     own_form = case_form
     if view == "review":
         currency = {"currency": draft.study.choices.get("currency")}
-        own_form, error = form.Form(currency | draft.review, draft.review_slips), None
+        own_form, error = form.SettingsForm(currency | draft.review, draft.review_slips), None
     return _trouble(own_form, error, attempt.mappings, city) | {
         "desk": desk,
         "draft": draft,
@@ -218,7 +218,7 @@ def _blanks(attempt: Attempt | None) -> dict[str, str]:
     return ours | dict.fromkeys(in_file, "from your file")
 
 
-def _own_terms(draft: Draft, text: str) -> str:
+def _own_terms(draft: StudyDraft, text: str) -> str:
     try:
         table = kept_table(draft.case)
     except InputError:
@@ -226,7 +226,7 @@ def _own_terms(draft: Draft, text: str) -> str:
     return table.in_own_terms(text, Path(draft.case.choices["regions"]).name) if table else text
 
 
-def _message(draft: Draft, own_form: form.Form, text: str) -> Message:
+def _message(draft: StudyDraft, own_form: form.SettingsForm, text: str) -> Message:
     return message_of(_own_terms(draft, text), own_form)
 
 
@@ -239,7 +239,10 @@ def _earlier_result(desk: Desk) -> Result | None:
 
 
 def _trouble(
-    own_form: form.Form, error: InputError | None, mappings: tuple[Any, ...], city: City | None
+    own_form: form.SettingsForm,
+    error: InputError | None,
+    mappings: tuple[Any, ...],
+    city: City | None,
 ) -> Context:
     has_population = city is not None and city.population is not None
     questions = questions_of(error, mappings, own_form, has_population)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ssrd.app.studies.study import Choices, Study
-from ssrd.app.workbench.drafts.draft import Draft, apart
+from ssrd.app.workbench.drafts.draft import StudyDraft, apart
 from ssrd.app.workbench.drafts.marks import with_marks_passed_on
 from ssrd.app.workbench.drafts.naming import Renaming
 from ssrd.app.workbench.mapping import reading_settings, reads_in_its_own_way
@@ -43,7 +43,7 @@ def _reading(table: RegionTable, case: Study) -> Choices:
     return settings
 
 
-def edited(draft: Draft, edit: Callable[[RegionTable], RegionTable]) -> Draft:
+def edited(draft: StudyDraft, edit: Callable[[RegionTable], RegionTable]) -> StudyDraft:
     case, changes = draft.case, dict[str, object]()
     if (before := typed_table(case)) is None:
         city = whole_city(case)
@@ -66,7 +66,9 @@ def edited(draft: Draft, edit: Callable[[RegionTable], RegionTable]) -> Draft:
     return with_marks_passed_on(draft, earlier) if new_names else draft
 
 
-def _passed_on(draft: Draft, before: RegionTable, after: RegionTable) -> tuple[Draft, list[str]]:
+def _passed_on(
+    draft: StudyDraft, before: RegionTable, after: RegionTable
+) -> tuple[StudyDraft, list[str]]:
     """The study's edit also reaches the copies that its scenarios have edited.
 
     Also returns the scenarios in which no name that the study gave up is left.
@@ -88,7 +90,7 @@ def _are_all_served(case: Study) -> bool:
     return str(case.choices.get("served")).strip().casefold() == "all"
 
 
-def _linked_files(draft: Draft, changes: Choices) -> list[str]:
+def _linked_files(draft: StudyDraft, changes: Choices) -> list[str]:
     """Those that refer to the table's regions, in any case that may share it."""
     cases, study = [draft.case.choices | changes], draft.study
     for own in study.scenarios.values() if draft.scenario is None else ():

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ssrd.app.studies.study import Study
-from ssrd.app.workbench.drafts.draft import Draft
+from ssrd.app.workbench.drafts.draft import StudyDraft
 from ssrd.app.workbench.drafts.marks import marks_of
 from ssrd.app.workbench.drafts.naming import NAMING_COLUMNS, NewNames, Renaming
 from ssrd.app.workbench.reader import glance
@@ -64,8 +64,8 @@ def with_cells_renamed(table: RegionTable, renaming: Renaming) -> RegionTable:
 
 
 def with_settings_renamed(
-    draft: Draft, city: City, new_names: NewNames, sharing: list[str]
-) -> Draft:
+    draft: StudyDraft, city: City, new_names: NewNames, sharing: list[str]
+) -> StudyDraft:
     """Of the case on show, and of the scenarios that are `sharing` its names."""
     renaming, study = Renaming(city, new_names), draft.study
     scenarios = dict(study.scenarios)
