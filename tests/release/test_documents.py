@@ -7,12 +7,16 @@ import nbclient
 import nbformat
 import pytest
 
-from ssrd.report.settings_table import settings_groups
+from ssrd.report.settings_table import FOR_PLANNERS, papers_defaults, settings_groups
 from ssrd.settings import Settings
 from ssrd.settings.jobs import Job
 from tests.commands import ROOT, logged_runs, shell
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NAMING_COLUMNS = (
+    "Each names the header of [a column](inputs.md#how-a-file-is-read), as in "
+    "`columns.demand=Orders`. `none` leaves that column unread."
+)
 
 
 def blocks(page, language):
@@ -31,14 +35,17 @@ def test_links_lead_somewhere(page):
         assert target.exists() and (not anchor or anchor in anchors(target)), (file, anchor)
 
 
-def settings_in_markdown():
+def settings_in_markdown(*, for_planners):
     """A setting's choices follow its meaning. The ranges of numbers are left to `ssrd settings`."""
     choices = {entry.name: entry.spec.choices for entry in Settings().entries()}
-    lines = []
+    papers = ", ".join(f"`{name}={value}`" for name, value in papers_defaults().items())
+    lines = [] if for_planners else ["", f"These defaults differ from a study's: {papers}."]
     for title, rows in settings_groups().items():
-        lines += ["", f"### {title}", ""]
+        if (title in FOR_PLANNERS) != for_planners:
+            continue
+        lines += ["", f"{'##' if for_planners else '###'} {title}", ""]
         if title == "Naming columns":
-            lines.append(", ".join(f"`{name}`" for name, *_ in rows) + ".")
+            lines += [NAMING_COLUMNS, "", ", ".join(f"`{name}`" for name, *_ in rows) + "."]
         else:
             lines += ["| Setting | Default | Meaning |", "|---|---|---|"]
             for name, default, meaning, allowed in rows:
@@ -48,7 +55,9 @@ def settings_in_markdown():
 
 
 def test_the_manual_lists_the_settings_as_they_are():
-    assert (ROOT / "docs/settings.md").read_text().endswith(settings_in_markdown())
+    for page, for_planners in (("settings", True), ("interface", False)):
+        tables = settings_in_markdown(for_planners=for_planners)
+        assert (ROOT / f"docs/{page}.md").read_text().endswith(tables)
     listed = [name for rows in settings_groups().values() for name, *_ in rows]
     assert sorted(listed) == sorted(e.name for each in (Settings(), Job()) for e in each.entries())
 
@@ -67,7 +76,7 @@ def test_the_worked_examples_run_and_say_what_the_manual_says(page, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", "docs/settings.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/interface.md"])
 def test_the_python_examples_run(page, tmp_path):
     (tmp_path / "example.py").write_text("\n".join(blocks(page, "python")))
     assert "Launch" in shell("python example.py", tmp_path).stdout

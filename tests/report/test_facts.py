@@ -12,7 +12,7 @@ from pytest import approx
 import ssrd
 from ssrd.app.comparing import compare_cases
 from ssrd.app.workbench.showing import views
-from ssrd.app.workbench.showing.form import Form
+from ssrd.app.workbench.showing.form import SettingsForm
 from ssrd.app.workbench.showing.messages import message_of
 from ssrd.report.comparison import print_comparison
 from ssrd.report.page import render_comparison
@@ -153,7 +153,7 @@ def test_the_workbench(result):
         "marks": {},
         "view": "plan",
     }
-    blank |= {"own_terms": str, "message_of": lambda text: message_of(text, Form({}, {}))}
+    blank |= {"own_terms": str, "message_of": lambda text: message_of(text, SettingsForm({}, {}))}
     view = views._TEMPLATES.get_template("plan-view.html")
     assert_says(words(view.render(plan_context(case_of(result), []) | blank)), PAGE, result)
 

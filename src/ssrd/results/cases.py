@@ -1,6 +1,6 @@
 """Each engine's own record of what it found. `Result` is the public face of both.
 
-docs/settings.md describes the fields, under their names as JSON keys.
+docs/interface.md describes the fields, under their names as JSON keys.
 """
 
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""The parts of a result that a planner acts on. docs/settings.md describes each field."""
+"""The parts of a result that a planner acts on. docs/interface.md describes each field."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""What `ssrd.evaluate` tells a policy, and what it finds. docs/settings.md describes each field."""
+"""What `ssrd.evaluate` tells a policy, and what it finds. docs/interface.md has each field."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field

@@ -65,7 +65,7 @@ _WITHOUT_A_COUNTERPART: dict[type[Case], dict[str, Any]] = {
 class Result(Rollout):
     """A valued rollout, as `ssrd.solve` and `ssrd.value` return it. Money is today's.
 
-    The attributes are the keys of `--json`, which docs/settings.md lists in full.
+    The attributes are the keys of `--json`, which docs/interface.md lists in full.
 
     Attributes:
         launch_now, close_now: Today's decision, as names.

@@ -1,4 +1,4 @@
-"""A plan reviewed against what happened. docs/settings.md describes each field."""
+"""A plan reviewed against what happened. docs/interface.md describes each field."""
 
 from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from typing import Any

@@ -51,9 +51,9 @@ class Settings(Section):
         "paper", "Whose money and risk; `preset=` sets it", choices=("paper", "business")
     )
     k: int = setting(3, "Most regions launched at one date", 1, NO_LIMIT)
-    horizon: int = setting(5, "Last date, in steps", 1, MAX_HORIZON)
+    horizon: int = setting(5, "Last date for a decision, in steps", 1, MAX_HORIZON)
     steps_per_year: int = setting(1, "4 makes a step a quarter", 1, 365)
-    discount_rate: float = setting(0.01, "Per year; 0.08 is 8%", -0.5, 1)
+    discount_rate: float = setting(0.01, "Yearly return that you require; 0.08 is 8%", -0.5, 1)
     regime: str = setting("MM", "Scales drift (first letter) and volatility", choices=REGIMES)
     payoff: str = setting(
         "once", "A launch pays once, or at every date", choices=("once", "stream")
@@ -64,7 +64,7 @@ class Settings(Section):
         "Portfolios wait for their best date, or launch one a step from today",
         choices=("optimal", "consecutive"),
     )
-    margin: float = setting(1.0, "Money per unit of demand", 1e-9, 1e9, unit=MONEY)
+    margin: float = setting(1.0, "What one order or trip earns", 1e-9, 1e9, unit=MONEY)
     tail_years: float = setting(
         1.0, "Years for which a stream's last flow lasts", 0, 100, unit=YEARS
     )
@@ -79,14 +79,16 @@ class Settings(Section):
     drift: float | None = setting(
         None, "Continuous growth until the horizon, without a drift column", -1, 1
     )
-    volatility: float | None = setting(None, "Yearly volatility without such a column", 0, 3)
+    volatility: float | None = setting(
+        None, "How far demand swings in a year, without such a column", 0, 3
+    )
     shocks: str | None = setting(
         None,
         "What gets a shock of its own; null: region, if any volatility is yours",
         choices=("region", "pair"),
     )
     correlation: float | None = setting(
-        None, "Between the shocks of two regions; null: from the history", 0, 1
+        None, "How closely two regions swing together, from 0 to 1", 0, 1
     )
     years: float | None = setting(None, "Years over which money is counted", 0.01, 100, unit=YEARS)
     flows_at: str | None = setting(
@@ -130,7 +132,9 @@ class Settings(Section):
     )
     episodes: int = setting(500, "Budget of the learners, `pretrained` and `random`", 1, 10**7)
     device: str = setting("cpu", "torch device of the learners")
-    seed: int = setting(0, "Seed of the solver, and of the paths unless `roa.seed`", 0, MAX_SEED)
+    seed: int = setting(
+        0, "Picks the random numbers; the same seed gives the same answer", 0, MAX_SEED
+    )
 
     calibration: Calibration = field(default_factory=Calibration)
     spillover: Spillover = field(default_factory=Spillover)

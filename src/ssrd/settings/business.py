@@ -48,8 +48,10 @@ class Doubt(Section):
     """Standard deviations of the logarithm of true demand over its estimate."""
 
     prefix = "doubt."
-    city: float = setting(0.0, "Error in the level of demand that all new regions share", 0, 2)
-    region: float = setting(0.0, "Further error in each new region's own level", 0, 2)
+    city: float = setting(
+        0.0, "How far all new regions' forecasts may be off together; 0.3 is about 30%", 0, 2
+    )
+    region: float = setting(0.0, "How far each one's forecast may be off besides", 0, 2)
 
 
 @dataclass(frozen=True)
@@ -148,5 +150,10 @@ class ChangeSettings(Section):
 @dataclass(frozen=True)
 class Replan(Section):
     prefix = "replan."
-    effort: float = setting(1.0, "Factor on the futures that the policy is chosen on", 0.01, 1000)
+    effort: float = setting(
+        1.0,
+        "Scales the number of futures that a plan is chosen on; 4 is slower and steadier",
+        0.01,
+        1000,
+    )
     hurdles: bool = setting(True, "Charge launches and closures for the worth of waiting")

@@ -75,10 +75,10 @@ _COSTS_OF_FIGURES = {
 class Costs(Section):
     prefix = "costs."
     intra: float | None = setting(
-        None, "Cost per region; null takes the share", 0, MAX_AMOUNT, unit=MONEY
+        None, "Yearly cost of a region without a running_cost", 0, MAX_AMOUNT, unit=MONEY
     )
     inter: float | None = setting(
-        None, "Cost per link; null takes the share", 0, MAX_AMOUNT, unit=MONEY
+        None, "Yearly cost of each pair of open regions", 0, MAX_AMOUNT, unit=MONEY
     )
     intra_share: float = setting(0.4, "Cost per region, as a share of mean local demand", 0, 100)
     inter_share: float = setting(0.15, "Cost per link, as a share of mean pair demand", 0, 100)
@@ -86,7 +86,11 @@ class Costs(Section):
         0.0, "Cost of launching a region without a launch_cost", 0, MAX_AMOUNT, unit=MONEY
     )
     overhead: float = setting(
-        0.0, "Paid each year while any region is open", 0, MAX_AMOUNT, unit=MONEY
+        0.0,
+        "A cost of the whole network, paid each year while any region is open",
+        0,
+        MAX_AMOUNT,
+        unit=MONEY,
     )
     end_factor: float = setting(1.0, "Region and link costs at the horizon over today's", 0.01, 100)
     scale_effect: float = setting(0.0, "Link costs fall by 1 / (1 + this * regions)", 0, 100)
