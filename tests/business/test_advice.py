@@ -17,9 +17,9 @@ def test_each_reversal_survives_a_rerun_and_defaults_come_first(preset, margin):
     for reversal in result.reversals:
         rerun = ssrd.solve(problem, reversals=False, **{reversal.assumption: reversal.value})
         assert rerun.launch_now == reversal.launch_now != result.launch_now
-    lines = ssrd.describe(result).splitlines()
-    after_decision = lines[lines.index("Launch Centre and Northside now.") + 1]
-    assert "that you did not set" in after_decision
+    text = ssrd.describe(result)
+    assert 0 < text.index("Launch Centre and Northside now.") < text.index("that you did not set")
+    assert "that you did not set" in text.partition("The decision would change")[0]
 
 
 @pytest.mark.slow
@@ -29,6 +29,18 @@ def test_the_papers_spillover_is_named_where_it_decides():
     assert (found["spillover.family"].value, found["spillover.family"].launch_now) == ("none", [])
     chosen = ssrd.solve(grocery(preset="planner", spillover="gamma"))
     assert "spillover.family" not in {*chosen.assumed, *(e.assumption for e in chosen.reversals)}
+
+
+@pytest.mark.parametrize(
+    ("typed", "whose"), [({}, "your figures or our estimates"), ({"drift": 0}, "your own figures")]
+)
+def test_a_rate_from_a_history_is_not_put_down_to_the_user(typed, whose, tmp_path):
+    (tmp_path / "past.csv").write_text("name,2023,2024,2025,2026\nA,100,101,99,100\n")
+    (city := tmp_path / "town.csv").write_text("name,demand,launch_cost,running_cost\nA,100,5,98\n")
+    settings = {"preset": "business", "margin": 1, "solver": "search", "roa.test_paths": 64}
+    result = ssrd.solve(ssrd.load(city, history_file=tmp_path / "past.csv", **settings | typed))
+    assert "drift" in {each.assumption for each in result.reversals if not each.assumed}
+    assert f"if one of {whose} were off" in ssrd.describe(result)
 
 
 def test_a_reversal_by_hand():

@@ -132,6 +132,12 @@ def test_a_review_of_the_total_that_a_trigger_names_opens_the_region(changes):
     assert "together serve more than" in words(result) and " in 2027." in words(result)
 
 
+def test_a_trigger_over_many_regions_counts_them_and_includes_todays_launches():
+    result = ssrd.solve(grocery(served="Westfield+Eastgate+Hillcrest+Farmland", k=1, **QUICK))
+    assert len(result.launch_now) == 1
+    assert "if your 5 open regions, new ones included, together serve more than" in words(result)
+
+
 def test_a_pilots_worth_is_what_the_same_doubt_would_cost_unseen():
     result = ssrd.solve(grocery(reversals=False, replan={"effort": 0.2}))
     error = np.hypot(result.pilot.worth_error, result.std_error)

@@ -87,7 +87,7 @@ def tipping_lines(case: Case) -> list[str]:
 
 
 def default_reversal_lines(case: Case, most: int = MOST_REVERSALS) -> list[str]:
-    """What is said right after the decision, if a default decides it."""
+    """Said before the user's own figures, which they know better."""
     reversals = [each for each in case.reversals or [] if each.assumed]
     if not reversals:
         return []
@@ -106,7 +106,10 @@ def own_reversal_lines(case: Case, most: int = MOST_REVERSALS) -> list[str]:
     reversals = [each for each in case.reversals if not each.assumed]
     if not reversals:
         return []
-    estimated = our_estimates(case.problem)
+    estimated, history = our_estimates(case.problem), case.problem.city.history
+    if history is not None:
+        rates = {rate for rate, regions in history.estimated.items() if regions.any()}
+        estimated |= rates - case.problem.settings.given
     has_ours = any(each.assumption in estimated for each in reversals)
     figures = "your figures or our estimates" if has_ours else "your own figures"
     return [

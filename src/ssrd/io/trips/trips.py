@@ -114,7 +114,7 @@ def with_trips(city: City, keys: Sequence[Labelling], flows: Trips, messages: Me
         )
     if len(missed):
         messages.warn(
-            f"has no zone, and so no trips, for {listed(city.names[row] for row in missed)}."
+            f"has nothing for {listed(city.names[row] for row in missed)}."
             + misspelling(strays, [key.labels[row] for row in missed])
         )
     if not od.any():

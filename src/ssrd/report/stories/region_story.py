@@ -9,6 +9,7 @@ from ssrd.report.text import (
     chance,
     date_label,
     figure,
+    listing,
     money,
     rough,
     short_listing,
@@ -17,6 +18,8 @@ from ssrd.report.text import (
 )
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.decision import RegionOutlook
+
+MOST_WATCHED = 4  # that a trigger names
 
 
 def region_advice(case: Case, row: int, region: RegionOutlook) -> str:
@@ -95,13 +98,20 @@ def trigger_lines(case: Case) -> list[str]:
         _open_after_today(case, first.opens_at),
         launch_verb(problem, problem.names.index(first.name)),
     )
-    serve = f"{names[0]} serves" if len(names) == 1 else f"{short_listing(names, 4)} together serve"
+    serve = f"{names[0]} serves" if len(names) == 1 else f"{_watched(case, names)} together serve"
     with_unserved = ", counting any demand that is turned away" * problem.has_capacity
     return [
         f"Next, {verb} {first.name} in {date_label(problem, first.opens_at)} if {serve} more than "
         f"{figure(first.if_open_regions_serve)} in {step_label(problem, first.opens_at - 1)}"
         f"{with_unserved}."
     ]
+
+
+def _watched(case: Case, names: list[str]) -> str:
+    if len(names) <= MOST_WATCHED:
+        return listing(names)
+    has_new = any(name in case.launch_now for name in names)
+    return f"your {len(names)} open regions{', new ones included,' * has_new}"
 
 
 def _open_after_today(case: Case, by_date: float = np.inf) -> list[str]:
