@@ -174,7 +174,9 @@ def test_a_plan_says_when_it_relies_on_seeing_everywhere():
 def test_a_launch_that_is_late_only_to_pass_the_check_on_cash_is_called_so():
     result = ssrd.solve(ssrd.load(ROOT / "examples/deliveries/study.yaml", cash=700_000, **QUICK))
     assert not result.launch_now and result.added_value > 0
-    assert "Do not count on a later launch" in words(result)
+    said = words(result)
+    assert "Do not count on a later launch" in said and "That means launch in" not in said
+    assert "your cash is too little" in said and "figures below count that launch" in said
 
 
 def test_a_launch_that_turns_on_a_rival_is_not_called_certain():

@@ -244,7 +244,12 @@ def notes(pack: Pack) -> list[str]:
             "In a close call, another decision does about as well. Each case here is a whole plan, "
             "and so outranks the quick tests of what would change the decision."
         )
-    if steering := [label for label, each in business.items() if spends_its_cash_safely(each)]:
+    if rents := {each.funding.rent_committed or 0 for each in business.values()} - {0}:
+        lines.append(
+            "Commits today leaves out the rent of today's new leases, which is up to "
+            f"{money(first.problem, max(rents))}."
+        )
+    if steering := [f"“{name}”" for name, each in business.items() if spends_its_cash_safely(each)]:
         lines.append(
             f"In {listing(steering)}, the cash needed is close to the cash in hand, yet it seldom "
             "runs out. That plan watches its balance, and acts before the cash is gone."

@@ -123,5 +123,5 @@ def _bullets(case: Case, reversals: list[Reversal], most: int) -> list[str]:
     if rest := reversals[most:]:
         said = {each.assumption for each in reversals[:most]}
         if names := dict.fromkeys(each.assumption for each in rest if each.assumption not in said):
-            lines.append(f"- With less at stake: {', '.join(names)}.")
+            lines.append(f"- These change it too, with less at stake: {', '.join(names)}.")
     return lines

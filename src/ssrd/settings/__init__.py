@@ -101,7 +101,7 @@ class Settings(Section):
         None, "Shares of mature demand in a region's first years: [0.7,0.85,0.95]", 0, 5
     )
     cost_growth: float = setting(0.0, "Yearly growth of every cost", -0.5, 1)
-    tax_rate: float = setting(0.0, "Tax on profit less exit costs and depreciation", 0, 0.99)
+    tax_rate: float = setting(0.0, "Share of profit paid in tax, such as 25%", 0, 0.99)
     depreciation_years: float = setting(
         5.0, "Years over which a launch is written off, for tax", 0, 100, unit=YEARS
     )

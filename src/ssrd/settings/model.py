@@ -119,7 +119,7 @@ class Constraints(Section):
     prefix = "constraints."
     order: str | None = setting(None, 'Regions that go only after others: "A > B; A > C+D"')
     not_before: str | None = setting(
-        None, 'Earliest dates, in steps or calendar years: "A:2; B+C:1"'
+        None, 'Earliest dates, in steps or calendar years: "A:2; B+C:2028"'
     )
     no_later_than: str | None = setting(None, 'Latest dates, in steps or calendar years: "A:3"')
     cover: str | None = setting(

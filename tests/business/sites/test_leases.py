@@ -3,9 +3,11 @@ import pytest
 from pytest import approx
 
 import ssrd
+from ssrd.app.comparing import compare_cases
 from ssrd.business.money.reference import plain_ledger
 from ssrd.business.policy.planner import Planner
 from ssrd.business.search.town import course_of
+from ssrd.report.comparison import notes
 from tests.business.sites.chains import YEARS, chain, one_site, words
 
 CLOSABLE = {"closable": True, "start_year": 2027}
@@ -50,6 +52,12 @@ def test_the_plan_says_what_rent_today_commits_to(tmp_path):
     result = ssrd.solve(one_site(tmp_path, {"cost_growth": 0.1}, rent=100_000, lease_years=2))
     assert result.funding.rent_committed == approx(210_000)
     assert "also commits 210,000 of rent" in words(result)
+
+
+def test_a_comparison_says_that_rent_is_committed_besides(tmp_path):
+    cases = {str(years): one_site(tmp_path, rent=100_000, lease_years=years) for years in (0, 2)}
+    assert "new leases, which is up to 200,000." in " ".join(notes(compare_cases(cases, print)))
+    assert "leases" not in " ".join(notes(compare_cases({"0": cases["0"]}, print)))
 
 
 def test_without_a_rent_the_whole_running_cost_is_bound(tmp_path):

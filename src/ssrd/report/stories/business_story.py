@@ -119,7 +119,16 @@ def waiting_lines(case: BusinessCase) -> list[str]:
         then = f"opens if its demand is {trigger_text(problem, first)}"
     elif reason and date is not None and chances[date] == 1:
         line = f"launch in {date_label(problem, date)}"
+    if _waits_only_for_the_cash_check(problem) and not case.facts.is_users_plan:
+        line = "that your cash is too little to launch safely"
+        reason.append("The figures below count that launch all the same.")
     return [" ".join([f"That means {line}. {first.name} {then}.", *reason])]
+
+
+def _waits_only_for_the_cash_check(problem: Problem) -> bool:
+    is_blind = not (problem.committed.any() or problem.settings.sees_everywhere)
+    has_other_cause = problem.rewards_waiting or problem.has_rival
+    return is_blind and problem.settings.cash is not None and not has_other_cause
 
 
 def why_wait(problem: Problem) -> list[str]:
