@@ -9,6 +9,7 @@ import sys
 import tomllib
 import urllib.request
 from importlib.metadata import distribution
+from urllib.parse import urljoin
 
 import pytest
 from packaging.requirements import Requirement
@@ -90,8 +91,10 @@ def test_the_planners_install_plans_and_says_what_the_rest_needs(tmp_path):
     with subprocess.Popen(serve, cwd=tmp_path, env=environment, stdout=subprocess.PIPE) as server:
         try:
             url = re.search(r"http://127\.0\.0\.1\S+", server.stdout.readline().decode())[0]
-            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as page:
-                assert b"study.yaml" in page.read()
+            opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+            for path, wanted in (("/", b"workbench.js"), ("/state?view=plan", b"study.yaml")):
+                with opener.open(urljoin(url, path)) as page:
+                    assert wanted in page.read()
         finally:
             server.kill()
 
