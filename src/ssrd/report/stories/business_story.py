@@ -125,15 +125,20 @@ def waiting_lines(case: BusinessCase) -> list[str]:
     return [" ".join([f"That means {line}. {first.name} {then}.", *reason])]
 
 
+def _learns_by_waiting(problem: Problem) -> bool:
+    return bool(problem.committed.any() or problem.settings.sees_everywhere)
+
+
 def _waits_only_for_the_cash_check(problem: Problem) -> bool:
-    is_blind = not (problem.committed.any() or problem.settings.sees_everywhere)
     has_other_cause = problem.rewards_waiting or problem.has_rival
-    return is_blind and problem.settings.cash is not None and not has_other_cause
+    return problem.settings.cash is not None and not (
+        _learns_by_waiting(problem) or has_other_cause
+    )
 
 
 def why_wait(problem: Problem) -> list[str]:
     """With nothing open, the reason is never that more will be known."""
-    if problem.committed.any() or problem.settings.sees_everywhere:
+    if _learns_by_waiting(problem):
         return []
     lines = ["Waiting suits growth, costs or your limits; it shows nothing of demand."]
     if problem.has_rival:
