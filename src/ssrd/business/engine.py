@@ -10,7 +10,7 @@ from ssrd.business.assessment.assumptions import assumed_settings, doubtful_assu
 from ssrd.business.assessment.competition import with_competition
 from ssrd.business.assessment.frontier import find_frontier
 from ssrd.business.assessment.held import hold
-from ssrd.business.assessment.judge import fixed_judge, policy_judge, value_of_learning
+from ssrd.business.assessment.judge import judge_fixed_plan, judge_policy, value_of_learning
 from ssrd.business.assessment.sensitivity import measure_sensitivities
 from ssrd.business.assessment.summary import summarise
 from ssrd.business.assessment.trial import require_trial_memory
@@ -29,11 +29,13 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import Closures, LaunchSequence, Schedule
-from ssrd.numerics.threads import as_they_come, thread_count
+from ssrd.numerics.ownership import is_our_process
+from ssrd.numerics.spares import MOST_SPARES, Spares, shared_spares
+from ssrd.numerics.threads import thread_count
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.frontier import Frontier
 from ssrd.results.progress import LOADING, Monitor
-from ssrd.results.reversals import find_reversals
+from ssrd.results.reversals import find_reversals, first_change, trials_of
 from ssrd.results.rollouts import AT_GIVEN_DATES, WITH_BEST_TIMING
 from ssrd.results.scenarios import Held
 
@@ -47,6 +49,7 @@ BY_SPREADSHEET = (
     "forecasts by what the open regions served, and launch whatever then pays."
 )
 FIXED = "The best plan with fixed dates that a local search found. Not proven best."
+MOST_REGIONS_FOR_SPARES = 300  # beyond, the arrays are large enough to keep threads busy
 
 
 __all__ = [
@@ -84,32 +87,45 @@ def _solved(planner: Planner, monitor: Monitor) -> tuple[BusinessCase, Choice]:
     monitor.progress(LOADING, 0)
     problem, settings = planner.problem, planner.problem.settings
     _refuse_at_once(planner, adapts=settings.solver != "search")
+    spares = _spares_for(problem)
     with compiling(problem, monitor.progress):
         best_fixed = best_fixed_plan(planner)
     monitor.record(0, best_fixed.value)
     refuse_a_clash(planner, best_fixed)
     choice = choose(planner, monitor.progress, best_fixed=best_fixed)
+    if not settings.reversals:
+        return _described(planner, choice, monitor), choice
+    judge = partial(judge_policy, choice, settings.steps_per_year)
     if settings.solver == "search":
-        judge = fixed_judge(choice.policy)
+        judge = partial(judge_fixed_plan, choice.policy)
+    trials = trials_of(doubtful_assumptions(problem))
+    find_change = partial(first_change, problem, calibrated, judge)
+    with spares.map(find_change, trials, thread_count(problem)) as changes:
+        case, assumed = _described(planner, choice, monitor), assumed_settings(problem)
+        reversals = find_reversals(problem, trials, changes, assumed, monitor.progress)
+    return replace(case, reversals=reversals), choice
+
+
+def _spares_for(problem: Problem) -> Spares:
+    """They look for reversals while this process values the plan."""
+    is_worth_it = problem.settings.reversals and problem.size <= MOST_REGIONS_FOR_SPARES
+    wanted = is_worth_it and is_our_process.is_set()
+    return shared_spares(min(thread_count(problem) - 1, MOST_SPARES) if wanted else 0, __name__)
+
+
+def _described(planner: Planner, choice: Choice, monitor: Monitor) -> BusinessCase:
+    is_fixed = planner.problem.settings.solver == "search"
+    if is_fixed:
         case = summarise(planner, choice, monitor, "search", FIXED)
     else:
         method = KEPT_FIXED if choice.policy is choice.best_fixed else POLICY
         method = BY_SPREADSHEET if choice.policy.is_spreadsheet else method
-        judge = policy_judge(choice, settings.steps_per_year)
         case = summarise(planner, choice, monitor, "replan", method)
     if monitor.decided:
         monitor.decided(case)
-    if settings.solver != "search":
+    if not is_fixed:
         case = replace(case, pilot=value_of_learning(planner, choice, case.added_value))
-    case = with_competition(case, planner, choice, monitor.progress)
-    if not settings.reversals:
-        return case, choice
-    assumptions, assumed = list(doubtful_assumptions(problem)), assumed_settings(problem)
-    on_all_cores = partial(as_they_come, threads=thread_count(problem))
-    reversals = find_reversals(
-        problem, assumptions, assumed, calibrated, judge, monitor.progress, on_all_cores
-    )
-    return replace(case, reversals=reversals), choice
+    return with_competition(case, planner, choice, monitor.progress)
 
 
 def fund(problem: Problem, monitor: Monitor) -> Frontier:

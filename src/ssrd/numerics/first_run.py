@@ -14,6 +14,24 @@ from ssrd.numerics.cache import cache_folder
 from ssrd.numerics.compiled import INTERNALS
 
 
+def start_python(
+    module: str, argument: str, streams: int = subprocess.DEVNULL
+) -> "subprocess.Popen[bytes]":
+    """`python -m module argument` in the background, with this process's cache of kernels."""
+    folder = cache_folder(__name__)
+    cache = {"NUMBA_CACHE_DIR": str(Path(folder).parents[1].absolute())} if folder else {}
+    process = subprocess.Popen(
+        [sys.executable, "-m", module, argument],
+        cwd=Path(__file__).parents[2],  # it finds this very package, and holds no user's folder
+        env=os.environ | cache,
+        stdin=streams,
+        stdout=streams,
+        stderr=subprocess.DEVNULL,
+    )
+    threading.Thread(target=process.wait, daemon=True).start()
+    return process
+
+
 def compile_aside(module: str, kernels: str) -> bool:
     """Run `python -m module kernels` in the background, once for each cache. True if now.
 
@@ -24,15 +42,7 @@ def compile_aside(module: str, kernels: str) -> bool:
         return False
     with suppress(OSError):
         Path(folder, f"{kernels}.started").touch(exist_ok=False)
-        process = subprocess.Popen(
-            [sys.executable, "-m", module, kernels],
-            cwd=Path(__file__).parents[2],  # it finds this very package, and holds no user's folder
-            env=os.environ | {"NUMBA_CACHE_DIR": str(Path(folder).parents[1].absolute())},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        threading.Thread(target=process.wait, daemon=True).start()
+        start_python(module, kernels)
         return True
     return False
 

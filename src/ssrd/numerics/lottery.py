@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssrd.model.arrays import Floats, Ints
-from ssrd.numerics.compiled import kernel
+from ssrd.numerics.compiled import kernel, natural
 
 POINTS = 101
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
@@ -20,6 +20,7 @@ class Lottery:
         spacing = np.log(np.maximum(income[:, 1:2], 1e-300) / np.maximum(income[:, :1], 1e-300))
         self._shift = np.floor(log_factor / np.maximum(spacing, 1e-6)).astype(np.int64)  # points
         self._income, self._factor, self._weights = income, np.exp(log_factor), weights
+        self._gaps = np.maximum(np.diff(income), 1e-300)
 
     @staticmethod
     def lognormal(income: Floats, deviation: Floats) -> "Lottery":
@@ -33,9 +34,12 @@ class Lottery:
 
     def expect(self, values: Floats) -> Floats:
         """(N, POINTS) before the lottery, from the same after it."""
-        slope = np.diff(values) / np.maximum(np.diff(self._income), 1e-300)
         means = np.zeros_like(values)
-        _interpolate(self._income, values, slope, self._factor, self._shift, self._weights, means)
+        if values.any():
+            slope = (values[:, 1:] - values[:, :-1]) / self._gaps
+            _interpolate(
+                self._income, values, slope, self._factor, self._shift, self._weights, means
+            )
         return means
 
 
@@ -49,10 +53,19 @@ def _interpolate(
     weights: Floats,
     means: Floats,
 ) -> None:
+    """Points that leave the grid have loops of their own, so that all three are vectorised."""
     for region in range(len(income)):
+        grid, known, rise, mean = income[region], values[region], slope[region], means[region]
         for node in range(len(weights)):
-            for point in range(POINTS):
-                below = min(max(point + shift[region, node], 0), POINTS - 2)
-                beyond = income[region, point] * factor[region, node] - income[region, below]
-                value = values[region, below] + slope[region, below] * beyond
-                means[region, point] += weights[node] * value
+            weight, times, moved = weights[node], factor[region, node], shift[region, node]
+            first = min(max(-moved, 0), POINTS)
+            last = min(max(POINTS - 1 - moved, 0), POINTS)
+            for start, stop, edge in ((0, first, 0), (last, POINTS, POINTS - 2)):
+                at_edge, edges_income, edges_slope = known[edge], grid[edge], rise[edge]
+                for point in range(natural(start), stop):
+                    beyond = grid[point] * times - edges_income
+                    mean[point] += weight * (at_edge + edges_slope * beyond)
+            for inside in range(last - first):
+                point, below = natural(first) + inside, natural(first + moved) + inside
+                beyond = grid[point] * times - grid[below]
+                mean[point] += weight * (known[below] + rise[below] * beyond)

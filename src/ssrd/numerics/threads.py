@@ -34,15 +34,20 @@ def in_threads(
 def as_they_come(
     function: Callable[[Item], Output], items: Iterable[Item], threads: int
 ) -> Iterator[Output]:
-    """The same, with each output as soon as it is its turn.
-
-    Work within work stays on its thread, as the cores are busy. Once nobody waits for it, it ends
-    at its next `stop_if_cancelled`.
-    """
+    """The same, with each output as soon as it is its turn."""
     items = list(items)
     if threads == 1 or len(items) <= 1 or _is_worker.get():
-        yield from map(function, items)
-        return
+        return map(function, items)
+    return on_workers(function, items, threads)
+
+
+def on_workers(
+    function: Callable[[Item], Output], items: Iterable[Item], threads: int
+) -> Iterator[Output]:
+    """Work within work stays on its thread, as the cores are busy.
+
+    Once nobody waits for it, it ends at its next `stop_if_cancelled`.
+    """
     abandoned = Event()
 
     def start_worker() -> None:

@@ -17,7 +17,7 @@ from ssrd.paper.solvers.registry import find_solver, load_kernels
 from ssrd.paper.valuer import Valuer
 from ssrd.results.cases import PaperCase
 from ssrd.results.progress import LOADING, Monitor
-from ssrd.results.reversals import find_reversals, network_after
+from ssrd.results.reversals import find_reversals, first_change, network_after, trials_of
 from ssrd.results.rollouts import (
     AT_GIVEN_DATES,
     WITH_BEST_TIMING,
@@ -49,8 +49,9 @@ def solve(problem: Problem, monitor: Monitor) -> PaperCase:
     plan = sequence_of_names(problem, case.sequence), tuple(case.schedule)
     decision = network_after(problem, case.launch_now, []) & ~problem.served
     judge = sequence_judge(problem, plan, decision)
-    assumptions, assumed = doubtful_assumptions(problem), assumed_settings(problem)
-    reversals = find_reversals(problem, assumptions, assumed, calibrate, judge, monitor.progress)
+    trials, assumed = trials_of(doubtful_assumptions(problem)), assumed_settings(problem)
+    changes = (first_change(problem, calibrate, judge, each) for each in trials)
+    reversals = find_reversals(problem, trials, changes, assumed, monitor.progress)
     return replace(case, reversals=reversals)
 
 

@@ -1,7 +1,7 @@
 """Which assumptions would change today's decision, and at what value."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,18 +34,22 @@ It raises `InputError` where a rerun would be refused.
 """
 
 
+Trial = tuple[Assumption, Ladder]
+Change = tuple[SettingValue, Better]
+
+
+def trials_of(assumptions: Iterable[Assumption]) -> list[Trial]:
+    return [(each, ladder) for each in assumptions for ladder in each.ladders]
+
+
 def find_reversals(
     problem: Problem,
-    assumptions: list[Assumption],
+    trials: list[Trial],
+    changes: Iterator[Change | None],
     assumed: dict[str, SettingValue],
-    calibrate: Calibrate,
-    judge: Judge,
     progress: Progress,
-    map_in_order: Callable[..., Iterator[Any]] = map,
 ) -> list[Reversal]:
-    """Defaults first, and within each group the largest regret first."""
-    trials = [(each, ladder) for each in assumptions for ladder in each.ladders]
-    changes = map_in_order(lambda trial: _first_change(problem, calibrate, judge, *trial), trials)
+    """From each trial's `first_change`. Defaults come first, and then the largest regret."""
     reversals = []
     for done, (assumption, _) in enumerate(trials):
         progress("Looking for what would change the decision", done / len(trials))
@@ -68,10 +72,11 @@ def find_reversals(
     return sorted(reversals, key=lambda each: (not each.assumed, -each.regret))
 
 
-def _first_change(
-    problem: Problem, calibrate: Calibrate, judge: Judge, assumption: Assumption, ladder: Ladder
-) -> tuple[SettingValue, Better] | None:
+def first_change(
+    problem: Problem, calibrate: Calibrate, judge: Judge, trial: Trial
+) -> Change | None:
     """Try the far end; if the decision changes there, bisect for the nearest rung that does."""
+    assumption, ladder = trial
     found, holds, changes = None, -1, len(ladder)
     rung = len(ladder) - 1
     while changes - holds > 1:

@@ -176,13 +176,13 @@ class Section:
     prefix: ClassVar[str] = ""
 
     def __post_init__(self) -> None:
-        for entry in self._own_entries():
+        for entry in self._own_entries(changed=True):
             object.__setattr__(self, entry.name.removeprefix(self.prefix), entry.checked())
 
-    def _own_entries(self) -> Iterator[Entry]:
+    def _own_entries(self, *, changed: bool = False) -> Iterator[Entry]:
         for item in fields(self):
-            if "spec" in item.metadata:
-                value = getattr(self, item.name)
+            value = getattr(self, item.name)
+            if "spec" in item.metadata and not (changed and value is item.default):
                 yield Entry(self.prefix + item.name, value, item.type, item.metadata["spec"])
 
     def entries(self) -> Iterator[Entry]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from ssrd import __version__
 from ssrd.app.startup import collect_garbage_rarely, print_any_text
 from ssrd.errors import AuditError, InputError, require_full_install
+from ssrd.numerics.ownership import is_our_process
 
 SCENARIOS = "shanghai4..shanghai8, beijing6..beijing9, brooklyn7, brooklyn8"
 COMMON_SETTINGS = f"""
@@ -278,6 +279,8 @@ def _on_regions(options: argparse.Namespace, operands: list[str], overrides: lis
 def main(argv: list[str] | None = None) -> int:
     collect_garbage_rarely()
     print_any_text()
+    if argv is None:
+        is_our_process.set()
     try:
         _dispatch(sys.argv[1:] if argv is None else argv)
         sys.stdout.flush()

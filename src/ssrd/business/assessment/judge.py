@@ -32,7 +32,7 @@ from ssrd.model.problem import Problem
 from ssrd.numerics.estimates import paired_lead
 from ssrd.numerics.streams import Purpose
 from ssrd.results.decision import Pilot
-from ssrd.results.reversals import MATERIAL, Better, Judge, region_names
+from ssrd.results.reversals import MATERIAL, Better, region_names
 
 SHARE_PER_RACE = 0.006  # with half of this, reversals come out a rung too far
 RUNNERS_UP = 2
@@ -81,43 +81,41 @@ def _better_guide(planner: Planner, hurdles: Hurdles, own: Ints, chosen: Ints) -
     return max(own, kept, key=lambda course: planner.score(course, hurdles))
 
 
-def policy_judge(choice: Choice, steps_per_year: int) -> Judge:
-    def judge(problem: Problem) -> Better | None:
-        require_plannable(problem)
-        planner = Planner(problem)
-        field = _field(planner, choice, steps_per_year)
-        if not field:
-            return None
-        is_allowed = np.array_equal(field[0].network, choice.policy.network)
-        # With shorter steps, a path has more dates and each of them more periods.
-        share = SHARE_PER_RACE * (steps_per_year / problem.settings.steps_per_year) ** 1.5
-        if is_allowed and not can_be_safe(
-            planner, field[0], is_todays=True, at_a_glance=not choice.is_safe
-        ):
-            return _safer(planner, field, choice.effort.share(share))
-        if not may_be_rescued(problem):  # a race would be wasted on those that break `max_risk`
-            field[1:] = [each for each in field[1:] if can_be_safe(planner, each)]
-        standings = race(planner, field, choice.effort.share(share), Purpose.VALIDATION, MATERIAL)
-        ranked = np.argsort(
-            PARAMETERS.clearly * standings.errors - standings.leads, kind="stable"
-        ).tolist()
-        # Launching nothing today may go on in several ways, and the best of them counts.
-        is_alike = [np.array_equal(each.network, field[0].network) for each in field]
-        if not is_allowed:
-            safe = (field[place] for place in ranked if can_be_safe(planner, field[place]))
-            return Better(next(safe, field[ranked[0]]).network, 0.0)
-        ours = standings.leads[is_alike].max()
-        added = standings.first_value + ours - planner.as_it_is.value
-        for place in ranked:
-            lead = float(standings.leads[place] - ours)
-            bar = MATERIAL * abs(added + lead) + 1e-9 * planner.town.money.scale
-            if lead <= max(bar, PARAMETERS.clearly * standings.errors[place]):
-                break
-            if is_clearly_safe(planner, field[place]):
-                return Better(field[place].network, lead)
+def judge_policy(choice: Choice, steps_per_year: int, problem: Problem) -> Better | None:
+    """A `Judge`, once it is given the choice."""
+    require_plannable(problem)
+    planner = Planner(problem)
+    field = _field(planner, choice, steps_per_year)
+    if not field:
         return None
-
-    return judge
+    is_allowed = np.array_equal(field[0].network, choice.policy.network)
+    # With shorter steps, a path has more dates and each of them more periods.
+    share = SHARE_PER_RACE * (steps_per_year / problem.settings.steps_per_year) ** 1.5
+    if is_allowed and not can_be_safe(
+        planner, field[0], is_todays=True, at_a_glance=not choice.is_safe
+    ):
+        return _safer(planner, field, choice.effort.share(share))
+    if not may_be_rescued(problem):  # a race would be wasted on those that break `max_risk`
+        field[1:] = [each for each in field[1:] if can_be_safe(planner, each)]
+    standings = race(planner, field, choice.effort.share(share), Purpose.VALIDATION, MATERIAL)
+    ranked = np.argsort(
+        PARAMETERS.clearly * standings.errors - standings.leads, kind="stable"
+    ).tolist()
+    # Launching nothing today may go on in several ways, and the best of them counts.
+    is_alike = [np.array_equal(each.network, field[0].network) for each in field]
+    if not is_allowed:
+        safe = (field[place] for place in ranked if can_be_safe(planner, field[place]))
+        return Better(next(safe, field[ranked[0]]).network, 0.0)
+    ours = standings.leads[is_alike].max()
+    added = standings.first_value + ours - planner.as_it_is.value
+    for place in ranked:
+        lead = float(standings.leads[place] - ours)
+        bar = MATERIAL * abs(added + lead) + 1e-9 * planner.town.money.scale
+        if lead <= max(bar, PARAMETERS.clearly * standings.errors[place]):
+            break
+        if is_clearly_safe(planner, field[place]):
+            return Better(field[place].network, lead)
+    return None
 
 
 def _safer(planner: Planner, field: list[Policy], paths: float) -> Better | None:
@@ -149,25 +147,21 @@ def _safer(planner: Planner, field: list[Policy], paths: float) -> Better | None
     return Better(field[best].network, regret, for_safety=bool(its_chance < our_chance - SAFER))
 
 
-def fixed_judge(chosen: Policy) -> Judge:
+def judge_fixed_plan(chosen: Policy, problem: Problem) -> Better | None:
     """The same for a plan with fixed dates, whose values are exact."""
-
-    def judge(problem: Problem) -> Better | None:
-        require_plannable(problem)
-        planner = Planner(problem)
-        free = planner.no_hurdles
-        best = planner.fixed(best_course(planner, free, planner.as_it_is.course, 5))
-        if is_knapsack(planner.town):
-            best = planner.fixed(_better_guide(planner, free, best.course, chosen.course))
-        kept = starting_with(planner, [chosen.network], free, best.course)
-        if problem.settings.cash is not None:
-            best, kept = safe_fixed_plans(planner, best, kept)
-        regret = best.value - kept[0].value if kept else 0.0
-        bar = MATERIAL * abs(best.value - planner.as_it_is.value) + 1e-9 * planner.town.money.scale
-        differs = not np.array_equal(best.network, chosen.network)
-        return Better(best.network, regret) if differs and (regret > bar or not kept) else None
-
-    return judge
+    require_plannable(problem)
+    planner = Planner(problem)
+    free = planner.no_hurdles
+    best = planner.fixed(best_course(planner, free, planner.as_it_is.course, 5))
+    if is_knapsack(planner.town):
+        best = planner.fixed(_better_guide(planner, free, best.course, chosen.course))
+    kept = starting_with(planner, [chosen.network], free, best.course)
+    if problem.settings.cash is not None:
+        best, kept = safe_fixed_plans(planner, best, kept)
+    regret = best.value - kept[0].value if kept else 0.0
+    bar = MATERIAL * abs(best.value - planner.as_it_is.value) + 1e-9 * planner.town.money.scale
+    differs = not np.array_equal(best.network, chosen.network)
+    return Better(best.network, regret) if differs and (regret > bar or not kept) else None
 
 
 def value_of_learning(planner: Planner, choice: Choice, added_value: float) -> Pilot | None:

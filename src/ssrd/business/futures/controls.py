@@ -75,7 +75,9 @@ def entry_controls(problem: Problem, entries: Floats) -> Floats:
 
 def _payoff(factor: Floats, strike: Floats) -> Floats:
     """A call above the mean of 1, and a put below it."""
-    return np.maximum(np.where(strike >= 1, factor - strike, strike - factor), 0)
+    payoff = factor - strike
+    payoff *= np.where(strike >= 1, 1.0, -1.0)
+    return np.asarray(np.maximum(payoff, 0, out=payoff))
 
 
 def _price(strike: Floats, deviation: Floats) -> Floats:

@@ -80,7 +80,7 @@ def single_launches(planner: Planner, hurdles: Hurdles, guide: Ints, most: int) 
     """The regions that cost least to try alone, best first."""
     committed, alone = planner.problem.committed, _with_needs(planner)
     teachers = [each for each in by_promise(planner, guide) if planner.town.outlook.teaches[each]]
-    networks = committed | alone[sorted(_first_few(planner, teachers))]
+    networks = committed | alone[sorted(teachers[: PARAMETERS.most_tried])]
     return _by_score(planner, starting_with(planner, networks, hurdles, guide))[:most]
 
 
@@ -129,7 +129,9 @@ def nearby(planner: Planner, policy: Policy, most: int) -> list[Policy]:
     ranked = by_promise(planner, policy.course)
     outside = [region for region in ranked if not network[region]]
     inside = [region for region in reversed(ranked) if network[region]]
-    toggles = network ^ alone[sorted(_first_few(planner, outside) + _first_few(planner, inside))]
+    toggles = (
+        network ^ alone[sorted(outside[: PARAMETERS.most_tried] + inside[: PARAMETERS.most_tried])]
+    )
     toggled = _by_score(planner, moves([*toggles, *_with_and_without_depots(planner, network)]))
     toggled_to = (each.course[:, policy.starts_at] >= OPEN for each in toggled)
     drops = [each for each in toggled_to if (network & ~each).any()]
@@ -157,10 +159,6 @@ def by_promise(planner: Planner, course: Ints) -> list[int]:
     promise = money.earning[:, -1].sum(axis=0) * money.reach - money.sizes.launch_cost
     promise -= money.running.sum(axis=0)
     return [int(region) for region in np.lexsort((-promise, -periods_open))]
-
-
-def _first_few(planner: Planner, regions: list[int]) -> list[int]:
-    return regions[: PARAMETERS.most_tried] if planner.town.money.linked else regions
 
 
 def _with_substitutes(planner: Planner, network: Bools, outside: list[int]) -> list[Bools]:

@@ -55,7 +55,7 @@ class Parameters:
     runners_up_with_cash: int = 2
     most_swapped: int = 4
     most_substitutes: int = 3
-    most_tried: int = 100  # one by one, where trips make each try cost the square of the regions
+    most_tried: int = 100  # one by one; among more regions, no single one matters much
     lag_of_waiting: float = 0.25  # of the added value: tuning could make up so much
     lag_of_stress: float = 0.15  # and less stress so much
 

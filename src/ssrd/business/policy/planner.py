@@ -41,7 +41,9 @@ Output = TypeVar("Output")
 BLOCKS = ((10, 128), (40, 64), (np.inf, 16))  # up to so many regions, so many paths
 SEPARABLE_BLOCK = 64  # at least, since such a town's paths are quick
 FEW_BATCHES = 4  # for each thread
-BATCH_CELLS = 50_000  # futures times regions times dates; more would leave the processor's cache
+# Futures times regions times dates. Where the search takes the time, small batches share it best.
+# Where NumPy does, large ones spare the threads from waiting for each other.
+BATCH_CELLS, QUICK_BATCH_CELLS = 50_000, 400_000
 FEWEST_BATCHES = 2  # so that a second core has work
 SLOW_SEARCH_REGIONS = 60
 
@@ -93,6 +95,7 @@ class Planner:
         """Paths that are drawn together. Larger cities afford few, which must fill all cores."""
         if self.town.separable:
             self.block = max(self.block, SEPARABLE_BLOCK)
+        self._batch_cells = QUICK_BATCH_CELLS if self.town.only_crowds else BATCH_CELLS
         self._unrelieved = UnrelievedTax(self.world)
         self._as_it_is: Policy | None = None
         self._expected: dict[bytes, Known] = {}
@@ -246,7 +249,7 @@ class Planner:
     def _batches(self, paths: range, block: int, steps: int = 0) -> list[range]:
         """Whole blocks, enough to spread NumPy's cost of a call. The threads have no say."""
         cells = block * self.problem.size * max(steps, self.problem.settings.horizon + 1)
-        blocks = min(BATCH_CELLS // cells, math.ceil(len(paths) / block / FEWEST_BATCHES))
+        blocks = min(self._batch_cells // cells, math.ceil(len(paths) / block / FEWEST_BATCHES))
         return blocks_of(paths, block * max(blocks, 1))
 
     def expected_ledger(self, is_open: Bools, *, credit: bool = False) -> Ledger:
@@ -307,7 +310,7 @@ class Planner:
 
         threads, batches = thread_count(self.problem), self._batches(paths, self.block)
         cells = len(batches[0]) * self.problem.size * (self.problem.settings.horizon + 1)
-        groups = np.array_split(rows, math.ceil(len(rows) / max(BATCH_CELLS // cells, 1)))
+        groups = np.array_split(rows, math.ceil(len(rows) / max(self._batch_cells // cells, 1)))
         if len(batches) > FEW_BATCHES * threads:
             found = self.over_batches(
                 lambda futures: np.vstack([values(each, futures) for each in groups]),

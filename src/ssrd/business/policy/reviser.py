@@ -10,7 +10,7 @@ from ssrd.business import limits
 from ssrd.business.money.tally import WORK
 from ssrd.business.policy.hurdles import no_hurdles
 from ssrd.business.search.alone import weigh_each
-from ssrd.business.search.apart import Launches, launch_apart, launches_of
+from ssrd.business.search.apart import Launches, empty_choices, launch_apart, launches_of
 from ssrd.business.search.batch import Batch
 from ssrd.business.search.draft import Draft, Hurdles, empty_draft
 from ssrd.business.search.greedy import launch_greedily
@@ -53,8 +53,8 @@ class Reviser:
         if not self._town.only_crowds:
             return self.replan(courses, hurdles, known)
         batch, is_crowded = _batch(courses, known), np.zeros(len(courses), bool)
-        scratch = np.empty(self._problem.size, np.int64), np.empty_like(self._launches.room)
-        launch_apart(self._launches, hurdles, known.date, batch, is_crowded, *scratch)
+        choices = empty_choices(self._launches)
+        launch_apart(self._launches, hurdles, known.date, batch, is_crowded, choices)
         if (paths := np.flatnonzero(is_crowded)).size:
             crowded = _part_of(batch, paths)
             replan(self._town, hurdles, self._draft, known.date, crowded)

@@ -18,6 +18,7 @@ class Dates:
         self._problem, self.has_leases = problem, bool(problem.is_leased.any())
         self.opened, self.closed = np.full((2, paths, problem.size), np.inf)
         self.opened[:, problem.committed] = -problem.age[problem.committed]
+        self._has_closures = False  # most towns never have any, which spares much work
         rows = paths * self.has_leases, 1
         self.first_break, self.owed_until = (np.tile(each, rows) for each in problem.leases)
 
@@ -26,8 +27,10 @@ class Dates:
         problem = self._problem
         opening = time + problem.lead_years if opens_at is None else opens_at
         np.copyto(self.opened, opening, where=launches)
-        np.copyto(self.closed, np.inf, where=launches)
-        np.copyto(self.closed, time, where=closures)
+        self._has_closures |= bool(closures.any())
+        if self._has_closures:
+            np.copyto(self.closed, np.inf, where=launches)
+            np.copyto(self.closed, time, where=closures)
         if self.has_leases:
             term = problem.lease_years
             np.copyto(self.owed_until, next_break(self.first_break, term, time), where=closures)
@@ -37,7 +40,10 @@ class Dates:
     def open_since(self, time: float, paths: slice = slice(None)) -> Floats:
         """`opened` for those that trade just after this time, and infinity for the others."""
         opened = self.opened[paths]
-        return np.where((opened <= time + ROUNDING) & (time < self.closed[paths]), opened, np.inf)
+        trades = opened <= time + ROUNDING
+        if self._has_closures:
+            trades &= time < self.closed[paths]
+        return np.where(trades, opened, np.inf)
 
     def open_within(self, stretch: Stretch, paths: slice = slice(None)) -> Floats:
         """The same for those that trade in any part of it. None closes within a stretch."""
