@@ -5,7 +5,7 @@ Nothing here changes what a kernel computes. `python -m benchmarks tricks` measu
 - Large named tuples are *borrowed*: passed by address. numba would copy every array's header at
   every call, some 400 words. Its `structref` is no cure, as that needs reference counts.
 - numba optimises each function together with all that it calls, so a part that lies ten calls deep
-  is compiled ten times. Here it is optimised only as a part of the kernel that Python calls.
+  is compiled ten times. Here it is linked and optimised only in the kernel that Python calls.
 - numba drops a branch that turns on an argument which is None. Here the same holds for a field of
   a named tuple, so what lies behind `if town.has_sequence:` is not compiled if that is None.
 - A cached kernel is loaded without the compiler, and a damaged one is compiled anew.
@@ -17,12 +17,13 @@ import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
+from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numba
 import numpy as np
-from llvmlite.binding import Linkage
+from llvmlite.binding import Linkage, create_pass_builder, create_pipeline_tuning_options
 from numba import types
 from numba.core import cgutils, event, ir, ir_utils
 from numba.core.caching import FunctionCache, UserProvidedCacheLocator
@@ -100,6 +101,11 @@ class Borrowed(types.Type):  # type: ignore[misc]
         self.target = target
         super().__init__(f"borrowed {target}")
 
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        """In full, the name would add thousands of letters to every function's symbol."""
+        return f"borrowed{hashlib.sha256(self.name.encode()).hexdigest()[:16]}", ()
+
     def field_type(self, name: str) -> Any:
         field = self.target.types[self.target.fields.index(name)]
         return Borrowed(field) if isinstance(field, types.BaseNamedTuple) else field
@@ -147,15 +153,49 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
                 function.add_function_attribute("noinline")
                 function.add_function_attribute("optnone")
 
+    def finalize(self) -> None:
+        """The linker takes only functions that are called already, so callers come first."""
+        callees_first = TopologicalSorter(_callees_of_all(self._linking_libraries)).static_order()
+        self._linking_libraries = list(callees_first)[::-1]
+        super().finalize()
+
+    def _optimize_final_module(self) -> None:
+        """Once, as there are no reference counts to prune. Our loops are too short to unroll."""
+        options = create_pipeline_tuning_options(speed_level=min(numba.config.OPT, 3))
+        options.loop_vectorization, options.loop_unrolling = True, False
+        options.slp_vectorization = False
+        builder = create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
+
 
 class _PartLibrary(_KernelLibrary):
+    """It holds its own code alone, and only notes the libraries that it calls."""
+
+    def finalize(self) -> None:
+        self.callees, self._linking_libraries = self._linking_libraries, []
+        super().finalize()
+
+    def _verify_declare_only_symbols(self) -> None:
+        """The kernel checks that every callee is there."""
+
     def _optimize_final_module(self) -> None:
-        self._shared_module = self._final_module.clone()  # what callers link in
+        self._shared_module = self._final_module.clone()  # what the kernel links in
         for function in _defined(self._shared_module):
             if function.linkage == Linkage.external:
                 function.linkage = Linkage.linkonce_odr
         for function in _defined(self._final_module):
             function.linkage = Linkage.available_externally  # so no machine code is made
+
+
+def _callees_of_all(libraries: list[Any]) -> dict[Any, list[Any]]:
+    """Of these, and of all that they call, however indirectly."""
+    callees: dict[Any, list[Any]] = {}
+    waiting = list(libraries)
+    while waiting:
+        if (library := waiting.pop()) not in callees:
+            callees[library] = getattr(library, "callees", [])
+            waiting += callees[library]
+    return callees
 
 
 class KernelCompiler(Compiler):  # type: ignore[misc]
