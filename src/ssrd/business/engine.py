@@ -29,8 +29,7 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import Closures, LaunchSequence, Schedule
-from ssrd.numerics.ownership import is_our_process
-from ssrd.numerics.spares import MOST_SPARES, Spares, shared_spares
+from ssrd.numerics.spares import spares_for
 from ssrd.numerics.threads import thread_count
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.frontier import Frontier
@@ -49,7 +48,6 @@ BY_SPREADSHEET = (
     "forecasts by what the open regions served, and launch whatever then pays."
 )
 FIXED = "The best plan with fixed dates that a local search found. Not proven best."
-MOST_REGIONS_FOR_SPARES = 300  # beyond, the arrays are large enough to keep threads busy
 
 
 __all__ = [
@@ -87,7 +85,8 @@ def _solved(planner: Planner, monitor: Monitor) -> tuple[BusinessCase, Choice]:
     monitor.progress(LOADING, 0)
     problem, settings = planner.problem, planner.problem.settings
     _refuse_at_once(planner, adapts=settings.solver != "search")
-    spares = _spares_for(problem)
+    if settings.reversals:
+        spares_for(problem)  # so that they are ready once the policy is
     with compiling(problem, monitor.progress):
         best_fixed = best_fixed_plan(planner)
     monitor.record(0, best_fixed.value)
@@ -100,17 +99,10 @@ def _solved(planner: Planner, monitor: Monitor) -> tuple[BusinessCase, Choice]:
         judge = partial(judge_fixed_plan, choice.policy)
     trials = trials_of(doubtful_assumptions(problem))
     find_change = partial(first_change, problem, calibrated, judge)
-    with spares.map(find_change, trials, thread_count(problem)) as changes:
+    with spares_for(problem).map(find_change, trials, thread_count(problem)) as changes:
         case, assumed = _described(planner, choice, monitor), assumed_settings(problem)
         reversals = find_reversals(problem, trials, changes, assumed, monitor.progress)
     return replace(case, reversals=reversals), choice
-
-
-def _spares_for(problem: Problem) -> Spares:
-    """They look for reversals while this process values the plan."""
-    is_worth_it = problem.settings.reversals and problem.size <= MOST_REGIONS_FOR_SPARES
-    wanted = is_worth_it and is_our_process.is_set()
-    return shared_spares(min(thread_count(problem) - 1, MOST_SPARES) if wanted else 0, __name__)
 
 
 def _described(planner: Planner, choice: Choice, monitor: Monitor) -> BusinessCase:

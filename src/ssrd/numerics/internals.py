@@ -145,6 +145,8 @@ def _take_address(context: Any, builder: Any, signature: Any, arguments: Any) ->
 
 
 class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+    _linking_libraries: list[Any]
+
     def _optimize_functions(self, module: Any) -> None:
         """The passes over the whole kernel do all that these would."""
         module.data_layout = self._final_module.data_layout

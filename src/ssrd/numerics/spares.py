@@ -14,14 +14,17 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
 from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
+from ssrd.model.problem import Problem
 from ssrd.numerics.first_run import start_python
-from ssrd.numerics.threads import as_they_come, on_workers
+from ssrd.numerics.ownership import is_our_process
+from ssrd.numerics.threads import as_they_come, on_workers, thread_count
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 MOST_SPARES = 3  # each holds some 170 MB
+MOST_REGIONS = 300  # beyond, the arrays are large enough to keep threads busy
 FAILURES = (OSError, EOFError, pickle.UnpicklingError)
 
 
@@ -50,7 +53,7 @@ class Spares:
         def output(place: int) -> Output:
             if not calls[place].cancel():
                 with suppress(*FAILURES):
-                    return calls[place].result()
+                    return cast(Output, calls[place].result())
             return function(items[place])
 
         try:
@@ -70,8 +73,15 @@ class Spares:
             self._idle.put(spare)
 
 
-shared_spares = cache(Spares)
-"""So that a process starts its spares once, however many plans it makes."""
+def spares_for(problem: Problem) -> Spares:
+    """A process starts its spares once, however many plans it makes. There may be none."""
+    are_wanted = is_our_process.is_set() and problem.size <= MOST_REGIONS
+    return _started(min(thread_count(problem) - 1, MOST_SPARES) if are_wanted else 0)
+
+
+@cache
+def _started(count: int) -> Spares:
+    return Spares(count, "ssrd.business.engine")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,7 @@
 """How far the value moves when one assumption is lowered or raised."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ssrd.model.problem import Problem
 SHARE = 0.2
 POINT = 0.01
 
+Measure = Callable[[Problem], float]
 Variation = Callable[[int], Problem]
 """The problem with one assumption lowered (-1) or raised (+1)."""
 Varied = tuple[str, str, str, Variation]
@@ -26,20 +26,12 @@ class Sensitivity:
     source: str
 
 
-def changes_in_value(
-    problem: Problem,
-    measure: Callable[[Problem], float],
-    variations: Iterable[Varied],
-    map_in_order: Callable[..., Iterator[Any]] = map,
-) -> list[Sensitivity]:
-    """Largest first."""
-    base = measure(problem)
+def change_in_value(measure: Measure, base: float, varied: Varied) -> Sensitivity:
+    name, step, source, vary = varied
+    return Sensitivity(name, step, measure(vary(-1)) - base, measure(vary(1)) - base, source)
 
-    def sensitivity(varied: Varied) -> Sensitivity:
-        name, step, source, vary = varied
-        return Sensitivity(name, step, measure(vary(-1)) - base, measure(vary(1)) - base, source)
 
-    found = map_in_order(sensitivity, variations)
+def largest_first(found: Iterable[Sensitivity]) -> list[Sensitivity]:
     return sorted(found, key=lambda each: -round(max(abs(each.lower), abs(each.higher)), 6))
 
 

@@ -4,13 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 import ssrd
+from ssrd.business.course import OPEN, UNOPENED
 from ssrd.business.futures.drawing import draw_futures
 from ssrd.business.policy import reviser
 from ssrd.business.policy.fixed_plan import best_course
 from ssrd.business.policy.planner import Planner
 from ssrd.business.policy.tuning import HurdleMaker
+from ssrd.business.search.apart import Launches, empty_choices, launch_apart
+from ssrd.business.search.batch import Batch
+from ssrd.business.search.draft import Hurdles
 from ssrd.numerics.streams import Purpose
 from tests.business.towns import town_with_finance
 
@@ -45,3 +50,38 @@ def test_it_decides_as_the_search_does_and_spares_some_of_it(seed, monkeypatch):
     assert np.array_equal(runs[0].is_open, runs[1].is_open)
     assert runs[0].values == pytest.approx(runs[1].values)
     assert searched[0] < searched[1]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_crowded_dates_get_the_best_assignment_of_regions(seed):
+    """Any amounts will do, and rounded ones tie. Date 0 is past, and the last column is never."""
+    rng = np.random.default_rng(seed)
+    size, dates, k, paths = rng.integers(2, 12), rng.integers(2, 7), rng.integers(1, 4), 20
+    income, cost = np.zeros((2, dates + 1, size))
+    income[:-1], cost[:-1] = rng.uniform(0, [[[9]], [[4]]], (2, dates, size)).round(seed % 3)
+    room = np.array([[k, np.inf]] * dates + [[np.inf, np.inf]])
+    launches = Launches(income, cost, np.ones((dates, size)), room, np.ones(size), 0, 1e-10)
+    level = rng.uniform(0.5, 2, (paths, size)).round(seed % 3)
+    courses = np.full((paths, size, dates + 1), UNOPENED, np.int8)
+    nothing, is_crowded = np.empty((paths, 0)), np.ones(paths, bool)
+    batch = Batch(
+        courses,
+        np.zeros(paths),
+        level=level,
+        growth=np.ones_like(level),
+        has_learnt=np.ones(paths, bool),
+        exposed=np.zeros((paths, size), bool),
+        variance=nothing,
+        banked=np.zeros(paths),
+        to_write_off=nothing,
+    )
+    free = Hurdles(*np.zeros((6, size, dates)))
+    launch_apart(launches, free, 1, batch, is_crowded, empty_choices(launches))
+    assert not is_crowded.any()
+    for path, is_open in enumerate(courses[:, :, :-1] >= OPEN):
+        adds = (level[path] * income - cost).T
+        places = adds[:, [*np.repeat(range(1, dates), k), *[dates] * size]]
+        best = places[linear_sum_assignment(places, maximize=True)].sum()
+        assert np.diff(is_open.sum(axis=0)).max() <= k
+        assert adds[range(size), (~is_open).sum(axis=1)].sum() == pytest.approx(best)
+        assert batch.amounts[path] == pytest.approx(best)

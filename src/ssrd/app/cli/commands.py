@@ -37,7 +37,6 @@ from ssrd.report.export import (
     write_frontier_export,
 )
 from ssrd.report.inspection import inspection_data, print_inspection
-from ssrd.report.page import render_forecast, render_frontier, render_page
 from ssrd.report.terminal import print_decision, print_forecast, print_frontier, print_result
 from ssrd.results.cases import BusinessCase
 from ssrd.results.result import case_of
@@ -124,6 +123,8 @@ def plan(request: Request, own: OwnPlan | None, report: Path | None, exports: li
     named = replace(result, problem=as_scenario(problem, request.scenario))
     writers = {path: partial(write_export, case_of(named)) for path in exports}
     if report is not None:
+        from ssrd.report.page import render_page  # slow to import, and the decision is waiting
+
         page = render_page(named, sensitivities)
         writers = {report: partial(write_text, text=page)} | writers
     with written(writers):
@@ -143,6 +144,8 @@ def fund(request: Request, report: Path | None, exports: list[Path]) -> None:
     print_warnings(frontier.warnings)
     writers = {path: partial(write_frontier_export, frontier) for path in exports}
     if report is not None:
+        from ssrd.report.page import render_frontier
+
         writers = {report: partial(write_text, text=render_frontier(frontier))} | writers
     with written(writers):
         if request.as_json:
@@ -159,6 +162,8 @@ def forecast(request: Request, output: Path | None, report: Path | None) -> None
     print_warnings(found.warnings)
     writers = {output: partial(write_table, found)} if output else {}
     if report is not None:
+        from ssrd.report.page import render_forecast
+
         writers[report] = partial(write_text, text=render_forecast(found))
     with written(writers):
         if request.as_json:

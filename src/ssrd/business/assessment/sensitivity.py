@@ -1,6 +1,6 @@
 """The value of today's decision under other assumptions, with later decisions made anew."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -12,17 +12,20 @@ from ssrd.business.search.town import course_of, holding
 from ssrd.model.doubts import Doubts
 from ssrd.model.position import estimated_by_review
 from ssrd.model.problem import Problem
-from ssrd.model.sequences import LaunchSequence, sequence_of_names
+from ssrd.model.sequences import sequence_of_names
+from ssrd.numerics.spares import spares_for
 from ssrd.numerics.streams import Purpose
-from ssrd.numerics.threads import as_they_come, thread_count
+from ssrd.numerics.threads import thread_count
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.reversals import network_after
 from ssrd.results.sensitivity import (
     POINT,
     SHARE,
+    Measure,
     Sensitivity,
     Varied,
-    changes_in_value,
+    change_in_value,
+    largest_first,
     moved,
     other_drift,
     other_spillover,
@@ -35,39 +38,36 @@ FEWEST_PATHS, MOST_PATHS = 64, 4096
 
 
 def measure_sensitivities(problem: Problem, case: Case) -> list[Sensitivity]:
-    assert isinstance(case, BusinessCase)
-    sequence = sequence_of_names(problem, case.sequence)
-    measure = _measure(problem, case, sequence)
-    on_all_cores = partial(as_they_come, threads=thread_count(problem))
-    return changes_in_value(problem, measure, _variations(problem), on_all_cores)
-
-
-def _measure(
-    problem: Problem, case: BusinessCase, sequence: LaunchSequence
-) -> Callable[[Problem], float]:
     """Every variation sees the same futures, so differences are sharper than values."""
-    stress = case.funding.stress or 0.0
-    given = sequence if case.solver == "given" else None
-
-    def policy_for(varied: Problem) -> tuple[Planner, Policy]:
-        planner = Planner(varied, given)
-        if not case.adaptive:
-            return planner, planner.fixed(course_of(planner.town, case.expected_networks))
-        maker = HurdleMaker(planner, stress)
-        network = network_after(varied, case.launch_now, case.close_now)
-        start = holding(planner.town, network)
-        if planner.waits_blindly and not case.launch_now:  # the first launch keeps its date
-            start = course_of(planner.town, case.expected_networks)
-        return planner, planner.policy(start, maker.shifted(maker.first_guess))
-
-    affordable = Effort.measure(*policy_for(problem)).share(SHARE_PER_VARIATION)
+    assert isinstance(case, BusinessCase)
+    affordable = Effort.measure(*_policy_for(case, problem)).share(SHARE_PER_VARIATION)
     paths = range(int(min(max(affordable, FEWEST_PATHS), MOST_PATHS)) if case.adaptive else 1)
+    measure, places = partial(_value, case, paths), range(len(list(_variations(problem))))
+    sensitivity = partial(_sensitivity, problem, measure, measure(problem))
+    with spares_for(problem).map(sensitivity, places, thread_count(problem)) as found:
+        return largest_first(found)
 
-    def measure(varied: Problem) -> float:
-        planner, policy = policy_for(varied)
-        return float(planner.samples([policy], Purpose.TEST, paths).mean())
 
-    return measure
+def _sensitivity(problem: Problem, measure: Measure, base: float, place: int) -> Sensitivity:
+    """A variation goes by its place, as it cannot be sent to another process."""
+    return change_in_value(measure, base, list(_variations(problem))[place])
+
+
+def _value(case: BusinessCase, paths: range, varied: Problem) -> float:
+    planner, policy = _policy_for(case, varied)
+    return float(planner.samples([policy], Purpose.TEST, paths).mean())
+
+
+def _policy_for(case: BusinessCase, varied: Problem) -> tuple[Planner, Policy]:
+    given = sequence_of_names(varied, case.sequence) if case.solver == "given" else None
+    planner = Planner(varied, given)
+    if not case.adaptive:
+        return planner, planner.fixed(course_of(planner.town, case.expected_networks))
+    maker = HurdleMaker(planner, case.funding.stress or 0.0)
+    start = holding(planner.town, network_after(varied, case.launch_now, case.close_now))
+    if planner.waits_blindly and not case.launch_now:  # the first launch keeps its date
+        start = course_of(planner.town, case.expected_networks)
+    return planner, planner.policy(start, maker.shifted(maker.first_guess))
 
 
 def _variations(problem: Problem) -> Iterator[Varied]:

@@ -22,7 +22,8 @@ from ssrd.results.sensitivity import (
     SHARE,
     Sensitivity,
     Varied,
-    changes_in_value,
+    change_in_value,
+    largest_first,
     moved,
     other_drift,
     other_spillover,
@@ -38,7 +39,9 @@ BEYOND_CLOSED_FORM = 0.002  # the share of the value above which variations are 
 
 def measure_sensitivities(problem: Problem, case: Case) -> list[Sensitivity]:
     sequence = sequence_of_names(problem, case.sequence)
-    return changes_in_value(problem, _measure(problem, case, sequence), _variations(problem))
+    measure = _measure(problem, case, sequence)
+    base = measure(problem)
+    return largest_first(change_in_value(measure, base, each) for each in _variations(problem))
 
 
 def _measure(problem: Problem, case: Case, sequence: LaunchSequence) -> Callable[[Problem], float]:
