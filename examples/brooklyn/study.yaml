@@ -26,7 +26,7 @@ assumed:
   ramp_years: 0                   # ours: Years for a new region's demand to build up
   closable: false                 # ours: A region may close
   doubt.city: 0.3                 # ours: Error in the level of demand, shared by all new regions (0.1 is 10%)
-  doubt.region: 0.2               # ours: Further error in each new region's level (0.1 is 10%)
+  doubt.region: 0.2               # ours: Each new region's own error in its forecast (0.1 is 10%)
   review.noise: 0.2               # ours: How far a first year strays from lasting demand (0.1 is 10%)
   costs.inter: 0                  # ours: Yearly cost of each pair of open regions
   contiguous: false               # ours: The network must stay connected

@@ -21,7 +21,7 @@ assumed:
   horizon: 5                      # ours: Last date for a decision, in steps from today
   flows_at: middle                # ours: When in a step its cash arrives (start, middle, end)
   ramp_years: 0                   # ours: Years for a new region's demand to build up
-  doubt.region: 0.2               # ours: Further error in each new region's level (0.1 is 10%)
+  doubt.region: 0.2               # ours: Each new region's own error in its forecast (0.1 is 10%)
   review.noise: 0.2               # ours: How far a first year strays from lasting demand (0.1 is 10%)
   costs.inter: 0                  # ours: Yearly cost of each pair of open regions
   contiguous: false               # ours: The network must stay connected

@@ -1,3 +1,3 @@
 """The version, below every layer that names it."""
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"

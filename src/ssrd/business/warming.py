@@ -24,7 +24,7 @@ from ssrd.settings import Settings
 
 FUNCTIONS = {"basic": 80, "full": 200, "sites": 260}  # about so many come before the first plan
 # The whole wait, over that for the first half of those functions.
-WHOLE_OVER_HALF = {"basic": 3.0, "full": 5.5, "sites": 5.5}
+WHOLE_OVER_HALF = {"basic": 3.0, "full": 4.5, "sites": 4.5}
 
 
 def start_compiling(problem: Problem, sequence: LaunchSequence | None = None) -> bool:
@@ -47,7 +47,7 @@ def compiling(
         if share >= 0.5 and not guess:
             guess = f"about {10 * math.ceil(seconds * WHOLE_OVER_HALF[kernels] / 10)} s in all"
         # The machine code comes last, takes longest, and tells nothing of its progress.
-        progress(f"{COMPILING} ({guess or 'up to a minute or so'})", 0.4 * share)
+        progress(f"{COMPILING} for {guess or 'up to a minute or so'}, this time only", 0.4 * share)
 
     with counting_compiled(tell):
         if start_compiling(problem, sequence):  # the search takes longest, so it starts here, now

@@ -49,7 +49,7 @@ LABELS = {
     "closable": "A region may close",
     "contiguous": "The network must stay connected",
     "doubt.city": "Error in the level of demand, shared by all new regions",
-    "doubt.region": "Further error in each new region's level",
+    "doubt.region": "Each new region's own error in its forecast",
     "review.noise": "How far a first year strays from lasting demand",
     "demand": "Forecasts of demand a year",
     "forecast.features": "Columns from which blank demand is forecast",

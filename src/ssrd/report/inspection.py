@@ -210,7 +210,10 @@ def print_inspection(problem: Problem) -> None:
                 "in logarithms."
             )
     if problem.shocks == "region":
-        screen.lines(f"Each region has one shock; their correlation is {problem.correlation:.2f}.")
+        screen.lines(
+            f"The regions' swings in demand have a correlation of {problem.correlation:.2f}. "
+            "At 0 they are unrelated, and at 1 they move as one."
+        )
     if overlaps := sorted(_overlaps(problem), key=lambda each: -each["share"]):
         screen.heading(f"Overlaps that count: {len(overlaps):,}")
         pairs: list[tuple[str, ...]] = [

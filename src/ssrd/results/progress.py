@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 LOADING = "Starting (the first run takes longer, to compile)"
-COMPILING = "Compiling, which later runs will not need"
+COMPILING = "Compiling"
 
 Progress = Callable[[str, float], None]
 """Told what is being done, and the share of it that is done."""

@@ -193,7 +193,9 @@ def _recognised(table: Table, use: Use, folders: dict[str, str] | None) -> Part 
         attempt.note(f"a panel with a column for each of {len(shape.amounts):,} {shape.across}.")
     elif shape.is_log or not shape.is_yearly:
         attempt.note(
-            "a panel." if shape.amounts else "a log, in which each row is one trip or order."
+            "a panel, in which each row is one region's demand in one period."
+            if shape.amounts
+            else "a log, in which each row is one trip or order."
         )
     messages.adopt(attempt)
     return Part(table, shape, tuple(more.values()))

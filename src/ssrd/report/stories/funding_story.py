@@ -100,7 +100,7 @@ def pot_notes(case: Case) -> list[str]:
     if case.funding.stress and case.adaptive:
         notes.append("A later launch waits until the cash could carry it through a bad spell.")
     if case.facts.chance_of_running_out:
-        notes.append("A future that runs out is valued as if it were bridged at no cost.")
+        notes.append("Where the cash runs out, the NPV assumes that you could borrow for free.")
     return notes
 
 
@@ -246,6 +246,6 @@ def frontier_note(frontier: Frontier) -> str:
     note = (
         "Each amount has its own plan. All are valued on the same simulated futures, in today's "
         "money, over leaving today's network as it is. Nothing is charged for raising the cash, "
-        "and a future that runs out is valued as if it were bridged at no cost."
+        "and where it runs out, the NPV assumes that you could borrow for free."
     )
     return " ".join([*frontier_caveats(frontier), note])
