@@ -8,7 +8,7 @@ export DVC_NO_ANALYTICS := 1
 export MLFLOW_DISABLE_TELEMETRY := true
 export MLFLOW_MODEL_CATALOG_URI :=
 
-.PHONY: setup reproduce taste ui test test-slow test-slurm test-lowest lint bench
+.PHONY: setup reproduce taste ui kernels test test-slow test-slurm test-lowest lint bench
 
 setup: .venv/ready
 
@@ -33,10 +33,14 @@ ui: setup
 	MLFLOW_SERVER_ENABLE_JOB_EXECUTION=false .venv/bin/mlflow server --host 127.0.0.1 --port $(PORT) \
 		--workers 1 --backend-store-uri "$${MLFLOW_TRACKING_URI:-sqlite:///mlflow.db}"
 
-test: setup
+# Ahead of the tests and side by side, so that no test waits for the compiler.
+kernels: setup
+	echo sites full basic | xargs -n 1 -P 2 .venv/bin/python -m ssrd.business.warming
+
+test: kernels
 	.venv/bin/pytest -q -n 2 -m "not slow"
 
-test-slow: setup
+test-slow: kernels
 	.venv/bin/pytest -q -n 2 -m slow
 
 # On a cluster of one node that it starts itself: apt-get install slurmctld slurmd slurm-client munge

@@ -115,10 +115,39 @@ def whole_commands() -> Iterator[list[str]]:
         yield whole_command(regions, True, f"{business} k={k}")
         yield whole_command(regions, True, f"{business} k={k} closable=true ramp_years=1")
     yield whole_command(1000, False, business)
-    yield whole_command(18, True, f"{business} k=2 steps_per_year=4")
-    for paths in (20_000, 200_000):
-        yield whole_command(18, True, f"{business} k=4 roa.test_paths={paths}")
     yield whole_command(100, True, "preset=planner margin=4 k=25 columns.running_cost=none")
+
+
+def ten_times() -> Iterator[list[str]]:
+    """Of the steps, only the number changes: the years of decisions and of money stay."""
+    business, yearly, often = (
+        "preset=business margin=4",
+        "horizon=5",
+        "horizon=50 steps_per_year=10",
+    )
+    whole_command(4, False, business)  # compiles, if that is still to do
+    pairs = {
+        "Local regions, from 100": [(100, False, ""), (1000, False, "")],
+        "Linked regions, from 26": [(26, True, "k=6"), (260, True, "k=60")],
+        "Steps of 18 local regions, from 5": [(18, False, yearly), (18, False, often)],
+        "Steps of 18 linked regions, from 5": [
+            (18, True, f"k=4 {each}") for each in (yearly, often)
+        ],
+        "Futures of 18 linked regions, from 20,000": [
+            (18, True, f"k=4 roa.test_paths={paths}") for paths in (20_000, 200_000)
+        ],
+    }
+    for name, pair in pairs.items():
+        small, large = (
+            np.array(whole_command(regions, linked, f"{business} {more}")[3:5], float)
+            for regions, linked, more in pair
+        )
+        yield [
+            name,
+            f"{small[0]:.1f}",
+            f"{large[0]:.1f}",
+            *(f"{each:.1f}" for each in large / small),
+        ]
 
 
 def at_the_limits() -> Iterator[list[str]]:
@@ -131,12 +160,15 @@ def at_the_limits() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    parts = sys.argv[1:] or ["optima", "simpler", "speed"]
+    parts = sys.argv[1:] or ["optima", "simpler", "speed", "ten_times"]
     header = ["Regions", "Trips", "Settings", "Seconds", "Peak MB", "Error, % of added value"]
     if "limits" in parts:  # only when asked for, as it is slow
         print_table("ssrd plan at the limits on size", header, at_the_limits())
     if "speed" in parts:  # early, since a child starts with its parent's peak memory
         print_table("ssrd plan, from start to exit", header, whole_commands())
+    if "ten_times" in parts:
+        header = ["Ten times the", "Seconds before", "After", "Time, times", "Peak memory, times"]
+        print_table("ssrd plan, with ten times as much", header, ten_times())
     if "optima" in parts:
         header = ["", "Mean gap %", "Median", "Largest", "Towns past 2%"]
         print_table(f"Against the exact optima of {len(TOWNS)} towns", header, against_optima())

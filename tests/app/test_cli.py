@@ -60,6 +60,7 @@ def test_names_stay_text_in_the_terminal(run):
     assert "[red]South[/red]" in output and "浦东" in output
 
 
+@pytest.mark.slow
 def test_a_terminal_without_unicode_still_gets_its_plan(run, tmp_path):
     assert "+/-" in shell("ssrd plan regions.csv", tmp_path, PYTHONIOENCODING="ascii").stdout
 

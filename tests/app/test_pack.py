@@ -71,6 +71,7 @@ def test_each_scenario_has_the_bases_decision_held(run):
     assert "dear: Changes nothing: costs.launch is unused" in text and "ruled out" in text
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("seed", range(6))
 def test_with_no_risk_held_is_the_best_of_all_plans_that_start_so(seed):
     rng = np.random.default_rng(seed)
@@ -100,6 +101,7 @@ def test_with_no_risk_held_is_the_best_of_all_plans_that_start_so(seed):
     assert scenario.held.regret == approx(scenario.result.value - max(values), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_decision_that_is_held_may_run_out_of_cash(run):
     base, thin = run("compare", "thin", "cash=550", "change.running_cost=10%", "--json")[
         "scenarios"
@@ -128,6 +130,7 @@ def test_a_change_that_cannot_be_meant_is_questioned(run):
     assert "20%" in run("plan", "change.margin=20", status=2)
 
 
+@pytest.mark.slow
 def test_the_pack_has_the_first_sheet_the_scenarios_and_the_funding(run, tmp_path):
     run("compare", "cash=400", "--report", "pack.html", "--export", "pack.xlsx")
     page = (tmp_path / "pack.html").read_text()
@@ -153,6 +156,7 @@ def test_someone_elses_plan_leads_with_a_verdict(run, tmp_path):
     assert ssrd.Result.from_dict(stored).verdict.advised_launch_now == ["Hill", "Dock"]
 
 
+@pytest.mark.slow
 def test_someone_elses_plan_may_close(run):
     plan = "value", "Hill+Mill", "--dates", "0", "closable=true"
     assert "Your plan closes nothing" in run(*plan)
@@ -177,6 +181,7 @@ def test_a_region_is_called_what_the_header_calls_it(run, tmp_path):
     assert ssrd.load("next.yaml").noun == "store"
 
 
+@pytest.mark.slow
 def test_the_terminal_prints_one_screen_unless_more_is_asked_for(run, capsys):
     assert main(["plan", "study.yaml", "cash=400", "reversals=true"]) == 0
     assert len(capsys.readouterr().out.splitlines()) <= 25

@@ -49,6 +49,7 @@ def test_a_frame_and_a_city_are_told_apart_by_their_figures():
     assert of(ssrd.City(("A",), demand=[1])) != of(ssrd.City(("A",), demand=[2]))
 
 
+@pytest.mark.slow
 def test_funding_a_review_and_an_evaluation_have_it_too(study, capsys):
     quick = ["solver=search", "reversals=false", "roa.test_paths=200", "--json"]
     actuals = study.with_name("year.csv")

@@ -58,6 +58,7 @@ def folder(tmp_path, monkeypatch):
         sys.modules.pop(name, None)
 
 
+@pytest.mark.slow
 def test_each_bad_solver_fails_its_own_job_with_its_own_cause(folder, capsys):
     solvers = "solver=mine:broken,absent:solve,mine:quits,mine:in_order,exact"
     assert main(["run", "-m", "scenario=shanghai4", solvers, *QUIET]) == 2
@@ -68,6 +69,7 @@ def test_each_bad_solver_fails_its_own_job_with_its_own_cause(folder, capsys):
     assert "output=" not in printed.err
 
 
+@pytest.mark.slow
 def test_options_are_swept_and_the_table_tells_them_apart(folder, capsys):
     sweep = ["benchmark=paper-v1.shanghai4-k2,paper-v1.shanghai5-k2", "solver=mine:in_order,exact"]
     assert main(["run", *sweep, "options.reverse=true,false", *QUIET]) == 0

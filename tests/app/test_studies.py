@@ -125,6 +125,7 @@ def test_a_later_format_is_refused_and_the_first_still_opens(tmp_path):
         read_study(path)
 
 
+@pytest.mark.slow
 def test_scenarios_are_compared_on_the_same_futures(study, capsys):
     append(study, "scenarios:\n  same: {currency: EUR}\n  poor: {margin: 1}\n  q: {horizon: 2}\n")
     base, same, poor, other = output(capsys, "compare", study, "replan.effort=0.05")["scenarios"]

@@ -47,6 +47,7 @@ def test_a_server_that_is_down_costs_a_warning(tmp_path):
     assert "cannot log to MLflow" in done.stderr and len(result_files(tmp_path / "runs/adhoc")) == 1
 
 
+@pytest.mark.slow
 def test_a_bad_job_exits_2_with_its_name(tmp_path):
     done = shell("ssrd run -m k=1,3 launcher=serial tracking.enabled=false", tmp_path, status=2)
     assert "k=1: 7 regions do not fit" in done.stderr and "Traceback" not in done.stderr
@@ -165,6 +166,7 @@ def test_a_launcher_in_params_is_the_one_that_runs(run):
     assert "BasicLauncher" in run("experiment=table2 launcher=serial --cfg hydra").out
 
 
+@pytest.mark.slow
 def test_text_in_params_needs_no_more_quotes_than_on_the_command_line(run, tmp_path):
     orders = "common: {constraints: {not_before: 'r1:1; r2:1'}}\n"
     orders += "table2: {scenario: shanghai4, constraints: {order: ['r1 > r2', 'r2 > r1']}}"
@@ -223,6 +225,7 @@ def test_a_key_covers_every_file_of_a_folder_and_the_outlines(tmp_path):
     assert len(keys) == 4
 
 
+@pytest.mark.slow
 def test_every_job_that_fails_is_listed_and_the_others_run(run):
     done = run(f"-m scenario=shanghai7,shanghai8 horizon=1,2,5 {QUIET}", status=2)
     assert "4 jobs failed" in done.err and done.err.count("do not fit") == 4

@@ -85,6 +85,7 @@ def test_the_exports_say_who_takes_from_whom(tmp_path):
     assert rows[1:] == [("A", "B", 0.4, 40), ("A", "C", 0.1, 10)]
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("seed", range(3))
 def test_with_overlaps_the_policy_is_close_to_the_exact_one(seed):
     problem = overlapping_town(seed)
@@ -96,6 +97,7 @@ def test_with_overlaps_the_policy_is_close_to_the_exact_one(seed):
     assert 0.98 * exact.value < result.value < exact.value + 4 * result.std_error
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("factor", [0.6, 1.4])
 def test_one_region_on_either_side_of_the_chance_at_which_waiting_stops_paying(seed, factor):

@@ -60,6 +60,7 @@ def test_columns_outrank_settings_and_blanks_take_them(run):
     assert (found["correlation"], found["warnings"]) == (0.5, [])
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -144,6 +145,7 @@ def test_a_problem_can_change_its_preset(run):
     assert (planner.discount_rate, planner.k, planner.doubt.city) == (0.01, 3, 0)
 
 
+@pytest.mark.slow
 def test_a_job_stores_a_config_that_runs_again(run, tmp_path):
     run(f"run regions=plain.csv {BUSINESS} replan.effort=0.05 tracking.enabled=false")
     (path,) = (tmp_path / "runs/adhoc").glob("*.json")

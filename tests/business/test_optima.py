@@ -46,6 +46,7 @@ def test_the_reference_plans_at_their_dates(name):
     assert np.mean(result.spread.percentiles) == pytest.approx(value, rel=0.15)
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("name", list(OPTIMA)[:7])
 def test_our_exact_solver_agrees_with_the_reference(name):
     study, optimum, best_fixed, *_ = OPTIMA[name]
@@ -66,6 +67,7 @@ def test_towns_that_the_policy_was_not_developed_on():
     assert np.mean(gaps) < 0.01
 
 
+@pytest.mark.slow
 def test_a_pilot_is_worth_the_value_less_that_of_a_town_without_doubt():
     study, optimum, *_ = OPTIMA["no fixed plan pays, a pilot does"]
     result = solved("no fixed plan pays, a pilot does")

@@ -191,6 +191,7 @@ def test_the_parts_of_a_result_are_what_the_plain_ledger_counts(draw, seed, monk
     assert "now." in ssrd.describe(result)
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_threads():
     problem = tangled_town(1, replan={"effort": 0.05})
     one, three = (ssrd.solve(problem, roa={"threads": threads}) for threads in (1, 3))

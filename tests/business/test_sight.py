@@ -110,8 +110,8 @@ def test_a_region_without_a_history_takes_the_common_rates():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [{}, {"ramp": [0.5], "growth": 0.03}, {"served": "Hillcrest"}])
-@pytest.mark.mostly_slow
 def test_a_review_of_the_total_that_a_trigger_names_opens_the_region(changes):
     """The review's plan gets the first plan's ends, and room for every launch."""
     problem = grocery(start_year=2027, k=8, reversals=False, **changes)
@@ -171,6 +171,7 @@ def test_a_plan_says_when_it_relies_on_seeing_everywhere():
     assert relies not in words(ssrd.solve(town([100], 1, 1, settings=CERTAIN | QUICK)))
 
 
+@pytest.mark.slow
 def test_a_launch_that_is_late_only_to_pass_the_check_on_cash_is_called_so():
     result = ssrd.solve(ssrd.load(ROOT / "examples/deliveries/study.yaml", cash=700_000, **QUICK))
     assert not result.launch_now and result.added_value > 0

@@ -331,6 +331,7 @@ def test_repeats_are_found_under_any_usual_header(read, header, is_id):
     assert ("repeats in about 33%" in said(read(REGIONS, log))) == is_id
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize(("compared", "tolerance"), [(10_000, 0), (1000, 5)])
 def test_exports_that_overlap_are_pointed_out(read_log, monkeypatch, compared, tolerance):
     monkeypatch.setattr(orders_module, "COMPARED_IDS", compared)

@@ -4,6 +4,7 @@ import csv
 import io
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -69,6 +70,7 @@ def test_regions_read_back(read, place, seed, data):
     assert city.population == approx(population)
 
 
+@pytest.mark.slow
 @seeded
 @given(places(), st.integers(0, 2**32 - 1), st.sampled_from(MARKS), st.booleans(), st.data())
 def test_trips_read_back_in_the_order_of_the_regions(read, place, seed, marks, long, data):
@@ -94,6 +96,7 @@ WORDS = """
 CELLS = st.sampled_from(["", *WORDS.split()])
 
 
+@pytest.mark.slow
 @settings(seeded, max_examples=400)
 @given(st.lists(st.lists(CELLS, max_size=5), max_size=6), st.integers(0, 2))
 def test_any_table_gives_a_sound_city_or_an_input_error(read, rows, role):

@@ -15,6 +15,7 @@ def load(launch, constraints=None, **settings):
     return ssrd.load(CITY, constraints={"launch": launch} | (constraints or {}), **settings)
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("lead_years", [0, 1.5])
 @pytest.mark.parametrize("date", ["2029", "year 2", "4"])
 def test_the_plan_launches_just_then_whatever_the_lead_time(date, lead_years):

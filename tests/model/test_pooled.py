@@ -29,6 +29,7 @@ def test_a_shorter_history_gives_a_wider_band(volatility):
     assert widths == sorted(widths, reverse=True) and widths[-1] > volatility
 
 
+@pytest.mark.slow
 def test_from_four_years_its_band_holds_where_each_regions_own_does_not():
     changes = np.random.default_rng(1).normal(0.02, 0.1, (4000, 5))
     demand = np.exp(changes[:, :4].cumsum(axis=1))

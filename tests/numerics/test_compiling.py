@@ -211,6 +211,7 @@ print(answer(Pair(6, 7)))
 """
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("change", CHANGES_TO_NUMBA)
 def test_where_numba_has_changed_kernels_still_run_and_a_warning_says_so(change, tmp_path):
     """numba's own code would have changed to match, so here it is put back afterwards."""

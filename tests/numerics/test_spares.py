@@ -3,7 +3,7 @@
 import json
 import subprocess
 import sys
-import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -12,22 +12,15 @@ import pytest
 
 from ssrd.app.cli import main
 from ssrd.numerics.spares import Spares
-from tests.commands import ROOT
+from tests.commands import ROOT, wait_until
 
 QUICKLY = ["replan.effort=0.02", "roa.test_paths=256", "horizon=2", "--json"]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def test_a_spare_starts_unasked_from_the_last_item_and_all_come_in_order(tmp_path):
     files = [tmp_path / str(number) for number in range(4)]
     with Spares(1, "pathlib").map(partial(Path.write_text, data="ab"), files, 2) as outputs:
-        wait_for(files[-1].exists)
+        wait_until(files[-1].exists)
         assert list(outputs) == [2] * 4
     with Spares(1, "math").map(abs, range(0, -50, -1), 2) as outputs:
         assert list(outputs) == list(range(50))
@@ -50,7 +43,7 @@ def test_a_spare_ends_when_its_process_is_killed():
         process.stdout.readline()
         (spare,) = psutil.Process(process.pid).children()
         process.kill()
-    wait_for(lambda: not spare.is_running() or spare.status() == psutil.STATUS_ZOMBIE)
+    wait_until(lambda: not spare.is_running() or spare.status() == psutil.STATUS_ZOMBIE)
 
 
 @pytest.mark.parametrize(
@@ -64,10 +57,13 @@ def test_the_command_plans_as_a_process_without_spares_does(example, capsys):
     ) as process:
 
         def has_a_spare():
-            children.update(*(each.cmdline() for each in psutil.Process(process.pid).children()))
+            with suppress(psutil.Error):  # a child such as git may end at any moment
+                children.update(
+                    *(each.cmdline() for each in psutil.Process(process.pid).children())
+                )
             return "ssrd.numerics.spares" in children
 
-        wait_for(has_a_spare)
+        wait_until(has_a_spare)
         with_spares = json.load(process.stdout)
     main(arguments)
     without = json.loads(capsys.readouterr().out)

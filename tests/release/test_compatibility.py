@@ -141,6 +141,12 @@ def test_a_study_of_an_earlier_format_sees_everywhere_until_it_says_otherwise(na
         assert told.settings.sees == sees and not any("sees" in each for each in told.warnings)
 
 
+def test_a_first_study_of_format_3_opens():
+    settings = ssrd.load(SAMPLES / "study_v3.yaml").settings
+    assert (settings.sees, settings.cash, settings.lead_years) == ("open", 9e5, 0.5)
+    assert "discount_rate" not in settings.given
+
+
 def test_a_study_of_format_3_opens_with_its_doubts():
     problem = ssrd.load(SAMPLES / "reviewed_v3/2028.yaml")
     assert (problem.settings.sees, problem.served.sum()) == ("open", 2)
@@ -166,8 +172,9 @@ def key_paths(data, path=""):
     return {path}
 
 
-def test_a_stored_review_keeps_its_keys_and_its_plan_opens(tmp_path):
-    stored = json.loads((SAMPLES / "review_0.3.json").read_text())
+@pytest.mark.parametrize("release", ["0.3", "0.4"])
+def test_a_stored_review_keeps_its_keys_and_its_plan_opens(release, tmp_path):
+    stored = json.loads((SAMPLES / f"review_{release}.json").read_text())
     example = ROOT / "examples/deliveries"
     (tmp_path / "seen.csv").write_text(
         "District,Orders,Opened,Launch cost\nCentre,62400,2027-04,255000"
@@ -178,8 +185,9 @@ def test_a_stored_review_keeps_its_keys_and_its_plan_opens(tmp_path):
     assert ssrd.Result.from_dict(stored["plan"]).launch_now == stored["plan"]["launch_now"]
 
 
-def test_a_stored_frontier_keeps_its_keys():
-    stored = json.loads((SAMPLES / "fund_0.3.json").read_text())
+@pytest.mark.parametrize("release", ["0.3", "0.4"])
+def test_a_stored_frontier_keeps_its_keys(release):
+    stored = json.loads((SAMPLES / f"fund_{release}.json").read_text())
     again = ssrd.fund(town([200], 300, 100, settings=CERTAIN | QUICK), solver="search")
     assert key_paths(again.to_dict()) >= key_paths(stored)
 

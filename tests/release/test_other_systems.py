@@ -39,6 +39,7 @@ def open_files_are_locked(monkeypatch):
         monkeypatch.setattr(os, name, guarded(getattr(os, name)))
 
 
+@pytest.mark.slow
 def test_a_store_is_made_without_renaming_an_open_file(tmp_path, open_files_are_locked):
     client = store.open_store(f"sqlite:///{tmp_path / 'mlflow.db'}")
     assert [each.name for each in client.search_experiments()] == ["Default"]

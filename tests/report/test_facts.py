@@ -174,6 +174,7 @@ def test_the_workbook(result, tmp_path):
     assert found == approx({name: figures(result)[name] for name in WORKBOOK})
 
 
+@pytest.mark.slow
 def test_no_output_passes_off_a_launch_that_the_user_fixed_as_advice(tmp_path, capsys):
     city = ssrd.City(("A", "B", "C"), demand=[9, 9, 9], launch_cost=[1] * 3, running_cost=[1] * 3)
     given = {"not_before": "B:2; C:999", "no_later_than": "A:0; B:2"}

@@ -28,6 +28,7 @@ NAMES = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("steps", "polygons"), [(1, False), (4, True)])
 def test_the_page_is_offline_fits_a_phone_and_keeps_names_as_text(
     browser, tmp_path, steps, polygons
@@ -67,6 +68,7 @@ def test_the_page_is_offline_fits_a_phone_and_keeps_names_as_text(
     assert page.pdf().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [7, 40])
 def test_the_business_case_fits_a_phone_and_no_name_on_its_map_covers_another(
     browser, tmp_path, size
@@ -201,6 +203,7 @@ def test_the_cash_chart_shows_the_dip_of_a_later_launch():
     assert max(points, key=lambda point: point[1]) == (20, pytest.approx(100 / 1.06, abs=0.01))
 
 
+@pytest.mark.slow
 def test_the_funding_tiles_are_of_the_amount_that_the_headline_leads_with():
     city = ssrd.City(("A", "B"), demand=[100, 90], launch_cost=[200, 200], running_cost=[0, 0])
     sure = {"volatility": 0, "doubt": {"city": 0, "region": 0}, "solver": "search"}

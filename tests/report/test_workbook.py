@@ -67,6 +67,7 @@ def many_towns():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("towns", [few_towns, pytest.param(many_towns, marks=pytest.mark.slow)])
 def test_every_formula_gives_what_is_stored_beside_it(towns, tmp_path):
     problems = towns()

@@ -14,6 +14,7 @@ from tests.app.workbench.client import words
 SAMPLE = Path(__file__).parents[2] / "samples/draft_v1"
 
 
+@pytest.mark.slow
 def test_edits_and_their_undo_outlast_a_restart_and_can_be_discarded(opened):
     client = opened()
     client.cell("Harbour", "launch_cost", "1k")
@@ -65,6 +66,7 @@ def test_a_draft_runs_no_code_and_is_not_kept_behind_a_link(opened, tmp_path):
     assert "is a link" in client.state()["fault"] and not list((tmp_path / "elsewhere").iterdir())
 
 
+@pytest.mark.slow
 def test_looking_writes_nothing(opened, tmp_path):
     client = opened()
     for view in ("plan", "regions", "files"):
@@ -116,6 +118,7 @@ def test_a_study_is_saved_while_its_input_cannot_be_read(opened, tmp_path):
     assert (problem.settings.margin, problem.launch_cost.tolist()) == (7, [200000] * 2)
 
 
+@pytest.mark.slow
 def test_many_edits_and_saves_leave_one_copy_and_undo_goes_back_past_them(opened):
     client = opened("codes, a log and outlines")
     before = set(client.files())

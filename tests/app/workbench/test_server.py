@@ -5,6 +5,8 @@ import json
 import mimetypes
 from types import SimpleNamespace
 
+import pytest
+
 from ssrd.app.workbench.server import _script
 
 
@@ -41,6 +43,7 @@ def test_the_server_answers_only_its_own_page_and_writes_only_in_its_folder(serv
     assert [path.name for path in tmp_path.iterdir()] == ["work"]
 
 
+@pytest.mark.slow
 def test_a_download_is_of_the_plan_that_was_shown_or_is_refused(server):
     def shown_after(**settings):
         """At once, so the download must wait for the plan."""

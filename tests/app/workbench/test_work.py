@@ -55,6 +55,7 @@ def test_a_file_that_changed_on_disk_is_read_again(opened, tmp_path):
     assert client.problem().demand[1] == 7000
 
 
+@pytest.mark.slow
 def test_the_plan_before_is_of_the_same_case(opened):
     client = opened(more={"study.yaml": towns.study(towns.SCENARIOS)})
     client.page()

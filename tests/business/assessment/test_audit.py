@@ -25,6 +25,7 @@ def miscount(monkeypatch, wrong_line, factor):
     monkeypatch.setattr(Ledger, "_enter", miscounted)
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("solver", ["replan", "search"])
 @pytest.mark.parametrize(
     "line", [each for each in LINES if each.charges], ids=lambda each: each.name

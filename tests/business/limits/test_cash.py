@@ -74,8 +74,8 @@ def test_the_strain_is_nil_for_just_the_courses_that_the_plain_ledger_finds_solv
         assert (planner.strain(course_of(planner.town, is_open), 0) > 0) == (cash < need)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.mostly_slow
 def test_with_no_risk_the_search_matches_the_integer_programme(seed):
     problem = town_short_of_cash(seed, sizes=(6, 10))
     planner, best = Planner(problem), Programme(problem).solve()
@@ -117,6 +117,7 @@ def test_the_policy_spends_what_a_future_has_really_earned():
     assert 0 < launched.sum() < 200 and np.array_equal(launched, earned >= 150)
 
 
+@pytest.mark.slow
 def test_a_network_that_burns_launches_or_closes_to_stay_solvent():
     settings = SURE | {"served": "A", "cash": 200, "discount_rate": 0.9, "flows_at": "end"}
     problem = town([0, 60], [0, 150], [50, 0], settings=settings)
@@ -161,6 +162,7 @@ def test_a_plan_at_given_dates_is_carried_out_and_its_chance_is_exact():
     assert "Your plan runs out of cash" in words(result)
 
 
+@pytest.mark.slow
 def test_the_chance_agrees_with_a_plain_simulation():
     problem = grocery(cash=5.5e5, tax_rate=0.3, ramp=[0.6], served="Westfield")
     result = ssrd.value(problem, "Centre > Riverside", dates=[0, 1])
@@ -168,6 +170,7 @@ def test_the_chance_agrees_with_a_plain_simulation():
     assert 0.15 < plain < 0.6 and result.funding.chance_of_running_out == approx(plain, abs=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["replan", "search"])
 def test_the_chance_on_untouched_futures_is_within_max_risk(solver):
     problem = grocery(cash=6e5, max_risk=0.05, solver=solver, **QUICK)
@@ -198,6 +201,7 @@ def test_more_cash_never_adds_less_and_at_last_stops_binding():
     assert found.frontier[-1].added_value == approx(found.unlimited_added_value, rel=0.02)
 
 
+@pytest.mark.slow
 def test_fund_starts_from_the_users_own_cash():
     problem = town([60, 200], [50, 180], settings=SURE | {"cash": 60, "solver": "search"})
     text = words(ssrd.fund(problem))
@@ -205,6 +209,7 @@ def test_fund_starts_from_the_users_own_cash():
     assert "Another 50 would add 200, and 170 would add 600" in text
 
 
+@pytest.mark.slow
 def test_fund_on_the_command_line(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "t.csv").write_text(

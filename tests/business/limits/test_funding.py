@@ -38,6 +38,7 @@ def test_where_no_plan_keeps_the_limit_the_answer_does_not_turn_on_the_seed():
     assert np.ptp(values) <= 0.05 * np.mean(values)
 
 
+@pytest.mark.slow
 def test_where_no_plan_keeps_the_limit_none_is_as_safe_and_clearly_better():
     result = ssrd.solve(short_chain(0), replan={"effort": 0.05})
     others = [*result.alternatives, *result.baselines.values()]
@@ -56,6 +57,7 @@ def test_the_window_bounds_the_limit_and_the_need_but_not_the_value():
     assert "The cash needed for the whole network is 320, to last 3 years." in words(short)
 
 
+@pytest.mark.slow
 def test_the_window_is_our_assumption_and_is_tried_at_three_years():
     problem = town([100, 300], [0, 350], [200, 100], settings=FIXED | {"served": "A", "cash": 400})
     assert ssrd.solve(problem).assumed["cash_years"] == 10
@@ -75,6 +77,7 @@ def test_a_window_past_the_years_is_refused():
         burning(cash=400, cash_years=12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("years", "least"), [(10, 600), (3, 300)])
 def test_with_no_risk_the_least_cash_is_that_of_the_thriftiest_plan(years, least):
     frontier = ssrd.fund(burning(cash=100, cash_years=years))
@@ -83,6 +86,7 @@ def test_with_no_risk_the_least_cash_is_that_of_the_thriftiest_plan(years, least
     assert f"Raise {least - 100}, to have {least} in all." in words(frontier)
 
 
+@pytest.mark.slow
 def test_under_doubt_the_least_cash_is_near_its_closed_form():
     """B is due today, and loses 10 (150 - demand) over the years."""
     forced = {"constraints": {"no_later_than": "A:0"}, "doubt": {"city": 0.4, "region": 0}}
@@ -91,6 +95,7 @@ def test_under_doubt_the_least_cash_is_near_its_closed_form():
     assert 0.97 * exact <= ssrd.fund(problem).least_cash <= 1.03 * exact / 0.95
 
 
+@pytest.mark.slow
 def test_fund_gives_just_what_plan_gives():
     problem = short_chain(1, **QUICK | {"replan": {"effort": 0.02}, "solver": "search"})
     frontier, own = ssrd.fund(problem), problem.settings.cash
@@ -164,6 +169,7 @@ def test_a_last_years_loss_does_not_hide_the_irr():
     assert "the NPV is also zero at -98%" in words(result)
 
 
+@pytest.mark.slow
 def test_fund_adds_the_amount_that_makes_a_bolder_plan_safe():
     def with_cash(cash):
         """A loses 100 a year, so 300 in the window. B would earn 40 a year for 250: 430 in all."""

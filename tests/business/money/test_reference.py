@@ -41,6 +41,7 @@ def test_the_plain_ledger_by_hand():
     assert ledger.present_value.sum() == pytest.approx(value)
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("seed", range(150))
 def test_the_search_values_any_course_as_the_plain_ledger_does(seed):
     problem = (town_with_finance, contested_town, sure_real_town)[seed // 50](

@@ -170,6 +170,7 @@ def test_a_network_with_nothing_left_to_launch_can_be_reviewed():
     assert (review.year, review.plan.launch_now) == (2030, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (2, 5))])
 def test_in_a_tangled_town_the_bridge_adds_up_and_the_next_study_gives_the_same_plan(
     seed, tmp_path
@@ -187,6 +188,7 @@ def test_in_a_tangled_town_the_bridge_adds_up_and_the_next_study_gives_the_same_
     assert (again.value, again.launch_now) == (review.after, review.plan.launch_now)
 
 
+@pytest.mark.slow
 def test_outlines_and_a_history_come_along(tmp_path):
     square = [[0, 0], [0.01, 0], [0.01, 0.01], [0, 0.01], [0, 0]]
     features = [
@@ -268,6 +270,7 @@ def test_names_stay_text_on_the_page(tmp_path):
     assert "&lt;b&gt;A" in page and "<b>A" not in page
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize(
     ("settings", "opened", "cash"),
     [

@@ -35,6 +35,7 @@ def test_regions_that_pay_the_overhead_only_together(overhead, value):
     assert best_fixed_plan(Planner(problem)).value == pytest.approx(value)
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("seed", range(10))
 def test_the_search_alone_where_sites_compete(seed):
     problem = competing_town(seed, sizes=(8, 14), cash=None)

@@ -30,6 +30,7 @@ def test_a_site_keeps_what_a_fine_grid_gives_it(seed, size):
         assert discs[row].kept(is_open) == approx(np.mean(1 / covering), rel=1e-3 + sampled)
 
 
+@pytest.mark.slow
 def test_lots_that_stay_shut_change_nothing(tmp_path):
     around = 0.005 * np.exp(2j * np.pi * np.arange(8) / 8)
     lots = "".join(

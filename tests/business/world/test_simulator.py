@@ -26,6 +26,7 @@ def at_random(problem, seed, paths=3):
     return ledger, list(plain_ledgers(problem, futures, is_open)), told
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("seed", range(90))
 def test_the_ledger_and_the_cash_that_a_policy_is_told_are_the_plain_ledgers(seed):
     ledger, plain, told = at_random(

@@ -33,6 +33,7 @@ EDGES = {
 }
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("solver", LEARNERS)
 def test_each_agent_learns_a_small_instance(solver):
     # At 320 episodes TSAC is still moving, and where it stands turns on the processor.
@@ -47,6 +48,7 @@ def test_each_agent_learns_a_small_instance(solver):
     assert best - valuer.values(training.agent.sample(200, 0)).mean() < (best - typical) / 4
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("solver", LEARNERS)
 @pytest.mark.parametrize("edge", EDGES)

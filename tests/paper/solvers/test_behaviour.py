@@ -96,6 +96,7 @@ def test_neighbours_move_swap_split_merge_and_reorder():
     assert found >= {parse_sequence(problem, text) for text in expected} and start not in found
 
 
+@pytest.mark.slow
 def test_alternatives_are_distinct_and_paired():
     result = ssrd.solve(ssrd.load("shanghai5", optional=True, costs={"launch": 1000}))
     assert len({str(each.sequence) for each in [result, *result.alternatives]}) == 5

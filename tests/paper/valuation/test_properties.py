@@ -92,6 +92,7 @@ def test_the_optimum_never_falls_as_k_rises(settings):
     assert optima == sorted(optima) and optima[0] < optima[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["enumerate", "search"])
 def test_results_do_not_depend_on_the_threads(solver):
     problem = ssrd.load("shanghai5", solver=solver, **COSTLY)
@@ -114,8 +115,8 @@ def test_the_standard_error_matches_the_scatter_between_test_paths():
     assert means.std(ddof=1) == pytest.approx(errors.mean(), rel=0.35)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cost", [1300, 1500, 1800])
-@pytest.mark.mostly_slow
 def test_a_rule_that_barely_pays_does_not_lose(cost):
     results = [
         ssrd.value(ssrd.load("shanghai7", optional=True, costs={"launch": cost}, seed=seed), BEST)

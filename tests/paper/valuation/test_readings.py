@@ -64,6 +64,7 @@ def test_exact_and_search_find_the_best_fixed_plan(seed):
         assert ssrd.solve(problem, solver=solver).best_fixed_value == pytest.approx(best)
 
 
+@pytest.mark.mostly_slow
 @pytest.mark.parametrize("solver", ["exact", "search"])
 @pytest.mark.parametrize(
     ("scenario", "k", "launch", "consecutive"),
