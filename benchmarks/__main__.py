@@ -30,7 +30,15 @@ SIDE_BY_SIDE = [
 
 
 def folder_for_this_code() -> Path:
-    sources = sorted([*ROOT.glob("src/**/*.py"), *ROOT.glob("benchmarks/*.py")])
+    patterns = [
+        "src/**/*.py",
+        "benchmarks/*.py",
+        "conf/**/*.yaml",
+        "params.yaml",
+        "constraints.txt",
+    ]
+    patterns += ["examples/*/*.csv", "examples/*/study.yaml"]
+    sources = sorted(path for pattern in patterns for path in ROOT.glob(pattern))
     digest = hashlib.sha256(b"".join(each.read_bytes() for each in sources)).hexdigest()
     return ROOT / "runs" / "benchmarks" / digest[:12]
 

@@ -21,6 +21,7 @@ WITHOUT = {  # the file in `numerics`, the text in it, and what replaces that
     "Optimising each part once": [
         ("internals.py", "library_class = _PartLibrary", "pass"),
         ("internals.py", "def _optimize_functions", "def _unused"),
+        ("internals.py", "def _optimize_final_module", "def _unused"),
     ],
     "Leaving out absent fields": [("compiled.py", "return bool(INTERNALS)", "return False")],
     "Loading without the compiler": [

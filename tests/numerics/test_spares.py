@@ -4,46 +4,75 @@ import json
 import subprocess
 import sys
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
 import psutil
 import pytest
 
 from ssrd.app.cli import main
-from ssrd.numerics.spares import Spares
+from ssrd.numerics.spares import Spare, shared_with
 from tests.commands import ROOT, wait_until
 
 QUICKLY = ["replan.effort=0.02", "roa.test_paths=256", "horizon=2", "--json"]
 
 
 def test_a_spare_starts_unasked_from_the_last_item_and_all_come_in_order(tmp_path):
-    files = [tmp_path / str(number) for number in range(4)]
-    with Spares(1, "pathlib").map(partial(Path.write_text, data="ab"), files, 2) as outputs:
-        wait_until(files[-1].exists)
-        assert list(outputs) == [2] * 4
-    with Spares(1, "math").map(abs, range(0, -50, -1), 2) as outputs:
+    """It makes a folder for each item, which nobody can do twice."""
+    folders, spare = [tmp_path / str(number) for number in range(4)], Spare("pathlib")
+    with shared_with([spare], Path.mkdir, folders, 2) as outputs:
+        wait_until(folders[0].exists)
+        assert all(map(Path.exists, folders))
+        with spare._turn:
+            assert list(outputs) == [None] * 4
+    with shared_with([spare], abs, range(0, -50, -1), 2) as outputs:
         assert list(outputs) == list(range(50))
 
 
-def test_what_a_spare_fails_to_do_is_done_here():
-    with Spares(1, "no_such_module").map(abs, [-1, -2, -3], 2) as outputs:
+@pytest.mark.parametrize("start_up", ["raise SystemExit", "print('Loaded 1', flush=True)"])
+def test_a_spare_that_dies_or_talks_is_dropped_and_its_work_done_here(
+    start_up, tmp_path, monkeypatch
+):
+    (tmp_path / "sitecustomize.py").write_text(start_up)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with shared_with([spare := Spare("math")], abs, [-1, -2, -3], 2) as outputs:
+        wait_until(lambda: not spare.is_alive)
         assert list(outputs) == [1, 2, 3]
 
 
 def test_an_error_is_raised_here_as_it_would_be_without_spares():
-    with Spares(1, "math").map(int, ["1", "x"], 2) as outputs, pytest.raises(ValueError, match="x"):
+    sharing = shared_with([Spare("math")], int, ["1", "x"], 2)
+    with sharing as outputs, pytest.raises(ValueError, match="x"):
         list(outputs)
 
 
-def test_a_spare_ends_when_its_process_is_killed():
-    script = "from ssrd.numerics.spares import Spares; kept = Spares(1, 'math'); print(); input()"
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-uc", script], **pipes) as process:
-        process.stdout.readline()
+WITH_A_STUCK_SPARE = """
+import signal
+from ssrd.numerics.spares import Spare, shared_with
+spare = Spare("math")
+spare._process.send_signal(signal.SIGSTOP)
+with shared_with([spare], abs, [-1, -2], 2) as outputs:
+    print(list(outputs), flush=True)
+input()
+"""
+
+
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_nothing_waits_for_a_spare_and_it_ends_with_its_process(is_killed):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", WITH_A_STUCK_SPARE], **pipes) as process:
+        assert process.stdout.readline() == "[1, 2]\n"
         (spare,) = psutil.Process(process.pid).children()
-        process.kill()
-    wait_until(lambda: not spare.is_running() or spare.status() == psutil.STATUS_ZOMBIE)
+        if is_killed:
+            spare.resume()
+            process.kill()
+        process.communicate("\n")
+
+    def has_ended():
+        with suppress(psutil.NoSuchProcess):
+            return spare.status() == psutil.STATUS_ZOMBIE
+        return True
+
+    wait_until(has_ended)
 
 
 @pytest.mark.parametrize(

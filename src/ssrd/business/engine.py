@@ -29,7 +29,7 @@ from ssrd.errors import InputError
 from ssrd.model.arrays import Ints
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import Closures, LaunchSequence, Schedule
-from ssrd.numerics.spares import spares_for
+from ssrd.numerics.spares import shared_with, spares_for
 from ssrd.numerics.threads import thread_count
 from ssrd.results.cases import BusinessCase, Case
 from ssrd.results.frontier import Frontier
@@ -85,8 +85,7 @@ def _solved(planner: Planner, monitor: Monitor) -> tuple[BusinessCase, Choice]:
     monitor.progress(LOADING, 0)
     problem, settings = planner.problem, planner.problem.settings
     _refuse_at_once(planner, adapts=settings.solver != "search")
-    if settings.reversals:
-        spares_for(problem)  # so that they are ready once the policy is
+    spares = spares_for(problem) if settings.reversals else []  # they start up meanwhile
     with compiling(problem, monitor.progress):
         best_fixed = best_fixed_plan(planner)
     monitor.record(0, best_fixed.value)
@@ -99,7 +98,7 @@ def _solved(planner: Planner, monitor: Monitor) -> tuple[BusinessCase, Choice]:
         judge = partial(judge_fixed_plan, choice.policy)
     trials = trials_of(doubtful_assumptions(problem))
     find_change = partial(first_change, problem, calibrated, judge)
-    with spares_for(problem).map(find_change, trials, thread_count(problem)) as changes:
+    with shared_with(spares, find_change, trials, thread_count(problem)) as changes:
         case, assumed = _described(planner, choice, monitor), assumed_settings(problem)
         reversals = find_reversals(problem, trials, changes, assumed, monitor.progress)
     return replace(case, reversals=reversals), choice

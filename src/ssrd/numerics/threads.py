@@ -17,7 +17,7 @@ from ssrd.model.problem import Problem
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
-_is_worker = ContextVar("is_worker", default=False)
+is_worker = ContextVar("is_worker", default=False)
 
 
 def thread_count(problem: Problem) -> int:
@@ -36,7 +36,7 @@ def as_they_come(
 ) -> Iterator[Output]:
     """The same, with each output as soon as it is its turn."""
     items = list(items)
-    if threads == 1 or len(items) <= 1 or _is_worker.get():
+    if threads == 1 or len(items) <= 1 or is_worker.get():
         return map(function, items)
     return on_workers(function, items, threads)
 
@@ -51,7 +51,7 @@ def on_workers(
     abandoned = Event()
 
     def start_worker() -> None:
-        _is_worker.set(True)
+        is_worker.set(True)
         stop_signal.set(abandoned)
 
     pool = ThreadPoolExecutor(threads, initializer=start_worker)

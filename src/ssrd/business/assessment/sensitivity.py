@@ -13,7 +13,7 @@ from ssrd.model.doubts import Doubts
 from ssrd.model.position import estimated_by_review
 from ssrd.model.problem import Problem
 from ssrd.model.sequences import sequence_of_names
-from ssrd.numerics.spares import spares_for
+from ssrd.numerics.spares import shared_with, spares_for
 from ssrd.numerics.streams import Purpose
 from ssrd.numerics.threads import thread_count
 from ssrd.results.cases import BusinessCase, Case
@@ -44,7 +44,7 @@ def measure_sensitivities(problem: Problem, case: Case) -> list[Sensitivity]:
     paths = range(int(min(max(affordable, FEWEST_PATHS), MOST_PATHS)) if case.adaptive else 1)
     measure, places = partial(_value, case, paths), range(len(list(_variations(problem))))
     sensitivity = partial(_sensitivity, problem, measure, measure(problem))
-    with spares_for(problem).map(sensitivity, places, thread_count(problem)) as found:
+    with shared_with(spares_for(problem), sensitivity, places, thread_count(problem)) as found:
         return largest_first(found)
 
 

@@ -165,7 +165,7 @@ class Planner:
         if policy.is_spreadsheet:
             self.reviser.by_spreadsheet(courses, known)
         elif policy.hurdles is not None and known.date > policy.starts_at:
-            self.reviser.replan(courses, policy.hurdles, known)
+            self.reviser.replan_many(courses, policy.hurdles, known)
         return np.asarray(courses[0])
 
     def known_as_expected(self, course: Ints, date: int) -> Known:
